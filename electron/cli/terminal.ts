@@ -1,0 +1,42 @@
+import { describeProgress, type Progress } from "../../shared/model/progress";
+import { withoutCredentials } from "../../shared/text";
+
+export const EXIT = { success: 0, finding: 1, failure: 2 } as const;
+
+const CONTROL = /(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+const CLEAR_LINE = "\r\x1b[K";
+
+/** Text from packages and indexes must not drive the terminal. The escapes are JSON's, so JSON stays valid. */
+export function inert(text: string): string {
+  return text.replace(CONTROL, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+function clearProgress(): void {
+  if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
+}
+
+export function print(result: string): void {
+  clearProgress();
+  process.stdout.write(inert(result));
+}
+
+export function note(message: string): void {
+  clearProgress();
+  process.stderr.write(`${inert(withoutCredentials(message))}\n`);
+}
+
+export function warn(warnings: readonly string[]): void {
+  for (const warning of warnings) note(`warning: ${warning}`);
+}
+
+export function showProgress(progress: Progress): void {
+  const { isTTY, columns } = process.stderr;
+  if (isTTY) process.stderr.write(CLEAR_LINE + inert(describeProgress(progress)).slice(0, columns - 1));
+}
+
+/** Fires on Ctrl+C or a polite kill, in place of ending the process, so that an install can roll back. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => controller.abort());
+  return controller.signal;
+}

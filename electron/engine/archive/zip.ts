@@ -1,0 +1,187 @@
+// A ZIP reader of our own: libraries start by reading the last 64 KiB, sixteen times what a lazy wheel needs.
+import { Readable } from "node:stream";
+import { createInflateRaw, inflateRawSync } from "node:zlib";
+import { buf as crc32 } from "crc-32";
+import { messageOf, ParseError } from "../../../shared/errors";
+
+/** Random access to a file, on disk or on a server. */
+export interface ByteSource {
+  readonly size: number;
+  /** The bytes from `start` up to, but not including, `end`. */
+  read(start: number, end: number): Promise<Buffer>;
+}
+
+export interface ZipEntry {
+  name: string;
+  method: number;
+  encrypted: boolean;
+  crc: number;
+  size: number;
+  compressedSize: number;
+  offset: number;
+  /** Unix type and permission bits; 0 if the archive has none. */
+  mode: number;
+}
+
+/** Enough for the end record and, in a usual wheel, the directory entries of its .dist-info. */
+export const TAIL_BYTES = 4096;
+
+const END = { signature: 0x06054b50, length: 22 };
+const END64_LOCATOR = { signature: 0x07064b50, length: 20 };
+const END64 = { signature: 0x06064b50, length: 56 };
+const CENTRAL = { signature: 0x02014b50, length: 46 };
+const LOCAL = { signature: 0x04034b50, length: 30 };
+const MAX_COMMENT = 0xffff;
+const MAX_DIRECTORY = 256 * 2 ** 20;
+const NEEDS_ZIP64 = 0xffffffff;
+const STORED = 0;
+const DEFLATED = 8;
+const CHUNK_BYTES = 2 ** 20;
+/** Room for a local header's extra field, whose length the directory does not give. */
+const USUAL_EXTRA_BYTES = 64;
+
+function damaged(what: string): ParseError {
+  return new ParseError(`it is not a valid ZIP archive (${what})`);
+}
+
+function hasRecord(bytes: Buffer, at: number, record: typeof END): boolean {
+  return at >= 0 && at + record.length <= bytes.length && bytes.readUInt32LE(at) === record.signature;
+}
+
+async function readExactly(source: ByteSource, start: number, length: number): Promise<Buffer> {
+  if (start < 0 || start + length > source.size) throw damaged("it points past its own end");
+  return source.read(start, start + length);
+}
+
+async function findEndRecord(source: ByteSource): Promise<number> {
+  for (const length of [TAIL_BYTES, END.length + MAX_COMMENT]) {
+    const start = Math.max(0, source.size - length);
+    const tail = await source.read(start, source.size);
+    for (let at = tail.length - END.length; at >= 0; at--) {
+      if (hasRecord(tail, at, END) && at + END.length + tail.readUInt16LE(at + 20) === tail.length) return start + at;
+    }
+  }
+  throw damaged("its end record is missing");
+}
+
+async function locateDirectory(source: ByteSource): Promise<{ start: number; length: number }> {
+  const endAt = await findEndRecord(source);
+  const locator = await source.read(Math.max(0, endAt - END64_LOCATOR.length), endAt);
+  if (!hasRecord(locator, 0, END64_LOCATOR)) {
+    const end = await readExactly(source, endAt, END.length);
+    return { start: end.readUInt32LE(16), length: end.readUInt32LE(12) };
+  }
+  const end64 = await readExactly(source, Number(locator.readBigUInt64LE(8)), END64.length);
+  if (!hasRecord(end64, 0, END64)) throw damaged("its ZIP64 end record is missing");
+  return { start: Number(end64.readBigUInt64LE(48)), length: Number(end64.readBigUInt64LE(40)) };
+}
+
+/** The entries from `at` on, or undefined unless they run exactly to the end of `bytes`. */
+function parseEntries(bytes: Buffer, from: number): ZipEntry[] | undefined {
+  const entries: ZipEntry[] = [];
+  for (let at = from; at < bytes.length; ) {
+    if (!hasRecord(bytes, at, CENTRAL)) return undefined;
+    const nameEnd = at + CENTRAL.length + bytes.readUInt16LE(at + 28);
+    const extraEnd = nameEnd + bytes.readUInt16LE(at + 30);
+    const next = extraEnd + bytes.readUInt16LE(at + 32);
+    if (next > bytes.length) return undefined;
+    const wide = zip64Values(bytes.subarray(nameEnd, extraEnd));
+    const widen = (value: number): number => (value === NEEDS_ZIP64 ? (wide.shift() ?? value) : value);
+    entries.push({
+      name: bytes.toString("utf8", at + CENTRAL.length, nameEnd),
+      method: bytes.readUInt16LE(at + 10),
+      encrypted: (bytes.readUInt16LE(at + 8) & 1) === 1,
+      crc: bytes.readInt32LE(at + 16),
+      // The ZIP64 field lists these three in this order.
+      size: widen(bytes.readUInt32LE(at + 24)),
+      compressedSize: widen(bytes.readUInt32LE(at + 20)),
+      offset: widen(bytes.readUInt32LE(at + 42)),
+      mode: bytes.readUInt16LE(at + 40),
+    });
+    at = next;
+  }
+  return entries;
+}
+
+function zip64Values(extra: Buffer): number[] {
+  for (let at = 0; at + 4 <= extra.length; at += 4 + extra.readUInt16LE(at + 2)) {
+    if (extra.readUInt16LE(at) !== 1) continue;
+    const field = extra.subarray(at + 4, at + 4 + extra.readUInt16LE(at + 2));
+    return Array.from({ length: field.length >> 3 }, (_, i) => Number(field.readBigUInt64LE(i * 8)));
+  }
+  return [];
+}
+
+export async function readDirectory(source: ByteSource): Promise<ZipEntry[]> {
+  const { start, length } = await locateDirectory(source);
+  if (length > MAX_DIRECTORY) throw damaged("its directory is too large");
+  const entries = parseEntries(await readExactly(source, start, length), 0);
+  if (!entries) throw damaged("its directory is damaged");
+  return entries;
+}
+
+/** Looks in the part of the directory that lies in the file's tail before it reads the rest. */
+export async function findEntry(source: ByteSource, wanted: (name: string) => boolean): Promise<ZipEntry | undefined> {
+  const { start, length } = await locateDirectory(source);
+  const from = Math.min(start + length, Math.max(start, source.size - TAIL_BYTES));
+  const part = await readExactly(source, from, start + length - from);
+  let last: ZipEntry[] | undefined;
+  for (let at = 0; !last && at < part.length; at++) if (hasRecord(part, at, CENTRAL)) last = parseEntries(part, at);
+  return last?.find(({ name }) => wanted(name)) ?? (await readDirectory(source)).find(({ name }) => wanted(name));
+}
+
+/** An entry's content, checked against its size and checksum. A small entry takes one read of the source. */
+export async function* streamEntry(source: ByteSource, entry: ZipEntry): AsyncGenerator<Buffer> {
+  if (entry.encrypted || (entry.method !== STORED && entry.method !== DEFLATED)) {
+    throw new ParseError(`its ${entry.name} is encrypted, or compressed by a method other than deflate`);
+  }
+  const small = entry.compressedSize <= CHUNK_BYTES && entry.size <= 16 * CHUNK_BYTES;
+  const guess = LOCAL.length + Buffer.byteLength(entry.name) + USUAL_EXTRA_BYTES + (small ? entry.compressedSize : 0);
+  const head = await readExactly(source, entry.offset, Math.max(0, Math.min(guess, source.size - entry.offset)));
+  if (!hasRecord(head, 0, LOCAL)) throw damaged(`${entry.name} is not where its directory says`);
+  const skip = LOCAL.length + head.readUInt16LE(26) + head.readUInt16LE(28);
+  const read = async (from: number, length: number): Promise<Buffer> =>
+    skip + from + length <= head.length
+      ? head.subarray(skip + from, skip + from + length)
+      : readExactly(source, entry.offset + skip + from, length);
+
+  async function* stored(): AsyncGenerator<Buffer> {
+    for (let at = 0; at < entry.compressedSize; at += CHUNK_BYTES) {
+      yield read(at, Math.min(CHUNK_BYTES, entry.compressedSize - at));
+    }
+  }
+  async function* inflated(): AsyncGenerator<Buffer> {
+    try {
+      if (small) {
+        yield inflateRawSync(await read(0, entry.compressedSize), { maxOutputLength: entry.size + 1 });
+        return;
+      }
+      const inflate = createInflateRaw({ chunkSize: CHUNK_BYTES });
+      yield* Readable.from(stored())
+        .on("error", (error) => inflate.destroy(error))
+        .pipe(inflate);
+    } catch (error) {
+      const fromZlib = error instanceof Error && "code" in error && /^Z_|BUFFER_TOO_LARGE/.test(String(error.code));
+      throw fromZlib ? damaged(`${entry.name}: ${messageOf(error)}`) : error;
+    }
+  }
+
+  let size = 0;
+  let crc = 0;
+  for await (const chunk of entry.method === STORED || entry.compressedSize === 0 ? stored() : inflated()) {
+    size += chunk.length;
+    if (size > entry.size) break;
+    crc = crc32(chunk, crc);
+    yield chunk;
+  }
+  if (size !== entry.size || crc !== entry.crc) throw damaged(`${entry.name} fails its checksum`);
+}
+
+export const MAX_ENTRY_IN_MEMORY = 64 * 2 ** 20;
+
+export async function readEntry(source: ByteSource, entry: ZipEntry): Promise<Buffer> {
+  if (entry.size > MAX_ENTRY_IN_MEMORY) throw new ParseError(`its ${entry.name} is larger than 64 MiB`);
+  const chunks: Buffer[] = [];
+  for await (const chunk of streamEntry(source, entry)) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}

@@ -1,0 +1,97 @@
+import { fileURLToPath } from "node:url";
+import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/metadata";
+import { readWheelMetadata } from "../archive/dist-info";
+import { withFileSource } from "../archive/file-source";
+import { DiskCache } from "./cache";
+import { HashCheck } from "./hashes";
+import { HttpClient, type HttpOptions, readBody, unexpectedStatus } from "./http";
+import { HttpCache } from "./http-cache";
+import { LazyWheels } from "./lazy-wheel";
+import { readLocalPage } from "./local-page";
+import { ACCEPT_SIMPLE, type IndexFile, parsePage } from "./simple-api";
+import { WheelStore } from "./wheel-store";
+
+export interface ClientOptions extends HttpOptions {
+  cacheDir?: string;
+}
+
+/** Connections, caches and what has been read so far. It outlives a solve, so that the next one starts warm. */
+export class IndexClient {
+  readonly http: HttpClient;
+  readonly wheels: WheelStore;
+  private readonly disk: DiskCache;
+  private readonly responses: HttpCache;
+  private readonly lazyWheels: LazyWheels;
+  // Finished results only: a request in flight belongs to a solve that may be cancelled.
+  private readonly pages = new Map<string, IndexFile[] | undefined>();
+  private readonly parsed = new WeakMap<IndexFile, CoreMetadata>();
+
+  constructor(options: ClientOptions = {}) {
+    this.http = new HttpClient(options);
+    this.disk = new DiskCache(options.cacheDir);
+    this.responses = new HttpCache(this.http, this.disk);
+    this.wheels = new WheelStore(this.responses, this.disk);
+    this.lazyWheels = new LazyWheels(this.http, this.wheels);
+  }
+
+  /** The files that a page or folder lists, or undefined if there is no such page. */
+  async page(url: string, signal: AbortSignal): Promise<IndexFile[] | undefined> {
+    if (url.startsWith("file:")) return readLocalPage(url);
+    if (this.pages.has(url)) return this.pages.get(url);
+    const response = await this.responses.get(url, { accept: ACCEPT_SIMPLE, "accept-encoding": "gzip" }, signal);
+    const files = response.found ? parsePage(response) : undefined;
+    for (const file of files ?? []) if (file.url.includes("@")) file.url = this.http.takeCredentials(file.url);
+    this.pages.set(url, files);
+    return files;
+  }
+
+  async metadata(file: IndexFile, project: string, signal: AbortSignal): Promise<CoreMetadata> {
+    const metadata = this.parsed.get(file) ?? parseMetadata(await this.metadataText(file, project, signal));
+    this.parsed.set(file, metadata);
+    return metadata;
+  }
+
+  isCheap(file: IndexFile): boolean {
+    return file.url.startsWith("file:") || file.metadataHashes !== undefined || !this.lazyWheels.needsWholeFile(file);
+  }
+
+  /** Makes the next solve go back to the HTTP cache, and through it to the indexes. */
+  forgetPages(): void {
+    this.pages.clear();
+  }
+
+  close(): void {
+    this.http.close();
+  }
+
+  private async metadataText(file: IndexFile, project: string, signal: AbortSignal): Promise<string> {
+    if (file.url.startsWith("file:")) {
+      return withFileSource(fileURLToPath(file.url), (source) => readWheelMetadata(source, project));
+    }
+    // A hash fixes a file's content for good. Without one, the copy is trusted only when there is no other.
+    const immutable = Object.keys(file.hashes).length > 0;
+    const key = JSON.stringify([immutable ? file.url.replace(/\?.*/, "") : file.url, file.hashes]);
+    const cached = immutable || this.http.offline ? await this.disk.read("metadata", key) : undefined;
+    if (cached) return cached.toString("utf8");
+
+    const text = (await this.metadataFile(file, signal)) ?? (await this.lazyWheels.readMetadata(file, project, signal));
+    await this.disk.write("metadata", key, Buffer.from(text));
+    return text;
+  }
+
+  /** The PEP 658 file. Mirrors often copy the promise of one without the file, so its absence is no error. */
+  private async metadataFile(
+    { url, filename, metadataHashes }: IndexFile,
+    signal: AbortSignal,
+  ): Promise<string | undefined> {
+    if (!metadataHashes || this.http.offline) return undefined;
+    const request = { headers: { "accept-encoding": "gzip" }, signal };
+    return this.http.request(url.replace(/\?|$/, ".metadata$&"), request, async (response) => {
+      if ([403, 404, 410].includes(response.status)) return undefined;
+      if (response.status !== 200) throw unexpectedStatus(response);
+      const body = await readBody(response);
+      new HashCheck(`${filename}.metadata`, metadataHashes).update(body).finish();
+      return body.toString("utf8");
+    });
+  }
+}

@@ -1,0 +1,98 @@
+import { createWriteStream } from "node:fs";
+import { mkdir, rm } from "node:fs/promises";
+import path from "node:path";
+import { pipeline } from "node:stream/promises";
+import { fileURLToPath } from "node:url";
+import type { WheelFile } from "../../../shared/model/resolution";
+import { ifExists, renamePatiently, temporaryBeside } from "../system/files";
+import type { DiskCache } from "./cache";
+import { HashCheck, HashMismatch } from "./hashes";
+import { type HttpResponse, NetworkError } from "./http";
+import type { HttpCache } from "./http-cache";
+
+export interface StoredWheel {
+  path: string;
+  sha256: string;
+}
+
+/** Whole wheels, kept under their sha256. Each is verified on its way in and again on its way out. */
+export class WheelStore {
+  private readonly folder: string;
+
+  constructor(
+    private readonly responses: HttpCache,
+    disk: DiskCache,
+  ) {
+    this.folder = path.join(disk.root, "wheels");
+  }
+
+  async fetch(file: WheelFile, signal: AbortSignal): Promise<StoredWheel> {
+    if (file.url.startsWith("file:")) {
+      const local = fileURLToPath(file.url);
+      return { path: local, sha256: await new HashCheck(file.filename, file.hashes).ofFile(local) };
+    }
+    const known = await this.verified(file, file.hashes.sha256);
+    if (known) return known;
+
+    // Without a hash to go by, HTTP caching decides whether the copy from last time still holds.
+    const earlier = await this.responses.load(file.url);
+    if (earlier && !(await this.verified(file, earlier.body.toString()))) await this.responses.forget(file.url);
+    const answer = await this.responses.get(file.url, {}, signal, async (response) =>
+      Buffer.from((await this.save(file, response)).sha256),
+    );
+    if (!answer.found) throw new NetworkError(file.url, "the server does not have this file");
+    return this.locate(answer.body.toString());
+  }
+
+  /** Whether this URL was downloaded whole before. */
+  async knows(file: WheelFile): Promise<boolean> {
+    return (await this.responses.load(file.url))?.found ?? false;
+  }
+
+  /** Keeps a whole wheel that a server sent in answer to a request for a part. */
+  async keep(file: WheelFile, response: HttpResponse): Promise<StoredWheel> {
+    const stored = await this.save(file, response);
+    await this.responses.put(file.url, response, Buffer.from(stored.sha256));
+    return stored;
+  }
+
+  private locate(sha256: string): StoredWheel {
+    return { path: path.join(this.folder, `${sha256}.whl`), sha256 };
+  }
+
+  private async verified(file: WheelFile, digest = ""): Promise<StoredWheel | undefined> {
+    if (!/^[0-9a-f]{64}$/i.test(digest)) return undefined;
+    const stored = this.locate(digest.toLowerCase());
+    try {
+      const actual = await ifExists(new HashCheck(file.filename, file.hashes).ofFile(stored.path));
+      return actual === stored.sha256 ? stored : undefined;
+    } catch (error) {
+      if (error instanceof HashMismatch) return undefined;
+      throw error;
+    }
+  }
+
+  private async save(file: WheelFile, response: HttpResponse): Promise<StoredWheel> {
+    const check = new HashCheck(file.filename, file.hashes);
+    const temporary = temporaryBeside(path.join(this.folder, "download"));
+    await mkdir(this.folder, { recursive: true });
+    async function* checked(): AsyncGenerator<Buffer> {
+      for await (const chunk of response.body) {
+        check.update(chunk);
+        yield chunk;
+      }
+    }
+    const output = createWriteStream(temporary);
+    try {
+      await pipeline(checked, output);
+      const stored = this.locate(check.finish());
+      await renamePatiently(temporary, stored.path);
+      return stored;
+    } catch (error) {
+      // The file may still be opening, and would be left behind if it were removed now.
+      if (!output.closed) await new Promise<void>((resolve) => output.destroy().once("close", resolve));
+      await rm(temporary, { force: true });
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,33 @@
+import { realpath } from "node:fs/promises";
+import { isDeepStrictEqual } from "node:util";
+import { patch } from "@decimalturn/toml-patch";
+import { stringify } from "smol-toml";
+import { UnknotError } from "../../../shared/errors";
+import { withoutCredentials } from "../../../shared/text";
+import { ifExists, statOf, writeAtomically } from "../system/files";
+import { type ProjectData, parseProject } from "./project-file";
+import { displayPath } from "./text-file";
+
+/** Writes unknot.toml. Given the text that is there now, it keeps that text's comments and order. */
+export async function writeProjectFile(file: string, project: ProjectData, current?: string): Promise<void> {
+  const plain = (value: ProjectData): ProjectData => JSON.parse(JSON.stringify(value));
+  const data = plain(project);
+  const json = JSON.stringify(data, null, 1);
+  if (withoutCredentials(json) !== json) {
+    throw new UnknotError(
+      `${displayPath(file)} was not saved: a URL holds a user name or password, and this file is meant to be shared`,
+    );
+  }
+  let text: string;
+  try {
+    text = current === undefined ? stringify(data) : patch(current, data, { inlineTableStart: 2 });
+    if (!isDeepStrictEqual(plain(parseProject(text, file).data), data)) throw new Error("the result reads differently");
+  } catch {
+    throw new UnknotError(
+      `${displayPath(file)} was not saved: its layout could not be kept. Make this change in an editor`,
+    );
+  }
+  // Through a link, and with the same permissions.
+  const real = (await ifExists(realpath(file))) ?? file;
+  await writeAtomically(real, text, (await statOf(real))?.mode);
+}

@@ -1,0 +1,219 @@
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import path from "node:path";
+import { lock } from "proper-lockfile";
+import { present } from "../../../shared/collections";
+import { ParseError, UnknotError } from "../../../shared/errors";
+import type { Change } from "../../../shared/model/plan";
+import type { Progress } from "../../../shared/model/progress";
+import type { CoreMetadata } from "../../../shared/packaging/metadata";
+import { formatRequirement } from "../../../shared/packaging/requirement";
+import { compareVersions } from "../../../shared/packaging/version";
+import { withFileSource } from "../archive/file-source";
+import type { WheelStore } from "../index/wheel-store";
+import { bundledPip, withNewEnvironment } from "../python/environment";
+import { type InstalledPackage, readInstalled } from "../python/installed";
+import type { Interpreter } from "../python/interpreter";
+import { describeError, errorCode } from "../system/files";
+import { mapConcurrently } from "../system/tasks";
+import { scriptHost } from "./launchers";
+import type { InstallJob } from "./plan";
+import { pathsToRemove } from "./removal";
+import { type StagedWheel, type StageOptions, stageWheel } from "./stage";
+import { Transaction } from "./transaction";
+import { openWheel } from "./wheel";
+
+export interface InstallOptions {
+  wheels: WheelStore;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** A wheel on disk, ready to be unpacked. */
+interface Incoming {
+  name: string;
+  filename: string;
+  path: string;
+  /** Whether a hash from the index or the user vouches for the whole file. */
+  vouchedFor: boolean;
+  /** What the solver was told of it. */
+  expected?: CoreMetadata;
+  records: Record<string, string>;
+}
+
+const INSTALLER = { INSTALLER: "unknot\n" };
+
+/** Carries out a plan, and returns any warnings. If it throws, the environment is as it was. */
+export async function install(job: InstallJob, options: InstallOptions): Promise<string[]> {
+  const { environment } = job;
+  const incoming = await download(job, options);
+  if (!environment.create)
+    return incoming.length ? deploy(incoming, environment.interpreter, job.installed, options) : [];
+
+  // Users expect a new environment to have pip. This is what ensurepip does, without its seconds of waiting.
+  const pip = incoming.some(({ name }) => name === "pip") ? undefined : await bundledPip(environment.interpreter);
+  if (pip) {
+    incoming.push({
+      name: "pip",
+      filename: path.basename(pip),
+      path: pip,
+      vouchedFor: true,
+      records: { ...INSTALLER, REQUESTED: "" },
+    });
+  }
+  return withNewEnvironment(environment, (interpreter) => deploy(incoming, interpreter, [], options));
+}
+
+function counter(
+  phase: "download" | "unpack" | "commit",
+  total: number,
+  { onProgress }: InstallOptions,
+): (current: string) => void {
+  let done = 0;
+  onProgress?.({ phase, done, total, current: "" });
+  return (current) => onProgress?.({ phase, done: ++done, total, current });
+}
+
+function download({ plan, resolved }: InstallJob, options: InstallOptions): Promise<Incoming[]> {
+  const tick = counter("download", plan.changes.length, options);
+  return mapConcurrently(plan.changes, { concurrency: 12, signal: options.signal }, async (change, signal) => {
+    const { name, file } = change;
+    const stored = await options.wheels.fetch(file, signal);
+    const allowed = resolved.hashesFor(name);
+    if (allowed.length && !allowed.includes(stored.sha256)) {
+      throw new UnknotError(
+        `${file.filename} has sha256 ${stored.sha256}, which is none of the hashes that you listed`,
+      );
+    }
+    tick(name);
+    return {
+      name,
+      filename: file.filename,
+      path: stored.path,
+      vouchedFor: allowed.length > 0 || Object.keys(file.hashes).length > 0,
+      expected: present(resolved.solution.picks.get(name)).metadata,
+      records: recordsFor(change, stored.sha256),
+    };
+  });
+}
+
+function recordsFor({ requested, file }: Change, sha256: string): Record<string, string> {
+  const origin = { url: file.url.replace(/\?.*/, ""), archive_info: { hash: `sha256=${sha256}`, hashes: { sha256 } } };
+  return {
+    ...INSTALLER,
+    ...(requested && { REQUESTED: "" }),
+    ...(file.direct && { "direct_url.json": JSON.stringify(origin) }),
+  };
+}
+
+async function deploy(
+  incoming: Incoming[],
+  interpreter: Interpreter,
+  planned: InstalledPackage[],
+  options: InstallOptions,
+): Promise<string[]> {
+  const { prefix, paths } = interpreter;
+  const unlock = await lockEnvironment(interpreter);
+  let work: string | undefined;
+  try {
+    const installed = await readInstalled(interpreter);
+    const summary = (packages: InstalledPackage[]): string => packages.map(({ infoPath }) => infoPath).join("\n");
+    if (summary(installed) !== summary(planned))
+      throw new UnknotError(`${prefix} has changed since the plan was made; review it again`);
+    const isReplaced = (each: InstalledPackage): boolean => incoming.some(({ name }) => name === each.name);
+    const doomed = await pathsToRemove(
+      installed.filter(isReplaced),
+      installed.filter((each) => !isReplaced(each)),
+      interpreter,
+    );
+
+    work = await mkdtemp(path.join(paths.purelib, ".unknot-"));
+    const staged = await stageAll(incoming, work, interpreter, options);
+
+    const backupFolder = path.join(work, "replaced");
+    await mkdir(backupFolder);
+    const transaction = new Transaction(backupFolder);
+    try {
+      const tick = counter("commit", staged.length, options);
+      await transaction.remove(doomed, [prefix, paths.purelib, paths.platlib, paths.scripts]);
+      for (const { name, files } of staged) {
+        for (const file of files) {
+          options.signal?.throwIfAborted();
+          await transaction.place(file.staged, file.destination);
+        }
+        tick(name);
+      }
+    } catch (error) {
+      const failures = await transaction.rollBack();
+      if (failures.length === 0) throw error;
+      work = undefined;
+      throw new RollbackFailed(
+        `the install failed (${describeError(error)}) and could not be fully undone (${failures[0]}); the replaced files are kept in ${backupFolder}`,
+      );
+    }
+    return staged.flatMap(({ filename, misrecorded: [file] }) =>
+      file ? [`${filename} lists a wrong hash for ${file} in its RECORD`] : [],
+    );
+  } finally {
+    // Windows lets a loaded library be renamed but not deleted. What is left in this folder does no harm.
+    if (work) await rm(work, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
+    await unlock().catch(() => {});
+  }
+}
+
+/** The one failure after which the environment is not as it was. */
+export class RollbackFailed extends UnknotError {}
+
+async function lockEnvironment({ prefix, paths }: Interpreter): Promise<() => Promise<void>> {
+  try {
+    const lockfilePath = path.join(paths.purelib, ".unknot.lock");
+    return await lock(paths.purelib, { lockfilePath, stale: 30_000, onCompromised: () => {} });
+  } catch (error) {
+    throw new UnknotError(
+      errorCode(error) === "ELOCKED"
+        ? `another Unknot is changing ${prefix}`
+        : `cannot write to ${prefix}: ${describeError(error)}`,
+    );
+  }
+}
+
+function stageAll(
+  incoming: Incoming[],
+  work: string,
+  interpreter: Interpreter,
+  options: InstallOptions,
+): Promise<(Incoming & StagedWheel)[]> {
+  const host = scriptHost(interpreter);
+  const tick = counter("unpack", incoming.length, options);
+  return mapConcurrently(incoming, { concurrency: 4, signal: options.signal }, async (wheel, signal) => {
+    try {
+      const folder = path.join(work, `new-${wheel.name}`);
+      const staged = await checkAndStage(wheel, { folder, interpreter, host, records: wheel.records, signal });
+      tick(wheel.name);
+      return { ...wheel, ...staged };
+    } catch (error) {
+      throw error instanceof ParseError ? new UnknotError(`${wheel.filename} was refused: ${error.message}`) : error;
+    }
+  });
+}
+
+function checkAndStage(
+  { name, path: file, expected, vouchedFor }: Incoming,
+  options: StageOptions,
+): Promise<StagedWheel> {
+  return withFileSource(file, async (source) => {
+    const wheel = await openWheel(source, name);
+    if (expected && !saysTheSame(wheel.metadata, expected)) {
+      throw new ParseError("its name, version or dependencies differ from the metadata that it was resolved with");
+    }
+    const staged = await stageWheel(source, wheel, options);
+    // Some published wheels have a stale RECORD, which pip lets pass. So do we, where the file is known to be genuine.
+    const [misrecorded] = staged.misrecorded;
+    if (misrecorded && !vouchedFor) throw new ParseError(`${misrecorded} does not have the hash that its RECORD lists`);
+    return staged;
+  });
+}
+
+function saysTheSame(a: CoreMetadata, b: CoreMetadata): boolean {
+  const declarations = ({ requires }: CoreMetadata): string => requires.map(formatRequirement).sort().join("\n");
+  return a.name === b.name && compareVersions(a.version, b.version) === 0 && declarations(a) === declarations(b);
+}

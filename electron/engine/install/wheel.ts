@@ -1,0 +1,90 @@
+import { ParseError } from "../../../shared/errors";
+import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
+import { isMetadataOf } from "../archive/dist-info";
+import { type ByteSource, readDirectory, readEntry, type ZipEntry } from "../archive/zip";
+import { parseRecord } from "./record";
+import { type EntryPoint, parseEntryPoints } from "./scripts";
+
+const SCHEMES = ["purelib", "platlib", "scripts", "data", "headers"] as const;
+export type Scheme = (typeof SCHEMES)[number];
+
+export interface WheelItem {
+  entry: ZipEntry;
+  scheme: Scheme;
+  /** Within the scheme's folder, with forward slashes. */
+  path: string;
+  /** What the wheel's own RECORD says. */
+  recordedHash?: string;
+}
+
+/** A wheel whose structure has been checked. */
+export interface Wheel {
+  metadata: CoreMetadata;
+  /** The name in its authors' capitals, as the folder for its headers has it. */
+  displayName: string;
+  distInfo: string;
+  rootScheme: Scheme;
+  items: WheelItem[];
+  entryPoints: EntryPoint[];
+}
+
+const FILE_TYPE = 0o170000;
+const SYMBOLIC_LINK = 0o120000;
+/** Only the installer may say these things. */
+const INSTALLER_FILES = ["RECORD", "RECORD.jws", "RECORD.p7s", "INSTALLER", "REQUESTED", "direct_url.json"];
+
+export async function openWheel(source: ByteSource, project: string): Promise<Wheel> {
+  const entries = checkedEntries(await readDirectory(source));
+  const [metadataName, ...others] = [...entries.keys()].filter((name) => isMetadataOf(project, name));
+  if (!metadataName || others.length) throw new ParseError(`it must hold exactly one .dist-info for ${project}`);
+  const distInfo = metadataName.replace(/\/METADATA$/, "");
+  const read = async (name: string, fallback?: string): Promise<string> => {
+    const entry = entries.get(`${distInfo}/${name}`);
+    const text = entry ? (await readEntry(source, entry)).toString("utf8") : fallback;
+    if (text === undefined) throw new ParseError(`it has no ${distInfo}/${name}`);
+    return text;
+  };
+
+  const fields = parseHeaders(await read("WHEEL"));
+  const [format = "missing"] = fields.get("wheel-version") ?? [];
+  if (!/^1(?:\.|$)/.test(format)) throw new ParseError(`its Wheel-Version is ${format}, and Unknot knows version 1`);
+  const rootScheme = fields.get("root-is-purelib")?.[0]?.toLowerCase() === "true" ? "purelib" : "platlib";
+  const recorded = new Map(parseRecord(await read("RECORD")).map(({ path, hash }) => [path, hash]));
+  const metadataText = await read("METADATA");
+  const ours = new Set(INSTALLER_FILES.map((name) => `${distInfo}/${name}`));
+
+  return {
+    metadata: parseMetadata(metadataText),
+    displayName: distInfo.replace(/-[^-]*\.dist-info$/, "").replaceAll("_", "-"),
+    distInfo,
+    rootScheme,
+    items: [...entries]
+      .filter(([name]) => !ours.has(name))
+      .map(([name, entry]) => ({ entry, recordedHash: recorded.get(entry.name), ...place(name, rootScheme) })),
+    entryPoints: parseEntryPoints(await read("entry_points.txt", "")),
+  };
+}
+
+/** The files by their tidied names. Refuses any that could end up outside the environment. */
+function checkedEntries(directory: readonly ZipEntry[]): Map<string, ZipEntry> {
+  const entries = new Map<string, ZipEntry>();
+  for (const entry of directory) {
+    if (/[/\\]$/.test(entry.name)) continue;
+    const segments = entry.name.split(/[/\\]/);
+    const escapes = segments[0] === "" || segments.some((segment) => /^\.\.[. ]*$|^[a-z]:|\0/i.test(segment));
+    if (escapes) throw new ParseError(`its file "${entry.name}" would land outside the environment`);
+    if ((entry.mode & FILE_TYPE) === SYMBOLIC_LINK) throw new ParseError(`its file "${entry.name}" is a link`);
+    const name = segments.filter((segment) => segment !== "" && segment !== ".").join("/");
+    if (entries.has(name)) throw new ParseError(`it holds "${name}" twice`);
+    entries.set(name, entry);
+  }
+  return entries;
+}
+
+function place(name: string, rootScheme: Scheme): { scheme: Scheme; path: string } {
+  const [top = "", key, ...rest] = name.split("/");
+  if (key === undefined || !/-.*\.data$/.test(top)) return { scheme: rootScheme, path: name };
+  const scheme = SCHEMES.find((each) => each === key);
+  if (!scheme || rest.length === 0) throw new ParseError(`its file "${name}" is in none of ${SCHEMES.join(", ")}`);
+  return { scheme, path: rest.join("/") };
+}

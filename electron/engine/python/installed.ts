@@ -1,0 +1,44 @@
+import { readdir, readFile, realpath } from "node:fs/promises";
+import path from "node:path";
+import { tryParse } from "../../../shared/errors";
+import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
+import { normalizeName } from "../../../shared/packaging/name";
+import { ifExists } from "../system/files";
+import { mapConcurrently } from "../system/tasks";
+import type { Interpreter } from "./interpreter";
+
+export interface InstalledPackage {
+  name: string;
+  /** As written, which need not follow PEP 440. */
+  version: string;
+  /** Its .dist-info or .egg-info. */
+  infoPath: string;
+  /** Absent if it cannot be read, or does not list dependencies, as an .egg-info's does not. */
+  metadata?: CoreMetadata;
+}
+
+/** What is installed in the interpreter's own site-packages. A broken environment may hold a project twice. */
+export async function readInstalled({ paths }: Interpreter): Promise<InstalledPackage[]> {
+  const infoPaths: string[] = [];
+  for (const folder of await siteFolders(paths)) {
+    const names = (await readdir(folder)).filter((name) => /^[a-z0-9].*\.(?:dist|egg)-info$/i.test(name));
+    infoPaths.push(...names.sort().map((name) => path.join(folder, name)));
+  }
+  return mapConcurrently(infoPaths, { concurrency: 16 }, async (infoPath) => {
+    const text = (await ifExists(readFile(path.join(infoPath, "METADATA"), "utf8"))) ?? "";
+    const fields = parseHeaders(text);
+    const [name = "", version = ""] = path.parse(infoPath).name.split("-");
+    return {
+      name: normalizeName(fields.get("name")?.[0] ?? name),
+      version: fields.get("version")?.[0] ?? version,
+      infoPath,
+      metadata: tryParse(() => parseMetadata(text)),
+    };
+  });
+}
+
+/** On Fedora and others platlib is purelib under another name, lib64 being a link to lib. */
+async function siteFolders({ purelib, platlib }: Interpreter["paths"]): Promise<string[]> {
+  const real = await Promise.all([purelib, platlib].map((folder) => ifExists(realpath(folder))));
+  return [purelib, platlib].filter((_, i) => real[i] !== undefined && real.indexOf(real[i]) === i);
+}

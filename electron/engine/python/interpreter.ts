@@ -1,0 +1,90 @@
+import { execFile } from "node:child_process";
+import path from "node:path";
+import { z } from "zod";
+import { UnknotError } from "../../../shared/errors";
+import { MARKER_VARIABLES } from "../../../shared/packaging/marker";
+import { causeOf, statOf } from "../system/files";
+import probe from "./probe.py?raw";
+
+const factsSchema = z.object({
+  executable: z.string(),
+  prefix: z.string(),
+  isVirtual: z.boolean(),
+  paths: z.object({
+    purelib: z.string(),
+    platlib: z.string(),
+    scripts: z.string(),
+    data: z.string(),
+    include: z.string(),
+    stdlib: z.string(),
+  }),
+  /** Where a Linux distribution keeps the pip wheel that CPython otherwise bundles. */
+  wheelFolder: z.string().nullable(),
+  platform: z.string(),
+  is64Bit: z.boolean(),
+  extensionSuffix: z.string(),
+  freeThreaded: z.boolean(),
+  debug: z.boolean(),
+  glibcMinor: z.number().nullable(),
+  muslMinor: z.number().nullable(),
+  macos: z.tuple([z.number(), z.number()]).nullable(),
+  markers: z.record(z.enum(MARKER_VARIABLES), z.string()),
+});
+
+/** What a real Python says of itself. */
+export type Interpreter = z.infer<typeof factsSchema>;
+
+const TIME_LIMIT_MS = 60_000;
+
+/** Runs Python isolated from PYTHON* variables and the working folder, writing no bytecode, and returns its output. */
+export function runPython(executable: string, words: string[], input = ""): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const options = { timeout: TIME_LIMIT_MS, windowsHide: true };
+    const child = execFile(executable, ["-I", "-B", ...words], options, (error, stdout, stderr) => {
+      if (!error) return resolve(stdout);
+      const said = (stderr.trim() || stdout.trim()).split("\n").at(-1);
+      const cause = typeof error.code === "string" ? causeOf(error) : said || "it failed without a message";
+      reject(new UnknotError(`${executable} did not run as Python 3.6 or later: ${cause}`));
+    });
+    child.stdin?.on("error", () => {}).end(input);
+  });
+}
+
+async function inspect(executable: string): Promise<Interpreter> {
+  // A .pth file or sitecustomize may print before the probe does.
+  const lastLine = (await runPython(executable, ["-"], probe)).trim().split("\n").at(-1) ?? "";
+  try {
+    return factsSchema.parse(JSON.parse(lastLine));
+  } catch {
+    throw new UnknotError(`${executable} is not a Python interpreter`);
+  }
+}
+
+/** The interpreter inside an environment's or installation's folder. */
+export async function executableIn(folder: string): Promise<string | undefined> {
+  for (const relative of ["Scripts/python.exe", "python.exe", "bin/python3", "bin/python"]) {
+    const candidate = path.join(folder, relative);
+    if (await statOf(candidate)) return candidate;
+  }
+  return undefined;
+}
+
+/** From the path of an interpreter or an environment, or a command on PATH. */
+export async function openInterpreter(location: string): Promise<Interpreter> {
+  const stats = await statOf(location);
+  if (!stats?.isDirectory()) return inspect(stats ? path.resolve(location) : location);
+  const executable = await executableIn(path.resolve(location));
+  if (!executable) throw new UnknotError(`${location} holds no Python interpreter`);
+  return inspect(executable);
+}
+
+/** The active virtual environment's, or else the first that works on PATH. */
+export async function defaultInterpreter(): Promise<Interpreter | undefined> {
+  const commands = process.platform === "win32" ? ["python", "py"] : ["python3", "python"];
+  const active = process.env.VIRTUAL_ENV;
+  for (const candidate of active ? [active, ...commands] : commands) {
+    const interpreter = await openInterpreter(candidate).catch(() => undefined);
+    if (interpreter) return interpreter;
+  }
+  return undefined;
+}

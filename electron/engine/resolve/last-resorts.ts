@@ -1,0 +1,70 @@
+import { groupBy } from "../../../shared/collections";
+import type { Unavailability } from "../../../shared/model/resolution";
+import { isPin, namesPrerelease } from "../../../shared/packaging/specifier";
+import type { Catalog } from "./catalog";
+import type { SolverPackage } from "./project";
+import { has, only, type VersionSet } from "./pubgrub/term";
+import { dependencyKey, type PythonFact, type Waivers } from "./reason";
+import { type Demand, type Pick, toSolution } from "./solution";
+
+/**
+ * Yanked releases, pre-releases and the file of a scoped URL override may be used only when something in the solution
+ * asks for them. That depends on all its requirements together, so the solver tries such releases last, and this
+ * checks the finished solution. An objection holds for as long as the same releases are the ones that want the project.
+ */
+export function objectionsTo(
+  decisions: ReadonlyMap<SolverPackage, number>,
+  catalog: Catalog,
+  waivers: Waivers,
+): PythonFact[] {
+  const { picks, demands } = toSolution(decisions, catalog);
+  const inForce = demands.filter(({ need }) => need.accepts.length > 0);
+  const demandsOn = groupBy(inForce, ({ need }) => need.requirement.name);
+  return [...picks.values()].flatMap((pick): PythonFact[] => {
+    const { project } = pick;
+    const wanting = demandsOn.get(project.name) ?? [];
+    const refusal = refuse(pick, wanting, catalog, waivers);
+    if (!refusal) return [];
+    const dependents = wanting.flatMap(({ by }) => (by ? [[by.project, only(by.position)] as const] : []));
+    const { reason, releases } = refusal;
+    return [
+      {
+        terms: [[project, releases], ...dependents],
+        origin: { kind: "unavailable", project, releases, obstacle: { reason } },
+      },
+    ];
+  });
+}
+
+function refuse(
+  { project, position }: Pick,
+  demands: readonly Demand[],
+  catalog: Catalog,
+  waivers: Waivers,
+): { reason: Unavailability; releases: VersionSet } | undefined {
+  if (!has(project.direct | project.yanked | project.prereleases, position) || has(project.atHand, position))
+    return undefined;
+  const limits = catalog.limitsOn(project.name);
+  const asks = [...demands.flatMap(({ need }) => need.accepts), ...limits].filter((ask) =>
+    has(project.matching([ask]), position),
+  );
+
+  if (has(project.direct, position)) {
+    return asks.some(({ url }) => url) ? undefined : { reason: "url", releases: only(position) };
+  }
+  if (has(project.yanked, position) && !asks.some(({ specifier }) => isPin(specifier))) {
+    return { reason: "yanked", releases: only(position) };
+  }
+  if (!has(project.prereleases, position) || project.openToPrereleases) return undefined;
+  if (asks.some(({ specifier }) => namesPrerelease(specifier))) return undefined;
+
+  // PEP 440 admits a pre-release that nobody named only where no final release fits the specifiers.
+  const binding = demands.filter(
+    (each) => !waivers.has(each.by ? dependencyKey(each.by.project.name, each.extra, project.name) : each.input),
+  );
+  const fitting = [...binding.map(({ need }) => need.accepts), ...limits.map((limit) => [limit])].reduce(
+    (set, accepts) => set & project.matching(accepts),
+    project.usable & ~project.yanked & ~project.direct,
+  );
+  return fitting & ~project.prereleases ? { reason: "prerelease", releases: only(position) } : undefined;
+}

@@ -1,0 +1,59 @@
+import { getOrCreate } from "../../../shared/collections";
+import type { Catalog, Need } from "./catalog";
+import type { Project } from "./project";
+import { only, type VersionSet } from "./pubgrub/term";
+import type { Release } from "./releases";
+
+/**
+ * Fetches what the solver is likely to ask for next. It only warms the catalog, so it cannot change what is picked.
+ * Its failures are left in the catalog too, and surface only if the solver comes to need that answer.
+ */
+export class Prefetcher {
+  private readonly explored = new Map<Release, Set<string>>();
+
+  constructor(private readonly catalog: Catalog) {}
+
+  /** The release that each need would get if nothing else interfered, and so on down the graph. */
+  follow(needs: readonly Need[]): void {
+    for (const { requirement, accepts } of needs) {
+      if (accepts.length === 0) continue;
+      this.catalog
+        .project(requirement.name)
+        .then((project) => {
+          const limits = this.catalog.limitsOn(project.name);
+          const allowed = limits.reduce((set, limit) => set & project.matching([limit]), project.matching(accepts));
+          this.explore(project, allowed, requirement.extras);
+        })
+        .catch(() => {});
+    }
+  }
+
+  explore(project: Project, allowed: VersionSet, extras: readonly string[] = []): void {
+    const release = project.releases[project.best(allowed)];
+    if (!release || !this.isWorthFetching(release)) return;
+    const explored = getOrCreate(this.explored, release, () => new Set());
+    for (const extra of ["", ...extras]) {
+      if (explored.has(extra)) continue;
+      explored.add(extra);
+      this.catalog
+        .content(project, release)
+        .then((content) => content.obstacle || this.follow(this.catalog.needsOf(content.metadata, extra)))
+        .catch(() => {});
+    }
+  }
+
+  /** The next releases in line, for when the solver is walking down a project. */
+  fetchBatch(project: Project, allowed: VersionSet, size: number): void {
+    let left = allowed;
+    for (let i = 0; i < size && left !== 0n; i++) {
+      const position = project.best(left);
+      left &= ~only(position);
+      const release = project.release(position);
+      if (this.isWorthFetching(release)) this.catalog.content(project, release).catch(() => {});
+    }
+  }
+
+  private isWorthFetching({ obstacle, distribution: { file } }: Release): boolean {
+    return !obstacle && (!file || this.catalog.source.isCheap(file));
+  }
+}

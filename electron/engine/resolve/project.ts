@@ -1,0 +1,91 @@
+import { getOrCreate, present } from "../../../shared/collections";
+import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
+import { isPrerelease } from "../../../shared/packaging/version";
+import { highest, setOf, type VersionSet } from "./pubgrub/term";
+import { isYanked, type Release } from "./releases";
+import type { Acceptance } from "./rulebook";
+
+/** The same file, whatever credentials or hash come with its address. */
+export function sourceKey(url: string): string {
+  return url.replace(/(?<=:\/\/)[^/]*@|#.*/g, "");
+}
+
+/** A project and its releases, oldest first. To the solver it is a package, and a release's position is its version. */
+export class Project {
+  readonly all: VersionSet;
+  readonly usable: VersionSet;
+  readonly yanked: VersionSet;
+  readonly prereleases: VersionSet;
+  /** Releases that are files named by URL. */
+  readonly direct: VersionSet;
+  /** Releases with no file to fetch: the installed one, or all of a recording. */
+  readonly atHand: VersionSet;
+  private readonly matches = new Map<string, VersionSet>();
+  private readonly extras = new Map<string, Extra>();
+
+  /** With `openToPrereleases`, they compete with final releases as equals. */
+  constructor(
+    readonly name: string,
+    readonly releases: readonly Release[],
+    readonly openToPrereleases: boolean,
+  ) {
+    this.all = setOf(releases, () => true);
+    this.usable = setOf(releases, (release) => !release.obstacle);
+    this.yanked = setOf(releases, isYanked);
+    this.prereleases = setOf(releases, (release) => isPrerelease(release.version));
+    this.direct = setOf(releases, (release) => release.distribution.file?.direct === true);
+    this.atHand = setOf(releases, (release) => !release.distribution.file);
+  }
+
+  release(position: number): Release {
+    return present(this.releases[position]);
+  }
+
+  extra(name: string): Extra {
+    return getOrCreate(this.extras, name, () => new Extra(this, name));
+  }
+
+  matching(accepts: readonly Acceptance[]): VersionSet {
+    let set = 0n;
+    for (const { specifier, url } of accepts) {
+      const key = url && sourceKey(url);
+      set |= getOrCreate(this.matches, `${formatSpecifier(specifier)} ${key}`, () =>
+        setOf(
+          this.releases,
+          ({ version, distribution: { file } }) =>
+            contains(specifier, version) && (!key || (file?.direct === true && file.url === key)),
+        ),
+      );
+    }
+    return set;
+  }
+
+  /** The release to try first among these, or -1: what is installed, else the newest that needs no special leave. */
+  best(allowed: VersionSet): number {
+    let set = allowed;
+    const prefer = (preferred: VersionSet): void => {
+      set = set & preferred || set;
+    };
+    prefer(this.usable);
+    prefer(this.atHand);
+    prefer(~this.direct);
+    prefer(~this.yanked);
+    if (!this.openToPrereleases) prefer(~this.prereleases);
+    return highest(set);
+  }
+}
+
+/**
+ * An extra of a project. To the solver it is a package with one version, "asked for". Its dependencies are facts about
+ * it and the project's release together, so the two never have to be kept at one version.
+ */
+export class Extra {
+  constructor(
+    readonly project: Project,
+    readonly name: string,
+  ) {}
+}
+
+export const ASKED_FOR: VersionSet = 1n;
+
+export type SolverPackage = Project | Extra;

@@ -1,0 +1,87 @@
+import { randomUUID } from "node:crypto";
+import type { Stats } from "node:fs";
+import { mkdir, rename, rm, stat, writeFile } from "node:fs/promises";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../../shared/errors";
+
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
+
+const CAUSES = new Map([
+  ["ENOENT", "no such file or folder"],
+  ["ENOTDIR", "a part of the path is not a folder"],
+  ["EISDIR", "it is a folder"],
+  ["EACCES", "permission denied"],
+  ["EPERM", "permission denied, or another program has it open"],
+  ["EBUSY", "another program has it open"],
+  ["EROFS", "the disk is read-only"],
+  ["ENOSPC", "the disk is full"],
+]);
+
+/** The cause of a system error in plain words. */
+export function causeOf(error: unknown): string {
+  return CAUSES.get(errorCode(error) ?? "") ?? messageOf(error);
+}
+
+/** Any error as one message for the user, naming the file where the system did. */
+export function describeError(error: unknown): string {
+  const file = error instanceof Error && "path" in error ? error.path : undefined;
+  return typeof file === "string" ? `${file}: ${causeOf(error)}` : messageOf(error);
+}
+
+/** Undefined if the operation fails because its file does not exist. */
+export async function ifExists<T>(operation: Promise<T>): Promise<T | undefined> {
+  try {
+    return await operation;
+  } catch (error) {
+    if (errorCode(error) === "ENOENT" || errorCode(error) === "ENOTDIR") return undefined;
+    throw error;
+  }
+}
+
+export function statOf(file: string): Promise<Stats | undefined> {
+  return ifExists(stat(file));
+}
+
+export function isInside(folder: string, file: string): boolean {
+  const relative = path.relative(folder, file);
+  return relative !== "" && relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
+}
+
+export function temporaryBeside(file: string): string {
+  return `${file}.${randomUUID()}.tmp`;
+}
+
+/** On Windows a virus scanner or indexer often holds a new file for a moment. */
+export async function renamePatiently(from: string, to: string): Promise<void> {
+  for (let delay = 25; ; delay *= 2) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      const held = process.platform === "win32" && ["EPERM", "EBUSY", "EACCES"].includes(errorCode(error) ?? "");
+      if (!held || delay > 1000) throw error;
+      await sleep(delay);
+    }
+  }
+}
+
+/** A reader sees the old content or the new, never a part. */
+export async function writeAtomically(file: string, content: string | Buffer, mode?: number): Promise<void> {
+  const temporary = temporaryBeside(file);
+  await mkdir(path.dirname(file), { recursive: true });
+  try {
+    await writeFile(temporary, content, { mode });
+    await renamePatiently(temporary, file);
+  } catch (error) {
+    await rm(temporary, { force: true });
+    throw error;
+  }
+}
+
+/** The folders that must be made for this one to exist, outermost first. */
+export async function missingFolders(folder: string): Promise<string[]> {
+  const parent = path.dirname(folder);
+  return parent === folder || (await statOf(folder)) ? [] : [...(await missingFolders(parent)), folder];
+}

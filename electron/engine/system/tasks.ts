@@ -1,0 +1,43 @@
+import { setMaxListeners } from "node:events";
+import pLimit from "p-limit";
+
+/** Runs `work` with a signal that fires when the outer one does, and when the work ends, to stop its stragglers. */
+export async function withScope<T>(
+  outer: AbortSignal | undefined,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  outer?.throwIfAborted();
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  const abort = (): void => controller.abort(outer?.reason);
+  outer?.addEventListener("abort", abort);
+  try {
+    return await work(controller.signal);
+  } finally {
+    outer?.removeEventListener("abort", abort);
+    controller.abort();
+  }
+}
+
+/** A parallel map. After a failure it stops the other tasks and waits for them, so that cleaning up is safe. */
+export async function mapConcurrently<T, R>(
+  items: readonly T[],
+  { concurrency, signal: outer }: { concurrency: number; signal?: AbortSignal },
+  work: (item: T, signal: AbortSignal) => Promise<R>,
+): Promise<R[]> {
+  const limit = pLimit(concurrency);
+  let tasks: Promise<R>[] = [];
+  try {
+    return await withScope(outer, (signal) => {
+      tasks = items.map((item) =>
+        limit(() => {
+          signal.throwIfAborted();
+          return work(item, signal);
+        }),
+      );
+      return Promise.all(tasks);
+    });
+  } finally {
+    await Promise.allSettled(tasks);
+  }
+}

@@ -1,0 +1,128 @@
+import { readdir } from "node:fs/promises";
+import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { UnknotError } from "../../shared/errors";
+import type { Draft, Source } from "../../shared/protocol/schemas";
+import type { InputSource } from "../engine/inputs/gather";
+import {
+  PROJECT_FILENAME,
+  PROJECT_FORMAT,
+  type ProjectData,
+  type ProjectFile,
+  readProjectFile,
+} from "../engine/inputs/project-file";
+import { writeProjectFile } from "../engine/inputs/project-writer";
+import { displayPath } from "../engine/inputs/text-file";
+import { statOf } from "../engine/system/files";
+import { flagSource, type Launch } from "./launch";
+
+/** The origin of whatever is in the draft. */
+export const DRAFT_ORIGIN = { source: "this project" };
+
+/** Projects first, then requirement files. */
+export async function findInputFiles(folder: string): Promise<string[]> {
+  const names = (await readdir(folder).catch(() => [])).sort();
+  const projects = names.filter((name) => name.endsWith(PROJECT_FILENAME));
+  const lists = names.filter((name) => /requirements.*\.(?:txt|in)$/i.test(name));
+  return [...projects, ...lists.sort((a, b) => a.length - b.length)].map((name) => path.join(folder, name));
+}
+
+/** A project on disk, or the one that opening a requirements file implies until it is first saved. */
+export class ProjectDocument {
+  private constructor(
+    readonly name: string,
+    readonly file: string,
+    private readonly data: ProjectData,
+    private readonly stored: ProjectFile | undefined,
+    /** Flags from the command line. They apply on top of the project, and are not saved into it. */
+    private readonly launch: Launch,
+  ) {}
+
+  static async open(source: Exclude<Source, { kind: "sample" }>, launch: Launch): Promise<ProjectDocument> {
+    const { requirements, "requirement-files": files, ...settings } = launch.flags;
+    const location = source.kind === "file" ? source.path : launch.path;
+    const given = source.kind === "launch" ? launch : { ...launch, flags: settings };
+    if (location !== undefined) return ProjectDocument.at(path.resolve(location), given);
+    const [only, ...others] = files ?? [];
+    if (only && !others.length)
+      return ProjectDocument.at(path.resolve(only), { ...launch, flags: { ...settings, requirements } });
+    const data = { requirements, "requirement-files": files };
+    return new ProjectDocument("Untitled", path.resolve(PROJECT_FILENAME), data, undefined, {
+      ...launch,
+      flags: settings,
+    });
+  }
+
+  private static async at(location: string, launch: Launch): Promise<ProjectDocument> {
+    const stats = await statOf(location);
+    if (!stats) throw new UnknotError(`cannot open ${displayPath(location)}: no such file or folder`);
+    if (stats.isDirectory()) {
+      const [first] = await findInputFiles(location);
+      if (!first) throw new UnknotError(`${location} holds no ${PROJECT_FILENAME} and no requirements file`);
+      return ProjectDocument.at(first, launch);
+    }
+    const { dir, base, name } = path.parse(location);
+    if (base.toLowerCase().endsWith(".toml")) {
+      const stored = await readProjectFile(location);
+      return new ProjectDocument(
+        base === PROJECT_FILENAME ? path.basename(dir) : base,
+        location,
+        stored.data,
+        stored,
+        launch,
+      );
+    }
+    // Rules saved for this file are in unknot.toml beside it, unless that belongs to another file.
+    for (const file of [PROJECT_FILENAME, `${name}.${PROJECT_FILENAME}`, `${base}.${PROJECT_FILENAME}`].map((each) =>
+      path.join(dir, each),
+    )) {
+      if (!(await statOf(file)))
+        return new ProjectDocument(base, file, { "requirement-files": [base] }, undefined, launch);
+      const stored = await readProjectFile(file);
+      const listsIt = stored.data["requirement-files"]?.some(
+        (each) => path.relative(path.resolve(dir, each), location) === "",
+      );
+      if (listsIt) return new ProjectDocument(base, file, stored.data, stored, launch);
+    }
+    throw new UnknotError(`${base}.${PROJECT_FILENAME} does not list ${base} in its requirement-files`);
+  }
+
+  get folder(): string {
+    return path.dirname(this.file);
+  }
+
+  get draft(): Draft {
+    const { requirements = [], rule: rules = [], target } = this.data;
+    return { requirements, rules, target: { ...target, ...this.launch.flags.target } };
+  }
+
+  sources(draft: Draft): InputSource[] {
+    const { folder, stored } = this;
+    const files = { ...this.data, requirements: [], rule: [] };
+    return [
+      { folder, data: files, originOf: stored?.originOf ?? (() => DRAFT_ORIGIN) },
+      { folder, data: { requirements: draft.requirements, rule: draft.rules }, originOf: () => DRAFT_ORIGIN },
+      flagSource(this.launch),
+    ];
+  }
+
+  /** `saved` is the draft as the page last read or wrote it. If the file says otherwise now, someone else edited it. */
+  async save(draft: Draft, saved: Draft): Promise<void> {
+    const content = ({ requirements, rules }: Draft): unknown => JSON.parse(JSON.stringify({ requirements, rules }));
+    if (this.stored ? !isDeepStrictEqual(content(this.draft), content(saved)) : await statOf(this.file)) {
+      throw new UnknotError(
+        `${displayPath(this.file)} was not saved: it holds changes that were not made in this window`,
+      );
+    }
+    const unlessEmpty = <T extends object>(value: T): T | undefined => (Object.keys(value).length ? value : undefined);
+    const target = isDeepStrictEqual(draft.target, saved.target) ? this.data.target : unlessEmpty(draft.target);
+    const data = {
+      format: PROJECT_FORMAT,
+      ...this.data,
+      requirements: unlessEmpty(draft.requirements),
+      target,
+      rule: unlessEmpty(draft.rules),
+    } as const;
+    await writeProjectFile(this.file, data, this.stored?.text);
+  }
+}

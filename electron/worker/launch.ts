@@ -1,0 +1,20 @@
+import path from "node:path";
+import { z } from "zod";
+import type { InputSource } from "../engine/inputs/gather";
+import { projectSchema } from "../engine/inputs/project-file";
+
+/** What the command line gave, with the input flags put in the shape of a project. */
+export const launchSchema = z.object({
+  /** A project, a requirements file, or a folder that holds one. */
+  path: z.string().optional(),
+  flags: projectSchema.default({}),
+  /** The interpreter or environment to resolve for. */
+  python: z.string().optional(),
+  cacheDir: z.string().optional(),
+  offline: z.boolean().optional(),
+});
+export type Launch = z.infer<typeof launchSchema>;
+
+export function flagSource({ flags }: Launch): InputSource {
+  return { data: flags, folder: path.resolve(), originOf: () => ({ source: "the command line" }) };
+}

@@ -1,0 +1,101 @@
+import type { Rule } from "./rule";
+
+/** Where the user wrote something. Without a file, `line` is absent too. */
+export interface Origin {
+  /** A path, or a place such as "the command line". */
+  source: string;
+  line?: number;
+}
+
+export function describeOrigin({ source, line }: Origin): string {
+  return line === undefined ? source : `${source}, line ${line}`;
+}
+
+/** The outcome of a solve, as plain data. It holds all that the window and the exports need. */
+export interface Resolution {
+  schema: 1;
+  status: "resolved" | "conflict";
+  target: { label: string; python: string };
+  /** By name. With a conflict, the best effort. */
+  packages: ResolvedPackage[];
+  dependencies: Dependency[];
+  conflicts: Conflict[];
+  fixes: Fix[];
+  warnings: string[];
+}
+
+export interface ResolvedPackage {
+  name: string;
+  version: string;
+  summary?: string;
+  /** Those that something asked for. */
+  extras: string[];
+  /** Whether the user's own requirements name it. */
+  requested: boolean;
+  /** Absent for a release that is already installed, or that comes from a recording. */
+  file?: WheelFile;
+}
+
+export interface WheelFile {
+  filename: string;
+  /** Never holds credentials. */
+  url: string;
+  hashes: Record<string, string>;
+  size?: number;
+  /** Whether the user named this URL, in place of letting an index choose. */
+  direct?: boolean;
+}
+
+/** An edge of the graph: a declaration, or a requirement of the user's, that applies to the target. */
+export interface Dependency {
+  /** Null for the user's own requirement. */
+  from: string | null;
+  /** It is missing from `packages` if a rule dropped the dependency, or if no release can be used. */
+  to: string;
+  /** The whole requirement as declared. */
+  requirement: string;
+  specifier: string;
+  /** The extra of `from` that brings it in. */
+  extra?: string;
+  origin?: Origin;
+  /** "overruled": it is not met because a rule says so. "unmet": it is not met because of a conflict. */
+  state: "met" | "overruled" | "unmet";
+  /** The rules that changed it. */
+  rules?: Rule[];
+}
+
+export interface Conflict {
+  /** Where the requirements meet. */
+  package: string;
+  title: string;
+  /** The sentences of the causes, then the conclusion. */
+  explanation: string;
+  conclusion?: string;
+  causes: Cause[];
+}
+
+/** Why a release that exists cannot be used. */
+export type Unavailability =
+  "no-wheel" | "source-only" | "python" | "yanked" | "prerelease" | "hash" | "url" | "bad-metadata";
+
+/** One fact of a conflict. `package` is the project that it restricts, and `text` says it in a sentence. */
+export type Cause = { package: string; text: string } & (
+  | { kind: "requirement"; requirement: string; specifier: string; origin: Origin; rules?: Rule[] }
+  | { kind: "constraint"; requirement: string; specifier: string; origin: Origin }
+  | { kind: "rule"; rule: Rule; specifier: string; origin: Origin }
+  | { kind: "dependency"; from: string; extra?: string; declarations: Declared[]; rules?: Rule[] }
+  | { kind: "unavailable"; reason: Unavailability | "no-project" | "no-version"; versions: string[] }
+);
+
+/** What some releases of one project have in common. */
+export interface Declared {
+  versions: string[];
+  requirement: string;
+  specifier: string;
+}
+
+/** A change that alone makes the whole input resolve. */
+export interface Fix {
+  edits: { from: string; to: string | null }[];
+  rules: Rule[];
+}

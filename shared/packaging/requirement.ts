@@ -1,0 +1,52 @@
+import { unique } from "../collections";
+import { ParseError } from "../errors";
+import { formatMarker, type Marker, parseMarker } from "./marker";
+import { isValidName, normalizeName } from "./name";
+import { formatSpecifier, parseSpecifier, type Specifier, type Strictness } from "./specifier";
+
+/** A PEP 508 requirement. Its name and extras are normalised. */
+export interface Requirement {
+  readonly name: string;
+  readonly extras: readonly string[];
+  readonly specifier: Specifier;
+  readonly url?: string;
+  readonly marker?: Marker;
+}
+
+export function parseRequirement(text: string, strictness: Strictness = "strict"): Requirement {
+  const [, name = "", extraList, rest = ""] = /^\s*([\w.-]*)\s*(?:\[([^\]]*)\]\s*)?(.*)$/s.exec(text) ?? [];
+  if (!isValidName(name))
+    throw new ParseError(name ? `"${name}" is not a valid project name` : "a project name must come first");
+  const project = { name: normalizeName(name), extras: parseExtras(extraList ?? "") };
+  if (rest.startsWith("[")) throw new ParseError("the list of extras needs a closing ]");
+
+  if (rest.startsWith("@")) {
+    // A URL may hold a semicolon, so only one after a space starts the marker.
+    const [, url, marker] = /^@\s*(\S+)(?:\s+;(.*))?$/s.exec(rest.trimEnd()) ?? [];
+    if (!url) throw new ParseError('@ must be followed by one URL, with a space before any ";"');
+    return { ...project, specifier: [], url, marker: marker === undefined ? undefined : parseMarker(marker) };
+  }
+  const semicolon = rest.indexOf(";");
+  const versions = (semicolon < 0 ? rest : rest.slice(0, semicolon)).trim().replace(/^\((.*)\)$/s, "$1");
+  const marker = semicolon < 0 ? undefined : rest.slice(semicolon + 1);
+  const hasMarker = marker !== undefined && (strictness === "strict" || marker.trim() !== "");
+  return {
+    ...project,
+    specifier: parseSpecifier(versions, strictness),
+    marker: hasMarker ? parseMarker(marker) : undefined,
+  };
+}
+
+function parseExtras(list: string): string[] {
+  if (list.trim() === "") return [];
+  const extras = list.split(",").map((extra) => extra.trim());
+  const invalid = extras.find((extra) => !isValidName(extra));
+  if (invalid !== undefined) throw new ParseError(`"${invalid}" is not a valid name for an extra`);
+  return unique(extras.map(normalizeName)).sort();
+}
+
+export function formatRequirement({ name, extras, specifier, url, marker }: Requirement): string {
+  const project = extras.length ? `${name}[${extras.join(",")}]` : name;
+  const versions = url ? ` @ ${url}` : formatSpecifier(specifier);
+  return `${project}${versions}${marker ? ` ; ${formatMarker(marker)}` : ""}`;
+}
