@@ -1,4 +1,4 @@
-import { chmod, readFile, rm } from "node:fs/promises";
+import { chmod, copyFile, readFile, rm } from "node:fs/promises";
 import path from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 
@@ -32,6 +32,8 @@ async function buildAll(): Promise<void> {
       },
       outdir: dist,
       platform: "node",
+      minifyWhitespace: true,
+      lineLimit: 200,
       format: "cjs",
       target: "node18.15",
       external: ["electron", "bufferutil", "utf-8-validate"],
@@ -43,7 +45,6 @@ async function buildAll(): Promise<void> {
         index: "renderer/index.html",
         icon: "assets/icon.svg",
         app: "renderer/main.tsx",
-        "layout-worker": "renderer/graph/layout-worker.ts",
       },
       outdir: path.join(dist, "renderer"),
       target: "chrome114",
@@ -52,6 +53,7 @@ async function buildAll(): Promise<void> {
       loader: { ".html": "copy", ".svg": "copy", ".woff2": "file" },
     }),
   ]);
+  await copyFile(require.resolve("elkjs/lib/elk-worker.min.js"), path.join(dist, "renderer", "layout-worker.js"));
   await chmod(path.join(dist, "unknot.js"), 0o755);
 }
 

@@ -18,3 +18,14 @@ export function present<T>(value: T | undefined): T {
   if (value === undefined) throw new Error("Unknot lost track of a value that must exist");
   return value;
 }
+
+const MAX_REMEMBERED = 50_000;
+
+/** For parsers of texts that recur thousands of times, and whose results are never changed. */
+export function memoize<T>(parse: (text: string) => T): (text: string) => T {
+  const results = new Map<string, T>();
+  return (text) => {
+    if (results.size >= MAX_REMEMBERED) results.clear();
+    return getOrCreate(results, text, () => parse(text));
+  };
+}

@@ -19,6 +19,8 @@ import { flagSource, type Launch } from "./launch";
 /** The origin of whatever is in the draft. */
 export const DRAFT_ORIGIN = { source: "this project" };
 
+const UNTITLED = "Untitled";
+
 /** Projects first, then requirement files. */
 export async function findInputFiles(folder: string): Promise<string[]> {
   const names = (await readdir(folder).catch(() => [])).sort();
@@ -47,7 +49,7 @@ export class ProjectDocument {
     if (only && !others.length)
       return ProjectDocument.at(path.resolve(only), { ...launch, flags: { ...settings, requirements } });
     const data = { requirements, "requirement-files": files };
-    return new ProjectDocument("Untitled", path.resolve(PROJECT_FILENAME), data, undefined, {
+    return new ProjectDocument(UNTITLED, path.resolve(PROJECT_FILENAME), data, undefined, {
       ...launch,
       flags: settings,
     });
@@ -85,6 +87,11 @@ export class ProjectDocument {
       if (listsIt) return new ProjectDocument(base, file, stored.data, stored, launch);
     }
     throw new UnknotError(`${base}.${PROJECT_FILENAME} does not list ${base} in its requirement-files`);
+  }
+
+  /** Whether it was put together from flags, so that no path leads back to it until it is saved. */
+  get isUntitled(): boolean {
+    return this.name === UNTITLED;
   }
 
   get folder(): string {

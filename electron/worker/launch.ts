@@ -1,5 +1,5 @@
 import path from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import type { InputSource } from "../engine/inputs/gather";
 import { projectSchema } from "../engine/inputs/project-file";
 

@@ -12,7 +12,7 @@ export const SAMPLE: Opened = {
   draft: {
     requirements: ["datasette==0.39", "flask==1.1.2", "Jinja2==2.11.2", "pylint==2.4.4", "wrapt==1.12.1"],
     rules: [],
-    target: { python: "3.8", platform: "linux" },
+    target: { python: "3.8", platform: "windows" },
   },
 };
 

@@ -92,10 +92,11 @@ export class Workspace implements Api {
     };
   }
 
-  async save({ source, draft, saved }: Params["save"]): Promise<null> {
+  async save({ source, draft, saved }: Params["save"]): Promise<Source> {
     if (source.kind === "sample") throw new UnknotError("The sample cannot be saved.");
-    await (await ProjectDocument.open(source, this.launch)).save(draft, saved);
-    return null;
+    const document = await ProjectDocument.open(source, this.launch);
+    await document.save(draft, saved);
+    return document.isUntitled ? { kind: "file", path: document.file } : source;
   }
 
   async review({ environment, ...document }: Params["review"], options: CallOptions): Promise<Results["review"]> {

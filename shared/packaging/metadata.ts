@@ -1,4 +1,4 @@
-import { getOrCreate, unique } from "../collections";
+import { getOrCreate, memoize, unique } from "../collections";
 import { ParseError, tryParse } from "../errors";
 import { normalizeName } from "./name";
 import { parseRequirement, type Requirement } from "./requirement";
@@ -43,14 +43,14 @@ export function parseMetadata(text: string): CoreMetadata {
   };
 }
 
-function parseDeclaration(text: string): Requirement {
+const parseDeclaration = memoize((text): Requirement => {
   try {
     return parseRequirement(text, "lenient");
   } catch (error) {
     if (error instanceof ParseError) throw new ParseError(`its dependency "${text}" cannot be read: ${error.message}`);
     throw error;
   }
-}
+});
 
 /** Like pip, takes a `Requires-Python` that cannot be read as no limit. */
 export function parseRequiresPython(text: string | undefined): Specifier {

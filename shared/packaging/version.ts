@@ -1,3 +1,4 @@
+import { memoize } from "../collections";
 import { ParseError } from "../errors";
 
 /** A bigint only where a number would lose digits, as some timestamp versions do. */
@@ -30,7 +31,7 @@ function toPart(digits: string): Part {
   return Number.isSafeInteger(value) ? value : BigInt(digits);
 }
 
-export function parseVersion(text: string): Version {
+export const parseVersion = memoize((text): Version => {
   const match = VERSION.exec(text.trim());
   if (!match) throw new ParseError(`"${text}" is not a valid version`);
   const [, epoch = "0", release = "", phase, serial = "", implicitPost, post = implicitPost, dev, local] = match;
@@ -44,7 +45,7 @@ export function parseVersion(text: string): Version {
     local: local?.split(/[-_.]/).map((segment) => (/^\d+$/.test(segment) ? toPart(segment) : segment.toLowerCase())),
   };
   return { text: normalForm(parts), ...parts };
-}
+});
 
 function normalForm({ epoch, release, pre, post, dev, local }: Omit<Version, "text">): string {
   return [

@@ -50,7 +50,8 @@ export interface Results {
   browse: string | null;
   open: Opened;
   resolve: Solved;
-  save: null;
+  /** What to open from now on. */
+  save: Source;
   review: Review & { planId?: string };
   install: { warnings: string[] };
 }

@@ -1,5 +1,5 @@
 // Everything that a page can send to the worker. The page imports only the types.
-import { z } from "zod";
+import * as z from "zod";
 import { RULE_KINDS } from "../model/rule";
 
 const text = z.string().max(65_536);

@@ -1,9 +1,8 @@
 import { createHash } from "node:crypto";
-import { readFile, rm } from "node:fs/promises";
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import envPaths from "env-paths";
-import pLimit from "p-limit";
-import { writeAtomically } from "../system/files";
+import { temporaryBeside } from "../system/files";
 
 /** Part of every path, so that releases with different layouts can share one cache folder. */
 const LAYOUT = "v1";
@@ -15,29 +14,48 @@ function digest(content: string | Buffer): Buffer {
   return createHash("sha256").update(content).digest();
 }
 
-/** Small entries on disk. One that is damaged, or cannot be read or written, is simply a miss. */
+function attempt<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Small entries on disk. One that is damaged, or cannot be read or written, is simply a miss.
+ * The calls are synchronous because, for thousands of tiny files, promises cost more than the disk does.
+ */
 export class DiskCache {
   readonly root: string;
-  /** macOS allows a process only 256 open files by default. */
-  private readonly limit = pLimit(32);
+  private readonly made = new Set<Shelf>();
 
   constructor(folder = process.env.UNKNOT_CACHE_DIR || envPaths("unknot", { suffix: "" }).cache) {
     this.root = path.resolve(folder, LAYOUT);
   }
 
-  async read(shelf: Shelf, key: string): Promise<Buffer | undefined> {
-    const stored = await this.limit(() => readFile(this.pathOf(shelf, key))).catch(() => undefined);
+  read(shelf: Shelf, key: string): Buffer | undefined {
+    const stored = attempt(() => readFileSync(this.pathOf(shelf, key)));
     const content = stored?.subarray(DIGEST_BYTES);
     return content && stored?.subarray(0, DIGEST_BYTES).equals(digest(content)) ? content : undefined;
   }
 
-  async write(shelf: Shelf, key: string, content: Buffer): Promise<void> {
-    const stored = Buffer.concat([digest(content), content]);
-    await this.limit(() => writeAtomically(this.pathOf(shelf, key), stored)).catch(() => {});
+  write(shelf: Shelf, key: string, content: Buffer): void {
+    const file = this.pathOf(shelf, key);
+    const temporary = temporaryBeside(file);
+    try {
+      if (!this.made.has(shelf)) mkdirSync(path.dirname(file), { recursive: true });
+      this.made.add(shelf);
+      writeFileSync(temporary, Buffer.concat([digest(content), content]));
+      renameSync(temporary, file);
+    } catch {
+      this.made.delete(shelf);
+      attempt(() => rmSync(temporary));
+    }
   }
 
-  async remove(shelf: Shelf, key: string): Promise<void> {
-    await rm(this.pathOf(shelf, key), { force: true }).catch(() => {});
+  remove(shelf: Shelf, key: string): void {
+    attempt(() => rmSync(this.pathOf(shelf, key)));
   }
 
   private pathOf(shelf: Shelf, key: string): string {

@@ -71,11 +71,11 @@ export class IndexClient {
     // A hash fixes a file's content for good. Without one, the copy is trusted only when there is no other.
     const immutable = Object.keys(file.hashes).length > 0;
     const key = JSON.stringify([immutable ? file.url.replace(/\?.*/, "") : file.url, file.hashes]);
-    const cached = immutable || this.http.offline ? await this.disk.read("metadata", key) : undefined;
+    const cached = immutable || this.http.offline ? this.disk.read("metadata", key) : undefined;
     if (cached) return cached.toString("utf8");
 
     const text = (await this.metadataFile(file, signal)) ?? (await this.lazyWheels.readMetadata(file, project, signal));
-    await this.disk.write("metadata", key, Buffer.from(text));
+    this.disk.write("metadata", key, Buffer.from(text));
     return text;
   }
 

@@ -31,7 +31,7 @@ export class HttpCache {
     signal: AbortSignal,
     toBody: (response: HttpResponse) => Promise<Buffer> = readBody,
   ): Promise<CachedResponse> {
-    const stored = await this.load(url);
+    const stored = this.load(url);
     if (stored && (this.http.offline || stored.policy.satisfiesWithoutRevalidation({ headers }))) return stored;
 
     const conditional = stringValues(stored?.policy.revalidationHeaders({ headers }) ?? headers);
@@ -51,12 +51,12 @@ export class HttpCache {
         policy: policyFor(headers, response),
       };
     });
-    await this.store(url, entry);
+    this.store(url, entry);
     return entry;
   }
 
-  async load(url: string): Promise<Entry | undefined> {
-    const stored = await this.disk.read("http", url);
+  load(url: string): Entry | undefined {
+    const stored = this.disk.read("http", url);
     if (!stored) return undefined;
     const newline = stored.indexOf("\n");
     // The cache's checksum shows that `store` wrote this.
@@ -67,18 +67,21 @@ export class HttpCache {
   }
 
   /** Stores the answer to a request that was made elsewhere. */
-  async put(url: string, response: HttpResponse, body: Buffer): Promise<void> {
-    await this.store(url, { url, found: true, contentType: "", body, policy: policyFor({}, response) });
+  put(url: string, response: HttpResponse, body: Buffer): void {
+    this.store(url, { url, found: true, contentType: "", body, policy: policyFor({}, response) });
   }
 
-  forget(url: string): Promise<void> {
-    return this.disk.remove("http", url);
+  forget(url: string): void {
+    this.disk.remove("http", url);
   }
 
-  private async store(url: string, { body, policy, ...head }: Entry): Promise<void> {
-    if (!policy.storable()) return this.forget(url);
+  private store(url: string, { body, policy, ...head }: Entry): void {
+    if (!policy.storable()) {
+      this.forget(url);
+      return;
+    }
     const line = JSON.stringify({ ...head, url: head.url.replace(/\?.*/, ""), policy: policy.toObject() });
-    await this.disk.write("http", url, Buffer.concat([Buffer.from(`${line}\n`), body]));
+    this.disk.write("http", url, Buffer.concat([Buffer.from(`${line}\n`), body]));
   }
 }
 

@@ -43,7 +43,7 @@ export class LazyWheels {
 
   async readMetadata(file: WheelFile, project: string, signal: AbortSignal): Promise<string> {
     let stored: StoredWheel | undefined;
-    if (!this.http.offline && !(await this.store.knows(file))) {
+    if (!this.http.offline && !this.store.knows(file)) {
       try {
         return await readWheelMetadata(await this.open(file, signal), project);
       } catch (error) {

@@ -1,6 +1,6 @@
 import querystring from "node:querystring";
 import { Parser } from "htmlparser2";
-import { z } from "zod";
+import * as z from "zod";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { NetworkError, resolveUrl } from "./http";
 import type { CachedResponse } from "./http-cache";

@@ -35,8 +35,8 @@ export class WheelStore {
     if (known) return known;
 
     // Without a hash to go by, HTTP caching decides whether the copy from last time still holds.
-    const earlier = await this.responses.load(file.url);
-    if (earlier && !(await this.verified(file, earlier.body.toString()))) await this.responses.forget(file.url);
+    const earlier = this.responses.load(file.url);
+    if (earlier && !(await this.verified(file, earlier.body.toString()))) this.responses.forget(file.url);
     const answer = await this.responses.get(file.url, {}, signal, async (response) =>
       Buffer.from((await this.save(file, response)).sha256),
     );
@@ -45,14 +45,14 @@ export class WheelStore {
   }
 
   /** Whether this URL was downloaded whole before. */
-  async knows(file: WheelFile): Promise<boolean> {
-    return (await this.responses.load(file.url))?.found ?? false;
+  knows(file: WheelFile): boolean {
+    return this.responses.load(file.url)?.found ?? false;
   }
 
   /** Keeps a whole wheel that a server sent in answer to a request for a part. */
   async keep(file: WheelFile, response: HttpResponse): Promise<StoredWheel> {
     const stored = await this.save(file, response);
-    await this.responses.put(file.url, response, Buffer.from(stored.sha256));
+    this.responses.put(file.url, response, Buffer.from(stored.sha256));
     return stored;
   }
 

@@ -1,5 +1,5 @@
 import { parse, TomlError } from "smol-toml";
-import { z } from "zod";
+import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
 import { describeOrigin, type Origin } from "../../../shared/model/resolution";
 import { ruleSchema } from "../../../shared/protocol/schemas";

@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import path from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
 import { MARKER_VARIABLES } from "../../../shared/packaging/marker";
 import { causeOf, statOf } from "../system/files";

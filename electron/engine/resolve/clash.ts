@@ -1,6 +1,6 @@
 import { groupBy, present, unique } from "../../../shared/collections";
 import type { Project } from "./project";
-import { causeKey, type Reason } from "./reason";
+import type { Reason } from "./reason";
 
 /** The reasons that a user sees as one cause. All are of one kind and restrict one project. */
 export type CauseGroup = [Reason, ...Reason[]];
@@ -14,7 +14,7 @@ export class Clash {
   readonly focus: Project;
 
   constructor(reasons: readonly Reason[]) {
-    const groups = [...groupBy(unique(reasons), causeKey).values()] as CauseGroup[];
+    const groups = [...groupBy(unique(reasons), ({ key }) => key).values()] as CauseGroup[];
     const declaredBy = groupBy(groups, ([reason]) => (reason.kind === "dependency" ? reason.from : undefined));
     const ordered = new Set<CauseGroup>();
     const visit = (group: CauseGroup): void => {

@@ -3,8 +3,8 @@ import type { Unavailability } from "../../../shared/model/resolution";
 import { isPin, namesPrerelease } from "../../../shared/packaging/specifier";
 import type { Catalog } from "./catalog";
 import type { SolverPackage } from "./project";
-import { has, only, type VersionSet } from "./pubgrub/term";
-import { dependencyKey, type PythonFact, type Waivers } from "./reason";
+import { has, only } from "./pubgrub/term";
+import { dependencyKey, type PythonFact, unavailable, type Waivers } from "./reason";
 import { type Demand, type Pick, toSolution } from "./solution";
 
 /**
@@ -26,13 +26,8 @@ export function objectionsTo(
     const refusal = refuse(pick, wanting, catalog, waivers);
     if (!refusal) return [];
     const dependents = wanting.flatMap(({ by }) => (by ? [[by.project, only(by.position)] as const] : []));
-    const { reason, releases } = refusal;
-    return [
-      {
-        terms: [[project, releases], ...dependents],
-        origin: { kind: "unavailable", project, releases, obstacle: { reason } },
-      },
-    ];
+    const { terms, origin } = unavailable(project, only(pick.position), { reason: refusal });
+    return [{ terms: [...terms, ...dependents], origin }];
   });
 }
 
@@ -41,7 +36,7 @@ function refuse(
   demands: readonly Demand[],
   catalog: Catalog,
   waivers: Waivers,
-): { reason: Unavailability; releases: VersionSet } | undefined {
+): Unavailability | undefined {
   if (!has(project.direct | project.yanked | project.prereleases, position) || has(project.atHand, position))
     return undefined;
   const limits = catalog.limitsOn(project.name);
@@ -50,10 +45,10 @@ function refuse(
   );
 
   if (has(project.direct, position)) {
-    return asks.some(({ url }) => url) ? undefined : { reason: "url", releases: only(position) };
+    return asks.some(({ url }) => url) ? undefined : "url";
   }
   if (has(project.yanked, position) && !asks.some(({ specifier }) => isPin(specifier))) {
-    return { reason: "yanked", releases: only(position) };
+    return "yanked";
   }
   if (!has(project.prereleases, position) || project.openToPrereleases) return undefined;
   if (asks.some(({ specifier }) => namesPrerelease(specifier))) return undefined;
@@ -66,5 +61,5 @@ function refuse(
     (set, accepts) => set & project.matching(accepts),
     project.usable & ~project.yanked & ~project.direct,
   );
-  return fitting & ~project.prereleases ? { reason: "prerelease", releases: only(position) } : undefined;
+  return fitting & ~project.prereleases ? "prerelease" : undefined;
 }

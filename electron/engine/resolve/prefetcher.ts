@@ -11,6 +11,8 @@ import type { Release } from "./releases";
 export class Prefetcher {
   private readonly explored = new Map<Release, Set<string>>();
 
+  private readonly lastAllowed = new Map<Project, VersionSet>();
+
   constructor(private readonly catalog: Catalog) {}
 
   /** The release that each need would get if nothing else interfered, and so on down the graph. */
@@ -29,6 +31,8 @@ export class Prefetcher {
   }
 
   explore(project: Project, allowed: VersionSet, extras: readonly string[] = []): void {
+    if (extras.length === 0 && this.lastAllowed.get(project) === allowed) return;
+    this.lastAllowed.set(project, allowed);
     const release = project.releases[project.best(allowed)];
     if (!release || !this.isWorthFetching(release)) return;
     const explored = getOrCreate(this.explored, release, () => new Set());

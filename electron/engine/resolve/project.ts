@@ -21,7 +21,7 @@ export class Project {
   /** Releases with no file to fetch: the installed one, or all of a recording. */
   readonly atHand: VersionSet;
   private readonly matches = new Map<string, VersionSet>();
-  private readonly extras = new Map<string, Extra>();
+  readonly extras = new Map<string, Extra>();
 
   /** With `openToPrereleases`, they compete with final releases as equals. */
   constructor(

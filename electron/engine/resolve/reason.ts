@@ -7,7 +7,12 @@ import type { Obstacle } from "./releases";
 import type { ActiveRule } from "./rulebook";
 
 /** The origin of a fact. `project` is the one that it restricts. */
-export type Reason = { project: Project } & (
+export type Reason = {
+  project: Project;
+  key: CauseKey;
+  /** This fact only says that the project is needed. It stands in for the whole one while its cause is loosened. */
+  anyVersion?: boolean;
+} & (
   | { kind: "requirement"; input: UserRequirement; need: Need }
   | { kind: "constraint"; input: UserRequirement }
   | { kind: "rule"; rule: ActiveRule }
@@ -25,22 +30,14 @@ export function dependencyKey(from: string, extra: string, to: string): CauseKey
   return `${from}[${extra}] needs ${to}`;
 }
 
-export function causeKey(reason: Reason): CauseKey {
-  switch (reason.kind) {
-    case "requirement":
-    case "constraint":
-      return reason.input;
-    case "rule":
-      return reason.rule;
-    case "dependency":
-      return dependencyKey(reason.from.name, reason.extra, reason.project.name);
-    case "unavailable":
-      return `${reason.project.name} ${reason.obstacle.reason}`;
-  }
-}
-
 /**
  * Causes that are set aside after a conflict, so that the rest can still be solved and drawn.
  * A loosened one accepts any version. A dropped one is gone.
  */
-export type Waivers = ReadonlyMap<CauseKey, "loosened" | "dropped">;
+export type Waiver = "loosened" | "dropped";
+export type Waivers = ReadonlyMap<CauseKey, Waiver>;
+
+export function unavailable(project: Project, releases: VersionSet, obstacle: Obstacle): PythonFact {
+  const key = `${project.name} ${obstacle.reason}`;
+  return { terms: [[project, releases]], origin: { kind: "unavailable", key, project, releases, obstacle } };
+}

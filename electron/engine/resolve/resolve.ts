@@ -9,13 +9,12 @@ import type { Inputs } from "../inputs/inputs";
 import { Catalog } from "./catalog";
 import { Clash } from "./clash";
 import { explain } from "./explain";
-import { Prefetcher } from "./prefetcher";
 import { Project, type SolverPackage } from "./project";
 import { PythonProvider } from "./provider";
 import { minimizeCore } from "./pubgrub/core";
-import { type Reporter, solve } from "./pubgrub/solver";
+import { type Reporter, Solver } from "./pubgrub/solver";
 import { highest } from "./pubgrub/term";
-import { type CauseKey, causeKey, type Reason } from "./reason";
+import type { CauseKey, Reason, Waiver } from "./reason";
 import { toResolution } from "./resolution";
 import { type Solution, toSolution } from "./solution";
 
@@ -40,30 +39,30 @@ export interface Resolved {
 export async function resolve(options: ResolveOptions): Promise<Resolved> {
   const { inputs, target, source, installed } = options;
   const catalog = new Catalog(inputs, target, source, installed);
-  const prefetcher = new Prefetcher(catalog);
-  const reporter = pacedReporter(options);
-  const waivers = new Map<CauseKey, "loosened" | "dropped">();
+  const provider = new PythonProvider(catalog);
+  const solver = new Solver(provider, pacedReporter(options));
+  const waivers = new Map<CauseKey, Waiver>();
+  provider.waivers = waivers;
   const conflicts: Conflict[] = [];
 
   for (;;) {
-    const provider = new PythonProvider(catalog, prefetcher, waivers);
-    const outcome = await solve(provider, reporter);
+    const outcome = await solver.solve();
     if (outcome.solved) {
       const solution = toSolution(outcome.decisions, catalog);
       const warnings = [...inputs.warnings, ...catalog.rulebook.warnings, ...provider.warnings];
       const resolution = toResolution(solution, conflicts, warnings, catalog);
       return { resolution, solution, hashesFor: (name) => catalog.hashesFor(name) };
     }
-    const reasons = (await minimizeCore(outcome.core, causeKey)).map((fact) => fact.origin);
+    const reasons = (await minimizeCore(outcome.core, ({ key }) => key)).map((fact) => fact.origin);
     // A clash that rests on a loosened cause belongs to the conflict for which that was loosened.
-    const loosened = reasons.map(causeKey).find((key) => waivers.has(key));
+    const loosened = reasons.map(({ key }) => key).find((key) => waivers.has(key));
     if (loosened) {
       waivers.set(loosened, "dropped");
       continue;
     }
     const clash = new Clash(reasons);
     conflicts.push(explain(clash, catalog));
-    waivers.set(causeKey(causeToWaive(clash)), "loosened");
+    waivers.set(causeToWaive(clash).key, "loosened");
   }
 }
 

@@ -24,17 +24,15 @@ export interface Solution {
 
 export function toSolution(decisions: ReadonlyMap<SolverPackage, number>, catalog: Catalog): Solution {
   const picks = new Map<string, Pick>();
-  // Decisions are in the order made, and an extra is always decided after its project.
   for (const [pkg, position] of decisions) {
-    if (pkg instanceof Extra) {
-      present(picks.get(pkg.project.name)).extras.push(pkg.name);
-      continue;
-    }
+    if (pkg instanceof Extra) continue;
     const release = pkg.release(position);
     const content = present(catalog.contentAtHand(release));
     const metadata = present(content.obstacle ? undefined : content.metadata);
     picks.set(pkg.name, { project: pkg, position, release, metadata, extras: [] });
   }
+  for (const pkg of decisions.keys())
+    if (pkg instanceof Extra) present(picks.get(pkg.project.name)).extras.push(pkg.name);
   const declared = [...picks.values()].flatMap((by) =>
     ["", ...by.extras.sort()].flatMap((extra) =>
       catalog.needsOf(by.metadata, extra).map((need) => ({ need, by, extra })),

@@ -17,6 +17,8 @@ export interface Incompatibility<P, O> {
   terms: Terms<P>;
   /** Told by the provider, or derived: "a needs b" and "b needs c" give "a needs c". */
   cause: { kind: "fact"; fact: Fact<P, O> } | { kind: "derived"; from: readonly Incompatibility<P, O>[] };
+  /** Whether every fact behind it counts in the current solve. */
+  inForce: boolean;
 }
 
 /** Leaves one term a package, and none that always holds. */
@@ -34,7 +36,7 @@ export function termFor<P>(terms: Terms<P>, pkg: P): Term {
 export function derive<P, O>(a: Incompatibility<P, O>, b: Incompatibility<P, O>, pivot: P): Incompatibility<P, O> {
   const others = [...a.terms, ...b.terms].filter(([pkg]) => pkg !== pivot);
   const terms = simplify([...others, [pivot, termFor(a.terms, pivot) | termFor(b.terms, pivot)]]);
-  return { terms, cause: { kind: "derived", from: [a, b] } };
+  return { terms, cause: { kind: "derived", from: [a, b] }, inForce: true };
 }
 
 /** The facts that an incompatibility was derived from. */

@@ -1,6 +1,7 @@
+import TinyQueue from "tinyqueue";
 import { present } from "../../../../shared/collections";
 import type { Incompatibility } from "./incompatibility";
-import { ANYTHING, implies, isPositive, only, type Term } from "./term";
+import { ANYTHING, implies, isPositive, only, type Term, type VersionSet } from "./term";
 
 /** A decision, or a derivation if it has a cause. */
 export interface Assignment<P, O> {
@@ -27,6 +28,30 @@ export class PartialSolution<P, O> implements SolverView<P> {
   readonly pending = new Set<P>();
   private readonly trail: Assignment<P, O>[] = [];
   private readonly latest = new Map<P, Assignment<P, O> | undefined>();
+
+  /** Holds stale entries too, which `next` skips. */
+  private readonly queue = new TinyQueue<{ assignment: Assignment<P, O>; priority: number }>(
+    [],
+    (a, b) => a.priority - b.priority,
+  );
+
+  constructor(private readonly order: { priority(pkg: P, allowed: VersionSet): number }) {}
+
+  /** The pending package to decide next. */
+  next(): P | undefined {
+    for (let first = this.queue.peek(); first; this.queue.pop(), first = this.queue.peek()) {
+      const { pkg } = first.assignment;
+      if (this.latest.get(pkg) === first.assignment) return pkg;
+    }
+    return undefined;
+  }
+
+  /** Takes back every decision, and asks for the priorities again. */
+  restart(): void {
+    this.backtrack(0);
+    while (this.queue.length) this.queue.pop();
+    for (const pkg of this.pending) this.setLatest(pkg, this.latest.get(pkg));
+  }
 
   known(pkg: P): Term {
     return this.latest.get(pkg)?.known ?? ANYTHING;
@@ -63,7 +88,11 @@ export class PartialSolution<P, O> implements SolverView<P> {
 
   private setLatest(pkg: P, assignment: Assignment<P, O> | undefined): void {
     this.latest.set(pkg, assignment);
-    if (isPositive(this.known(pkg)) && !this.decisions.has(pkg)) this.pending.add(pkg);
-    else this.pending.delete(pkg);
+    if (assignment && isPositive(assignment.known) && !this.decisions.has(pkg)) {
+      this.pending.add(pkg);
+      this.queue.push({ assignment, priority: this.order.priority(pkg, assignment.known) });
+    } else {
+      this.pending.delete(pkg);
+    }
   }
 }

@@ -2,13 +2,17 @@
 import { getOrCreate } from "../../../../shared/collections";
 import { derive, type Fact, factsBehind, type Incompatibility, simplify, termFor } from "./incompatibility";
 import { PartialSolution, type SolverView } from "./partial-solution";
-import { ANYTHING, has, type Term } from "./term";
+import { ANYTHING, has, type Term, type VersionSet } from "./term";
 
 export interface Provider<P, O> {
-  /** What the user asks for. */
+  /** Facts to begin a solve with, leaving out those that were given before. */
   start(): Promise<Fact<P, O>[]>;
-  /** A pending package and one of its allowed versions, or "restart" to take back every decision. */
-  choose(view: SolverView<P>): { pkg: P; version: number } | "restart";
+  /** Whether facts of this origin count. The answer may change between solves, but not during one. */
+  isInForce(origin: O): boolean;
+  /** The pending package with the lowest number is decided next. */
+  priority(pkg: P, allowed: VersionSet): number;
+  /** One of the allowed versions, or "restart" to take back every decision because priorities have changed. */
+  choose(pkg: P, allowed: VersionSet): number | "restart";
   /** What follows from this choice, leaving out facts that were given before. */
   consequences(pkg: P, version: number, view: SolverView<P>): Promise<Fact<P, O>[]>;
   /** Facts that a complete solution breaks, for conditions that only a complete one can show. */
@@ -18,6 +22,7 @@ export interface Provider<P, O> {
 export interface Reporter<P> {
   /** Before each choice is examined. Throwing cancels the solve, and a promise pauses it. */
   trying?(pkg: P, version: number, view: SolverView<P>): Promise<void> | undefined;
+  picked?(pkg: P, version: number): void;
   /** The choice breaks something already known, and was not made. */
   rejected?(pkg: P, version: number): void;
   backjumped?(fromLevel: number, toLevel: number): void;
@@ -28,61 +33,89 @@ export type Outcome<P, O> =
   /** The core is a set of facts that cannot all hold. */
   | { solved: false; core: Fact<P, O>[] };
 
-export async function solve<P, O>(provider: Provider<P, O>, reporter: Reporter<P> = {}): Promise<Outcome<P, O>> {
-  const solver = new Solver<P, O>(reporter);
-  const { solution } = solver;
-  solver.learn(await provider.start());
-  while (!solver.failure) {
-    if (solution.pending.size === 0) {
-      const objections = provider.objections(solution);
-      if (objections.length === 0) return { solved: true, decisions: solution.decisions };
-      solver.learn(objections);
-      continue;
-    }
-    const choice = provider.choose(solution);
-    if (choice === "restart") {
-      solution.backtrack(0);
-      continue;
-    }
-    const { pkg, version } = choice;
-    await reporter.trying?.(pkg, version, solution);
-    // Learning before deciding lets a doomed version be passed over without undoing any decision.
-    const level = solution.decisions.size;
-    solver.learn(await provider.consequences(pkg, version, solution));
-    if (solver.failure || solution.decisions.size < level) continue;
-    if (has(solution.known(pkg), version)) solver.decide(pkg, version);
-    else reporter.rejected?.(pkg, version);
-  }
-  return { solved: false, core: factsBehind(solver.failure) };
-}
-
-class Solver<P, O> {
-  readonly solution = new PartialSolution<P, O>();
-  /** The empty incompatibility, once it has been derived. */
-  failure?: Incompatibility<P, O>;
+/** Can solve many times with different facts in force, keeping all that it has learnt from those that still are. */
+export class Solver<P, O> {
+  /** Oldest first, so that each comes after those that it was derived from. */
+  private readonly history: Incompatibility<P, O>[] = [];
   private readonly mentioning = new Map<P, Set<Incompatibility<P, O>>>();
+  /** Those with at most one term, which hold before anything is decided. */
+  private readonly unconditional = new Set<Incompatibility<P, O>>();
   private readonly told = new Map<Fact<P, O>, Incompatibility<P, O>>();
+  private solution: PartialSolution<P, O>;
+  /** The empty incompatibility, once it has been derived. */
+  private failure?: Incompatibility<P, O>;
 
-  constructor(private readonly reporter: Reporter<P>) {}
+  constructor(
+    private readonly provider: Provider<P, O>,
+    private readonly reporter: Reporter<P> = {},
+  ) {
+    this.solution = new PartialSolution(provider);
+  }
 
-  learn(facts: readonly Fact<P, O>[]): void {
-    const added = facts.map((fact) => {
+  async solve(): Promise<Outcome<P, O>> {
+    const { provider, reporter } = this;
+    await this.begin();
+    const { solution } = this;
+    while (!this.failure) {
+      const pkg = solution.next();
+      if (pkg === undefined) {
+        const objections = provider.objections(solution);
+        if (objections.length === 0) return { solved: true, decisions: solution.decisions };
+        this.propagate(this.learn(objections));
+        continue;
+      }
+      const version = provider.choose(pkg, solution.known(pkg));
+      if (version === "restart") {
+        solution.restart();
+        continue;
+      }
+      await reporter.trying?.(pkg, version, solution);
+      // Learning before deciding lets a doomed version be passed over without undoing any decision.
+      const level = solution.decisions.size;
+      this.propagate(this.learn(await provider.consequences(pkg, version, solution)));
+      if (this.failure || solution.decisions.size < level) continue;
+      if (has(solution.known(pkg), version)) {
+        solution.decide(pkg, version);
+        reporter.picked?.(pkg, version);
+        this.propagate(this.mentioning.get(pkg) ?? []);
+      } else {
+        reporter.rejected?.(pkg, version);
+      }
+    }
+    return { solved: false, core: factsBehind(this.failure) };
+  }
+
+  private async begin(): Promise<void> {
+    this.solution = new PartialSolution(this.provider);
+    this.failure = undefined;
+    for (const each of this.history) {
+      const { cause } = each;
+      each.inForce =
+        cause.kind === "fact" ? this.provider.isInForce(cause.fact.origin) : cause.from.every(({ inForce }) => inForce);
+    }
+    this.learn(await this.provider.start());
+    this.propagate([...this.unconditional]);
+  }
+
+  private learn(facts: readonly Fact<P, O>[]): Incompatibility<P, O>[] {
+    return facts.map((fact) => {
       const superseded = fact.supersedes && this.told.get(fact.supersedes);
       if (superseded) for (const [pkg] of superseded.terms) this.mentioning.get(pkg)?.delete(superseded);
-      const incompatibility: Incompatibility<P, O> = { terms: simplify(fact.terms), cause: { kind: "fact", fact } };
+      const inForce = this.provider.isInForce(fact.origin);
+      const incompatibility: Incompatibility<P, O> = {
+        terms: simplify(fact.terms),
+        cause: { kind: "fact", fact },
+        inForce,
+      };
       this.told.set(fact, incompatibility);
-      this.add(incompatibility);
+      this.history.push(incompatibility);
+      this.watch(incompatibility);
       return incompatibility;
     });
-    this.propagate(added);
   }
 
-  decide(pkg: P, version: number): void {
-    this.solution.decide(pkg, version);
-    this.propagate(this.mentioning.get(pkg) ?? []);
-  }
-
-  private add(incompatibility: Incompatibility<P, O>): void {
+  private watch(incompatibility: Incompatibility<P, O>): void {
+    if (incompatibility.terms.length <= 1) this.unconditional.add(incompatibility);
     for (const [pkg] of incompatibility.terms) getOrCreate(this.mentioning, pkg, () => new Set()).add(incompatibility);
   }
 
@@ -91,6 +124,7 @@ class Solver<P, O> {
     const changed = new Set<P>();
     const visit = (incompatibilities: Iterable<Incompatibility<P, O>>): void => {
       for (let incompatibility of incompatibilities) {
+        if (!incompatibility.inForce) continue;
         let open = this.openTerm(incompatibility);
         while (open === "conflict") {
           incompatibility = this.resolveConflict(incompatibility);
@@ -141,11 +175,12 @@ class Solver<P, O> {
       const previousLevel = Math.max(0, ...levels);
       if (last.cause && previousLevel === last.level) {
         incompatibility = derive(incompatibility, last.cause, last.pkg);
+        this.history.push(incompatibility);
         continue;
       }
       this.reporter.backjumped?.(this.solution.decisions.size, previousLevel);
       this.solution.backtrack(previousLevel);
-      this.add(incompatibility);
+      this.watch(incompatibility);
       break;
     }
     return incompatibility;

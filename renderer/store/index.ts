@@ -1,0 +1,19 @@
+import { create } from "zustand";
+import { createInstallSlice } from "../install/slice";
+import { createProjectSlice, isDirty } from "./project";
+import { createSessionSlice } from "./session";
+import { createSolveSlice } from "./solve";
+import type { State } from "./state";
+import { createViewSlice } from "./view";
+
+export const useStore = create<State>()((...store) => ({
+  ...createSessionSlice(...store),
+  ...createProjectSlice(...store),
+  ...createSolveSlice(...store),
+  ...createViewSlice(...store),
+  ...createInstallSlice(...store),
+}));
+
+export function hasUnsavedWork(state: State): boolean {
+  return isDirty(state.project) || state.install?.step === "installing";
+}

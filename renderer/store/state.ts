@@ -1,0 +1,10 @@
+import type { StateCreator } from "zustand";
+import type { InstallSlice } from "../install/slice";
+import type { ProjectSlice } from "./project";
+import type { SessionSlice } from "./session";
+import type { SolveSlice } from "./solve";
+import type { ViewSlice } from "./view";
+
+export type State = SessionSlice & ProjectSlice & SolveSlice & ViewSlice & InstallSlice;
+
+export type Slice<T> = StateCreator<State, [], [], T>;
