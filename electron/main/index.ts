@@ -3,8 +3,6 @@ import { installMenu } from "./menu";
 import { createWindow } from "./window";
 import { WorkerHost } from "./worker-host";
 
-app.enableSandbox();
-
 app.whenReady().then(() => {
   session.defaultSession.setPermissionRequestHandler((_contents, _permission, answer) => answer(false));
   const window = createWindow();

@@ -81,7 +81,11 @@ export const createProjectSlice: Slice<ProjectSlice> = (set, get) => {
         );
       }),
 
-    close: () => leave(() => replace(undefined)),
+    close: () =>
+      leave(() => {
+        replace(undefined);
+        get().attempt(async () => set({ welcome: await call("welcome", null) }));
+      }),
     stay: () => set({ leaving: undefined }),
 
     save: () =>

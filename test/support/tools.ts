@@ -12,6 +12,7 @@ const WHEELS = [
   "flake8==6.0.0",
   "mccabe==0.7.0",
   "pycodestyle==2.10.0",
+  "pyflakes==3.0.1",
   "pyflakes==3.1.0",
   "Jinja2==3.1.6",
   "MarkupSafe==3.0.3",
@@ -73,17 +74,7 @@ export function preparePeers(python: Tool): Tool {
 export function prepareWheels(peers: Tool): Tool {
   if (peers.missing) return peers;
   return cached("wheels", [peers.path, WHEELS], (folder) => {
-    run(
-      executableIn(peers.path),
-      "-m",
-      "pip",
-      "download",
-      "--quiet",
-      "--no-deps",
-      "--only-binary=:all:",
-      "--dest",
-      folder,
-      ...WHEELS,
-    );
+    const download = ["-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", "--dest", folder];
+    for (const wheel of WHEELS) run(executableIn(peers.path), ...download, wheel);
   });
 }

@@ -11,6 +11,7 @@ export type Distribution = {
   /** Empty for a source distribution. */
   tags: readonly string[];
   build?: WheelName["build"];
+  installed?: boolean;
 } & ({ file: IndexFile; metadata?: undefined } | { file?: undefined; metadata: CoreMetadata });
 
 export interface Listing {

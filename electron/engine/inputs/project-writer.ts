@@ -20,7 +20,7 @@ export async function writeProjectFile(file: string, project: ProjectData, curre
   }
   let text: string;
   try {
-    text = current === undefined ? stringify(data) : patch(current, data, { inlineTableStart: 2 });
+    text = current === undefined ? stringify(data) : patchProject(current, data);
     if (!isDeepStrictEqual(plain(parseProject(text, file).data), data)) throw new Error("the result reads differently");
   } catch {
     throw new UnknotError(
@@ -30,4 +30,12 @@ export async function writeProjectFile(file: string, project: ProjectData, curre
   // Through a link, and with the same permissions.
   const real = (await ifExists(realpath(file))) ?? file;
   await writeAtomically(real, text, (await statOf(real))?.mode);
+}
+
+/** toml-patch cannot start an array of tables, so a project's first rules are appended. */
+function patchProject(current: string, data: ProjectData): string {
+  const { rule, ...rest } = data;
+  if (!rule || parseProject(current, "").data.rule) return patch(current, data);
+  const appended = `${patch(current, rest).trimEnd()}\n\n${stringify({ rule })}`;
+  return current.includes("\r\n") ? appended.replace(/\r?\n/g, "\r\n") : appended;
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
@@ -16,13 +17,16 @@ export async function readTextFile(file: string): Promise<string> {
   }
 }
 
-/** UTF-8, or UTF-16 as PowerShell's `>` writes it. Bytes of a legacy code page become U+FFFD, harmless in a comment. */
+/** UTF-8, or UTF-16 as PowerShell's `>` writes it. Anything else is taken for Latin-1, which is harmless in a comment. */
 function decodeText(bytes: Buffer): string {
   const [first, second] = bytes;
   const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
   const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
   const pairs = bytes.subarray(0, bytes.length & ~1);
-  const text = littleEndian || bigEndian ? (bigEndian ? pairs.swap16() : pairs).toString("utf16le") : bytes.toString();
+  const text =
+    littleEndian || bigEndian
+      ? (bigEndian ? pairs.swap16() : pairs).toString("utf16le")
+      : bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
   if (text.includes("\0")) throw new Error("it is not a text file in UTF-8 or UTF-16");
   return text.replace(/^\ufeff+/, "");
 }

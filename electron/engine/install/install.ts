@@ -150,8 +150,9 @@ async function deploy(
         `the install failed (${describeError(error)}) and could not be fully undone (${failures[0]}); the replaced files are kept in ${backupFolder}`,
       );
     }
-    return staged.flatMap(({ filename, misrecorded: [file] }) =>
-      file ? [`${filename} lists a wrong hash for ${file} in its RECORD`] : [],
+    return staged.flatMap(({ filename, expected, misrecorded: [file] }) =>
+      // Distributors patch the bundled pip without updating its RECORD, which is not the user's concern.
+      file && expected ? [`${filename} lists a wrong hash for ${file} in its RECORD`] : [],
     );
   } finally {
     // Windows lets a loaded library be renamed but not deleted. What is left in this folder does no harm.

@@ -135,7 +135,7 @@ export class Catalog {
     this.unreadable.set(name, unique(unreadable));
     const metadata = this.installed.get(name);
     return metadata
-      ? [...distributions, { version: metadata.version, tags: this.target.tags.slice(0, 1), metadata }]
+      ? [...distributions, { version: metadata.version, tags: this.target.tags.slice(0, 1), metadata, installed: true }]
       : distributions;
   }
 

@@ -4,7 +4,7 @@ import { isPin, namesPrerelease } from "../../../shared/packaging/specifier";
 import type { Catalog } from "./catalog";
 import type { SolverPackage } from "./project";
 import { has, only } from "./pubgrub/term";
-import { dependencyKey, type PythonFact, unavailable, type Waivers } from "./reason";
+import { type CauseKey, dependencyKey, type PythonFact, unavailable } from "./reason";
 import { type Demand, type Pick, toSolution } from "./solution";
 
 /**
@@ -15,7 +15,7 @@ import { type Demand, type Pick, toSolution } from "./solution";
 export function objectionsTo(
   decisions: ReadonlyMap<SolverPackage, number>,
   catalog: Catalog,
-  waivers: Waivers,
+  binds: (key: CauseKey) => boolean,
 ): PythonFact[] {
   const { picks, demands } = toSolution(decisions, catalog);
   const inForce = demands.filter(({ need }) => need.accepts.length > 0);
@@ -23,7 +23,7 @@ export function objectionsTo(
   return [...picks.values()].flatMap((pick): PythonFact[] => {
     const { project } = pick;
     const wanting = demandsOn.get(project.name) ?? [];
-    const refusal = refuse(pick, wanting, catalog, waivers);
+    const refusal = refuse(pick, wanting, catalog, binds);
     if (!refusal) return [];
     const dependents = wanting.flatMap(({ by }) => (by ? [[by.project, only(by.position)] as const] : []));
     const { terms, origin } = unavailable(project, only(pick.position), { reason: refusal });
@@ -35,9 +35,9 @@ function refuse(
   { project, position }: Pick,
   demands: readonly Demand[],
   catalog: Catalog,
-  waivers: Waivers,
+  binds: (key: CauseKey) => boolean,
 ): Unavailability | undefined {
-  if (!has(project.direct | project.yanked | project.prereleases, position) || has(project.atHand, position))
+  if (!has(project.direct | project.yanked | project.prereleases, position) || has(project.installed, position))
     return undefined;
   const limits = catalog.limitsOn(project.name);
   const asks = [...demands.flatMap(({ need }) => need.accepts), ...limits].filter((ask) =>
@@ -54,8 +54,8 @@ function refuse(
   if (asks.some(({ specifier }) => namesPrerelease(specifier))) return undefined;
 
   // PEP 440 admits a pre-release that nobody named only where no final release fits the specifiers.
-  const binding = demands.filter(
-    (each) => !waivers.has(each.by ? dependencyKey(each.by.project.name, each.extra, project.name) : each.input),
+  const binding = demands.filter((each) =>
+    binds(each.by ? dependencyKey(each.by.project.name, each.extra, project.name) : each.input),
   );
   const fitting = [...binding.map(({ need }) => need.accepts), ...limits.map((limit) => [limit])].reduce(
     (set, accepts) => set & project.matching(accepts),

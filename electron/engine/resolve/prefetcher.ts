@@ -13,7 +13,11 @@ export class Prefetcher {
 
   private readonly lastAllowed = new Map<Project, VersionSet>();
 
-  constructor(private readonly catalog: Catalog) {}
+  /** Unless `deep`, it fetches the releases that it is pointed at, and not what those need. */
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly deep: boolean,
+  ) {}
 
   /** The release that each need would get if nothing else interfered, and so on down the graph. */
   follow(needs: readonly Need[]): void {
@@ -41,7 +45,7 @@ export class Prefetcher {
       explored.add(extra);
       this.catalog
         .content(project, release)
-        .then((content) => content.obstacle || this.follow(this.catalog.needsOf(content.metadata, extra)))
+        .then((content) => content.obstacle || !this.deep || this.follow(this.catalog.needsOf(content.metadata, extra)))
         .catch(() => {});
     }
   }

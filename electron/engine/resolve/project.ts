@@ -18,8 +18,7 @@ export class Project {
   readonly prereleases: VersionSet;
   /** Releases that are files named by URL. */
   readonly direct: VersionSet;
-  /** Releases with no file to fetch: the installed one, or all of a recording. */
-  readonly atHand: VersionSet;
+  readonly installed: VersionSet;
   private readonly matches = new Map<string, VersionSet>();
   readonly extras = new Map<string, Extra>();
 
@@ -34,7 +33,7 @@ export class Project {
     this.yanked = setOf(releases, isYanked);
     this.prereleases = setOf(releases, (release) => isPrerelease(release.version));
     this.direct = setOf(releases, (release) => release.distribution.file?.direct === true);
-    this.atHand = setOf(releases, (release) => !release.distribution.file);
+    this.installed = setOf(releases, (release) => release.distribution.installed === true);
   }
 
   release(position: number): Release {
@@ -67,7 +66,7 @@ export class Project {
       set = set & preferred || set;
     };
     prefer(this.usable);
-    prefer(this.atHand);
+    prefer(this.installed);
     prefer(~this.direct);
     prefer(~this.yanked);
     if (!this.openToPrereleases) prefer(~this.prereleases);

@@ -7,7 +7,7 @@ import { ASKED_FOR, Extra, Project, type SolverPackage } from "./project";
 import type { SolverView } from "./pubgrub/partial-solution";
 import type { Provider } from "./pubgrub/solver";
 import { highest, isPositive, isSingle, only, setOf, type VersionSet } from "./pubgrub/term";
-import { type PythonFact, type Reason, unavailable, type Waivers } from "./reason";
+import { type CauseKey, dependencyKey, type PythonFact, type Reason, unavailable, type Waivers } from "./reason";
 import type { Obstacle } from "./releases";
 
 type View = SolverView<SolverPackage>;
@@ -34,17 +34,21 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
   readonly warnings: string[] = [];
   private readonly met = new Map<Project, Acquaintance>();
   private readonly needFacts = new NeedFacts();
+  private readonly prefetcher: Prefetcher;
   private started = false;
   private promotions = 0;
 
+  /** With a scope, every other cause is treated as if it had never been declared. */
   constructor(
     private readonly catalog: Catalog,
-    private readonly prefetcher = new Prefetcher(catalog),
-  ) {}
+    private readonly scope?: ReadonlySet<CauseKey>,
+  ) {
+    this.prefetcher = new Prefetcher(catalog, scope === undefined);
+  }
 
   async start(): Promise<PythonFact[]> {
     const facts: PythonFact[] = [];
-    const roots = this.started ? [] : this.catalog.roots;
+    const roots = this.started ? [] : this.catalog.roots.filter((root) => this.isInScope(root));
     this.started = true;
     this.prefetcher.follow(roots);
     for (const root of roots) {
@@ -102,11 +106,19 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
       return [unavailable(project, only(position), content.obstacle)];
     }
 
-    const declared = untold.map((extra) => ({ extra, needs: this.catalog.needsOf(content.metadata, extra) }));
+    const declared = untold.map((extra) => ({
+      extra,
+      needs: this.catalog
+        .needsOf(content.metadata, extra)
+        .filter(
+          ({ accepts, requirement }) =>
+            accepts.length > 0 && (!this.scope || this.scope.has(dependencyKey(project.name, extra, requirement.name))),
+        ),
+    }));
     for (const { needs } of declared) this.prefetcher.follow(needs);
     const facts: PythonFact[] = [];
     for (const { extra, needs } of declared) {
-      for (const need of needs.filter(({ accepts }) => accepts.length > 0)) {
+      for (const need of needs) {
         const dependency = await this.meet(need.requirement.name, facts);
         facts.push(...this.needFacts.ofRelease(project, position, extra, need, dependency));
       }
@@ -115,7 +127,11 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
   }
 
   objections(view: View): PythonFact[] {
-    return objectionsTo(view.decisions, this.catalog, this.waivers);
+    return objectionsTo(view.decisions, this.catalog, (key) => this.isInScope(key) && !this.waivers.has(key));
+  }
+
+  private isInScope(key: CauseKey): boolean {
+    return this.scope?.has(key) ?? true;
   }
 
   private acquaintance(project: Project): Acquaintance {
@@ -134,7 +150,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     }
 
     const narrow = (allowed: VersionSet, origin: Reason): void => {
-      facts.push({ terms: [[project, project.all & ~allowed]], origin });
+      if (this.isInScope(origin.key)) facts.push({ terms: [[project, project.all & ~allowed]], origin });
     };
     for (const input of this.catalog.constraintsOn(name)) {
       narrow(project.matching([input.requirement]), { kind: "constraint", key: input, project, input });

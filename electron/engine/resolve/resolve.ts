@@ -7,11 +7,11 @@ import type { Target } from "../../../shared/packaging/target";
 import type { PackageSource } from "../index/package-source";
 import type { Inputs } from "../inputs/inputs";
 import { Catalog } from "./catalog";
+import { minimalCauses } from "./causes";
 import { Clash } from "./clash";
 import { explain } from "./explain";
 import { Project, type SolverPackage } from "./project";
 import { PythonProvider } from "./provider";
-import { minimizeCore } from "./pubgrub/core";
 import { type Reporter, Solver } from "./pubgrub/solver";
 import { highest } from "./pubgrub/term";
 import type { CauseKey, Reason, Waiver } from "./reason";
@@ -40,7 +40,8 @@ export async function resolve(options: ResolveOptions): Promise<Resolved> {
   const { inputs, target, source, installed } = options;
   const catalog = new Catalog(inputs, target, source, installed);
   const provider = new PythonProvider(catalog);
-  const solver = new Solver(provider, pacedReporter(options));
+  const reporter = pacedReporter(options);
+  const solver = new Solver(provider, reporter);
   const waivers = new Map<CauseKey, Waiver>();
   provider.waivers = waivers;
   const conflicts: Conflict[] = [];
@@ -53,7 +54,7 @@ export async function resolve(options: ResolveOptions): Promise<Resolved> {
       const resolution = toResolution(solution, conflicts, warnings, catalog);
       return { resolution, solution, hashesFor: (name) => catalog.hashesFor(name) };
     }
-    const reasons = (await minimizeCore(outcome.core, ({ key }) => key)).map((fact) => fact.origin);
+    const reasons = await minimalCauses(outcome.core, catalog, waivers, reporter);
     // A clash that rests on a loosened cause belongs to the conflict for which that was loosened.
     const loosened = reasons.map(({ key }) => key).find((key) => waivers.has(key));
     if (loosened) {

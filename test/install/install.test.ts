@@ -1,0 +1,197 @@
+import fs from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { need, pip, run, scratch, snapshot } from "../support/context";
+import { inputsOf, newEngine } from "../support/engine";
+import { serveIndex } from "../support/index-server";
+import { executableIn } from "../support/tools";
+import { sha256 } from "../support/wheels";
+
+/** A real virtual environment, with awkward letters in its path, and an index to install from. */
+async function setUp(context, index, serverOptions = {}) {
+  const venv = path.join(scratch(), "my énv's");
+  await run(need(context, "python"), ["-m", "venv", "--without-pip", venv]);
+  const server = await serveIndex(index, serverOptions);
+  const engine = newEngine();
+  const python = async (code: string) => (await run(executableIn(venv), ["-X", "utf8", "-c", code])).stdout.trim();
+  const review = async (requirements: string[], data = {}, choice = { venv }) =>
+    engine.review(await inputsOf({ requirements, index: { url: server.url }, ...data }), choice);
+  const install = async (...requirements: string[]) => engine.install((await review(requirements)).job);
+  const site = await python("import sysconfig; print(sysconfig.get_path('purelib'))");
+  return { venv, site, server, engine, python, review, install };
+}
+
+const TOOL = {
+  requires: ["lib"],
+  files: {
+    "tool/cli.py":
+      "import sys\nclass App:\n    @staticmethod\n    def main():\n        print(sys.prefix, sys.argv[1:])\n        return 3\n",
+    "tool/odd, name.txt": "x",
+    "tool/helper.sh": ["#!/bin/sh\n", 0o100755],
+    "tool-1.dist-info/entry_points.txt":
+      "[console_scripts]\ntool = tool.cli:App.main [extra]\n\n[plugins]\nother = tool\n",
+    "tool-1.data/scripts/legacy": "#!python\nprint('legacy')\n",
+    "tool-1.data/data/share/tool/notes.txt": "notes",
+    "tool-1.data/headers/tool.h": "",
+    "tool-1.data/platlib/tool_native.py": "",
+  },
+};
+
+test("a wheel is installed by the specification, and pip removes it without a trace", async (context) => {
+  const { venv, site, install, python } = await setUp(context, { tool: { 1: TOOL }, lib: { 1: [] } });
+  const before = snapshot(venv);
+  await install("tool");
+
+  const script = await run(executableIn(venv, "tool"), ["a b"], { env: { ...process.env, PYTHONUTF8: "1" } });
+  expect(script).toMatchObject({ code: 3, stdout: `${venv} ['a b']\n` });
+  if (process.platform !== "win32") {
+    expect((await run(executableIn(venv, "legacy"), [])).stdout).toBe("legacy\n");
+    expect(fs.statSync(path.join(site, "tool/helper.sh")).mode & 0o100).toBe(0o100);
+  }
+  expect(await python("import tool_native, lib; print(lib.version)")).toBe("1");
+  expect(fs.readFileSync(path.join(venv, "share/tool/notes.txt"), "utf8")).toBe("notes");
+  expect(Object.keys(snapshot(venv))).toContainEqual(
+    expect.stringMatching(/^include\/site\/python3\.\d+\/tool\/tool\.h$/i),
+  );
+  expect(fs.readFileSync(path.join(site, "tool-1.dist-info/INSTALLER"), "utf8")).toBe("unknot\n");
+  expect(["tool", "lib"].map((name) => fs.existsSync(path.join(site, `${name}-1.dist-info/REQUESTED`)))).toEqual([
+    true,
+    false,
+  ]);
+
+  const recorded = JSON.parse(
+    await python(
+      "import importlib.metadata as m, json; print(json.dumps({str(f.locate()): f.hash.value for f in m.files('tool') if f.hash}))",
+    ),
+  );
+  expect(Object.keys(recorded)).toHaveLength(14);
+  for (const [file, hash] of Object.entries(recorded)) expect(sha256(fs.readFileSync(file), "base64url")).toBe(hash);
+
+  expect((await pip(context, venv, "uninstall", "--yes", "tool", "lib")).code).toBe(0);
+  const left = Object.keys(snapshot(venv)).filter(
+    (name) => !(name in before) && !fs.statSync(path.join(venv, name)).isDirectory(),
+  );
+  expect(left).toEqual([]);
+});
+
+test("what is installed is kept where it fits, and otherwise replaced with all of its files", async (context) => {
+  const shared = { "space/__init__.py": "" };
+  const index = {
+    a: { 1: { files: { "gone/old.py": "", ...shared } }, 2: [] },
+    b: { 1: { requires: ["a<2"], files: shared } },
+  };
+  const { site, install, review, python } = await setUp(context, index);
+  await install("b");
+  expect(await python("import gone.old; print('compiled')")).toBe("compiled");
+  expect((await review(["a"])).plan).toMatchObject({ changes: [], unchanged: ["a"] });
+
+  expect((await review(["a>=2"])).plan).toMatchObject({
+    changes: [{ action: "upgrade", name: "a", installed: "1", version: "2" }],
+    unmet: [{ from: "b", requirement: "a<2", found: "2", cause: "install" }],
+  });
+  await install("a>=2");
+  expect(fs.readdirSync(site).sort()).toEqual(["a", "a-2.dist-info", "b", "b-1.dist-info", "space"]);
+});
+
+test("a RECORD that points outside the environment deletes nothing there", async (context) => {
+  const { site, install } = await setUp(context, { a: { 1: [], 2: [] } });
+  const outside = path.join(scratch({ "precious.txt": "mine" }), "precious.txt");
+  await install("a==1");
+  fs.appendFileSync(path.join(site, "a-1.dist-info/RECORD"), `${outside},,\n${path.relative(site, outside)},,\n..,,\n`);
+  await install("a==2");
+  expect(fs.readFileSync(outside, "utf8")).toBe("mine");
+  expect(fs.readdirSync(site).sort()).toEqual(["a", "a-2.dist-info"]);
+});
+
+test("a wheel named by URL records its origin", async (context) => {
+  const { site, server, install } = await setUp(context, { a: { 1: [] } });
+  const url = `${server.origin}/files/a-1-py3-none-any.whl`;
+  await install(`a @ ${url.replace("//", "//me:s3cret@")}`);
+  const origin = JSON.parse(fs.readFileSync(path.join(site, "a-1.dist-info/direct_url.json"), "utf8"));
+  expect(origin).toMatchObject({ url, archive_info: { hashes: { sha256: sha256(server.wheels[0].bytes) } } });
+});
+
+test("a stale RECORD in a wheel that its index vouches for is a warning", async (context) => {
+  const { install } = await setUp(context, { a: { 1: { tamper: { "a/__init__.py": "changed" } } } });
+  expect(await install("a")).toEqual(["a-1-py3-none-any.whl lists a wrong hash for a/__init__.py in its RECORD"]);
+});
+
+describe("a failure leaves the environment as it was", () => {
+  const GOOD = { 1: { files: { "gone/old.py": "" } }, 2: { files: { "new/deep/file.py": "" } } };
+
+  async function expectNoChange(context, bad, message, { serverOptions, prepare, options } = {}) {
+    const setting = await setUp(context, { a: GOOD, z: { 1: bad } }, serverOptions);
+    await setting.install("a==1");
+    const { job } = await setting.review(["a==2", "z"]);
+    await prepare?.(setting);
+    const before = snapshot(setting.venv);
+    await expect(setting.engine.install(job, options)).rejects.toThrow(message);
+    expect(snapshot(setting.venv)).toEqual(before);
+  }
+
+  test.for([
+    [{ files: { "../../escape.py": "" } }, "would land outside the environment"],
+    [{ files: { "/tmp/escape.py": "" } }, "would land outside the environment"],
+    [{ files: { "z\\..\\..\\escape.py": "" } }, "would land outside the environment"],
+    [{ files: { "z/link": ["/etc", 0o120777] } }, "is a link"],
+    [{ files: { "z/./__init__.py": "" } }, "twice"],
+    [{ files: { "z-1.data/nowhere/file": "" } }, "is in none of"],
+    [{ files: { "z-1.data/scripts/python": "" } }, "would replace a part of Python itself"],
+    [{ files: { "z-1.dist-info/WHEEL": "Wheel-Version: 2.0\n" } }, "Wheel-Version is 2.0"],
+    [{ files: { "z-1.dist-info/entry_points.txt": "[console_scripts]\n../x = z:main" } }, "is not of the form"],
+    [{ files: { "z-1.dist-info/entry_points.txt": "[console_scripts]\nx = z:main();evil" } }, "is not of the form"],
+    [
+      { files: { "z-1.dist-info/METADATA": "Name: z\nVersion: 1\nRequires-Dist: surprise\n" } },
+      "differ from the metadata",
+    ],
+  ])("a bad wheel: %j", ([bad, message], context) => expectNoChange(context, bad, message));
+
+  test("a download with the wrong hash", (context) =>
+    expectNoChange(context, {}, "z-1-py3-none-any.whl has the wrong hash", {
+      prepare: ({ server }) => server.wheels[2].bytes.fill(0, 50, 60),
+    }));
+
+  test("a file that disagrees with RECORD, in a wheel that no hash vouches for", (context) =>
+    expectNoChange(context, { tamper: { "z/__init__.py": "changed" } }, "does not have the hash", {
+      serverOptions: { hashes: false },
+    }));
+
+  test("something in the way, after other packages have been swapped", (context) =>
+    expectNoChange(context, {}, "is a folder", {
+      prepare: ({ site }) => fs.mkdirSync(path.join(site, "z/__init__.py"), { recursive: true }),
+    }));
+
+  test.for(["download", "unpack", "commit"])("cancelling halfway through the %s", (phase, context) => {
+    const controller = new AbortController();
+    const onProgress = (progress) => progress.phase === phase && progress.done === 1 && controller.abort();
+    return expectNoChange(context, {}, /abort/i, { options: { signal: controller.signal, onProgress } });
+  });
+
+  test("an environment that has changed since the plan", (context) =>
+    expectNoChange(context, {}, "has changed since the plan was made", { prepare: ({ install }) => install("z") }));
+
+  test("another Unknot at work", (context) =>
+    expectNoChange(context, {}, "another Unknot is changing", {
+      prepare: ({ site }) => fs.mkdirSync(path.join(site, ".unknot.lock")),
+    }));
+
+  test("an old version with no RECORD", (context) =>
+    expectNoChange(context, {}, "a 1 cannot be replaced", {
+      prepare: ({ site }) => fs.rmSync(path.join(site, "a-1.dist-info/RECORD")),
+    }));
+
+  test("a new environment is not left behind", async (context) => {
+    const { engine, review } = await setUp(context, { z: { 1: { files: { "../escape.py": "" } } } });
+    const parent = scratch();
+    const { job } = await review(["z"], {}, { venv: path.join(parent, "deep/new"), python: need(context, "python") });
+    await expect(engine.install(job)).rejects.toThrow("outside the environment");
+    expect(fs.readdirSync(parent)).toEqual([]);
+  });
+
+  test("a folder that is something else is not made an environment", async (context) => {
+    const { review } = await setUp(context, { z: { 1: [] } });
+    await expect(review(["z"], {}, { venv: scratch({ "thesis.tex": "" }) })).rejects.toThrow(
+      "is not a virtual environment",
+    );
+  });
+});
