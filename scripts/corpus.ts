@@ -40,12 +40,19 @@ export async function withIndex(
   }
 }
 
-/** A whole process with an empty cache. `onNote` hears each piece of standard error with its time in seconds. */
-export async function resolveCold(
+export interface Run {
+  resolution: Resolution;
+  /** From the start of the process. */
+  firstFixSeconds: number;
+  seconds: number;
+}
+
+/** Gives `use` a way to resolve a case in a new process. The cache is empty for the first run, and kept for later ones. */
+export async function withCase<T>(
   each: Case,
   address: string,
-  onNote?: (text: string, seconds: number) => void,
-): Promise<Resolution> {
+  use: (resolve: () => Promise<Run>) => Promise<T>,
+): Promise<T> {
   const cwd = await mkdtemp(path.join(os.tmpdir(), "unknot-bench-"));
   await writeFile(path.join(cwd, "in.txt"), each.requirements.join("\n"));
   const words = [
@@ -53,14 +60,22 @@ export async function resolveCold(
     ...["--index-url", `${address}/${each.index}/simple/`, "--cache-dir", "cache"],
     ...["--python-version", each.python, "--python-platform", "linux"],
   ];
-  const started = performance.now();
-  try {
-    return await new Promise((resolve, reject) => {
+  const run = (): Promise<Run> =>
+    new Promise((resolve, reject) => {
+      const started = performance.now();
+      const elapsed = (): number => (performance.now() - started) / 1000;
+      let firstFixSeconds = Number.NaN;
       const child = execFile(process.execPath, words, { cwd, maxBuffer: 2 ** 28 }, (_error, stdout, stderr) =>
-        stdout ? resolve(JSON.parse(stdout)) : reject(new Error(stderr)),
+        stdout
+          ? resolve({ seconds: elapsed(), firstFixSeconds, resolution: JSON.parse(stdout) })
+          : reject(new Error(stderr)),
       );
-      child.stderr?.on("data", (text) => onNote?.(String(text), (performance.now() - started) / 1000));
+      child.stderr?.on("data", (text) => {
+        if (String(text).includes("a fix that works")) firstFixSeconds = elapsed();
+      });
     });
+  try {
+    return await use(run);
   } finally {
     await rm(cwd, { recursive: true });
   }

@@ -1,14 +1,14 @@
 // How much a resolve moves when it must look inside the wheels: tsx scripts/measure-traffic.ts CORPUS [PATTERN]
 import * as z from "zod";
 import { formatBytes } from "../shared/text";
-import { readCases, resolveCold, withIndex } from "./corpus";
+import { readCases, withCase, withIndex } from "./corpus";
 
 const LIMIT = 0.1;
 const [corpusRoot = "../shared", only] = process.argv.slice(2);
 
 withIndex(corpusRoot, ["--no-metadata", "--pad", "512"], async (address) => {
   for (const each of await readCases(corpusRoot, "real", only)) {
-    const { status, packages } = await resolveCold(each, address);
+    const { status, packages } = (await withCase(each, address, (resolve) => resolve())).resolution;
     const { requests, bytes } = z
       .object({ requests: z.number(), bytes: z.number() })
       .parse(await (await fetch(`${address}/stats`)).json());

@@ -24,3 +24,7 @@ export function compareText(a: string, b: string): number {
 export function withoutCredentials(text: string): string {
   return text.replace(/(:\/\/)[^\s/]*@/g, "$1");
 }
+
+export function indent(lines: readonly string[]): string {
+  return lines.map((line) => `   ${line}`).join("\n");
+}

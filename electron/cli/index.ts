@@ -3,7 +3,15 @@ import { Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
 import { isCancellation } from "../../shared/errors";
 import { describeError } from "../engine/system/files";
-import { addInputOptions, addTargetOptions, type InputOptions, parsePort } from "./options";
+import {
+  addInputOptions,
+  addSolveOptions,
+  addTargetOptions,
+  type InputOptions,
+  parseCount,
+  parseName,
+  parsePort,
+} from "./options";
 import { EXIT, note } from "./terminal";
 
 const program = new Command("unknot")
@@ -15,6 +23,9 @@ const program = new Command("unknot")
 
 const formatOption = (...choices: string[]): Option =>
   new Option("--format <format>", "what to print").choices(choices).default(choices[0]);
+
+const solveCommand = (name: string): Command =>
+  addSolveOptions(addTargetOptions(addInputOptions(program.command(name))));
 
 // Each command is loaded only when it runs, which keeps start-up short.
 addTargetOptions(addInputOptions(program.command("open", { isDefault: true })))
@@ -33,16 +44,18 @@ addTargetOptions(addInputOptions(program.command("serve")))
     process.exitCode = await (await import("./serve")).serveCommand(path, options);
   });
 
-addTargetOptions(addInputOptions(program.command("resolve")))
+solveCommand("resolve")
   .description("choose a version of every package, or explain why there is none")
   .argument("[requirements...]")
   .addOption(formatOption("requirements", "json", "pylock"))
-  .option("-o, --output <file>", "write the result to a file")
+  .option("-o, --output <file>", "write the result to a file, keeping the versions in it where they fit")
+  .option("--fix <number>", "write that fix into your files, and resolve with it", parseCount)
+  .option("--trace", "add the solver's steps to the JSON")
   .action(async (requirements: string[], options) => {
     process.exitCode = await (await import("./resolve")).resolveCommand(requirements, options);
   });
 
-addInputOptions(program.command("install"))
+addSolveOptions(addInputOptions(program.command("install")))
   .description("resolve for an environment and install into it")
   .argument("[requirements...]")
   .option("--venv <dir>", "the virtual environment, created if missing")
@@ -51,6 +64,50 @@ addInputOptions(program.command("install"))
   .addOption(formatOption("text", "json"))
   .action(async (requirements: string[], options) => {
     process.exitCode = await (await import("./install")).installCommand(requirements, options);
+  });
+
+solveCommand("why")
+  .description("show the paths by which a package is pulled in")
+  .argument("<name>", "the package", parseName)
+  .argument("[requirements...]")
+  .option("--limit <number>", "the most paths to list", parseCount, 10)
+  .addOption(formatOption("text", "json"))
+  .action(async (name: string, requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).whyCommand(name, requirements, options);
+  });
+
+solveCommand("why-not")
+  .description("show what forbids a version, or what would have to move")
+  .argument("<requirement>", "such as 'numpy>=2'")
+  .argument("[requirements...]")
+  .addOption(formatOption("text", "json"))
+  .action(async (asked: string, requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).whatIfCommand("why-not", asked, requirements, options);
+  });
+
+solveCommand("impact")
+  .description("show what adding a package, or a version of it, adds, downgrades and breaks")
+  .argument("<requirement>", "such as streamlit or 'pillow==11.2.1'")
+  .argument("[requirements...]")
+  .addOption(formatOption("text", "json", "markdown"))
+  .action(async (asked: string, requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).whatIfCommand("impact", asked, requirements, options);
+  });
+
+solveCommand("outdated")
+  .description("list each package below its newest release, and who holds it there")
+  .argument("[requirements...]")
+  .addOption(formatOption("text", "json"))
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).outdatedCommand(requirements, options);
+  });
+
+solveCommand("rules")
+  .description("show what each rule overrules, and whether it is still needed")
+  .argument("[requirements...]")
+  .addOption(formatOption("text", "json"))
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).rulesCommand(requirements, options);
   });
 
 // A reader such as `head` may leave early.

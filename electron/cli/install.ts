@@ -1,18 +1,23 @@
+import { conflictReport } from "../../shared/reports/conflicts";
+import { planReport } from "../../shared/reports/plan";
 import { count } from "../../shared/text";
-import { type InputOptions, toLaunch } from "./options";
-import { conflictReport, planReport, toJson } from "./report";
+import type { SolveFlags } from "./options";
 import { withSession } from "./session";
-import { EXIT, note, print, warn } from "./terminal";
+import { EXIT, note, print, toJson, warn } from "./terminal";
 
-interface InstallOptions extends InputOptions {
+interface InstallOptions extends SolveFlags {
   venv?: string;
   dryRun?: boolean;
   format: "text" | "json";
 }
 
 export function installCommand(requirements: string[], options: InstallOptions): Promise<number> {
-  return withSession(toLaunch(options, requirements), async ({ engine, inputs, call }) => {
-    const { resolution, plan, job } = await engine.review(inputs, { python: options.python, venv: options.venv }, call);
+  return withSession(options, requirements, async ({ engine, inputs, call, preferences }) => {
+    const { resolution, plan, job } = await engine.review(
+      inputs,
+      { python: options.python, venv: options.venv },
+      { ...call, preferences },
+    );
     warn(resolution.warnings);
     if (!plan) note(conflictReport(resolution));
     else if (options.format === "text") print(planReport(plan));

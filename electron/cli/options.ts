@@ -1,5 +1,7 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { UnknotError } from "../../shared/errors";
+import { isValidName, normalizeName } from "../../shared/packaging/name";
+import { type Preferences, UPGRADE_STRATEGIES } from "../engine/resolve/preferences";
 import type { Launch } from "../worker/launch";
 
 export interface InputOptions {
@@ -16,6 +18,10 @@ export interface InputOptions {
   /** False with --no-index. */
   index: boolean;
   pre?: boolean;
+  /** False with --no-deps. */
+  deps: boolean;
+  ignoreRequiresPython?: boolean;
+  excludeNewer?: string;
   cacheDir?: string;
   offline?: boolean;
   python?: string;
@@ -41,6 +47,9 @@ export function addInputOptions(command: Command): Command {
     .option("-f, --find-links <location>", "a folder or page of wheels", collect)
     .option("--no-index", "use only --find-links")
     .option("--pre", "treat pre-releases like final releases")
+    .option("--no-deps", "leave out all dependencies")
+    .option("--ignore-requires-python", "disregard every package's Requires-Python")
+    .option("--exclude-newer <date>", "leave out files uploaded after this day or time")
     .option("--cache-dir <dir>", "where to keep pages, metadata and wheels")
     .option("--offline", "use only the cache");
 }
@@ -50,6 +59,41 @@ export function addTargetOptions(command: Command): Command {
     .option("--python <path>", "resolve for this interpreter or environment")
     .option("--python-version <version>", "resolve for this version: 3.12, 3.12.4, 3.13t")
     .option("--python-platform <platform>", "linux, windows, macos, or a wheel's platform tag");
+}
+
+/** The options of the commands that solve in the terminal. */
+export interface SolveFlags extends InputOptions {
+  lock?: string;
+  upgrade?: boolean;
+  upgradePackage?: string[];
+  upgradeStrategy?: Preferences["strategy"];
+  fixTime?: number;
+}
+
+export function addSolveOptions(command: Command): Command {
+  return command
+    .option("--lock <file>", "keep the versions of an earlier result where they fit")
+    .option("-U, --upgrade", "upgrade your own requirements, and what they need upgraded")
+    .option("-P, --upgrade-package <name>", "upgrade this package", (name, earlier?: string[]) =>
+      collect(parseName(name), earlier),
+    )
+    .addOption(new Option("--upgrade-strategy <strategy>", "how much to upgrade").choices(UPGRADE_STRATEGIES))
+    .option("--fix-time <seconds>", "how long to look for fixes; 0 for not at all (default: 20)", parseSeconds);
+}
+
+export function parseName(text: string): string {
+  if (!isValidName(text)) throw new InvalidArgumentError("It must be a project's name, with no version.");
+  return normalizeName(text);
+}
+
+function parseSeconds(text: string): number {
+  if (!/^\d+(?:\.\d+)?$/.test(text)) throw new InvalidArgumentError("It must be a number of seconds.");
+  return Number(text);
+}
+
+export function parseCount(text: string): number {
+  if (!/^[1-9]\d{0,3}$/.test(text)) throw new InvalidArgumentError("It must be a number from 1 to 9999.");
+  return Number(text);
 }
 
 export function parsePort(text: string): number {
@@ -75,12 +119,15 @@ export function toLaunch(options: InputOptions, requirements: string[] = [], pat
       "override-files": options.override,
       "rule-files": options.rules,
       pre: options.pre,
+      "no-deps": !options.deps || undefined,
+      "ignore-requires-python": options.ignoreRequiresPython,
+      "exclude-newer": options.excludeNewer,
       target: { ...(python !== undefined && { python }), ...(platform !== undefined && { platform }) },
       index: {
         url: options.indexUrl,
         "extra-urls": options.extraIndexUrl,
         "find-links": options.findLinks,
-        "no-index": !options.index,
+        "no-index": !options.index || undefined,
       },
     },
   };

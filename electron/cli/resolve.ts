@@ -1,39 +1,62 @@
 import { writeFile } from "node:fs/promises";
-import { toPylock, toRequirementsText } from "../../shared/model/exports";
+import { UnknotError } from "../../shared/errors";
 import type { Resolution } from "../../shared/model/resolution";
-import { count } from "../../shared/text";
-import { chooseTarget } from "../engine/python/target";
-import { type InputOptions, toLaunch } from "./options";
-import { conflictReport, toJson } from "./report";
-import { withSession } from "./session";
-import { EXIT, inert, note, print, warn } from "./terminal";
+import { conflictReport, fixSteps } from "../../shared/reports/conflicts";
+import { toPylock, toRequirementsText } from "../../shared/reports/exports";
+import { count, indent, listOf } from "../../shared/text";
+import { withProposal } from "../engine/resolve/fixes/fix";
+import { statOf } from "../engine/system/files";
+import type { SolveFlags } from "./options";
+import { type Session, withSession } from "./session";
+import { EXIT, inert, note, print, toJson, warn } from "./terminal";
+import { writeFix } from "./write-fix";
 
-const FORMATS = { requirements: toRequirementsText, json: toJson, pylock: toPylock } satisfies Record<
-  string,
-  (resolution: Resolution) => string
->;
+const FORMATS = { requirements: toRequirementsText, json: toJson, pylock: toPylock };
 
-interface ResolveOptions extends InputOptions {
+interface ResolveFlags extends SolveFlags {
   format: keyof typeof FORMATS;
   output?: string;
+  fix?: number;
+  trace?: boolean;
 }
 
-export function resolveCommand(requirements: string[], options: ResolveOptions): Promise<number> {
-  return withSession(toLaunch(options, requirements), async ({ engine, inputs, target, call }) => {
-    const resolution = await engine.resolve(inputs, await chooseTarget(target, options.python), call);
+export async function resolveCommand(requirements: string[], options: ResolveFlags): Promise<number> {
+  const { format, output, fix, trace } = options;
+  const earlier = output !== undefined && (await statOf(output))?.isFile() ? output : undefined;
+  return withSession({ ...options, lock: options.lock ?? earlier }, requirements, async (session) => {
+    const { target, preferences } = await session.locate();
+    let resolution = await session.engine.resolve(session.inputs, target, { ...session.call, preferences, trace });
+    if (fix !== undefined && resolution.status === "conflict") resolution = await applyFix(fix, resolution, session);
+    else if (fix !== undefined) note("There is no conflict, so nothing was changed.");
+
     const resolved = resolution.status === "resolved";
     warn(resolution.warnings);
     // A best effort must never be taken for pins that work, so only JSON, which says so, is written for a conflict.
-    if (resolved || options.format === "json") {
-      const text = FORMATS[options.format](resolution);
-      if (options.output === undefined) print(text);
-      else await writeFile(options.output, inert(text));
+    if (resolved || format === "json") {
+      const text = FORMATS[format](resolution);
+      if (output === undefined) print(text);
+      else await writeFile(output, inert(text));
     }
-    note(
-      resolved
-        ? `Resolved ${count(resolution.packages.length, "package")} for ${resolution.target.label}.`
-        : conflictReport(resolution),
-    );
+    if (resolved) note(`Resolved ${count(resolution.packages.length, "package")} for ${resolution.target.label}.`);
+    else
+      note(
+        conflictReport(resolution) +
+          (resolution.fixes.length ? "\n\nTo write a fix into your files, run this again with --fix NUMBER." : ""),
+      );
     return resolved ? EXIT.success : EXIT.finding;
   });
+}
+
+async function applyFix(number: number, { fixes }: Resolution, session: Session): Promise<Resolution> {
+  // After Ctrl+C the fixes are not the ones that the user was choosing from.
+  session.call.signal?.throwIfAborted();
+  const fix = fixes[number - 1];
+  if (!fix) throw new UnknotError(`there is no fix ${number}: ${count(fixes.length, "fix was", "fixes were")} found`);
+  const files = await writeFix(fix, session.flags, session.projectFile);
+  note(`Wrote fix ${number} into ${listOf(files)}:\n${indent(fixSteps(fix))}`);
+  if (session.projectFile === undefined && files.includes("unknot.toml")) {
+    note("That new project holds your inputs and flags too. From now on, run unknot resolve with no arguments.");
+  }
+  const { target, preferences } = await session.locate(fix.python);
+  return session.engine.resolve(withProposal(session.inputs, fix), target, { ...session.call, preferences });
 }

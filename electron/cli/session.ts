@@ -1,44 +1,99 @@
 import path from "node:path";
-import { UnknotError } from "../../shared/errors";
-import type { CallOptions } from "../../shared/protocol/api";
-import type { TargetChoice } from "../../shared/protocol/schemas";
+import { tryParse, UnknotError } from "../../shared/errors";
+import type { Resolution } from "../../shared/model/resolution";
+import type { Target } from "../../shared/packaging/target";
+import { parseVersion } from "../../shared/packaging/version";
+import { count } from "../../shared/text";
 import { Engine } from "../engine/engine";
-import { gatherInputs, type InputSource } from "../engine/inputs/gather";
+import { gatherInputs } from "../engine/inputs/gather";
 import type { Inputs } from "../engine/inputs/inputs";
-import { PROJECT_FILENAME, readProjectFile } from "../engine/inputs/project-file";
+import { readLockedVersions } from "../engine/inputs/lock-file";
+import { PROJECT_FILENAME, type ProjectData, readProjectFile } from "../engine/inputs/project-file";
+import { type InstalledPackage, readInstalled } from "../engine/python/installed";
+import { openInterpreter } from "../engine/python/interpreter";
+import { chooseTarget } from "../engine/python/target";
+import type { Preferences } from "../engine/resolve/preferences";
+import { DEFAULT_FIX_BUDGET_MS, type SolveOptions } from "../engine/resolve/resolve";
 import { statOf } from "../engine/system/files";
 import { flagSource, type Launch } from "../worker/launch";
-import { interruption, showProgress } from "./terminal";
+import { type SolveFlags, toLaunch } from "./options";
+import { interruption, note, showProgress } from "./terminal";
 
 export interface Session {
   engine: Engine;
   inputs: Inputs;
-  target: TargetChoice;
-  call: CallOptions;
+  flags: ProjectData;
+  projectFile?: string;
+  /** The upgrade flags, and the versions of --lock. */
+  preferences: Preferences;
+  call: SolveOptions;
+  /** Whether no requirement was given, so that the subject is the environment at --python. */
+  isAboutEnvironment: boolean;
+  /** The target, what is installed at --python, and the preferences with those versions added. */
+  locate(pythonVersion?: string): Promise<{ target: Target; installed: InstalledPackage[]; preferences: Preferences }>;
 }
 
 /** Reads the inputs of a terminal command, and gives it an engine for as long as it runs. */
-export async function withSession(launch: Launch, run: (session: Session) => Promise<number>): Promise<number> {
-  const project = await projectSource(launch);
+export async function withSession(
+  options: SolveFlags & { canAskEnvironment?: boolean },
+  requirements: string[],
+  run: (session: Session) => Promise<number>,
+): Promise<number> {
+  const launch = toLaunch(options, requirements);
+  const { flags } = launch;
+  const hasRequirements = Boolean(flags.requirements?.length || flags["requirement-files"]?.length);
+  const isAboutEnvironment =
+    Boolean(options.canAskEnvironment) && !hasRequirements && launch.path === undefined && launch.python !== undefined;
+  const projectFile =
+    launch.path === undefined && (hasRequirements || isAboutEnvironment) ? undefined : await findProject(launch);
+  const project =
+    projectFile === undefined
+      ? undefined
+      : { ...(await readProjectFile(projectFile)), folder: path.dirname(projectFile) };
   const inputs = await gatherInputs([...(project ? [project] : []), flagSource(launch)]);
-  // An interpreter named on the command line outranks the project's target.
-  const target = { ...(launch.python === undefined && project?.data.target), ...launch.flags.target };
+  const preferences: Preferences = {
+    versions: options.lock === undefined ? undefined : await readLockedVersions(options.lock),
+    strategy: options.upgradeStrategy ?? (options.upgrade ? "only-if-needed" : undefined),
+    upgrade: options.upgradePackage,
+  };
+
+  const locate: Session["locate"] = async (python) => {
+    const interpreter = launch.python === undefined ? undefined : await openInterpreter(launch.python);
+    // An interpreter named on the command line outranks the project's target.
+    const choice = { ...(!interpreter && project?.data.target), ...flags.target, ...(python && { python }) };
+    const installed = interpreter ? await readInstalled(interpreter) : [];
+    const versions = new Map(preferences.versions);
+    for (const { name, version } of installed) {
+      const parsed = tryParse(() => parseVersion(version));
+      if (parsed && !versions.has(name)) versions.set(name, parsed);
+    }
+    return { target: await chooseTarget(choice, interpreter), installed, preferences: { ...preferences, versions } };
+  };
+
+  const fixBudgetMs = options.fixTime === undefined ? DEFAULT_FIX_BUDGET_MS : options.fixTime * 1000;
+  const call = { signal: interruption(), onProgress: showProgress, onPartial: announceFirstFix(), fixBudgetMs };
   const engine = new Engine({ cacheDir: launch.cacheDir, offline: launch.offline });
   try {
-    return await run({ engine, inputs, target, call: { signal: interruption(), onProgress: showProgress } });
+    return await run({ engine, inputs, flags, projectFile, preferences, call, isAboutEnvironment, locate });
   } finally {
     engine.close();
   }
 }
 
-/** The one named by --project or, when no requirement is given at all, the working folder's. */
-async function projectSource({ path: named, flags }: Launch): Promise<InputSource | undefined> {
-  if (named === undefined) {
-    if (flags.requirements?.length || flags["requirement-files"]?.length) return undefined;
-    if (!(await statOf(PROJECT_FILENAME)))
-      throw new UnknotError("nothing to resolve: name requirements, or use -r FILE or --project PATH");
+function announceFirstFix(): (partial: Resolution) => void {
+  let announced = false;
+  return ({ conflicts, fixes }) => {
+    if (announced || fixes.length === 0) return;
+    announced = true;
+    note(`Found ${count(conflicts.length, "conflict")} and a fix that works. Looking for better ones; Ctrl+C stops.`);
+  };
+}
+
+/** The one named by --project, or else the working folder's. */
+async function findProject({ path: named }: Launch): Promise<string> {
+  if (named === undefined && !(await statOf(PROJECT_FILENAME))) {
+    throw new UnknotError("nothing to resolve: name requirements, or use -r FILE or --project PATH");
   }
   const location = path.resolve(named ?? ".");
-  const file = (await statOf(location))?.isDirectory() ? path.join(location, PROJECT_FILENAME) : location;
-  return { ...(await readProjectFile(file)), folder: path.dirname(file) };
+  return (await statOf(location))?.isDirectory() ? path.join(location, PROJECT_FILENAME) : location;
 }

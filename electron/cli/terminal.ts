@@ -20,6 +20,10 @@ export function print(result: string): void {
   process.stdout.write(inert(result));
 }
 
+export function toJson(value: unknown): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}
+
 export function note(message: string): void {
   clearProgress();
   process.stderr.write(`${inert(withoutCredentials(message))}\n`);

@@ -4,14 +4,20 @@ import type { Target } from "../../shared/packaging/target";
 import type { CallOptions } from "../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
 import { type ClientOptions, IndexClient } from "./index/client";
+import type { PackageSource } from "./index/package-source";
 import { Repository } from "./index/repository";
 import type { Inputs } from "./inputs/inputs";
 import { type InstallJob, keepable, planInstall } from "./install/plan";
 import { locateEnvironment } from "./python/environment";
 import { readInstalled } from "./python/installed";
 import { interpreterTarget } from "./python/target";
-import { type Resolved, type ResolveOptions, resolve } from "./resolve/resolve";
+import type { Preferences } from "./resolve/preferences";
+import { resolve, type SolveOptions } from "./resolve/resolve";
 import { withScope } from "./system/tasks";
+
+export interface EngineOptions extends SolveOptions {
+  preferences?: Preferences;
+}
 
 /** The three steps, inputs → resolution → plan → install, over one set of connections and caches. */
 export class Engine {
@@ -21,20 +27,28 @@ export class Engine {
     this.client = new IndexClient(options);
   }
 
-  async resolve(inputs: Inputs, target: Target, options: CallOptions = {}): Promise<Resolution> {
-    return (await this.solve({ inputs, target, ...options })).resolution;
+  async resolve(inputs: Inputs, target: Target, options: EngineOptions = {}): Promise<Resolution> {
+    const { preferences } = options;
+    return (
+      await this.withIndexes(inputs, options, (source, scoped) =>
+        resolve({ inputs, target, source, preferences }, scoped),
+      )
+    ).resolution;
   }
 
   /** Resolves for the environment's own Python, keeping what is installed where it fits. Changes nothing. */
   async review(
     inputs: Inputs,
     choice: EnvironmentChoice,
-    options: CallOptions = {},
+    options: EngineOptions = {},
   ): Promise<Review & { job?: InstallJob }> {
     const environment = await locateEnvironment(choice);
     const installed = environment.create ? [] : await readInstalled(environment.interpreter);
     const target = interpreterTarget(environment.interpreter);
-    const resolved = await this.solve({ inputs, target, installed: keepable(installed), ...options });
+    const problem = { inputs, target, installed: keepable(installed), preferences: options.preferences };
+    const resolved = await this.withIndexes(inputs, options, (source, scoped) =>
+      resolve({ ...problem, source }, scoped),
+    );
     const job = resolved.resolution.status === "resolved" ? planInstall(resolved, environment, installed) : undefined;
     return { resolution: resolved.resolution, plan: job?.plan, job };
   }
@@ -49,9 +63,14 @@ export class Engine {
     this.client.close();
   }
 
-  private solve(options: Omit<ResolveOptions, "source">): Promise<Resolved> {
+  /** Runs work that reads the inputs' indexes. Whatever it has fetched ahead is called off when it ends. */
+  withIndexes<T>(
+    { indexes }: Inputs,
+    options: SolveOptions,
+    work: (source: PackageSource, options: SolveOptions) => Promise<T>,
+  ): Promise<T> {
     return withScope(options.signal, (signal) =>
-      resolve({ ...options, signal, source: new Repository(this.client, options.inputs.indexes, signal) }),
+      work(new Repository(this.client, indexes, signal), { ...options, signal }),
     );
   }
 }

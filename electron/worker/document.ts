@@ -11,9 +11,9 @@ import {
   type ProjectFile,
   readProjectFile,
 } from "../engine/inputs/project-file";
-import { writeProjectFile } from "../engine/inputs/project-writer";
+import { projectText } from "../engine/inputs/project-writer";
 import { displayPath } from "../engine/inputs/text-file";
-import { statOf } from "../engine/system/files";
+import { statOf, writeAtomically } from "../engine/system/files";
 import { flagSource, type Launch } from "./launch";
 
 /** The origin of whatever is in the draft. */
@@ -130,6 +130,6 @@ export class ProjectDocument {
       target,
       rule: unlessEmpty(draft.rules),
     } as const;
-    await writeProjectFile(this.file, data, this.stored?.text);
+    await writeAtomically(this.file, projectText(this.file, data, this.stored?.text));
   }
 }

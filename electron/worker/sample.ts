@@ -1,10 +1,11 @@
 import recorded from "../../assets/sample.json";
 import type { Resolution } from "../../shared/model/resolution";
+import { parseMetadata } from "../../shared/packaging/metadata";
 import type { Target } from "../../shared/packaging/target";
-import type { CallOptions, Opened } from "../../shared/protocol/api";
+import type { Opened } from "../../shared/protocol/api";
 import { recordedSource } from "../engine/index/recording";
 import type { Inputs } from "../engine/inputs/inputs";
-import { resolve } from "../engine/resolve/resolve";
+import { resolve, type SolveOptions } from "../engine/resolve/resolve";
 
 /** Two clashes that WinPython met in 2020: datasette caps Jinja2, and astroid caps wrapt. */
 export const SAMPLE: Opened = {
@@ -16,10 +17,10 @@ export const SAMPLE: Opened = {
   },
 };
 
-export async function resolveSample(inputs: Inputs, target: Target, options: CallOptions): Promise<Resolution> {
+export async function resolveSample(inputs: Inputs, target: Target, options: SolveOptions): Promise<Resolution> {
   const source = recordedSource(
     "the sample's recorded metadata",
-    recorded.map((lines) => lines.join("\n")),
+    recorded.map((lines) => parseMetadata(lines.join("\n"))),
   );
-  return (await resolve({ inputs, target, source, ...options })).resolution;
+  return (await resolve({ inputs, target, source }, options)).resolution;
 }

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import path from "node:path";
 import { getOrCreate } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
+import type { Resolution } from "../../shared/model/resolution";
 import { markerHolds } from "../../shared/packaging/marker";
 import type { Target } from "../../shared/packaging/target";
 import type { Api, CallOptions, Channel, InputLine, Opened, Results, Solved, Welcome } from "../../shared/protocol/api";
@@ -12,8 +13,10 @@ import { Engine } from "../engine/engine";
 import { gatherInputs } from "../engine/inputs/gather";
 import type { Inputs, UserRequirement } from "../engine/inputs/inputs";
 import type { InstallJob } from "../engine/install/plan";
+import { openInterpreter } from "../engine/python/interpreter";
 import { chooseTarget } from "../engine/python/target";
-import { publicRule } from "../engine/resolve/wording";
+import { publicRule } from "../engine/resolve/explain/wording";
+import { DEFAULT_FIX_BUDGET_MS, type SolveOptions } from "../engine/resolve/resolve";
 import { describeError } from "../engine/system/files";
 import { DRAFT_ORIGIN, findInputFiles, ProjectDocument } from "./document";
 import type { Launch } from "./launch";
@@ -67,13 +70,10 @@ export class Workspace implements Api {
     return { name, draft, projectFile: file, suggestedVenv: path.join(folder, ".venv"), python: this.launch.python };
   }
 
-  async resolve(document: Document, options: CallOptions): Promise<Solved> {
+  async resolve(document: Document, { onPartial, ...call }: CallOptions<Solved>): Promise<Solved> {
     const [inputs, target] = await Promise.all([this.inputsOf(document), this.targetFor(document.draft.target)]);
     const { traffic } = this.engine.client.http;
     const before = { ...traffic };
-    const resolution = await (document.source.kind === "sample"
-      ? resolveSample(inputs, target, options)
-      : this.engine.resolve(inputs, target, options));
     const toLine = ({ text, origin, requirement }: UserRequirement): InputLine => ({
       text,
       origin,
@@ -81,7 +81,7 @@ export class Workspace implements Api {
       applies: markerHolds(requirement.marker, target.markers),
       editable: origin === DRAFT_ORIGIN,
     });
-    return {
+    const toSolved = (resolution: Resolution): Solved => ({
       resolution,
       requirements: inputs.requirements.map(toLine),
       constraints: inputs.constraints.map(toLine),
@@ -89,7 +89,17 @@ export class Workspace implements Api {
         .filter(({ origin }) => origin !== DRAFT_ORIGIN)
         .map((each) => ({ ...each, rule: publicRule(each) })),
       traffic: { requests: traffic.requests - before.requests, bytes: traffic.bytes - before.bytes },
+    });
+    const options: SolveOptions = {
+      ...call,
+      trace: true,
+      fixBudgetMs: DEFAULT_FIX_BUDGET_MS,
+      onPartial: (partial) => onPartial?.(toSolved(partial)),
     };
+    const isSample = document.source.kind === "sample";
+    return toSolved(
+      await (isSample ? resolveSample(inputs, target, options) : this.engine.resolve(inputs, target, options)),
+    );
   }
 
   async save({ source, draft, saved }: Params["save"]): Promise<Source> {
@@ -99,7 +109,10 @@ export class Workspace implements Api {
     return document.isUntitled ? { kind: "file", path: document.file } : source;
   }
 
-  async review({ environment, ...document }: Params["review"], options: CallOptions): Promise<Results["review"]> {
+  async review(
+    { environment, ...document }: Params["review"],
+    { signal, onProgress }: CallOptions,
+  ): Promise<Results["review"]> {
     if (document.source.kind === "sample")
       throw new UnknotError("The sample holds only metadata, so it cannot be installed.");
     const { folder } = await ProjectDocument.open(document.source, this.launch);
@@ -107,7 +120,7 @@ export class Workspace implements Api {
     const { job, ...review } = await this.engine.review(
       await this.inputsOf(document),
       { ...environment, venv },
-      options,
+      { signal, onProgress },
     );
     if (!job) return review;
     const planId = randomUUID();
@@ -139,6 +152,9 @@ export class Workspace implements Api {
   }
 
   private targetFor(choice: TargetChoice): Promise<Target> {
-    return getOrCreate(this.targets, JSON.stringify(choice), () => chooseTarget(choice, this.launch.python));
+    const { python } = this.launch;
+    return getOrCreate(this.targets, JSON.stringify(choice), async () =>
+      chooseTarget(choice, python === undefined ? undefined : await openInterpreter(python)),
+    );
   }
 }

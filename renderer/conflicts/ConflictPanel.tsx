@@ -1,20 +1,21 @@
 import "./conflicts.css";
 import { ChevronLeft, ChevronRight } from "lucide-react";
-import type { ReactElement } from "react";
+import { Fragment, type ReactElement } from "react";
 import type { Graph } from "../../shared/model/graph";
-import type { Conflict } from "../../shared/model/resolution";
-import { describeRule, type Rule } from "../../shared/model/rule";
+import type { Conflict, Fix } from "../../shared/model/resolution";
+import { fixSteps, UNFINISHED_SEARCH } from "../../shared/reports/conflicts";
 import { Warnings } from "../package/Overview";
 import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";
+import { FixCard } from "./FixCard";
 
 export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Conflict }): ReactElement {
-  const { select, setRuleForm } = useStore.getState();
-  const { conflicts, warnings } = graph.resolution;
+  const { select } = useStore.getState();
+  const { conflicts, fixes, fixSearch, warnings } = graph.resolution;
   const index = conflicts.indexOf(conflict);
   const step = (by: number): void =>
     select({ kind: "conflict", index: (index + by + conflicts.length) % conflicts.length });
-  const starts = startingRules(graph, conflict);
+  const isSearching = useStore((state) => state.status.kind === "fixing");
   return (
     <>
       <section className="stack">
@@ -32,67 +33,32 @@ export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Con
         <h2>{conflict.title}</h2>
         <ol className="causes">
           {conflict.causes.map((cause) => (
-            <li key={cause.text} className={"origin" in cause ? "own" : undefined}>
-              {cause.text}
-            </li>
+            <Fragment key={cause.text}>
+              <li className={"origin" in cause ? "own" : undefined}>{cause.text}</li>
+              {cause.upshot && <li className="upshot red">{cause.upshot}</li>}
+            </Fragment>
           ))}
         </ol>
-        {conflict.conclusion && <p className="callout red">{conflict.conclusion}</p>}
+        {(conflict.kind !== "clash" || (conflict.fixes.length === 0 && !isSearching)) && (
+          <p className="callout">{conflict.advice}</p>
+        )}
       </section>
-      {starts.length > 0 && (
-        <section className="stack">
-          <h3>Write a rule</h3>
-          {starts.map(({ heading, risk, rule }) => (
-            <div className="card stack" key={heading}>
-              <strong>{heading}</strong>
-              <code>{describeRule(rule)}</code>
-              <p className="muted">{risk}</p>
-              <div className="row">
-                <button type="button" onClick={() => setRuleForm({ rule })}>
-                  {rule.kind === "relax" ? `Relax ${rule.from}…` : `Write ${rule.kind} rule…`}
-                </button>
-              </div>
-            </div>
-          ))}
-        </section>
-      )}
+      <Fixes heading="Fixes, each checked by resolving" fixes={conflict.fixes} />
+      {conflicts.length > 1 && <Fixes heading={`Fixes for all ${conflicts.length} conflicts`} fixes={fixes} />}
+      <small>{isSearching ? "Looking for fixes…" : fixSearch && UNFINISHED_SEARCH[fixSearch]}</small>
       <Warnings warnings={warnings} />
     </>
   );
 }
 
-/** Rules to fill the form with, read off the best-effort graph. */
-function startingRules(
-  graph: Graph,
-  { package: name, causes }: Conflict,
-): { heading: string; risk: string; rule: Rule }[] {
-  const version = graph.packages.get(name)?.version;
-  const declarers = new Set(
-    causes.flatMap((cause) => (cause.kind === "dependency" && cause.package === name ? cause.from : [])),
+function Fixes({ heading, fixes }: { heading: string; fixes: readonly Fix[] }): ReactElement | null {
+  if (fixes.length === 0) return null;
+  return (
+    <section className="stack" aria-label={heading}>
+      <h3>{heading}</h3>
+      {fixes.map((fix) => (
+        <FixCard key={fixSteps(fix).join()} fix={fix} />
+      ))}
+    </section>
   );
-  const unmet = new Set(
-    graph
-      .dependentsOf(name)
-      .flatMap(({ from, state }) => (from && state === "unmet" && declarers.has(from) ? from : [])),
-  );
-  if (!version) {
-    return [...unmet].map((from) => ({
-      heading: `Install ${from} without ${name}`,
-      risk: "Whatever uses it will fail.",
-      rule: { kind: "ignore", package: name, from },
-    }));
-  }
-  const requirement = `${name}==${version}`;
-  return [
-    ...[...unmet].map((from) => ({
-      heading: `Let ${from} use ${name} ${version}`,
-      risk: "Keeps your versions. Its authors have not tested this.",
-      rule: { kind: "relax" as const, requirement, from },
-    })),
-    {
-      heading: `Use ${name} ${version} everywhere`,
-      risk: "Replaces what every package asks for, and what you do.",
-      rule: { kind: "override", requirement },
-    },
-  ];
 }

@@ -34,7 +34,7 @@ export interface Picture {
 /** Beyond this a whole graph is a hairball, so it opens folded or around the conflict. */
 const OPENS_WHOLE_UP_TO = 40;
 export const DRAWS_WHOLE_UP_TO = 250;
-const MAX_DEPENDENTS = 12;
+export const PATHS_SHOWN = 10;
 
 export function defaultScope(graph: Graph): Scope {
   if (graph.packages.size <= OPENS_WHOLE_UP_TO) return { kind: "all" };
@@ -54,7 +54,7 @@ export function linksOf({ causes }: Conflict): Link[] {
 
 export function linksAround(graph: Graph, name: string): Link[] {
   const dropped = graph.dependentsOf(name).filter(isDropped);
-  return [...graph.why(name).slice(0, MAX_DEPENDENTS).flat(), ...dropped, ...graph.dependenciesOf(name)];
+  return [...graph.why(name, PATHS_SHOWN).paths.flat(), ...dropped, ...graph.dependenciesOf(name)];
 }
 
 function linksIn(scope: Scope, graph: Graph, conflict: Conflict | undefined): Link[] {

@@ -29,7 +29,7 @@ export const createInstallSlice: Slice<InstallSlice> = (set, get) => {
   async function run(
     state: InstallState,
     cancelled: string | undefined,
-    work: (options: CallOptions) => Promise<InstallState>,
+    work: (options: CallOptions<unknown>) => Promise<InstallState>,
   ): Promise<void> {
     running = new AbortController();
     set({ install: state });

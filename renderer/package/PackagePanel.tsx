@@ -1,19 +1,20 @@
 import "./package.css";
 import { X } from "lucide-react";
 import type { ReactElement } from "react";
+import { unique } from "../../shared/collections";
 import { type Graph, isDropped } from "../../shared/model/graph";
 import { type Dependency, describeOrigin } from "../../shared/model/resolution";
-import { count, formatBytes } from "../../shared/text";
+import { formatBytes } from "../../shared/text";
+import { PATHS_SHOWN } from "../graph/picture";
 import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";
 import { PackageLink } from "./PackageLink";
 
-const MAX_PATHS = 12;
-
 export function PackagePanel({ graph, name }: { graph: Graph; name: string }): ReactElement {
   const { select, setRuleForm } = useStore.getState();
   const chosen = graph.packages.get(name);
-  const paths = graph.why(name);
+  const { paths, more, steps } = graph.why(name, PATHS_SHOWN);
+  const dependents = unique(steps.flatMap(({ from, to }) => (to === name && from) || []));
   const dependencies = graph.dependenciesOf(name);
   const { conflicts } = graph.resolution;
   const requirement = chosen ? `${name}==${chosen.version}` : name;
@@ -55,7 +56,7 @@ export function PackagePanel({ graph, name }: { graph: Graph; name: string }): R
       <section className="stack" aria-label="Why it is here">
         <h3>Why it is here</h3>
         {paths.length === 0 && <p className="muted">It is not: a rule drops it.</p>}
-        {paths.slice(0, MAX_PATHS).map((path) => (
+        {paths.map((path) => (
           <ol className="card path" key={path.map(keyOf).join()}>
             {path.map((step) => (
               <li key={keyOf(step)}>
@@ -73,7 +74,18 @@ export function PackagePanel({ graph, name }: { graph: Graph; name: string }): R
             ))}
           </ol>
         ))}
-        {paths.length > MAX_PATHS && <small>And through {count(paths.length - MAX_PATHS, "more dependent")}.</small>}
+        {more && (
+          <p className="muted">
+            These are the shortest paths. It is needed directly by{" "}
+            {dependents.map((dependent, i) => (
+              <span key={dependent}>
+                {i > 0 && ", "}
+                <PackageLink name={dependent} />
+              </span>
+            ))}
+            {dependents.length === 0 && "you"}.
+          </p>
+        )}
       </section>
 
       {dependencies.length > 0 && (

@@ -7,7 +7,7 @@ export function SolveBanner(): ReactElement | null {
   const status = useStore((state) => state.status);
   const hasGraph = useStore((state) => state.graph !== undefined);
   const { reload, cancelSolve } = useStore.getState();
-  if (status.kind === "idle" || (status.kind === "running" && hasGraph)) return null;
+  if (status.kind === "idle" || status.kind === "fixing" || (status.kind === "running" && hasGraph)) return null;
   if (status.kind === "running") {
     return (
       <div className="solve-banner alone stack">

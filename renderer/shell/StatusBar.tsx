@@ -14,9 +14,15 @@ export function StatusBar({ project }: { project: OpenProject }): ReactElement {
           {count(solved.resolution.packages.length, "package")} for {solved.resolution.target.label}
         </span>
       )}
-      {solved && status.kind === "running" && (
+      {solved && (status.kind === "running" || status.kind === "fixing") && (
         <>
-          <span>{status.progress ? describeProgress(status.progress) : "Resolving…"}</span>
+          <span>
+            {status.kind === "fixing"
+              ? "Looking for fixes…"
+              : status.progress
+                ? describeProgress(status.progress)
+                : "Resolving…"}
+          </span>
           <button type="button" className="link" onClick={useStore.getState().cancelSolve}>
             Cancel
           </button>

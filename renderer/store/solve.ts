@@ -8,6 +8,8 @@ import type { Slice } from "./state";
 export type SolveStatus =
   | { kind: "idle" }
   | { kind: "running"; progress?: Progress }
+  /** The conflicts are on show, and fixes for them are still coming in. */
+  | { kind: "fixing" }
   | { kind: "cancelled" }
   | { kind: "failed"; message: string };
 
@@ -34,10 +36,13 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
       set({ status: { kind: "running" } });
       try {
         const onProgress = (progress: Progress): void => {
-          if (!signal.aborted) set({ status: { kind: "running", progress } });
+          if (!signal.aborted && get().status.kind === "running") set({ status: { kind: "running", progress } });
         };
-        const solved = await call("resolve", { source: project.source, draft: project.draft }, { signal, onProgress });
-        if (!signal.aborted) set({ status: { kind: "idle" }, solved, graph: new Graph(solved.resolution) });
+        const show = (kind: "fixing" | "idle") => (solved: Solved) => {
+          if (!signal.aborted) set({ status: { kind }, solved, graph: new Graph(solved.resolution) });
+        };
+        const { source, draft } = project;
+        show("idle")(await call("resolve", { source, draft }, { signal, onProgress, onPartial: show("fixing") }));
       } catch (error) {
         if (!signal.aborted && !isCancellation(error)) set({ status: { kind: "failed", message: messageOf(error) } });
       }
@@ -45,7 +50,7 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
 
     cancelSolve() {
       running?.abort();
-      set({ status: { kind: "cancelled" } });
+      set(({ status }) => ({ status: { kind: status.kind === "fixing" ? "idle" : "cancelled" } }));
     },
   };
 };

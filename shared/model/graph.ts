@@ -1,26 +1,19 @@
 import { groupBy } from "../collections";
+import { PathFinder, type Paths } from "./paths";
 import type { Dependency, Resolution, ResolvedPackage } from "./resolution";
 
 /** A resolution, indexed for questions. */
 export class Graph {
   readonly packages: ReadonlyMap<string, ResolvedPackage>;
+  private pathFinder?: PathFinder;
   private readonly outgoing: Map<string | null, Dependency[]>;
   private readonly incoming: Map<string, Dependency[]>;
-  /** The last step of a shortest path from the user's requirements to each package. */
-  private readonly reachedBy = new Map<string, Dependency>();
-
   constructor(readonly resolution: Resolution) {
     this.packages = new Map(resolution.packages.map((each) => [each.name, each]));
-    this.outgoing = groupBy(resolution.dependencies, (dependency) => dependency.from);
-    this.incoming = groupBy(resolution.dependencies, (dependency) => dependency.to);
-    const queue: (string | null)[] = [null];
-    for (const name of queue) {
-      for (const dependency of this.dependenciesOf(name)) {
-        if (this.reachedBy.has(dependency.to) || isDropped(dependency)) continue;
-        this.reachedBy.set(dependency.to, dependency);
-        queue.push(dependency.to);
-      }
-    }
+    // A project that names its own extras adds nothing to the picture.
+    const edges = resolution.dependencies.filter(({ from, to, state }) => from !== to || state !== "met");
+    this.outgoing = groupBy(edges, ({ from }) => from);
+    this.incoming = groupBy(edges, ({ to }) => to);
   }
 
   /** With null, the user's own requirements. */
@@ -32,18 +25,10 @@ export class Graph {
     return this.incoming.get(name) ?? [];
   }
 
-  shortestPath(name: string | null): Dependency[] {
-    const step = name === null ? undefined : this.reachedBy.get(name);
-    return step ? [...this.shortestPath(step.from), step] : [];
-  }
-
-  /** Why a package is here: a shortest path through each of its direct dependents, shortest first. */
-  why(name: string): Dependency[][] {
-    return this.dependentsOf(name)
-      .filter((last) => !isDropped(last))
-      .map((last) => [...this.shortestPath(last.from), last])
-      .filter((path) => path.every((step) => step.from !== name))
-      .sort((a, b) => a.length - b.length);
+  /** The first `limit` paths from the user's requirements to a package. */
+  why(name: string, limit: number): Paths {
+    this.pathFinder ??= new PathFinder(this.resolution.dependencies.filter((dependency) => !isDropped(dependency)));
+    return this.pathFinder.pathsTo(name, limit);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { VersionChange } from "./changes";
 import type { Rule } from "./rule";
 
 /** Where the user wrote something. Without a file, `line` is absent too. */
@@ -20,8 +21,12 @@ export interface Resolution {
   packages: ResolvedPackage[];
   dependencies: Dependency[];
   conflicts: Conflict[];
+  /** Best first. Each one alone makes the whole input resolve. */
   fixes: Fix[];
+  /** How far the search for fixes got. Absent if there was none. */
+  fixSearch?: "searching" | "complete" | "out-of-time" | "cancelled" | "failed";
   warnings: string[];
+  trace?: Trace;
 }
 
 export interface ResolvedPackage {
@@ -57,6 +62,9 @@ export interface Dependency {
   specifier: string;
   /** The extra of `from` that brings it in. */
   extra?: string;
+  /** The extras of `to` that it asks for. */
+  extras?: string[];
+  marker?: string;
   origin?: Origin;
   /** "overruled": it is not met because a rule says so. "unmet": it is not met because of a conflict. */
   state: "met" | "overruled" | "unmet";
@@ -67,19 +75,28 @@ export interface Dependency {
 export interface Conflict {
   /** Where the requirements meet. */
   package: string;
+  kind: "clash" | Unavailability | "no-project" | "no-version";
   title: string;
-  /** The sentences of the causes, then the conclusion. */
+  /** The sentences of the causes, in paragraphs. */
   explanation: string;
-  conclusion?: string;
+  advice: string;
+  /** For a project that does not exist, near names that do. */
+  suggestions?: string[];
+  /** None can be left out. */
   causes: Cause[];
+  /** Each clears this conflict and makes no new one, with the other conflicts set aside. */
+  fixes: Fix[];
 }
 
 /** Why a release that exists cannot be used. */
 export type Unavailability =
-  "no-wheel" | "source-only" | "python" | "yanked" | "prerelease" | "hash" | "url" | "bad-metadata";
+  "no-wheel" | "source-only" | "python" | "yanked" | "prerelease" | "too-new" | "hash" | "url" | "bad-metadata";
 
-/** One fact of a conflict. `package` is the project that it restricts, and `text` says it in a sentence. */
-export type Cause = { package: string; text: string } & (
+/**
+ * One fact of a conflict. `package` is the project that it restricts, and `text` says it in a sentence.
+ * The last cause of a paragraph may have an `upshot`: what follows from the causes so far.
+ */
+export type Cause = { package: string; text: string; upshot?: string } & (
   | { kind: "requirement"; requirement: string; specifier: string; origin: Origin; rules?: Rule[] }
   | { kind: "constraint"; requirement: string; specifier: string; origin: Origin }
   | { kind: "rule"; rule: Rule; specifier: string; origin: Origin }
@@ -94,8 +111,37 @@ export interface Declared {
   specifier: string;
 }
 
-/** A change that alone makes the whole input resolve. */
+export interface Edit {
+  /** As the user wrote it. */
+  from: string;
+  /** Null removes the line. */
+  to: string | null;
+  package: string;
+  /** Every place that has this line. */
+  origins: Origin[];
+}
+
+/** Changes that have been checked by solving with them. */
 export interface Fix {
-  edits: { from: string; to: string | null }[];
+  edits: Edit[];
   rules: Rule[];
+  /** Another Python version for the target. */
+  python?: string;
+  /** Whether it is proven that no fix of the same sort makes fewer changes. */
+  smallest: boolean;
+  /** How the packages would differ from the best effort. */
+  moves: VersionChange[];
+}
+
+export type TraceStep = { package: string } & (
+  | { kind: "pick"; version: string }
+  /** `over` names the packages whose known versions ruled it out. */
+  | { kind: "reject"; version: string; over: string[] }
+  | { kind: "backjump"; undone: number }
+);
+
+/** The last steps of the first solve, and how many came before them. */
+export interface Trace {
+  steps: TraceStep[];
+  omitted: number;
 }

@@ -6,6 +6,7 @@ import { cpythonAbis, macosPlatforms, manylinuxPlatforms, musllinuxPlatforms, su
 export interface Target {
   /** "Python 3.12 on Windows x64". */
   label: string;
+  platform: Platform;
   markers: MarkerEnvironment;
   /** Best first. */
   tags: string[];
@@ -105,6 +106,7 @@ export function describedTarget(pythonVersion: string, platform: Platform): Targ
   const abis = cpythonAbis(python, { freeThreaded: Boolean(freeThreaded) });
   return {
     label: `Python ${pythonVersion.trim()} on ${platform.label}`,
+    platform,
     tags: supportedTags({ implementation: "cp", python, abis, platforms: platform.tags }),
     markers: {
       ...platform.markers,

@@ -56,20 +56,22 @@ export interface Results {
   install: { warnings: string[] };
 }
 
-export interface CallOptions {
+export interface CallOptions<Result = never> {
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
+  /** A usable answer that later ones will improve on. */
+  onPartial?: (result: Result) => void;
 }
 
 /** The worker's side of the protocol. */
-export type Api = { [M in Method]: (params: Params[M], options: CallOptions) => Promise<Results[M]> };
+export type Api = { [M in Method]: (params: Params[M], options: CallOptions<Results[M]>) => Promise<Results[M]> };
 
 /** A command from the native menu. */
 export type MenuCommand = "open" | "save" | "reload" | "close";
 
 export type Reply =
   | { id: number; kind: "progress"; progress: Progress }
-  | { id: number; kind: "result"; result: unknown }
+  | { id: number; kind: "partial" | "result"; result: unknown }
   | { id: number; kind: "error"; message: string; cancelled: boolean }
   | { kind: "command"; command: MenuCommand };
 

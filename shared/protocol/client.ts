@@ -2,7 +2,7 @@ import { UnknotError } from "../errors";
 import type { CallOptions, Channel, MenuCommand, Reply, Results } from "./api";
 import type { Method, Params, Request } from "./schemas";
 
-interface Waiting extends CallOptions {
+interface Waiting extends CallOptions<unknown> {
   resolve(result: unknown): void;
   reject(error: Error): void;
 }
@@ -21,12 +21,17 @@ export class Client {
     channel.onClose(() => this.close());
   }
 
-  call<M extends Method>(method: M, params: Params[M], options: CallOptions = {}): Promise<Results[M]> {
+  call<M extends Method>(method: M, params: Params[M], options: CallOptions<Results[M]> = {}): Promise<Results[M]> {
     const id = this.nextId++;
     return new Promise((resolve, reject) => {
       options.signal?.throwIfAborted();
       if (this.closed) throw connectionLost();
-      this.waiting.set(id, { ...options, reject, resolve: (result) => resolve(result as Results[M]) });
+      this.waiting.set(id, {
+        ...options,
+        reject,
+        onPartial: options.onPartial as Waiting["onPartial"],
+        resolve: (result) => resolve(result as Results[M]),
+      });
       options.signal?.addEventListener("abort", () => this.waiting.has(id) && this.send({ cancel: id }), {
         once: true,
       });
@@ -50,10 +55,12 @@ export class Client {
       return;
     }
     const call = this.waiting.get(reply.id);
-    if (reply.kind !== "progress") this.waiting.delete(reply.id);
+    if (reply.kind === "result" || reply.kind === "error") this.waiting.delete(reply.id);
     if (reply.kind === "progress") call?.onProgress?.(reply.progress);
-    else if (reply.kind === "result") call?.resolve(reply.result);
-    else call?.reject(Object.assign(new UnknotError(reply.message), reply.cancelled && { name: "AbortError" }));
+    else if (reply.kind === "error")
+      call?.reject(Object.assign(new UnknotError(reply.message), reply.cancelled && { name: "AbortError" }));
+    else if (reply.kind === "partial") call?.onPartial?.(reply.result);
+    else call?.resolve(reply.result);
   }
 }
 

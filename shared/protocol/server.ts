@@ -7,7 +7,7 @@ export function serveApi(api: Api, channel: Channel, describeError: (error: unkn
   const running = new Map<number, AbortController>();
   const reply = (message: Reply): void => channel.send(JSON.stringify(message));
 
-  async function call<M extends Method>(method: M, params: unknown, options: CallOptions): Promise<unknown> {
+  async function call<M extends Method>(method: M, params: unknown, options: CallOptions<unknown>): Promise<unknown> {
     const checked = paramsSchemas[method].safeParse(params);
     if (!checked.success) throw new UnknotError(`the ${method} request is not valid`);
     return api[method](checked.data as Params[M], options);
@@ -25,6 +25,7 @@ export function serveApi(api: Api, channel: Channel, describeError: (error: unkn
       const result = await call(method, params, {
         signal,
         onProgress: (progress) => reply({ id, kind: "progress", progress }),
+        onPartial: (partial) => reply({ id, kind: "partial", result: partial }),
       });
       reply({ id, kind: "result", result });
     } catch (error) {

@@ -50,7 +50,7 @@ test("the sample's conflicts are drawn in layers, cleared by rules, and brought 
   await page.getByLabel("Requirement", { exact: true }).fill("jinja2==2.11.2");
   await page.keyboard.press("Enter");
   await button(page, "✕ 1 conflict").waitFor();
-  await button(page, "Relax astroid…").click();
+  await button(page, "Edit…").first().click();
   await button(page, "Apply rule").click();
   await page.getByText("✓ Resolved").waitFor();
   expect(await node(page, "wrapt").boundingBox()).toEqual(wrapt);
@@ -98,4 +98,17 @@ test("a large graph opens folded, and a solve can be cancelled", async (context)
   await button(page, "+1").click();
   await button(page, "+60").click();
   await expect.poll(() => page.locator(".package").count()).toBe(62);
+});
+
+test("one checked fix clears all of the sample's conflicts", async (context) => {
+  const page = await open(context, scratch(), "--offline", "--no-index");
+  await button(page, /Open the sample/).click();
+  const card = page
+    .getByRole("region", { name: "Fixes for all 2 conflicts" })
+    .locator(".fix", { hasText: "Change 2 of your lines" });
+  await card.getByRole("button", { name: "Apply" }).click();
+  await page.getByText("✓ Resolved").waitFor();
+  expect(await page.getByRole("complementary", { name: "Inputs" }).innerText()).toMatch(
+    /Jinja2==2\.10\.3.*wrapt==1\.11\.2/s,
+  );
 });

@@ -5,6 +5,7 @@ import { recordedSource } from "../../electron/engine/index/recording";
 import { gatherInputs } from "../../electron/engine/inputs/gather";
 import type { ProjectData } from "../../electron/engine/inputs/project-file";
 import { resolve } from "../../electron/engine/resolve/resolve";
+import { parseMetadata } from "../../shared/packaging/metadata";
 import { describedTarget, parsePlatform } from "../../shared/packaging/target";
 import { scratch } from "./context";
 import { type IndexSpec, metadataOf } from "./wheels";
@@ -25,9 +26,9 @@ export function newEngine(options = {}) {
 export async function resolveAt(
   url: string,
   requirements: string[],
-  { engine = newEngine(), target = LINUX_312, ...data } = {},
+  { engine = newEngine(), target = LINUX_312, options = {}, ...data } = {},
 ) {
-  return engine.resolve(await inputsOf({ requirements, index: { url }, ...data }), target);
+  return engine.resolve(await inputsOf({ requirements, index: { url }, ...data }), target, options);
 }
 
 export function sourceOf(index: IndexSpec) {
@@ -36,13 +37,15 @@ export function sourceOf(index: IndexSpec) {
       metadataOf(name, version, Array.isArray(spec) ? { requires: spec } : spec),
     ),
   );
-  return recordedSource("the test index", texts);
+  return recordedSource("the test index", texts.map(parseMetadata));
 }
 
 /** Resolves against metadata in memory, for tests that are about the solver and not about files. */
 export async function resolveIn(index: IndexSpec, requirements: string[], data: ProjectData = {}, options = {}) {
   const inputs = await inputsOf({ requirements, ...data });
-  return (await resolve({ inputs, target: LINUX_312, source: sourceOf(index), ...options })).resolution;
+  return (
+    await resolve({ inputs, target: LINUX_312, source: sourceOf(index), preferences: options.preferences }, options)
+  ).resolution;
 }
 
 /** "a==1 b==2", or "conflict". */

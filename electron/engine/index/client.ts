@@ -8,8 +8,10 @@ import { HttpClient, type HttpOptions, readBody, unexpectedStatus } from "./http
 import { HttpCache } from "./http-cache";
 import { LazyWheels } from "./lazy-wheel";
 import { readLocalPage } from "./local-page";
-import { ACCEPT_SIMPLE, type IndexFile, parsePage } from "./simple-api";
+import { ACCEPT_SIMPLE, type IndexFile, parsePage, parseRootPage } from "./simple-api";
 import { WheelStore } from "./wheel-store";
+
+const PAGE_HEADERS = { accept: ACCEPT_SIMPLE, "accept-encoding": "gzip" };
 
 export interface ClientOptions extends HttpOptions {
   cacheDir?: string;
@@ -38,11 +40,17 @@ export class IndexClient {
   async page(url: string, signal: AbortSignal): Promise<IndexFile[] | undefined> {
     if (url.startsWith("file:")) return readLocalPage(url);
     if (this.pages.has(url)) return this.pages.get(url);
-    const response = await this.responses.get(url, { accept: ACCEPT_SIMPLE, "accept-encoding": "gzip" }, signal);
+    const response = await this.responses.get(url, PAGE_HEADERS, signal);
     const files = response.found ? parsePage(response) : undefined;
     for (const file of files ?? []) if (file.url.includes("@")) file.url = this.http.takeCredentials(file.url);
     this.pages.set(url, files);
     return files;
+  }
+
+  /** An index's own list of its projects. Many have none. */
+  async projectNames(indexUrl: string, signal: AbortSignal): Promise<string[]> {
+    if (indexUrl.startsWith("file:")) return (await readLocalPage(indexUrl))?.map(({ filename }) => filename) ?? [];
+    return parseRootPage(await this.responses.get(indexUrl, PAGE_HEADERS, signal));
   }
 
   async metadata(file: IndexFile, project: string, signal: AbortSignal): Promise<CoreMetadata> {

@@ -25,6 +25,8 @@ export interface PackageSource {
   /** The places that are searched, for an explanation. */
   readonly places: readonly string[];
   list(project: string): Promise<Listing>;
+  /** All the names that are cheap to learn, for suggesting a spelling. */
+  projectNames(): Promise<string[]>;
   /** The file that a `name @ url` requirement stands for. */
   fileAt(url: string): IndexFile;
   /** Throws a ParseError if the wheel or its metadata is not valid. */

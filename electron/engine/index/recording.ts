@@ -1,10 +1,9 @@
 import { UnknotError } from "../../../shared/errors";
-import { parseMetadata } from "../../../shared/packaging/metadata";
+import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import type { PackageSource } from "./package-source";
 
-/** A source that holds only METADATA texts. It resolves with no network, and has nothing to install. */
-export function recordedSource(name: string, texts: readonly string[]): PackageSource {
-  const releases = texts.map(parseMetadata);
+/** A source that holds only metadata. It resolves with no network, and has nothing to install. */
+export function recordedSource(name: string, releases: readonly CoreMetadata[]): PackageSource {
   const noFiles = (): never => {
     throw new UnknotError(`${name} holds only recorded metadata, so it cannot use a URL`);
   };
@@ -16,6 +15,7 @@ export function recordedSource(name: string, texts: readonly string[]): PackageS
         .map((metadata) => ({ version: metadata.version, tags: ["py3-none-any"], metadata })),
       unreadable: [],
     }),
+    projectNames: async () => releases.map((metadata) => metadata.name),
     fileAt: noFiles,
     metadata: noFiles,
     isCheap: () => true,

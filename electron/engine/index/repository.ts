@@ -1,7 +1,8 @@
 import { fileURLToPath } from "node:url";
-import { unique } from "../../../shared/collections";
+import { getOrCreate, unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
+import { normalizeName } from "../../../shared/packaging/name";
 import type { IndexClient } from "./client";
 import { type Listing, type PackageSource, toListing } from "./package-source";
 import { fileAt, type IndexFile } from "./simple-api";
@@ -21,6 +22,7 @@ export class Repository implements PackageSource {
   readonly places: string[];
   private readonly indexes: string[];
   private readonly findLinks: string[];
+  private readonly listings = new Map<string, Promise<Listing>>();
   private linkedFiles?: Promise<IndexFile[]>;
 
   constructor(
@@ -34,7 +36,19 @@ export class Repository implements PackageSource {
     this.places = [...this.indexes, ...this.findLinks].map(displayed);
   }
 
-  async list(project: string): Promise<Listing> {
+  list(project: string): Promise<Listing> {
+    return getOrCreate(this.listings, project, () => this.readListing(project));
+  }
+
+  async projectNames(): Promise<string[]> {
+    const roots = await Promise.all(
+      this.indexes.map((index) => this.client.projectNames(index.replace(/\/*(\?|$)/, "/$1"), this.signal)),
+    );
+    const linked = (await this.linkedFiles)?.map(({ filename }) => filename.replace(/-\d.*/, "")) ?? [];
+    return [...roots.flat(), ...linked].map(normalizeName);
+  }
+
+  private async readListing(project: string): Promise<Listing> {
     this.linkedFiles ??= this.readFindLinks();
     const pageUrls = this.indexes.map((index) => index.replace(/\/*(\?|$)/, `/${project}/$1`));
     const pages = await Promise.all([this.linkedFiles, ...pageUrls.map((url) => this.client.page(url, this.signal))]);

@@ -8,6 +8,8 @@ import type { CachedResponse } from "./http-cache";
 /** A file as an index lists it. */
 export interface IndexFile extends WheelFile {
   requiresPython?: string;
+  /** In milliseconds since 1970. */
+  uploaded?: number;
   /** The reason, which may be empty. */
   yanked?: string;
   /** Present if the index serves the wheel's METADATA by itself (PEP 658). It may hold no hash. */
@@ -27,6 +29,20 @@ export function parsePage({ url, contentType, body }: Omit<CachedResponse, "foun
   // A server must not be able to point at this machine's files.
   const allowed = url.startsWith("file:") ? /^(?:https?|file):/ : /^https?:/;
   return files.filter((file) => allowed.test(file.url));
+}
+
+const rootSchema = z.object({ projects: z.array(z.object({ name: z.string() })) });
+
+/** The project names on an index's root page; none if it is something else. */
+export function parseRootPage(page: Omit<CachedResponse, "found">): string[] {
+  const text = page.body.toString("utf8");
+  if (!/json/i.test(page.contentType))
+    return parseHtml(text, page.url).files.map(({ url }) => url.replace(/\/$/, "").replace(/.*\//, ""));
+  try {
+    return rootSchema.parse(JSON.parse(text)).projects.map(({ name }) => name);
+  } catch {
+    return [];
+  }
 }
 
 /** The name and the `#sha256=…` hash that a link carries. */
@@ -57,6 +73,7 @@ const pageSchema = z.object({
       hashes: hashesSchema.catch({}),
       size: z.number().int().positive().optional().catch(undefined),
       "requires-python": z.string().optional().catch(undefined),
+      "upload-time": z.string().optional().catch(undefined),
       yanked: z.union([z.boolean(), z.string()]).catch(false),
       "core-metadata": metadataSchema,
       "dist-info-metadata": metadataSchema,
@@ -83,6 +100,7 @@ function parseJson(text: string, pageUrl: string): Page {
         hashes: { ...linked.hashes, ...file.hashes },
         size: file.size,
         requiresPython: file["requires-python"],
+        uploaded: Date.parse(file["upload-time"] ?? "") || undefined,
         yanked: file.yanked === true ? "" : file.yanked || undefined,
         metadataHashes: metadata === true ? {} : metadata || undefined,
       },
@@ -105,6 +123,7 @@ function parseHtml(text: string, pageUrl: string): Page {
       page.files.push({
         ...fileAt(url),
         requiresPython: attributes["data-requires-python"],
+        uploaded: Date.parse(attributes["data-upload-time"] ?? "") || undefined,
         yanked: attributes["data-yanked"],
         metadataHashes: metadata === undefined || metadata === "false" ? undefined : parseHashes(metadata),
       });

@@ -56,6 +56,11 @@ class Gatherer {
       if (rules) await this.addRules({ ...rules, folder: path.dirname(location) });
     }
     await this.addRules(source);
+    this.inputs.noDeps ||= data["no-deps"];
+    this.inputs.ignoreRequiresPython ||= data["ignore-requires-python"];
+    const date = data["exclude-newer"];
+    if (date !== undefined)
+      this.inputs.excludeNewer = await this.problems.check(originOf("exclude-newer"), () => parseCutOff(date));
     for (const option of indexOptions(data)) {
       await this.problems.check(originOf("index"), () => this.applyOption(option, originOf("index"), folder));
     }
@@ -80,7 +85,7 @@ class Gatherer {
     }
     if (file.endsWith(".toml")) throw new ParseError(`${displayPath(file)} is TOML, not a list of requirements`);
     const folder = path.dirname(file);
-    for (const line of logicalLines(await readTextFile(file))) {
+    for (const line of logicalLines((await readTextFile(file)).text)) {
       const origin = { source: displayPath(file), line: line.number };
       await this.problems.check(origin, async () => {
         const { requirement, options } = splitLine(line.text);
@@ -151,4 +156,14 @@ function indexOptions({ index = {}, pre }: ProjectData): LineOption[] {
     ...each("no-index", index["no-index"] ? [""] : []),
     ...each("pre", pre ? [""] : []),
   ];
+}
+
+/** A day counts to its end in UTC, so that every machine gets the same answer. */
+function parseCutOff(text: string): number {
+  const [, day, time = "T23:59:59.999Z"] = /^(\d{4}-\d\d-\d\d)(T[\d:.]+(?:Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
+  const moment = Date.parse(`${day}${time}`);
+  if (!day || Number.isNaN(moment) || !new Date(day).toISOString().startsWith(day)) {
+    throw new ParseError(`exclude-newer needs a date such as 2025-01-31 or 2025-01-31T12:00:00Z, not "${text}"`);
+  }
+  return moment;
 }

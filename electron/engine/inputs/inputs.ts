@@ -27,6 +27,10 @@ export interface Inputs {
   rules: UserRule[];
   indexes: IndexSettings;
   pre: boolean;
+  noDeps?: boolean;
+  ignoreRequiresPython?: boolean;
+  /** In milliseconds since 1970. */
+  excludeNewer?: number;
   warnings: string[];
 }
 

@@ -24,6 +24,9 @@ export const projectSchema = rulesSchema.extend({
   "override-files": strings,
   "rule-files": strings,
   pre: z.boolean().optional(),
+  "no-deps": z.boolean().optional(),
+  "ignore-requires-python": z.boolean().optional(),
+  "exclude-newer": z.string().optional(),
   target: z.strictObject({ python: z.string().optional(), platform: z.string().optional() }).optional(),
   index: z
     .strictObject({
@@ -46,7 +49,7 @@ export interface ProjectFile {
 }
 
 export async function readProjectFile(file: string): Promise<ProjectFile> {
-  return parseProject(await readTextFile(file), displayPath(file));
+  return parseProject((await readTextFile(file)).text, displayPath(file));
 }
 
 export function parseProject(text: string, source: string): ProjectFile {

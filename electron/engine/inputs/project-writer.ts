@@ -1,15 +1,13 @@
-import { realpath } from "node:fs/promises";
 import { isDeepStrictEqual } from "node:util";
 import { patch } from "@decimalturn/toml-patch";
 import { stringify } from "smol-toml";
 import { UnknotError } from "../../../shared/errors";
 import { withoutCredentials } from "../../../shared/text";
-import { ifExists, statOf, writeAtomically } from "../system/files";
 import { type ProjectData, parseProject } from "./project-file";
 import { displayPath } from "./text-file";
 
-/** Writes unknot.toml. Given the text that is there now, it keeps that text's comments and order. */
-export async function writeProjectFile(file: string, project: ProjectData, current?: string): Promise<void> {
+/** The text of unknot.toml. Given the text that is there now, it keeps that text's comments and order. */
+export function projectText(file: string, project: ProjectData, current?: string): string {
   const plain = (value: ProjectData): ProjectData => JSON.parse(JSON.stringify(value));
   const data = plain(project);
   const json = JSON.stringify(data, null, 1);
@@ -27,9 +25,7 @@ export async function writeProjectFile(file: string, project: ProjectData, curre
       `${displayPath(file)} was not saved: its layout could not be kept. Make this change in an editor`,
     );
   }
-  // Through a link, and with the same permissions.
-  const real = (await ifExists(realpath(file))) ?? file;
-  await writeAtomically(real, text, (await statOf(real))?.mode);
+  return text;
 }
 
 /** toml-patch cannot start an array of tables, so a project's first rules are appended. */

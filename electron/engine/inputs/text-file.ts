@@ -9,24 +9,29 @@ export function displayPath(file: string): string {
   return isInside(process.cwd(), file) ? path.relative(process.cwd(), file) : file;
 }
 
-export async function readTextFile(file: string): Promise<string> {
+export interface TextFile {
+  text: string;
+  /** Turns a changed text back into bytes, with the file's own encoding and byte-order mark. */
+  encode(text: string): Buffer;
+}
+
+export async function readTextFile(file: string): Promise<TextFile> {
   try {
-    return decodeText(await readFile(file));
+    return decode(await readFile(file));
   } catch (error) {
     throw new UnknotError(`cannot read ${displayPath(file)}: ${causeOf(error)}`);
   }
 }
 
 /** UTF-8, or UTF-16 as PowerShell's `>` writes it. Anything else is taken for Latin-1, which is harmless in a comment. */
-function decodeText(bytes: Buffer): string {
+function decode(bytes: Buffer): TextFile {
   const [first, second] = bytes;
   const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
   const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  const pairs = bytes.subarray(0, bytes.length & ~1);
-  const text =
-    littleEndian || bigEndian
-      ? (bigEndian ? pairs.swap16() : pairs).toString("utf16le")
-      : bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
-  if (text.includes("\0")) throw new Error("it is not a text file in UTF-8 or UTF-16");
-  return text.replace(/^\ufeff+/, "");
+  const encoding = littleEndian || bigEndian ? "utf16le" : isUtf8(bytes) ? "utf8" : "latin1";
+  const swapped = (buffer: Buffer): Buffer => (bigEndian ? buffer.subarray(0, buffer.length & ~1).swap16() : buffer);
+  const whole = swapped(bytes).toString(encoding);
+  if (whole.includes("\0")) throw new Error("it is not a text file in UTF-8 or UTF-16");
+  const mark = /^\ufeff*/.exec(whole)?.[0] ?? "";
+  return { text: whole.slice(mark.length), encode: (text) => swapped(Buffer.from(mark + text, encoding)) };
 }

@@ -78,7 +78,7 @@ function download({ plan, resolved }: InstallJob, options: InstallOptions): Prom
   return mapConcurrently(plan.changes, { concurrency: 12, signal: options.signal }, async (change, signal) => {
     const { name, file } = change;
     const stored = await options.wheels.fetch(file, signal);
-    const allowed = resolved.hashesFor(name);
+    const allowed = resolved.catalog.hashesFor(name);
     if (allowed.length && !allowed.includes(stored.sha256)) {
       throw new UnknotError(
         `${file.filename} has sha256 ${stored.sha256}, which is none of the hashes that you listed`,

@@ -8,8 +8,8 @@ import { contains } from "../../../shared/packaging/specifier";
 import { compareVersions, parseVersion, type Version } from "../../../shared/packaging/version";
 import type { Environment } from "../python/environment";
 import type { InstalledPackage } from "../python/installed";
+import { publicRequirement } from "../resolve/explain/wording";
 import type { Resolved } from "../resolve/resolve";
-import { publicRequirement } from "../resolve/wording";
 
 /** A plan, with all that carrying it out needs. */
 export interface InstallJob {

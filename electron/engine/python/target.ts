@@ -8,7 +8,7 @@ import {
 } from "../../../shared/packaging/tags";
 import { describedTarget, type Platform, parsePlatform, type Target } from "../../../shared/packaging/target";
 import type { TargetChoice } from "../../../shared/protocol/schemas";
-import { defaultInterpreter, type Interpreter, openInterpreter } from "./interpreter";
+import { defaultInterpreter, type Interpreter } from "./interpreter";
 
 const ARCH_OF_32_BIT_PYTHON: Record<string, string> = { x86_64: "i686", aarch64: "armv7l", armv8l: "armv7l" };
 
@@ -42,6 +42,7 @@ export function interpreterTarget(interpreter: Interpreter): Target {
   const platform = platformOf(interpreter);
   return {
     label: `${isCPython ? "Python" : markers.platform_python_implementation} ${markers.python_full_version} on ${platform.label}`,
+    platform,
     markers,
     tags: supportedTags({ implementation, python, abis, platforms: platform.tags }),
   };
@@ -60,10 +61,10 @@ function hostPlatform(): Platform {
 }
 
 /** What the choice leaves open comes from the interpreter. With both a version and a platform, none is run. */
-export async function chooseTarget({ python, platform }: TargetChoice, location?: string): Promise<Target> {
+export async function chooseTarget({ python, platform }: TargetChoice, named?: Interpreter): Promise<Target> {
   const described = platform === undefined ? undefined : parsePlatform(platform);
   if (python !== undefined && described) return describedTarget(python, described);
-  const interpreter = await (location === undefined ? defaultInterpreter() : openInterpreter(location));
+  const interpreter = named ?? (await defaultInterpreter());
   if (python !== undefined) return describedTarget(python, interpreter ? platformOf(interpreter) : hostPlatform());
   if (!interpreter)
     throw new UnknotError(

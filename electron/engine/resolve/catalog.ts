@@ -7,9 +7,12 @@ import type { Requirement } from "../../../shared/packaging/requirement";
 import { namesPrerelease } from "../../../shared/packaging/specifier";
 import type { Target } from "../../../shared/packaging/target";
 import { compareVersions, parseVersion, type Version } from "../../../shared/packaging/version";
+import { compareText } from "../../../shared/text";
 import type { Distribution, PackageSource } from "../index/package-source";
 import type { Inputs, UserRequirement } from "../inputs/inputs";
+import type { Preferences } from "./preferences";
 import { Project, sourceKey } from "./project";
+import type { VersionSet } from "./pubgrub/term";
 import { type Obstacle, pythonObstacle, type Release, type Suitability, toReleases } from "./releases";
 import { Rulebook, type Ruling } from "./rulebook";
 
@@ -20,33 +23,46 @@ export interface Need extends Ruling {
 
 export type ReleaseContent = { metadata: CoreMetadata; obstacle?: undefined } | { obstacle: Obstacle };
 
+/** All that decides a resolution. */
+export interface Problem {
+  inputs: Inputs;
+  target: Target;
+  source: PackageSource;
+  /** Installed releases by name. They can be picked without a file. */
+  installed?: ReadonlyMap<string, CoreMetadata>;
+  preferences?: Preferences;
+}
+
 /** The index as this target and these inputs see it. Everything is fetched once, whoever asks first. */
 export class Catalog {
+  readonly inputs: Inputs;
+  readonly target: Target;
+  readonly source: PackageSource;
   readonly rulebook: Rulebook;
-  /** The user's requirements that apply to the target. */
+  /** The user's requirements that apply to the target, by name, so that the order of their lines changes nothing. */
   readonly roots: readonly (UserRequirement & Need)[];
   private readonly rootsByName: Map<string, (UserRequirement & Need)[]>;
   private readonly constraints: Map<string, UserRequirement[]>;
   private readonly tagRanks: Map<string, number>;
-  private readonly python: Version;
+  readonly python: Version;
   private readonly projects = new Map<string, Promise<Project>>();
   private readonly contents = new Map<Release, Promise<ReleaseContent>>();
   private readonly arrived = new Map<Release, ReleaseContent>();
   private readonly needs = new Map<CoreMetadata, Map<string, Need[]>>();
   private readonly unreadable = new Map<string, string[]>();
 
-  constructor(
-    private readonly inputs: Inputs,
-    readonly target: Target,
-    readonly source: PackageSource,
-    private readonly installed: ReadonlyMap<string, CoreMetadata> = new Map(),
-  ) {
+  constructor(private readonly problem: Problem) {
+    const { inputs, target, source } = problem;
+    this.inputs = inputs;
+    this.target = target;
+    this.source = source;
     const applies = ({ requirement }: UserRequirement): boolean => markerHolds(requirement.marker, target.markers);
     const nameOf = ({ requirement }: UserRequirement): string => requirement.name;
     this.rulebook = new Rulebook(inputs.rules, target.markers);
     this.roots = inputs.requirements
       .filter(applies)
-      .map((each) => ({ ...each, ...this.rulebook.apply(each.requirement) }));
+      .map((each) => ({ ...each, ...this.rulebook.apply(each.requirement) }))
+      .sort((a, b) => compareText(nameOf(a), nameOf(b)) || compareText(a.text, b.text));
     this.rootsByName = groupBy(this.roots, nameOf);
     this.constraints = groupBy(inputs.constraints.filter(applies), nameOf);
     this.tagRanks = new Map(target.tags.map((tag, rank) => [tag, rank]));
@@ -69,6 +85,21 @@ export class Catalog {
       ...this.constraintsOn(name).map(({ requirement }) => requirement),
       ...this.rulebook.about(name, "constrain").map(({ subject }) => subject),
     ];
+  }
+
+  withinLimits(project: Project): VersionSet {
+    return this.limitsOn(project.name).reduce((set, limit) => set & project.matching([limit]), project.all);
+  }
+
+  /** Whether the user wants the newest release of this project, even at the cost of moving others. */
+  isToUpgrade(name: string): boolean {
+    const { strategy, upgrade } = this.problem.preferences ?? {};
+    return Boolean(upgrade?.includes(name)) || (strategy === "only-if-needed" && this.rootsByName.has(name));
+  }
+
+  /** The user's own requirements and what is installed. */
+  namesSeen(): string[] {
+    return [...this.rootsByName.keys(), ...(this.problem.installed?.keys() ?? [])];
   }
 
   hashesFor(name: string): string[] {
@@ -99,6 +130,7 @@ export class Catalog {
 
   /** What a release needs by itself or, given an extra, what that extra adds. */
   needsOf(metadata: CoreMetadata, extra = ""): readonly Need[] {
+    if (this.inputs.noDeps) return [];
     const holds = ({ marker }: Requirement, asked: string): boolean => markerHolds(marker, this.target.markers, asked);
     return getOrCreate(
       getOrCreate(this.needs, metadata, () => new Map()),
@@ -111,11 +143,18 @@ export class Catalog {
   }
 
   private pythonFor(name: string): Version | undefined {
-    return this.rulebook.about(name, "ignore-python").length ? undefined : this.python;
+    return this.inputs.ignoreRequiresPython || this.rulebook.about(name, "ignore-python").length
+      ? undefined
+      : this.python;
   }
 
   private async loadProject(name: string): Promise<Project> {
-    const suitability = { tagRanks: this.tagRanks, python: this.pythonFor(name), hashes: this.hashesFor(name) };
+    const suitability = {
+      tagRanks: this.tagRanks,
+      python: this.pythonFor(name),
+      hashes: this.hashesFor(name),
+      uploadedBy: this.inputs.excludeNewer,
+    };
     const overrides = this.rulebook.about(name, "override");
     const limits = this.limitsOn(name);
     const named = [...limits, ...overrides.map(({ subject }) => subject)];
@@ -127,13 +166,24 @@ export class Catalog {
       (overrides.length > 0 && overrides.every(({ subject }) => subject.url) && overrides.some(({ from }) => !from));
     if (!onlyByUrl) releases.push(...toReleases(await this.listDistributions(name), suitability));
     releases.sort((a, b) => compareVersions(a.version, b.version));
-    return new Project(name, releases, this.inputs.pre || named.some(({ specifier }) => namesPrerelease(specifier)));
+    return new Project(
+      name,
+      releases,
+      this.inputs.pre || named.some(({ specifier }) => namesPrerelease(specifier)),
+      this.versionToKeep(name),
+    );
+  }
+
+  private versionToKeep(name: string): Version | undefined {
+    const { preferences, installed } = this.problem;
+    if (preferences?.strategy === "eager" || this.isToUpgrade(name)) return undefined;
+    return preferences?.versions?.get(name) ?? installed?.get(name)?.version;
   }
 
   private async listDistributions(name: string): Promise<Distribution[]> {
     const { distributions, unreadable } = await this.source.list(name);
     this.unreadable.set(name, unique(unreadable));
-    const metadata = this.installed.get(name);
+    const metadata = this.problem.installed?.get(name);
     return metadata
       ? [...distributions, { version: metadata.version, tags: this.target.tags.slice(0, 1), metadata, installed: true }]
       : distributions;

@@ -2,9 +2,9 @@ import { groupBy } from "../../../shared/collections";
 import type { Unavailability } from "../../../shared/model/resolution";
 import { isPin, namesPrerelease } from "../../../shared/packaging/specifier";
 import type { Catalog } from "./catalog";
-import type { SolverPackage } from "./project";
+import { Project, type SolverPackage } from "./project";
 import { has, only } from "./pubgrub/term";
-import { type CauseKey, dependencyKey, type PythonFact, unavailable } from "./reason";
+import { type PythonFact, unavailable } from "./reason";
 import { type Demand, type Pick, toSolution } from "./solution";
 
 /**
@@ -15,8 +15,12 @@ import { type Demand, type Pick, toSolution } from "./solution";
 export function objectionsTo(
   decisions: ReadonlyMap<SolverPackage, number>,
   catalog: Catalog,
-  binds: (key: CauseKey) => boolean,
+  binds: (demand: Demand) => boolean,
+  solve: number,
 ): PythonFact[] {
+  const isLastResort = ([pkg, position]: [SolverPackage, number]): boolean =>
+    pkg instanceof Project && needsLeave(pkg, position);
+  if (![...decisions].some(isLastResort)) return [];
   const { picks, demands } = toSolution(decisions, catalog);
   const inForce = demands.filter(({ need }) => need.accepts.length > 0);
   const demandsOn = groupBy(inForce, ({ need }) => need.requirement.name);
@@ -26,19 +30,27 @@ export function objectionsTo(
     const refusal = refuse(pick, wanting, catalog, binds);
     if (!refusal) return [];
     const dependents = wanting.flatMap(({ by }) => (by ? [[by.project, only(by.position)] as const] : []));
-    const { terms, origin } = unavailable(project, only(pick.position), { reason: refusal });
+    const { terms, origin } = unavailable(
+      project,
+      only(pick.position),
+      { reason: refusal, detail: pick.release.distribution.file?.yanked },
+      solve,
+    );
     return [{ terms: [...terms, ...dependents], origin }];
   });
+}
+
+function needsLeave({ direct, yanked, prereleases, installed, kept }: Project, position: number): boolean {
+  return has((direct | yanked | prereleases) & ~(installed | kept), position);
 }
 
 function refuse(
   { project, position }: Pick,
   demands: readonly Demand[],
   catalog: Catalog,
-  binds: (key: CauseKey) => boolean,
+  binds: (demand: Demand) => boolean,
 ): Unavailability | undefined {
-  if (!has(project.direct | project.yanked | project.prereleases, position) || has(project.installed, position))
-    return undefined;
+  if (!needsLeave(project, position)) return undefined;
   const limits = catalog.limitsOn(project.name);
   const asks = [...demands.flatMap(({ need }) => need.accepts), ...limits].filter((ask) =>
     has(project.matching([ask]), position),
@@ -54,12 +66,12 @@ function refuse(
   if (asks.some(({ specifier }) => namesPrerelease(specifier))) return undefined;
 
   // PEP 440 admits a pre-release that nobody named only where no final release fits the specifiers.
-  const binding = demands.filter((each) =>
-    binds(each.by ? dependencyKey(each.by.project.name, each.extra, project.name) : each.input),
+  const constraints = limits.filter(
+    (limit) => !catalog.rootsOn(project.name).some(({ accepts }) => accepts.includes(limit)),
   );
-  const fitting = [...binding.map(({ need }) => need.accepts), ...limits.map((limit) => [limit])].reduce(
-    (set, accepts) => set & project.matching(accepts),
-    project.usable & ~project.yanked & ~project.direct,
-  );
+  const fitting = [
+    ...demands.filter(binds).map(({ need }) => need.accepts),
+    ...constraints.map((limit) => [limit]),
+  ].reduce((set, accepts) => set & project.matching(accepts), project.usable & ~project.yanked & ~project.direct);
   return fitting & ~project.prereleases ? "prerelease" : undefined;
 }

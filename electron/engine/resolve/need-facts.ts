@@ -5,7 +5,16 @@ import type { Need } from "./catalog";
 import { ASKED_FOR, type Project, type SolverPackage } from "./project";
 import type { Terms } from "./pubgrub/incompatibility";
 import { only } from "./pubgrub/term";
-import { type CauseKey, dependencyKey, type PythonFact, type Reason, type Waivers } from "./reason";
+import {
+  type CauseKey,
+  dependencyKey,
+  dependencyLever,
+  type Lever,
+  lineLever,
+  type PythonFact,
+  type Reason,
+  type Waivers,
+} from "./reason";
 
 type NeedReason = Extract<Reason, { need: Need }>;
 
@@ -20,11 +29,18 @@ interface Statement<R extends NeedReason = NeedReason> {
 export class NeedFacts {
   private readonly declarations = new Map<string, Statement<NeedReason & { kind: "dependency" }>>();
   /** Statements whose any-version facts have not been told since they last changed. */
-  private readonly notLoosened = new Map<CauseKey, Set<Statement>>();
+  private readonly notLoosened = new Map<Lever | CauseKey, Set<Statement>>();
 
   ofRoot(root: UserRequirement & Need, project: Project): PythonFact[] {
     return this.tell({
-      reason: { kind: "requirement", key: root, project, input: root, need: root },
+      reason: {
+        kind: "requirement",
+        key: root,
+        lever: lineLever("requirement", root),
+        project,
+        input: root,
+        need: root,
+      },
       whole: [],
       loose: [],
     });
@@ -41,6 +57,7 @@ export class NeedFacts {
       reason: {
         kind: "dependency" as const,
         key: dependencyKey(from.name, extra, project.name),
+        lever: dependencyLever(from.name, project.name),
         from,
         extra,
         releases: 0n,
@@ -68,7 +85,7 @@ export class NeedFacts {
   }
 
   private tell(statement: Statement): PythonFact[] {
-    getOrCreate(this.notLoosened, statement.reason.key, () => new Set()).add(statement);
+    getOrCreate(this.notLoosened, statement.reason.lever, () => new Set()).add(statement);
     statement.whole = toFacts(statement.reason, statement.whole);
     return statement.whole;
   }

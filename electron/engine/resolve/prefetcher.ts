@@ -26,9 +26,7 @@ export class Prefetcher {
       this.catalog
         .project(requirement.name)
         .then((project) => {
-          const limits = this.catalog.limitsOn(project.name);
-          const allowed = limits.reduce((set, limit) => set & project.matching([limit]), project.matching(accepts));
-          this.explore(project, allowed, requirement.extras);
+          this.explore(project, this.catalog.withinLimits(project) & project.matching(accepts), requirement.extras);
         })
         .catch(() => {});
     }
@@ -51,10 +49,10 @@ export class Prefetcher {
   }
 
   /** The next releases in line, for when the solver is walking down a project. */
-  fetchBatch(project: Project, allowed: VersionSet, size: number): void {
+  fetchBatch(project: Project, allowed: VersionSet, size: number, next: (left: VersionSet) => number): void {
     let left = allowed;
     for (let i = 0; i < size && left !== 0n; i++) {
-      const position = project.best(left);
+      const position = next(left);
       left &= ~only(position);
       const release = project.release(position);
       if (this.isWorthFetching(release)) this.catalog.content(project, release).catch(() => {});

@@ -1,7 +1,7 @@
 import { getOrCreate, present } from "../../../shared/collections";
 import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
-import { isPrerelease } from "../../../shared/packaging/version";
-import { highest, setOf, type VersionSet } from "./pubgrub/term";
+import { compareVersions, isPrerelease, type Version } from "../../../shared/packaging/version";
+import { highest, lowest, only, setOf, type VersionSet } from "./pubgrub/term";
 import { isYanked, type Release } from "./releases";
 import type { Acceptance } from "./rulebook";
 
@@ -19,6 +19,10 @@ export class Project {
   /** Releases that are files named by URL. */
   readonly direct: VersionSet;
   readonly installed: VersionSet;
+  /** The release from an earlier lock or the environment, which is tried first. */
+  readonly kept: VersionSet;
+  /** Releases that need no special leave. */
+  readonly ordinary: VersionSet;
   private readonly matches = new Map<string, VersionSet>();
   readonly extras = new Map<string, Extra>();
 
@@ -27,6 +31,7 @@ export class Project {
     readonly name: string,
     readonly releases: readonly Release[],
     readonly openToPrereleases: boolean,
+    keep?: Version,
   ) {
     this.all = setOf(releases, () => true);
     this.usable = setOf(releases, (release) => !release.obstacle);
@@ -34,6 +39,8 @@ export class Project {
     this.prereleases = setOf(releases, (release) => isPrerelease(release.version));
     this.direct = setOf(releases, (release) => release.distribution.file?.direct === true);
     this.installed = setOf(releases, (release) => release.distribution.installed === true);
+    this.kept = keep ? setOf(releases, ({ version }) => compareVersions(version, keep) === 0) : 0n;
+    this.ordinary = this.usable & ~this.yanked & ~this.prereleases;
   }
 
   release(position: number): Release {
@@ -59,18 +66,31 @@ export class Project {
     return set;
   }
 
-  /** The release to try first among these, or -1: what is installed, else the newest that needs no special leave. */
+  /** The release to try first among these, or -1: the one to keep, else the newest that needs no special leave. */
   best(allowed: VersionSet): number {
-    let set = allowed;
-    const prefer = (preferred: VersionSet): void => {
-      set = set & preferred || set;
-    };
-    prefer(this.usable);
-    prefer(this.installed);
-    prefer(~this.direct);
-    prefer(~this.yanked);
-    if (!this.openToPrereleases) prefer(~this.prereleases);
-    return highest(set);
+    return highest(allowed & this.usable & this.kept || this.plainest(allowed));
+  }
+
+  /** The release among these that is nearest to `aim`. Going up, it is the newest of the nearest minor series. */
+  nearest(allowed: VersionSet, aim: VersionSet): number {
+    if (allowed & aim & this.usable) return this.best(allowed & aim);
+    const candidates = this.plainest(allowed);
+    const upToAim = only(highest(aim) + 1) - 1n;
+    const [below, above] = [highest(candidates & upToAim), lowest(candidates & ~upToAim)];
+    if (above < 0 || (below >= 0 && lowest(aim) - below < above - highest(aim))) return below;
+    const series = (version: Version): string => `${version.epoch} ${version.release[0]} ${version.release[1] ?? 0}`;
+    const nearestSeries = series(this.release(above).version);
+    return highest(candidates & setOf(this.releases, ({ version }) => series(version) === nearestSeries));
+  }
+
+  private plainest(allowed: VersionSet): VersionSet {
+    const preferences = [
+      this.usable,
+      ~this.direct,
+      ~this.yanked,
+      this.openToPrereleases ? this.all : ~this.prereleases,
+    ];
+    return preferences.reduce((set, preferred) => set & preferred || set, allowed);
   }
 }
 

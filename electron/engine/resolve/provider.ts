@@ -1,4 +1,5 @@
 import { getOrCreate, groupBy, present } from "../../../shared/collections";
+import { describeRule } from "../../../shared/model/rule";
 import type { Catalog } from "./catalog";
 import { objectionsTo } from "./last-resorts";
 import { NeedFacts } from "./need-facts";
@@ -7,34 +8,52 @@ import { ASKED_FOR, Extra, Project, type SolverPackage } from "./project";
 import type { SolverView } from "./pubgrub/partial-solution";
 import type { Provider } from "./pubgrub/solver";
 import { highest, isPositive, isSingle, only, setOf, type VersionSet } from "./pubgrub/term";
-import { type CauseKey, dependencyKey, type PythonFact, type Reason, unavailable, type Waivers } from "./reason";
+import {
+  type CauseKey,
+  dependencyKey,
+  lineLever,
+  type PythonFact,
+  type Reason,
+  unavailable,
+  type Waivers,
+  waiverOf,
+} from "./reason";
 import type { Obstacle } from "./releases";
+import type { Demand } from "./solution";
 
 type View = SolverView<SolverPackage>;
 
 /** After trying this many releases of a project, the solver starts again with that project first. */
 const PROMOTE_AFTER = 5;
 const MAX_BATCH = 24;
+const KEPT = -(2 ** 18);
 const PROMOTED = -(2 ** 20);
+const TO_UPGRADE = -(2 ** 22);
+const STEERED = -(2 ** 24);
 const FORCED = -(2 ** 30);
+
+/** Projects to decide first, in this order, each as near to its set of releases as it can be, or else at its best. */
+export type Steering = ReadonlyMap<Project, VersionSet | undefined>;
 
 /** What has been learnt of a project so far. */
 interface Acquaintance {
-  /** Lower goes first. It starts as the order of discovery, which puts the user's own requirements first. */
+  /** Lower goes first. Within each standing it is the order of discovery, which starts with the user's requirements. */
   priority: number;
+  promoted?: boolean;
   /** For each release that was tried, the extras whose facts were told; "" is the release itself. */
   told: Map<number, Set<string>>;
 }
 
 /** Tells one solver what Python's packages need, and in which order to choose. */
 export class PythonProvider implements Provider<SolverPackage, Reason> {
-  /** May be changed between solves. */
-  waivers: Waivers = new Map();
   /** About the releases that the solver looked at and had to skip. */
   readonly warnings: string[] = [];
   private readonly met = new Map<Project, Acquaintance>();
   private readonly needFacts = new NeedFacts();
   private readonly prefetcher: Prefetcher;
+  private waivers: Waivers = new Map();
+  private steering = new Map<Project, { order: number; aim?: VersionSet }>();
+  private solves = 0;
   private started = false;
   private promotions = 0;
 
@@ -44,6 +63,13 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     private readonly scope?: ReadonlySet<CauseKey>,
   ) {
     this.prefetcher = new Prefetcher(catalog, scope === undefined);
+  }
+
+  /** Sets the terms of the next solve. */
+  prepare(waivers: Waivers, steering: Steering): void {
+    this.waivers = waivers;
+    this.steering = new Map([...steering].map(([project, aim], order) => [project, { order, aim }]));
+    this.solves++;
   }
 
   async start(): Promise<PythonFact[]> {
@@ -58,26 +84,28 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     return [...facts, ...this.needFacts.loosen(this.waivers)];
   }
 
-  isInForce({ key, anyVersion }: Reason): boolean {
-    return this.waivers.get(key) === (anyVersion ? "loosened" : undefined);
+  isInForce(reason: Reason): boolean {
+    if (reason.kind === "unavailable") return (reason.solve ?? this.solves) === this.solves;
+    return waiverOf(reason, this.waivers) === (reason.anyVersion ? "loosened" : undefined);
   }
 
   priority(pkg: SolverPackage, allowed: VersionSet): number {
     if (pkg instanceof Extra) return 2 * FORCED;
+    const steered = this.steering.get(pkg);
     // A project with one release left offers no choice, and what it needs guides the others.
-    return this.acquaintance(pkg).priority + (isSingle(allowed) ? FORCED : 0);
+    return (steered ? STEERED + steered.order : this.acquaintance(pkg).priority) + (isSingle(allowed) ? FORCED : 0);
   }
 
   choose(pkg: SolverPackage, allowed: VersionSet): number | "restart" {
     if (pkg instanceof Extra) return highest(ASKED_FOR);
-    const version = pkg.best(allowed);
+    const version = this.favourite(pkg, allowed);
     const acquaintance = this.acquaintance(pkg);
-    if (acquaintance.told.size >= PROMOTE_AFTER && acquaintance.priority >= 0 && !acquaintance.told.has(version)) {
-      // An earlier choice is pushing this project ever further back. Let that one give way instead.
-      acquaintance.priority = PROMOTED + this.promotions++;
-      return "restart";
-    }
-    return version;
+    const { told, promoted } = acquaintance;
+    if (told.size < PROMOTE_AFTER || told.has(version) || promoted || this.steering.has(pkg)) return version;
+    // An earlier choice is pushing this project ever further back. Let that one give way instead.
+    acquaintance.promoted = true;
+    acquaintance.priority = Math.min(acquaintance.priority, PROMOTED + this.promotions++);
+    return "restart";
   }
 
   async consequences(pkg: SolverPackage, version: number, view: View): Promise<PythonFact[]> {
@@ -94,7 +122,10 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     const release = project.release(position);
     const arriving = this.catalog.content(project, release);
     const tries = acquaintance.told.size;
-    if (tries > 2) this.prefetcher.fetchBatch(project, view.known(project), Math.min(tries, MAX_BATCH));
+    if (tries > 2)
+      this.prefetcher.fetchBatch(project, view.known(project), Math.min(tries, MAX_BATCH), (left) =>
+        this.favourite(project, left),
+      );
     if (!this.catalog.contentAtHand(release)) {
       for (const other of view.pending) if (other instanceof Project) this.prefetcher.explore(other, view.known(other));
     }
@@ -127,7 +158,13 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
   }
 
   objections(view: View): PythonFact[] {
-    return objectionsTo(view.decisions, this.catalog, (key) => this.isInScope(key) && !this.waivers.has(key));
+    const binds = (demand: Demand): boolean => this.isInScope(demand.key) && !waiverOf(demand, this.waivers);
+    return objectionsTo(view.decisions, this.catalog, binds, this.solves);
+  }
+
+  private favourite(project: Project, allowed: VersionSet): number {
+    const aim = this.steering.get(project)?.aim;
+    return aim ? project.nearest(allowed, aim) : project.best(allowed);
   }
 
   private isInScope(key: CauseKey): boolean {
@@ -142,7 +179,8 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
   private async meet(name: string, facts: PythonFact[]): Promise<Project> {
     const project = await this.catalog.project(name);
     if (this.met.has(project)) return project;
-    this.met.set(project, { priority: this.met.size, told: new Map() });
+    const standing = this.catalog.isToUpgrade(name) ? TO_UPGRADE : project.kept ? KEPT : 0;
+    this.met.set(project, { priority: standing + this.met.size, told: new Map() });
     const [unreadable, ...others] = this.catalog.unreadableFilesOf(name);
     if (unreadable) {
       const more = others.length ? ` and ${others.length} more like it` : "";
@@ -153,10 +191,22 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
       if (this.isInScope(origin.key)) facts.push({ terms: [[project, project.all & ~allowed]], origin });
     };
     for (const input of this.catalog.constraintsOn(name)) {
-      narrow(project.matching([input.requirement]), { kind: "constraint", key: input, project, input });
+      narrow(project.matching([input.requirement]), {
+        kind: "constraint",
+        key: input,
+        lever: lineLever("constraint", input),
+        project,
+        input,
+      });
     }
     for (const rule of this.catalog.rulebook.about(name, "constrain")) {
-      narrow(project.matching([rule.subject]), { kind: "rule", key: rule, project, rule });
+      narrow(project.matching([rule.subject]), {
+        kind: "rule",
+        key: rule,
+        lever: `rule ${describeRule(rule.rule)}`,
+        project,
+        rule,
+      });
     }
     const obstacles = project.releases.flatMap(({ obstacle }) => obstacle ?? []);
     for (const alike of groupBy(obstacles, ({ reason, detail }) => `${reason} ${detail}`).values()) {

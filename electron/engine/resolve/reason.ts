@@ -6,11 +6,18 @@ import type { VersionSet } from "./pubgrub/term";
 import type { Obstacle } from "./releases";
 import type { ActiveRule } from "./rulebook";
 
+/** What a user sees as one cause: a line, a rule, or all that one project, or one extra of it, says of another. */
+export type CauseKey = string | UserRequirement | ActiveRule;
+
+/** What one edit or one rule can change: every line with a certain text, or all that one project says of another. */
+export type Lever = string;
+
 /** The origin of a fact. `project` is the one that it restricts. */
 export type Reason = {
   project: Project;
   key: CauseKey;
-  /** This fact only says that the project is needed. It stands in for the whole one while its cause is loosened. */
+  lever: Lever;
+  /** This fact only says that the project is needed. It stands in for the whole one while that is loosened. */
   anyVersion?: boolean;
 } & (
   | { kind: "requirement"; input: UserRequirement; need: Need }
@@ -18,26 +25,52 @@ export type Reason = {
   | { kind: "rule"; rule: ActiveRule }
   /** All the releases of `from` that have been seen to declare this. */
   | { kind: "dependency"; from: Project; extra: string; releases: VersionSet; need: Need }
-  | { kind: "unavailable"; releases: VersionSet; obstacle: Obstacle }
+  /** An objection, which has a `solve`, holds only in the solve of that number. */
+  | { kind: "unavailable"; releases: VersionSet; obstacle: Obstacle; solve?: number }
 );
 
 export type PythonFact = Fact<SolverPackage, Reason>;
 
-/** What a user sees as one cause: a line, a rule, or all that one project says of another. */
-export type CauseKey = string | UserRequirement | ActiveRule;
+/** Sets a cause aside, to see what the rest would come to. A loosened one accepts any version. A dropped one is gone. */
+export type Waiver = "loosened" | "dropped";
+export type Waivers = ReadonlyMap<Lever | CauseKey, Waiver>;
 
 export function dependencyKey(from: string, extra: string, to: string): CauseKey {
   return `${from}[${extra}] needs ${to}`;
 }
 
-/**
- * Causes that are set aside after a conflict, so that the rest can still be solved and drawn.
- * A loosened one accepts any version. A dropped one is gone.
- */
-export type Waiver = "loosened" | "dropped";
-export type Waivers = ReadonlyMap<CauseKey, Waiver>;
+export function dependencyLever(from: string, to: string): Lever {
+  return `${from} → ${to}`;
+}
 
-export function unavailable(project: Project, releases: VersionSet, obstacle: Obstacle): PythonFact {
+export function lineLever(role: "requirement" | "constraint", { text }: UserRequirement): Lever {
+  return `${role} ${text}`;
+}
+
+/** An override has the last word, so neither an edit nor a relax rule would loosen what it has replaced. */
+export function canBeLoosened({ rules }: Need): boolean {
+  return !rules.some(({ kind }) => kind === "override");
+}
+
+export function waiverOf(cause: { key: CauseKey; lever: Lever; need?: Need }, waivers: Waivers): Waiver | undefined {
+  const waiver = waivers.get(cause.key) ?? waivers.get(cause.lever);
+  return waiver === "loosened" && cause.need && !canBeLoosened(cause.need) ? undefined : waiver;
+}
+
+/** The releases of its project that a reason leaves open. */
+export function allowedBy(reason: Reason): VersionSet {
+  const { project } = reason;
+  if (reason.kind === "unavailable") return project.all & ~reason.releases;
+  if (reason.anyVersion) return project.all;
+  return project.matching(
+    "need" in reason ? reason.need.accepts : [reason.kind === "rule" ? reason.rule.subject : reason.input.requirement],
+  );
+}
+
+export function unavailable(project: Project, releases: VersionSet, obstacle: Obstacle, solve?: number): PythonFact {
   const key = `${project.name} ${obstacle.reason}`;
-  return { terms: [[project, releases]], origin: { kind: "unavailable", key, project, releases, obstacle } };
+  return {
+    terms: [[project, releases]],
+    origin: { kind: "unavailable", key, lever: key, project, releases, obstacle, solve },
+  };
 }

@@ -1,4 +1,5 @@
 import type { Unavailability } from "../../../shared/model/resolution";
+import { lowerBoundsFirst } from "../../../shared/packaging/bounds";
 import { parseRequiresPython } from "../../../shared/packaging/metadata";
 import { contains, formatSpecifier, type Specifier } from "../../../shared/packaging/specifier";
 import { compareVersions, type Version } from "../../../shared/packaging/version";
@@ -7,7 +8,7 @@ import type { Distribution } from "../index/package-source";
 
 export interface Obstacle {
   reason: Unavailability;
-  /** The Python that is needed, or what is wrong with the metadata. */
+  /** The Python that is needed, the reason for a yank, or what is wrong with the metadata. */
   detail?: string;
 }
 
@@ -26,19 +27,30 @@ export interface Suitability {
   python?: Version;
   /** The sha256 digests that the user allows. If there are none, any will do. */
   hashes: readonly string[];
+  /** Files known to be newer than this time are left out. */
+  uploadedBy?: number;
 }
 
 export function pythonObstacle(required: Specifier, python: Version | undefined): Obstacle | undefined {
-  return python && !contains(required, python) ? { reason: "python", detail: formatSpecifier(required) } : undefined;
+  return python && !contains(required, python)
+    ? { reason: "python", detail: formatSpecifier(lowerBoundsFirst(required)) }
+    : undefined;
 }
 
 /** From the nearest miss to the farthest: a release is explained by its most promising file. */
-const MISSES: readonly (Unavailability | undefined)[] = [undefined, "hash", "python", "no-wheel", "source-only"];
+const MISSES: readonly (Unavailability | undefined)[] = [
+  undefined,
+  "too-new",
+  "hash",
+  "python",
+  "no-wheel",
+  "source-only",
+];
 
 /** Groups distributions into releases, oldest first. */
 export function toReleases(
   distributions: readonly Distribution[],
-  { tagRanks, python, hashes }: Suitability,
+  { tagRanks, python, hashes, uploadedBy = Infinity }: Suitability,
 ): Release[] {
   const pythonObstacles = new Map<string | undefined, Obstacle | undefined>();
   const judged = distributions.map((distribution) => {
@@ -50,6 +62,7 @@ export function toReleases(
     const sha256 = file?.hashes.sha256?.toLowerCase();
     let obstacle = pythonObstacles.get(required);
     if (rank === Infinity) obstacle ??= { reason: tags.length ? "no-wheel" : "source-only" };
+    if ((file?.uploaded ?? 0) > uploadedBy) obstacle ??= { reason: "too-new" };
     if (hashes.length && sha256 && !hashes.includes(sha256)) obstacle ??= { reason: "hash" };
     return { version, distribution, obstacle, rank };
   });

@@ -1,11 +1,19 @@
 import { unique } from "../../../shared/collections";
-import type { Conflict, Dependency, Resolution, ResolvedPackage } from "../../../shared/model/resolution";
+import {
+  type Conflict,
+  type Dependency,
+  describeOrigin,
+  type Resolution,
+  type ResolvedPackage,
+} from "../../../shared/model/resolution";
+import { formatMarker } from "../../../shared/packaging/marker";
 import { formatSpecifier } from "../../../shared/packaging/specifier";
-import { compareText } from "../../../shared/text";
+import { compareText, listOf } from "../../../shared/text";
 import type { Catalog } from "./catalog";
+import { closest } from "./explain/near-names";
+import { publicRequirement, publicRules } from "./explain/wording";
 import { has } from "./pubgrub/term";
-import type { Demand, Pick, Solution } from "./solution";
-import { publicRequirement, publicRules } from "./wording";
+import { type Demand, fits, isMet, type Pick, type Solution } from "./solution";
 
 /** Turns a solution into the plain data that leaves the engine. */
 export function toResolution(
@@ -16,9 +24,7 @@ export function toResolution(
 ): Resolution {
   const picks = [...solution.picks.values()].sort((a, b) => compareText(a.project.name, b.project.name));
   const dependencies = solution.demands
-    // A project that names its own extras says nothing about the graph.
     .map((demand) => toDependency(demand, solution))
-    .filter(({ from, to, state }) => from !== to || state !== "met")
     .sort((a, b) => compareText(a.from ?? "", b.from ?? ""));
   return {
     schema: 1,
@@ -28,7 +34,11 @@ export function toResolution(
     dependencies,
     conflicts,
     fixes: [],
-    warnings: unique([...warnings, ...picks.flatMap((pick) => warningsAbout(pick, solution, catalog))]),
+    warnings: unique([
+      ...warnings,
+      ...undatedWarning(picks, catalog),
+      ...picks.flatMap((pick) => warningsAbout(pick, solution, catalog)),
+    ]),
   };
 }
 
@@ -44,19 +54,17 @@ function toPackage({ project: { name }, release, metadata, extras }: Pick, catal
   };
 }
 
-function toDependency(demand: Demand, { picks }: Solution): Dependency {
-  const { requirement, accepts, rules } = demand.need;
-  const pick = picks.get(requirement.name);
-  const fits = (acceptances: typeof accepts): boolean =>
-    pick !== undefined && has(pick.project.matching(acceptances), pick.position);
-  const ruled = accepts.length === 0 || fits(accepts);
+function toDependency(demand: Demand, solution: Solution): Dependency {
+  const { requirement, rules } = demand.need;
   return {
     ...(demand.by
       ? { from: demand.by.project.name, requirement: publicRequirement(requirement), extra: demand.extra || undefined }
       : { from: null, requirement: demand.input.text, origin: demand.input.origin }),
     to: requirement.name,
     specifier: formatSpecifier(requirement.specifier),
-    state: !ruled ? "unmet" : fits([requirement]) ? "met" : "overruled",
+    extras: requirement.extras.length ? [...requirement.extras] : undefined,
+    marker: requirement.marker && formatMarker(requirement.marker),
+    state: !isMet(demand, solution) ? "unmet" : fits(requirement.name, [requirement], solution) ? "met" : "overruled",
     rules: publicRules(rules),
   };
 }
@@ -70,7 +78,17 @@ function warningsAbout(
   const unknownExtras = extras.filter(
     (extra) => !metadata.extras.includes(extra) && catalog.needsOf(metadata, extra).length === 0,
   );
-  const warnings = unknownExtras.map((extra) => `${subject} has no extra named "${extra}"`);
+  const warnings = unknownExtras.map((extra) => {
+    const asker = demands.find(
+      ({ need: { requirement } }) => requirement.name === project.name && requirement.extras.includes(extra),
+    );
+    const who =
+      asker &&
+      (asker.by ? `${asker.by.project.name} ${asker.by.release.version.text}` : describeOrigin(asker.input.origin));
+    const [near] = closest(extra, metadata.extras);
+    const advice = near ? `Did you mean "${near}"?` : `It has ${listOf(metadata.extras) || "no extras"}.`;
+    return `${subject} has no extra named "${extra}" (asked for by ${who}), so nothing is added for it. ${advice}`;
+  });
   const yanked = release.distribution.file?.yanked;
   if (yanked !== undefined) warnings.push(`${subject} was yanked from its index${yanked && `: ${yanked}`}`);
 
@@ -89,4 +107,13 @@ function warningsAbout(
     }
   }
   return warnings;
+}
+
+function undatedWarning(picks: readonly Pick[], { inputs }: Catalog): string[] {
+  const undated = picks.filter(
+    ({ release: { distribution } }) => distribution.file && distribution.file.uploaded === undefined,
+  );
+  if (inputs.excludeNewer === undefined || undated.length === 0) return [];
+  const others = undated.length > 1 ? ` and ${undated.length - 1} more` : "";
+  return [`--exclude-newer has no effect on ${undated[0]?.project.name}${others}: the index gives no upload times`];
 }

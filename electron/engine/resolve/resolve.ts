@@ -1,95 +1,109 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { present } from "../../../shared/collections";
-import type { Progress } from "../../../shared/model/progress";
-import type { Conflict, Resolution } from "../../../shared/model/resolution";
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import type { Target } from "../../../shared/packaging/target";
-import type { PackageSource } from "../index/package-source";
-import type { Inputs } from "../inputs/inputs";
-import { Catalog } from "./catalog";
-import { minimalCauses } from "./causes";
-import { Clash } from "./clash";
-import { explain } from "./explain";
-import { Project, type SolverPackage } from "./project";
-import { PythonProvider } from "./provider";
-import { type Reporter, Solver } from "./pubgrub/solver";
-import { highest } from "./pubgrub/term";
-import type { CauseKey, Reason, Waiver } from "./reason";
+import { isCancellation, UnknotError } from "../../../shared/errors";
+import type { Resolution } from "../../../shared/model/resolution";
+import { describedTarget } from "../../../shared/packaging/target";
+import type { CallOptions } from "../../../shared/protocol/api";
+import { balance, farBehindWarnings } from "./balance";
+import { Catalog, type Problem } from "./catalog";
+import { type Diagnosis, diagnose } from "./diagnose";
+import { FixFinder } from "./fixes/finder";
+import { type Proposal, withProposal } from "./fixes/fix";
+import type { Reason } from "./reason";
 import { toResolution } from "./resolution";
-import { type Solution, toSolution } from "./solution";
+import type { Solution } from "./solution";
+import { Pace, Solving } from "./solving";
+import { TraceRecorder } from "./trace";
 
-export interface ResolveOptions {
-  inputs: Inputs;
-  target: Target;
-  source: PackageSource;
-  /** Installed releases by name. They are kept where they fit. */
-  installed?: ReadonlyMap<string, CoreMetadata>;
-  signal?: AbortSignal;
-  onProgress?: (progress: Progress) => void;
+export const DEFAULT_FIX_BUDGET_MS = 20_000;
+
+export interface SolveOptions extends CallOptions<Resolution> {
+  /** How long to look for fixes. With none, or 0, a conflict is only explained. */
+  fixBudgetMs?: number;
+  /** Causes that no fix may touch. */
+  spared?(reason: Reason): boolean;
+  trace?: boolean;
 }
 
 export interface Resolved {
   resolution: Resolution;
   solution: Solution;
-  /** The sha256 digests that the user allows for a project; empty if any will do. */
-  hashesFor(name: string): string[];
+  catalog: Catalog;
 }
 
-/** Solves. After each conflict it sets one cause aside and solves again, which ends in the best-effort graph. */
-export async function resolve(options: ResolveOptions): Promise<Resolved> {
-  const { inputs, target, source, installed } = options;
-  const catalog = new Catalog(inputs, target, source, installed);
-  const provider = new PythonProvider(catalog);
-  const reporter = pacedReporter(options);
-  const solver = new Solver(provider, reporter);
-  const waivers = new Map<CauseKey, Waiver>();
-  provider.waivers = waivers;
-  const conflicts: Conflict[] = [];
-
-  for (;;) {
-    const outcome = await solver.solve();
-    if (outcome.solved) {
-      const solution = toSolution(outcome.decisions, catalog);
-      const warnings = [...inputs.warnings, ...catalog.rulebook.warnings, ...provider.warnings];
-      const resolution = toResolution(solution, conflicts, warnings, catalog);
-      return { resolution, solution, hashesFor: (name) => catalog.hashesFor(name) };
-    }
-    const reasons = await minimalCauses(outcome.core, catalog, waivers, reporter);
-    // A clash that rests on a loosened cause belongs to the conflict for which that was loosened.
-    const loosened = reasons.map(({ key }) => key).find((key) => waivers.has(key));
-    if (loosened) {
-      waivers.set(loosened, "dropped");
-      continue;
-    }
-    const clash = new Clash(reasons);
-    conflicts.push(explain(clash, catalog));
-    waivers.set(causeToWaive(clash).key, "loosened");
+/** With a conflict, `onPartial` gets the explained resolution, and again each time that its fixes improve. */
+export async function resolve(problem: Problem, options: SolveOptions = {}): Promise<Resolved> {
+  const catalog = new Catalog(problem);
+  const solving = new Solving(catalog, new Pace(options));
+  const recorder = options.trace ? new TraceRecorder() : undefined;
+  const first = (await solving.attempt(new Map(), new Map(), recorder)).solution;
+  // Later solves try other versions, and what they skip is no news to the user.
+  const warnings = [...problem.inputs.warnings, ...catalog.rulebook.warnings, ...solving.warnings];
+  const trace = recorder?.finish();
+  if (first) {
+    const solution = await balance(solving, first);
+    warnings.push(...farBehindWarnings(solution, catalog));
+    return { resolution: { ...toResolution(solution, [], warnings, catalog), trace }, solution, catalog };
   }
+  const diagnosis = await diagnose(solving);
+  const { solution } = diagnosis.repair;
+  const conflicts = diagnosis.findings.map(({ conflict }) => conflict);
+  const explained = { ...toResolution(solution, conflicts, warnings, catalog), trace };
+  const resolution = options.fixBudgetMs ? await withFixes(explained, problem, solving, diagnosis, options) : explained;
+  return { resolution, solution, catalog };
 }
 
-/** Overrules a package before the user, and the lowest cap first, so that the graph shows the versions asked for. */
-function causeToWaive(clash: Clash): Reason {
-  const candidates = clash
-    .causesOn(clash.focus)
-    .flat()
-    .filter((reason) => reason.kind !== "unavailable");
-  const cap = (reason: Reason): number =>
-    reason.kind === "dependency" ? highest(reason.project.matching(reason.need.accepts)) : Number.MAX_SAFE_INTEGER;
-  return present(candidates.reverse().sort((a, b) => cap(a) - cap(b))[0]);
+/** The picks of `resolve`, without its work of explaining a conflict. */
+export async function solveOnly(problem: Problem, pace: Pace): Promise<Solution | undefined> {
+  const solving = new Solving(new Catalog(problem), pace);
+  const { solution } = await solving.attempt();
+  return solution && balance(solving, solution);
 }
 
-const PACE_MS = 40;
+const PYTHON_MINORS = [8, 9, 10, 11, 12, 13, 14, 15];
 
-/** A warm solve never waits for anything, so it has to pause now and then to hear of a cancellation. */
-function pacedReporter({ signal, onProgress }: ResolveOptions): Reporter<SolverPackage> {
-  let lastPause = performance.now();
-  return {
-    trying(pkg, _version, view) {
-      signal?.throwIfAborted();
-      if (!(pkg instanceof Project) || performance.now() - lastPause < PACE_MS) return undefined;
-      lastPause = performance.now();
-      onProgress?.({ phase: "resolve", picked: view.decisions.size, current: pkg.name });
-      return nextTurn();
+async function withFixes(
+  explained: Resolution,
+  problem: Problem,
+  solving: Solving,
+  diagnosis: Diagnosis,
+  options: SolveOptions,
+): Promise<Resolution> {
+  const { target } = problem;
+  const minor = Number(target.markers.python_version.split(".")[1]);
+  const finder = new FixFinder(solving, diagnosis, {
+    budgetMs: present(options.fixBudgetMs),
+    spared: options.spared,
+    otherPythons: PYTHON_MINORS.filter((each) => each !== minor)
+      .sort((a, b) => Math.abs(a - minor) - Math.abs(b - minor) || b - a)
+      .map((each) => `3.${each}`),
+    check: (proposal: Proposal) => {
+      const retargeted = proposal.python && {
+        target: describedTarget(proposal.python, target.platform),
+        installed: undefined,
+      };
+      return solveOnly({ ...problem, inputs: withProposal(problem.inputs, proposal), ...retargeted }, solving.pace);
     },
+    onImproved: () => options.onPartial?.(snapshot("searching")),
+  });
+  const snapshot = (fixSearch: Resolution["fixSearch"]): Resolution => {
+    const { fixes, forConflicts } = finder;
+    const conflicts = explained.conflicts.map((conflict, i, all) => ({
+      ...conflict,
+      fixes: all.length === 1 ? fixes : (forConflicts[i] ?? []),
+    }));
+    return { ...explained, conflicts, fixes, fixSearch };
   };
+
+  options.onPartial?.(snapshot("searching"));
+  try {
+    return snapshot((await finder.run()) ? "complete" : "out-of-time");
+  } catch (error) {
+    // What has been found is still worth having.
+    if (isCancellation(error)) return snapshot("cancelled");
+    if (!(error instanceof UnknotError)) throw error;
+    return {
+      ...snapshot("failed"),
+      warnings: [...explained.warnings, `The search for fixes stopped early: ${error.message}`],
+    };
+  }
 }

@@ -3,7 +3,10 @@ import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import type { UserRequirement } from "../inputs/inputs";
 import type { Catalog, Need } from "./catalog";
 import { Extra, type Project, type SolverPackage } from "./project";
+import { has } from "./pubgrub/term";
+import { type CauseKey, dependencyKey, dependencyLever, type Lever, lineLever } from "./reason";
 import type { Release } from "./releases";
+import type { Acceptance } from "./rulebook";
 
 export interface Pick {
   project: Project;
@@ -14,7 +17,10 @@ export interface Pick {
 }
 
 /** A need that is in force: the user's own, or a picked release's. */
-export type Demand = { need: Need } & ({ input: UserRequirement; by?: undefined } | { by: Pick; extra: string });
+export type Demand = { need: Need; key: CauseKey; lever: Lever } & (
+  | { input: UserRequirement; by?: undefined }
+  | { by: Pick; extra: string }
+);
 
 /** The solver's decisions in Python's terms. */
 export interface Solution {
@@ -35,8 +41,34 @@ export function toSolution(decisions: ReadonlyMap<SolverPackage, number>, catalo
     if (pkg instanceof Extra) present(picks.get(pkg.project.name)).extras.push(pkg.name);
   const declared = [...picks.values()].flatMap((by) =>
     ["", ...by.extras.sort()].flatMap((extra) =>
-      catalog.needsOf(by.metadata, extra).map((need) => ({ need, by, extra })),
+      catalog.needsOf(by.metadata, extra).map((need) => ({
+        need,
+        by,
+        extra,
+        key: dependencyKey(by.project.name, extra, need.requirement.name),
+        lever: dependencyLever(by.project.name, need.requirement.name),
+      })),
     ),
   );
-  return { picks, demands: [...catalog.roots.map((root) => ({ need: root, input: root })), ...declared] };
+  return {
+    picks,
+    demands: [
+      ...catalog.roots.map((root) => ({ need: root, input: root, key: root, lever: lineLever("requirement", root) })),
+      ...declared,
+    ],
+  };
+}
+
+export function fits(name: string, accepts: readonly Acceptance[], { picks }: Solution): boolean {
+  const pick = picks.get(name);
+  return pick !== undefined && has(pick.project.matching(accepts), pick.position);
+}
+
+/** Whether a demand holds, as the rules have it. It can fail only where it was waived. */
+export function isMet({ need }: Demand, solution: Solution): boolean {
+  return need.accepts.length === 0 || fits(need.requirement.name, need.accepts, solution);
+}
+
+export function versionsOf({ picks }: Solution): Map<string, string> {
+  return new Map([...picks].map(([name, { release }]) => [name, release.version.text]));
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Stats } from "node:fs";
-import { mkdir, rename, rm, stat, writeFile } from "node:fs/promises";
+import { realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../../shared/errors";
@@ -67,10 +67,11 @@ export async function renamePatiently(from: string, to: string): Promise<void> {
   }
 }
 
-/** A reader sees the old content or the new, never a part. */
-export async function writeAtomically(file: string, content: string | Buffer, mode?: number): Promise<void> {
+/** A reader sees the old content or the new, never a part. It writes through a link, and keeps the permissions. */
+export async function writeAtomically(location: string, content: string | Buffer): Promise<void> {
+  const file = (await ifExists(realpath(location))) ?? location;
+  const mode = (await statOf(file))?.mode;
   const temporary = temporaryBeside(file);
-  await mkdir(path.dirname(file), { recursive: true });
   try {
     await writeFile(temporary, content, { mode });
     await renamePatiently(temporary, file);

@@ -2,7 +2,7 @@
 import { getOrCreate } from "../../../../shared/collections";
 import { derive, type Fact, factsBehind, type Incompatibility, simplify, termFor } from "./incompatibility";
 import { PartialSolution, type SolverView } from "./partial-solution";
-import { ANYTHING, has, type Term, type VersionSet } from "./term";
+import { ANYTHING, has, only, type Term, type VersionSet } from "./term";
 
 export interface Provider<P, O> {
   /** Facts to begin a solve with, leaving out those that were given before. */
@@ -24,8 +24,9 @@ export interface Reporter<P> {
   trying?(pkg: P, version: number, view: SolverView<P>): Promise<void> | undefined;
   picked?(pkg: P, version: number): void;
   /** The choice breaks something already known, and was not made. */
-  rejected?(pkg: P, version: number): void;
-  backjumped?(fromLevel: number, toLevel: number): void;
+  rejected?(pkg: P, version: number, because: readonly P[]): void;
+  /** Decisions were taken back, because of what was learnt about this package. */
+  backjumped?(pkg: P, undone: number): void;
 }
 
 export type Outcome<P, O> =
@@ -45,15 +46,15 @@ export class Solver<P, O> {
   /** The empty incompatibility, once it has been derived. */
   private failure?: Incompatibility<P, O>;
 
-  constructor(
-    private readonly provider: Provider<P, O>,
-    private readonly reporter: Reporter<P> = {},
-  ) {
+  private reporter: Reporter<P> = {};
+
+  constructor(private readonly provider: Provider<P, O>) {
     this.solution = new PartialSolution(provider);
   }
 
-  async solve(): Promise<Outcome<P, O>> {
-    const { provider, reporter } = this;
+  async solve(reporter: Reporter<P> = {}): Promise<Outcome<P, O>> {
+    const { provider } = this;
+    this.reporter = reporter;
     await this.begin();
     const { solution } = this;
     while (!this.failure) {
@@ -66,6 +67,7 @@ export class Solver<P, O> {
       }
       const version = provider.choose(pkg, solution.known(pkg));
       if (version === "restart") {
+        reporter.backjumped?.(pkg, solution.decisions.size);
         solution.restart();
         continue;
       }
@@ -79,7 +81,8 @@ export class Solver<P, O> {
         reporter.picked?.(pkg, version);
         this.propagate(this.mentioning.get(pkg) ?? []);
       } else {
-        reporter.rejected?.(pkg, version);
+        const { cause } = solution.satisfier(pkg, ~only(version));
+        reporter.rejected?.(pkg, version, cause?.terms.map(([other]) => other).filter((other) => other !== pkg) ?? []);
       }
     }
     return { solved: false, core: factsBehind(this.failure) };
@@ -178,7 +181,7 @@ export class Solver<P, O> {
         this.history.push(incompatibility);
         continue;
       }
-      this.reporter.backjumped?.(this.solution.decisions.size, previousLevel);
+      this.reporter.backjumped?.(last.pkg, this.solution.decisions.size - previousLevel);
       this.solution.backtrack(previousLevel);
       this.watch(incompatibility);
       break;

@@ -39,6 +39,10 @@ export function highest(set: VersionSet): number {
   return set === 0n ? -1 : set.toString(2).length - 1;
 }
 
+export function lowest(set: VersionSet): number {
+  return highest(set & -set);
+}
+
 export function setOf<T>(items: readonly T[], belongs: (item: T) => boolean): VersionSet {
   let bits = "";
   for (const item of items) bits = (belongs(item) ? "1" : "0") + bits;

@@ -1,8 +1,8 @@
 import { stringify } from "smol-toml";
 import { unique } from "../collections";
 import { UnknotError } from "../errors";
-import { Graph, isDropped } from "./graph";
-import type { Resolution } from "./resolution";
+import { Graph, isDropped } from "../model/graph";
+import type { Resolution } from "../model/resolution";
 
 /** Pins that `pip install --no-deps -r` takes, each with what brings it in. */
 export function toRequirementsText(resolution: Resolution): string {

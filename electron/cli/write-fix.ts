@@ -1,0 +1,65 @@
+import path from "node:path";
+import { groupBy } from "../../shared/collections";
+import { UnknotError } from "../../shared/errors";
+import type { Edit, Fix } from "../../shared/model/resolution";
+import { editLines } from "../engine/inputs/line-editor";
+import { PROJECT_FILENAME, PROJECT_FORMAT, type ProjectData, readProjectFile } from "../engine/inputs/project-file";
+import { projectText } from "../engine/inputs/project-writer";
+import { displayPath, readTextFile } from "../engine/inputs/text-file";
+import { statOf, writeAtomically } from "../engine/system/files";
+
+/**
+ * Edits go into the files that hold their lines. Rules go into the project or, without one, the last --rules file.
+ * Whatever has no file yet goes, with the flags, into a new unknot.toml. Returns the files that were written.
+ */
+export async function writeFix(fix: Fix, flags: ProjectData, projectFile: string | undefined): Promise<string[]> {
+  const placed = fix.edits.flatMap((edit) => edit.origins.map((origin) => ({ ...edit, ...origin })));
+  const typed = placed.filter(({ line }) => line === undefined);
+  const inProject = placed.filter(({ source }) => path.resolve(source) === projectFile);
+  const inLists = placed.flatMap(({ line, ...edit }) =>
+    line === undefined || path.resolve(edit.source) === projectFile ? [] : { ...edit, line },
+  );
+
+  // Everything is worked out before anything is written, so that a refusal changes nothing.
+  const contents = new Map<string, string | Buffer>();
+  for (const [source, edits] of groupBy(inLists, (edit) => edit.source)) {
+    const { text, encode } = await readTextFile(source);
+    contents.set(source, encode(editLines(text, source, edits)));
+  }
+  const needsProject = typed.length > 0 || fix.python !== undefined;
+  const existing = projectFile ?? (needsProject ? undefined : flags["rule-files"]?.at(-1));
+  if (existing && typed[0])
+    throw new UnknotError(`this fix changes ${typed[0].from}, which is on the command line; change it there`);
+  if (existing && (inProject.length || fix.rules.length || fix.python)) {
+    const { data, text } = await readProjectFile(existing);
+    contents.set(existing, projectText(existing, withFix(data, inProject, fix), text));
+  } else if (!existing && (needsProject || fix.rules.length)) {
+    if (await statOf(PROJECT_FILENAME))
+      throw new UnknotError(
+        `this fix needs a project, and ${PROJECT_FILENAME} here is not among the inputs; add --project .`,
+      );
+    contents.set(
+      PROJECT_FILENAME,
+      projectText(PROJECT_FILENAME, withFix({ format: PROJECT_FORMAT, ...withoutEmpty(flags) }, typed, fix)),
+    );
+  }
+  for (const [file, content] of contents) await writeAtomically(file, content);
+  return [...contents.keys()].map((file) => displayPath(path.resolve(file)));
+}
+
+function withFix(data: ProjectData, edits: readonly Edit[], { rules, python }: Fix): ProjectData {
+  const requirements = data.requirements?.flatMap((line) => {
+    const edit = edits.find(({ from }) => from === line.trim());
+    return edit ? (edit.to ?? []) : line;
+  });
+  return {
+    ...data,
+    requirements,
+    ...(python && { target: { ...data.target, python } }),
+    ...(rules.length > 0 && { rule: [...(data.rule ?? []), ...rules] }),
+  };
+}
+
+function withoutEmpty(flags: ProjectData): ProjectData {
+  return Object.fromEntries(Object.entries(flags).filter(([, value]) => !["{}", "[]"].includes(JSON.stringify(value))));
+}

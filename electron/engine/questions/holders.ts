@@ -1,0 +1,60 @@
+import type { Holder } from "../../../shared/model/answers";
+import { describeOrigin, type Origin } from "../../../shared/model/resolution";
+import { describeRule } from "../../../shared/model/rule";
+import { lowerBoundsFirst } from "../../../shared/packaging/bounds";
+import type { Requirement } from "../../../shared/packaging/requirement";
+import { contains } from "../../../shared/packaging/specifier";
+import type { Version } from "../../../shared/packaging/version";
+import { publicRequirement, publicRule } from "../resolve/explain/wording";
+import type { Resolved } from "../resolve/resolve";
+import type { Acceptance, ActiveRule } from "../resolve/rulebook";
+
+export function plainly(requirement: Requirement): string {
+  return publicRequirement({ ...requirement, specifier: lowerBoundsFirst(requirement.specifier), marker: undefined });
+}
+
+/** The requirements, constraints and rules in force that forbid one version of a project. */
+export function holdersOf(name: string, version: Version, { solution, catalog }: Resolved): Holder[] {
+  const forbids = (accepts: readonly Acceptance[]): boolean =>
+    accepts.length > 0 && !accepts.some(({ specifier, url }) => !url && contains(specifier, version));
+  const own = (kind: "requirement" | "constraint" | "rule", sentence: string, origin: Origin): Holder => ({
+    kind,
+    origin,
+    text: `${sentence} (${describeOrigin(origin)}).`,
+  });
+  const byRule = (rule: ActiveRule): Holder =>
+    own("rule", `Your rule says ${describeRule(publicRule(rule))}`, rule.origin);
+
+  const byDemands = solution.demands
+    .filter(({ need }) => need.requirement.name === name && forbids(need.accepts))
+    .flatMap((demand): Holder[] => {
+      const { requirement, rules } = demand.need;
+      if (rules.some(({ kind }) => kind === "override")) return rules.map(byRule);
+      if (!demand.by) return [own("requirement", `You ask for ${demand.input.text}`, demand.input.origin)];
+      const holder = {
+        from: demand.by.project.name,
+        version: demand.by.release.version.text,
+        requirement: plainly(requirement),
+      };
+      const widened = rules.length ? ", and your relax rule does not reach that far" : "";
+      return [
+        {
+          kind: "dependency",
+          ...holder,
+          text: `${holder.from} ${holder.version} needs ${holder.requirement}${widened}.`,
+        },
+      ];
+    });
+  const all = [
+    ...byDemands,
+    ...catalog
+      .constraintsOn(name)
+      .filter(({ requirement }) => forbids([requirement]))
+      .map(({ text, origin }) => own("constraint", `Your constraint allows only ${text}`, origin)),
+    ...catalog.rulebook
+      .about(name, "constrain")
+      .filter(({ subject }) => forbids([subject]))
+      .map(byRule),
+  ];
+  return [...new Map(all.map((holder) => [holder.text, holder])).values()];
+}

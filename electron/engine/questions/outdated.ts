@@ -1,0 +1,79 @@
+import type { Holder, Outdated } from "../../../shared/model/answers";
+import { contains } from "../../../shared/packaging/specifier";
+import { compareVersions } from "../../../shared/packaging/version";
+import { compareText } from "../../../shared/text";
+import { Catalog } from "../resolve/catalog";
+import { describeObstacle } from "../resolve/explain/wording";
+import type { Project } from "../resolve/project";
+import { highest } from "../resolve/pubgrub/term";
+import type { Release } from "../resolve/releases";
+import type { Resolved } from "../resolve/resolve";
+import type { Pick } from "../resolve/solution";
+import { holdersOf, plainly } from "./holders";
+import type { Subject } from "./subject";
+
+/** Each package below its project's newest release, and what holds it there. */
+export async function outdated({ baseline, problem }: Subject): Promise<Outdated[]> {
+  const catalog = new Catalog(problem);
+  const answers = [...baseline.solution.picks.values()].map(async (pick): Promise<Outdated[]> => {
+    const project = await catalog.project(pick.project.name);
+    const candidates = project.all & ~project.yanked & ~(project.openToPrereleases ? 0n : project.prereleases);
+    const newest = project.releases[highest(candidates)];
+    if (!newest || compareVersions(newest.version, pick.release.version) <= 0) return [];
+    const direct = holdersOf(project.name, newest.version, baseline);
+    const heldBy = direct.length ? direct : await ownObstacles(project, newest, pick, baseline, catalog);
+    return [{ name: project.name, version: pick.release.version.text, newest: newest.version.text, heldBy }];
+  });
+  return (await Promise.all(answers)).flat().sort((a, b) => compareText(a.name, b.name));
+}
+
+/** Where nobody caps a package, the newest release may still be unusable, or need what is not to be had. */
+async function ownObstacles(
+  project: Project,
+  newest: Release,
+  pick: Pick,
+  baseline: Resolved,
+  catalog: Catalog,
+): Promise<Holder[]> {
+  const subject = `${project.name} ${newest.version.text}`;
+  const content = newest.obstacle ? { obstacle: newest.obstacle } : await catalog.content(project, newest);
+  if (content.obstacle) {
+    const { reason, detail } = content.obstacle;
+    return [
+      {
+        kind: "unavailable",
+        text: `${subject} ${describeObstacle(reason, detail ? [detail] : [], true, catalog.target)}.`,
+      },
+    ];
+  }
+  const holders: Holder[] = [];
+  for (const { requirement, accepts } of ["", ...pick.extras].flatMap((extra) =>
+    catalog.needsOf(content.metadata, extra),
+  )) {
+    const { name } = requirement;
+    const there = baseline.solution.picks.get(name)?.release.version;
+    if (
+      accepts.length === 0 ||
+      name === project.name ||
+      (there && accepts.some(({ specifier }) => contains(specifier, there)))
+    )
+      continue;
+    const needed = await catalog.project(name);
+    const fitting = needed.releases[needed.best(needed.matching(accepts) & needed.usable)];
+    // Its own present release would go, and its caps with it.
+    const others = fitting
+      ? holdersOf(name, fitting.version, baseline).filter(
+          (each) => each.kind !== "dependency" || each.from !== project.name,
+        )
+      : [];
+    if (fitting && others.length === 0) continue;
+    const but = others[0] ? `but ${others[0].text.replace(/^Y/, "y")}` : "and no usable release matches.";
+    holders.push({
+      kind: "needs",
+      package: name,
+      requirement: plainly(requirement),
+      text: `${subject} needs ${plainly(requirement)}, ${but}`,
+    });
+  }
+  return holders;
+}

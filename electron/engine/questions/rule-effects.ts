@@ -1,0 +1,64 @@
+import type { RuleEffect } from "../../../shared/model/answers";
+import { versionChanges } from "../../../shared/model/changes";
+import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
+import type { UserRule } from "../inputs/inputs";
+import { publicRule } from "../resolve/explain/wording";
+import { type Resolved, resolve, type SolveOptions } from "../resolve/resolve";
+import { fits, isMet, versionsOf } from "../resolve/solution";
+import { plainly } from "./holders";
+import type { Subject } from "./subject";
+
+/** For each rule: what it overrules now, and what a solve without it comes to. */
+export async function ruleEffects(
+  { baseline, problem }: Subject,
+  { signal, onProgress }: SolveOptions,
+): Promise<RuleEffect[]> {
+  const effects: RuleEffect[] = [];
+  for (const each of problem.inputs.rules) {
+    const common = { rule: publicRule(each), origin: each.origin };
+    if (each.rule.enabled === false) {
+      effects.push({ ...common, overrules: [], verdict: "off", without: [] });
+      continue;
+    }
+    const rules = problem.inputs.rules.filter((other) => other !== each);
+    const { resolution, solution } = await resolve(
+      { ...problem, inputs: { ...problem.inputs, rules } },
+      { signal, onProgress },
+    );
+    const isNeeded = resolution.conflicts.length > baseline.resolution.conflicts.length;
+    const without = isNeeded ? [] : versionChanges(versionsOf(baseline.solution), versionsOf(solution));
+    effects.push({
+      ...common,
+      overrules: overruledBy(each, baseline),
+      verdict: isNeeded ? "needed" : without.length ? "changes" : "unneeded",
+      without,
+    });
+  }
+  return effects;
+}
+
+function overruledBy({ rule }: UserRule, { solution, catalog }: Resolved): RuleEffect["overrules"] {
+  const declarations = solution.demands.flatMap((demand) => {
+    const { requirement, rules } = demand.need;
+    const { name } = requirement;
+    const active = rules.find((each) => each.rule === rule);
+    if (!active || !isMet(demand, solution) || fits(name, [requirement], solution)) return [];
+    // Of several relax rules on one declaration, only those that admit the pick are at work.
+    if (active.kind === "relax" && !fits(name, [active.subject], solution)) return [];
+    const found = solution.picks.get(name)?.release.version.text;
+    return {
+      from: demand.by?.project.name ?? null,
+      version: demand.by?.release.version.text,
+      requirement: plainly(requirement),
+      found,
+    };
+  });
+  const { python_full_version: python } = catalog.target.markers;
+  const pythons = [...solution.picks.values()].flatMap(({ metadata: { name, version, requiresPython } }) =>
+    catalog.rulebook.about(name, "ignore-python").some((each) => each.rule === rule) &&
+    !contains(requiresPython, catalog.python)
+      ? { from: name, version: version.text, requirement: `Python${formatSpecifier(requiresPython)}`, found: python }
+      : [],
+  );
+  return [...declarations, ...pythons];
+}

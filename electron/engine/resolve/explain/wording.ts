@@ -1,0 +1,60 @@
+import { present } from "../../../../shared/collections";
+import type { Unavailability } from "../../../../shared/model/resolution";
+import type { Rule } from "../../../../shared/model/rule";
+import { formatRequirement, type Requirement } from "../../../../shared/packaging/requirement";
+import type { Target } from "../../../../shared/packaging/target";
+import { listOf, withoutCredentials } from "../../../../shared/text";
+import type { Project } from "../project";
+import { has, membersOf, type VersionSet } from "../pubgrub/term";
+import type { ActiveRule } from "../rulebook";
+
+export function publicRequirement(requirement: Requirement): string {
+  return withoutCredentials(formatRequirement(requirement));
+}
+
+export function publicRules(rules: readonly ActiveRule[]): Rule[] | undefined {
+  return rules.length ? rules.map(publicRule) : undefined;
+}
+
+export function publicRule({ rule }: { rule: Rule }): Rule {
+  return rule.requirement ? { ...rule, requirement: withoutCredentials(rule.requirement) } : rule;
+}
+
+export function versionsIn(project: Project, set: VersionSet): string[] {
+  return membersOf(project.releases, set).map((release) => release.version.text);
+}
+
+const MAX_RUNS = 3;
+
+/** "1.0", "1.0 to 1.4 and 2.0", or "(12 releases from 1.0 to 3.2)" when they are too scattered to list. */
+export function describeVersions(project: Project, set: VersionSet): string {
+  const runs: string[][] = [[]];
+  for (const [position, { version }] of project.releases.entries()) {
+    if (has(set, position)) present(runs.at(-1)).push(version.text);
+    else if (has(project.ordinary, position)) runs.push([]);
+  }
+  const parts = runs.flatMap((run) => (run.length > 2 ? [`${run[0]} to ${run.at(-1)}`] : run));
+  const all = runs.flat();
+  return parts.length <= MAX_RUNS ? listOf(parts) : `(${all.length} releases from ${all[0]} to ${all.at(-1)})`;
+}
+
+/** Completes a sentence that starts with one release, or with several. */
+export function describeObstacle(
+  reason: Unavailability,
+  details: readonly string[],
+  isOne: boolean,
+  target: Target,
+): string {
+  const verb = (one: string, many: string): string => (isOne ? one : many);
+  return {
+    python: `${verb("needs", "need")} Python ${listOf(details, "or")}, and the target is ${target.markers.python_full_version}`,
+    "no-wheel": `${verb("has", "have")} no wheel for ${target.label}`,
+    "source-only": `${verb("comes", "come")} only as source, which Unknot does not build`,
+    yanked: `${verb("was", "were")} yanked${details.length ? ` ("${details[0]}")` : ""}`,
+    prerelease: `${verb("is a pre-release", "are pre-releases")} that nothing asks for`,
+    "too-new": `${verb("was", "were")} uploaded after the date of --exclude-newer`,
+    hash: `${verb("has", "have")} no wheel for this target with a hash that you listed`,
+    url: "from a URL is only for the package that your override names",
+    "bad-metadata": `cannot be used: ${details[0]}`,
+  }[reason];
+}

@@ -1,0 +1,113 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { CallOptions } from "../../../shared/protocol/api";
+import type { Catalog } from "./catalog";
+import { Project, type SolverPackage } from "./project";
+import { PythonProvider, type Steering } from "./provider";
+import { type Reporter, Solver } from "./pubgrub/solver";
+import type { CauseKey, Reason, Waivers } from "./reason";
+import { type Solution, toSolution } from "./solution";
+
+export class OutOfTime extends Error {}
+
+const PAUSE_EVERY_MS = 40;
+
+/** Shared by all the solves of one call. A warm solve never waits for anything, so it pauses to hear of a cancellation. */
+export class Pace {
+  /** On the clock of `performance.now()`. A solve that passes it throws OutOfTime. */
+  deadline = Infinity;
+  private lastPause = performance.now();
+
+  constructor(private readonly options: CallOptions) {}
+
+  check(): void {
+    this.options.signal?.throwIfAborted();
+    if (performance.now() > this.deadline) throw new OutOfTime();
+  }
+
+  step(current: string, picked: number): Promise<void> | undefined {
+    this.check();
+    if (performance.now() - this.lastPause < PAUSE_EVERY_MS) return undefined;
+    this.lastPause = performance.now();
+    this.options.onProgress?.({ phase: "resolve", picked, current });
+    return nextTurn();
+  }
+
+  /** Runs `work` until it ends or the deadline passes; undefined in that case. */
+  async until<T>(deadline: number, work: () => Promise<T>): Promise<T | undefined> {
+    const outer = this.deadline;
+    this.deadline = deadline;
+    try {
+      return await work();
+    } catch (error) {
+      if (error instanceof OutOfTime) return undefined;
+      throw error;
+    } finally {
+      this.deadline = outer;
+    }
+  }
+}
+
+export type Attempt = { solution: Solution; core?: undefined } | { solution?: undefined; core: Reason[] };
+
+/** One input, to be solved any number of times with different causes set aside. Each solve builds on the last. */
+export class Solving {
+  private readonly provider: PythonProvider;
+  private readonly solver: Solver<SolverPackage, Reason>;
+
+  /** With a scope, every other cause is treated as if it had never been declared. */
+  constructor(
+    readonly catalog: Catalog,
+    readonly pace: Pace,
+    scope?: ReadonlySet<CauseKey>,
+  ) {
+    this.provider = new PythonProvider(catalog, scope);
+    this.solver = new Solver(this.provider);
+  }
+
+  /** About the releases that the solver looked at and had to skip. */
+  get warnings(): readonly string[] {
+    return this.provider.warnings;
+  }
+
+  async attempt(
+    waivers: Waivers = new Map(),
+    steering: Steering = new Map(),
+    reporter?: Reporter<SolverPackage>,
+  ): Promise<Attempt> {
+    this.pace.check();
+    this.provider.prepare(waivers, steering);
+    const outcome = await this.solver.solve({
+      trying: (pkg, _version, view) =>
+        pkg instanceof Project ? this.pace.step(pkg.name, view.decisions.size) : undefined,
+      picked: reporter?.picked?.bind(reporter),
+      rejected: reporter?.rejected?.bind(reporter),
+      backjumped: reporter?.backjumped?.bind(reporter),
+    });
+    return outcome.solved
+      ? { solution: toSolution(outcome.decisions, this.catalog) }
+      : { core: outcome.core.map(({ origin }) => origin) };
+  }
+
+  /** The same input cut down to a core's causes. It solves quickly, and sees releases that the first solve passed over. */
+  within(core: readonly Reason[]): Solving {
+    return new Solving(this.catalog, this.pace, causesOf(core));
+  }
+}
+
+function causesOf(core: readonly Reason[]): Set<CauseKey> {
+  return new Set(core.flatMap(({ kind, key }) => (kind === "unavailable" ? [] : [key])));
+}
+
+/** Shrinks a core until none of its causes can be left out. */
+export async function minimalCore(solving: Solving, core: Reason[], waivers: Waivers): Promise<Reason[]> {
+  const small = solving.within(core);
+  const all = [...causesOf(core)];
+  let kept = core;
+  for (const candidate of all) {
+    const keys = causesOf(kept);
+    if (!keys.delete(candidate) || keys.size === 0) continue;
+    const dropped = all.filter((key) => !keys.has(key)).map((key) => [key, "dropped"] as const);
+    kept = (await small.attempt(new Map([...waivers, ...dropped]))).core ?? kept;
+  }
+  return kept;
+}

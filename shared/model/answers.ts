@@ -1,0 +1,49 @@
+// The answers to the questions that need the engine.
+import type { VersionChange } from "./changes";
+import type { Conflict, Fix, Origin } from "./resolution";
+import type { Rule } from "./rule";
+
+/** Something that keeps a package from a release. `text` says it in a sentence. */
+export type Holder = { text: string } & (
+  | { kind: "requirement" | "constraint" | "rule"; origin: Origin }
+  | { kind: "dependency"; from: string; version: string; requirement: string }
+  /** That release needs another version of a package that is there. */
+  | { kind: "needs"; package: string; requirement: string }
+  | { kind: "unavailable" }
+);
+
+export interface Outdated {
+  name: string;
+  version: string;
+  newest: string;
+  /** Empty if nothing that is there forbids the newest release. */
+  heldBy: Holder[];
+}
+
+/** What one more requirement would do. */
+export interface WhatIf {
+  requirement: string;
+  package: string;
+  /** "met": it holds already. "possible": it holds once `changes` are made. */
+  status: "met" | "possible" | "conflict";
+  /** The version that the package would have, if one fits. */
+  version?: string;
+  /** For a downgrade, `heldBy` says who demands it. */
+  changes: (VersionChange & { heldBy?: Holder[] })[];
+  /** Those that the requirement causes. */
+  conflicts: Conflict[];
+  /** Ways to have it anyway. None touches the requirement itself. */
+  fixes: Fix[];
+  target: string;
+}
+
+export interface RuleEffect {
+  rule: Rule;
+  origin: Origin;
+  /** The declarations that are not met because of it. `from` is null for a requirement of the user's. */
+  overrules: { from: string | null; version?: string; requirement: string; found?: string }[];
+  /** "needed": without it there is a conflict. "changes": without it other versions are picked. */
+  verdict: "needed" | "changes" | "unneeded" | "off";
+  /** What would move without it. */
+  without: VersionChange[];
+}

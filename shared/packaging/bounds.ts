@@ -1,0 +1,43 @@
+import { present } from "../collections";
+import type { Comparison, Specifier } from "./specifier";
+import { compareVersions, parseVersion, type Version } from "./version";
+
+interface Bound {
+  version: Version;
+  inclusive: boolean;
+}
+
+export function boundsOf(comparison: Comparison): { lower?: Bound; upper?: Bound } {
+  if (comparison.operator === "===" || comparison.operator === "!=") return {};
+  const { operator, version, wildcard } = comparison;
+  const bound = { version, inclusive: operator.includes("=") };
+  if (operator.startsWith(">")) return { lower: bound };
+  if (operator.startsWith("<")) return { upper: bound };
+  if (operator === "==" && !wildcard) return { lower: bound, upper: bound };
+  const prefix = wildcard ? version.release : version.release.slice(0, -1);
+  const next = [...prefix.slice(0, -1), BigInt(present(prefix.at(-1))) + 1n];
+  return { lower: bound, upper: { version: parseVersion(`${version.epoch}!${next.join(".")}`), inclusive: false } };
+}
+
+/** Build tools write `<2,>=1`. People read `>=1,<2`. */
+export function lowerBoundsFirst(specifier: Specifier): Specifier {
+  const place = ({ operator }: Comparison): number => (operator === "!=" ? 2 : operator.startsWith("<") ? 1 : 0);
+  return [...specifier].sort((a, b) => place(a) - place(b));
+}
+
+/** The narrowest single range that holds all that these specifiers allow, such as ">=1.33.2,<1.37.4". May be empty. */
+export function enclosingRange(specifiers: readonly Specifier[]): string {
+  const side = (which: "lower" | "upper", sign: string): string[] => {
+    const outward = (a: Bound, b: Bound): number =>
+      compareVersions(a.version, b.version) * (which === "upper" ? 1 : -1) || Number(a.inclusive) - Number(b.inclusive);
+    const tightest = specifiers.flatMap((each) =>
+      each
+        .flatMap((comparison) => boundsOf(comparison)[which] ?? [])
+        .sort(outward)
+        .slice(0, 1),
+    );
+    const widest = tightest.length === specifiers.length ? tightest.sort(outward).at(-1) : undefined;
+    return widest ? [`${sign}${widest.inclusive ? "=" : ""}${widest.version.text}`] : [];
+  };
+  return [...side("lower", ">"), ...side("upper", "<")].join(",");
+}

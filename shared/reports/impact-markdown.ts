@@ -1,0 +1,58 @@
+import { unique } from "../collections";
+import type { WhatIf } from "../model/answers";
+import type { Cause } from "../model/resolution";
+
+/** Packages' text goes only into code spans, and cannot end one or a table cell. */
+function code(text: string): string {
+  return `\`${text.replace(/[`|\s]+/g, " ")}\``;
+}
+
+function causeLines(cause: Cause): string[] {
+  if (cause.kind === "dependency") {
+    return cause.declarations.map(({ versions, specifier }) => {
+      const range = versions.length > 1 ? `${versions[0]} to ${versions.at(-1)}` : versions[0];
+      return `- ${code(`${cause.from} ${range}`)} requires ${code(cause.package + specifier)}`;
+    });
+  }
+  if (cause.kind !== "unavailable") return [`- We need ${code(cause.package + cause.specifier)}`];
+  return [`- No usable ${code(cause.package)} is left (${cause.reason})`];
+}
+
+/** For a maintainer whose cap is too tight. It names no file, path or index of the user's. */
+export function impactMarkdown({ package: name, status, version, changes, conflicts, fixes, target }: WhatIf): string {
+  const subject = code(version ? `${name} ${version}` : name);
+  const sections = [`## Installing ${subject} alongside our other packages`];
+  const held = changes.flatMap(({ name: each, from, to, heldBy = [] }) =>
+    heldBy.flatMap((holder) =>
+      holder.kind === "dependency"
+        ? `- ${code(`${holder.from} ${holder.version}`)} requires ${code(holder.requirement)}, which takes ${code(each)} from ${from} back to ${to}.`
+        : [],
+    ),
+  );
+  if (status === "conflict") sections.push(`On ${target}, this cannot be resolved.`);
+  else sections.push(`On ${target}, this resolves${held.length ? ", but only by downgrading other packages" : ""}.`);
+  for (const conflict of conflicts)
+    sections.push(`### No ${code(conflict.package)} fits`, conflict.causes.flatMap(causeLines).join("\n"));
+  if (held.length) sections.push("### Caps that force a downgrade", held.join("\n"));
+
+  const relaxing = fixes.find(
+    ({ edits, rules }) => edits.length === 0 && rules.length > 0 && rules.every(({ kind }) => kind === "relax"),
+  );
+  if (relaxing) {
+    const requests = unique(
+      relaxing.rules.map(({ from = "", requirement = "" }) => `- ${code(from)}: also allow ${code(requirement)}`),
+    );
+    sections.push(
+      "### What would be enough",
+      requests.join("\n"),
+      "With that, everything resolves. This was checked from package metadata only; no tests were run.",
+    );
+  }
+  if (changes.length) {
+    const rows = changes.map(
+      ({ name: each, change, from, to }) => `| ${code(each)} | ${change} | ${from ?? ""} | ${to ?? ""} |`,
+    );
+    sections.push("### Changes", ["| package | change | from | to |", "| --- | --- | --- | --- |", ...rows].join("\n"));
+  }
+  return sections.join("\n\n");
+}

@@ -1,0 +1,17 @@
+import { describeUnmet, type Plan } from "../model/plan";
+import { count } from "../text";
+
+const SIGNS = { add: "+", upgrade: "^", downgrade: "v", reinstall: "=" };
+
+export function planReport({ environment, changes, unchanged, unmet }: Plan): string {
+  const lines = [
+    `${environment.create ? "New environment" : "Environment"} ${environment.path} (Python ${environment.python})`,
+    ...changes.map(
+      ({ action, name, version, installed }) =>
+        `  ${SIGNS[action]} ${name} ${installed ? `${installed} -> ` : ""}${version}`,
+    ),
+    ...(unchanged.length ? [`  ${count(unchanged.length, "package")} already installed`] : []),
+    ...(unmet.length ? ["pip check will report:", ...unmet.map((each) => `  ${describeUnmet(each)}`)] : []),
+  ];
+  return `${lines.join("\n")}\n`;
+}
