@@ -1,3 +1,4 @@
+import { memoize } from "../collections";
 import { ParseError, tryParse } from "../errors";
 import { normalizeName } from "./name";
 import { contains, parseComparison } from "./specifier";
@@ -47,7 +48,7 @@ function tokenize(text: string): string[] {
   return tokens;
 }
 
-export function parseMarker(text: string): Marker {
+export const parseMarker = memoize((text): Marker => {
   const tokens = tokenize(text.trim());
   let at = 0;
   const accept = (token: string): boolean => tokens[at] === token && ++at > 0;
@@ -97,7 +98,7 @@ export function parseMarker(text: string): Marker {
   const marker = expression(0);
   if (at < tokens.length) throw expected('"and" or "or"');
   return marker;
-}
+});
 
 export function formatMarker(marker: Marker): string {
   if (marker.kind === "compare")

@@ -1,3 +1,5 @@
+import { memoize } from "../collections";
+
 const VALID_NAME = /^[a-z0-9](?:[a-z0-9._-]*[a-z0-9])?$/i;
 
 export function isValidName(name: string): boolean {
@@ -5,6 +7,4 @@ export function isValidName(name: string): boolean {
 }
 
 /** The one spelling of a project or extra name (PEP 503, PEP 685). */
-export function normalizeName(name: string): string {
-  return name.replace(/[-_.]+/g, "-").toLowerCase();
-}
+export const normalizeName = memoize((name) => name.replace(/[-_.]+/g, "-").toLowerCase());

@@ -47,6 +47,10 @@ test.for([
   expect(lines((await read({ "in.txt": bytes })).requirements)).toEqual(["in.txt:2 a==1", "in.txt:3 b >= 2"]);
 });
 
+test("an empty file is mentioned", async () => {
+  expect((await read({ "in.txt": "\n" })).warnings).toEqual([expect.stringMatching(/in\.txt is empty$/)]);
+});
+
 test("every bad line is reported, with its file, line and cause, and without credentials", async () => {
   const text = [
     "a=1.0",

@@ -1,18 +1,18 @@
-import { open } from "node:fs/promises";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import type { ByteSource } from "./zip";
 
+/** Reads synchronously: a wheel has thousands of small entries, and a trip to the thread pool costs more than each. */
 export async function withFileSource<T>(file: string, use: (source: ByteSource) => Promise<T>): Promise<T> {
-  const handle = await open(file);
+  const descriptor = openSync(file, "r");
   try {
-    const { size } = await handle.stat();
     return await use({
-      size,
+      size: fstatSync(descriptor).size,
       async read(start, end) {
-        const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(end - start), 0, end - start, start);
-        return buffer.subarray(0, bytesRead);
+        const buffer = Buffer.allocUnsafe(end - start);
+        return buffer.subarray(0, readSync(descriptor, buffer, 0, buffer.length, start));
       },
     });
   } finally {
-    await handle.close();
+    closeSync(descriptor);
   }
 }

@@ -85,7 +85,10 @@ class Gatherer {
     }
     if (file.endsWith(".toml")) throw new ParseError(`${displayPath(file)} is TOML, not a list of requirements`);
     const folder = path.dirname(file);
-    for (const line of logicalLines((await readTextFile(file)).text)) {
+    const { text } = await readTextFile(file);
+    // A failed `pip freeze >` leaves one, and the result would look like success.
+    if (text.trim() === "") this.inputs.warnings.push(`${displayPath(file)} is empty`);
+    for (const line of logicalLines(text)) {
       const origin = { source: displayPath(file), line: line.number };
       await this.problems.check(origin, async () => {
         const { requirement, options } = splitLine(line.text);

@@ -1,11 +1,12 @@
 import { createHash } from "node:crypto";
-import { mkdir, writeFile } from "node:fs/promises";
+import { closeSync, openSync, writeFileSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
 import path from "node:path";
 import { ParseError } from "../../../shared/errors";
 import { compareText } from "../../../shared/text";
 import { type ByteSource, MAX_ENTRY_IN_MEMORY, readEntry, streamEntry } from "../archive/zip";
 import type { Interpreter } from "../python/interpreter";
-import { mapConcurrently } from "../system/tasks";
+import { pauseIfDue } from "../system/tasks";
 import { formatRecord, type RecordRow } from "./record";
 import { entryPointScript, type ScriptHost, withShebang } from "./scripts";
 import type { Scheme, Wheel, WheelItem } from "./wheel";
@@ -48,15 +49,18 @@ export async function stageWheel(source: ByteSource, wheel: Wheel, options: Stag
     const staged = path.join(folder, String(serial++));
     const hash = createHash("sha256");
     let size = 0;
-    async function* measured(): AsyncGenerator<Buffer> {
+    const descriptor = openSync(staged, "w", executable ? 0o777 : 0o666);
+    try {
       for await (const chunk of content) {
-        signal?.throwIfAborted();
         hash.update(chunk);
         size += chunk.length;
-        yield chunk;
+        writeFileSync(descriptor, chunk);
+        await pauseIfDue();
+        signal?.throwIfAborted();
       }
+    } finally {
+      closeSync(descriptor);
     }
-    await writeFile(staged, measured(), { mode: executable ? 0o777 : 0o666 });
     const recordPath = path.relative(schemes[wheel.rootScheme], destination).split(path.sep).join("/");
     const row = { path: recordPath, hash: `sha256=${hash.digest("base64url")}`, size: String(size) };
     files.set(destination, { staged, destination, ...row });
@@ -80,7 +84,7 @@ export async function stageWheel(source: ByteSource, wheel: Wheel, options: Stag
     if (recordedHash?.startsWith("sha256=") && recordedHash.replace(/=+$/, "") !== hash) misrecorded.push(entry.name);
   }
 
-  await mapConcurrently(wheel.items, { concurrency: 8, signal }, unpack);
+  for (const item of wheel.items) await unpack(item);
   for (const entryPoint of wheel.entryPoints) {
     // pip's wheel names a script after the Python that built it.
     const name = entryPoint.name.replace(/^pip3\.\d+$/, `pip${interpreter.markers.python_version}`);

@@ -1,7 +1,9 @@
-import { lstat, mkdir, readdir, rmdir } from "node:fs/promises";
+import { lstatSync } from "node:fs";
+import { mkdir, readdir, rmdir } from "node:fs/promises";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
 import { describeError, ifExists, isInside, missingFolders, renamePatiently } from "../system/files";
+import { pauseIfDue } from "../system/tasks";
 
 type Step = { kind: "move"; from: string; to: string } | { kind: "mkdir"; folder: string };
 
@@ -38,7 +40,7 @@ export class Transaction {
       }
       this.knownFolders.add(parent);
     }
-    const existing = await ifExists(lstat(destination));
+    const existing = lstatSync(destination, { throwIfNoEntry: false });
     if (existing?.isDirectory())
       throw new UnknotError(`${destination} is a folder, and a wheel has a file of that name`);
     if (existing) await this.setAside(destination);
@@ -65,5 +67,6 @@ export class Transaction {
   private async move(from: string, to: string): Promise<void> {
     await renamePatiently(from, to);
     this.steps.push({ kind: "move", from, to });
+    await pauseIfDue();
   }
 }

@@ -10,6 +10,7 @@ import { compareVersions, parseVersion, type Version } from "../../../shared/pac
 import { compareText } from "../../../shared/text";
 import type { Distribution, PackageSource } from "../index/package-source";
 import type { Inputs, UserRequirement } from "../inputs/inputs";
+import { declarationsOf } from "./declarations";
 import type { Preferences } from "./preferences";
 import { Project, sourceKey } from "./project";
 import type { VersionSet } from "./pubgrub/term";
@@ -131,14 +132,12 @@ export class Catalog {
   /** What a release needs by itself or, given an extra, what that extra adds. */
   needsOf(metadata: CoreMetadata, extra = ""): readonly Need[] {
     if (this.inputs.noDeps) return [];
-    const holds = ({ marker }: Requirement, asked: string): boolean => markerHolds(marker, this.target.markers, asked);
-    return getOrCreate(
-      getOrCreate(this.needs, metadata, () => new Map()),
-      extra,
-      () =>
-        metadata.requires
-          .filter((requirement) => holds(requirement, extra) && !(extra && holds(requirement, "")))
-          .map((requirement) => ({ requirement, ...this.rulebook.apply(requirement, metadata) })),
+    const byExtra = getOrCreate(this.needs, metadata, () => new Map());
+    return getOrCreate(byExtra, extra, () =>
+      declarationsOf(metadata, extra, this.target).map((requirement) => ({
+        requirement,
+        ...this.rulebook.apply(requirement, metadata),
+      })),
     );
   }
 

@@ -53,6 +53,8 @@ export class Rulebook {
 
   /** Without a declarer, the requirement is the user's own. */
   apply(requirement: Requirement, declarer?: Declarer): Ruling {
+    if (!this.bySubject.has(requirement.name) && !this.bySubject.has(declarer?.name ?? ""))
+      return { accepts: [requirement], rules: [] };
     const inScope = (kind: RuleKind): ActiveRule[] =>
       this.about(requirement.name, kind).filter(
         ({ from, when }) => from === undefined || (from === declarer?.name && contains(when, declarer.version)),

@@ -1,5 +1,5 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { CallOptions } from "../../../shared/protocol/api";
+import { pauseIfDue } from "../system/tasks";
 import type { Catalog } from "./catalog";
 import { Project, type SolverPackage } from "./project";
 import { PythonProvider, type Steering } from "./provider";
@@ -9,13 +9,10 @@ import { type Solution, toSolution } from "./solution";
 
 export class OutOfTime extends Error {}
 
-const PAUSE_EVERY_MS = 40;
-
-/** Shared by all the solves of one call. A warm solve never waits for anything, so it pauses to hear of a cancellation. */
+/** The progress, cancellation and deadline that all the solves of one call share. */
 export class Pace {
   /** On the clock of `performance.now()`. A solve that passes it throws OutOfTime. */
   deadline = Infinity;
-  private lastPause = performance.now();
 
   constructor(private readonly options: CallOptions) {}
 
@@ -26,10 +23,9 @@ export class Pace {
 
   step(current: string, picked: number): Promise<void> | undefined {
     this.check();
-    if (performance.now() - this.lastPause < PAUSE_EVERY_MS) return undefined;
-    this.lastPause = performance.now();
-    this.options.onProgress?.({ phase: "resolve", picked, current });
-    return nextTurn();
+    const pause = pauseIfDue();
+    if (pause) this.options.onProgress?.({ phase: "resolve", picked, current });
+    return pause;
   }
 
   /** Runs `work` until it ends or the deadline passes; undefined in that case. */

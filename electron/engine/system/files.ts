@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import type { Stats } from "node:fs";
-import { realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { renameSync, type Stats } from "node:fs";
+import { realpath, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../../shared/errors";
@@ -58,7 +58,7 @@ export function temporaryBeside(file: string): string {
 export async function renamePatiently(from: string, to: string): Promise<void> {
   for (let delay = 25; ; delay *= 2) {
     try {
-      return await rename(from, to);
+      return renameSync(from, to);
     } catch (error) {
       const held = process.platform === "win32" && ["EPERM", "EBUSY", "EACCES"].includes(errorCode(error) ?? "");
       if (!held || delay > 1000) throw error;

@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import pLimit from "p-limit";
 
 /** Runs `work` with a signal that fires when the outer one does, and when the work ends, to stop its stragglers. */
@@ -40,4 +41,14 @@ export async function mapConcurrently<T, R>(
   } finally {
     await Promise.allSettled(tasks);
   }
+}
+
+const PAUSE_EVERY_MS = 40;
+let lastPause = 0;
+
+/** Work that never waits calls this often, and awaits any answer, so that a cancellation can be heard. */
+export function pauseIfDue(): Promise<void> | undefined {
+  if (performance.now() - lastPause < PAUSE_EVERY_MS) return undefined;
+  lastPause = performance.now();
+  return nextTurn();
 }
