@@ -85,6 +85,7 @@ export async function whatIfCommand(
   ).requirements;
   return ask(options, requirements, async (subject, call) => {
     const answer = await whatIf(subject, present(asked), question === "impact", call);
+    warn(answer.warnings);
     return {
       json: answer,
       text: (options.format === "markdown" ? impactMarkdown : whatIfReport)(answer),

@@ -1,4 +1,5 @@
 import { writeFile } from "node:fs/promises";
+import path from "node:path";
 import { UnknotError } from "../../shared/errors";
 import type { Resolution } from "../../shared/model/resolution";
 import { conflictReport, fixSteps } from "../../shared/reports/conflicts";
@@ -24,6 +25,13 @@ export async function resolveCommand(requirements: string[], options: ResolveFla
   const { format, output, fix, trace } = options;
   const earlier = output !== undefined && (await statOf(output))?.isFile() ? output : undefined;
   return withSession({ ...options, lock: options.lock ?? earlier }, requirements, async (session) => {
+    const { requirements: lines, constraints, rules } = session.inputs;
+    if (
+      earlier &&
+      [...lines, ...constraints, ...rules].some(({ origin }) => path.relative(origin.source, earlier) === "")
+    ) {
+      throw new UnknotError(`${earlier} is one of the inputs, and -o would overwrite it`);
+    }
     const { target, preferences } = await session.locate();
     let resolution = await session.engine.resolve(session.inputs, target, { ...session.call, preferences, trace });
     if (fix !== undefined && resolution.status === "conflict") resolution = await applyFix(fix, resolution, session);
@@ -57,6 +65,8 @@ async function applyFix(number: number, { fixes }: Resolution, session: Session)
   if (session.projectFile === undefined && files.includes("unknot.toml")) {
     note("That new project holds your inputs and flags too. From now on, run unknot resolve with no arguments.");
   }
+  if (fix.python && session.flags.target?.python)
+    note("From now on, leave out --python-version: it would outrank the project.");
   const { target, preferences } = await session.locate(fix.python);
   return session.engine.resolve(withProposal(session.inputs, fix), target, { ...session.call, preferences });
 }

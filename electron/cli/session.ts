@@ -9,12 +9,14 @@ import { gatherInputs } from "../engine/inputs/gather";
 import type { Inputs } from "../engine/inputs/inputs";
 import { readLockedVersions } from "../engine/inputs/lock-file";
 import { PROJECT_FILENAME, type ProjectData, readProjectFile } from "../engine/inputs/project-file";
+import { displayPath } from "../engine/inputs/text-file";
 import { type InstalledPackage, readInstalled } from "../engine/python/installed";
 import { openInterpreter } from "../engine/python/interpreter";
 import { chooseTarget } from "../engine/python/target";
 import type { Preferences } from "../engine/resolve/preferences";
 import { DEFAULT_FIX_BUDGET_MS, type SolveOptions } from "../engine/resolve/resolve";
 import { statOf } from "../engine/system/files";
+import { ProjectDocument } from "../worker/document";
 import { flagSource, type Launch } from "../worker/launch";
 import { type SolveFlags, toLaunch } from "./options";
 import { interruption, note, showProgress } from "./terminal";
@@ -51,8 +53,9 @@ export async function withSession(
       ? undefined
       : { ...(await readProjectFile(projectFile)), folder: path.dirname(projectFile) };
   const inputs = await gatherInputs([...(project ? [project] : []), flagSource(launch)]);
+  if (!project) inputs.warnings.push(...(await unusedProjectWarning(flags)));
   const preferences: Preferences = {
-    versions: options.lock === undefined ? undefined : await readLockedVersions(options.lock),
+    versions: options.lock === undefined ? undefined : await readLockedVersions(options.lock, inputs.warnings),
     strategy: options.upgradeStrategy ?? (options.upgrade ? "only-if-needed" : undefined),
     upgrade: options.upgradePackage,
   };
@@ -78,6 +81,18 @@ export async function withSession(
   } finally {
     engine.close();
   }
+}
+
+/** The window finds the rules that were saved for a requirements file. Here only what is named counts, so say so. */
+async function unusedProjectWarning(flags: ProjectData): Promise<string[]> {
+  const [file] = flags["requirement-files"] ?? [];
+  const document =
+    file && (await ProjectDocument.open({ kind: "file", path: file }, { flags: {} }).catch(() => undefined));
+  if (!document || document.draft.rules.length === 0) return [];
+  const project = displayPath(document.file);
+  return [
+    `${project} has rules for ${file}, which are not in use. To use them, give --project ${project} in place of -r`,
+  ];
 }
 
 function announceFirstFix(): (partial: Resolution) => void {

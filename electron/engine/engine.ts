@@ -8,6 +8,7 @@ import type { PackageSource } from "./index/package-source";
 import { Repository } from "./index/repository";
 import type { Inputs } from "./inputs/inputs";
 import { type InstallJob, keepable, planInstall } from "./install/plan";
+import { filesOf } from "./install/removal";
 import { locateEnvironment } from "./python/environment";
 import { readInstalled } from "./python/installed";
 import { interpreterTarget } from "./python/target";
@@ -50,6 +51,9 @@ export class Engine {
       resolve({ ...problem, source }, scoped),
     );
     const job = resolved.resolution.status === "resolved" ? planInstall(resolved, environment, installed) : undefined;
+    // A package that cannot be replaced is better found now than after the downloads.
+    const replaced = installed.filter(({ name }) => job?.plan.changes.some((change) => change.name === name));
+    await Promise.all(replaced.map(filesOf));
     return { resolution: resolved.resolution, plan: job?.plan, job };
   }
 

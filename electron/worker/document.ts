@@ -3,6 +3,7 @@ import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { UnknotError } from "../../shared/errors";
 import type { Draft, Source } from "../../shared/protocol/schemas";
+import { withoutCredentials } from "../../shared/text";
 import type { InputSource } from "../engine/inputs/gather";
 import {
   PROJECT_FILENAME,
@@ -36,7 +37,7 @@ export class ProjectDocument {
     readonly file: string,
     private readonly data: ProjectData,
     private readonly stored: ProjectFile | undefined,
-    /** Flags from the command line. They apply on top of the project, and are not saved into it. */
+    /** Flags from the command line. They apply on top of the project, and only the index is saved into it. */
     private readonly launch: Launch,
   ) {}
 
@@ -113,12 +114,29 @@ export class ProjectDocument {
     ];
   }
 
+  /** A project that forgot its index would look for private names on the public one. */
+  private launchIndex(): NonNullable<ProjectData["index"]> {
+    const { url, "extra-urls": extras, "find-links": links, "no-index": noIndex } = this.launch.flags.index ?? {};
+    const portable = (location: string): string =>
+      location.includes("://")
+        ? withoutCredentials(location)
+        : path.relative(this.folder, location).replaceAll(path.sep, "/") || ".";
+    return JSON.parse(
+      JSON.stringify({
+        url: url && portable(url),
+        "extra-urls": extras?.map(portable),
+        "find-links": links?.map(portable),
+        "no-index": noIndex,
+      }),
+    );
+  }
+
   /** `saved` is the draft as the page last read or wrote it. If the file says otherwise now, someone else edited it. */
   async save(draft: Draft, saved: Draft): Promise<void> {
     const content = ({ requirements, rules }: Draft): unknown => JSON.parse(JSON.stringify({ requirements, rules }));
     if (this.stored ? !isDeepStrictEqual(content(this.draft), content(saved)) : await statOf(this.file)) {
       throw new UnknotError(
-        `${displayPath(this.file)} was not saved: it holds changes that were not made in this window`,
+        `${displayPath(this.file)} was not saved: it holds changes that were not made in this window. Read the files again to merge them with yours`,
       );
     }
     const unlessEmpty = <T extends object>(value: T): T | undefined => (Object.keys(value).length ? value : undefined);
@@ -126,6 +144,7 @@ export class ProjectDocument {
     const data = {
       format: PROJECT_FORMAT,
       ...this.data,
+      index: this.data.index ?? unlessEmpty(this.launchIndex()),
       requirements: unlessEmpty(draft.requirements),
       target,
       rule: unlessEmpty(draft.rules),

@@ -14,8 +14,8 @@ import type { InstallState } from "./slice";
 
 export function InstallDialog({ project, install }: { project: OpenProject; install: InstallState }): ReactElement {
   const { review, commit, chooseEnvironment, cancelInstall, welcome, attempt } = useStore.getState();
-  const [venv, setVenv] = useState(project.suggestedVenv ?? "");
-  const [python, setPython] = useState(project.python ?? "");
+  const [venv, setVenv] = useState(project.environment?.venv ?? project.suggestedVenv ?? "");
+  const [python, setPython] = useState(project.environment?.python ?? project.python ?? "");
   const browse = (): Promise<void> => attempt(async () => setVenv((await call("browse", "folder")) ?? venv));
   const cancel = (
     <button type="button" onClick={cancelInstall}>

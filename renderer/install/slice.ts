@@ -53,6 +53,7 @@ export const createInstallSlice: Slice<InstallSlice> = (set, get) => {
     async review(environment) {
       const { project } = get();
       if (!project) return;
+      set({ project: { ...project, environment } });
       await run({ step: "planning" }, undefined, async (options) => ({
         step: "reviewing",
         review: await call("review", { source: project.source, draft: project.draft, environment }, options),

@@ -1,5 +1,5 @@
 import type { Opened } from "../../shared/protocol/api";
-import type { Draft, Source } from "../../shared/protocol/schemas";
+import type { Draft, EnvironmentChoice, Source } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
 import type { Slice } from "./state";
 
@@ -9,6 +9,8 @@ export interface OpenProject extends Opened {
   saved: Draft;
   past: Draft[];
   future: Draft[];
+  /** The one that was last reviewed. */
+  environment?: EnvironmentChoice;
 }
 
 export interface ProjectSlice {
@@ -27,8 +29,30 @@ export interface ProjectSlice {
   redo(): void;
 }
 
+function isSame<T>(a: T, b: T): boolean {
+  const canonical = (_key: string, value: unknown): unknown =>
+    value && typeof value === "object" && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort())
+      : value;
+  return JSON.stringify(a, canonical) === JSON.stringify(b, canonical);
+}
+
+/** What is on disk now, with the additions and removals that were made here since `base`. */
+function merge(base: Draft, mine: Draft, theirs: Draft): Draft {
+  const among = <T>(list: T[], item: T): boolean => list.some((each) => isSame(each, item));
+  const lists = <T>(before: T[], own: T[], other: T[]): T[] => [
+    ...other.filter((item) => among(own, item) || !among(before, item)),
+    ...own.filter((item) => !among(before, item) && !among(other, item)),
+  ];
+  return {
+    requirements: lists(base.requirements, mine.requirements, theirs.requirements),
+    rules: lists(base.rules, mine.rules, theirs.rules),
+    target: isSame(base.target, mine.target) ? theirs.target : mine.target,
+  };
+}
+
 export function isDirty(project: OpenProject | undefined): boolean {
-  return project?.projectFile !== undefined && JSON.stringify(project.draft) !== JSON.stringify(project.saved);
+  return project?.projectFile !== undefined && !isSame(project.draft, project.saved);
 }
 
 export const createProjectSlice: Slice<ProjectSlice> = (set, get) => {
@@ -76,9 +100,12 @@ export const createProjectSlice: Slice<ProjectSlice> = (set, get) => {
       get().attempt(async () => {
         const source = get().project?.source;
         const opened = source && (await call("open", source));
-        update((project) =>
-          opened && project.source === source && !isDirty(project) ? { ...opened, saved: opened.draft } : {},
-        );
+        update(({ source: current, saved, draft }) => {
+          if (!opened || current !== source || isSame(opened.draft, saved)) return {};
+          // The history belongs to the old file, and undoing into it would take back someone else's edit.
+          return { draft: merge(saved, draft, opened.draft), saved: opened.draft, past: [], future: [] };
+        });
+        get().notify(undefined);
       }),
 
     close: () =>
@@ -94,6 +121,7 @@ export const createProjectSlice: Slice<ProjectSlice> = (set, get) => {
         if (!source || !draft || !saved) return;
         const savedAs = await call("save", { source, draft, saved });
         set(({ project }) => ({
+          notice: undefined,
           project: project?.source === source ? { ...project, source: savedAs, saved: draft } : project,
         }));
       }),

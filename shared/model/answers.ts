@@ -34,6 +34,10 @@ export interface WhatIf {
   conflicts: Conflict[];
   /** Ways to have it anyway. None touches the requirement itself. */
   fixes: Fix[];
+  /** How many conflicts remain that have nothing to do with it. */
+  otherConflicts: number;
+  /** Those that it brings. */
+  warnings: string[];
   target: string;
 }
 
@@ -42,8 +46,8 @@ export interface RuleEffect {
   origin: Origin;
   /** The declarations that are not met because of it. `from` is null for a requirement of the user's. */
   overrules: { from: string | null; version?: string; requirement: string; found?: string }[];
-  /** "needed": without it there is a conflict. "changes": without it other versions are picked. */
-  verdict: "needed" | "changes" | "unneeded" | "off";
+  /** Without it there is one more conflict ("needed"), one fewer ("conflicts"), or other versions ("changes"). */
+  verdict: "needed" | "conflicts" | "changes" | "unneeded" | "off";
   /** What would move without it. */
   without: VersionChange[];
 }

@@ -26,8 +26,8 @@ export interface UnmetDeclaration {
   requirement: string;
   /** The version that will be there, if any. */
   found?: string;
-  /** A rule overrules it, this install breaks it, or it was broken before. */
-  cause: "rule" | "install" | "before";
+  /** A rule or --no-deps overrules it, this install breaks it, or it was broken before. */
+  cause: "rule" | "no-deps" | "install" | "before";
 }
 
 /** There is no plan when the input does not resolve for the environment's own Python. */
@@ -36,7 +36,12 @@ export interface Review {
   plan?: Plan;
 }
 
-const CAUSE_TEXT = { rule: "overruled by a rule", install: "broken by this install", before: "broken already" };
+const CAUSE_TEXT = {
+  rule: "overruled by a rule",
+  "no-deps": "left out by --no-deps",
+  install: "broken by this install",
+  before: "broken already",
+};
 
 export function describeUnmet({ from, fromVersion, requirement, found, cause }: UnmetDeclaration): string {
   return `${from} ${fromVersion} needs ${requirement}, and will have ${found ?? "none"} (${CAUSE_TEXT[cause]})`;

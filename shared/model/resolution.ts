@@ -8,6 +8,9 @@ export interface Origin {
   line?: number;
 }
 
+/** The source of the requirements that stand for an installed environment. */
+export const ENVIRONMENT_SOURCE = "the environment";
+
 export function describeOrigin({ source, line }: Origin): string {
   return line === undefined ? source : `${source}, line ${line}`;
 }

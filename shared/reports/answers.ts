@@ -3,7 +3,7 @@ import type { Outdated, RuleEffect, WhatIf } from "../model/answers";
 import { describeChange } from "../model/changes";
 import type { Graph } from "../model/graph";
 import type { Paths } from "../model/paths";
-import { type Dependency, describeOrigin } from "../model/resolution";
+import { type Dependency, describeOrigin, ENVIRONMENT_SOURCE } from "../model/resolution";
 import { describeRule } from "../model/rule";
 import { count, indent, listOf } from "../text";
 import { conflictSections, fixSections } from "./conflicts";
@@ -20,18 +20,20 @@ export function whyReport(graph: Graph, name: string, { paths, more, steps }: Pa
       ? `${requirement} is installed, and nothing else needs it`
       : `you ask for ${requirement}${place}${STATE_NOTES[state]}`;
   };
-  const dependents = unique(steps.filter(({ to }) => to === name).map(({ from }) => from ?? "you"));
+  const lastSteps = steps.filter(({ to, origin }) => to === name && origin?.source !== ENVIRONMENT_SOURCE);
+  const dependents = unique(lastSteps.map(({ from }) => from ?? "you"));
   const sections = paths.map((path, i) => `${i + 1}. ${path.map(describeStep).join("\n   -> ")}`);
   const rest = more ? [`There are more paths; --limit lists more, and --format json has every step.`] : [];
-  return [`${name} ${versionOf(name)} is needed by ${listOf(dependents)}.`, ...sections, ...rest].join("\n\n");
+  return [
+    `${name} ${versionOf(name)} is needed by ${listOf(dependents) || "no other package"}.`,
+    ...sections,
+    ...rest,
+  ].join("\n\n");
 }
-
-/** The origin of the requirements that stand for an installed environment. */
-export const ENVIRONMENT_SOURCE = "the environment";
 
 export function outdatedReport(packages: readonly Outdated[]): string {
   if (packages.length === 0) return "Every package is at its newest release.";
-  const free = "Nothing here forbids it; upgrade with --upgrade-package.";
+  const free = "Nothing here forbids it.";
   return packages
     .map(
       ({ name, version, newest, heldBy }) =>
@@ -83,7 +85,8 @@ export function rulesReport(effects: readonly RuleEffect[]): string {
     const judgement = {
       needed: "Needed: without it there is a conflict.",
       changes: `Not needed to resolve, but removing it ${listOf(without.map(describeChange))}.`,
-      unneeded: "Not needed: the result is the same without it.",
+      unneeded: "Not needed: with the other rules in place, the result is the same without it.",
+      conflicts: "It causes a conflict.",
       off: "Switched off.",
     }[verdict];
     return `${describeRule(rule)} (${describeOrigin(origin)})\n${indent([...overruled, judgement])}`;

@@ -7,6 +7,20 @@ function code(text: string): string {
   return `\`${text.replace(/[`|\s]+/g, " ")}\``;
 }
 
+const REASONS: Record<Extract<Cause, { kind: "unavailable" }>["reason"], string> = {
+  "no-project": "we found no such project",
+  "no-version": "no release matches",
+  "no-wheel": "there is no wheel for our platform",
+  "source-only": "there is no wheel",
+  python: "it needs another Python",
+  yanked: "it was yanked",
+  prerelease: "the rest are pre-releases",
+  "too-new": "the rest are newer than our cut-off date",
+  hash: "no file has a hash that we allow",
+  url: "it is wanted from a URL",
+  "bad-metadata": "its metadata cannot be read",
+};
+
 function causeLines(cause: Cause): string[] {
   if (cause.kind === "dependency") {
     return cause.declarations.map(({ versions, specifier }) => {
@@ -15,11 +29,20 @@ function causeLines(cause: Cause): string[] {
     });
   }
   if (cause.kind !== "unavailable") return [`- We need ${code(cause.package + cause.specifier)}`];
-  return [`- No usable ${code(cause.package)} is left (${cause.reason})`];
+  return [`- No usable ${code(cause.package)} is left: ${REASONS[cause.reason]}`];
 }
 
 /** For a maintainer whose cap is too tight. It names no file, path or index of the user's. */
-export function impactMarkdown({ package: name, status, version, changes, conflicts, fixes, target }: WhatIf): string {
+export function impactMarkdown({
+  package: name,
+  status,
+  version,
+  changes,
+  conflicts,
+  fixes,
+  otherConflicts,
+  target,
+}: WhatIf): string {
   const subject = code(version ? `${name} ${version}` : name);
   const sections = [`## Installing ${subject} alongside our other packages`];
   const held = changes.flatMap(({ name: each, from, to, heldBy = [] }) =>
@@ -30,7 +53,10 @@ export function impactMarkdown({ package: name, status, version, changes, confli
     ),
   );
   if (status === "conflict") sections.push(`On ${target}, this cannot be resolved.`);
-  else sections.push(`On ${target}, this resolves${held.length ? ", but only by downgrading other packages" : ""}.`);
+  else
+    sections.push(
+      `On ${target}, this ${otherConflicts ? "adds no conflict" : "resolves"}${held.length ? ", but only by downgrading other packages" : ""}.`,
+    );
   for (const conflict of conflicts)
     sections.push(`### No ${code(conflict.package)} fits`, conflict.causes.flatMap(causeLines).join("\n"));
   if (held.length) sections.push("### Caps that force a downgrade", held.join("\n"));

@@ -46,6 +46,9 @@ test("with no project, a rule goes into the --rules file, or into a new project 
   expect(read(cwd, "rules.toml")).toBe(`# Ours\n\n${RULE}`);
   await unknot(cwd, "resolve", "-r", "in.txt", ...FLAGS, "--fix", "2");
   expect(await unknot(cwd, "resolve")).toMatchObject({ code: 0, stdout: expect.stringContaining("lib==2") });
+  expect((await unknot(cwd, "resolve", "-r", "in.txt", ...FLAGS)).stderr).toContain(
+    "unknot.toml has rules for in.txt, which are not in use",
+  );
 });
 
 test.for([
@@ -77,3 +80,13 @@ test.for(["requirements", "json", "pylock"])(
     expect((await resolve("--lock", "lock", "--upgrade")).stdout).toContain("lib==2");
   },
 );
+
+test("a conflict's JSON is no lock, and -o does not overwrite an input", async () => {
+  const cwd = scratch({ ...WHEELS, "in.txt": "app" });
+  await unknot(cwd, "resolve", "app", "lib==2", ...FLAGS, "--format", "json", "-o", "out.json");
+  expect((await unknot(cwd, "resolve", "lib", ...FLAGS, "--lock", "out.json")).stderr).toContain(
+    "its versions are not kept",
+  );
+  expect((await unknot(cwd, "resolve", "-r", "in.txt", ...FLAGS, "-o", "./in.txt")).code).toBe(2);
+  expect(read(cwd, "in.txt")).toBe("app");
+});

@@ -68,6 +68,39 @@ test("why-not says that it holds, what would move, or what forbids it", async ()
   ]);
 });
 
+test("a question is not rewritten by an override, answered by a conflict's best effort, or stripped of warnings", async () => {
+  const cwd = scratch({ ...wheelFolder(INDEX), "o.txt": "array==1" });
+  const overridden = await unknot(cwd, "why-not", "array>=2", "llvm", "--override", "o.txt", ...FLAGS);
+  expect(overridden).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('replaced by your rule "override array==1" (o.txt, line 1)'),
+  });
+  expect(await json("impact", "array==2", "jit", "array==2")).toMatchObject({
+    status: "conflict",
+    fixes: [{ rules: [{ from: "jit" }] }],
+  });
+  expect(await json("impact", "web", "jit", "array==2")).toMatchObject({
+    status: "possible",
+    otherConflicts: 1,
+    changes: [{ name: "web" }],
+  });
+  expect((await ask("why-not", "web[zz]", "llvm")).stderr).toContain('no extra named "zz"');
+  expect(await ask("why-not", "web; os_name == 'nt'", "llvm")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("does not apply to"),
+  });
+});
+
+test("rules names one that causes a conflict, and outdated sees past a URL", async () => {
+  const cwd = scratch({ ...wheelFolder(INDEX), "rules.toml": '[[rule]]\nkind = "constrain"\nrequirement = "array<2"' });
+  expect((await unknot(cwd, "rules", "array>=2", "--rules", "rules.toml", ...FLAGS)).stdout).toContain(
+    "It causes a conflict.",
+  );
+  expect((await ask("outdated", "wheels/array-1-py3-none-any.whl")).stdout).toContain(
+    "array 1 (newest: 2)\n   You ask for wheels/array-1",
+  );
+});
+
 test("impact says what is added and who forces each downgrade, and tries a version in place of the user's", async () => {
   expect((await ask("impact", "jit", "app")).stdout).toBe(
     "Nothing forbids jit. It would give jit 1.\n\nDowngrades 1:\n   array 2 → 1\n      jit 1 needs array<2.\n\nAdds 2:\n   jit 1\n   llvm 1\n",
@@ -149,4 +182,11 @@ test("with only --python, the questions are about that environment, and an insta
     await planned("-P", "array"),
     await planned("--upgrade-strategy", "eager"),
   ]).toEqual([false, false, true, true]);
+
+  // What is broken already is not laid at a new package's door.
+  await about("install", "stats==2", ...LOCAL);
+  await about("install", "array==1", ...LOCAL);
+  expect((await about("impact", "llvm", ...LOCAL)).stdout).toBe(
+    "Nothing forbids llvm. It would give llvm 1.\n\nAdds 1:\n   llvm 1\n",
+  );
 });

@@ -103,6 +103,19 @@ test("a RECORD that points outside the environment deletes nothing there", async
   expect(fs.readdirSync(site).sort()).toEqual(["a", "a-2.dist-info"]);
 });
 
+test("an .egg-info counts as installed, and a plan that would replace it is refused", async (context) => {
+  const { site, review } = await setUp(context, { old: { 2: [] }, lib: { 1: [] } });
+  fs.mkdirSync(path.join(site, "old-1-py3.egg-info"));
+  fs.writeFileSync(path.join(site, "old-1-py3.egg-info/PKG-INFO"), "Name: old\nVersion: 1\n");
+  fs.writeFileSync(
+    path.join(site, "old-1-py3.egg-info/requires.txt"),
+    'bare\n\n[:python_version>"3"]\nlib\n\n[docs]\nsphinx\n',
+  );
+  fs.writeFileSync(path.join(site, "bare-1.egg-info"), "Name: bare\nVersion: 1\n");
+  expect((await review(["old"])).plan).toMatchObject({ unchanged: ["bare", "old"], changes: [{ name: "lib" }] });
+  await expect(review(["old>=2"])).rejects.toThrow("old 1 cannot be replaced");
+});
+
 test("a wheel named by URL records its origin", async (context) => {
   const { site, server, install } = await setUp(context, { a: { 1: [] } });
   const url = `${server.origin}/files/a-1-py3-none-any.whl`;

@@ -78,6 +78,18 @@ test("a bad file is explained and can be read again; a package's text stays text
   await page.getByRole("dialog").getByRole("button", { name: "Save" }).click();
   await button(page, /^unknot\.toml/).click();
   await node(page, "b").waitFor();
+
+  const project = path.join(folder, "unknot.toml");
+  expect(fs.readFileSync(project, "utf8")).toContain(`url = "${server.url}"`);
+  fs.appendFileSync(project, '\n[[rule]]\nkind = "no-deps"\npackage = "a"\n');
+  await button(page, "Remove b").click();
+  await button(page, "Save").click();
+  await page.getByText("Read the files again to merge").waitFor();
+  await button(page, "Read the files again").click();
+  await page.getByText("1 rule").waitFor();
+  await button(page, "Save").click();
+  await expect.poll(() => fs.readFileSync(project, "utf8")).not.toContain('"b"');
+  expect(fs.readFileSync(project, "utf8")).toContain("no-deps");
 });
 
 test("a large graph opens folded, and a solve can be cancelled", async (context) => {

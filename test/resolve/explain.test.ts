@@ -118,3 +118,23 @@ test("an extra that does not exist is a warning with the nearest that does", asy
     [expect.stringMatching(/no extra named "sock".*Did you mean "socks"\?/)],
   ]);
 });
+
+test("a line that names a file is a cause, and no fix gets around a hash", async () => {
+  const server = await serveIndex({ app: { 1: ["lib<2"] }, lib: plain(1, 3) });
+  const url = `lib @ ${server.origin}/files/lib-3-py3-none-any.whl`;
+  expect((await resolveAt(server.url, [url, "app"])).conflicts).toMatchObject([
+    { kind: "clash", explanation: expect.stringContaining(`You ask for ${url}. No release of lib satisfies both.`) },
+  ]);
+
+  const folder = scratch({ "in.txt": `app\nlib==1 --hash=sha256:${"a".repeat(64)}` });
+  const inputs = await inputsOf({ "requirement-files": ["in.txt"], index: { url: server.url } }, folder);
+  expect(await newEngine().resolve(inputs, LINUX_312, { fixBudgetMs: Infinity })).toMatchObject({
+    conflicts: [{ kind: "hash", causes: [{ requirement: "lib==1" }, { reason: "hash" }] }],
+    fixes: [],
+  });
+});
+
+test("a pin that takes part in two conflicts is quoted as written in both", async () => {
+  const { conflicts } = await resolveIn({ a: { 1: ["gone"], 2: ["gone", "lost", "missing"] } }, ["a==2"]);
+  expect(conflicts.map(({ causes }) => causes[0].text)).toEqual(["You ask for a==2.", "You ask for a==2."]);
+});

@@ -25,17 +25,14 @@ async function* candidates(): AsyncGenerator<BrowserChoice> {
   yield { channel: "chrome" };
   yield { channel: "msedge" };
   if (process.platform !== "linux" || process.arch !== "x64") return;
-  // This package carries a Chromium, and the libraries that a bare machine lacks.
-  const { default: carried, inflate } = await import("@sparticuz/chromium");
-  const executablePath = await carried.executablePath();
-  const libraries = await inflate(
-    path.join(import.meta.dirname, "../../node_modules/@sparticuz/chromium/bin/al2023.tar.br"),
-  );
-  const fonts = path.join(path.dirname(executablePath), "fonts");
-  yield {
-    executablePath,
-    env: { ...process.env, LD_LIBRARY_PATH: path.join(libraries, "lib"), FONTCONFIG_PATH: fonts },
-  };
+  // This package carries a Chromium. It unpacks the libraries that a bare machine lacks if it believes it is on Lambda.
+  const own = { ...process.env };
+  process.env.AWS_EXECUTION_ENV = "AWS_Lambda_nodejs20.x";
+  const executablePath = await (await import("@sparticuz/chromium")).default.executablePath();
+  const env = { ...process.env };
+  for (const name of Object.keys(env)) delete process.env[name];
+  Object.assign(process.env, own);
+  yield { executablePath, env };
 }
 
 /** The first browser that really starts. */

@@ -13,6 +13,8 @@ export interface UserRequirement {
   origin: Origin;
   /** From --hash, as "sha256:…". The chosen file must have one of them. */
   hashes: string[];
+  /** A question, which no override may rewrite. */
+  verbatim?: boolean;
 }
 
 export interface UserRule {

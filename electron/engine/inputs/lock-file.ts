@@ -7,15 +7,18 @@ import { parseVersion, type Version } from "../../../shared/packaging/version";
 import { logicalLines } from "./requirements-file";
 import { displayPath, readTextFile } from "./text-file";
 
-const lockSchema = z.object({ packages: z.array(z.object({ name: z.string(), version: z.string().optional() })) });
+const lockSchema = z.object({
+  status: z.string().optional(),
+  packages: z.array(z.object({ name: z.string(), version: z.string().optional() })),
+});
 
 /** The versions in an earlier result: pinned requirements, a pylock.toml, or Unknot's JSON. */
-export async function readLockedVersions(file: string): Promise<Map<string, Version>> {
+export async function readLockedVersions(file: string, warnings: string[]): Promise<Map<string, Version>> {
   const { text } = await readTextFile(file);
   const isJson = text.trimStart().startsWith("{");
   const pins =
     isJson || /^lock-version\s*=/m.test(text)
-      ? structuredPins(file, () => (isJson ? JSON.parse(text) : parseToml(text)))
+      ? structuredPins(file, () => (isJson ? JSON.parse(text) : parseToml(text)), warnings)
       : linePins(text);
   return new Map(
     pins.flatMap(({ name, version = "" }) => {
@@ -27,9 +30,12 @@ export async function readLockedVersions(file: string): Promise<Map<string, Vers
 
 type Pins = z.infer<typeof lockSchema>["packages"];
 
-function structuredPins(file: string, parse: () => unknown): Pins {
+function structuredPins(file: string, parse: () => unknown, warnings: string[]): Pins {
   try {
-    return lockSchema.parse(parse()).packages;
+    const { status, packages } = lockSchema.parse(parse());
+    if (status !== "conflict") return packages;
+    warnings.push(`${displayPath(file)} holds the best effort of a conflict, so its versions are not kept`);
+    return [];
   } catch {
     throw new UnknotError(`${displayPath(file)} is neither a pylock.toml nor Unknot's JSON`);
   }

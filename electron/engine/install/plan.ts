@@ -54,7 +54,7 @@ function actionFor(version: string, old: InstalledPackage | undefined): Change["
 
 /** What `pip check` will find: each package's own dependencies, without extras, against what will be there. */
 function unmetAfterwards(
-  { solution }: Resolved,
+  { solution, catalog }: Resolved,
   { interpreter }: Environment,
   installed: InstalledPackage[],
 ): UnmetDeclaration[] {
@@ -70,7 +70,13 @@ function unmetAfterwards(
     return version ? contains(specifier, version) : versions.has(name);
   };
   const causeOf = (declarer: CoreMetadata, requirement: Requirement): UnmetDeclaration["cause"] =>
-    solution.picks.has(declarer.name) ? "rule" : isMet(requirement, before) ? "install" : "before";
+    solution.picks.has(declarer.name)
+      ? catalog.inputs.noDeps
+        ? "no-deps"
+        : "rule"
+      : isMet(requirement, before)
+        ? "install"
+        : "before";
 
   return [...picked, ...bystanders].flatMap((declarer) =>
     declarer.requires

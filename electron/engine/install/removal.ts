@@ -13,6 +13,16 @@ async function recordedFiles({ infoPath }: InstalledPackage): Promise<string[] |
   return rows?.map((row) => path.resolve(path.dirname(infoPath), row.path));
 }
 
+/** Throws if it is not known which files are the package's. */
+export async function filesOf(installed: InstalledPackage): Promise<string[]> {
+  const files = await recordedFiles(installed);
+  if (files) return files;
+  const { name, version, infoPath } = installed;
+  throw new UnknotError(
+    `${name} ${version} cannot be replaced: ${infoPath} has no usable RECORD of its files. Remove it with the tool that installed it`,
+  );
+}
+
 /**
  * What to take away to uninstall these packages: their files, the bytecode of those, and their .dist-info folders.
  * Whatever a RECORD says, files outside the environment stay, and so do those that a remaining package also claims.
@@ -38,12 +48,7 @@ export async function pathsToRemove(
 
   const doomed = new Set<string>();
   for (const installed of leaving) {
-    const files = await recordedFiles(installed);
-    if (!files) {
-      throw new UnknotError(
-        `${installed.name} ${installed.version} cannot be replaced: ${installed.infoPath} has no usable RECORD of its files. Remove it with the tool that installed it`,
-      );
-    }
+    const files = await filesOf(installed);
     doomed.add(installed.infoPath);
     for (const file of files) {
       if (isInside(installed.infoPath, file) || claimed.has(file) || !(await isInEnvironment(path.dirname(file))))

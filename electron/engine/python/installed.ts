@@ -3,7 +3,7 @@ import path from "node:path";
 import { tryParse } from "../../../shared/errors";
 import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
 import { normalizeName } from "../../../shared/packaging/name";
-import { ifExists } from "../system/files";
+import { ifExists, statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
 import type { Interpreter } from "./interpreter";
 
@@ -13,7 +13,7 @@ export interface InstalledPackage {
   version: string;
   /** Its .dist-info or .egg-info. */
   infoPath: string;
-  /** Absent if it cannot be read, or does not list dependencies, as an .egg-info's does not. */
+  /** Absent if it cannot be read. */
   metadata?: CoreMetadata;
 }
 
@@ -25,7 +25,7 @@ export async function readInstalled({ paths }: Interpreter): Promise<InstalledPa
     infoPaths.push(...names.sort().map((name) => path.join(folder, name)));
   }
   return mapConcurrently(infoPaths, { concurrency: 16 }, async (infoPath) => {
-    const text = (await ifExists(readFile(path.join(infoPath, "METADATA"), "utf8"))) ?? "";
+    const text = await metadataText(infoPath);
     const fields = parseHeaders(text);
     const [name = "", version = ""] = path.parse(infoPath).name.split("-");
     return {
@@ -35,6 +35,28 @@ export async function readInstalled({ paths }: Interpreter): Promise<InstalledPa
       metadata: tryParse(() => parseMetadata(text)),
     };
   });
+}
+
+async function metadataText(infoPath: string): Promise<string> {
+  const read = async (name: string): Promise<string> =>
+    (await ifExists(readFile(path.join(infoPath, name), "utf8"))) ?? "";
+  if (infoPath.endsWith(".dist-info")) return read("METADATA");
+  if (!(await statOf(infoPath))?.isDirectory()) return read("");
+  const text = await read("PKG-INFO");
+  return parseHeaders(text).has("requires-dist") ? text : eggRequirements(await read("requires.txt")) + text;
+}
+
+/** An .egg-info's requires.txt, whose sections are `[extra:marker]`, as Requires-Dist lines. */
+function eggRequirements(text: string): string {
+  let marker = "";
+  let headers = "";
+  for (const line of text.split("\n").map((each) => each.trim())) {
+    const [, extra, condition] = /^\[([^:]*)(?::(.*))?\]$/.exec(line) ?? [];
+    if (extra !== undefined)
+      marker = [extra && `extra == "${extra}"`, condition && `(${condition})`].filter(Boolean).join(" and ");
+    else if (line) headers += `Requires-Dist: ${line}${marker && ` ; ${marker}`}\n`;
+  }
+  return headers;
 }
 
 /** On Fedora and others platlib is purelib under another name, lib64 being a link to lib. */

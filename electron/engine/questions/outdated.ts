@@ -1,7 +1,9 @@
 import type { Holder, Outdated } from "../../../shared/model/answers";
+import { parseRule } from "../../../shared/model/rule";
 import { contains } from "../../../shared/packaging/specifier";
 import { compareVersions } from "../../../shared/packaging/version";
 import { compareText } from "../../../shared/text";
+import type { UserRequirement } from "../inputs/inputs";
 import { Catalog } from "../resolve/catalog";
 import { describeObstacle } from "../resolve/explain/wording";
 import type { Project } from "../resolve/project";
@@ -14,7 +16,16 @@ import type { Subject } from "./subject";
 
 /** Each package below its project's newest release, and what holds it there. */
 export async function outdated({ baseline, problem }: Subject): Promise<Outdated[]> {
-  const catalog = new Catalog(problem);
+  // A line or rule with a URL hides the index's releases, which are the ones to compare with.
+  const { requirements, constraints, rules } = problem.inputs;
+  const byName = ({ requirement }: UserRequirement): boolean => !requirement.url;
+  const inputs = {
+    ...problem.inputs,
+    requirements: requirements.filter(byName),
+    constraints: constraints.filter(byName),
+    rules: rules.filter(({ rule }) => !parseRule(rule).subject.url),
+  };
+  const catalog = new Catalog({ ...problem, inputs });
   const answers = [...baseline.solution.picks.values()].map(async (pick): Promise<Outdated[]> => {
     const project = await catalog.project(pick.project.name);
     const candidates = project.all & ~project.yanked & ~(project.openToPrereleases ? 0n : project.prereleases);

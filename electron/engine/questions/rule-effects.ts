@@ -25,14 +25,11 @@ export async function ruleEffects(
       { ...problem, inputs: { ...problem.inputs, rules } },
       { signal, onProgress },
     );
-    const isNeeded = resolution.conflicts.length > baseline.resolution.conflicts.length;
-    const without = isNeeded ? [] : versionChanges(versionsOf(baseline.solution), versionsOf(solution));
-    effects.push({
-      ...common,
-      overrules: overruledBy(each, baseline),
-      verdict: isNeeded ? "needed" : without.length ? "changes" : "unneeded",
-      without,
-    });
+    const moreConflicts = resolution.conflicts.length - baseline.resolution.conflicts.length;
+    const without = moreConflicts ? [] : versionChanges(versionsOf(baseline.solution), versionsOf(solution));
+    const verdict =
+      moreConflicts > 0 ? "needed" : moreConflicts < 0 ? "conflicts" : without.length ? "changes" : "unneeded";
+    effects.push({ ...common, overrules: overruledBy(each, baseline), verdict, without });
   }
   return effects;
 }

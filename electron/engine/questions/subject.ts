@@ -1,7 +1,7 @@
+import { ENVIRONMENT_SOURCE } from "../../../shared/model/resolution";
 import { markerHolds } from "../../../shared/packaging/marker";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import type { Target } from "../../../shared/packaging/target";
-import { ENVIRONMENT_SOURCE } from "../../../shared/reports/answers";
 import { recordedSource } from "../index/recording";
 import type { Problem } from "../resolve/catalog";
 import { type Resolved, resolve, type SolveOptions } from "../resolve/resolve";

@@ -1,7 +1,9 @@
 import { unique } from "../../../shared/collections";
+import { UnknotError } from "../../../shared/errors";
 import type { WhatIf } from "../../../shared/model/answers";
 import { versionChanges } from "../../../shared/model/changes";
 import type { Conflict } from "../../../shared/model/resolution";
+import { markerHolds } from "../../../shared/packaging/marker";
 import { parseVersion } from "../../../shared/packaging/version";
 import type { UserRequirement } from "../inputs/inputs";
 import { resolve, type SolveOptions } from "../resolve/resolve";
@@ -19,30 +21,51 @@ export async function whatIf(
   replace: boolean,
   options: SolveOptions,
 ): Promise<WhatIf> {
-  const { name, extras } = asked.requirement;
-  const common = { requirement: asked.text, package: name, target: problem.target.label };
+  const { name, extras, marker } = asked.requirement;
+  const { inputs, target } = problem;
+  if (!markerHolds(marker, target.markers)) throw new UnknotError(`${asked.text} does not apply to ${target.label}`);
+  const common = { requirement: asked.text, package: name, target: target.label };
+  const involvesIt = ({ causes }: Conflict): boolean => causes.some((cause) => cause.package === name);
   const present = baseline.solution.picks.get(name);
-  if (fits(name, [asked.requirement], baseline.solution) && extras.every((extra) => present?.extras.includes(extra))) {
-    return { ...common, status: "met", version: present?.release.version.text, changes: [], conflicts: [], fixes: [] };
+  const { conflicts: conflictsBefore, warnings: warningsBefore } = baseline.resolution;
+  const holds =
+    fits(name, [asked.requirement], baseline.solution) && extras.every((extra) => present?.extras.includes(extra));
+  if (holds && !conflictsBefore.some(involvesIt)) {
+    const nothing = { changes: [], conflicts: [], fixes: [], warnings: [], otherConflicts: conflictsBefore.length };
+    return { ...common, ...nothing, status: "met", version: present?.release.version.text };
   }
 
-  const replaced = problem.inputs.requirements.filter((line) => replace && line.requirement.name === name);
+  const replaced = inputs.requirements.filter((line) => replace && line.requirement.name === name);
   const allExtras = unique([asked, ...replaced].flatMap(({ requirement }) => requirement.extras));
-  const line = { ...asked, requirement: { ...asked.requirement, extras: allExtras } };
-  const requirements = [...problem.inputs.requirements.filter((each) => !replaced.includes(each)), line];
+  const requirements = [
+    ...inputs.requirements.filter((each) => !replaced.includes(each)),
+    { ...asked, verbatim: true, requirement: { ...asked.requirement, extras: allExtras } },
+    // As a line of the user's it would be subject to their overrides, so those have to agree.
+    ...(baseline.catalog.rulebook.apply(asked.requirement).rules.length
+      ? [{ ...asked, text: name, requirement: { name, extras: [], specifier: [] } }]
+      : []),
+  ];
   const versions = new Map([...baseline.solution.picks].map(([each, { release }]) => [each, release.version]));
+  const call = { signal: options.signal, onProgress: options.onProgress };
   const after = await resolve(
-    { ...problem, inputs: { ...problem.inputs, requirements }, preferences: { versions, upgrade: [name] } },
-    { ...options, onPartial: undefined, spared: (reason) => "input" in reason && reason.input.origin === asked.origin },
+    { ...problem, inputs: { ...inputs, requirements }, preferences: { versions, upgrade: [name] } },
+    {
+      ...call,
+      fixBudgetMs: options.fixBudgetMs,
+      spared: (reason) => "input" in reason && reason.input.origin === asked.origin,
+    },
   );
+  // What was broken before may move whatever is asked, and that is not this requirement's doing.
+  const anyway = conflictsBefore.length ? await resolve({ ...problem, preferences: { versions } }, call) : baseline;
+  const versionsAnyway = versionsOf(anyway.solution);
 
-  const isCaused = ({ causes }: Conflict): boolean =>
-    causes.some((cause) => "origin" in cause && cause.origin === asked.origin);
   const conflicts = after.resolution.conflicts.filter(
-    (each) => isCaused(each) || baseline.resolution.status === "resolved",
+    (each) => anyway.resolution.status === "resolved" || involvesIt(each),
   );
   const isMet = fits(name, [asked.requirement], after.solution);
-  const changes = isMet ? versionChanges(versionsOf(baseline.solution), versionsOf(after.solution)) : [];
+  const changes = (isMet ? versionChanges(versionsOf(baseline.solution), versionsOf(after.solution)) : []).filter(
+    (change) => change.name === name || change.to !== (versionsAnyway.get(change.name) ?? null),
+  );
   return {
     ...common,
     status: conflicts.length ? "conflict" : "possible",
@@ -54,5 +77,7 @@ export async function whatIf(
     ),
     conflicts,
     fixes: conflicts.length ? after.resolution.fixes : [],
+    otherConflicts: after.resolution.conflicts.length - conflicts.length,
+    warnings: after.resolution.warnings.filter((warning) => !warningsBefore.includes(warning)),
   };
 }

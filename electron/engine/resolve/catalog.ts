@@ -62,7 +62,10 @@ export class Catalog {
     this.rulebook = new Rulebook(inputs.rules, target.markers);
     this.roots = inputs.requirements
       .filter(applies)
-      .map((each) => ({ ...each, ...this.rulebook.apply(each.requirement) }))
+      .map((each) => ({
+        ...each,
+        ...(each.verbatim ? { accepts: [each.requirement], rules: [] } : this.rulebook.apply(each.requirement)),
+      }))
       .sort((a, b) => compareText(nameOf(a), nameOf(b)) || compareText(a.text, b.text));
     this.rootsByName = groupBy(this.roots, nameOf);
     this.constraints = groupBy(inputs.constraints.filter(applies), nameOf);

@@ -5,7 +5,7 @@ import { Clash } from "./explain/clash";
 import { explain } from "./explain/explain";
 import { nearNames } from "./explain/near-names";
 import { tighten } from "./fixes/fix";
-import { EDIT, IGNORE, RELAX, REMOVE, SWITCH_OFF_RULE } from "./fixes/means";
+import { EDIT, IGNORE, RELAX, REMOVE, SET_ASIDE } from "./fixes/means";
 import { type Move, type Repair, toWaivers, WaiverSearch } from "./fixes/waiver-search";
 import type { Reason } from "./reason";
 import { minimalCore, type Solving } from "./solving";
@@ -24,7 +24,7 @@ const ROUNDS = 3;
 
 /** Finds every independent conflict. Packages are overruled before the user is, so the graph shows what was asked for. */
 export async function diagnose(solving: Solving): Promise<Diagnosis> {
-  const search = new WaiverSearch(solving, [RELAX, EDIT, SWITCH_OFF_RULE, IGNORE, REMOVE]);
+  const search = new WaiverSearch(solving, [RELAX, EDIT, SET_ASIDE, IGNORE, REMOVE]);
   await search.run(ROUNDS);
   const repair = await tighten(solving, present(search.best), []);
   const findings: Diagnosis["findings"] = [];
@@ -56,5 +56,7 @@ async function coreBehind(move: Move, moves: readonly Move[], solving: Solving):
   if (!minimal.some(({ anyVersion }) => anyVersion)) return minimal;
   const dropped = toWaivers(others.map((each) => ({ ...each, waiver: "dropped" })));
   const apart = (await solving.attempt(dropped)).core;
-  return apart ? minimalCore(solving, apart, dropped) : minimal;
+  if (apart) return minimalCore(solving, apart, dropped);
+  const asWritten = await minimalCore(solving, (await solving.within(minimal).attempt()).core ?? minimal, new Map());
+  return asWritten.some(({ lever }) => lever === move.lever) ? asWritten : minimal;
 }

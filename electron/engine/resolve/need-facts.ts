@@ -10,9 +10,9 @@ import {
   dependencyKey,
   dependencyLever,
   type Lever,
-  lineLever,
   type PythonFact,
   type Reason,
+  rootReason,
   type Waivers,
 } from "./reason";
 
@@ -33,14 +33,7 @@ export class NeedFacts {
 
   ofRoot(root: UserRequirement & Need, project: Project): PythonFact[] {
     return this.tell({
-      reason: {
-        kind: "requirement",
-        key: root,
-        lever: lineLever("requirement", root),
-        project,
-        input: root,
-        need: root,
-      },
+      reason: rootReason(root, project),
       whole: [],
       loose: [],
     });

@@ -1,5 +1,4 @@
 import { getOrCreate, groupBy, present } from "../../../shared/collections";
-import { describeRule } from "../../../shared/model/rule";
 import type { Catalog } from "./catalog";
 import { objectionsTo } from "./last-resorts";
 import { NeedFacts } from "./need-facts";
@@ -9,9 +8,11 @@ import type { SolverView } from "./pubgrub/partial-solution";
 import type { Provider } from "./pubgrub/solver";
 import { highest, isPositive, isSingle, only, setOf, type VersionSet } from "./pubgrub/term";
 import {
+  allowedBy,
   type CauseKey,
   dependencyKey,
-  lineLever,
+  fileReasons,
+  limitReasons,
   type PythonFact,
   type Reason,
   unavailable,
@@ -85,6 +86,11 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
   }
 
   isInForce(reason: Reason): boolean {
+    if (reason.kind === "unavailable" && reason.obstacle.reason === "hash") {
+      return fileReasons(reason.project, "hash", this.catalog).some(
+        (line) => this.isInScope(line.key) && this.isInForce(line),
+      );
+    }
     if (reason.kind === "unavailable") return (reason.solve ?? this.solves) === this.solves;
     return waiverOf(reason, this.waivers) === (reason.anyVersion ? "loosened" : undefined);
   }
@@ -187,26 +193,8 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
       this.warnings.push(`Skipped ${unreadable}${more}: the name or version does not follow the standards`);
     }
 
-    const narrow = (allowed: VersionSet, origin: Reason): void => {
-      if (this.isInScope(origin.key)) facts.push({ terms: [[project, project.all & ~allowed]], origin });
-    };
-    for (const input of this.catalog.constraintsOn(name)) {
-      narrow(project.matching([input.requirement]), {
-        kind: "constraint",
-        key: input,
-        lever: lineLever("constraint", input),
-        project,
-        input,
-      });
-    }
-    for (const rule of this.catalog.rulebook.about(name, "constrain")) {
-      narrow(project.matching([rule.subject]), {
-        kind: "rule",
-        key: rule,
-        lever: `rule ${describeRule(rule.rule)}`,
-        project,
-        rule,
-      });
+    for (const origin of limitReasons(project, this.catalog)) {
+      if (this.isInScope(origin.key)) facts.push({ terms: [[project, project.all & ~allowedBy(origin)]], origin });
     }
     const obstacles = project.releases.flatMap(({ obstacle }) => obstacle ?? []);
     for (const alike of groupBy(obstacles, ({ reason, detail }) => `${reason} ${detail}`).values()) {

@@ -1,5 +1,6 @@
+import { describeRule } from "../../../shared/model/rule";
 import type { UserRequirement } from "../inputs/inputs";
-import type { Need } from "./catalog";
+import type { Catalog, Need } from "./catalog";
 import type { Project, SolverPackage } from "./project";
 import type { Fact } from "./pubgrub/incompatibility";
 import type { VersionSet } from "./pubgrub/term";
@@ -45,6 +46,39 @@ export function dependencyLever(from: string, to: string): Lever {
 
 export function lineLever(role: "requirement" | "constraint", { text }: UserRequirement): Lever {
   return `${role} ${text}`;
+}
+
+export function rootReason(root: UserRequirement & Need, project: Project): Extract<Reason, { kind: "requirement" }> {
+  return { kind: "requirement", key: root, lever: lineLever("requirement", root), project, input: root, need: root };
+}
+
+/** The user's constraints and constrain rules on a project. */
+export function limitReasons(project: Project, catalog: Catalog): Reason[] {
+  return [
+    ...catalog
+      .constraintsOn(project.name)
+      .map(
+        (input): Reason => ({ kind: "constraint", key: input, lever: lineLever("constraint", input), project, input }),
+      ),
+    ...catalog.rulebook
+      .about(project.name, "constrain")
+      .map((rule): Reason => ({ kind: "rule", key: rule, lever: `rule ${describeRule(rule.rule)}`, project, rule })),
+  ];
+}
+
+/** The user's lines and rules that name files of a project, by hash or by URL. They shape its very list of releases. */
+export function fileReasons(project: Project, by: "hash" | "url", catalog: Catalog): Reason[] {
+  const own = [
+    ...catalog.rootsOn(project.name).map((root) => rootReason(root, project)),
+    ...limitReasons(project, catalog),
+  ];
+  return own.filter((reason) =>
+    "input" in reason
+      ? by === "hash"
+        ? reason.input.hashes.length > 0
+        : reason.input.requirement.url
+      : by === "url" && reason.kind === "rule" && reason.rule.subject.url,
+  );
 }
 
 /** An override has the last word, so neither an edit nor a relax rule would loosen what it has replaced. */

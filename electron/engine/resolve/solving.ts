@@ -4,7 +4,7 @@ import type { Catalog } from "./catalog";
 import { Project, type SolverPackage } from "./project";
 import { PythonProvider, type Steering } from "./provider";
 import { type Reporter, Solver } from "./pubgrub/solver";
-import type { CauseKey, Reason, Waivers } from "./reason";
+import { type CauseKey, fileReasons, type Reason, type Waivers } from "./reason";
 import { type Solution, toSolution } from "./solution";
 
 export class OutOfTime extends Error {}
@@ -79,9 +79,16 @@ export class Solving {
       rejected: reporter?.rejected?.bind(reporter),
       backjumped: reporter?.backjumped?.bind(reporter),
     });
-    return outcome.solved
-      ? { solution: toSolution(outcome.decisions, this.catalog) }
-      : { core: outcome.core.map(({ origin }) => origin) };
+    if (outcome.solved) return { solution: toSolution(outcome.decisions, this.catalog) };
+    const core = outcome.core.map(({ origin }) => origin);
+    // The solver needs no fact from a line that decided which files there are, but that line is a cause all the same.
+    const unseen = core.flatMap((reason) => [
+      ...(reason.project.direct === reason.project.all ? fileReasons(reason.project, "url", this.catalog) : []),
+      ...(reason.kind === "unavailable" && reason.obstacle.reason === "hash"
+        ? fileReasons(reason.project, "hash", this.catalog)
+        : []),
+    ]);
+    return { core: [...core, ...unseen] };
   }
 
   /** The same input cut down to a core's causes. It solves quickly, and sees releases that the first solve passed over. */

@@ -1,5 +1,5 @@
 import { groupBy, present, unique } from "../../../../shared/collections";
-import { type Cause, describeOrigin, type Origin } from "../../../../shared/model/resolution";
+import { type Cause, describeOrigin, ENVIRONMENT_SOURCE, type Origin } from "../../../../shared/model/resolution";
 import { describeRule } from "../../../../shared/model/rule";
 import { enclosingRange, lowerBoundsFirst } from "../../../../shared/packaging/bounds";
 import type { Requirement } from "../../../../shared/packaging/requirement";
@@ -13,6 +13,8 @@ import { allowedByGroup, type CauseGroup, type Clash } from "./clash";
 import { describeObstacle, describeVersions, publicRequirement, publicRule, publicRules, versionsIn } from "./wording";
 
 type Of<Kind> = Extract<Reason, { kind: Kind }>;
+
+const ANY_VERSION = "; here any version of it counts, as its range is another conflict";
 
 /** One cause as data, and as a sentence. */
 export function toCause(group: CauseGroup, clash: Clash, catalog: Catalog): Cause {
@@ -30,7 +32,9 @@ export function toCause(group: CauseGroup, clash: Clash, catalog: Catalog): Caus
       };
       if (reason.kind === "constraint")
         return { kind: "constraint", ...common, text: `Your constraint allows only ${text}${place(origin)}.` };
-      const sentence = `You ask for ${reason.anyVersion ? name : text}${place(origin)}${ruleClause([reason.need])}.`;
+      const asked =
+        origin.source === ENVIRONMENT_SOURCE ? `${text} is installed` : `You ask for ${text}${place(origin)}`;
+      const sentence = `${asked}${reason.anyVersion ? ANY_VERSION : ""}${ruleClause([reason.need])}.`;
       return { kind: "requirement", ...common, rules: publicRules(reason.need.rules), text: sentence };
     }
     case "rule": {
@@ -175,7 +179,7 @@ function dependencyCause(reasons: Of<"dependency">[], clash: Clash): Cause {
       specifier: formatSpecifier(specifier),
     })),
     rules: publicRules(unique(needs.flatMap((need) => need.rules))),
-    text: `${statement}${ruleClause(needs)}.`,
+    text: `${statement}${first.anyVersion ? ANY_VERSION : ""}${ruleClause(needs)}.`,
   };
 }
 

@@ -4,7 +4,7 @@ import type { Reason } from "../reason";
 import type { Solution } from "../solution";
 import type { Pace, Solving } from "../solving";
 import { compareFixes, type Proposal, sizeOf, tighten, toFix, toProposal } from "./fix";
-import { EDIT, EDIT_OR_RELAX, IGNORE, type Means, RELAX, REMOVE, sparing } from "./means";
+import { EDIT, EDIT_OR_RELAX, IGNORE, type Means, RELAX, REMOVE, SET_ASIDE, sparing } from "./means";
 import { type Move, type Repair, WaiverSearch } from "./waiver-search";
 
 export interface FinderOptions {
@@ -161,7 +161,8 @@ export class FixFinder {
         this.forConflicts[index] = ranked([...fixes, toFix(proposal, own.solution, repair.solution, smallest)]);
     };
     for (const [index, { move }] of findings.entries()) {
-      if (!this.options.spared?.(move.reason)) add(index, { moves: [move], solution: repair.solution }, true);
+      if (!SET_ASIDE.covers(move.reason) && !this.options.spared?.(move.reason))
+        add(index, { moves: [move], solution: repair.solution }, true);
     }
     this.options.onImproved();
     for (const [index, { move }] of findings.entries()) {

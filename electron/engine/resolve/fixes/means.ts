@@ -30,11 +30,17 @@ export const EDIT_OR_RELAX: Means = {
 /** Becomes an ignore rule. */
 export const IGNORE: Means = { waiver: "dropped", covers: ({ kind }) => kind === "dependency" };
 
-/** Becomes the removal of a line. */
-export const REMOVE: Means = { waiver: "dropped", covers: (reason) => "input" in reason };
+/**
+ * Cannot become a fix, but lets the rest be solved and drawn. A rule is the user's considered word, and a hash that
+ * does not match may mean that a file has been tampered with.
+ */
+export const SET_ASIDE: Means = {
+  waiver: "dropped",
+  covers: (reason) => reason.kind === "rule" || ("input" in reason && reason.input.hashes.length > 0),
+};
 
-/** Cannot become a fix, but lets the rest be solved and drawn. */
-export const SWITCH_OFF_RULE: Means = { waiver: "dropped", covers: ({ kind }) => kind === "rule" };
+/** Becomes the removal of a line. */
+export const REMOVE: Means = { waiver: "dropped", covers: (reason) => "input" in reason && !SET_ASIDE.covers(reason) };
 
 /** The same means, except on the causes that `spared` picks out. */
 export function sparing(means: readonly Means[], spared: (reason: Reason) => boolean): Means[] {
