@@ -60,7 +60,7 @@ export class Engine {
   async install(job: InstallJob, options: CallOptions = {}): Promise<string[]> {
     // Loaded late: most runs only resolve.
     const { install } = await import("./install/install");
-    return install(job, { wheels: this.client.wheels, ...options });
+    return install(job, { wheels: this.client.wheels, ...options }).finally(() => this.client.disk.flush());
   }
 
   close(): void {
@@ -75,6 +75,6 @@ export class Engine {
   ): Promise<T> {
     return withScope(options.signal, (signal) =>
       work(new Repository(this.client, indexes, signal), { ...options, signal }),
-    );
+    ).finally(() => this.client.disk.flush());
   }
 }

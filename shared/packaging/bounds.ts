@@ -9,7 +9,9 @@ interface Bound {
 
 export function boundsOf(comparison: Comparison): { lower?: Bound; upper?: Bound } {
   if (comparison.operator === "===" || comparison.operator === "!=") return {};
-  const { operator, version, wildcard } = comparison;
+  const { operator, wildcard } = comparison;
+  // A +local part cannot follow < or >.
+  const version = parseVersion(comparison.version.text.replace(/\+.*/, ""));
   const bound = { version, inclusive: operator.includes("=") };
   if (operator.startsWith(">")) return { lower: bound };
   if (operator.startsWith("<")) return { upper: bound };

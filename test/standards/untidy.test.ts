@@ -1,12 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { tryParse } from "../../shared/errors";
+import { enclosingRange } from "../../shared/packaging/bounds";
 import { parseWheelName, sourceArchiveVersion } from "../../shared/packaging/filename";
 import { markerHolds } from "../../shared/packaging/marker";
 import { parseMetadata, parseRequiresPython } from "../../shared/packaging/metadata";
 import { formatRequirement, parseRequirement } from "../../shared/packaging/requirement";
-import { formatSpecifier, parseSpecifier } from "../../shared/packaging/specifier";
+import { contains, formatSpecifier, parseSpecifier } from "../../shared/packaging/specifier";
 import { describedTarget, parsePlatform } from "../../shared/packaging/target";
+import { parseVersion } from "../../shared/packaging/version";
 import { LINUX_312 } from "../support/engine";
 
 test.for([
@@ -102,4 +104,28 @@ test("a described target sets tags and markers", () => {
     "manylinux2014_aarch64",
   ]);
   expect(() => parsePlatform("amiga")).toThrow("not a known platform");
+});
+
+test("a range around any specifiers is itself a specifier, and holds the final releases that they do", () => {
+  const comparisons = [
+    "==1.0+cpu",
+    "!=1.5+x",
+    "==1.*",
+    "~=1.1",
+    ">1",
+    ">=2",
+    "<2",
+    "<=1.5",
+    "===1.0",
+    "==1!0.5",
+    "<3a1",
+  ];
+  const specifier = fc.subarray(comparisons, { maxLength: 2 }).map((parts) => parseSpecifier(parts.join(",")));
+  const versions = ["0.9", "1.0", "1.0+cpu", "1.5", "2", "2.5", "1!0.5"].map((text) => parseVersion(text));
+  for (const all of fc.sample(fc.array(specifier, { minLength: 1, maxLength: 3 }), { seed: 5, numRuns: 2000 })) {
+    const range = parseSpecifier(enclosingRange(all));
+    expect(
+      versions.filter((version) => all.some((each) => contains(each, version)) && !contains(range, version)),
+    ).toEqual([]);
+  }
 });

@@ -21,7 +21,7 @@ export interface ClientOptions extends HttpOptions {
 export class IndexClient {
   readonly http: HttpClient;
   readonly wheels: WheelStore;
-  private readonly disk: DiskCache;
+  readonly disk: DiskCache;
   private readonly responses: HttpCache;
   private readonly lazyWheels: LazyWheels;
   // Finished results only: a request in flight belongs to a solve that may be cancelled.
