@@ -9,7 +9,7 @@ export interface TagFacts {
   platforms: readonly string[];
 }
 
-export function countDown(from: number, to: number): number[] {
+function countDown(from: number, to: number): number[] {
   return Array.from({ length: Math.max(0, from - to + 1) }, (_, i) => from - i);
 }
 

@@ -7,7 +7,7 @@ const MAX_LISTED_MOVES = 8;
 /** A longer fix is told under its conflicts, one part each, and not listed a second time. */
 const MAX_REPEATED_RULES = 8;
 
-export function describeEdit({ from, to, origins }: Edit): string {
+function describeEdit({ from, to, origins }: Edit): string {
   const places = origins.filter(({ line }) => line !== undefined).map(describeOrigin);
   return `${to === null ? `remove ${from}` : `change ${from} to ${to}`}${places.length ? ` (${places.join("; ")})` : ""}`;
 }
@@ -42,7 +42,7 @@ export function describeMoves({ moves }: Fix): string | undefined {
   return `It ${listOf([...moves.slice(0, MAX_LISTED_MOVES).map(describeChange), ...(more > 0 ? [`moves ${more} more`] : [])])}.`;
 }
 
-export function conflictSection(conflict: Conflict, number?: number): string {
+function conflictSection(conflict: Conflict, number?: number): string {
   const sentences = conflict.causes.flatMap(({ text, upshot }) => (upshot ? [text, `=> ${upshot}`] : [text]));
   // A clash's advice is general, and its fixes say it better.
   const advice = conflict.kind === "clash" && conflict.fixes.length ? [] : [conflict.advice];

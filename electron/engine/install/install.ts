@@ -145,8 +145,9 @@ async function deploy(
     } catch (error) {
       const failures = await transaction.rollBack();
       if (failures.length === 0) throw error;
+      // The backups are now the only copy, so their folder must stay.
       work = undefined;
-      throw new RollbackFailed(
+      throw new UnknotError(
         `the install failed (${describeError(error)}) and could not be fully undone (${failures[0]}); the replaced files are kept in ${backupFolder}`,
       );
     }
@@ -160,9 +161,6 @@ async function deploy(
     await unlock().catch(() => {});
   }
 }
-
-/** The one failure after which the environment is not as it was. */
-export class RollbackFailed extends UnknotError {}
 
 async function lockEnvironment({ prefix, paths }: Interpreter): Promise<() => Promise<void>> {
   try {

@@ -53,7 +53,7 @@ export async function resolve(problem: Problem, options: SolveOptions = {}): Pro
 }
 
 /** The picks of `resolve`, without its work of explaining a conflict. */
-export async function solveOnly(problem: Problem, pace: Pace): Promise<Solution | undefined> {
+async function solveOnly(problem: Problem, pace: Pace): Promise<Solution | undefined> {
   const solving = new Solving(new Catalog(problem), pace);
   const { solution } = await solving.attempt();
   return solution && balance(solving, solution);

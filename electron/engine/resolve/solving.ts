@@ -7,7 +7,7 @@ import { type Reporter, Solver } from "./pubgrub/solver";
 import { type CauseKey, fileReasons, type Reason, type Waivers } from "./reason";
 import { type Solution, toSolution } from "./solution";
 
-export class OutOfTime extends Error {}
+class OutOfTime extends Error {}
 
 /** The progress, cancellation and deadline that all the solves of one call share. */
 export class Pace {
