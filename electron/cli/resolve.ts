@@ -5,12 +5,12 @@ import type { Resolution } from "../../shared/model/resolution";
 import { conflictReport, fixSteps } from "../../shared/reports/conflicts";
 import { toPylock, toRequirementsText } from "../../shared/reports/exports";
 import { count, indent, listOf } from "../../shared/text";
+import { PROJECT_FILENAME } from "../engine/inputs/project-file";
 import { withProposal } from "../engine/resolve/fixes/fix";
 import { statOf } from "../engine/system/files";
 import type { SolveFlags } from "./options";
 import { type Session, withSession } from "./session";
 import { EXIT, inert, note, print, toJson, warn } from "./terminal";
-import { writeFix } from "./write-fix";
 
 const FORMATS = { requirements: toRequirementsText, json: toJson, pylock: toPylock };
 
@@ -60,9 +60,10 @@ async function applyFix(number: number, { fixes }: Resolution, session: Session)
   session.call.signal?.throwIfAborted();
   const fix = fixes[number - 1];
   if (!fix) throw new UnknotError(`there is no fix ${number}: ${count(fixes.length, "fix was", "fixes were")} found`);
+  const { writeFix } = await import("./write-fix");
   const files = await writeFix(fix, session.flags, session.projectFile);
   note(`Wrote fix ${number} into ${listOf(files)}:\n${indent(fixSteps(fix))}`);
-  if (session.projectFile === undefined && files.includes("unknot.toml")) {
+  if (session.projectFile === undefined && files.includes(PROJECT_FILENAME)) {
     note("That new project holds your inputs and flags too. From now on, run unknot resolve with no arguments.");
   }
   if (fix.python && session.flags.target?.python)

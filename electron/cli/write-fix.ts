@@ -1,7 +1,7 @@
 import path from "node:path";
 import { groupBy } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
-import type { Edit, Fix } from "../../shared/model/resolution";
+import { type Edit, type Fix, withEdits } from "../../shared/model/resolution";
 import { editLines } from "../engine/inputs/line-editor";
 import { PROJECT_FILENAME, PROJECT_FORMAT, type ProjectData, readProjectFile } from "../engine/inputs/project-file";
 import { projectText } from "../engine/inputs/project-writer";
@@ -48,13 +48,9 @@ export async function writeFix(fix: Fix, flags: ProjectData, projectFile: string
 }
 
 function withFix(data: ProjectData, edits: readonly Edit[], { rules, python }: Fix): ProjectData {
-  const requirements = data.requirements?.flatMap((line) => {
-    const edit = edits.find(({ from }) => from === line.trim());
-    return edit ? (edit.to ?? []) : line;
-  });
   return {
     ...data,
-    requirements,
+    requirements: data.requirements && withEdits(data.requirements, edits),
     ...(python && { target: { ...data.target, python } }),
     ...(rules.length > 0 && { rule: [...(data.rule ?? []), ...rules] }),
   };

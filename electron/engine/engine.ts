@@ -8,7 +8,6 @@ import type { PackageSource } from "./index/package-source";
 import { Repository } from "./index/repository";
 import type { Inputs } from "./inputs/inputs";
 import { type InstallJob, keepable, planInstall } from "./install/plan";
-import { filesOf } from "./install/removal";
 import { locateEnvironment } from "./python/environment";
 import { readInstalled } from "./python/installed";
 import { interpreterTarget } from "./python/target";
@@ -53,6 +52,7 @@ export class Engine {
     const job = resolved.resolution.status === "resolved" ? planInstall(resolved, environment, installed) : undefined;
     // A package that cannot be replaced is better found now than after the downloads.
     const replaced = installed.filter(({ name }) => job?.plan.changes.some((change) => change.name === name));
+    const { filesOf } = await import("./install/removal");
     await Promise.all(replaced.map(filesOf));
     return { resolution: resolved.resolution, plan: job?.plan, job };
   }

@@ -12,7 +12,6 @@ import {
   type ProjectFile,
   readProjectFile,
 } from "../engine/inputs/project-file";
-import { projectText } from "../engine/inputs/project-writer";
 import { displayPath } from "../engine/inputs/text-file";
 import { statOf, writeAtomically } from "../engine/system/files";
 import { flagSource, type Launch } from "./launch";
@@ -149,6 +148,8 @@ export class ProjectDocument {
       target,
       rule: unlessEmpty(draft.rules),
     } as const;
+    // Loaded late: terminal commands open documents too, and never save one.
+    const { projectText } = await import("../engine/inputs/project-writer");
     await writeAtomically(this.file, projectText(this.file, data, this.stored?.text));
   }
 }

@@ -1,5 +1,6 @@
 import type { ReactElement } from "react";
-import type { Fix } from "../../shared/model/resolution";
+import { unique } from "../../shared/collections";
+import { type Fix, withEdits } from "../../shared/model/resolution";
 import type { Draft } from "../../shared/protocol/schemas";
 import { describeMoves, fixHeading, fixRisk, fixSteps } from "../../shared/reports/conflicts";
 import { useStore } from "../store";
@@ -46,11 +47,8 @@ export function FixCard({ fix }: { fix: Fix }): ReactElement {
 }
 
 function withFix({ requirements, rules, target }: Draft, fix: Fix): Draft {
-  const edits = new Map(fix.edits.map(({ from, to }) => [from, to]));
   return {
-    requirements: [
-      ...new Set(requirements.flatMap((line) => (edits.has(line.trim()) ? (edits.get(line.trim()) ?? []) : line))),
-    ],
+    requirements: unique(withEdits(requirements, fix.edits)),
     rules: [...rules, ...fix.rules],
     target: { ...target, python: fix.python ?? target.python },
   };

@@ -124,6 +124,14 @@ export interface Edit {
   origins: Origin[];
 }
 
+/** A project's own list of requirements with these edits made. */
+export function withEdits(requirements: readonly string[], edits: readonly Edit[]): string[] {
+  return requirements.flatMap((line) => {
+    const edit = edits.find(({ from }) => from === line.trim());
+    return edit ? (edit.to ?? []) : line;
+  });
+}
+
 /** Changes that have been checked by solving with them. */
 export interface Fix {
   edits: Edit[];

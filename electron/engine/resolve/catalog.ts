@@ -84,8 +84,12 @@ export class Catalog {
 
   /** What every solution must satisfy, if the project is in it. */
   limitsOn(name: string): Ruling["accepts"] {
+    return [...this.rootsOn(name).flatMap((root) => root.accepts), ...this.narrowingsOn(name)];
+  }
+
+  /** The limits that come from constraints and constrain rules. */
+  narrowingsOn(name: string): Ruling["accepts"] {
     return [
-      ...this.rootsOn(name).flatMap((root) => root.accepts),
       ...this.constraintsOn(name).map(({ requirement }) => requirement),
       ...this.rulebook.about(name, "constrain").map(({ subject }) => subject),
     ];

@@ -66,12 +66,9 @@ function refuse(
   if (asks.some(({ specifier }) => namesPrerelease(specifier))) return undefined;
 
   // PEP 440 admits a pre-release that nobody named only where no final release fits the specifiers.
-  const constraints = limits.filter(
-    (limit) => !catalog.rootsOn(project.name).some(({ accepts }) => accepts.includes(limit)),
-  );
   const fitting = [
     ...demands.filter(binds).map(({ need }) => need.accepts),
-    ...constraints.map((limit) => [limit]),
+    ...catalog.narrowingsOn(project.name).map((limit) => [limit]),
   ].reduce((set, accepts) => set & project.matching(accepts), project.usable & ~project.yanked & ~project.direct);
   return fitting & ~project.prereleases ? "prerelease" : undefined;
 }

@@ -56,14 +56,12 @@ export class FixFinder {
       searches.unshift(diagnostic);
     }
 
-    const phases = [
-      await this.pace.until(at(0.6), () => this.findAny(searches)),
-      await this.improve(searches, at(0.3)),
-      await this.pace.until(at(0.7), () => this.findForEachConflict()),
-    ];
+    const foundAny = await this.pace.until(at(0.6), () => this.findAny(searches));
+    await this.improve(searches, at(0.3));
+    const foundForEach = await this.pace.until(at(0.7), () => this.findForEachConflict());
     const complete =
       (await this.improve(searches, at(1))) && (await this.pace.until(at(1), () => this.findAlternatives(searches)));
-    return Boolean(phases[0] && phases[2] && complete);
+    return Boolean(foundAny && foundForEach && complete);
   }
 
   private newSearch(means: Means[], given: readonly Move[] = []): WaiverSearch {
