@@ -1,12 +1,15 @@
 import "./ui/theme.css";
 import "./ui/controls.css";
+import "./ui/overlays.css";
 import { createRoot } from "react-dom/client";
 import { present } from "../shared/collections";
 import { connect } from "./backend/connection";
+import { warmUpLayout } from "./graph/layout";
 import { App } from "./shell/App";
+import { runCommand } from "./shell/commands";
 import { hasUnsavedWork, useStore } from "./store";
 
-const { connected, disconnected, runCommand } = useStore.getState();
+const { connected, disconnected } = useStore.getState();
 connect({ onConnect: connected, onDisconnect: disconnected, onCommand: runCommand });
 
 window.addEventListener("beforeunload", (event) => {
@@ -15,4 +18,5 @@ window.addEventListener("beforeunload", (event) => {
   event.returnValue = true;
 });
 
+warmUpLayout();
 createRoot(present(document.getElementById("root") ?? undefined)).render(<App />);

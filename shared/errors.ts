@@ -4,6 +4,9 @@ export class UnknotError extends Error {}
 /** Text that does not follow a packaging standard. Callers add where it came from. */
 export class ParseError extends UnknotError {}
 
+/** A server that could not be reached, or that gave no usable answer. */
+export class UnreachableError extends UnknotError {}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

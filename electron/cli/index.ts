@@ -9,6 +9,7 @@ import {
   addTargetOptions,
   type InputOptions,
   parseCount,
+  parseDepth,
   parseName,
   parsePort,
 } from "./options";
@@ -30,14 +31,14 @@ const solveCommand = (name: string): Command =>
 // Each command is loaded only when it runs, which keeps start-up short.
 addTargetOptions(addInputOptions(program.command("open", { isDefault: true })))
   .description("open the window (the default command)")
-  .argument("[path]", "a project, a requirements file, or a folder that holds one")
+  .argument("[path]", "a project, a requirements file, a folder that holds one, or an environment")
   .action(async (path: string | undefined, options: InputOptions) => {
     process.exitCode = await (await import("./open")).openCommand(path, options);
   });
 
 addTargetOptions(addInputOptions(program.command("serve")))
   .description("serve the same interface to a browser, on loopback")
-  .argument("[path]", "a project, a requirements file, or a folder that holds one")
+  .argument("[path]", "a project, a requirements file, a folder that holds one, or an environment")
   .option("--port <number>", "the port (default: any free one)", parsePort)
   .option("--no-open", "print the address without opening a browser")
   .action(async (path: string | undefined, options) => {
@@ -64,6 +65,17 @@ addSolveOptions(addInputOptions(program.command("install")))
   .addOption(formatOption("text", "json"))
   .action(async (requirements: string[], options) => {
     process.exitCode = await (await import("./install")).installCommand(requirements, options);
+  });
+
+solveCommand("tree")
+  .description("show the dependency tree of a resolution, or of the environment at --python")
+  .argument("[requirements...]")
+  .option("--reverse", "show under each package those that need it")
+  .option("-p, --packages <names>", "start from these, with commas between; * and ? are wildcards")
+  .option("-d, --depth <number>", "how many levels to show below the first", parseDepth)
+  .addOption(formatOption("text", "json", "json-tree"))
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./tree")).treeCommand(requirements, options);
   });
 
 solveCommand("why")

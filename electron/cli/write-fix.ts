@@ -1,8 +1,8 @@
 import path from "node:path";
 import { groupBy } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
+import { editLines } from "../../shared/model/line-editor";
 import { type Edit, type Fix, withEdits } from "../../shared/model/resolution";
-import { editLines } from "../engine/inputs/line-editor";
 import { PROJECT_FILENAME, PROJECT_FORMAT, type ProjectData, readProjectFile } from "../engine/inputs/project-file";
 import { projectText } from "../engine/inputs/project-writer";
 import { displayPath, readTextFile } from "../engine/inputs/text-file";

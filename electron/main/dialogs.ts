@@ -11,7 +11,7 @@ const DIALOGS: Record<Params["browse"], OpenDialogOptions> = {
     ],
   },
   folder: {
-    title: "Choose a virtual environment, or an empty folder",
+    title: "Choose a folder",
     properties: ["openDirectory", "createDirectory", "showHiddenFiles"],
   },
 };

@@ -1,33 +1,34 @@
 import { Menu, type MenuItemConstructorOptions } from "electron";
-import type { MenuCommand } from "../../shared/protocol/api";
+import { COMMANDS, type MenuCommand, type MenuName } from "../../shared/protocol/commands";
 
 export function installMenu(send: (command: MenuCommand) => void): void {
-  const item = (id: MenuCommand, label: string, accelerator?: string): MenuItemConstructorOptions => ({
-    id,
+  const menu = (
+    name: MenuName,
+    label: string,
+    ...roles: MenuItemConstructorOptions["role"][]
+  ): MenuItemConstructorOptions => ({
     label,
-    accelerator,
-    click: () => send(id),
+    submenu: [
+      ...COMMANDS.filter((command) => command.menu === name).map(({ id, label, keys }) => ({
+        id,
+        label,
+        accelerator: keys,
+        click: () => send(id),
+      })),
+      ...(roles.length ? [{ type: "separator" as const }] : []),
+      ...roles.map((role) => ({ role })),
+    ],
   });
   const isMac = process.platform === "darwin";
   Menu.setApplicationMenu(
     Menu.buildFromTemplate([
       ...(isMac ? [{ role: "appMenu" as const }] : []),
-      {
-        label: "&File",
-        submenu: [
-          item("open", "&Open…", "CmdOrCtrl+O"),
-          item("save", "&Save Project", "CmdOrCtrl+S"),
-          item("reload", "&Read Files Again", "CmdOrCtrl+R"),
-          item("close", "&Close Project"),
-          { type: "separator" },
-          { role: isMac ? "close" : "quit" },
-        ],
-      },
-      { role: "editMenu" },
-      {
-        label: "&View",
-        submenu: [{ role: "zoomIn" }, { role: "zoomOut" }, { role: "resetZoom" }, { role: "togglefullscreen" }],
-      },
+      menu("File", "&File", isMac ? "close" : "quit"),
+      menu("Edit", "&Edit", "cut", "copy", "paste", "selectAll"),
+      menu("View", "&View", "zoomIn", "zoomOut", "resetZoom", "togglefullscreen"),
+      menu("Project", "&Project"),
+      menu("Export", "E&xport"),
+      ...(isMac ? [{ role: "windowMenu" as const }] : []),
     ]),
   );
 }

@@ -1,11 +1,12 @@
 import path from "node:path";
 import { BrowserWindow, dialog, nativeTheme } from "electron";
+import { lastPlacement, rememberPlacement } from "./placement";
 
 export function createWindow(): BrowserWindow {
+  const { bounds, isMaximized } = lastPlacement();
   const window = new BrowserWindow({
     title: "Unknot",
-    width: 1440,
-    height: 900,
+    ...bounds,
     minWidth: 960,
     minHeight: 600,
     backgroundColor: nativeTheme.shouldUseDarkColors ? "#171b22" : "#ffffff",
@@ -18,6 +19,8 @@ export function createWindow(): BrowserWindow {
       spellcheck: false,
     },
   });
+  if (isMaximized) window.maximize();
+  window.on("close", () => rememberPlacement(window));
   const { webContents } = window;
   webContents.setWindowOpenHandler(() => ({ action: "deny" }));
   webContents.on("will-navigate", (event) => event.preventDefault());
@@ -25,12 +28,15 @@ export function createWindow(): BrowserWindow {
     const choice = dialog.showMessageBoxSync(window, {
       type: "warning",
       message: "Close Unknot?",
-      detail: "Unsaved changes will be lost, and an install under way will be undone.",
+      detail:
+        "Unsaved changes will be offered again when you next open this project. An install under way will be undone.",
       buttons: ["Keep working", "Close"],
       cancelId: 0,
     });
     if (choice === 1) event.preventDefault();
   });
+  // The page finds its unsaved edits again when it opens the project.
+  webContents.once("render-process-gone", (_event, { reason }) => reason !== "clean-exit" && webContents.reload());
   window.loadFile(path.join(__dirname, "renderer", "index.html"));
   return window;
 }

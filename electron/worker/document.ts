@@ -1,10 +1,12 @@
-import { readdir } from "node:fs/promises";
+import { readdir, rm } from "node:fs/promises";
 import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { UnknotError } from "../../shared/errors";
+import { DRAFT_ORIGIN, isSame } from "../../shared/model/draft";
+import type { ListFile } from "../../shared/protocol/api";
 import type { Draft, Source } from "../../shared/protocol/schemas";
 import { withoutCredentials } from "../../shared/text";
-import type { InputSource } from "../engine/inputs/gather";
+import { filesBehind, type InputSource } from "../engine/inputs/gather";
 import {
   PROJECT_FILENAME,
   PROJECT_FORMAT,
@@ -14,12 +16,13 @@ import {
 } from "../engine/inputs/project-file";
 import { displayPath } from "../engine/inputs/text-file";
 import { statOf, writeAtomically } from "../engine/system/files";
-import { flagSource, type Launch } from "./launch";
-
-/** The origin of whatever is in the draft. */
-export const DRAFT_ORIGIN = { source: "this project" };
+import { flagSource, type Launch, workingFolder } from "./launch";
+import { changedElsewhere, editedLists } from "./list-writer";
+import type { Identity } from "./user-state";
 
 const UNTITLED = "Untitled";
+/** The name of a new list until it is saved. */
+const NEW_LIST = "untitled list";
 
 /** Projects first, then requirement files. */
 export async function findInputFiles(folder: string): Promise<string[]> {
@@ -34,6 +37,7 @@ export class ProjectDocument {
   private constructor(
     readonly name: string,
     readonly file: string,
+    readonly identity: Identity,
     private readonly data: ProjectData,
     private readonly stored: ProjectFile | undefined,
     /** Flags from the command line. They apply on top of the project, and only the index is saved into it. */
@@ -42,17 +46,28 @@ export class ProjectDocument {
 
   static async open(source: Exclude<Source, { kind: "sample" }>, launch: Launch): Promise<ProjectDocument> {
     const { requirements, "requirement-files": files, ...settings } = launch.flags;
-    const location = source.kind === "file" ? source.path : launch.path;
+    const location = "path" in source ? source.path : launch.path;
     const given = source.kind === "launch" ? launch : { ...launch, flags: settings };
+    if (source.kind === "new") {
+      const file = path.join(workingFolder(), PROJECT_FILENAME);
+      return new ProjectDocument(UNTITLED, file, source, { "requirement-files": [NEW_LIST] }, undefined, given);
+    }
     if (location !== undefined) return ProjectDocument.at(path.resolve(location), given);
     const [only, ...others] = files ?? [];
     if (only && !others.length)
       return ProjectDocument.at(path.resolve(only), { ...launch, flags: { ...settings, requirements } });
     const data = { requirements, "requirement-files": files };
-    return new ProjectDocument(UNTITLED, path.resolve(PROJECT_FILENAME), data, undefined, {
-      ...launch,
-      flags: settings,
-    });
+    return new ProjectDocument(
+      UNTITLED,
+      path.resolve(PROJECT_FILENAME),
+      JSON.stringify([path.resolve(), data]),
+      data,
+      undefined,
+      {
+        ...launch,
+        flags: settings,
+      },
+    );
   }
 
   private static async at(location: string, launch: Launch): Promise<ProjectDocument> {
@@ -60,15 +75,17 @@ export class ProjectDocument {
     if (!stats) throw new UnknotError(`cannot open ${displayPath(location)}: no such file or folder`);
     if (stats.isDirectory()) {
       const [first] = await findInputFiles(location);
-      if (!first) throw new UnknotError(`${location} holds no ${PROJECT_FILENAME} and no requirements file`);
+      if (!first) throw new UnknotError(`${location} holds no ${PROJECT_FILENAME}, no requirements file and no Python`);
       return ProjectDocument.at(first, launch);
     }
     const { dir, base, name } = path.parse(location);
+    const identity: Identity = { kind: "file", path: location };
     if (base.toLowerCase().endsWith(".toml")) {
       const stored = await readProjectFile(location);
       return new ProjectDocument(
         base === PROJECT_FILENAME ? path.basename(dir) : base,
         location,
+        identity,
         stored.data,
         stored,
         launch,
@@ -79,12 +96,12 @@ export class ProjectDocument {
       path.join(dir, each),
     )) {
       if (!(await statOf(file)))
-        return new ProjectDocument(base, file, { "requirement-files": [base] }, undefined, launch);
+        return new ProjectDocument(base, file, identity, { "requirement-files": [base] }, undefined, launch);
       const stored = await readProjectFile(file);
       const listsIt = stored.data["requirement-files"]?.some(
         (each) => path.relative(path.resolve(dir, each), location) === "",
       );
-      if (listsIt) return new ProjectDocument(base, file, stored.data, stored, launch);
+      if (listsIt) return new ProjectDocument(base, file, identity, stored.data, stored, launch);
     }
     throw new UnknotError(`${base}.${PROJECT_FILENAME} does not list ${base} in its requirement-files`);
   }
@@ -113,6 +130,36 @@ export class ProjectDocument {
     ];
   }
 
+  /** Every file that it leads to, and the lists among them as they are on disk. */
+  async files(): Promise<{ paths: Set<string>; lists: (ListFile & { text: string })[] }> {
+    const isNew = typeof this.identity === "object" && this.identity.kind === "new";
+    const { paths, lists } = await filesBehind(
+      this.sources(this.draft),
+      isNew ? { [path.join(this.folder, NEW_LIST)]: "" } : {},
+    );
+    return { paths, lists: [...lists.values()] };
+  }
+
+  /** Gives a new list its file. Its rules and target go into a project beside that. */
+  async saveAs(location: string, draft: Draft): Promise<Source> {
+    const file = path.resolve(this.folder, location);
+    if (file.toLowerCase().endsWith(".toml"))
+      throw new UnknotError("a list of requirements needs a name such as requirements.txt");
+    if (await statOf(file)) throw new UnknotError(`${displayPath(file)} exists already; choose another name`);
+    if (!(await statOf(path.dirname(file)))) throw new UnknotError(`there is no folder ${path.dirname(file)}`);
+    await writeAtomically(file, draft.files?.[path.join(this.folder, NEW_LIST)] ?? "");
+    try {
+      const document = await ProjectDocument.at(file, this.launch);
+      const rules = [...document.draft.rules, ...draft.rules];
+      const own = { ...document.draft, rules, target: draft.target };
+      if (!isDeepStrictEqual(own, document.draft)) await document.save(own, document.draft);
+    } catch (error) {
+      await rm(file);
+      throw error;
+    }
+    return { kind: "file", path: file };
+  }
+
   /** A project that forgot its index would look for private names on the public one. */
   private launchIndex(): NonNullable<ProjectData["index"]> {
     const { url, "extra-urls": extras, "find-links": links, "no-index": noIndex } = this.launch.flags.index ?? {};
@@ -132,12 +179,17 @@ export class ProjectDocument {
 
   /** `saved` is the draft as the page last read or wrote it. If the file says otherwise now, someone else edited it. */
   async save(draft: Draft, saved: Draft): Promise<void> {
+    // Everything is worked out before anything is written, so that a refusal changes nothing.
+    const contents: Map<string, string | Buffer> = await editedLists(draft, saved, (await this.files()).paths);
+    const onlyLists = contents.size > 0 && !this.isUntitled && isSame({ ...draft, files: {} }, { ...saved, files: {} });
+    if (!onlyLists) contents.set(this.file, await this.textFor(draft, saved));
+    for (const [file, content] of contents) await writeAtomically(file, content);
+  }
+
+  private async textFor(draft: Draft, saved: Draft): Promise<string> {
     const content = ({ requirements, rules }: Draft): unknown => JSON.parse(JSON.stringify({ requirements, rules }));
-    if (this.stored ? !isDeepStrictEqual(content(this.draft), content(saved)) : await statOf(this.file)) {
-      throw new UnknotError(
-        `${displayPath(this.file)} was not saved: it holds changes that were not made in this window. Read the files again to merge them with yours`,
-      );
-    }
+    if (this.stored ? !isDeepStrictEqual(content(this.draft), content(saved)) : await statOf(this.file))
+      throw changedElsewhere(this.file);
     const unlessEmpty = <T extends object>(value: T): T | undefined => (Object.keys(value).length ? value : undefined);
     const target = isDeepStrictEqual(draft.target, saved.target) ? this.data.target : unlessEmpty(draft.target);
     const data = {
@@ -150,6 +202,6 @@ export class ProjectDocument {
     } as const;
     // Loaded late: terminal commands open documents too, and never save one.
     const { projectText } = await import("../engine/inputs/project-writer");
-    await writeAtomically(this.file, projectText(this.file, data, this.stored?.text));
+    return projectText(this.file, data, this.stored?.text);
   }
 }

@@ -1,4 +1,4 @@
-import type { MenuCommand } from "../../shared/protocol/api";
+import type { MenuCommand } from "../../shared/protocol/commands";
 import type { Params } from "../../shared/protocol/schemas";
 
 /** The variable in which `unknot open` hands its arguments to Electron, so that no credential shows in a process list. */

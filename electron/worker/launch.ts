@@ -5,7 +5,7 @@ import { projectSchema } from "../engine/inputs/project-file";
 
 /** What the command line gave, with the input flags put in the shape of a project. */
 export const launchSchema = z.object({
-  /** A project, a requirements file, or a folder that holds one. */
+  /** A project, a requirements file, a folder that holds one, or an environment. */
   path: z.string().optional(),
   flags: projectSchema.default({}),
   /** The interpreter or environment to resolve for. */
@@ -17,4 +17,9 @@ export type Launch = z.infer<typeof launchSchema>;
 
 export function flagSource({ flags }: Launch): InputSource {
   return { data: flags, folder: path.resolve(), originOf: () => ({ source: "the command line" }) };
+}
+
+/** npm runs a script in its package's folder, and says here where the user was. */
+export function workingFolder(): string {
+  return path.resolve(process.env.INIT_CWD ?? ".");
 }

@@ -2,25 +2,19 @@ import { randomUUID } from "node:crypto";
 import path from "node:path";
 import { getOrCreate } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
-import type { Resolution } from "../../shared/model/resolution";
-import { markerHolds } from "../../shared/packaging/marker";
-import type { Target } from "../../shared/packaging/target";
-import type { Api, CallOptions, Channel, InputLine, Opened, Results, Solved, Welcome } from "../../shared/protocol/api";
-import type { Document, Params, Source, TargetChoice } from "../../shared/protocol/schemas";
+import type { Api, CallOptions, Channel, FoundEnvironment, Opened, Results, Welcome } from "../../shared/protocol/api";
+import type { Arrangement, Document, Params, Source } from "../../shared/protocol/schemas";
 import { serveApi } from "../../shared/protocol/server";
 import { withoutCredentials } from "../../shared/text";
 import { Engine } from "../engine/engine";
-import { gatherInputs } from "../engine/inputs/gather";
-import type { Inputs, UserRequirement } from "../engine/inputs/inputs";
 import type { InstallJob } from "../engine/install/plan";
-import { openInterpreter } from "../engine/python/interpreter";
-import { chooseTarget } from "../engine/python/target";
-import { publicRule } from "../engine/resolve/explain/wording";
-import { DEFAULT_FIX_BUDGET_MS, type SolveOptions } from "../engine/resolve/resolve";
+import { findEnvironments } from "../engine/python/discover";
 import { describeError } from "../engine/system/files";
-import { DRAFT_ORIGIN, findInputFiles, ProjectDocument } from "./document";
-import type { Launch } from "./launch";
-import { resolveSample, SAMPLE } from "./sample";
+import { findInputFiles, ProjectDocument } from "./document";
+import { type Launch, workingFolder } from "./launch";
+import { nextOpening, openSource } from "./opening";
+import { Solves } from "./solves";
+import { UserState } from "./user-state";
 
 /** Shows a native dialog. Only the desktop has one. */
 export type Browse = (kind: Params["browse"]) => Promise<string | null>;
@@ -29,16 +23,19 @@ const MAX_KEPT_PLANS = 8;
 
 /** The engine behind the protocol. It holds only caches and reviewed plans, so a page loses nothing if it restarts. */
 export class Workspace implements Api {
-  private readonly engine: Engine;
-  private readonly targets = new Map<string, Promise<Target>>();
-  private readonly plans = new Map<string, InstallJob>();
+  /** By whether they are offline. */
+  private readonly engines = new Map<boolean, Engine>();
+  private readonly solves: Solves;
+  private readonly state = new UserState();
+  private keeping: Promise<unknown> = Promise.resolve();
+  private readonly plans = new Map<string, { job: InstallJob; engine: Engine }>();
   private readonly installs = new Set<Promise<unknown>>();
 
   constructor(
     private readonly launch: Launch,
     private readonly showDialog?: Browse,
   ) {
-    this.engine = new Engine({ cacheDir: launch.cacheDir, offline: launch.offline });
+    this.solves = new Solves(launch, (document) => this.engineFor(document));
   }
 
   serve(channel: Channel): void {
@@ -48,14 +45,29 @@ export class Workspace implements Api {
   async welcome(): Promise<Welcome> {
     const { path: location, flags } = this.launch;
     const hasInputs = location !== undefined || flags.requirements?.length || flags["requirement-files"]?.length;
-    // npm runs a script in its package's folder, and says here where the user was.
-    const folder = path.resolve(process.env.INIT_CWD ?? ".");
+    const folder = workingFolder();
     return {
       launch: hasInputs ? { kind: "launch" } : undefined,
       folder,
       files: (await findInputFiles(folder)).map((file) => ({ path: file, name: path.basename(file) })),
       canBrowse: this.showDialog !== undefined,
+      offline: Boolean(this.launch.offline),
+      ...(await this.keeping.then(() => this.state.overview())),
     };
+  }
+
+  environments(): Promise<FoundEnvironment[]> {
+    return findEnvironments(workingFolder());
+  }
+
+  async arrange(arrangement: Arrangement): Promise<null> {
+    await this.state.arrange(arrangement);
+    return null;
+  }
+
+  async forget(source: Source): Promise<null> {
+    await this.state.forget(source);
+    return null;
   }
 
   async browse(kind: Params["browse"]): Promise<string | null> {
@@ -63,51 +75,47 @@ export class Workspace implements Api {
   }
 
   async open(source: Source): Promise<Opened> {
-    this.engine.client.forgetPages();
-    this.targets.clear();
-    if (source.kind === "sample") return SAMPLE;
-    const { name, draft, file, folder } = await ProjectDocument.open(source, this.launch);
-    return { name, draft, projectFile: file, suggestedVenv: path.join(folder, ".venv"), python: this.launch.python };
+    for (const engine of this.engines.values()) engine.client.forgetPages();
+    this.solves.forgetTargets();
+    const { opened, identity } = await openSource(source, this.launch);
+    if (typeof identity === "object") await this.state.opened(identity, opened.name);
+    await this.keeping;
+    return { ...opened, recovered: identity ? await this.state.recover(identity, opened.draft) : undefined };
   }
 
-  async resolve(document: Document, { onPartial, ...call }: CallOptions<Solved>): Promise<Solved> {
-    const [inputs, target] = await Promise.all([this.inputsOf(document), this.targetFor(document.draft.target)]);
-    const { traffic } = this.engine.client.http;
-    const before = { ...traffic };
-    const toLine = ({ text, origin, requirement }: UserRequirement): InputLine => ({
-      text,
-      origin,
-      name: requirement.name,
-      applies: markerHolds(requirement.marker, target.markers),
-      editable: origin === DRAFT_ORIGIN,
-    });
-    const toSolved = (resolution: Resolution): Solved => ({
-      resolution,
-      requirements: inputs.requirements.map(toLine),
-      constraints: inputs.constraints.map(toLine),
-      otherRules: inputs.rules
-        .filter(({ origin }) => origin !== DRAFT_ORIGIN)
-        .map((each) => ({ ...each, rule: publicRule(each) })),
-      traffic: { requests: traffic.requests - before.requests, bytes: traffic.bytes - before.bytes },
-    });
-    const options: SolveOptions = {
-      ...call,
-      trace: true,
-      fixBudgetMs: DEFAULT_FIX_BUDGET_MS,
-      onPartial: (partial) => onPartial?.(toSolved(partial)),
-    };
-    const isSample = document.source.kind === "sample";
-    return toSolved(
-      await (isSample ? resolveSample(inputs, target, options) : this.engine.resolve(inputs, target, options)),
-    );
+  watch({ source, stamp }: Params["watch"], { signal }: CallOptions): Promise<Opened> {
+    return nextOpening(source, stamp, this.launch, signal);
   }
 
-  async save({ source, draft, saved }: Params["save"]): Promise<Source> {
-    if (source.kind === "sample") throw new UnknotError("The sample cannot be saved.");
-    const document = await ProjectDocument.open(source, this.launch);
-    await document.save(draft, saved);
-    return document.isUntitled ? { kind: "file", path: document.file } : source;
+  /** One at a time, so that an earlier draft cannot overtake a later one. */
+  keep({ source, draft, saved }: Params["keep"]): Promise<null> {
+    const kept = this.keeping.then(async () => {
+      await this.state.keep((await this.documentAt(source)).identity, draft, saved);
+      return null;
+    });
+    this.keeping = kept.catch(() => {});
+    return kept;
   }
+
+  async save({ source, draft, saved, as: location }: Params["save"]): Promise<Source> {
+    const document = await this.documentAt(source);
+    if (source.kind !== "new") {
+      await document.save(draft, saved);
+      await this.keep({ source, draft, saved: draft }).catch(() => {});
+      return document.isUntitled ? { kind: "file", path: document.file } : source;
+    }
+    if (location === undefined) throw new UnknotError("A new list needs a file name.");
+    const savedAs = await document.saveAs(location, draft);
+    await this.keep({ source, draft, saved: draft }).catch(() => {});
+    await this.state.opened(savedAs, path.basename(location));
+    return savedAs;
+  }
+
+  resolve: Api["resolve"] = (document, options) => this.solves.resolve(document, options);
+  preview: Api["preview"] = (document, { signal }) => this.solves.preview(document, { signal });
+  facts: Api["facts"] = (question, { signal }) => this.solves.facts(question, { signal });
+  outdated: Api["outdated"] = (question, { signal }) => this.solves.outdated(question, { signal });
+  ruleEffects: Api["ruleEffects"] = (question, options) => this.solves.ruleEffects(question, options);
 
   async review(
     { environment, ...document }: Params["review"],
@@ -115,46 +123,46 @@ export class Workspace implements Api {
   ): Promise<Results["review"]> {
     if (document.source.kind === "sample")
       throw new UnknotError("The sample holds only metadata, so it cannot be installed.");
-    const { folder } = await ProjectDocument.open(document.source, this.launch);
+    const { folder } = await this.documentAt(document.source);
     const venv = environment.venv && path.resolve(folder, environment.venv);
-    const { job, ...review } = await this.engine.review(
-      await this.inputsOf(document),
+    const { job, ...review } = await this.engineFor(document).review(
+      await this.solves.inputsOf(document),
       { ...environment, venv },
       { signal, onProgress },
     );
     if (!job) return review;
     const planId = randomUUID();
-    this.plans.set(planId, job);
+    this.plans.set(planId, { job, engine: this.engineFor(document) });
     for (const old of [...this.plans.keys()].slice(0, -MAX_KEPT_PLANS)) this.plans.delete(old);
     return { ...review, planId };
   }
 
   /** Only a plan that was reviewed can be installed, and only once. */
   async install({ planId }: Params["install"], options: CallOptions): Promise<Results["install"]> {
-    const job = this.plans.get(planId);
-    if (!job) throw new UnknotError("This plan is no longer valid; review the install again.");
+    const plan = this.plans.get(planId);
+    if (!plan) throw new UnknotError("This plan is no longer valid; review the install again.");
     this.plans.delete(planId);
-    const running = this.engine.install(job, options);
+    const running = plan.engine.install(plan.job, options);
     this.installs.add(running);
     return { warnings: await running.finally(() => this.installs.delete(running)) };
   }
 
   /** Waits for any install to finish or roll back. Closing its channel first makes it roll back. */
   async close(): Promise<void> {
-    await Promise.allSettled(this.installs);
-    this.engine.close();
+    await Promise.allSettled([...this.installs, this.keeping]);
+    await this.state.flush();
+    for (const engine of this.engines.values()) engine.close();
   }
 
-  private async inputsOf({ source, draft }: Document): Promise<Inputs> {
-    if (source.kind !== "sample") return gatherInputs((await ProjectDocument.open(source, this.launch)).sources(draft));
-    const data = { requirements: draft.requirements, rule: draft.rules };
-    return gatherInputs([{ data, folder: path.resolve(), originOf: () => DRAFT_ORIGIN }]);
+  private async documentAt(source: Source): Promise<ProjectDocument> {
+    if (source.kind === "sample") throw new UnknotError("The sample cannot be saved.");
+    if (source.kind === "environment") throw new UnknotError("An environment is not a project. Make one of it first.");
+    return ProjectDocument.open(source, this.launch);
   }
 
-  private targetFor(choice: TargetChoice): Promise<Target> {
-    const { python } = this.launch;
-    return getOrCreate(this.targets, JSON.stringify(choice), async () =>
-      chooseTarget(choice, python === undefined ? undefined : await openInterpreter(python)),
-    );
+  /** --offline on the command line is a promise that the page cannot take back. */
+  private engineFor(document: Document): Engine {
+    const offline = Boolean(this.launch.offline || document.offline);
+    return getOrCreate(this.engines, offline, () => new Engine({ cacheDir: this.launch.cacheDir, offline }));
   }
 }

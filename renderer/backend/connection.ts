@@ -1,6 +1,7 @@
 import { UnknotError } from "../../shared/errors";
-import type { Channel, MenuCommand } from "../../shared/protocol/api";
+import type { Channel } from "../../shared/protocol/api";
 import { Client } from "../../shared/protocol/client";
+import type { MenuCommand } from "../../shared/protocol/commands";
 
 interface Listeners {
   /** Also after each restart of the worker. */

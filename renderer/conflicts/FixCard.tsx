@@ -1,55 +1,73 @@
 import type { ReactElement } from "react";
-import { unique } from "../../shared/collections";
-import { type Fix, withEdits } from "../../shared/model/resolution";
+import { describeChange } from "../../shared/model/changes";
+import { canEdit, withFix } from "../../shared/model/draft";
+import type { Graph } from "../../shared/model/graph";
+import type { Fix } from "../../shared/model/resolution";
+import { describeRule } from "../../shared/model/rule";
 import type { Draft } from "../../shared/protocol/schemas";
-import { describeMoves, fixHeading, fixRisk, fixSteps } from "../../shared/reports/conflicts";
+import { MOVE_SIGNS } from "../preview/change";
 import { useStore } from "../store";
+import { isCurrent } from "../store/view";
+import { classes } from "../ui/classes";
+import { Few } from "../ui/Few";
+import { fixBadge, fixRisks, fixTitle } from "./fix-wording";
 
-export function FixCard({ fix }: { fix: Fix }): ReactElement {
-  const { edit, setRuleForm } = useStore.getState();
-  const draft = useStore((state) => state.project?.draft);
-  const lines = useStore((state) => state.solved?.requirements) ?? [];
+const MOVES_SHOWN = 5;
+
+interface Props {
+  graph: Graph;
+  fix: Fix;
+  isBest: boolean;
+  isForAll: boolean;
+}
+
+export function FixCard({ graph, fix, isBest, isForAll }: Props): ReactElement {
+  const { edit, showDialog, startPreview, attempt } = useStore.getState();
+  const project = useStore((state) => state.project);
   // A fix belongs to the draft that was solved, so it waits while a newer one is.
-  const isCurrent = useStore(({ status }) => status.kind === "idle" || status.kind === "fixing");
-  const isInDraft = fix.edits.every(
-    ({ from, origins }) => lines.filter(({ text, editable }) => editable && text === from).length === origins.length,
-  );
-  const [rule, ...otherRules] = fix.rules;
+  const isReady = useStore(isCurrent);
+  const stranger = fix.edits.flatMap(({ origins }) => origins).find((origin) => !canEdit(origin, project?.files ?? []));
+  const use = (action: (draft: Draft) => unknown) => () =>
+    attempt(async () => project && action(withFix(project.draft, project.files, fix)));
+  const { edits, rules, moves } = fix;
+  const [rule] = rules;
+  const title = fixTitle(fix, graph);
+  const steps = [
+    ...edits.map(({ from, to }) => (to ? `${from} → ${to}` : `remove ${from}`)),
+    ...rules.map(describeRule),
+  ];
+  const moved = moves.slice(0, MOVES_SHOWN).map(({ name, change }) => `${MOVE_SIGNS[change]}\u00a0${name}`);
   return (
-    <div className="card stack fix">
-      <strong>{fixHeading(fix)}</strong>
-      <ul>
-        {fixSteps(fix).map((step) => (
-          <li key={step}>
-            <code>{step}</code>
-          </li>
-        ))}
-      </ul>
-      <small>
-        {fixRisk(fix)} {describeMoves(fix)}
-      </small>
-      {draft && isInDraft ? (
-        <div className="row">
-          <button type="button" disabled={!isCurrent} onClick={() => edit(withFix(draft, fix))}>
-            Apply
+    <article className={classes("card stack fix", { best: isBest })} aria-label={title}>
+      <span className={rule ? "pill amber clip" : "pill green"}>{fixBadge(fix)}</span>
+      <strong>{title}</strong>
+      <Few items={steps} limit={3}>
+        {(shown) => shown.map((step) => <code key={step}>{step}</code>)}
+      </Few>
+      {moves.length > 0 && (
+        <small title={moves.map(describeChange).join("\n")}>
+          {moved.join(", ")}
+          {moves.length > MOVES_SHOWN && ` and ${moves.length - MOVES_SHOWN} more`}
+        </small>
+      )}
+      {rule && <small>{fixRisks(fix, graph)}</small>}
+      {stranger ? (
+        <small>This changes a line from {stranger.source}. Change it there.</small>
+      ) : (
+        <div className="row wrap">
+          <button type="button" className={isBest ? "primary" : undefined} disabled={!isReady} onClick={use(edit)}>
+            {isForAll ? "Apply all" : "Apply"}
           </button>
-          {rule && otherRules.length + fix.edits.length === 0 && (
-            <button type="button" onClick={() => setRuleForm({ rule })}>
+          <button type="button" disabled={!isReady} onClick={use((draft) => startPreview(title, draft))}>
+            Preview
+          </button>
+          {rule && steps.length === 1 && (
+            <button type="button" onClick={() => showDialog({ kind: "rule", rule })}>
               Edit…
             </button>
           )}
         </div>
-      ) : (
-        <small>Make this change in your file, then read the files again.</small>
       )}
-    </div>
+    </article>
   );
-}
-
-function withFix({ requirements, rules, target }: Draft, fix: Fix): Draft {
-  return {
-    requirements: unique(withEdits(requirements, fix.edits)),
-    rules: [...rules, ...fix.rules],
-    target: { ...target, python: fix.python ?? target.python },
-  };
 }

@@ -1,49 +1,40 @@
 import { BaseEdge, type Edge, EdgeLabelRenderer, type EdgeProps } from "@xyflow/react";
 import type { ReactElement } from "react";
-import type { Point } from "./layout";
+import { useStore } from "../store";
+import { arrowOf, curveOf, type Direction, type Route } from "./geometry";
 import type { PictureEdge } from "./picture";
 
 export type DependencyFlowEdge = Edge<
-  { edge: PictureEdge; points: Point[]; label: Point; emphasis: "lit" | "faded" | "none" },
+  { edge: PictureEdge; route: Route; direction: Direction; emphasis: "lit" | "faded" | "none" },
   "dependency"
 >;
 
-/** Leaves and reaches each point level, so that lines run along the layers. */
-function curveThrough([start = { x: 0, y: 0 }, ...rest]: Point[]): string {
-  let previous = start;
-  const curves = rest.map((point) => {
-    const middle = (previous.x + point.x) / 2;
-    const curve = `C${middle},${previous.y} ${middle},${point.y} ${point.x},${point.y}`;
-    previous = point;
-    return curve;
-  });
-  return `M${start.x},${start.y} ${curves.join(" ")}`;
-}
-
-export function DependencyEdge({
-  data,
-  sourceX,
-  sourceY,
-  targetX,
-  targetY,
-}: EdgeProps<DependencyFlowEdge>): ReactElement | null {
+export function DependencyEdge({ data }: EdgeProps<DependencyFlowEdge>): ReactElement | null {
   if (!data) return null;
-  const { edge, points, label, emphasis } = data;
-  const path = curveThrough([{ x: sourceX, y: sourceY }, ...points, { x: targetX, y: targetY }]);
+  const { edge, route, direction, emphasis } = data;
+  const { from, to, tone } = edge;
+  const { label } = route;
   return (
-    <>
-      <BaseEdge path={path} interactionWidth={0} className={`dependency ${edge.tone} ${emphasis}`} />
-      {edge.label && (edge.tone !== "plain" || emphasis === "lit") && (
+    <g className={`dependency ${tone} ${emphasis}`}>
+      <BaseEdge path={curveOf(route, direction)} interactionWidth={12} />
+      <path className="arrow" d={arrowOf(route, direction)} />
+      {edge.label && label && (
         <EdgeLabelRenderer>
-          <code
-            className={`tag ${edge.tone} ${emphasis}`}
-            title={`${edge.from} needs ${edge.to} ${edge.label}`}
-            style={{ transform: `translate(-50%, -50%) translate(${label.x}px, ${label.y}px)` }}
+          <button
+            type="button"
+            tabIndex={-1}
+            className={`tag nopan ${tone} ${emphasis}`}
+            title={`${from} needs ${to} ${edge.label}`}
+            style={{
+              maxWidth: label.width,
+              transform: `translate(-50%, 0) translate(${label.x + label.width / 2}px, ${label.y}px)`,
+            }}
+            onClick={() => useStore.getState().select({ kind: "edge", from, to })}
           >
             {edge.label}
-          </code>
+          </button>
         </EdgeLabelRenderer>
       )}
-    </>
+    </g>
   );
 }

@@ -1,84 +1,95 @@
 import "@xyflow/react/dist/base.css";
 import "./graph.css";
+import "./package-node.css";
 import { ReactFlowProvider } from "@xyflow/react";
-import { type ReactElement, useMemo } from "react";
+import { LayoutGrid } from "lucide-react";
+import { type ReactElement, useMemo, useRef, useState } from "react";
 import type { Graph } from "../../shared/model/graph";
+import { ViewBar } from "../shell/ViewBar";
 import { useStore } from "../store";
-import { currentConflict, type Scope, selectedName } from "../store/view";
+import { selectedName } from "../store/view";
+import { IconButton } from "../ui/IconButton";
 import { Canvas } from "./Canvas";
-import { DRAWS_WHOLE_UP_TO, defaultScope, linksAround, linksOf, toPicture } from "./picture";
+import { KEY_HELP, onCanvasKey } from "./keys";
+import type { Picture } from "./picture";
+import { ScopePicker } from "./ScopePicker";
+import { causeLinks, type Link, pathLinks } from "./scope";
 import { useLayout } from "./use-layout";
+import { drawsAll, usePicture } from "./use-picture";
 
-export function GraphView({ graph }: { graph: Graph }): ReactElement {
-  const { setScope } = useStore.getState();
-  const chosen = useStore((state) => state.scope);
+export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }): ReactElement {
+  const selection = useStore((state) => state.selection);
   const selected = useStore(selectedName);
-  const conflict = useStore(currentConflict);
-  const hasSelection = useStore((state) => state.selection !== undefined);
-  const canDrawAll = graph.packages.size <= DRAWS_WHOLE_UP_TO;
+  const [tidied, setTidied] = useState(0);
+  const canvas = useRef<HTMLDivElement>(null);
+  const request = usePicture(graph, tidied);
+  const placed = useLayout(request, canvas);
+  const { framing, picture, isPreview } = request;
+  const { scope, conflict } = framing;
 
-  const { scope, picture } = useMemo(() => {
-    const isPossible = (each: Scope): boolean =>
-      each.kind === "package"
-        ? graph.dependentsOf(each.name).length > 0
-        : { all: canDrawAll, requested: true, conflict: conflict !== undefined }[each.kind];
-    const wanted = chosen && isPossible(chosen) ? chosen : defaultScope(graph);
-    const drawn = toPicture(graph, wanted, conflict);
-    if (!selected || drawn.nodes.some(({ name }) => name === selected)) return { scope: wanted, picture: drawn };
-    const around: Scope = { kind: "package", name: selected };
-    return { scope: around, picture: toPicture(graph, around, conflict) };
-  }, [graph, chosen, selected, conflict, canDrawAll]);
+  const isFocus = "name" in scope && scope.kind !== "paths";
+  const paths = useMemo(() => (selected ? pathLinks(framing.graph, selected) : undefined), [framing.graph, selected]);
+  const lit = useMemo((): Link[] | undefined => {
+    if (isPreview) return undefined;
+    if (selection?.kind === "edge") return [selection];
+    if (paths)
+      return isFocus && scope.name === selected ? undefined : [...paths, ...graph.dependenciesOf(selected ?? "")];
+    return conflict && (selection?.kind === "conflict" || scope.kind === "conflict") ? causeLinks(conflict) : undefined;
+  }, [graph, scope, conflict, selection, selected, paths, isPreview, isFocus]);
+  const hidesPaths = selected && paths && !isPreview && !isFocus && !drawsAll(picture, paths);
+  const anchor = "name" in scope ? scope.name : conflict?.package;
 
-  const lit = useMemo(() => {
-    if (selected) return linksAround(graph, selected);
-    return hasSelection && conflict ? linksOf(conflict) : undefined;
-  }, [graph, selected, conflict, hasSelection]);
-
-  const placed = useLayout(picture);
-  const focus = scope.kind === "package" ? scope.name : selected;
-  const scopes: [Scope, string, boolean][] = [
-    [{ kind: "all" }, canDrawAll ? "everything" : "everything (too large)", canDrawAll],
-    [{ kind: "requested" }, "your requirements", true],
-    [{ kind: "conflict" }, "around the conflict", conflict !== undefined],
-    [{ kind: "package", name: focus ?? "" }, `around ${focus ?? "the selected package"}`, focus !== undefined],
-  ];
   return (
-    <div className="graph">
-      <div className="graph-bar row spread">
-        <Legend />
-        <select
-          aria-label="Part of the graph"
-          value={scope.kind}
-          onChange={(event) => setScope(scopes[event.target.selectedIndex]?.[0])}
-        >
-          {scopes.map(([{ kind }, label, enabled]) => (
-            <option key={kind} value={kind} disabled={!enabled}>
-              Show: {label}
-            </option>
-          ))}
-        </select>
-      </div>
-      <div className="graph-canvas" aria-busy={!placed?.isCurrent}>
+    <div className="view graph" inert={!isShown}>
+      {isShown && (
+        <ViewBar>
+          <ScopePicker framing={framing} selected={selected} />
+          <IconButton icon={LayoutGrid} label="Lay the graph out afresh" onClick={() => setTidied(tidied + 1)} />
+        </ViewBar>
+      )}
+      <div
+        ref={canvas}
+        className="graph-canvas"
+        role="application"
+        aria-label={`Dependency graph. ${KEY_HELP}`}
+        aria-busy={placed?.picture !== picture}
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: the graph is one stop, and the arrow keys move within it
+        tabIndex={0}
+        onKeyDown={(event) => placed && onCanvasKey(event, placed, selected)}
+      >
         {placed && (
           <ReactFlowProvider>
-            <Canvas {...placed} selected={selected} lit={lit} />
+            <Canvas placed={placed} selected={selected} anchor={anchor} lit={lit} />
           </ReactFlowProvider>
         )}
-        {picture.nodes.length === 0 && (
-          <p className="graph-note">No requirement applies to this target. Add one on the left.</p>
+        {hidesPaths && (
+          <button type="button" className="graph-offer" onClick={() => useStore.getState().reveal(selected)}>
+            Show the paths to {selected}
+          </button>
         )}
-        {!placed?.isCurrent && <p className="graph-note slow">Laying out the graph…</p>}
+        {picture.nodes.length === 0 && graph.packages.size > 0 && <p className="graph-note">No package changes.</p>}
+        {placed?.picture !== picture && <p className="graph-note slow">Laying out {picture.nodes.length} packages…</p>}
+        <span className="unseen" role="status">
+          {selected}
+        </span>
       </div>
+      <Legend graph={framing.graph} picture={picture} />
     </div>
   );
 }
 
-function Legend(): ReactElement {
+function Legend({ graph, picture: { nodes, edges } }: { graph: Graph; picture: Picture }): ReactElement {
+  const hasChanges = [...nodes, ...edges].some(({ tone }) => tone === "changed" || tone === "removed");
+  const shown = nodes.filter(({ name }) => graph.packages.has(name)).length;
   return (
-    <ul className="legend row wrap">
-      <li className="requested">you ask for it</li>
-      <li className="conflict">conflict</li>
-      <li className="overruled">overruled</li>
+    <ul className="legend row" aria-label="Legend">
+      <li className="requested">{graph.isEnvironment ? "top level" : "you ask for it"}</li>
+      <li className="conflict">{graph.isEnvironment ? "not met" : "conflict"}</li>
+      {!graph.isEnvironment && <li className="overruled">overruled</li>}
+      {hasChanges && <li className="changed">changed</li>}
+      <li className="tally">
+        {shown} of {graph.packages.size} drawn
+      </li>
     </ul>
   );
 }

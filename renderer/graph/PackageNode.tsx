@@ -2,41 +2,58 @@ import { Handle, type Node, type NodeProps, Position } from "@xyflow/react";
 import type { ReactElement } from "react";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
+import { classes } from "../ui/classes";
+import { Elided } from "../ui/Elided";
 import type { PictureNode } from "./picture";
 
 export type PackageFlowNode = Node<{ node: PictureNode; isSelected: boolean; isFaded: boolean }, "package">;
 
 export function PackageNode({ data: { node, isSelected, isFaded } }: NodeProps<PackageFlowNode>): ReactElement {
-  const { select, setScope } = useStore.getState();
-  const { name, caption, tone, requested, demand, folded } = node;
-  const classes = ["package", tone, requested && "requested", isSelected && "selected", isFaded && "faded"];
+  const { select, reveal, setFold } = useStore.getState();
+  const { name, caption, tone, requested, demand, folded, unfolded } = node;
+  const unfold = `Unfold ${count(folded, "dependency", "dependencies")} of ${name}`;
   return (
-    <div className={classes.filter(Boolean).join(" ")}>
+    <div className={classes("package", tone, { requested, selected: isSelected, faded: isFaded })}>
       <Handle type="target" position={Position.Left} isConnectable={false} />
       <button
         type="button"
+        tabIndex={-1}
         className="package-body"
-        title={name}
+        title={`${name} ${caption}`}
+        aria-label={`${name} ${caption}`}
         aria-pressed={isSelected}
         onClick={() => select({ kind: "package", name })}
+        onDoubleClick={() => reveal(name)}
       >
-        <strong>{name}</strong>
+        <strong className={name.length > 19 ? "long" : undefined}>
+          <Elided text={name} />
+        </strong>
         <span>{caption}</span>
       </button>
-      {folded > 0 && (
-        <button
-          type="button"
-          className="pill"
-          title={`Show ${count(folded, "more dependency", "more dependencies")} of ${name}`}
-          onClick={() => {
-            select({ kind: "package", name });
-            setScope({ kind: "package", name });
-          }}
-        >
-          +{folded}
-        </button>
+      <span className="folds">
+        {unfolded > 0 && (
+          <button
+            type="button"
+            tabIndex={-1}
+            className="pill fold"
+            title={`Fold ${name}`}
+            aria-label={`Fold ${name}`}
+            onClick={() => setFold(name, false)}
+          >
+            −
+          </button>
+        )}
+        {folded > 0 && (
+          <button type="button" tabIndex={-1} className="pill" title={unfold} onClick={() => setFold(name, true)}>
+            +{folded}
+          </button>
+        )}
+      </span>
+      {demand && (
+        <code className="tag conflict demand" title={`You ask for ${name}${demand}`}>
+          you ask {demand}
+        </code>
       )}
-      {demand && <code className="tag conflict demand">you ask {demand}</code>}
       <Handle type="source" position={Position.Right} isConnectable={false} />
     </div>
   );

@@ -1,9 +1,14 @@
+// How the links that are drawn look.
 import { groupBy, unique } from "../../shared/collections";
+import { tryParse } from "../../shared/errors";
 import { type Graph, isDropped } from "../../shared/model/graph";
 import type { Cause, Conflict, Dependency } from "../../shared/model/resolution";
-import type { Scope } from "../store/view";
+import { lowerBoundsFirst } from "../../shared/packaging/bounds";
+import { formatSpecifier, parseSpecifier } from "../../shared/packaging/specifier";
+import { moveCaption } from "../preview/change";
+import { edgeId, type Framing, type Link, linksIn, namesIn, withFolds } from "./scope";
 
-export type Tone = "plain" | "conflict" | "overruled";
+export type Tone = "plain" | "conflict" | "overruled" | "changed" | "removed";
 
 export interface PictureNode {
   name: string;
@@ -13,8 +18,9 @@ export interface PictureNode {
   requested: boolean;
   /** What the user's own lines say of it, where they clash here. */
   demand?: string;
-  /** How many of its dependencies are not drawn. */
+  /** How many of its dependencies are not drawn, and how many are. */
   folded: number;
+  unfolded: number;
 }
 
 export interface PictureEdge {
@@ -31,99 +37,97 @@ export interface Picture {
   edges: PictureEdge[];
 }
 
-/** Beyond this a whole graph is a hairball, so it opens folded or around the conflict. */
-const OPENS_WHOLE_UP_TO = 40;
-export const DRAWS_WHOLE_UP_TO = 250;
-export const PATHS_SHOWN = 10;
-
-export function defaultScope(graph: Graph): Scope {
-  if (graph.packages.size <= OPENS_WHOLE_UP_TO) return { kind: "all" };
-  return { kind: graph.resolution.conflicts.length ? "conflict" : "requested" };
-}
-
-export function edgeId(from: string | null, to: string): string {
-  return `${from ?? ""}→${to}`;
-}
-
-type Link = Pick<Dependency, "from" | "to">;
 type DependencyCause = Extract<Cause, { kind: "dependency" }>;
 
-export function linksOf({ causes }: Conflict): Link[] {
-  return causes.map((cause) => ({ from: cause.kind === "dependency" ? cause.from : null, to: cause.package }));
+export function readable(specifier: string): string {
+  return tryParse(() => formatSpecifier(lowerBoundsFirst(parseSpecifier(specifier, "lenient")))) ?? specifier;
 }
 
-export function linksAround(graph: Graph, name: string): Link[] {
-  const dropped = graph.dependentsOf(name).filter(isDropped);
-  return [...graph.why(name, PATHS_SHOWN).paths.flat(), ...dropped, ...graph.dependenciesOf(name)];
-}
-
-function linksIn(scope: Scope, graph: Graph, conflict: Conflict | undefined): Link[] {
-  switch (scope.kind) {
-    case "all":
-      // A conflict may run through releases that the best effort did not pick.
-      return [...graph.resolution.dependencies, ...graph.resolution.conflicts.flatMap(linksOf)];
-    case "requested":
-      return graph.dependenciesOf(null);
-    case "conflict":
-      return conflict ? linksOf(conflict) : [];
-    case "package":
-      return linksAround(graph, scope.name);
-  }
-}
-
-export function toPicture(graph: Graph, scope: Scope, conflict: Conflict | undefined): Picture {
-  const links = linksIn(scope, graph, conflict);
+export function toPicture(framing: Framing, folds: ReadonlyMap<string, boolean>): Picture {
+  const { graph, scope, conflict } = framing;
+  const links = withFolds(linksIn(framing), graph, folds);
   const conflicts = scope.kind === "conflict" && conflict ? [conflict] : graph.resolution.conflicts;
   const clashing = new Map(
-    conflicts.flatMap(({ causes }) =>
-      causes.flatMap((cause) =>
-        cause.kind === "dependency" ? [[edgeId(cause.from, cause.package), cause] as const] : [],
+    conflicts
+      .flatMap(({ causes }) => causes)
+      .flatMap((cause) =>
+        cause.kind === "dependency" ? [[edgeId({ ...cause, to: cause.package }), cause] as const] : [],
       ),
-    ),
   );
+  const pairs = new Map(
+    links.filter(({ from, to }) => from !== null && from !== to).map((link) => [edgeId(link), link]),
+  );
+  // A fixed order gives the same layout from one run to the next.
+  const edges = [...pairs]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([id, link]) => ({ id, from: link.from ?? "", to: link.to, ...edgeLook(link, clashing.get(id), framing) }));
   const conflictsAt = groupBy(conflicts, (each) => each.package);
-
-  const edges = new Map<string, PictureEdge>();
-  for (const { from, to } of links) {
-    const id = edgeId(from, to);
-    if (from !== null && from !== to)
-      edges.set(id, {
-        id,
-        from,
-        to,
-        ...edgeLook(
-          graph.dependenciesOf(from).filter((each) => each.to === to),
-          clashing.get(id),
-        ),
-      });
-  }
-  // A fixed order gives the same layout from one solve to the next.
-  const names = unique(links.flatMap(({ from, to }) => (from === null ? [to] : [from, to]))).sort();
-  const nodes = names.map((name): PictureNode => {
-    const chosen = graph.packages.get(name);
-    const dependents = graph.dependentsOf(name);
-    const causes = conflictsAt.get(name)?.flatMap((each) => each.causes);
-    const demands = causes?.flatMap(
-      (cause) => (cause.package === name && "specifier" in cause && cause.specifier) || [],
-    );
-    const isLeftOut = !chosen && dependents.length > 0 && dependents.every(isDropped);
+  const nodes = [...namesIn(links)].sort().map((name): PictureNode => {
+    const needs = unique(graph.dependenciesOf(name).map(({ to }) => to)).filter((to) => to !== name);
+    const unfolded = needs.filter((to) => pairs.has(edgeId({ from: name, to }))).length;
     return {
       name,
-      caption: causes ? "✕ no version fits" : (chosen?.version ?? (isLeftOut ? "dropped by a rule" : "not chosen")),
-      tone: causes ? "conflict" : isLeftOut ? "overruled" : "plain",
-      requested: dependents.some(({ from }) => from === null),
-      demand: demands?.length ? unique(demands).join(" and ") : undefined,
-      folded: unique(graph.dependenciesOf(name).map(({ to }) => to)).filter((to) => !edges.has(edgeId(name, to)))
-        .length,
+      ...nodeLook(name, conflictsAt.get(name), framing),
+      requested: graph.dependentsOf(name).some(({ from }) => from === null),
+      folded: needs.length - unfolded,
+      unfolded,
     };
   });
-  return { nodes, edges: [...edges.keys()].sort().flatMap((id) => edges.get(id) ?? []) };
+  return { nodes, edges };
 }
 
-function edgeLook(declared: Dependency[], cause: DependencyCause | undefined): Pick<PictureEdge, "tone" | "label"> {
-  const label = unique(declared.map(({ specifier }) => specifier).filter(Boolean)).join(",");
-  if (cause) return { tone: "conflict", label: label || cause.declarations.at(-1)?.specifier || "any" };
+function conflictCaption(graph: Graph, name: string): string {
+  const version = graph.packages.get(name)?.version;
+  return !graph.isEnvironment ? "✕ no version fits" : version ? `✕ ${version} does not fit` : "✕ missing";
+}
+
+function nodeLook(
+  name: string,
+  conflicts: Conflict[] | undefined,
+  { graph, change, isPreview }: Framing,
+): Pick<PictureNode, "caption" | "tone" | "demand"> {
+  const move = change?.moves.get(name);
+  if (conflicts) {
+    const demands = conflicts
+      .flatMap(({ causes }) => causes)
+      .flatMap((cause) => (cause.package === name && "specifier" in cause && cause.specifier) || []);
+    return {
+      caption: isPreview && move ? `✕ ${moveCaption(move)}` : conflictCaption(graph, name),
+      tone: "conflict",
+      demand: unique(demands).join(" and ") || undefined,
+    };
+  }
+  if (move) return { caption: moveCaption(move), tone: move.change === "remove" ? "removed" : "changed" };
+  const version = graph.packages.get(name)?.version;
+  if (version && change?.cleared.some((each) => each.package === name))
+    return { caption: `✓ ${version} fits`, tone: "changed" };
+  if (version) return { caption: version, tone: "plain" };
+  const dependents = graph.dependentsOf(name);
+  return dependents.length > 0 && dependents.every(isDropped)
+    ? { caption: "dropped by a rule", tone: "overruled" }
+    : { caption: "not chosen", tone: "plain" };
+}
+
+function declarationsIn(graph: Graph, { from, to }: Link): Dependency[] {
+  return graph.dependenciesOf(from).filter((each) => each.to === to);
+}
+
+function labelOf(declared: readonly Dependency[]): string {
+  return readable(unique(declared.flatMap(({ specifier }) => specifier || [])).join(","));
+}
+
+function edgeLook(
+  link: Link,
+  cause: DependencyCause | undefined,
+  { graph, change }: Framing,
+): Pick<PictureEdge, "tone" | "label"> {
+  const declared = declarationsIn(graph, link);
+  const label = labelOf(declared);
+  if (cause) return { tone: "conflict", label: label || readable(cause.declarations.at(-1)?.specifier ?? "") || "any" };
   if (declared.some(({ state }) => state === "unmet")) return { tone: "conflict", label: label || "any" };
   if (declared.some(isDropped)) return { tone: "overruled", label: "dropped" };
-  return { tone: declared.some(({ state }) => state === "overruled") ? "overruled" : "plain", label };
+  if (declared.some(({ state }) => state === "overruled")) return { tone: "overruled", label };
+  if (declared.length === 0) return { tone: "removed", label };
+  const earlier = change && declarationsIn(change.before, link);
+  return { tone: earlier && (earlier.length === 0 || labelOf(earlier) !== label) ? "changed" : "plain", label };
 }

@@ -1,38 +1,88 @@
-import { useEffect, useRef, useState } from "react";
-import { type Layout, layOut, type Shape } from "./layout";
-import type { Picture } from "./picture";
+import { type RefObject, useEffect, useRef, useState } from "react";
+import { extendLayout } from "./extend-layout";
+import { type Layout, type Shape, shifted } from "./geometry";
+import { layOut } from "./layout";
+import type { Picture, PictureEdge } from "./picture";
 
-export interface Placed {
+export interface Request {
   picture: Picture;
-  layout: Layout;
-  /** False while the picture is still the one before. */
-  isCurrent: boolean;
+  /** Names what the user chose to look at. While it stays the same, so do the places of the nodes. */
+  outlook: string;
+  /** The conflict that is drawn. Another one is another outlook, but none at all is not. */
+  subject?: string;
+  folds: ReadonlyMap<string, boolean>;
+  isPreview: boolean;
 }
 
-/** Lays a picture out in a worker, and only when its shape has changed. Meanwhile the last one stays up. */
-export function useLayout(picture: Picture): Placed | undefined {
-  const request: Shape = {
-    nodes: picture.nodes.map(({ name }) => name),
-    edges: picture.edges.map(({ id, from, to }) => ({ id, from, to })),
+export interface Placed extends Request {
+  layout: Layout;
+  /** Changes whenever the nodes got new places, so that the canvas frames them again. */
+  epoch: number;
+  /** The node that was folded or unfolded, and has stayed where it was. */
+  pinned?: string;
+}
+
+/** Among many edges, long plain labels are cut, to keep the layers close. */
+function labelWidthOf({ label, tone }: PictureEdge, among: number): number {
+  return label ? Math.min(Math.ceil(label.length * 7 + 13), tone === "plain" && among > 12 ? 112 : 182) : 0;
+}
+
+function shapeOf({ nodes, edges }: Picture): Shape {
+  return {
+    nodes: nodes.map(({ name }) => name),
+    edges: edges.map((edge) => ({
+      id: edge.id,
+      from: edge.from,
+      to: edge.to,
+      labelWidth: labelWidthOf(edge, edges.length),
+    })),
   };
-  const shape = JSON.stringify(request);
-  const [done, setDone] = useState<{ shape: string; layout: Layout }>();
-  const last = useRef<Placed>(undefined);
+}
+
+let epochs = 0;
+
+/** The last picture that has its layout. It stays up while the next is laid out. */
+export function useLayout(request: Request, canvas: RefObject<HTMLElement | null>): Placed | undefined {
+  const [placed, setPlaced] = useState<Placed>();
+  /** A preview builds on this and leaves no trace in it. */
+  const settled = useRef<Placed>(undefined);
 
   useEffect(() => {
+    const last = settled.current;
+    const finish = (next: Placed): void => {
+      if (!request.isPreview) settled.current = next;
+      setPlaced(next);
+    };
+    const shape = shapeOf(request.picture);
+    const isSameOutlook =
+      last?.outlook === request.outlook && (!request.subject || !last.subject || request.subject === last.subject);
+    const isRefolded = isSameOutlook && last.folds !== request.folds;
+    const extended = isSameOutlook && !isRefolded && extendLayout(last.layout, shape);
+    if (last && extended) return finish({ ...request, layout: extended, epoch: last.epoch });
+
     const controller = new AbortController();
-    layOut(JSON.parse(shape), controller.signal).then(
-      (layout) => setDone({ shape, layout }),
+    const size = { width: canvas.current?.clientWidth ?? 0, height: canvas.current?.clientHeight ?? 0 };
+    const pinned = isRefolded ? [...request.folds.keys()].at(-1) : undefined;
+    layOut(shape, size, controller.signal, pinned && last?.layout.direction ? last.layout.direction : undefined).then(
+      (layout) => {
+        if (controller.signal.aborted) return;
+        const [was, is] = [last?.layout, layout].map((each) => (pinned ? each?.positions.get(pinned) : undefined));
+        if (last && was && is)
+          finish({
+            ...request,
+            layout: shifted(layout, { x: was.x - is.x, y: was.y - is.y }),
+            epoch: last.epoch,
+            pinned,
+          });
+        else finish({ ...request, layout, epoch: ++epochs });
+      },
       // Thrown from an update, it reaches the pane's error boundary.
       (error: unknown) =>
-        setDone(() => {
+        setPlaced(() => {
           throw error;
         }),
     );
     return () => controller.abort();
-  }, [shape]);
-
-  if (done?.shape !== shape) return last.current && { ...last.current, isCurrent: false };
-  last.current = { picture, layout: done.layout, isCurrent: true };
-  return last.current;
+  }, [request, canvas]);
+  return placed;
 }

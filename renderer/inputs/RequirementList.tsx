@@ -1,148 +1,137 @@
 import "./inputs.css";
-import { Trash2 } from "lucide-react";
-import { type ReactElement, useState } from "react";
-import { messageOf } from "../../shared/errors";
-import { type Conflict, describeOrigin } from "../../shared/model/resolution";
-import { parseRequirement } from "../../shared/packaging/requirement";
+import { FileText, Pencil, Trash2 } from "lucide-react";
+import { type ReactElement, useMemo } from "react";
+import { canEdit } from "../../shared/model/draft";
+import type { Graph } from "../../shared/model/graph";
+import { describeOrigin, type Origin } from "../../shared/model/resolution";
 import type { InputLine } from "../../shared/protocol/api";
-import type { Draft } from "../../shared/protocol/schemas";
+import { MOVE_SIGNS } from "../preview/change";
 import { useStore } from "../store";
-import { selectedName } from "../store/view";
+import type { OpenProject } from "../store/project";
+import { currentIndex, isCurrent, selectedName } from "../store/view";
+import { Elided } from "../ui/Elided";
 import { IconButton } from "../ui/IconButton";
+import { Cell, Rows } from "../ui/Rows";
+import { Section } from "../ui/Section";
+import { withoutLine } from "./line-edits";
 
-export function RequirementList({ draft }: { draft: Draft }): ReactElement {
-  const solved = useStore((state) => state.solved);
-  const [adding, setAdding] = useState(false);
-  const setRequirements = (requirements: string[]): void => useStore.getState().edit({ requirements });
-  const answered = solved?.requirements ?? [];
-  const fromFiles = answered.filter((line) => !line.editable);
-  // Listed from the draft, so that a line that makes the solve fail can still be removed.
-  const own = draft.requirements.map(
-    (text) => answered.find((line) => line.editable && line.text === text.trim()) ?? { text },
+/** In a longer list, the lines that clash would be out of sight, so they come first. */
+const KEEPS_ORDER_UP_TO = 20;
+
+export function RequirementList({ project }: { project: OpenProject }): ReactElement {
+  const { showDialog } = useStore.getState();
+  const requirements = useStore((state) => state.solved?.requirements) ?? [];
+  const constraints = useStore((state) => state.solved?.constraints) ?? [];
+  const graph = useStore((state) => state.graph);
+  const tools = (
+    <>
+      <IconButton icon={FileText} label="Edit as text" onClick={() => showDialog({ kind: "text" })} />
+      <button
+        type="button"
+        className="link"
+        aria-label="Add requirement"
+        onClick={() => showDialog({ kind: "requirement", text: "" })}
+      >
+        + Add
+      </button>
+    </>
   );
-  const isInConflict = (line: InputLine): boolean => conflictCausedBy(solved?.resolution.conflicts, line) >= 0;
-  // In a long list the lines that clash would be out of sight.
-  if (fromFiles.length > 20) fromFiles.sort((a, b) => Number(isInConflict(b)) - Number(isInConflict(a)));
   return (
     <>
-      <section className="stack requirements">
-        <div className="row spread">
-          <h3>Requirements</h3>
-          <button type="button" className="link" aria-label="Add requirement" onClick={() => setAdding(!adding)}>
-            + Add
-          </button>
-        </div>
-        {adding && (
-          <AddRequirement
-            onAdd={(text) => setRequirements([...new Set([...draft.requirements, text])])}
-            onDone={() => setAdding(false)}
-          />
+      <Section heading="Requirements" tools={tools} className="list">
+        {graph && requirements.length > 0 && (
+          <Lines label="Requirements" lines={requirements} project={project} graph={graph} />
         )}
-        <ul className="lines">
-          {own.map((line, i) => (
-            <Line
-              key={line.text}
-              line={line}
-              onRemove={() => setRequirements(draft.requirements.filter((_, other) => other !== i))}
-            />
-          ))}
-          {fromFiles.map((line) => (
-            <Line key={`${describeOrigin(line.origin)} ${line.text}`} line={line} />
-          ))}
-        </ul>
-      </section>
-      {solved && solved.constraints.length > 0 && (
-        <section className="stack requirements">
-          <h3>Constraints</h3>
-          <ul className="lines">
-            {solved.constraints.map((line) => (
-              <Line key={describeOrigin(line.origin)} line={line} />
-            ))}
-          </ul>
-        </section>
+        {graph && requirements.length === 0 && <small>None yet.</small>}
+      </Section>
+      {graph && constraints.length > 0 && (
+        <Section heading="Constraints" className="list short">
+          <Lines label="Constraints" lines={constraints} project={project} graph={graph} />
+        </Section>
       )}
     </>
   );
 }
 
-/** The position of the first conflict that this line is a cause of, or -1. */
-function conflictCausedBy(conflicts: readonly Conflict[] = [], { text, origin }: InputLine): number {
-  return conflicts.findIndex(({ causes }) =>
-    causes.some(
-      (cause) =>
-        "requirement" in cause && cause.requirement === text && describeOrigin(cause.origin) === describeOrigin(origin),
-    ),
-  );
+const keyOf = (text: string, origin: Origin): string => `${describeOrigin(origin)} ${text}`;
+
+interface LinesProps {
+  label: string;
+  lines: InputLine[];
+  project: OpenProject;
+  graph: Graph;
 }
 
-function Line({ line, onRemove }: { line: InputLine | { text: string }; onRemove?(): void }): ReactElement {
-  const known = "name" in line ? line : undefined;
-  const graph = useStore((state) => state.graph);
-  const isSelected = useStore((state) => known !== undefined && selectedName(state) === known.name);
-  const conflict = known ? conflictCausedBy(graph?.resolution.conflicts, known) : -1;
-  const outcome = known && (known.applies ? graph?.packages.get(known.name)?.version : "not for this target");
-  const select = (): void =>
-    known &&
-    useStore
-      .getState()
-      .select(conflict >= 0 ? { kind: "conflict", index: conflict } : { kind: "package", name: known.name });
-  return (
-    <li className={`line ${conflict >= 0 ? "red" : ""} ${isSelected ? "selected" : ""}`}>
-      <button type="button" title={known && `${known.text} (${describeOrigin(known.origin)})`} onClick={select}>
-        <code>{line.text}</code>
-        {conflict >= 0 ? (
-          <span role="img" aria-label="in conflict">
-            ✕
-          </span>
-        ) : (
-          <small>{outcome}</small>
-        )}
-      </button>
-      {onRemove && <IconButton icon={Trash2} label={`Remove ${line.text}`} onClick={onRemove} />}
-    </li>
-  );
-}
+function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
+  const { edit, attempt, showDialog, showConflict, reveal } = useStore.getState();
+  const selected = useStore(selectedName);
+  const moves = useStore((state) => state.change?.moves);
+  const isReady = useStore(isCurrent);
+  const rows = useMemo(() => {
+    const causing = graph.resolution.conflicts.map(
+      ({ causes }) =>
+        new Set(causes.flatMap((cause) => ("requirement" in cause ? keyOf(cause.requirement, cause.origin) : []))),
+    );
+    const all = lines.map((line) => ({
+      line,
+      conflicts: causing.flatMap((keys, index) => (keys.has(keyOf(line.text, line.origin)) ? index : [])),
+    }));
+    const clashes = ({ conflicts }: (typeof all)[number]): number => Math.sign(conflicts.length);
+    return all.length > KEEPS_ORDER_UP_TO ? all.sort((a, b) => clashes(b) - clashes(a)) : all;
+  }, [lines, graph]);
 
-function AddRequirement({ onAdd, onDone }: { onAdd(text: string): void; onDone(): void }): ReactElement {
-  const [text, setText] = useState("");
-  const [error, setError] = useState<string>();
-  function submit(): void {
-    try {
-      parseRequirement(text);
-      onAdd(text.trim());
-      onDone();
-    } catch (failure) {
-      setError(messageOf(failure));
-    }
-  }
+  const isEditable = (line: InputLine): boolean => isReady && canEdit(line.origin, project.files);
+  const change = (line: InputLine): void => showDialog({ kind: "requirement", text: line.text, line });
+  const remove = (line: InputLine): Promise<void> => attempt(async () => edit(withoutLine(project, line)));
   return (
-    <form
-      className="stack"
-      onSubmit={(event) => {
-        event.preventDefault();
-        submit();
+    <Rows
+      kind="grid"
+      label={`${label}. F2 changes a line, and Delete removes it`}
+      rows={rows}
+      isSelected={({ line }) => line.name === selected}
+      attributesOf={({ line, conflicts }) => ({
+        className: conflicts.length ? "line red" : "line",
+        title: `${line.text} (${describeOrigin(line.origin)})`,
+      })}
+      onChoose={({ line, conflicts: [first, ...others] }) => {
+        if (first === undefined) return reveal(line.name);
+        const current = currentIndex(useStore.getState());
+        showConflict(others.includes(current) ? current : first);
+      }}
+      onKey={(key, { line }) => {
+        const action = key === "F2" ? change : key === "Delete" || key === "Backspace" ? remove : undefined;
+        if (isEditable(line)) action?.(line);
+        return action !== undefined;
       }}
     >
-      <div className="row">
-        <input
-          ref={focus}
-          aria-label="New requirement"
-          placeholder="requests>=2.31"
-          value={text}
-          onChange={(event) => setText(event.target.value)}
-          onKeyDown={(event) => event.key === "Escape" && onDone()}
-        />
-        <button type="submit">Add</button>
-      </div>
-      {error && (
-        <p className="callout red" role="alert">
-          {error}
-        </p>
-      )}
-    </form>
+      {({ line, conflicts }) => {
+        const move = moves?.get(line.name);
+        const version = line.applies ? graph.packages.get(line.name)?.version : "other target";
+        return (
+          <>
+            <Cell className="clip gap">
+              <code>
+                <Elided text={line.text} />
+              </code>
+            </Cell>
+            <Cell className="outcome" aria-label={conflicts.length ? "in conflict" : undefined}>
+              {conflicts.length ? (
+                "✕"
+              ) : (
+                <small className={move && "move"}>
+                  {move && MOVE_SIGNS[move.change]} {!line.text.endsWith(`==${version}`) && version}
+                </small>
+              )}
+            </Cell>
+            {isEditable(line) && (
+              <Cell className="line-tools" onClick={(event) => event.stopPropagation()}>
+                <IconButton icon={Pencil} label={`Change ${line.text}`} tabIndex={-1} onClick={() => change(line)} />
+                <IconButton icon={Trash2} label={`Remove ${line.text}`} tabIndex={-1} onClick={() => remove(line)} />
+              </Cell>
+            )}
+          </>
+        );
+      }}
+    </Rows>
   );
-}
-
-function focus(input: HTMLInputElement | null): void {
-  input?.focus();
 }

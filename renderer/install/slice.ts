@@ -51,12 +51,12 @@ export const createInstallSlice: Slice<InstallSlice> = (set, get) => {
     chooseEnvironment: () => set({ install: { step: "choosing" } }),
 
     async review(environment) {
-      const { project } = get();
+      const { project, offline } = get();
       if (!project) return;
       set({ project: { ...project, environment } });
       await run({ step: "planning" }, undefined, async (options) => ({
         step: "reviewing",
-        review: await call("review", { source: project.source, draft: project.draft, environment }, options),
+        review: await call("review", { source: project.source, draft: project.draft, offline, environment }, options),
       }));
     },
 

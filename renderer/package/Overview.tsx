@@ -1,34 +1,64 @@
 import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model/graph";
-import { count } from "../../shared/text";
-import { PackageLink } from "./PackageLink";
+import { count, formatBytes } from "../../shared/text";
+import { useStore } from "../store";
+import { Few } from "../ui/Few";
+import { Section } from "../ui/Section";
+import { keyOf, PackageLink } from "./PackageLink";
+import { sizeOf } from "./provenance";
 
-/** What the right pane shows when the project resolves and nothing is selected. */
+const HEAVIEST_SHOWN = 6;
+
+/** What the right pane shows when there is no conflict and nothing is selected. */
 export function Overview({ graph }: { graph: Graph }): ReactElement {
   const { packages, dependencies, warnings } = graph.resolution;
-  const requested = packages.filter((each) => each.requested).length;
+  const requested = packages.filter((each) => each.requested);
   const overruled = dependencies.filter(({ state }) => state === "overruled");
+  const bytes = packages.reduce((sum, each) => sum + (sizeOf(each) ?? 0), 0);
+  const heaviest = requested
+    .map(({ name }) => ({ name, brings: graph.brings(name).size }))
+    .filter(({ brings }) => brings > 0)
+    .sort((a, b) => b.brings - a.brings)
+    .slice(0, HEAVIEST_SHOWN);
+  const [whose, verdict, where] = graph.isEnvironment
+    ? [`Nothing needs ${requested.length} of them`, "nothing broken", "on disk"]
+    : [`You ask for ${requested.length}`, "no conflict", "of wheels"];
   return (
     <>
-      <section className="stack">
-        <h3>Result</h3>
-        <h2>{packages.length ? `${count(packages.length, "package")}, no conflict` : "Nothing to resolve"}</h2>
-        <p className="muted">
-          {packages.length
-            ? `You ask for ${requested}, which ${requested === 1 ? "brings" : "bring"} in ${packages.length - requested} more. Select a package to see why it is here.`
-            : "Add a requirement on the left."}
-        </p>
-      </section>
+      <Section heading="Result">
+        <h2>{packages.length ? `${count(packages.length, "package")}, ${verdict}` : "No packages"}</h2>
+        {packages.length > 0 && (
+          <p className="muted">
+            {whose}, which {requested.length === 1 ? "brings" : "bring"} in {packages.length - requested.length} more
+            {bytes > 0 && `: ${formatBytes(bytes)} ${where} in all`}. Select a package to see why it is here.
+          </p>
+        )}
+      </Section>
+      {heaviest.length > 1 && (
+        <Section heading="What brings in most">
+          <ul>
+            {heaviest.map(({ name, brings }) => (
+              <li className="row spread" key={name}>
+                <PackageLink name={name} /> <small className="version">{count(brings, "package")}</small>
+              </li>
+            ))}
+          </ul>
+        </Section>
+      )}
       {overruled.length > 0 && (
-        <section className="stack">
-          <h3>Overruled by your rules</h3>
-          {overruled.map(({ from, to, requirement }) => (
-            <p className="card" key={`${from} ${requirement}`}>
-              {from ? <PackageLink name={from} /> : "You"} {from ? "asks" : "ask"} for <code>{requirement}</code>, and{" "}
-              {from ? "gets" : "get"} {graph.packages.get(to)?.version ?? "none"}.
-            </p>
-          ))}
-        </section>
+        <Section heading="Overruled by your rules">
+          <Few items={overruled} limit={5}>
+            {(shown) =>
+              shown.map((each) => (
+                <p className="card" key={keyOf(each)}>
+                  {each.from ? <PackageLink name={each.from} /> : "You"} {each.from ? "asks" : "ask"} for{" "}
+                  <code>{each.requirement}</code>, and {each.from ? "gets" : "get"}{" "}
+                  {graph.packages.get(each.to)?.version ?? "none"}.
+                </p>
+              ))
+            }
+          </Few>
+        </Section>
       )}
       <Warnings warnings={warnings} />
     </>
@@ -38,13 +68,29 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
 export function Warnings({ warnings }: { warnings: readonly string[] }): ReactElement | null {
   if (warnings.length === 0) return null;
   return (
-    <section className="stack">
-      <h3>Warnings</h3>
-      {warnings.map((warning) => (
-        <p className="callout" key={warning}>
-          {warning}
-        </p>
-      ))}
-    </section>
+    <Section heading="Warnings">
+      <Few items={warnings} limit={4}>
+        {(shown) => shown.map((warning) => <Warning key={warning} text={warning} />)}
+      </Few>
+    </Section>
+  );
+}
+
+/** Where a warning names a terminal command that asks about a version, the window asks that itself. */
+function Warning({ text }: { text: string }): ReactElement {
+  const [, finding, asked] = /^(.*) To see how: unknot why-not "(.*)"$/.exec(text) ?? [];
+  return (
+    <p className="callout">
+      {finding ?? text}{" "}
+      {asked && (
+        <button
+          type="button"
+          className="link"
+          onClick={() => useStore.getState().showDialog({ kind: "requirement", text: asked })}
+        >
+          Try {asked}…
+        </button>
+      )}
+    </p>
   );
 }

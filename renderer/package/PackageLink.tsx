@@ -1,10 +1,42 @@
 import type { ReactElement } from "react";
+import { isDropped } from "../../shared/model/graph";
+import type { Dependency } from "../../shared/model/resolution";
 import { useStore } from "../store";
+import { Few } from "../ui/Few";
 
 export function PackageLink({ name }: { name: string }): ReactElement {
   return (
-    <button type="button" className="link" onClick={() => useStore.getState().select({ kind: "package", name })}>
+    <button type="button" className="link" onClick={() => useStore.getState().reveal(name)}>
       {name}
     </button>
   );
+}
+
+export function PackageLinks({ names }: { names: readonly string[] }): ReactElement {
+  return (
+    <Few items={names} limit={12}>
+      {(shown) => (
+        <ul className="names row wrap">
+          {shown.map((name) => (
+            <li key={name}>
+              <PackageLink name={name} />
+            </li>
+          ))}
+        </ul>
+      )}
+    </Few>
+  );
+}
+
+export function StatePill({ state }: { state: Dependency["state"] | "dropped" }): ReactElement | null {
+  if (state === "met") return null;
+  return state === "unmet" ? <span className="pill red">✕ not met</span> : <span className="pill amber">{state}</span>;
+}
+
+export function stateOf(dependency: Dependency): Dependency["state"] | "dropped" {
+  return isDropped(dependency) ? "dropped" : dependency.state;
+}
+
+export function keyOf({ from, extra, requirement, origin }: Dependency): string {
+  return `${from} ${extra} ${requirement} ${origin?.source} ${origin?.line}`;
 }

@@ -1,28 +1,34 @@
-import { type ReactElement, useId, useState } from "react";
+import { type ReactElement, useMemo, useState } from "react";
+import { unique } from "../../shared/collections";
 import { messageOf } from "../../shared/errors";
-import { parseRule, RULE_FIELDS, RULE_KINDS, type Rule, type RuleKind } from "../../shared/model/rule";
+import { describeRule, parseRule, RULE_FIELDS, RULE_KINDS, type Rule, type RuleKind } from "../../shared/model/rule";
+import type { Draft } from "../../shared/protocol/schemas";
+import { useFacts } from "../backend/use-answer";
+import { completions, nameIn } from "../inputs/completion";
+import { RequirementField } from "../inputs/RequirementField";
+import { DraftDialog } from "../preview/DraftDialog";
 import { useStore } from "../store";
-import { Dialog } from "../ui/Dialog";
 import { Field } from "../ui/Field";
+import { Select } from "../ui/Select";
 
 const MEANINGS: Record<RuleKind, string> = {
-  relax: "Where a package depends on this project, also accept these versions. A bare name accepts any.",
-  override: "Replace every requirement on this project, your own included.",
-  constrain: "Allow only these versions of the project, if anything wants it.",
-  ignore: "Drop the dependency on this project.",
-  "no-deps": "Drop all that this package depends on.",
-  "ignore-python": "Disregard this package's Requires-Python.",
+  relax: "where a package depends on this project, also accept these versions",
+  override: "replace every requirement on this project, your own included",
+  constrain: "allow only these versions, if anything wants the project",
+  ignore: "drop the dependency on this project",
+  "no-deps": "drop all that this package depends on",
+  "ignore-python": "disregard this package's Requires-Python",
 };
+const KINDS = RULE_KINDS.map((kind) => [kind, `${kind}: ${MEANINGS[kind]}`] as const);
 
 interface Props {
   rule: Rule;
   index?: number;
-  rules: Rule[];
+  draft: Draft;
 }
 
-export function RuleForm({ rule: initial, index, rules }: Props): ReactElement {
-  const { edit, setRuleForm, graph } = useStore.getState();
-  const kindId = useId();
+export function RuleForm({ rule: initial, index, draft: current }: Props): ReactElement {
+  const graph = useStore((state) => state.graph);
   const [kind, setKind] = useState(initial.kind);
   const [subject, setSubject] = useState(initial.requirement ?? initial.package ?? "");
   const [from, setFrom] = useState(initial.from ?? "");
@@ -31,77 +37,77 @@ export function RuleForm({ rule: initial, index, rules }: Props): ReactElement {
 
   const fields = RULE_FIELDS[kind];
   const filled = (text: string): string | undefined => text.trim() || undefined;
-  const scope = fields.scoped && { from: filled(from), when: filled(when) };
-  const rule: Rule = {
-    kind,
-    [fields.subject]: subject.trim(),
-    ...scope,
-    reason: filled(reason),
-    enabled: initial.enabled,
-  };
-  const problem = problemWith(rule);
-  const names = [...(graph?.packages.keys() ?? [])];
-  const close = (): void => setRuleForm(undefined);
+  const bare: Rule = { kind, [fields.subject]: subject.trim() };
+  const scoped = { ...bare, ...(fields.scoped && { from: filled(from) }) };
+  const whole = { ...scoped, ...(fields.scoped && { when: filled(when) }) };
+  // Each field is blamed for the first error that it adds.
+  const [subjectError, fromError, whenError] = [bare, scoped, whole].map(problemWith);
+  const rule: Rule = { ...whole, reason: filled(reason), enabled: initial.enabled };
+  const written = whenError ? undefined : JSON.stringify(rule);
+  const draft = useMemo((): Draft | undefined => {
+    if (written === undefined) return undefined;
+    const rules = [...current.rules];
+    rules[index ?? rules.length] = JSON.parse(written);
+    return { ...current, rules };
+  }, [current, index, written]);
+
+  const [name, declarer] = [nameIn(subject), nameIn(from)];
+  const names = useMemo(() => graph?.names() ?? [], [graph]);
+  const declarers = unique(graph?.dependentsOf(name ?? "").flatMap((each) => each.from ?? []) ?? []);
+  const { answer: declarerFacts } = useFacts(declarer && graph?.has(declarer) ? declarer : undefined);
+  const isStranger = declarer !== undefined && declarers.length > 0 && !declarers.includes(declarer);
+
+  function changeKind(next: RuleKind): void {
+    if (RULE_FIELDS[next].subject === "package") setSubject(name ?? subject);
+    setKind(next);
+  }
 
   return (
-    <Dialog title={index === undefined ? "New rule" : "Edit rule"} onCancel={close}>
-      <form
-        className="stack"
-        onSubmit={(event) => {
-          event.preventDefault();
-          edit({ rules: index === undefined ? [...rules, rule] : rules.map((each, i) => (i === index ? rule : each)) });
-          close();
-        }}
-      >
-        <div className="field">
-          <label htmlFor={kindId}>Kind</label>
-          <select
-            id={kindId}
-            value={kind}
-            onChange={(event) => setKind(RULE_KINDS[event.target.selectedIndex] ?? kind)}
-          >
-            {RULE_KINDS.map((each) => (
-              <option key={each}>{each}</option>
-            ))}
-          </select>
-          <small>{MEANINGS[kind]}</small>
-        </div>
+    <DraftDialog
+      heading={index === undefined ? "New rule" : "Edit rule"}
+      draft={draft}
+      previewTitle={describeRule(rule)}
+      submit="Apply rule"
+      idle="What the rule would change is shown here before you apply it."
+    >
+      <Select label="Kind" choices={KINDS} value={kind} onChange={changeKind} />
+      {fields.subject === "requirement" ? (
+        <RequirementField value={subject} error={subjectError} rangeLabel="This rule" onChange={setSubject} />
+      ) : (
         <Field
-          label={fields.subject === "package" ? "Package" : "Requirement"}
-          placeholder={fields.subject === "package" ? "name" : "name>=1.0,<2"}
-          suggestions={names}
+          label="Package"
+          error={filled(subject) && subjectError}
+          completions={completions(subject, names)}
           value={subject}
           onChange={setSubject}
           data-autofocus
         />
+      )}
+      <div className="row top">
         {fields.scoped && (
-          <div className="row top">
+          <>
             <Field
               label="Declared by"
-              hint="Leave empty for every package."
-              suggestions={names}
+              placeholder="every package"
+              hint={isStranger ? `Here it does not need ${name}.` : undefined}
+              error={subjectError ? undefined : fromError}
+              completions={completions(from, declarers.length ? declarers : names)}
               value={from}
               onChange={setFrom}
             />
-            <Field label="At its versions" hint="Such as <1.0. Leave empty for all." value={when} onChange={setWhen} />
-          </div>
+            <Field
+              label="At its versions"
+              placeholder="all, or such as <1.0"
+              error={fromError ? undefined : whenError}
+              completions={completions(when, [], declarerFacts?.releases)}
+              value={when}
+              onChange={setWhen}
+            />
+          </>
         )}
-        <Field label="Reason" hint="For whoever reads the project later." value={reason} onChange={setReason} />
-        {problem && subject.trim() && (
-          <p className="callout red" role="alert">
-            {problem}
-          </p>
-        )}
-        <div className="actions">
-          <button type="button" onClick={close}>
-            Cancel
-          </button>
-          <button type="submit" className="primary" disabled={problem !== undefined}>
-            Apply rule
-          </button>
-        </div>
-      </form>
-    </Dialog>
+        <Field label="Reason" placeholder="for later readers" value={reason} onChange={setReason} />
+      </div>
+    </DraftDialog>
   );
 }
 

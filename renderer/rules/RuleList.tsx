@@ -1,34 +1,52 @@
-import { Pencil, Trash2 } from "lucide-react";
+import { Import, Pencil, Trash2 } from "lucide-react";
 import type { ReactElement, ReactNode } from "react";
+import type { RuleEffect } from "../../shared/model/answers";
+import { describeChange } from "../../shared/model/changes";
 import { describeOrigin } from "../../shared/model/resolution";
 import { describeRule, describeRuleSubject, type Rule } from "../../shared/model/rule";
+import { count, withoutCredentials } from "../../shared/text";
+import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";
+import { Section } from "../ui/Section";
+
+/** Judging takes a solve for each rule, so it gives way to whatever the user does next. */
+const JUDGE_AFTER_MS = 400;
 
 export function RuleList({ rules }: { rules: Rule[] }): ReactElement {
-  const { edit, setRuleForm } = useStore.getState();
+  const { edit, showDialog } = useStore.getState();
   const otherRules = useStore((state) => state.solved?.otherRules) ?? [];
+  const total = rules.length + otherRules.length;
+  const question = useStore((state) => (total > 0 && state.status.kind === "idle" ? state.question : undefined));
+  const { answer, isAwaited } = useAnswer("ruleEffects", question, JUDGE_AFTER_MS);
+  const effectOf = (rule: Rule): RuleEffect | undefined =>
+    isAwaited
+      ? undefined
+      : answer?.find(
+          (each) =>
+            describeRule(each.rule) === withoutCredentials(describeRule(rule)) && each.rule.enabled === rule.enabled,
+        );
   const replace = (index: number, ...replacement: Rule[]): void =>
     edit({ rules: rules.flatMap((rule, i) => (i === index ? replacement : rule)) });
+  const tools = (
+    <>
+      <IconButton icon={Import} label="Import rules" onClick={() => showDialog({ kind: "import-rules" })} />
+      <button
+        type="button"
+        className="link"
+        aria-label="Add rule"
+        onClick={() => showDialog({ kind: "rule", rule: { kind: "relax" } })}
+      >
+        + Add
+      </button>
+    </>
+  );
   return (
-    <section className="stack">
-      <div className="row spread">
-        <h3>Rules</h3>
-        <button
-          type="button"
-          className="link"
-          aria-label="Add rule"
-          onClick={() => setRuleForm({ rule: { kind: "relax" } })}
-        >
-          + Add
-        </button>
-      </div>
-      {rules.length + otherRules.length === 0 && (
-        <small>A rule overrules what a package declares, where you know better.</small>
-      )}
-      <ul className="stack">
+    <Section heading="Rules" tools={tools} className={total ? "rules" : undefined}>
+      {total === 0 && <small>A rule overrules what a package declares, where you know better.</small>}
+      <ul className="stack" hidden={total === 0}>
         {rules.map((rule, index) => (
-          <RuleCard key={index} rule={rule}>
+          <RuleCard key={index} rule={rule} effect={effectOf(rule)}>
             <input
               type="checkbox"
               title="On or off"
@@ -39,25 +57,25 @@ export function RuleList({ rules }: { rules: Rule[] }): ReactElement {
             <IconButton
               icon={Pencil}
               label={`Edit ${describeRule(rule)}`}
-              onClick={() => setRuleForm({ rule, index })}
+              onClick={() => showDialog({ kind: "rule", rule, index })}
             />
             <IconButton icon={Trash2} label={`Remove ${describeRule(rule)}`} onClick={() => replace(index)} />
           </RuleCard>
         ))}
         {otherRules.map(({ rule, origin }) => (
-          <RuleCard key={`${describeOrigin(origin)} ${describeRule(rule)}`} rule={rule}>
+          <RuleCard key={`${describeOrigin(origin)} ${describeRule(rule)}`} rule={rule} effect={effectOf(rule)}>
             <small>{describeOrigin(origin)}</small>
           </RuleCard>
         ))}
       </ul>
-    </section>
+    </Section>
   );
 }
 
-function RuleCard({ rule, children }: { rule: Rule; children: ReactNode }): ReactElement {
+function RuleCard({ rule, effect, children }: { rule: Rule; effect?: RuleEffect; children: ReactNode }): ReactElement {
   const isOn = rule.enabled !== false;
   return (
-    <li className="card">
+    <li className="card rule">
       <div className="row">
         <span className={isOn ? "pill amber" : "pill"}>{isOn ? rule.kind : `${rule.kind}: off`}</span>
         <span className="gap" />
@@ -65,6 +83,18 @@ function RuleCard({ rule, children }: { rule: Rule; children: ReactNode }): Reac
       </div>
       <code>{describeRuleSubject(rule)}</code>
       {rule.reason && <p className="muted">{rule.reason}</p>}
+      {isOn && <Verdict effect={effect} />}
     </li>
+  );
+}
+
+function Verdict({ effect }: { effect?: RuleEffect }): ReactElement {
+  if (effect?.verdict === "unneeded") return <p className="pill green">No longer needed</p>;
+  if (effect?.verdict === "conflicts") return <p className="pill red">✕ Causes a conflict</p>;
+  const moved = `Without it, ${count(effect?.without.length ?? 0, "package")} would change.`;
+  return (
+    <p title={effect?.without.map(describeChange).join("\n")}>
+      <small>{!effect ? "\u00a0" : effect.verdict === "needed" ? "Needed to resolve." : moved}</small>
+    </p>
   );
 }

@@ -1,80 +1,51 @@
 import "./shell.css";
 import { X } from "lucide-react";
 import { type ReactElement, useEffect } from "react";
-import { ConflictPanel } from "../conflicts/ConflictPanel";
-import { GraphView } from "../graph/GraphView";
-import { RequirementList } from "../inputs/RequirementList";
-import { InstallDialog } from "../install/InstallDialog";
-import { Overview } from "../package/Overview";
-import { PackagePanel } from "../package/PackagePanel";
-import { RuleForm } from "../rules/RuleForm";
-import { RuleList } from "../rules/RuleList";
+import { useDropAndPaste } from "../start/drop-and-paste";
 import { StartScreen } from "../start/StartScreen";
 import { useStore } from "../store";
-import type { OpenProject } from "../store/project";
-import { currentConflict, selectedName } from "../store/view";
-import { Contained } from "../ui/Contained";
+import { isDirty } from "../store/project";
+import type { Notice } from "../store/session";
 import { IconButton } from "../ui/IconButton";
-import { LeaveDialog } from "./LeaveDialog";
-import { SolveBanner } from "./SolveBanner";
-import { StatusBar } from "./StatusBar";
+import { Dialogs } from "./Dialogs";
 import { useShortcuts } from "./shortcuts";
-import { TopBar } from "./TopBar";
+import { Workbench } from "./Workbench";
 
 export function App(): ReactElement {
   const project = useStore((state) => state.project);
   const welcome = useStore((state) => state.welcome);
   const notice = useStore((state) => state.notice);
-  const name = project?.name;
+  const title = project ? `${isDirty(project) ? "• " : ""}${project.name} – Unknot` : "Unknot";
+  const isDragging = useDropAndPaste();
   useShortcuts();
   useEffect(() => {
-    document.title = name ? `${name} – Unknot` : "Unknot";
-  }, [name]);
+    document.title = title;
+  }, [title]);
   return (
     <div className="app">
-      {notice && (
-        <div className="notice row spread red" role="alert">
-          <span>{notice}</span>
-          <IconButton icon={X} label="Dismiss" onClick={useStore.getState().notify} />
-        </div>
-      )}
       {project ? <Workbench project={project} /> : welcome && <StartScreen welcome={welcome} />}
+      {notice && <NoticeBar notice={notice} />}
+      {isDragging && <p className="drop-zone">Drop a requirements file to open it</p>}
+      <Dialogs project={project} />
     </div>
   );
 }
 
-function Workbench({ project }: { project: OpenProject }): ReactElement {
-  const graph = useStore((state) => state.graph);
-  const ruleForm = useStore((state) => state.ruleForm);
-  const install = useStore((state) => state.install);
-  const leaving = useStore((state) => state.leaving);
-  const name = useStore(selectedName);
-  const conflict = useStore(currentConflict);
+function NoticeBar({ notice: { text, isError, action } }: { notice: Notice }): ReactElement {
+  const dismiss = (): void => useStore.getState().notify(undefined);
+  function act(): void {
+    dismiss();
+    action?.run();
+  }
   return (
-    <>
-      <TopBar project={project} />
-      <div className="panes">
-        <aside className="pane left" aria-label="Inputs">
-          <RequirementList draft={project.draft} />
-          <RuleList rules={project.draft.rules} />
-        </aside>
-        <main>
-          <SolveBanner />
-          <Contained>{graph && <GraphView graph={graph} />}</Contained>
-        </main>
-        <aside className="pane right" aria-label="Details">
-          <Contained>
-            {graph && name && <PackagePanel graph={graph} name={name} />}
-            {graph &&
-              !name &&
-              (conflict ? <ConflictPanel graph={graph} conflict={conflict} /> : <Overview graph={graph} />)}
-          </Contained>
-        </aside>
-      </div>
-      <StatusBar project={project} />
-      {ruleForm && <RuleForm {...ruleForm} rules={project.draft.rules} />}
-      {install && <InstallDialog project={project} install={install} />}
-      {leaving && <LeaveDialog name={project.name} leave={leaving} />}
-    </>
+    <div className={isError ? "notice row red" : "notice row"} role={isError ? "alert" : "status"}>
+      <span className="gap">{text}</span>
+      {action && (
+        <button type="button" onClick={act}>
+          {action.label}
+        </button>
+      )}
+      <IconButton icon={X} label="Dismiss" onClick={dismiss} />
+    </div>
   );
 }

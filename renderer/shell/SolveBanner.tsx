@@ -1,33 +1,63 @@
+import { CircleAlert, CirclePause, CloudOff } from "lucide-react";
 import type { ReactElement } from "react";
-import { describeProgress } from "../../shared/model/progress";
+import { Reading } from "../steps/Reading";
 import { useStore } from "../store";
+import type { OpenProject } from "../store/project";
+import { runCommand } from "./commands";
 
 /** Fills the canvas until there is a graph, and after that speaks up only when the graph is out of date. */
-export function SolveBanner(): ReactElement | null {
+export function SolveBanner({ project }: { project: OpenProject }): ReactElement | null {
   const status = useStore((state) => state.status);
   const hasGraph = useStore((state) => state.graph !== undefined);
-  const { reload, cancelSolve } = useStore.getState();
+  const offline = useStore((state) => state.offline);
+  const { reload, cancelSolve, setOffline, undo, welcome } = useStore.getState();
+  const isEnvironment = project.kind === "environment";
   if (status.kind === "idle" || status.kind === "fixing" || (status.kind === "running" && hasGraph)) return null;
   if (status.kind === "running") {
     return (
       <div className="solve-banner alone stack">
-        <h2>Resolving…</h2>
-        <progress aria-label="Resolving" />
-        <p className="muted">{status.progress ? describeProgress(status.progress) : "Reading the index"}</p>
+        <h2>{isEnvironment ? "Reading the environment…" : "Resolving…"}</h2>
+        <progress aria-label="Progress" />
+        {!isEnvironment && <Reading />}
         <button type="button" onClick={cancelSolve}>
           Cancel
         </button>
       </div>
     );
   }
+  const failure = status.kind === "failed" ? status : undefined;
+  const isUnreachable = failure?.isUnreachable;
+  const Icon = !failure ? CirclePause : isUnreachable ? CloudOff : CircleAlert;
+  const unreachable = offline ? "The cache does not hold enough to work offline" : "The index could not be used";
+  const unreadable = isEnvironment ? "The environment could not be read" : "The inputs have a problem";
   return (
     <div className={`solve-banner stack ${hasGraph ? "" : "alone"}`} role="alert">
-      <h2>{status.kind === "failed" ? "This could not be resolved" : "Cancelled"}</h2>
-      {status.kind === "failed" && <p className="callout red">{status.message}</p>}
-      {hasGraph && <p className="muted">The graph shows the last result.</p>}
-      <button type="button" onClick={reload}>
-        Try again
-      </button>
+      <div className="row">
+        <Icon size={20} aria-hidden />
+        <h2>{!failure ? "Cancelled" : isUnreachable ? unreachable : unreadable}</h2>
+      </div>
+      {failure && <p className="callout red">{failure.message}</p>}
+      {hasGraph && <p className="muted">The last result is still on show.</p>}
+      <div className="row wrap">
+        <button type="button" onClick={reload}>
+          Try again
+        </button>
+        {isUnreachable && !welcome?.offline && (
+          <button type="button" onClick={() => setOffline(!offline)}>
+            {offline ? "Go online" : "Work offline, from the cache"}
+          </button>
+        )}
+        {failure && !isUnreachable && !isEnvironment && (
+          <button type="button" onClick={() => runCommand("edit-text")}>
+            Edit as text…
+          </button>
+        )}
+        {hasGraph && project.past.length > 0 && (
+          <button type="button" onClick={undo}>
+            Undo the edit
+          </button>
+        )}
+      </div>
     </div>
   );
 }

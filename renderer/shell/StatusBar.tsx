@@ -1,42 +1,55 @@
+import { ChevronDown, ChevronUp, CloudOff } from "lucide-react";
 import type { ReactElement } from "react";
-import { describeProgress, type Traffic } from "../../shared/model/progress";
-import { count, formatBytes } from "../../shared/text";
+import { describeTraffic } from "../../shared/model/progress";
+import { count } from "../../shared/text";
+import { Reading } from "../steps/Reading";
 import { useStore } from "../store";
 import { isDirty, type OpenProject } from "../store/project";
 
 export function StatusBar({ project }: { project: OpenProject }): ReactElement {
-  const status = useStore((state) => state.status);
+  const { cancelSolve, toggleSteps, setOffline, welcome } = useStore.getState();
+  const { kind } = useStore((state) => state.status);
   const solved = useStore((state) => state.solved);
+  const offline = useStore((state) => state.offline);
+  const showsSteps = useStore((state) => state.showsSteps);
+  const { packages = [], target, environment } = solved?.resolution ?? {};
+  const wheelBytes = packages.reduce((sum, { file }) => sum + (file?.size ?? 0), 0);
+  const Chevron = showsSteps ? ChevronDown : ChevronUp;
   return (
     <footer className="status-bar row">
-      {solved && (
+      {target && (
         <span>
-          {count(solved.resolution.packages.length, "package")} for {solved.resolution.target.label}
+          {count(packages.length, "package")} for {target.label}
         </span>
       )}
-      {solved && (status.kind === "running" || status.kind === "fixing") && (
-        <>
-          <span>
-            {status.kind === "fixing"
-              ? "Looking for fixes…"
-              : status.progress
-                ? describeProgress(status.progress)
-                : "Resolving…"}
-          </span>
-          <button type="button" className="link" onClick={useStore.getState().cancelSolve}>
-            Cancel
-          </button>
-        </>
+      {solved && kind === "running" && <Reading isBrief />}
+      {kind === "fixing" && <span>Looking for fixes…</span>}
+      {solved && (kind === "running" || kind === "fixing") && (
+        <button type="button" className="link" onClick={cancelSolve}>
+          Cancel
+        </button>
       )}
-      {solved && status.kind === "idle" && <span>{describeTraffic(solved.traffic)}</span>}
+      {solved && kind === "idle" && (
+        <span className="clip">{environment ?? describeTraffic(solved.traffic, wheelBytes)}</span>
+      )}
       <span className="gap" />
+      {offline && (
+        <span className="row">
+          <CloudOff size={14} aria-hidden /> Offline
+          {!welcome?.offline && (
+            <button type="button" className="link" onClick={() => setOffline(false)}>
+              Go online
+            </button>
+          )}
+        </span>
+      )}
       {isDirty(project) && <span>Unsaved changes</span>}
-      {!project.projectFile && <span>Recorded metadata: explore freely, there is nothing to install</span>}
+      {project.kind === "sample" && <span className="clip">Recorded metadata, with nothing to install</span>}
+      {project.kind !== "environment" && (
+        <button type="button" className="link row tight" aria-expanded={showsSteps} onClick={toggleSteps}>
+          Resolver steps <Chevron size={14} aria-hidden />
+        </button>
+      )}
     </footer>
   );
-}
-
-function describeTraffic({ requests, bytes }: Traffic): string {
-  if (requests === 0) return "No network needed";
-  return bytes ? `Read ${formatBytes(bytes)} in ${count(requests, "request")}` : "The index has nothing new";
 }

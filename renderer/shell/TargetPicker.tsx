@@ -1,6 +1,8 @@
 import type { ReactElement } from "react";
 import type { TargetChoice } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
+import { Popover } from "../ui/Popover";
+import { Select } from "../ui/Select";
 
 const PYTHONS = new Map(
   ["3.15", "3.14", "3.14t", "3.13", "3.12", "3.11", "3.10", "3.9", "3.8"].map((version) => [
@@ -19,45 +21,35 @@ const PLATFORMS = new Map([
 
 export function TargetPicker({ target }: { target: TargetChoice }): ReactElement {
   const choose = (change: TargetChoice): void => useStore.getState().edit({ target: { ...target, ...change } });
+  const { python = "", platform = "" } = target;
+  const label = [
+    python ? `Python ${python}` : "This machine's Python",
+    platform ? (PLATFORMS.get(platform) ?? platform) : [],
+  ];
   return (
-    <>
-      <Choice
-        label="Python version"
-        local="This machine's Python"
-        choices={PYTHONS}
-        value={target.python}
-        onChange={(python) => choose({ python })}
-      />
-      <Choice
-        label="Platform"
-        local="This platform"
-        choices={PLATFORMS}
-        value={target.platform}
-        onChange={(platform) => choose({ platform })}
-      />
-    </>
+    <Popover label={label.flat().join(" · ")} title="The target to resolve for">
+      {() => (
+        <div className="stack target">
+          <Select
+            label="Python version"
+            choices={choicesWith(PYTHONS, python)}
+            value={python}
+            onChange={(value) => choose({ python: value || undefined })}
+          />
+          <Select
+            label="Platform"
+            choices={choicesWith(PLATFORMS, platform)}
+            value={platform}
+            onChange={(value) => choose({ platform: value || undefined })}
+          />
+        </div>
+      )}
+    </Popover>
   );
 }
 
-interface ChoiceProps {
-  label: string;
-  /** What to call the choice of leaving it to this machine. */
-  local: string;
-  choices: ReadonlyMap<string, string>;
-  value?: string;
-  onChange(value?: string): void;
-}
-
-function Choice({ label, local, choices, value = "", onChange }: ChoiceProps): ReactElement {
-  const options = new Map([[value, value], ["", local], ...choices]);
-  const order = choices.has(value) ? ["", ...choices.keys()] : [...options.keys()];
-  return (
-    <select aria-label={label} value={value} onChange={(event) => onChange(event.target.value || undefined)}>
-      {order.map((key) => (
-        <option key={key} value={key}>
-          {options.get(key)}
-        </option>
-      ))}
-    </select>
-  );
+/** A project may name a target that is not among the usual ones. */
+function choicesWith(usual: ReadonlyMap<string, string>, value: string): [string, string][] {
+  const all = new Map([["", "This machine's"], ...usual]);
+  return [...(all.has(value) ? all : all.set(value, value))];
 }

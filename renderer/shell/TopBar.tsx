@@ -1,20 +1,26 @@
-import { House, Redo2, RefreshCw, Undo2 } from "lucide-react";
+import { House, Redo2, Search, Undo2 } from "lucide-react";
 import type { ReactElement } from "react";
+import { COMMANDS, MENUS } from "../../shared/protocol/commands";
 import { count } from "../../shared/text";
+import { MakeProject } from "../environment/MakeProject";
 import { useStore } from "../store";
 import { isDirty, type OpenProject } from "../store/project";
 import { IconButton } from "../ui/IconButton";
+import { Popover } from "../ui/Popover";
+import { actionsOf, runCommand } from "./commands";
+import { describeKeys } from "./shortcuts";
 import { TargetPicker } from "./TargetPicker";
 
 export function TopBar({ project }: { project: OpenProject }): ReactElement {
-  const { close, reload, undo, redo, save, select, chooseEnvironment } = useStore.getState();
-  const solved = useStore((state) => state.solved);
-  const isCurrent = useStore((state) => state.status.kind === "idle");
-  const conflicts = solved?.resolution.conflicts.length ?? 0;
-  const rules = [...project.draft.rules, ...(solved?.otherRules.map(({ rule }) => rule) ?? [])].filter(
+  const { close, undo, redo, save, showConflict, chooseEnvironment } = useStore.getState();
+  const graph = useStore((state) => state.graph);
+  const otherRules = useStore((state) => state.solved?.otherRules) ?? [];
+  const isResolved = useStore((state) => state.status.kind === "idle") && graph?.resolution.status === "resolved";
+  const isEnvironment = project.kind === "environment";
+  const conflicts = graph?.resolution.conflicts.length ?? 0;
+  const rules = [...project.draft.rules, ...otherRules.map(({ rule }) => rule)].filter(
     (rule) => rule.enabled !== false,
   );
-  const isResolved = isCurrent && solved?.resolution.status === "resolved";
   const cannotInstall = !project.projectFile
     ? "The sample holds only metadata. Open a file of your own to install."
     : isResolved
@@ -23,33 +29,76 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
   return (
     <header className="top-bar row">
       <IconButton icon={House} label="Close project" onClick={close} />
-      <h1 title={project.projectFile}>{project.name}</h1>
-      <TargetPicker target={project.draft.target} />
+      <h1 className="clip" title={project.projectFile ?? project.python}>
+        {project.name}
+      </h1>
+      {!isEnvironment && <TargetPicker target={project.draft.target} />}
       {conflicts > 0 && (
-        <button type="button" className="pill red" onClick={() => select({ kind: "conflict", index: 0 })}>
-          ✕ {count(conflicts, "conflict")}
+        <button type="button" className="pill red" onClick={() => showConflict(0)}>
+          ✕ {count(conflicts, isEnvironment ? "problem" : "conflict")}
         </button>
       )}
-      {isResolved && <span className="pill green">✓ Resolved</span>}
+      {isResolved && <span className="pill green">{isEnvironment ? "✓ Nothing broken" : "✓ Resolved"}</span>}
       {rules.length > 0 && <span className="pill amber">{count(rules.length, "rule")}</span>}
       <span className="gap" />
-      <IconButton icon={Undo2} label="Undo" disabled={project.past.length === 0} onClick={undo} />
-      <IconButton icon={Redo2} label="Redo" disabled={project.future.length === 0} onClick={redo} />
-      <IconButton icon={RefreshCw} label="Read the files again" onClick={reload} />
+      <button
+        type="button"
+        className="find row"
+        aria-label={MENUS.View.palette.label}
+        onClick={() => runCommand("palette")}
+      >
+        <Search size={14} aria-hidden />
+        <span className="clip">{MENUS.View.palette.label}</span>
+        <kbd>{describeKeys(MENUS.View.palette.keys)}</kbd>
+      </button>
+      {!isEnvironment && (
+        <span className="row tight">
+          <IconButton icon={Undo2} label="Undo" disabled={project.past.length === 0} onClick={undo} />
+          <IconButton icon={Redo2} label="Redo" disabled={project.future.length === 0} onClick={redo} />
+        </span>
+      )}
+      <Popover label="Export" alignRight>
+        {(done) => <Exports done={done} />}
+      </Popover>
       {project.projectFile && (
-        <button type="button" title={`Save to ${project.projectFile}`} disabled={!isDirty(project)} onClick={save}>
+        <button type="button" disabled={!isDirty(project)} onClick={() => save()}>
           Save
         </button>
       )}
-      <button
-        type="button"
-        className="primary"
-        title={cannotInstall}
-        disabled={cannotInstall !== undefined}
-        onClick={chooseEnvironment}
-      >
-        Review install…
-      </button>
+      {isEnvironment ? (
+        graph && <MakeProject graph={graph} />
+      ) : (
+        <button
+          type="button"
+          className="primary"
+          title={cannotInstall}
+          disabled={cannotInstall !== undefined}
+          onClick={chooseEnvironment}
+        >
+          Review install…
+        </button>
+      )}
     </header>
+  );
+}
+
+function Exports({ done }: { done(): void }): ReactElement {
+  const actions = actionsOf(useStore());
+  return (
+    <div className="menu">
+      {COMMANDS.filter(({ menu }) => menu === "Export").map(({ id, label }) => (
+        <button
+          type="button"
+          key={id}
+          disabled={!actions[id]}
+          onClick={() => {
+            done();
+            runCommand(id);
+          }}
+        >
+          {label}
+        </button>
+      ))}
+    </div>
   );
 }

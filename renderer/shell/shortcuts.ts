@@ -1,18 +1,33 @@
 import { useEffect } from "react";
-import { isDesktop } from "../backend/connection";
+import { COMMANDS } from "../../shared/protocol/commands";
 import { useStore } from "../store";
+import { isTyping, runCommand } from "./commands";
 
+const IS_MAC = navigator.userAgent.includes("Macintosh");
+
+export function describeKeys(keys: string): string {
+  return keys.replace("CmdOrCtrl", IS_MAC ? "⌘" : "Ctrl").replaceAll("+", " ");
+}
+
+function keysOf({ ctrlKey, metaKey, shiftKey, altKey, key, code }: KeyboardEvent): string {
+  // On a Cyrillic or French keyboard, the key's place says more than its character.
+  const name =
+    /^Digit/.test(code) || !/^[\x20-\x7e]+$/.test(key) ? code.replace(/^(?:Key|Digit)/, "") : key.toUpperCase();
+  const keys = [(IS_MAC ? metaKey : ctrlKey) && "CmdOrCtrl", altKey && "Alt", shiftKey && "Shift", name]
+    .filter(Boolean)
+    .join("+");
+  return keys === "CmdOrCtrl+Y" ? "CmdOrCtrl+Shift+Z" : keys;
+}
+
+/** The page takes each shortcut first, so that they work alike in a browser. The native menu sees only the rest. */
 function onKeyDown(event: KeyboardEvent): void {
-  if (!(event.ctrlKey || event.metaKey) || document.querySelector("dialog[open]")) return;
-  const { undo, redo, save } = useStore.getState();
-  const key = event.key.toLowerCase();
-  const isTyping = event.target instanceof HTMLInputElement && event.target.type === "text";
-  // A text field has its own undo, and on the desktop the menu has Ctrl+S.
-  const history = isTyping ? undefined : key === "z" ? (event.shiftKey ? redo : undo) : key === "y" ? redo : undefined;
-  const action = key === "s" && !isDesktop ? save : history;
-  if (!action) return;
+  const { dialog, install, preview, endPreview, select } = useStore.getState();
+  if (event.defaultPrevented) return;
+  if (event.key === "Escape" && !dialog && !install && !isTyping()) (preview ? endPreview : select)();
+  const command = COMMANDS.find(({ keys }) => keys === keysOf(event))?.id;
+  if (!command || ((command === "undo" || command === "redo") && isTyping())) return;
   event.preventDefault();
-  action();
+  runCommand(command);
 }
 
 export function useShortcuts(): void {

@@ -1,5 +1,6 @@
 import { create } from "zustand";
 import { createInstallSlice } from "../install/slice";
+import { createDiskSlice } from "./disk";
 import { createProjectSlice, isDirty } from "./project";
 import { createSessionSlice } from "./session";
 import { createSolveSlice } from "./solve";
@@ -9,6 +10,7 @@ import { createViewSlice } from "./view";
 export const useStore = create<State>()((...store) => ({
   ...createSessionSlice(...store),
   ...createProjectSlice(...store),
+  ...createDiskSlice(...store),
   ...createSolveSlice(...store),
   ...createViewSlice(...store),
   ...createInstallSlice(...store),

@@ -1,41 +1,83 @@
 import { messageOf } from "../../shared/errors";
-import type { MenuCommand, Welcome } from "../../shared/protocol/api";
+import type { Rule } from "../../shared/model/rule";
+import type { InputLine, Welcome } from "../../shared/protocol/api";
+import type { Arrangement } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
 import type { Slice } from "./state";
 
+/** Something that happened apart from a solve, shown until it is dismissed. */
+export interface Notice {
+  text: string;
+  isError?: boolean;
+  action?: { label: string; run(): void };
+}
+
+export type OpenDialog =
+  | { kind: "palette" | "import-rules" | "export-rules" | "text" }
+  /** With an index, it replaces that rule of the draft. */
+  | { kind: "rule"; rule: Rule; index?: number }
+  /** With a line, it replaces that. */
+  | { kind: "requirement"; text: string; line?: InputLine }
+  /** `next` is what the user asked for that would lose unsaved edits. */
+  | { kind: "leave"; next(): void }
+  | { kind: "save-as"; next?(): void };
+
 export interface SessionSlice {
   welcome?: Welcome;
-  /** Something that happened apart from a solve, shown until it is dismissed. */
-  notice?: string;
-  notify(notice?: string): void;
+  notice?: Notice;
+  dialog?: OpenDialog;
+  arrangement: Arrangement;
+  offline: boolean;
+  notify(notice?: Notice): void;
+  showDialog(dialog?: OpenDialog): void;
+  arrange(change: Arrangement): void;
+  setOffline(offline: boolean): void;
   /** Runs an action, and shows its failure as a notice. */
-  attempt(action: () => Promise<void>): Promise<void>;
+  attempt(action: () => Promise<unknown>): Promise<void>;
+  greet(): Promise<void>;
   connected(): Promise<void>;
   disconnected(): void;
-  runCommand(command: MenuCommand): void;
 }
 
 export const createSessionSlice: Slice<SessionSlice> = (set, get) => ({
+  arrangement: {},
+  offline: false,
   notify: (notice) => set({ notice }),
+  showDialog: (dialog) => set({ dialog }),
 
-  attempt: (action) => action().catch((error: unknown) => get().notify(messageOf(error))),
+  arrange(change) {
+    const arrangement = { ...get().arrangement, ...change };
+    set({ arrangement });
+    call("arrange", arrangement).catch(() => {});
+  },
+
+  setOffline(offline) {
+    set({ offline });
+    get().solve();
+  },
+
+  async attempt(action) {
+    await action().catch((error: unknown) => get().notify({ text: messageOf(error), isError: true }));
+  },
+
+  greet: () => get().attempt(async () => set({ welcome: await call("welcome", null) })),
 
   connected: () =>
     get().attempt(async () => {
       if (get().welcome) {
-        get().notify("The engine stopped and was started again. Your edits are still here.");
-        return get().solve();
+        get().notify({ text: "The engine stopped and was started again. Your edits are still here." });
+        return get().resume();
       }
       const welcome = await call("welcome", null);
+      set({ arrangement: welcome.arrangement, offline: welcome.offline });
       if (welcome.launch) await get().open(welcome.launch);
       set({ welcome });
     }),
 
-  disconnected: () =>
-    get().notify("The connection to Unknot was lost. Run unknot serve again, and open its new address."),
-
-  runCommand(command) {
-    const { install, browseAndOpen, save, reload, close } = get();
-    if (!install) ({ open: browseAndOpen, save, reload, close })[command]();
+  disconnected() {
+    get().stopWatching();
+    const text =
+      "The connection to Unknot was lost. Run unknot serve again: it has kept the edits that you made until now.";
+    get().notify({ text, isError: true });
   },
 });

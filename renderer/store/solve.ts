@@ -1,56 +1,134 @@
-import { isCancellation, messageOf } from "../../shared/errors";
+import { isCancellation, messageOf, UnreachableError } from "../../shared/errors";
+import { isSame } from "../../shared/model/draft";
 import { Graph } from "../../shared/model/graph";
 import type { Progress } from "../../shared/model/progress";
 import type { Solved } from "../../shared/protocol/api";
+import type { Draft, Question } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
+import { type Change, changeBetween } from "../preview/change";
 import type { Slice } from "./state";
+import { currentConflict } from "./view";
 
 export type SolveStatus =
   | { kind: "idle" }
-  | { kind: "running"; progress?: Progress }
+  | { kind: "running" }
   /** The conflicts are on show, and fixes for them are still coming in. */
   | { kind: "fixing" }
   | { kind: "cancelled" }
-  | { kind: "failed"; message: string };
+  | { kind: "failed"; message: string; isUnreachable: boolean };
+
+/** A draft that is drawn without having been applied. */
+export interface Preview {
+  title: string;
+  draft: Draft;
+  /** Absent until it has been solved. */
+  change?: Change;
+}
 
 export interface SolveSlice {
   status: SolveStatus;
+  progress?: Progress;
   /** The last answer. It stays on show while the next is worked out, and if that fails. */
   solved?: Solved;
+  /** One for each solve. Fixes come later, and are only in `solved`. */
   graph?: Graph;
+  /** What was solved, for asking more about it. */
+  question?: Question;
+  /** What the last edit did. */
+  change?: Change;
+  preview?: Preview;
   solve(): Promise<void>;
   cancelSolve(): void;
+  /** Lets questions about an environment use the index. */
+  lookUp(): void;
+  startPreview(title: string, draft: Draft): Promise<void>;
+  endPreview(): void;
+  dismissChange(): void;
 }
+
+export const NO_RESULT = {
+  solved: undefined,
+  graph: undefined,
+  question: undefined,
+  change: undefined,
+  preview: undefined,
+};
 
 export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
   let running: AbortController | undefined;
+  let previewing: AbortController | undefined;
   return {
     status: { kind: "idle" },
 
     async solve() {
       running?.abort();
-      const { project } = get();
+      previewing?.abort();
+      const { project, offline, preview } = get();
       if (!project) return;
       running = new AbortController();
       const { signal } = running;
-      set({ status: { kind: "running" } });
+      const document = { source: project.source, draft: project.draft, offline };
+      set({ status: { kind: "running" }, progress: undefined, preview: undefined });
+      // What was previewed is on show already, and must not flick back while it is solved again.
+      if (preview?.change && isSame(preview.draft, project.draft)) set({ preview });
+
+      let isFirst = true;
+      const show = (kind: "fixing" | "idle") => (solved: Solved) => {
+        if (signal.aborted) return;
+        const state = get();
+        const graph = isFirst ? new Graph(solved.resolution) : undefined;
+        const fresh = graph && {
+          graph,
+          question: { ...document, lookUp: state.question?.lookUp },
+          change: state.graph && changeBetween(state.graph, graph, currentConflict(state)),
+          preview: undefined,
+        };
+        isFirst = false;
+        set({ status: { kind }, solved, ...fresh });
+        if (graph) performance.mark("result");
+      };
       try {
         const onProgress = (progress: Progress): void => {
-          if (!signal.aborted && get().status.kind === "running") set({ status: { kind: "running", progress } });
+          if (!signal.aborted) set({ progress });
         };
-        const show = (kind: "fixing" | "idle") => (solved: Solved) => {
-          if (!signal.aborted) set({ status: { kind }, solved, graph: new Graph(solved.resolution) });
-        };
-        const { source, draft } = project;
-        show("idle")(await call("resolve", { source, draft }, { signal, onProgress, onPartial: show("fixing") }));
+        show("idle")(await call("resolve", document, { signal, onProgress, onPartial: show("fixing") }));
       } catch (error) {
-        if (!signal.aborted && !isCancellation(error)) set({ status: { kind: "failed", message: messageOf(error) } });
+        if (signal.aborted || isCancellation(error)) return;
+        const isUnreachable = error instanceof UnreachableError;
+        set({ status: { kind: "failed", message: messageOf(error), isUnreachable }, preview: undefined });
       }
     },
 
     cancelSolve() {
       running?.abort();
+      get().endPreview();
       set(({ status }) => ({ status: { kind: status.kind === "fixing" ? "idle" : "cancelled" } }));
     },
+
+    lookUp: () => set(({ question }) => ({ question: question && { ...question, lookUp: true } })),
+
+    async startPreview(title, draft) {
+      previewing?.abort();
+      previewing = new AbortController();
+      const { signal } = previewing;
+      const state = get();
+      const { question, graph } = state;
+      if (!question || !graph) return;
+      set({ preview: { title, draft }, dialog: undefined });
+      state.arrange({ view: "graph" });
+      try {
+        const after = await call("preview", { source: question.source, offline: question.offline, draft }, { signal });
+        if (!signal.aborted)
+          set({ preview: { title, draft, change: changeBetween(graph, new Graph(after), currentConflict(state)) } });
+      } catch (error) {
+        if (!signal.aborted) set({ preview: undefined, notice: { text: messageOf(error), isError: true } });
+      }
+    },
+
+    endPreview() {
+      previewing?.abort();
+      set({ preview: undefined });
+    },
+    dismissChange: () => set({ change: undefined }),
   };
 };

@@ -1,10 +1,11 @@
 import type { StateCreator } from "zustand";
 import type { InstallSlice } from "../install/slice";
+import type { DiskSlice } from "./disk";
 import type { ProjectSlice } from "./project";
 import type { SessionSlice } from "./session";
 import type { SolveSlice } from "./solve";
 import type { ViewSlice } from "./view";
 
-export type State = SessionSlice & ProjectSlice & SolveSlice & ViewSlice & InstallSlice;
+export type State = SessionSlice & ProjectSlice & DiskSlice & SolveSlice & ViewSlice & InstallSlice;
 
 export type Slice<T> = StateCreator<State, [], [], T>;

@@ -1,40 +1,91 @@
 import type { Conflict } from "../../shared/model/resolution";
-import type { Rule } from "../../shared/model/rule";
+import type { Scope } from "../graph/scope";
+import type { Placed } from "../graph/use-layout";
 import type { Slice, State } from "./state";
 
-export type Selection = { kind: "package"; name: string } | { kind: "conflict"; index: number };
-
-/** Which part of the graph is drawn. */
-export type Scope = { kind: "all" | "requested" | "conflict" } | { kind: "package"; name: string };
+export type Selection =
+  { kind: "package"; name: string } | { kind: "edge"; from: string; to: string } | { kind: "conflict" };
 
 export interface ViewSlice {
   selection?: Selection;
+  conflictIndex: number;
   /** Absent until the user chooses one. */
   scope?: Scope;
-  /** The rule in the form. With an index, it replaces that rule of the draft. */
-  ruleForm?: { rule: Rule; index?: number };
+  /** A package that was chosen outside the graph, whose paths the graph must therefore bring into view. */
+  revealed?: string;
+  /** The packages that the user unfolded (true) or folded. The last is the one that must not move. */
+  folds: ReadonlyMap<string, boolean>;
+  /** What the graph shows, for exporting it. */
+  drawn?: Placed;
+  showsSteps: boolean;
   select(selection?: Selection): void;
+  reveal(name: string): void;
+  showConflict(index: number): void;
+  stepConflict(by: number): void;
   setScope(scope?: Scope): void;
-  setRuleForm(ruleForm?: ViewSlice["ruleForm"]): void;
+  setFold(name: string, isOpen: boolean): void;
+  toggleSteps(): void;
 }
 
-export const createViewSlice: Slice<ViewSlice> = (set) => ({
-  select: (selection) =>
-    set(({ scope }) => ({
-      selection,
-      scope: selection?.kind === "conflict" && scope?.kind !== "all" ? undefined : scope,
-    })),
-  setScope: (scope) => set({ scope }),
-  setRuleForm: (ruleForm) => set({ ruleForm }),
+const NO_FOLDS: ViewSlice["folds"] = new Map();
+
+export const FRESH_VIEW = {
+  selection: undefined,
+  conflictIndex: 0,
+  scope: undefined,
+  revealed: undefined,
+  folds: NO_FOLDS,
+  drawn: undefined,
+};
+
+export const createViewSlice: Slice<ViewSlice> = (set, get) => ({
+  ...FRESH_VIEW,
+  showsSteps: false,
+  select: (selection) => set(({ revealed }) => ({ selection, revealed: selection && revealed })),
+  reveal: (name) => set({ selection: { kind: "package", name }, revealed: name }),
+
+  showConflict(conflictIndex) {
+    get().endPreview();
+    const keepsScope = get().scope?.kind === "all";
+    set({
+      selection: { kind: "conflict" },
+      conflictIndex,
+      revealed: undefined,
+      ...(!keepsScope && { scope: undefined, folds: NO_FOLDS }),
+    });
+  },
+
+  stepConflict(by) {
+    const total = get().graph?.resolution.conflicts.length;
+    if (total) get().showConflict((currentIndex(get()) + by + total) % total);
+  },
+
+  setScope(scope) {
+    get().endPreview();
+    set({ scope, revealed: undefined, folds: NO_FOLDS });
+  },
+  setFold: (name, isOpen) =>
+    set(({ folds }) => ({ folds: new Map([...[...folds].filter(([each]) => each !== name), [name, isOpen]]) })),
+  toggleSteps: () => set(({ showsSteps }) => ({ showsSteps: !showsSteps })),
 });
 
-/** The selected package, while the graph still has it. */
-export function selectedName({ selection, graph }: State): string | undefined {
-  return selection?.kind === "package" && graph?.dependentsOf(selection.name).length ? selection.name : undefined;
+/** The selected package, while the graph or its preview has it. */
+export function selectedName({ selection, graph, preview }: State): string | undefined {
+  if (selection?.kind !== "package") return undefined;
+  return graph?.has(selection.name) || preview?.change?.after.has(selection.name) ? selection.name : undefined;
 }
 
-/** The selected conflict or, with none selected, the first. */
-export function currentConflict({ selection, solved }: State): Conflict | undefined {
-  const conflicts = solved?.resolution.conflicts ?? [];
-  return conflicts[Math.min(selection?.kind === "conflict" ? selection.index : 0, conflicts.length - 1)];
+/** Once a conflict is cleared, the next takes its place. */
+export function currentIndex({ conflictIndex, graph }: State): number {
+  return Math.min(conflictIndex, (graph?.resolution.conflicts.length ?? 0) - 1);
+}
+
+/** Without its fixes, so that it stays the same object while they come in. */
+export function currentConflict(state: State): Conflict | undefined {
+  return state.graph?.resolution.conflicts[currentIndex(state)];
+}
+
+/** Whether the result on show is that of the draft, so that its line numbers and fixes can be used. */
+export function isCurrent({ status }: State): boolean {
+  return status.kind === "idle" || status.kind === "fixing";
 }

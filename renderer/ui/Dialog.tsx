@@ -1,14 +1,18 @@
 import { type ReactElement, type ReactNode, useEffect, useId, useRef } from "react";
+import { classes } from "./classes";
 
 interface Props {
   title: string;
   wide?: boolean;
+  className?: string;
+  /** Whether a click beside it cancels it too. */
+  closesOutside?: boolean;
   /** Escape was pressed. The dialog stays until its owner stops rendering it. */
   onCancel(): void;
   children: ReactNode;
 }
 
-export function Dialog({ title, wide, onCancel, children }: Props): ReactElement {
+export function Dialog({ title, wide, className, closesOutside, onCancel, children }: Props): ReactElement {
   const ref = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   useEffect(() => {
@@ -22,10 +26,11 @@ export function Dialog({ title, wide, onCancel, children }: Props): ReactElement
   return (
     <dialog
       ref={ref}
-      className={wide ? "wide" : undefined}
+      className={classes(className, { wide })}
+      onClick={({ target, currentTarget }) => closesOutside && target === currentTarget && onCancel()}
       aria-labelledby={titleId}
       onKeyDown={(event) => {
-        if (event.key !== "Escape") return;
+        if (event.key !== "Escape" || event.defaultPrevented) return;
         event.preventDefault();
         onCancel();
       }}

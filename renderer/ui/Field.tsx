@@ -1,39 +1,94 @@
+import { useCombobox } from "downshift";
 import { type InputHTMLAttributes, type ReactElement, type ReactNode, useId } from "react";
 
-interface Props extends Omit<InputHTMLAttributes<HTMLInputElement>, "onChange"> {
+interface Props extends Omit<InputHTMLAttributes<HTMLInputElement>, "onChange" | "value"> {
   label: string;
+  value: string;
   hint?: string;
-  suggestions?: readonly string[];
+  /** What is wrong with the value. It takes the hint's place. */
+  error?: string;
+  /** Whole values that complete this one. */
+  completions?: string[];
   onChange(value: string): void;
   /** Shown beside the input. */
   children?: ReactNode;
 }
 
-export function Field({ label, hint, suggestions, onChange, children, ...input }: Props): ReactElement {
+export function Field({ label, hint, error, completions, onChange, children, ...given }: Props): ReactElement {
   const id = useId();
+  const input = {
+    ...given,
+    id,
+    "aria-describedby": `${id}-hint`,
+    "aria-invalid": error !== undefined,
+    autoComplete: "off",
+    spellCheck: false,
+  };
   return (
     <div className="field">
-      <label htmlFor={id}>{label}</label>
+      <label id={`${id}-label`} htmlFor={id}>
+        {label}
+      </label>
       <div className="row">
-        <input
-          {...input}
-          id={id}
-          list={suggestions && `${id}-list`}
-          aria-describedby={hint && `${id}-hint`}
-          autoComplete="off"
-          spellCheck={false}
-          onChange={(event) => onChange(event.target.value)}
-        />
+        {completions ? (
+          <CompletingInput input={input} completions={completions} onChange={onChange} />
+        ) : (
+          <input {...input} onChange={(event) => onChange(event.target.value)} />
+        )}
         {children}
       </div>
-      {hint && <small id={`${id}-hint`}>{hint}</small>}
-      {suggestions && (
-        <datalist id={`${id}-list`}>
-          {suggestions.map((each) => (
-            <option key={each} value={each} />
-          ))}
-        </datalist>
-      )}
+      <small id={`${id}-hint`} className={error && "error"} role={error && "alert"}>
+        {error ?? hint}
+      </small>
     </div>
+  );
+}
+
+interface CompletingProps {
+  input: InputHTMLAttributes<HTMLInputElement> & { id: string; value: string };
+  completions: string[];
+  onChange(value: string): void;
+}
+
+function CompletingInput({ input, completions, onChange }: CompletingProps): ReactElement {
+  const { isOpen, highlightedIndex, getInputProps, getMenuProps, getItemProps } = useCombobox({
+    items: completions,
+    inputId: input.id,
+    labelId: `${input.id}-label`,
+    inputValue: input.value,
+    selectedItem: null,
+    onSelectedItemChange: ({ selectedItem }) => selectedItem !== null && onChange(selectedItem),
+  });
+  const isShown = isOpen && completions.length > 0;
+  const inputProps = getInputProps({
+    ...input,
+    "aria-expanded": isShown,
+    onChange: (event) => onChange(event.currentTarget.value),
+    // Unless a completion is in play, Enter submits the form and Escape closes the dialog.
+    onKeyDown(event) {
+      const isOurs = event.key === "Enter" ? isShown && highlightedIndex >= 0 : event.key !== "Escape" || isShown;
+      if (!isOurs) Object.assign(event.nativeEvent, { preventDownshiftDefault: true });
+    },
+  });
+  return (
+    <>
+      <input {...inputProps} />
+      <ul
+        {...getMenuProps({ "aria-label": "Completions", "aria-labelledby": undefined })}
+        className="popup options"
+        hidden={!isShown}
+      >
+        {isShown &&
+          completions.map((item, index) => (
+            <li
+              key={item}
+              {...getItemProps({ item, index })}
+              className={index === highlightedIndex ? "active" : undefined}
+            >
+              <code>{item}</code>
+            </li>
+          ))}
+      </ul>
+    </>
   );
 }

@@ -5,10 +5,11 @@ interface Props {
   icon: LucideIcon;
   label: string;
   disabled?: boolean;
+  tabIndex?: number;
   onClick(): void;
 }
 
-export function IconButton({ icon: Icon, label, disabled, onClick }: Props): ReactElement {
+export function IconButton({ icon: Icon, label, disabled, tabIndex, onClick }: Props): ReactElement {
   return (
     <button
       type="button"
@@ -16,6 +17,7 @@ export function IconButton({ icon: Icon, label, disabled, onClick }: Props): Rea
       title={label}
       aria-label={label}
       disabled={disabled}
+      tabIndex={tabIndex}
       onClick={() => onClick()}
     >
       <Icon size={16} aria-hidden />

@@ -51,3 +51,24 @@ export interface RuleEffect {
   /** What would move without it. */
   without: VersionChange[];
 }
+
+export interface ListedRelease {
+  version: string;
+  /** Why it is not an ordinary choice, such as "was yanked". */
+  caveat?: string;
+  /** Whether nothing would make it install on the target. */
+  isUnusable?: boolean;
+}
+
+/** What the package panel shows beyond the graph. */
+export interface PackageFacts {
+  name: string;
+  /** Oldest first. */
+  releases: ListedRelease[];
+  /** Present if there is a newer release. */
+  outdated?: Outdated;
+  requiresPython?: string;
+  extras: { name: string; isOn: boolean; adds: string[] }[];
+  /** Dependencies that do not apply to the target. */
+  skipped: { requirement: string; reason: string }[];
+}

@@ -1,5 +1,7 @@
 import { unique } from "../collections";
+import { tryParse } from "../errors";
 import { compareVersions, parseVersion } from "../packaging/version";
+import { compareText } from "../text";
 
 /** `from` is null for a package that is added, and `to` for one that is removed. */
 export interface VersionChange {
@@ -18,7 +20,8 @@ export function versionChanges(
     .flatMap((name): VersionChange[] => {
       const [from = null, to = null] = [before.get(name), after.get(name)];
       if (from === null || to === null) return [{ name, change: from === null ? "add" : "remove", from, to }];
-      const order = compareVersions(parseVersion(to), parseVersion(from));
+      // What is installed need not follow PEP 440.
+      const order = tryParse(() => compareVersions(parseVersion(to), parseVersion(from))) ?? compareText(to, from);
       return order === 0 ? [] : [{ name, change: order > 0 ? "upgrade" : "downgrade", from, to }];
     });
 }

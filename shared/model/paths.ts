@@ -43,6 +43,10 @@ export class PathFinder {
     }
   }
 
+  reaches(name: string): boolean {
+    return this.depth.has(name);
+  }
+
   /** Grows paths backwards, always the one that can end soonest, so the work follows the paths that are listed. */
   pathsTo(name: string, limit: number): Paths {
     type Partial = { steps: Dependency[]; at: string | null; length: number; serial: number };

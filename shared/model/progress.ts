@@ -1,11 +1,28 @@
+import { count, formatBytes } from "../text";
+
 export type Progress =
-  | { phase: "resolve"; picked: number; current: string }
+  | { phase: "resolve"; picked: number; current: string; reading?: Reading }
   | { phase: "download" | "unpack" | "commit"; done: number; total: number; current: string };
 
 /** What a solve took from the network. */
 export interface Traffic {
   requests: number;
   bytes: number;
+}
+
+/** The network's side of a solve that is under way. */
+export interface Reading extends Traffic {
+  /** Some of the pages and files that are awaited. */
+  fetching: string[];
+  /** The size of the wheels whose metadata has been read. */
+  wheelBytes: number;
+}
+
+export function describeTraffic({ requests, bytes }: Traffic, wheelBytes: number): string {
+  if (requests === 0) return "No network needed";
+  if (bytes === 0) return `${count(requests, "request")}, nothing new read`;
+  const spared = wheelBytes > bytes ? ` instead of ${formatBytes(wheelBytes)} of wheels` : "";
+  return `Read ${formatBytes(bytes)} in ${count(requests, "request")}${spared}`;
 }
 
 export function describeProgress(progress: Progress): string {

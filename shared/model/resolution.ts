@@ -20,6 +20,8 @@ export interface Resolution {
   schema: 1;
   status: "resolved" | "conflict";
   target: { label: string; python: string };
+  /** The path of the installed environment that this describes, if it was read and not solved. */
+  environment?: string;
   /** By name. With a conflict, the best effort. */
   packages: ResolvedPackage[];
   dependencies: Dependency[];
@@ -34,14 +36,19 @@ export interface Resolution {
 
 export interface ResolvedPackage {
   name: string;
+  /** The name as its authors spell it. */
+  displayName?: string;
   version: string;
   summary?: string;
+  license?: string;
   /** Those that something asked for. */
   extras: string[];
   /** Whether the user's own requirements name it. */
   requested: boolean;
   /** Absent for a release that is already installed, or that comes from a recording. */
   file?: WheelFile;
+  /** For a package of an environment: the tool that put it there, and its size on disk by its own record. */
+  installation?: { installer?: string; size?: number };
 }
 
 export interface WheelFile {

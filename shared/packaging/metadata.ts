@@ -8,8 +8,11 @@ import { parseVersion, type Version } from "./version";
 /** The core metadata fields that Unknot uses. */
 export interface CoreMetadata {
   name: string;
+  /** The name as its authors spell it. */
+  displayName: string;
   version: Version;
   summary?: string;
+  license?: string;
   requiresPython: Specifier;
   requires: Requirement[];
   extras: string[];
@@ -35,12 +38,24 @@ export function parseMetadata(text: string): CoreMetadata {
   const [summary] = fields.get("summary") ?? [];
   return {
     name: normalizeName(name),
+    displayName: name,
     version: parseVersion(version),
+    license: licenseOf(fields),
     summary: summary && summary !== "UNKNOWN" ? summary : undefined,
     requiresPython: parseRequiresPython(fields.get("requires-python")?.[0]),
     requires: (fields.get("requires-dist") ?? []).filter(Boolean).map(parseDeclaration),
     extras: unique((fields.get("provides-extra") ?? []).map(normalizeName)),
   };
+}
+
+/** The License field often holds a whole licence text, so it counts only when it is short. */
+function licenseOf(fields: Map<string, string[]>): string | undefined {
+  const classified = (fields.get("classifier") ?? []).flatMap(
+    (classifier) => /^License :: (?:.* :: )?(?!OSI Approved$)([^:]+)$/.exec(classifier)?.[1] ?? [],
+  );
+  const [free = ""] = fields.get("license") ?? [];
+  const named = free.length <= 60 && free !== "UNKNOWN" ? free : "";
+  return fields.get("license-expression")?.[0] || classified.join(", ") || named || undefined;
 }
 
 const parseDeclaration = memoize((text): Requirement => {

@@ -1,4 +1,4 @@
-import { unique } from "../collections";
+import { present, unique } from "../collections";
 import { ParseError } from "../errors";
 import { formatMarker, type Marker, parseMarker } from "./marker";
 import { isValidName, normalizeName } from "./name";
@@ -49,4 +49,10 @@ export function formatRequirement({ name, extras, specifier, url, marker }: Requ
   const project = extras.length ? `${name}[${extras.join(",")}]` : name;
   const versions = url ? ` @ ${url}` : formatSpecifier(specifier);
   return `${project}${versions}${marker ? ` ; ${formatMarker(marker)}` : ""}`;
+}
+
+/** A user's line with another specifier, and its name, extras and marker as they were written. */
+export function withSpecifier(line: string, specifier: string): string {
+  const [, project, marker = ""] = present(/^([\w.-]+(?:\s*\[[^\]]*\])?)[^;]*?(\s*;.*)?$/s.exec(line) ?? undefined);
+  return `${project}${specifier}${marker}`;
 }

@@ -1,8 +1,10 @@
+import type { Outdated, PackageFacts, RuleEffect } from "../model/answers";
 import type { Review } from "../model/plan";
 import type { Progress, Traffic } from "../model/progress";
 import type { Origin, Resolution } from "../model/resolution";
 import type { Rule } from "../model/rule";
-import type { Draft, Method, Params, Source } from "./schemas";
+import type { MenuCommand } from "./commands";
+import type { Arrangement, Draft, Method, Params, Source } from "./schemas";
 
 export interface Welcome {
   /** What the command line asked to open. */
@@ -12,12 +14,43 @@ export interface Welcome {
   files: { path: string; name: string }[];
   /** Whether `browse` can show a native dialog. */
   canBrowse: boolean;
+  /** The latest first. */
+  recent: { source: Source; name: string; place: string; isUnsaved: boolean }[];
+  arrangement: Arrangement;
+  /** Whether the command line said to use only the cache. */
+  offline: boolean;
+}
+
+/** A Python that is on this machine. It has been found, and not run. */
+export interface FoundEnvironment {
+  /** Of its interpreter. */
+  path: string;
+  name: string;
+  /** Such as "pyenv" or "PATH". */
+  foundBy: string;
+  version?: string;
+}
+
+export type ListRole = "requirement" | "constraint" | "relax" | "override";
+
+/** A plain list of the user's. Its text is in the draft, under `path`. */
+export interface ListFile {
+  path: string;
+  /** As origins name it. */
+  source: string;
+  role: ListRole;
 }
 
 export interface Opened {
+  kind: "project" | "new" | "environment" | "sample";
   name: string;
   draft: Draft;
-  /** Where `save` writes. Absent for the sample, which can be neither saved nor installed. */
+  files: ListFile[];
+  /** Stands for the state of the disk, for `watch`. */
+  stamp: string;
+  /** Edits that were never saved, and the draft that they were made to. */
+  recovered?: { draft: Draft; saved: Draft };
+  /** Where `save` writes the rules. Absent for the sample and an environment, which cannot be saved or installed. */
   projectFile?: string;
   suggestedVenv?: string;
   /** The interpreter or environment that the command line named. */
@@ -46,12 +79,25 @@ export interface Solved {
 
 export interface Results {
   welcome: Welcome;
+  environments: FoundEnvironment[];
   /** Null if the user cancels. */
   browse: string | null;
+  arrange: null;
+  /** Takes it off the list of recent ones. */
+  forget: null;
   open: Opened;
-  resolve: Solved;
+  /** Answers once the disk no longer matches the stamp. */
+  watch: Opened;
+  /** Puts unsaved edits where they survive a crash. */
+  keep: null;
   /** What to open from now on. */
   save: Source;
+  resolve: Solved;
+  /** A solve of a draft that the user is only considering. It has no fixes. */
+  preview: Resolution;
+  facts: PackageFacts;
+  outdated: Outdated[];
+  ruleEffects: RuleEffect[];
   review: Review & { planId?: string };
   install: { warnings: string[] };
 }
@@ -66,13 +112,10 @@ export interface CallOptions<Result = never> {
 /** The worker's side of the protocol. */
 export type Api = { [M in Method]: (params: Params[M], options: CallOptions<Results[M]>) => Promise<Results[M]> };
 
-/** A command from the native menu. */
-export type MenuCommand = "open" | "save" | "reload" | "close";
-
 export type Reply =
   | { id: number; kind: "progress"; progress: Progress }
   | { id: number; kind: "partial" | "result"; result: unknown }
-  | { id: number; kind: "error"; message: string; cancelled: boolean }
+  | { id: number; kind: "error"; message: string; cancelled: boolean; unreachable: boolean }
   | { kind: "command"; command: MenuCommand };
 
 /** One end of a message port or WebSocket. Messages are JSON texts, so both transports behave alike. */

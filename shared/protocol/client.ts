@@ -1,5 +1,6 @@
-import { UnknotError } from "../errors";
-import type { CallOptions, Channel, MenuCommand, Reply, Results } from "./api";
+import { UnknotError, UnreachableError } from "../errors";
+import type { CallOptions, Channel, Reply, Results } from "./api";
+import type { MenuCommand } from "./commands";
 import type { Method, Params, Request } from "./schemas";
 
 interface Waiting extends CallOptions<unknown> {
@@ -57,11 +58,15 @@ export class Client {
     const call = this.waiting.get(reply.id);
     if (reply.kind === "result" || reply.kind === "error") this.waiting.delete(reply.id);
     if (reply.kind === "progress") call?.onProgress?.(reply.progress);
-    else if (reply.kind === "error")
-      call?.reject(Object.assign(new UnknotError(reply.message), reply.cancelled && { name: "AbortError" }));
+    else if (reply.kind === "error") call?.reject(toError(reply));
     else if (reply.kind === "partial") call?.onPartial?.(reply.result);
     else call?.resolve(reply.result);
   }
+}
+
+function toError({ message, cancelled, unreachable }: Extract<Reply, { kind: "error" }>): Error {
+  const error = unreachable ? new UnreachableError(message) : new UnknotError(message);
+  return Object.assign(error, cancelled && { name: "AbortError" });
 }
 
 function connectionLost(): UnknotError {

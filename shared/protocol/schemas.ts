@@ -22,31 +22,59 @@ export type TargetChoice = z.infer<typeof targetChoiceSchema>;
 const environmentChoiceSchema = z.strictObject({ python: text.optional(), venv: text.optional() });
 export type EnvironmentChoice = z.infer<typeof environmentChoiceSchema>;
 
-/** What is open. "launch" is whatever the command line gave. */
-const sourceSchema = z.discriminatedUnion("kind", [
+/** What is open. "launch" is whatever the command line gave, and "new" a list that has no file yet. */
+export const sourceSchema = z.discriminatedUnion("kind", [
   z.strictObject({ kind: z.literal("file"), path: text }),
+  z.strictObject({ kind: z.literal("environment"), path: text }),
+  z.strictObject({ kind: z.literal("new"), id: text }),
   z.strictObject({ kind: z.literal("sample") }),
   z.strictObject({ kind: z.literal("launch") }),
 ]);
 export type Source = z.infer<typeof sourceSchema>;
 
 /** The part of a project that the window edits. The page owns it, so it outlives the worker. */
-const draftSchema = z.strictObject({
+export const draftSchema = z.strictObject({
   requirements: z.array(text),
   rules: z.array(ruleSchema),
   target: targetChoiceSchema,
+  /** The texts of the user's lists, by path. They are read in place of what is on disk. */
+  files: z.record(text, z.string().max(8 * 2 ** 20)).optional(),
 });
 export type Draft = z.infer<typeof draftSchema>;
 
-const documentSchema = z.strictObject({ source: sourceSchema, draft: draftSchema });
+const documentSchema = z.strictObject({ source: sourceSchema, draft: draftSchema, offline: z.boolean().optional() });
 export type Document = z.infer<typeof documentSchema>;
+
+/** `saved` is the draft as the page last read or wrote it. */
+const editedSchema = documentSchema.extend({ saved: draftSchema });
+
+/** `lookUp` lets a question about an environment use the index. */
+const questionSchema = documentSchema.extend({ lookUp: z.boolean().optional() });
+export type Question = z.infer<typeof questionSchema>;
+
+/** How the user left the window. Widths are in pixels. */
+export const arrangementSchema = z.object({
+  view: z.enum(["graph", "tree", "table"]).optional(),
+  left: z.number().optional(),
+  right: z.number().optional(),
+});
+export type Arrangement = z.infer<typeof arrangementSchema>;
 
 export const paramsSchemas = {
   welcome: z.null(),
+  environments: z.null(),
   browse: z.enum(["file", "folder"]),
+  arrange: arrangementSchema,
+  forget: sourceSchema,
   open: sourceSchema,
+  watch: z.strictObject({ source: sourceSchema, stamp: text }),
+  keep: editedSchema,
+  save: editedSchema.extend({ as: text.optional() }),
   resolve: documentSchema,
-  save: documentSchema.extend({ saved: draftSchema }),
+  preview: documentSchema,
+  facts: questionSchema.extend({ name: text }),
+  outdated: questionSchema,
+  ruleEffects: questionSchema,
   review: documentSchema.extend({ environment: environmentChoiceSchema }),
   install: z.strictObject({ planId: text }),
 };

@@ -1,4 +1,4 @@
-import { isCancellation, UnknotError } from "../errors";
+import { isCancellation, UnknotError, UnreachableError } from "../errors";
 import type { Api, CallOptions, Channel, Reply } from "./api";
 import { type Method, type Params, paramsSchemas, requestSchema } from "./schemas";
 
@@ -29,7 +29,8 @@ export function serveApi(api: Api, channel: Channel, describeError: (error: unkn
       });
       reply({ id, kind: "result", result });
     } catch (error) {
-      reply({ id, kind: "error", message: describeError(error), cancelled: isCancellation(error) });
+      const unreachable = error instanceof UnreachableError;
+      reply({ id, kind: "error", message: describeError(error), cancelled: isCancellation(error), unreachable });
     } finally {
       running.delete(id);
     }

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { editLines } from "../../electron/engine/inputs/line-editor";
+import { editLines } from "../../shared/model/line-editor";
 import { scratch, snapshot, unknot } from "../support/context";
 import { serveIndex } from "../support/index-server";
 import { wheelFolder, wheelsOf } from "../support/wheels";

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { widen, withSpecifier } from "../../electron/engine/resolve/fixes/widen";
+import { widen } from "../../electron/engine/resolve/fixes/widen";
+import { withSpecifier } from "../../shared/packaging/requirement";
 import { parseSpecifier } from "../../shared/packaging/specifier";
 import { parseVersion } from "../../shared/packaging/version";
 import { fixSteps } from "../../shared/reports/conflicts";

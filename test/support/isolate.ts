@@ -1,5 +1,8 @@
 // No index, proxy or environment of this machine's may reach a test, or anything that it starts.
-import { devNull } from "node:os";
+import fs from "node:fs";
+import { devNull, tmpdir } from "node:os";
+import path from "node:path";
+import { beforeEach, onTestFinished } from "vitest";
 
 for (const name of Object.keys(process.env)) {
   if (/^(PIP_|UV_|PYTHON|VIRTUAL_ENV$|INIT_CWD$|UNKNOT_(?!TEST_))|_PROXY$/i.test(name)) delete process.env[name];
@@ -8,4 +11,11 @@ Object.assign(process.env, {
   PIP_CONFIG_FILE: process.platform === "win32" ? "nul" : devNull,
   PIP_DISABLE_PIP_VERSION_CHECK: "1",
   UV_NO_CONFIG: "1",
+});
+
+// Recent projects and unsaved edits belong to one test.
+beforeEach(() => {
+  process.env.UNKNOT_STATE_DIR = fs.mkdtempSync(path.join(tmpdir(), "unknot-state-"));
+  const folder = process.env.UNKNOT_STATE_DIR;
+  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
 });

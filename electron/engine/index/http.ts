@@ -4,7 +4,7 @@ import querystring from "node:querystring";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
 import { version } from "../../../package.json";
-import { messageOf, UnknotError } from "../../../shared/errors";
+import { messageOf, UnreachableError } from "../../../shared/errors";
 import type { Traffic } from "../../../shared/model/progress";
 import { errorCode } from "../system/files";
 
@@ -30,7 +30,7 @@ export interface HttpResponse {
   body: AsyncIterable<Buffer>;
 }
 
-export class NetworkError extends UnknotError {
+export class NetworkError extends UnreachableError {
   constructor(url: string, cause: string) {
     // A query string may be a signature.
     super(`${url.replace(/[?#].*/, "")}: ${cause}`);

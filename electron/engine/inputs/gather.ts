@@ -2,13 +2,15 @@ import path from "node:path";
 import { ParseError } from "../../../shared/errors";
 import type { Origin } from "../../../shared/model/resolution";
 import { parseRule, type Rule } from "../../../shared/model/rule";
+import { rulesOfLine } from "../../../shared/model/rule-lists";
 import { formatMarker } from "../../../shared/packaging/marker";
 import { formatRequirement } from "../../../shared/packaging/requirement";
+import { type LineOption, logicalLines, splitLine } from "../../../shared/packaging/requirements-file";
+import type { ListFile, ListRole } from "../../../shared/protocol/api";
 import { withoutCredentials } from "../../../shared/text";
 import { emptyInputs, type Inputs, Problems } from "./inputs";
 import { onlyWheels, parseUserRequirement, toUrl } from "./locations";
 import { type ProjectData, type ProjectFile, readProjectFile } from "./project-file";
-import { type LineOption, logicalLines, splitLine } from "./requirements-file";
 import { displayPath, readTextFile } from "./text-file";
 
 /** A project, or flags put in the shape of one. */
@@ -17,15 +19,29 @@ export interface InputSource extends Pick<ProjectFile, "data" | "originOf"> {
   folder: string;
 }
 
+/** Texts to read in place of files, by absolute path. */
+export type Overlay = Readonly<Record<string, string>>;
+
 /** Reads every source, and every file that they name. A later source's index URL replaces an earlier one's. */
-export async function gatherInputs(sources: readonly InputSource[]): Promise<Inputs> {
-  const gatherer = new Gatherer();
-  for (const source of sources) await gatherer.addSource(source);
-  gatherer.problems.throwIfAny();
-  return gatherer.inputs;
+export async function gatherInputs(sources: readonly InputSource[], overlay: Overlay = {}): Promise<Inputs> {
+  const { problems, inputs } = await gather(sources, overlay);
+  problems.throwIfAny();
+  return inputs;
 }
 
-type Role = "requirement" | "constraint" | "relax" | "override";
+/** Every file that the sources lead to, and the texts of the lists among them, whatever is wrong with their lines. */
+export function filesBehind(
+  sources: readonly InputSource[],
+  overlay: Overlay = {},
+): Promise<Pick<Gatherer, "paths" | "lists">> {
+  return gather(sources, overlay);
+}
+
+async function gather(sources: readonly InputSource[], overlay: Overlay): Promise<Gatherer> {
+  const gatherer = new Gatherer(overlay);
+  for (const source of sources) await gatherer.addSource(source);
+  return gatherer;
+}
 
 const FILE_LISTS = [
   ["requirement-files", "requirement"],
@@ -37,7 +53,12 @@ const FILE_LISTS = [
 class Gatherer {
   readonly inputs = emptyInputs();
   readonly problems = new Problems();
+  /** Those that could not be read too. */
+  readonly paths = new Set<string>();
+  readonly lists = new Map<string, ListFile & { text: string }>();
   private readonly listedRules = new Map<string, Origin>();
+
+  constructor(private readonly overlay: Overlay) {}
 
   async addSource(source: InputSource): Promise<void> {
     const { data, folder, originOf } = source;
@@ -52,6 +73,7 @@ class Gatherer {
     }
     for (const file of data["rule-files"] ?? []) {
       const location = path.resolve(folder, file);
+      this.paths.add(location);
       const rules = await this.problems.check(undefined, () => readProjectFile(location));
       if (rules) await this.addRules({ ...rules, folder: path.dirname(location) });
     }
@@ -79,13 +101,15 @@ class Gatherer {
     this.inputs.rules.push({ rule: located ? { ...rule, requirement: located } : rule, origin });
   }
 
-  private async addFile(file: string, role: Role, including: readonly string[]): Promise<void> {
+  private async addFile(file: string, role: ListRole, including: readonly string[]): Promise<void> {
     if (including.includes(file)) {
       throw new ParseError(`these files include each other: ${[...including, file].map(displayPath).join(" → ")}`);
     }
     if (file.endsWith(".toml")) throw new ParseError(`${displayPath(file)} is TOML, not a list of requirements`);
     const folder = path.dirname(file);
-    const { text } = await readTextFile(file);
+    this.paths.add(file);
+    const text = this.overlay[file] ?? (await readTextFile(file)).text;
+    this.lists.set(file, { path: file, source: displayPath(file), role, text });
     // A failed `pip freeze >` leaves one, and the result would look like success.
     if (text.trim() === "") this.inputs.warnings.push(`${displayPath(file)} is empty`);
     for (const line of logicalLines(text)) {
@@ -106,7 +130,7 @@ class Gatherer {
     }
   }
 
-  private addRequirement(text: string, options: LineOption[], role: Role, origin: Origin, folder: string): void {
+  private addRequirement(text: string, options: LineOption[], role: ListRole, origin: Origin, folder: string): void {
     const requirement = parseUserRequirement(text, folder);
     if (role !== "requirement" && requirement.extras.length) throw new ParseError(`${role} lists take no extras`);
     if (role === "requirement" || role === "constraint") {
@@ -119,8 +143,7 @@ class Gatherer {
     if (earlier) throw new ParseError(`${requirement.name} is already on line ${earlier.line} of ${earlier.source}`);
     this.listedRules.set(key, origin);
     const written = requirement.url ? formatRequirement(requirement) : text;
-    this.addRule({ kind: role, requirement: written }, origin, folder);
-    if (role === "relax") this.addRule({ kind: "constrain", requirement: written }, origin, folder);
+    for (const rule of rulesOfLine(role, written)) this.addRule(rule, origin, folder);
   }
 
   private applyOption({ name, value }: LineOption, origin: Origin, folder: string): void {

@@ -3,8 +3,8 @@ import * as z from "zod";
 import { tryParse, UnknotError } from "../../../shared/errors";
 import { normalizeName } from "../../../shared/packaging/name";
 import { parseRequirement } from "../../../shared/packaging/requirement";
+import { logicalLines } from "../../../shared/packaging/requirements-file";
 import { parseVersion, type Version } from "../../../shared/packaging/version";
-import { logicalLines } from "./requirements-file";
 import { displayPath, readTextFile } from "./text-file";
 
 const lockSchema = z.object({

@@ -18,10 +18,21 @@ export interface InstalledPackage {
 }
 
 /** What is installed in the interpreter's own site-packages. A broken environment may hold a project twice. */
-export async function readInstalled({ paths }: Interpreter): Promise<InstalledPackage[]> {
+export function readInstalled({ paths }: Interpreter): Promise<InstalledPackage[]> {
+  return readFolders([paths.purelib, paths.platlib]);
+}
+
+/** All that the interpreter can import, the system's and the user's packages included, in the order that it looks. */
+export function readImportable({ searchPath }: Interpreter): Promise<InstalledPackage[]> {
+  return readFolders(searchPath);
+}
+
+async function readFolders(folders: readonly string[]): Promise<InstalledPackage[]> {
   const infoPaths: string[] = [];
-  for (const folder of await siteFolders(paths)) {
-    const names = (await readdir(folder)).filter((name) => /^[a-z0-9].*\.(?:dist|egg)-info$/i.test(name));
+  for (const folder of await distinct(folders)) {
+    const names = ((await ifExists(readdir(folder))) ?? []).filter((name) =>
+      /^[a-z0-9].*\.(?:dist|egg)-info$/i.test(name),
+    );
     infoPaths.push(...names.sort().map((name) => path.join(folder, name)));
   }
   return mapConcurrently(infoPaths, { concurrency: 16 }, async (infoPath) => {
@@ -60,7 +71,7 @@ function eggRequirements(text: string): string {
 }
 
 /** On Fedora and others platlib is purelib under another name, lib64 being a link to lib. */
-async function siteFolders({ purelib, platlib }: Interpreter["paths"]): Promise<string[]> {
-  const real = await Promise.all([purelib, platlib].map((folder) => ifExists(realpath(folder))));
-  return [purelib, platlib].filter((_, i) => real[i] !== undefined && real.indexOf(real[i]) === i);
+async function distinct(folders: readonly string[]): Promise<string[]> {
+  const real = await Promise.all(folders.map((folder) => ifExists(realpath(folder))));
+  return folders.filter((_, i) => real[i] !== undefined && real.indexOf(real[i]) === i);
 }

@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { readdir } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
@@ -18,6 +19,8 @@ const factsSchema = z.object({
     include: z.string(),
     stdlib: z.string(),
   }),
+  /** Where it imports from, in order. */
+  searchPath: z.array(z.string()),
   /** Where a Linux distribution keeps the pip wheel that CPython otherwise bundles. */
   wheelFolder: z.string().nullable(),
   platform: z.string(),
@@ -62,7 +65,10 @@ async function inspect(executable: string): Promise<Interpreter> {
 
 /** The interpreter inside an environment's or installation's folder. */
 export async function executableIn(folder: string): Promise<string | undefined> {
-  for (const relative of ["Scripts/python.exe", "python.exe", "bin/python3", "bin/python"]) {
+  // WinPython keeps it in a folder named python, or python-3.11.5.amd64.
+  const nested = (await readdir(folder).catch(() => [])).filter((name) => /^python(?:-\d.*)?$/i.test(name));
+  const places = ["Scripts/python.exe", "python.exe", "bin/python3", "bin/python"];
+  for (const relative of [...places, ...nested.map((name) => `${name}/python.exe`)]) {
     const candidate = path.join(folder, relative);
     if (await statOf(candidate)) return candidate;
   }

@@ -3,6 +3,7 @@ import json
 import os
 import platform
 import re
+import site
 import struct
 import subprocess
 import sys
@@ -35,6 +36,14 @@ def macos_version():
     return [int(part) for part in (release.strip() + ".0").split(".")[:2]] if release else None
 
 
+def search_path():
+    """sys.path as an ordinary run has it. Isolated mode leaves out the user's own site-packages."""
+    own = sysconfig.get_paths()["purelib"]
+    is_sealed = sys.prefix != sys.base_prefix and sys.base_prefix not in site.PREFIXES
+    user = [] if is_sealed or not hasattr(site, "getusersitepackages") else [site.getusersitepackages()]
+    return ([own] if sys.prefix != sys.base_prefix else []) + user + sys.path
+
+
 version = sys.implementation.version
 suffix = "" if version.releaselevel == "final" else version.releaselevel[0] + str(version.serial)
 glibc = glibc_minor()
@@ -44,6 +53,7 @@ print("\n" + json.dumps({
     "prefix": sys.prefix,
     "isVirtual": sys.prefix != sys.base_prefix or hasattr(sys, "real_prefix"),
     "paths": sysconfig.get_paths(),
+    "searchPath": search_path(),
     "wheelFolder": sysconfig.get_config_var("WHEEL_PKG_DIR") or None,
     "platform": sysconfig.get_platform(),
     "is64Bit": struct.calcsize("P") == 8,

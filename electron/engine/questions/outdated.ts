@@ -4,7 +4,7 @@ import { contains } from "../../../shared/packaging/specifier";
 import { compareVersions } from "../../../shared/packaging/version";
 import { compareText } from "../../../shared/text";
 import type { UserRequirement } from "../inputs/inputs";
-import { Catalog } from "../resolve/catalog";
+import { Catalog, type Problem } from "../resolve/catalog";
 import { describeObstacle } from "../resolve/explain/wording";
 import type { Project } from "../resolve/project";
 import { highest } from "../resolve/pubgrub/term";
@@ -14,9 +14,8 @@ import type { Pick } from "../resolve/solution";
 import { holdersOf, plainly } from "./holders";
 import type { Subject } from "./subject";
 
-/** Each package below its project's newest release, and what holds it there. */
-export async function outdated({ baseline, problem }: Subject): Promise<Outdated[]> {
-  // A line or rule with a URL hides the index's releases, which are the ones to compare with.
+/** The projects as the indexes list them. A line or rule with a URL would hide those releases. */
+export function indexCatalog(problem: Problem): Catalog {
   const { requirements, constraints, rules } = problem.inputs;
   const byName = ({ requirement }: UserRequirement): boolean => !requirement.url;
   const inputs = {
@@ -25,17 +24,24 @@ export async function outdated({ baseline, problem }: Subject): Promise<Outdated
     constraints: constraints.filter(byName),
     rules: rules.filter(({ rule }) => !parseRule(rule).subject.url),
   };
-  const catalog = new Catalog({ ...problem, inputs });
-  const answers = [...baseline.solution.picks.values()].map(async (pick): Promise<Outdated[]> => {
-    const project = await catalog.project(pick.project.name);
-    const candidates = project.all & ~project.yanked & ~(project.openToPrereleases ? 0n : project.prereleases);
-    const newest = project.releases[highest(candidates)];
-    if (!newest || compareVersions(newest.version, pick.release.version) <= 0) return [];
-    const direct = holdersOf(project.name, newest.version, baseline);
-    const heldBy = direct.length ? direct : await ownObstacles(project, newest, pick, baseline, catalog);
-    return [{ name: project.name, version: pick.release.version.text, newest: newest.version.text, heldBy }];
-  });
-  return (await Promise.all(answers)).flat().sort((a, b) => compareText(a.name, b.name));
+  return new Catalog({ ...problem, inputs });
+}
+
+/** Each package below its project's newest release, and what holds it there. */
+export async function outdated({ baseline, problem }: Subject): Promise<Outdated[]> {
+  const catalog = indexCatalog(problem);
+  const answers = [...baseline.solution.picks.values()].map((pick) => behindNewest(pick, baseline, catalog));
+  return (await Promise.all(answers)).flatMap((each) => each ?? []).sort((a, b) => compareText(a.name, b.name));
+}
+
+export async function behindNewest(pick: Pick, baseline: Resolved, catalog: Catalog): Promise<Outdated | undefined> {
+  const project = await catalog.project(pick.project.name);
+  const candidates = project.all & ~project.yanked & ~(project.openToPrereleases ? 0n : project.prereleases);
+  const newest = project.releases[highest(candidates)];
+  if (!newest || compareVersions(newest.version, pick.release.version) <= 0) return undefined;
+  const direct = holdersOf(project.name, newest.version, baseline);
+  const heldBy = direct.length ? direct : await ownObstacles(project, newest, pick, baseline, catalog);
+  return { name: project.name, version: pick.release.version.text, newest: newest.version.text, heldBy };
 }
 
 /** Where nobody caps a package, the newest release may still be unusable, or need what is not to be had. */

@@ -2,9 +2,11 @@ import type { RuleEffect } from "../../../shared/model/answers";
 import { versionChanges } from "../../../shared/model/changes";
 import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
 import type { UserRule } from "../inputs/inputs";
+import type { Problem } from "../resolve/catalog";
 import { publicRule } from "../resolve/explain/wording";
-import { type Resolved, resolve, type SolveOptions } from "../resolve/resolve";
-import { fits, isMet, versionsOf } from "../resolve/solution";
+import { type Resolved, resolve, type SolveOptions, solveOnly } from "../resolve/resolve";
+import { fits, isMet, type Solution, versionsOf } from "../resolve/solution";
+import { Pace } from "../resolve/solving";
 import { plainly } from "./holders";
 import type { Subject } from "./subject";
 
@@ -12,7 +14,17 @@ import type { Subject } from "./subject";
 export async function ruleEffects(
   { baseline, problem }: Subject,
   { signal, onProgress }: SolveOptions,
+  onEach?: (soFar: RuleEffect[]) => void,
 ): Promise<RuleEffect[]> {
+  const outcomeOf = async (other: Problem): Promise<{ conflicts: number; solution?: Solution }> => {
+    // Where all resolves now, any failure is the answer, and explaining it would take most of the time.
+    if (baseline.resolution.status === "resolved") {
+      const solution = await solveOnly(other, new Pace({ signal, onProgress }));
+      return { conflicts: solution ? 0 : 1, solution };
+    }
+    const { resolution, solution } = await resolve(other, { signal, onProgress });
+    return { conflicts: resolution.conflicts.length, solution };
+  };
   const effects: RuleEffect[] = [];
   for (const each of problem.inputs.rules) {
     const common = { rule: publicRule(each), origin: each.origin };
@@ -21,15 +33,14 @@ export async function ruleEffects(
       continue;
     }
     const rules = problem.inputs.rules.filter((other) => other !== each);
-    const { resolution, solution } = await resolve(
-      { ...problem, inputs: { ...problem.inputs, rules } },
-      { signal, onProgress },
-    );
-    const moreConflicts = resolution.conflicts.length - baseline.resolution.conflicts.length;
-    const without = moreConflicts ? [] : versionChanges(versionsOf(baseline.solution), versionsOf(solution));
+    const { conflicts, solution } = await outcomeOf({ ...problem, inputs: { ...problem.inputs, rules } });
+    const moreConflicts = conflicts - baseline.resolution.conflicts.length;
+    const without =
+      moreConflicts || !solution ? [] : versionChanges(versionsOf(baseline.solution), versionsOf(solution));
     const verdict =
       moreConflicts > 0 ? "needed" : moreConflicts < 0 ? "conflicts" : without.length ? "changes" : "unneeded";
     effects.push({ ...common, overrules: overruledBy(each, baseline), verdict, without });
+    onEach?.(effects);
   }
   return effects;
 }

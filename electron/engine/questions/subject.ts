@@ -1,8 +1,7 @@
 import { ENVIRONMENT_SOURCE } from "../../../shared/model/resolution";
-import { markerHolds } from "../../../shared/packaging/marker";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import type { Target } from "../../../shared/packaging/target";
 import { recordedSource } from "../index/recording";
+import { walkInstalled } from "../python/installed-graph";
 import type { Problem } from "../resolve/catalog";
 import { type Resolved, resolve, type SolveOptions } from "../resolve/resolve";
 
@@ -24,7 +23,7 @@ export async function environmentSubject(
   installed: ReadonlyMap<string, CoreMetadata>,
   options: SolveOptions,
 ): Promise<Subject> {
-  const requirements = topLevel(installed, given.target).map((name) => ({
+  const requirements = walkInstalled(installed, given.target).topLevel.map((name) => ({
     requirement: { name, extras: [], specifier: [] },
     text: name,
     origin: { source: ENVIRONMENT_SOURCE },
@@ -37,28 +36,4 @@ export async function environmentSubject(
     inputs: { ...problem.inputs, ignoreRequiresPython: true },
   };
   return { problem, baseline: (await resolutionSubject(asItIs, options)).baseline };
-}
-
-/** Those that nothing else needs, and one of each cycle that nothing leads into. */
-function topLevel(installed: ReadonlyMap<string, CoreMetadata>, { markers }: Target): string[] {
-  const reached = new Set<string>();
-  const needed = new Set<string>();
-  const visit = (name: string, extra: string): void => {
-    if (reached.has(`${name}[${extra}]`)) return;
-    reached.add(`${name}[${extra}]`);
-    for (const requirement of installed.get(name)?.requires ?? []) {
-      if (!markerHolds(requirement.marker, markers, extra)) continue;
-      if (requirement.name !== name) needed.add(requirement.name);
-      for (const next of ["", ...requirement.extras]) visit(requirement.name, next);
-    }
-  };
-  for (const name of installed.keys()) visit(name, "");
-  const roots: string[] = [];
-  reached.clear();
-  for (const name of [...installed.keys()].sort((a, b) => Number(needed.has(a)) - Number(needed.has(b)))) {
-    if (reached.has(`${name}[]`)) continue;
-    roots.push(name);
-    visit(name, "");
-  }
-  return roots;
 }

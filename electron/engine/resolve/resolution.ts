@@ -46,8 +46,10 @@ function toPackage({ project: { name }, release, metadata, extras }: Pick, catal
   const { file } = release.distribution;
   return {
     name,
+    displayName: metadata.displayName,
     version: release.version.text,
     summary: metadata.summary,
+    license: metadata.license,
     extras,
     requested: catalog.rootsOn(name).length > 0,
     file: file && { filename: file.filename, url: file.url, hashes: file.hashes, size: file.size, direct: file.direct },

@@ -22,6 +22,8 @@ export interface SolveOptions extends CallOptions<Resolution> {
   /** Causes that no fix may touch. */
   spared?(reason: Reason): boolean;
   trace?: boolean;
+  /** Gets the result as it is before the search for fixes, so that questions need not wait for that. */
+  onSolved?(resolved: Resolved): void;
 }
 
 export interface Resolved {
@@ -42,18 +44,21 @@ export async function resolve(problem: Problem, options: SolveOptions = {}): Pro
   if (first) {
     const solution = await balance(solving, first);
     warnings.push(...farBehindWarnings(solution, catalog));
-    return { resolution: { ...toResolution(solution, [], warnings, catalog), trace }, solution, catalog };
+    const resolved = { resolution: { ...toResolution(solution, [], warnings, catalog), trace }, solution, catalog };
+    options.onSolved?.(resolved);
+    return resolved;
   }
   const diagnosis = await diagnose(solving);
   const { solution } = diagnosis.repair;
   const conflicts = diagnosis.findings.map(({ conflict }) => conflict);
   const explained = { ...toResolution(solution, conflicts, warnings, catalog), trace };
+  options.onSolved?.({ resolution: explained, solution, catalog });
   const resolution = options.fixBudgetMs ? await withFixes(explained, problem, solving, diagnosis, options) : explained;
   return { resolution, solution, catalog };
 }
 
 /** The picks of `resolve`, without its work of explaining a conflict. */
-async function solveOnly(problem: Problem, pace: Pace): Promise<Solution | undefined> {
+export async function solveOnly(problem: Problem, pace: Pace): Promise<Solution | undefined> {
   const solving = new Solving(new Catalog(problem), pace);
   const { solution } = await solving.attempt();
   return solution && balance(solving, solution);

@@ -2,7 +2,7 @@ import { groupBy, present } from "../../../../shared/collections";
 import { versionChanges } from "../../../../shared/model/changes";
 import type { Edit, Fix } from "../../../../shared/model/resolution";
 import type { Rule } from "../../../../shared/model/rule";
-import { parseRequirement } from "../../../../shared/packaging/requirement";
+import { parseRequirement, withSpecifier } from "../../../../shared/packaging/requirement";
 import type { Specifier } from "../../../../shared/packaging/specifier";
 import { compareVersions } from "../../../../shared/packaging/version";
 import { compareText } from "../../../../shared/text";
@@ -12,7 +12,7 @@ import { only, type VersionSet } from "../pubgrub/term";
 import { isMet, type Solution, versionsOf } from "../solution";
 import type { Solving } from "../solving";
 import { type Move, type Repair, toWaivers } from "./waiver-search";
-import { widen, withSpecifier } from "./widen";
+import { widen } from "./widen";
 
 /** What a loosened move has to overrule in a solution: nothing, if the solution no longer breaks it. */
 function brokenSpecifier({ lever, reason }: Move, solution: Solution): Specifier | undefined {

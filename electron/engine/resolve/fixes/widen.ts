@@ -1,4 +1,3 @@
-import { present } from "../../../../shared/collections";
 import { boundsOf, lowerBoundsFirst } from "../../../../shared/packaging/bounds";
 import {
   contains,
@@ -29,10 +28,4 @@ export function widen(specifier: Specifier, version: Version): string {
   });
   const widened = parseSpecifier([...new Set(texts)].join(","));
   return widened.length && contains(widened, version) ? formatSpecifier(lowerBoundsFirst(widened)) : pin;
-}
-
-/** A user's line with another specifier, and its name, extras and marker as they were written. */
-export function withSpecifier(line: string, specifier: string): string {
-  const [, project, marker = ""] = present(/^([\w.-]+(?:\s*\[[^\]]*\])?)[^;]*?(\s*;.*)?$/s.exec(line) ?? undefined);
-  return `${project}${specifier}${marker}`;
 }

@@ -1,4 +1,4 @@
-import { ParseError } from "../../../shared/errors";
+import { ParseError } from "../errors";
 
 export interface LogicalLine {
   /** Of its first physical line. */

@@ -1,4 +1,4 @@
-import { UnknotError } from "../../../shared/errors";
+import { UnknotError } from "../errors";
 
 export interface LineEdit {
   line: number;
@@ -7,9 +7,14 @@ export interface LineEdit {
   to: string | null;
 }
 
+/** Each with its line end. */
+export function splitLines(text: string): string[] {
+  return text === "" ? [] : text.split(/(?<=\n|\r(?!\n))/);
+}
+
 /** Changes requirements in a file's text, and leaves its comments, spacing and line ends as they are. */
 export function editLines(text: string, source: string, edits: readonly LineEdit[]): string {
-  const lines = text.split(/(?<=\r\n|\n|\r(?!\n))/);
+  const lines = splitLines(text);
   for (const { line, from, to } of [...edits].sort((a, b) => b.line - a.line)) {
     let end = line;
     while (/^[^#]*\\\s*$/.test(lines[end - 1] ?? "") && end < lines.length) end++;

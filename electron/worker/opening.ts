@@ -1,0 +1,96 @@
+// Turns a source into what the page edits, and notices when the disk no longer agrees with it.
+import { createHash } from "node:crypto";
+import { stat } from "node:fs/promises";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Opened } from "../../shared/protocol/api";
+import type { Source } from "../../shared/protocol/schemas";
+import { executableIn, type Interpreter, openInterpreter } from "../engine/python/interpreter";
+import { statOf } from "../engine/system/files";
+import { findInputFiles, ProjectDocument } from "./document";
+import type { Launch } from "./launch";
+import { SAMPLE } from "./sample";
+import type { Identity } from "./user-state";
+
+/** Polled, because change events are lost on network drives and when an editor saves by renaming. */
+const POLL_MS = 500;
+
+/** The interpreter or environment that a source names, if that is what it names. */
+export async function environmentAt(source: Source, launch: Launch): Promise<string | undefined> {
+  const location = "path" in source ? source.path : source.kind === "launch" ? launch.path : undefined;
+  if (location === undefined) return undefined;
+  const absolute = path.resolve(location);
+  if (source.kind === "environment") return absolute;
+  const stats = await statOf(absolute);
+  const isPython = stats?.isDirectory()
+    ? (await findInputFiles(absolute)).length === 0 && (await executableIn(absolute))
+    : stats && /^(?:python|pypy)[\d.]*t?(?:\.exe)?$/i.test(path.basename(absolute));
+  return isPython ? absolute : undefined;
+}
+
+export interface Opening {
+  opened: Opened;
+  identity?: Identity;
+  watched: string[];
+}
+
+export async function openSource(source: Source, launch: Launch): Promise<Opening> {
+  if (source.kind === "sample") return { opened: SAMPLE, watched: [] };
+  const environment = await environmentAt(source, launch);
+  if (environment) return openEnvironment(await openInterpreter(environment));
+  const document = await ProjectDocument.open(source, launch);
+  const { paths, lists } = await document.files();
+  const watched = [document.file, ...paths];
+  const opened: Opened = {
+    kind: source.kind === "new" ? "new" : "project",
+    name: document.name,
+    draft: { ...document.draft, files: Object.fromEntries(lists.map((list) => [list.path, list.text])) },
+    files: lists.map(({ text, ...file }) => file),
+    stamp: await stampOf(watched),
+    projectFile: document.file,
+    suggestedVenv: path.join(document.folder, ".venv"),
+    python: launch.python,
+  };
+  return { opened, watched, identity: document.identity };
+}
+
+async function openEnvironment({ executable, prefix, searchPath, isVirtual, markers }: Interpreter): Promise<Opening> {
+  const name = isVirtual
+    ? `${path.basename(path.dirname(prefix))}${path.sep}${path.basename(prefix)}`
+    : `Python ${markers.python_full_version}`;
+  const draft = { requirements: [], rules: [], target: {} };
+  return {
+    opened: { kind: "environment", name, draft, files: [], stamp: await stampOf(searchPath), python: executable },
+    identity: { kind: "environment", path: executable },
+    watched: searchPath,
+  };
+}
+
+async function stampOf(paths: readonly string[]): Promise<string> {
+  const states = paths.map((file) =>
+    stat(file).then(
+      ({ mtimeMs, size, ino }) => [mtimeMs, size, ino],
+      () => null,
+    ),
+  );
+  return createHash("sha256")
+    .update(JSON.stringify(await Promise.all(states)))
+    .digest("hex");
+}
+
+/** Opens the source again once it differs from the stamp and has come to rest. */
+export async function nextOpening(
+  source: Source,
+  stamp: string,
+  launch: Launch,
+  signal?: AbortSignal,
+): Promise<Opened> {
+  const { opened, watched } = await openSource(source, launch);
+  if (opened.stamp !== stamp) return opened;
+  for (let last = stamp; ; ) {
+    await sleep(last === stamp ? POLL_MS : POLL_MS / 4, undefined, { signal });
+    const now = await stampOf(watched);
+    if (now !== stamp && now === last) return (await openSource(source, launch)).opened;
+    last = now;
+  }
+}

@@ -1,0 +1,143 @@
+// What the window remembers from one run to the next: recent projects, its arrangement and unsaved edits.
+import { createHash } from "node:crypto";
+import { mkdir, readFile, rm } from "node:fs/promises";
+import path from "node:path";
+import envPaths from "env-paths";
+import * as z from "zod";
+import { isSame } from "../../shared/model/draft";
+import type { Opened, Welcome } from "../../shared/protocol/api";
+import {
+  type Arrangement,
+  arrangementSchema,
+  type Draft,
+  draftSchema,
+  type Source,
+  sourceSchema,
+} from "../../shared/protocol/schemas";
+import { withoutCredentials } from "../../shared/text";
+import { statOf, writeAtomically } from "../engine/system/files";
+
+const FORMAT = 1;
+const MAX_RECENT = 12;
+
+const stateSchema = z.object({
+  format: z.literal(FORMAT),
+  recent: z.array(z.object({ source: sourceSchema, name: z.string() })),
+  arrangement: arrangementSchema,
+});
+type State = z.infer<typeof stateSchema>;
+
+const unsavedSchema = z.object({ format: z.literal(FORMAT), draft: draftSchema, saved: draftSchema });
+
+/** What names a project from one run to the next: a source that opens it, or else a description of its flags. */
+export type Identity = Source | string;
+
+export class UserState {
+  private readonly folder = process.env.UNKNOT_STATE_DIR || envPaths("unknot", { suffix: "" }).data;
+  private queue: Promise<unknown> = Promise.resolve();
+
+  overview(): Promise<Pick<Welcome, "recent" | "arrangement">> {
+    return this.inTurn(async () => {
+      const { recent, arrangement } = await this.readState();
+      const entries = recent.map(async ({ source, name }) => {
+        const isUnsaved = await exists(this.unsavedFile(source));
+        const place = "path" in source ? source.path : "never saved";
+        return ("path" in source ? await exists(source.path) : isUnsaved) ? [{ source, name, place, isUnsaved }] : [];
+      });
+      return { recent: (await Promise.all(entries)).flat(), arrangement };
+    });
+  }
+
+  arrange(arrangement: Arrangement): Promise<void> {
+    return this.change((state) => ({ ...state, arrangement }));
+  }
+
+  opened(source: Source, name: string): Promise<void> {
+    return this.change(async (state) => {
+      const others = state.recent.filter((each) => !isSame(each.source, source));
+      const isUnsaved = await Promise.all(others.map((each) => exists(this.unsavedFile(each.source))));
+      // The list is the only way back to unsaved work that has no file.
+      const kept = others.filter((each, i) => isUnsaved[i] || (i < MAX_RECENT - 1 && "path" in each.source));
+      return { ...state, recent: [{ source, name }, ...kept] };
+    });
+  }
+
+  forget(source: Source): Promise<void> {
+    return this.change((state) => ({ ...state, recent: state.recent.filter((each) => !isSame(each.source, source)) }));
+  }
+
+  /** With nothing unsaved, removes the record. It never holds a credential. */
+  keep(identity: Identity, draft: Draft, saved: Draft): Promise<void> {
+    const file = this.unsavedFile(identity);
+    return this.inTurn(() =>
+      isSame(draft, saved) ? rm(file, { force: true }) : this.write(file, { format: FORMAT, draft, saved }),
+    );
+  }
+
+  /** Lines that lost their credentials get them back from the files as they are now. */
+  async recover(identity: Identity, current: Draft): Promise<Opened["recovered"]> {
+    const kept = await this.inTurn(() => readJson(this.unsavedFile(identity), unsavedSchema));
+    const restore = (draft: Draft): Draft => {
+      const texts = Object.entries(draft.files ?? {}).map(([file, text]) => {
+        const urls = current.files?.[file]?.match(/\S*:\/\/\S*/g) ?? [];
+        return [
+          file,
+          text.replace(/\S*:\/\/\S*/g, (bare) => urls.find((url) => withoutCredentials(url) === bare) ?? bare),
+        ];
+      });
+      return { ...draft, files: draft.files && Object.fromEntries(texts) };
+    };
+    return kept && { draft: restore(kept.draft), saved: restore(kept.saved) };
+  }
+
+  /** Settles when all that was asked for is on disk. */
+  async flush(): Promise<void> {
+    await this.queue;
+  }
+
+  private unsavedFile(identity: Identity): string {
+    const key =
+      typeof identity === "string"
+        ? identity
+        : `${identity.kind} ${"path" in identity ? identity.path : "id" in identity ? identity.id : ""}`;
+    return path.join(this.folder, "unsaved", `${createHash("sha256").update(key).digest("hex").slice(0, 32)}.json`);
+  }
+
+  private async readState(): Promise<State> {
+    const stored = await readJson(path.join(this.folder, "window.json"), stateSchema);
+    return stored ?? { format: FORMAT, recent: [], arrangement: {} };
+  }
+
+  /** A folder that cannot be written costs only these conveniences. */
+  private change(update: (state: State) => State | Promise<State>): Promise<void> {
+    return this.inTurn(async () =>
+      this.write(path.join(this.folder, "window.json"), await update(await this.readState())),
+    ).catch(() => {});
+  }
+
+  private async write(file: string, value: object): Promise<void> {
+    await mkdir(path.dirname(file), { recursive: true, mode: 0o700 });
+    await writeAtomically(
+      file,
+      JSON.stringify(value, (_key, each) => (typeof each === "string" ? withoutCredentials(each) : each)),
+    );
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.queue.then(work);
+    this.queue = result.catch(() => {});
+    return result;
+  }
+}
+
+function exists(file: string): Promise<boolean> {
+  return statOf(file).then(Boolean, () => false);
+}
+
+async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
+  try {
+    return schema.parse(JSON.parse(await readFile(file, "utf8")));
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,63 @@
+import { unique } from "../../shared/collections";
+import { tryParse } from "../../shared/errors";
+import type { Graph } from "../../shared/model/graph";
+import type { Fix } from "../../shared/model/resolution";
+import type { Rule } from "../../shared/model/rule";
+import { boundsOf } from "../../shared/packaging/bounds";
+import { parseSpecifier } from "../../shared/packaging/specifier";
+import { compareVersions, parseVersion } from "../../shared/packaging/version";
+import { fixHeading } from "../../shared/reports/conflicts";
+import { count, listOf } from "../../shared/text";
+import { readable } from "../graph/picture";
+import { tryRequirement } from "../ruler/claims";
+
+function subjectOf({ requirement, package: name }: Rule): string {
+  return tryRequirement(requirement ?? name)?.name ?? "";
+}
+
+function versionAfter({ moves }: Fix, graph: Graph, name: string): string | undefined {
+  const move = moves.find((each) => each.name === name);
+  return move ? (move.to ?? undefined) : graph.packages.get(name)?.version;
+}
+
+export function fixTitle(fix: Fix, graph: Graph): string {
+  const [edit, rule] = [fix.edits[0], fix.rules[0]];
+  if (fix.python) return `Use Python ${fix.python}`;
+  if (fix.edits.length + fix.rules.length > 1) return fixHeading(fix);
+  const name = edit?.package ?? (rule ? subjectOf(rule) : "");
+  const version = versionAfter(fix, graph, name);
+  if (edit) return edit.to === null ? `Do without ${edit.from}` : `Ask for ${name} ${version ?? "at another version"}`;
+  return rule?.kind === "ignore"
+    ? `Leave ${name} out for ${rule.from}`
+    : `Let ${rule?.from} use ${name} ${version ?? ""}`.trim();
+}
+
+export function fixBadge({ rules }: Fix): string {
+  const overruled = unique(rules.flatMap(({ from }) => from ?? []));
+  if (rules.length === 0) return "keeps every declaration";
+  return `overrules ${overruled.length > 1 ? count(overruled.length, "package") : overruled[0]}`;
+}
+
+/** What could go wrong, for a fix that overrules a package. */
+export function fixRisks(fix: Fix, graph: Graph): string | undefined {
+  const [rule, ...others] = fix.rules;
+  if (!rule) return undefined;
+  const ignored = fix.rules.filter(({ kind }) => kind === "ignore").map(subjectOf);
+  if (ignored.length) return `Whatever uses ${listOf(unique(ignored))} will fail, and pip check will report it.`;
+  const untested = "authors have not tested this, and pip check will report it.";
+  if (others.length || !rule.from) return `These packages get versions that they rule out. Their ${untested}`;
+
+  const name = subjectOf(rule);
+  const version = versionAfter(fix, graph, name);
+  const isSameRelease = !fix.moves.some((move) => move.name === rule.from);
+  const declared = graph.dependenciesOf(rule.from).find(({ to, specifier }) => to === name && specifier)?.specifier;
+  if (!version || !declared || !isSameRelease) return `${rule.from} gets a ${name} that it rules out. Its ${untested}`;
+  const isTooOld = tryParse(() =>
+    parseSpecifier(declared, "lenient").some((each) => {
+      const { lower } = boundsOf(each);
+      return lower !== undefined && compareVersions(parseVersion(version), lower.version) <= 0;
+    }),
+  );
+  const danger = isTooOld ? "may lack features that it uses" : "may have changed or dropped something that it uses";
+  return `${rule.from} declares ${name}${readable(declared)}, and ${version} ${danger}. Its ${untested}`;
+}

@@ -1,0 +1,31 @@
+import type { ReactElement } from "react";
+import type { Graph } from "../../shared/model/graph";
+import { tryRequirement } from "../ruler/claims";
+import { useStore } from "../store";
+import { Popover } from "../ui/Popover";
+
+export function MakeProject({ graph }: { graph: Graph }): ReactElement {
+  const { packages, target } = graph.resolution;
+  function make(isPinned: boolean): void {
+    const lines = packages
+      .filter(({ requested }) => requested)
+      .map(({ name, version }) => (isPinned && tryRequirement(`${name}==${version}`) ? `${name}==${version}` : name))
+      .filter(tryRequirement);
+    const python = /^\d+\.\d+(?:\.\d+)?/.exec(target.python)?.[0];
+    useStore.getState().startList(lines.map((line) => `${line}\n`).join(""), { python });
+  }
+  return (
+    <Popover label="Make a project" alignRight>
+      {() => (
+        <div className="menu">
+          <button type="button" onClick={() => make(true)}>
+            Top-level packages, at their installed versions
+          </button>
+          <button type="button" onClick={() => make(false)}>
+            Top-level packages, at any version
+          </button>
+        </div>
+      )}
+    </Popover>
+  );
+}

@@ -1,0 +1,31 @@
+import { useReactFlow, useViewportStore } from "@xyflow/react";
+import { useLayoutEffect, useRef } from "react";
+import type { Placed } from "./use-layout";
+import { boxOf, frame, panTo } from "./viewport";
+
+/** Frames each new layout, and otherwise moves only as far as it takes to show what the user asked for. */
+export function useCamera(placed: Placed, selected: string | undefined, anchor: string | undefined): void {
+  const { setViewport, getViewport } = useReactFlow();
+  const width = useViewportStore((state) => state.width);
+  const height = useViewportStore((state) => state.height);
+  const last = useRef<{ placed: Placed; width: number; target?: string }>(undefined);
+
+  useLayoutEffect(() => {
+    if (!width || !height) return;
+    const canvas = { width, height };
+    const before = last.current;
+    const target = selected ?? anchor;
+    last.current = { placed, width, target };
+    const { picture, pinned } = placed;
+    const show = (...groups: string[][]): void => {
+      const drawn = groups.filter((names) => picture.nodes.some(({ name }) => names.includes(name)));
+      setViewport(drawn.reduce((viewport, names) => panTo(boxOf(placed, names), viewport, canvas), getViewport()));
+    };
+    if (before?.placed.epoch !== placed.epoch || before.width !== width) setViewport(frame(placed, canvas, target));
+    else if (before.placed !== placed && pinned)
+      show([pinned, ...picture.edges.filter(({ from }) => from === pinned).map(({ to }) => to)], [pinned]);
+    else if (before.placed !== placed && placed.isPreview)
+      show(picture.nodes.filter(({ tone }) => tone === "changed" || tone === "removed").map(({ name }) => name));
+    else if (target && target !== before.target) show([target]);
+  }, [placed, selected, anchor, width, height, setViewport, getViewport]);
+}

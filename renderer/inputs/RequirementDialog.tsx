@@ -1,0 +1,51 @@
+import { type ReactElement, useMemo, useState } from "react";
+import { messageOf } from "../../shared/errors";
+import { describeOrigin } from "../../shared/model/resolution";
+import { parseRequirement } from "../../shared/packaging/requirement";
+import type { InputLine } from "../../shared/protocol/api";
+import type { Draft } from "../../shared/protocol/schemas";
+import { DraftDialog } from "../preview/DraftDialog";
+import { useStore } from "../store";
+import type { OpenProject } from "../store/project";
+import { nameIn } from "./completion";
+import { withLine } from "./line-edits";
+import { RequirementField } from "./RequirementField";
+
+interface Props {
+  project: OpenProject;
+  text: string;
+  line?: InputLine;
+}
+
+/** Tries a package or a version, and shows its impact before it is added. */
+export function RequirementDialog({ project, text: initial, line }: Props): ReactElement {
+  const [text, setText] = useState(initial);
+  const { draft, error } = useMemo((): { draft?: Draft; error?: string } => {
+    try {
+      // A wheel's path has no name to check, and the engine will say what is wrong with it.
+      if (!/\.whl\b/.test(text)) parseRequirement(text);
+      return { draft: withLine(project, text.trim(), line) };
+    } catch (failure) {
+      return { error: messageOf(failure) };
+    }
+  }, [project, text, line]);
+  const twin = useStore((state) =>
+    state.solved?.requirements.find(({ name, applies }) => applies && name === nameIn(text)),
+  );
+  return (
+    <DraftDialog
+      heading={line ? `Change ${line.text}` : "Try a package"}
+      draft={draft}
+      previewTitle={text.trim()}
+      submit={line ? "Change" : "Add"}
+      idle="What it would add, move or break is shown here before anything changes."
+    >
+      <RequirementField value={text} error={error} rangeLabel="This line" onChange={setText} />
+      {twin && !line && (
+        <small>
+          You already ask for {twin.text} ({describeOrigin(twin.origin)}). Both lines would have to hold.
+        </small>
+      )}
+    </DraftDialog>
+  );
+}

@@ -1,0 +1,62 @@
+import { type ReactElement, useMemo, useState } from "react";
+import { lineEndOf, mergeDrafts } from "../../shared/model/draft";
+import { logicalLines } from "../../shared/packaging/requirements-file";
+import type { Draft } from "../../shared/protocol/schemas";
+import { DraftDialog } from "../preview/DraftDialog";
+import type { OpenProject } from "../store/project";
+import { Select } from "../ui/Select";
+import { TextArea } from "../ui/TextArea";
+
+/** Stands for the project's own list, where a path would be. */
+const INLINE = "";
+
+export function TextDialog({ project: { draft: current, files } }: { project: OpenProject }): ReactElement {
+  // A file may change on disk while this is open.
+  const [base] = useState(current);
+  const choices = [
+    ...(base.requirements.length || !files.some(({ role }) => role === "requirement")
+      ? [[INLINE, "The project's own list"] as const]
+      : []),
+    ...files.map(
+      ({ path, source, role }) => [path, role === "requirement" ? source : `${source} (${role} list)`] as const,
+    ),
+  ];
+  const [path, setPath] = useState(choices[0]?.[0] ?? INLINE);
+  const [typed, setTyped] = useState<Record<string, string>>({});
+  const stored = path === INLINE ? base.requirements.join("\n") : (base.files?.[path] ?? "");
+
+  const draft = useMemo((): Draft | undefined => {
+    if (Object.keys(typed).length === 0) return undefined;
+    const { [INLINE]: inline, ...texts } = typed;
+    // A text area knows only one kind of line end.
+    const restored = Object.entries(texts).map(([file, text]) => [
+      file,
+      text.replaceAll("\n", lineEndOf(base.files?.[file] ?? "")),
+    ]);
+    const requirements = inline === undefined ? base.requirements : logicalLines(inline).map(({ text }) => text);
+    const edited = { ...base, requirements, files: base.files && { ...base.files, ...Object.fromEntries(restored) } };
+    return base === current ? edited : mergeDrafts(base, edited, current);
+  }, [base, current, typed]);
+
+  return (
+    <DraftDialog
+      heading={choices.length > 1 || path === INLINE ? "Edit as text" : `Edit ${choices[0]?.[1]}`}
+      draft={draft}
+      previewTitle="your edits"
+      submit="Apply"
+      idle="Errors, and what your edits would change, are shown here as you type."
+      isPrecious={draft !== undefined}
+    >
+      {choices.length > 1 && <Select label="List" choices={choices} value={path} onChange={setPath} />}
+      <TextArea
+        key={path}
+        label="Requirements, one a line"
+        placeholder={"flask>=3\npandas[excel]"}
+        rows={14}
+        value={typed[path] ?? stored.replace(/\r\n?/g, "\n")}
+        onChange={(text) => setTyped({ ...typed, [path]: text })}
+      />
+      {path === INLINE && <small>This list holds only requirements, with no options or comments.</small>}
+    </DraftDialog>
+  );
+}

@@ -1,0 +1,50 @@
+import { X } from "lucide-react";
+import type { ReactElement } from "react";
+import type { Graph } from "../../shared/model/graph";
+import { describeRule, type Rule } from "../../shared/model/rule";
+import { useFacts } from "../backend/use-answer";
+import { readable } from "../graph/picture";
+import { useStore } from "../store";
+import { IconButton } from "../ui/IconButton";
+import { Section } from "../ui/Section";
+import { keyOf, PackageLink, StatePill, stateOf } from "./PackageLink";
+import { Releases } from "./Releases";
+
+export function EdgePanel({ graph, from, to }: { graph: Graph; from: string; to: string }): ReactElement {
+  const { select, showDialog } = useStore.getState();
+  const facts = useFacts(to);
+  const declared = graph.dependenciesOf(from).filter((each) => each.to === to);
+  const requirement = to + readable(declared[0]?.specifier ?? "");
+  const offers: [string, Rule][] = [
+    ["Relax…", { kind: "relax", requirement, from }],
+    ["Override…", { kind: "override", requirement, from }],
+    ["Ignore…", { kind: "ignore", package: to, from }],
+  ];
+  return (
+    <>
+      <Section heading="Dependency" tools={<IconButton icon={X} label="Clear selection" onClick={select} />}>
+        <h2>
+          <PackageLink name={from} /> → <PackageLink name={to} />
+        </h2>
+        {declared.length === 0 && <p className="muted">Another release of {from} declares this, not the chosen one.</p>}
+        {declared.map((each) => (
+          <p className="card" key={keyOf(each)}>
+            {from} {graph.packages.get(from)?.version} needs <code>{each.requirement}</code>, and gets{" "}
+            {graph.packages.get(to)?.version ?? "none"}. <StatePill state={stateOf(each)} />
+            {each.rules && <small> By your rule: {each.rules.map(describeRule).join("; ")}</small>}
+          </p>
+        ))}
+        {!graph.isEnvironment && (
+          <div className="row wrap">
+            {offers.map(([label, rule]) => (
+              <button type="button" key={label} onClick={() => showDialog({ kind: "rule", rule })}>
+                {label}
+              </button>
+            ))}
+          </div>
+        )}
+      </Section>
+      <Releases graph={graph} name={to} facts={facts} />
+    </>
+  );
+}

@@ -1,0 +1,68 @@
+import type { ReactElement } from "react";
+import { canEdit } from "../../shared/model/draft";
+import type { Graph } from "../../shared/model/graph";
+import { withSpecifier } from "../../shared/packaging/requirement";
+import { withLine } from "../inputs/line-edits";
+import { useStore } from "../store";
+import { isCurrent } from "../store/view";
+
+export function PackageActions({ graph, name }: { graph: Graph; name: string }): ReactElement {
+  const { edit, showDialog, setScope, arrange } = useStore.getState();
+  const project = useStore((state) => state.project);
+  const isReady = useStore(isCurrent);
+  const line = useStore((state) =>
+    state.solved?.requirements.find(
+      (each) => each.name === name && each.applies && canEdit(each.origin, project?.files ?? []),
+    ),
+  );
+  const { version, file } = graph.packages.get(name) ?? {};
+  const asked = (specifier: string): string =>
+    line && !file?.direct ? withSpecifier(line.text, specifier) : name + specifier;
+  const pinned = asked(`==${version}`);
+  const isPinned = graph
+    .dependentsOf(name)
+    .some(({ from, specifier }) => from === null && specifier === `==${version}`);
+  function focus(kind: "dependencies" | "dependents"): void {
+    setScope({ kind, name, depth: 1 });
+    arrange({ view: "graph" });
+  }
+  return (
+    <>
+      {project && !graph.isEnvironment && (
+        <div className="row wrap">
+          <button
+            type="button"
+            title={pinned}
+            disabled={!isReady || !version || isPinned || file?.direct}
+            onClick={() => edit(withLine(project, pinned, line))}
+          >
+            {isPinned ? "Pinned" : "Pin"}
+          </button>
+          <button
+            type="button"
+            disabled={!isReady}
+            onClick={() => showDialog({ kind: "requirement", text: asked(version ? `==${version}` : ""), line })}
+          >
+            Try a version…
+          </button>
+          <button
+            type="button"
+            onClick={() => showDialog({ kind: "rule", rule: { kind: "relax", requirement: name } })}
+          >
+            Rule…
+          </button>
+        </div>
+      )}
+      <p className="muted">
+        Focus on{" "}
+        <button type="button" className="link" onClick={() => focus("dependencies")}>
+          its dependencies
+        </button>{" "}
+        or{" "}
+        <button type="button" className="link" onClick={() => focus("dependents")}>
+          its dependents
+        </button>
+      </p>
+    </>
+  );
+}

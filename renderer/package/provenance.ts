@@ -1,0 +1,11 @@
+import type { ResolvedPackage } from "../../shared/model/resolution";
+
+/** The host that its file comes from or, for an installed package, the tool that put it there. */
+export function sourceOf({ file, installation }: ResolvedPackage): string | undefined {
+  if (!file) return installation?.installer;
+  return file.url.startsWith("file:") ? "local file" : new URL(file.url).host;
+}
+
+export function sizeOf({ file, installation }: ResolvedPackage): number | undefined {
+  return file?.size ?? installation?.size;
+}

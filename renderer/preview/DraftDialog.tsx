@@ -1,0 +1,65 @@
+import { type ReactElement, type ReactNode, useState } from "react";
+import type { Draft } from "../../shared/protocol/schemas";
+import { useStore } from "../store";
+import { Dialog } from "../ui/Dialog";
+import { Effect } from "./Effect";
+
+interface Props {
+  heading: string;
+  /** Absent while the form is empty or has an error. */
+  draft?: Draft;
+  previewTitle: string;
+  submit: string;
+  /** What stands in the place of the effect until there is a draft. */
+  idle: string;
+  /** Whether so much may have been typed that one Escape must not throw it away. */
+  isPrecious?: boolean;
+  children: ReactNode;
+}
+
+/** A form that makes a new draft, with that draft's effect below it. */
+export function DraftDialog({ heading, draft, previewTitle, submit, idle, isPrecious, children }: Props): ReactElement {
+  const { edit, showDialog, startPreview } = useStore.getState();
+  const hasGraph = useStore((state) => state.graph !== undefined);
+  const [isWarned, setWarned] = useState(false);
+  const close = (): void => showDialog(undefined);
+  return (
+    <Dialog title={heading} wide onCancel={() => (isPrecious && !isWarned ? setWarned(true) : close())}>
+      <form
+        className="stack"
+        onKeyDown={(event) =>
+          event.key === "Enter" && (event.ctrlKey || event.metaKey) && event.currentTarget.requestSubmit()
+        }
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (!draft) return;
+          edit(draft);
+          close();
+        }}
+      >
+        {children}
+        <Effect draft={draft} idle={idle} />
+        <div className="actions">
+          {isWarned && (
+            <small className="gap error" role="alert">
+              Press Escape again to discard what you typed.
+            </small>
+          )}
+          <button type="button" onClick={close}>
+            Cancel
+          </button>
+          <button
+            type="button"
+            disabled={!draft || !hasGraph}
+            onClick={() => draft && startPreview(previewTitle, draft)}
+          >
+            Preview in graph
+          </button>
+          <button type="submit" className="primary" disabled={!draft}>
+            {submit}
+          </button>
+        </div>
+      </form>
+    </Dialog>
+  );
+}

@@ -1,0 +1,85 @@
+import { type ReactElement, useMemo } from "react";
+import type { VersionChange } from "../../shared/model/changes";
+import { Graph } from "../../shared/model/graph";
+import { allowedBy } from "../../shared/model/ruler";
+import { parseVersion } from "../../shared/packaging/version";
+import type { Draft } from "../../shared/protocol/schemas";
+import { count, formatBytes, listOf } from "../../shared/text";
+import { useAnswer } from "../backend/use-answer";
+import { useStore } from "../store";
+import { type Change, changeBetween, moveCaption, summaryOf } from "./change";
+
+const TYPING_MS = 300;
+const ORDER = ["downgrade", "remove", "upgrade", "add"];
+
+/** What a draft would do, solved again as the user types. `draft` must be a new object only when it has changed. */
+export function Effect({ draft, idle }: { draft?: Draft; idle: string }): ReactElement {
+  const source = useStore((state) => state.project?.source);
+  const offline = useStore((state) => state.offline);
+  const graph = useStore((state) => state.graph);
+  const params = useMemo(() => draft && source && { source, draft, offline }, [source, draft, offline]);
+  const { answer, error, isAwaited } = useAnswer("preview", params, TYPING_MS);
+  const change = useMemo(
+    () => answer && changeBetween(graph ?? new Graph({ ...answer, packages: [], conflicts: [] }), new Graph(answer)),
+    [graph, answer],
+  );
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must be able to reach it
+    <section className="effect stack" aria-label="Effect" aria-live="polite" aria-busy={isAwaited} tabIndex={0}>
+      <h3>Effect</h3>
+      {!draft && <p className="muted">{idle}</p>}
+      {isAwaited && <p className="muted">Resolving with this change…</p>}
+      {error && <p className="callout red">{error}</p>}
+      {change && !isAwaited && <Outcome change={change} />}
+    </section>
+  );
+}
+
+function Outcome({ change }: { change: Change }): ReactElement {
+  const { before, after, moves, caused } = change;
+  const { conflicts, warnings } = after.resolution;
+  const sorted = [...moves.values()].sort((a, b) => ORDER.indexOf(a.change) - ORDER.indexOf(b.change));
+  const sizeOf = ({ resolution }: Graph): number =>
+    resolution.packages.reduce((sum, { file }) => sum + (file?.size ?? 0), 0);
+  const growth = sizeOf(after) - sizeOf(before);
+  return (
+    <>
+      <p>
+        <span className={conflicts.length ? "pill red" : "pill green"}>
+          {conflicts.length ? `✕ ${count(conflicts.length, "conflict")}` : "✓ It resolves"}
+        </span>{" "}
+        {summaryOf(change) || "Nothing changes"}
+        {growth !== 0 && `; ${formatBytes(Math.abs(growth))} ${growth > 0 ? "more" : "less"} to download`}.
+      </p>
+      {caused.map(({ title, explanation, suggestions }) => (
+        <p className="callout red" key={explanation}>
+          <strong>{title}.</strong> {explanation}{" "}
+          {suggestions?.length ? `Did you mean ${listOf(suggestions, "or")}?` : ""}
+        </p>
+      ))}
+      {warnings
+        .filter((warning) => !before.resolution.warnings.includes(warning))
+        .map((warning) => (
+          <p className="callout" key={warning}>
+            {warning}
+          </p>
+        ))}
+      <ul>
+        {sorted.map((move) => (
+          <li key={move.name}>
+            {move.name} <code className={`move ${move.change}`}>{moveCaption(move)}</code>{" "}
+            <small>{whoDemands(move, after)}</small>
+          </li>
+        ))}
+      </ul>
+    </>
+  );
+}
+
+function whoDemands({ name, change, from }: VersionChange, after: Graph): string | undefined {
+  if (change !== "downgrade" || from === null) return undefined;
+  const holders = after
+    .dependentsOf(name)
+    .filter(({ specifier, state }) => state === "met" && !allowedBy([specifier])(parseVersion(from)));
+  return listOf(holders.map((each) => `${each.from ? `${each.from} needs` : "you ask for"} ${each.specifier}`));
+}

@@ -1,0 +1,154 @@
+import "./ruler.css";
+import {
+  type CSSProperties,
+  type ReactElement,
+  type ReactNode,
+  useLayoutEffect,
+  useMemo,
+  useRef,
+  useState,
+} from "react";
+import type { ListedRelease } from "../../shared/model/answers";
+import { allowedBy, type Scale, type Span, type Stop, spansOf, toScale } from "../../shared/model/ruler";
+import { count } from "../../shared/text";
+import { Few } from "../ui/Few";
+import type { Row } from "./claims";
+
+interface Props {
+  releases: readonly ListedRelease[];
+  rows: readonly Row[];
+  /** The version to mark. */
+  chosen?: string;
+  limit?: number;
+  /** One more row, on the same scale. */
+  children?(scale: Scale): ReactNode;
+}
+
+function placed({ start, end }: Span): CSSProperties {
+  return { left: `${start * 100}%`, width: `${(end - start) * 100}%` };
+}
+
+/** A project's releases from old to new, and which of them each party allows. */
+export function Ruler({ releases, rows, chosen, limit = 6, children }: Props): ReactElement {
+  const scale = useMemo(
+    () =>
+      toScale(
+        releases.map(({ version }) => version),
+        rows,
+      ),
+    [releases, rows],
+  );
+  const { stops, gaps } = scale;
+  const mark = stops.find(({ version, isListed }) => isListed && version.text === chosen);
+  const unusable = new Set(releases.flatMap(({ version, isUnusable }) => (isUnusable ? version : [])));
+  const isUsable = ({ isListed, version }: Stop): boolean => isListed && !unusable.has(version.text);
+  return (
+    <div className="stack">
+      <Few items={rows} limit={limit}>
+        {(shown) => (
+          <div className="ruler">
+            {gaps.map((gap) => (
+              <div key={gap.start} className="ruler-gap" style={placed(gap)} />
+            ))}
+            {mark && <div className="ruler-mark" style={{ left: `${(mark.start + mark.end) * 50}%` }} />}
+            {shown.map(({ party, label, caption, tone, specifiers }) => {
+              const allows = allowedBy(specifiers);
+              return (
+                <Track key={`${party} ${label} ${caption}`} label={label} caption={caption} tone={tone}>
+                  <Bars spans={spansOf(stops, (stop) => stop.isListed && allows(stop.version))} />
+                  <Bars spans={spansOf(stops, (stop) => !stop.isListed && allows(stop.version))} className="hollow" />
+                </Track>
+              );
+            })}
+            {(unusable.size > 0 || rows.length === 0) && (
+              <Track
+                label="Usable on this target"
+                caption={`${releases.length - unusable.size} of ${count(releases.length, "release")}`}
+                tone="usable"
+              >
+                <Bars spans={spansOf(stops, isUsable)} />
+              </Track>
+            )}
+            {children?.(scale)}
+            <Axis scale={scale} mark={mark} />
+          </div>
+        )}
+      </Few>
+      {gaps.length > 0 && <small className="error">{describeGaps(gaps)}</small>}
+    </div>
+  );
+}
+
+function describeGaps(gaps: Scale["gaps"]): string {
+  if (gaps.some(({ below, above }) => !below.isListed || !above.isListed))
+    return "The ranges do not meet. A hollow bar is one with no known release.";
+  const places = gaps.slice(0, 3).map(({ below, above }) => `between ${below.version.text} and ${above.version.text}`);
+  return `${gaps.length > 1 ? "Gaps" : "The gap is"} ${places.join(", ")}${gaps.length > 3 ? ", and more" : ""}.`;
+}
+
+export function Track(props: { label: string; caption: string; tone: string; children: ReactNode }): ReactElement {
+  const { label, caption, tone, children } = props;
+  return (
+    <div className={`ruler-row ${tone}`}>
+      <div className="row spread">
+        <span className="clip" title={label}>
+          {label}
+        </span>
+        <code className="clip" title={caption}>
+          {caption}
+        </code>
+      </div>
+      <div className="ruler-track">{children}</div>
+    </div>
+  );
+}
+
+export function Bars({ spans, className }: { spans: readonly Span[]; className?: string }): ReactNode {
+  return spans.map((span) => <i key={span.start} className={className} style={placed(span)} />);
+}
+
+const CHARACTER_WIDTH = 7;
+
+/** As many labels as fit, the telling ones first. */
+function Axis({ scale: { stops, edges, gaps }, mark }: { scale: Scale; mark?: Stop }): ReactElement {
+  const ref = useRef<HTMLDivElement>(null);
+  const [width, setWidth] = useState(0);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(() => setWidth(ref.current?.clientWidth ?? 0));
+    if (ref.current) observer.observe(ref.current);
+    return () => observer.disconnect();
+  }, []);
+  const labels: { stop: Stop; left: number; right: number }[] = [];
+  const listed = stops.filter(({ isListed }) => isListed);
+  for (const stop of [
+    mark,
+    ...gaps.flatMap(({ below, above }) => [below, above]),
+    listed.at(-1),
+    listed[0],
+    ...edges,
+  ]) {
+    if (!stop?.isListed || !width) continue;
+    const extent = stop.version.text.length * CHARACTER_WIDTH;
+    const gap = gaps.find(({ below, above }) => stop === below || stop === above);
+    const middle = ((stop.start + stop.end) / 2) * width;
+    // The two sides of a gap lean away from it, so that both have room.
+    const lean =
+      stop === gap?.below
+        ? Math.min(middle, stop.end * width - extent / 2)
+        : stop === gap?.above
+          ? Math.max(middle, stop.start * width + extent / 2)
+          : middle;
+    const left = Math.max(0, Math.min(width - extent, lean - extent / 2));
+    if (labels.every((other) => left >= other.right + 8 || left + extent + 8 <= other.left))
+      labels.push({ stop, left, right: left + extent });
+  }
+  return (
+    <div ref={ref} className="ruler-axis">
+      {labels.map(({ stop, left }) => (
+        <code key={stop.version.text} className={stop === mark ? "chosen" : undefined} style={{ left }}>
+          {stop.version.text}
+        </code>
+      ))}
+    </div>
+  );
+}

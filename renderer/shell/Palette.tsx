@@ -1,0 +1,93 @@
+import "./palette.css";
+import { useCombobox } from "downshift";
+import { type ReactElement, useMemo, useState } from "react";
+import { COMMANDS } from "../../shared/protocol/commands";
+import { matchingNames } from "../inputs/completion";
+import { tryRequirement } from "../ruler/claims";
+import { useStore } from "../store";
+import type { State } from "../store/state";
+import { Dialog } from "../ui/Dialog";
+import { actionsOf } from "./commands";
+import { describeKeys } from "./shortcuts";
+
+const MAX_PACKAGES = 30;
+
+interface Entry {
+  label: string;
+  note?: string;
+  run(): unknown;
+}
+
+function entriesFor(query: string, state: State): Entry[] {
+  const { graph, project, welcome } = state;
+  const words = query.toLowerCase().split(/\s+/).filter(Boolean);
+  const isWanted = ({ label }: Entry): boolean => words.every((word) => label.toLowerCase().includes(word));
+  const names = graph && words.length ? matchingNames(words.join("-"), graph.names()).slice(0, MAX_PACKAGES) : [];
+  const packages = names.map((name) => ({
+    label: name,
+    note: graph?.packages.get(name)?.version,
+    run: () => state.reveal(name),
+  }));
+
+  const actions = actionsOf(state);
+  const commands = COMMANDS.flatMap(({ id, label, menu, keys }): Entry[] => {
+    const run = id !== "palette" && actions[id];
+    return run
+      ? [{ label: menu === "Export" ? `Export: ${label}` : label, note: keys && describeKeys(keys), run }]
+      : [];
+  });
+  const recent = (project ? [] : (welcome?.recent ?? [])).map(({ source, name, place }) => ({
+    label: `Open ${name}`,
+    note: place,
+    run: () => state.open(source),
+  }));
+  const asked = actions["add-requirement"] && tryRequirement(query);
+  const tried =
+    asked && (asked.specifier.length > 0 || !graph?.has(asked.name))
+      ? [{ label: `Try ${query.trim()}…`, run: () => state.showDialog({ kind: "requirement", text: query.trim() }) }]
+      : [];
+  return [...packages, ...[...recent, ...commands].filter(isWanted), ...tried];
+}
+
+export function Palette(): ReactElement {
+  const [query, setQuery] = useState("");
+  const entries = useMemo(() => entriesFor(query, useStore.getState()), [query]);
+  const close = (): void => useStore.getState().showDialog(undefined);
+  const { InputKeyDownEnter, ItemClick } = useCombobox.stateChangeTypes;
+  const { highlightedIndex, getInputProps, getMenuProps, getItemProps } = useCombobox({
+    items: entries,
+    isOpen: true,
+    inputValue: query,
+    selectedItem: null,
+    defaultHighlightedIndex: 0,
+    onStateChange({ type, selectedItem }) {
+      if (!selectedItem || (type !== InputKeyDownEnter && type !== ItemClick)) return;
+      close();
+      // After this dialog has given the focus back, so that a command can move it.
+      setTimeout(selectedItem.run);
+    },
+  });
+  const label = { "aria-label": "Package or command", "aria-labelledby": undefined };
+  const inputProps = getInputProps({
+    ...label,
+    onChange: (event) => setQuery(event.currentTarget.value),
+    onKeyDown: (event) => event.key === "Escape" && close(),
+  });
+  return (
+    <Dialog title="Find a package or command" className="palette" closesOutside onCancel={close}>
+      <input {...inputProps} placeholder="Find a package or command" spellCheck={false} data-autofocus />
+      <ul {...getMenuProps({ ...label, "aria-label": "Matches" })} className="options" hidden={entries.length === 0}>
+        {entries.map((item, index) => (
+          <li
+            key={item.label + item.note}
+            {...getItemProps({ item, index })}
+            className={index === highlightedIndex ? "active" : undefined}
+          >
+            <span className="clip">{item.label}</span> <small className="clip">{item.note}</small>
+          </li>
+        ))}
+      </ul>
+      {entries.length === 0 && <p className="muted">Nothing matches.</p>}
+    </Dialog>
+  );
+}

@@ -1,0 +1,54 @@
+import { type ReactElement, useState } from "react";
+import { messageOf } from "../../shared/errors";
+import { call } from "../backend/connection";
+import { useStore } from "../store";
+import { Dialog } from "../ui/Dialog";
+import { Field } from "../ui/Field";
+import { typedPath } from "../ui/typed-path";
+
+const NAME = "requirements.txt";
+
+export function SaveAsDialog({ next }: { next?(): void }): ReactElement {
+  const { saveAs, showDialog, welcome } = useStore.getState();
+  const inFolder = (folder = "."): string => `${folder}${folder.includes("\\") ? "\\" : "/"}${NAME}`;
+  const [path, setPath] = useState(inFolder(welcome?.folder));
+  const [error, setError] = useState<string>();
+  const close = (): void => showDialog(undefined);
+  const fail = (failure: unknown): void => setError(messageOf(failure));
+  const browse = (): Promise<unknown> =>
+    call("browse", "folder").then((folder) => folder && setPath(inFolder(folder)), fail);
+  return (
+    <Dialog title="Save the list" wide onCancel={close}>
+      <form
+        className="stack"
+        onSubmit={(event) => {
+          event.preventDefault();
+          saveAs(typedPath(path)).then(next, fail);
+        }}
+      >
+        <Field
+          label="File"
+          hint="Rules and the target go into unknot.toml beside it."
+          error={error}
+          value={path}
+          onChange={setPath}
+          data-autofocus
+        >
+          {welcome?.canBrowse && (
+            <button type="button" onClick={browse}>
+              Folder…
+            </button>
+          )}
+        </Field>
+        <div className="actions">
+          <button type="button" onClick={close}>
+            Cancel
+          </button>
+          <button type="submit" className="primary" disabled={!path.trim()}>
+            Save
+          </button>
+        </div>
+      </form>
+    </Dialog>
+  );
+}

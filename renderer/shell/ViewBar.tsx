@@ -1,0 +1,31 @@
+import type { ReactElement, ReactNode } from "react";
+import { useStore } from "../store";
+
+const VIEWS = [
+  ["graph", "Graph"],
+  ["tree", "Tree"],
+  ["table", "Table"],
+] as const;
+
+export function ViewTabs(): ReactElement {
+  const current = useStore((state) => state.arrangement.view ?? "graph");
+  return (
+    <nav className="view-tabs" aria-label="View">
+      {VIEWS.map(([view, label]) => (
+        <button
+          type="button"
+          key={view}
+          aria-pressed={view === current}
+          onClick={() => useStore.getState().arrange({ view })}
+        >
+          {label}
+        </button>
+      ))}
+    </nav>
+  );
+}
+
+/** A view's own tools, which stand beside the tabs. */
+export function ViewBar({ children }: { children: ReactNode }): ReactElement {
+  return <div className="view-bar row">{children}</div>;
+}

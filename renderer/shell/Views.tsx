@@ -1,0 +1,65 @@
+import { PackagePlus } from "lucide-react";
+import type { ReactElement } from "react";
+import { GraphView } from "../graph/GraphView";
+import { ChangeBar } from "../preview/ChangeBar";
+import { useStore } from "../store";
+import type { OpenProject } from "../store/project";
+import { TableView } from "../table/TableView";
+import { TreeView } from "../tree/TreeView";
+import { Contained } from "../ui/Contained";
+import { runCommand } from "./commands";
+import { SolveBanner } from "./SolveBanner";
+import { ViewTabs } from "./ViewBar";
+
+/** The middle pane: three views of one selection. */
+export function Views({ project }: { project: OpenProject }): ReactElement {
+  const graph = useStore((state) => state.graph);
+  const view = useStore((state) => state.arrangement.view ?? "graph");
+  const isEmpty = useStore((state) => state.graph?.resolution.dependencies.length === 0 && !state.preview);
+  return (
+    <main data-pane tabIndex={-1}>
+      <SolveBanner project={project} />
+      {graph && isEmpty && <Empty isEnvironment={graph.isEnvironment} />}
+      {graph && !isEmpty && (
+        <div className="views">
+          <ViewTabs />
+          <Contained>
+            <GraphView graph={graph} isShown={view === "graph"} />
+            {view === "tree" && <TreeView graph={graph} />}
+            {view === "table" && <TableView graph={graph} />}
+          </Contained>
+        </div>
+      )}
+      <ChangeBar />
+    </main>
+  );
+}
+
+function Empty({ isEnvironment }: { isEnvironment: boolean }): ReactElement {
+  const hasLines = useStore((state) => Boolean(state.solved?.requirements.length));
+  return (
+    <div className="solve-banner alone stack">
+      <PackagePlus size={28} aria-hidden />
+      <h2>
+        {isEnvironment
+          ? "Nothing is installed here"
+          : hasLines
+            ? "No requirement applies to this target"
+            : "No requirements yet"}
+      </h2>
+      {!isEnvironment && (
+        <>
+          <p className="muted">Try a package to see what it brings in, or paste a whole list.</p>
+          <div className="row">
+            <button type="button" className="primary" onClick={() => runCommand("add-requirement")}>
+              Try a package…
+            </button>
+            <button type="button" onClick={() => runCommand("edit-text")}>
+              Edit as text…
+            </button>
+          </div>
+        </>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,82 @@
+// What each command does. The menus, the palette, the shortcuts and the buttons all come here.
+import type { MenuCommand } from "../../shared/protocol/commands";
+import { toPylock, toRequirementsText } from "../../shared/reports/exports";
+import { toPng, toSvg } from "../export/graph-image";
+import { toDot, toMermaid } from "../export/graph-text";
+import type { Placed } from "../graph/use-layout";
+import { useStore } from "../store";
+import { isDirty } from "../store/project";
+import type { OpenDialog } from "../store/session";
+import type { State } from "../store/state";
+import { download } from "../ui/files";
+
+type Action = () => unknown;
+
+export function isTyping(): boolean {
+  return document.activeElement?.matches("textarea, input:not([type=checkbox])") ?? false;
+}
+
+function focusNextPane(): void {
+  const panes = [...document.querySelectorAll<HTMLElement>("[data-pane]")];
+  const pane = panes[(panes.findIndex((each) => each.contains(document.activeElement)) + 1) % panes.length];
+  (pane?.querySelector<HTMLElement>(".view:not([inert]) :is(.graph-canvas, .rows)") ?? pane)?.focus();
+}
+
+/** The commands that can be run now. */
+export function actionsOf(state: State): Partial<Record<MenuCommand, Action | false>> {
+  const { project, graph, drawn, welcome, status, offline } = state;
+  const always = {
+    new: () => state.startList(),
+    open: welcome?.canBrowse ? () => state.browseAndOpen() : project && state.close,
+    palette: () => state.showDialog({ kind: "palette" }),
+  };
+  if (!project) return always;
+
+  const canEdit = project.kind !== "environment";
+  const dialog = (which: OpenDialog): Action | false => canEdit && (() => state.showDialog(which));
+  const isResolved = status.kind === "idle" && graph?.resolution.status === "resolved";
+  const hasConflicts = Boolean(graph?.resolution.conflicts.length);
+  const saved =
+    (name: string, make: () => string | Promise<Blob>): Action =>
+    () =>
+      state.attempt(async () => download(name, await make()));
+  const picture = (extension: string, make: (placed: Placed) => string | Promise<Blob>): Action | undefined =>
+    drawn && saved(`dependencies.${extension}`, () => make(drawn));
+  return {
+    ...always,
+    save: (isDirty(project) || project.kind === "new") && (() => state.save()),
+    reload: state.reload,
+    close: state.close,
+    undo: project.past.length > 0 && state.undo,
+    redo: project.future.length > 0 && state.redo,
+    graph: () => state.arrange({ view: "graph" }),
+    tree: () => state.arrange({ view: "tree" }),
+    table: () => state.arrange({ view: "table" }),
+    steps: canEdit && state.toggleSteps,
+    "next-pane": focusNextPane,
+    "next-conflict": hasConflicts && (() => state.stepConflict(1)),
+    "previous-conflict": hasConflicts && (() => state.stepConflict(-1)),
+    "add-requirement": dialog({ kind: "requirement", text: "" }),
+    "edit-text": dialog({ kind: "text" }),
+    "add-rule": dialog({ kind: "rule", rule: { kind: "relax" } }),
+    "import-rules": dialog({ kind: "import-rules" }),
+    offline: !welcome?.offline && (() => state.setOffline(!offline)),
+    install: isResolved && project.projectFile !== undefined && state.chooseEnvironment,
+    "export-svg": picture("svg", (each) => toSvg(each.picture, each.layout).svg),
+    "export-png": picture("png", (each) => toPng(toSvg(each.picture, each.layout))),
+    "export-dot": picture("dot", (each) => toDot(each.picture)),
+    "export-mermaid": picture("mmd", (each) => toMermaid(each.picture)),
+    "export-requirements":
+      isResolved && canEdit && saved("requirements.lock.txt", () => toRequirementsText(graph.resolution)),
+    "export-pylock":
+      isResolved && project.projectFile !== undefined && saved("pylock.toml", () => toPylock(graph.resolution)),
+    "export-rules": dialog({ kind: "export-rules" }),
+  };
+}
+
+export function runCommand(command: MenuCommand): void {
+  const state = useStore.getState();
+  // The native menu's Undo and Redo belong to the text field while one has the focus.
+  if ((command === "undo" || command === "redo") && isTyping()) document.execCommand(command);
+  else if (!state.dialog && !state.install) (actionsOf(state)[command] || undefined)?.();
+}

@@ -1,0 +1,118 @@
+import "./table.css";
+import { type ReactElement, useMemo, useState } from "react";
+import type { Graph } from "../../shared/model/graph";
+import { count } from "../../shared/text";
+import { useAnswer } from "../backend/use-answer";
+import { LookUp, useIsLocal } from "../environment/LookUp";
+import { MOVE_SIGNS } from "../preview/change";
+import { ViewBar } from "../shell/ViewBar";
+import { useStore } from "../store";
+import { selectedName } from "../store/view";
+import { classes } from "../ui/classes";
+import { Cell, Rows } from "../ui/Rows";
+import { arranged, COLUMNS, type Order, type TableRow } from "./columns";
+
+export function TableView({ graph }: { graph: Graph }): ReactElement {
+  const selected = useStore(selectedName);
+  const moves = useStore((state) => state.change?.moves);
+  const question = useStore((state) => state.question);
+  const { answer, error, isAwaited } = useAnswer("outdated", useIsLocal() ? undefined : question);
+  const [filters, setFilters] = useState(COLUMNS.map(() => ""));
+  const [order, setOrder] = useState<Order>({ column: 0, isDescending: false });
+  const all = useMemo(() => {
+    const behind = new Map(answer?.map((each) => [each.name, each]));
+    return graph.resolution.packages.map((each): TableRow => {
+      const outdated = behind.get(each.name);
+      return {
+        package: each,
+        dependents: graph.neededBy(each.name).length,
+        outdated: outdated?.version === each.version ? outdated : undefined,
+      };
+    });
+  }, [graph, answer]);
+  const rows = useMemo(() => arranged(all, filters, order), [all, filters, order]);
+  const clashing = new Set(graph.resolution.conflicts.map((conflict) => conflict.package));
+
+  const header = (
+    <Cell role="rowgroup" className="table-head">
+      <Cell role="row" aria-rowindex={1}>
+        {COLUMNS.map(({ title, isNumeric }, column) => {
+          const isSorted = order.column === column;
+          const isDescending = isSorted ? !order.isDescending : Boolean(isNumeric);
+          return (
+            <Cell
+              key={title}
+              role="columnheader"
+              className={classes({ numeric: isNumeric })}
+              aria-sort={!isSorted ? undefined : order.isDescending ? "descending" : "ascending"}
+            >
+              <button type="button" onClick={() => setOrder({ column, isDescending })}>
+                {title}
+                <span aria-hidden>{isSorted && (order.isDescending ? " ↓" : " ↑")}</span>
+              </button>
+            </Cell>
+          );
+        })}
+      </Cell>
+      <Cell role="row" aria-rowindex={2}>
+        {COLUMNS.map(({ title, example }, column) => (
+          <Cell key={title}>
+            <input
+              aria-label={`Filter by ${title.toLowerCase()}`}
+              placeholder={example}
+              value={filters[column]}
+              onChange={({ target }) => setFilters(filters.map((each, i) => (i === column ? target.value : each)))}
+            />
+          </Cell>
+        ))}
+      </Cell>
+    </Cell>
+  );
+  return (
+    <div className="view table">
+      <ViewBar>
+        <LookUp />
+        <small className="clip" role="status" title={error}>
+          {isAwaited && "Looking up the newest releases… "}
+          {error && `Newest releases are unknown: ${error} `}
+          {rows.length < all.length && `${rows.length} of `}
+          {count(all.length, "package")}
+        </small>
+      </ViewBar>
+      <Rows
+        kind="grid"
+        label="Packages"
+        header={header}
+        headerRows={2}
+        rows={rows}
+        isSelected={(row) => row.package.name === selected}
+        onChoose={(row) => useStore.getState().reveal(row.package.name)}
+      >
+        {(row) =>
+          COLUMNS.map(({ title, text, isNumeric }, column) => {
+            const { name, requested } = row.package;
+            const move = column === 1 ? moves?.get(name) : undefined;
+            const isClash = column === 0 && clashing.has(name);
+            return (
+              <Cell
+                key={title}
+                className={classes("clip", {
+                  numeric: isNumeric,
+                  move,
+                  error: isClash,
+                  requested: column === 0 && requested,
+                })}
+                title={column === 3 ? row.outdated?.heldBy.map((each) => each.text).join("\n") : text(row)}
+              >
+                {isClash && "✕ "}
+                {move && `${MOVE_SIGNS[move.change]} `}
+                {text(row)}
+              </Cell>
+            );
+          })
+        }
+      </Rows>
+      {rows.length === 0 && <p className="view-note">No package matches these filters.</p>}
+    </div>
+  );
+}

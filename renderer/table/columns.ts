@@ -1,0 +1,118 @@
+import { unique } from "../../shared/collections";
+import { tryParse } from "../../shared/errors";
+import type { Holder, Outdated } from "../../shared/model/answers";
+import type { ResolvedPackage } from "../../shared/model/resolution";
+import { allowedBy } from "../../shared/model/ruler";
+import { normalizeName } from "../../shared/packaging/name";
+import { compareVersions, parseVersion } from "../../shared/packaging/version";
+import { compareText, formatBytes } from "../../shared/text";
+import { sizeOf, sourceOf } from "../package/provenance";
+
+export interface TableRow {
+  package: ResolvedPackage;
+  dependents: number;
+  outdated?: Outdated;
+}
+
+export interface Column {
+  title: string;
+  /** What its filter takes. */
+  example: string;
+  /** Empty where there is nothing to say. */
+  text(row: TableRow): string;
+  compare(a: TableRow, b: TableRow): number;
+  matches(row: TableRow, filter: string): boolean;
+  isNumeric?: boolean;
+}
+
+function textColumn(
+  title: string,
+  textOf: (row: TableRow) => string | undefined,
+  fold = (text: string) => text.toLowerCase(),
+): Column {
+  const text = (row: TableRow): string => textOf(row) ?? "";
+  return {
+    title,
+    example: "filter",
+    text,
+    compare: (a, b) => compareText(fold(text(a)), fold(text(b))),
+    matches: (row, filter) => (filter === "*" ? text(row) !== "" : fold(text(row)).includes(fold(filter))),
+  };
+}
+
+function versionColumn(title: string, textOf: (row: TableRow) => string | undefined): Column {
+  const plain = textColumn(title, textOf);
+  const version = (row: TableRow): ReturnType<typeof parseVersion> => parseVersion(plain.text(row));
+  return {
+    ...plain,
+    example: "<1",
+    compare: (a, b) => tryParse(() => compareVersions(version(a), version(b))) ?? plain.compare(a, b),
+    matches: (row, filter) =>
+      /^[<>=!~]/.test(filter)
+        ? (tryParse(() => allowedBy([filter])(version(row))) ?? false)
+        : plain.matches(row, filter),
+  };
+}
+
+const UNITS: Record<string, number> = { "": 1, k: 1e3, m: 1e6, g: 1e9 };
+
+/** `bare` is the comparison that a filter with just a number stands for. */
+function numberColumn(
+  title: string,
+  example: string,
+  amount: (row: TableRow) => number | undefined,
+  format: (value: number) => string,
+  bare: "=" | ">=",
+): Column {
+  const plain = textColumn(title, (row) => [amount(row) ?? []].flat().map(format)[0]);
+  return {
+    ...plain,
+    example,
+    isNumeric: true,
+    compare: (a, b) => (amount(a) ?? 0) - (amount(b) ?? 0),
+    matches(row, filter) {
+      const [, operator = "", digits, unit = ""] =
+        /^([<>]?=?)\s*([\d.]+)\s*([kmg]?)b?$/.exec(filter.toLowerCase()) ?? [];
+      if (!digits) return plain.matches(row, filter);
+      const order = Math.sign((amount(row) ?? Number.NaN) - Number(digits) * (UNITS[unit] ?? 1));
+      return (operator || bare).includes(["<", "=", ">"][order + 1] ?? "?");
+    },
+  };
+}
+
+function holderName(holder: Holder): string {
+  if (holder.kind === "dependency") return holder.from;
+  if (holder.kind === "needs") return `its need of ${holder.package}`;
+  return holder.kind === "unavailable" ? "this target" : `your ${holder.kind}`;
+}
+
+export const COLUMNS: Column[] = [
+  textColumn("Name", (row) => row.package.name, normalizeName),
+  versionColumn("Version", (row) => row.package.version),
+  { ...versionColumn("Newest", (row) => row.outdated?.newest), example: "* for any" },
+  textColumn("Held back by", (row) => unique(row.outdated?.heldBy.map(holderName) ?? []).join(", ")),
+  numberColumn("Dependents", ">5", (row) => row.dependents, String, "="),
+  numberColumn("Size", ">1 MB", (row) => sizeOf(row.package), formatBytes, ">="),
+  textColumn("Licence", (row) => row.package.license),
+  textColumn("Source", (row) => sourceOf(row.package)),
+];
+
+export interface Order {
+  column: number;
+  isDescending: boolean;
+}
+
+/** Rows with an empty cell in the sorted column come last either way. */
+export function arranged(
+  rows: readonly TableRow[],
+  filters: readonly string[],
+  { column, isDescending }: Order,
+): TableRow[] {
+  const kept = rows.filter((row) =>
+    COLUMNS.every(({ matches }, i) => !filters[i]?.trim() || matches(row, filters[i].trim())),
+  );
+  const by = COLUMNS[column];
+  if (!by) return kept;
+  const filled = kept.filter((row) => by.text(row)).sort((a, b) => by.compare(a, b) * (isDescending ? -1 : 1));
+  return [...filled, ...kept.filter((row) => !by.text(row))];
+}

@@ -1,0 +1,104 @@
+// Edits to a draft. Each returns a new one, and leaves the comments and order of the user's files alone.
+import { diff3Merge } from "node-diff3";
+import { groupBy, unique } from "../collections";
+import type { InputLine, ListFile } from "../protocol/api";
+import type { Draft } from "../protocol/schemas";
+import { editLines, splitLines } from "./line-editor";
+import { type Edit, type Fix, type Origin, withEdits } from "./resolution";
+
+/** The origin of the requirements and rules that the draft itself holds. */
+export const DRAFT_ORIGIN: Origin = { source: "this project" };
+
+export function isSame<T>(a: T, b: T): boolean {
+  const canonical = (_key: string, value: unknown): unknown =>
+    value && typeof value === "object" && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([x], [y]) => (x < y ? -1 : 1)))
+      : value;
+  return JSON.stringify(a, canonical) === JSON.stringify(b, canonical);
+}
+
+/** False for a line from the command line. */
+export function canEdit({ source, line }: Origin, files: readonly ListFile[]): boolean {
+  return line === undefined ? source === DRAFT_ORIGIN.source : files.some((file) => file.source === source);
+}
+
+export function withLineEdits(draft: Draft, files: readonly ListFile[], edits: readonly Edit[]): Draft {
+  const placed = edits.flatMap(({ from, to, origins }) =>
+    origins.flatMap(({ source, line }) => (line === undefined ? [] : { source, line, from, to })),
+  );
+  const bySource = groupBy(placed, ({ source }) => source);
+  const texts = files.map(({ path, source }) => [
+    path,
+    editLines(draft.files?.[path] ?? "", source, bySource.get(source) ?? []),
+  ]);
+  const inline = edits.filter(({ origins }) => origins.some(({ line }) => line === undefined));
+  return {
+    ...draft,
+    requirements: unique(withEdits(draft.requirements, inline)),
+    files: draft.files && Object.fromEntries(texts),
+  };
+}
+
+export function editOf({ text, name, origin }: InputLine, to: string | null): Edit {
+  return { from: text, to, package: name, origins: [origin] };
+}
+
+export function withFix(draft: Draft, files: readonly ListFile[], fix: Fix): Draft {
+  return {
+    ...withLineEdits(draft, files, fix.edits),
+    rules: [...draft.rules, ...fix.rules],
+    target: { ...draft.target, python: fix.python ?? draft.target.python },
+  };
+}
+
+export function lineEndOf(text: string): string {
+  return /\r\n|\r|\n/.exec(text)?.[0] ?? "\n";
+}
+
+/** It goes where the others are: into the project's own list, or else to the end of the first requirements file. */
+export function withRequirement(draft: Draft, files: readonly ListFile[], line: string): Draft {
+  const file = draft.requirements.length ? undefined : files.find(({ role }) => role === "requirement");
+  if (!file) return { ...draft, requirements: unique([...draft.requirements, line]) };
+  const text = draft.files?.[file.path] ?? "";
+  const end = lineEndOf(text);
+  const closed = text === "" || /[\r\n]$/.test(text) ? text : text + end;
+  // A backslash on the last line would join the new one to it.
+  const gap = /\\\s*$/.test(text) ? end : "";
+  return { ...draft, files: { ...draft.files, [file.path]: closed + gap + line + end } };
+}
+
+function mergeLists<T>(base: T[], mine: T[], theirs: T[]): T[] {
+  const among = (list: T[], item: T): boolean => list.some((each) => isSame(each, item));
+  return [
+    ...theirs.filter((item) => among(mine, item) || !among(base, item)),
+    ...mine.filter((item) => !among(base, item) && !among(theirs, item)),
+  ];
+}
+
+/** Where both sides changed one line, both new lines stay. */
+function mergeTexts(base: string, mine: string, theirs: string): string {
+  if (mine === base || mine === theirs) return theirs;
+  if (theirs === base) return mine;
+  const linesOf = (text: string): string[] => splitLines(text).map((line) => line.replace(/[\r\n]+$/, ""));
+  const end = lineEndOf(theirs);
+  return diff3Merge(linesOf(mine), linesOf(base), linesOf(theirs))
+    .flatMap(({ ok = [], conflict }) => (conflict ? mergeLists(conflict.o, conflict.a, conflict.b) : ok))
+    .map((line) => line + end)
+    .join("");
+}
+
+/** What is on disk now, with the changes that were made here since `base`. */
+export function mergeDrafts(base: Draft, mine: Draft, theirs: Draft): Draft {
+  // A file that has gone from the disk stays in the draft if it was edited.
+  const edited = Object.entries(mine.files ?? {}).filter(([path, text]) => text !== base.files?.[path]);
+  const merged = edited.map(([path, text]) => {
+    const before = base.files?.[path] ?? "";
+    return [path, mergeTexts(before, text, theirs.files?.[path] ?? before)];
+  });
+  return {
+    requirements: mergeLists(base.requirements, mine.requirements, theirs.requirements),
+    rules: mergeLists(base.rules, mine.rules, theirs.rules),
+    target: isSame(base.target, mine.target) ? theirs.target : mine.target,
+    files: theirs.files && { ...theirs.files, ...Object.fromEntries(merged) },
+  };
+}

@@ -1,0 +1,44 @@
+// The graph as pipdeptree sees it: one link for each pair of packages, read downwards or upwards.
+import { groupBy, unique } from "../collections";
+import { compareText } from "../text";
+import { type Graph, isDropped } from "./graph";
+import type { Dependency } from "./resolution";
+
+export interface Branch {
+  name: string;
+  /** What the depending side of the link asks for. Empty for any version. */
+  required: string;
+  state: Dependency["state"] | "dropped";
+}
+
+/** Several declarations of one pair, as through extras, all have to hold. */
+export function toBranch(name: string, declared: readonly Dependency[]): Branch {
+  const comparisons = unique(declared.flatMap(({ specifier }) => (specifier ? specifier.split(",") : [])));
+  const worst = (["unmet", "overruled"] as const).find((each) => declared.some(({ state }) => state === each));
+  return {
+    name,
+    required: comparisons.sort().reverse().join(","),
+    state: declared.length > 0 && declared.every(isDropped) ? "dropped" : (worst ?? "met"),
+  };
+}
+
+/** Dependencies come in the order of their declaration, and dependents by name. */
+export function branchesOf(graph: Graph, name: string, reverse: boolean): Branch[] {
+  const links = reverse ? graph.dependentsOf(name) : graph.dependenciesOf(name);
+  return [...groupBy(links, ({ from, to }) => (reverse ? from : to))].flatMap(([other, declared]) =>
+    other === null || other === name ? [] : toBranch(other, declared),
+  );
+}
+
+/** The user's requirements or, reversed, the packages that need nothing and one of each cycle that leads to none. */
+export function rootsOf(graph: Graph, reverse: boolean): Branch[] {
+  const byName = (a: Branch, b: Branch): number => compareText(a.name, b.name);
+  if (!reverse)
+    return [...groupBy(graph.dependenciesOf(null), ({ to }) => to)].map((each) => toBranch(...each)).sort(byName);
+  const isAtTheEnd = (name: string): boolean =>
+    [...graph.brings(name)].every((other) => name <= other && graph.brings(other).has(name));
+  return graph
+    .names()
+    .filter(isAtTheEnd)
+    .map((name) => toBranch(name, []));
+}
