@@ -1,25 +1,111 @@
-// Takes the README's screenshot from the real window: UNKNOT_TEST_ELECTRON=… tsx scripts/screenshot.ts
+// Takes the manual's pictures: tsx scripts/screenshot.ts CORPUS_ROOT PYTHON [FOLDER]
+// PYTHON is an environment to show. With FOLDER, every scene goes there too, in both themes and at two sizes.
 import path from "node:path";
-import { _electron } from "playwright-core";
+import type { Page } from "playwright-core";
+import { withIndex } from "./corpus";
+import { corpusCase, type Subject, withWindow } from "./window";
 
-const root = path.join(__dirname, "..");
+const [corpusRoot = "../shared", python = "", folder] = process.argv.slice(2);
+const SIZES = [
+  { width: 1440, height: 900 },
+  { width: 1024, height: 700 },
+];
+type Theme = "light" | "dark";
 
-async function screenshot(): Promise<void> {
-  const app = await _electron.launch({
-    executablePath: process.env.UNKNOT_TEST_ELECTRON,
-    args: [root, ...(process.getuid?.() === 0 ? ["--no-sandbox"] : [])],
-  });
-  try {
-    const page = await app.firstWindow();
-    await page.setViewportSize({ width: 1440, height: 900 });
-    await page.getByText("Open the sample").click();
-    await page.getByText("Change 2 of your lines").waitFor();
-    await page.getByText("No network needed").waitFor();
-    await page.locator(".tag.conflict").first().waitFor();
-    await page.screenshot({ path: path.join(root, "docs", "window.png") });
-  } finally {
-    await app.close();
-  }
+const IN_THE_MANUAL: Record<string, Theme> = {
+  conflict: "light",
+  why: "light",
+  preview: "dark",
+  rule: "light",
+  table: "dark",
+};
+
+const press = (page: Page, name: string): Promise<void> =>
+  page.getByRole("button", { name, exact: true }).first().click();
+
+async function shoot(page: Page, scene: string): Promise<void> {
+  const take = async (file: string, colorScheme: Theme): Promise<void> => {
+    await page.emulateMedia({ colorScheme });
+    await page.mouse.move(0, 0);
+    await page.locator('[aria-busy="true"]').first().waitFor({ state: "detached" });
+    await page.waitForTimeout(500);
+    await page.screenshot({ path: file });
+  };
+  const { width } = page.viewportSize() ?? {};
+  const theme = IN_THE_MANUAL[scene];
+  if (theme && width === SIZES[0]?.width)
+    await take(path.join(__dirname, "..", "docs", "images", `${scene}.png`), theme);
+  if (folder)
+    for (const each of ["light", "dark"] as const) await take(path.join(folder, `${scene}-${width}-${each}.png`), each);
 }
 
-screenshot();
+async function find(page: Page, text: string): Promise<void> {
+  await page.keyboard.press("ControlOrMeta+k");
+  await page.getByRole("combobox", { name: "Package or command" }).fill(text);
+}
+
+const TOURS: Record<string, (page: Page) => Promise<void>> = {
+  async "clash-7"(page) {
+    await page.getByText("Looking for fixes…").first().waitFor();
+    await page.getByText("Looking for fixes…").first().waitFor({ state: "hidden" });
+    await page.getByRole("option", { name: /^No greenlet/ }).click();
+    await shoot(page, "conflict");
+    await press(page, "Edit…");
+    await shoot(page, "rule");
+    await press(page, "Apply rule");
+    await page.getByText("Needed to resolve.").waitFor();
+    await page.getByRole("option", { name: /^No networkx/ }).click();
+    await press(page, "Preview");
+    await page.getByRole("region", { name: "Preview" }).getByText("cleared").waitFor();
+    await shoot(page, "preview");
+  },
+  async "openhands-2025"(page) {
+    await page.getByText("✓ Resolved").waitFor();
+    await find(page, "grpc");
+    await shoot(page, "palette");
+    await page.keyboard.press("Enter");
+    await shoot(page, "why");
+    await press(page, "Tree");
+    await shoot(page, "tree");
+    await press(page, "Table");
+    await page.getByText("Looking up").waitFor({ state: "hidden" });
+    await press(page, "Held back by");
+    await shoot(page, "table");
+    await press(page, "Add requirement");
+    await page.keyboard.type("dbt-core");
+    await shoot(page, "try");
+    await press(page, "Cancel");
+    await press(page, "Edit as text");
+    await shoot(page, "text");
+  },
+  async distribution(page) {
+    await page.getByText("✓ Resolved").waitFor();
+    await press(page, "Resolver steps");
+    await shoot(page, "large");
+  },
+  async "distribution-at-newest"(page) {
+    await page.getByRole("button", { name: "Apply all" }).first().waitFor();
+    await shoot(page, "many-conflicts");
+  },
+  async environment(page) {
+    await page.locator(".package").first().waitFor();
+    await shoot(page, "environment");
+    await press(page, "Close project");
+    await page.getByRole("region", { name: "Recent" }).waitFor();
+    await shoot(page, "start");
+  },
+};
+
+withIndex(corpusRoot, [], async (address) => {
+  for (const [name, tour] of Object.entries(TOURS)) {
+    const subject: Subject =
+      name === "environment" ? { words: [python, "--no-index"] } : await corpusCase(corpusRoot, address, name);
+    for (const size of folder ? SIZES : SIZES.slice(0, 1)) {
+      await withWindow(subject, async (page, url) => {
+        await page.setViewportSize(size);
+        await page.goto(url);
+        await tour(page);
+      });
+    }
+  }
+});

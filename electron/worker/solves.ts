@@ -29,6 +29,7 @@ import { flagSource, type Launch } from "./launch";
 import { environmentAt } from "./opening";
 import { sampleSource } from "./sample";
 
+const MAX_TRACE_STEPS = 25_000;
 const PROGRESS_EVERY_MS = 100;
 /** A large resolution takes the page a while to read, and fixes can improve many times a second. */
 const PARTIAL_EVERY_MS = 400;
@@ -83,6 +84,7 @@ export class Solves {
       const options: SolveOptions = {
         ...scoped,
         trace: true,
+        traceLimit: MAX_TRACE_STEPS,
         fixBudgetMs: DEFAULT_FIX_BUDGET_MS,
         onProgress: (progress) => {
           if (progress.phase === "resolve") step = progress;

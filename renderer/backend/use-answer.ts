@@ -23,11 +23,13 @@ export function useAnswer<M extends Method>(method: M, params: Params[M] | undef
     const show = (answer: Results[M]): void => {
       if (!signal.aborted) setState({ params, answer });
     };
-    const timer = setTimeout(() => {
+    const ask = (): void => {
       call(method, params, { signal, onPartial: show }).then(show, (error: unknown) => {
         if (!signal.aborted && !isCancellation(error)) setState({ params, error: messageOf(error) });
       });
-    }, delay);
+    };
+    const timer = delay ? setTimeout(ask, delay) : undefined;
+    if (!delay) ask();
     return () => {
       clearTimeout(timer);
       controller.abort();

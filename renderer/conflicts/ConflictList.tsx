@@ -31,7 +31,9 @@ export function ConflictList({ graph, heading }: { graph: Graph; heading: string
           <>
             <small className="error number">{conflicts.indexOf(conflict) + 1}</small>
             <span className="clip subject">{conflict.package}</span>
-            <small className="clip gap note">{noteOn(conflict)}</small>
+            <small className="clip gap note">
+              <span>{noteOn(conflict)}</span>
+            </small>
           </>
         )}
       </Rows>

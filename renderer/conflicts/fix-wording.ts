@@ -3,12 +3,11 @@ import { tryParse } from "../../shared/errors";
 import type { Graph } from "../../shared/model/graph";
 import type { Fix } from "../../shared/model/resolution";
 import type { Rule } from "../../shared/model/rule";
-import { boundsOf } from "../../shared/packaging/bounds";
+import { boundsOf, readableSpecifier } from "../../shared/packaging/bounds";
 import { parseSpecifier } from "../../shared/packaging/specifier";
 import { compareVersions, parseVersion } from "../../shared/packaging/version";
 import { fixHeading } from "../../shared/reports/conflicts";
 import { count, listOf } from "../../shared/text";
-import { readable } from "../graph/picture";
 import { tryRequirement } from "../ruler/claims";
 
 function subjectOf({ requirement, package: name }: Rule): string {
@@ -59,5 +58,5 @@ export function fixRisks(fix: Fix, graph: Graph): string | undefined {
     }),
   );
   const danger = isTooOld ? "may lack features that it uses" : "may have changed or dropped something that it uses";
-  return `${rule.from} declares ${name}${readable(declared)}, and ${version} ${danger}. Its ${untested}`;
+  return `${rule.from} declares ${name}${readableSpecifier(declared)}, and ${version} ${danger}. Its ${untested}`;
 }

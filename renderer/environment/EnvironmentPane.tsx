@@ -3,6 +3,7 @@ import type { Graph } from "../../shared/model/graph";
 import { ConflictList } from "../conflicts/ConflictList";
 import { useStore } from "../store";
 import { selectedName } from "../store/view";
+import { Elided } from "../ui/Elided";
 import { Rows } from "../ui/Rows";
 import { Section } from "../ui/Section";
 
@@ -48,7 +49,10 @@ export function EnvironmentPane({ graph }: { graph: Graph }): ReactElement {
           >
             {({ name, version }) => (
               <>
-                <code className="clip gap">{name}</code> <small className="version">{version}</small>
+                <code className="clip gap">
+                  <Elided text={name} />
+                </code>{" "}
+                <small className="version">{version}</small>
               </>
             )}
           </Rows>

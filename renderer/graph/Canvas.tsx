@@ -1,13 +1,13 @@
-import { Background, Controls, MiniMap, type NodeHandle, Position, ReactFlow, useViewportStore } from "@xyflow/react";
+import { Background, MiniMap, type NodeHandle, Position, ReactFlow, useViewportStore } from "@xyflow/react";
 import { memo, type ReactElement, useEffect, useMemo } from "react";
 import { present } from "../../shared/collections";
 import { useStore } from "../store";
+import { Camera } from "./Camera";
 import { DependencyEdge, type DependencyFlowEdge } from "./DependencyEdge";
 import { NODE_HEIGHT, NODE_WIDTH } from "./geometry";
 import { type PackageFlowNode, PackageNode } from "./PackageNode";
-import { edgeId, type Link, namesIn } from "./scope";
-import { useCamera } from "./use-camera";
 import type { Placed } from "./use-layout";
+import { boxOf, isInView } from "./viewport";
 
 const NODE_TYPES = { package: PackageNode };
 const EDGE_TYPES = { dependency: DependencyEdge };
@@ -17,25 +17,14 @@ const HANDLES: NodeHandle[] = [
   { type: "target", position: Position.Left, x: 0, y: NODE_HEIGHT / 2, width: 1, height: 1 },
   { type: "source", position: Position.Right, x: NODE_WIDTH, y: NODE_HEIGHT / 2, width: 1, height: 1 },
 ];
-const MINIMAP_STYLE = { width: 132, height: 92 };
+const MINIMAP_STYLE = { width: 112, height: 84 };
 const LABELS_FROM_ZOOM = 0.85;
-const MINIMAP_FROM_NODES = 16;
 const CULLS_FROM_NODES = 60;
 
-interface Props {
-  placed: Placed;
-  selected?: string;
-  /** The package to have in view while none is selected. */
-  anchor?: string;
-  /** The links to bring forward. The rest fade. */
-  lit?: Link[];
-}
-
-export const Canvas = memo(function Canvas({ placed, selected, anchor, lit }: Props): ReactElement {
+/** `anchor` is the package to have in view while none is selected. */
+export const Canvas = memo(function Canvas({ placed, anchor }: { placed: Placed; anchor?: string }): ReactElement {
   const { picture, layout } = placed;
   const { nodes, edges } = useMemo(() => {
-    const litEdges = new Set(lit?.map(edgeId));
-    const litNodes = namesIn(lit ?? []);
     return {
       nodes: picture.nodes.map(
         (node): PackageFlowNode => ({
@@ -45,7 +34,7 @@ export const Canvas = memo(function Canvas({ placed, selected, anchor, lit }: Pr
           ...SIZE,
           measured: SIZE,
           handles: HANDLES,
-          data: { node, isSelected: node.name === selected, isFaded: lit !== undefined && !litNodes.has(node.name) },
+          data: { node },
         }),
       ),
       edges: picture.edges.map(
@@ -58,15 +47,24 @@ export const Canvas = memo(function Canvas({ placed, selected, anchor, lit }: Pr
             edge,
             route: present(layout.routes.get(edge.id)),
             direction: layout.direction,
-            emphasis: !lit ? "none" : litEdges.has(edge.id) ? "lit" : "faded",
           },
         }),
       ),
     };
-  }, [picture, layout, selected, lit]);
+  }, [picture, layout]);
 
-  useCamera(placed, selected, anchor);
   const isClose = useViewportStore((state) => state.transform[2] >= LABELS_FROM_ZOOM);
+  const bounds = useMemo(
+    () =>
+      boxOf(
+        placed,
+        placed.picture.nodes.map(({ name }) => name),
+      ),
+    [placed],
+  );
+  const isAllInView = useViewportStore(({ transform: [x, y, zoom], width, height }) =>
+    isInView(bounds, { x, y, zoom }, { width, height }),
+  );
   useEffect(() => useStore.setState({ drawn: placed }), [placed]);
   const { select } = useStore.getState();
   return (
@@ -86,19 +84,20 @@ export const Canvas = memo(function Canvas({ placed, selected, anchor, lit }: Pr
       elementsSelectable={false}
       zoomOnDoubleClick={false}
       disableKeyboardA11y
-      attributionPosition="top-right"
+      attributionPosition="bottom-left"
       onPaneClick={() => select(undefined)}
       onEdgeClick={(_event, { source, target }) => select({ kind: "edge", from: source, to: target })}
     >
       <Background gap={20} />
-      <Controls showInteractive={false} orientation="horizontal" />
-      {nodes.length >= MINIMAP_FROM_NODES && (
+      <Camera placed={placed} anchor={anchor} />
+
+      {!isAllInView && (
         <MiniMap<PackageFlowNode> pannable zoomable style={MINIMAP_STYLE} nodeClassName={minimapClass} />
       )}
     </ReactFlow>
   );
 });
 
-function minimapClass({ data: { node, isSelected } }: PackageFlowNode): string {
-  return isSelected ? "selected" : node.tone;
+function minimapClass({ data }: PackageFlowNode): string {
+  return data.node.tone;
 }

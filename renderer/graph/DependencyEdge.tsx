@@ -1,17 +1,17 @@
 import { BaseEdge, type Edge, EdgeLabelRenderer, type EdgeProps } from "@xyflow/react";
-import type { ReactElement } from "react";
+import { type ReactElement, useContext } from "react";
 import { useStore } from "../store";
+import { EmphasisContext } from "./emphasis";
 import { arrowOf, curveOf, type Direction, type Route } from "./geometry";
 import type { PictureEdge } from "./picture";
 
-export type DependencyFlowEdge = Edge<
-  { edge: PictureEdge; route: Route; direction: Direction; emphasis: "lit" | "faded" | "none" },
-  "dependency"
->;
+export type DependencyFlowEdge = Edge<{ edge: PictureEdge; route: Route; direction: Direction }, "dependency">;
 
 export function DependencyEdge({ data }: EdgeProps<DependencyFlowEdge>): ReactElement | null {
+  const { lit } = useContext(EmphasisContext);
   if (!data) return null;
-  const { edge, route, direction, emphasis } = data;
+  const { edge, route, direction } = data;
+  const emphasis = !lit ? "" : lit.has(edge.id) ? "lit" : "faded";
   const { from, to, tone } = edge;
   const { label } = route;
   return (

@@ -1,7 +1,6 @@
 import "@xyflow/react/dist/base.css";
 import "./graph.css";
 import "./package-node.css";
-import { ReactFlowProvider } from "@xyflow/react";
 import { LayoutGrid } from "lucide-react";
 import { type ReactElement, useMemo, useRef, useState } from "react";
 import type { Graph } from "../../shared/model/graph";
@@ -10,19 +9,21 @@ import { useStore } from "../store";
 import { selectedName } from "../store/view";
 import { IconButton } from "../ui/IconButton";
 import { Canvas } from "./Canvas";
+import { EmphasisContext } from "./emphasis";
+import { Footer } from "./Footer";
 import { KEY_HELP, onCanvasKey } from "./keys";
-import type { Picture } from "./picture";
 import { ScopePicker } from "./ScopePicker";
-import { causeLinks, type Link, pathLinks } from "./scope";
+import { causeLinks, edgeId, type Link, namesIn, pathLinks } from "./scope";
 import { useLayout } from "./use-layout";
 import { drawsAll, usePicture } from "./use-picture";
 
 export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }): ReactElement {
-  const selection = useStore((state) => state.selection);
-  const selected = useStore(selectedName);
+  // Behind another view it does not follow the selection, which would only slow that view down.
+  const selection = useStore((state) => (isShown ? state.selection : undefined));
+  const selected = useStore((state) => (isShown ? selectedName(state) : undefined));
   const [tidied, setTidied] = useState(0);
   const canvas = useRef<HTMLDivElement>(null);
-  const request = usePicture(graph, tidied);
+  const request = usePicture(graph, tidied, isShown);
   const placed = useLayout(request, canvas);
   const { framing, picture, isPreview } = request;
   const { scope, conflict } = framing;
@@ -36,8 +37,15 @@ export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }
       return isFocus && scope.name === selected ? undefined : [...paths, ...graph.dependenciesOf(selected ?? "")];
     return conflict && (selection?.kind === "conflict" || scope.kind === "conflict") ? causeLinks(conflict) : undefined;
   }, [graph, scope, conflict, selection, selected, paths, isPreview, isFocus]);
+  const emphasis = useMemo(
+    () => ({ selected, lit: lit && new Set([...namesIn(lit), ...lit.map(edgeId)]) }),
+    [selected, lit],
+  );
   const hidesPaths = selected && paths && !isPreview && !isFocus && !drawsAll(picture, paths);
-  const anchor = "name" in scope ? scope.name : conflict?.package;
+  const anchor = "name" in scope && scope.kind !== "paths" ? scope.name : conflict?.package;
+  // The picture that is about to go is left as it is.
+  const shown = useRef({ emphasis, anchor });
+  if (placed?.picture === picture) shown.current = { emphasis, anchor };
 
   return (
     <div className="view graph" inert={!isShown}>
@@ -57,11 +65,9 @@ export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }
         tabIndex={0}
         onKeyDown={(event) => placed && onCanvasKey(event, placed, selected)}
       >
-        {placed && (
-          <ReactFlowProvider>
-            <Canvas placed={placed} selected={selected} anchor={anchor} lit={lit} />
-          </ReactFlowProvider>
-        )}
+        <EmphasisContext value={shown.current.emphasis}>
+          {placed && <Canvas placed={placed} anchor={shown.current.anchor} />}
+        </EmphasisContext>
         {hidesPaths && (
           <button type="button" className="graph-offer" onClick={() => useStore.getState().reveal(selected)}>
             Show the paths to {selected}
@@ -73,23 +79,7 @@ export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }
           {selected}
         </span>
       </div>
-      <Legend graph={framing.graph} picture={picture} />
+      <Footer graph={framing.graph} picture={picture} />
     </div>
-  );
-}
-
-function Legend({ graph, picture: { nodes, edges } }: { graph: Graph; picture: Picture }): ReactElement {
-  const hasChanges = [...nodes, ...edges].some(({ tone }) => tone === "changed" || tone === "removed");
-  const shown = nodes.filter(({ name }) => graph.packages.has(name)).length;
-  return (
-    <ul className="legend row" aria-label="Legend">
-      <li className="requested">{graph.isEnvironment ? "top level" : "you ask for it"}</li>
-      <li className="conflict">{graph.isEnvironment ? "not met" : "conflict"}</li>
-      {!graph.isEnvironment && <li className="overruled">overruled</li>}
-      {hasChanges && <li className="changed">changed</li>}
-      <li className="tally">
-        {shown} of {graph.packages.size} drawn
-      </li>
-    </ul>
   );
 }

@@ -1,19 +1,22 @@
 import { Handle, type Node, type NodeProps, Position } from "@xyflow/react";
-import type { ReactElement } from "react";
+import { type ReactElement, useContext } from "react";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
 import { classes } from "../ui/classes";
 import { Elided } from "../ui/Elided";
+import { EmphasisContext } from "./emphasis";
 import type { PictureNode } from "./picture";
 
-export type PackageFlowNode = Node<{ node: PictureNode; isSelected: boolean; isFaded: boolean }, "package">;
+export type PackageFlowNode = Node<{ node: PictureNode }, "package">;
 
-export function PackageNode({ data: { node, isSelected, isFaded } }: NodeProps<PackageFlowNode>): ReactElement {
+export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): ReactElement {
   const { select, reveal, setFold } = useStore.getState();
   const { name, caption, tone, requested, demand, folded, unfolded } = node;
+  const { selected, lit } = useContext(EmphasisContext);
+  const isSelected = name === selected;
   const unfold = `Unfold ${count(folded, "dependency", "dependencies")} of ${name}`;
   return (
-    <div className={classes("package", tone, { requested, selected: isSelected, faded: isFaded })}>
+    <div className={classes("package", tone, { requested, selected: isSelected, faded: lit && !lit.has(name) })}>
       <Handle type="target" position={Position.Left} isConnectable={false} />
       <button
         type="button"

@@ -1,10 +1,8 @@
 // How the links that are drawn look.
 import { groupBy, unique } from "../../shared/collections";
-import { tryParse } from "../../shared/errors";
 import { type Graph, isDropped } from "../../shared/model/graph";
 import type { Cause, Conflict, Dependency } from "../../shared/model/resolution";
-import { lowerBoundsFirst } from "../../shared/packaging/bounds";
-import { formatSpecifier, parseSpecifier } from "../../shared/packaging/specifier";
+import { readableSpecifier } from "../../shared/packaging/bounds";
 import { moveCaption } from "../preview/change";
 import { edgeId, type Framing, type Link, linksIn, namesIn, withFolds } from "./scope";
 
@@ -39,10 +37,6 @@ export interface Picture {
 
 type DependencyCause = Extract<Cause, { kind: "dependency" }>;
 
-export function readable(specifier: string): string {
-  return tryParse(() => formatSpecifier(lowerBoundsFirst(parseSpecifier(specifier, "lenient")))) ?? specifier;
-}
-
 export function toPicture(framing: Framing, folds: ReadonlyMap<string, boolean>): Picture {
   const { graph, scope, conflict } = framing;
   const links = withFolds(linksIn(framing), graph, folds);
@@ -61,6 +55,9 @@ export function toPicture(framing: Framing, folds: ReadonlyMap<string, boolean>)
   const edges = [...pairs]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([id, link]) => ({ id, from: link.from ?? "", to: link.to, ...edgeLook(link, clashing.get(id), framing) }));
+  // The opening overview does without labels, which would spread it beyond a small window.
+  if (scope.kind === "requested" && folds.size === 0)
+    for (const edge of edges) if (edge.tone === "plain") edge.label = "";
   const conflictsAt = groupBy(conflicts, (each) => each.package);
   const nodes = [...namesIn(links)].sort().map((name): PictureNode => {
     const needs = unique(graph.dependenciesOf(name).map(({ to }) => to)).filter((to) => to !== name);
@@ -113,7 +110,7 @@ function declarationsIn(graph: Graph, { from, to }: Link): Dependency[] {
 }
 
 function labelOf(declared: readonly Dependency[]): string {
-  return readable(unique(declared.flatMap(({ specifier }) => specifier || [])).join(","));
+  return readableSpecifier(unique(declared.flatMap(({ specifier }) => specifier || [])).join(","));
 }
 
 function edgeLook(
@@ -123,7 +120,8 @@ function edgeLook(
 ): Pick<PictureEdge, "tone" | "label"> {
   const declared = declarationsIn(graph, link);
   const label = labelOf(declared);
-  if (cause) return { tone: "conflict", label: label || readable(cause.declarations.at(-1)?.specifier ?? "") || "any" };
+  if (cause)
+    return { tone: "conflict", label: label || readableSpecifier(cause.declarations.at(-1)?.specifier ?? "") || "any" };
   if (declared.some(({ state }) => state === "unmet")) return { tone: "conflict", label: label || "any" };
   if (declared.some(isDropped)) return { tone: "overruled", label: "dropped" };
   if (declared.some(({ state }) => state === "overruled")) return { tone: "overruled", label };

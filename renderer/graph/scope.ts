@@ -25,7 +25,7 @@ export interface Framing {
 /** Beyond this a whole graph is a hairball, so it opens folded or around the conflict. */
 const OPENS_WHOLE_UP_TO = 40;
 export const PATHS_SHOWN = 10;
-const BYSTANDERS_SHOWN = 3;
+const BYSTANDERS_SHOWN = 2;
 /** How many of the heaviest requirements open, and how many dependencies of each package on each level below. */
 const BACKBONE = { roots: 4, branches: [2, 1] };
 

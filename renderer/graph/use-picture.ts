@@ -1,4 +1,4 @@
-import { useMemo } from "react";
+import { useMemo, useRef } from "react";
 import type { Graph } from "../../shared/model/graph";
 import { useStore } from "../store";
 import { currentConflict } from "../store/view";
@@ -12,9 +12,11 @@ export function drawsAll({ nodes, edges }: Picture, links: readonly Link[]): boo
 }
 
 /** What the graph is to show, from the result, the scope, the folds and any preview. `tidied` asks for a new layout. */
-export function usePicture(graph: Graph, tidied: number): Request & { framing: Framing } {
+export function usePicture(graph: Graph, tidied: number, isShown: boolean): Request & { framing: Framing } {
   const chosen = useStore((state) => state.scope);
-  const revealed = useStore((state) => state.revealed);
+  const held = useRef<string>(undefined);
+  const revealed = useStore((state) => (isShown ? state.revealed : held.current));
+  held.current = revealed;
   const folds = useStore((state) => state.folds);
   const conflict = useStore(currentConflict);
   const change = useStore((state) => state.change);

@@ -41,3 +41,8 @@ export function panTo(box: Box, { x, y, zoom }: Viewport, canvas: Size): Viewpor
   };
   return { x: offset(x, box.x, box.width, canvas.width), y: offset(y, box.y, box.height, canvas.height), zoom };
 }
+
+export function isInView(box: Box, { x, y, zoom }: Viewport, { width, height }: Size): boolean {
+  const [left, top] = [box.x * zoom + x, box.y * zoom + y];
+  return left >= 0 && top >= 0 && left + box.width * zoom <= width && top + box.height * zoom <= height;
+}

@@ -110,9 +110,7 @@ function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
         return (
           <>
             <Cell className="clip gap">
-              <code>
-                <Elided text={line.text} />
-              </code>
+              <LineText text={line.text} />
             </Cell>
             <Cell className="outcome" aria-label={conflicts.length ? "in conflict" : undefined}>
               {conflicts.length ? (
@@ -133,5 +131,16 @@ function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
         );
       }}
     </Rows>
+  );
+}
+
+/** Where room is short the name is cut last, and a pin not at all. */
+function LineText({ text }: { text: string }): ReactElement {
+  const rest = text.replace(/^[\w.-]*/, "");
+  return (
+    <code className="line-text">
+      <Elided text={text.slice(0, text.length - rest.length)} />
+      <span className={/^==[\w.]{1,10}$/.test(rest) ? "pin" : "clip"}>{rest}</span>
+    </code>
   );
 }

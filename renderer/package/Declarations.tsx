@@ -3,8 +3,8 @@ import type { ReactElement } from "react";
 import type { PackageFacts } from "../../shared/model/answers";
 import type { Graph } from "../../shared/model/graph";
 import { branchesOf } from "../../shared/model/tree";
+import { readableSpecifier } from "../../shared/packaging/bounds";
 import { count } from "../../shared/text";
-import { readable } from "../graph/picture";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { IconButton } from "../ui/IconButton";
@@ -34,7 +34,7 @@ export function Declarations({
                 {shown.map(({ name: to, required, state }) => (
                   <li className="row" key={to}>
                     <span className="gap">
-                      <PackageLink name={to} /> <code>{readable(required)}</code> <StatePill state={state} />
+                      <PackageLink name={to} /> <code>{readableSpecifier(required)}</code> <StatePill state={state} />
                     </span>
                     <small className="version">{graph.packages.get(to)?.version}</small>
                     {!graph.isEnvironment && (

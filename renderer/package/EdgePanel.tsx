@@ -2,8 +2,8 @@ import { X } from "lucide-react";
 import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model/graph";
 import { describeRule, type Rule } from "../../shared/model/rule";
+import { readableSpecifier } from "../../shared/packaging/bounds";
 import { useFacts } from "../backend/use-answer";
-import { readable } from "../graph/picture";
 import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
@@ -14,7 +14,7 @@ export function EdgePanel({ graph, from, to }: { graph: Graph; from: string; to:
   const { select, showDialog } = useStore.getState();
   const facts = useFacts(to);
   const declared = graph.dependenciesOf(from).filter((each) => each.to === to);
-  const requirement = to + readable(declared[0]?.specifier ?? "");
+  const requirement = to + readableSpecifier(declared[0]?.specifier ?? "");
   const offers: [string, Rule][] = [
     ["Relax…", { kind: "relax", requirement, from }],
     ["Override…", { kind: "override", requirement, from }],

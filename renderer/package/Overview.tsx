@@ -21,7 +21,7 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
     .sort((a, b) => b.brings - a.brings)
     .slice(0, HEAVIEST_SHOWN);
   const [whose, verdict, where] = graph.isEnvironment
-    ? [`Nothing needs ${requested.length} of them`, "nothing broken", "on disk"]
+    ? [`The top level has ${requested.length}`, "nothing broken", "on disk"]
     : [`You ask for ${requested.length}`, "no conflict", "of wheels"];
   return (
     <>
@@ -39,7 +39,10 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
           <ul>
             {heaviest.map(({ name, brings }) => (
               <li className="row spread" key={name}>
-                <PackageLink name={name} /> <small className="version">{count(brings, "package")}</small>
+                <span className="gap">
+                  <PackageLink name={name} />
+                </span>{" "}
+                <small className="version">{count(brings, "package")}</small>
               </li>
             ))}
           </ul>

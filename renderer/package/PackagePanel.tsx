@@ -1,6 +1,6 @@
 import "./package.css";
 import { X } from "lucide-react";
-import { type ReactElement, useMemo } from "react";
+import { type ReactElement, useDeferredValue, useMemo } from "react";
 import type { Graph } from "../../shared/model/graph";
 import type { ResolvedPackage } from "../../shared/model/resolution";
 import { count, formatBytes } from "../../shared/text";
@@ -27,6 +27,8 @@ export function PackagePanel({
 }): ReactElement {
   const { select, showConflict } = useStore.getState();
   const facts = useFacts(isPreview ? undefined : name);
+  // What is below the fold follows a frame later, so that the answer does not wait for it.
+  const isWhole = useDeferredValue(true, false);
   const chosen = graph.packages.get(name);
   return (
     <>
@@ -57,9 +59,9 @@ export function PackagePanel({
       </Section>
       <Why graph={graph} name={name} />
       {!isPreview && <Releases graph={graph} name={name} facts={facts} />}
-      <Declarations graph={graph} name={name} facts={facts.answer} />
-      {chosen && <Leaving graph={graph} name={name} />}
-      {chosen && <Particulars chosen={chosen} python={facts.answer?.requiresPython} />}
+      {isWhole && <Declarations graph={graph} name={name} facts={facts.answer} />}
+      {isWhole && chosen && <Leaving graph={graph} name={name} />}
+      {isWhole && chosen && <Particulars chosen={chosen} python={facts.answer?.requiresPython} />}
     </>
   );
 }

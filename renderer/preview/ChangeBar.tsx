@@ -1,46 +1,57 @@
 import "./preview.css";
 import { X } from "lucide-react";
-import type { ReactElement } from "react";
+import { type ReactElement, useState } from "react";
 import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";
 import { summaryOf } from "./change";
+import { EffectBox, Outcome } from "./Effect";
 
 /** Says what the marks in the views mean: what a preview would do, or what the last edit did. */
 export function ChangeBar(): ReactElement | null {
   const preview = useStore((state) => state.preview);
   const change = useStore((state) => state.change);
   const { edit, endPreview, dismissChange, setScope, arrange } = useStore.getState();
-  if (preview) {
-    return (
-      <section className="change-bar row" aria-label="Preview">
-        <p role="status">
-          <strong>Preview: {preview.title}.</strong>{" "}
-          {preview.change ? summaryOf(preview.change) || "No version changes" : "Resolving…"}
-        </p>
-        <button type="button" className="primary" onClick={() => edit(preview.draft)}>
-          Apply
-        </button>
-        <button type="button" onClick={endPreview}>
-          Discard
-        </button>
-      </section>
-    );
-  }
-  const summary = change && summaryOf(change);
-  if (!summary) return null;
-  function show(): void {
+  const [isListed, setListed] = useState(false);
+  const shown = preview ? preview.change : change;
+  const summary = shown && summaryOf(shown);
+  if (!preview && !summary) return null;
+  function draw(): void {
     setScope({ kind: "changes" });
     arrange({ view: "graph" });
   }
   return (
-    <section className="change-bar row" aria-label="Last change">
-      <p role="status">
-        <strong>Last change:</strong> {summary}
-      </p>
-      <button type="button" onClick={show}>
-        Show
-      </button>
-      <IconButton icon={X} label="Clear the marks" onClick={dismissChange} />
+    <section className="change-bar" aria-label={preview ? "Preview" : "Last change"}>
+      <div className="row">
+        <p role="status">
+          <strong>{preview ? `Preview: ${preview.title}.` : "Last change:"}</strong>{" "}
+          {shown ? summary || "No version changes" : "Resolving…"}
+        </p>
+        <button type="button" className="link" aria-expanded={isListed} onClick={() => setListed(!isListed)}>
+          List
+        </button>
+        {preview ? (
+          <>
+            <button type="button" className="primary" onClick={() => edit(preview.draft)}>
+              Apply
+            </button>
+            <button type="button" onClick={endPreview}>
+              Discard
+            </button>
+          </>
+        ) : (
+          <>
+            <button type="button" onClick={draw}>
+              Show
+            </button>
+            <IconButton icon={X} label="Clear the marks" onClick={dismissChange} />
+          </>
+        )}
+      </div>
+      {isListed && shown && (
+        <EffectBox label="List of changes">
+          <Outcome change={shown} />
+        </EffectBox>
+      )}
     </section>
   );
 }

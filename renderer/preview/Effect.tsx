@@ -1,4 +1,4 @@
-import { type ReactElement, useMemo } from "react";
+import { type ReactElement, type ReactNode, useMemo } from "react";
 import type { VersionChange } from "../../shared/model/changes";
 import { Graph } from "../../shared/model/graph";
 import { allowedBy } from "../../shared/model/ruler";
@@ -24,18 +24,34 @@ export function Effect({ draft, idle }: { draft?: Draft; idle: string }): ReactE
     [graph, answer],
   );
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must be able to reach it
-    <section className="effect stack" aria-label="Effect" aria-live="polite" aria-busy={isAwaited} tabIndex={0}>
+    <EffectBox label="Effect" isBusy={isAwaited}>
       <h3>Effect</h3>
       {!draft && <p className="muted">{idle}</p>}
       {isAwaited && <p className="muted">Resolving with this change…</p>}
       {error && <p className="callout red">{error}</p>}
       {change && !isAwaited && <Outcome change={change} />}
+    </EffectBox>
+  );
+}
+
+export function EffectBox({
+  label,
+  isBusy,
+  children,
+}: {
+  label: string;
+  isBusy?: boolean;
+  children: ReactNode;
+}): ReactElement {
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must be able to reach it
+    <section className="effect stack" aria-label={label} aria-live="polite" aria-busy={isBusy} tabIndex={0}>
+      {children}
     </section>
   );
 }
 
-function Outcome({ change }: { change: Change }): ReactElement {
+export function Outcome({ change }: { change: Change }): ReactElement {
   const { before, after, moves, caused } = change;
   const { conflicts, warnings } = after.resolution;
   const sorted = [...moves.values()].sort((a, b) => ORDER.indexOf(a.change) - ORDER.indexOf(b.change));

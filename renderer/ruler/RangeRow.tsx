@@ -1,6 +1,6 @@
 import { type KeyboardEvent, type PointerEvent, type ReactElement, useRef } from "react";
 import { allowedBy, rangeOf, type Scale, spansOf } from "../../shared/model/ruler";
-import { readable } from "../graph/picture";
+import { readableSpecifier } from "../../shared/packaging/bounds";
 import { Bars, Track } from "./Ruler";
 
 interface Props {
@@ -64,7 +64,7 @@ export function RangeRow({ scale, label, specifier, onChange }: Props): ReactEle
   }
 
   return (
-    <Track label={label} caption={readable(specifier) || "any"} tone="own range">
+    <Track label={label} caption={readableSpecifier(specifier) || "any"} tone="own range">
       <div className="ruler-reach" {...dragging}>
         <Bars spans={spansOf(stops, ({ version }) => allows(version))} />
         {ends.map((index, side) => (

@@ -4,10 +4,10 @@ import { type Graph, isDropped } from "../../shared/model/graph";
 import type { Cause, Conflict, Declared } from "../../shared/model/resolution";
 import type { Rule } from "../../shared/model/rule";
 import type { Claim } from "../../shared/model/ruler";
+import { readableSpecifier } from "../../shared/packaging/bounds";
 import { parseRequirement, type Requirement } from "../../shared/packaging/requirement";
 import { formatSpecifier } from "../../shared/packaging/specifier";
 import type { InputLine } from "../../shared/protocol/api";
-import { readable } from "../graph/picture";
 
 export interface Row extends Claim {
   label: string;
@@ -28,7 +28,8 @@ function toRow(party: string, label: string, declared: string[], tone: Row["tone
     .map(({ specifier }) => formatSpecifier(specifier));
   const isOverridden = rules.some(({ kind }) => kind === "override");
   const specifiers = isOverridden ? [given.filter(Boolean).join(",")] : [...declared, ...given];
-  const caption = declared.length > 1 ? "various" : specifiers.map((each) => readable(each) || "any").join(" or ");
+  const caption =
+    declared.length > 1 ? "various" : specifiers.map((each) => readableSpecifier(each) || "any").join(" or ");
   const note = isOverridden ? ", overridden" : given.length ? ", relaxed" : "";
   return { party, label: label + note, caption, specifiers, tone: given.length ? "ruled" : tone };
 }

@@ -1,6 +1,7 @@
 import "./palette.css";
 import { useCombobox } from "downshift";
 import { type ReactElement, useMemo, useState } from "react";
+import { flushSync } from "react-dom";
 import { COMMANDS } from "../../shared/protocol/commands";
 import { matchingNames } from "../inputs/completion";
 import { tryRequirement } from "../ruler/claims";
@@ -53,25 +54,27 @@ export function Palette(): ReactElement {
   const [query, setQuery] = useState("");
   const entries = useMemo(() => entriesFor(query, useStore.getState()), [query]);
   const close = (): void => useStore.getState().showDialog(undefined);
-  const { InputKeyDownEnter, ItemClick } = useCombobox.stateChangeTypes;
+  function choose(entry: Entry | undefined): void {
+    if (!entry) return;
+    // This dialog gives the focus back first, so that the command can move it.
+    flushSync(close);
+    entry.run();
+  }
   const { highlightedIndex, getInputProps, getMenuProps, getItemProps } = useCombobox({
     items: entries,
     isOpen: true,
     inputValue: query,
     selectedItem: null,
     defaultHighlightedIndex: 0,
-    onStateChange({ type, selectedItem }) {
-      if (!selectedItem || (type !== InputKeyDownEnter && type !== ItemClick)) return;
-      close();
-      // After this dialog has given the focus back, so that a command can move it.
-      setTimeout(selectedItem.run);
-    },
   });
   const label = { "aria-label": "Package or command", "aria-labelledby": undefined };
   const inputProps = getInputProps({
     ...label,
     onChange: (event) => setQuery(event.currentTarget.value),
-    onKeyDown: (event) => event.key === "Escape" && close(),
+    onKeyDown(event) {
+      if (event.key === "Escape") close();
+      if (event.key === "Enter") choose(entries[Math.max(0, highlightedIndex)]);
+    },
   });
   return (
     <Dialog title="Find a package or command" className="palette" closesOutside onCancel={close}>
@@ -80,7 +83,7 @@ export function Palette(): ReactElement {
         {entries.map((item, index) => (
           <li
             key={item.label + item.note}
-            {...getItemProps({ item, index })}
+            {...getItemProps({ item, index, onClick: () => choose(item) })}
             className={index === highlightedIndex ? "active" : undefined}
           >
             <span className="clip">{item.label}</span> <small className="clip">{item.note}</small>

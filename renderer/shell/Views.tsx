@@ -1,3 +1,4 @@
+import { ReactFlowProvider } from "@xyflow/react";
 import { PackagePlus } from "lucide-react";
 import type { ReactElement } from "react";
 import { GraphView } from "../graph/GraphView";
@@ -24,7 +25,9 @@ export function Views({ project }: { project: OpenProject }): ReactElement {
         <div className="views">
           <ViewTabs />
           <Contained>
-            <GraphView graph={graph} isShown={view === "graph"} />
+            <ReactFlowProvider>
+              <GraphView graph={graph} isShown={view === "graph"} />
+            </ReactFlowProvider>
             {view === "tree" && <TreeView graph={graph} />}
             {view === "table" && <TableView graph={graph} />}
           </Contained>

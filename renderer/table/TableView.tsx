@@ -82,6 +82,7 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
       <Rows
         kind="grid"
         label="Packages"
+        order={JSON.stringify([order, filters])}
         header={header}
         headerRows={2}
         rows={rows}
@@ -106,7 +107,7 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
               >
                 {isClash && "✕ "}
                 {move && `${MOVE_SIGNS[move.change]} `}
-                {text(row)}
+                {text(row) || (column === 2 && answer && !isAwaited && <small>same</small>)}
               </Cell>
             );
           })

@@ -2,12 +2,13 @@ import "./tree.css";
 import { ChevronDown, ChevronRight, ChevronsDownUp, ChevronsUpDown } from "lucide-react";
 import { type ReactElement, useEffect, useMemo, useState } from "react";
 import type { Graph } from "../../shared/model/graph";
-import { readable } from "../graph/picture";
+import { readableSpecifier } from "../../shared/packaging/bounds";
 import { StatePill } from "../package/PackageLink";
 import { moveCaption } from "../preview/change";
 import { ViewBar } from "../shell/ViewBar";
 import { useStore } from "../store";
 import { selectedName } from "../store/view";
+import { Elided } from "../ui/Elided";
 import { IconButton } from "../ui/IconButton";
 import { Rows } from "../ui/Rows";
 import { Outline, type TreeRow } from "./rows";
@@ -85,6 +86,7 @@ export function TreeView({ graph }: { graph: Graph }): ReactElement {
         <Rows
           kind="tree"
           label="Dependency tree"
+          order={`${reverse} ${filter}`}
           rows={rows}
           isSelected={({ name }) => name === selected}
           onChoose={({ name }) => useStore.getState().reveal(name)}
@@ -117,14 +119,14 @@ export function TreeView({ graph }: { graph: Graph }): ReactElement {
                     {children > 0 && <Chevron size={15} />}
                   </span>
                   <span className="clip" title={name}>
-                    {name}
+                    <Elided text={name} />
                   </span>
                   {children > 0 && !isOpen && <small>{children}</small>}
                   {isCycle && <span className="pill">↻ cycle</span>}
                   <StatePill state={state} />
                 </span>
-                <code className="required clip muted" title={readable(required)}>
-                  {readable(required) || (above.length ? "any" : "")}
+                <code className="required clip muted" title={readableSpecifier(required)}>
+                  {readableSpecifier(required) || (above.length ? "any" : "")}
                 </code>
                 <code className={move ? "chosen clip move" : "chosen clip"} title={version}>
                   {version}

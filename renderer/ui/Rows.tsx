@@ -24,6 +24,8 @@ interface Props<T> {
   /** Stays in view above the rows, and is `headerRows` high. */
   header?: ReactNode;
   headerRows?: number;
+  /** Names how the rows are sorted or filtered. When it changes, they are shown from the top. */
+  order?: string;
   isSelected?(row: T): boolean;
   /** By a click, Enter, or moving to it. */
   onChoose?(row: T): void;
@@ -42,6 +44,7 @@ export function Rows<T>(props: Props<T>): ReactElement {
     rows,
     header,
     headerRows = 0,
+    order,
     isSelected,
     onChoose,
     onKey,
@@ -63,9 +66,16 @@ export function Rows<T>(props: Props<T>): ReactElement {
     scrollPaddingStart: headerRows * ROW_HEIGHT,
     rangeExtractor: (range) => unique([...defaultRangeExtractor(range), Math.max(cursor, 0)]).sort((a, b) => a - b),
   });
+  const isFarOff = (): boolean => {
+    const { startIndex = 0, endIndex = 0 } = virtualizer.range ?? {};
+    return cursor !== wanted && (cursor < startIndex || cursor > endIndex);
+  };
+  const lastOrder = useRef(order);
   useEffect(() => {
-    if (cursor >= 0) virtualizer.scrollToIndex(cursor);
-  }, [cursor, virtualizer]);
+    if (lastOrder.current !== order) scroller.current?.scrollTo({ top: 0 });
+    else if (cursor >= 0) virtualizer.scrollToIndex(cursor, { align: isFarOff() ? "center" : "auto" });
+    lastOrder.current = order;
+  }, [cursor, order, virtualizer]);
 
   function moveTo(index: number): void {
     const within = Math.max(0, Math.min(index, rows.length - 1));

@@ -1,5 +1,6 @@
 import { present } from "../collections";
-import type { Comparison, Specifier } from "./specifier";
+import { tryParse } from "../errors";
+import { type Comparison, formatSpecifier, parseSpecifier, type Specifier } from "./specifier";
 import { compareVersions, parseVersion, type Version } from "./version";
 
 interface Bound {
@@ -25,6 +26,10 @@ export function boundsOf(comparison: Comparison): { lower?: Bound; upper?: Bound
 export function lowerBoundsFirst(specifier: Specifier): Specifier {
   const place = ({ operator }: Comparison): number => (operator === "!=" ? 2 : operator.startsWith("<") ? 1 : 0);
   return [...specifier].sort((a, b) => place(a) - place(b));
+}
+
+export function readableSpecifier(text: string): string {
+  return tryParse(() => formatSpecifier(lowerBoundsFirst(parseSpecifier(text, "lenient")))) ?? text;
 }
 
 /** The narrowest single range that holds all that these specifiers allow, such as ">=1.33.2,<1.37.4". May be empty. */

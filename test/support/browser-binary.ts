@@ -5,7 +5,7 @@ import { chromium } from "playwright-core";
 export interface BrowserChoice {
   executablePath?: string;
   channel?: string;
-  env?: Record<string, string>;
+  env?: NodeJS.ProcessEnv;
 }
 
 export const QUIET_FLAGS = [

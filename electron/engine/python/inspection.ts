@@ -11,6 +11,7 @@ import {
   type Resolution,
   type ResolvedPackage,
 } from "../../../shared/model/resolution";
+import { readableSpecifier } from "../../../shared/packaging/bounds";
 import { formatMarker } from "../../../shared/packaging/marker";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
@@ -121,7 +122,7 @@ function toConflict(name: string, unmet: readonly Dependency[], installed: Inspe
       from: declarer,
       extra,
       declarations: [{ versions: [version], requirement, specifier }],
-      text: `${declarer}${extra ? `[${extra}]` : ""} ${version} needs ${name}${specifier}.`,
+      text: `${declarer}${extra ? `[${extra}]` : ""} ${version} needs ${name}${readableSpecifier(specifier)}.`,
       upshot: i === unmet.length - 1 ? upshot : undefined,
     };
   });

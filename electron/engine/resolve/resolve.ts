@@ -22,6 +22,8 @@ export interface SolveOptions extends CallOptions<Resolution> {
   /** Causes that no fix may touch. */
   spared?(reason: Reason): boolean;
   trace?: boolean;
+  /** How many of the latest steps the trace keeps. */
+  traceLimit?: number;
   /** Gets the result as it is before the search for fixes, so that questions need not wait for that. */
   onSolved?(resolved: Resolved): void;
 }
@@ -36,7 +38,7 @@ export interface Resolved {
 export async function resolve(problem: Problem, options: SolveOptions = {}): Promise<Resolved> {
   const catalog = new Catalog(problem);
   const solving = new Solving(catalog, new Pace(options));
-  const recorder = options.trace ? new TraceRecorder() : undefined;
+  const recorder = options.trace ? new TraceRecorder(options.traceLimit) : undefined;
   const first = (await solving.attempt(new Map(), new Map(), recorder)).solution;
   // Later solves try other versions, and what they skip is no news to the user.
   const warnings = [...problem.inputs.warnings, ...catalog.rulebook.warnings, ...solving.warnings];

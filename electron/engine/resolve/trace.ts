@@ -2,12 +2,12 @@ import type { Trace, TraceStep } from "../../../shared/model/resolution";
 import { Project, type SolverPackage } from "./project";
 import type { Reporter } from "./pubgrub/solver";
 
-const MAX_STEPS = 2000;
-
 /** Keeps the latest steps of a solve, since those are the ones that lead to its outcome. */
 export class TraceRecorder implements Reporter<SolverPackage> {
   private steps: TraceStep[] = [];
   private total = 0;
+
+  constructor(private readonly limit = 2000) {}
 
   picked(pkg: SolverPackage, position: number): void {
     if (pkg instanceof Project)
@@ -25,12 +25,12 @@ export class TraceRecorder implements Reporter<SolverPackage> {
   }
 
   finish(): Trace {
-    const steps = this.steps.slice(-MAX_STEPS);
+    const steps = this.steps.slice(-this.limit);
     return { steps, omitted: this.total - steps.length };
   }
 
   private add(step: TraceStep): void {
     this.total++;
-    if (this.steps.push(step) >= 2 * MAX_STEPS) this.steps = this.steps.slice(-MAX_STEPS);
+    if (this.steps.push(step) >= 2 * this.limit) this.steps = this.steps.slice(-this.limit);
   }
 }

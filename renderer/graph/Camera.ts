@@ -1,10 +1,12 @@
 import { useReactFlow, useViewportStore } from "@xyflow/react";
-import { useLayoutEffect, useRef } from "react";
+import { useContext, useLayoutEffect, useRef } from "react";
+import { EmphasisContext } from "./emphasis";
 import type { Placed } from "./use-layout";
 import { boxOf, frame, panTo } from "./viewport";
 
 /** Frames each new layout, and otherwise moves only as far as it takes to show what the user asked for. */
-export function useCamera(placed: Placed, selected: string | undefined, anchor: string | undefined): void {
+export function Camera({ placed, anchor }: { placed: Placed; anchor?: string }): null {
+  const { selected } = useContext(EmphasisContext);
   const { setViewport, getViewport } = useReactFlow();
   const width = useViewportStore((state) => state.width);
   const height = useViewportStore((state) => state.height);
@@ -28,4 +30,5 @@ export function useCamera(placed: Placed, selected: string | undefined, anchor: 
       show(picture.nodes.filter(({ tone }) => tone === "changed" || tone === "removed").map(({ name }) => name));
     else if (target && target !== before.target) show([target]);
   }, [placed, selected, anchor, width, height, setViewport, getViewport]);
+  return null;
 }

@@ -1,0 +1,29 @@
+import { useReactFlow } from "@xyflow/react";
+import { Maximize, ZoomIn, ZoomOut } from "lucide-react";
+import type { ReactElement } from "react";
+import type { Graph } from "../../shared/model/graph";
+import { IconButton } from "../ui/IconButton";
+import type { Picture } from "./picture";
+
+/** The legend and the zoom, kept off the canvas so that they cover no package. */
+export function Footer({ graph, picture: { nodes, edges } }: { graph: Graph; picture: Picture }): ReactElement {
+  const { zoomIn, zoomOut, fitView } = useReactFlow();
+  const hasChanges = [...nodes, ...edges].some(({ tone }) => tone === "changed" || tone === "removed");
+  const shown = nodes.filter(({ name }) => graph.packages.has(name)).length;
+  return (
+    <div className="graph-footer row tight">
+      <ul className="legend row wrap gap" aria-label="Legend">
+        <li className="requested">{graph.isEnvironment ? "top level" : "asked for"}</li>
+        <li className="conflict">{graph.isEnvironment ? "not met" : "conflict"}</li>
+        {!graph.isEnvironment && <li className="overruled">overruled</li>}
+        {hasChanges && <li className="changed">changed</li>}
+      </ul>
+      <small className="tally" title="Packages drawn, of all">
+        {shown} of {graph.packages.size}
+      </small>
+      <IconButton icon={ZoomOut} label="Zoom out" onClick={zoomOut} />
+      <IconButton icon={ZoomIn} label="Zoom in" onClick={zoomIn} />
+      <IconButton icon={Maximize} label="Fit all into view" onClick={() => fitView({ maxZoom: 1 })} />
+    </div>
+  );
+}
