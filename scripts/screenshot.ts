@@ -48,13 +48,13 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
   async "clash-7"(page) {
     await page.getByText("Looking for fixes…").first().waitFor();
     await page.getByText("Looking for fixes…").first().waitFor({ state: "hidden" });
-    await page.getByRole("option", { name: /^No greenlet/ }).click();
+    await page.getByTitle(/^No greenlet/).click();
     await shoot(page, "conflict");
     await press(page, "Edit…");
     await shoot(page, "rule");
     await press(page, "Apply rule");
     await page.getByText("Needed to resolve.").waitFor();
-    await page.getByRole("option", { name: /^No networkx/ }).click();
+    await page.getByTitle(/^No networkx/).click();
     await press(page, "Preview");
     await page.getByRole("region", { name: "Preview" }).getByText("cleared").waitFor();
     await shoot(page, "preview");

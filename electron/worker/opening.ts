@@ -4,7 +4,7 @@ import { stat } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Opened } from "../../shared/protocol/api";
-import type { Source } from "../../shared/protocol/schemas";
+import type { Draft, Source } from "../../shared/protocol/schemas";
 import { executableIn, type Interpreter, openInterpreter } from "../engine/python/interpreter";
 import { statOf } from "../engine/system/files";
 import { findInputFiles, ProjectDocument } from "./document";
@@ -64,6 +64,18 @@ async function openEnvironment({ executable, prefix, searchPath, isVirtual, mark
     identity: { kind: "environment", path: executable },
     watched: searchPath,
   };
+}
+
+/** A new list counts as being in the working folder, which may be another by the time that it is recovered. */
+export function movedHere(
+  { draft, saved }: NonNullable<Opened["recovered"]>,
+  { files: [list] }: Opened,
+): Opened["recovered"] {
+  const move = (each: Draft): Draft => ({
+    ...each,
+    files: list && { [list.path]: Object.values(each.files ?? {})[0] ?? "" },
+  });
+  return { draft: move(draft), saved: move(saved) };
 }
 
 async function stampOf(paths: readonly string[]): Promise<string> {

@@ -12,7 +12,7 @@ import { findEnvironments } from "../engine/python/discover";
 import { describeError } from "../engine/system/files";
 import { findInputFiles, ProjectDocument } from "./document";
 import { type Launch, workingFolder } from "./launch";
-import { nextOpening, openSource } from "./opening";
+import { movedHere, nextOpening, openSource } from "./opening";
 import { Solves } from "./solves";
 import { UserState } from "./user-state";
 
@@ -80,7 +80,8 @@ export class Workspace implements Api {
     const { opened, identity } = await openSource(source, this.launch);
     if (typeof identity === "object") await this.state.opened(identity, opened.name);
     await this.keeping;
-    return { ...opened, recovered: identity ? await this.state.recover(identity, opened.draft) : undefined };
+    const recovered = identity ? await this.state.recover(identity, opened.draft) : undefined;
+    return { ...opened, recovered: recovered && opened.kind === "new" ? movedHere(recovered, opened) : recovered };
   }
 
   watch({ source, stamp }: Params["watch"], { signal }: CallOptions): Promise<Opened> {

@@ -43,7 +43,7 @@ export function connect({ onConnect, onDisconnect, onCommand }: Listeners): void
   socket.addEventListener("close", onDisconnect);
   socket.addEventListener("open", () =>
     adopt({
-      send: (message) => socket.send(message),
+      send: (message) => socket.readyState === socket.OPEN && socket.send(message),
       onMessage: (listener) => socket.addEventListener("message", (event) => listener(event.data)),
       onClose: (listener) => socket.addEventListener("close", listener),
     }),

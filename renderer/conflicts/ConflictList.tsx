@@ -25,7 +25,7 @@ export function ConflictList({ graph, heading }: { graph: Graph; heading: string
         rows={conflicts}
         isSelected={(conflict) => conflict === current}
         onChoose={(conflict) => useStore.getState().showConflict(conflicts.indexOf(conflict))}
-        attributesOf={({ title }) => ({ title, "aria-label": title })}
+        attributesOf={({ title }) => ({ title })}
       >
         {(conflict) => (
           <>

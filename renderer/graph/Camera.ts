@@ -23,9 +23,13 @@ export function Camera({ placed, anchor }: { placed: Placed; anchor?: string }):
       const drawn = groups.filter((names) => picture.nodes.some(({ name }) => names.includes(name)));
       setViewport(drawn.reduce((viewport, names) => panTo(boxOf(placed, names), viewport, canvas), getViewport()));
     };
+    const around = (name: string, near: "from" | "to", far: "from" | "to"): string[] => [
+      name,
+      ...picture.edges.filter((edge) => edge[near] === name).map((edge) => edge[far]),
+    ];
     if (before?.placed.epoch !== placed.epoch || before.width !== width) setViewport(frame(placed, canvas, target));
     else if (before.placed !== placed && pinned)
-      show([pinned, ...picture.edges.filter(({ from }) => from === pinned).map(({ to }) => to)], [pinned]);
+      show(around(pinned, "to", "from"), around(pinned, "from", "to"), [pinned]);
     else if (before.placed !== placed && placed.isPreview)
       show(picture.nodes.filter(({ tone }) => tone === "changed" || tone === "removed").map(({ name }) => name));
     else if (target && target !== before.target) show([target]);

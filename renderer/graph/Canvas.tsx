@@ -74,7 +74,7 @@ export const Canvas = memo(function Canvas({ placed, anchor }: { placed: Placed;
       edges={edges}
       nodeTypes={NODE_TYPES}
       edgeTypes={EDGE_TYPES}
-      minZoom={0.05}
+      minZoom={0.01}
       maxZoom={1.6}
       onlyRenderVisibleElements={nodes.length >= CULLS_FROM_NODES}
       nodesDraggable={false}

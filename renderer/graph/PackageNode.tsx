@@ -23,7 +23,6 @@ export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): Rea
         tabIndex={-1}
         className="package-body"
         title={`${name} ${caption}`}
-        aria-label={`${name} ${caption}`}
         aria-pressed={isSelected}
         onClick={() => select({ kind: "package", name })}
         onDoubleClick={() => reveal(name)}

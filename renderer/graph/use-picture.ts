@@ -41,7 +41,9 @@ export function usePicture(graph: Graph, tidied: number, isShown: boolean): Requ
       const diff = redrawn({ graph: previewed.after, scope, change: previewed, isPreview: true });
       return { ...diff, isPreview: true, outlook: isInPlace ? outlook : "preview" };
     }
-    if (!revealed || !graph.has(revealed) || drawsAll(base.picture, pathLinks(graph, revealed))) return base;
+    if (!revealed || !graph.has(revealed)) return base;
+    // Among hundreds of requirements, a path is easier to follow by itself.
+    if (base.framing.scope.kind !== "requested" && drawsAll(base.picture, pathLinks(graph, revealed))) return base;
     const paths = redrawn({ ...base.framing, scope: { kind: "paths", name: revealed } });
     return { ...paths, outlook: JSON.stringify([revealed, tidied]), subject: undefined };
   }, [base, graph, folds, revealed, previewed, tidied]);

@@ -1,6 +1,6 @@
 import "./inputs.css";
 import { FileText, Pencil, Trash2 } from "lucide-react";
-import { type ReactElement, useMemo } from "react";
+import { type ReactElement, useDeferredValue, useMemo } from "react";
 import { canEdit } from "../../shared/model/draft";
 import type { Graph } from "../../shared/model/graph";
 import { describeOrigin, type Origin } from "../../shared/model/resolution";
@@ -64,7 +64,8 @@ interface LinesProps {
 
 function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
   const { edit, attempt, showDialog, showConflict, reveal } = useStore.getState();
-  const selected = useStore(selectedName);
+  // Scrolling to the selected line can wait until the panel has answered.
+  const selected = useDeferredValue(useStore(selectedName));
   const moves = useStore((state) => state.change?.moves);
   const isReady = useStore(isCurrent);
   const rows = useMemo(() => {

@@ -41,12 +41,7 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
       {isResolved && <span className="pill green">{isEnvironment ? "✓ Nothing broken" : "✓ Resolved"}</span>}
       {rules.length > 0 && <span className="pill amber">{count(rules.length, "rule")}</span>}
       <span className="gap" />
-      <button
-        type="button"
-        className="find row"
-        aria-label={MENUS.View.palette.label}
-        onClick={() => runCommand("palette")}
-      >
+      <button type="button" className="find row" title={MENUS.View.palette.label} onClick={() => runCommand("palette")}>
         <Search size={14} aria-hidden />
         <span className="clip">{MENUS.View.palette.label}</span>
         <kbd>{describeKeys(MENUS.View.palette.keys)}</kbd>

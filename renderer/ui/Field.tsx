@@ -57,7 +57,6 @@ function CompletingInput({ input, completions, onChange }: CompletingProps): Rea
     labelId: `${input.id}-label`,
     inputValue: input.value,
     selectedItem: null,
-    onSelectedItemChange: ({ selectedItem }) => selectedItem !== null && onChange(selectedItem),
   });
   const isShown = isOpen && completions.length > 0;
   const inputProps = getInputProps({
@@ -66,7 +65,10 @@ function CompletingInput({ input, completions, onChange }: CompletingProps): Rea
     onChange: (event) => onChange(event.currentTarget.value),
     // Unless a completion is in play, Enter submits the form and Escape closes the dialog.
     onKeyDown(event) {
-      const isOurs = event.key === "Enter" ? isShown && highlightedIndex >= 0 : event.key !== "Escape" || isShown;
+      const chosen = event.key === "Enter" && isShown ? completions[highlightedIndex] : undefined;
+      const isOurs = event.key === "Enter" ? chosen !== undefined : event.key !== "Escape" || isShown;
+      // Here and not in downshift's callback, which comes late enough to lose the next keystroke.
+      if (chosen !== undefined) onChange(chosen);
       if (!isOurs) Object.assign(event.nativeEvent, { preventDownshiftDefault: true });
     },
   });
@@ -82,7 +84,7 @@ function CompletingInput({ input, completions, onChange }: CompletingProps): Rea
           completions.map((item, index) => (
             <li
               key={item}
-              {...getItemProps({ item, index })}
+              {...getItemProps({ item, index, onClick: () => onChange(item) })}
               className={index === highlightedIndex ? "active" : undefined}
             >
               <code>{item}</code>

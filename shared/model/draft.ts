@@ -67,12 +67,18 @@ export function withRequirement(draft: Draft, files: readonly ListFile[], line: 
   return { ...draft, files: { ...draft.files, [file.path]: closed + gap + line + end } };
 }
 
+/** An item that is new here still follows the item that it followed. */
 function mergeLists<T>(base: T[], mine: T[], theirs: T[]): T[] {
-  const among = (list: T[], item: T): boolean => list.some((each) => isSame(each, item));
-  return [
-    ...theirs.filter((item) => among(mine, item) || !among(base, item)),
-    ...mine.filter((item) => !among(base, item) && !among(theirs, item)),
-  ];
+  const placeIn = (list: T[], item: T): number => list.findIndex((each) => isSame(each, item));
+  if (isSame(theirs, base)) return mine;
+  const merged = theirs.filter((item) => placeIn(mine, item) >= 0 || placeIn(base, item) < 0);
+  let at = 0;
+  for (const item of mine) {
+    const place = placeIn(merged, item);
+    if (place >= 0) at = place + 1;
+    else if (placeIn(base, item) < 0) merged.splice(at++, 0, item);
+  }
+  return merged;
 }
 
 /** Where both sides changed one line, both new lines stay. */

@@ -1,28 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
-import { chromium } from "playwright-core";
-import { expect, onTestFinished, test } from "vitest";
-import { QUIET_FLAGS } from "../support/browser-binary";
-import { need, scratch } from "../support/context";
+import { expect, test } from "vitest";
+import { scratch } from "../support/context";
 import { serveIndex } from "../support/index-server";
-import { startUnknot } from "../support/serve";
-import { button, conflictingProject, details, node, tags, walkTheMainJob } from "./journey";
-
-const TARGET = ["--python-version", "3.12", "--python-platform", "linux"];
-
-async function open(context, cwd: string, ...words: string[]) {
-  const browser = await chromium.launch({ ...need(context, "browser"), args: QUIET_FLAGS });
-  const errors = [];
-  onTestFinished(async () => {
-    await browser.close();
-    expect(errors).toEqual([]);
-  });
-  const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
-  page.on("pageerror", (error) => errors.push(error.message));
-  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
-  await page.goto((await startUnknot(cwd, ["serve", "--no-open", ...words])).url);
-  return page;
-}
+import { conflictingProject, walkTheMainJob } from "./journey";
+import { button, details, field, node, open, TARGET, tags } from "./page";
 
 test("the whole job in a browser, from the list of the user's files", async (context) => {
   const folder = await conflictingProject(context);
@@ -45,15 +27,16 @@ test("the sample's conflicts are drawn in layers, cleared by rules, and brought 
 
   await button(page, "Add rule").click();
   await page.getByLabel("Kind").selectOption("override");
-  await page.getByLabel("Requirement", { exact: true }).fill("jinja2=2.11.2");
+  await field(page, "Requirement").fill("jinja2=2.11.2");
   expect(await page.getByRole("alert").innerText()).toContain("did you mean ==2.11.2?");
-  await page.getByLabel("Requirement", { exact: true }).fill("jinja2==2.11.2");
+  await field(page, "Requirement").fill("jinja2==2.11.2");
   await page.keyboard.press("Enter");
   await button(page, "✕ 1 conflict").waitFor();
   await button(page, "Edit…").first().click();
   await button(page, "Apply rule").click();
   await page.getByText("✓ Resolved").waitFor();
   expect(await node(page, "wrapt").boundingBox()).toEqual(wrapt);
+  expect(await page.getByRole("region", { name: "Last change" }).innerText()).toContain("1 conflict cleared");
 
   await page.getByRole("checkbox").first().uncheck();
   await button(page, "✕ 1 conflict").waitFor();
@@ -61,13 +44,14 @@ test("the sample's conflicts are drawn in layers, cleared by rules, and brought 
   await page.getByText("✓ Resolved").waitFor();
 });
 
-test("a bad file is explained and can be read again; a package's text stays text; edits are not lost", async (context) => {
+test("a bad file is explained and mended; a package's text stays text; edits are not lost", async (context) => {
   const server = await serveIndex({ a: { 1: { summary: "<img src=x onerror=alert(1)>" } }, b: { 1: [] } });
-  const folder = scratch({ "in.txt": "\na=1" });
-  const page = await open(context, folder, "in.txt", "-i", server.url, ...TARGET);
-  expect(await page.getByRole("alert").innerText()).toContain('in.txt, line 2: "=1" is not a version comparison');
-  fs.writeFileSync(path.join(folder, "in.txt"), "a==1");
-  await button(page, "Try again").click();
+  const folder = scratch({ "unknot.toml": 'format = 1\nrequirements = ["a=1"]\n' });
+  const page = await open(context, folder, ".", "-i", server.url, ...TARGET);
+  expect(await page.getByRole("alert").innerText()).toContain('"=1" is not a version comparison');
+  await button(page, "Edit as text…").click();
+  await page.getByRole("textbox").fill("a==1");
+  await button(page, "Apply").click();
   await node(page, "a").click();
   expect(await details(page)).toContain("<img src=x onerror=alert(1)>");
 
@@ -76,17 +60,14 @@ test("a bad file is explained and can be read again; a package's text stays text
   await node(page, "b").waitFor();
   await button(page, "Close project").click();
   await page.getByRole("dialog").getByRole("button", { name: "Save" }).click();
-  await button(page, /^unknot\.toml/).click();
+  await page.getByRole("region", { name: "Recent" }).getByRole("button").first().click();
   await node(page, "b").waitFor();
 
   const project = path.join(folder, "unknot.toml");
   expect(fs.readFileSync(project, "utf8")).toContain(`url = "${server.url}"`);
-  fs.appendFileSync(project, '\n[[rule]]\nkind = "no-deps"\npackage = "a"\n');
   await button(page, "Remove b").click();
-  await button(page, "Save").click();
-  await page.getByText("Read the files again to merge").waitFor();
-  await button(page, "Read the files again").click();
-  await page.getByText("1 rule").waitFor();
+  fs.appendFileSync(project, '\n[[rule]]\nkind = "no-deps"\npackage = "a"\n');
+  await page.getByText("No longer needed").waitFor();
   await button(page, "Save").click();
   await expect.poll(() => fs.readFileSync(project, "utf8")).not.toContain('"b"');
   expect(fs.readFileSync(project, "utf8")).toContain("no-deps");
@@ -102,14 +83,26 @@ test("a large graph opens folded, and a solve can be cancelled", async (context)
   let stalled = true;
   const server = await serveIndex(index, { intercept: () => stalled });
   const page = await open(context, scratch({ "in.txt": "top" }), "in.txt", "-i", server.url, ...TARGET);
+  await page.getByText("Fetching the releases of top").waitFor();
   await button(page, "Cancel").click();
   stalled = false;
   await button(page, "Try again").click();
-  await node(page, "top").waitFor();
-  expect(await page.locator(".package").count()).toBe(1);
-  await button(page, "+1").click();
-  await button(page, "+60").click();
-  await expect.poll(() => page.locator(".package").count()).toBe(62);
+  const drawn = () => page.locator(".tally").innerText();
+  await expect.poll(drawn).toBe("3 of 62");
+  await node(page, "middle").getByText("+59").click();
+  await expect.poll(drawn).toBe("62 of 62");
+  await page.locator(".react-flow__minimap").waitFor();
+  await button(page, "Fold middle").click();
+  await expect.poll(drawn).toBe("2 of 62");
+  await node(page, "middle").getByText("+60").waitFor();
+
+  await node(page, "top").click();
+  await button(page, "its dependencies").click();
+  await expect.poll(drawn).toBe("2 of 62");
+  await page.getByLabel("Depth").selectOption("2");
+  await expect.poll(drawn).toBe("62 of 62");
+  await button(page, "Resolver steps").click();
+  await page.getByText("62 picks, 0 false starts, 0 backjumps").waitFor();
 });
 
 test("one checked fix clears all of the sample's conflicts", async (context) => {
@@ -118,9 +111,9 @@ test("one checked fix clears all of the sample's conflicts", async (context) => 
   const card = page
     .getByRole("region", { name: "Fixes for all 2 conflicts" })
     .locator(".fix", { hasText: "Change 2 of your lines" });
-  await card.getByRole("button", { name: "Apply" }).click();
+  await card.getByRole("button", { name: "Apply all" }).click();
   await page.getByText("✓ Resolved").waitFor();
-  expect(await page.getByRole("complementary", { name: "Inputs" }).innerText()).toMatch(
+  expect(await page.getByRole("complementary", { name: "Inputs" }).textContent()).toMatch(
     /Jinja2==2\.10\.3.*wrapt==1\.11\.2/s,
   );
 });

@@ -1,19 +1,28 @@
+import fs from "node:fs";
 import path from "node:path";
 import { _electron } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { need, scratch } from "../support/context";
 import { ROOT } from "../support/tools";
-import { button, conflictingProject, walkTheMainJob } from "./journey";
+import { wheelFolder } from "../support/wheels";
+import { conflictingProject, walkTheMainJob } from "./journey";
+import { button, node } from "./page";
 
-async function launch(context, cwd: string, launched = {}) {
+async function launch(context, cwd: string, launched = {}, userData = scratch()) {
   const app = await _electron.launch({
     executablePath: need(context, "electron"),
-    args: [ROOT, `--user-data-dir=${scratch()}`, ...(process.getuid?.() === 0 ? ["--no-sandbox"] : [])],
+    args: [ROOT, `--user-data-dir=${userData}`, ...(process.getuid?.() === 0 ? ["--no-sandbox"] : [])],
     cwd,
     env: { ...process.env, UNKNOT_CACHE_DIR: path.join(cwd, ".cache"), UNKNOT_LAUNCH: JSON.stringify(launched) },
   });
+  // With unsaved edits, closing would wait for an answer to the system's own dialog.
+  await app.evaluate(({ dialog }) => {
+    dialog.showMessageBoxSync = () => 1;
+  });
   onTestFinished(() => app.close());
-  return { app, page: await app.firstWindow() };
+  const page = await app.firstWindow();
+  page.on("dialog", () => {});
+  return { app, page };
 }
 
 test("the whole job in the real window, on real wheels from pypiserver", async (context) => {
@@ -50,4 +59,43 @@ test("the page is sandboxed and isolated, and outlives the engine's process", as
   await page.getByText("The engine stopped and was started again").waitFor();
   await button(page, "Remove Jinja2==2.11.2").click();
   await page.getByText("✓ Resolved").waitFor();
+});
+
+test("a dropped file opens by its path, the menus work, exports are saved, and the window comes back as it was", async (context) => {
+  const folder = scratch({ ...wheelFolder({ a: { 1: ["b"] }, b: { 1: [] } }), "in.txt": "--no-index\n-f wheels\na\n" });
+  const userData = scratch();
+  const { app, page } = await launch(context, folder, {}, userData);
+  const choose = (id: string) =>
+    app.evaluate(({ Menu }, id) => Menu.getApplicationMenu().getMenuItemById(id).click(), id);
+  await button(page, "Browse…").waitFor();
+  const input = await page.context().newCDPSession(page);
+  const data = { items: [], files: [path.join(folder, "in.txt")], dragOperationsMask: 1 };
+  for (const type of ["dragEnter", "dragOver", "drop"])
+    await input.send("Input.dispatchDragEvent", { type, x: 300, y: 300, data });
+  await node(page, "b").waitFor();
+  expect(await page.title()).toBe("in.txt – Unknot");
+
+  await app.evaluate(
+    ({ session }, to) => session.defaultSession.on("will-download", (_, item) => item.setSavePath(to)),
+    path.join(folder, "out.png"),
+  );
+  await choose("export-png");
+  await expect.poll(() => fs.readFileSync(path.join(folder, "out.png")).subarray(1, 4).toString()).toBe("PNG");
+  await choose("tree");
+  await page.getByRole("treeitem", { level: 2 }).waitFor();
+  await button(page, "Remove a").click();
+  await page.getByText("No requirements yet").waitFor();
+  const bounds = { x: 10, y: 30, width: 1000, height: 640 };
+  await app.evaluate(({ BrowserWindow }, to) => BrowserWindow.getAllWindows()[0].setBounds(to), bounds);
+  await expect.poll(() => page.evaluate("outerWidth")).toBe(1000);
+  await app.close();
+
+  const again = await launch(context, folder, {}, userData);
+  expect(await again.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].getBounds())).toMatchObject({
+    width: 1000,
+    height: 640,
+  });
+  await button(again.page, /^in\.txt.*unsaved edits/).click();
+  await button(again.page, "Discard them").click();
+  await again.page.getByRole("treeitem", { level: 2 }).waitFor();
 });

@@ -8,11 +8,7 @@ import { expect, onTestFinished } from "vitest";
 import { need, pip, run, scratch } from "../support/context";
 import { listen } from "../support/index-server";
 import { executableIn } from "../support/tools";
-
-export const button = (page: Page, name: string | RegExp) => page.getByRole("button", { name, exact: true });
-export const node = (page: Page, name: string) => page.locator(`.react-flow__node[data-id="${name}"]`);
-export const tags = (page: Page, tone: string) => page.locator(`.tag.${tone}`).allTextContents();
-export const details = (page: Page) => page.getByRole("complementary", { name: "Details" }).innerText();
+import { button, details, field, node, tags } from "./page";
 
 async function startPypiserver(context) {
   const { server, origin } = await listen(() => {});
@@ -42,18 +38,18 @@ export async function conflictingProject(context) {
 
 export async function walkTheMainJob(context, page: Page, folder: string) {
   await page.getByRole("heading", { name: "No pyflakes suits both flake8 and your requirement" }).waitFor();
-  await expect.poll(() => tags(page, "conflict")).toEqual(["<3.1.0,>=3.0.0", "you ask ==3.1.0"]);
+  await expect.poll(() => tags(page, "conflict")).toEqual([">=3.0.0,<3.1.0", "you ask ==3.1.0"]);
   expect(await button(page, "Review install…").isDisabled()).toBe(true);
 
   await node(page, "markupsafe").click();
   await expect.poll(() => details(page)).toMatch(/You ask for Jinja2.*line 4\s+jinja2 3\.1\.6 needs markupsafe>=2\.0/s);
 
   await button(page, "Add rule").click();
-  await page.getByLabel("Requirement", { exact: true }).fill("pyflakes<3.2");
-  await page.getByLabel("Declared by").fill("flake8");
+  await field(page, "Requirement").fill("pyflakes<3.2");
+  await field(page, "Declared by").fill("flake8");
   await button(page, "Apply rule").click();
   await page.getByText("✓ Resolved").waitFor();
-  await expect.poll(() => tags(page, "overruled")).toEqual(["<3.1.0,>=3.0.0"]);
+  await expect.poll(() => tags(page, "overruled")).toEqual([">=3.0.0,<3.1.0"]);
   await button(page, "Save").click();
   await page.getByText("Unsaved changes").waitFor({ state: "hidden" });
   expect(fs.readFileSync(path.join(folder, "unknot.toml"), "utf8")).toContain('requirement = "pyflakes<3.2"');

@@ -7,7 +7,7 @@ import path from "node:path";
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 const CACHE = path.join(ROOT, ".cache");
 
-const PEERS = ["packaging==26.4", "pip==26.3.1", "pypiserver==2.4.3"];
+const PEERS = ["packaging==26.4", "pip==26.3.1", "pipdeptree==2.28.0", "pypiserver==2.4.3"];
 const WHEELS = [
   "flake8==6.0.0",
   "mccabe==0.7.0",
@@ -62,7 +62,7 @@ function cached(name: string, key: unknown, make: (folder: string) => void): Too
   }
 }
 
-/** A virtual environment with packaging, pip and pypiserver. */
+/** A virtual environment with packaging, pip, pipdeptree and pypiserver. */
 export function preparePeers(python: Tool): Tool {
   if (python.missing) return python;
   return cached("peers", [python.path, PEERS], (folder) => {

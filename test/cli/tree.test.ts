@@ -1,0 +1,84 @@
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { need, run, scratch, unknot } from "../support/context";
+import { BROKEN, makeEnvironment } from "../support/environments";
+import { executableIn } from "../support/tools";
+import { wheelFolder } from "../support/wheels";
+
+const FLAGS = ["--no-index", "-f", "wheels", "--python-version", "3.12", "--python-platform", "linux"];
+
+test("an environment's tree is pipdeptree's, as text and in both JSON shapes", async (context) => {
+  const cwd = scratch();
+  const { python } = await makeEnvironment(context, path.join(cwd, "v"), BROKEN);
+  const both = async (ours: string[], theirs = ours) => {
+    const results = await Promise.all([
+      unknot(cwd, "tree", "--python", python, ...ours),
+      run(executableIn(need(context, "peers")), ["-X", "utf8", "-m", "pipdeptree", "--python", python, ...theirs]),
+    ]);
+    return results.map(({ stdout }) => (ours.includes("--format") ? JSON.parse(stdout) : stdout));
+  };
+  for (const [ours, theirs] of [
+    [[]],
+    [["--depth", "1"]],
+    [
+      ["--packages", "web,LIB*"],
+      ["--packages", "web,lib*"],
+    ],
+    [["--reverse", "--packages", "lib-one,gone"]],
+    [["--format", "json"], ["--json"]],
+    [["--format", "json-tree"], ["--json-tree"]],
+  ]) {
+    const [found, expected] = await both(ours, theirs);
+    expect(expected.length).toBeGreaterThan(1);
+    expect(found).toEqual(expected);
+  }
+  const { code, stderr } = await unknot(cwd, "tree", "--python", python);
+  expect(code).toBe(1);
+  expect(stderr).toBe(
+    "warning: app 1.0 needs gone>=3. gone is not installed.\nwarning: app 1.0 needs lib-one>=1,<2. lib-one 2.0 is installed.\nwarning: a cycle: ping → pong → ping\n",
+  );
+});
+
+test("nothing installed is left out: a cycle that nothing needs, bad metadata, an odd version, a second copy", async (context) => {
+  const cwd = scratch();
+  const releases = {
+    "y 1": { requires: ["z", "a"] },
+    "z 1": { requires: ["y", "odd>1"] },
+    "a 1": {},
+    "a 2": {},
+    "odd latest": {},
+  };
+  const { python, site } = await makeEnvironment(context, path.join(cwd, "v"), releases);
+  fs.mkdirSync(path.join(site, "bare-3.dist-info"));
+  const { stdout, stderr, code } = await unknot(cwd, "tree", "--python", python);
+  expect(stdout).toBe(
+    "bare==3\ny==1\n├── z [required: Any, installed: 1]\n│   └── odd [required: >1, installed: latest]\n└── a [required: Any, installed: 1]\n",
+  );
+  expect(stderr).toMatch(/a is installed as 1 and 2.*bare-3\.dist-info cannot be read/s);
+  expect(code).toBe(0);
+});
+
+test("a resolution's tree follows extras, and a bad name or an endless tree is refused", async () => {
+  const layers = Array.from({ length: 24 }, (_, i) =>
+    ["l", "r"].map((side) => [`${side}${i}`, { 1: i < 23 ? [`l${i + 1}`, `r${i + 1}`] : [] }]),
+  );
+  const cwd = scratch(
+    wheelFolder({
+      web: { 1: { extras: ["tls"], requires: ["l23>=1; extra == 'tls'"] } },
+      ...Object.fromEntries(layers.flat()),
+    }),
+  );
+  const tree = (...words: string[]) => unknot(cwd, "tree", ...words, ...FLAGS);
+  expect((await tree("web[tls]", "--reverse")).stdout).toBe("l23==1\n└── web==1 [requires: l23>=1]\n");
+  expect(await tree("web", "-p", "wep")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("nothing matches wep; did you mean web?"),
+  });
+  expect(await tree("l0")).toMatchObject({
+    code: 2,
+    stdout: "",
+    stderr: expect.stringContaining("limit it with --depth"),
+  });
+  expect(JSON.parse((await tree("l0", "--format", "json")).stdout)).toHaveLength(47);
+});
