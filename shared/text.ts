@@ -25,6 +25,18 @@ export function withoutCredentials(text: string): string {
   return text.replace(/(:\/\/)[^\s/]*@/g, "$1");
 }
 
+const URLS = /[a-z][a-z\d+.-]*:\/\/\S*/gi;
+
+/** Takes out the query of every URL too, since that may be a token or a signature. */
+export function withoutSecrets(text: string): string {
+  return withoutCredentials(text).replace(URLS, (url) => url.replace(/\?[^#]*/, ""));
+}
+
+/** Gives each URL of `bare` back what `strip` took from the same URL in `original`. */
+export function withSecretsOf(original: string, bare: string, strip = withoutSecrets): string {
+  return bare.replace(URLS, (url) => original.match(URLS)?.find((each) => strip(each) === url) ?? url);
+}
+
 export function indent(lines: readonly string[]): string {
   return lines.map((line) => `   ${line}`).join("\n");
 }

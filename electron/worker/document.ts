@@ -1,6 +1,5 @@
 import { readdir, rm } from "node:fs/promises";
 import path from "node:path";
-import { isDeepStrictEqual } from "node:util";
 import { UnknotError } from "../../shared/errors";
 import { DRAFT_ORIGIN, isSame } from "../../shared/model/draft";
 import type { ListFile } from "../../shared/protocol/api";
@@ -111,6 +110,11 @@ export class ProjectDocument {
     return this.name === UNTITLED;
   }
 
+  /** A project has one record of unsaved edits, whether it was opened by its own path, its list's or its folder's. */
+  get record(): Identity {
+    return this.stored ? { kind: "file", path: this.file } : this.identity;
+  }
+
   get folder(): string {
     return path.dirname(this.file);
   }
@@ -152,7 +156,7 @@ export class ProjectDocument {
       const document = await ProjectDocument.at(file, this.launch);
       const rules = [...document.draft.rules, ...draft.rules];
       const own = { ...document.draft, rules, target: draft.target };
-      if (!isDeepStrictEqual(own, document.draft)) await document.save(own, document.draft);
+      if (!isSame(own, document.draft)) await document.save(own, document.draft);
     } catch (error) {
       await rm(file);
       throw error;
@@ -178,20 +182,25 @@ export class ProjectDocument {
   }
 
   /** `saved` is the draft as the page last read or wrote it. If the file says otherwise now, someone else edited it. */
-  async save(draft: Draft, saved: Draft): Promise<void> {
+  async save(draft: Draft, saved: Draft): Promise<{ wroteProject: boolean }> {
+    const [now, then] = await Promise.all([this.files(), filesBehind(this.sources(draft), draft.files)]);
+    const own = new Set([...now.paths, ...then.paths]);
     // Everything is worked out before anything is written, so that a refusal changes nothing.
-    const contents: Map<string, string | Buffer> = await editedLists(draft, saved, (await this.files()).paths);
-    const onlyLists = contents.size > 0 && !this.isUntitled && isSame({ ...draft, files: {} }, { ...saved, files: {} });
+    const contents: Map<string, string | Buffer> = await editedLists(draft, saved, own);
+    const onlyLists = contents.size > 0 && isSame({ ...draft, files: {} }, { ...saved, files: {} });
     if (!onlyLists) contents.set(this.file, await this.textFor(draft, saved));
     for (const [file, content] of contents) await writeAtomically(file, content);
+    return { wroteProject: !onlyLists };
   }
 
   private async textFor(draft: Draft, saved: Draft): Promise<string> {
-    const content = ({ requirements, rules }: Draft): unknown => JSON.parse(JSON.stringify({ requirements, rules }));
-    if (this.stored ? !isDeepStrictEqual(content(this.draft), content(saved)) : await statOf(this.file))
+    const content = ({ requirements, rules }: Draft): unknown => ({ requirements, rules });
+    if (this.stored ? !isSame(content(this.draft), content(saved)) : await statOf(this.file))
       throw changedElsewhere(this.file);
     const unlessEmpty = <T extends object>(value: T): T | undefined => (Object.keys(value).length ? value : undefined);
-    const target = isDeepStrictEqual(draft.target, saved.target) ? this.data.target : unlessEmpty(draft.target);
+    const target = isSame(draft.target, saved.target)
+      ? this.data.target
+      : unlessEmpty(JSON.parse(JSON.stringify(draft.target)));
     const data = {
       format: PROJECT_FORMAT,
       ...this.data,

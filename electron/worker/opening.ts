@@ -31,6 +31,8 @@ export async function environmentAt(source: Source, launch: Launch): Promise<str
 export interface Opening {
   opened: Opened;
   identity?: Identity;
+  /** Under what its unsaved edits are kept. */
+  record?: Identity;
   watched: string[];
 }
 
@@ -51,7 +53,7 @@ export async function openSource(source: Source, launch: Launch): Promise<Openin
     suggestedVenv: path.join(document.folder, ".venv"),
     python: launch.python,
   };
-  return { opened, watched, identity: document.identity };
+  return { opened, watched, identity: document.identity, record: document.record };
 }
 
 async function openEnvironment({ executable, prefix, searchPath, isVirtual, markers }: Interpreter): Promise<Opening> {
@@ -68,14 +70,14 @@ async function openEnvironment({ executable, prefix, searchPath, isVirtual, mark
 
 /** A new list counts as being in the working folder, which may be another by the time that it is recovered. */
 export function movedHere(
-  { draft, saved }: NonNullable<Opened["recovered"]>,
+  { draft, saved, ...rest }: NonNullable<Opened["recovered"]>,
   { files: [list] }: Opened,
 ): Opened["recovered"] {
   const move = (each: Draft): Draft => ({
     ...each,
     files: list && { [list.path]: Object.values(each.files ?? {})[0] ?? "" },
   });
-  return { draft: move(draft), saved: move(saved) };
+  return { ...rest, draft: move(draft), saved: move(saved) };
 }
 
 async function stampOf(paths: readonly string[]): Promise<string> {

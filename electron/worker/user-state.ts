@@ -14,7 +14,7 @@ import {
   type Source,
   sourceSchema,
 } from "../../shared/protocol/schemas";
-import { withoutCredentials } from "../../shared/text";
+import { withoutSecrets, withSecretsOf } from "../../shared/text";
 import { statOf, writeAtomically } from "../engine/system/files";
 
 const FORMAT = 1;
@@ -27,7 +27,12 @@ const stateSchema = z.object({
 });
 type State = z.infer<typeof stateSchema>;
 
-const unsavedSchema = z.object({ format: z.literal(FORMAT), draft: draftSchema, saved: draftSchema });
+const unsavedSchema = z.object({
+  format: z.literal(FORMAT),
+  draft: draftSchema,
+  saved: draftSchema,
+  lostSecrets: z.boolean().optional(),
+});
 
 /** What names a project from one run to the next: a source that opens it, or else a description of its flags. */
 export type Identity = Source | string;
@@ -36,11 +41,12 @@ export class UserState {
   private readonly folder = process.env.UNKNOT_STATE_DIR || envPaths("unknot", { suffix: "" }).data;
   private queue: Promise<unknown> = Promise.resolve();
 
-  overview(): Promise<Pick<Welcome, "recent" | "arrangement">> {
+  /** `recordOf` says under what the unsaved edits of a source are kept. */
+  overview(recordOf: (source: Source) => Promise<Identity>): Promise<Pick<Welcome, "recent" | "arrangement">> {
     return this.inTurn(async () => {
       const { recent, arrangement } = await this.readState();
       const entries = recent.map(async ({ source, name }) => {
-        const isUnsaved = await exists(this.unsavedFile(source));
+        const isUnsaved = await exists(this.unsavedFile(await recordOf(source).catch(() => source)));
         const place = "path" in source ? source.path : "never saved";
         return ("path" in source ? await exists(source.path) : isUnsaved) ? [{ source, name, place, isUnsaved }] : [];
       });
@@ -69,8 +75,13 @@ export class UserState {
   /** With nothing unsaved, removes the record. It never holds a credential. */
   keep(identity: Identity, draft: Draft, saved: Draft): Promise<void> {
     const file = this.unsavedFile(identity);
+    const wordsOf = (each: Draft): string[] => JSON.stringify(each).split(/\\[nr]|[\s"]/);
+    const known = new Set(wordsOf(saved));
+    const lostSecrets = wordsOf(draft).some((word) => !known.has(word) && withoutSecrets(word) !== word);
     return this.inTurn(() =>
-      isSame(draft, saved) ? rm(file, { force: true }) : this.write(file, { format: FORMAT, draft, saved }),
+      isSame(draft, saved)
+        ? rm(file, { force: true })
+        : this.write(file, { format: FORMAT, draft, saved, lostSecrets }),
     );
   }
 
@@ -78,16 +89,13 @@ export class UserState {
   async recover(identity: Identity, current: Draft): Promise<Opened["recovered"]> {
     const kept = await this.inTurn(() => readJson(this.unsavedFile(identity), unsavedSchema));
     const restore = (draft: Draft): Draft => {
-      const texts = Object.entries(draft.files ?? {}).map(([file, text]) => {
-        const urls = current.files?.[file]?.match(/\S*:\/\/\S*/g) ?? [];
-        return [
-          file,
-          text.replace(/\S*:\/\/\S*/g, (bare) => urls.find((url) => withoutCredentials(url) === bare) ?? bare),
-        ];
-      });
+      const texts = Object.entries(draft.files ?? {}).map(([file, text]) => [
+        file,
+        withSecretsOf(current.files?.[file] ?? "", text),
+      ]);
       return { ...draft, files: draft.files && Object.fromEntries(texts) };
     };
-    return kept && { draft: restore(kept.draft), saved: restore(kept.saved) };
+    return kept && { draft: restore(kept.draft), saved: restore(kept.saved), lostSecrets: kept.lostSecrets };
   }
 
   /** Settles when all that was asked for is on disk. */
@@ -119,7 +127,7 @@ export class UserState {
     await mkdir(path.dirname(file), { recursive: true, mode: 0o700 });
     await writeAtomically(
       file,
-      JSON.stringify(value, (_key, each) => (typeof each === "string" ? withoutCredentials(each) : each)),
+      JSON.stringify(value, (_key, each) => (typeof each === "string" ? withoutSecrets(each) : each)),
     );
   }
 

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import path from "node:path";
 import { getOrCreate } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
+import { isSame } from "../../shared/model/draft";
 import type { Api, CallOptions, Channel, FoundEnvironment, Opened, Results, Welcome } from "../../shared/protocol/api";
 import type { Arrangement, Document, Params, Source } from "../../shared/protocol/schemas";
 import { serveApi } from "../../shared/protocol/server";
@@ -52,7 +53,7 @@ export class Workspace implements Api {
       files: (await findInputFiles(folder)).map((file) => ({ path: file, name: path.basename(file) })),
       canBrowse: this.showDialog !== undefined,
       offline: Boolean(this.launch.offline),
-      ...(await this.keeping.then(() => this.state.overview())),
+      ...(await this.keeping.then(() => this.state.overview(async (source) => (await this.documentAt(source)).record))),
     };
   }
 
@@ -77,10 +78,10 @@ export class Workspace implements Api {
   async open(source: Source): Promise<Opened> {
     for (const engine of this.engines.values()) engine.client.forgetPages();
     this.solves.forgetTargets();
-    const { opened, identity } = await openSource(source, this.launch);
+    const { opened, identity, record } = await openSource(source, this.launch);
     if (typeof identity === "object") await this.state.opened(identity, opened.name);
     await this.keeping;
-    const recovered = identity ? await this.state.recover(identity, opened.draft) : undefined;
+    const recovered = record ? await this.state.recover(record, opened.draft) : undefined;
     return { ...opened, recovered: recovered && opened.kind === "new" ? movedHere(recovered, opened) : recovered };
   }
 
@@ -91,7 +92,7 @@ export class Workspace implements Api {
   /** One at a time, so that an earlier draft cannot overtake a later one. */
   keep({ source, draft, saved }: Params["keep"]): Promise<null> {
     const kept = this.keeping.then(async () => {
-      await this.state.keep((await this.documentAt(source)).identity, draft, saved);
+      await this.state.keep((await this.documentAt(source)).record, draft, saved);
       return null;
     });
     this.keeping = kept.catch(() => {});
@@ -100,14 +101,18 @@ export class Workspace implements Api {
 
   async save({ source, draft, saved, as: location }: Params["save"]): Promise<Source> {
     const document = await this.documentAt(source);
+    const dropRecord = (): Promise<void> =>
+      this.keeping.then(() => this.state.keep(document.record, draft, draft)).catch(() => {});
     if (source.kind !== "new") {
-      await document.save(draft, saved);
-      await this.keep({ source, draft, saved: draft }).catch(() => {});
-      return document.isUntitled ? { kind: "file", path: document.file } : source;
+      const { wroteProject } = await document.save(draft, saved);
+      await dropRecord();
+      // A target that the user has saved outranks the flags that the window was started with.
+      if (!isSame(draft.target, saved.target)) this.launch.flags.target = undefined;
+      return document.isUntitled && wroteProject ? { kind: "file", path: document.file } : source;
     }
     if (location === undefined) throw new UnknotError("A new list needs a file name.");
     const savedAs = await document.saveAs(location, draft);
-    await this.keep({ source, draft, saved: draft }).catch(() => {});
+    await dropRecord();
     await this.state.opened(savedAs, path.basename(location));
     return savedAs;
   }

@@ -1,5 +1,5 @@
 import { type ReactElement, useMemo, useState } from "react";
-import { lineEndOf, mergeDrafts } from "../../shared/model/draft";
+import { lineEndOf } from "../../shared/model/draft";
 import { logicalLines } from "../../shared/packaging/requirements-file";
 import type { Draft } from "../../shared/protocol/schemas";
 import { DraftDialog } from "../preview/DraftDialog";
@@ -10,9 +10,7 @@ import { TextArea } from "../ui/TextArea";
 /** Stands for the project's own list, where a path would be. */
 const INLINE = "";
 
-export function TextDialog({ project: { draft: current, files } }: { project: OpenProject }): ReactElement {
-  // A file may change on disk while this is open.
-  const [base] = useState(current);
+export function TextDialog({ project: { draft: base, files } }: { project: OpenProject }): ReactElement {
   const choices = [
     ...(base.requirements.length || !files.some(({ role }) => role === "requirement")
       ? [[INLINE, "The project's own list"] as const]
@@ -34,9 +32,8 @@ export function TextDialog({ project: { draft: current, files } }: { project: Op
       text.replaceAll("\n", lineEndOf(base.files?.[file] ?? "")),
     ]);
     const requirements = inline === undefined ? base.requirements : logicalLines(inline).map(({ text }) => text);
-    const edited = { ...base, requirements, files: base.files && { ...base.files, ...Object.fromEntries(restored) } };
-    return base === current ? edited : mergeDrafts(base, edited, current);
-  }, [base, current, typed]);
+    return { ...base, requirements, files: base.files && { ...base.files, ...Object.fromEntries(restored) } };
+  }, [base, typed]);
 
   return (
     <DraftDialog

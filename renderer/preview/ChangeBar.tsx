@@ -1,6 +1,7 @@
 import "./preview.css";
 import { X } from "lucide-react";
 import { type ReactElement, useState } from "react";
+import type { Draft } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";
 import { summaryOf } from "./change";
@@ -10,11 +11,16 @@ import { EffectBox, Outcome } from "./Effect";
 export function ChangeBar(): ReactElement | null {
   const preview = useStore((state) => state.preview);
   const change = useStore((state) => state.change);
-  const { edit, endPreview, dismissChange, setScope, arrange } = useStore.getState();
+  const { edit, endPreview, dismissChange, setScope, arrange, showDialog } = useStore.getState();
+  const hasForm = useStore((state) => state.dialog !== undefined);
   const [isListed, setListed] = useState(false);
   const shown = preview ? preview.change : change;
   const summary = shown && summaryOf(shown);
   if (!preview && !summary) return null;
+  function apply(draft: Draft): void {
+    showDialog(undefined);
+    edit(draft);
+  }
   function draw(): void {
     setScope({ kind: "changes" });
     arrange({ view: "graph" });
@@ -31,11 +37,11 @@ export function ChangeBar(): ReactElement | null {
         </button>
         {preview ? (
           <>
-            <button type="button" className="primary" onClick={() => edit(preview.draft)}>
+            <button type="button" className="primary" onClick={() => apply(preview.draft)} ref={focus}>
               Apply
             </button>
             <button type="button" onClick={endPreview}>
-              Discard
+              {hasForm ? "Back" : "Discard"}
             </button>
           </>
         ) : (
@@ -54,4 +60,9 @@ export function ChangeBar(): ReactElement | null {
       )}
     </section>
   );
+}
+
+/** A frame later, once a form that steps aside has let go of the focus. */
+function focus(button: HTMLElement | null): void {
+  requestAnimationFrame(() => button?.focus());
 }

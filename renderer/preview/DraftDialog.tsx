@@ -1,4 +1,5 @@
-import { type ReactElement, type ReactNode, useState } from "react";
+import { type ReactElement, type ReactNode, useMemo, useState } from "react";
+import { mergeDrafts } from "../../shared/model/draft";
 import type { Draft } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
 import { Dialog } from "../ui/Dialog";
@@ -18,13 +19,34 @@ interface Props {
 }
 
 /** A form that makes a new draft, with that draft's effect below it. */
-export function DraftDialog({ heading, draft, previewTitle, submit, idle, isPrecious, children }: Props): ReactElement {
+export function DraftDialog({
+  heading,
+  draft: made,
+  previewTitle,
+  submit,
+  idle,
+  isPrecious,
+  children,
+}: Props): ReactElement {
   const { edit, showDialog, startPreview } = useStore.getState();
   const hasGraph = useStore((state) => state.graph !== undefined);
+  const isPreviewed = useStore((state) => state.preview !== undefined);
+  // A file may change on disk while this is open.
+  const current = useStore((state) => state.project?.draft);
+  const [base] = useState(current);
+  const draft = useMemo(
+    () => (made && base && current && base !== current ? mergeDrafts(base, made, current) : made),
+    [base, made, current],
+  );
   const [isWarned, setWarned] = useState(false);
   const close = (): void => showDialog(undefined);
   return (
-    <Dialog title={heading} wide onCancel={() => (isPrecious && !isWarned ? setWarned(true) : close())}>
+    <Dialog
+      title={heading}
+      wide
+      isHidden={isPreviewed}
+      onCancel={() => (isPrecious && !isWarned ? setWarned(true) : close())}
+    >
       <form
         className="stack"
         onKeyDown={(event) =>

@@ -1,4 +1,4 @@
-import type { ReactElement } from "react";
+import { Fragment, type ReactElement, useMemo } from "react";
 import { RequirementDialog } from "../inputs/RequirementDialog";
 import { TextDialog } from "../inputs/TextDialog";
 import { InstallDialog } from "../install/InstallDialog";
@@ -7,6 +7,7 @@ import { ImportDialog } from "../rules/ImportDialog";
 import { RuleForm } from "../rules/RuleForm";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import type { OpenDialog } from "../store/session";
 import { LeaveDialog } from "./LeaveDialog";
 import { Palette } from "./Palette";
 import { SaveAsDialog } from "./SaveAsDialog";
@@ -14,18 +15,24 @@ import { SaveAsDialog } from "./SaveAsDialog";
 export function Dialogs({ project }: { project?: OpenProject }): ReactElement | null {
   const dialog = useStore((state) => state.dialog);
   const install = useStore((state) => state.install);
+  // A form edits the project as it was when the form opened, since its line numbers and places are of that time.
+  const base = useMemo(() => project, [dialog]);
   if (dialog?.kind === "palette") return <Palette />;
-  if (!project) return null;
+  if (!project || !base) return null;
   if (install) return <InstallDialog project={project} install={install} />;
+  return <Fragment key={JSON.stringify(dialog)}>{formFor(dialog, project, base)}</Fragment>;
+}
+
+function formFor(dialog: OpenDialog | undefined, project: OpenProject, base: OpenProject): ReactElement | null {
   switch (dialog?.kind) {
     case "rule":
-      return <RuleForm rule={dialog.rule} index={dialog.index} draft={project.draft} />;
+      return <RuleForm rule={dialog.rule} index={dialog.index} draft={base.draft} />;
     case "requirement":
-      return <RequirementDialog project={project} text={dialog.text} line={dialog.line} />;
+      return <RequirementDialog project={base} text={dialog.text} line={dialog.line} />;
     case "text":
-      return <TextDialog project={project} />;
+      return <TextDialog project={base} />;
     case "import-rules":
-      return <ImportDialog draft={project.draft} />;
+      return <ImportDialog draft={base.draft} />;
     case "export-rules":
       return <ExportDialog rules={project.draft.rules} />;
     case "leave":

@@ -1,5 +1,5 @@
 // What each command does. The menus, the palette, the shortcuts and the buttons all come here.
-import type { MenuCommand } from "../../shared/protocol/commands";
+import { MENUS, type MenuCommand } from "../../shared/protocol/commands";
 import { toPylock, toRequirementsText } from "../../shared/reports/exports";
 import { toPng, toSvg } from "../export/graph-image";
 import { toDot, toMermaid } from "../export/graph-text";
@@ -76,7 +76,9 @@ export function actionsOf(state: State): Partial<Record<MenuCommand, Action | fa
 
 export function runCommand(command: MenuCommand): void {
   const state = useStore.getState();
+  // A form that waits behind its preview holds up only what would replace it.
+  const isLooking = state.preview && command !== "palette" && command in MENUS.View;
   // The native menu's Undo and Redo belong to the text field while one has the focus.
   if ((command === "undo" || command === "redo") && isTyping()) document.execCommand(command);
-  else if (!state.dialog && !state.install) (actionsOf(state)[command] || undefined)?.();
+  else if ((!state.dialog || isLooking) && !state.install) (actionsOf(state)[command] || undefined)?.();
 }

@@ -23,7 +23,7 @@ function keysOf({ ctrlKey, metaKey, shiftKey, altKey, key, code }: KeyboardEvent
 function onKeyDown(event: KeyboardEvent): void {
   const { dialog, install, preview, endPreview, select } = useStore.getState();
   if (event.defaultPrevented) return;
-  if (event.key === "Escape" && !dialog && !install && !isTyping()) (preview ? endPreview : select)();
+  if (event.key === "Escape" && (preview || !dialog) && !install && !isTyping()) (preview ? endPreview : select)();
   const command = COMMANDS.find(({ keys }) => keys === keysOf(event))?.id;
   if (!command || ((command === "undo" || command === "redo") && isTyping())) return;
   event.preventDefault();

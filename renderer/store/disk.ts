@@ -50,7 +50,10 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
     if (!recovered) return;
     const run = (): void =>
       get().update(({ saved, draft, past }) => ({ draft: saved, past: [draft, ...past], future: [] }));
-    get().notify({ text: "Edits that you had not saved are back.", action: { label: "Discard them", run } });
+    const caveat = recovered.lostSecrets
+      ? " Passwords and queries that you had typed into URLs were not kept; type them again."
+      : "";
+    get().notify({ text: `Edits that you had not saved are back.${caveat}`, action: { label: "Discard them", run } });
   }
 
   async function leave(go: () => Promise<void>): Promise<void> {
@@ -63,15 +66,18 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
   function adopt({ recovered: _ours, ...opened }: Opened, solveAnyway: boolean): void {
     const { project } = get();
     if (!project) return;
-    const move = (draft: Draft): Draft => mergeDrafts(project.saved, draft, opened.draft);
-    const { draft, past, future } = project;
-    const moved = {
-      ...opened,
-      saved: opened.draft,
-      draft: move(draft),
-      past: past.map(move),
-      future: future.map(move),
+    const { draft, saved, past, future } = project;
+    // An edited list that has gone, perhaps for a moment, keeps the text that the edits were made to.
+    const edited = Object.entries(saved.files ?? {}).filter(([path, text]) => draft.files?.[path] !== text);
+    const now = {
+      ...opened.draft,
+      files: opened.draft.files && { ...Object.fromEntries(edited), ...opened.draft.files },
     };
+    const move = (each: Draft): Draft => {
+      const known = Object.entries(each.files ?? {}).filter(([path]) => now.files?.[path] !== undefined);
+      return mergeDrafts(saved, { ...each, files: Object.fromEntries(known) }, now);
+    };
+    const moved = { ...opened, saved: now, draft: move(draft), past: past.map(move), future: future.map(move) };
     if (solveAnyway || !isSame(moved.draft, draft)) get().update(() => moved);
     else set({ project: { ...project, ...moved } });
   }
@@ -155,6 +161,8 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
             notice: undefined,
             project: now?.source === source ? { ...now, source: savedAs, saved: draft, stamp: JUST_SAVED } : now,
           }));
+          // The save has removed the record of an edit that was made meanwhile.
+          if (isDirty(get().project)) get().update(() => ({}));
         } finally {
           watch();
         }

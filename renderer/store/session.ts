@@ -43,7 +43,10 @@ export const createSessionSlice: Slice<SessionSlice> = (set, get) => ({
   arrangement: {},
   offline: false,
   notify: (notice) => set({ notice }),
-  showDialog: (dialog) => set({ dialog }),
+  showDialog(dialog) {
+    if (dialog) get().endPreview();
+    set({ dialog });
+  },
 
   arrange(change) {
     const arrangement = { ...get().arrangement, ...change };

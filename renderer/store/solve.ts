@@ -114,7 +114,7 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
       const state = get();
       const { question, graph } = state;
       if (!question || !graph) return;
-      set({ preview: { title, draft }, dialog: undefined });
+      set({ preview: { title, draft } });
       state.arrange({ view: "graph" });
       try {
         const after = await call("preview", { source: question.source, offline: question.offline, draft }, { signal });

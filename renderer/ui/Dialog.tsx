@@ -5,6 +5,8 @@ interface Props {
   title: string;
   wide?: boolean;
   className?: string;
+  /** Steps aside, and keeps what was typed into it. */
+  isHidden?: boolean;
   /** Whether a click beside it cancels it too. */
   closesOutside?: boolean;
   /** Escape was pressed. The dialog stays until its owner stops rendering it. */
@@ -12,17 +14,18 @@ interface Props {
   children: ReactNode;
 }
 
-export function Dialog({ title, wide, className, closesOutside, onCancel, children }: Props): ReactElement {
+export function Dialog({ title, wide, className, isHidden, closesOutside, onCancel, children }: Props): ReactElement {
   const ref = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   useEffect(() => {
+    if (isHidden) return ref.current?.close();
     const opener = document.activeElement;
     ref.current?.showModal();
     ref.current?.querySelector<HTMLElement>("[data-autofocus]")?.focus();
     return () => {
       if (opener instanceof HTMLElement) opener.focus();
     };
-  }, []);
+  }, [isHidden]);
   return (
     <dialog
       ref={ref}

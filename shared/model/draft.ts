@@ -3,7 +3,7 @@ import { diff3Merge } from "node-diff3";
 import { groupBy, unique } from "../collections";
 import type { InputLine, ListFile } from "../protocol/api";
 import type { Draft } from "../protocol/schemas";
-import { editLines, splitLines } from "./line-editor";
+import { editLines, splitStatements } from "./line-editor";
 import { type Edit, type Fix, type Origin, withEdits } from "./resolution";
 
 /** The origin of the requirements and rules that the draft itself holds. */
@@ -85,11 +85,12 @@ function mergeLists<T>(base: T[], mine: T[], theirs: T[]): T[] {
 function mergeTexts(base: string, mine: string, theirs: string): string {
   if (mine === base || mine === theirs) return theirs;
   if (theirs === base) return mine;
-  const linesOf = (text: string): string[] => splitLines(text).map((line) => line.replace(/[\r\n]+$/, ""));
+  const linesOf = (text: string): string[] =>
+    splitStatements(text.replace(/\r\n?/g, "\n")).map((line) => line.replace(/\n$/, ""));
   const end = lineEndOf(theirs);
   return diff3Merge(linesOf(mine), linesOf(base), linesOf(theirs))
     .flatMap(({ ok = [], conflict }) => (conflict ? mergeLists(conflict.o, conflict.a, conflict.b) : ok))
-    .map((line) => line + end)
+    .map((line) => `${line}\n`.replaceAll("\n", end))
     .join("");
 }
 
@@ -101,10 +102,12 @@ export function mergeDrafts(base: Draft, mine: Draft, theirs: Draft): Draft {
     const before = base.files?.[path] ?? "";
     return [path, mergeTexts(before, text, theirs.files?.[path] ?? before)];
   });
+  const targetOf = (key: keyof Draft["target"]): string | undefined =>
+    (base.target[key] === mine.target[key] ? theirs : mine).target[key];
   return {
     requirements: mergeLists(base.requirements, mine.requirements, theirs.requirements),
     rules: mergeLists(base.rules, mine.rules, theirs.rules),
-    target: isSame(base.target, mine.target) ? theirs.target : mine.target,
+    target: { python: targetOf("python"), platform: targetOf("platform") },
     files: theirs.files && { ...theirs.files, ...Object.fromEntries(merged) },
   };
 }

@@ -49,7 +49,7 @@ export interface Opened {
   /** Stands for the state of the disk, for `watch`. */
   stamp: string;
   /** Edits that were never saved, and the draft that they were made to. */
-  recovered?: { draft: Draft; saved: Draft };
+  recovered?: { draft: Draft; saved: Draft; lostSecrets?: boolean };
   /** Where `save` writes the rules. Absent for the sample and an environment, which cannot be saved or installed. */
   projectFile?: string;
   suggestedVenv?: string;

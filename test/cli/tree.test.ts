@@ -82,3 +82,16 @@ test("a resolution's tree follows extras, and a bad name or an endless tree is r
   });
   expect(JSON.parse((await tree("l0", "--format", "json")).stdout)).toHaveLength(47);
 });
+
+test("an .egg on the path counts as installed, and a cycle below another is not at the top", async (context) => {
+  const cwd = scratch({ "old-1.0-py3.egg/EGG-INFO/PKG-INFO": "Name: old\nVersion: 1.0\n" });
+  const releases = {
+    "a 1": { requires: ["b"] },
+    "b 1": { requires: ["a", "old"] },
+    "y 1": { requires: ["z"] },
+    "z 1": { requires: ["y", "b"] },
+  };
+  const { python, site } = await makeEnvironment(context, path.join(cwd, "v"), releases);
+  fs.writeFileSync(path.join(site, "easy-install.pth"), path.join(cwd, "old-1.0-py3.egg"));
+  expect(await unknot(cwd, "tree", "--python", python, "--depth", "0")).toMatchObject({ code: 0, stdout: "y==1\n" });
+});

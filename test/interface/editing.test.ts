@@ -24,15 +24,18 @@ test("a package is tried before it is added, edits on disk are merged, and unsav
   await button(page, "Add").click();
   await node(page, "a").getByText("↓ 2 → 1").waitFor();
   await node(page, "a").click();
-  await button(page, "Pin").click();
-  await button(page, "Pinned").waitFor();
-
+  await button(page, "Try a version…").click();
   fs.writeFileSync(file, utf16("d\r\n# Ünïcode\r\na  # first\r\n"));
   await page.getByText("in.txt changed on disk").waitFor();
+  await button(page, "Change").click();
+  await button(page, "Pinned").waitFor();
   await node(page, "d").waitFor();
   await button(page, "Undo").click();
   await button(page, "Pin").waitFor();
   await button(page, "Redo").click();
+  await button(page, "Pinned").waitFor();
+  await button(page, "Undo").click();
+  await button(page, "Pin").click();
   await button(page, "Pinned").waitFor();
   const unsaved = path.join(process.env.UNKNOT_STATE_DIR, "unsaved");
   await expect.poll(() => fs.readFileSync(path.join(unsaved, fs.readdirSync(unsaved)[0]), "utf8")).toContain("a==1");
@@ -64,7 +67,13 @@ test("a pasted list is edited as text, rules come and go as plain lists, and the
   await expect.poll(() => region(page, "Effect").innerText()).toContain("line 3");
   expect(await violations(page)).toEqual([]);
   await page.keyboard.press("Escape");
+  await button(page, "Preview in graph").click();
+  await page.locator(".notice", { hasText: "line 3" }).waitFor();
+  expect(await page.getByRole("textbox").inputValue()).toBe("b\na==2\nd=1\n");
   await page.getByRole("textbox").fill("b\na==2\nd\n");
+  await button(page, "Preview in graph").click();
+  await node(page, "d").getByText("added").waitFor();
+  await button(page, "Back").click();
   await page.keyboard.press("ControlOrMeta+Enter");
   await node(page, "d").waitFor();
 

@@ -5,6 +5,7 @@ import { extendLayout } from "../../renderer/graph/extend-layout";
 import { boxAt, overlap } from "../../renderer/graph/geometry";
 import { arranged, COLUMNS } from "../../renderer/table/columns";
 import { mergeDrafts, withRequirement } from "../../shared/model/draft";
+import { editLines } from "../../shared/model/line-editor";
 import { readRuleList, writeRuleList } from "../../shared/model/rule-lists";
 import { allowedBy, rangeOf, spansOf, toScale } from "../../shared/model/ruler";
 import { parseMetadata } from "../../shared/packaging/metadata";
@@ -19,6 +20,13 @@ test("a merge keeps both sides' edits, and both versions of a line that both cha
   expect(merged("a\nb\nc\n", "a==1\nb\nc\n", "a\r\nb\r\nc==2\r\n")).toBe("a==1\r\nb\r\nc==2\r\n");
   expect(merged("a\nb\n", "a==1\nb\n", "a\nb==2\n")).toBe("a==1\nb==2\n");
   expect(merged("a\n", "a==1\n", "a==2\n")).toBe("a==1\na==2\n");
+  const hashed = (version: number) => `a==${version} \\\n  --hash=sha256:0\n`;
+  expect(merged(hashed(1), hashed(2), hashed(3))).toBe(hashed(2) + hashed(3));
+  const aimed = (target) => ({ ...draftOf(""), target });
+  expect(mergeDrafts(aimed({}), aimed({ python: "3.9" }), aimed({ platform: "linux" })).target).toEqual({
+    python: "3.9",
+    platform: "linux",
+  });
   const change = fc.tuple(fc.subarray(["a", "b", "c", "d", "e"]), fc.nat(5));
   const apply = ([kept, at], added: string) => kept.toSpliced(at, 0, added).join("\n");
   fc.assert(
@@ -37,6 +45,20 @@ test.each([
   ["a \\\n", "a \\\n\nb\n"],
 ])("a requirement is added to %j on a line of its own", (text, expected) => {
   expect(withRequirement(draftOf(text), [{ path: "f", role: "requirement" }], "b").files.f).toBe(expected);
+});
+
+test("a line is edited once, only if it says just what it said, and keeps its credentials", () => {
+  const twice = (to) => [1, 1].map((line) => ({ line, from: "a<2", to }));
+  expect(editLines("a<2\nb\n", "f", twice(null))).toBe("b\n");
+  expect(editLines("a<2\nb\n", "f", twice("a<2.1"))).toBe("a<2.1\nb\n");
+  for (const to of [null, "flask>=3"])
+    expect(() => editLines("flask-cors\n", "f", [{ line: 1, from: "flask", to }])).toThrow(
+      "f, line 1 no longer says flask",
+    );
+  const from = "a @ https://host/a.whl";
+  expect(editLines("a @ https://me:pw@host/a.whl # x", "f", [{ line: 1, from, to: from.replace("a", "a[x]") }])).toBe(
+    "a[x] @ https://me:pw@host/a.whl # x",
+  );
 });
 
 const gapsOf = (releases: string[], ...parties: string[][]) =>

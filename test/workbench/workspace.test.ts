@@ -44,14 +44,19 @@ test("a save writes every edited list or none, and only the project's own", asyn
 });
 
 test("the record of unsaved edits holds no credential, and the edits get theirs back", async () => {
-  const line = "-i https://me:hunter2@127.0.0.1/simple\n";
+  const line = "-i https://me:hunter2@127.0.0.1/simple?token=hunter2\n";
   const { workspace, source, at, edited } = await opened({ "in.txt": line });
   await workspace.keep(edited({ "in.txt": `${line}a\n` }));
   const state = process.env.UNKNOT_STATE_DIR;
   const stored = fs.readdirSync(state, { recursive: true }).filter((name) => name.endsWith(".json"));
   expect(stored).toHaveLength(2);
   for (const name of stored) expect(fs.readFileSync(path.join(state, name), "utf8")).not.toContain("hunter2");
-  expect((await workspace.open(source)).recovered.draft.files[at("in.txt")]).toBe(`${line}a\n`);
+  expect((await workspace.open(source)).recovered).toMatchObject({
+    lostSecrets: false,
+    draft: { files: { [at("in.txt")]: `${line}a\n` } },
+  });
+  await workspace.keep(edited({ "in.txt": line.replace("hunter2", "changed") }));
+  expect((await workspace.open(source)).recovered.lostSecrets).toBe(true);
 });
 
 test("the window's state of format 1 opens, and a damaged one is started afresh", async () => {
@@ -84,7 +89,7 @@ test("environments are found where each tool keeps them, once each, without bein
     "Desktop/WPy64-31241/python-3.12.4.amd64/python.exe": "",
     "Desktop/WPy64-31241/python-3.12.4.amd64/python3.dll": "",
     "Desktop/WPy64-31241/python-3.12.4.amd64/python312.dll": "",
-    "Program Files/Python310/python.exe": "",
+    "Jürgen Müller/Python310/python.exe": "",
     "bin/python3.8": "",
     "bin/python3-config": "",
   });
@@ -94,7 +99,9 @@ test("environments are found where each tool keeps them, once each, without bein
     at(".conda/environments.txt"),
     `${at("elsewhere/lab")}\r\n${at("miniforge3/envs/ml")}\r\n${at("gone")}\r\n`,
   );
-  const registry = `\r\nHKEY_CURRENT_USER\\Software\\Python\\PythonCore\\3.10\\Help\r\n    (Standard)    REG_SZ    ${at("project/docs")}\r\n\r\nHKEY_CURRENT_USER\\Software\\Python\\PythonCore\\3.10\\InstallPath\r\n    (Standard)    REG_SZ    ${at("Program Files/Python310")}\r\n`;
+  const key = (name: string, value: string) =>
+    `[HKEY_CURRENT_USER\\Software\\Python\\PythonCore\\3.10\\${name}]\r\n@=${JSON.stringify(at(value))}\r\n\r\n`;
+  const registry = key("Help", "project/docs") + key("InstallPath", "Jürgen Müller/Python310");
   const env = { PATH: ["bin", ".pyenv/shims", ".pyenv/versions/3.9.1/bin"].map(at).join(path.delimiter) };
   const found = await findEnvironments(at("project"), { env, home, registry: async () => registry });
   expect(
@@ -109,4 +116,21 @@ test("environments are found where each tool keeps them, once each, without bein
     ["registry", "Python310", undefined],
     ["PATH", "python3.8", "3.8"],
   ]);
+});
+
+test("saving clears the record however the project was opened, and a saved target outranks the flags", async () => {
+  const folder = scratch({ "requirements.txt": "a\n" });
+  const workspace = new Workspace({ flags: { target: { python: "3.11" } } });
+  const source = { kind: "file", path: folder };
+  const { draft: saved } = await workspace.open(source);
+  const draft = { ...saved, target: { python: "3.12" } };
+  await workspace.keep({ source, draft, saved });
+  expect((await workspace.welcome()).recent).toMatchObject([{ isUnsaved: true }]);
+  await workspace.save({ source, draft, saved });
+  expect((await workspace.welcome()).recent).toMatchObject([{ isUnsaved: false }]);
+  expect((await workspace.open(source)).draft.target).toEqual({ python: "3.12" });
+
+  await workspace.keep({ source, draft: { ...draft, requirements: ["b"] }, saved: draft });
+  const list = await workspace.open({ kind: "file", path: path.join(folder, "requirements.txt") });
+  expect(list.recovered.draft.requirements).toEqual(["b"]);
 });

@@ -106,6 +106,8 @@ class Gatherer {
       throw new ParseError(`these files include each other: ${[...including, file].map(displayPath).join(" → ")}`);
     }
     if (file.endsWith(".toml")) throw new ParseError(`${displayPath(file)} is TOML, not a list of requirements`);
+    // Two files may both include a third.
+    if (this.lists.get(file)?.role === role) return;
     const folder = path.dirname(file);
     this.paths.add(file);
     const text = this.overlay[file] ?? (await readTextFile(file)).text;

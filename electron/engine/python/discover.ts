@@ -1,28 +1,36 @@
 // Finds the Pythons on this machine by looking at files. None is run: one in a downloaded folder could be anything.
 import { execFile } from "node:child_process";
-import { readdir, readFile, realpath } from "node:fs/promises";
+import { randomUUID } from "node:crypto";
+import { readdir, readFile, realpath, rm } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
+import { promisify } from "node:util";
 import type { FoundEnvironment } from "../../../shared/protocol/api";
 import { executableIn } from "./interpreter";
 
 export interface Machine {
   env: NodeJS.ProcessEnv;
   home: string;
-  /** What `reg query` prints of the keys of PEP 514. */
+  /** The keys of PEP 514, as `reg export` writes them. */
   registry(): Promise<string>;
 }
 
 const REGISTRY_KEYS = ["HKCU\\Software\\Python", "HKLM\\Software\\Python", "HKLM\\Software\\WOW6432Node\\Python"];
 
+/** By way of a file, which is UTF-16. What `reg query` prints is in the console's code page. */
 async function queryRegistry(): Promise<string> {
   if (process.platform !== "win32") return "";
   const reg = path.join(process.env.SystemRoot ?? "C:\\Windows", "System32", "reg.exe");
-  const query = (key: string): Promise<string> =>
-    new Promise((resolve) =>
-      execFile(reg, ["query", key, "/s"], { windowsHide: true, timeout: 5000 }, (_error, stdout) => resolve(stdout)),
-    );
-  return (await Promise.all(REGISTRY_KEYS.map(query))).join("\n");
+  const exported = async (key: string): Promise<string> => {
+    const file = path.join(os.tmpdir(), `unknot-${randomUUID()}.reg`);
+    try {
+      await promisify(execFile)(reg, ["export", key, file], { windowsHide: true, timeout: 5000 });
+      return await readFile(file, "utf16le");
+    } finally {
+      await rm(file, { force: true });
+    }
+  };
+  return (await Promise.all(REGISTRY_KEYS.map((key) => exported(key).catch(() => "")))).join("\n");
 }
 
 const namesIn = async (folder: string): Promise<string[]> => (await readdir(folder).catch(() => [])).sort(byVersion);
@@ -50,11 +58,11 @@ async function condaPrefixes({ env, home }: Machine): Promise<string[]> {
   return [...given(env.CONDA_PREFIX, ...listed), ...roots, ...named];
 }
 
-/** The default value of each InstallPath key. Its name is translated, but is always in brackets. */
-function registered(output: string): string[] {
-  return output
-    .split(/^(?=HKEY_)/m)
-    .flatMap((block) => /^.*\\InstallPath\s*$[\s\S]*?^\s+[(<].*?[)>]\s+REG_SZ\s+(.*\S)/m.exec(block)?.[1] ?? []);
+/** The default value of each InstallPath key. */
+function registered(exported: string): string[] {
+  return exported
+    .split(/^(?=\[)/m)
+    .flatMap((block) => /^\[.*\\InstallPath\][\s\S]*?^@="(.*)"/m.exec(block)?.[1]?.replace(/\\(.)/g, "$1") ?? []);
 }
 
 async function onPath({ env }: Machine): Promise<string[]> {

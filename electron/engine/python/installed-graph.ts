@@ -34,7 +34,8 @@ export function walkInstalled(
     if (reached.has(name)) continue;
     // What hangs below a cycle may come before it in the alphabet.
     const below = new Set<string>();
-    visit(name, "", reached, below);
+    visit(name, "", reached, new Set());
+    if (needed.has(name)) visit(name, "", new Map(), below);
     for (const each of below) topLevel.delete(each);
     topLevel.add(name);
   }

@@ -31,7 +31,7 @@ async function readFolders(folders: readonly string[]): Promise<InstalledPackage
   const infoPaths: string[] = [];
   for (const folder of await distinct(folders)) {
     const names = ((await ifExists(readdir(folder))) ?? []).filter((name) =>
-      /^[a-z0-9].*\.(?:dist|egg)-info$/i.test(name),
+      /^(?:[a-z0-9].*\.(?:dist|egg)-info|EGG-INFO)$/i.test(name),
     );
     infoPaths.push(...names.sort().map((name) => path.join(folder, name)));
   }
