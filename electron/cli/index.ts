@@ -74,6 +74,8 @@ solveCommand("tree")
   .option("-p, --packages <names>", "start from these, with commas between; * and ? are wildcards")
   .option("-d, --depth <number>", "how many levels to show below the first", parseDepth)
   .addOption(formatOption("text", "json", "json-tree"))
+  .addOption(new Option("--json", "pipdeptree's spelling of --format json").implies({ format: "json" }))
+  .addOption(new Option("--json-tree", "and of --format json-tree").implies({ format: "json-tree" }))
   .action(async (requirements: string[], options) => {
     process.exitCode = await (await import("./tree")).treeCommand(requirements, options);
   });

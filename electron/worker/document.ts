@@ -115,6 +115,10 @@ export class ProjectDocument {
     return this.stored ? { kind: "file", path: this.file } : this.identity;
   }
 
+  get savesIndex(): boolean {
+    return !this.data.index && Object.keys(this.launchIndex()).length > 0;
+  }
+
   get folder(): string {
     return path.dirname(this.file);
   }

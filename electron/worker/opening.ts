@@ -50,6 +50,7 @@ export async function openSource(source: Source, launch: Launch): Promise<Openin
     files: lists.map(({ text, ...file }) => file),
     stamp: await stampOf(watched),
     projectFile: document.file,
+    savesIndex: document.savesIndex,
     suggestedVenv: path.join(document.folder, ".venv"),
     python: launch.python,
   };

@@ -187,12 +187,13 @@ function keyOf({ source, draft }: Document): string {
 }
 
 function toSolved(resolution: Resolution, { inputs, target }: Setting, traffic: Traffic): Solved {
-  const toLine = ({ text, origin, requirement }: UserRequirement): InputLine => ({
+  const toLine = ({ text, origin, requirement, hashes }: UserRequirement): InputLine => ({
     text,
     origin,
     name: requirement.name,
     applies: markerHolds(requirement.marker, target.markers),
     editable: origin === DRAFT_ORIGIN,
+    hasHashes: hashes.length > 0,
   });
   return {
     resolution,

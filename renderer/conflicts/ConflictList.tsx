@@ -1,9 +1,9 @@
 import type { ReactElement } from "react";
-import { unique } from "../../shared/collections";
 import type { Graph } from "../../shared/model/graph";
 import type { Conflict } from "../../shared/model/resolution";
 import { useStore } from "../store";
 import { currentConflict, selectedName } from "../store/view";
+import { Elided } from "../ui/Elided";
 import { Rows } from "../ui/Rows";
 import { Section } from "../ui/Section";
 
@@ -13,9 +13,11 @@ export function ConflictList({ graph, heading }: { graph: Graph; heading: string
   if (conflicts.length === 0) return null;
   const noteOn = ({ package: name, causes }: Conflict): string => {
     if (graph.isEnvironment) return graph.packages.get(name)?.version ?? "missing";
-    return unique(
-      causes.flatMap((cause) => (cause.kind === "dependency" && cause.package === name ? cause.from : [])),
-    ).join(", ");
+    const declarers = causes.flatMap((cause) =>
+      cause.kind === "dependency" && cause.package === name ? cause.from : [],
+    );
+    // The first is the one that tells apart several conflicts over one package.
+    return declarers[0] ?? "";
   };
   return (
     <Section heading={`${heading} (${conflicts.length})`} className="list short">
@@ -32,7 +34,7 @@ export function ConflictList({ graph, heading }: { graph: Graph; heading: string
             <small className="error number">{conflicts.indexOf(conflict) + 1}</small>
             <span className="clip subject">{conflict.package}</span>
             <small className="clip gap note">
-              <span>{noteOn(conflict)}</span>
+              <Elided text={noteOn(conflict)} />
             </small>
           </>
         )}

@@ -2,7 +2,7 @@ import { useReactFlow, useViewportStore } from "@xyflow/react";
 import { useContext, useLayoutEffect, useRef } from "react";
 import { EmphasisContext } from "./emphasis";
 import type { Placed } from "./use-layout";
-import { boxOf, frame, panTo } from "./viewport";
+import { boxOf, frame, isInView, panTo } from "./viewport";
 
 /** Frames each new layout, and otherwise moves only as far as it takes to show what the user asked for. */
 export function Camera({ placed, anchor }: { placed: Placed; anchor?: string }): null {
@@ -27,11 +27,18 @@ export function Camera({ placed, anchor }: { placed: Placed; anchor?: string }):
       name,
       ...picture.edges.filter((edge) => edge[near] === name).map((edge) => edge[far]),
     ];
-    if (before?.placed.epoch !== placed.epoch || before.width !== width) setViewport(frame(placed, canvas, target));
+    const changed = picture.nodes
+      .filter(({ tone }) => tone === "changed" || tone === "removed")
+      .map(({ name }) => name);
+    const hidesChange =
+      before?.placed !== placed &&
+      placed.isPreview &&
+      changed.length > 0 &&
+      !isInView(boxOf(placed, changed), getViewport(), canvas);
+    if (before?.placed.epoch !== placed.epoch || before.width !== width || hidesChange)
+      setViewport(frame(placed, canvas, target));
     else if (before.placed !== placed && pinned)
       show(around(pinned, "to", "from"), around(pinned, "from", "to"), [pinned]);
-    else if (before.placed !== placed && placed.isPreview)
-      show(picture.nodes.filter(({ tone }) => tone === "changed" || tone === "removed").map(({ name }) => name));
     else if (target && target !== before.target) show([target]);
   }, [placed, selected, anchor, width, height, setViewport, getViewport]);
   return null;

@@ -17,6 +17,7 @@ export function Footer({ graph, picture: { nodes, edges } }: { graph: Graph; pic
         <li className="conflict">{graph.isEnvironment ? "not met" : "conflict"}</li>
         {!graph.isEnvironment && <li className="overruled">overruled</li>}
         {hasChanges && <li className="changed">changed</li>}
+        {nodes.some(({ folded }) => folded > 0) && <li title="Dependencies whose edges are not drawn">+N not drawn</li>}
       </ul>
       <small className="tally" title="Packages drawn, of all">
         {shown} of {graph.packages.size}

@@ -1,34 +1,49 @@
 import type { Viewport } from "@xyflow/react";
+import { unique } from "../../shared/collections";
 import { type Box, boxAt, enclosing, type Size } from "./geometry";
 import type { Placed } from "./use-layout";
 
 const MARGIN = 24;
 /** At this zoom a package's name is about 10 px high. */
 const READABLE_ZOOM = 0.72;
+/** Seeing all of a picture is worth somewhat smaller text. */
+const SMALLEST_WHOLE_ZOOM = 0.6;
 
 export function boxOf({ layout }: Placed, names: readonly string[]): Box {
   return enclosing(names.flatMap((name) => layout.positions.get(name) ?? []).map(boxAt));
 }
 
-/** Shows all of a picture if its text stays readable. Otherwise shows its layered part, or what is around `anchor`. */
+/** Shows all of a picture if its text stays readable. Otherwise shows `anchor`, and as much as it can of what matters. */
 export function frame(placed: Placed, canvas: Size, anchor?: string): Viewport {
   const { nodes, edges } = placed.picture;
   const room = { width: canvas.width - 2 * MARGIN, height: canvas.height - 2 * MARGIN };
   const fit = ({ width, height }: Size): number => Math.min(1, room.width / width, room.height / height);
+  const linked = new Set(edges.flatMap(({ from, to }) => [from, to]));
+  const marked = new Set(edges.flatMap(({ from, to, tone }) => (tone === "plain" ? [] : [from, to])));
   const whole = boxOf(
     placed,
     nodes.map(({ name }) => name),
   );
-  const layered = boxOf(
-    placed,
-    edges.flatMap(({ from, to }) => [from, to]),
-  );
-  const zoom = Math.max(READABLE_ZOOM, fit(fit(whole) < READABLE_ZOOM && edges.length ? layered : whole));
-  const centre = anchor && nodes.some(({ name }) => name === anchor) ? boxOf(placed, [anchor]) : undefined;
+  const zoom =
+    fit(whole) >= SMALLEST_WHOLE_ZOOM
+      ? fit(whole)
+      : Math.max(READABLE_ZOOM, fit(linked.size ? boxOf(placed, [...linked]) : whole));
+
+  let wanted = nodes.map(({ name, tone }) => ({
+    ...boxOf(placed, [name]),
+    weight: name === anchor ? 1e6 : tone !== "plain" || marked.has(name) ? 1000 : linked.has(name) ? 20 : 1,
+  }));
   const offset = (at: "x" | "y", extent: "width" | "height"): number => {
-    const spare = room[extent] - whole[extent] * zoom;
-    const wanted = centre ? room[extent] / 2 - (centre[at] + centre[extent] / 2 - whole[at]) * zoom : 0;
-    return MARGIN - whole[at] * zoom + (spare >= 0 ? spare / 2 : Math.max(spare, Math.min(0, wanted)));
+    const span = room[extent] / zoom;
+    if (whole[extent] <= span + 1) return MARGIN - (whole[at] - (span - whole[extent]) / 2) * zoom;
+    const within = (start: number): typeof wanted =>
+      wanted.filter((box) => box[at] >= start && box[at] + box[extent] <= start + span);
+    const starts = unique(wanted.map((box) => box[at])).sort((a, b) => a - b);
+    const weights = starts.map((start) => within(start).reduce((sum, { weight }) => sum + weight, 0));
+    wanted = within(starts[weights.indexOf(Math.max(...weights))] ?? 0);
+    const seen = enclosing(wanted);
+    const centred = seen[at] - (span - seen[extent]) / 2;
+    return MARGIN - Math.max(whole[at], Math.min(centred, whole[at] + whole[extent] - span)) * zoom;
   };
   return { x: offset("x", "width"), y: offset("y", "height"), zoom };
 }

@@ -20,15 +20,17 @@ interface Props {
 /** Tries a package or a version, and shows its impact before it is added. */
 export function RequirementDialog({ project, text: initial, line }: Props): ReactElement {
   const [text, setText] = useState(initial);
+  const [keepsHashes, setKeepsHashes] = useState(false);
+  const isHashed = line?.hasHashes && text.trim() !== line.text;
   const { draft, error } = useMemo((): { draft?: Draft; error?: string } => {
     try {
       // A wheel's path has no name to check, and the engine will say what is wrong with it.
       if (!/\.whl\b/.test(text)) parseRequirement(text);
-      return { draft: withLine(project, text.trim(), line) };
+      return { draft: withLine(project, text.trim(), line, isHashed && !keepsHashes) };
     } catch (failure) {
       return { error: messageOf(failure) };
     }
-  }, [project, text, line]);
+  }, [project, text, line, isHashed, keepsHashes]);
   const twin = useStore((state) =>
     state.solved?.requirements.find(({ name, applies }) => applies && name === nameIn(text)),
   );
@@ -41,6 +43,12 @@ export function RequirementDialog({ project, text: initial, line }: Props): Reac
       idle="What it would add, move or break is shown here before anything changes."
     >
       <RequirementField value={text} error={error} rangeLabel="This line" onChange={setText} />
+      {isHashed && (
+        <label className="row">
+          <input type="checkbox" checked={keepsHashes} onChange={(event) => setKeepsHashes(event.target.checked)} />
+          Keep the line's --hash options, which fit only the files of its old version
+        </label>
+      )}
       {twin && !line && (
         <small>
           You already ask for {twin.text} ({describeOrigin(twin.origin)}). Both lines would have to hold.

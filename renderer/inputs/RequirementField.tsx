@@ -38,7 +38,7 @@ export function RequirementField({ value, error, rangeLabel, onChange }: Props):
         hint={
           pinned?.caveat
             ? `${name} ${pinned.version} ${pinned.caveat}.`
-            : "Type it, or drag across the ruler's last row."
+            : "Type it, or drag across the ruler's last row. A bare name means any version."
         }
         error={value.trim() ? error : undefined}
         completions={completions(value, names, releases)}

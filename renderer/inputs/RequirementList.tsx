@@ -1,5 +1,5 @@
 import "./inputs.css";
-import { FileText, Pencil, Trash2 } from "lucide-react";
+import { FileText, Pencil, Trash2, TriangleAlert } from "lucide-react";
 import { type ReactElement, useDeferredValue, useMemo } from "react";
 import { canEdit } from "../../shared/model/draft";
 import type { Graph } from "../../shared/model/graph";
@@ -115,7 +115,7 @@ function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
             </Cell>
             <Cell className="outcome" aria-label={conflicts.length ? "in conflict" : undefined}>
               {conflicts.length ? (
-                "✕"
+                <TriangleAlert size={14} aria-hidden />
               ) : (
                 <small className={move && "move"}>
                   {move && MOVE_SIGNS[move.change]} {!line.text.endsWith(`==${version}`) && version}

@@ -18,7 +18,7 @@ export function matchingNames(text: string, names: readonly string[]): string[] 
 
 /** Completes the name or, after a comparison, the version, newest first. */
 export function completions(text: string, names: readonly string[], releases: readonly ListedRelease[] = []): string[] {
-  const [, lead, typed = ""] = /^([^;@]*[=<>]\s*)([\w.!+]*)$/.exec(text) ?? [];
+  const [, lead, typed = ""] = /^((?:[^;@]*[^;@=<>!~])?(?:[=!~]=|[<>]=?)\s*)([\w.!+]*)$/.exec(text) ?? [];
   const versions = releases.filter(({ version, isUnusable }) => !isUnusable && version.startsWith(typed));
   const whole = lead ? versions.map(({ version }) => lead + version).reverse() : matchingNames(text, names);
   return whole.filter((each) => each !== text).slice(0, MAX_COMPLETIONS);

@@ -4,8 +4,15 @@ import type { Draft } from "../../shared/protocol/schemas";
 import type { OpenProject } from "../store/project";
 
 /** The draft with a requirement added, or put in the place of a line. */
-export function withLine({ draft, files }: OpenProject, text: string, replaced?: InputLine): Draft {
-  return replaced ? withLineEdits(draft, files, [editOf(replaced, text)]) : withRequirement(draft, files, text);
+export function withLine(
+  { draft, files }: OpenProject,
+  text: string,
+  replaced?: InputLine,
+  dropsHashes = false,
+): Draft {
+  return replaced
+    ? withLineEdits(draft, files, [{ ...editOf(replaced, text), dropsHashes }])
+    : withRequirement(draft, files, text);
 }
 
 export function withoutLine({ draft, files }: OpenProject, line: InputLine): Draft {

@@ -62,7 +62,9 @@ export function Outcome({ change }: { change: Change }): ReactElement {
     <>
       <p>
         <span className={conflicts.length ? "pill red" : "pill green"}>
-          {conflicts.length ? `✕ ${count(conflicts.length, "conflict")}` : "✓ It resolves"}
+          {conflicts.length
+            ? `✕ ${count(conflicts.length, "conflict")} ${caused.length ? "in all" : "left"}`
+            : "✓ It resolves"}
         </span>{" "}
         {summaryOf(change) || "Nothing changes"}
         {growth !== 0 && `; ${formatBytes(Math.abs(growth))} ${growth > 0 ? "more" : "less"} to download`}.

@@ -1,8 +1,10 @@
 import "./ruler.css";
 import {
   type CSSProperties,
+  createContext,
   type ReactElement,
   type ReactNode,
+  useContext,
   useLayoutEffect,
   useMemo,
   useRef,
@@ -24,6 +26,9 @@ interface Props {
   children?(scale: Scale): ReactNode;
 }
 
+/** The gaps and the chosen version, which every track shows. */
+const MarksContext = createContext<ReactNode>(null);
+
 function placed({ start, end }: Span): CSSProperties {
   return { left: `${start * 100}%`, width: `${(end - start) * 100}%` };
 }
@@ -40,6 +45,14 @@ export function Ruler({ releases, rows, chosen, limit = 6, children }: Props): R
   );
   const { stops, gaps } = scale;
   const mark = stops.find(({ version, isListed }) => isListed && version.text === chosen);
+  const marks = (
+    <>
+      {gaps.map((gap) => (
+        <div key={gap.start} className="ruler-gap" style={placed(gap)} />
+      ))}
+      {mark && <div className="ruler-mark" style={{ left: `${(mark.start + mark.end) * 50}%` }} />}
+    </>
+  );
   const unusable = new Set(releases.flatMap(({ version, isUnusable }) => (isUnusable ? version : [])));
   const isUsable = ({ isListed, version }: Stop): boolean => isListed && !unusable.has(version.text);
   return (
@@ -47,29 +60,27 @@ export function Ruler({ releases, rows, chosen, limit = 6, children }: Props): R
       <Few items={rows} limit={limit}>
         {(shown) => (
           <div className="ruler">
-            {gaps.map((gap) => (
-              <div key={gap.start} className="ruler-gap" style={placed(gap)} />
-            ))}
-            {mark && <div className="ruler-mark" style={{ left: `${(mark.start + mark.end) * 50}%` }} />}
-            {shown.map(({ party, label, caption, tone, specifiers }) => {
-              const allows = allowedBy(specifiers);
-              return (
-                <Track key={`${party} ${label} ${caption}`} label={label} caption={caption} tone={tone}>
-                  <Bars spans={spansOf(stops, (stop) => stop.isListed && allows(stop.version))} />
-                  <Bars spans={spansOf(stops, (stop) => !stop.isListed && allows(stop.version))} className="hollow" />
+            <MarksContext value={marks}>
+              {shown.map(({ party, label, caption, tone, specifiers }) => {
+                const allows = allowedBy(specifiers);
+                return (
+                  <Track key={`${party} ${label} ${caption}`} label={label} caption={caption} tone={tone}>
+                    <Bars spans={spansOf(stops, (stop) => stop.isListed && allows(stop.version))} />
+                    <Bars spans={spansOf(stops, (stop) => !stop.isListed && allows(stop.version))} className="hollow" />
+                  </Track>
+                );
+              })}
+              {(unusable.size > 0 || rows.length === 0) && (
+                <Track
+                  label="Usable on this target"
+                  caption={`${releases.length - unusable.size} of ${count(releases.length, "release")}`}
+                  tone="usable"
+                >
+                  <Bars spans={spansOf(stops, isUsable)} />
                 </Track>
-              );
-            })}
-            {(unusable.size > 0 || rows.length === 0) && (
-              <Track
-                label="Usable on this target"
-                caption={`${releases.length - unusable.size} of ${count(releases.length, "release")}`}
-                tone="usable"
-              >
-                <Bars spans={spansOf(stops, isUsable)} />
-              </Track>
-            )}
-            {children?.(scale)}
+              )}
+              {children?.(scale)}
+            </MarksContext>
             <Axis scale={scale} mark={mark} />
           </div>
         )}
@@ -98,7 +109,10 @@ export function Track(props: { label: string; caption: string; tone: string; chi
           {caption}
         </code>
       </div>
-      <div className="ruler-track">{children}</div>
+      <div className="ruler-track">
+        {children}
+        {useContext(MarksContext)}
+      </div>
     </div>
   );
 }

@@ -8,6 +8,7 @@ import { isDirty } from "../store/project";
 import type { Notice } from "../store/session";
 import { IconButton } from "../ui/IconButton";
 import { Dialogs } from "./Dialogs";
+import { useKeptFocus } from "./keep-focus";
 import { useShortcuts } from "./shortcuts";
 import { Workbench } from "./Workbench";
 
@@ -18,6 +19,7 @@ export function App(): ReactElement {
   const title = project ? `${isDirty(project) ? "• " : ""}${project.name} – Unknot` : "Unknot";
   const isDragging = useDropAndPaste();
   useShortcuts();
+  useKeptFocus();
   useEffect(() => {
     document.title = title;
   }, [title]);

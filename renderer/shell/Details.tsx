@@ -18,12 +18,8 @@ export function Details(): ReactElement {
   const subject = name ?? (edge && `${edge.from} ${edge.to}`) ?? conflict?.title;
 
   const pane = useRef<HTMLElement>(null);
-  const hadFocus = useRef(false);
-  hadFocus.current = pane.current?.contains(document.activeElement) ?? false;
   useLayoutEffect(() => {
     pane.current?.scrollTo(0, 0);
-    // The link or button that was pressed has gone with the old subject.
-    if (hadFocus.current && document.activeElement === document.body) pane.current?.focus();
   }, [subject]);
 
   function content(): ReactElement | undefined {

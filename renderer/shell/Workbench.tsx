@@ -51,7 +51,7 @@ export function Workbench({ project }: { project: OpenProject }): ReactElement {
           </aside>
         </Panel>
         <Separator className="splitter" aria-label="Width of the inputs" />
-        <Panel minSize={400}>
+        <Panel minSize={480}>
           <Views project={project} />
         </Panel>
         <Separator className="splitter" aria-label="Width of the details" />

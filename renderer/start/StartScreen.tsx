@@ -15,7 +15,7 @@ export function StartScreen({ welcome }: { welcome: Welcome }): ReactElement {
   const { open, startList, attempt, greet } = useStore.getState();
   const files = welcome.files.filter(({ path }) => !welcome.recent.some(({ place }) => place === path));
   return (
-    <main className="start">
+    <main className="start" tabIndex={-1}>
       <div className="start-page">
         <header className="row">
           <img src="icon.svg" alt="" width={48} height={48} />

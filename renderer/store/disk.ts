@@ -99,6 +99,10 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
         const isNews = stamp !== JUST_SAVED && opened.stamp !== stamp;
         if (isNews) get().notify({ text: describeNews(get().project ?? project, opened) });
         else if (trouble && get().notice?.text === trouble) get().notify(undefined);
+        if (stamp === JUST_SAVED && project.savesIndex && !opened.savesIndex)
+          get().notify({
+            text: "The index from the command line was saved too, so that the project never looks elsewhere.",
+          });
         trouble = undefined;
         adopt(opened, isNews);
       } catch (error) {

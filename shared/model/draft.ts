@@ -22,9 +22,13 @@ export function canEdit({ source, line }: Origin, files: readonly ListFile[]): b
   return line === undefined ? source === DRAFT_ORIGIN.source : files.some((file) => file.source === source);
 }
 
-export function withLineEdits(draft: Draft, files: readonly ListFile[], edits: readonly Edit[]): Draft {
-  const placed = edits.flatMap(({ from, to, origins }) =>
-    origins.flatMap(({ source, line }) => (line === undefined ? [] : { source, line, from, to })),
+export function withLineEdits(
+  draft: Draft,
+  files: readonly ListFile[],
+  edits: readonly (Edit & { dropsHashes?: boolean })[],
+): Draft {
+  const placed = edits.flatMap(({ origins, ...edit }) =>
+    origins.flatMap(({ source, line }) => (line === undefined ? [] : { ...edit, source, line })),
   );
   const bySource = groupBy(placed, ({ source }) => source);
   const texts = files.map(({ path, source }) => [

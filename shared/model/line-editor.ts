@@ -7,6 +7,7 @@ export interface LineEdit {
   from: string;
   /** Null removes the requirement's lines. */
   to: string | null;
+  dropsHashes?: boolean;
 }
 
 /** Each with its line end. */
@@ -44,7 +45,8 @@ export function editLines(text: string, source: string, edits: readonly LineEdit
       character.replace(/[^\w]/u, (special) => `\\u{${special.codePointAt(0)?.toString(16)}}`),
     );
     const to = withSecretsOf(requirement, edit.to, withoutCredentials);
-    return whole.replace(new RegExp(characters.join("[\\s\\\\\\u200b]*"), "u"), () => to);
+    const kept = edit.dropsHashes ? whole.replace(/(?:\s|\\\s)+--hash[= ]\s*\S+/g, "") : whole;
+    return kept.replace(new RegExp(characters.join("[\\s\\\\\\u200b]*"), "u"), () => to);
   });
   const [missed] = waiting.values();
   if (missed) throw gone(missed);

@@ -52,6 +52,8 @@ export interface Opened {
   recovered?: { draft: Draft; saved: Draft; lostSecrets?: boolean };
   /** Where `save` writes the rules. Absent for the sample and an environment, which cannot be saved or installed. */
   projectFile?: string;
+  /** Whether saving the project would write the command line's index into it. */
+  savesIndex?: boolean;
   suggestedVenv?: string;
   /** The interpreter or environment that the command line named. */
   python?: string;
@@ -66,6 +68,7 @@ export interface InputLine {
   applies: boolean;
   /** Whether it is in the draft, and not in a file of the user's. */
   editable: boolean;
+  hasHashes: boolean;
 }
 
 export interface Solved {

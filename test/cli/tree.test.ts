@@ -16,7 +16,7 @@ test("an environment's tree is pipdeptree's, as text and in both JSON shapes", a
       unknot(cwd, "tree", "--python", python, ...ours),
       run(executableIn(need(context, "peers")), ["-X", "utf8", "-m", "pipdeptree", "--python", python, ...theirs]),
     ]);
-    return results.map(({ stdout }) => (ours.includes("--format") ? JSON.parse(stdout) : stdout));
+    return results.map(({ stdout }) => (ours.join().includes("json") ? JSON.parse(stdout) : stdout));
   };
   for (const [ours, theirs] of [
     [[]],
@@ -27,7 +27,7 @@ test("an environment's tree is pipdeptree's, as text and in both JSON shapes", a
     ],
     [["--reverse", "--packages", "lib-one,gone"]],
     [["--format", "json"], ["--json"]],
-    [["--format", "json-tree"], ["--json-tree"]],
+    [["--json-tree"]],
   ]) {
     const [found, expected] = await both(ours, theirs);
     expect(expected.length).toBeGreaterThan(1);

@@ -161,6 +161,7 @@ test("the conflicts can be cleared by keyboard alone", async (context) => {
   await tabTo("Apply");
   await keyboard.press("Enter");
   await button(page, "✕ 1 conflict").waitFor();
+  await expect.poll(() => page.evaluate("document.activeElement.ariaLabel")).toBe("Details");
 
   await keyboard.press("ControlOrMeta+k");
   await keyboard.type("new rule\n");

@@ -55,6 +55,10 @@ test("a line is edited once, only if it says just what it said, and keeps its cr
     expect(() => editLines("flask-cors\n", "f", [{ line: 1, from: "flask", to }])).toThrow(
       "f, line 1 no longer says flask",
     );
+  const unhashed = { line: 1, from: "a==1", to: "a==2", dropsHashes: true };
+  expect(editLines("a==1 \\\r\n  --hash=sha256:0 \\\r\n  --hash sha256:1  # x\r\nb", "f", [unhashed])).toBe(
+    "a==2  # x\r\nb",
+  );
   const from = "a @ https://host/a.whl";
   expect(editLines("a @ https://me:pw@host/a.whl # x", "f", [{ line: 1, from, to: from.replace("a", "a[x]") }])).toBe(
     "a[x] @ https://me:pw@host/a.whl # x",

@@ -18,7 +18,7 @@ export function projectText(file: string, project: ProjectData, current?: string
   }
   let text: string;
   try {
-    text = current === undefined ? stringify(data) : patchProject(current, data);
+    text = current === undefined ? stringify(data) : withoutNewGaps(patchProject(current, data), current);
     if (!isDeepStrictEqual(plain(parseProject(text, file).data), data)) throw new Error("the result reads differently");
   } catch {
     throw new UnknotError(
@@ -34,4 +34,10 @@ function patchProject(current: string, data: ProjectData): string {
   if (!rule || parseProject(current, "").data.rule) return patch(current, data);
   const appended = `${patch(current, rest).trimEnd()}\n\n${stringify({ rule })}`;
   return current.includes("\r\n") ? appended.replace(/\r?\n/g, "\r\n") : appended;
+}
+
+/** Removing a table leaves its blank lines behind. */
+function withoutNewGaps(text: string, before: string): string {
+  const gap = /(\r?\n)(?:\r?\n){2,}/g;
+  return before.match(gap) || before.includes('"""') || before.includes("'''") ? text : text.replace(gap, "$1$1");
 }
