@@ -1,4 +1,5 @@
 import "./ui/theme.css";
+import "./ui/layout.css";
 import "./ui/controls.css";
 import "./ui/overlays.css";
 import { createRoot } from "react-dom/client";

@@ -24,13 +24,18 @@ export interface Framing {
 
 /** Beyond this a whole graph is a hairball, so it opens folded or around the conflict. */
 const OPENS_WHOLE_UP_TO = 40;
+/** With more layers than this, a conflict may not fit into the window along with the rest. */
+const FITS_LAYERS = 3;
 export const PATHS_SHOWN = 10;
 const BYSTANDERS_SHOWN = 2;
 /** How many of the heaviest requirements open, and how many dependencies of each package on each level below. */
 const BACKBONE = { roots: 4, branches: [2, 1] };
 
 export function defaultScope(graph: Graph, change?: Change): Scope {
-  if (graph.packages.size <= OPENS_WHOLE_UP_TO) return { kind: "all" };
+  const isAboutConflict = graph.resolution.conflicts.length > 0 || change?.viewed !== undefined;
+  const isShallow = (): boolean =>
+    [...graph.packages.keys()].every((name) => shortestPath(graph, name).length <= FITS_LAYERS);
+  if (graph.packages.size <= OPENS_WHOLE_UP_TO && (!isAboutConflict || isShallow())) return { kind: "all" };
   if (graph.resolution.conflicts.length) return { kind: "conflict" };
   // The place where the last conflict was stays on show.
   return { kind: change?.viewed ? "changes" : "requested" };

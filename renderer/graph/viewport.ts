@@ -20,10 +20,14 @@ export function frame(placed: Placed, canvas: Size, anchor?: string): Viewport {
   const fit = ({ width, height }: Size): number => Math.min(1, room.width / width, room.height / height);
   const linked = new Set(edges.flatMap(({ from, to }) => [from, to]));
   const marked = new Set(edges.flatMap(({ from, to, tone }) => (tone === "plain" ? [] : [from, to])));
-  const whole = boxOf(
-    placed,
-    nodes.map(({ name }) => name),
-  );
+  const labels = edges.flatMap(({ id }) => placed.layout.routes.get(id)?.label ?? []);
+  const whole = enclosing([
+    boxOf(
+      placed,
+      nodes.map(({ name }) => name),
+    ),
+    ...labels,
+  ]);
   const zoom =
     fit(whole) >= SMALLEST_WHOLE_ZOOM
       ? fit(whole)

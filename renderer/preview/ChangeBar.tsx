@@ -10,7 +10,7 @@ import { EffectBox, Outcome } from "./Effect";
 /** Says what the marks in the views mean: what a preview would do, or what the last edit did. */
 export function ChangeBar(): ReactElement | null {
   const preview = useStore((state) => state.preview);
-  const change = useStore((state) => state.change);
+  const change = useStore((state) => (state.status.kind === "failed" ? undefined : state.change));
   const { edit, endPreview, dismissChange, setScope, arrange, showDialog } = useStore.getState();
   const hasForm = useStore((state) => state.dialog !== undefined);
   const [isListed, setListed] = useState(false);

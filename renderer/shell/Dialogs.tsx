@@ -18,9 +18,9 @@ export function Dialogs({ project }: { project?: OpenProject }): ReactElement | 
   // A form edits the project as it was when the form opened, since its line numbers and places are of that time.
   const base = useMemo(() => project, [dialog]);
   if (dialog?.kind === "palette") return <Palette />;
-  if (!project || !base) return null;
+  if (!project) return null;
   if (install) return <InstallDialog project={project} install={install} />;
-  return <Fragment key={JSON.stringify(dialog)}>{formFor(dialog, project, base)}</Fragment>;
+  return <Fragment key={JSON.stringify(dialog)}>{formFor(dialog, project, base ?? project)}</Fragment>;
 }
 
 function formFor(dialog: OpenDialog | undefined, project: OpenProject, base: OpenProject): ReactElement | null {

@@ -119,6 +119,10 @@ test("without the index the cache will do, and the arrangement of the window is 
   const words = ["in.txt", "-i", server.url, ...TARGET];
   const page = await open(context, folder, ...words);
   await page.getByText("✓ Resolved").waitFor();
+  await button(page, "Review install…").click();
+  await button(page, "Show the plan").waitFor();
+  expect(await violations(page)).toEqual([]);
+  await button(page, "Cancel").click();
   await button(page, "Tree").click();
   const widthIn = async (each) => (await each.getByRole("complementary", { name: "Inputs" }).boundingBox()).width;
   const before = await widthIn(page);
