@@ -111,20 +111,24 @@ export class Solves {
   }
 
   async facts({ name, ...question }: Question & { name: string }, { signal }: CallOptions): Promise<PackageFacts> {
-    const { inspection } = await this.lastOr(question);
-    if (!inspection || question.lookUp) return this.ask(question, signal, (subject) => packageFacts(subject, name));
+    const setting = await this.lastOr(question);
+    const { inspection } = setting;
+    if (!inspection || question.lookUp)
+      return this.ask(question, setting, signal, (subject) => packageFacts(subject, name));
     const { metadata } = inspection.installed.get(name) ?? {};
     const extras = inspection.resolution.packages.find((each) => each.name === name)?.extras ?? [];
     const releases = metadata ? [{ version: metadata.version.text }] : [];
     return { name, releases, ...declaredFacts(metadata, extras, inspection.target) };
   }
 
-  outdated(question: Question, { signal }: CallOptions): Promise<Outdated[]> {
-    return this.ask(question, signal, outdated);
+  async outdated(question: Question, { signal }: CallOptions): Promise<Outdated[]> {
+    return this.ask(question, await this.lastOr(question), signal, outdated);
   }
 
-  ruleEffects(question: Question, { signal, onPartial }: CallOptions<RuleEffect[]>): Promise<RuleEffect[]> {
-    return this.ask(question, signal, (subject, scoped) => ruleEffects(subject, scoped, onPartial));
+  async ruleEffects(question: Question, { signal, onPartial }: CallOptions<RuleEffect[]>): Promise<RuleEffect[]> {
+    return this.ask(question, await this.lastOr(question), signal, (subject, scoped) =>
+      ruleEffects(subject, scoped, onPartial),
+    );
   }
 
   async inputsOf({ source, draft }: Document): Promise<Inputs> {
@@ -134,12 +138,12 @@ export class Solves {
     return gatherInputs([{ data, folder: path.resolve(), originOf: () => DRAFT_ORIGIN }]);
   }
 
-  private async ask<T>(
+  private ask<T>(
     question: Question,
+    { inputs, target, baseline, inspection }: Setting,
     signal: AbortSignal | undefined,
     answer: (subject: Subject, options: SolveOptions) => Promise<T>,
   ): Promise<T> {
-    const { inputs, target, baseline, inspection } = await this.lastOr(question);
     return this.withSource(question, inputs, signal, async (source, scoped) => {
       const problem = { inputs, target, source };
       if (inspection)

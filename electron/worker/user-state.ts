@@ -74,15 +74,15 @@ export class UserState {
 
   /** With nothing unsaved, removes the record. It never holds a credential. */
   keep(identity: Identity, draft: Draft, saved: Draft): Promise<void> {
-    const file = this.unsavedFile(identity);
+    if (isSame(draft, saved)) return this.drop(identity);
     const wordsOf = (each: Draft): string[] => JSON.stringify(each).split(/\\[nr]|[\s"]/);
     const known = new Set(wordsOf(saved));
     const lostSecrets = wordsOf(draft).some((word) => !known.has(word) && withoutSecrets(word) !== word);
-    return this.inTurn(() =>
-      isSame(draft, saved)
-        ? rm(file, { force: true })
-        : this.write(file, { format: FORMAT, draft, saved, lostSecrets }),
-    );
+    return this.inTurn(() => this.write(this.unsavedFile(identity), { format: FORMAT, draft, saved, lostSecrets }));
+  }
+
+  drop(identity: Identity): Promise<void> {
+    return this.inTurn(() => rm(this.unsavedFile(identity), { force: true }));
   }
 
   /** Lines that lost their credentials get them back from the files as they are now. */

@@ -101,8 +101,7 @@ export class Workspace implements Api {
 
   async save({ source, draft, saved, as: location }: Params["save"]): Promise<Source> {
     const document = await this.documentAt(source);
-    const dropRecord = (): Promise<void> =>
-      this.keeping.then(() => this.state.keep(document.record, draft, draft)).catch(() => {});
+    const dropRecord = (): Promise<void> => this.keeping.then(() => this.state.drop(document.record)).catch(() => {});
     if (source.kind !== "new") {
       const { wroteProject } = await document.save(draft, saved);
       await dropRecord();

@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model/graph";
-import type { Conflict } from "../../shared/model/resolution";
+import { type Conflict, firstDeclarer } from "../../shared/model/resolution";
 import { useStore } from "../store";
 import { currentConflict, selectedName } from "../store/view";
 import { Elided } from "../ui/Elided";
@@ -11,14 +11,11 @@ export function ConflictList({ graph, heading }: { graph: Graph; heading: string
   const { conflicts } = graph.resolution;
   const current = useStore((state) => (selectedName(state) ? undefined : currentConflict(state)));
   if (conflicts.length === 0) return null;
-  const noteOn = ({ package: name, causes }: Conflict): string => {
-    if (graph.isEnvironment) return graph.packages.get(name)?.version ?? "missing";
-    const declarers = causes.flatMap((cause) =>
-      cause.kind === "dependency" && cause.package === name ? cause.from : [],
-    );
-    // The first is the one that tells apart several conflicts over one package.
-    return declarers[0] ?? "";
-  };
+  // The first declarer is what tells apart several conflicts over one package.
+  const noteOn = (conflict: Conflict): string =>
+    graph.isEnvironment
+      ? (graph.packages.get(conflict.package)?.version ?? "missing")
+      : (firstDeclarer(conflict) ?? "");
   return (
     <Section heading={`${heading} (${conflicts.length})`} className="list short">
       <Rows

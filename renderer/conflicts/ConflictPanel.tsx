@@ -2,7 +2,7 @@ import "./conflicts.css";
 import { ChevronLeft, ChevronRight } from "lucide-react";
 import { Fragment, type ReactElement, useMemo } from "react";
 import type { Graph } from "../../shared/model/graph";
-import type { Conflict, Fix } from "../../shared/model/resolution";
+import { type Conflict, type Fix, firstDeclarer } from "../../shared/model/resolution";
 import { fixSteps, UNFINISHED_SEARCH } from "../../shared/reports/conflicts";
 import { useFacts } from "../backend/use-answer";
 import { LookUp } from "../environment/LookUp";
@@ -70,9 +70,7 @@ function Remedies({ graph, conflict, index }: { graph: Graph; conflict: Conflict
   const { conflicts = [], fixes = [], fixSearch } = useStore((state) => state.solved?.resolution) ?? {};
   const isSearching = useStore((state) => state.status.kind === "fixing");
   const own = conflicts[index]?.fixes ?? [];
-  const [declarer] = conflict.causes.flatMap((cause) =>
-    cause.kind === "dependency" && cause.package === conflict.package ? cause.from : [],
-  );
+  const declarer = firstDeclarer(conflict);
   const rule = { kind: declarer ? "relax" : "override", requirement: conflict.package, from: declarer } as const;
   const cards = (list: readonly Fix[], isForAll: boolean): ReactElement[] =>
     list.map((fix, i) => (

@@ -49,7 +49,7 @@ export function fixRisks(fix: Fix, graph: Graph): string | undefined {
   const name = subjectOf(rule);
   const version = versionAfter(fix, graph, name);
   const isSameRelease = !fix.moves.some((move) => move.name === rule.from);
-  const declared = graph.dependenciesOf(rule.from).find(({ to, specifier }) => to === name && specifier)?.specifier;
+  const declared = graph.between(rule.from, name).find(({ specifier }) => specifier)?.specifier;
   if (!version || !declared || !isSameRelease) return `${rule.from} gets a ${name} that it rules out. Its ${untested}`;
   const isTooOld = tryParse(() =>
     parseSpecifier(declared, "lenient").some((each) => {

@@ -9,14 +9,13 @@ import { Section } from "../ui/Section";
 
 /** The left pane for an installed environment: what is wrong with it, and what it is made of. */
 export function EnvironmentPane({ graph }: { graph: Graph }): ReactElement {
-  const { reveal, select, setScope, arrange } = useStore.getState();
+  const { reveal, select, setScope } = useStore.getState();
   const selected = useStore(selectedName);
   const cycles = useMemo(() => graph.cycles(), [graph]);
   const topLevel = useMemo(() => graph.resolution.packages.filter(({ requested }) => requested), [graph]);
   function showCycle([name = "", ...rest]: string[]): void {
     select({ kind: "package", name });
     setScope({ kind: "cycle", name, through: rest });
-    arrange({ view: "graph" });
   }
   return (
     <>

@@ -1,6 +1,7 @@
 import { useReactFlow, useViewportStore } from "@xyflow/react";
 import { useContext, useLayoutEffect, useRef } from "react";
 import { EmphasisContext } from "./emphasis";
+import { isChange } from "./picture";
 import type { Placed } from "./use-layout";
 import { boxOf, frame, isInView, panTo } from "./viewport";
 
@@ -27,9 +28,7 @@ export function Camera({ placed, anchor }: { placed: Placed; anchor?: string }):
       name,
       ...picture.edges.filter((edge) => edge[near] === name).map((edge) => edge[far]),
     ];
-    const changed = picture.nodes
-      .filter(({ tone }) => tone === "changed" || tone === "removed")
-      .map(({ name }) => name);
+    const changed = picture.nodes.filter(isChange).map(({ name }) => name);
     const hidesChange =
       before?.placed !== placed &&
       placed.isPreview &&

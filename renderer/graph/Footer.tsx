@@ -3,12 +3,12 @@ import { Maximize, ZoomIn, ZoomOut } from "lucide-react";
 import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model/graph";
 import { IconButton } from "../ui/IconButton";
-import type { Picture } from "./picture";
+import { isChange, type Picture } from "./picture";
 
 /** The legend and the zoom, kept off the canvas so that they cover no package. */
 export function Footer({ graph, picture: { nodes, edges } }: { graph: Graph; picture: Picture }): ReactElement {
   const { zoomIn, zoomOut, fitView } = useReactFlow();
-  const hasChanges = [...nodes, ...edges].some(({ tone }) => tone === "changed" || tone === "removed");
+  const hasChanges = [...nodes, ...edges].some(isChange);
   const shown = nodes.filter(({ name }) => graph.packages.has(name)).length;
   return (
     <div className="graph-footer row tight">

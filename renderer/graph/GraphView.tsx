@@ -42,7 +42,7 @@ export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }
     [selected, lit],
   );
   const hidesPaths = selected && paths && !isPreview && !isFocus && !drawsAll(picture, paths);
-  const anchor = "name" in scope && scope.kind !== "paths" ? scope.name : conflict?.package;
+  const anchor = isFocus ? scope.name : conflict?.package;
   // The picture that is about to go is left as it is.
   const shown = useRef({ emphasis, anchor });
   if (placed?.picture === picture) shown.current = { emphasis, anchor };

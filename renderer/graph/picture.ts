@@ -8,6 +8,10 @@ import { edgeId, type Framing, type Link, linksIn, namesIn, withFolds } from "./
 
 export type Tone = "plain" | "conflict" | "overruled" | "changed" | "removed";
 
+export function isChange({ tone }: { tone: Tone }): boolean {
+  return tone === "changed" || tone === "removed";
+}
+
 export interface PictureNode {
   name: string;
   /** The version, or why there is none. */
@@ -105,10 +109,6 @@ function nodeLook(
     : { caption: "not chosen", tone: "plain" };
 }
 
-function declarationsIn(graph: Graph, { from, to }: Link): Dependency[] {
-  return graph.dependenciesOf(from).filter((each) => each.to === to);
-}
-
 function labelOf(declared: readonly Dependency[]): string {
   return readableSpecifier(unique(declared.flatMap(({ specifier }) => specifier || [])).join(","));
 }
@@ -118,7 +118,7 @@ function edgeLook(
   cause: DependencyCause | undefined,
   { graph, change }: Framing,
 ): Pick<PictureEdge, "tone" | "label"> {
-  const declared = declarationsIn(graph, link);
+  const declared = graph.between(link.from, link.to);
   const label = labelOf(declared);
   if (cause)
     return { tone: "conflict", label: label || readableSpecifier(cause.declarations.at(-1)?.specifier ?? "") || "any" };
@@ -126,6 +126,6 @@ function edgeLook(
   if (declared.some(isDropped)) return { tone: "overruled", label: "dropped" };
   if (declared.some(({ state }) => state === "overruled")) return { tone: "overruled", label };
   if (declared.length === 0) return { tone: "removed", label };
-  const earlier = change && declarationsIn(change.before, link);
+  const earlier = change?.before.between(link.from, link.to);
   return { tone: earlier && (earlier.length === 0 || labelOf(earlier) !== label) ? "changed" : "plain", label };
 }

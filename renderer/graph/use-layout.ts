@@ -63,7 +63,7 @@ export function useLayout(request: Request, canvas: RefObject<HTMLElement | null
     const controller = new AbortController();
     const size = { width: canvas.current?.clientWidth ?? 0, height: canvas.current?.clientHeight ?? 0 };
     const pinned = isRefolded ? [...request.folds.keys()].at(-1) : undefined;
-    layOut(shape, size, controller.signal, pinned && last?.layout.direction ? last.layout.direction : undefined).then(
+    layOut(shape, size, controller.signal, pinned ? last?.layout.direction : undefined).then(
       (layout) => {
         if (controller.signal.aborted) return;
         const [was, is] = [last?.layout, layout].map((each) => (pinned ? each?.positions.get(pinned) : undefined));

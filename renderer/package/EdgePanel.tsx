@@ -13,7 +13,7 @@ import { Releases } from "./Releases";
 export function EdgePanel({ graph, from, to }: { graph: Graph; from: string; to: string }): ReactElement {
   const { select, showDialog } = useStore.getState();
   const facts = useFacts(to);
-  const declared = graph.dependenciesOf(from).filter((each) => each.to === to);
+  const declared = graph.between(from, to);
   const requirement = to + readableSpecifier(declared[0]?.specifier ?? "");
   const offers: [string, Rule][] = [
     ["Relax…", { kind: "relax", requirement, from }],

@@ -5,7 +5,7 @@ import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
 import { keyOf, PackageLink } from "./PackageLink";
-import { sizeOf } from "./provenance";
+import { totalSize } from "./provenance";
 
 const HEAVIEST_SHOWN = 6;
 
@@ -14,7 +14,7 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
   const { packages, dependencies, warnings } = graph.resolution;
   const requested = packages.filter((each) => each.requested);
   const overruled = dependencies.filter(({ state }) => state === "overruled");
-  const bytes = packages.reduce((sum, each) => sum + (sizeOf(each) ?? 0), 0);
+  const bytes = totalSize(packages);
   const heaviest = requested
     .map(({ name }) => ({ name, brings: graph.brings(name).size }))
     .filter(({ brings }) => brings > 0)

@@ -7,7 +7,7 @@ import { useStore } from "../store";
 import { isCurrent } from "../store/view";
 
 export function PackageActions({ graph, name }: { graph: Graph; name: string }): ReactElement {
-  const { edit, showDialog, setScope, arrange } = useStore.getState();
+  const { edit, showDialog, setScope } = useStore.getState();
   const project = useStore((state) => state.project);
   const isReady = useStore(isCurrent);
   const line = useStore((state) =>
@@ -22,10 +22,7 @@ export function PackageActions({ graph, name }: { graph: Graph; name: string }):
   const isPinned = graph
     .dependentsOf(name)
     .some(({ from, specifier }) => from === null && specifier === `==${version}`);
-  function focus(kind: "dependencies" | "dependents"): void {
-    setScope({ kind, name, depth: 1 });
-    arrange({ view: "graph" });
-  }
+  const focus = (kind: "dependencies" | "dependents"): void => setScope({ kind, name, depth: 1 });
   return (
     <>
       {project && !graph.isEnvironment && (

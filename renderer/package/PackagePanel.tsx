@@ -11,7 +11,7 @@ import { Section } from "../ui/Section";
 import { Declarations } from "./Declarations";
 import { PackageActions } from "./PackageActions";
 import { PackageLinks } from "./PackageLink";
-import { sizeOf, sourceOf } from "./provenance";
+import { sizeOf, sourceOf, totalSize } from "./provenance";
 import { Releases } from "./Releases";
 import { Why } from "./Why";
 
@@ -68,9 +68,7 @@ export function PackagePanel({
 
 function Leaving({ graph, name }: { graph: Graph; name: string }): ReactElement {
   const leaving = useMemo(() => graph.leavesWith(name), [graph, name]);
-  const bytes = [name, ...leaving]
-    .flatMap((each) => graph.packages.get(each) ?? [])
-    .reduce((sum, each) => sum + (sizeOf(each) ?? 0), 0);
+  const bytes = totalSize([name, ...leaving].flatMap((each) => graph.packages.get(each) ?? []));
   const { length } = graph.neededBy(name);
   return (
     <Section heading="If it were removed">

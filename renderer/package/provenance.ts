@@ -9,3 +9,12 @@ export function sourceOf({ file, installation }: ResolvedPackage): string | unde
 export function sizeOf({ file, installation }: ResolvedPackage): number | undefined {
   return file?.size ?? installation?.size;
 }
+
+export function totalSize(packages: readonly ResolvedPackage[]): number {
+  return packages.reduce((sum, each) => sum + (sizeOf(each) ?? 0), 0);
+}
+
+/** What would be downloaded, which for an installed package is nothing. */
+export function wheelBytes(packages: readonly ResolvedPackage[]): number {
+  return totalSize(packages.filter(({ file }) => file));
+}

@@ -11,7 +11,7 @@ import { EffectBox, Outcome } from "./Effect";
 export function ChangeBar(): ReactElement | null {
   const preview = useStore((state) => state.preview);
   const change = useStore((state) => (state.status.kind === "failed" ? undefined : state.change));
-  const { edit, endPreview, dismissChange, setScope, arrange, showDialog } = useStore.getState();
+  const { edit, endPreview, dismissChange, setScope, showDialog } = useStore.getState();
   const hasForm = useStore((state) => state.dialog !== undefined);
   const [isListed, setListed] = useState(false);
   const shown = preview ? preview.change : change;
@@ -20,10 +20,6 @@ export function ChangeBar(): ReactElement | null {
   function apply(draft: Draft): void {
     showDialog(undefined);
     edit(draft);
-  }
-  function draw(): void {
-    setScope({ kind: "changes" });
-    arrange({ view: "graph" });
   }
   return (
     <section className="change-bar" aria-label={preview ? "Preview" : "Last change"}>
@@ -46,7 +42,7 @@ export function ChangeBar(): ReactElement | null {
           </>
         ) : (
           <>
-            <button type="button" onClick={draw}>
+            <button type="button" onClick={() => setScope({ kind: "changes" })}>
               Show
             </button>
             <IconButton icon={X} label="Clear the marks" onClick={dismissChange} />

@@ -6,6 +6,7 @@ import { parseVersion } from "../../shared/packaging/version";
 import type { Draft } from "../../shared/protocol/schemas";
 import { count, formatBytes, listOf } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
+import { wheelBytes } from "../package/provenance";
 import { useStore } from "../store";
 import { type Change, changeBetween, moveCaption, summaryOf } from "./change";
 
@@ -55,9 +56,7 @@ export function Outcome({ change }: { change: Change }): ReactElement {
   const { before, after, moves, caused } = change;
   const { conflicts, warnings } = after.resolution;
   const sorted = [...moves.values()].sort((a, b) => ORDER.indexOf(a.change) - ORDER.indexOf(b.change));
-  const sizeOf = ({ resolution }: Graph): number =>
-    resolution.packages.reduce((sum, { file }) => sum + (file?.size ?? 0), 0);
-  const growth = sizeOf(after) - sizeOf(before);
+  const growth = wheelBytes(after.resolution.packages) - wheelBytes(before.resolution.packages);
   return (
     <>
       <p>

@@ -1,6 +1,7 @@
 import { useMemo } from "react";
 import type { Graph } from "../../shared/model/graph";
 import { useStore } from "../store";
+import { allRules } from "../store/view";
 import { packageRows, type Row } from "./claims";
 
 /** Everyone who limits a package in the result that is on show. */
@@ -9,6 +10,6 @@ export function usePackageRows(graph: Graph | undefined, name: string | undefine
   const own = useStore((state) => state.question?.draft.rules);
   return useMemo(() => {
     if (!graph || !solved || !name) return [];
-    return packageRows(graph, name, solved.constraints, [...(own ?? []), ...solved.otherRules.map(({ rule }) => rule)]);
+    return packageRows(graph, name, solved.constraints, allRules(own ?? [], solved));
   }, [graph, name, solved, own]);
 }

@@ -3,6 +3,7 @@ import type { Rule } from "../../shared/model/rule";
 import { writeRuleList } from "../../shared/model/rule-lists";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
+import { allRules } from "../store/view";
 import { Dialog } from "../ui/Dialog";
 import { Few } from "../ui/Few";
 import { download } from "../ui/files";
@@ -14,8 +15,8 @@ import { LIST_KINDS } from "./ImportDialog";
 const FILE_NAMES = { constrain: "constraints.txt", override: "overrides.txt" };
 
 export function ExportDialog({ rules: own }: { rules: Rule[] }): ReactElement {
-  const others = useStore((state) => state.solved?.otherRules) ?? [];
-  const rules = [...own, ...others.map(({ rule }) => rule)];
+  const solved = useStore((state) => state.solved);
+  const rules = allRules(own, solved);
   const [kind, setKind] = useState<keyof typeof FILE_NAMES>(
     writeRuleList(rules, "override").text ? "override" : "constrain",
   );

@@ -2,6 +2,7 @@ import { ChevronDown, ChevronUp, CloudOff } from "lucide-react";
 import type { ReactElement } from "react";
 import { describeTraffic } from "../../shared/model/progress";
 import { count } from "../../shared/text";
+import { wheelBytes } from "../package/provenance";
 import { Reading } from "../steps/Reading";
 import { useStore } from "../store";
 import { isDirty, type OpenProject } from "../store/project";
@@ -13,7 +14,6 @@ export function StatusBar({ project }: { project: OpenProject }): ReactElement {
   const offline = useStore((state) => state.offline);
   const showsSteps = useStore((state) => state.showsSteps);
   const { packages = [], target, environment } = solved?.resolution ?? {};
-  const wheelBytes = packages.reduce((sum, { file }) => sum + (file?.size ?? 0), 0);
   const Chevron = showsSteps ? ChevronDown : ChevronUp;
   return (
     <footer className="status-bar row">
@@ -30,7 +30,7 @@ export function StatusBar({ project }: { project: OpenProject }): ReactElement {
         </button>
       )}
       {solved && kind === "idle" && (
-        <span className="clip">{environment ?? describeTraffic(solved.traffic, wheelBytes)}</span>
+        <span className="clip">{environment ?? describeTraffic(solved.traffic, wheelBytes(packages))}</span>
       )}
       <span className="gap" />
       {offline && (

@@ -5,6 +5,7 @@ import { count } from "../../shared/text";
 import { MakeProject } from "../environment/MakeProject";
 import { useStore } from "../store";
 import { isDirty, type OpenProject } from "../store/project";
+import { allRules, isResolved } from "../store/view";
 import { IconButton } from "../ui/IconButton";
 import { Popover } from "../ui/Popover";
 import { actionsOf, runCommand } from "./commands";
@@ -14,16 +15,14 @@ import { TargetPicker } from "./TargetPicker";
 export function TopBar({ project }: { project: OpenProject }): ReactElement {
   const { close, undo, redo, save, showConflict, chooseEnvironment } = useStore.getState();
   const graph = useStore((state) => state.graph);
-  const otherRules = useStore((state) => state.solved?.otherRules) ?? [];
-  const isResolved = useStore((state) => state.status.kind === "idle") && graph?.resolution.status === "resolved";
+  const solved = useStore((state) => state.solved);
+  const resolves = useStore(isResolved);
   const isEnvironment = project.kind === "environment";
   const conflicts = graph?.resolution.conflicts.length ?? 0;
-  const rules = [...project.draft.rules, ...otherRules.map(({ rule }) => rule)].filter(
-    (rule) => rule.enabled !== false,
-  );
+  const rules = allRules(project.draft.rules, solved).filter((rule) => rule.enabled !== false);
   const cannotInstall = !project.projectFile
     ? "The sample holds only metadata. Open a file of your own to install."
-    : isResolved
+    : resolves
       ? undefined
       : "Only a project that resolves can be installed.";
   return (
@@ -38,7 +37,7 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
           ✕ {count(conflicts, isEnvironment ? "problem" : "conflict")}
         </button>
       )}
-      {isResolved && <span className="pill green">{isEnvironment ? "✓ Nothing broken" : "✓ Resolved"}</span>}
+      {resolves && <span className="pill green">{isEnvironment ? "✓ Nothing broken" : "✓ Resolved"}</span>}
       {rules.length > 0 && <span className="pill amber">{count(rules.length, "rule")}</span>}
       <span className="gap" />
       <button type="button" className="find row" title={MENUS.View.palette.label} onClick={() => runCommand("palette")}>

@@ -8,6 +8,7 @@ import { useStore } from "../store";
 import { isDirty } from "../store/project";
 import type { OpenDialog } from "../store/session";
 import type { State } from "../store/state";
+import { isResolved } from "../store/view";
 import { download } from "../ui/files";
 
 type Action = () => unknown;
@@ -24,7 +25,7 @@ function focusNextPane(): void {
 
 /** The commands that can be run now. */
 export function actionsOf(state: State): Partial<Record<MenuCommand, Action | false>> {
-  const { project, graph, drawn, welcome, status, offline } = state;
+  const { project, graph, drawn, welcome, offline } = state;
   const always = {
     new: () => state.startList(),
     open: welcome?.canBrowse ? () => state.browseAndOpen() : project && state.close,
@@ -34,7 +35,7 @@ export function actionsOf(state: State): Partial<Record<MenuCommand, Action | fa
 
   const canEdit = project.kind !== "environment";
   const dialog = (which: OpenDialog): Action | false => canEdit && (() => state.showDialog(which));
-  const isResolved = status.kind === "idle" && graph?.resolution.status === "resolved";
+  const resolution = isResolved(state) ? graph?.resolution : undefined;
   const hasConflicts = Boolean(graph?.resolution.conflicts.length);
   const saved =
     (name: string, make: () => string | Promise<Blob>): Action =>
@@ -61,15 +62,15 @@ export function actionsOf(state: State): Partial<Record<MenuCommand, Action | fa
     "add-rule": dialog({ kind: "rule", rule: { kind: "relax" } }),
     "import-rules": dialog({ kind: "import-rules" }),
     offline: !welcome?.offline && (() => state.setOffline(!offline)),
-    install: isResolved && project.projectFile !== undefined && state.chooseEnvironment,
+    install: resolution && project.projectFile !== undefined && state.chooseEnvironment,
     "export-svg": picture("svg", (each) => toSvg(each.picture, each.layout).svg),
     "export-png": picture("png", (each) => toPng(toSvg(each.picture, each.layout))),
     "export-dot": picture("dot", (each) => toDot(each.picture)),
     "export-mermaid": picture("mmd", (each) => toMermaid(each.picture)),
     "export-requirements":
-      isResolved && canEdit && saved("requirements.lock.txt", () => toRequirementsText(graph.resolution)),
+      resolution && canEdit && saved("requirements.lock.txt", () => toRequirementsText(resolution)),
     "export-pylock":
-      isResolved && project.projectFile !== undefined && saved("pylock.toml", () => toPylock(graph.resolution)),
+      resolution && project.projectFile !== undefined && saved("pylock.toml", () => toPylock(resolution)),
     "export-rules": dialog({ kind: "export-rules" }),
   };
 }

@@ -1,4 +1,5 @@
 import { messageOf } from "../../shared/errors";
+import { isSame } from "../../shared/model/draft";
 import type { Rule } from "../../shared/model/rule";
 import type { InputLine, Welcome } from "../../shared/protocol/api";
 import type { Arrangement } from "../../shared/protocol/schemas";
@@ -50,6 +51,7 @@ export const createSessionSlice: Slice<SessionSlice> = (set, get) => ({
 
   arrange(change) {
     const arrangement = { ...get().arrangement, ...change };
+    if (isSame(arrangement, get().arrangement)) return;
     set({ arrangement });
     call("arrange", arrangement).catch(() => {});
   },

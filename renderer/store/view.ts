@@ -1,4 +1,6 @@
 import type { Conflict } from "../../shared/model/resolution";
+import type { Rule } from "../../shared/model/rule";
+import type { Solved } from "../../shared/protocol/api";
 import type { Scope } from "../graph/scope";
 import type { Placed } from "../graph/use-layout";
 import type { Slice, State } from "./state";
@@ -22,6 +24,7 @@ export interface ViewSlice {
   reveal(name: string): void;
   showConflict(index: number): void;
   stepConflict(by: number): void;
+  /** Also brings the graph to the front. */
   setScope(scope?: Scope): void;
   setFold(name: string, isOpen: boolean): void;
   toggleSteps(): void;
@@ -63,6 +66,7 @@ export const createViewSlice: Slice<ViewSlice> = (set, get) => ({
   setScope(scope) {
     get().endPreview();
     set({ scope, revealed: undefined, folds: NO_FOLDS });
+    get().arrange({ view: "graph" });
   },
   setFold: (name, isOpen) =>
     set(({ folds }) => ({ folds: new Map([...[...folds].filter(([each]) => each !== name), [name, isOpen]]) })),
@@ -88,4 +92,14 @@ export function currentConflict(state: State): Conflict | undefined {
 /** Whether the result on show is that of the draft, so that its line numbers and fixes can be used. */
 export function isCurrent({ status }: State): boolean {
   return status.kind === "idle" || status.kind === "fixing";
+}
+
+/** Whether the draft as it stands has been solved, with no conflict. */
+export function isResolved({ status, graph }: State): boolean {
+  return status.kind === "idle" && graph?.resolution.status === "resolved";
+}
+
+/** The draft's own rules, and those from other files. */
+export function allRules(own: readonly Rule[], solved: Solved | undefined): Rule[] {
+  return [...own, ...(solved?.otherRules.map(({ rule }) => rule) ?? [])];
 }

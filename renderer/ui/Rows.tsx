@@ -13,13 +13,12 @@ import {
 import { present, unique } from "../../shared/collections";
 import { classes } from "./classes";
 
-export const ROW_HEIGHT = 28;
+const ROW_HEIGHT = 28;
 const ROW_ROLES = { tree: "treeitem", grid: "row", listbox: "option" };
 
 interface Props<T> {
   kind: keyof typeof ROW_ROLES;
   label: string;
-  className?: string;
   rows: readonly T[];
   /** Stays in view above the rows, and is `headerRows` high. */
   header?: ReactNode;
@@ -40,7 +39,6 @@ export function Rows<T>(props: Props<T>): ReactElement {
   const {
     kind,
     label,
-    className,
     rows,
     header,
     headerRows = 0,
@@ -113,7 +111,7 @@ export function Rows<T>(props: Props<T>): ReactElement {
     onKeyDown,
   };
   return (
-    <div ref={scroller} className={classes("rows", className)} {...container}>
+    <div ref={scroller} className="rows" {...container}>
       {header}
       <div
         className="rows-body"

@@ -2,14 +2,13 @@ import { type ReactElement, useId } from "react";
 
 interface Props<T extends string> {
   label: string;
-  hint?: string;
   /** Each value with its wording. */
   choices: readonly (readonly [T, string])[];
   value: T;
   onChange(value: NoInfer<T>): void;
 }
 
-export function Select<T extends string>({ label, hint, choices, value, onChange }: Props<T>): ReactElement {
+export function Select<T extends string>({ label, choices, value, onChange }: Props<T>): ReactElement {
   const id = useId();
   return (
     <div className="field">
@@ -21,7 +20,6 @@ export function Select<T extends string>({ label, hint, choices, value, onChange
           </option>
         ))}
       </select>
-      {hint && <small>{hint}</small>}
     </div>
   );
 }

@@ -8,6 +8,7 @@ export class Graph {
   private pathFinder?: PathFinder;
   private readonly outgoing: Map<string | null, Dependency[]>;
   private readonly incoming: Map<string, Dependency[]>;
+  private readonly needed = new Map<string, readonly string[]>();
   private readonly reached = new Map<string, ReadonlySet<string>>();
 
   constructor(readonly resolution: Resolution) {
@@ -45,6 +46,11 @@ export class Graph {
     return this.incoming.get(name) ?? [];
   }
 
+  /** All that one package declares about another, as through several extras. */
+  between(from: string | null, to: string): Dependency[] {
+    return this.dependenciesOf(from).filter((each) => each.to === to);
+  }
+
   /** The first `limit` paths from the user's requirements to a package. */
   why(name: string, limit: number): Paths {
     this.pathFinder ??= new PathFinder(this.resolution.dependencies.filter((dependency) => !isDropped(dependency)));
@@ -52,8 +58,10 @@ export class Graph {
   }
 
   /** The packages that it pulls in directly. */
-  needs(name: string): string[] {
-    return unique(this.dependenciesOf(name).flatMap((each) => (isDropped(each) || each.to === name ? [] : each.to)));
+  needs(name: string): readonly string[] {
+    return getOrCreate(this.needed, name, () =>
+      unique(this.dependenciesOf(name).flatMap((each) => (isDropped(each) || each.to === name ? [] : each.to))),
+    );
   }
 
   /** The packages that pull it in directly. */

@@ -98,6 +98,11 @@ export interface Conflict {
   fixes: Fix[];
 }
 
+/** The first package whose declaration bears directly on the one in conflict. */
+export function firstDeclarer({ package: name, causes }: Conflict): string | undefined {
+  return causes.flatMap((cause) => (cause.kind === "dependency" && cause.package === name ? cause.from : []))[0];
+}
+
 /** Why a release that exists cannot be used. */
 export type Unavailability =
   "no-wheel" | "source-only" | "python" | "yanked" | "prerelease" | "too-new" | "hash" | "url" | "bad-metadata";

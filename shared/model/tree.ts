@@ -11,6 +11,8 @@ export interface Branch {
   state: Dependency["state"] | "dropped";
 }
 
+export const byName = (a: Branch, b: Branch): number => compareText(a.name, b.name);
+
 /** Several declarations of one pair, as through extras, all have to hold. */
 export function toBranch(name: string, declared: readonly Dependency[]): Branch {
   const comparisons = unique(declared.flatMap(({ specifier }) => (specifier ? specifier.split(",") : [])));
@@ -32,7 +34,6 @@ export function branchesOf(graph: Graph, name: string, reverse: boolean): Branch
 
 /** The user's requirements or, reversed, the packages that need nothing and one of each cycle that leads to none. */
 export function rootsOf(graph: Graph, reverse: boolean): Branch[] {
-  const byName = (a: Branch, b: Branch): number => compareText(a.name, b.name);
   if (!reverse)
     return [...groupBy(graph.dependenciesOf(null), ({ to }) => to)].map((each) => toBranch(...each)).sort(byName);
   const isAtTheEnd = (name: string): boolean =>

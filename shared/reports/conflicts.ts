@@ -30,13 +30,13 @@ export function fixHeading({ edits, rules, python }: Fix): string {
   return listOf(parts).replace(/^./, (first) => first.toUpperCase());
 }
 
-export function fixRisk({ edits, rules }: Fix): string {
+function fixRisk({ edits, rules }: Fix): string {
   if (rules.length === 0) return "Keeps every declaration true.";
   if (rules.some(({ kind }) => kind === "ignore")) return "Whatever uses an ignored dependency will fail.";
   return `${edits.length ? "" : "Keeps your versions. "}The packages' authors have not tested this.`;
 }
 
-export function describeMoves({ moves }: Fix): string | undefined {
+function describeMoves({ moves }: Fix): string | undefined {
   if (moves.length === 0) return undefined;
   const more = moves.length - MAX_LISTED_MOVES;
   return `It ${listOf([...moves.slice(0, MAX_LISTED_MOVES).map(describeChange), ...(more > 0 ? [`moves ${more} more`] : [])])}.`;

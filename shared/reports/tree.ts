@@ -1,8 +1,7 @@
 // pipdeptree's text and its two JSON shapes.
 import { UnknotError } from "../errors";
 import type { Graph } from "../model/graph";
-import { type Branch, branchesOf, rootsOf, toBranch } from "../model/tree";
-import { compareText } from "../text";
+import { type Branch, branchesOf, byName, rootsOf, toBranch } from "../model/tree";
 
 export interface TreeOptions {
   reverse: boolean;
@@ -57,8 +56,6 @@ export function treeText(graph: Graph, options: TreeOptions): string {
   for (const root of grow(graph, options)) write(root, "", "");
   return lines.map((line) => `${line}\n`).join("");
 }
-
-const byName = (a: Branch, b: Branch): number => compareText(a.name, b.name);
 
 export function treeJson(graph: Graph, options: TreeOptions): object[] {
   const toJson = ({ name, required, children }: Node, isRoot: boolean): object => ({

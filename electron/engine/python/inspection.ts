@@ -12,14 +12,14 @@ import {
   type ResolvedPackage,
 } from "../../../shared/model/resolution";
 import { readableSpecifier } from "../../../shared/packaging/bounds";
-import { formatMarker } from "../../../shared/packaging/marker";
 import type { Requirement } from "../../../shared/packaging/requirement";
-import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
+import { contains } from "../../../shared/packaging/specifier";
 import type { Target } from "../../../shared/packaging/target";
 import { parseVersion } from "../../../shared/packaging/version";
 import { compareText, listOf } from "../../../shared/text";
 import { declarationsOf } from "../resolve/declarations";
 import { publicRequirement } from "../resolve/explain/wording";
+import { edgeTo } from "../resolve/resolution";
 import { mapConcurrently } from "../system/tasks";
 import { type InstalledPackage, readImportable } from "./installed";
 import { walkInstalled } from "./installed-graph";
@@ -96,17 +96,14 @@ function toDependency(
   requirement: Requirement,
   installed: Inspection["installed"],
 ): Dependency {
-  const { name, specifier, extras, marker } = requirement;
+  const { name, specifier } = requirement;
   const found = installed.get(name);
   const version = found && tryParse(() => parseVersion(found.version));
   return {
     from,
-    to: name,
     requirement: publicRequirement(requirement),
-    specifier: formatSpecifier(specifier),
     extra: extra || undefined,
-    extras: extras.length ? [...extras] : undefined,
-    marker: marker && formatMarker(marker),
+    ...edgeTo(requirement),
     state: found && (!version || contains(specifier, version)) ? "met" : "unmet",
   };
 }

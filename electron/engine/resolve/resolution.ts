@@ -7,6 +7,7 @@ import {
   type ResolvedPackage,
 } from "../../../shared/model/resolution";
 import { formatMarker } from "../../../shared/packaging/marker";
+import type { Requirement } from "../../../shared/packaging/requirement";
 import { formatSpecifier } from "../../../shared/packaging/specifier";
 import { compareText, listOf } from "../../../shared/text";
 import type { Catalog } from "./catalog";
@@ -56,16 +57,28 @@ function toPackage({ project: { name }, release, metadata, extras }: Pick, catal
   };
 }
 
+/** The part of a dependency that its requirement alone decides. */
+export function edgeTo({
+  name,
+  specifier,
+  extras,
+  marker,
+}: Requirement): Omit<Dependency, "from" | "requirement" | "state"> {
+  return {
+    to: name,
+    specifier: formatSpecifier(specifier),
+    extras: extras.length ? [...extras] : undefined,
+    marker: marker && formatMarker(marker),
+  };
+}
+
 function toDependency(demand: Demand, solution: Solution): Dependency {
   const { requirement, rules } = demand.need;
   return {
     ...(demand.by
       ? { from: demand.by.project.name, requirement: publicRequirement(requirement), extra: demand.extra || undefined }
       : { from: null, requirement: demand.input.text, origin: demand.input.origin }),
-    to: requirement.name,
-    specifier: formatSpecifier(requirement.specifier),
-    extras: requirement.extras.length ? [...requirement.extras] : undefined,
-    marker: requirement.marker && formatMarker(requirement.marker),
+    ...edgeTo(requirement),
     state: !isMet(demand, solution) ? "unmet" : fits(requirement.name, [requirement], solution) ? "met" : "overruled",
     rules: publicRules(rules),
   };
