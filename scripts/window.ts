@@ -36,13 +36,14 @@ export async function withWindow<T>(
   for (const [name, text] of Object.entries(files)) await writeFile(path.join(cwd, name), text);
   const env = {
     ...process.env,
+    no_proxy: "*",
     INIT_CWD: cwd,
     UNKNOT_CACHE_DIR: path.join(cwd, "cache"),
     UNKNOT_STATE_DIR: path.join(cwd, "state"),
   };
   const server = spawn(
     process.execPath,
-    [path.join(__dirname, "..", "dist", "unknot.js"), "serve", "--no-open", ...words],
+    [path.join(__dirname, "..", "dist", "unknot.js"), "serve", "--no-open", "--isolated", ...words],
     { cwd, env },
   );
   const browser = await chromium.launch({ ...choice, args: QUIET_FLAGS, ignoreDefaultArgs: ["--hide-scrollbars"] });

@@ -2,7 +2,53 @@
 export class UnknotError extends Error {}
 
 /** Text that does not follow a packaging standard. Callers add where it came from. */
-export class ParseError extends UnknotError {}
+export class ParseError extends UnknotError {
+  /** `offset` is where in the text the fault starts. */
+  constructor(
+    message: string,
+    readonly offset = 0,
+  ) {
+    super(message);
+  }
+}
+
+/** Parses a part of a text that starts at `offset`, so that an error points into the whole. */
+export function within<T>(offset: number, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    throw error instanceof ParseError ? new ParseError(error.message, offset + error.offset) : error;
+  }
+}
+
+/** A build back end failed. */
+export class BuildFailed extends UnknotError {
+  /** `log` is the end of what it printed. */
+  constructor(
+    message: string,
+    readonly log: string,
+  ) {
+    super(message);
+  }
+}
+
+/** What the user is asked before a source's own code is run. */
+export interface BuildQuestion {
+  /** What the answer is about, and is remembered under: a project and the place that it comes from. */
+  subject: string;
+  /** The file, folder or revision at hand. */
+  source: string;
+}
+
+/** Something has to be built, and may not be. With a question, that is only because the user has not been asked. */
+export class BuildRefused extends UnknotError {
+  constructor(
+    message: string,
+    readonly question?: BuildQuestion,
+  ) {
+    super(message);
+  }
+}
 
 /** A server that could not be reached, or that gave no usable answer. */
 export class UnreachableError extends UnknotError {}

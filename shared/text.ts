@@ -7,6 +7,11 @@ export function listOf(items: readonly string[], conjunction = "and"): string {
   return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} ${conjunction} ${items.at(-1)}`;
 }
 
+/** The same, with "and 12 more" in place of all but the first few. */
+export function someOf(items: readonly string[], most = 8): string {
+  return listOf(items.length > most + 1 ? [...items.slice(0, most), `${items.length - most} more`] : items);
+}
+
 export function formatBytes(bytes: number): string {
   const units = ["B", "kB", "MB", "GB"];
   let value = bytes;
@@ -20,9 +25,18 @@ export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
+/** No secret: the user `git`, a variable in the secret's place, or the user of an ssh URL. */
+const PUBLIC_LOGIN = /^(?:[\w+]*:\/\/(?:git|(?:[^:]*:)?\$\{\w+\})|(?:\w+\+)?ssh:\/\/[^:]*)@$/;
+
 /** Takes the user name and password out of every URL in a text. */
 export function withoutCredentials(text: string): string {
-  return text.replace(/(:\/\/)[^\s/]*@/g, "$1");
+  if (!text.includes("@")) return text;
+  return text.replace(/([\w+]{0,12}:\/\/)[^\s/]*@/g, (start, scheme) => (PUBLIC_LOGIN.test(start) ? start : scheme));
+}
+
+/** Takes out all that is before a URL's host, secret or not. */
+export function withoutLogin(url: string): string {
+  return url.replace(/(?<=:\/\/)[^/]*@/, "");
 }
 
 const URLS = /[a-z][a-z\d+.-]*:\/\/\S*/gi;

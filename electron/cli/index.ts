@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
-import { isCancellation } from "../../shared/errors";
+import { BuildFailed, isCancellation } from "../../shared/errors";
 import { describeError } from "../engine/system/files";
 import {
   addInputOptions,
@@ -31,14 +31,20 @@ const solveCommand = (name: string): Command =>
 // Each command is loaded only when it runs, which keeps start-up short.
 addTargetOptions(addInputOptions(program.command("open", { isDefault: true })))
   .description("open the window (the default command)")
-  .argument("[path]", "a project, a requirements file, a folder that holds one, or an environment")
+  .argument(
+    "[path]",
+    "a project, a requirements file, a pyproject.toml or pylock.toml, a folder that holds one, or an environment",
+  )
   .action(async (path: string | undefined, options: InputOptions) => {
     process.exitCode = await (await import("./open")).openCommand(path, options);
   });
 
 addTargetOptions(addInputOptions(program.command("serve")))
   .description("serve the same interface to a browser, on loopback")
-  .argument("[path]", "a project, a requirements file, a folder that holds one, or an environment")
+  .argument(
+    "[path]",
+    "a project, a requirements file, a pyproject.toml or pylock.toml, a folder that holds one, or an environment",
+  )
   .option("--port <number>", "the port (default: any free one)", parsePort)
   .option("--no-open", "print the address without opening a browser")
   .action(async (path: string | undefined, options) => {
@@ -50,6 +56,9 @@ solveCommand("resolve")
   .argument("[requirements...]")
   .addOption(formatOption("requirements", "json", "pylock"))
   .option("-o, --output <file>", "write the result to a file, keeping the versions in it where they fit")
+  .option("--generate-hashes", "give each file's hash")
+  .option("--keep-refs", "give a repository's branch or tag as it was asked for, and not its commit id")
+  .option("--emit-index-url", "give the options that lead pip to the same indexes")
   .option("--fix <number>", "write that fix into your files, and resolve with it", parseCount)
   .option("--trace", "add the solver's steps to the JSON")
   .action(async (requirements: string[], options) => {
@@ -128,6 +137,7 @@ solveCommand("rules")
 process.stdout.on("error", () => {});
 
 program.parseAsync().catch((error: unknown) => {
+  if (error instanceof BuildFailed && error.log) note(error.log.replace(/^/gm, "  | "));
   if (!(error instanceof CommanderError))
     note(isCancellation(error) ? "Cancelled." : describeError(error).replace(/^/gm, "error: "));
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.success : EXIT.failure;

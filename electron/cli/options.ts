@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { UnknotError } from "../../shared/errors";
+import type { Rule } from "../../shared/model/rule";
 import { isValidName, normalizeName } from "../../shared/packaging/name";
 import { type Preferences, UPGRADE_STRATEGIES } from "../engine/resolve/preferences";
 import type { Launch } from "../worker/launch";
@@ -17,6 +18,24 @@ export interface InputOptions {
   findLinks?: string[];
   /** False with --no-index. */
   index: boolean;
+  indexFor?: Rule[];
+  trustedHost?: string[];
+  cert?: string;
+  clientCert?: string;
+  proxy?: string;
+  timeout?: number;
+  isolated?: boolean;
+  extra?: string[];
+  allExtras?: boolean;
+  group?: string[];
+  onlyBinary?: string[];
+  noBinary?: string[];
+  preferBinary?: boolean;
+  /** False with --no-build. */
+  build: boolean;
+  buildIsolation: boolean;
+  configSettings?: string[];
+  requireHashes?: boolean;
   pre?: boolean;
   /** False with --no-deps. */
   deps: boolean;
@@ -33,19 +52,48 @@ function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+function collectTie(pair: string, earlier: Rule[] = []): Rule[] {
+  const [, name = "", url] = /^([^=]*)=(.+)$/.exec(pair) ?? [];
+  if (!isValidName(name)) throw new InvalidArgumentError("It must be NAME=URL.");
+  return [...earlier, { kind: "index", package: name, url }];
+}
+
 export function addInputOptions(command: Command): Command {
+  // Its name starts with "no-", which commander would take for the negation of a flag.
+  const noBinary = Object.assign(
+    new Option("--no-binary <names>", "build these, or :all:, from source").argParser(collect),
+    { negate: false, attributeName: () => "noBinary" },
+  );
   return command
-    .option("-r, --requirement <file>", "read requirements from a file", collect)
+    .option("-r, --requirement <file>", "a requirements file, pyproject.toml or pylock.toml, by path or URL", collect)
     .option("-c, --constraint <file>", "limit versions without adding packages", collect)
-    .option("-e, --editable <path>", "not supported: Unknot installs only wheels", collect)
+    .option("-e, --editable <location>", "a project's folder or repository, installed in place", collect)
+    .option("--extra <name>", "an extra of the pyproject.toml or pylock.toml", collect)
+    .option("--all-extras", "all of its extras")
+    .option("--group <[path:]name>", "a dependency group", collect)
     .option("--relax <file>", "use these versions, whatever packages declare", collect)
     .option("--override <file>", "replace every requirement on these projects", collect)
     .option("--rules <file>", "read [[rule]] tables from a TOML file", collect)
     .option("--project <path>", "an unknot.toml, or its folder")
-    .option("-i, --index-url <url>", "the package index (default: PyPI)")
+    .option("-i, --index-url <url>", "the package index (default: pip's, or PyPI)")
     .option("--extra-index-url <url>", "another index to search", collect)
     .option("-f, --find-links <location>", "a folder or page of wheels", collect)
     .option("--no-index", "use only --find-links")
+    .option("--index-for <name=url>", "take this package from this index only", collectTie)
+    .option("--trusted-host <host>", "do not check the certificate of this host or host:port", collect)
+    .option("--cert <file>", "trust these certificate authorities too")
+    .option("--client-cert <file>", "a PEM file with a client's key and certificate")
+    .option("--proxy <url>", "an HTTP proxy")
+    .option("--timeout <seconds>", "how long a connection may stay silent (default: 15)", parseSeconds)
+    .option("--isolated", "leave out pip's configuration files and PIP_* variables")
+    .option("--only-binary <names>", "use only wheels of these, or of :all:", collect)
+    .addOption(noBinary)
+    .option("--prefer-binary", "take an older wheel before a newer source")
+    .option("--no-build", "never run a package's build code")
+    .option("--no-build-isolation", "build in the target's own environment")
+    .option("-C, --config-settings <key=value>", "a setting for the build back ends", collect)
+    .option("--require-hashes", "refuse any package that has no --hash")
+    .option("--no-require-hashes", "check the hashes that are listed, and ask for no others")
     .option("--pre", "treat pre-releases like final releases")
     .option("--no-deps", "leave out all dependencies")
     .option("--ignore-requires-python", "disregard every package's Requires-Python")
@@ -107,7 +155,6 @@ export function parsePort(text: string): number {
 }
 
 export function toLaunch(options: InputOptions, requirements: string[] = [], path?: string): Launch {
-  if (options.editable) throw new UnknotError("-e: Unknot installs only wheels, and cannot make an editable install");
   if (path !== undefined && options.project !== undefined)
     throw new UnknotError("give either a path or --project, not both");
   const { pythonVersion: python, pythonPlatform: platform } = options;
@@ -116,8 +163,20 @@ export function toLaunch(options: InputOptions, requirements: string[] = [], pat
     python: options.python,
     cacheDir: options.cacheDir,
     offline: options.offline,
+    isolated: options.isolated,
     flags: {
-      requirements,
+      requirements: [...requirements, ...(options.editable ?? []).map((location) => `-e ${location}`)],
+      extras: options.extra?.flatMap((names) => names.split(",")),
+      "all-extras": options.allExtras,
+      groups: options.group,
+      rule: options.indexFor,
+      "only-binary": options.onlyBinary,
+      "no-binary": options.noBinary,
+      "prefer-binary": options.preferBinary,
+      "no-build": !options.build || undefined,
+      "no-build-isolation": !options.buildIsolation || undefined,
+      "config-settings": options.configSettings,
+      "require-hashes": options.requireHashes,
       "requirement-files": options.requirement,
       "constraint-files": options.constraint,
       "relax-files": options.relax,
@@ -133,6 +192,11 @@ export function toLaunch(options: InputOptions, requirements: string[] = [], pat
         "extra-urls": options.extraIndexUrl,
         "find-links": options.findLinks,
         "no-index": !options.index || undefined,
+        "trusted-hosts": options.trustedHost,
+        cert: options.cert,
+        "client-cert": options.clientCert,
+        proxy: options.proxy,
+        timeout: Math.min(options.timeout ?? 0, 86_400) || undefined,
       },
     },
   };

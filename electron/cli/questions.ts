@@ -35,18 +35,22 @@ function ask(
     requirements,
     async ({ engine, inputs, call, isAboutEnvironment, locate }) => {
       const { target, installed, preferences } = await locate();
-      const { json, text, isFinding } = await engine.withIndexes(inputs, call, async (source, scoped) => {
-        const problem = { inputs, target, source, preferences };
-        const subject = await (isAboutEnvironment
-          ? environmentSubject(problem, keepable(installed), scoped)
-          : resolutionSubject(problem, scoped));
-        const { length } = subject.baseline.resolution.conflicts;
-        if (length)
-          warn([
-            `${isAboutEnvironment ? "the environment" : "the input"} has ${count(length, "conflict")}, so this answer is about the best effort`,
-          ]);
-        return answer(subject, scoped);
-      });
+      const { json, text, isFinding } = await engine.withProblem(
+        inputs,
+        target,
+        { ...call, preferences },
+        async (problem, scoped) => {
+          const subject = await (isAboutEnvironment
+            ? environmentSubject(problem, keepable(installed), scoped)
+            : resolutionSubject(problem, scoped));
+          const { length } = subject.baseline.resolution.conflicts;
+          if (length)
+            warn([
+              `${isAboutEnvironment ? "the environment" : "the input"} has ${count(length, "conflict")}, so this answer is about the best effort`,
+            ]);
+          return answer(subject, scoped);
+        },
+      );
       print(options.format === "json" ? toJson({ schema: 1, ...json }) : `${text}\n`);
       return isFinding ? EXIT.finding : EXIT.success;
     },

@@ -1,5 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
+import { fileURLToPath } from "node:url";
 import { UnknotError } from "../../shared/errors";
 import type { Resolution } from "../../shared/model/resolution";
 import { conflictReport, fixSteps } from "../../shared/reports/conflicts";
@@ -12,13 +13,27 @@ import type { SolveFlags } from "./options";
 import { type Session, withSession } from "./session";
 import { EXIT, inert, note, print, toJson, warn } from "./terminal";
 
-const FORMATS = { requirements: toRequirementsText, json: toJson, pylock: toPylock };
-
 interface ResolveFlags extends SolveFlags {
-  format: keyof typeof FORMATS;
+  format: "requirements" | "json" | "pylock";
+  generateHashes?: boolean;
+  keepRefs?: boolean;
+  emitIndexUrl?: boolean;
   output?: string;
   fix?: number;
   trace?: boolean;
+}
+
+function render(resolution: Resolution, { format, output, ...options }: ResolveFlags): string {
+  if (format === "json") return toJson(resolution);
+  if (format === "requirements")
+    return toRequirementsText(resolution, {
+      hashes: options.generateHashes,
+      keepRefs: options.keepRefs,
+      indexes: options.emitIndexUrl,
+    });
+  const besideLock = (url: string): string =>
+    path.relative(path.dirname(output ?? "."), fileURLToPath(url)).replaceAll(path.sep, "/") || ".";
+  return toPylock(resolution, output === undefined ? fileURLToPath : besideLock);
 }
 
 export async function resolveCommand(requirements: string[], options: ResolveFlags): Promise<number> {
@@ -33,15 +48,17 @@ export async function resolveCommand(requirements: string[], options: ResolveFla
       throw new UnknotError(`${earlier} is one of the inputs, and -o would overwrite it`);
     }
     const { target, preferences } = await session.locate();
-    let resolution = await session.engine.resolve(session.inputs, target, { ...session.call, preferences, trace });
-    if (fix !== undefined && resolution.status === "conflict") resolution = await applyFix(fix, resolution, session);
+    const call = { ...session.call, allHashes: options.generateHashes || format === "pylock" };
+    let resolution = await session.engine.resolve(session.inputs, target, { ...call, preferences, trace });
+    if (fix !== undefined && resolution.status === "conflict")
+      resolution = await applyFix(fix, resolution, { ...session, call });
     else if (fix !== undefined) note("There is no conflict, so nothing was changed.");
 
     const resolved = resolution.status === "resolved";
     warn(resolution.warnings);
     // A best effort must never be taken for pins that work, so only JSON, which says so, is written for a conflict.
     if (resolved || format === "json") {
-      const text = FORMATS[format](resolution);
+      const text = render(resolution, options);
       if (output === undefined) print(text);
       else await writeFile(output, inert(text));
     }

@@ -6,7 +6,7 @@ import type { AddressInfo } from "node:net";
 import path from "node:path";
 import { WebSocketServer } from "ws";
 import { UnknotError } from "../../shared/errors";
-import { resolveUrl } from "../engine/index/http";
+import { resolveUrl } from "../../shared/packaging/location";
 import { causeOf, errorCode } from "../engine/system/files";
 import type { Workspace } from "../worker/workspace";
 

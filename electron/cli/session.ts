@@ -17,7 +17,7 @@ import type { Preferences } from "../engine/resolve/preferences";
 import { DEFAULT_FIX_BUDGET_MS, type SolveOptions } from "../engine/resolve/resolve";
 import { statOf } from "../engine/system/files";
 import { ProjectDocument } from "../worker/document";
-import { flagSource, type Launch } from "../worker/launch";
+import { flagSource, type Launch, namesRequirements } from "../worker/launch";
 import { type SolveFlags, toLaunch } from "./options";
 import { interruption, note, showProgress } from "./terminal";
 
@@ -35,15 +35,27 @@ export interface Session {
   locate(pythonVersion?: string): Promise<{ target: Target; installed: InstalledPackage[]; preferences: Preferences }>;
 }
 
+type SessionFlags = SolveFlags & { canAskEnvironment?: boolean; venv?: string };
+
 /** Reads the inputs of a terminal command, and gives it an engine for as long as it runs. */
 export async function withSession(
-  options: SolveFlags & { canAskEnvironment?: boolean },
+  options: SessionFlags,
   requirements: string[],
   run: (session: Session) => Promise<number>,
 ): Promise<number> {
   const launch = toLaunch(options, requirements);
+  const engine = new Engine({ cacheDir: launch.cacheDir, offline: launch.offline });
+  try {
+    return await run(await openSession(options, launch, engine));
+  } finally {
+    engine.close();
+  }
+}
+
+async function openSession(options: SessionFlags, launch: Launch, engine: Engine): Promise<Session> {
   const { flags } = launch;
-  const hasRequirements = Boolean(flags.requirements?.length || flags["requirement-files"]?.length);
+  const signal = interruption();
+  const hasRequirements = namesRequirements(flags);
   const isAboutEnvironment =
     Boolean(options.canAskEnvironment) && !hasRequirements && launch.path === undefined && launch.python !== undefined;
   const projectFile =
@@ -52,7 +64,12 @@ export async function withSession(
     projectFile === undefined
       ? undefined
       : { ...(await readProjectFile(projectFile)), folder: path.dirname(projectFile) };
-  const inputs = await gatherInputs([...(project ? [project] : []), flagSource(launch)]);
+  const inputs = await gatherInputs([...(project ? [project] : []), flagSource(launch)], {
+    isolated: launch.isolated,
+    environment: options.venv ?? launch.python,
+    client: engine.client,
+    signal,
+  });
   if (!project) inputs.warnings.push(...(await unusedProjectWarning(flags)));
   const preferences: Preferences = {
     versions: options.lock === undefined ? undefined : await readLockedVersions(options.lock, inputs.warnings),
@@ -74,13 +91,8 @@ export async function withSession(
   };
 
   const fixBudgetMs = options.fixTime === undefined ? DEFAULT_FIX_BUDGET_MS : options.fixTime * 1000;
-  const call = { signal: interruption(), onProgress: showProgress, onPartial: announceFirstFix(), fixBudgetMs };
-  const engine = new Engine({ cacheDir: launch.cacheDir, offline: launch.offline });
-  try {
-    return await run({ engine, inputs, flags, projectFile, preferences, call, isAboutEnvironment, locate });
-  } finally {
-    engine.close();
-  }
+  const call = { signal, onProgress: showProgress, onPartial: announceFirstFix(), fixBudgetMs };
+  return { engine, inputs, flags, projectFile, preferences, call, isAboutEnvironment, locate };
 }
 
 /** The window finds the rules that were saved for a requirements file. Here only what is named counts, so say so. */

@@ -1,5 +1,5 @@
 import { describeProgress, type Progress } from "../../shared/model/progress";
-import { withoutCredentials } from "../../shared/text";
+import { conceal, withVariables } from "../engine/system/variables";
 
 export const EXIT = { success: 0, finding: 1, failure: 2 } as const;
 
@@ -17,7 +17,7 @@ function clearProgress(): void {
 
 export function print(result: string): void {
   clearProgress();
-  process.stdout.write(inert(result));
+  process.stdout.write(inert(withVariables(result)));
 }
 
 export function toJson(value: unknown): string {
@@ -26,7 +26,7 @@ export function toJson(value: unknown): string {
 
 export function note(message: string): void {
   clearProgress();
-  process.stderr.write(`${inert(withoutCredentials(message))}\n`);
+  process.stderr.write(`${inert(conceal(message))}\n`);
 }
 
 export function warn(warnings: readonly string[]): void {
@@ -35,7 +35,9 @@ export function warn(warnings: readonly string[]): void {
 
 export function showProgress(progress: Progress): void {
   const { isTTY, columns } = process.stderr;
-  if (isTTY) process.stderr.write(CLEAR_LINE + inert(describeProgress(progress)).slice(0, columns - 1));
+  // That someone's code is run, or a repository fetched, belongs in a log too.
+  if (progress.phase === "source") note(progress.current);
+  else if (isTTY) process.stderr.write(CLEAR_LINE + inert(describeProgress(progress)).slice(0, columns - 1));
 }
 
 /** Fires on Ctrl+C or a polite kill, in place of ending the process, so that an install can roll back. */

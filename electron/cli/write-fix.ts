@@ -3,10 +3,12 @@ import { groupBy } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
 import { editLines } from "../../shared/model/line-editor";
 import { type Edit, type Fix, withEdits } from "../../shared/model/resolution";
+import { isOnServer } from "../engine/inputs/gather";
 import { PROJECT_FILENAME, PROJECT_FORMAT, type ProjectData, readProjectFile } from "../engine/inputs/project-file";
 import { projectText } from "../engine/inputs/project-writer";
 import { displayPath, readTextFile } from "../engine/inputs/text-file";
 import { statOf, writeAtomically } from "../engine/system/files";
+import { FLAGS_SOURCE } from "../worker/launch";
 
 /**
  * Edits go into the files that hold their lines. Rules go into the project or, without one, the last --rules file.
@@ -14,6 +16,11 @@ import { statOf, writeAtomically } from "../engine/system/files";
  */
 export async function writeFix(fix: Fix, flags: ProjectData, projectFile: string | undefined): Promise<string[]> {
   const placed = fix.edits.flatMap((edit) => edit.origins.map((origin) => ({ ...edit, ...origin })));
+  const foreign = placed.find(({ source, line }) =>
+    line === undefined ? source !== FLAGS_SOURCE : isOnServer(source),
+  );
+  if (foreign)
+    throw new UnknotError(`this fix changes ${foreign.from}, which comes from ${foreign.source}; change it there`);
   const typed = placed.filter(({ line }) => line === undefined);
   const inProject = placed.filter(({ source }) => path.resolve(source) === projectFile);
   const inLists = placed.flatMap(({ line, ...edit }) =>

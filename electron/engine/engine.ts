@@ -1,39 +1,59 @@
+import { BuildFailed } from "../../shared/errors";
 import type { Review } from "../../shared/model/plan";
 import type { Resolution } from "../../shared/model/resolution";
 import type { Target } from "../../shared/packaging/target";
 import type { CallOptions } from "../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
+import { conflictSections } from "../../shared/reports/conflicts";
 import { type ClientOptions, IndexClient } from "./index/client";
-import type { PackageSource } from "./index/package-source";
 import { Repository } from "./index/repository";
 import type { Inputs } from "./inputs/inputs";
-import { type InstallJob, keepable, planInstall } from "./install/plan";
-import { locateEnvironment } from "./python/environment";
+import { settleInputs } from "./inputs/settle";
+import { type InstallJob, keepable, planInstall, sourcesOf } from "./install/plan";
+import { type Environment, locateEnvironment } from "./python/environment";
 import { readInstalled } from "./python/installed";
+import type { Interpreter } from "./python/interpreter";
 import { interpreterTarget } from "./python/target";
+import { withAllHashes } from "./resolve/all-hashes";
+import type { Problem } from "./resolve/catalog";
+import { requireHashes } from "./resolve/hash-mode";
 import type { Preferences } from "./resolve/preferences";
 import { resolve, type SolveOptions } from "./resolve/resolve";
+import { buildInputs } from "./sources/build-inputs";
+import type { MayBuild } from "./sources/builder";
+import { SourceMemory, Sources } from "./sources/sources";
 import { withScope } from "./system/tasks";
+import { concealAll } from "./system/variables";
 
 export interface EngineOptions extends SolveOptions {
   preferences?: Preferences;
+  /** Downloads the files whose hash the index does not give, to learn it. */
+  allHashes?: boolean;
+  /** Without it, whatever needs a build is built. */
+  mayBuild?: MayBuild;
+  /** The builds that this call is for, outermost first. */
+  waiting?: readonly string[];
 }
 
 /** The three steps, inputs → resolution → plan → install, over one set of connections and caches. */
 export class Engine {
   readonly client: IndexClient;
+  private readonly memory: SourceMemory;
 
   constructor(options: ClientOptions = {}) {
     this.client = new IndexClient(options);
+    this.memory = new SourceMemory(this.client);
   }
 
-  async resolve(inputs: Inputs, target: Target, options: EngineOptions = {}): Promise<Resolution> {
-    const { preferences } = options;
-    return (
-      await this.withIndexes(inputs, options, (source, scoped) =>
-        resolve({ inputs, target, source, preferences }, scoped),
-      )
-    ).resolution;
+  resolve(inputs: Inputs, target: Target, options: EngineOptions = {}): Promise<Resolution> {
+    return this.withProblem(inputs, target, options, async (problem, scoped) => {
+      const resolved = await resolve(problem, scoped);
+      if (resolved.resolution.status === "conflict") return concealAll(resolved.resolution);
+      if (inputs.requireHashes) requireHashes(resolved.solution, resolved.catalog);
+      return concealAll(
+        options.allHashes ? await withAllHashes(resolved, this.client.wheels, scoped) : resolved.resolution,
+      );
+    });
   }
 
   /** Resolves for the environment's own Python, keeping what is installed where it fits. Changes nothing. */
@@ -42,39 +62,123 @@ export class Engine {
     choice: EnvironmentChoice,
     options: EngineOptions = {},
   ): Promise<Review & { job?: InstallJob }> {
-    const environment = await locateEnvironment(choice);
-    const installed = environment.create ? [] : await readInstalled(environment.interpreter);
-    const target = interpreterTarget(environment.interpreter);
-    const problem = { inputs, target, installed: keepable(installed), preferences: options.preferences };
-    const resolved = await this.withIndexes(inputs, options, (source, scoped) =>
-      resolve({ ...problem, source }, scoped),
-    );
-    const job = resolved.resolution.status === "resolved" ? planInstall(resolved, environment, installed) : undefined;
-    // A package that cannot be replaced is better found now than after the downloads.
-    const replaced = installed.filter(({ name }) => job?.plan.changes.some((change) => change.name === name));
-    const { filesOf } = await import("./install/removal");
-    await Promise.all(replaced.map(filesOf));
-    return { resolution: resolved.resolution, plan: job?.plan, job };
+    return this.reviewFor(inputs, await locateEnvironment(choice), options);
   }
 
-  async install(job: InstallJob, options: CallOptions = {}): Promise<string[]> {
+  async install(
+    job: InstallJob,
+    options: Pick<EngineOptions, "mayBuild" | "waiting"> & CallOptions = {},
+  ): Promise<string[]> {
     // Loaded late: most runs only resolve.
     const { install } = await import("./install/install");
-    return install(job, { wheels: this.client.wheels, ...options }).finally(() => this.client.disk.flush());
+    const { inputs, target } = job.resolved.catalog;
+    const { onProgress } = options;
+    return this.withSources(inputs, target, reviewed({ ...options, onPartial: undefined }), (sources, signal) =>
+      install(job, { wheels: this.client.wheels, sources, signal, onProgress }),
+    );
+  }
+
+  /** Makes the next solve ask the indexes, the repositories and the local projects again. */
+  forget(): void {
+    this.client.forgetPages();
+    this.memory.forget();
   }
 
   close(): void {
     this.client.close();
   }
 
-  /** Runs work that reads the inputs' indexes. Whatever it has fetched ahead is called off when it ends. */
-  withIndexes<T>(
-    { indexes }: Inputs,
-    options: SolveOptions,
-    work: (source: PackageSource, options: SolveOptions) => Promise<T>,
+  /** Runs work that reads the inputs' indexes and sources. Whatever it has fetched ahead is called off when it ends. */
+  withProblem<T>(
+    inputs: Inputs,
+    target: Target,
+    options: EngineOptions,
+    work: (problem: Problem, options: SolveOptions) => Promise<T>,
   ): Promise<T> {
-    return withScope(options.signal, (signal) =>
-      work(new Repository(this.client, indexes, signal), { ...options, signal }),
-    ).finally(() => this.client.disk.flush());
+    return this.withSources(inputs, target, options, async (sources, signal) => {
+      const source = new Repository(this.client, inputs.indexes, sources, signal);
+      const problem = {
+        inputs: await settleInputs(inputs, target, source),
+        target,
+        source,
+        preferences: options.preferences,
+      };
+      return work(problem, { ...options, signal });
+    });
   }
+
+  private withSources<T>(
+    inputs: Inputs,
+    target: Target,
+    options: EngineOptions,
+    work: (sources: Sources, signal: AbortSignal) => Promise<T>,
+  ): Promise<T> {
+    this.client.http.configure(inputs.network);
+    return withScope(options.signal, (signal) => {
+      const { mayBuild = () => true, waiting = [], onProgress } = options;
+      const sources = new Sources(this.memory, {
+        target,
+        noBuild: inputs.noBuild,
+        noIsolation: inputs.noBuildIsolation,
+        mayBuild,
+        waiting,
+        signal,
+        announce: (current) => onProgress?.({ phase: "source", current }),
+        provide: (requirements, environment, chain) =>
+          this.provide(requirements, environment, inputs, reviewed({ signal, mayBuild, waiting: chain })),
+      });
+      return work(sources, signal);
+    }).finally(() => this.client.disk.flush());
+  }
+
+  private async reviewFor(
+    inputs: Inputs,
+    environment: Environment,
+    options: EngineOptions,
+  ): Promise<Review & { job?: InstallJob }> {
+    const installed = environment.create ? [] : await readInstalled(environment.interpreter);
+    const target = interpreterTarget(environment.interpreter);
+    const resolved = await this.withProblem(inputs, target, options, (problem, scoped) =>
+      resolve({ ...problem, installed: keepable(installed) }, scoped),
+    );
+    const resolution = concealAll(resolved.resolution);
+    if (resolution.status === "conflict") return { resolution };
+
+    // What would stop the install is better found now than after the downloads.
+    requireHashes(resolved.solution, resolved.catalog);
+    const job = planInstall(resolved, environment, installed);
+    const replaced = installed.filter(({ name }) => job.plan.changes.some((change) => change.name === name));
+    const { filesOf } = await import("./install/removal");
+    await Promise.all(replaced.map(filesOf));
+    await this.withSources(inputs, target, reviewed(options), async (sources) => {
+      for (const { file, terms } of sourcesOf(job)) await sources.requireBuildable(file, terms);
+    });
+    return { resolution, plan: concealAll(job.plan), job };
+  }
+
+  /** Fills a build's environment. */
+  private async provide(
+    requirements: string[],
+    interpreter: Interpreter,
+    outer: Inputs,
+    options: EngineOptions & CallOptions,
+  ): Promise<void> {
+    const label = options.waiting?.at(-1) ?? "";
+    const { resolution, job } = await this.reviewFor(
+      buildInputs(requirements, outer, label),
+      { path: interpreter.prefix, interpreter, create: false },
+      options,
+    );
+    if (!job)
+      throw new BuildFailed(
+        `${label} could not be built: what its build needs cannot be installed`,
+        conflictSections(resolution.conflicts).join("\n"),
+      );
+    await this.install(job, options);
+  }
+}
+
+/** Whoever has agreed to a plan or a build has agreed to the builds in it, short of one that they have refused. */
+function reviewed<T extends Pick<EngineOptions, "mayBuild">>(options: T): T {
+  return { ...options, mayBuild: (question) => options.mayBuild?.(question) ?? true };
 }

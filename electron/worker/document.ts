@@ -1,19 +1,22 @@
 import { readdir, rm } from "node:fs/promises";
 import path from "node:path";
+import { unique } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
 import { DRAFT_ORIGIN, isSame } from "../../shared/model/draft";
-import type { ListFile } from "../../shared/protocol/api";
+import type { ListFile, Offers } from "../../shared/protocol/api";
 import type { Draft, Source } from "../../shared/protocol/schemas";
 import { withoutCredentials } from "../../shared/text";
-import { filesBehind, type InputSource } from "../engine/inputs/gather";
+import { filesBehind, isOnServer } from "../engine/inputs/gather";
 import {
+  type InputSource,
   PROJECT_FILENAME,
   PROJECT_FORMAT,
   type ProjectData,
   type ProjectFile,
   readProjectFile,
 } from "../engine/inputs/project-file";
-import { displayPath } from "../engine/inputs/text-file";
+import { displayPath, readTextFile } from "../engine/inputs/text-file";
+import { tomlKindOf } from "../engine/inputs/toml-file";
 import { statOf, writeAtomically } from "../engine/system/files";
 import { flagSource, type Launch, workingFolder } from "./launch";
 import { changedElsewhere, editedLists } from "./list-writer";
@@ -23,12 +26,19 @@ const UNTITLED = "Untitled";
 /** The name of a new list until it is saved. */
 const NEW_LIST = "untitled list";
 
-/** Projects first, then requirement files. */
+function unlessEmpty<T extends object>(value: T | undefined): T | undefined {
+  return value && Object.keys(value).length ? value : undefined;
+}
+
+/** Projects first, then requirement files, then pyproject.toml and locks. */
 export async function findInputFiles(folder: string): Promise<string[]> {
   const names = (await readdir(folder).catch(() => [])).sort();
   const projects = names.filter((name) => name.endsWith(PROJECT_FILENAME));
   const lists = names.filter((name) => /requirements.*\.(?:txt|in)$/i.test(name));
-  return [...projects, ...lists.sort((a, b) => a.length - b.length)].map((name) => path.join(folder, name));
+  const others = ["pyproject.toml", /^pylock\.(?:.*\.)?toml$/].flatMap((kind) =>
+    names.filter((name) => name.match(kind)?.[0] === name),
+  );
+  return [...projects, ...lists.sort((a, b) => a.length - b.length), ...others].map((name) => path.join(folder, name));
 }
 
 /** A project on disk, or the one that opening a requirements file implies until it is first saved. */
@@ -53,7 +63,7 @@ export class ProjectDocument {
     }
     if (location !== undefined) return ProjectDocument.at(path.resolve(location), given);
     const [only, ...others] = files ?? [];
-    if (only && !others.length)
+    if (only && !others.length && !isOnServer(only) && !only.endsWith("]"))
       return ProjectDocument.at(path.resolve(only), { ...launch, flags: { ...settings, requirements } });
     const data = { requirements, "requirement-files": files };
     return new ProjectDocument(
@@ -74,12 +84,15 @@ export class ProjectDocument {
     if (!stats) throw new UnknotError(`cannot open ${displayPath(location)}: no such file or folder`);
     if (stats.isDirectory()) {
       const [first] = await findInputFiles(location);
-      if (!first) throw new UnknotError(`${location} holds no ${PROJECT_FILENAME}, no requirements file and no Python`);
+      if (!first)
+        throw new UnknotError(
+          `${location} holds no ${PROJECT_FILENAME}, no requirements file, no pyproject.toml and no Python`,
+        );
       return ProjectDocument.at(first, launch);
     }
     const { dir, base, name } = path.parse(location);
     const identity: Identity = { kind: "file", path: location };
-    if (base.toLowerCase().endsWith(".toml")) {
+    if (base.toLowerCase().endsWith(".toml") && tomlKindOf((await readTextFile(location)).text, base) === "unknot") {
       const stored = await readProjectFile(location);
       return new ProjectDocument(
         base === PROJECT_FILENAME ? path.basename(dir) : base,
@@ -125,27 +138,37 @@ export class ProjectDocument {
 
   get draft(): Draft {
     const { requirements = [], rule: rules = [], target } = this.data;
-    return { requirements, rules, target: { ...target, ...this.launch.flags.target } };
+    const chosen = (key: "extras" | "groups"): string[] | undefined =>
+      unlessEmpty(unique([...(this.data[key] ?? []), ...(this.launch.flags[key] ?? [])]));
+    return {
+      requirements,
+      rules,
+      target: { ...target, ...this.launch.flags.target },
+      extras: chosen("extras"),
+      groups: chosen("groups"),
+    };
   }
 
   sources(draft: Draft): InputSource[] {
     const { folder, stored } = this;
-    const files = { ...this.data, requirements: [], rule: [] };
+    const inDraft = { extras: undefined, groups: undefined };
+    const files = { ...this.data, ...inDraft, requirements: [], rule: [] };
+    const { requirements, rules: rule, extras, groups } = draft;
     return [
       { folder, data: files, originOf: stored?.originOf ?? (() => DRAFT_ORIGIN) },
-      { folder, data: { requirements: draft.requirements, rule: draft.rules }, originOf: () => DRAFT_ORIGIN },
-      flagSource(this.launch),
+      { folder, data: { requirements, rule, extras, groups }, originOf: () => DRAFT_ORIGIN },
+      flagSource({ flags: { ...this.launch.flags, ...inDraft } }),
     ];
   }
 
   /** Every file that it leads to, and the lists among them as they are on disk. */
-  async files(): Promise<{ paths: Set<string>; lists: (ListFile & { text: string })[] }> {
+  async files(): Promise<{ paths: Set<string>; lists: (ListFile & { text: string })[]; offers: Offers }> {
     const isNew = typeof this.identity === "object" && this.identity.kind === "new";
-    const { paths, lists } = await filesBehind(
+    const { paths, lists, offers } = await filesBehind(
       this.sources(this.draft),
       isNew ? { [path.join(this.folder, NEW_LIST)]: "" } : {},
     );
-    return { paths, lists: [...lists.values()] };
+    return { paths, offers, lists: [...lists.values()] };
   }
 
   /** Gives a new list its file. Its rules and target go into a project beside that. */
@@ -201,7 +224,6 @@ export class ProjectDocument {
     const content = ({ requirements, rules }: Draft): unknown => ({ requirements, rules });
     if (this.stored ? !isSame(content(this.draft), content(saved)) : await statOf(this.file))
       throw changedElsewhere(this.file);
-    const unlessEmpty = <T extends object>(value: T): T | undefined => (Object.keys(value).length ? value : undefined);
     const target = isSame(draft.target, saved.target)
       ? this.data.target
       : unlessEmpty(JSON.parse(JSON.stringify(draft.target)));
@@ -210,6 +232,8 @@ export class ProjectDocument {
       ...this.data,
       index: this.data.index ?? unlessEmpty(this.launchIndex()),
       requirements: unlessEmpty(draft.requirements),
+      extras: unlessEmpty(draft.extras),
+      groups: unlessEmpty(draft.groups),
       target,
       rule: unlessEmpty(draft.rules),
     } as const;

@@ -1,7 +1,6 @@
 import path from "node:path";
 import * as z from "zod";
-import type { InputSource } from "../engine/inputs/gather";
-import { projectSchema } from "../engine/inputs/project-file";
+import { type InputSource, projectSchema } from "../engine/inputs/project-file";
 
 /** What the command line gave, with the input flags put in the shape of a project. */
 export const launchSchema = z.object({
@@ -12,11 +11,19 @@ export const launchSchema = z.object({
   python: z.string().optional(),
   cacheDir: z.string().optional(),
   offline: z.boolean().optional(),
+  /** Leaves out pip's configuration. */
+  isolated: z.boolean().optional(),
 });
 export type Launch = z.infer<typeof launchSchema>;
 
+export function namesRequirements(flags: Launch["flags"]): boolean {
+  return Boolean(flags.requirements?.length || flags["requirement-files"]?.length || flags.groups?.length);
+}
+
+export const FLAGS_SOURCE = "the command line";
+
 export function flagSource({ flags }: Launch): InputSource {
-  return { data: flags, folder: path.resolve(), originOf: () => ({ source: "the command line" }) };
+  return { data: flags, folder: path.resolve(), originOf: () => ({ source: FLAGS_SOURCE }) };
 }
 
 /** npm runs a script in its package's folder, and says here where the user was. */

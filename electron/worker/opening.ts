@@ -41,13 +41,14 @@ export async function openSource(source: Source, launch: Launch): Promise<Openin
   const environment = await environmentAt(source, launch);
   if (environment) return openEnvironment(await openInterpreter(environment));
   const document = await ProjectDocument.open(source, launch);
-  const { paths, lists } = await document.files();
+  const { paths, lists, offers } = await document.files();
   const watched = [document.file, ...paths];
   const opened: Opened = {
     kind: source.kind === "new" ? "new" : "project",
     name: document.name,
     draft: { ...document.draft, files: Object.fromEntries(lists.map((list) => [list.path, list.text])) },
     files: lists.map(({ text, ...file }) => file),
+    offers,
     stamp: await stampOf(watched),
     projectFile: document.file,
     savesIndex: document.savesIndex,

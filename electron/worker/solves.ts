@@ -1,19 +1,20 @@
 // Solves for the page, and answers its questions about the last result without solving again.
 import path from "node:path";
 import { getOrCreate } from "../../shared/collections";
+import { type BuildQuestion, UnknotError } from "../../shared/errors";
 import type { Outdated, PackageFacts, RuleEffect } from "../../shared/model/answers";
 import { DRAFT_ORIGIN } from "../../shared/model/draft";
-import type { Traffic } from "../../shared/model/progress";
+import type { Progress, Traffic } from "../../shared/model/progress";
 import type { Resolution } from "../../shared/model/resolution";
-import { markerHolds } from "../../shared/packaging/marker";
 import type { Target } from "../../shared/packaging/target";
-import type { CallOptions, InputLine, Solved } from "../../shared/protocol/api";
-import type { Document, Question, TargetChoice } from "../../shared/protocol/schemas";
+import type { CallOptions, Solved } from "../../shared/protocol/api";
+import type { Document, Params, Question, TargetChoice } from "../../shared/protocol/schemas";
+import { toPylock, toRequirementsText } from "../../shared/reports/exports";
 import type { Engine } from "../engine/engine";
 import { MeteredSource } from "../engine/index/metered-source";
-import type { PackageSource } from "../engine/index/package-source";
 import { gatherInputs } from "../engine/inputs/gather";
-import type { Inputs, UserRequirement } from "../engine/inputs/inputs";
+import type { Inputs } from "../engine/inputs/inputs";
+import { settleInputs } from "../engine/inputs/settle";
 import { keepable } from "../engine/install/plan";
 import { type Inspection, inspectEnvironment } from "../engine/python/inspection";
 import { openInterpreter } from "../engine/python/interpreter";
@@ -22,12 +23,16 @@ import { declaredFacts, packageFacts } from "../engine/questions/facts";
 import { outdated } from "../engine/questions/outdated";
 import { ruleEffects } from "../engine/questions/rule-effects";
 import { environmentSubject, resolutionSubject, type Subject } from "../engine/questions/subject";
-import { publicRule } from "../engine/resolve/explain/wording";
+import { withAllHashes } from "../engine/resolve/all-hashes";
+import type { Problem } from "../engine/resolve/catalog";
 import { DEFAULT_FIX_BUDGET_MS, type Resolved, resolve, type SolveOptions } from "../engine/resolve/resolve";
+import { concealAll } from "../engine/system/variables";
+import type { BuildAnswers } from "./build-answers";
 import { ProjectDocument } from "./document";
 import { flagSource, type Launch } from "./launch";
 import { environmentAt } from "./opening";
 import { sampleSource } from "./sample";
+import { toSolved } from "./solved";
 
 const MAX_TRACE_STEPS = 25_000;
 const PROGRESS_EVERY_MS = 100;
@@ -48,6 +53,7 @@ export class Solves {
 
   constructor(
     private readonly launch: Launch,
+    private readonly answers: BuildAnswers,
     private readonly engineFor: (document: Document) => Engine,
   ) {}
 
@@ -57,28 +63,39 @@ export class Solves {
   }
 
   async resolve(document: Document, { signal, onProgress, onPartial }: CallOptions<Solved>): Promise<Solved> {
-    const setting = await this.settingOf(document);
+    const setting = await this.settingOf(document, signal);
     this.last = setting;
-    const { inputs, target, inspection } = setting;
+    const { inspection } = setting;
     const { traffic } = this.engineFor(document).client.http;
     const before = { ...traffic };
     const used = (): Traffic => ({ requests: traffic.requests - before.requests, bytes: traffic.bytes - before.bytes });
     if (inspection) return toSolved(inspection.resolution, setting, used());
 
-    return this.withSource(document, inputs, signal, async (plain, scoped) => {
-      const source = new MeteredSource(plain);
-      let step = { picked: 0, current: "" };
+    let step = { picked: 0, current: "" };
+    let isAtSource = false;
+    const hear = (progress: Progress): void => {
+      isAtSource = progress.phase === "source";
+      if (progress.phase === "resolve") step = progress;
+      else onProgress?.(progress);
+    };
+    const unbuilt = new Map<string, BuildQuestion>();
+    return this.withProblem(document, setting, { signal, onProgress: hear, unbuilt }, async (problem, scoped) => {
+      const source = new MeteredSource(problem.source);
+      const answer = (resolution: Resolution): Solved => ({
+        ...toSolved(resolution, problem, used()),
+        unbuilt: [...unbuilt.values()],
+      });
       let unsent: Resolution | undefined;
       let sentAt = -Infinity;
       const sendPartial = (): void => {
         if (!unsent || performance.now() - sentAt < PARTIAL_EVERY_MS) return;
-        onPartial?.(toSolved(unsent, setting, used()));
+        onPartial?.(answer(unsent));
         [unsent, sentAt] = [undefined, performance.now()];
       };
       // On a timer, so that the page hears what is awaited even while the solver stands still.
       const timer = setInterval(() => {
         const reading = { ...used(), fetching: [...source.awaited].slice(0, 3), wheelBytes: source.wheelBytes };
-        if (!setting.baseline) onProgress?.({ phase: "resolve", ...step, reading });
+        if (!setting.baseline && !isAtSource) onProgress?.({ phase: "resolve", ...step, reading });
         sendPartial();
       }, PROGRESS_EVERY_MS);
       const options: SolveOptions = {
@@ -86,9 +103,6 @@ export class Solves {
         trace: true,
         traceLimit: MAX_TRACE_STEPS,
         fixBudgetMs: DEFAULT_FIX_BUDGET_MS,
-        onProgress: (progress) => {
-          if (progress.phase === "resolve") step = progress;
-        },
         onSolved: (baseline) => {
           setting.baseline = baseline;
         },
@@ -97,17 +111,32 @@ export class Solves {
           sendPartial();
         },
       };
-      const { resolution } = await resolve({ inputs, target, source }, options).finally(() => clearInterval(timer));
-      return toSolved(resolution, setting, used());
+      const { resolution } = await resolve({ ...problem, source }, options).finally(() => clearInterval(timer));
+      return answer(resolution);
     });
   }
 
   async preview(document: Document, { signal }: CallOptions): Promise<Resolution> {
-    const { inputs, target } = await this.settingOf(document);
-    const solved = this.withSource(document, inputs, signal, (source, scoped) =>
-      resolve({ inputs, target, source }, scoped),
+    const { resolution } = await this.withProblem(
+      document,
+      await this.settingOf(document, signal),
+      { signal },
+      resolve,
     );
-    return (await solved).resolution;
+    return concealAll(resolution);
+  }
+
+  async export({ format, options, ...document }: Params["export"], { signal }: CallOptions): Promise<string> {
+    const setting = await this.lastOr(document);
+    const { wheels } = this.engineFor(document).client;
+    return this.withProblem(document, setting, { signal }, async (problem, scoped) => {
+      const resolved = setting.baseline ?? (await resolve(problem, scoped));
+      if (resolved.resolution.status === "conflict")
+        throw new UnknotError("Only a project that resolves can be exported.");
+      const needsHashes = format === "pylock" || options.hashes;
+      const resolution = concealAll(needsHashes ? await withAllHashes(resolved, wheels, scoped) : resolved.resolution);
+      return format === "pylock" ? toPylock(resolution) : toRequirementsText(resolution, options);
+    });
   }
 
   async facts({ name, ...question }: Question & { name: string }, { signal }: CallOptions): Promise<PackageFacts> {
@@ -131,50 +160,73 @@ export class Solves {
     );
   }
 
-  async inputsOf({ source, draft }: Document): Promise<Inputs> {
-    if (source.kind !== "sample")
-      return gatherInputs((await ProjectDocument.open(source, this.launch)).sources(draft), draft.files);
+  /** `environment` is the one whose own pip.conf counts. */
+  async inputsOf(document: Document, signal?: AbortSignal, environment = this.launch.python): Promise<Inputs> {
+    const { source, draft } = document;
+    if (source.kind !== "sample") {
+      const { client } = this.engineFor(document);
+      const sources = (await ProjectDocument.open(source, this.launch)).sources(draft);
+      return gatherInputs(sources, {
+        overlay: draft.files,
+        isolated: this.launch.isolated,
+        environment,
+        client,
+        signal,
+      });
+    }
     const data = { requirements: draft.requirements, rule: draft.rules };
-    return gatherInputs([{ data, folder: path.resolve(), originOf: () => DRAFT_ORIGIN }]);
+    return gatherInputs([{ data, folder: path.resolve(), originOf: () => DRAFT_ORIGIN }], { isolated: true });
   }
 
   private ask<T>(
     question: Question,
-    { inputs, target, baseline, inspection }: Setting,
+    setting: Setting,
     signal: AbortSignal | undefined,
     answer: (subject: Subject, options: SolveOptions) => Promise<T>,
   ): Promise<T> {
-    return this.withSource(question, inputs, signal, async (source, scoped) => {
-      const problem = { inputs, target, source };
+    const { baseline, inspection } = setting;
+    return this.withProblem(question, setting, { signal }, async (problem, scoped) => {
       if (inspection)
         return answer(await environmentSubject(problem, keepable([...inspection.installed.values()]), scoped), scoped);
       return answer(baseline ? { problem, baseline } : await resolutionSubject(problem, scoped), scoped);
-    });
+    }).then(concealAll);
   }
 
-  private withSource<T>(
+  /** `unbuilt` collects the builds that the user has yet to be asked about. */
+  private async withProblem<T>(
     document: Document,
-    inputs: Inputs,
-    signal: AbortSignal | undefined,
-    work: (source: PackageSource, options: SolveOptions) => Promise<T>,
+    { inputs, target }: Setting,
+    { unbuilt, ...call }: CallOptions & { unbuilt?: Map<string, BuildQuestion> },
+    work: (problem: Problem, options: SolveOptions) => Promise<T>,
   ): Promise<T> {
-    if (document.source.kind === "sample") return work(sampleSource(), { signal });
-    return this.engineFor(document).withIndexes(inputs, { signal }, work);
+    const options = { signal: call.signal, onProgress: call.onProgress };
+    if (document.source.kind === "sample") {
+      const source = sampleSource();
+      return work({ inputs: await settleInputs(inputs, target, source), target, source }, options);
+    }
+    const mayBuild = await this.answers.policy((question) => unbuilt?.set(question.subject, question));
+    return this.engineFor(document).withProblem(inputs, target, { ...options, mayBuild }, work);
   }
 
   private async lastOr(document: Document): Promise<Setting> {
     return this.last?.key === keyOf(document) ? this.last : this.settingOf(document);
   }
 
-  private async settingOf(document: Document): Promise<Setting> {
+  private async settingOf(document: Document, signal?: AbortSignal): Promise<Setting> {
     const key = keyOf(document);
     const environment = await environmentAt(document.source, this.launch);
     if (environment) {
       const inspection = await inspectEnvironment(await openInterpreter(environment));
-      const inputs = await gatherInputs([flagSource({ flags: { index: this.launch.flags.index } })]);
+      const inputs = await gatherInputs([flagSource({ flags: { index: this.launch.flags.index } })], {
+        isolated: this.launch.isolated,
+        environment,
+      });
       return { key, inputs, target: inspection.target, inspection };
     }
-    const [inputs, target] = await Promise.all([this.inputsOf(document), this.targetFor(document.draft.target)]);
+    const [inputs, target] = await Promise.all([
+      this.inputsOf(document, signal),
+      this.targetFor(document.draft.target),
+    ]);
     return { key, inputs, target };
   }
 
@@ -188,24 +240,4 @@ export class Solves {
 
 function keyOf({ source, draft }: Document): string {
   return JSON.stringify([source, draft]);
-}
-
-function toSolved(resolution: Resolution, { inputs, target }: Setting, traffic: Traffic): Solved {
-  const toLine = ({ text, origin, requirement, hashes }: UserRequirement): InputLine => ({
-    text,
-    origin,
-    name: requirement.name,
-    applies: markerHolds(requirement.marker, target.markers),
-    editable: origin === DRAFT_ORIGIN,
-    hasHashes: hashes.length > 0,
-  });
-  return {
-    resolution,
-    requirements: inputs.requirements.map(toLine),
-    constraints: inputs.constraints.map(toLine),
-    otherRules: inputs.rules
-      .filter(({ origin }) => origin !== DRAFT_ORIGIN)
-      .map((each) => ({ ...each, rule: publicRule(each) })),
-    traffic,
-  };
 }

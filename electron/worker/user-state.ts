@@ -37,8 +37,12 @@ const unsavedSchema = z.object({
 /** What names a project from one run to the next: a source that opens it, or else a description of its flags. */
 export type Identity = Source | string;
 
+export function stateFolder(): string {
+  return process.env.UNKNOT_STATE_DIR || envPaths("unknot", { suffix: "" }).data;
+}
+
 export class UserState {
-  private readonly folder = process.env.UNKNOT_STATE_DIR || envPaths("unknot", { suffix: "" }).data;
+  private readonly folder = stateFolder();
   private queue: Promise<unknown> = Promise.resolve();
 
   /** `recordOf` says under what the unsaved edits of a source are kept. */
@@ -142,7 +146,7 @@ function exists(file: string): Promise<boolean> {
   return statOf(file).then(Boolean, () => false);
 }
 
-async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
+export async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
   try {
     return schema.parse(JSON.parse(await readFile(file, "utf8")));
   } catch {

@@ -6,13 +6,14 @@ import { isSame } from "../../shared/model/draft";
 import type { Api, CallOptions, Channel, FoundEnvironment, Opened, Results, Welcome } from "../../shared/protocol/api";
 import type { Arrangement, Document, Params, Source } from "../../shared/protocol/schemas";
 import { serveApi } from "../../shared/protocol/server";
-import { withoutCredentials } from "../../shared/text";
 import { Engine } from "../engine/engine";
 import type { InstallJob } from "../engine/install/plan";
 import { findEnvironments } from "../engine/python/discover";
 import { describeError } from "../engine/system/files";
+import { conceal } from "../engine/system/variables";
+import { BuildAnswers } from "./build-answers";
 import { findInputFiles, ProjectDocument } from "./document";
-import { type Launch, workingFolder } from "./launch";
+import { type Launch, namesRequirements, workingFolder } from "./launch";
 import { movedHere, nextOpening, openSource } from "./opening";
 import { Solves } from "./solves";
 import { UserState } from "./user-state";
@@ -28,6 +29,7 @@ export class Workspace implements Api {
   private readonly engines = new Map<boolean, Engine>();
   private readonly solves: Solves;
   private readonly state = new UserState();
+  private readonly answers = new BuildAnswers();
   private keeping: Promise<unknown> = Promise.resolve();
   private readonly plans = new Map<string, { job: InstallJob; engine: Engine }>();
   private readonly installs = new Set<Promise<unknown>>();
@@ -36,16 +38,16 @@ export class Workspace implements Api {
     private readonly launch: Launch,
     private readonly showDialog?: Browse,
   ) {
-    this.solves = new Solves(launch, (document) => this.engineFor(document));
+    this.solves = new Solves(launch, this.answers, (document) => this.engineFor(document));
   }
 
   serve(channel: Channel): void {
-    serveApi(this, channel, (error) => withoutCredentials(describeError(error)));
+    serveApi(this, channel, (error) => conceal(describeError(error)));
   }
 
   async welcome(): Promise<Welcome> {
     const { path: location, flags } = this.launch;
-    const hasInputs = location !== undefined || flags.requirements?.length || flags["requirement-files"]?.length;
+    const hasInputs = location !== undefined || namesRequirements(flags);
     const folder = workingFolder();
     return {
       launch: hasInputs ? { kind: "launch" } : undefined,
@@ -76,7 +78,8 @@ export class Workspace implements Api {
   }
 
   async open(source: Source): Promise<Opened> {
-    for (const engine of this.engines.values()) engine.client.forgetPages();
+    for (const engine of this.engines.values()) engine.forget();
+    this.answers.turnTo(source);
     this.solves.forgetTargets();
     const { opened, identity, record } = await openSource(source, this.launch);
     if (typeof identity === "object") await this.state.opened(identity, opened.name);
@@ -105,7 +108,8 @@ export class Workspace implements Api {
     if (source.kind !== "new") {
       const { wroteProject } = await document.save(draft, saved);
       await dropRecord();
-      // A target that the user has saved outranks the flags that the window was started with.
+      // What the user has saved outranks the flags that the window was started with.
+      if (wroteProject) Object.assign(this.launch.flags, { extras: undefined, groups: undefined });
       if (!isSame(draft.target, saved.target)) this.launch.flags.target = undefined;
       return document.isUntitled && wroteProject ? { kind: "file", path: document.file } : source;
     }
@@ -121,6 +125,13 @@ export class Workspace implements Api {
   facts: Api["facts"] = (question, { signal }) => this.solves.facts(question, { signal });
   outdated: Api["outdated"] = (question, { signal }) => this.solves.outdated(question, { signal });
   ruleEffects: Api["ruleEffects"] = (question, options) => this.solves.ruleEffects(question, options);
+  export: Api["export"] = (params, { signal }) => this.solves.export(params, { signal });
+  buildAnswers: Api["buildAnswers"] = () => this.answers.list();
+
+  async answerBuild(answer: Params["answerBuild"]): Promise<null> {
+    await this.answers.record(answer);
+    return null;
+  }
 
   async review(
     { environment, ...document }: Params["review"],
@@ -131,9 +142,9 @@ export class Workspace implements Api {
     const { folder } = await this.documentAt(document.source);
     const venv = environment.venv && path.resolve(folder, environment.venv);
     const { job, ...review } = await this.engineFor(document).review(
-      await this.solves.inputsOf(document),
+      await this.solves.inputsOf(document, signal, venv ?? environment.python),
       { ...environment, venv },
-      { signal, onProgress },
+      { signal, onProgress, mayBuild: await this.answers.policy() },
     );
     if (!job) return review;
     const planId = randomUUID();
@@ -147,7 +158,7 @@ export class Workspace implements Api {
     const plan = this.plans.get(planId);
     if (!plan) throw new UnknotError("This plan is no longer valid; review the install again.");
     this.plans.delete(planId);
-    const running = plan.engine.install(plan.job, options);
+    const running = this.answers.policy().then((mayBuild) => plan.engine.install(plan.job, { ...options, mayBuild }));
     this.installs.add(running);
     return { warnings: await running.finally(() => this.installs.delete(running)) };
   }

@@ -10,12 +10,14 @@ export interface Answer<T> {
   /** While it is awaited, the answer to the question before. */
   answer?: T;
   error?: string;
+  /** What `error` is the message of. */
+  failure?: unknown;
   isAwaited: boolean;
 }
 
 /** Asks whenever `params` is a new object, and calls off the question before. `delay` lets typing settle. */
 export function useAnswer<M extends Method>(method: M, params: Params[M] | undefined, delay = 0): Answer<Results[M]> {
-  const [state, setState] = useState<{ params?: Params[M]; answer?: Results[M]; error?: string }>({});
+  const [state, setState] = useState<{ params?: Params[M]; answer?: Results[M]; failure?: unknown }>({});
   useEffect(() => {
     if (params === undefined) return;
     const controller = new AbortController();
@@ -25,7 +27,7 @@ export function useAnswer<M extends Method>(method: M, params: Params[M] | undef
     };
     const ask = (): void => {
       call(method, params, { signal, onPartial: show }).then(show, (error: unknown) => {
-        if (!signal.aborted && !isCancellation(error)) setState({ params, error: messageOf(error) });
+        if (!signal.aborted && !isCancellation(error)) setState({ params, failure: error });
       });
     };
     const timer = delay ? setTimeout(ask, delay) : undefined;
@@ -36,9 +38,11 @@ export function useAnswer<M extends Method>(method: M, params: Params[M] | undef
     };
   }, [method, params, delay]);
   const isCurrent = state.params === params;
+  const failure = isCurrent ? state.failure : undefined;
   return {
     answer: params === undefined ? undefined : state.answer,
-    error: isCurrent ? state.error : undefined,
+    error: failure === undefined ? undefined : messageOf(failure),
+    failure,
     isAwaited: params !== undefined && !isCurrent,
   };
 }

@@ -22,7 +22,7 @@ function versionAfter({ moves }: Fix, graph: Graph, name: string): string | unde
 export function fixTitle(fix: Fix, graph: Graph): string {
   const [edit, rule] = [fix.edits[0], fix.rules[0]];
   if (fix.python) return `Use Python ${fix.python}`;
-  if (fix.edits.length + fix.rules.length > 1) return fixHeading(fix);
+  if (fix.edits.length + fix.rules.length > 1 || edit?.useLocal) return fixHeading(fix);
   const name = edit?.package ?? (rule ? subjectOf(rule) : "");
   const version = versionAfter(fix, graph, name);
   if (edit) return edit.to === null ? `Do without ${edit.from}` : `Ask for ${name} ${version ?? "at another version"}`;

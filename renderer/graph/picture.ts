@@ -102,7 +102,9 @@ function nodeLook(
   const version = graph.packages.get(name)?.version;
   if (version && change?.cleared.some((each) => each.package === name))
     return { caption: `✓ ${version} fits`, tone: "changed" };
-  if (version) return { caption: version, tone: "plain" };
+  const source = graph.packages.get(name)?.file?.source;
+  const from = source?.editable ? "editable" : source?.kind.replace("archive", "source").replace("directory", "local");
+  if (version) return { caption: from ? `${version} · ${from}` : version, tone: "plain" };
   const dependents = graph.dependentsOf(name);
   return dependents.length > 0 && dependents.every(isDropped)
     ? { caption: "dropped by a rule", tone: "overruled" }

@@ -24,8 +24,8 @@ export function RequirementDialog({ project, text: initial, line }: Props): Reac
   const isHashed = line?.hasHashes && text.trim() !== line.text;
   const { draft, error } = useMemo((): { draft?: Draft; error?: string } => {
     try {
-      // A wheel's path has no name to check, and the engine will say what is wrong with it.
-      if (!/\.whl\b/.test(text)) parseRequirement(text);
+      // Only the engine can say what is wrong with a path, a URL, an option or a variable.
+      if (!/^\s*[.~-]|[/\\$]|\s--|\.(?:whl|gz|zip)\b/.test(text)) parseRequirement(text);
       return { draft: withLine(project, text.trim(), line, isHashed && !keepsHashes) };
     } catch (failure) {
       return { error: messageOf(failure) };

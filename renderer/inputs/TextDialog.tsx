@@ -12,11 +12,12 @@ const INLINE = "";
 
 export function TextDialog({ project: { draft: base, files } }: { project: OpenProject }): ReactElement {
   const choices = [
-    ...(base.requirements.length || !files.some(({ role }) => role === "requirement")
+    ...(base.requirements.length || !files.some(({ role }) => role === "requirement" || role === "pyproject")
       ? [[INLINE, "The project's own list"] as const]
       : []),
     ...files.map(
-      ({ path, source, role }) => [path, role === "requirement" ? source : `${source} (${role} list)`] as const,
+      ({ path, source, role }) =>
+        [path, role === "requirement" || role === "pyproject" ? source : `${source} (${role} list)`] as const,
     ),
   ];
   const [path, setPath] = useState(choices[0]?.[0] ?? INLINE);
@@ -47,13 +48,13 @@ export function TextDialog({ project: { draft: base, files } }: { project: OpenP
       {choices.length > 1 && <Select label="List" choices={choices} value={path} onChange={setPath} />}
       <TextArea
         key={path}
-        label="Requirements, one a line"
+        label={path.endsWith(".toml") ? "The file, in TOML" : "Requirements, one a line"}
         placeholder={"flask>=3\npandas[excel]"}
         rows={14}
         value={typed[path] ?? stored.replace(/\r\n?/g, "\n")}
         onChange={(text) => setTyped({ ...typed, [path]: text })}
       />
-      {path === INLINE && <small>This list holds only requirements, with no options or comments.</small>}
+      {path === INLINE && <small>This list holds only requirements, with no comments and no options but -e.</small>}
     </DraftDialog>
   );
 }

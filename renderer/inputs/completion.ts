@@ -5,7 +5,8 @@ const MAX_COMPLETIONS = 40;
 
 /** The project that a requirement names, however unfinished the rest is. */
 export function nameIn(text: string): string | undefined {
-  const [name = ""] = /^[\w.-]+/.exec(text.trim()) ?? [];
+  // What is before a slash or a colon belongs to a path or a URL.
+  const [name = ""] = /^[\w.-]+(?![\w.+-]*[/\\:])/.exec(text.trim()) ?? [];
   return isValidName(name) ? normalizeName(name) : undefined;
 }
 

@@ -4,6 +4,7 @@ import { describeProgress, type Progress } from "../../shared/model/progress";
 import { count } from "../../shared/text";
 import { call } from "../backend/connection";
 import { Warnings } from "../package/Overview";
+import { Failure } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { Dialog } from "../ui/Dialog";
@@ -17,6 +18,7 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
   const [venv, setVenv] = useState(project.environment?.venv ?? project.suggestedVenv ?? "");
   const [python, setPython] = useState(project.environment?.python ?? project.python ?? "");
   const browse = (): Promise<void> => attempt(async () => setVenv((await call("browse", "folder")) ?? venv));
+  const showPlan = (): Promise<void> => review({ venv: typedPath(venv), python: typedPath(python) || undefined });
   const cancel = (
     <button type="button" onClick={cancelInstall}>
       Cancel
@@ -30,13 +32,13 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
           className="stack"
           onSubmit={(event) => {
             event.preventDefault();
-            review({ venv: typedPath(venv), python: typedPath(python) || undefined });
+            showPlan();
           }}
         >
-          {install.message && (
-            <p className="callout red" role="alert">
-              {install.message}
-            </p>
+          {install.failure !== undefined && (
+            <div className="stack" role="alert">
+              <Failure error={install.failure} onAnswered={showPlan} />
+            </div>
           )}
           <Field
             label="Virtual environment"
@@ -83,7 +85,7 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
             <span className="gap" />
             {cancel}
             <button type="button" className="primary" disabled={!install.review.plan?.changes.length} onClick={commit}>
-              Install
+              {install.review.plan?.changes.some(({ file }) => file.source) ? "Build and install" : "Install"}
             </button>
           </div>
         </div>
@@ -108,7 +110,7 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
 }
 
 function ProgressView({ progress }: { progress?: Progress }): ReactElement {
-  const counted = progress?.phase === "resolve" ? undefined : progress;
+  const counted = progress && "done" in progress ? progress : undefined;
   return (
     <div className="stack">
       <progress aria-label="Progress" value={counted?.done} max={counted?.total} />

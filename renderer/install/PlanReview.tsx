@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import { describeUnmet, type Plan, type Review } from "../../shared/model/plan";
-import { count, formatBytes } from "../../shared/text";
+import { describeSource } from "../../shared/model/source";
+import { count, formatBytes, someOf } from "../../shared/text";
 import { Warnings } from "../package/Overview";
 import { useStore } from "../store";
 
@@ -23,6 +24,7 @@ export function PlanReview({ review: { plan, resolution } }: { review: Review })
     );
   }
   const { environment, changes, unchanged } = plan;
+  const built = changes.filter(({ file }) => file.source).map(({ name }) => name);
   const sizes = changes.flatMap(({ file }) => file.size ?? []);
   const total =
     sizes.length && sizes.length === changes.length ? `, ${formatBytes(sizes.reduce((a, b) => a + b))}` : "";
@@ -30,12 +32,20 @@ export function PlanReview({ review: { plan, resolution } }: { review: Review })
     <>
       <p>
         {environment.create ? "Creates" : "Changes"} <code>{environment.path}</code>, with Python {environment.python}.{" "}
-        {changes.length ? `${count(changes.length, "wheel")}${total}.` : "There is nothing to do."}{" "}
+        {changes.length
+          ? `${count(changes.length, built.length ? "package" : "wheel")}${total}.`
+          : "There is nothing to do."}{" "}
         {unchanged.length > 0 && `${count(unchanged.length, "package is", "packages are")} already there.`}
       </p>
       {drawn !== resolution.target.label && (
         <p className="callout">
           The graph is for {drawn}. This plan was resolved for the environment's own {resolution.target.label}.
+        </p>
+      )}
+      {built.length > 0 && (
+        <p className="callout amber">
+          Installing builds {someOf(built)} from source, which runs {built.length > 1 ? "their" : "its"} code on this
+          machine, with your rights.
         </p>
       )}
       {changes.length > 0 && (
@@ -53,7 +63,9 @@ export function PlanReview({ review: { plan, resolution } }: { review: Review })
               {changes.map(({ action, name, version, installed, file }) => (
                 <tr key={name}>
                   <td className={action}>{ACTIONS[action]}</td>
-                  <td>{name}</td>
+                  <td>
+                    {name} {file.source && <small>{describeSource(file)}</small>}
+                  </td>
                   <td>
                     <code>{installed ? `${installed} → ${version}` : version}</code>
                   </td>

@@ -1,4 +1,4 @@
-import { isCancellation, messageOf } from "../../shared/errors";
+import { isCancellation } from "../../shared/errors";
 import type { Plan } from "../../shared/model/plan";
 import type { Progress } from "../../shared/model/progress";
 import type { CallOptions, Results } from "../../shared/protocol/api";
@@ -7,7 +7,7 @@ import { call } from "../backend/connection";
 import type { Slice } from "../store/state";
 
 export type InstallState =
-  | { step: "choosing"; message?: string }
+  | { step: "choosing"; failure?: unknown }
   | { step: "planning"; progress?: Progress }
   | { step: "reviewing"; review: Results["review"] }
   | { step: "installing"; plan: Plan; progress?: Progress }
@@ -41,7 +41,7 @@ export const createInstallSlice: Slice<InstallSlice> = (set, get) => {
         }),
       });
     } catch (error) {
-      set({ install: { step: "choosing", message: isCancellation(error) ? cancelled : messageOf(error) } });
+      set({ install: { step: "choosing", failure: isCancellation(error) ? cancelled : error } });
     } finally {
       running = undefined;
     }

@@ -3,8 +3,10 @@ import { X } from "lucide-react";
 import { type ReactElement, useDeferredValue, useMemo } from "react";
 import type { Graph } from "../../shared/model/graph";
 import type { ResolvedPackage } from "../../shared/model/resolution";
-import { count, formatBytes } from "../../shared/text";
+import { describeSource, shortPlace } from "../../shared/model/source";
+import { count, formatBytes, listOf } from "../../shared/text";
 import { useFacts } from "../backend/use-answer";
+import { TieButtons } from "../sources/TieButtons";
 import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
@@ -55,6 +57,14 @@ export function PackagePanel({
                 </button>
               ),
           )}
+        {chosen?.alsoOn && !isPreview && (
+          <div className="callout amber stack">
+            <p>
+              It comes from {sourceOf(chosen)}, and the same name is on {listOf(chosen.alsoOn.map(shortPlace))}.
+            </p>
+            <TieButtons chosen={chosen} />
+          </div>
+        )}
         {!isPreview && <PackageActions graph={graph} name={name} />}
       </Section>
       <Why graph={graph} name={name} />
@@ -88,6 +98,7 @@ function Particulars({ chosen, python }: { chosen: ResolvedPackage; python?: str
     ["File", chosen.file?.filename],
     ["Size", size === undefined ? undefined : formatBytes(size)],
     [chosen.file ? "From" : "Installer", sourceOf(chosen)],
+    ["Wheel", chosen.file && describeSource(chosen.file)],
     ["SHA-256", chosen.file?.hashes.sha256],
     ["Python", python],
     ["Licence", chosen.license],

@@ -1,9 +1,9 @@
 import type { ResolvedPackage } from "../../shared/model/resolution";
+import { shortPlace } from "../../shared/model/source";
 
-/** The host that its file comes from or, for an installed package, the tool that put it there. */
-export function sourceOf({ file, installation }: ResolvedPackage): string | undefined {
-  if (!file) return installation?.installer;
-  return file.url.startsWith("file:") ? "local file" : new URL(file.url).host;
+/** The index or URL that its file comes from or, for an installed package, the tool that put it there. */
+export function sourceOf({ file, index, installation }: ResolvedPackage): string | undefined {
+  return file ? shortPlace(index ?? file.url) : installation?.installer;
 }
 
 export function sizeOf({ file, installation }: ResolvedPackage): number | undefined {

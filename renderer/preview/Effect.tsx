@@ -7,6 +7,7 @@ import type { Draft } from "../../shared/protocol/schemas";
 import { count, formatBytes, listOf } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { wheelBytes } from "../package/provenance";
+import { Failure } from "../sources/Failure";
 import { useStore } from "../store";
 import { type Change, changeBetween, moveCaption, summaryOf } from "./change";
 
@@ -18,8 +19,9 @@ export function Effect({ draft, idle }: { draft?: Draft; idle: string }): ReactE
   const source = useStore((state) => state.project?.source);
   const offline = useStore((state) => state.offline);
   const graph = useStore((state) => state.graph);
-  const params = useMemo(() => draft && source && { source, draft, offline }, [source, draft, offline]);
-  const { answer, error, isAwaited } = useAnswer("preview", params, TYPING_MS);
+  const buildsAnswered = useStore((state) => state.buildsAnswered);
+  const params = useMemo(() => draft && source && { source, draft, offline }, [source, draft, offline, buildsAnswered]);
+  const { answer, failure, isAwaited } = useAnswer("preview", params, TYPING_MS);
   const change = useMemo(
     () => answer && changeBetween(graph ?? new Graph({ ...answer, packages: [], conflicts: [] }), new Graph(answer)),
     [graph, answer],
@@ -29,7 +31,7 @@ export function Effect({ draft, idle }: { draft?: Draft; idle: string }): ReactE
       <h3>Effect</h3>
       {!draft && <p className="muted">{idle}</p>}
       {isAwaited && <p className="muted">Resolving with this change…</p>}
-      {error && <p className="callout red">{error}</p>}
+      {failure !== undefined && <Failure error={failure} />}
       {change && !isAwaited && <Outcome change={change} />}
     </EffectBox>
   );

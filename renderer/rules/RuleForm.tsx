@@ -18,6 +18,7 @@ const MEANINGS: Record<RuleKind, string> = {
   ignore: "drop the dependency on this project",
   "no-deps": "drop all that this package depends on",
   "ignore-python": "disregard this package's Requires-Python",
+  index: "take this package from one index, and from no other",
 };
 const KINDS = RULE_KINDS.map((kind) => [kind, `${kind}: ${MEANINGS[kind]}`] as const);
 
@@ -33,11 +34,12 @@ export function RuleForm({ rule: initial, index, draft: current }: Props): React
   const [subject, setSubject] = useState(initial.requirement ?? initial.package ?? "");
   const [from, setFrom] = useState(initial.from ?? "");
   const [when, setWhen] = useState(initial.when ?? "");
+  const [url, setUrl] = useState(initial.url ?? "");
   const [reason, setReason] = useState(initial.reason ?? "");
 
   const fields = RULE_FIELDS[kind];
   const filled = (text: string): string | undefined => text.trim() || undefined;
-  const bare: Rule = { kind, [fields.subject]: subject.trim() };
+  const bare: Rule = { kind, [fields.subject]: subject.trim(), ...(kind === "index" && { url: url.trim() }) };
   const scoped = { ...bare, ...(fields.scoped && { from: filled(from) }) };
   const whole = { ...scoped, ...(fields.scoped && { when: filled(when) }) };
   // Each field is blamed for the first error that it adds.
@@ -76,11 +78,22 @@ export function RuleForm({ rule: initial, index, draft: current }: Props): React
       ) : (
         <Field
           label="Package"
-          error={filled(subject) && subjectError}
+          error={filled(subject) && filled(kind === "index" ? url : subject) && subjectError}
           completions={completions(subject, names)}
           value={subject}
           onChange={setSubject}
           data-autofocus
+        />
+      )}
+      {kind === "index" && (
+        <Field
+          label="Index"
+          placeholder="https://host/simple/"
+          completions={(graph?.resolution.indexes ?? [])
+            .map((each) => each.url)
+            .filter((each) => each !== url && each.includes(url))}
+          value={url}
+          onChange={setUrl}
         />
       )}
       <div className="row top">

@@ -1,10 +1,12 @@
 import { Fragment, type ReactElement, useMemo } from "react";
+import { PinsDialog } from "../export/PinsDialog";
 import { RequirementDialog } from "../inputs/RequirementDialog";
 import { TextDialog } from "../inputs/TextDialog";
 import { InstallDialog } from "../install/InstallDialog";
 import { ExportDialog } from "../rules/ExportDialog";
 import { ImportDialog } from "../rules/ImportDialog";
 import { RuleForm } from "../rules/RuleForm";
+import { SourcesDialog } from "../sources/SourcesDialog";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import type { OpenDialog } from "../store/session";
@@ -35,6 +37,10 @@ function formFor(dialog: OpenDialog | undefined, project: OpenProject, base: Ope
       return <ImportDialog draft={base.draft} />;
     case "export-rules":
       return <ExportDialog rules={project.draft.rules} />;
+    case "sources":
+      return <SourcesDialog />;
+    case "pins":
+      return <PinsDialog />;
     case "leave":
       return <LeaveDialog name={project.name} next={dialog.next} />;
     case "save-as":

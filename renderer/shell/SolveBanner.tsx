@@ -1,5 +1,7 @@
-import { CircleAlert, CirclePause, CloudOff } from "lucide-react";
+import { CircleAlert, CirclePause, CloudOff, Hammer } from "lucide-react";
 import type { ReactElement } from "react";
+import { BuildFailed, BuildRefused, UnreachableError } from "../../shared/errors";
+import { Failure, questionIn } from "../sources/Failure";
 import { Reading } from "../steps/Reading";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
@@ -26,28 +28,41 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
     );
   }
   const failure = status.kind === "failed" ? status : undefined;
-  const isUnreachable = failure?.isUnreachable;
-  const Icon = !failure ? CirclePause : isUnreachable ? CloudOff : CircleAlert;
+  const isUnreachable = failure?.error instanceof UnreachableError;
+  const isQuestion = questionIn(failure?.error) !== undefined;
+  const Icon = !failure ? CirclePause : isQuestion ? Hammer : isUnreachable ? CloudOff : CircleAlert;
   const unreachable = offline ? "The cache does not hold enough to work offline" : "The index could not be used";
   const unreadable = isEnvironment ? "The environment could not be read" : "The inputs have a problem";
+  const trouble = isQuestion
+    ? "Build from source?"
+    : failure?.error instanceof BuildFailed
+      ? "A build failed"
+      : unreadable;
   return (
     <div className={`solve-banner stack ${hasGraph ? "" : "alone"}`} role="alert">
       <div className="row">
         <Icon size={20} aria-hidden />
-        <h2>{!failure ? "Cancelled" : isUnreachable ? unreachable : unreadable}</h2>
+        <h2>{!failure ? "Cancelled" : isUnreachable ? unreachable : trouble}</h2>
       </div>
-      {failure && <p className="callout red">{failure.message}</p>}
+      {failure && <Failure error={failure.error} />}
       {hasGraph && <p className="muted">The last result is still on show.</p>}
       <div className="row wrap">
-        <button type="button" onClick={reload}>
-          Try again
-        </button>
+        {!isQuestion && (
+          <button type="button" onClick={reload}>
+            Try again
+          </button>
+        )}
+        {failure?.error instanceof BuildRefused && !isQuestion && (
+          <button type="button" onClick={() => runCommand("sources")}>
+            Your answers…
+          </button>
+        )}
         {isUnreachable && !welcome?.offline && (
           <button type="button" onClick={() => setOffline(!offline)}>
             {offline ? "Go online" : "Work offline, from the cache"}
           </button>
         )}
-        {failure && !isUnreachable && !isEnvironment && (
+        {failure && !isUnreachable && !isQuestion && !isEnvironment && (
           <button type="button" onClick={() => runCommand("edit-text")}>
             Edit as text…
           </button>

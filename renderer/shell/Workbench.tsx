@@ -2,8 +2,10 @@ import { type ReactElement, useState } from "react";
 import { Group, Panel, Separator, usePanelRef } from "react-resizable-panels";
 import { ConflictList } from "../conflicts/ConflictList";
 import { EnvironmentPane } from "../environment/EnvironmentPane";
+import { Choices } from "../inputs/Choices";
 import { RequirementList } from "../inputs/RequirementList";
 import { RuleList } from "../rules/RuleList";
+import { IndexList } from "../sources/IndexList";
 import { StepsDrawer } from "../steps/StepsDrawer";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
@@ -44,7 +46,10 @@ export function Workbench({ project }: { project: OpenProject }): ReactElement {
                 <>
                   {graph && graph.resolution.conflicts.length > 1 && <ConflictList graph={graph} heading="Conflicts" />}
                   <RequirementList project={project} />
+                  <Choices project={project} of="extras" />
+                  <Choices project={project} of="groups" />
                   <RuleList rules={project.draft.rules} />
+                  <IndexList />
                 </>
               )}
             </Contained>

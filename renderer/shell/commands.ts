@@ -1,8 +1,10 @@
 // What each command does. The menus, the palette, the shortcuts and the buttons all come here.
 import { MENUS, type MenuCommand } from "../../shared/protocol/commands";
-import { toPylock, toRequirementsText } from "../../shared/reports/exports";
+import { toRequirementsText } from "../../shared/reports/exports";
+import { call } from "../backend/connection";
 import { toPng, toSvg } from "../export/graph-image";
 import { toDot, toMermaid } from "../export/graph-text";
+import { PINS_FILE } from "../export/PinsDialog";
 import type { Placed } from "../graph/use-layout";
 import { useStore } from "../store";
 import { isDirty } from "../store/project";
@@ -38,7 +40,7 @@ export function actionsOf(state: State): Partial<Record<MenuCommand, Action | fa
   const resolution = isResolved(state) ? graph?.resolution : undefined;
   const hasConflicts = Boolean(graph?.resolution.conflicts.length);
   const saved =
-    (name: string, make: () => string | Promise<Blob>): Action =>
+    (name: string, make: () => string | Promise<string | Blob>): Action =>
     () =>
       state.attempt(async () => download(name, await make()));
   const picture = (extension: string, make: (placed: Placed) => string | Promise<Blob>): Action | undefined =>
@@ -61,16 +63,21 @@ export function actionsOf(state: State): Partial<Record<MenuCommand, Action | fa
     "edit-text": dialog({ kind: "text" }),
     "add-rule": dialog({ kind: "rule", rule: { kind: "relax" } }),
     "import-rules": dialog({ kind: "import-rules" }),
+    sources: dialog({ kind: "sources" }),
     offline: !welcome?.offline && (() => state.setOffline(!offline)),
     install: resolution && project.projectFile !== undefined && state.chooseEnvironment,
     "export-svg": picture("svg", (each) => toSvg(each.picture, each.layout).svg),
     "export-png": picture("png", (each) => toPng(toSvg(each.picture, each.layout))),
     "export-dot": picture("dot", (each) => toDot(each.picture)),
     "export-mermaid": picture("mmd", (each) => toMermaid(each.picture)),
-    "export-requirements":
-      resolution && canEdit && saved("requirements.lock.txt", () => toRequirementsText(resolution)),
+    "export-requirements": resolution && canEdit && saved(PINS_FILE, () => toRequirementsText(resolution)),
+    "export-pins": resolution && project.projectFile !== undefined && dialog({ kind: "pins" }),
     "export-pylock":
-      resolution && project.projectFile !== undefined && saved("pylock.toml", () => toPylock(resolution)),
+      resolution &&
+      project.projectFile !== undefined &&
+      saved("pylock.toml", () =>
+        call("export", { source: project.source, draft: project.draft, offline, format: "pylock", options: {} }),
+      ),
     "export-rules": dialog({ kind: "export-rules" }),
   };
 }

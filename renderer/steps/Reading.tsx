@@ -5,6 +5,8 @@ import { useStore } from "../store";
 /** How far the solve that is under way has got, and what it is waiting for. */
 export function Reading({ isBrief }: { isBrief?: boolean }): ReactElement {
   const progress = useStore((state) => (state.progress?.phase === "resolve" ? state.progress : undefined));
+  const source = useStore((state) => (state.progress?.phase === "source" ? state.progress.current : undefined));
+  if (source) return <span className="clip">{source}…</span>;
   const reading = progress?.reading;
   const picked = `${progress?.picked ?? 0} picked`;
   const traffic = reading?.requests ? describeTraffic(reading, reading.wheelBytes) : undefined;

@@ -2,7 +2,7 @@ import { messageOf } from "../../shared/errors";
 import { isSame } from "../../shared/model/draft";
 import type { Rule } from "../../shared/model/rule";
 import type { InputLine, Welcome } from "../../shared/protocol/api";
-import type { Arrangement } from "../../shared/protocol/schemas";
+import type { Arrangement, BuildAnswer } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
 import type { Slice } from "./state";
 
@@ -14,7 +14,7 @@ export interface Notice {
 }
 
 export type OpenDialog =
-  | { kind: "palette" | "import-rules" | "export-rules" | "text" }
+  | { kind: "palette" | "import-rules" | "export-rules" | "text" | "sources" | "pins" }
   /** With an index, it replaces that rule of the draft. */
   | { kind: "rule"; rule: Rule; index?: number }
   /** With a line, it replaces that. */
@@ -29,6 +29,9 @@ export interface SessionSlice {
   dialog?: OpenDialog;
   arrangement: Arrangement;
   offline: boolean;
+  /** Counts the answers about builds, so that whatever waited for one asks again. */
+  buildsAnswered: number;
+  answerBuild(answer: BuildAnswer): Promise<void>;
   notify(notice?: Notice): void;
   showDialog(dialog?: OpenDialog): void;
   arrange(change: Arrangement): void;
@@ -43,6 +46,13 @@ export interface SessionSlice {
 export const createSessionSlice: Slice<SessionSlice> = (set, get) => ({
   arrangement: {},
   offline: false,
+  buildsAnswered: 0,
+  answerBuild: (answer) =>
+    get().attempt(async () => {
+      await call("answerBuild", answer);
+      set(({ buildsAnswered }) => ({ buildsAnswered: buildsAnswered + 1 }));
+      get().solve();
+    }),
   notify: (notice) => set({ notice }),
   showDialog(dialog) {
     if (dialog) get().endPreview();

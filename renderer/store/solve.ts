@@ -1,4 +1,4 @@
-import { isCancellation, messageOf, UnreachableError } from "../../shared/errors";
+import { isCancellation, messageOf } from "../../shared/errors";
 import { isSame } from "../../shared/model/draft";
 import { Graph } from "../../shared/model/graph";
 import type { Progress } from "../../shared/model/progress";
@@ -15,7 +15,7 @@ export type SolveStatus =
   /** The conflicts are on show, and fixes for them are still coming in. */
   | { kind: "fixing" }
   | { kind: "cancelled" }
-  | { kind: "failed"; message: string; isUnreachable: boolean };
+  | { kind: "failed"; error: unknown };
 
 /** A draft that is drawn without having been applied. */
 export interface Preview {
@@ -94,8 +94,7 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
         show("idle")(await call("resolve", document, { signal, onProgress, onPartial: show("fixing") }));
       } catch (error) {
         if (signal.aborted || isCancellation(error)) return;
-        const isUnreachable = error instanceof UnreachableError;
-        set({ status: { kind: "failed", message: messageOf(error), isUnreachable }, preview: undefined });
+        set({ status: { kind: "failed", error }, preview: undefined });
       }
     },
 

@@ -108,10 +108,14 @@ export function mergeDrafts(base: Draft, mine: Draft, theirs: Draft): Draft {
   });
   const targetOf = (key: keyof Draft["target"]): string | undefined =>
     (base.target[key] === mine.target[key] ? theirs : mine).target[key];
+  const chosen = (key: "extras" | "groups"): string[] | undefined =>
+    (isSame(base[key], mine[key]) ? theirs : mine)[key];
   return {
     requirements: mergeLists(base.requirements, mine.requirements, theirs.requirements),
     rules: mergeLists(base.rules, mine.rules, theirs.rules),
     target: { python: targetOf("python"), platform: targetOf("platform") },
+    extras: chosen("extras"),
+    groups: chosen("groups"),
     files: theirs.files && { ...theirs.files, ...Object.fromEntries(merged) },
   };
 }

@@ -26,8 +26,8 @@ export interface UnmetDeclaration {
   requirement: string;
   /** The version that will be there, if any. */
   found?: string;
-  /** A rule or --no-deps overrules it, this install breaks it, or it was broken before. */
-  cause: "rule" | "no-deps" | "install" | "before";
+  /** A rule, --no-deps or a lock overrules it, this install breaks it, or it was broken before. */
+  cause: "rule" | "no-deps" | "lock" | "install" | "before";
 }
 
 /** There is no plan when the input does not resolve for the environment's own Python. */
@@ -39,6 +39,7 @@ export interface Review {
 const CAUSE_TEXT = {
   rule: "overruled by a rule",
   "no-deps": "left out by --no-deps",
+  lock: "so says the lock",
   install: "broken by this install",
   before: "broken already",
 };

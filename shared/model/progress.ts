@@ -2,6 +2,8 @@ import { count, formatBytes } from "../text";
 
 export type Progress =
   | { phase: "resolve"; picked: number; current: string; reading?: Reading }
+  /** `current` is a sentence, such as "Building docopt-0.6.2.tar.gz". */
+  | { phase: "source"; current: string }
   | { phase: "download" | "unpack" | "commit"; done: number; total: number; current: string };
 
 /** What a solve took from the network. */
@@ -27,6 +29,7 @@ export function describeTraffic({ requests, bytes }: Traffic, wheelBytes: number
 
 export function describeProgress(progress: Progress): string {
   if (progress.phase === "resolve") return `Resolving: ${progress.picked} picked, reading ${progress.current}`;
+  if (progress.phase === "source") return progress.current;
   const doing = { download: "Downloading", unpack: "Checking and unpacking", commit: "Installing" }[progress.phase];
   return `${doing}: ${progress.done} of ${progress.total}${progress.current ? ` (${progress.current})` : ""}`;
 }

@@ -1,3 +1,4 @@
+import type { VcsType } from "../packaging/location";
 import type { VersionChange } from "./changes";
 import type { Rule } from "./rule";
 
@@ -6,13 +7,25 @@ export interface Origin {
   /** A path, or a place such as "the command line". */
   source: string;
   line?: number;
+  /** Only where it points at a fault. */
+  column?: number;
 }
 
 /** The source of the requirements that stand for an installed environment. */
 export const ENVIRONMENT_SOURCE = "the environment";
 
-export function describeOrigin({ source, line }: Origin): string {
-  return line === undefined ? source : `${source}, line ${line}`;
+export function describeOrigin({ source, line, column }: Origin): string {
+  return line === undefined ? source : `${source}, line ${line}${column === undefined ? "" : `, column ${column}`}`;
+}
+
+/** A place in which packages are looked for. */
+export interface IndexInUse {
+  /** Without credentials. A folder is a file: URL. */
+  url: string;
+  /** A "tied" one serves only the packages that index rules name. */
+  kind: "main" | "extra" | "find-links" | "tied";
+  /** What names it. Absent for the default. */
+  origin?: Origin;
 }
 
 /** The outcome of a solve, as plain data. It holds all that the window and the exports need. */
@@ -22,6 +35,7 @@ export interface Resolution {
   target: { label: string; python: string };
   /** The path of the installed environment that this describes, if it was read and not solved. */
   environment?: string;
+  indexes?: IndexInUse[];
   /** By name. With a conflict, the best effort. */
   packages: ResolvedPackage[];
   dependencies: Dependency[];
@@ -47,10 +61,17 @@ export interface ResolvedPackage {
   requested: boolean;
   /** Absent for a release that is already installed, or that comes from a recording. */
   file?: WheelFile;
+  /** The index or --find-links location that listed its file. */
+  index?: string;
+  /** The other indexes that have a project of this name. */
+  alsoOn?: string[];
+  /** Whether an index rule allows no other index. */
+  tied?: boolean;
   /** For a package of an environment: the tool that put it there, and its size on disk by its own record. */
   installation?: { installer?: string; size?: number };
 }
 
+/** A wheel or, with `source`, what one is built from. */
 export interface WheelFile {
   filename: string;
   /** Never holds credentials. */
@@ -59,7 +80,19 @@ export interface WheelFile {
   size?: number;
   /** Whether the user named this URL, in place of letting an index choose. */
   direct?: boolean;
+  /** For a direct one, the URL as a requirement has it: with its revision, its fragment and any `${VARIABLE}` login. */
+  link?: string;
+  source?: SourceTree;
 }
+
+export type SourceTree = {
+  subdirectory?: string;
+  editable?: boolean;
+  /** The back end's config settings, as KEY=VALUE. */
+  settings?: string[];
+  /** Whether --no-binary is why no wheel was taken. */
+  forced?: boolean;
+} & ({ kind: "archive" | "directory" } | { kind: VcsType; commit: string; revision?: string });
 
 /** An edge of the graph: a declaration, or a requirement of the user's, that applies to the target. */
 export interface Dependency {
@@ -105,7 +138,17 @@ export function firstDeclarer({ package: name, causes }: Conflict): string | und
 
 /** Why a release that exists cannot be used. */
 export type Unavailability =
-  "no-wheel" | "source-only" | "python" | "yanked" | "prerelease" | "too-new" | "hash" | "url" | "bad-metadata";
+  | "no-wheel"
+  | "source-only"
+  | "python"
+  | "yanked"
+  | "prerelease"
+  | "too-new"
+  | "hash"
+  | "url"
+  | "bad-metadata"
+  | "no-source"
+  | "build-failed";
 
 /**
  * One fact of a conflict. `package` is the project that it restricts, and `text` says it in a sentence.
@@ -134,6 +177,8 @@ export interface Edit {
   package: string;
   /** Every place that has this line. */
   origins: Origin[];
+  /** Whether it takes a pin away so that the user's local copy of the project is used. */
+  useLocal?: boolean;
 }
 
 /** A project's own list of requirements with these edits made. */

@@ -23,7 +23,8 @@ export function readRuleList(text: string, kind: ListKind): { rules: Rule[]; pro
   const problems: string[] = [];
   for (const line of logicalLines(text)) {
     try {
-      const { requirement, options } = splitLine(line.text);
+      const { requirement, options, editable } = splitLine(line.text);
+      if (editable) throw new ParseError("a rule cannot hold --editable");
       if (options[0]) throw new ParseError(`a rule cannot hold --${options[0].name}`);
       const reason = /\s#(.*)/.exec(physical[line.number - 1] ?? "")?.[1]?.trim() || undefined;
       const made = rulesOfLine(kind, requirement).map((rule) => ({ ...rule, reason }));
@@ -44,6 +45,7 @@ const NOT_EXPRESSIBLE: Record<RuleKind, string> = {
   ignore: "a list cannot drop a dependency",
   "no-deps": "--no-deps applies to every package or to none",
   "ignore-python": "--ignore-requires-python applies to every package or to none",
+  index: "a list cannot tie a package to an index",
 };
 
 function obstacleTo(rule: Rule, kind: ListKind): string | undefined {

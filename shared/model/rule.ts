@@ -3,7 +3,7 @@ import { isValidName, normalizeName } from "../packaging/name";
 import { parseRequirement, type Requirement } from "../packaging/requirement";
 import { parseSpecifier, type Specifier } from "../packaging/specifier";
 
-export const RULE_KINDS = ["relax", "override", "constrain", "ignore", "no-deps", "ignore-python"] as const;
+export const RULE_KINDS = ["relax", "override", "constrain", "ignore", "no-deps", "ignore-python", "index"] as const;
 export type RuleKind = (typeof RULE_KINDS)[number];
 
 /** A rule as the user wrote it. `RULE_FIELDS` says which fields each kind takes. */
@@ -13,6 +13,7 @@ export interface Rule {
   package?: string;
   from?: string;
   when?: string;
+  url?: string;
   reason?: string;
   enabled?: boolean;
 }
@@ -25,6 +26,7 @@ export const RULE_FIELDS: Record<RuleKind, { subject: "requirement" | "package";
   ignore: { subject: "package", scoped: true },
   "no-deps": { subject: "package", scoped: false },
   "ignore-python": { subject: "package", scoped: false },
+  index: { subject: "package", scoped: false },
 };
 
 export interface ParsedRule {
@@ -47,8 +49,12 @@ export function parseRule(rule: Rule): ParsedRule {
   if (!scoped && (from !== undefined || when !== undefined)) throw new ParseError(`${aRule} takes no "from" or "when"`);
   if (when !== undefined && from === undefined)
     throw new ParseError('"when" limits the version of "from", which is missing');
+  if (kind === "index" ? !rule.url?.trim() : rule.url !== undefined)
+    throw new ParseError(kind === "index" ? 'an index rule needs a "url"' : `${aRule} takes no "url"`);
 
-  const subject = parseRequirement(field === "package" ? projectName(text) : text);
+  // An index may serve a package on some targets only.
+  if (field === "package") projectName(kind === "index" ? text.replace(/;.*/s, "") : text);
+  const subject = parseRequirement(text.trim());
   if (subject.extras.length)
     throw new ParseError(`${aRule} takes no extras: those of each dependency stay as declared`);
   if (subject.url && kind === "relax") throw new ParseError("a relax rule takes versions, not a URL; use an override");
@@ -65,6 +71,6 @@ export function describeRule(rule: Rule): string {
   return `${rule.kind} ${describeRuleSubject(rule)}`;
 }
 
-export function describeRuleSubject({ requirement, package: name, from, when }: Rule): string {
-  return `${from ? `${from}${when ?? ""} → ` : ""}${requirement ?? name}`;
+export function describeRuleSubject({ requirement, package: name, from, when, url }: Rule): string {
+  return `${from ? `${from}${when ?? ""} → ` : ""}${requirement ?? name}${url ? ` from ${url}` : ""}`;
 }

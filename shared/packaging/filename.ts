@@ -25,7 +25,7 @@ export function parseWheelName(filename: string): WheelName {
   };
 }
 
-const SOURCE_ARCHIVE = /\.(?:tar\.gz|tgz|zip|tar\.bz2|tbz|tar\.xz|txz|tar)$/i;
+export const SOURCE_ARCHIVE = /\.(?:tar\.gz|tgz|zip|tar\.bz2|tbz|tar\.xz|txz|tar)$/i;
 
 /** The version of a source distribution of `project`. Old ones have hyphens in both name and version. */
 export function sourceArchiveVersion(filename: string, project: string): Version | undefined {

@@ -37,23 +37,28 @@ const MAX_NESTING = 100;
 const TOKEN = /\s*("[^"]*"|'[^']*'|===|[=!<>~]=|[<>()]|[A-Za-z_][\w.]*)/y;
 const OPERATORS = new Set(["===", "==", "!=", "<=", ">=", "~=", "<", ">", "in"]);
 
-function tokenize(text: string): string[] {
+function tokenize(text: string): { tokens: string[]; offsets: number[] } {
   const tokens: string[] = [];
+  const offsets: number[] = [];
   for (let at = 0; at < text.length; at = TOKEN.lastIndex) {
     TOKEN.lastIndex = at;
     const token = TOKEN.exec(text)?.[1];
-    if (token === undefined) throw new ParseError(`the marker cannot be read from ${text.slice(at).trim()}`);
+    if (token === undefined) throw new ParseError(`the marker cannot be read from ${text.slice(at).trim()}`, at);
     tokens.push(token);
+    offsets.push(TOKEN.lastIndex - token.length);
   }
-  return tokens;
+  return { tokens, offsets };
 }
 
 export const parseMarker = memoize((text): Marker => {
-  const tokens = tokenize(text.trim());
+  const { tokens, offsets } = tokenize(text.trimEnd());
   let at = 0;
   const accept = (token: string): boolean => tokens[at] === token && ++at > 0;
   const expected = (what: string): ParseError =>
-    new ParseError(`the marker needs ${what} ${at < tokens.length ? `in place of ${tokens[at]}` : "at its end"}`);
+    new ParseError(
+      `the marker needs ${what} ${at < tokens.length ? `in place of ${tokens[at]}` : "at its end"}`,
+      offsets[at] ?? text.length,
+    );
 
   function series(kind: "and" | "or", part: () => Marker): Marker {
     const parts: [Marker] = [part()];

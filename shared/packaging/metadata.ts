@@ -3,6 +3,7 @@ import { ParseError, tryParse } from "../errors";
 import { normalizeName } from "./name";
 import { parseRequirement, type Requirement } from "./requirement";
 import { parseSpecifier, type Specifier } from "./specifier";
+import type { Target } from "./target";
 import { parseVersion, type Version } from "./version";
 
 /** The core metadata fields that Unknot uses. */
@@ -16,6 +17,8 @@ export interface CoreMetadata {
   requiresPython: Specifier;
   requires: Requirement[];
   extras: string[];
+  /** If it came out of a build, the Python that ran it. With another, it might have come out otherwise. */
+  builtWith?: Target;
 }
 
 /** The header block of METADATA or WHEEL, by lower-cased field name, with folded lines joined. */

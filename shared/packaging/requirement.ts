@@ -1,5 +1,5 @@
 import { present, unique } from "../collections";
-import { ParseError } from "../errors";
+import { ParseError, within } from "../errors";
 import { formatMarker, type Marker, parseMarker } from "./marker";
 import { isValidName, normalizeName } from "./name";
 import { formatSpecifier, parseSpecifier, type Specifier, type Strictness } from "./specifier";
@@ -17,23 +17,28 @@ export function parseRequirement(text: string, strictness: Strictness = "strict"
   const [, name = "", extraList, rest = ""] = /^\s*([\w.-]*)\s*(?:\[([^\]]*)\]\s*)?(.*)$/s.exec(text) ?? [];
   if (!isValidName(name))
     throw new ParseError(name ? `"${name}" is not a valid project name` : "a project name must come first");
-  const project = { name: normalizeName(name), extras: parseExtras(extraList ?? "") };
-  if (rest.startsWith("[")) throw new ParseError("the list of extras needs a closing ]");
+  const project = {
+    name: normalizeName(name),
+    extras: within(text.indexOf("[") + 1, () => parseExtras(extraList ?? "")),
+  };
+  const restAt = text.length - rest.length;
+  if (rest.startsWith("[")) throw new ParseError("the list of extras needs a closing ]", restAt);
+  const markerOf = (marker: string): Marker => within(text.lastIndexOf(marker), () => parseMarker(marker));
 
   if (rest.startsWith("@")) {
     // A URL may hold a semicolon, so only one after a space starts the marker.
     const [, url, marker] = /^@\s*(\S+)(?:\s+;(.*))?$/s.exec(rest.trimEnd()) ?? [];
-    if (!url) throw new ParseError('@ must be followed by one URL, with a space before any ";"');
-    return { ...project, specifier: [], url, marker: marker === undefined ? undefined : parseMarker(marker) };
+    if (!url) throw new ParseError('@ must be followed by one URL, with a space before any ";"', restAt);
+    return { ...project, specifier: [], url, marker: marker === undefined ? undefined : markerOf(marker) };
   }
   const semicolon = rest.indexOf(";");
-  const versions = (semicolon < 0 ? rest : rest.slice(0, semicolon)).trim().replace(/^\((.*)\)$/s, "$1");
+  const versions = (semicolon < 0 ? rest : rest.slice(0, semicolon)).trim().replace(/^\((.*)\)$/s, " $1");
   const marker = semicolon < 0 ? undefined : rest.slice(semicolon + 1);
   const hasMarker = marker !== undefined && (strictness === "strict" || marker.trim() !== "");
   return {
     ...project,
-    specifier: parseSpecifier(versions, strictness),
-    marker: hasMarker ? parseMarker(marker) : undefined,
+    specifier: within(restAt, () => parseSpecifier(versions, strictness)),
+    marker: hasMarker ? markerOf(marker) : undefined,
   };
 }
 
@@ -41,7 +46,8 @@ function parseExtras(list: string): string[] {
   if (list.trim() === "") return [];
   const extras = list.split(",").map((extra) => extra.trim());
   const invalid = extras.find((extra) => !isValidName(extra));
-  if (invalid !== undefined) throw new ParseError(`"${invalid}" is not a valid name for an extra`);
+  if (invalid !== undefined)
+    throw new ParseError(`"${invalid}" is not a valid name for an extra`, list.indexOf(invalid));
   return unique(extras.map(normalizeName)).sort();
 }
 

@@ -1,4 +1,4 @@
-import { ParseError, tryParse } from "../errors";
+import { ParseError, tryParse, within } from "../errors";
 import {
   compareIgnoringLocal,
   compareIgnoringPost,
@@ -29,7 +29,7 @@ export function parseSpecifier(text: string, strictness: Strictness = "strict"):
     .map((piece) =>
       strictness === "lenient"
         ? (tryParse(() => parseComparison(piece)) ?? parseComparison(repair(piece)))
-        : parseComparison(piece),
+        : within(text.indexOf(piece), () => parseComparison(piece)),
     );
 }
 

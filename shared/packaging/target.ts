@@ -1,9 +1,12 @@
 import { ParseError } from "../errors";
 import type { MarkerEnvironment } from "./marker";
 import { cpythonAbis, macosPlatforms, manylinuxPlatforms, musllinuxPlatforms, supportedTags } from "./tags";
+import { parseVersion, type Version } from "./version";
 
 /** The Python that a resolution is for. */
 export interface Target {
+  /** Absent if the target is only described. */
+  executable?: string;
   /** "Python 3.12 on Windows x64". */
   label: string;
   platform: Platform;
@@ -118,4 +121,9 @@ export function describedTarget(pythonVersion: string, platform: Platform): Targ
       python_version: python.join("."),
     },
   };
+}
+
+/** Like pip, takes a release candidate of Python for the final release. */
+export function pythonOf({ markers }: Target): Version {
+  return parseVersion(markers.python_full_version.replace(/[^\d.].*/, ""));
 }

@@ -1,10 +1,11 @@
+import type { BuildQuestion } from "../errors";
 import type { Outdated, PackageFacts, RuleEffect } from "../model/answers";
 import type { Review } from "../model/plan";
 import type { Progress, Traffic } from "../model/progress";
 import type { Origin, Resolution } from "../model/resolution";
 import type { Rule } from "../model/rule";
 import type { MenuCommand } from "./commands";
-import type { Arrangement, Draft, Method, Params, Source } from "./schemas";
+import type { Arrangement, BuildAnswer, Draft, Method, Params, Source } from "./schemas";
 
 export interface Welcome {
   /** What the command line asked to open. */
@@ -33,12 +34,18 @@ export interface FoundEnvironment {
 
 export type ListRole = "requirement" | "constraint" | "relax" | "override";
 
-/** A plain list of the user's. Its text is in the draft, under `path`. */
+/** A plain list of the user's, or a pyproject.toml. Its text is in the draft, under `path`. */
 export interface ListFile {
   path: string;
   /** As origins name it. */
   source: string;
-  role: ListRole;
+  role: ListRole | "pyproject";
+}
+
+/** The extras and dependency groups that the TOML inputs have. */
+export interface Offers {
+  extras: string[];
+  groups: string[];
 }
 
 export interface Opened {
@@ -46,6 +53,7 @@ export interface Opened {
   name: string;
   draft: Draft;
   files: ListFile[];
+  offers?: Offers;
   /** Stands for the state of the disk, for `watch`. */
   stamp: string;
   /** Edits that were never saved, and the draft that they were made to. */
@@ -78,6 +86,8 @@ export interface Solved {
   /** Rules that come from other files, and that the window cannot edit. */
   otherRules: { rule: Rule; origin: Origin }[];
   traffic: Traffic;
+  /** Sources that were passed over because the user has not said whether they may be built. */
+  unbuilt?: BuildQuestion[];
 }
 
 export interface Results {
@@ -103,6 +113,9 @@ export interface Results {
   ruleEffects: RuleEffect[];
   review: Review & { planId?: string };
   install: { warnings: string[] };
+  export: string;
+  buildAnswers: BuildAnswer[];
+  answerBuild: null;
 }
 
 export interface CallOptions<Result = never> {
@@ -118,7 +131,15 @@ export type Api = { [M in Method]: (params: Params[M], options: CallOptions<Resu
 export type Reply =
   | { id: number; kind: "progress"; progress: Progress }
   | { id: number; kind: "partial" | "result"; result: unknown }
-  | { id: number; kind: "error"; message: string; cancelled: boolean; unreachable: boolean }
+  | {
+      id: number;
+      kind: "error";
+      message: string;
+      cancelled: boolean;
+      unreachable: boolean;
+      log?: string;
+      question?: BuildQuestion;
+    }
   | { kind: "command"; command: MenuCommand };
 
 /** One end of a message port or WebSocket. Messages are JSON texts, so both transports behave alike. */

@@ -10,6 +10,7 @@ export const ruleSchema = z.strictObject({
   package: text.optional(),
   from: text.optional(),
   when: text.optional(),
+  url: text.optional(),
   reason: text.optional(),
   enabled: z.boolean().optional(),
 });
@@ -37,6 +38,9 @@ export const draftSchema = z.strictObject({
   requirements: z.array(text),
   rules: z.array(ruleSchema),
   target: targetChoiceSchema,
+  /** Those that are chosen of a pyproject.toml or a pylock.toml. */
+  extras: z.array(text).optional(),
+  groups: z.array(text).optional(),
   /** The texts of the user's lists, by path. They are read in place of what is on disk. */
   files: z.record(text, z.string().max(8 * 2 ** 20)).optional(),
 });
@@ -60,6 +64,23 @@ export const arrangementSchema = z.object({
 });
 export type Arrangement = z.infer<typeof arrangementSchema>;
 
+const exportOptionsSchema = z.strictObject({
+  hashes: z.boolean().optional(),
+  /** The branch or tag that was asked for, in place of its commit id. */
+  keepRefs: z.boolean().optional(),
+  /** The options that lead pip to the same indexes. */
+  indexes: z.boolean().optional(),
+});
+export type ExportOptions = z.infer<typeof exportOptionsSchema>;
+
+/** Without a subject, it is about all that the open project needs. `allow: null` takes an answer back. */
+const buildAnswerSchema = z.strictObject({
+  subject: text.optional(),
+  allow: z.boolean().nullable(),
+  remember: z.boolean().optional(),
+});
+export type BuildAnswer = z.infer<typeof buildAnswerSchema>;
+
 export const paramsSchemas = {
   welcome: z.null(),
   environments: z.null(),
@@ -77,6 +98,9 @@ export const paramsSchemas = {
   ruleEffects: questionSchema,
   review: documentSchema.extend({ environment: environmentChoiceSchema }),
   install: z.strictObject({ planId: text }),
+  export: documentSchema.extend({ format: z.enum(["requirements", "pylock"]), options: exportOptionsSchema }),
+  buildAnswers: z.null(),
+  answerBuild: buildAnswerSchema,
 };
 
 export type Method = keyof typeof paramsSchemas;

@@ -1,4 +1,4 @@
-import { isCancellation, UnknotError, UnreachableError } from "../errors";
+import { BuildFailed, BuildRefused, isCancellation, UnknotError, UnreachableError } from "../errors";
 import type { Api, CallOptions, Channel, Reply } from "./api";
 import { type Method, type Params, paramsSchemas, requestSchema } from "./schemas";
 
@@ -30,7 +30,17 @@ export function serveApi(api: Api, channel: Channel, describeError: (error: unkn
       reply({ id, kind: "result", result });
     } catch (error) {
       const unreachable = error instanceof UnreachableError;
-      reply({ id, kind: "error", message: describeError(error), cancelled: isCancellation(error), unreachable });
+      const log = error instanceof BuildFailed ? error.log : undefined;
+      const question = error instanceof BuildRefused ? error.question : undefined;
+      reply({
+        id,
+        kind: "error",
+        message: describeError(error),
+        cancelled: isCancellation(error),
+        unreachable,
+        log,
+        question,
+      });
     } finally {
       running.delete(id);
     }

@@ -1,3 +1,4 @@
+import { unique } from "../collections";
 import { describeChange } from "../model/changes";
 import { type Conflict, describeOrigin, type Edit, type Fix, type Resolution } from "../model/resolution";
 import { describeRule } from "../model/rule";
@@ -7,9 +8,9 @@ const MAX_LISTED_MOVES = 8;
 /** A longer fix is told under its conflicts, one part each, and not listed a second time. */
 const MAX_REPEATED_RULES = 8;
 
-function describeEdit({ from, to, origins }: Edit): string {
+function describeEdit({ from, to, origins, useLocal }: Edit): string {
   const places = origins.filter(({ line }) => line !== undefined).map(describeOrigin);
-  return `${to === null ? `remove ${from}` : `change ${from} to ${to}`}${places.length ? ` (${places.join("; ")})` : ""}`;
+  return `${to === null ? `remove ${from}` : `change ${from} to ${to}`}${places.length ? ` (${places.join("; ")})` : ""}${useLocal ? ", to use your local copy" : ""}`;
 }
 
 export function fixSteps({ edits, rules, python }: Fix): string[] {
@@ -19,6 +20,8 @@ export function fixSteps({ edits, rules, python }: Fix): string[] {
 /** What a fix does, and what it costs. */
 export function fixHeading({ edits, rules, python }: Fix): string {
   if (python) return "Use another Python";
+  if (rules.length === 0 && edits.every(({ useLocal }) => useLocal))
+    return `Use your local ${listOf(unique(edits.map((edit) => edit.package)))}`;
   const removed = edits.filter(({ to }) => to === null).length;
   const ignored = rules.filter(({ kind }) => kind === "ignore").length;
   const parts = [

@@ -1,32 +1,100 @@
 import { stringify } from "smol-toml";
-import { unique } from "../collections";
+import { present, unique } from "../collections";
 import { UnknotError } from "../errors";
 import { Graph, isDropped } from "../model/graph";
-import type { Resolution } from "../model/resolution";
+import type { IndexInUse, Resolution, ResolvedPackage, WheelFile } from "../model/resolution";
+import { displayUrl } from "../model/source";
+import { formatLocation, parseLocation } from "../packaging/location";
+import type { ExportOptions } from "../protocol/schemas";
 
-/** Pins that `pip install --no-deps -r` takes, each with what brings it in. */
-export function toRequirementsText(resolution: Resolution): string {
-  const graph = new Graph(resolution);
-  const entries = resolution.packages.map(({ name, version, file }) => {
-    const dependents = graph.dependentsOf(name).filter((dependency) => !isDropped(dependency));
-    const via = unique(dependents.map(({ from }) => from ?? "your requirements"));
-    return `${file?.direct ? `${name} @ ${file.url}` : `${name}==${version}`}\n    # via ${via.join(", ")}\n`;
-  });
-  return `# Resolved by Unknot for ${resolution.target.label}\n${entries.join("")}`;
+/** A folder or a repository. */
+export function hasNoHash({ source }: WheelFile): boolean {
+  return source !== undefined && source.kind !== "archive";
 }
 
-/** A pylock.toml (PEP 751) for the resolution's one target. */
-export function toPylock({ packages, target }: Resolution): string {
-  const locked = packages.map(({ name, version, file }) => {
-    if (!file || Object.keys(file.hashes).length === 0) {
-      throw new UnknotError(`pylock.toml needs a hash of every file, and none is known for ${name} ${version}`);
-    }
-    const { filename, url, hashes, size, direct } = file;
-    return {
-      name,
-      version,
-      ...(direct ? { archive: { url, size, hashes } } : { wheels: [{ name: filename, url, size, hashes }] }),
-    };
+/** pip splits options as a POSIX shell does. */
+function quoted(word: string): string {
+  return /^[\w@%+=:,./${}-]+$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`;
+}
+
+function pinOf({ name, version, file, tied }: ResolvedPackage, { keepRefs }: ExportOptions): string {
+  // pip cannot tie a name to an index, but it can be given the file.
+  if (file && tied) return `${name} @ ${formatLocation({ url: file.url, hashes: strongest(file.hashes) })}`;
+  if (!file?.link) return `${name}==${version}`;
+  const { source } = file;
+  const location = parseLocation(file.link);
+  if (source && "commit" in source && !keepRefs) location.revision = source.commit;
+  if (!source?.editable) return `${name} @ ${formatLocation(location)}`;
+  // The form that every pip takes.
+  const link = formatLocation({ ...location, egg: location.vcs && name });
+  return `-e ${link.replaceAll("'", "%27")}`;
+}
+
+function strongest({ sha256, sha384, sha512 }: WheelFile["hashes"]): WheelFile["hashes"] {
+  return sha256 ? { sha256 } : sha512 ? { sha512 } : sha384 ? { sha384 } : {};
+}
+
+function indexOptions(indexes: readonly IndexInUse[]): string[] {
+  const options = { main: "--index-url", extra: "--extra-index-url", "find-links": "--find-links", tied: undefined };
+  return [
+    ...(indexes.some(({ kind }) => kind === "main") ? [] : ["--no-index"]),
+    ...indexes.flatMap(({ kind, url }) => (options[kind] ? `${options[kind]} ${quoted(url)}` : [])),
+  ];
+}
+
+/** Pins that `pip install --no-deps -r` takes, each with what brings it in. */
+export function toRequirementsText(resolution: Resolution, options: ExportOptions = {}): string {
+  const { packages, indexes = [], target } = resolution;
+  const graph = new Graph(resolution);
+  const entries = packages.map((each) => {
+    const { name, file } = each;
+    const dependents = graph.dependentsOf(name).filter((dependency) => !isDropped(dependency));
+    const via = unique(dependents.map(({ from }) => from ?? "your requirements"));
+    const parts = [
+      pinOf(each, options),
+      ...(file?.source?.settings ?? []).map((setting) => `--config-settings=${quoted(setting)}`),
+      ...Object.entries(options.hashes && file ? strongest(file.hashes) : {}).map((hash) => `--hash=${hash.join(":")}`),
+    ];
+    return `${parts.join(" \\\n    ")}\n    # via ${via.join(", ")}`;
   });
-  return `# Resolved by Unknot for ${target.label}\n${stringify({ "lock-version": "1.0", "created-by": "unknot", packages: locked })}`;
+  const forced = packages.filter(({ file }) => file?.source?.forced).map(({ name }) => name);
+  const isPartlyHashed = options.hashes && packages.some(({ file }) => file && hasNoHash(file));
+  return [
+    `# Resolved by Unknot for ${target.label}`,
+    ...(options.indexes ? indexOptions(indexes) : []),
+    ...(forced.length ? [`--no-binary ${forced.join(",")}`] : []),
+    ...(isPartlyHashed ? ["--no-require-hashes  # A folder or a repository has no hash."] : []),
+    ...entries,
+    "",
+  ].join("\n");
+}
+
+function lockEntry(
+  { name, version, file, index }: ResolvedPackage,
+  { indexes }: Resolution,
+  pathOf: (url: string) => string,
+): object {
+  if (!file || (!hasNoHash(file) && Object.keys(file.hashes).length === 0)) {
+    throw new UnknotError(`pylock.toml needs a hash of every file, and none is known for ${name} ${version}`);
+  }
+  const { filename, url, hashes, size, direct, source } = file;
+  const subdirectory = source?.subdirectory;
+  // A source tree may build to another version, so the specification forbids stating one.
+  if (source?.kind === "directory")
+    return { name, directory: { path: pathOf(url), editable: source.editable, subdirectory } };
+  if (source && "commit" in source) {
+    const { kind: type, revision, commit } = source;
+    const address = parseLocation(present(file.link)).url;
+    return { name, vcs: { type, url: address, "requested-revision": revision, "commit-id": commit, subdirectory } };
+  }
+  if (direct) return { name, version, archive: { url, size, hashes, subdirectory } };
+  const listed = { name: filename, url, size, hashes };
+  const isIndex = indexes?.some((each) => each.url === index && each.kind !== "find-links");
+  return { name, version, index: isIndex ? index : undefined, ...(source ? { sdist: listed } : { wheels: [listed] }) };
+}
+
+/** A pylock.toml (PEP 751) for the resolution's one target. `pathOf` spells the path of a local project. */
+export function toPylock(resolution: Resolution, pathOf = displayUrl): string {
+  const packages = resolution.packages.map((each) => lockEntry(each, resolution, pathOf));
+  return `# Resolved by Unknot for ${resolution.target.label}\n${stringify({ "lock-version": "1.0", "created-by": "unknot", packages })}`;
 }

@@ -12,6 +12,8 @@ const REASONS: Record<Extract<Cause, { kind: "unavailable" }>["reason"], string>
   "no-version": "no release matches",
   "no-wheel": "there is no wheel for our platform",
   "source-only": "there is no wheel",
+  "no-source": "there is no source distribution",
+  "build-failed": "it does not build",
   python: "it needs another Python",
   yanked: "it was yanked",
   prerelease: "the rest are pre-releases",

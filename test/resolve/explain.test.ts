@@ -93,7 +93,7 @@ test.for([
     future: { 1: { python: ">=3.13" } },
     native: { 1: { tag: "cp312-cp312-win_amd64" } },
     source: { 1: { sdist: true } },
-    linked: { 1: ["requests @ https://host.invalid/requests-2-py3-none-any.whl"] },
+    linked: { 1: ["requests @ file:///wheels/requests-2-py3-none-any.whl"] },
   });
   const { conflicts } = await resolveAt(server.url, [requirement]);
   expect(conflicts).toMatchObject([

@@ -15,7 +15,7 @@ export function cannotRun(context, reason: string): never {
 }
 
 /** The path of a real part, or the options that launch the browser. */
-export function need(context, name: "python" | "peers" | "wheels" | "browser" | "electron") {
+export function need(context, name: string) {
   const tool = inject("tools")[name];
   return tool.missing ? cannotRun(context, tool.missing) : (tool.path ?? tool);
 }
@@ -24,6 +24,10 @@ export function need(context, name: "python" | "peers" | "wheels" | "browser" | 
 export function scratch(files: Record<string, string | Uint8Array> = {}) {
   const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "unknot-test-")));
   onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  return write(folder, files);
+}
+
+export function write(folder: string, files: Record<string, string | Uint8Array>) {
   for (const [name, content] of Object.entries(files)) {
     fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
     fs.writeFileSync(path.join(folder, name), content);
@@ -42,9 +46,13 @@ export function run(program: string, words: string[], { input = "", ...options }
 
 /** Runs the built command in a folder, with a cache of its own. */
 export function unknot(cwd: string, ...words: string[]) {
+  return unknotWith({}, cwd, ...words);
+}
+
+export function unknotWith(env: Record<string, string | undefined>, cwd: string, ...words: string[]) {
   return run(process.execPath, [CLI, ...words], {
     cwd,
-    env: { ...process.env, UNKNOT_CACHE_DIR: path.join(cwd, ".cache") },
+    env: { ...process.env, UNKNOT_CACHE_DIR: path.join(cwd, ".cache"), ...env },
   });
 }
 

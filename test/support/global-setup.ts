@@ -1,5 +1,5 @@
 import { findBrowser } from "./browser-binary";
-import { findPython, preparePeers, prepareWheels } from "./tools";
+import { findProgram, findPython, prepareBackends, preparePeers, prepareWheels } from "./tools";
 
 export default async function setup(project) {
   const python = findPython();
@@ -11,5 +11,17 @@ export default async function setup(project) {
     : hasDisplay
       ? { path: binary }
       : { missing: "there is no display; run under xvfb-run" };
-  project.provide("tools", { python, peers, wheels: prepareWheels(peers), browser: await findBrowser(), electron });
+  const programs = Object.fromEntries(
+    ["git", "hg", "svn", "bzr"].map((name) => [name, findProgram(name, "--version")]),
+  );
+  project.provide("tools", {
+    ...programs,
+    openssl: findProgram("openssl", "version"),
+    backends: prepareBackends(peers),
+    python,
+    peers,
+    wheels: prepareWheels(peers),
+    browser: await findBrowser(),
+    electron,
+  });
 }

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { createServer, type RequestListener } from "node:http";
+import { createServer as createSecureServer, type ServerOptions as TlsOptions } from "node:https";
 import { onTestFinished } from "vitest";
 import { type IndexSpec, sha256, wheelsOf } from "./wheels";
 
@@ -10,21 +11,24 @@ export interface ServerOptions {
   hashes?: boolean;
   ranges?: "ok" | "none" | "ignored" | "no-suffix" | "strict";
   cacheControl?: string;
+  tls?: TlsOptions;
+  /** More files to list, each with its project's `name`, its `filename` and its `bytes`. */
+  files?: object[];
   /** Answers in place of the index if it returns true. */
   intercept?: (request, response) => unknown;
 }
 
-export async function listen(handler: RequestListener) {
-  const server = createServer(handler);
+export async function listen(handler: RequestListener, tls?: TlsOptions) {
+  const server = tls ? createSecureServer(tls, handler) : createServer(handler);
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => server.close().closeAllConnections());
-  return { server, origin: `http://127.0.0.1:${server.address().port}` };
+  return { server, origin: `${tls ? "https" : "http"}://127.0.0.1:${server.address().port}` };
 }
 
 /** A package index on loopback that logs what it serves. `wheels` may be changed while it runs. */
 export async function serveIndex(index: IndexSpec, options: ServerOptions = {}) {
   const { html = false, metadata = true, hashes = true, ranges = "ok", cacheControl = "max-age=600" } = options;
-  const wheels = wheelsOf(index);
+  const wheels = [...wheelsOf(index), ...(options.files ?? []).map((file) => ({ release: {}, ...file }))];
   const log: {
     method: string;
     path: string;
@@ -49,7 +53,7 @@ export async function serveIndex(index: IndexSpec, options: ServerOptions = {}) 
           "upload-time": wheel.release.uploaded,
           "requires-python": wheel.release.python ?? null,
           yanked: wheel.release.yanked ?? false,
-          "core-metadata": metadata && { sha256: sha256(wheel.metadata) },
+          "core-metadata": metadata && wheel.metadata !== undefined && { sha256: sha256(wheel.metadata) },
         })),
       });
     }
@@ -60,7 +64,7 @@ export async function serveIndex(index: IndexSpec, options: ServerOptions = {}) 
           ? `data-requires-python="${release.python.replaceAll(">", "&gt;").replaceAll("<", "&lt;")}"`
           : "",
         release.yanked ? "data-yanked" : "",
-        metadata ? `data-core-metadata="sha256=${sha256(text)}"` : "",
+        metadata && text ? `data-core-metadata="sha256=${sha256(text)}"` : "",
         `>${filename}</a>`,
       ].join(" "),
     );
@@ -112,7 +116,7 @@ export async function serveIndex(index: IndexSpec, options: ServerOptions = {}) 
       headers: request.headers,
     });
     response.writeHead(status, { ...headers, "content-length": bytes }).end(body);
-  });
+  }, options.tls);
   server.on("connection", () => stats.connections++);
   return {
     origin,

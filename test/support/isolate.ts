@@ -5,12 +5,16 @@ import path from "node:path";
 import { beforeEach, onTestFinished } from "vitest";
 
 for (const name of Object.keys(process.env)) {
-  if (/^(PIP_|UV_|PYTHON|VIRTUAL_ENV$|INIT_CWD$|UNKNOT_(?!TEST_))|_PROXY$/i.test(name)) delete process.env[name];
+  if (/^(PIP_|UV_|PYTHON|VIRTUAL_ENV$|INIT_CWD$|UNKNOT_(?!TEST_))|_PROXY$|_CA_BUNDLE$|^SSL_CERT_|^GIT_/i.test(name))
+    delete process.env[name];
 }
 Object.assign(process.env, {
   PIP_CONFIG_FILE: process.platform === "win32" ? "nul" : devNull,
   PIP_DISABLE_PIP_VERSION_CHECK: "1",
   UV_NO_CONFIG: "1",
+  NETRC: devNull,
+  GIT_CONFIG_GLOBAL: devNull,
+  GIT_CONFIG_NOSYSTEM: "1",
 });
 
 // Recent projects and unsaved edits belong to one test.

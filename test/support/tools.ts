@@ -7,7 +7,8 @@ import path from "node:path";
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 const CACHE = path.join(ROOT, ".cache");
 
-const PEERS = ["packaging==26.4", "pip==26.3.1", "pipdeptree==2.28.0", "pypiserver==2.4.3"];
+const PEERS = ["packaging==26.4", "pip==26.3.1", "pipdeptree==2.28.0", "pypiserver==2.4.3", "uv==0.13.15"];
+const BACKENDS = ["setuptools==84.2.1", "flit-core==4.2.0", "hatchling==1.33.0", "editables==0.6"];
 const WHEELS = [
   "flake8==6.0.0",
   "mccabe==0.7.0",
@@ -62,7 +63,7 @@ function cached(name: string, key: unknown, make: (folder: string) => void): Too
   }
 }
 
-/** A virtual environment with packaging, pip, pipdeptree and pypiserver. */
+/** A virtual environment with packaging, pip, pipdeptree, pypiserver and uv. */
 export function preparePeers(python: Tool): Tool {
   if (python.missing) return python;
   return cached("peers", [python.path, PEERS], (folder) => {
@@ -77,4 +78,31 @@ export function prepareWheels(peers: Tool): Tool {
     const download = ["-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", "--dest", folder];
     for (const wheel of WHEELS) run(executableIn(peers.path), ...download, wheel);
   });
+}
+
+/** The wheels of real build back ends, with all that they need. */
+export function prepareBackends(peers: Tool): Tool {
+  if (peers.missing) return peers;
+  return cached("backends", [peers.path, BACKENDS], (folder) => {
+    run(
+      executableIn(peers.path),
+      "-m",
+      "pip",
+      "download",
+      "--quiet",
+      "--only-binary=:all:",
+      "--dest",
+      folder,
+      ...BACKENDS,
+    );
+  });
+}
+
+export function findProgram(name: string, ...words: string[]): Tool {
+  try {
+    run(name, ...words);
+    return { path: name };
+  } catch {
+    return { missing: `${name} is not on PATH` };
+  }
 }

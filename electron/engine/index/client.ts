@@ -1,10 +1,13 @@
+import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/metadata";
+import { normalizeName } from "../../../shared/packaging/name";
+import { withoutSecrets } from "../../../shared/text";
 import { readWheelMetadata } from "../archive/dist-info";
 import { withFileSource } from "../archive/file-source";
 import { DiskCache } from "./cache";
 import { HashCheck } from "./hashes";
-import { HttpClient, type HttpOptions, readBody, unexpectedStatus } from "./http";
+import { HttpClient, type HttpOptions, NetworkError, readBody, unexpectedStatus } from "./http";
 import { HttpCache } from "./http-cache";
 import { LazyWheels } from "./lazy-wheel";
 import { readLocalPage } from "./local-page";
@@ -12,6 +15,7 @@ import { ACCEPT_SIMPLE, type IndexFile, parsePage, parseRootPage } from "./simpl
 import { WheelStore } from "./wheel-store";
 
 const PAGE_HEADERS = { accept: ACCEPT_SIMPLE, "accept-encoding": "gzip" };
+const DISTRIBUTION = /\.(?:whl|gz|zip)$/i;
 
 export interface ClientOptions extends HttpOptions {
   cacheDir?: string;
@@ -42,9 +46,25 @@ export class IndexClient {
     if (this.pages.has(url)) return this.pages.get(url);
     const response = await this.responses.get(url, PAGE_HEADERS, signal);
     const files = response.found ? parsePage(response) : undefined;
-    for (const file of files ?? []) if (file.url.includes("@")) file.url = this.http.takeCredentials(file.url);
+    const nameOf = (address: string): string => normalizeName(path.posix.basename(new URL(address).pathname));
+    if (files && nameOf(response.url) !== nameOf(url) && !files.some(({ filename }) => DISTRIBUTION.test(filename))) {
+      this.responses.forget(url);
+      throw new NetworkError(
+        url,
+        `the server redirects to ${withoutSecrets(response.url)}, which lists no packages; it may want you to log in`,
+      );
+    }
+    for (const file of files ?? []) if (file.url.includes("@")) file.url = this.http.credentials.take(file.url);
     this.pages.set(url, files);
     return files;
+  }
+
+  /** A file of the user's that is on a server. */
+  async document(url: string, signal: AbortSignal): Promise<Buffer> {
+    const address = this.http.credentials.take(url);
+    const { found, body } = await this.responses.get(address, { "accept-encoding": "gzip" }, signal);
+    if (!found) throw new NetworkError(address, "the server does not have this file");
+    return body;
   }
 
   /** An index's own list of its projects. Many have none. */

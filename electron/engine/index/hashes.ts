@@ -42,3 +42,33 @@ export class HashCheck {
     return this.finish();
   }
 }
+
+/** Each line that has --hash options gives one list, as "sha256:…", and a file must be in every list. */
+export type ListedHashes = readonly (readonly string[])[];
+
+const algorithmOf = (hash: string): string => hash.slice(0, hash.indexOf(":"));
+
+/** False only where the hashes that are known rule the file out. */
+export function mayBeListed(known: Record<string, string>, listed: ListedHashes): boolean {
+  const mayBe = (hash: string): boolean => {
+    const digest = known[algorithmOf(hash)];
+    return !digest || hash === `${algorithmOf(hash)}:${digest.toLowerCase()}`;
+  };
+  return listed.every((hashes) => hashes.some(mayBe));
+}
+
+export async function requireListed(
+  subject: string,
+  file: { path: string; sha256: string },
+  listed: ListedHashes,
+): Promise<void> {
+  const known: Record<string, string> = { sha256: file.sha256 };
+  for (const algorithm of new Set(listed.flat().map(algorithmOf))) {
+    if (algorithm in known) continue;
+    const hash = createHash(algorithm);
+    for await (const chunk of createReadStream(file.path)) hash.update(chunk);
+    known[algorithm] = hash.digest("hex");
+  }
+  if (!mayBeListed(known, listed))
+    throw new HashMismatch(`${subject} has sha256 ${file.sha256}, which is none of the hashes that you listed`);
+}

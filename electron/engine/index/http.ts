@@ -1,12 +1,15 @@
 import http, { type IncomingHttpHeaders, type IncomingMessage } from "node:http";
-import https from "node:https";
-import querystring from "node:querystring";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
 import { version } from "../../../package.json";
-import { messageOf, UnreachableError } from "../../../shared/errors";
+import { getOrCreate } from "../../../shared/collections";
+import { messageOf, UnknotError, UnreachableError } from "../../../shared/errors";
 import type { Traffic } from "../../../shared/model/progress";
+import { resolveUrl } from "../../../shared/packaging/location";
 import { errorCode } from "../system/files";
+import { conceal } from "../system/variables";
+import { basicAuthorization, Credentials, type Login, loginIn } from "./credentials";
+import { type NetworkSettings, Routes } from "./routes";
 
 export interface HttpOptions {
   offline?: boolean;
@@ -26,6 +29,8 @@ export interface HttpResponse {
   /** After redirects. */
   url: string;
   status: number;
+  /** Whether the request that got this answer had a login. */
+  hadLogin: boolean;
   headers: IncomingHttpHeaders;
   body: AsyncIterable<Buffer>;
 }
@@ -33,16 +38,19 @@ export interface HttpResponse {
 export class NetworkError extends UnreachableError {
   constructor(url: string, cause: string) {
     // A query string may be a signature.
-    super(`${url.replace(/[?#].*/, "")}: ${cause}`);
+    super(conceal(`${url.replace(/[?#].*/, "")}: ${cause}`));
   }
 }
 
-export function unexpectedStatus({ url, status }: Pick<HttpResponse, "url" | "status">): NetworkError {
-  const hint = status === 401 || status === 403 ? "; check the credentials for this index" : "";
-  return new NetworkError(url, `the server answered ${status} ${http.STATUS_CODES[status] ?? ""}`.trimEnd() + hint);
+export function unexpectedStatus({ url, status, hadLogin }: Omit<HttpResponse, "headers" | "body">): NetworkError {
+  const denied = hadLogin
+    ? "; check the credentials for this index"
+    : "; no credentials were sent. Put them in the URL, perhaps as variables, or in .netrc";
+  const hint = status === 401 || status === 403 ? denied : "";
+  const who = status === 407 ? "proxy" : "server";
+  return new NetworkError(url, `the ${who} answered ${status} ${http.STATUS_CODES[status] ?? ""}`.trimEnd() + hint);
 }
 
-const CONNECTIONS_PER_HOST = 32;
 const MAX_REDIRECTS = 10;
 const MAX_BODY_IN_MEMORY = 256 * 2 ** 20;
 const MAX_BACKOFF_MS = 4000;
@@ -74,9 +82,13 @@ class AttemptFailed extends Error {
   }
 }
 
-function attemptFailed(url: string, error: unknown): AttemptFailed {
-  const { cost, text } = FAILURES.get(errorCode(error) ?? "") ?? { cost: Infinity, text: messageOf(error) };
-  return new AttemptFailed(new NetworkError(url, text), cost);
+function attemptFailed(url: string, error: unknown, proxy?: URL): AttemptFailed {
+  const code = errorCode(error) ?? "";
+  const { cost, text } = FAILURES.get(code) ?? { cost: Infinity, text: messageOf(error).trim() };
+  const cause = /^(?!ERR_SSL).*(?:CERT|UNABLE_TO_VERIFY)/.test(code)
+    ? `its certificate cannot be trusted (${text}); name its authority with --cert, or skip the check with --trusted-host ${new URL(url).host}`
+    : text;
+  return new AttemptFailed(new NetworkError(url, proxy ? `${cause} (through the proxy ${proxy.host})` : cause), cost);
 }
 
 export class HttpClient {
@@ -84,9 +96,9 @@ export class HttpClient {
   readonly offline: boolean;
   private readonly timeoutMs: number;
   private readonly backoffMs: number;
-  private readonly authorizations = new Map<string, string>();
-  private readonly plain = new http.Agent({ keepAlive: true, maxSockets: CONNECTIONS_PER_HOST });
-  private readonly secure = new https.Agent({ keepAlive: true, maxSockets: CONNECTIONS_PER_HOST });
+  readonly credentials = new Credentials();
+  private readonly allRoutes = new Map<string, Routes>();
+  routes = new Routes({ trustedHosts: [] });
 
   constructor({ offline = false, timeoutMs = 15_000, backoffMs = 100 }: HttpOptions = {}) {
     this.offline = offline;
@@ -94,16 +106,10 @@ export class HttpClient {
     this.backoffMs = backoffMs;
   }
 
-  /** Returns the URL without its credentials, which are kept here and sent to that origin only. */
-  takeCredentials(address: string): string {
-    const url = new URL(address);
-    if (url.username || url.password) {
-      const pair = `${querystring.unescape(url.username)}:${querystring.unescape(url.password)}`;
-      this.authorizations.set(url.origin, `Basic ${Buffer.from(pair).toString("base64")}`);
-      url.username = "";
-      url.password = "";
-    }
-    return url.href;
+  /** Applies to the requests from now on. The connections of earlier settings stay, for work that is under way. */
+  configure(settings: NetworkSettings): void {
+    this.routes = getOrCreate(this.allRoutes, JSON.stringify(settings), () => new Routes(settings));
+    this.credentials.refresh();
   }
 
   /** `consume` runs inside the retry loop, so a connection cut in the middle of a body is tried again too. */
@@ -124,8 +130,7 @@ export class HttpClient {
   }
 
   close(): void {
-    this.plain.destroy();
-    this.secure.destroy();
+    for (const routes of [this.routes, ...this.allRoutes.values()]) routes.close();
   }
 
   private async attempt<T>(
@@ -133,13 +138,16 @@ export class HttpClient {
     request: HttpRequest,
     consume: (response: HttpResponse) => Promise<T>,
   ): Promise<T> {
-    let url = start;
+    let url = start.includes("@") ? this.credentials.take(start) : start;
+    let login = this.credentials.for(new URL(url));
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-      const message = await this.send(new URL(url), request).catch((error) =>
-        Promise.reject(attemptFailed(url, error)),
+      const address = new URL(url);
+      const message = await this.send(address, login, request).catch((error) =>
+        Promise.reject(error instanceof UnknotError ? error : attemptFailed(url, error, this.routes.proxyFor(address))),
       );
       const response = {
         url,
+        hadLogin: login !== undefined,
         status: message.statusCode ?? 0,
         headers: message.headers,
         body: this.bodyOf(url, message),
@@ -150,7 +158,10 @@ export class HttpClient {
         }
         const location = [301, 302, 303, 307, 308].includes(response.status) ? response.headers.location : undefined;
         if (!location) return await consume(response);
-        url = this.takeCredentials(redirectTarget(url, location));
+        const target = this.redirectTarget(url, location);
+        // No login of the user's follows a redirect to another origin, not even one that is for that origin.
+        login = loginIn(target) ?? (target.origin === address.origin ? login : undefined);
+        url = Object.assign(target, { username: "", password: "" }).href;
       } finally {
         // Draining a short unread body keeps the connection alive. A long one is not worth its bytes.
         const short = request.method === "HEAD" || Number(message.headers["content-length"]) < 65_536;
@@ -161,18 +172,30 @@ export class HttpClient {
     throw new NetworkError(start, "too many redirects");
   }
 
-  private send(url: URL, { method = "GET", headers, signal }: HttpRequest): Promise<IncomingMessage> {
+  private redirectTarget(from: string, location: string): URL {
+    const target = resolveUrl(location, from);
+    const mayBePlain = target && (from.startsWith("http:") || this.routes.isTrusted(target));
+    if (target?.protocol === "https:" || (target?.protocol === "http:" && mayBePlain)) return target;
+    throw new NetworkError(from, "the server redirects to an address that is invalid or less secure");
+  }
+
+  private send(
+    url: URL,
+    login: Login | undefined,
+    { method = "GET", headers, signal }: HttpRequest,
+  ): Promise<IncomingMessage> {
     signal.throwIfAborted();
-    const authorization = this.authorizations.get(url.origin);
-    const [transport, agent] = url.protocol === "https:" ? [https, this.secure] : [http, this.plain];
     this.traffic.requests++;
     return new Promise((resolve, reject) => {
       let answer: IncomingMessage | undefined;
-      const outgoing = transport.request(url, {
+      const outgoing = this.routes.request(url, {
         method,
-        agent,
-        timeout: this.timeoutMs,
-        headers: { "user-agent": `unknot/${version}`, ...headers, ...(authorization && { authorization }) },
+        timeout: this.routes.settings.timeoutMs ?? this.timeoutMs,
+        headers: {
+          "user-agent": `unknot/${version}`,
+          ...headers,
+          ...(login && { authorization: basicAuthorization(login) }),
+        },
       });
       const stop = (error: Error): void => {
         (answer ?? outgoing).destroy(error);
@@ -201,20 +224,6 @@ export class HttpClient {
     } catch (error) {
       throw attemptFailed(url, error);
     }
-  }
-}
-
-function redirectTarget(from: string, location: string): string {
-  const target = resolveUrl(location, from);
-  if (target?.protocol === "https:" || (target?.protocol === "http:" && from.startsWith("http:"))) return target.href;
-  throw new NetworkError(from, "the server redirects to an address that is invalid or less secure");
-}
-
-export function resolveUrl(reference: string, base?: string): URL | undefined {
-  try {
-    return new URL(reference, base);
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,10 +1,11 @@
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import type { Listing, PackageSource } from "./package-source";
+import type { Listing, Opened, PackageSource, Terms, Tie } from "./package-source";
 import type { IndexFile } from "./simple-api";
 
 /** Passes a source through, and keeps count of what is awaited from it and of the wheels that it has looked into. */
 export class MeteredSource implements PackageSource {
   readonly places: readonly string[];
+  readonly indexes: PackageSource["indexes"];
   /** The oldest first. */
   readonly awaited = new Set<string>();
   private readonly opened = new Set<IndexFile>();
@@ -12,14 +13,15 @@ export class MeteredSource implements PackageSource {
 
   constructor(private readonly source: PackageSource) {
     this.places = source.places;
+    this.indexes = source.indexes;
   }
 
-  list(project: string): Promise<Listing> {
-    return this.track(`the releases of ${project}`, this.source.list(project));
+  list(project: string, tie?: Tie): Promise<Listing> {
+    return this.track(`the releases of ${project}`, this.source.list(project, tie));
   }
 
-  async metadata(file: IndexFile, project: string): Promise<CoreMetadata> {
-    const metadata = await this.track(file.filename, this.source.metadata(file, project));
+  async metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata> {
+    const metadata = await this.track(file.filename, this.source.metadata(file, project, terms));
     if (!this.opened.has(file)) this.wheelBytes += file.size ?? 0;
     this.opened.add(file);
     return metadata;
@@ -29,8 +31,8 @@ export class MeteredSource implements PackageSource {
     return this.track("the list of projects", this.source.projectNames());
   }
 
-  fileAt(url: string): IndexFile {
-    return this.source.fileAt(url);
+  open(url: string, terms: Terms): Promise<Opened> {
+    return this.source.open(url, terms);
   }
 
   isCheap(file: IndexFile): boolean {

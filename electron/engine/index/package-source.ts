@@ -1,8 +1,10 @@
 import { tryParse } from "../../../shared/errors";
+import type { IndexInUse, Origin } from "../../../shared/model/resolution";
 import { parseWheelName, sourceArchiveVersion, type WheelName } from "../../../shared/packaging/filename";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import { normalizeName } from "../../../shared/packaging/name";
 import type { Version } from "../../../shared/packaging/version";
+import type { ListedHashes } from "./hashes";
 import type { IndexFile } from "./simple-api";
 
 /** One way to get a release: a file, or metadata that is at hand because it is installed or recorded. */
@@ -12,41 +14,62 @@ export type Distribution = {
   tags: readonly string[];
   build?: WheelName["build"];
   installed?: boolean;
+  /** The index or --find-links location that lists it. */
+  index?: string;
 } & ({ file: IndexFile; metadata?: undefined } | { file?: undefined; metadata: CoreMetadata });
 
 export interface Listing {
   distributions: Distribution[];
   /** Wheels of this project that were skipped because their names cannot be read. */
   unreadable: string[];
+  /** The indexes that have the project. */
+  indexes?: string[];
 }
+
+/** The one index that a project may come from. */
+export interface Tie {
+  url: string;
+  origin: Origin;
+}
+
+/** What the user's lines say of how a project's file is to be checked and built. */
+export interface Terms {
+  hashes: ListedHashes;
+  /** The back end's config settings, as KEY=VALUE. */
+  settings: string[];
+  editable?: boolean;
+}
+
+/** What is at a URL, under its own name. */
+export type Opened = Distribution & { name: string; file: IndexFile };
 
 /** Where the resolver learns of releases. */
 export interface PackageSource {
   /** The places that are searched, for an explanation. */
   readonly places: readonly string[];
-  list(project: string): Promise<Listing>;
+  readonly indexes?: readonly IndexInUse[];
+  list(project: string, tie?: Tie): Promise<Listing>;
   /** All the names that are cheap to learn, for suggesting a spelling. */
   projectNames(): Promise<string[]>;
-  /** The file that a `name @ url` requirement stands for. */
-  fileAt(url: string): IndexFile;
-  /** Throws a ParseError if the wheel or its metadata is not valid. */
-  metadata(file: IndexFile, project: string): Promise<CoreMetadata>;
+  open(url: string, terms: Terms): Promise<Opened>;
+  /** Throws a ParseError if the file or its metadata is not valid. For a source, it may have to build. */
+  metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata>;
   /** Whether this file's metadata is cheap enough to fetch on speculation. */
   isCheap(file: IndexFile): boolean;
 }
 
-export function toListing(project: string, files: readonly IndexFile[]): Listing {
+export function toListing(project: string, files: readonly IndexFile[], index?: string): Listing {
   const listing: Listing = { distributions: [], unreadable: [] };
   for (const file of files) {
     const { filename } = file;
     if (!normalizeName(filename).startsWith(`${project}-`)) continue;
     if (filename.endsWith(".whl")) {
       const wheel = tryParse(() => parseWheelName(filename));
-      if (wheel?.name === project) listing.distributions.push({ ...wheel, file });
+      if (wheel?.name === project) listing.distributions.push({ ...wheel, file, index });
       else if (!wheel && normalizeName(filename.replace(/-.*/, "")) === project) listing.unreadable.push(filename);
     } else {
       const version = sourceArchiveVersion(filename, project);
-      if (version) listing.distributions.push({ version, tags: [], file });
+      if (version) listing.distributions.push({ version, tags: [], file, index });
     }
   }
   return listing;

@@ -16,7 +16,7 @@ export function recordedSource(name: string, releases: readonly CoreMetadata[]):
       unreadable: [],
     }),
     projectNames: async () => releases.map((metadata) => metadata.name),
-    fileAt: noFiles,
+    open: noFiles,
     metadata: noFiles,
     isCheap: () => true,
   };

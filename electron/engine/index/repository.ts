@@ -1,11 +1,15 @@
-import { fileURLToPath } from "node:url";
 import { getOrCreate, unique } from "../../../shared/collections";
-import { UnknotError } from "../../../shared/errors";
+import { UnknotError, UnreachableError } from "../../../shared/errors";
+import { describeOrigin, type IndexInUse, type Origin } from "../../../shared/model/resolution";
+import { displayUrl } from "../../../shared/model/source";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import { normalizeName } from "../../../shared/packaging/name";
+import { withoutLogin } from "../../../shared/text";
+import type { Sources } from "../sources/sources";
+import { conceal } from "../system/variables";
 import type { IndexClient } from "./client";
-import { type Listing, type PackageSource, toListing } from "./package-source";
-import { fileAt, type IndexFile } from "./simple-api";
+import { type Listing, type Opened, type PackageSource, type Terms, type Tie, toListing } from "./package-source";
+import type { IndexFile } from "./simple-api";
 
 const DEFAULT_INDEX = "https://pypi.org/simple/";
 
@@ -15,71 +19,118 @@ export interface IndexSettings {
   extraIndexUrls: string[];
   findLinks: string[];
   noIndex: boolean;
+  /** What names each URL. */
+  origins: Map<string, Origin>;
+}
+
+export function toIndexInUse(url: string, kind: IndexInUse["kind"], origin?: Origin): IndexInUse {
+  return { url: conceal(url).replace(/\?.*/, ""), kind, origin };
+}
+
+/** Two spellings of one index, with or without its login and its last slash. */
+export function indexKey(url: string): string {
+  return withoutLogin(url).replace(/\/*(?:\?.*)?$/, "");
+}
+
+interface Place {
+  /** Its login is with the HTTP client. */
+  address: string;
+  shown: IndexInUse;
 }
 
 /** The user's indexes and --find-links locations, searched together as pip does, for one solve. */
 export class Repository implements PackageSource {
+  readonly indexes: IndexInUse[];
   readonly places: string[];
-  private readonly indexes: string[];
-  private readonly findLinks: string[];
+  private readonly simple: Place[];
+  private readonly findLinks: Place[];
   private readonly listings = new Map<string, Promise<Listing>>();
-  private linkedFiles?: Promise<IndexFile[]>;
+  private linkedFiles?: Promise<IndexFile[][]>;
 
   constructor(
     private readonly client: IndexClient,
-    { indexUrl = DEFAULT_INDEX, extraIndexUrls, findLinks, noIndex }: IndexSettings,
+    { indexUrl = DEFAULT_INDEX, extraIndexUrls, findLinks, noIndex, origins }: IndexSettings,
+    private readonly sources: Sources,
     private readonly signal: AbortSignal,
   ) {
-    const clean = (urls: string[]): string[] => unique(urls.map((url) => client.http.takeCredentials(url)));
-    this.indexes = noIndex ? [] : clean([indexUrl, ...extraIndexUrls]);
-    this.findLinks = clean(findLinks);
-    this.places = [...this.indexes, ...this.findLinks].map(displayed);
+    const placesOf = (urls: string[], kindOf: (url: string) => IndexInUse["kind"]): Place[] =>
+      urls
+        .map((url) => this.toPlace(url, kindOf(url), origins.get(url)))
+        .filter(({ address }, i, all) => all.findIndex((each) => indexKey(each.address) === indexKey(address)) === i);
+    this.simple = placesOf(noIndex ? [] : [indexUrl, ...extraIndexUrls], (url) =>
+      url === indexUrl ? "main" : "extra",
+    );
+    this.findLinks = placesOf(findLinks, () => "find-links");
+    this.indexes = [...this.simple, ...this.findLinks].map(({ shown }) => shown);
+    this.places = this.indexes.map(({ url }) => displayUrl(url));
   }
 
-  list(project: string): Promise<Listing> {
-    return getOrCreate(this.listings, project, () => this.readListing(project));
+  list(project: string, tie?: Tie): Promise<Listing> {
+    return getOrCreate(this.listings, `${project} ${tie?.url}`, () => this.readListing(project, tie));
   }
 
   async projectNames(): Promise<string[]> {
     const roots = await Promise.all(
-      this.indexes.map((index) => this.client.projectNames(index.replace(/\/*(\?|$)/, "/$1"), this.signal)),
+      this.simple.map(({ address }) => this.client.projectNames(address.replace(/\/*(\?|$)/, "/$1"), this.signal)),
     );
-    const linked = (await this.linkedFiles)?.map(({ filename }) => filename.replace(/-\d.*/, "")) ?? [];
+    const linked = (await this.linkedFiles)?.flat().map(({ filename }) => filename.replace(/-\d.*/, "")) ?? [];
     return [...roots.flat(), ...linked].map(normalizeName);
   }
 
-  private async readListing(project: string): Promise<Listing> {
-    this.linkedFiles ??= this.readFindLinks();
-    const pageUrls = this.indexes.map((index) => index.replace(/\/*(\?|$)/, `/${project}/$1`));
-    const pages = await Promise.all([this.linkedFiles, ...pageUrls.map((url) => this.client.page(url, this.signal))]);
-    return toListing(
-      project,
-      pages.flatMap((files) => files ?? []),
-    );
+  open(url: string, terms: Terms): Promise<Opened> {
+    return this.sources.open(url, terms);
   }
 
-  fileAt(url: string): IndexFile {
-    return { ...fileAt(new URL(this.client.http.takeCredentials(url))), direct: true };
-  }
-
-  metadata(file: IndexFile, project: string): Promise<CoreMetadata> {
-    return this.client.metadata(file, project, this.signal);
+  metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata> {
+    return isWheel(file) ? this.client.metadata(file, project, this.signal) : this.sources.metadata(file, terms);
   }
 
   isCheap(file: IndexFile): boolean {
-    return this.client.isCheap(file);
+    return isWheel(file) && this.client.isCheap(file);
   }
 
-  private async readFindLinks(): Promise<IndexFile[]> {
-    const pages = this.findLinks.map(async (url) => {
-      const files = await this.client.page(url, this.signal);
-      if (!files) throw new UnknotError(`--find-links ${displayed(url)}: no such folder or page`);
-      return files;
+  private toPlace(url: string, kind: IndexInUse["kind"], origin?: Origin): Place {
+    return { address: this.client.http.credentials.take(url), shown: toIndexInUse(url, kind, origin) };
+  }
+
+  private async readListing(project: string, tie?: Tie): Promise<Listing> {
+    const linksPages = (): Promise<IndexFile[][]> =>
+      (this.linkedFiles ??= Promise.all(this.findLinks.map((each) => this.linksAt(each))));
+    const isTied = ({ address }: Place): boolean => !tie || indexKey(address) === indexKey(tie.url);
+    const simple = this.simple.filter(isTied);
+    const hasLinks = this.findLinks.some(isTied);
+    if (tie && !hasLinks && simple.length === 0) simple.push(this.toPlace(tie.url, "tied", tie.origin));
+    const [linked, pages] = await Promise.all([
+      hasLinks ? linksPages() : [],
+      Promise.all(simple.map((place) => this.pageAt(place, place.address.replace(/\/*(\?|$)/, `/${project}/$1`)))),
+    ]);
+    const fromLinks = this.findLinks.map((place, i) =>
+      toListing(project, (isTied(place) && linked[i]) || [], place.shown.url),
+    );
+    const fromIndexes = simple.map(({ shown }, i) => toListing(project, pages[i] ?? [], shown.url));
+    const all = [...fromLinks, ...fromIndexes];
+    return {
+      distributions: all.flatMap(({ distributions }) => distributions),
+      unreadable: all.flatMap(({ unreadable }) => unreadable),
+      indexes: unique(fromIndexes.flatMap(({ distributions }) => distributions[0]?.index ?? [])),
+    };
+  }
+
+  private async linksAt(place: Place): Promise<IndexFile[]> {
+    const files = await this.pageAt(place, place.address);
+    if (!files) throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page`);
+    return files;
+  }
+
+  /** An index may come from a file that the user has long forgotten, so a failure says which. */
+  private pageAt({ shown: { origin } }: Place, url: string): Promise<IndexFile[] | undefined> {
+    return this.client.page(url, this.signal).catch((error: unknown) => {
+      if (!(error instanceof UnreachableError) || !origin) throw error;
+      throw new UnreachableError(`${error.message} (this index is named by ${describeOrigin(origin)})`);
     });
-    return (await Promise.all(pages)).flat();
   }
 }
 
-function displayed(url: string): string {
-  return url.startsWith("file:") ? fileURLToPath(url) : url.replace(/\?.*/, "");
+export function isWheel({ filename, source }: IndexFile): boolean {
+  return !source && filename.endsWith(".whl");
 }

@@ -2,11 +2,14 @@ import querystring from "node:querystring";
 import { Parser } from "htmlparser2";
 import * as z from "zod";
 import type { WheelFile } from "../../../shared/model/resolution";
-import { NetworkError, resolveUrl } from "./http";
+import { resolveUrl } from "../../../shared/packaging/location";
+import { NetworkError } from "./http";
 import type { CachedResponse } from "./http-cache";
 
 /** A file as an index lists it. */
 export interface IndexFile extends WheelFile {
+  /** For a repository, its URL with any login. It never leaves the engine. */
+  remote?: string;
   requiresPython?: string;
   /** In milliseconds since 1970. */
   uploaded?: number;

@@ -1,4 +1,4 @@
-import { createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import path from "node:path";
 import { pipeline } from "node:stream/promises";
@@ -15,7 +15,7 @@ export interface StoredWheel {
   sha256: string;
 }
 
-/** Whole wheels, kept under their sha256. Each is verified on its way in and again on its way out. */
+/** Whole wheels and source archives, kept under their sha256. Each is verified on its way in and again on its way out. */
 export class WheelStore {
   private readonly folder: string;
 
@@ -56,6 +56,16 @@ export class WheelStore {
     return stored;
   }
 
+  /** Takes in a wheel that was built here. */
+  adopt(wheel: string): Promise<StoredWheel> {
+    return this.save({ filename: path.basename(wheel), url: "", hashes: {} }, { body: createReadStream(wheel) });
+  }
+
+  /** The file with this sha256, if it is here and undamaged. */
+  find(sha256: string): Promise<StoredWheel | undefined> {
+    return this.verified({ filename: sha256, url: "", hashes: {} }, sha256);
+  }
+
   private locate(sha256: string): StoredWheel {
     return { path: path.join(this.folder, `${sha256}.whl`), sha256 };
   }
@@ -72,7 +82,7 @@ export class WheelStore {
     }
   }
 
-  private async save(file: WheelFile, response: HttpResponse): Promise<StoredWheel> {
+  private async save(file: WheelFile, response: Pick<HttpResponse, "body">): Promise<StoredWheel> {
     const check = new HashCheck(file.filename, file.hashes);
     const temporary = temporaryBeside(path.join(this.folder, "download"));
     await mkdir(this.folder, { recursive: true });

@@ -1,30 +1,45 @@
 import path from "node:path";
-import { ParseError } from "../../../shared/errors";
-import type { Origin } from "../../../shared/model/resolution";
-import { parseRule, type Rule } from "../../../shared/model/rule";
-import { rulesOfLine } from "../../../shared/model/rule-lists";
-import { formatMarker } from "../../../shared/packaging/marker";
-import { formatRequirement } from "../../../shared/packaging/requirement";
-import { type LineOption, logicalLines, splitLine } from "../../../shared/packaging/requirements-file";
-import type { ListFile, ListRole } from "../../../shared/protocol/api";
-import { withoutCredentials } from "../../../shared/text";
-import { emptyInputs, type Inputs, Problems } from "./inputs";
-import { onlyWheels, parseUserRequirement, toUrl } from "./locations";
-import { type ProjectData, type ProjectFile, readProjectFile } from "./project-file";
-import { displayPath, readTextFile } from "./text-file";
+import { fileURLToPath } from "node:url";
+import { unique } from "../../../shared/collections";
+import { ParseError, UnknotError } from "../../../shared/errors";
 
-/** A project, or flags put in the shape of one. */
-export interface InputSource extends Pick<ProjectFile, "data" | "originOf"> {
-  /** Where its relative paths start. */
-  folder: string;
-}
+import { resolveUrl } from "../../../shared/packaging/location";
+import { normalizeName } from "../../../shared/packaging/name";
+import { plainSpaces } from "../../../shared/packaging/requirements-file";
+import type { ListFile, ListRole, Offers } from "../../../shared/protocol/api";
+import { listOf, withoutSecrets } from "../../../shared/text";
+import type { IndexClient } from "../index/client";
+import { conceal, expandVariables } from "../system/variables";
+import { Collector } from "./collector";
+import type { Inputs } from "./inputs";
+import { toUrl } from "./locations";
+import { pipConfiguration } from "./pip-config";
+import { type InputSource, readProjectFile } from "./project-file";
+import { readPylock } from "./pylock";
+import { readPyproject } from "./pyproject";
+import { readList } from "./requirements-list";
+import type { Offered, Selection } from "./selection";
+import { decode, displayPath, readTextFile } from "./text-file";
+import { tomlKindOf } from "./toml-file";
 
 /** Texts to read in place of files, by absolute path. */
 export type Overlay = Readonly<Record<string, string>>;
 
+export interface GatherOptions {
+  overlay?: Overlay;
+  /** Leaves out pip's configuration. */
+  isolated?: boolean;
+  /** The interpreter or environment whose own pip.conf counts too. */
+  environment?: string;
+  /** Without it, files on servers are passed over. */
+  client?: IndexClient;
+  signal?: AbortSignal;
+}
+
 /** Reads every source, and every file that they name. A later source's index URL replaces an earlier one's. */
-export async function gatherInputs(sources: readonly InputSource[], overlay: Overlay = {}): Promise<Inputs> {
-  const { problems, inputs } = await gather(sources, overlay);
+export async function gatherInputs(sources: readonly InputSource[], options: GatherOptions = {}): Promise<Inputs> {
+  const configured = options.isolated ? [] : [await pipConfiguration(options.environment)];
+  const { problems, inputs } = await new Gatherer(options).gather([...configured, ...sources]);
   problems.throwIfAny();
   return inputs;
 }
@@ -32,15 +47,13 @@ export async function gatherInputs(sources: readonly InputSource[], overlay: Ove
 /** Every file that the sources lead to, and the texts of the lists among them, whatever is wrong with their lines. */
 export function filesBehind(
   sources: readonly InputSource[],
-  overlay: Overlay = {},
-): Promise<Pick<Gatherer, "paths" | "lists">> {
-  return gather(sources, overlay);
+  overlay?: Overlay,
+): Promise<Pick<Gatherer, "paths" | "lists" | "offers">> {
+  return new Gatherer({ overlay }).gather(sources);
 }
 
-async function gather(sources: readonly InputSource[], overlay: Overlay): Promise<Gatherer> {
-  const gatherer = new Gatherer(overlay);
-  for (const source of sources) await gatherer.addSource(source);
-  return gatherer;
+export function isOnServer(location: string): boolean {
+  return /^https?:\/\//i.test(location);
 }
 
 const FILE_LISTS = [
@@ -50,26 +63,64 @@ const FILE_LISTS = [
   ["override-files", "override"],
 ] as const;
 
-class Gatherer {
-  readonly inputs = emptyInputs();
-  readonly problems = new Problems();
-  /** Those that could not be read too. */
-  readonly paths = new Set<string>();
+const nameOf = (location: string): string =>
+  isOnServer(location) ? withoutSecrets(conceal(location)) : displayPath(location);
+
+class Gatherer extends Collector {
   readonly lists = new Map<string, ListFile & { text: string }>();
-  private readonly listedRules = new Map<string, Origin>();
+  private readonly done = new Set<string>();
+  private readonly offered: Offered[] = [];
+  private selection: Selection = { dependencies: true, extras: [], groups: [] };
 
-  constructor(private readonly overlay: Overlay) {}
+  constructor(private readonly options: GatherOptions) {
+    super();
+  }
 
-  async addSource(source: InputSource): Promise<void> {
-    const { data, folder, originOf } = source;
+  get offers(): Offers {
+    const all = (key: keyof Offers): string[] => unique(this.offered.flatMap((each) => each[key]).map(normalizeName));
+    return { extras: all("extras"), groups: all("groups") };
+  }
+
+  async gather(sources: readonly InputSource[]): Promise<this> {
+    const chosen = (key: keyof Offers): string[] =>
+      sources
+        .flatMap(({ data }) => data[key] ?? [])
+        .filter((name) => !name.includes(":"))
+        .map(normalizeName);
+    this.selection = {
+      dependencies: true,
+      extras: chosen("extras"),
+      groups: chosen("groups"),
+      allExtras: sources.some(({ data }) => data["all-extras"]),
+    };
+    for (const source of sources) await this.settings.applyNetwork(source);
+    for (const source of sources) await this.addSource(source);
+    for (const source of sources) await this.addChoices(source);
+    return this;
+  }
+
+  private async addSource(source: InputSource): Promise<void> {
+    const { data, folder, originOf, faultAt } = source;
+    // What pip is configured with gives way to the files, and a project's or a flag's own word outranks them.
+    if (source.isConfiguration) await this.settings.applySource(source);
     for (const [key, role] of FILE_LISTS) {
-      for (const [i, file] of (data[key] ?? []).entries()) {
-        await this.problems.check(originOf(key, i), () => this.addFile(path.resolve(folder, file), role, []));
-      }
+      for (const [i, file] of (data[key] ?? []).entries())
+        await this.problems.check(originOf(key, i), () =>
+          this.addFile(locate(expandVariables(file), folder), role, []),
+        );
     }
-    for (const [i, text] of (data.requirements ?? []).entries()) {
+    for (const [i, item] of (data.requirements ?? []).entries()) {
       const origin = originOf("requirements", i);
-      await this.problems.check(origin, () => this.addRequirement(text.trim(), [], "requirement", origin, folder));
+      const [, flag, written = ""] = /^((?:-e|--editable)[ =]+)?(.*)$/s.exec(plainSpaces(item).trim()) ?? [];
+      await this.problems.check(
+        (offset) => faultAt?.(["requirements", i], (flag?.length ?? 0) + offset) ?? origin,
+        () =>
+          this.add(
+            { written, expanded: expandVariables(written), origin, editable: flag ? true : undefined },
+            "requirement",
+            source,
+          ),
+      );
     }
     for (const file of data["rule-files"] ?? []) {
       const location = path.resolve(folder, file);
@@ -78,120 +129,117 @@ class Gatherer {
       if (rules) await this.addRules({ ...rules, folder: path.dirname(location) });
     }
     await this.addRules(source);
-    this.inputs.noDeps ||= data["no-deps"];
-    this.inputs.ignoreRequiresPython ||= data["ignore-requires-python"];
-    const date = data["exclude-newer"];
-    if (date !== undefined)
-      this.inputs.excludeNewer = await this.problems.check(originOf("exclude-newer"), () => parseCutOff(date));
-    for (const option of indexOptions(data)) {
-      await this.problems.check(originOf("index"), () => this.applyOption(option, originOf("index"), folder));
+    if (!source.isConfiguration) await this.settings.applySource(source);
+  }
+
+  private async addRules(source: InputSource): Promise<void> {
+    for (const [i, rule] of (source.data.rule ?? []).entries()) {
+      const origin = source.originOf("rule", i);
+      await this.problems.check(origin, () => this.addRule(rule, origin, source));
     }
   }
 
-  private async addRules({ data, folder, originOf }: InputSource): Promise<void> {
-    for (const [i, rule] of (data.rule ?? []).entries()) {
-      const origin = originOf("rule", i);
-      await this.problems.check(origin, () => this.addRule(rule, origin, folder));
-    }
-  }
-
-  private addRule(rule: Rule, origin: Origin, folder: string): void {
-    const { subject } = parseRule(rule);
-    const located = subject.url && formatRequirement(parseUserRequirement(formatRequirement(subject), folder));
-    this.inputs.rules.push({ rule: located ? { ...rule, requirement: located } : rule, origin });
-  }
-
-  private async addFile(file: string, role: ListRole, including: readonly string[]): Promise<void> {
-    if (including.includes(file)) {
-      throw new ParseError(`these files include each other: ${[...including, file].map(displayPath).join(" → ")}`);
-    }
-    if (file.endsWith(".toml")) throw new ParseError(`${displayPath(file)} is TOML, not a list of requirements`);
-    // Two files may both include a third.
-    if (this.lists.get(file)?.role === role) return;
-    const folder = path.dirname(file);
-    this.paths.add(file);
-    const text = this.overlay[file] ?? (await readTextFile(file)).text;
-    this.lists.set(file, { path: file, source: displayPath(file), role, text });
-    // A failed `pip freeze >` leaves one, and the result would look like success.
-    if (text.trim() === "") this.inputs.warnings.push(`${displayPath(file)} is empty`);
-    for (const line of logicalLines(text)) {
-      const origin = { source: displayPath(file), line: line.number };
-      await this.problems.check(origin, async () => {
-        const { requirement, options } = splitLine(line.text);
-        if (options.length && (role === "relax" || role === "override"))
-          throw new ParseError(`${role} lists take no options`);
-        if (requirement) return this.addRequirement(requirement, options, role, origin, folder);
-        for (const option of options) {
-          if (option.name === "requirement" || option.name === "constraint") {
-            await this.addFile(path.resolve(folder, option.value), option.name, [...including, file]);
-          } else {
-            this.applyOption(option, origin, folder);
-          }
-        }
+  /** A group may name its own file, and with no TOML among the inputs it is one of the folder's pyproject.toml. */
+  private async addChoices({ data, folder, originOf }: InputSource): Promise<void> {
+    const hadToml = this.offered.length > 0;
+    for (const [i, written] of (data.groups ?? []).entries()) {
+      const [, file, name = ""] = /^(?:(.*):)?([^:]*)$/s.exec(written) ?? [];
+      const selection = { dependencies: false, extras: [], groups: [normalizeName(name)] };
+      await this.problems.check(originOf("groups", i), async () => {
+        const own =
+          file !== undefined || !hadToml
+            ? [await this.addToml(locate(file ?? "pyproject.toml", folder), selection)]
+            : this.offered;
+        requireOffered(name, "groups", own);
       });
     }
+    for (const [i, name] of (data.extras ?? []).entries())
+      await this.problems.check(originOf("extras", i), () => requireOffered(name, "extras", this.offered));
   }
 
-  private addRequirement(text: string, options: LineOption[], role: ListRole, origin: Origin, folder: string): void {
-    const requirement = parseUserRequirement(text, folder);
-    if (role !== "requirement" && requirement.extras.length) throw new ParseError(`${role} lists take no extras`);
-    if (role === "requirement" || role === "constraint") {
-      const list = role === "requirement" ? this.inputs.requirements : this.inputs.constraints;
-      list.push({ requirement, text: withoutCredentials(text), origin, hashes: options.map(hashOf) });
+  private async addFile(location: string, role: ListRole, including: readonly string[]): Promise<void> {
+    if (including.includes(location))
+      throw new ParseError(`these files include each other: ${[...including, location].map(nameOf).join(" → ")}`);
+    // Two files may both include a third.
+    if (this.done.has(`${role} ${location}`)) return;
+    this.done.add(`${role} ${location}`);
+    const [, toml, bracketed = ""] = /^(.*\.toml(?:\?.*)?)(?:\[(.*)\])?$/is.exec(location) ?? [];
+    if (toml && role !== "requirement")
+      throw new ParseError(
+        `${nameOf(toml)} is TOML, and not a ${role} list${role === "constraint" ? "; to keep a lock's versions, use --lock" : ""}`,
+      );
+    if (toml) {
+      const extras = bracketed.split(",").flatMap((each) => normalizeName(each.trim()) || []);
+      const offered = await this.addToml(toml, { ...this.selection, extras: [...this.selection.extras, ...extras] });
+      for (const extra of extras) requireOffered(extra, "extras", [offered]);
       return;
     }
-    const key = `${role} ${requirement.name} ${requirement.marker ? formatMarker(requirement.marker) : ""}`;
-    const earlier = this.listedRules.get(key);
-    if (earlier) throw new ParseError(`${requirement.name} is already on line ${earlier.line} of ${earlier.source}`);
-    this.listedRules.set(key, origin);
-    const written = requirement.url ? formatRequirement(requirement) : text;
-    for (const rule of rulesOfLine(role, written)) this.addRule(rule, origin, folder);
+    const text = await this.textOf(location, role);
+    const isRemote = isOnServer(location);
+    const folder = isRemote ? path.resolve() : path.dirname(location);
+    const include = (named: string, as: ListRole): Promise<void> =>
+      this.addFile(
+        isRemote ? toUrl(resolveUrl(named, location)?.href ?? named, { folder }) : locate(named, folder),
+        as,
+        [...including, location],
+      );
+    if (text !== undefined) await readList({ text, source: nameOf(location), role, folder, include }, this);
   }
 
-  private applyOption({ name, value }: LineOption, origin: Origin, folder: string): void {
-    const { indexes, warnings } = this.inputs;
-    if (name === "index-url") indexes.indexUrl = toUrl(value, folder);
-    else if (name === "extra-index-url") indexes.extraIndexUrls.push(toUrl(value, folder));
-    else if (name === "find-links") indexes.findLinks.push(toUrl(value, folder));
-    else if (name === "no-index") indexes.noIndex = true;
-    else if (name === "pre") this.inputs.pre = true;
-    else if (name === "editable") throw onlyWheels();
-    else if (name === "hash")
-      throw new ParseError("--hash must follow a requirement; is a \\ missing on the line before?");
-    else if (name === "require-hashes")
-      throw new ParseError("--require-hashes is not supported; each --hash is checked without it");
-    // Unknot uses nothing but wheels anyway.
-    else if (name !== "only-binary" && name !== "prefer-binary") {
-      warnings.push(`${origin.source}, line ${origin.line}: --${name} is not supported, and has no effect`);
+  private async addToml(location: string, selection: Selection): Promise<Offered> {
+    const text = await this.textOf(location);
+    const source = nameOf(location);
+    const kind = tomlKindOf(text ?? "", location);
+    if (text !== undefined && kind === "unknot")
+      throw new ParseError(
+        `${source} is neither a pyproject.toml nor a pylock.toml; if it is a project of Unknot's, use --project`,
+      );
+    const url = isOnServer(location) ? location : undefined;
+    if (text !== undefined && !url && kind === "pyproject")
+      this.lists.set(location, { path: location, source, role: "pyproject", text });
+    const input = { text: text ?? "", source, url, folder: url ? path.resolve() : path.dirname(location), selection };
+    // Its faults name their own lines. What it offers is then not known, and is not held against the user.
+    const offered =
+      text !== undefined &&
+      (await this.problems.check(undefined, () => (kind === "pylock" ? readPylock : readPyproject)(input, this)));
+    const result = offered || { extras: [], groups: [], isUnread: true };
+    this.offered.push(result);
+    return result;
+  }
+
+  private async textOf(location: string, role?: ListRole): Promise<string | undefined> {
+    const { overlay, client, signal = new AbortController().signal } = this.options;
+    if (isOnServer(location)) {
+      client?.http.configure(structuredClone(this.inputs.network));
+      return client && decode(await client.document(toUrl(location, { folder: "." }), signal), nameOf(location)).text;
     }
+    const file = location.startsWith("file:") ? fileURLToPath(location) : location;
+    this.paths.add(file);
+    const text = overlay?.[file] ?? (await readTextFile(file)).text;
+    if (role) this.lists.set(file, { path: file, source: displayPath(file), role, text });
+    return text;
   }
 }
 
-function hashOf({ name, value }: LineOption): string {
-  if (name !== "hash") throw new ParseError(`--${name} cannot follow a requirement`);
-  if (!/^sha256:[0-9a-f]{64}$/i.test(value))
-    throw new ParseError(`--hash needs sha256: and 64 hex digits, not "${value}"`);
-  return value.toLowerCase();
+/** An absolute path, or a URL on a server. */
+function locate(written: string, folder: string): string {
+  if (isOnServer(written)) return written;
+  if (/^file:/i.test(written)) return fileURLToPath(toUrl(written, { folder }));
+  // A list that was written on Windows.
+  return path.resolve(folder, written.replaceAll("\\", path.sep));
 }
 
-function indexOptions({ index = {}, pre }: ProjectData): LineOption[] {
-  const each = (name: LineOption["name"], values: string[] = []): LineOption[] =>
-    values.map((value) => ({ name, value }));
-  return [
-    ...each("index-url", index.url === undefined ? [] : [index.url]),
-    ...each("extra-index-url", index["extra-urls"]),
-    ...each("find-links", index["find-links"]),
-    ...each("no-index", index["no-index"] ? [""] : []),
-    ...each("pre", pre ? [""] : []),
-  ];
-}
-
-/** A day counts to its end in UTC, so that every machine gets the same answer. */
-function parseCutOff(text: string): number {
-  const [, day, time = "T23:59:59.999Z"] = /^(\d{4}-\d\d-\d\d)(T[\d:.]+(?:Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
-  const moment = Date.parse(`${day}${time}`);
-  if (!day || Number.isNaN(moment) || !new Date(day).toISOString().startsWith(day)) {
-    throw new ParseError(`exclude-newer needs a date such as 2025-01-31 or 2025-01-31T12:00:00Z, not "${text}"`);
-  }
-  return moment;
+function requireOffered(name: string, key: keyof Offers, files: readonly Offered[]): void {
+  const names = unique(files.flatMap((each) => each[key]));
+  if (
+    files.some(({ isOpen, isUnread }) => isUnread || (isOpen && key === "extras")) ||
+    names.map(normalizeName).includes(normalizeName(name))
+  )
+    return;
+  const what = key === "extras" ? "extra" : "dependency group";
+  if (files.length === 0)
+    throw new UnknotError(`the ${what} ${name} needs a pyproject.toml or a pylock.toml among the inputs`);
+  throw new UnknotError(
+    `there is no ${what} named ${name}; there ${names.length > 1 ? "are" : "is"} ${listOf(names) || "none"}`,
+  );
 }

@@ -1,9 +1,14 @@
-import { UnknotError } from "../../../shared/errors";
-import { describeOrigin, type Origin } from "../../../shared/model/resolution";
+import type { Origin } from "../../../shared/model/resolution";
 import type { Rule } from "../../../shared/model/rule";
+import type { Marker } from "../../../shared/packaging/marker";
 import type { Requirement } from "../../../shared/packaging/requirement";
-import { withoutCredentials } from "../../../shared/text";
+import type { Specifier } from "../../../shared/packaging/specifier";
+import type { Distribution } from "../index/package-source";
 import type { IndexSettings } from "../index/repository";
+import type { NetworkSettings } from "../index/routes";
+
+/** The name of a path or URL until it has been looked at. */
+export const UNNAMED = "";
 
 /** A requirement or constraint of the user's. */
 export interface UserRequirement {
@@ -15,11 +20,40 @@ export interface UserRequirement {
   hashes: string[];
   /** A question, which no override may rewrite. */
   verbatim?: boolean;
+  editable?: boolean;
+  noDeps?: boolean;
+  /** From --config-settings, as KEY=VALUE. */
+  settings?: string[];
+  /** It stands for what its project depends on, which only a build can tell. */
+  dependenciesOnly?: boolean;
+  /** An entry of a lock file. Unless it has a URL, these are its only files. */
+  locked?: Distribution[];
 }
 
 export interface UserRule {
   rule: Rule;
   origin: Origin;
+  /** For an override by a folder. */
+  editable?: boolean;
+}
+
+/** What a file says of the targets that it is for. */
+export interface Expectation {
+  origin: Origin;
+  python?: Specifier;
+  /** One of them must hold. */
+  environments?: Marker[];
+  /** It applies only where this holds. */
+  marker?: Marker;
+  /** A project may be tried on another Python. A lock may not. */
+  isBinding: boolean;
+}
+
+/** Two options that take projects from each other, as --only-binary and --no-binary do. ":all:" is every other project. */
+export type Choice<Option extends string> = Map<string, Option>;
+
+export function chosenFor<Option extends string>(choice: Choice<Option>, project: string): Option | undefined {
+  return choice.get(project) ?? choice.get(":all:");
 }
 
 /** All that the user asks for, gathered from every file and flag. */
@@ -28,11 +62,22 @@ export interface Inputs {
   constraints: UserRequirement[];
   rules: UserRule[];
   indexes: IndexSettings;
+  network: NetworkSettings;
   pre: boolean;
+  releases: Choice<"all-releases" | "only-final">;
+  formats: Choice<"only-binary" | "no-binary">;
+  preferBinary?: boolean;
+  noBuild?: boolean;
+  noBuildIsolation?: boolean;
+  /** For every build, as KEY=VALUE. */
+  configSettings: string[];
+  /** If it is not said, any --hash turns it on. */
+  requireHashes?: boolean;
   noDeps?: boolean;
   ignoreRequiresPython?: boolean;
   /** In milliseconds since 1970. */
   excludeNewer?: number;
+  expectations: Expectation[];
   warnings: string[];
 }
 
@@ -41,36 +86,13 @@ export function emptyInputs(): Inputs {
     requirements: [],
     constraints: [],
     rules: [],
-    indexes: { extraIndexUrls: [], findLinks: [], noIndex: false },
+    indexes: { extraIndexUrls: [], findLinks: [], noIndex: false, origins: new Map() },
+    network: { trustedHosts: [] },
     pre: false,
+    releases: new Map(),
+    formats: new Map(),
+    configSettings: [],
+    expectations: [],
     warnings: [],
   };
-}
-
-const MAX_REPORTED = 20;
-
-/** Collects bad input, so that one run reports all of it. */
-export class Problems {
-  private readonly messages: string[] = [];
-
-  add(origin: Origin | undefined, cause: string): void {
-    this.messages.push(withoutCredentials(origin ? `${describeOrigin(origin)}: ${cause}` : cause));
-  }
-
-  /** Runs one step of reading, and notes its failure against `origin`. */
-  async check<T>(origin: Origin | undefined, step: () => T | Promise<T>): Promise<T | undefined> {
-    try {
-      return await step();
-    } catch (error) {
-      if (!(error instanceof UnknotError)) throw error;
-      this.add(origin, error.message);
-      return undefined;
-    }
-  }
-
-  throwIfAny(): void {
-    const more = this.messages.length - MAX_REPORTED;
-    const lines = [...this.messages.slice(0, MAX_REPORTED), ...(more > 0 ? [`and ${more} more`] : [])];
-    if (lines.length) throw new UnknotError(lines.join("\n"));
-  }
 }

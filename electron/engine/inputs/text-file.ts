@@ -1,6 +1,6 @@
-import { isUtf8 } from "node:buffer";
 import { readFile } from "node:fs/promises";
 import path from "node:path";
+import { decodeText } from "../../../shared/encoding";
 import { UnknotError } from "../../../shared/errors";
 import { splitLines } from "../../../shared/model/line-editor";
 import { causeOf, isInside } from "../system/files";
@@ -17,30 +17,58 @@ export interface TextFile {
 }
 
 export async function readTextFile(file: string): Promise<TextFile> {
-  try {
-    return decode(await readFile(file), file);
-  } catch (error) {
+  const bytes = await readFile(file).catch((error: unknown) => {
     throw new UnknotError(`cannot read ${displayPath(file)}: ${causeOf(error)}`);
+  });
+  return decode(bytes, displayPath(file));
+}
+
+export function decode(bytes: Buffer, source: string): TextFile {
+  try {
+    const { text, encoding, mark } = decodeText(bytes);
+    return {
+      text,
+      encode: (changed) =>
+        /^utf-(?:8|\d\d[bl]e)$/.test(encoding)
+          ? toUnicode(mark + changed, encoding)
+          : Buffer.concat([Buffer.from(mark), toCodePage(changed, encoding, bytes, source)]),
+    };
+  } catch (error) {
+    throw new UnknotError(`cannot read ${source}: ${causeOf(error)}`);
   }
 }
 
-/** UTF-8, or UTF-16 as PowerShell's `>` writes it. Anything else is taken for Latin-1, which is harmless in a comment. */
-function decode(bytes: Buffer, file: string): TextFile {
-  const [first, second] = bytes;
-  const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-  const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  const encoding = littleEndian || bigEndian ? "utf16le" : isUtf8(bytes) ? "utf8" : "latin1";
-  const swapped = (buffer: Buffer): Buffer => (bigEndian ? buffer.subarray(0, buffer.length & ~1).swap16() : buffer);
-  const whole = swapped(bytes).toString(encoding);
-  if (whole.includes("\0")) throw new Error("it is not a text file in UTF-8 or UTF-16");
-  const mark = /^\ufeff*/.exec(whole)?.[0] ?? "";
-  const encode = (text: string): Buffer => {
-    const line = encoding === "latin1" ? splitLines(text).findIndex((each) => /[\u0100-\uffff]/.test(each)) + 1 : 0;
-    if (line)
+function toUnicode(text: string, encoding: string): Buffer {
+  if (encoding === "utf-8") return Buffer.from(text);
+  const isBigEndian = encoding.endsWith("be");
+  if (encoding.startsWith("utf-16"))
+    return isBigEndian ? Buffer.from(text, "utf16le").swap16() : Buffer.from(text, "utf16le");
+  const wide = Buffer.from(Uint32Array.from(text, (character) => character.codePointAt(0) ?? 0).buffer);
+  return isBigEndian ? wide.swap32() : wide;
+}
+
+/** Node can read code pages and not write them, so the bytes of each character are learnt from the file itself. */
+function toCodePage(text: string, encoding: string, original: Buffer, source: string): Buffer {
+  const known = new Map<string, number[]>();
+  const isLatin1 = encoding === "latin1";
+  const decoder = new TextDecoder(encoding);
+  let pending: number[] = [];
+  for (const byte of isLatin1 ? [] : original) {
+    pending.push(byte);
+    const character = decoder.decode(Uint8Array.of(byte), { stream: true });
+    if (!character) continue;
+    known.set(character, pending);
+    pending = [];
+  }
+  const bytes = splitLines(text).flatMap((line, index) =>
+    [...line].flatMap((character) => {
+      const code = character.charCodeAt(0);
+      const encoded = code < (isLatin1 ? 256 : 128) ? code : known.get(character);
+      if (encoded !== undefined) return encoded;
       throw new UnknotError(
-        `${displayPath(file)}, line ${line}: the file is in a legacy encoding, which cannot hold this text`,
+        `${source}, line ${index + 1}: the file is in a legacy encoding, which cannot hold this text`,
       );
-    return swapped(Buffer.from(mark + text, encoding));
-  };
-  return { text: whole.slice(mark.length), encode };
+    }),
+  );
+  return Buffer.from(bytes);
 }

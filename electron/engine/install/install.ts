@@ -1,20 +1,14 @@
 import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import path from "node:path";
 import { lock } from "proper-lockfile";
-import { present } from "../../../shared/collections";
 import { ParseError, UnknotError } from "../../../shared/errors";
-import type { Change } from "../../../shared/model/plan";
-import type { Progress } from "../../../shared/model/progress";
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import { formatRequirement } from "../../../shared/packaging/requirement";
-import { compareVersions } from "../../../shared/packaging/version";
 import { withFileSource } from "../archive/file-source";
-import type { WheelStore } from "../index/wheel-store";
 import { bundledPip, withNewEnvironment } from "../python/environment";
 import { type InstalledPackage, readInstalled } from "../python/installed";
 import type { Interpreter } from "../python/interpreter";
 import { describeError, errorCode } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
+import { counter, download, INSTALLER, type Incoming, type InstallOptions, withBuilds } from "./incoming";
 import { scriptHost } from "./launchers";
 import type { InstallJob } from "./plan";
 import { pathsToRemove } from "./removal";
@@ -22,35 +16,18 @@ import { type StagedWheel, type StageOptions, stageWheel } from "./stage";
 import { Transaction } from "./transaction";
 import { openWheel } from "./wheel";
 
-export interface InstallOptions {
-  wheels: WheelStore;
-  signal?: AbortSignal;
-  onProgress?: (progress: Progress) => void;
-}
-
-/** A wheel on disk, ready to be unpacked. */
-interface Incoming {
-  name: string;
-  filename: string;
-  path: string;
-  /** Whether a hash from the index or the user vouches for the whole file. */
-  vouchedFor: boolean;
-  /** What the solver was told of it. */
-  expected?: CoreMetadata;
-  records: Record<string, string>;
-}
-
-const INSTALLER = { INSTALLER: "unknot\n" };
-
 /** Carries out a plan, and returns any warnings. If it throws, the environment is as it was. */
 export async function install(job: InstallJob, options: InstallOptions): Promise<string[]> {
   const { environment } = job;
   const incoming = await download(job, options);
-  if (!environment.create)
-    return incoming.length ? deploy(incoming, environment.interpreter, job.installed, options) : [];
+  const buildAndDeploy = (interpreter: Interpreter): Promise<string[]> =>
+    withBuilds(job, options, (built) => deploy([...incoming, ...built], interpreter, job.installed, options));
+  if (!environment.create) return job.plan.changes.length ? buildAndDeploy(environment.interpreter) : [];
 
   // Users expect a new environment to have pip. This is what ensurepip does, without its seconds of waiting.
-  const pip = incoming.some(({ name }) => name === "pip") ? undefined : await bundledPip(environment.interpreter);
+  const pip = job.plan.changes.some(({ name }) => name === "pip")
+    ? undefined
+    : await bundledPip(environment.interpreter);
   if (pip) {
     incoming.push({
       name: "pip",
@@ -60,49 +37,7 @@ export async function install(job: InstallJob, options: InstallOptions): Promise
       records: { ...INSTALLER, REQUESTED: "" },
     });
   }
-  return withNewEnvironment(environment, (interpreter) => deploy(incoming, interpreter, [], options));
-}
-
-function counter(
-  phase: "download" | "unpack" | "commit",
-  total: number,
-  { onProgress }: InstallOptions,
-): (current: string) => void {
-  let done = 0;
-  onProgress?.({ phase, done, total, current: "" });
-  return (current) => onProgress?.({ phase, done: ++done, total, current });
-}
-
-function download({ plan, resolved }: InstallJob, options: InstallOptions): Promise<Incoming[]> {
-  const tick = counter("download", plan.changes.length, options);
-  return mapConcurrently(plan.changes, { concurrency: 12, signal: options.signal }, async (change, signal) => {
-    const { name, file } = change;
-    const stored = await options.wheels.fetch(file, signal);
-    const allowed = resolved.catalog.hashesFor(name);
-    if (allowed.length && !allowed.includes(stored.sha256)) {
-      throw new UnknotError(
-        `${file.filename} has sha256 ${stored.sha256}, which is none of the hashes that you listed`,
-      );
-    }
-    tick(name);
-    return {
-      name,
-      filename: file.filename,
-      path: stored.path,
-      vouchedFor: allowed.length > 0 || Object.keys(file.hashes).length > 0,
-      expected: present(resolved.solution.picks.get(name)).metadata,
-      records: recordsFor(change, stored.sha256),
-    };
-  });
-}
-
-function recordsFor({ requested, file }: Change, sha256: string): Record<string, string> {
-  const origin = { url: file.url.replace(/\?.*/, ""), archive_info: { hash: `sha256=${sha256}`, hashes: { sha256 } } };
-  return {
-    ...INSTALLER,
-    ...(requested && { REQUESTED: "" }),
-    ...(file.direct && { "direct_url.json": JSON.stringify(origin) }),
-  };
+  return withNewEnvironment(environment, buildAndDeploy);
 }
 
 async function deploy(
@@ -151,9 +86,9 @@ async function deploy(
         `the install failed (${describeError(error)}) and could not be fully undone (${failures[0]}); the replaced files are kept in ${backupFolder}`,
       );
     }
-    return staged.flatMap(({ filename, expected, misrecorded: [file] }) =>
+    return staged.flatMap(({ filename, isAsResolved, misrecorded: [file] }) =>
       // Distributors patch the bundled pip without updating its RECORD, which is not the user's concern.
-      file && expected ? [`${filename} lists a wrong hash for ${file} in its RECORD`] : [],
+      file && isAsResolved ? [`${filename} lists a wrong hash for ${file} in its RECORD`] : [],
     );
   } finally {
     // Windows lets a loaded library be renamed but not deleted. What is left in this folder does no harm.
@@ -196,12 +131,12 @@ function stageAll(
 }
 
 function checkAndStage(
-  { name, path: file, expected, vouchedFor }: Incoming,
+  { name, path: file, isAsResolved, vouchedFor }: Incoming,
   options: StageOptions,
 ): Promise<StagedWheel> {
   return withFileSource(file, async (source) => {
     const wheel = await openWheel(source, name);
-    if (expected && !saysTheSame(wheel.metadata, expected)) {
+    if (isAsResolved?.(wheel.metadata) === false) {
       throw new ParseError("its name, version or dependencies differ from the metadata that it was resolved with");
     }
     const staged = await stageWheel(source, wheel, options);
@@ -210,9 +145,4 @@ function checkAndStage(
     if (misrecorded && !vouchedFor) throw new ParseError(`${misrecorded} does not have the hash that its RECORD lists`);
     return staged;
   });
-}
-
-function saysTheSame(a: CoreMetadata, b: CoreMetadata): boolean {
-  const declarations = ({ requires }: CoreMetadata): string => requires.map(formatRequirement).sort().join("\n");
-  return a.name === b.name && compareVersions(a.version, b.version) === 0 && declarations(a) === declarations(b);
 }

@@ -6,6 +6,8 @@ import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import { contains } from "../../../shared/packaging/specifier";
 import { compareVersions, parseVersion, type Version } from "../../../shared/packaging/version";
+import type { Terms } from "../index/package-source";
+import type { IndexFile } from "../index/simple-api";
 import type { Environment } from "../python/environment";
 import type { InstalledPackage } from "../python/installed";
 import { publicRequirement } from "../resolve/explain/wording";
@@ -41,6 +43,20 @@ export function planInstall(resolved: Resolved, environment: Environment, instal
   return { plan, environment, installed, resolved };
 }
 
+/** The changes that need a build. */
+export function sourcesOf({
+  plan,
+  resolved: { solution, catalog },
+}: InstallJob): { change: Change; file: IndexFile; terms: Terms }[] {
+  return plan.changes
+    .filter(({ file }) => file.source)
+    .map((change) => ({
+      change,
+      file: present(solution.picks.get(change.name)?.release.distribution.file),
+      terms: { ...catalog.termsFor(change.name), editable: change.file.source?.editable },
+    }));
+}
+
 function versionOf({ version }: InstalledPackage): Version | undefined {
   return tryParse(() => parseVersion(version));
 }
@@ -73,7 +89,9 @@ function unmetAfterwards(
     solution.picks.has(declarer.name)
       ? catalog.inputs.noDeps
         ? "no-deps"
-        : "rule"
+        : catalog.isLocked(declarer.name)
+          ? "lock"
+          : "rule"
       : isMet(requirement, before)
         ? "install"
         : "before";

@@ -1,6 +1,7 @@
 import { ParseError } from "../../../shared/errors";
 import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
 import { isMetadataOf } from "../archive/dist-info";
+import { checkedEntries, isLink } from "../archive/entries";
 import { type ByteSource, readDirectory, readEntry, type ZipEntry } from "../archive/zip";
 import { parseRecord } from "./record";
 import { type EntryPoint, parseEntryPoints } from "./scripts";
@@ -28,13 +29,13 @@ export interface Wheel {
   entryPoints: EntryPoint[];
 }
 
-const FILE_TYPE = 0o170000;
-const SYMBOLIC_LINK = 0o120000;
 /** Only the installer may say these things. */
 const INSTALLER_FILES = ["RECORD", "RECORD.jws", "RECORD.p7s", "INSTALLER", "REQUESTED", "direct_url.json"];
 
 export async function openWheel(source: ByteSource, project: string): Promise<Wheel> {
-  const entries = checkedEntries(await readDirectory(source));
+  const entries = checkedEntries(await readDirectory(source), "the environment");
+  const link = [...entries.values()].find(isLink);
+  if (link) throw new ParseError(`its file "${link.name}" is a link`);
   const [metadataName, ...others] = [...entries.keys()].filter((name) => isMetadataOf(project, name));
   if (!metadataName || others.length) throw new ParseError(`it must hold exactly one .dist-info for ${project}`);
   const distInfo = metadataName.replace(/\/METADATA$/, "");
@@ -63,22 +64,6 @@ export async function openWheel(source: ByteSource, project: string): Promise<Wh
       .map(([name, entry]) => ({ entry, recordedHash: recorded.get(entry.name), ...place(name, rootScheme) })),
     entryPoints: parseEntryPoints(await read("entry_points.txt", "")),
   };
-}
-
-/** The files by their tidied names. Refuses any that could end up outside the environment. */
-function checkedEntries(directory: readonly ZipEntry[]): Map<string, ZipEntry> {
-  const entries = new Map<string, ZipEntry>();
-  for (const entry of directory) {
-    if (/[/\\]$/.test(entry.name)) continue;
-    const segments = entry.name.split(/[/\\]/);
-    const escapes = segments[0] === "" || segments.some((segment) => /^\.\.[. ]*$|^[a-z]:|\0/i.test(segment));
-    if (escapes) throw new ParseError(`its file "${entry.name}" would land outside the environment`);
-    if ((entry.mode & FILE_TYPE) === SYMBOLIC_LINK) throw new ParseError(`its file "${entry.name}" is a link`);
-    const name = segments.filter((segment) => segment !== "" && segment !== ".").join("/");
-    if (entries.has(name)) throw new ParseError(`it holds "${name}" twice`);
-    entries.set(name, entry);
-  }
-  return entries;
 }
 
 function place(name: string, rootScheme: Scheme): { scheme: Scheme; path: string } {

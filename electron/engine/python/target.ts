@@ -41,6 +41,7 @@ export function interpreterTarget(interpreter: Interpreter): Target {
   const abis = isCPython ? cpythonAbis(python, interpreter) : otherAbi ? [otherAbi] : [];
   const platform = platformOf(interpreter);
   return {
+    executable: interpreter.executable,
     label: `${isCPython ? "Python" : markers.platform_python_implementation} ${markers.python_full_version} on ${platform.label}`,
     platform,
     markers,

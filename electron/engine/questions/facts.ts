@@ -10,7 +10,7 @@ import { isPrerelease } from "../../../shared/packaging/version";
 import { listOf } from "../../../shared/text";
 import { declarationsOf } from "../resolve/declarations";
 import { describeObstacle } from "../resolve/explain/wording";
-import { isYanked, type Release } from "../resolve/releases";
+import { isSource, isYanked, type Release } from "../resolve/releases";
 import { plainly } from "./holders";
 import { behindNewest, indexCatalog } from "./outdated";
 import type { Subject } from "./subject";
@@ -35,7 +35,9 @@ function toListed(release: Release, target: Target): ListedRelease {
       ? "was yanked"
       : isPrerelease(version)
         ? "is a pre-release"
-        : undefined;
+        : isSource(release)
+          ? "comes only as source"
+          : undefined;
   return { version: version.text, caveat, isUnusable: obstacle && true };
 }
 

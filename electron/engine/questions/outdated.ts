@@ -8,23 +8,23 @@ import { Catalog, type Problem } from "../resolve/catalog";
 import { describeObstacle } from "../resolve/explain/wording";
 import type { Project } from "../resolve/project";
 import { highest } from "../resolve/pubgrub/term";
-import type { Release } from "../resolve/releases";
+import { isSource, type Release } from "../resolve/releases";
 import type { Resolved } from "../resolve/resolve";
 import type { Pick } from "../resolve/solution";
 import { holdersOf, plainly } from "./holders";
 import type { Subject } from "./subject";
 
-/** The projects as the indexes list them. A line or rule with a URL would hide those releases. */
+/** The projects as the indexes list them. A lock, or a line or rule with a URL, would hide those releases. */
 export function indexCatalog(problem: Problem): Catalog {
   const { requirements, constraints, rules } = problem.inputs;
-  const byName = ({ requirement }: UserRequirement): boolean => !requirement.url;
+  const byName = ({ requirement, locked }: UserRequirement): boolean => !requirement.url && !locked;
   const inputs = {
     ...problem.inputs,
     requirements: requirements.filter(byName),
     constraints: constraints.filter(byName),
     rules: rules.filter(({ rule }) => !parseRule(rule).subject.url),
   };
-  return new Catalog({ ...problem, inputs });
+  return new Catalog({ ...problem, inputs, declaredUrls: [] });
 }
 
 /** Each package below its project's newest release, and what holds it there. */
@@ -53,7 +53,10 @@ async function ownObstacles(
   catalog: Catalog,
 ): Promise<Holder[]> {
   const subject = `${project.name} ${newest.version.text}`;
-  const content = newest.obstacle ? { obstacle: newest.obstacle } : await catalog.content(project, newest);
+  // A question in passing is no reason to run anyone's code.
+  if (!newest.obstacle && isSource(newest))
+    return [{ kind: "unavailable", text: `${subject} comes only as source, so what it needs was not looked at.` }];
+  const content = newest.obstacle ? { obstacle: newest.obstacle } : await catalog.contents.of(project, newest);
   if (content.obstacle) {
     const { reason, detail } = content.obstacle;
     return [

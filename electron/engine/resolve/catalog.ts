@@ -1,28 +1,26 @@
 import { getOrCreate, groupBy, unique } from "../../../shared/collections";
-import { ParseError, UnknotError } from "../../../shared/errors";
-import { parseWheelName } from "../../../shared/packaging/filename";
 import { markerHolds } from "../../../shared/packaging/marker";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import { namesPrerelease } from "../../../shared/packaging/specifier";
-import type { Target } from "../../../shared/packaging/target";
-import { compareVersions, parseVersion, type Version } from "../../../shared/packaging/version";
+import { pythonOf, type Target } from "../../../shared/packaging/target";
+import { compareVersions, type Version } from "../../../shared/packaging/version";
 import { compareText } from "../../../shared/text";
-import type { Distribution, PackageSource } from "../index/package-source";
-import type { Inputs, UserRequirement } from "../inputs/inputs";
+import type { Distribution, Listing, PackageSource, Terms, Tie } from "../index/package-source";
+import { chosenFor, type Inputs, type UserRequirement } from "../inputs/inputs";
+import { Contents } from "./contents";
 import { declarationsOf } from "./declarations";
+import { type DeclaredUrl, directReleases, isOnlyByUrl, urlsFor } from "./direct";
 import type { Preferences } from "./preferences";
-import { Project, sourceKey } from "./project";
+import { Project } from "./project";
 import type { VersionSet } from "./pubgrub/term";
-import { type Obstacle, pythonObstacle, type Release, type Suitability, toReleases } from "./releases";
+import { type Suitability, toReleases } from "./releases";
 import { Rulebook, type Ruling } from "./rulebook";
 
 /** A requirement that applies to the target, with what the rules make of it. */
 export interface Need extends Ruling {
   requirement: Requirement;
 }
-
-export type ReleaseContent = { metadata: CoreMetadata; obstacle?: undefined } | { obstacle: Obstacle };
 
 /** All that decides a resolution. */
 export interface Problem {
@@ -32,6 +30,8 @@ export interface Problem {
   /** Installed releases by name. They can be picked without a file. */
   installed?: ReadonlyMap<string, CoreMetadata>;
   preferences?: Preferences;
+  /** The URLs that packages have been seen to declare. */
+  declaredUrls?: readonly DeclaredUrl[];
 }
 
 /** The index as this target and these inputs see it. Everything is fetched once, whoever asks first. */
@@ -47,12 +47,13 @@ export class Catalog {
   private readonly tagRanks: Map<string, number>;
   readonly python: Version;
   private readonly projects = new Map<string, Promise<Project>>();
-  private readonly contents = new Map<Release, Promise<ReleaseContent>>();
-  private readonly arrived = new Map<Release, ReleaseContent>();
+  readonly contents = new Contents(this);
+  /** Until the conflicts are known, a URL that a package declares starts the solve again with that URL in it. */
+  followsUrls = true;
   private readonly needs = new Map<CoreMetadata, Map<string, Need[]>>();
-  private readonly unreadable = new Map<string, string[]>();
+  private readonly listings = new Map<string, Listing>();
 
-  constructor(private readonly problem: Problem) {
+  constructor(readonly problem: Problem) {
     const { inputs, target, source } = problem;
     this.inputs = inputs;
     this.target = target;
@@ -70,8 +71,7 @@ export class Catalog {
     this.rootsByName = groupBy(this.roots, nameOf);
     this.constraints = groupBy(inputs.constraints.filter(applies), nameOf);
     this.tagRanks = new Map(target.tags.map((tag, rank) => [tag, rank]));
-    // Like pip, takes a release candidate of Python for the final release.
-    this.python = parseVersion(target.markers.python_full_version.replace(/[^\d.].*/, ""));
+    this.python = pythonOf(target);
   }
 
   rootsOn(name: string): readonly (UserRequirement & Need)[] {
@@ -110,30 +110,35 @@ export class Catalog {
     return [...this.rootsByName.keys(), ...(this.problem.installed?.keys() ?? [])];
   }
 
-  hashesFor(name: string): string[] {
-    const listed = [...this.rootsOn(name), ...this.constraintsOn(name)].flatMap(({ hashes }) => hashes);
-    return listed.map((hash) => hash.replace("sha256:", ""));
+  termsFor(name: string): Terms {
+    // The hashes of a line are of the files that it names, and not of what an override puts in their place.
+    const roots = this.rootsOn(name).filter(({ rules }) => !rules.some(({ subject }) => subject.url));
+    const lines = [...roots, ...this.constraintsOn(name)];
+    return {
+      hashes: lines.map(({ hashes }) => hashes).filter(({ length }) => length > 0),
+      settings: [...this.inputs.configSettings, ...lines.flatMap(({ settings }) => settings ?? [])],
+    };
+  }
+
+  tieOf(name: string): Tie | undefined {
+    const last = this.rulebook.about(name, "index").at(-1);
+    return last?.rule.url ? { url: last.rule.url, origin: last.origin } : undefined;
   }
 
   unreadableFilesOf(name: string): readonly string[] {
-    return this.unreadable.get(name) ?? [];
+    return unique(this.listings.get(name)?.unreadable ?? []);
+  }
+
+  indexesWith(name: string): readonly string[] {
+    return this.listings.get(name)?.indexes ?? [];
+  }
+
+  isLocked(name: string): boolean {
+    return this.rootsOn(name).some(({ locked }) => locked);
   }
 
   project(name: string): Promise<Project> {
     return getOrCreate(this.projects, name, () => this.loadProject(name));
-  }
-
-  content(project: Project, release: Release): Promise<ReleaseContent> {
-    return getOrCreate(this.contents, release, async () => {
-      const content = await this.loadContent(project, release);
-      this.arrived.set(release, content);
-      return content;
-    });
-  }
-
-  /** Undefined until it has arrived. */
-  contentAtHand(release: Release): ReleaseContent | undefined {
-    return this.arrived.get(release);
   }
 
   /** What a release needs by itself or, given an extra, what that extra adds. */
@@ -141,43 +146,56 @@ export class Catalog {
     if (this.inputs.noDeps) return [];
     const byExtra = getOrCreate(this.needs, metadata, () => new Map());
     return getOrCreate(byExtra, extra, () =>
-      declarationsOf(metadata, extra, this.target).map((requirement) => ({
-        requirement,
-        ...this.rulebook.apply(requirement, metadata),
-      })),
+      declarationsOf(metadata, extra, this.target).flatMap((requirement) => this.toNeed(requirement, metadata) ?? []),
     );
   }
 
-  private pythonFor(name: string): Version | undefined {
+  pythonFor(name: string): Version | undefined {
     return this.inputs.ignoreRequiresPython || this.rulebook.about(name, "ignore-python").length
       ? undefined
       : this.python;
   }
 
+  private toNeed(requirement: Requirement, declarer: CoreMetadata): Need | undefined {
+    const anyRelease = { requirement, accepts: [{ specifier: [] }], rules: [] };
+    // A lock is the whole answer, perhaps reached under rules of its own. Its declarations only draw the graph.
+    if (this.isLocked(declarer.name)) return this.rootsByName.has(requirement.name) ? anyRelease : undefined;
+    const ruling = this.rulebook.apply(requirement, declarer);
+    const { installed } = this.problem;
+    const isInPlace = requirement.url && installed?.get(declarer.name) === declarer && installed.has(requirement.name);
+    return isInPlace && ruling.rules.length === 0
+      ? { ...anyRelease, requirement: { ...requirement, url: undefined } }
+      : { requirement, ...ruling };
+  }
+
   private async loadProject(name: string): Promise<Project> {
-    const suitability = {
+    const { excludeNewer, formats, releases: wanted, pre, preferBinary, noBuild } = this.inputs;
+    const suitability: Suitability = {
       tagRanks: this.tagRanks,
       python: this.pythonFor(name),
-      hashes: this.hashesFor(name),
-      uploadedBy: this.inputs.excludeNewer,
+      hashes: this.termsFor(name).hashes,
     };
-    const overrides = this.rulebook.about(name, "override");
-    const limits = this.limitsOn(name);
-    const named = [...limits, ...overrides.map(({ subject }) => subject)];
-    const urls = new Map(named.flatMap(({ url }) => (url ? [[sourceKey(url), url] as const] : [])));
-    const releases = [...urls.values()].map((url) => this.directRelease(url, suitability));
-
-    const onlyByUrl =
-      limits.some(({ url }) => url) ||
-      (overrides.length > 0 && overrides.every(({ subject }) => subject.url) && overrides.some(({ from }) => !from));
-    if (!onlyByUrl) releases.push(...toReleases(await this.listDistributions(name), suitability));
-    releases.sort((a, b) => compareVersions(a.version, b.version));
-    return new Project(
-      name,
-      releases,
-      this.inputs.pre || named.some(({ specifier }) => namesPrerelease(specifier)),
-      this.versionToKeep(name),
+    const [releases, listed] = await Promise.all([
+      directReleases(name, urlsFor(name, this), suitability, this),
+      isOnlyByUrl(name, this) ? [] : this.listDistributions(name),
+    ]);
+    const maturity = chosenFor(wanted, name);
+    releases.push(
+      ...toReleases(listed, {
+        ...suitability,
+        uploadedBy: excludeNewer,
+        format: chosenFor(formats, name),
+        onlyFinal: maturity === "only-final",
+      }),
     );
+    releases.sort((a, b) => compareVersions(a.version, b.version));
+    const named = [...this.limitsOn(name), ...this.rulebook.about(name, "override").map(({ subject }) => subject)];
+    return new Project(name, releases, {
+      openToPrereleases:
+        pre || maturity === "all-releases" || named.some(({ specifier }) => namesPrerelease(specifier)),
+      prefersWheels: preferBinary || noBuild,
+      keep: this.versionToKeep(name),
+    });
   }
 
   private versionToKeep(name: string): Version | undefined {
@@ -187,34 +205,15 @@ export class Catalog {
   }
 
   private async listDistributions(name: string): Promise<Distribution[]> {
-    const { distributions, unreadable } = await this.source.list(name);
-    this.unreadable.set(name, unique(unreadable));
+    const locked = this.rootsOn(name).flatMap((root) => (root.rules.length ? [] : (root.locked ?? [])));
+    const listing = locked.length
+      ? { distributions: locked, unreadable: [] }
+      : await this.source.list(name, this.tieOf(name));
+    this.listings.set(name, listing);
+    const { distributions } = listing;
     const metadata = this.problem.installed?.get(name);
     return metadata
       ? [...distributions, { version: metadata.version, tags: this.target.tags.slice(0, 1), metadata, installed: true }]
       : distributions;
-  }
-
-  private directRelease(url: string, suitability: Suitability): Release {
-    const file = this.source.fileAt(url);
-    const [release] = toReleases([{ ...parseWheelName(file.filename), file }], suitability);
-    if (!release || release.obstacle?.reason === "no-wheel") {
-      throw new UnknotError(`${file.filename} is not a wheel for ${this.target.label}`);
-    }
-    return release;
-  }
-
-  private async loadContent({ name }: Project, { version, distribution }: Release): Promise<ReleaseContent> {
-    try {
-      const metadata = distribution.file ? await this.source.metadata(distribution.file, name) : distribution.metadata;
-      if (metadata.name !== name || compareVersions(metadata.version, version) !== 0) {
-        throw new ParseError(`its metadata says that it is ${metadata.name} ${metadata.version.text}`);
-      }
-      const obstacle = pythonObstacle(metadata.requiresPython, this.pythonFor(name));
-      return obstacle ? { obstacle } : { metadata };
-    } catch (error) {
-      if (error instanceof ParseError) return { obstacle: { reason: "bad-metadata", detail: error.message } };
-      throw error;
-    }
   }
 }

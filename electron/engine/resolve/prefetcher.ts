@@ -1,5 +1,7 @@
 import { getOrCreate } from "../../../shared/collections";
+import { mapConcurrently } from "../system/tasks";
 import type { Catalog, Need } from "./catalog";
+import { urlsFor } from "./direct";
 import type { Project } from "./project";
 import { only, type VersionSet } from "./pubgrub/term";
 import type { Release } from "./releases";
@@ -22,7 +24,9 @@ export class Prefetcher {
   /** The release that each need would get if nothing else interfered, and so on down the graph. */
   follow(needs: readonly Need[]): void {
     for (const { requirement, accepts } of needs) {
-      if (accepts.length === 0) continue;
+      // Looking at a URL may clone or build, which must wait until the project is known to be wanted.
+      if (accepts.length === 0 || accepts.some(({ url }) => url) || urlsFor(requirement.name, this.catalog).length)
+        continue;
       this.catalog
         .project(requirement.name)
         .then((project) => {
@@ -30,6 +34,19 @@ export class Prefetcher {
         })
         .catch(() => {});
     }
+  }
+
+  /** The user's own URLs are certain to be wanted, so they are looked at side by side. */
+  async open(roots: readonly Need[]): Promise<void> {
+    const names = roots.map(({ requirement }) => requirement.name).filter((name) => urlsFor(name, this.catalog).length);
+    let hasFailed = false;
+    await mapConcurrently(names, { concurrency: 4 }, async (name) => {
+      if (!hasFailed)
+        hasFailed = await this.catalog.project(name).then(
+          () => hasFailed,
+          () => true,
+        );
+    });
   }
 
   explore(project: Project, allowed: VersionSet, extras: readonly string[] = []): void {
@@ -41,8 +58,8 @@ export class Prefetcher {
     for (const extra of ["", ...extras]) {
       if (explored.has(extra)) continue;
       explored.add(extra);
-      this.catalog
-        .content(project, release)
+      this.catalog.contents
+        .of(project, release)
         .then((content) => content.obstacle || !this.deep || this.follow(this.catalog.needsOf(content.metadata, extra)))
         .catch(() => {});
     }
@@ -55,7 +72,7 @@ export class Prefetcher {
       const position = next(left);
       left &= ~only(position);
       const release = project.release(position);
-      if (this.isWorthFetching(release)) this.catalog.content(project, release).catch(() => {});
+      if (this.isWorthFetching(release)) this.catalog.contents.of(project, release).catch(() => {});
     }
   }
 

@@ -1,13 +1,18 @@
 import { getOrCreate, present } from "../../../shared/collections";
+import { sourceKey } from "../../../shared/packaging/location";
 import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
 import { compareVersions, isPrerelease, type Version } from "../../../shared/packaging/version";
+import { withVariables } from "../system/variables";
 import { highest, lowest, only, setOf, type VersionSet } from "./pubgrub/term";
-import { isYanked, type Release } from "./releases";
+import { isSource, isYanked, type Release } from "./releases";
 import type { Acceptance } from "./rulebook";
 
-/** The same file, whatever credentials or hash come with its address. */
-export function sourceKey(url: string): string {
-  return url.replace(/(?<=:\/\/)[^/]*@|#.*/g, "");
+export interface Leanings {
+  /** Pre-releases compete with final releases as equals. */
+  openToPrereleases: boolean;
+  /** An older wheel comes before a newer source. */
+  prefersWheels?: boolean;
+  keep?: Version;
 }
 
 /** A project and its releases, oldest first. To the solver it is a package, and a release's position is its version. */
@@ -23,16 +28,18 @@ export class Project {
   readonly kept: VersionSet;
   /** Releases that need no special leave. */
   readonly ordinary: VersionSet;
+  readonly openToPrereleases: boolean;
+  private readonly preferredFormat: VersionSet;
   private readonly matches = new Map<string, VersionSet>();
   readonly extras = new Map<string, Extra>();
 
-  /** With `openToPrereleases`, they compete with final releases as equals. */
   constructor(
     readonly name: string,
     readonly releases: readonly Release[],
-    readonly openToPrereleases: boolean,
-    keep?: Version,
+    { openToPrereleases, prefersWheels, keep }: Leanings,
   ) {
+    this.openToPrereleases = openToPrereleases;
+    this.preferredFormat = setOf(releases, (release) => !prefersWheels || !isSource(release));
     this.all = setOf(releases, () => true);
     this.usable = setOf(releases, (release) => !release.obstacle);
     this.yanked = setOf(releases, isYanked);
@@ -41,6 +48,15 @@ export class Project {
     this.installed = setOf(releases, (release) => release.distribution.installed === true);
     this.kept = keep ? setOf(releases, ({ version }) => compareVersions(version, keep) === 0) : 0n;
     this.ordinary = this.usable & ~this.yanked & ~this.prereleases;
+  }
+
+  /** Whether it can come only from a folder or file of the user's, or from an editable checkout. */
+  get isLocal(): boolean {
+    const files = this.releases.map(({ distribution }) => distribution.file);
+    return (
+      files.length > 0 &&
+      files.every((file) => file?.direct && (file.link?.startsWith("file:") || file.source?.editable))
+    );
   }
 
   release(position: number): Release {
@@ -54,12 +70,12 @@ export class Project {
   matching(accepts: readonly Acceptance[]): VersionSet {
     let set = 0n;
     for (const { specifier, url } of accepts) {
-      const key = url && sourceKey(url);
+      const key = url && sourceKey(withVariables(url));
       set |= getOrCreate(this.matches, `${formatSpecifier(specifier)} ${key}`, () =>
         setOf(
           this.releases,
           ({ version, distribution: { file } }) =>
-            contains(specifier, version) && (!key || (file?.direct === true && file.url === key)),
+            contains(specifier, version) && (!key || (file?.link !== undefined && sourceKey(file.link) === key)),
         ),
       );
     }
@@ -89,6 +105,7 @@ export class Project {
       ~this.direct,
       ~this.yanked,
       this.openToPrereleases ? this.all : ~this.prereleases,
+      this.preferredFormat,
     ];
     return preferences.reduce((set, preferred) => set & preferred || set, allowed);
   }

@@ -1,5 +1,7 @@
 import { getOrCreate, groupBy, present } from "../../../shared/collections";
+import { BuildRefused } from "../../../shared/errors";
 import type { Catalog } from "./catalog";
+import { requireFollowed } from "./direct";
 import { objectionsTo } from "./last-resorts";
 import { NeedFacts } from "./need-facts";
 import { Prefetcher } from "./prefetcher";
@@ -78,6 +80,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     const roots = this.started ? [] : this.catalog.roots.filter((root) => this.isInScope(root));
     this.started = true;
     this.prefetcher.follow(roots);
+    await this.prefetcher.open(roots);
     for (const root of roots) {
       const project = await this.meet(root.requirement.name, facts);
       facts.push(...this.needFacts.ofRoot(root, project));
@@ -126,20 +129,22 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     if (untold.length === 0) return [];
 
     const release = project.release(position);
-    const arriving = this.catalog.content(project, release);
+    const arriving = this.catalog.contents.of(project, release);
     const tries = acquaintance.told.size;
     if (tries > 2)
       this.prefetcher.fetchBatch(project, view.known(project), Math.min(tries, MAX_BATCH), (left) =>
         this.favourite(project, left),
       );
-    if (!this.catalog.contentAtHand(release)) {
+    if (!this.catalog.contents.atHand(release)) {
       for (const other of view.pending) if (other instanceof Project) this.prefetcher.explore(other, view.known(other));
     }
     const content = await arriving;
     for (const extra of untold) told.add(extra);
     if (content.obstacle) {
+      if (tries === 1 && this.isFatal(content.error)) throw content.error;
       const { reason, detail } = content.obstacle;
-      if (reason === "bad-metadata") this.warnings.push(`Skipped ${project.name} ${release.version.text}: ${detail}`);
+      if (reason === "bad-metadata" || content.error)
+        this.warnings.push(`Skipped ${project.name} ${release.version.text}: ${detail}`);
       return [unavailable(project, only(position), content.obstacle)];
     }
 
@@ -152,6 +157,12 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
             accepts.length > 0 && (!this.scope || this.scope.has(dependencyKey(project.name, extra, requirement.name))),
         ),
     }));
+    if (!this.scope)
+      requireFollowed(
+        release,
+        declared.flatMap(({ needs }) => needs),
+        this.catalog,
+      );
     for (const { needs } of declared) this.prefetcher.follow(needs);
     const facts: PythonFact[] = [];
     for (const { extra, needs } of declared) {
@@ -166,6 +177,15 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
   objections(view: View): PythonFact[] {
     const binds = (demand: Demand): boolean => this.isInScope(demand.key) && !waiverOf(demand, this.waivers);
     return objectionsTo(view.decisions, this.catalog, binds, this.solves);
+  }
+
+  /**
+   * Whether a build's trouble with the first release that is tried of a project ends the solve. With a release that it
+   * has merely stepped back to, it never does: a clash must not turn into the build log of something ancient.
+   */
+  private isFatal(error: unknown): boolean {
+    if (this.scope) return false;
+    return error instanceof BuildRefused ? error.question !== undefined : error !== undefined && this.solves === 1;
   }
 
   private favourite(project: Project, allowed: VersionSet): number {

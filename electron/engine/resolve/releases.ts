@@ -2,8 +2,9 @@ import type { Unavailability } from "../../../shared/model/resolution";
 import { lowerBoundsFirst } from "../../../shared/packaging/bounds";
 import { parseRequiresPython } from "../../../shared/packaging/metadata";
 import { contains, formatSpecifier, type Specifier } from "../../../shared/packaging/specifier";
-import { compareVersions, type Version } from "../../../shared/packaging/version";
+import { compareVersions, isPrerelease, type Version } from "../../../shared/packaging/version";
 import { compareText } from "../../../shared/text";
+import { type ListedHashes, mayBeListed } from "../index/hashes";
 import type { Distribution } from "../index/package-source";
 
 export interface Obstacle {
@@ -25,8 +26,9 @@ export interface Suitability {
   tagRanks: ReadonlyMap<string, number>;
   /** Absent where a rule says to disregard Requires-Python. */
   python?: Version;
-  /** The sha256 digests that the user allows. If there are none, any will do. */
-  hashes: readonly string[];
+  hashes: ListedHashes;
+  format?: "only-binary" | "no-binary";
+  onlyFinal?: boolean;
   /** Files known to be newer than this time are left out. */
   uploadedBy?: number;
 }
@@ -43,6 +45,8 @@ const MISSES: readonly (Unavailability | undefined)[] = [
   "too-new",
   "hash",
   "python",
+  "prerelease",
+  "no-source",
   "no-wheel",
   "source-only",
 ];
@@ -50,7 +54,7 @@ const MISSES: readonly (Unavailability | undefined)[] = [
 /** Groups distributions into releases, oldest first. */
 export function toReleases(
   distributions: readonly Distribution[],
-  { tagRanks, python, hashes, uploadedBy = Infinity }: Suitability,
+  { tagRanks, python, hashes, format, onlyFinal, uploadedBy = Infinity }: Suitability,
 ): Release[] {
   const pythonObstacles = new Map<string | undefined, Obstacle | undefined>();
   const judged = distributions.map((distribution) => {
@@ -58,12 +62,16 @@ export function toReleases(
     const required = file?.requiresPython;
     if (!pythonObstacles.has(required))
       pythonObstacles.set(required, pythonObstacle(parseRequiresPython(required), python));
-    const rank = Math.min(...tags.map((tag) => tagRanks.get(tag) ?? Infinity));
-    const sha256 = file?.hashes.sha256?.toLowerCase();
+    const isSource = tags.length === 0;
+    // Any wheel that fits comes before the source.
+    const rank = isSource ? tagRanks.size : Math.min(...tags.map((tag) => tagRanks.get(tag) ?? Infinity));
     let obstacle = pythonObstacles.get(required);
-    if (rank === Infinity) obstacle ??= { reason: tags.length ? "no-wheel" : "source-only" };
+    if (rank === Infinity) obstacle ??= { reason: "no-wheel" };
+    if (file && format === (isSource ? "only-binary" : "no-binary"))
+      obstacle ??= { reason: isSource ? "source-only" : "no-source" };
+    if (onlyFinal && isPrerelease(version)) obstacle ??= { reason: "prerelease" };
     if ((file?.uploaded ?? 0) > uploadedBy) obstacle ??= { reason: "too-new" };
-    if (hashes.length && sha256 && !hashes.includes(sha256)) obstacle ??= { reason: "hash" };
+    if (file && !mayBeListed(file.hashes, hashes)) obstacle ??= { reason: "hash" };
     return { version, distribution, obstacle, rank };
   });
 
@@ -85,4 +93,8 @@ export function toReleases(
 
 export function isYanked({ distribution }: Release): boolean {
   return distribution.file?.yanked !== undefined;
+}
+
+export function isSource({ distribution }: Release): boolean {
+  return distribution.tags.length === 0;
 }

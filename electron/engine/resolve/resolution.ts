@@ -1,20 +1,23 @@
 import { unique } from "../../../shared/collections";
-import {
-  type Conflict,
-  type Dependency,
-  describeOrigin,
-  type Resolution,
-  type ResolvedPackage,
+import type {
+  Conflict,
+  Dependency,
+  IndexInUse,
+  Resolution,
+  ResolvedPackage,
+  WheelFile,
 } from "../../../shared/model/resolution";
 import { formatMarker } from "../../../shared/packaging/marker";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import { formatSpecifier } from "../../../shared/packaging/specifier";
-import { compareText, listOf } from "../../../shared/text";
+import { compareText, withoutCredentials } from "../../../shared/text";
+import { indexKey, isWheel, toIndexInUse } from "../index/repository";
+import type { IndexFile } from "../index/simple-api";
+import { chosenFor } from "../inputs/inputs";
 import type { Catalog } from "./catalog";
-import { closest } from "./explain/near-names";
 import { publicRequirement, publicRules } from "./explain/wording";
-import { has } from "./pubgrub/term";
 import { type Demand, fits, isMet, type Pick, type Solution } from "./solution";
+import { warningsOf } from "./warnings";
 
 /** Turns a solution into the plain data that leaves the engine. */
 export function toResolution(
@@ -31,20 +34,30 @@ export function toResolution(
     schema: 1,
     status: conflicts.length ? "conflict" : "resolved",
     target: { label: catalog.target.label, python: catalog.target.markers.python_full_version },
+    indexes: indexesInUse(catalog),
     packages: picks.map((pick) => toPackage(pick, catalog)),
     dependencies,
     conflicts,
     fixes: [],
-    warnings: unique([
-      ...warnings,
-      ...undatedWarning(picks, catalog),
-      ...picks.flatMap((pick) => warningsAbout(pick, solution, catalog)),
-    ]),
+    warnings: unique([...warnings, ...warningsOf(picks, solution, catalog)]),
   };
 }
 
+function indexesInUse({ source: { indexes }, inputs }: Catalog): IndexInUse[] | undefined {
+  const ties = inputs.rules.flatMap(({ rule, origin }) =>
+    rule.url && rule.enabled !== false ? toIndexInUse(rule.url, "tied", origin) : [],
+  );
+  return (
+    indexes &&
+    [...indexes, ...ties].filter(
+      ({ url }, i, all) => all.findIndex((each) => indexKey(each.url) === indexKey(url)) === i,
+    )
+  );
+}
+
 function toPackage({ project: { name }, release, metadata, extras }: Pick, catalog: Catalog): ResolvedPackage {
-  const { file } = release.distribution;
+  const { file, index } = release.distribution;
+  const alsoOn = index ? catalog.indexesWith(name).filter((each) => each !== index) : [];
   return {
     name,
     displayName: metadata.displayName,
@@ -53,8 +66,20 @@ function toPackage({ project: { name }, release, metadata, extras }: Pick, catal
     license: metadata.license,
     extras,
     requested: catalog.rootsOn(name).length > 0,
-    file: file && { filename: file.filename, url: file.url, hashes: file.hashes, size: file.size, direct: file.direct },
+    file: file && toFile(file, name, catalog),
+    index,
+    alsoOn: alsoOn.length ? alsoOn : undefined,
+    tied: (index !== undefined && catalog.tieOf(name) !== undefined) || undefined,
   };
+}
+
+function toFile(file: IndexFile, name: string, catalog: Catalog): WheelFile {
+  const { filename, url, hashes, size, direct, link, source } = file;
+  const plain = { filename, url: withoutCredentials(url), hashes, size, direct, link, source };
+  if (source || isWheel(file)) return plain;
+  const { settings } = catalog.termsFor(name);
+  const forced = chosenFor(catalog.inputs.formats, name) === "no-binary" || undefined;
+  return { ...plain, source: { kind: "archive", settings: settings.length ? settings : undefined, forced } };
 }
 
 /** The part of a dependency that its requirement alone decides. */
@@ -82,53 +107,4 @@ function toDependency(demand: Demand, solution: Solution): Dependency {
     state: !isMet(demand, solution) ? "unmet" : fits(requirement.name, [requirement], solution) ? "met" : "overruled",
     rules: publicRules(rules),
   };
-}
-
-function warningsAbout(
-  { project, position, release, metadata, extras }: Pick,
-  { demands }: Solution,
-  catalog: Catalog,
-): string[] {
-  const subject = `${project.name} ${release.version.text}`;
-  const unknownExtras = extras.filter(
-    (extra) => !metadata.extras.includes(extra) && catalog.needsOf(metadata, extra).length === 0,
-  );
-  const warnings = unknownExtras.map((extra) => {
-    const asker = demands.find(
-      ({ need: { requirement } }) => requirement.name === project.name && requirement.extras.includes(extra),
-    );
-    const who =
-      asker &&
-      (asker.by ? `${asker.by.project.name} ${asker.by.release.version.text}` : describeOrigin(asker.input.origin));
-    const [near] = closest(extra, metadata.extras);
-    const advice = near ? `Did you mean "${near}"?` : `It has ${listOf(metadata.extras) || "no extras"}.`;
-    return `${subject} has no extra named "${extra}" (asked for by ${who}), so nothing is added for it. ${advice}`;
-  });
-  const yanked = release.distribution.file?.yanked;
-  if (yanked !== undefined) warnings.push(`${subject} was yanked from its index${yanked && `: ${yanked}`}`);
-
-  // pip would build such a release, so the two would disagree without a word.
-  const newestSource = project.releases.map(({ obstacle }) => obstacle?.reason).lastIndexOf("source-only");
-  if (
-    newestSource > position &&
-    release.distribution.file &&
-    !has(project.prereleases | project.yanked, newestSource)
-  ) {
-    const wanted = demands.filter(({ need }) => need.requirement.name === project.name).map(({ need }) => need.accepts);
-    if (wanted.every((accepts) => has(project.matching(accepts), newestSource))) {
-      warnings.push(
-        `${project.name} ${project.release(newestSource).version.text} comes only as source, so ${release.version.text} is used`,
-      );
-    }
-  }
-  return warnings;
-}
-
-function undatedWarning(picks: readonly Pick[], { inputs }: Catalog): string[] {
-  const undated = picks.filter(
-    ({ release: { distribution } }) => distribution.file && distribution.file.uploaded === undefined,
-  );
-  if (inputs.excludeNewer === undefined || undated.length === 0) return [];
-  const others = undated.length > 1 ? ` and ${undated.length - 1} more` : "";
-  return [`--exclude-newer has no effect on ${undated[0]?.project.name}${others}: the index gives no upload times`];
 }

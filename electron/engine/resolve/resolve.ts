@@ -1,11 +1,12 @@
 import { present } from "../../../shared/collections";
-import { isCancellation, UnknotError } from "../../../shared/errors";
+import { BuildFailed, BuildRefused, isCancellation, UnknotError } from "../../../shared/errors";
 import type { Resolution } from "../../../shared/model/resolution";
 import { describedTarget } from "../../../shared/packaging/target";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { balance, farBehindWarnings } from "./balance";
 import { Catalog, type Problem } from "./catalog";
 import { type Diagnosis, diagnose } from "./diagnose";
+import { followingUrls } from "./direct";
 import { FixFinder } from "./fixes/finder";
 import { type Proposal, withProposal } from "./fixes/fix";
 import type { Reason } from "./reason";
@@ -35,7 +36,11 @@ export interface Resolved {
 }
 
 /** With a conflict, `onPartial` gets the explained resolution, and again each time that its fixes improve. */
-export async function resolve(problem: Problem, options: SolveOptions = {}): Promise<Resolved> {
+export function resolve(problem: Problem, options: SolveOptions = {}): Promise<Resolved> {
+  return followingUrls(problem, (whole) => resolveOnce(whole, options));
+}
+
+async function resolveOnce(problem: Problem, options: SolveOptions): Promise<Resolved> {
   const catalog = new Catalog(problem);
   const solving = new Solving(catalog, new Pace(options));
   const recorder = options.trace ? new TraceRecorder(options.traceLimit) : undefined;
@@ -44,13 +49,14 @@ export async function resolve(problem: Problem, options: SolveOptions = {}): Pro
   const warnings = [...problem.inputs.warnings, ...catalog.rulebook.warnings, ...solving.warnings];
   const trace = recorder?.finish();
   if (first) {
-    const solution = await balance(solving, first);
+    const solution = await balanced(solving, first);
     warnings.push(...farBehindWarnings(solution, catalog));
     const resolved = { resolution: { ...toResolution(solution, [], warnings, catalog), trace }, solution, catalog };
     options.onSolved?.(resolved);
     return resolved;
   }
   const diagnosis = await diagnose(solving);
+  catalog.followsUrls = false;
   const { solution } = diagnosis.repair;
   const conflicts = diagnosis.findings.map(({ conflict }) => conflict);
   const explained = { ...toResolution(solution, conflicts, warnings, catalog), trace };
@@ -60,10 +66,18 @@ export async function resolve(problem: Problem, options: SolveOptions = {}): Pro
 }
 
 /** The picks of `resolve`, without its work of explaining a conflict. */
-export async function solveOnly(problem: Problem, pace: Pace): Promise<Solution | undefined> {
-  const solving = new Solving(new Catalog(problem), pace);
-  const { solution } = await solving.attempt();
-  return solution && balance(solving, solution);
+export function solveOnly(problem: Problem, pace: Pace): Promise<Solution | undefined> {
+  return followingUrls(problem, async (whole) => {
+    const solving = new Solving(new Catalog(whole), pace);
+    const { solution } = await solving.attempt();
+    return solution && balanced(solving, solution);
+  });
+}
+
+/** There is a solution, so nothing new is worth fetching from a URL. */
+function balanced(solving: Solving, first: Solution): Promise<Solution> {
+  solving.catalog.followsUrls = false;
+  return balance(solving, first);
 }
 
 const PYTHON_MINORS = [8, 9, 10, 11, 12, 13, 14, 15];
@@ -88,7 +102,14 @@ async function withFixes(
         target: describedTarget(proposal.python, target.platform),
         installed: undefined,
       };
-      return solveOnly({ ...problem, inputs: withProposal(problem.inputs, proposal), ...retargeted }, solving.pace);
+      return solveOnly(
+        { ...problem, inputs: withProposal(problem.inputs, proposal), ...retargeted },
+        solving.pace,
+      ).catch((error: unknown) => {
+        // The user's next run would stop there too, so this is no fix.
+        if (error instanceof BuildFailed || error instanceof BuildRefused) return undefined;
+        throw error;
+      });
     },
     onImproved: () => options.onPartial?.(snapshot("searching")),
   });

@@ -33,7 +33,7 @@ export function toSolution(decisions: ReadonlyMap<SolverPackage, number>, catalo
   for (const [pkg, position] of decisions) {
     if (pkg instanceof Extra) continue;
     const release = pkg.release(position);
-    const content = present(catalog.contentAtHand(release));
+    const content = present(catalog.contents.atHand(release));
     const metadata = present(content.obstacle ? undefined : content.metadata);
     picks.set(pkg.name, { project: pkg, position, release, metadata, extras: [] });
   }

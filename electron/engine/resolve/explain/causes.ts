@@ -1,10 +1,12 @@
 import { groupBy, present, unique } from "../../../../shared/collections";
 import { type Cause, describeOrigin, ENVIRONMENT_SOURCE, type Origin } from "../../../../shared/model/resolution";
 import { describeRule } from "../../../../shared/model/rule";
+import { displayUrl } from "../../../../shared/model/source";
 import { enclosingRange, lowerBoundsFirst } from "../../../../shared/packaging/bounds";
 import type { Requirement } from "../../../../shared/packaging/requirement";
 import { formatSpecifier, isPin, parseSpecifier } from "../../../../shared/packaging/specifier";
 import { listOf } from "../../../../shared/text";
+import { conceal } from "../../system/variables";
 import type { Catalog, Need } from "../catalog";
 import type { Project } from "../project";
 import { highest, isSingle, type VersionSet } from "../pubgrub/term";
@@ -63,10 +65,16 @@ export function deadEnd(project: Project, clash: Clash, catalog: Catalog): Cause
   const cause = { kind: "unavailable" as const, package: name, versions: [] };
   const askers = clash.askersOf(project);
   if (askers.flat().some((reason) => "need" in reason && reason.need.requirement.url && allowedBy(reason) === 0n)) {
-    return { ...cause, reason: "url", text: "A URL that a package declares is used only if you list it yourself." };
+    const text = project.direct
+      ? `You take ${name} from another URL.`
+      : "A URL that a package on PyPI declares, or a local path that a remote package declares, is used only if you list it yourself.";
+    return { ...cause, reason: "url", text };
   }
   if (releases.length === 0) {
-    const { places } = catalog.source;
+    const tie = catalog.tieOf(name);
+    const places = tie
+      ? [`${displayUrl(conceal(tie.url))}, to which your rule${place(tie.origin)} ties it`]
+      : catalog.source.places;
     const text = places.length
       ? `There is no project named ${name} in ${listOf(places, "or")}.`
       : `There is no index or --find-links folder in which to look for ${name}.`;
@@ -74,6 +82,13 @@ export function deadEnd(project: Project, clash: Clash, catalog: Catalog): Cause
   }
   if (askers.some((group) => allowedByGroup(group) !== 0n)) return undefined;
   const [oldest, newest] = [0, releases.length - 1].map((position) => project.release(position).version.text);
+  const [own] = project.direct === project.all ? releases : [];
+  if (own)
+    return {
+      ...cause,
+      reason: "no-version",
+      text: `${displayUrl(own.distribution.file?.link ?? "")} holds ${name} ${newest}.`,
+    };
   const available =
     releases.length === 1 ? `the only one is ${newest}` : `there are ${releases.length}, from ${oldest} to ${newest}`;
   return { ...cause, reason: "no-version", text: `No release of ${name} matches: ${available}.` };

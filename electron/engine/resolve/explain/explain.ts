@@ -41,8 +41,10 @@ const KINDS = [
   "too-new",
   "hash",
   "python",
+  "build-failed",
   "no-wheel",
   "source-only",
+  "no-source",
   "bad-metadata",
 ] as const;
 
@@ -62,8 +64,10 @@ function titleOf(kind: Conflict["kind"], name: string, clash: Clash, { target }:
   if (kind !== "clash") {
     return {
       "no-project": `No project named ${name} was found`,
-      "no-version": `No release of ${name} matches`,
-      url: `${name} is wanted from a URL that you have not listed`,
+      "no-version": clash.focus.isLocal
+        ? `Your local ${name} is not the version that is asked for`
+        : `No release of ${name} matches`,
+      url: `${name} is wanted from a URL that is not followed`,
       prerelease: `Only a pre-release of ${name} fits`,
       yanked: `Only a yanked release of ${name} fits`,
       "too-new": `Only a release of ${name} after the cut-off date fits`,
@@ -71,6 +75,8 @@ function titleOf(kind: Conflict["kind"], name: string, clash: Clash, { target }:
       python: `${name} needs another Python`,
       "no-wheel": `${name} has no wheel for ${target.label}`,
       "source-only": `${name} comes only as source`,
+      "no-source": `${name} has no source distribution`,
+      "build-failed": `${name} cannot be built`,
       "bad-metadata": `The metadata of ${name} cannot be read`,
     }[kind];
   }
@@ -94,8 +100,10 @@ function adviceFor(kind: Conflict["kind"], name: string, clash: Clash, suggestio
       : "Ask for other versions, or relax a declaration that you know to be too strict.",
     "no-project":
       "Check the spelling. If it is private, add its index with --extra-index-url, or its folder with --find-links.",
-    "no-version": "Ask for a release that exists, or add the index that has this one.",
-    url: `If you trust that URL, add "${name} @ URL" to your requirements or constraints.`,
+    "no-version": clash.focus.direct
+      ? `To use it anyway, take out or relax what asks for another version of ${name}.`
+      : "Ask for a release that exists, or add the index that has this one.",
+    url: `If you trust that URL, ask for "${name} @ URL" yourself. An override puts another source in its place.`,
     prerelease: `Name the pre-release in a requirement on ${name}, or admit all pre-releases with --pre.`,
     yanked: "Its authors withdrew it, so prefer another release. An exact pin with == uses it anyway.",
     "too-new": "Ask for an earlier release, or move the date of --exclude-newer.",
@@ -103,7 +111,9 @@ function adviceFor(kind: Conflict["kind"], name: string, clash: Clash, suggestio
     python: `Use another Python or another release. If you know that it runs here, add an ignore-python rule for ${name}.`,
     "no-wheel":
       "Use a release or a Python version that has a wheel, or build one and name its folder with --find-links.",
-    "source-only": `Build a wheel with "pip wheel --no-deps ${name}" and name its folder with --find-links.`,
+    "source-only": `Let it be built, or build a wheel with "pip wheel --no-deps ${name}" and name its folder with --find-links.`,
+    "no-source": `Leave ${name} out of --no-binary.`,
+    "build-failed": "Use another release. To see a build's log, ask for that release alone.",
     "bad-metadata": "Use another release, and tell its maintainers.",
   }[kind];
 }

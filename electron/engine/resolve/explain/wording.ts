@@ -3,13 +3,14 @@ import type { Unavailability } from "../../../../shared/model/resolution";
 import type { Rule } from "../../../../shared/model/rule";
 import { formatRequirement, type Requirement } from "../../../../shared/packaging/requirement";
 import type { Target } from "../../../../shared/packaging/target";
-import { listOf, withoutCredentials } from "../../../../shared/text";
+import { listOf } from "../../../../shared/text";
+import { conceal } from "../../system/variables";
 import type { Project } from "../project";
 import { has, membersOf, type VersionSet } from "../pubgrub/term";
 import type { ActiveRule } from "../rulebook";
 
 export function publicRequirement(requirement: Requirement): string {
-  return withoutCredentials(formatRequirement(requirement));
+  return conceal(formatRequirement(requirement));
 }
 
 export function publicRules(rules: readonly ActiveRule[]): Rule[] | undefined {
@@ -17,7 +18,8 @@ export function publicRules(rules: readonly ActiveRule[]): Rule[] | undefined {
 }
 
 export function publicRule({ rule }: { rule: Rule }): Rule {
-  return rule.requirement ? { ...rule, requirement: withoutCredentials(rule.requirement) } : rule;
+  const { requirement, url } = rule;
+  return { ...rule, ...(requirement && { requirement: conceal(requirement) }), ...(url && { url: conceal(url) }) };
 }
 
 export function versionsIn(project: Project, set: VersionSet): string[] {
@@ -49,11 +51,13 @@ export function describeObstacle(
   return {
     python: `${verb("needs", "need")} Python ${listOf(details, "or")}, and the target is ${target.markers.python_full_version}`,
     "no-wheel": `${verb("has", "have")} no wheel for ${target.label}`,
-    "source-only": `${verb("comes", "come")} only as source, which Unknot does not build`,
+    "source-only": `${verb("comes", "come")} only as source, ${details[0] ? `and ${details[0]}` : "which --only-binary rules out"}`,
+    "no-source": `${verb("comes", "come")} only as a wheel, which --no-binary rules out`,
+    "build-failed": `cannot be used: ${details[0]}`,
     yanked: `${verb("was", "were")} yanked${details.length ? ` ("${details[0]}")` : ""}`,
     prerelease: `${verb("is a pre-release", "are pre-releases")} that nothing asks for`,
     "too-new": `${verb("was", "were")} uploaded after the date of --exclude-newer`,
-    hash: `${verb("has", "have")} no wheel for this target with a hash that you listed`,
+    hash: `${verb("has", "have")} no file for this target with a hash that you listed`,
     url: "from a URL is only for the package that your override names",
     "bad-metadata": `cannot be used: ${details[0]}`,
   }[reason];

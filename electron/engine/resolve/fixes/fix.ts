@@ -11,6 +11,7 @@ import type { Project } from "../project";
 import { only, type VersionSet } from "../pubgrub/term";
 import { isMet, type Solution, versionsOf } from "../solution";
 import type { Solving } from "../solving";
+import { pinsLocalProject } from "./means";
 import { type Move, type Repair, toWaivers } from "./waiver-search";
 import { widen } from "./widen";
 
@@ -71,12 +72,11 @@ export function toProposal({ moves, solution }: Repair, inputs: Inputs): Proposa
       const { text } = reason.input;
       const lines = reason.kind === "constraint" ? inputs.constraints : inputs.requirements;
       const origins = lines.filter((line) => line.text === text).map(({ origin }) => origin);
-      edits.push({
-        from: text,
-        to: waiver === "dropped" ? null : withSpecifier(text, present(widened || undefined)),
-        package: name,
-        origins,
-      });
+      const useLocal = pinsLocalProject(reason) || undefined;
+      // A pin of the local copy's own version would be outdated by its next commit.
+      const isGone = waiver === "dropped" || (useLocal && reason.input.requirement.extras.length === 0);
+      const to = isGone ? null : withSpecifier(text, useLocal ? "" : present(widened || undefined));
+      edits.push({ from: text, to, package: name, origins, useLocal });
     }
   }
   return { edits, rules };
@@ -88,7 +88,10 @@ export function withProposal(inputs: Inputs, { edits, rules }: Proposal): Inputs
   const edited = (line: UserRequirement): UserRequirement[] => {
     const edit = editsAt.get(line.text)?.find(({ origins }) => origins.includes(line.origin));
     if (!edit) return [line];
-    return edit.to === null ? [] : [{ ...line, text: edit.to, requirement: parseRequirement(edit.to) }];
+    if (edit.to === null) return [];
+    return [
+      { ...line, text: edit.to, requirement: { ...line.requirement, specifier: parseRequirement(edit.to).specifier } },
+    ];
   };
   return {
     ...inputs,
@@ -110,7 +113,7 @@ export function sizeOf({ edits, rules, python }: Proposal): number {
 export function compareFixes(a: Fix, b: Fix): number {
   const sort = ({ edits, rules, python }: Fix): number => {
     if (python) return 3;
-    if (edits.some(({ to }) => to === null)) return 5;
+    if (edits.some(({ to, useLocal }) => to === null && !useLocal)) return 5;
     if (rules.some(({ kind }) => kind === "ignore")) return 4;
     return rules.length === 0 ? 0 : edits.length === 0 ? 1 : 2;
   };

@@ -1,3 +1,5 @@
+import { isPin } from "../../../../shared/packaging/specifier";
+import type { UserRequirement } from "../../inputs/inputs";
 import { canBeLoosened, type Reason, type Waiver } from "../reason";
 
 /** One way of setting causes aside. A search takes a list of them, and uses a later one only where the earlier fail. */
@@ -12,13 +14,26 @@ export const RELAX: Means = {
   covers: (reason) => reason.kind === "dependency" && canBeLoosened(reason.need),
 };
 
-/** Becomes an edit of a specifier. A line with a URL or with hashes stands for particular files, so it is left alone. */
+/** A pin of a project that the user also names a local copy of, as a compiled file has. */
+export function pinsLocalProject(reason: Reason): boolean {
+  return (
+    "input" in reason && !reason.input.locked && isPin(reason.input.requirement.specifier) && reason.project.isLocal
+  );
+}
+
+/** Hashes and a lock's entries stand for particular files. */
+function namesFiles({ hashes, locked }: UserRequirement): boolean {
+  return hashes.length > 0 || locked !== undefined;
+}
+
+/** Becomes an edit of a specifier. A line that names files, a URL or a variable is left alone. */
 export const EDIT: Means = {
   waiver: "loosened",
   covers: (reason) =>
     "input" in reason &&
     !reason.input.requirement.url &&
-    reason.input.hashes.length === 0 &&
+    !reason.input.text.includes("${") &&
+    (!namesFiles(reason.input) || pinsLocalProject(reason)) &&
     (reason.kind === "constraint" || canBeLoosened(reason.need)),
 };
 
@@ -36,7 +51,8 @@ export const IGNORE: Means = { waiver: "dropped", covers: ({ kind }) => kind ===
  */
 export const SET_ASIDE: Means = {
   waiver: "dropped",
-  covers: (reason) => reason.kind === "rule" || ("input" in reason && reason.input.hashes.length > 0),
+  covers: (reason) =>
+    reason.kind === "rule" || ("input" in reason && namesFiles(reason.input) && !pinsLocalProject(reason)),
 };
 
 /** Becomes the removal of a line. */

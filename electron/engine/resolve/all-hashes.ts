@@ -1,0 +1,23 @@
+import { present } from "../../../shared/collections";
+import type { Resolution } from "../../../shared/model/resolution";
+import { hasNoHash } from "../../../shared/reports/exports";
+import { requireListed } from "../index/hashes";
+import type { WheelStore } from "../index/wheel-store";
+import { mapConcurrently } from "../system/tasks";
+import type { Resolved, SolveOptions } from "./resolve";
+
+/** The resolution with a sha256 for every file that can have one. A file whose index gives none is downloaded. */
+export async function withAllHashes(
+  { resolution, solution, catalog }: Resolved,
+  store: WheelStore,
+  { signal }: SolveOptions,
+): Promise<Resolution> {
+  const packages = await mapConcurrently(resolution.packages, { concurrency: 8, signal }, async (each, scoped) => {
+    const { name, file } = each;
+    if (!file || file.hashes.sha256 || hasNoHash(file)) return each;
+    const stored = await store.fetch(present(solution.picks.get(name)?.release.distribution.file), scoped);
+    await requireListed(file.filename, stored, catalog.termsFor(name).hashes);
+    return { ...each, file: { ...file, hashes: { ...file.hashes, sha256: stored.sha256 } } };
+  });
+  return { ...resolution, packages };
+}

@@ -1,0 +1,104 @@
+// What a user should know of a solution, beside its pins.
+import { groupBy } from "../../../shared/collections";
+import { describeOrigin } from "../../../shared/model/resolution";
+import { displayUrl } from "../../../shared/model/source";
+import { listOf, someOf, withoutSecrets } from "../../../shared/text";
+import type { Catalog } from "./catalog";
+import { closest } from "./explain/near-names";
+import { hashGaps } from "./hash-mode";
+import { has } from "./pubgrub/term";
+import type { Pick, Solution } from "./solution";
+
+export function warningsOf(picks: readonly Pick[], solution: Solution, catalog: Catalog): string[] {
+  return [
+    ...undatedWarning(picks, catalog),
+    ...sharedNameWarnings(picks, catalog),
+    ...hashGaps(solution, catalog).map((gap) => `This cannot be installed in hash-checking mode: ${gap}`),
+    ...picks.flatMap((pick) => warningsAbout(pick, solution, catalog)),
+  ];
+}
+
+/** Whoever can publish a name on one of the indexes can take the place of the package on another. */
+function sharedNameWarnings(picks: readonly Pick[], catalog: Catalog): string[] {
+  const shared = picks.filter(
+    ({ project, release }) => release.distribution.index && catalog.indexesWith(project.name).length > 1,
+  );
+  const groups = groupBy(shared, ({ project, release }) => {
+    const places = listOf(catalog.indexesWith(project.name).map(displayUrl));
+    return `on more than one index (${places}), and taken from ${displayUrl(release.distribution.index ?? "")}`;
+  });
+  return [...groups].map(([where, alike]) => {
+    const names = someOf(alike.map(({ project }) => project.name));
+    return `${names} ${alike.length > 1 ? "are" : "is"} ${where}. An index rule, or --index-for NAME=URL, ties a name to one.`;
+  });
+}
+
+function warningsAbout(
+  { project, position, release, metadata, extras }: Pick,
+  { demands }: Solution,
+  catalog: Catalog,
+): string[] {
+  const subject = `${project.name} ${release.version.text}`;
+  const unknownExtras = extras.filter(
+    (extra) => !metadata.extras.includes(extra) && catalog.needsOf(metadata, extra).length === 0,
+  );
+  const warnings = unknownExtras.map((extra) => {
+    const asker = demands.find(
+      ({ need: { requirement } }) => requirement.name === project.name && requirement.extras.includes(extra),
+    );
+    const who =
+      asker &&
+      (asker.by ? `${asker.by.project.name} ${asker.by.release.version.text}` : describeOrigin(asker.input.origin));
+    const [near] = closest(extra, metadata.extras);
+    const advice = near ? `Did you mean "${near}"?` : `It has ${listOf(metadata.extras) || "no extras"}.`;
+    return `${subject} has no extra named "${extra}" (asked for by ${who}), so nothing is added for it. ${advice}`;
+  });
+  const yanked = release.distribution.file?.yanked;
+  if (yanked !== undefined) warnings.push(`${subject} was yanked from its index${yanked && `: ${yanked}`}`);
+
+  const { builtWith } = metadata;
+  const differs = (["python_version", "sys_platform", "platform_machine"] as const).some(
+    (key) => builtWith?.markers[key] !== catalog.target.markers[key],
+  );
+  if (builtWith && differs)
+    warnings.push(
+      `What ${subject} needs was learnt by building it with ${builtWith.label}, and may differ for the target`,
+    );
+
+  const declared = demands.find(
+    ({ by, need }) =>
+      by &&
+      !by.release.distribution.file?.direct &&
+      need.requirement.name === project.name &&
+      need.requirement.url &&
+      need.rules.length === 0,
+  );
+  if (declared?.by && release.distribution.file?.link && !catalog.limitsOn(project.name).some(({ url }) => url))
+    warnings.push(
+      `${project.name} comes from ${withoutSecrets(release.distribution.file.link)}, because ${declared.by.project.name} asks for that URL`,
+    );
+
+  const newestSource = project.releases.map(({ obstacle }) => obstacle?.reason).lastIndexOf("source-only");
+  if (
+    newestSource > position &&
+    release.distribution.file &&
+    !has(project.prereleases | project.yanked, newestSource)
+  ) {
+    const wanted = demands.filter(({ need }) => need.requirement.name === project.name).map(({ need }) => need.accepts);
+    if (wanted.every((accepts) => has(project.matching(accepts), newestSource))) {
+      warnings.push(
+        `${project.name} ${project.release(newestSource).version.text} comes only as source, so ${release.version.text} is used`,
+      );
+    }
+  }
+  return warnings;
+}
+
+function undatedWarning(picks: readonly Pick[], { inputs }: Catalog): string[] {
+  const undated = picks.filter(
+    ({ release: { distribution } }) => distribution.file && distribution.file.uploaded === undefined,
+  );
+  if (inputs.excludeNewer === undefined || undated.length === 0) return [];
+  const others = undated.length > 1 ? ` and ${undated.length - 1} more` : "";
+  return [`--exclude-newer has no effect on ${undated[0]?.project.name}${others}: the index gives no upload times`];
+}

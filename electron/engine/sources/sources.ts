@@ -1,0 +1,227 @@
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { getOrCreate } from "../../../shared/collections";
+import { ParseError, UnknotError } from "../../../shared/errors";
+import { displayUrl } from "../../../shared/model/source";
+import { parseWheelName } from "../../../shared/packaging/filename";
+import { formatLocation, parseLocation } from "../../../shared/packaging/location";
+import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/metadata";
+import { readWheelMetadata } from "../archive/dist-info";
+import { withFileSource } from "../archive/file-source";
+import type { IndexClient } from "../index/client";
+import { requireListed } from "../index/hashes";
+import type { Opened, Terms } from "../index/package-source";
+import { fileAt, type IndexFile } from "../index/simple-api";
+import { interpreterTarget } from "../python/target";
+import { statOf } from "../system/files";
+import { conceal } from "../system/variables";
+import type { Backend } from "./backend";
+import { Builder, type BuilderOptions } from "./builder";
+import { Checkouts } from "./checkouts";
+import { readTree } from "./source-tree";
+import {
+  checkoutOf,
+  copyTree,
+  folderTree,
+  projectIn,
+  questionAbout,
+  type Tree,
+  type TreeContext,
+  treeOf,
+} from "./trees";
+
+/** What outlives a solve. */
+export class SourceMemory {
+  readonly checkouts: Checkouts;
+  /** What building a folder showed. It is not kept on disk, since a change to any file could outdate it. */
+  readonly folderMetadata = new Map<string, string>();
+
+  constructor(readonly client: IndexClient) {
+    this.checkouts = new Checkouts(client);
+  }
+
+  forget(): void {
+    this.checkouts.forgetBranches();
+    this.folderMetadata.clear();
+  }
+}
+
+export interface BuiltWheel {
+  filename: string;
+  path: string;
+}
+
+/** Everything that is not a wheel on an index, for one solve or one install: what it is, and a wheel of it. */
+export class Sources {
+  private readonly client: IndexClient;
+  private readonly builder: Builder;
+  private readonly context: TreeContext;
+  private readonly opened = new Map<string, Promise<Opened>>();
+  private readonly read = new Map<IndexFile, Promise<CoreMetadata>>();
+
+  constructor(
+    private readonly memory: SourceMemory,
+    options: Omit<BuilderOptions, "logFolder">,
+  ) {
+    const { client, checkouts } = memory;
+    this.client = client;
+    this.builder = new Builder({ ...options, logFolder: path.join(client.disk.root, "logs") });
+    const python = async (source: string): Promise<string> => (await this.builder.interpreter(source)).executable;
+    this.context = { client, checkouts, python, announce: options.announce, signal: options.signal };
+  }
+
+  /** Looks at what a URL holds. A source is fetched, and built if nothing less tells its name and version. */
+  open(url: string, terms: Terms): Promise<Opened> {
+    return getOrCreate(
+      this.opened,
+      JSON.stringify([url, terms.hashes, terms.settings, Boolean(terms.editable)]),
+      async () => {
+        const file = await this.fileAt(url, terms);
+        if (!file.source) return { ...parseWheelName(file.filename), file };
+        const { name, version } = await this.metadata(file, terms).catch((error: unknown) => {
+          throw error instanceof ParseError
+            ? new UnknotError(`${questionAbout(file).source} cannot be used: ${error.message}`)
+            : error;
+        });
+        return { name, version, tags: [], file };
+      },
+    );
+  }
+
+  metadata(file: IndexFile, terms: Terms): Promise<CoreMetadata> {
+    return getOrCreate(this.read, file, () => this.readMetadata(file, terms));
+  }
+
+  /** Throws if a wheel of this source would have to be built, and may not be. */
+  async requireBuildable(file: IndexFile, terms: Terms): Promise<void> {
+    try {
+      this.builder.requireLeave(questionAbout(file));
+    } catch (refusal) {
+      if (!(await this.cachedWheel(await treeOf(file, terms.hashes, this.context), file, terms))) throw refusal;
+    }
+  }
+
+  /** From the cache, or built. An editable repository is first copied to `home`, which its wheel then points to. */
+  async wheel(file: IndexFile, terms: Terms, home?: string): Promise<BuiltWheel> {
+    if (home) await copyTree(await checkoutOf(file, this.context), home);
+    const tree = home
+      ? await folderTree(await projectIn(home, file.source?.subdirectory))
+      : await treeOf(file, terms.hashes, this.context);
+    return (
+      (await this.cachedWheel(tree, file, terms)) ??
+      this.build(tree, file, terms, (backend) => this.keepWheel(backend, tree, file, terms))
+    );
+  }
+
+  private async fileAt(url: string, { hashes, editable, settings }: Terms): Promise<IndexFile> {
+    const { client, checkouts, announce, signal } = this.context;
+    const location = parseLocation(url);
+    const { vcs, revision, subdirectory } = location;
+    const link = conceal(formatLocation({ ...location, egg: undefined }));
+    const tree = { subdirectory, editable: editable || undefined, settings: settings.length ? settings : undefined };
+    if (vcs) {
+      const address = parseLocation(link).url;
+      const { commit } = await checkouts.get(location, signal, () => announce(`Fetching ${address}`));
+      const source = { kind: vcs, commit, revision, ...tree };
+      return {
+        filename: path.posix.basename(address),
+        url: address,
+        hashes: {},
+        direct: true,
+        link,
+        remote: url,
+        source,
+      };
+    }
+    const file = { ...fileAt(new URL(client.http.credentials.take(url))), direct: true, link };
+    const stats = file.url.startsWith("file:") ? await statOf(fileURLToPath(file.url)) : null;
+    if (stats === undefined) throw new UnknotError(`there is no file or folder ${displayUrl(file.url)}`);
+    if (stats?.isDirectory())
+      return {
+        ...file,
+        filename: path.basename(fileURLToPath(file.url)),
+        hashes: {},
+        source: { kind: "directory", ...tree },
+      };
+    if (editable) throw new UnknotError("only a folder or a repository can be editable");
+    const isWheel = file.filename.endsWith(".whl");
+    if (isWheel && hashes.length === 0 && Object.keys(file.hashes).length === 0) return file;
+    // A hash that the user gave is checked now, and not when it is too late to choose otherwise.
+    const stored = await client.wheels.fetch(file, signal);
+    await requireListed(file.filename, stored, hashes);
+    return {
+      ...file,
+      hashes: { ...file.hashes, sha256: stored.sha256 },
+      source: isWheel ? undefined : { kind: "archive", ...tree },
+    };
+  }
+
+  private async readMetadata(file: IndexFile, terms: Terms): Promise<CoreMetadata> {
+    const { disk } = this.client;
+    const tree = await treeOf(file, terms.hashes, this.context);
+    const staticKey = tree.identity && `static ${tree.identity} ${Boolean(terms.editable)}`;
+    // An empty entry says that there is no static metadata, which saves fetching and unpacking it again.
+    let declared = staticKey && disk.read("metadata", staticKey)?.toString();
+    declared ??= await tree.visit(false, async (folder) => (await this.factsOf(folder, file, terms)).metadata ?? "");
+    if (staticKey) disk.write("metadata", staticKey, Buffer.from(declared));
+    if (declared) return parseMetadata(declared);
+
+    const key = `metadata ${await this.buildKey(tree, file, terms)}`;
+    let text = tree.identity ? disk.read("metadata", key)?.toString() : this.memory.folderMetadata.get(key);
+    text ??= await this.build(tree, file, terms, async (backend) => {
+      const prepared = await backend.metadata();
+      if (prepared !== undefined) return prepared;
+      const wheel = await this.keepWheel(backend, tree, file, terms);
+      return withFileSource(wheel.path, (source) => readWheelMetadata(source, parseWheelName(wheel.filename).name));
+    });
+    if (tree.identity) disk.write("metadata", key, Buffer.from(text));
+    else this.memory.folderMetadata.set(key, text);
+    return { ...parseMetadata(text), builtWith: interpreterTarget(await this.builder.interpreter(file.filename)) };
+  }
+
+  private factsOf(folder: string, { source }: IndexFile, { editable }: Terms): ReturnType<typeof readTree> {
+    return readTree(folder, { isArchive: !source || source.kind === "archive", editable });
+  }
+
+  private async buildKey({ identity, stamp }: Tree, file: IndexFile, { settings, editable }: Terms): Promise<string> {
+    return JSON.stringify([
+      identity ?? stamp,
+      await this.builder.fingerprint(file.filename),
+      settings,
+      Boolean(editable),
+    ]);
+  }
+
+  private build<T>(tree: Tree, file: IndexFile, terms: Terms, use: (backend: Backend) => Promise<T>): Promise<T> {
+    const question = questionAbout(file);
+    this.builder.requireLeave(question);
+    return tree.visit(true, async (folder) => {
+      const { buildSystem } = await this.factsOf(folder, file, terms);
+      return this.builder.run(
+        question,
+        { folder, buildSystem, editable: terms.editable, settings: terms.settings },
+        use,
+      );
+    });
+  }
+
+  private async cachedWheel(tree: Tree, file: IndexFile, terms: Terms): Promise<BuiltWheel | undefined> {
+    if (!tree.identity || terms.editable) return undefined;
+    const entry = this.client.disk.read("metadata", `wheel ${await this.buildKey(tree, file, terms)}`);
+    const [sha256 = "", filename = ""] = entry?.toString().split("/") ?? [];
+    const stored = await this.client.wheels.find(sha256);
+    return stored && { filename, path: stored.path };
+  }
+
+  private async keepWheel(backend: Backend, tree: Tree, file: IndexFile, terms: Terms): Promise<BuiltWheel> {
+    const built = await backend.wheel();
+    const [filename, stored] = [path.basename(built), await this.client.wheels.adopt(built)];
+    if (tree.identity)
+      this.client.disk.write(
+        "metadata",
+        `wheel ${await this.buildKey(tree, file, terms)}`,
+        Buffer.from(`${stored.sha256}/${filename}`),
+      );
+    return { filename, path: stored.path };
+  }
+}

@@ -1,0 +1,120 @@
+// Archives, folders and repositories, as one thing: a place that has a project's source tree.
+import { cp, readdir, stat } from "node:fs/promises";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { present } from "../../../shared/collections";
+import { type BuildQuestion, ParseError } from "../../../shared/errors";
+import { displayUrl } from "../../../shared/model/source";
+import { parseLocation, sourceKey } from "../../../shared/packaging/location";
+import { normalizeName } from "../../../shared/packaging/name";
+import type { IndexClient } from "../index/client";
+import { type ListedHashes, requireListed } from "../index/hashes";
+import type { IndexFile } from "../index/simple-api";
+import { isInside, statOf } from "../system/files";
+import { withTemporaryFolder } from "../system/programs";
+import { conceal } from "../system/variables";
+import type { Checkouts } from "./checkouts";
+
+export interface Tree {
+  /** Equal for equal content, from one run to the next. A folder has none, since it may change at any time. */
+  identity?: string;
+  /** For a folder: changes when a file that its metadata is likely to come from does. */
+  stamp?: string;
+  /** `use` gets the project's folder. Unless `toBuild`, it may only read. */
+  visit<T>(toBuild: boolean, use: (folder: string) => Promise<T>): Promise<T>;
+}
+
+export interface TreeContext {
+  client: IndexClient;
+  checkouts: Checkouts;
+  python(source: string): Promise<string>;
+  announce(sentence: string): void;
+  signal: AbortSignal;
+}
+
+export function questionAbout({ url, filename, direct, link, source }: IndexFile): BuildQuestion {
+  const where = conceal(displayUrl(url));
+  if (direct) {
+    const within = source?.subdirectory ? ` (${source.subdirectory})` : "";
+    const { revision } = parseLocation(link ?? "");
+    return { subject: where + within, source: `${where}${revision ? `@${revision}` : ""}${within}` };
+  }
+  const place = url.startsWith("file:") ? path.dirname(where) : new URL(url).host;
+  return { subject: `${normalizeName(filename.replace(/-\d.*/, ""))} from ${place}`, source: filename };
+}
+
+export async function projectIn(root: string, subdirectory: string | undefined): Promise<string> {
+  if (subdirectory === undefined) return root;
+  const folder = path.resolve(root, subdirectory);
+  if (!isInside(root, folder) || !(await statOf(folder))?.isDirectory())
+    throw new ParseError(`it has no subdirectory ${subdirectory}`);
+  return folder;
+}
+
+export function copyTree(from: string, to: string): Promise<void> {
+  return cp(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+}
+
+/** The cache's copy of the commit that a file was resolved at. */
+export async function checkoutOf(
+  { remote, source, url }: IndexFile,
+  { checkouts, announce, signal }: TreeContext,
+): Promise<string> {
+  const commit = source && "commit" in source ? source.commit : undefined;
+  return (await checkouts.get(parseLocation(present(remote)), signal, () => announce(`Fetching ${url}`), commit))
+    .folder;
+}
+
+export async function treeOf(file: IndexFile, listed: ListedHashes, context: TreeContext): Promise<Tree> {
+  const { source = { kind: "archive" } } = file;
+  if (source.kind === "directory") return folderTree(await projectIn(fileURLToPath(file.url), source.subdirectory));
+  if (!("commit" in source)) return archiveTree(file, listed, context);
+  return {
+    identity: `${sourceKey(present(file.remote))} ${source.commit}`,
+    async visit(toBuild, use) {
+      const kept = await checkoutOf(file, context);
+      if (!toBuild) return use(await projectIn(kept, source.subdirectory));
+      return withTemporaryFolder(async (work) => {
+        await copyTree(kept, path.join(work, "s"));
+        return use(await projectIn(path.join(work, "s"), source.subdirectory));
+      });
+    },
+  };
+}
+
+export async function folderTree(folder: string): Promise<Tree> {
+  const names = (await readdir(folder)).filter((name) => /\.(?:toml|cfg|py|txt|in)$/.test(name)).sort();
+  const times = await Promise.all(
+    names.map((name) =>
+      stat(path.join(folder, name)).then(
+        ({ mtimeMs }) => mtimeMs,
+        () => 0,
+      ),
+    ),
+  );
+  return { stamp: JSON.stringify([folder, names, times]), visit: (_toBuild, use) => use(folder) };
+}
+
+async function archiveTree(
+  file: IndexFile,
+  listed: ListedHashes,
+  { client, python, signal }: TreeContext,
+): Promise<Tree> {
+  const subdirectory = file.source?.subdirectory;
+  const verified = async (): Promise<{ path: string; sha256: string }> => {
+    const stored = await client.wheels.fetch(file, signal);
+    await requireListed(file.filename, stored, listed);
+    return stored;
+  };
+  // What the index says stands in for the file only where it is not the user who vouches for it.
+  const sha256 = (listed.length === 0 && file.hashes.sha256?.toLowerCase()) || (await verified()).sha256;
+  return {
+    identity: `archive ${sha256} ${subdirectory ?? ""}`,
+    visit: (_toBuild, use) =>
+      withTemporaryFolder(async (work) => {
+        const { unpack } = await import("./unpack");
+        const root = await unpack((await verified()).path, work, { python: () => python(file.filename), signal });
+        return use(await projectIn(root, subdirectory));
+      }),
+  };
+}

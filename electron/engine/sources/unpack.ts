@@ -1,0 +1,69 @@
+import { mkdir, readdir, writeFile } from "node:fs/promises";
+import path from "node:path";
+import { extract } from "tar";
+import { messageOf, ParseError } from "../../../shared/errors";
+import { checkedEntries } from "../archive/entries";
+import { withFileSource } from "../archive/file-source";
+import { readDirectory, streamEntry } from "../archive/zip";
+import { runProgram } from "../system/programs";
+
+/** Node has neither of these, and whoever builds from source has a Python. */
+const DECOMPRESS =
+  "import importlib, shutil, sys; shutil.copyfileobj(importlib.import_module(sys.argv[1]).open(sys.argv[2]), open(sys.argv[3], 'wb', 0))";
+
+export interface UnpackOptions {
+  python(): Promise<string>;
+  signal: AbortSignal;
+}
+
+/** Unpacks a source archive, whatever its name says that it is, inside `work`. Returns the folder of its content. */
+export async function unpack(archive: string, work: string, { python, signal }: UnpackOptions): Promise<string> {
+  const folder = path.join(work, "s");
+  await mkdir(folder);
+  const magic = await withFileSource(archive, async (source) => (await source.read(0, 6)).toString("latin1"));
+  const module = magic.startsWith("BZh") ? "bz2" : magic === "\xfd7zXZ\0" ? "lzma" : undefined;
+  if (magic.startsWith("PK")) await unzip(archive, folder, signal);
+  else if (!module) await untar(archive, folder);
+  else {
+    const plain = path.join(work, "plain.tar");
+    const { succeeded, log } = await runProgram(await python(), ["-I", "-c", DECOMPRESS, module, archive, plain], {
+      signal,
+    });
+    if (!succeeded) throw new ParseError(`it cannot be unpacked: ${log.trim().split("\n").at(-1)}`);
+    await untar(plain, folder);
+  }
+  const [only, ...others] = (await readdir(folder, { withFileTypes: true })).filter(
+    ({ name }) => !/^(?:__MACOSX$|\._)/.test(name),
+  );
+  return only?.isDirectory() && others.length === 0 ? path.join(folder, only.name) : folder;
+}
+
+async function untar(file: string, cwd: string): Promise<void> {
+  let escaping: string | undefined;
+  try {
+    await extract({
+      file,
+      cwd,
+      preserveOwner: false,
+      // The library leaves out such a file, and a link that leads outside. A stray link does no harm to a build.
+      filter: (name) => {
+        if (/^[/\\]|(?:^|[/\\])\.\.(?:[/\\]|$)/.test(name)) escaping ??= name;
+        return escaping === undefined;
+      },
+    });
+  } catch (error) {
+    if (error instanceof Error && "syscall" in error) throw error;
+    throw new ParseError(`it cannot be unpacked: ${messageOf(error).replace(/^TAR_\w+: /, "")}`);
+  }
+  if (escaping) throw new ParseError(`its file "${escaping}" would land outside its folder`);
+}
+
+function unzip(file: string, folder: string, signal: AbortSignal): Promise<void> {
+  return withFileSource(file, async (source) => {
+    for (const [name, entry] of checkedEntries(await readDirectory(source), "its folder")) {
+      const destination = path.join(folder, name);
+      await mkdir(path.dirname(destination), { recursive: true });
+      await writeFile(destination, streamEntry(source, entry), { mode: entry.mode & 0o111 ? 0o777 : 0o666, signal });
+    }
+  });
+}

@@ -1,0 +1,75 @@
+import { execFile, spawn } from "node:child_process";
+import { mkdtemp, rm } from "node:fs/promises";
+import os from "node:os";
+import path from "node:path";
+
+export interface RunOptions {
+  cwd?: string;
+  /** Added to this process's variables. Undefined takes one away. */
+  env?: Record<string, string | undefined>;
+  signal: AbortSignal;
+  /** Keeps it from the terminal, and makes cancelling end all that it has started. */
+  ownGroup?: boolean;
+}
+
+export interface Outcome {
+  succeeded: boolean;
+  stdout: string;
+  /** Both streams, in the order of arrival. */
+  log: string;
+}
+
+const MAX_OUTPUT = 32 * 2 ** 20;
+/** A daemon that a program leaves behind, such as a compiler's cache, may hold its output open for good. */
+const LINGER_MS = 2000;
+
+/** Runs a program without a shell. It rejects only if the program cannot be started, or is cancelled. */
+export function runProgram(
+  program: string,
+  words: string[],
+  { cwd, env, signal, ownGroup }: RunOptions,
+): Promise<Outcome> {
+  signal.throwIfAborted();
+  const detached = ownGroup && process.platform !== "win32";
+  const child = spawn(program, words, {
+    cwd,
+    env: { ...process.env, ...env },
+    detached,
+    stdio: ["ignore", "pipe", "pipe"],
+    windowsHide: true,
+  });
+  const stop = (): void => {
+    if (child.pid === undefined || child.exitCode !== null) return;
+    if (process.platform === "win32")
+      execFile("taskkill", ["/pid", String(child.pid), "/t", "/f"], { windowsHide: true }, () => {});
+    else if (detached) process.kill(-child.pid, "SIGKILL");
+    else child.kill();
+  };
+  signal.addEventListener("abort", stop);
+  const said = { stdout: "", log: "" };
+  const add = (key: keyof typeof said) => (text: string) => {
+    said[key] += text;
+    if (said[key].length > MAX_OUTPUT) said[key] = said[key].slice(-MAX_OUTPUT / 2);
+  };
+  child.stdout.setEncoding("utf8").on("data", add("stdout")).on("data", add("log"));
+  child.stderr.setEncoding("utf8").on("data", add("log"));
+  return new Promise<Outcome>((resolve, reject) => {
+    child
+      .on("error", reject)
+      .on("exit", () => {
+        signal.removeEventListener("abort", stop);
+        const letGo = (): unknown => [child.stdout.destroy(), child.stderr.destroy()];
+        setTimeout(letGo, signal.aborted ? 0 : LINGER_MS).unref();
+      })
+      .on("close", (code) => (signal.aborted ? reject(signal.reason) : resolve({ succeeded: code === 0, ...said })));
+  });
+}
+
+export async function withTemporaryFolder<T>(use: (folder: string) => Promise<T>, parent = os.tmpdir()): Promise<T> {
+  const folder = await mkdtemp(path.join(parent, "unknot-"));
+  try {
+    return await use(folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
+  }
+}

@@ -1,0 +1,53 @@
+// ${VARIABLES} in the user's files. What they stand for is often a secret, so it is put back before anything is shown.
+import { ParseError } from "../../../shared/errors";
+import { resolveUrl } from "../../../shared/packaging/location";
+import { withoutCredentials } from "../../../shared/text";
+
+const VARIABLE = /\$\{([A-Z0-9_]+)\}/g;
+const LOGIN = /:\/\/[^\s/]*\$\{[A-Z0-9_]+\}[^\s/]*@(?=[^\s/]+\/)/g;
+const SECRET_NAME = /TOKEN|PASS|SECRET|KEY|AUTH|CRED|(?:^|_)(?:SIG|PAT|PW)(?:$|_)/;
+/** A shorter value could be a part of a version or a hash by chance. */
+const MIN_SECRET_LENGTH = 8;
+
+/** From each secret to how it was written. It is the process's, as the environment is. */
+const written = new Map<string, string>();
+
+export function expandVariables(text: string): string {
+  for (const { 0: variable, 1: name = "", index } of text.matchAll(VARIABLE)) {
+    if (!process.env[name]) throw new ParseError(`${variable} is not set in the environment`, index);
+  }
+  const withLogins = text.replace(LOGIN, (login) => {
+    // A password may hold a / or an @. One that its owner has escaped already stays as it is.
+    const escaped = (_: string, name: string): string =>
+      (process.env[name] ?? "").replace(/[^%:]+/g, encodeURIComponent);
+    const expanded = login.replace(VARIABLE, escaped);
+    const normal = resolveUrl(`http${expanded}host`)?.href.slice("http".length, -"host/".length);
+    for (const form of [expanded, normal]) if (form?.endsWith("@")) written.set(form, login);
+    return expanded;
+  });
+  return withLogins.replace(VARIABLE, (variable, name: string, at: number) => {
+    const value = process.env[name] ?? "";
+    const isSecret = SECRET_NAME.test(name) || /:\/\/\S*\?\S*$/.test(withLogins.slice(0, at));
+    if (isSecret && value.length >= MIN_SECRET_LENGTH)
+      for (const form of [value, encodeURI(value)]) written.set(form, variable);
+    return value;
+  });
+}
+
+/** Writes each secret that came from a variable as that variable again. */
+export function withVariables(text: string): string {
+  let result = text;
+  for (const [secret, variable] of written) result = result.replaceAll(secret, () => variable);
+  return result;
+}
+
+/** A text that is fit to be shown, recorded or exported. */
+export function conceal(text: string): string {
+  return withoutCredentials(withVariables(text));
+}
+
+/** The same for every text in plain data. */
+export function concealAll<T>(data: T): T {
+  if (written.size === 0) return data;
+  return JSON.parse(JSON.stringify(data, (_key, value) => (typeof value === "string" ? conceal(value) : value)));
+}

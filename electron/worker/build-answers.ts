@@ -1,0 +1,68 @@
+// Whether the user lets a source's own code be run. The window asks; the terminal, like pip, does not.
+import { mkdir } from "node:fs/promises";
+import path from "node:path";
+import * as z from "zod";
+import type { BuildQuestion } from "../../shared/errors";
+import { isSame } from "../../shared/model/draft";
+import type { BuildAnswer, Source } from "../../shared/protocol/schemas";
+import type { MayBuild } from "../engine/sources/builder";
+import { writeAtomically } from "../engine/system/files";
+import { readJson, stateFolder } from "./user-state";
+
+const FORMAT = 1;
+const storedSchema = z.object({
+  format: z.literal(FORMAT),
+  answers: z.array(z.object({ subject: z.string(), allow: z.boolean() })),
+});
+
+export class BuildAnswers {
+  private readonly file = path.join(stateFolder(), "builds.json");
+  /** Those that are not to be remembered. Undefined stands for all that the open project needs. */
+  private readonly forNow = new Map<string | undefined, boolean>();
+  private source?: Source;
+  private writing: Promise<unknown> = Promise.resolve();
+
+  /** An answer that was not to be remembered lasts as long as its project is the one that is open. */
+  turnTo(source: Source): void {
+    if (!isSame(source, this.source)) this.forNow.clear();
+    this.source = source;
+  }
+
+  async list(): Promise<BuildAnswer[]> {
+    const remembered = [...(await this.remembered())].map(([subject, allow]) => ({ subject, allow, remember: true }));
+    return [...[...this.forNow].map(([subject, allow]) => ({ subject, allow })), ...remembered];
+  }
+
+  async policy(onUnasked?: (question: BuildQuestion) => void): Promise<MayBuild> {
+    const remembered = await this.remembered();
+    return (question) => {
+      const answer =
+        this.forNow.get(question.subject) ?? remembered.get(question.subject) ?? this.forNow.get(undefined);
+      if (answer === undefined) onUnasked?.(question);
+      return answer;
+    };
+  }
+
+  record({ subject, allow, remember }: BuildAnswer): Promise<void> {
+    const isStored = subject !== undefined && remember;
+    if (allow === null || isStored) this.forNow.delete(subject);
+    else this.forNow.set(subject, allow);
+    if (!isStored) return Promise.resolve();
+    const written = this.writing.then(async () => {
+      const others = [...(await this.remembered())]
+        .filter(([each]) => each !== subject)
+        .map(([each, answer]) => ({ subject: each, allow: answer }));
+      await mkdir(path.dirname(this.file), { recursive: true, mode: 0o700 });
+      await writeAtomically(
+        this.file,
+        JSON.stringify({ format: FORMAT, answers: allow === null ? others : [...others, { subject, allow }] }),
+      );
+    });
+    this.writing = written.catch(() => {});
+    return written;
+  }
+
+  private async remembered(): Promise<Map<string, boolean>> {
+    return new Map((await readJson(this.file, storedSchema))?.answers.map(({ subject, allow }) => [subject, allow]));
+  }
+}

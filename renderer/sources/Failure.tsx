@@ -1,0 +1,33 @@
+import "./sources.css";
+import type { ReactElement } from "react";
+import { BuildFailed, type BuildQuestion, BuildRefused, messageOf } from "../../shared/errors";
+import { BuildPrompt } from "./BuildPrompt";
+
+export function questionIn(error: unknown): BuildQuestion | undefined {
+  return error instanceof BuildRefused ? error.question : undefined;
+}
+
+/** Why a solve or an install stopped: a question about a build, a build's log, or just a message. */
+export function Failure({ error, onAnswered }: { error: unknown; onAnswered?(): void }): ReactElement {
+  const question = questionIn(error);
+  if (question) return <BuildPrompt key={question.subject} question={question} onAnswered={onAnswered} />;
+  return (
+    <>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must be able to reach it */}
+      <p className="callout red failure" tabIndex={0}>
+        {messageOf(error)}
+      </p>
+      {error instanceof BuildFailed && error.log && (
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: likewise
+        <pre className="build-log" role="log" aria-label="Build log" tabIndex={0} ref={showEnd}>
+          {error.log}
+        </pre>
+      )}
+    </>
+  );
+}
+
+/** The cause is in a log's last lines. */
+function showEnd(log: HTMLElement | null): void {
+  log?.scrollTo(0, log.scrollHeight);
+}
