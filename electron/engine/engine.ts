@@ -146,7 +146,7 @@ export class Engine {
 
     // What would stop the install is better found now than after the downloads.
     requireHashes(resolved.solution, resolved.catalog);
-    const job = planInstall(resolved, environment, installed);
+    const job = await planInstall(resolved, environment, installed);
     const replaced = installed.filter(({ name }) => job.plan.changes.some((change) => change.name === name));
     const { filesOf } = await import("./install/removal");
     await Promise.all(replaced.map(filesOf));

@@ -105,7 +105,7 @@ test.for([
 
 test.for([
   [503, "the server answered 503 Service Unavailable"],
-  [401, "the server answered 401 Unauthorized; check the credentials"],
+  [401, "the server answered 401 Unauthorized; no credentials were sent"],
 ])("a lasting %i is an error, not a missing project", async ([status, message]) => {
   const { origin } = await listen((_, response) => response.writeHead(status).end());
   await expect(resolveAt(origin, ["a"])).rejects.toThrow(`${origin}/a/: ${message}`);
@@ -118,6 +118,23 @@ test("an index that is down, or is no index, is named", async () => {
   await expect(resolveAt(origin, ["a"])).rejects.toThrow("not a project page of the simple API");
   server.close().closeAllConnections();
   await expect(resolveAt(origin, ["a"])).rejects.toThrow(`${origin}/a/: the connection was refused`);
+});
+
+test("a 429 is not asked again before its Retry-After is over", async () => {
+  let reopens = 0;
+  const early = [];
+  const { url } = await serveIndex(
+    { a: { 1: [] } },
+    {
+      intercept(request, response) {
+        if (reopens && Date.now() < reopens) early.push(request.url);
+        if (reopens) return false;
+        reopens = Date.now() + 990;
+        return response.writeHead(429, { "retry-after": "1" }).end();
+      },
+    },
+  );
+  expect([pins(await resolveAt(url, ["a"])), early]).toEqual(["a==1", []]);
 });
 
 test("gzip and redirects work, and credentials go to their own origin and nowhere else", async () => {

@@ -59,9 +59,12 @@ test("walking down a project fetches its releases in batches", async () => {
   expect(most).toBeGreaterThan(3);
 });
 
-test("a newer release that comes only as source is mentioned", async () => {
+test("a newer release that comes only as source, and is not taken, is mentioned", async () => {
   const server = await serveIndex({ a: { 1: [], 2: { sdist: true } } });
-  expect((await resolveAt(server.url, ["a"])).warnings).toEqual(["a 2 comes only as source, so 1 is used"]);
+  expect((await resolveAt(server.url, ["a"], { "only-binary": [":all:"] })).warnings).toEqual([
+    "a 2 comes only as source, so 1 is used",
+  ]);
+  expect((await resolveAt(server.url, ["a"])).warnings).toEqual(["Skipped a 2: it has no pyproject.toml or setup.py"]);
 });
 
 test("a step back of days is preferred to a slide of years, however few the releases between", async () => {

@@ -95,7 +95,7 @@ test.for([
     source: { 1: { sdist: true } },
     linked: { 1: ["requests @ file:///wheels/requests-2-py3-none-any.whl"] },
   });
-  const { conflicts } = await resolveAt(server.url, [requirement]);
+  const { conflicts } = await resolveAt(server.url, [requirement], { "only-binary": ["source"] });
   expect(conflicts).toMatchObject([
     { kind, explanation: expect.stringContaining(explanation), advice: expect.stringContaining(advice) },
   ]);

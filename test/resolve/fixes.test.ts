@@ -83,8 +83,11 @@ test("no relax rule is offered for what an override has replaced", async () => {
 });
 
 test("the search never fetches a source archive", async () => {
-  const server = await serveIndex({ ...INDEX, app: { ...INDEX.app, 2: { sdist: true } } });
-  expect((await resolveAt(server.url, ["app", "lib==3.0"], { options: FIXING })).fixes).toHaveLength(2);
+  const app = { ...INDEX.app, 2: { sdist: true } };
+  const server = await serveIndex({ app, lib: { ...INDEX.lib, "2.10.5": { sdist: true }, 4: { sdist: true } } });
+  const { conflicts, fixes } = await resolveAt(server.url, ["app==1", "lib>=3"], { options: FIXING });
+  expect(conflicts).toMatchObject([{ kind: "clash" }]);
+  expect(steps(fixes)).toEqual(["change lib>=3 to lib>=2.10.4", "relax app → lib>=2.10.3,<3.1"]);
   expect(server.log.filter(({ path }) => path.includes(".tar.gz"))).toEqual([]);
 });
 

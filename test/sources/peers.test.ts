@@ -90,7 +90,7 @@ test("pip and Unknot install Unknot's pylock.toml", async (context) => {
   await unknot(cwd, "resolve", "-r", "in.txt", "-i", url, "--format", "pylock", "-o", "pylock.toml");
   expect(fs.readFileSync(path.join(cwd, "pylock.toml"), "utf8")).toContain('path = "my local"');
   repo.commit(under("py", flitProject("from-git", "2")));
-  expect((await pipInstalls("-r", "pylock.toml", "-i", url)).installed).toBe(ALL);
+  expect((await pipInstalls("-r", "pylock.toml", "-i", url, "--no-require-hashes")).installed).toBe(ALL);
   expect(await unknot(cwd, "install", "-r", "pylock.toml", "-i", url, "--venv", "v")).toMatchObject({ code: 0 });
   expect(await python(path.join(cwd, "v"), LISTING)).toBe(ALL);
 });

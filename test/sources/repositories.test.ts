@@ -102,7 +102,7 @@ test("git over TLS with a login, which reaches no output, record or cached check
       fs.readFile(file, (error, bytes) => response.writeHead(error ? 404 : 200).end(bytes));
   }, tls);
   const { url } = await serveWithBackends(context);
-  const link = `${origin.replace("://", "://me:${WORD}@")}/.git`;
+  const link = `${origin.replace("://", `://me:\${WORD}@`)}/.git`;
   const cwd = scratch({ "in.txt": `git+${link}@main` });
   const withWord = (WORD, ...words) =>
     unknotWith({ WORD }, cwd, ...words, "-r", "in.txt", "-i", url, "--cert", tls.file);
@@ -129,10 +129,11 @@ const OTHERS = {
     hg("init");
     return {
       url: fileUrl(folder),
-      commit: () => hg("commit", "--addremove", "--user", "Test", "-m", "x") + hg("log", "-r", ".", "-T", "{node}"),
+      commit: () =>
+        hg("commit", "--quiet", "--addremove", "--user", "Test", "-m", "x") + hg("log", "-r", ".", "-T", "{node}"),
     };
   },
-  svn(folder, svn) {
+  svn(_folder, svn) {
     const store = scratch();
     execFileSync("svnadmin", ["create", store]);
     svn("checkout", fileUrl(store), ".");
@@ -154,7 +155,7 @@ test.for(Object.keys(OTHERS))("%s gives its newest revision, or the one that is 
     execFileSync(need(context, vcs), words, { cwd: folder, env, encoding: "utf8", stdio: "pipe" }).trim(),
   );
   const [first, second] = ["1", "22"].map(
-    (version) => write(folder, under("py", flitProject("app", version))) && repo.commit().replace(/^.*\.py/s, ""),
+    (version) => write(folder, under("py", flitProject("app", version))) && repo.commit(),
   );
   const cwd = scratch();
   const at = (revision) => `${vcs}+${repo.url}${revision}#subdirectory=py`;

@@ -72,7 +72,7 @@ export async function serveIndex(index: IndexSpec, options: ServerOptions = {}) 
   }
 
   function answer({ url, headers }) {
-    const [, kind, name] = url.split("/").map(decodeURIComponent);
+    const [, kind, name] = url.replace(/\?.*/, "").split("/").map(decodeURIComponent);
     const wheel = wheels.find(({ filename }) => filename === name?.replace(/\.metadata$/, ""));
     const body =
       kind === "simple" ? page(name) : name?.endsWith(".metadata") ? metadata && wheel?.metadata : wheel?.bytes;

@@ -86,7 +86,7 @@ export class Repository implements PackageSource {
   }
 
   isCheap(file: IndexFile): boolean {
-    return isWheel(file) && this.client.isCheap(file);
+    return isWheel(file) ? this.client.isCheap(file) : this.sources.hasRead(file);
   }
 
   private toPlace(url: string, kind: IndexInUse["kind"], origin?: Origin): Place {

@@ -40,7 +40,7 @@ export class Settings {
     const { indexes } = inputs;
     const located = (): string => {
       const url = toUrl(value, { folder: base.folder });
-      indexes.origins.set(url, origin);
+      if (name === "index-url" || url !== indexes.indexUrl) indexes.origins.set(url, origin);
       return url;
     };
     switch (name) {

@@ -1,11 +1,9 @@
 // Gets a wheel on disk for each change of a plan: by downloading it, or by building it.
 import { rm } from "node:fs/promises";
 import path from "node:path";
-import { pathToFileURL } from "node:url";
 import { present } from "../../../shared/collections";
 import type { Change } from "../../../shared/model/plan";
 import type { Progress } from "../../../shared/model/progress";
-import { parseLocation } from "../../../shared/packaging/location";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import { formatRequirement } from "../../../shared/packaging/requirement";
 import { compareVersions } from "../../../shared/packaging/version";
@@ -17,7 +15,7 @@ import { fits } from "../resolve/solution";
 import type { Sources } from "../sources/sources";
 import { missingFolders, statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
-import { conceal } from "../system/variables";
+import { urlRecords } from "./direct-url";
 import { type InstallJob, sourcesOf } from "./plan";
 
 export interface InstallOptions {
@@ -141,25 +139,6 @@ function recordsFor({ requested, file }: Change, sha256: string | undefined, hom
   return {
     ...INSTALLER,
     ...(requested && { REQUESTED: "" }),
-    ...(file.direct && { "direct_url.json": JSON.stringify(directUrl(file, sha256, home)) }),
+    ...urlRecords(file, sha256, home),
   };
-}
-
-/** PEP 610. */
-function directUrl(
-  { link = "", source }: Change["file"],
-  sha256: string | undefined,
-  home: string | undefined,
-): object {
-  const url = conceal(parseLocation(link).url).replace(/\?.*/, "");
-  const subdirectory = source?.subdirectory;
-  if (home) return { url: pathToFileURL(path.join(home, subdirectory ?? "")).href, dir_info: { editable: true } };
-  if (source?.kind === "directory") return { url, dir_info: { editable: source.editable }, subdirectory };
-  if (source && "commit" in source)
-    return {
-      url,
-      vcs_info: { vcs: source.kind, requested_revision: source.revision, commit_id: source.commit },
-      subdirectory,
-    };
-  return { url, archive_info: { hash: `sha256=${sha256}`, hashes: { sha256 } }, subdirectory };
 }

@@ -12,6 +12,7 @@ import type { Environment } from "../python/environment";
 import type { InstalledPackage } from "../python/installed";
 import { publicRequirement } from "../resolve/explain/wording";
 import type { Resolved } from "../resolve/resolve";
+import { isInstalledFrom } from "./direct-url";
 
 /** A plan, with all that carrying it out needs. */
 export interface InstallJob {
@@ -22,13 +23,18 @@ export interface InstallJob {
   resolved: Resolved;
 }
 
-export function planInstall(resolved: Resolved, environment: Environment, installed: InstalledPackage[]): InstallJob {
+export async function planInstall(
+  resolved: Resolved,
+  environment: Environment,
+  installed: InstalledPackage[],
+): Promise<InstallJob> {
   const installedByName = groupBy(installed, ({ name }) => name);
   const changes: Change[] = [];
   const unchanged: string[] = [];
-  for (const { name, version, requested, file } of resolved.resolution.packages) {
-    const old = installedByName.get(name)?.[0];
-    if (file)
+  for (const chosen of resolved.resolution.packages) {
+    const { name, version, requested, file } = chosen;
+    const [old, second] = installedByName.get(name) ?? [];
+    if (file && !(old && !second && (await isInstalledFrom(chosen, old))))
       changes.push({ action: actionFor(version, old), name, version, installed: old?.version, requested, file });
     else if (old) unchanged.push(name);
     else throw new UnknotError(`there is no file to install for ${name} ${version}`);

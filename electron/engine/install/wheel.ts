@@ -3,6 +3,7 @@ import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/
 import { isMetadataOf } from "../archive/dist-info";
 import { checkedEntries, isLink } from "../archive/entries";
 import { type ByteSource, readDirectory, readEntry, type ZipEntry } from "../archive/zip";
+import { CHECKOUT_RECORD } from "./direct-url";
 import { parseRecord } from "./record";
 import { type EntryPoint, parseEntryPoints } from "./scripts";
 
@@ -30,7 +31,15 @@ export interface Wheel {
 }
 
 /** Only the installer may say these things. */
-const INSTALLER_FILES = ["RECORD", "RECORD.jws", "RECORD.p7s", "INSTALLER", "REQUESTED", "direct_url.json"];
+const INSTALLER_FILES = [
+  "RECORD",
+  "RECORD.jws",
+  "RECORD.p7s",
+  "INSTALLER",
+  "REQUESTED",
+  "direct_url.json",
+  CHECKOUT_RECORD,
+];
 
 export async function openWheel(source: ByteSource, project: string): Promise<Wheel> {
   const entries = checkedEntries(await readDirectory(source), "the environment");

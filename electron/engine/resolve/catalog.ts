@@ -48,8 +48,11 @@ export class Catalog {
   readonly python: Version;
   private readonly projects = new Map<string, Promise<Project>>();
   readonly contents = new Contents(this);
-  /** Until the conflicts are known, a URL that a package declares starts the solve again with that URL in it. */
-  followsUrls = true;
+  /**
+   * How much may be done to learn of a release. Diagnosing builds a source only where no wheel fits. Speculating, which
+   * is the search for fixes or for a better solution, fetches no source and follows no URL that is not at hand already.
+   */
+  phase: "solving" | "diagnosing" | "speculating" = "solving";
   private readonly needs = new Map<CoreMetadata, Map<string, Need[]>>();
   private readonly listings = new Map<string, Listing>();
 

@@ -34,6 +34,12 @@ export class Contents {
     return this.arrived.get(release);
   }
 
+  /** Whether learning of it would mean fetching a source, and perhaps building it. */
+  isUnreadSource(release: Release): boolean {
+    const { file } = release.distribution;
+    return file !== undefined && isSource(release) && !this.asked.has(release) && !this.catalog.source.isCheap(file);
+  }
+
   private async load(name: string, release: Release): Promise<ReleaseContent> {
     const { catalog } = this;
     const { version, distribution } = release;

@@ -106,7 +106,7 @@ function mayFollow(url: string, { distribution: { file } }: Release): boolean {
 /** Throws, for `followingUrls` to catch, if a release declares URLs that the catalog does not know yet. */
 export function requireFollowed(release: Release, needs: readonly Need[], catalog: Catalog): void {
   const urls = needs.flatMap(({ requirement: { name, url }, accepts }): DeclaredUrl[] => {
-    if (!url || !catalog.followsUrls || !accepts.some((each) => each.url === url)) return [];
+    if (!url || catalog.phase === "speculating" || !accepts.some((each) => each.url === url)) return [];
     const isKnown = urlsFor(name, catalog).some((each) => sourceKey(each.url) === sourceKey(url));
     const origin = { source: `the metadata of ${release.distribution.file?.filename}` };
     return isKnown || isOnlyByUrl(name, catalog) || !mayFollow(url, release) ? [] : [{ name, url, origin }];

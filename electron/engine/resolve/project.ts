@@ -23,6 +23,8 @@ export class Project {
   readonly prereleases: VersionSet;
   /** Releases that are files named by URL. */
   readonly direct: VersionSet;
+  /** Releases that would have to be built. */
+  readonly sources: VersionSet;
   readonly installed: VersionSet;
   /** The release from an earlier lock or the environment, which is tried first. */
   readonly kept: VersionSet;
@@ -39,7 +41,8 @@ export class Project {
     { openToPrereleases, prefersWheels, keep }: Leanings,
   ) {
     this.openToPrereleases = openToPrereleases;
-    this.preferredFormat = setOf(releases, (release) => !prefersWheels || !isSource(release));
+    this.sources = setOf(releases, isSource);
+    this.preferredFormat = prefersWheels ? ~this.sources : ~0n;
     this.all = setOf(releases, () => true);
     this.usable = setOf(releases, (release) => !release.obstacle);
     this.yanked = setOf(releases, isYanked);

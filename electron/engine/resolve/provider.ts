@@ -21,7 +21,7 @@ import {
   type Waivers,
   waiverOf,
 } from "./reason";
-import type { Obstacle } from "./releases";
+import { NOT_LOOKED_AT, type Obstacle } from "./releases";
 import type { Demand } from "./solution";
 
 type View = SolverView<SolverPackage>;
@@ -129,6 +129,10 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     if (untold.length === 0) return [];
 
     const release = project.release(position);
+    if (this.catalog.contents.isUnreadSource(release) && (this.scope || this.catalog.phase === "speculating")) {
+      // A core holds whatever such a release needs. A fix or a solution has to be sure.
+      return this.scope ? [] : [unavailable(project, only(position), NOT_LOOKED_AT)];
+    }
     const arriving = this.catalog.contents.of(project, release);
     const tries = acquaintance.told.size;
     if (tries > 2)
@@ -189,8 +193,12 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
   }
 
   private favourite(project: Project, allowed: VersionSet): number {
+    const { phase, contents } = this.catalog;
+    const unread =
+      phase === "solving" || !project.sources ? 0n : setOf(project.releases, (each) => contents.isUnreadSource(each));
+    const candidates = unread && allowed & project.ordinary & ~unread ? allowed & ~unread : allowed;
     const aim = this.steering.get(project)?.aim;
-    return aim ? project.nearest(allowed, aim) : project.best(allowed);
+    return aim ? project.nearest(candidates, aim) : project.best(candidates);
   }
 
   private isInScope(key: CauseKey): boolean {

@@ -13,6 +13,8 @@ export interface Obstacle {
   detail?: string;
 }
 
+export const NOT_LOOKED_AT: Obstacle = { reason: "source-only", detail: "nothing is built on speculation" };
+
 /** One version of a project, with the best distribution of it for the target. */
 export interface Release {
   version: Version;

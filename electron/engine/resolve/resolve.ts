@@ -55,8 +55,9 @@ async function resolveOnce(problem: Problem, options: SolveOptions): Promise<Res
     options.onSolved?.(resolved);
     return resolved;
   }
+  catalog.phase = "diagnosing";
   const diagnosis = await diagnose(solving);
-  catalog.followsUrls = false;
+  catalog.phase = "speculating";
   const { solution } = diagnosis.repair;
   const conflicts = diagnosis.findings.map(({ conflict }) => conflict);
   const explained = { ...toResolution(solution, conflicts, warnings, catalog), trace };
@@ -66,17 +67,21 @@ async function resolveOnce(problem: Problem, options: SolveOptions): Promise<Res
 }
 
 /** The picks of `resolve`, without its work of explaining a conflict. */
-export function solveOnly(problem: Problem, pace: Pace): Promise<Solution | undefined> {
+export function solveOnly(
+  problem: Problem,
+  pace: Pace,
+  phase: Catalog["phase"] = "solving",
+): Promise<Solution | undefined> {
   return followingUrls(problem, async (whole) => {
     const solving = new Solving(new Catalog(whole), pace);
+    solving.catalog.phase = phase;
     const { solution } = await solving.attempt();
     return solution && balanced(solving, solution);
   });
 }
 
-/** There is a solution, so nothing new is worth fetching from a URL. */
 function balanced(solving: Solving, first: Solution): Promise<Solution> {
-  solving.catalog.followsUrls = false;
+  solving.catalog.phase = "speculating";
   return balance(solving, first);
 }
 
@@ -105,6 +110,7 @@ async function withFixes(
       return solveOnly(
         { ...problem, inputs: withProposal(problem.inputs, proposal), ...retargeted },
         solving.pace,
+        "speculating",
       ).catch((error: unknown) => {
         // The user's next run would stop there too, so this is no fix.
         if (error instanceof BuildFailed || error instanceof BuildRefused) return undefined;

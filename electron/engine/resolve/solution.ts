@@ -1,5 +1,5 @@
 import { present } from "../../../shared/collections";
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
+import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/metadata";
 import type { UserRequirement } from "../inputs/inputs";
 import type { Catalog, Need } from "./catalog";
 import { Extra, type Project, type SolverPackage } from "./project";
@@ -33,8 +33,11 @@ export function toSolution(decisions: ReadonlyMap<SolverPackage, number>, catalo
   for (const [pkg, position] of decisions) {
     if (pkg instanceof Extra) continue;
     const release = pkg.release(position);
-    const content = present(catalog.contents.atHand(release));
-    const metadata = present(content.obstacle ? undefined : content.metadata);
+    // A solve that is only about a core passes over what it would have to build.
+    const content = catalog.contents.atHand(release) ?? {
+      metadata: parseMetadata(`Name: ${pkg.name}\nVersion: ${release.version.text}`),
+    };
+    const metadata = present("metadata" in content ? content.metadata : undefined);
     picks.set(pkg.name, { project: pkg, position, release, metadata, extras: [] });
   }
   for (const pkg of decisions.keys())

@@ -92,6 +92,10 @@ export class Sources {
     return getOrCreate(this.read, file, () => this.readMetadata(file, terms));
   }
 
+  hasRead(file: IndexFile): boolean {
+    return this.read.has(file);
+  }
+
   /** Throws if a wheel of this source would have to be built, and may not be. */
   async requireBuildable(file: IndexFile, terms: Terms): Promise<void> {
     try {

@@ -36,7 +36,12 @@ export function toCause(group: CauseGroup, clash: Clash, catalog: Catalog): Caus
         return { kind: "constraint", ...common, text: `Your constraint allows only ${text}${place(origin)}.` };
       const asked =
         origin.source === ENVIRONMENT_SOURCE ? `${text} is installed` : `You ask for ${text}${place(origin)}`;
-      const sentence = `${asked}${reason.anyVersion ? ANY_VERSION : ""}${ruleClause([reason.need])}.`;
+      // A folder or a repository does not show its version as a wheel's name does.
+      const own =
+        requirement.url && reason.need.rules.length === 0
+          ? reason.project.releases.find(({ distribution }) => distribution.file?.source)
+          : undefined;
+      const sentence = `${asked}${own ? `, which holds ${name} ${own.version.text}` : ""}${reason.anyVersion ? ANY_VERSION : ""}${ruleClause([reason.need])}.`;
       return { kind: "requirement", ...common, rules: publicRules(reason.need.rules), text: sentence };
     }
     case "rule": {

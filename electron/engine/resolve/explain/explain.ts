@@ -64,9 +64,7 @@ function titleOf(kind: Conflict["kind"], name: string, clash: Clash, { target }:
   if (kind !== "clash") {
     return {
       "no-project": `No project named ${name} was found`,
-      "no-version": clash.focus.isLocal
-        ? `Your local ${name} is not the version that is asked for`
-        : `No release of ${name} matches`,
+      "no-version": `No release of ${name} matches`,
       url: `${name} is wanted from a URL that is not followed`,
       prerelease: `Only a pre-release of ${name} fits`,
       yanked: `Only a yanked release of ${name} fits`,
@@ -80,6 +78,7 @@ function titleOf(kind: Conflict["kind"], name: string, clash: Clash, { target }:
       "bad-metadata": `The metadata of ${name} cannot be read`,
     }[kind];
   }
+  if (clash.focus.isLocal) return `Your local ${name} is not the version that is asked for`;
   const parties = clash
     .askersOf(clash.focus)
     .map(([reason]) => (reason.kind === "dependency" ? withExtra(reason) : `your ${reason.kind}`));

@@ -1,6 +1,7 @@
 import { getOrCreate, groupBy, present } from "../../../../shared/collections";
 import { highest } from "../pubgrub/term";
 import { allowedBy, type Lever, type Reason, type Waiver, type Waivers } from "../reason";
+import { NOT_LOOKED_AT } from "../releases";
 import { isMet, type Solution } from "../solution";
 import { minimalCore, type Solving } from "../solving";
 import { smallestHittingSet } from "./hitting-set";
@@ -36,7 +37,7 @@ export class WaiverSearch {
   best?: Repair;
   /** Whether another round would be in vain: `best` is the smallest, or there is no repair by these means. */
   finished = false;
-  /** Objections depend on what is waived, so a core that rests on one proves nothing. */
+  /** A core proves nothing if it rests on an objection, which depends on what is waived, or on an unbuilt source. */
   private isExact = true;
   private readonly cores: (readonly Move[])[] = [];
   private readonly moves = new Map<string, Move>();
@@ -89,7 +90,12 @@ export class WaiverSearch {
     const waivers = toWaivers([...this.given, ...moves]);
     const { solution, core } = await this.solving.attempt(waivers);
     if (solution) return { solution };
-    if (core.some((reason) => reason.kind === "unavailable" && reason.solve !== undefined)) this.isExact = false;
+    if (
+      core.some(
+        (reason) => reason.kind === "unavailable" && (reason.solve !== undefined || reason.obstacle === NOT_LOOKED_AT),
+      )
+    )
+      this.isExact = false;
     const options = await this.movesAgainst(core, waivers);
     if (options.length) this.cores.push(options);
     return options;
