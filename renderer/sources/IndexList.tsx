@@ -19,8 +19,8 @@ export function IndexList(): ReactElement | null {
   if (!indexes) return null;
   const open = (): void => useStore.getState().showDialog({ kind: "sources" });
   const tools = (
-    <button type="button" className="link" aria-label="Indexes and builds" onClick={open}>
-      {indexes.length > SHOWN ? `All ${indexes.length}` : "Details"}
+    <button type="button" className="link" title="Indexes and builds" onClick={open}>
+      {indexes.length > SHOWN ? `All ${indexes.length}…` : "More…"}
     </button>
   );
   return (
