@@ -1,5 +1,6 @@
 import path from "node:path";
 import { tryParse, UnknotError } from "../../shared/errors";
+import { isSame } from "../../shared/model/draft";
 import type { Resolution } from "../../shared/model/resolution";
 import type { Target } from "../../shared/packaging/target";
 import { parseVersion } from "../../shared/packaging/version";
@@ -8,6 +9,7 @@ import { Engine } from "../engine/engine";
 import { gatherInputs } from "../engine/inputs/gather";
 import type { Inputs } from "../engine/inputs/inputs";
 import { readLockedVersions } from "../engine/inputs/lock-file";
+import { blamedOn } from "../engine/inputs/problems";
 import { PROJECT_FILENAME, type ProjectData, readProjectFile } from "../engine/inputs/project-file";
 import { displayPath } from "../engine/inputs/text-file";
 import { type InstalledPackage, readInstalled } from "../engine/python/installed";
@@ -70,6 +72,7 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
     client: engine.client,
     signal,
   });
+  if (project?.text.trim() === "") inputs.warnings.push(`${project.originOf().source} is empty`);
   if (!project) inputs.warnings.push(...(await unusedProjectWarning(flags)));
   const preferences: Preferences = {
     versions: options.lock === undefined ? undefined : await readLockedVersions(options.lock, inputs.warnings),
@@ -87,7 +90,11 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
       const parsed = tryParse(() => parseVersion(version));
       if (parsed && !versions.has(name)) versions.set(name, parsed);
     }
-    return { target: await chooseTarget(choice, interpreter), installed, preferences: { ...preferences, versions } };
+    const isProjects = project?.data.target && !interpreter && isSame(choice, project.data.target);
+    const target = await chooseTarget(choice, interpreter).catch((error: unknown) =>
+      Promise.reject(isProjects ? blamedOn(project.originOf("target"), error) : error),
+    );
+    return { target, installed, preferences: { ...preferences, versions } };
   };
 
   const fixBudgetMs = options.fixTime === undefined ? DEFAULT_FIX_BUDGET_MS : options.fixTime * 1000;
@@ -119,7 +126,9 @@ function announceFirstFix(): (partial: Resolution) => void {
 /** The one named by --project, or else the working folder's. */
 async function findProject({ path: named }: Launch): Promise<string> {
   if (named === undefined && !(await statOf(PROJECT_FILENAME))) {
-    throw new UnknotError("nothing to resolve: name requirements, or use -r FILE or --project PATH");
+    throw new UnknotError(
+      "nothing to resolve: name requirements, or use -r FILE (which may be a pyproject.toml) or --project PATH",
+    );
   }
   const location = path.resolve(named ?? ".");
   return (await statOf(location))?.isDirectory() ? path.join(location, PROJECT_FILENAME) : location;

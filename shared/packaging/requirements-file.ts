@@ -8,8 +8,9 @@ export interface LogicalLine {
 }
 
 export const LINE_END = /\r\n|\r|\n/;
-// Web pages and joined files bring spaces that look ordinary, and characters that cannot be seen.
-const INVISIBLE = /[\u00ad\u200b-\u200f\u2060\ufeff]/g;
+// Web pages, terminals and joined files bring spaces that look ordinary, and characters that cannot be seen.
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colour codes
+const INVISIBLE = /\x1b\[[\d;]*m|[\u00ad\u200b-\u200f\u2060\ufeff]/g;
 
 /** The lines of a requirements file that say something, with continuations joined and comments removed. */
 export function logicalLines(content: string): LogicalLine[] {

@@ -43,6 +43,7 @@ test.for([
   ["UTF-16", Buffer.from(`\ufeff${TEXT}`, "utf16le")],
   ["big-endian UTF-16 with no BOM", Buffer.from(TEXT, "utf16le").swap16()],
   ["UTF-32", Buffer.from(Uint32Array.from(`\ufeff${TEXT}`, (each) => each.codePointAt(0)).buffer)],
+  ["a terminal's colours", Buffer.from(TEXT.replace(/^.+/gm, "\x1b[1;32m$&\x1b[0m"))],
   ["a legacy code page", Buffer.from(TEXT, "latin1")],
 ])("%s reads like a clean file", async ([, bytes]) => {
   expect(lines((await read({ "in.txt": bytes })).requirements)).toEqual(["in.txt:2 a==1", "in.txt:3 b >= 2"]);

@@ -3,7 +3,7 @@ import { UnknotError } from "../../../shared/errors";
 import { describeOrigin } from "../../../shared/model/resolution";
 import { ruleSchema } from "../../../shared/protocol/schemas";
 import { displayPath, readTextFile } from "./text-file";
-import { parseTomlFile, type TomlFile } from "./toml-file";
+import { parseTomlFile, type TomlFile, tomlKindOf } from "./toml-file";
 
 export const PROJECT_FILENAME = "unknot.toml";
 export const PROJECT_FORMAT = 1;
@@ -73,6 +73,9 @@ export async function readProjectFile(file: string): Promise<ProjectFile> {
 }
 
 export function parseProject(text: string, source: string): ProjectFile {
+  const kind = tomlKindOf(text, "");
+  if (kind !== "unknot")
+    throw new UnknotError(`${source} is a ${kind}.toml, and not a project of Unknot's; give it with -r`);
   const { table, originOf, faultAt, checked } = parseTomlFile(text, source);
   if (typeof table.format === "number" && table.format > PROJECT_FORMAT) {
     throw new UnknotError(`${describeOrigin(originOf("format"))}: format ${table.format} needs a newer Unknot`);

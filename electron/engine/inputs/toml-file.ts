@@ -69,7 +69,10 @@ function parseToml(text: string, source: string): Record<string, unknown> {
     return parse(text, { integersAsBigInt: "asNeeded" });
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
-    const cause = error.message.replace(/^Invalid TOML document: /, "").replace(/\n.*/s, "");
+    const isFence = text.split("\n")[error.line - 1]?.startsWith("```");
+    const cause = isFence
+      ? "``` is Markdown; take that line out"
+      : error.message.replace(/^Invalid TOML document: /, "").replace(/\n.*/s, "");
     throw new UnknotError(
       `${describeOrigin({ source, line: error.line, column: error.column })}: not valid TOML: ${cause}`,
     );
