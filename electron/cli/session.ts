@@ -68,6 +68,7 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
       : { ...(await readProjectFile(projectFile)), folder: path.dirname(projectFile) };
   const inputs = await gatherInputs([...(project ? [project] : []), flagSource(launch)], {
     isolated: launch.isolated,
+    inTerminal: true,
     environment: options.venv ?? launch.python,
     client: engine.client,
     signal,

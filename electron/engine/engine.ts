@@ -16,7 +16,7 @@ import type { Interpreter } from "./python/interpreter";
 import { interpreterTarget } from "./python/target";
 import { withAllHashes } from "./resolve/all-hashes";
 import type { Problem } from "./resolve/catalog";
-import { requireHashes } from "./resolve/hash-mode";
+import { isHashMode, requireHashes } from "./resolve/hash-mode";
 import type { Preferences } from "./resolve/preferences";
 import { resolve, type SolveOptions } from "./resolve/resolve";
 import { buildInputs } from "./sources/build-inputs";
@@ -29,6 +29,8 @@ export interface EngineOptions extends SolveOptions {
   preferences?: Preferences;
   /** Downloads the files whose hash the index does not give, to learn it. */
   allHashes?: boolean;
+  /** Holds to hash-checking mode, where it would otherwise only be warned of. */
+  requiresHashes?: boolean;
   /** Without it, whatever needs a build is built. */
   mayBuild?: MayBuild;
   /** The builds that this call is for, outermost first. */
@@ -46,10 +48,12 @@ export class Engine {
   }
 
   resolve(inputs: Inputs, target: Target, options: EngineOptions = {}): Promise<Resolution> {
-    return this.withProblem(inputs, target, options, async (problem, scoped) => {
+    // Whoever asks for the hashes has not got them yet.
+    const requiresHashes = inputs.requireHashes && !options.allHashes;
+    return this.withProblem(inputs, target, { ...options, requiresHashes }, async (problem, scoped) => {
       const resolved = await resolve(problem, scoped);
       if (resolved.resolution.status === "conflict") return concealAll(resolved.resolution);
-      if (inputs.requireHashes) requireHashes(resolved.solution, resolved.catalog);
+      if (requiresHashes) requireHashes(resolved.solution, resolved.catalog);
       return concealAll(
         options.allHashes ? await withAllHashes(resolved, this.client.wheels, scoped) : resolved.resolution,
       );
@@ -62,7 +66,9 @@ export class Engine {
     choice: EnvironmentChoice,
     options: EngineOptions = {},
   ): Promise<Review & { job?: InstallJob }> {
-    return this.reviewFor(inputs, await locateEnvironment(choice), options);
+    // The plan has to hold for the folders as they are now.
+    this.memory.folderMetadata.clear();
+    return this.reviewFor(inputs, await locateEnvironment(choice), { ...options, requiresHashes: isHashMode(inputs) });
   }
 
   async install(
@@ -118,6 +124,7 @@ export class Engine {
       const { mayBuild = () => true, waiting = [], onProgress } = options;
       const sources = new Sources(this.memory, {
         target,
+        requiresHashes: Boolean(options.requiresHashes),
         noBuild: inputs.noBuild,
         noIsolation: inputs.noBuildIsolation,
         mayBuild,

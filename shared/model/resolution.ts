@@ -24,6 +24,8 @@ export interface IndexInUse {
   url: string;
   /** A "tied" one serves only the packages that index rules name. */
   kind: "main" | "extra" | "find-links" | "tied";
+  /** Whether --trusted-host names its host. */
+  trusted?: boolean;
   /** What names it. Absent for the default. */
   origin?: Origin;
 }

@@ -19,6 +19,11 @@ export function shortPlace(url: string): string {
   return displayUrl(withoutLogin(url)).replace(/^https?:\/\/|\/(?:simple\/?)?$/g, "");
 }
 
+/** A folder or a repository. */
+export function hasNoHash({ source }: WheelFile): boolean {
+  return source !== undefined && source.kind !== "archive";
+}
+
 /** How a file that is not a wheel becomes one: "built from source", "editable, from git main at 1a2b3c4d". */
 export function describeSource({ source }: WheelFile): string | undefined {
   if (!source) return undefined;

@@ -3,14 +3,9 @@ import { present, unique } from "../collections";
 import { UnknotError } from "../errors";
 import { Graph, isDropped } from "../model/graph";
 import type { IndexInUse, Resolution, ResolvedPackage, WheelFile } from "../model/resolution";
-import { displayUrl } from "../model/source";
-import { formatLocation, parseLocation } from "../packaging/location";
+import { displayUrl, hasNoHash } from "../model/source";
+import { formatLocation, parseLocation, resolveUrl } from "../packaging/location";
 import type { ExportOptions } from "../protocol/schemas";
-
-/** A folder or a repository. */
-export function hasNoHash({ source }: WheelFile): boolean {
-  return source !== undefined && source.kind !== "archive";
-}
 
 /** pip splits options as a POSIX shell does. */
 function quoted(word: string): string {
@@ -39,6 +34,7 @@ function indexOptions(indexes: readonly IndexInUse[]): string[] {
   return [
     ...(indexes.some(({ kind }) => kind === "main") ? [] : ["--no-index"]),
     ...indexes.flatMap(({ kind, url }) => (options[kind] ? `${options[kind]} ${quoted(url)}` : [])),
+    ...unique(indexes.flatMap(({ url, trusted }) => (trusted ? `--trusted-host ${resolveUrl(url)?.host}` : []))),
   ];
 }
 

@@ -72,9 +72,13 @@ export class Credentials {
   for({ origin, hostname, pathname }: URL): Login | undefined {
     const nearness = ([each]: [string, Login]): number => sharedLength(each, pathname);
     const given = [...(this.given.get(origin) ?? [])].sort((a, b) => nearness(b) - nearness(a))[0]?.[1];
+    return this.completed(given, hostname);
+  }
+
+  /** A URL may name no login or just the user, and leave the rest to .netrc. */
+  completed(given: Login | undefined, hostname: string): Login | undefined {
     this.netrc ??= readNetrc();
     const listed = this.netrc.get(hostname);
-    // A URL may name just the user, and leave the password to .netrc.
     return given && (given.password || given.user !== listed?.user) ? given : listed;
   }
 

@@ -2,7 +2,7 @@ import { createHash, type Hash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { UnknotError } from "../../../shared/errors";
 
-const ALGORITHMS = ["md5", "sha1", "sha224", "sha256", "sha384", "sha512"];
+export const ALGORITHMS = ["md5", "sha1", "sha224", "sha256", "sha384", "sha512"];
 
 export class HashMismatch extends UnknotError {}
 

@@ -1,6 +1,8 @@
 import { tryParse } from "../../../shared/errors";
 import type { IndexInUse, Origin } from "../../../shared/model/resolution";
+import { hasNoHash } from "../../../shared/model/source";
 import { parseWheelName, sourceArchiveVersion, type WheelName } from "../../../shared/packaging/filename";
+import { parseLocation } from "../../../shared/packaging/location";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import { normalizeName } from "../../../shared/packaging/name";
 import type { Version } from "../../../shared/packaging/version";
@@ -38,6 +40,14 @@ export interface Terms {
   /** The back end's config settings, as KEY=VALUE. */
   settings: string[];
   editable?: boolean;
+  /** Whether a lock vouches for the file's hashes. */
+  locked?: boolean;
+}
+
+/** Whether the user, and not just an index, has given a hash for the file: on a line, in its URL or in a lock. */
+export function isVouchedFor(file: IndexFile, { hashes, locked }: Terms): boolean {
+  const isInUrl = Object.keys(parseLocation(file.link ?? "").hashes).some((name) => /^sha(?:256|384|512)$/.test(name));
+  return Boolean(locked) || (!hasNoHash(file) && (isInUrl || hashes.length > 0));
 }
 
 /** What is at a URL, under its own name. */

@@ -90,7 +90,9 @@ export class Repository implements PackageSource {
   }
 
   private toPlace(url: string, kind: IndexInUse["kind"], origin?: Origin): Place {
-    return { address: this.client.http.credentials.take(url), shown: toIndexInUse(url, kind, origin) };
+    const { credentials, routes } = this.client.http;
+    const trusted = routes.isTrusted(new URL(url)) || undefined;
+    return { address: credentials.take(url), shown: { ...toIndexInUse(url, kind, origin), trusted } };
   }
 
   private async readListing(project: string, tie?: Tie): Promise<Listing> {

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import http from "node:http";
 import https from "node:https";
 import path from "node:path";
@@ -48,9 +48,11 @@ export class Routes {
 
   constructor(readonly settings: NetworkSettings) {}
 
-  get authorities(): string | undefined {
+  private get authorities(): string | undefined {
     const { REQUESTS_CA_BUNDLE, CURL_CA_BUNDLE, SSL_CERT_FILE, NODE_EXTRA_CA_CERTS } = process.env;
-    return this.settings.cert || REQUESTS_CA_BUNDLE || CURL_CA_BUNDLE || SSL_CERT_FILE || NODE_EXTRA_CA_CERTS;
+    // The last two are not meant for pip, which works on when they are stale.
+    const general = [SSL_CERT_FILE, NODE_EXTRA_CA_CERTS].find((file) => file && existsSync(file));
+    return this.settings.cert || REQUESTS_CA_BUNDLE || CURL_CA_BUNDLE || general;
   }
 
   isTrusted(url: URL): boolean {

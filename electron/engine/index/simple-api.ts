@@ -8,8 +8,8 @@ import type { CachedResponse } from "./http-cache";
 
 /** A file as an index lists it. */
 export interface IndexFile extends WheelFile {
-  /** For a repository, its URL with any login. It never leaves the engine. */
-  remote?: string;
+  /** For a repository, the cache's copy of its commit. */
+  checkout?: string;
   requiresPython?: string;
   /** In milliseconds since 1970. */
   uploaded?: number;

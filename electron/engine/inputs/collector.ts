@@ -32,6 +32,13 @@ export class Collector {
   /** Every file that the result depends on, those that could not be read too. */
   readonly paths = new Set<string>();
   private readonly listedRules = new Map<string, Origin>();
+  private readonly done = new Set<string>();
+
+  /** True the first time that it is asked about these. */
+  isNew(...identity: unknown[]): boolean {
+    const key = JSON.stringify(identity);
+    return !this.done.has(key) && Boolean(this.done.add(key));
+  }
 
   warn(origin: Origin, warning: string): void {
     this.inputs.warnings.push(conceal(`${describeOrigin(origin)}: ${warning}`));

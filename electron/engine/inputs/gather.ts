@@ -29,6 +29,7 @@ export interface GatherOptions {
   overlay?: Overlay;
   /** Leaves out pip's configuration. */
   isolated?: boolean;
+  inTerminal?: boolean;
   /** The interpreter or environment whose own pip.conf counts too. */
   environment?: string;
   /** Without it, files on servers are passed over. */
@@ -68,7 +69,6 @@ const nameOf = (location: string): string =>
 
 class Gatherer extends Collector {
   readonly lists = new Map<string, ListFile & { text: string }>();
-  private readonly done = new Set<string>();
   private readonly offered: Offered[] = [];
   private selection: Selection = { dependencies: true, extras: [], groups: [] };
 
@@ -161,8 +161,7 @@ class Gatherer extends Collector {
     if (including.includes(location))
       throw new ParseError(`these files include each other: ${[...including, location].map(nameOf).join(" → ")}`);
     // Two files may both include a third.
-    if (this.done.has(`${role} ${location}`)) return;
-    this.done.add(`${role} ${location}`);
+    if (!this.isNew(role, location)) return;
     const [, toml, bracketed = ""] = /^(.*\.toml(?:\?.*)?)(?:\[(.*)\])?$/is.exec(location) ?? [];
     if (toml && role !== "requirement")
       throw new ParseError(
@@ -183,7 +182,11 @@ class Gatherer extends Collector {
         as,
         [...including, location],
       );
-    if (text !== undefined) await readList({ text, source: nameOf(location), role, folder, include }, this);
+    if (text !== undefined)
+      await readList(
+        { text, source: nameOf(location), role, folder, inTerminal: this.options.inTerminal, include },
+        this,
+      );
   }
 
   private async addToml(location: string, selection: Selection): Promise<Offered> {

@@ -43,6 +43,8 @@ export interface Expectation {
   python?: Specifier;
   /** One of them must hold. */
   environments?: Marker[];
+  /** What is wrong with a line that matters only on some targets. */
+  fault?: string;
   /** It applies only where this holds. */
   marker?: Marker;
   /** A project may be tried on another Python. A lock may not. */

@@ -23,6 +23,8 @@ export interface Base {
   folder: string;
   /** A plain list is written for pip, which starts at the working folder. */
   isList?: boolean;
+  /** The working folder is the user's choice, which it need not be for the window. */
+  inTerminal?: boolean;
 }
 
 export function isProjectFolder(folder: string): boolean {
@@ -30,15 +32,17 @@ export function isProjectFolder(folder: string): boolean {
 }
 
 /** Beside the file, or else in the working folder. For a project, pip's reading comes first where it makes sense. */
-export function toPath(written: string, { folder, isList }: Base): string {
+export function toPath(written: string, { folder, isList, inTerminal }: Base): string {
   const relative = written.replace(/^~(?=[/\\]|$)/, () => os.homedir());
   // A list that was written on Windows.
   const spellings =
     path.sep === "/" && relative.includes("\\") ? [relative, relative.replaceAll("\\", "/")] : [relative];
   const from = (...starts: string[]): string[] =>
     starts.flatMap((start) => spellings.map((each) => path.resolve(start, each)));
-  // The window has no working folder to go by, and `-e .` in requirements/dev.txt means the folder above.
-  const projects = isList ? from(...(isInside(".", folder) ? ["."] : []), folder, ".", path.dirname(folder)) : [];
+  // `-e .` in requirements/dev.txt means the folder above.
+  const projects = isList
+    ? from(...(inTerminal || isInside(".", folder) ? ["."] : []), folder, ".", path.dirname(folder))
+    : [];
   return projects.find(isProjectFolder) ?? from(folder, ".").find(existsSync) ?? path.resolve(folder, relative);
 }
 

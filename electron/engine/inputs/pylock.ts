@@ -9,6 +9,7 @@ import { type Marker, parseMarker } from "../../../shared/packaging/marker";
 import { normalizeName } from "../../../shared/packaging/name";
 import { parseRequirement } from "../../../shared/packaging/requirement";
 import { parseSpecifier } from "../../../shared/packaging/specifier";
+import { ALGORITHMS } from "../index/hashes";
 import { toListing } from "../index/package-source";
 import { fileAt, type IndexFile } from "../index/simple-api";
 import { conceal, expandVariables } from "../system/variables";
@@ -26,7 +27,7 @@ const fileSchema = placeSchema.extend({
   size: z.number().optional(),
   hashes: z
     .record(z.string(), z.string())
-    .refine((hashes) => Object.keys(hashes).length > 0, "expected at least one hash"),
+    .refine((hashes) => ALGORITHMS.some((each) => hashes[each]), `expected one of ${ALGORITHMS.join(", ")}`),
 });
 const packageSchema = z.object({
   name: z.string(),

@@ -13,6 +13,7 @@ const uvSourceSchema = z.object({
   path: text,
   subdirectory: text,
   editable: z.boolean().optional(),
+  workspace: z.unknown().optional(),
   index: text,
   marker: text,
   extra: text,

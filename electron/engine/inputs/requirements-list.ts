@@ -1,6 +1,7 @@
 // Reads a list in pip's format.
-import { ParseError } from "../../../shared/errors";
+import { messageOf, ParseError, tryParse } from "../../../shared/errors";
 import type { Origin } from "../../../shared/model/resolution";
+import { parseMarker } from "../../../shared/packaging/marker";
 import { foreignFormat, fromPipList, isPipList } from "../../../shared/packaging/pasted-lists";
 import {
   type LineOption,
@@ -21,6 +22,7 @@ export interface List {
   source: string;
   role: ListRole;
   folder: string;
+  inTerminal?: boolean;
   /** Reads what a -r or -c line names. */
   include(location: string, role: ListRole): Promise<void>;
 }
@@ -41,17 +43,17 @@ export async function readList(list: List, collector: Collector): Promise<void> 
 
 async function readLine(
   line: LogicalLine,
-  { text, source, role, folder, include }: List,
+  { text, source, role, folder, inTerminal, include }: List,
   collector: Collector,
 ): Promise<void> {
   const origin = { source, line: line.number };
-  const base: Base = { folder, isList: true };
+  const base: Base = { folder, isList: true, inTerminal };
   const check = <T>(start: number, step: () => T | Promise<T>, last = Infinity): Promise<T | undefined> =>
     collector.problems.check(
       (offset): Origin => ({ source, ...positionOf(text, line, Math.min(start + offset, last)) }),
       step,
     );
-  const expanded = await check(0, () => expandVariables(line.text));
+  const expanded = await check(0, () => expandIfItMatters(line.text, origin, collector));
   // Behind a variable, offsets no longer match the file.
   const last = expanded === line.text ? Infinity : line.text.indexOf("${");
   const statement = expanded === undefined ? undefined : await check(0, () => splitLine(expanded), last);
@@ -76,6 +78,18 @@ async function readLine(
     collector.add({ ...parts, written, expanded: requirement }, role, base);
   };
   await check(statement.offset, add, last);
+}
+
+/** A line for another platform may name a variable that only that platform has. It is then left out. */
+function expandIfItMatters(text: string, origin: Origin, { inputs }: Collector): string | undefined {
+  try {
+    return expandVariables(text);
+  } catch (error) {
+    const marker = tryParse(() => parseMarker(/;([^;]*)$/.exec(splitLine(text).requirement)?.[1] ?? ""));
+    if (!marker) throw error;
+    inputs.expectations.push({ origin, marker, fault: messageOf(error), isBinding: true });
+    return undefined;
+  }
 }
 
 const HASH_DIGITS = new Map([

@@ -1,7 +1,10 @@
 // What cannot be known of the inputs without a target: the names of paths and URLs, and which entries of a lock apply.
+import path from "node:path";
 import { present } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, UnknotError, UnreachableError } from "../../../shared/errors";
 import { describeOrigin } from "../../../shared/model/resolution";
+import { sourceArchiveVersion } from "../../../shared/packaging/filename";
+import { parseLocation } from "../../../shared/packaging/location";
 import { formatMarker, markerHolds } from "../../../shared/packaging/marker";
 import { formatRequirement } from "../../../shared/packaging/requirement";
 import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
@@ -51,11 +54,12 @@ export async function settleInputs(inputs: Inputs, target: Target, source: Packa
 }
 
 function unmetPart(
-  { python, environments, marker, isBinding }: Expectation,
+  { python, environments, marker, fault, isBinding }: Expectation,
   target: Target,
   inputs: Inputs,
 ): string | undefined {
   if (!markerHolds(marker, target.markers)) return undefined;
+  if (fault) return fault;
   const what = isBinding ? "the lock" : "the project";
   if (python && !inputs.ignoreRequiresPython && !contains(python, pythonOf(target)))
     return `${what} is for Python ${formatSpecifier(python)}, and the target is ${target.label}`;
@@ -70,8 +74,14 @@ async function lookAt(
   source: PackageSource,
 ): Promise<UserRequirement[]> {
   const { requirement, hashes, editable, origin } = line;
+  // A constraint's hash must be checked before any code runs, so here the archive's file name has to do for its name.
+  const filename = path.posix.basename(parseLocation(requirement.url ?? "").url);
+  const constraints = inputs.constraints.filter(
+    (each) =>
+      markerHolds(each.requirement.marker, target.markers) && sourceArchiveVersion(filename, each.requirement.name),
+  );
   const terms = {
-    hashes: hashes.length ? [hashes] : [],
+    hashes: [hashes, ...constraints.map((each) => each.hashes)].filter(({ length }) => length > 0),
     settings: [...inputs.configSettings, ...(line.settings ?? [])],
     editable,
   };

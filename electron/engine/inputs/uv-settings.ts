@@ -9,8 +9,20 @@ import { toUrl } from "./locations";
 import type { UvSettings, UvSource } from "./pyproject-schema";
 import type { TomlInput } from "./selection";
 import type { TomlFile } from "./toml-file";
+import { findWorkspaceMember } from "./uv-workspace";
 
 export async function readUvSettings(
+  uv: UvSettings,
+  input: TomlInput,
+  toml: TomlFile,
+  collector: Collector,
+): Promise<void> {
+  // A file is read once for each group that is asked of it.
+  if (collector.isNew("uv", input.source)) await readListsAndIndexes(uv, input, toml, collector);
+  await readSources(uv, input, toml, collector);
+}
+
+async function readListsAndIndexes(
   uv: UvSettings,
   input: TomlInput,
   toml: TomlFile,
@@ -36,17 +48,26 @@ export async function readUvSettings(
     if (!explicit || format === "flat")
       await problems.check(origin, () => collector.settings.apply(option, expandVariables(url), origin, input));
   }
+}
+
+async function readSources(uv: UvSettings, input: TomlInput, toml: TomlFile, collector: Collector): Promise<void> {
   for (const [name, sources] of Object.entries(uv.sources ?? {})) {
     const origin = toml.originOf("tool", "uv", "sources", name);
     const isChosen = (chosen: readonly string[], wanted?: string): boolean =>
       !wanted || chosen.map(normalizeName).includes(normalizeName(wanted));
     for (const source of [sources].flat()) {
       if (!isChosen(input.selection.extras, source.extra) || !isChosen(input.selection.groups, source.group)) continue;
-      await problems.check(origin, () => {
+      if (!collector.isNew(input.source, name, source)) continue;
+      await collector.problems.check(origin, async () => {
         const marker = source.marker ? ` ; ${source.marker}` : "";
         if (!source.index) {
-          const written = `${name} @ ${locationOf(source, input)}${marker}`;
-          return collector.add({ written, origin, editable: source.editable }, "override", input);
+          const path = source.workspace ? await findWorkspaceMember(name, input.folder) : source.path;
+          const written = `${name} @ ${locationOf({ ...source, path }, input)}${marker}`;
+          return collector.add(
+            { written, origin, editable: source.editable ?? Boolean(source.workspace) },
+            "override",
+            input,
+          );
         }
         const url = uv.index?.find((each) => each.name === source.index)?.url;
         if (!url) throw new ParseError(`there is no [[tool.uv.index]] named ${source.index}`);
@@ -58,8 +79,7 @@ export async function readUvSettings(
 
 function locationOf({ git, rev, tag, branch, url, path, subdirectory }: UvSource, input: TomlInput): string {
   const address = git?.replace(/^git\+/, "") ?? url ?? (path && toUrl(path, input));
-  if (!address)
-    throw new ParseError('a source needs git, url, path or index; for a member of a workspace, write { path = "…" }');
+  if (!address) throw new ParseError("a source needs git, url, path, index, or a workspace that has this member");
   return formatLocation({
     vcs: git ? "git" : undefined,
     url: address,

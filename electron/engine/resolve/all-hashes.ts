@@ -1,6 +1,6 @@
 import { present } from "../../../shared/collections";
 import type { Resolution } from "../../../shared/model/resolution";
-import { hasNoHash } from "../../../shared/reports/exports";
+import { hasNoHash } from "../../../shared/model/source";
 import { requireListed } from "../index/hashes";
 import type { WheelStore } from "../index/wheel-store";
 import { mapConcurrently } from "../system/tasks";

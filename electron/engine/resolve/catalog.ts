@@ -119,6 +119,7 @@ export class Catalog {
     const lines = [...roots, ...this.constraintsOn(name)];
     return {
       hashes: lines.map(({ hashes }) => hashes).filter(({ length }) => length > 0),
+      locked: this.isLocked(name),
       settings: [...this.inputs.configSettings, ...lines.flatMap(({ settings }) => settings ?? [])],
     };
   }

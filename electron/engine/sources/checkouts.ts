@@ -10,7 +10,7 @@ import type { IndexClient } from "../index/client";
 import { loginIn } from "../index/credentials";
 import { renamePatiently, statOf } from "../system/files";
 import { withTemporaryFolder } from "../system/programs";
-import { checkOut, findGitRef, type Remote, type Revision } from "./vcs";
+import { checkOut, type Remote, readGitRefs } from "./vcs";
 
 export interface Checkout {
   commit: string;
@@ -18,9 +18,10 @@ export interface Checkout {
   folder: string;
 }
 
-const revisionSchema = z.object({ commit: z.string(), isPinned: z.boolean() });
+/** Tags count, since a project may take its version from them. */
+const revisionSchema = z.object({ commit: z.string(), isPinned: z.boolean(), tags: z.string().optional() });
+type Revision = z.infer<typeof revisionSchema>;
 
-/** The revision is a part of the key, since the tag that a commit is checked out by may decide its version. */
 function keyOf({ vcs, url, revision }: Location): string {
   return sourceKey(formatLocation({ vcs, url, revision, hashes: {} }));
 }
@@ -39,48 +40,42 @@ export class Checkouts {
     this.current.clear();
   }
 
-  /** With `commit`, what the revision was when it was resolved. `announce` is called if the server has to be asked. */
-  async get(location: Location, signal: AbortSignal, announce: () => void, commit?: string): Promise<Checkout> {
+  /** `announce` is called if the server has to be asked. */
+  async get(location: Location, signal: AbortSignal, announce: () => void): Promise<Checkout> {
     const key = keyOf(location);
     const { disk, http } = this.client;
     const recorded = disk.read("metadata", `revision ${key}`);
-    const last = recorded && revisionSchema.parse(JSON.parse(recorded.toString()));
-    const isRemote = !location.url.startsWith("file:");
-    const isSettled = last?.isPinned || this.current.has(key) || (http.offline && isRemote);
-    const known = await this.stored(key, commit ?? (isSettled ? last?.commit : undefined));
-    if (known) return known;
-    if (http.offline && isRemote) throw new UnreachableError(`${key}: not in the cache, and Unknot is offline`);
-
-    announce();
-    const remote = this.remoteOf({ ...location, revision: commit ?? location.revision }, signal);
-    const tip = location.vcs === "git" && last && !commit ? await findGitRef(remote) : undefined;
-    const revision =
-      tip && (await this.stored(key, tip.commit))
-        ? { commit: tip.commit, isPinned: false }
-        : await this.fetch(key, remote);
-    if (!commit) {
+    let revision = recorded && revisionSchema.parse(JSON.parse(recorded.toString()));
+    const isUnreachable = http.offline && !location.url.startsWith("file:");
+    const isSettled = revision?.isPinned || this.current.has(key) || isUnreachable;
+    if (!revision || !isSettled || !(await this.has(key, revision))) {
+      if (isUnreachable) throw new UnreachableError(`${key}: not in the cache, and Unknot is offline`);
+      announce();
+      revision = await this.update(key, this.remoteOf(location, signal));
       disk.write("metadata", `revision ${key}`, Buffer.from(JSON.stringify(revision)));
       this.current.add(key);
     }
-    return { commit: revision.commit, folder: this.folderOf(key, revision.commit) };
+    return { commit: revision.commit, folder: this.folderOf(key, revision) };
   }
 
-  private folderOf(key: string, commit: string): string {
-    return path.join(this.folder, createHash("sha256").update(`${key} ${commit}`).digest("hex").slice(0, 24));
+  private folderOf(key: string, { commit, tags }: Revision): string {
+    return path.join(this.folder, createHash("sha256").update(`${key} ${commit} ${tags}`).digest("hex").slice(0, 24));
   }
 
-  private async stored(key: string, commit: string | undefined): Promise<Checkout | undefined> {
-    const folder = commit && this.folderOf(key, commit);
-    return folder && (await statOf(folder)) ? { commit, folder } : undefined;
+  private async has(key: string, revision: Revision): Promise<boolean> {
+    return (await statOf(this.folderOf(key, revision))) !== undefined;
   }
 
-  private async fetch(key: string, remote: Remote): Promise<Revision> {
+  private async update(key: string, remote: Remote): Promise<Revision> {
+    const refs = remote.vcs === "git" ? await readGitRefs(remote) : undefined;
+    const tip = refs?.named && { commit: refs.named.commit, isPinned: false, tags: refs.tags };
+    if (tip && (await this.has(key, tip))) return tip;
     await mkdir(this.folder, { recursive: true });
     return withTemporaryFolder(async (work) => {
       const fresh = path.join(work, "new");
-      const revision = await checkOut(remote, fresh);
-      await renamePatiently(fresh, this.folderOf(key, revision.commit)).catch(async (error: unknown) => {
-        if (!(await this.stored(key, revision.commit))) throw error;
+      const revision = { ...(await checkOut(remote, fresh, refs)), tags: refs?.tags };
+      await renamePatiently(fresh, this.folderOf(key, revision)).catch(async (error: unknown) => {
+        if (!(await this.has(key, revision))) throw error;
       });
       return revision;
     }, this.folder);
@@ -89,14 +84,8 @@ export class Checkouts {
   private remoteOf({ vcs, url, revision }: Location, signal: AbortSignal): Remote {
     const { routes, credentials } = this.client.http;
     const web = /^https?:/.test(url) ? resolveUrl(url) : undefined;
-    const { cert, clientCert, proxy } = routes.settings;
-    const settings = web && {
-      sslCAInfo: cert,
-      sslCert: clientCert,
-      proxy: proxy && routes.proxyFor(web)?.href,
-      sslVerify: routes.isTrusted(web) ? "false" : undefined,
-    };
-    const login = web && (loginIn(web) ?? credentials.for(web));
+    // An index's login is not used, even on the same server: a token for packages seldom opens repositories.
+    const login = web && credentials.completed(loginIn(web), web.hostname);
     return {
       vcs: present(vcs),
       // These two keep their prefix over ssh.
@@ -105,9 +94,7 @@ export class Checkouts {
         : withoutCredentials(url).replace(/^(?=ssh:)/, vcs === "svn" || vcs === "bzr" ? `${vcs}+` : ""),
       revision,
       login,
-      gitConfig: Object.entries(settings ?? {}).flatMap(([name, value]) =>
-        value ? [[`http.${web?.origin}.${name}`, value]] : [],
-      ),
+      network: web ? { ...routes.settings, isTrusted: routes.isTrusted(web) } : {},
       signal,
     };
   }

@@ -44,7 +44,11 @@ export async function readTree(
   if (isReliable(pkgInfo)) return { buildSystem, metadata: pkgInfo.replace(/\r?\n\r?\n.*/s, "\n") };
   // These settings of Hatch and PDM add a dependency to an editable wheel.
   const gainsDependency = editable && /dev-mode-exact|editable-backend/.test(text);
-  const isStatic = project && !gainsDependency && hasStaticDependencies(project, text);
+  // And these of setuptools add to the version.
+  const gainsSuffix = /^(?:tag[_-]build[ \t]*[=:][ \t]*\S|tag[_-]date[ \t]*[=:][ \t]*(?:1|true|yes|on))/im.test(
+    (await ifExists(readFile(path.join(folder, "setup.cfg"), "utf8"))) ?? "",
+  );
+  const isStatic = project && !gainsDependency && !gainsSuffix && hasStaticDependencies(project, text);
   return {
     buildSystem,
     metadata: isStatic ? metadataOf(project, parseHeaders(pkgInfo).get("version")?.[0]) : undefined,

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { getOrCreate } from "../../../shared/collections";
+import { getOrCreate, present } from "../../../shared/collections";
 import { ParseError, UnknotError } from "../../../shared/errors";
 import { displayUrl } from "../../../shared/model/source";
 import { parseWheelName } from "../../../shared/packaging/filename";
@@ -10,7 +10,7 @@ import { readWheelMetadata } from "../archive/dist-info";
 import { withFileSource } from "../archive/file-source";
 import type { IndexClient } from "../index/client";
 import { requireListed } from "../index/hashes";
-import type { Opened, Terms } from "../index/package-source";
+import { isVouchedFor, type Opened, type Terms } from "../index/package-source";
 import { fileAt, type IndexFile } from "../index/simple-api";
 import { interpreterTarget } from "../python/target";
 import { statOf } from "../system/files";
@@ -19,16 +19,7 @@ import type { Backend } from "./backend";
 import { Builder, type BuilderOptions } from "./builder";
 import { Checkouts } from "./checkouts";
 import { readTree } from "./source-tree";
-import {
-  checkoutOf,
-  copyTree,
-  folderTree,
-  projectIn,
-  questionAbout,
-  type Tree,
-  type TreeContext,
-  treeOf,
-} from "./trees";
+import { copyTree, folderTree, projectIn, questionAbout, type Tree, type TreeContext, treeOf } from "./trees";
 
 /** What outlives a solve. */
 export class SourceMemory {
@@ -46,6 +37,11 @@ export class SourceMemory {
   }
 }
 
+export interface SourcesOptions extends Omit<BuilderOptions, "logFolder"> {
+  /** Builds nothing that the user has not given a hash for. */
+  requiresHashes: boolean;
+}
+
 export interface BuiltWheel {
   filename: string;
   path: string;
@@ -61,13 +57,13 @@ export class Sources {
 
   constructor(
     private readonly memory: SourceMemory,
-    options: Omit<BuilderOptions, "logFolder">,
+    private readonly options: SourcesOptions,
   ) {
-    const { client, checkouts } = memory;
+    const { client } = memory;
     this.client = client;
     this.builder = new Builder({ ...options, logFolder: path.join(client.disk.root, "logs") });
     const python = async (source: string): Promise<string> => (await this.builder.interpreter(source)).executable;
-    this.context = { client, checkouts, python, announce: options.announce, signal: options.signal };
+    this.context = { client, python, signal: options.signal };
   }
 
   /** Looks at what a URL holds. A source is fetched, and built if nothing less tells its name and version. */
@@ -107,7 +103,7 @@ export class Sources {
 
   /** From the cache, or built. An editable repository is first copied to `home`, which its wheel then points to. */
   async wheel(file: IndexFile, terms: Terms, home?: string): Promise<BuiltWheel> {
-    if (home) await copyTree(await checkoutOf(file, this.context), home);
+    if (home) await copyTree(present(file.checkout), home);
     const tree = home
       ? await folderTree(await projectIn(home, file.source?.subdirectory))
       : await treeOf(file, terms.hashes, this.context);
@@ -118,14 +114,15 @@ export class Sources {
   }
 
   private async fileAt(url: string, { hashes, editable, settings }: Terms): Promise<IndexFile> {
-    const { client, checkouts, announce, signal } = this.context;
+    const { client, checkouts } = this.memory;
+    const { announce, signal } = this.options;
     const location = parseLocation(url);
     const { vcs, revision, subdirectory } = location;
     const link = conceal(formatLocation({ ...location, egg: undefined }));
     const tree = { subdirectory, editable: editable || undefined, settings: settings.length ? settings : undefined };
     if (vcs) {
       const address = parseLocation(link).url;
-      const { commit } = await checkouts.get(location, signal, () => announce(`Fetching ${address}`));
+      const { commit, folder: checkout } = await checkouts.get(location, signal, () => announce(`Fetching ${address}`));
       const source = { kind: vcs, commit, revision, ...tree };
       return {
         filename: path.posix.basename(address),
@@ -133,7 +130,7 @@ export class Sources {
         hashes: {},
         direct: true,
         link,
-        remote: url,
+        checkout,
         source,
       };
     }
@@ -198,6 +195,10 @@ export class Sources {
 
   private build<T>(tree: Tree, file: IndexFile, terms: Terms, use: (backend: Backend) => Promise<T>): Promise<T> {
     const question = questionAbout(file);
+    if (this.options.requiresHashes && !isVouchedFor(file, terms))
+      throw new UnknotError(
+        `${question.source} has no listed hash, so it is not built in hash-checking mode; --no-require-hashes checks only those that are listed`,
+      );
     this.builder.requireLeave(question);
     return tree.visit(true, async (folder) => {
       const { buildSystem } = await this.factsOf(folder, file, terms);

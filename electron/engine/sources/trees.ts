@@ -2,10 +2,9 @@
 import { cp, readdir, stat } from "node:fs/promises";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { present } from "../../../shared/collections";
 import { type BuildQuestion, ParseError } from "../../../shared/errors";
 import { displayUrl } from "../../../shared/model/source";
-import { parseLocation, sourceKey } from "../../../shared/packaging/location";
+import { parseLocation } from "../../../shared/packaging/location";
 import { normalizeName } from "../../../shared/packaging/name";
 import type { IndexClient } from "../index/client";
 import { type ListedHashes, requireListed } from "../index/hashes";
@@ -13,7 +12,6 @@ import type { IndexFile } from "../index/simple-api";
 import { isInside, statOf } from "../system/files";
 import { withTemporaryFolder } from "../system/programs";
 import { conceal } from "../system/variables";
-import type { Checkouts } from "./checkouts";
 
 export interface Tree {
   /** Equal for equal content, from one run to the next. A folder has none, since it may change at any time. */
@@ -26,9 +24,7 @@ export interface Tree {
 
 export interface TreeContext {
   client: IndexClient;
-  checkouts: Checkouts;
   python(source: string): Promise<string>;
-  announce(sentence: string): void;
   signal: AbortSignal;
 }
 
@@ -55,24 +51,14 @@ export function copyTree(from: string, to: string): Promise<void> {
   return cp(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
 }
 
-/** The cache's copy of the commit that a file was resolved at. */
-export async function checkoutOf(
-  { remote, source, url }: IndexFile,
-  { checkouts, announce, signal }: TreeContext,
-): Promise<string> {
-  const commit = source && "commit" in source ? source.commit : undefined;
-  return (await checkouts.get(parseLocation(present(remote)), signal, () => announce(`Fetching ${url}`), commit))
-    .folder;
-}
-
 export async function treeOf(file: IndexFile, listed: ListedHashes, context: TreeContext): Promise<Tree> {
   const { source = { kind: "archive" } } = file;
   if (source.kind === "directory") return folderTree(await projectIn(fileURLToPath(file.url), source.subdirectory));
-  if (!("commit" in source)) return archiveTree(file, listed, context);
+  const kept = file.checkout;
+  if (!kept) return archiveTree(file, listed, context);
   return {
-    identity: `${sourceKey(present(file.remote))} ${source.commit}`,
+    identity: `checkout ${path.basename(kept)} ${source.subdirectory ?? ""}`,
     async visit(toBuild, use) {
-      const kept = await checkoutOf(file, context);
       if (!toBuild) return use(await projectIn(kept, source.subdirectory));
       return withTemporaryFolder(async (work) => {
         await copyTree(kept, path.join(work, "s"));

@@ -1,10 +1,11 @@
-import { mkdir, readdir, writeFile } from "node:fs/promises";
+import { cp, mkdir, readdir, symlink, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { extract } from "tar";
 import { messageOf, ParseError } from "../../../shared/errors";
 import { checkedEntries } from "../archive/entries";
 import { withFileSource } from "../archive/file-source";
 import { readDirectory, streamEntry } from "../archive/zip";
+import { isInside } from "../system/files";
 import { runProgram } from "../system/programs";
 
 /** Node has neither of these, and whoever builds from source has a Python. */
@@ -40,15 +41,17 @@ export async function unpack(archive: string, work: string, { python, signal }: 
 
 async function untar(file: string, cwd: string): Promise<void> {
   let escaping: string | undefined;
+  const links = new Map<string, string>();
   try {
     await extract({
       file,
       cwd,
       preserveOwner: false,
-      // The library leaves out such a file, and a link that leads outside. A stray link does no harm to a build.
-      filter: (name) => {
+      filter: (name, entry) => {
         if (/^[/\\]|(?:^|[/\\])\.\.(?:[/\\]|$)/.test(name)) escaping ??= name;
-        return escaping === undefined;
+        const isLink = "type" in entry && entry.type === "SymbolicLink";
+        if (isLink) links.set(path.join(cwd, name), entry.linkpath ?? "");
+        return escaping === undefined && !isLink;
       },
     });
   } catch (error) {
@@ -56,6 +59,20 @@ async function untar(file: string, cwd: string): Promise<void> {
     throw new ParseError(`it cannot be unpacked: ${messageOf(error).replace(/^TAR_\w+: /, "")}`);
   }
   if (escaping) throw new ParseError(`its file "${escaping}" would land outside its folder`);
+  await makeLinks(links, cwd);
+}
+
+/** Last, so that no file is written through one. A link that leads outside is left out, and Windows gets copies. */
+async function makeLinks(links: ReadonlyMap<string, string>, root: string): Promise<void> {
+  for (const [link, target] of links) {
+    const destination = path.resolve(path.dirname(link), target);
+    const isBelowLink = [...links.keys()].some((other) => isInside(other, link));
+    if (isBelowLink || !isInside(root, destination)) continue;
+    await mkdir(path.dirname(link), { recursive: true });
+    await (process.platform === "win32" ? cp(destination, link, { recursive: true }) : symlink(target, link)).catch(
+      () => {},
+    );
+  }
 }
 
 function unzip(file: string, folder: string, signal: AbortSignal): Promise<void> {

@@ -1,7 +1,8 @@
 // How each version control program is asked for one revision.
+import { createHash } from "node:crypto";
 import path from "node:path";
-import { UnknotError } from "../../../shared/errors";
-import type { VcsType } from "../../../shared/packaging/location";
+import { messageOf, UnknotError } from "../../../shared/errors";
+import { resolveUrl, type VcsType } from "../../../shared/packaging/location";
 import type { Login } from "../index/credentials";
 import { errorCode } from "../system/files";
 import { runProgram } from "../system/programs";
@@ -13,8 +14,8 @@ export interface Remote {
   url: string;
   revision?: string;
   login?: Login;
-  /** Unknot's network settings, in git's words. */
-  gitConfig: [key: string, value: string][];
+  /** Unknot's own network settings, which git is given too. */
+  network: { cert?: string; clientCert?: string; proxy?: string; isTrusted?: boolean };
   signal: AbortSignal;
 }
 
@@ -41,52 +42,61 @@ async function run({ vcs, url, login, signal }: Remote, words: string[], env = {
 /** The login reaches git by a helper for that one origin, so it is in no argument, in no file and in no redirect. */
 const GIT_HELPER = '!f() { printf "username=%s\\npassword=%s\\n" "$UNKNOT_GIT_USER" "$UNKNOT_GIT_PASSWORD"; }; f';
 
-function git(remote: Remote, ...words: string[]): Promise<string> {
-  const { login, url, gitConfig } = remote;
-  const helper = login && `credential.${new URL(url).origin}.helper`;
+async function git(remote: Remote, ...words: string[]): Promise<string> {
+  const { login, url, network } = remote;
+  const { cert, clientCert, proxy, isTrusted } = network;
+  const origin = resolveUrl(url)?.origin;
   const config = [
-    ...gitConfig,
-    ...(helper
-      ? [
-          [helper, ""],
-          [helper, GIT_HELPER],
-        ]
-      : []),
-  ];
-  const first = Number(process.env.GIT_CONFIG_COUNT) || 0;
-  return run(remote, words, {
+    login?.password && [`credential.${origin}.helper=`, `credential.${origin}.helper=${GIT_HELPER}`],
+    clientCert && `http.${origin}.sslCert=${clientCert}`,
+    isTrusted && `http.${origin}.sslVerify=false`,
+  ].flatMap((setting) => setting || []);
+  const env = {
     // A hook that runs Unknot has these set for its own repository.
     ...{ GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined },
+    ...(proxy && { http_proxy: proxy, https_proxy: proxy }),
     GIT_TERMINAL_PROMPT: "0",
     UNKNOT_GIT_USER: login?.user,
     UNKNOT_GIT_PASSWORD: login?.password,
-    GIT_CONFIG_COUNT: String(first + config.length),
-    ...Object.fromEntries(
-      config.flatMap(([key, value], i) => [
-        [`GIT_CONFIG_KEY_${first + i}`, key],
-        [`GIT_CONFIG_VALUE_${first + i}`, value],
-      ]),
-    ),
+  };
+  const attempt = (more = {}): Promise<string> =>
+    run(remote, [...config.flatMap((setting) => ["-c", setting]), ...words], { ...env, ...more });
+  return attempt().catch((error: unknown) => {
+    // It would take the place of git's own authorities, so it comes second.
+    if (cert && /certificate/i.test(messageOf(error))) return attempt({ GIT_SSL_CAINFO: cert });
+    throw error;
   });
 }
 
-/** The ref that a revision names on the server, if any. As in pip, a branch comes before a tag. */
-export async function findGitRef(remote: Remote): Promise<{ ref: string; commit: string } | undefined> {
-  const { revision = "HEAD", url } = remote;
-  const listed = await git(remote, "ls-remote", "--", url, revision, `${revision}^{}`);
-  const commits = new Map(
-    listed.split("\n").map((line) => [line.replace(/^\S+\s+/, "").trim(), line.replace(/\s.*/s, "")]),
-  );
-  const ref = [`refs/heads/${revision}`, `refs/tags/${revision}`, revision].find((each) => commits.has(each));
-  const commit = commits.get(`${ref}^{}`) ?? commits.get(ref ?? "");
-  return ref && commit ? { ref, commit } : undefined;
+/** A user with no password is left to git, whose own helpers may know the rest. */
+function gitUrl(remote: Remote): string {
+  return remote.login?.password ? remote.url : withLogin(remote);
 }
 
-async function checkOutGit(remote: Remote, folder: string): Promise<Revision> {
+export interface GitRefs {
+  /** What the revision names on the server, if anything. */
+  named?: { ref: string; commit: string };
+  /** Changes when any tag does. */
+  tags: string;
+}
+
+/** As in pip, a branch comes before a tag of the same name. */
+export async function readGitRefs(remote: Remote): Promise<GitRefs> {
+  const { revision = "HEAD" } = remote;
+  const lines = (await git(remote, "ls-remote", "--", gitUrl(remote), revision, "refs/tags/*")).split("\n");
+  const commits = new Map(lines.map((line) => [line.replace(/^\S+\s+/, "").trim(), line.replace(/\s.*/s, "")]));
+  const ref = [`refs/heads/${revision}`, `refs/tags/${revision}`, revision].find((each) => commits.has(each));
+  const commit = commits.get(`${ref}^{}`) ?? commits.get(ref ?? "");
+  const tags = createHash("sha256")
+    .update(lines.filter((line) => line.includes("refs/tags/")).join())
+    .digest("hex");
+  return { named: ref && commit ? { ref, commit } : undefined, tags };
+}
+
+async function checkOutGit(remote: Remote, folder: string, named: GitRefs["named"]): Promise<Revision> {
   const { url, revision = "HEAD" } = remote;
   const inside = (...words: string[]): Promise<string> => git(remote, "-C", folder, ...words);
-  const named = await findGitRef(remote);
-  await git(remote, "clone", "--quiet", "--no-checkout", "--filter=blob:none", "--", url, folder);
+  await git(remote, "clone", "--quiet", "--no-checkout", "--filter=blob:none", "--", gitUrl(remote), folder);
   const find = (): Promise<string | undefined> =>
     inside("rev-parse", "--verify", "--quiet", `${named?.commit ?? revision}^{commit}`).catch(() => undefined);
   // A clone brings neither a pull request's ref nor a commit that no branch leads to.
@@ -97,6 +107,7 @@ async function checkOutGit(remote: Remote, folder: string): Promise<Revision> {
   // checkout would take a commit id for a branch of that name, if there were one.
   await inside("checkout", "--quiet", "--detach", `${commit}^{commit}`);
   await inside("submodule", "--quiet", "update", "--init", "--recursive");
+  await inside("remote", "set-url", "origin", url);
   return { commit, isPinned: !named && commit === revision.toLowerCase() };
 }
 
@@ -157,6 +168,10 @@ async function checkOutBzr(remote: Remote, folder: string): Promise<Revision> {
 }
 
 /** Checks the revision out into a folder that does not exist yet. */
-export function checkOut(remote: Remote, folder: string): Promise<Revision> {
-  return { git: checkOutGit, hg: checkOutHg, svn: checkOutSvn, bzr: checkOutBzr }[remote.vcs](remote, folder);
+export function checkOut(remote: Remote, folder: string, refs?: GitRefs): Promise<Revision> {
+  return { git: checkOutGit, hg: checkOutHg, svn: checkOutSvn, bzr: checkOutBzr }[remote.vcs](
+    remote,
+    folder,
+    refs?.named,
+  );
 }

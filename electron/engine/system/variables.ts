@@ -25,13 +25,21 @@ export function expandVariables(text: string): string {
     for (const form of [expanded, normal]) if (form?.endsWith("@")) written.set(form, login);
     return expanded;
   });
-  return withLogins.replace(VARIABLE, (variable, name: string, at: number) => {
+  const plainly = (part: string): string => part.replace(VARIABLE, (_, name: string) => process.env[name] ?? "");
+  for (const { 0: variable, 1: name = "", index } of withLogins.matchAll(VARIABLE)) {
     const value = process.env[name] ?? "";
-    const isSecret = SECRET_NAME.test(name) || /:\/\/\S*\?\S*$/.test(withLogins.slice(0, at));
-    if (isSecret && value.length >= MIN_SECRET_LENGTH)
+    if (isSecret(name, value, plainly(withLogins.slice(0, index))))
       for (const form of [value, encodeURI(value)]) written.set(form, variable);
-    return value;
-  });
+  }
+  return plainly(withLogins);
+}
+
+/** Only in the path or the query of a server's URL. Anywhere else it is a version, a revision or a folder, which must be exact. */
+function isSecret(name: string, value: string, before: string): boolean {
+  const [, vcs, path, query] = /(\w\+)?https?:\/\/[^\s/]*(\/[^\s?#]*)(\?[^\s#]*)?$/.exec(before) ?? [];
+  if (path === undefined || (vcs && path.includes("@")) || value.length < MIN_SECRET_LENGTH) return false;
+  const looksLikeToken = /^(?![0-9a-f]{40}$)(?=.*\d)\w{16,}$/.test(value);
+  return query !== undefined || SECRET_NAME.test(name) || looksLikeToken;
 }
 
 /** Writes each secret that came from a variable as that variable again. */
