@@ -8,6 +8,7 @@ import type { Launch } from "../worker/launch";
 export interface InputOptions {
   requirement?: string[];
   constraint?: string[];
+  buildConstraint?: string[];
   editable?: string[];
   relax?: string[];
   override?: string[];
@@ -41,7 +42,8 @@ export interface InputOptions {
   deps: boolean;
   ignoreRequiresPython?: boolean;
   excludeNewer?: string;
-  cacheDir?: string;
+  /** False with --no-cache-dir. */
+  cacheDir?: string | false;
   offline?: boolean;
   python?: string;
   pythonVersion?: string;
@@ -90,6 +92,7 @@ export function addInputOptions(command: Command): Command {
     .addOption(noBinary)
     .option("--prefer-binary", "take an older wheel before a newer source")
     .option("--no-build", "never run a package's build code")
+    .option("--build-constraint <file>", "limit versions in the environments of builds", collect)
     .option("--no-build-isolation", "build in the target's own environment")
     .option("-C, --config-settings <key=value>", "a setting for the build back ends", collect)
     .option("--require-hashes", "refuse any package that has no --hash")
@@ -120,6 +123,7 @@ export interface SolveFlags extends InputOptions {
 
 export function addSolveOptions(command: Command): Command {
   return command
+    .option("--no-cache-dir", "fetch and build everything afresh, and keep nothing")
     .option("--lock <file>", "keep the versions of an earlier result where they fit")
     .option("-U, --upgrade", "upgrade your own requirements, and what they need upgraded")
     .option("-P, --upgrade-package <name>", "upgrade this package", (name, earlier?: string[]) =>
@@ -161,7 +165,7 @@ export function toLaunch(options: InputOptions, requirements: string[] = [], pat
   return {
     path: path ?? options.project,
     python: options.python,
-    cacheDir: options.cacheDir,
+    cacheDir: options.cacheDir || undefined,
     offline: options.offline,
     isolated: options.isolated,
     flags: {
@@ -179,6 +183,7 @@ export function toLaunch(options: InputOptions, requirements: string[] = [], pat
       "require-hashes": options.requireHashes,
       "requirement-files": options.requirement,
       "constraint-files": options.constraint,
+      "build-constraint-files": options.buildConstraint,
       "relax-files": options.relax,
       "override-files": options.override,
       "rule-files": options.rules,

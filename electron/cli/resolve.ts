@@ -31,6 +31,8 @@ function render(resolution: Resolution, { format, output, ...options }: ResolveF
       keepRefs: options.keepRefs,
       indexes: options.emitIndexUrl,
     });
+  const checkouts = resolution.packages.filter(({ file }) => file?.source?.editable && "commit" in file.source);
+  warn(checkouts.map(({ name }) => `pylock.toml cannot say that a repository is editable, so ${name} will not be`));
   const besideLock = (url: string): string =>
     path.relative(path.dirname(output ?? "."), fileURLToPath(url)).replaceAll(path.sep, "/") || ".";
   return toPylock(resolution, output === undefined ? fileURLToPath : besideLock);

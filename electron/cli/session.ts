@@ -18,6 +18,7 @@ import { chooseTarget } from "../engine/python/target";
 import type { Preferences } from "../engine/resolve/preferences";
 import { DEFAULT_FIX_BUDGET_MS, type SolveOptions } from "../engine/resolve/resolve";
 import { statOf } from "../engine/system/files";
+import { withTemporaryFolder } from "../engine/system/programs";
 import { ProjectDocument } from "../worker/document";
 import { flagSource, type Launch, namesRequirements } from "../worker/launch";
 import { type SolveFlags, toLaunch } from "./options";
@@ -46,12 +47,15 @@ export async function withSession(
   run: (session: Session) => Promise<number>,
 ): Promise<number> {
   const launch = toLaunch(options, requirements);
-  const engine = new Engine({ cacheDir: launch.cacheDir, offline: launch.offline });
-  try {
-    return await run(await openSession(options, launch, engine));
-  } finally {
-    engine.close();
+  async function runWith(cacheDir: string | undefined): Promise<number> {
+    const engine = new Engine({ cacheDir, offline: launch.offline });
+    try {
+      return await run(await openSession(options, launch, engine));
+    } finally {
+      engine.close();
+    }
   }
+  return options.cacheDir === false ? withTemporaryFolder(runWith) : runWith(launch.cacheDir);
 }
 
 async function openSession(options: SessionFlags, launch: Launch, engine: Engine): Promise<Session> {

@@ -125,6 +125,7 @@ export class Engine {
       const sources = new Sources(this.memory, {
         target,
         requiresHashes: Boolean(options.requiresHashes),
+        constraints: inputs.buildConstraints.map(({ text }) => text),
         noBuild: inputs.noBuild,
         noIsolation: inputs.noBuildIsolation,
         mayBuild,

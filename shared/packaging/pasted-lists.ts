@@ -36,6 +36,8 @@ const FOREIGN: [pattern: RegExp, what: string, advice: string][] = [
     "TOML",
     "Save it under a name that ends in .toml, and open that",
   ],
+  [/^(?:from|import) (?:setuptools|distutils)\b/m, "a setup.py", "Name its folder, as in ./folder"],
+  [/^\[(?:metadata|options)\]\s*$/m, "a setup.cfg", "Name its folder, as in ./folder"],
   [/^\s*<(?:!doctype|html)/im, "a web page", "Save the raw file instead"],
   [/^\s*(?:\[\s*)?\{\s*"/m, "JSON", 'For what is installed, use the output of "pip freeze"'],
 ];

@@ -133,6 +133,38 @@ test("a login comes from the URL, a variable or .netrc, and a secret comes out a
   expect(JSON.stringify(runs)).not.toMatch(/ss%2Fw|ss\/w|0123456789abcdef/);
 });
 
+test("a token in an index's path is in no export, and a trusted host is", async () => {
+  const env = { ENTITLEMENT: "a1b2c3d4e5f6g7h8" };
+  const { origin } = await serveIndex(ONE, {
+    intercept: (request) => void Object.assign(request, { url: request.url.replace(`/${env.ENTITLEMENT}`, "") }),
+  });
+  const cwd = scratch({ "in.txt": `-i ${origin}/\${ENTITLEMENT}/simple/\n--trusted-host 127.0.0.1\na` });
+  const resolve = (...words) => unknotWith(env, cwd, "resolve", ...TARGET, ...words);
+  expect(linesOf(await resolve("-r", "in.txt", "--emit-index-url"))).toEqual([
+    `--index-url ${origin}/\${ENTITLEMENT}/simple/`,
+    `--trusted-host ${new URL(origin).host}`,
+    "a==1",
+  ]);
+  await resolve("-r", "in.txt", "--format", "pylock", "-o", "pylock.toml");
+  expect(fs.readFileSync(path.join(cwd, "pylock.toml"), "utf8")).not.toContain(env.ENTITLEMENT);
+  expect(linesOf(await resolve("-r", "pylock.toml", "--no-index"))).toEqual(["a==1"]);
+});
+
+test("pip's settings about releases are read, and those that are not are named", async () => {
+  const { url } = await serveIndex({
+    a: {
+      1: { uploaded: "2019-06-01T00:00:00Z" },
+      "2a1": { uploaded: "2019-07-01T00:00:00Z" },
+      3: { uploaded: "2021-01-01T00:00:00Z" },
+    },
+  });
+  stub({ PIP_ALL_RELEASES: "a", PIP_UPLOADED_PRIOR_TO: "2020-01-01", PIP_REQUIREMENT: "x.txt" });
+  expect(await resolveAt(url, ["a"])).toMatchObject({
+    packages: [{ version: "2a1" }],
+    warnings: ["PIP_REQUIREMENT: Unknot does not read pip's requirement setting"],
+  });
+});
+
 test("two indexes on one server each get their own login", async () => {
   const logins = { one: "a:1", two: "b:2" };
   const { origin } = await serveIndex(ONE, {

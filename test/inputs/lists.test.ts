@@ -82,6 +82,9 @@ test("a project's path starts at the working folder as in pip, and an included f
   expect(linesOf(await unknot(cwd, "resolve", "-r", "requirements/dev.txt", "--no-index"))).toEqual([
     `-e ${fileUrl(cwd)}`,
   ]);
+  const below = path.join(cwd, "requirements");
+  write(cwd, { "top.txt": "-e ." });
+  expect(linesOf(await unknot(below, "resolve", "-r", "../top.txt", "--no-index"))).toEqual([`-e ${fileUrl(below)}`]);
 });
 
 test("variables, shortened options, a per-line --no-deps, and choices of pre-releases", async () => {
@@ -89,7 +92,9 @@ test("variables, shortened options, a per-line --no-deps, and choices of pre-rel
   vi.stubEnv("UNKNOT_TEST_INDEX", url);
   const solve = async (text) =>
     pins(await newEngine().resolve(await read(`--index \${UNKNOT_TEST_INDEX}\n${text}`), LINUX_312));
-  expect(await solve("a --no-deps\nb")).toBe("a==1 b==1 c==1");
+  expect(await solve('a --no-deps\nb\nw @ git+https://${UNKNOT_UNSET}@host.invalid/w ; os_name == "nt"')).toBe(
+    "a==1 b==1 c==1",
+  );
   expect(await solve("--all-releases :all:\n--only-final c\nb")).toBe("b==2a1 c==1");
 });
 
@@ -137,7 +142,10 @@ test("the output of pip list is read as pins, which can be edited", async () => 
     [4, "Flask==3.0.1"],
     [5, "my_app==0.1.dev0"],
   ]);
-  expect(warnings).toEqual([expect.stringContaining('is the output of "pip list"')]);
+  expect(warnings).toEqual([
+    expect.stringContaining('is the output of "pip list"'),
+    expect.stringContaining("line 5: my_app==0.1.dev0 was an editable project"),
+  ]);
   const edited = editLines(PIP_LIST, "in.txt", [{ line: 4, from: "Flask==3.0.1", to: "Flask>=3" }]);
   expect((await read(edited)).requirements.map(({ text }) => text)).toEqual(["Flask>=3", "my_app==0.1.dev0"]);
 });
@@ -152,6 +160,8 @@ test.for([
     'line 1, column 1: this is the output of "conda list",',
   ],
   ["name: x\ndependencies:\n  - numpy\n", "line 2, column 1: this is a conda environment.yml"],
+  ["import os\nfrom setuptools import setup\nsetup()", "line 2, column 1: this is a setup.py"],
+  ["pip install a b", "line 1, column 1: this is a command"],
   ['[{"name": "a", "version": "1"}]', "line 1, column 1: this is JSON"],
   ["\n<!DOCTYPE html>\n<p>\n", "line 2, column 1: this is a web page"],
 ])("another format is named once: %j", async ([text, message]) => {

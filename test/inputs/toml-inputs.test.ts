@@ -17,7 +17,7 @@ const INDEX = {
   fast: { 1: [] },
   win: { 1: [] },
   lint: { 1: [], 2: [] },
-  check: { 1: [] },
+  check: { 1: { extras: ["x"], requires: ['win; extra == "x"'] } },
 };
 const PYPROJECT = `[project]
 name = "My.App"
@@ -61,6 +61,9 @@ test("a pyproject.toml gives its dependencies, the chosen extras and groups, and
   expect(pins(await solve(files, { "all-extras": true }))).toBe("base==1 fast==1 lib==2 win==1");
   expect(pins(await solve(files, { groups: ["dev"] }))).toBe("base==1 check==1 fast==1 lib==2 lint==1");
   expect(pins(await solve(files, { "requirement-files": [], groups: ["lint"] }))).toBe("lint==1");
+  expect(pins(await solve(files, { "requirement-files": [], groups: ["lint", "dev"] }))).toBe(
+    "base==1 check==1 fast==1 lib==2 lint==1",
+  );
   expect(pins(await solve({ "sub/x.toml": PYPROJECT }, { "requirement-files": [], groups: ["sub/x.toml:lint"] }))).toBe(
     "lint==1",
   );
@@ -90,6 +93,18 @@ test("uv's sources keep a private name off the public index", async () => {
   expect(pins(resolution)).toBe("fast==1 lib==0.1 lint==1");
   expect(resolution.packages[1].file.source).toMatchObject({ kind: "directory", editable: true });
   expect(own.log.filter((each) => each.path.startsWith("/simple")).map((each) => each.path)).toEqual(["/simple/lint/"]);
+});
+
+test("a workspace's members, and their own sources, are local too", async () => {
+  const base = flitProject("base", "0.1", { requires: ["lib"] });
+  const resolution = await solve({
+    "pyproject.toml":
+      '[project]\nname = "a"\ndependencies = ["base"]\n[tool.uv]\nresolution = "lowest"\nworkspace.members = ["parts/*"]\nsources.base.workspace = true\n',
+    "parts/b/pyproject.toml": `${base["pyproject.toml"]}\n[tool.uv.sources]\nlib = { path = "../../lib" }`,
+    ...under("lib", flitProject("lib", "0.2")),
+  });
+  expect(pins(resolution)).toBe("base==0.1 lib==0.2");
+  expect(resolution.warnings).toEqual([expect.stringContaining("line 5: Unknot does not read resolution")]);
 });
 
 test("dynamic dependencies come from the back end", async (context) => {
@@ -153,6 +168,14 @@ test("a pylock.toml gives exactly its packages that apply, from its own files", 
   expect((await locked({ "lock-version": "1.1" })).warnings).toEqual([
     expect.stringContaining("knows lock-version 1.0"),
   ]);
+  expect(pins(await solve({ "pylock.toml": stringify(lock) }, { requirements: ["check[x]"] }))).toBe(
+    "base==1 check==1 lib==2 win==1",
+  );
+  expect((await locked({}, { requirements: ["lib==3"] })).conflicts[0].explanation).toContain(
+    "The lock holds lib at 2",
+  );
+  const unhashed = { ...packages[0], wheels: [{ ...packages[0].wheels[0], hashes: { blake2b: "00" } }] };
+  await expect(locked({ packages: [unhashed] })).rejects.toThrow('"hashes": expected one of md5');
   await expect(locked({ "lock-version": "2.0" })).rejects.toThrow("line 1: lock-version 2.0 needs a newer Unknot");
   await expect(locked({ "requires-python": "==3.11.*" })).rejects.toThrow("the lock is for Python ==3.11.*");
   await expect(locked({ environments: ["os_name == 'nt'"] })).rejects.toThrow('the lock is only for os_name == "nt"');

@@ -137,12 +137,26 @@ test("a hash is checked before any of an archive's code runs", async (context) =
   const file = sdist("app", "1", flitProject("app", "1", { dynamic: true, trace }));
   const { url, origin } = await serveWithBackends(context, {}, { files: [file], hashes: false });
   const wrong = "0".repeat(64);
-  const cwd = scratch({ "in.txt": `app==1 --hash=sha256:${wrong}` });
-  for (const words of [["-r", "in.txt"], [`${origin}/files/${file.filename}#sha256=${wrong}`]])
+  const cwd = scratch({
+    "in.txt": `app==1 --hash=sha256:${wrong}`,
+    "other.txt": `other==1 --hash=sha256:${wrong}`,
+    [file.filename]: file.bytes,
+  });
+  for (const words of [
+    ["-r", "in.txt"],
+    [file.filename, "-c", "in.txt"],
+    [`${origin}/files/${file.filename}#sha256=${wrong}`],
+  ])
     expect(await unknot(cwd, "resolve", "-i", url, ...words)).toMatchObject({
       code: 2,
       stderr: expect.stringContaining(sha256(file.bytes)),
     });
+  for (const words of [
+    ["resolve", "--require-hashes"],
+    ["install", "--venv", "v", "-c", "other.txt"],
+  ])
+    expect((await unknot(cwd, ...words, "app==1", "-i", url)).stderr).toContain("is not built in hash-checking mode");
+
   expect(hooks()).toEqual([]);
 });
 
@@ -248,4 +262,27 @@ test("a build for another target is flagged", async (context) => {
   expect((await unknot(scratch(), "resolve", "app", "-i", url, "--python-platform", other)).stderr).toContain(
     "What app 1 needs was learnt by building it with",
   );
+});
+
+test("build constraints, --no-cache-dir, a version suffix in setup.cfg, and links inside an archive", async (context) => {
+  const { url } = await serveWithBackends(context);
+  const cwd = scratch({
+    "limits.txt": "setuptools<60",
+    "app/pyproject.toml": '[project]\nname = "app"\nversion = "1"\n[tool.setuptools]\npy-modules = []',
+    "app/setup.cfg": "[egg_info]\ntag_build = .dev0",
+    "app/setup.py": 'import setuptools; assert open("link").read() == "there"; setuptools.setup()',
+    "app/real/file": "there",
+  });
+  fs.symlinkSync("real", path.join(cwd, "app/alias"));
+  fs.symlinkSync("alias/file", path.join(cwd, "app/link"));
+  create({ cwd, file: path.join(cwd, "app.tar"), sync: true }, ["app"]);
+  const resolve = (...words) => unknot(cwd, "resolve", "app.tar", "app==1.dev0", "-i", url, ...words);
+  const built = expect.stringContaining("Building");
+  expect(await resolve()).toMatchObject({ code: 0, stderr: built });
+  expect(await resolve()).not.toMatchObject({ stderr: built });
+  expect(await resolve("--no-cache-dir")).toMatchObject({ code: 0, stderr: built });
+  expect(await resolve("--build-constraint", "limits.txt")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("setuptools<60"),
+  });
 });

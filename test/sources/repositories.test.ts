@@ -114,6 +114,19 @@ test("git over TLS with a login, which reaches no output, record or cached check
     url: link,
     vcs_info: { vcs: "git", requested_revision: "main", commit_id: repo.first },
   });
+  // The user's own helper knows the password, and an index's login on the same server is not tried.
+  write(cwd, { gitconfig: '[credential]\nhelper = "!echo password=s3cr/et@word #"' });
+  const helped = await unknotWith(
+    { GIT_CONFIG_GLOBAL: path.join(cwd, "gitconfig") },
+    cwd,
+    "resolve",
+    `git+${origin.replace("://", "://me@")}/.git`,
+    "-i",
+    origin.replace("://", "://ci:token@"),
+    "--cert",
+    tls.file,
+  );
+  expect(linesOf(helped)).toEqual([`app @ git+${origin}/.git@${repo.first}`]);
   const cached = fs
     .readdirSync(path.join(cwd, ".cache"), { recursive: true, withFileTypes: true })
     .filter((each) => each.isFile());
@@ -122,6 +135,28 @@ test("git over TLS with a login, which reaches no output, record or cached check
     ...cached.map((each) => fs.readFileSync(path.join(each.parentPath, each.name), "latin1")),
   ];
   expect(texts.filter((text) => /s3cr|wrong-word/.test(text))).toEqual([]);
+});
+
+test("a version that comes from tags follows them, and a variable does not hide the commit", async (context) => {
+  const prelude = `import subprocess; open("app.py", "w").write("__version__ = %r" % subprocess.getoutput("git describe --tags"))`;
+  const repo = gitRepository(context, flitProject("app", "0", { dynamic: true, prelude }));
+  const { url } = await serveWithBackends(context);
+  const cwd = scratch({ "in.txt": `app @ \${REPO_WITH_TOKEN}@\${AUTH_REF}` });
+  const resolve = (pin) =>
+    unknotWith(
+      { REPO_WITH_TOKEN: repo.url, AUTH_REF: "refs/heads/main" },
+      cwd,
+      "resolve",
+      "-r",
+      "in.txt",
+      pin,
+      "-i",
+      url,
+    );
+  repo.git("tag", "1");
+  expect(linesOf(await resolve("app==1"))).toEqual([`app @ ${repo.url}@${repo.first}`]);
+  repo.git("tag", "--annotate", "--message", "Two", "2");
+  expect((await resolve("app==2")).code).toBe(0);
 });
 
 const OTHERS = {

@@ -65,6 +65,9 @@ test("the window's state of format 1 opens, and a damaged one is started afresh"
   fs.cpSync(path.join(import.meta.dirname, "state-format-1"), state, { recursive: true });
   const { recent, arrangement } = await workspace.welcome();
   expect(arrangement).toEqual({ view: "table", left: 240, right: 400 });
+  expect(await workspace.buildAnswers()).toEqual([
+    { subject: "docopt from files.example.org", allow: true, remember: true },
+  ]);
   expect(recent).toMatchObject([{ name: "Untitled", isUnsaved: true }]);
   const { recovered, files } = await workspace.open(recent[0].source);
   expect(recovered.draft).toMatchObject({ rules: [{ kind: "no-deps" }], files: { [files[0].path]: "flask\n" } });

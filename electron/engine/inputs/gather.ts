@@ -42,6 +42,14 @@ export async function gatherInputs(sources: readonly InputSource[], options: Gat
   const configured = options.isolated ? [] : [await pipConfiguration(options.environment)];
   const { problems, inputs } = await new Gatherer(options).gather([...configured, ...sources]);
   problems.throwIfAny();
+  const forBuilds = [...configured, ...sources].flatMap(({ data, folder, originOf }) => {
+    const files = data["build-constraint-files"];
+    return files?.length
+      ? { data: { "constraint-files": files }, folder, originOf: () => originOf("build-constraint-files") }
+      : [];
+  });
+  if (forBuilds.length)
+    inputs.buildConstraints = (await gatherInputs(forBuilds, { ...options, isolated: true })).constraints;
   return inputs;
 }
 

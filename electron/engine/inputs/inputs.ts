@@ -62,6 +62,8 @@ export function chosenFor<Option extends string>(choice: Choice<Option>, project
 export interface Inputs {
   requirements: UserRequirement[];
   constraints: UserRequirement[];
+  /** For the environments of builds. */
+  buildConstraints: UserRequirement[];
   rules: UserRule[];
   indexes: IndexSettings;
   network: NetworkSettings;
@@ -87,6 +89,7 @@ export function emptyInputs(): Inputs {
   return {
     requirements: [],
     constraints: [],
+    buildConstraints: [],
     rules: [],
     indexes: { extraIndexUrls: [], findLinks: [], noIndex: false, origins: new Map() },
     network: { trustedHosts: [] },

@@ -103,6 +103,8 @@ export interface Parsed {
 
 /** A requirement as pip takes it: by PEP 508, or just a path or URL, whose name may then be UNNAMED. */
 export function parseUserRequirement(text: string, base: Base, editable = false): Parsed {
+  if (/^!?(?:py(?:thon3?)? -m |uv )?pip3? install /.test(text))
+    throw new ParseError("this is a command; write just what it installs, one requirement a line");
   const direct = splitDirect(text) ?? (editable ? splitDirect(`./${text}`) : undefined);
   if (!direct?.place) return { requirement: parseRequirement(text) };
   const { place, marker } = direct;

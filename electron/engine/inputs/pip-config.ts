@@ -123,7 +123,20 @@ const PIP_KEYS: Record<string, string> = {
   "extra-urls": "extra-index-url",
   "trusted-hosts": "trusted-host",
   "constraint-files": "constraint",
+  "build-constraint-files": "build-constraint",
+  "exclude-newer": "uploaded-prior-to",
 };
+/** These would change what pip installs. */
+const UNREAD = ["requirement", "editable", "config-settings", "no-build-isolation", "platform", "python-version"];
+
+/** pip takes a number of days such as P7D, or a moment, which without a zone is in local time. */
+function cutOff(text: string | undefined): string | undefined {
+  const days = /^P(\d+)D$/.exec(text ?? "")?.[1];
+  const moment = days
+    ? Date.now() - Number(days) * 86_400_000
+    : Date.parse(text?.replace(/^[\d-]{10}$/, "$&T00:00") ?? "");
+  return Number.isNaN(moment) ? text : new Date(moment - 1).toISOString();
+}
 
 /** In the shape of a project. `environment` is the interpreter or folder whose own pip.conf counts too. */
 export async function pipConfiguration(environment: string | undefined): Promise<InputSource> {
@@ -140,7 +153,11 @@ export async function pipConfiguration(environment: string | undefined): Promise
     undefined;
   const data: ProjectData = {
     "constraint-files": list("constraint"),
+    "build-constraint-files": list("build-constraint"),
     pre: flag("pre"),
+    "all-releases": list("all-releases"),
+    "only-final": list("only-final"),
+    "exclude-newer": cutOff(text("uploaded-prior-to")),
     "no-deps": flag("no-deps"),
     "ignore-requires-python": flag("ignore-requires-python"),
     "only-binary": list("only-binary"),
@@ -163,5 +180,8 @@ export async function pipConfiguration(environment: string | undefined): Promise
     const key = String(keys.filter((each) => typeof each === "string").at(-1));
     return entries.get(PIP_KEYS[key] ?? key)?.origin ?? { source: "pip's configuration" };
   };
-  return { data, folder: path.resolve(), originOf, isConfiguration: true };
+  const warnings = UNREAD.filter((key) => entries.has(key)).map(
+    (key) => `${describeOrigin(originOf(key))}: Unknot does not read pip's ${key} setting`,
+  );
+  return { data, folder: path.resolve(), originOf, warnings, isConfiguration: true };
 }

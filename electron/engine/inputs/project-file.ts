@@ -20,6 +20,7 @@ export const projectSchema = rulesSchema.extend({
   requirements: strings,
   "requirement-files": strings,
   "constraint-files": strings,
+  "build-constraint-files": strings,
   "relax-files": strings,
   "override-files": strings,
   "rule-files": strings,
@@ -27,6 +28,8 @@ export const projectSchema = rulesSchema.extend({
   "all-extras": flag,
   groups: strings,
   pre: flag,
+  "all-releases": strings,
+  "only-final": strings,
   "only-binary": strings,
   "no-binary": strings,
   "prefer-binary": flag,
@@ -66,6 +69,7 @@ export interface InputSource extends Pick<ProjectFile, "data" | "originOf">, Par
   /** Where its relative paths start. */
   folder: string;
   isConfiguration?: boolean;
+  warnings?: string[];
 }
 
 export async function readProjectFile(file: string): Promise<ProjectFile> {

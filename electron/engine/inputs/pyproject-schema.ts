@@ -21,9 +21,14 @@ const uvSourceSchema = z.object({
 });
 export type UvSource = z.infer<typeof uvSourceSchema>;
 
-const uvSchema = z.object({
+const uvSchema = z.looseObject({
+  "index-url": text,
+  "extra-index-url": strings.optional(),
+  "find-links": strings.optional(),
+  "no-index": z.boolean().optional(),
   "override-dependencies": z.array(z.unknown()).optional(),
   "constraint-dependencies": z.array(z.unknown()).optional(),
+  workspace: z.object({ members: strings.default([]) }).optional(),
   "dev-dependencies": strings.optional(),
   sources: z.record(z.string(), z.union([uvSourceSchema, z.array(uvSourceSchema)])).optional(),
   index: z

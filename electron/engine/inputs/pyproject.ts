@@ -50,8 +50,14 @@ class PyprojectReader {
     const groups = chosenOf(Object.keys(this.groups), selection.groups);
     if (selection.dependencies) await this.addProject(this.isDynamic ? [...selection.extras, ...extras] : extras);
     for (const group of groups) await this.addGroup(group, []);
-    if (!data.project && !this.isDynamic && groups.length === 0)
-      collector.inputs.warnings.push(`${source} has no [project] table, so it asks for nothing`);
+    if (!data.project?.dependencies && !this.isDynamic && extras.length + groups.length === 0) {
+      const poetry = input.text.includes("[tool.poetry")
+        ? "; Poetry's own table is read only through a [build-system]"
+        : "";
+      collector.inputs.warnings.push(
+        `${source} has no "dependencies" under [project], so it asks for nothing${poetry}`,
+      );
+    }
 
     const python = data.project?.["requires-python"];
     const origin = toml.originOf("project", "requires-python");

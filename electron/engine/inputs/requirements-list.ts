@@ -34,9 +34,15 @@ export async function readList(list: List, collector: Collector): Promise<void> 
   // A failed `pip freeze >` leaves one, and the result would look like success.
   if (text.trim() === "") collector.inputs.warnings.push(`${source} is empty`);
   const isTable = isPipList(text);
+  const hasEditables = isTable && /Editable project location\s*$/m.test(text);
   if (isTable) collector.inputs.warnings.push(`${source} is the output of "pip list", and each row is read as a pin`);
   for (const line of logicalLines(text)) {
     const written = isTable ? fromPipList(line.text) : line.text;
+    if (written !== line.text && hasEditables && /[/\\]/.test(line.text) && written)
+      collector.warn(
+        { source, line: line.number },
+        `${written} was an editable project, and is looked for on the indexes; to use its folder, write -e PATH`,
+      );
     if (written) await readLine({ ...line, text: written }, list, collector);
   }
 }

@@ -102,25 +102,25 @@ export class Settings {
     for (const host of index["trusted-hosts"] ?? []) this.apply("trusted-host", host, originOf("index"), { folder });
   }
 
-  async applySource({ data, folder, originOf, isConfiguration }: InputSource): Promise<void> {
+  async applySource({ data, folder, originOf, isConfiguration, warnings = [] }: InputSource): Promise<void> {
     const { inputs, problems } = this;
     const { index = {} } = data;
+    inputs.warnings.push(...warnings);
     const each = (
       name: OptionName,
       values: string[] = [],
       ...keys: string[]
     ): { name: OptionName; value: string; origin: Origin }[] =>
       values.map((value, i) => ({ name, value, origin: originOf(...keys, i) }));
-    const formats = [
-      ...each("only-binary", data["only-binary"], "only-binary"),
-      ...each("no-binary", data["no-binary"], "no-binary"),
-    ];
+    const choices = (["only-binary", "no-binary", "all-releases", "only-final"] as const).flatMap((key) =>
+      each(key, data[key], key),
+    );
     const options = [
       ...each("index-url", index.url === undefined ? [] : [index.url], "index", "url"),
       ...each("extra-index-url", index["extra-urls"], "index", "extra-urls"),
       ...each("find-links", index["find-links"], "index", "find-links"),
       // Keys have no order, so the general word goes before the exceptions to it.
-      ...formats.sort((a, b) => Number(b.value.includes(":all:")) - Number(a.value.includes(":all:"))),
+      ...choices.sort((a, b) => Number(b.value.includes(":all:")) - Number(a.value.includes(":all:"))),
     ];
     for (const { name, value, origin } of options)
       await problems.check(origin, () => this.apply(name, expandVariables(value), origin, { folder }));

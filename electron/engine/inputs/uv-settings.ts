@@ -1,15 +1,30 @@
 // [tool.uv]: its lists, and the sources and indexes without which a private name would be looked for in public.
+import path from "node:path";
+import { pathToFileURL } from "node:url";
 import { ParseError } from "../../../shared/errors";
 import { formatLocation } from "../../../shared/packaging/location";
 import { normalizeName } from "../../../shared/packaging/name";
 import { plainSpaces } from "../../../shared/packaging/requirements-file";
 import { expandVariables } from "../system/variables";
 import type { Collector } from "./collector";
-import { toUrl } from "./locations";
 import type { UvSettings, UvSource } from "./pyproject-schema";
-import type { TomlInput } from "./selection";
+import { chosenOf, type TomlInput } from "./selection";
 import type { TomlFile } from "./toml-file";
-import { findWorkspaceMember } from "./uv-workspace";
+import { findWorkspaceMember, pyprojectIn } from "./uv-workspace";
+
+const UNREAD = [
+  "exclude-dependencies",
+  "build-constraint-dependencies",
+  "dependency-metadata",
+  "exclude-newer",
+  "resolution",
+  "prerelease",
+  "no-build",
+  "no-binary",
+  "no-build-package",
+  "no-binary-package",
+  "pip",
+];
 
 export async function readUvSettings(
   uv: UvSettings,
@@ -42,6 +57,13 @@ async function readListsAndIndexes(
         );
     }
   }
+  for (const key of UNREAD.filter((each) => each in uv))
+    collector.warn(toml.originOf("tool", "uv", key), `Unknot does not read ${key}, so uv may resolve otherwise`);
+  for (const key of ["index-url", "extra-index-url", "find-links", "no-index"] as const) {
+    const origin = toml.originOf("tool", "uv", key);
+    for (const value of [uv[key] || []].flat())
+      await problems.check(origin, () => collector.settings.apply(key, expandVariables(String(value)), origin, input));
+  }
   for (const [i, { url, explicit, format, default: isDefault }] of (uv.index ?? []).entries()) {
     const origin = toml.originOf("tool", "uv", "index", i);
     const option = format === "flat" ? "find-links" : isDefault ? "index-url" : "extra-index-url";
@@ -50,35 +72,41 @@ async function readListsAndIndexes(
   }
 }
 
+/** The sources of the local projects that these lead to count too. For a name, the first that is read holds. */
 async function readSources(uv: UvSettings, input: TomlInput, toml: TomlFile, collector: Collector): Promise<void> {
+  const isChosen = (chosen: readonly string[], wanted?: string): boolean =>
+    !wanted || chosenOf(chosen, [normalizeName(wanted)]).length > 0;
+  const folders: string[] = [];
   for (const [name, sources] of Object.entries(uv.sources ?? {})) {
     const origin = toml.originOf("tool", "uv", "sources", name);
-    const isChosen = (chosen: readonly string[], wanted?: string): boolean =>
-      !wanted || chosen.map(normalizeName).includes(normalizeName(wanted));
     for (const source of [sources].flat()) {
       if (!isChosen(input.selection.extras, source.extra) || !isChosen(input.selection.groups, source.group)) continue;
-      if (!collector.isNew(input.source, name, source)) continue;
+      if (!collector.isNew("source", normalizeName(name), source.marker)) continue;
       await collector.problems.check(origin, async () => {
         const marker = source.marker ? ` ; ${source.marker}` : "";
-        if (!source.index) {
-          const path = source.workspace ? await findWorkspaceMember(name, input.folder) : source.path;
-          const written = `${name} @ ${locationOf({ ...source, path }, input)}${marker}`;
-          return collector.add(
-            { written, origin, editable: source.editable ?? Boolean(source.workspace) },
-            "override",
-            input,
-          );
+        if (source.index) {
+          const url = uv.index?.find((each) => each.name === source.index)?.url;
+          if (!url) throw new ParseError(`there is no [[tool.uv.index]] named ${source.index}`);
+          return collector.addRule({ kind: "index", package: name + marker, url }, origin, input);
         }
-        const url = uv.index?.find((each) => each.name === source.index)?.url;
-        if (!url) throw new ParseError(`there is no [[tool.uv.index]] named ${source.index}`);
-        collector.addRule({ kind: "index", package: name + marker, url }, origin, input);
+        const folder = source.workspace
+          ? await findWorkspaceMember(name, input.folder)
+          : source.path && path.resolve(input.folder, source.path);
+        if (folder) folders.push(folder);
+        const written = `${name} @ ${locationOf(source, folder)}${marker}`;
+        collector.add({ written, origin, editable: source.editable ?? Boolean(source.workspace) }, "override", input);
       });
     }
   }
+  for (const folder of folders) {
+    const inner = await pyprojectIn(folder);
+    const selection = { dependencies: true, extras: [], groups: [] };
+    if (inner?.uv) await readSources(inner.uv, { ...input, folder, selection }, inner.toml, collector);
+  }
 }
 
-function locationOf({ git, rev, tag, branch, url, path, subdirectory }: UvSource, input: TomlInput): string {
-  const address = git?.replace(/^git\+/, "") ?? url ?? (path && toUrl(path, input));
+function locationOf({ git, rev, tag, branch, url, subdirectory }: UvSource, folder: string | undefined): string {
+  const address = git?.replace(/^git\+/, "") ?? url ?? (folder && pathToFileURL(folder).href);
   if (!address) throw new ParseError("a source needs git, url, path, index, or a workspace that has this member");
   return formatLocation({
     vcs: git ? "git" : undefined,

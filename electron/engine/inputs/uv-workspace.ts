@@ -1,23 +1,22 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
-import * as z from "zod";
 import { normalizeName } from "../../../shared/packaging/name";
-import { readTextFile } from "./text-file";
-import { parseTomlFile } from "./toml-file";
+import { pyprojectSchema, type UvSettings } from "./pyproject-schema";
+import { displayPath, readTextFile } from "./text-file";
+import { parseTomlFile, type TomlFile } from "./toml-file";
 
-const schema = z.object({
-  project: z.object({ name: z.string() }).optional(),
-  tool: z
-    .object({
-      uv: z.object({ workspace: z.object({ members: z.array(z.string()).default([]) }).optional() }).optional(),
-    })
-    .optional(),
-});
-
-function pyprojectIn(folder: string): Promise<z.infer<typeof schema> | undefined> {
-  return readTextFile(path.join(folder, "pyproject.toml"))
-    .then(({ text }) => parseTomlFile(text, folder).checked(schema))
-    .catch(() => undefined);
+/** Undefined if there is none that can be read. Its faults are told if the project comes to be wanted. */
+export async function pyprojectIn(
+  folder: string,
+): Promise<{ toml: TomlFile; name?: string; uv?: UvSettings } | undefined> {
+  const file = path.join(folder, "pyproject.toml");
+  try {
+    const toml = parseTomlFile((await readTextFile(file)).text, displayPath(file));
+    const { project, tool } = toml.checked(pyprojectSchema);
+    return { toml, name: project?.name, uv: tool?.uv };
+  } catch {
+    return undefined;
+  }
 }
 
 async function expand(folder: string, [segment, ...rest]: string[]): Promise<string[]> {
@@ -31,13 +30,13 @@ async function expand(folder: string, [segment, ...rest]: string[]): Promise<str
 
 /** The folder of a member of the uv workspace that this folder is in. */
 export async function findWorkspaceMember(name: string, folder: string): Promise<string | undefined> {
-  const members = (await pyprojectIn(folder))?.tool?.uv?.workspace?.members;
+  const members = (await pyprojectIn(folder))?.uv?.workspace?.members;
   if (!members) return path.dirname(folder) === folder ? undefined : findWorkspaceMember(name, path.dirname(folder));
   for (const member of [
     folder,
     ...(await Promise.all(members.map((each) => expand(folder, each.split("/"))))).flat(),
   ]) {
-    if (normalizeName((await pyprojectIn(member))?.project?.name ?? "") === normalizeName(name)) return member;
+    if (normalizeName((await pyprojectIn(member))?.name ?? "") === normalizeName(name)) return member;
   }
   return undefined;
 }

@@ -150,7 +150,9 @@ export class Catalog {
     if (this.inputs.noDeps) return [];
     const byExtra = getOrCreate(this.needs, metadata, () => new Map());
     return getOrCreate(byExtra, extra, () =>
-      declarationsOf(metadata, extra, this.target).flatMap((requirement) => this.toNeed(requirement, metadata) ?? []),
+      declarationsOf(metadata, extra, this.target).flatMap(
+        (requirement) => this.toNeed(requirement, metadata, extra) ?? [],
+      ),
     );
   }
 
@@ -160,10 +162,14 @@ export class Catalog {
       : this.python;
   }
 
-  private toNeed(requirement: Requirement, declarer: CoreMetadata): Need | undefined {
+  private toNeed(requirement: Requirement, declarer: CoreMetadata, extra: string): Need | undefined {
     const anyRelease = { requirement, accepts: [{ specifier: [] }], rules: [] };
     // A lock is the whole answer, perhaps reached under rules of its own. Its declarations only draw the graph.
-    if (this.isLocked(declarer.name)) return this.rootsByName.has(requirement.name) ? anyRelease : undefined;
+    if (this.isLocked(declarer.name)) {
+      if (this.rootsByName.has(requirement.name)) return anyRelease;
+      // An extra may be asked for from beside the lock.
+      if (!extra || this.roots.every(({ locked }) => locked)) return undefined;
+    }
     const ruling = this.rulebook.apply(requirement, declarer);
     const { installed } = this.problem;
     const isInPlace = requirement.url && installed?.get(declarer.name) === declarer && installed.has(requirement.name);

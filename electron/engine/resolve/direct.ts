@@ -52,7 +52,9 @@ export async function directReleases(
   const rival = first && others.find(({ url }) => sourceKey(url) !== sourceKey(first.url));
   if (first && rival) {
     const both = [first, rival].map(({ url, origin }) => `${conceal(url)} (${describeOrigin(origin)})`);
-    throw new UnknotError(`${name} is wanted from two different URLs: ${both.join(" and ")}`);
+    throw new UnknotError(
+      `${name} is wanted from two different URLs: ${both.join(" and ")}. Take one out, or make it an override, which then stands in for both`,
+    );
   }
   const releases: Release[] = [];
   for (const key of new Set(wanted.map(({ url }) => sourceKey(url)))) {

@@ -71,7 +71,7 @@ export function toReleases(
     if (rank === Infinity) obstacle ??= { reason: "no-wheel" };
     if (file && format === (isSource ? "only-binary" : "no-binary"))
       obstacle ??= { reason: isSource ? "source-only" : "no-source" };
-    if (onlyFinal && isPrerelease(version)) obstacle ??= { reason: "prerelease" };
+    if (onlyFinal && isPrerelease(version)) obstacle ??= { reason: "prerelease", detail: "--only-final rules out" };
     if ((file?.uploaded ?? 0) > uploadedBy) obstacle ??= { reason: "too-new" };
     if (file && !mayBeListed(file.hashes, hashes)) obstacle ??= { reason: "hash" };
     return { version, distribution, obstacle, rank };

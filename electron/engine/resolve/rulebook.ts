@@ -39,7 +39,7 @@ export class Rulebook {
     this.bySubject = groupBy(active, ({ subject }) => subject.name);
     for (const { kind, subject } of enabled) {
       // uv would drop the dependency, and some override lists count on that.
-      if (kind === "override" && this.about(subject.name, kind).length === 0) {
+      if (kind === "override" && !subject.url && this.about(subject.name, kind).length === 0) {
         this.warnings.push(
           `No override of ${subject.name} applies to this target, so it is required as declared. To drop it, use an ignore rule.`,
         );

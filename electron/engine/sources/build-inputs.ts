@@ -24,6 +24,8 @@ export function buildInputs(requirements: readonly string[], outer: Inputs, labe
   return {
     ...emptyInputs(),
     requirements: requirements.map(toLine),
+    constraints: outer.buildConstraints,
+    buildConstraints: outer.buildConstraints,
     rules: outer.rules.filter(({ rule }) => rule.kind === "index"),
     indexes: outer.indexes,
     network: outer.network,

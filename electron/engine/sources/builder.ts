@@ -15,6 +15,8 @@ export interface BuilderOptions {
   target: Target;
   noBuild?: boolean;
   noIsolation?: boolean;
+  /** The build constraints, as written. */
+  constraints: string[];
   mayBuild: MayBuild;
   /** The builds that are waiting for this one's result, outermost first. */
   waiting: readonly string[];
@@ -60,6 +62,7 @@ export class Builder {
       extensionSuffix,
       glibcMinor,
       this.options.noIsolation && prefix,
+      this.options.constraints,
     ];
   }
 

@@ -87,6 +87,9 @@ export function deadEnd(project: Project, clash: Clash, catalog: Catalog): Cause
   }
   if (askers.some((group) => allowedByGroup(group) !== 0n)) return undefined;
   const [oldest, newest] = [0, releases.length - 1].map((position) => project.release(position).version.text);
+  const lock = catalog.rootsOn(name).find(({ locked }) => locked);
+  if (lock)
+    return { ...cause, reason: "no-version", text: `The lock holds ${name} at ${newest}${place(lock.origin)}.` };
   const [own] = project.direct === project.all ? releases : [];
   if (own)
     return {

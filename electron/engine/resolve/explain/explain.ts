@@ -1,6 +1,7 @@
 import { unique } from "../../../../shared/collections";
 import type { Cause, Conflict } from "../../../../shared/model/resolution";
 import { listOf } from "../../../../shared/text";
+import { chosenFor } from "../../inputs/inputs";
 import type { Catalog } from "../catalog";
 import { deadEnd, toCause, withExtra } from "./causes";
 import { allowedByGroup, type Chapter, type Clash } from "./clash";
@@ -24,7 +25,7 @@ export function explain(clash: Clash, catalog: Catalog, suggestions: readonly st
     kind,
     title: titleOf(kind, subject, clash, catalog),
     explanation: paragraphs.map(sentences).join("\n"),
-    advice: adviceFor(kind, subject, clash, suggestions),
+    advice: adviceFor(kind, subject, clash, suggestions, catalog),
     suggestions: kind === "no-project" ? [...suggestions] : undefined,
     causes,
     fixes: [],
@@ -88,7 +89,17 @@ function titleOf(kind: Conflict["kind"], name: string, clash: Clash, { target }:
   return `No ${name} suits ${distinct.length === 2 ? "both" : "all of"} ${listOf(distinct)}`;
 }
 
-function adviceFor(kind: Conflict["kind"], name: string, clash: Clash, suggestions: readonly string[]): string {
+function adviceFor(
+  kind: Conflict["kind"],
+  name: string,
+  clash: Clash,
+  suggestions: readonly string[],
+  catalog: Catalog,
+): string {
+  if (catalog.isLocked(name))
+    return "A lock is taken as it is. Resolve the requirements that it was made from, with --lock to keep its other versions.";
+  if (kind === "prerelease" && chosenFor(catalog.inputs.releases, name) === "only-final")
+    return `--only-final rules it out. Add --all-releases ${name} after it.`;
   if (kind === "no-project" && suggestions.length) return `Did you mean ${listOf(suggestions, "or")}?`;
   const isRuled = clash.causes
     .flat()

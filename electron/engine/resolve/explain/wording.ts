@@ -55,7 +55,7 @@ export function describeObstacle(
     "no-source": `${verb("comes", "come")} only as a wheel, which --no-binary rules out`,
     "build-failed": `cannot be used: ${details[0]}`,
     yanked: `${verb("was", "were")} yanked${details.length ? ` ("${details[0]}")` : ""}`,
-    prerelease: `${verb("is a pre-release", "are pre-releases")} that nothing asks for`,
+    prerelease: `${verb("is a pre-release", "are pre-releases")} that ${details[0] ?? "nothing asks for"}`,
     "too-new": `${verb("was", "were")} uploaded after the date of --exclude-newer`,
     hash: `${verb("has", "have")} no file for this target with a hash that you listed`,
     url: "from a URL is only for the package that your override names",
