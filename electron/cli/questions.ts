@@ -4,6 +4,7 @@ import { outdatedReport, rulesReport, whatIfReport, whyReport } from "../../shar
 import { impactMarkdown } from "../../shared/reports/impact-markdown";
 import { count, listOf } from "../../shared/text";
 import { gatherInputs } from "../engine/inputs/gather";
+import { settleInputs } from "../engine/inputs/settle";
 import { keepable } from "../engine/install/plan";
 import { outdated } from "../engine/questions/outdated";
 import { ruleEffects } from "../engine/questions/rule-effects";
@@ -84,10 +85,12 @@ export async function whatIfCommand(
   options: QuestionFlags,
 ): Promise<number> {
   const origin = { source: "the question" };
-  const [asked] = (
-    await gatherInputs([{ data: { requirements: [text] }, folder: process.cwd(), originOf: () => origin }])
-  ).requirements;
+  const inputs = await gatherInputs(
+    [{ data: { requirements: [text] }, folder: process.cwd(), originOf: () => origin }],
+    { isolated: true },
+  );
   return ask(options, requirements, async (subject, call) => {
+    const [asked] = (await settleInputs(inputs, subject.problem.target, subject.problem.source)).requirements;
     const answer = await whatIf(subject, present(asked), question === "impact", call);
     warn(answer.warnings);
     return {

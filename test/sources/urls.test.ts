@@ -131,3 +131,18 @@ test.for([
     expect(fs.readFileSync(path.join(cwd, "compiled.txt"), "utf8")).toBe("    # via app\nmore==1\n");
   },
 );
+
+test("a question can be about a folder", async () => {
+  const { url } = await serveIndex(INDEX);
+  const { stdout } = await unknot(
+    scratch(under("fork", flitProject("lib", "9"))),
+    "impact",
+    "./fork",
+    "app",
+    "-i",
+    url,
+    "--format",
+    "json",
+  );
+  expect(JSON.parse(stdout)).toMatchObject({ package: "lib", status: "possible", version: "9" });
+});

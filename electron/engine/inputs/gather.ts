@@ -15,8 +15,6 @@ import type { Inputs } from "./inputs";
 import { toUrl } from "./locations";
 import { pipConfiguration } from "./pip-config";
 import { type InputSource, readProjectFile } from "./project-file";
-import { readPylock } from "./pylock";
-import { readPyproject } from "./pyproject";
 import { readList } from "./requirements-list";
 import type { Offered, Selection } from "./selection";
 import { decode, displayPath, readTextFile } from "./text-file";
@@ -209,10 +207,11 @@ class Gatherer extends Collector {
     if (text !== undefined && !url && kind === "pyproject")
       this.lists.set(location, { path: location, source, role: "pyproject", text });
     const input = { text: text ?? "", source, url, folder: url ? path.resolve() : path.dirname(location), selection };
+    // Loaded late: building their schemas would slow every start.
+    const read =
+      kind === "pylock" ? (await import("./pylock")).readPylock : (await import("./pyproject")).readPyproject;
     // Its faults name their own lines. What it offers is then not known, and is not held against the user.
-    const offered =
-      text !== undefined &&
-      (await this.problems.check(undefined, () => (kind === "pylock" ? readPylock : readPyproject)(input, this)));
+    const offered = text !== undefined && (await this.problems.check(undefined, () => read(input, this)));
     const result = offered || { extras: [], groups: [], isUnread: true };
     this.offered.push(result);
     return result;

@@ -12,7 +12,7 @@ import type { Release } from "./releases";
  */
 export class Prefetcher {
   private readonly explored = new Map<Release, Set<string>>();
-
+  private readonly byUrl = new Map<string, boolean>();
   private readonly lastAllowed = new Map<Project, VersionSet>();
 
   /** Unless `deep`, it fetches the releases that it is pointed at, and not what those need. */
@@ -25,8 +25,7 @@ export class Prefetcher {
   follow(needs: readonly Need[]): void {
     for (const { requirement, accepts } of needs) {
       // Looking at a URL may clone or build, which must wait until the project is known to be wanted.
-      if (accepts.length === 0 || accepts.some(({ url }) => url) || urlsFor(requirement.name, this.catalog).length)
-        continue;
+      if (accepts.length === 0 || accepts.some(({ url }) => url) || this.hasUrl(requirement.name)) continue;
       this.catalog
         .project(requirement.name)
         .then((project) => {
@@ -38,7 +37,7 @@ export class Prefetcher {
 
   /** The user's own URLs are certain to be wanted, so they are looked at side by side. */
   async open(roots: readonly Need[]): Promise<void> {
-    const names = roots.map(({ requirement }) => requirement.name).filter((name) => urlsFor(name, this.catalog).length);
+    const names = roots.map(({ requirement }) => requirement.name).filter((name) => this.hasUrl(name));
     let hasFailed = false;
     await mapConcurrently(names, { concurrency: 4 }, async (name) => {
       if (!hasFailed)
@@ -74,6 +73,10 @@ export class Prefetcher {
       const release = project.release(position);
       if (this.isWorthFetching(release)) this.catalog.contents.of(project, release).catch(() => {});
     }
+  }
+
+  private hasUrl(name: string): boolean {
+    return getOrCreate(this.byUrl, name, () => urlsFor(name, this.catalog).length > 0);
   }
 
   private isWorthFetching({ obstacle, distribution: { file } }: Release): boolean {

@@ -65,17 +65,21 @@ function warningsAbout(
       `What ${subject} needs was learnt by building it with ${builtWith.label}, and may differ for the target`,
     );
 
-  const declared = demands.find(
-    ({ by, need }) =>
-      by &&
-      !by.release.distribution.file?.direct &&
-      need.requirement.name === project.name &&
-      need.requirement.url &&
-      need.rules.length === 0,
-  );
-  if (declared?.by && release.distribution.file?.link && !catalog.limitsOn(project.name).some(({ url }) => url))
+  const link = release.distribution.file?.link;
+  const declared =
+    link === undefined
+      ? undefined
+      : demands.find(
+          ({ by, need }) =>
+            by &&
+            !by.release.distribution.file?.direct &&
+            need.requirement.name === project.name &&
+            need.requirement.url &&
+            need.rules.length === 0,
+        );
+  if (link && declared?.by && !catalog.limitsOn(project.name).some(({ url }) => url))
     warnings.push(
-      `${project.name} comes from ${withoutSecrets(release.distribution.file.link)}, because ${declared.by.project.name} asks for that URL`,
+      `${project.name} comes from ${withoutSecrets(link)}, because ${declared.by.project.name} asks for that URL`,
     );
 
   const newestSource = project.releases.map(({ obstacle }) => obstacle?.reason).lastIndexOf("source-only");

@@ -18,7 +18,7 @@ import { conceal } from "../system/variables";
 import type { Backend } from "./backend";
 import { Builder, type BuilderOptions } from "./builder";
 import { Checkouts } from "./checkouts";
-import { readTree } from "./source-tree";
+import type { TreeFacts } from "./source-tree";
 import { copyTree, folderTree, projectIn, questionAbout, type Tree, type TreeContext, treeOf } from "./trees";
 
 /** What outlives a solve. */
@@ -180,7 +180,8 @@ export class Sources {
     return { ...parseMetadata(text), builtWith: interpreterTarget(await this.builder.interpreter(file.filename)) };
   }
 
-  private factsOf(folder: string, { source }: IndexFile, { editable }: Terms): ReturnType<typeof readTree> {
+  private async factsOf(folder: string, { source }: IndexFile, { editable }: Terms): Promise<TreeFacts> {
+    const { readTree } = await import("./source-tree");
     return readTree(folder, { isArchive: !source || source.kind === "archive", editable });
   }
 
