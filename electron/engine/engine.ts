@@ -188,5 +188,5 @@ export class Engine {
 
 /** Whoever has agreed to a plan or a build has agreed to the builds in it, short of one that they have refused. */
 function reviewed<T extends Pick<EngineOptions, "mayBuild">>(options: T): T {
-  return { ...options, mayBuild: (question) => options.mayBuild?.(question) ?? true };
+  return { ...options, mayBuild: (question) => options.mayBuild?.(question, true) ?? true };
 }

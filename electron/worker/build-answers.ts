@@ -35,9 +35,12 @@ export class BuildAnswers {
 
   async policy(onUnasked?: (question: BuildQuestion) => void): Promise<MayBuild> {
     const remembered = await this.remembered();
-    return (question) => {
+    return (question, otherwise) => {
       const answer =
-        this.forNow.get(question.subject) ?? remembered.get(question.subject) ?? this.forNow.get(undefined);
+        this.forNow.get(question.subject) ??
+        remembered.get(question.subject) ??
+        this.forNow.get(undefined) ??
+        otherwise;
       if (answer === undefined) onUnasked?.(question);
       return answer;
     };

@@ -49,7 +49,7 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
         </Section>
       )}
       {overruled.length > 0 && (
-        <Section heading="Overruled by your rules">
+        <Section heading={overruled.every(({ rules }) => rules) ? "Overruled by your rules" : "Overruled"}>
           <Few items={overruled} limit={5}>
             {(shown) =>
               shown.map((each) => (

@@ -8,8 +8,8 @@ import { withTemporaryFolder } from "../system/programs";
 import { conceal } from "../system/variables";
 import { Backend, type BuildJob } from "./backend";
 
-/** True, false, or undefined if the user has not been asked. */
-export type MayBuild = (question: BuildQuestion) => boolean | undefined;
+/** The user's answer. If they have not been asked, `otherwise`. */
+export type MayBuild = (question: BuildQuestion, otherwise?: boolean) => boolean | undefined;
 
 export interface BuilderOptions {
   target: Target;
