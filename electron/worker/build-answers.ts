@@ -1,13 +1,10 @@
 // Whether the user lets a source's own code be run. The window asks; the terminal, like pip, does not.
-import { mkdir } from "node:fs/promises";
-import path from "node:path";
 import * as z from "zod";
 import type { BuildQuestion } from "../../shared/errors";
 import { isSame } from "../../shared/model/draft";
 import type { BuildAnswer, Source } from "../../shared/protocol/schemas";
 import type { MayBuild } from "../engine/sources/builder";
-import { writeAtomically } from "../engine/system/files";
-import { readJson, stateFolder } from "./user-state";
+import type { StateFolder } from "./state-folder";
 
 const FORMAT = 1;
 const storedSchema = z.object({
@@ -16,11 +13,14 @@ const storedSchema = z.object({
 });
 
 export class BuildAnswers {
-  private readonly file = path.join(stateFolder(), "builds.json");
+  private readonly file: string;
   /** Those that are not to be remembered. Undefined stands for all that the open project needs. */
   private readonly forNow = new Map<string | undefined, boolean>();
   private source?: Source;
-  private writing: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly folder: StateFolder) {
+    this.file = folder.pathOf("builds.json");
+  }
 
   /** An answer that was not to be remembered lasts as long as its project is the one that is open. */
   turnTo(source: Source): void {
@@ -51,21 +51,18 @@ export class BuildAnswers {
     if (allow === null || isStored) this.forNow.delete(subject);
     else this.forNow.set(subject, allow);
     if (!isStored) return Promise.resolve();
-    const written = this.writing.then(async () => {
+    return this.folder.inTurn(async () => {
       const others = [...(await this.remembered())]
         .filter(([each]) => each !== subject)
         .map(([each, answer]) => ({ subject: each, allow: answer }));
-      await mkdir(path.dirname(this.file), { recursive: true, mode: 0o700 });
-      await writeAtomically(
-        this.file,
-        JSON.stringify({ format: FORMAT, answers: allow === null ? others : [...others, { subject, allow }] }),
-      );
+      const answers = allow === null ? others : [...others, { subject, allow }];
+      await this.folder.write(this.file, { format: FORMAT, answers });
     });
-    this.writing = written.catch(() => {});
-    return written;
   }
 
   private async remembered(): Promise<Map<string, boolean>> {
-    return new Map((await readJson(this.file, storedSchema))?.answers.map(({ subject, allow }) => [subject, allow]));
+    return new Map(
+      (await this.folder.read(this.file, storedSchema))?.answers.map(({ subject, allow }) => [subject, allow]),
+    );
   }
 }

@@ -80,6 +80,8 @@ export class Solves {
     };
     const unbuilt = new Map<string, BuildQuestion>();
     return this.withProblem(document, setting, { signal, onProgress: hear, unbuilt }, async (problem, scoped) => {
+      // Questions about this result need not look at the unnamed sources again.
+      setting.inputs = problem.inputs;
       const source = new MeteredSource(problem.source);
       const answer = (resolution: Resolution): Solved => ({
         ...toSolved(resolution, problem, used()),

@@ -1,8 +1,6 @@
 // What the window remembers from one run to the next: recent projects, its arrangement and unsaved edits.
 import { createHash } from "node:crypto";
-import { mkdir, readFile, rm } from "node:fs/promises";
-import path from "node:path";
-import envPaths from "env-paths";
+import { rm } from "node:fs/promises";
 import * as z from "zod";
 import { isSame } from "../../shared/model/draft";
 import type { Opened, Welcome } from "../../shared/protocol/api";
@@ -15,7 +13,8 @@ import {
   sourceSchema,
 } from "../../shared/protocol/schemas";
 import { withoutSecrets, withSecretsOf } from "../../shared/text";
-import { statOf, writeAtomically } from "../engine/system/files";
+import { statOf } from "../engine/system/files";
+import type { StateFolder } from "./state-folder";
 
 const FORMAT = 1;
 const MAX_RECENT = 12;
@@ -37,17 +36,12 @@ const unsavedSchema = z.object({
 /** What names a project from one run to the next: a source that opens it, or else a description of its flags. */
 export type Identity = Source | string;
 
-export function stateFolder(): string {
-  return process.env.UNKNOT_STATE_DIR || envPaths("unknot", { suffix: "" }).data;
-}
-
 export class UserState {
-  private readonly folder = stateFolder();
-  private queue: Promise<unknown> = Promise.resolve();
+  constructor(private readonly folder: StateFolder) {}
 
   /** `recordOf` says under what the unsaved edits of a source are kept. */
   overview(recordOf: (source: Source) => Promise<Identity>): Promise<Pick<Welcome, "recent" | "arrangement">> {
-    return this.inTurn(async () => {
+    return this.folder.inTurn(async () => {
       const { recent, arrangement } = await this.readState();
       const entries = recent.map(async ({ source, name }) => {
         const isUnsaved = await exists(this.unsavedFile(await recordOf(source).catch(() => source)));
@@ -82,16 +76,18 @@ export class UserState {
     const wordsOf = (each: Draft): string[] => JSON.stringify(each).split(/\\[nr]|[\s"]/);
     const known = new Set(wordsOf(saved));
     const lostSecrets = wordsOf(draft).some((word) => !known.has(word) && withoutSecrets(word) !== word);
-    return this.inTurn(() => this.write(this.unsavedFile(identity), { format: FORMAT, draft, saved, lostSecrets }));
+    return this.folder.inTurn(() =>
+      this.folder.write(this.unsavedFile(identity), { format: FORMAT, draft, saved, lostSecrets }),
+    );
   }
 
   drop(identity: Identity): Promise<void> {
-    return this.inTurn(() => rm(this.unsavedFile(identity), { force: true }));
+    return this.folder.inTurn(() => rm(this.unsavedFile(identity), { force: true }));
   }
 
   /** Lines that lost their credentials get them back from the files as they are now. */
   async recover(identity: Identity, current: Draft): Promise<Opened["recovered"]> {
-    const kept = await this.inTurn(() => readJson(this.unsavedFile(identity), unsavedSchema));
+    const kept = await this.folder.inTurn(() => this.folder.read(this.unsavedFile(identity), unsavedSchema));
     const restore = (draft: Draft): Draft => {
       const texts = Object.entries(draft.files ?? {}).map(([file, text]) => [
         file,
@@ -102,54 +98,27 @@ export class UserState {
     return kept && { draft: restore(kept.draft), saved: restore(kept.saved), lostSecrets: kept.lostSecrets };
   }
 
-  /** Settles when all that was asked for is on disk. */
-  async flush(): Promise<void> {
-    await this.queue;
-  }
-
   private unsavedFile(identity: Identity): string {
     const key =
       typeof identity === "string"
         ? identity
         : `${identity.kind} ${"path" in identity ? identity.path : "id" in identity ? identity.id : ""}`;
-    return path.join(this.folder, "unsaved", `${createHash("sha256").update(key).digest("hex").slice(0, 32)}.json`);
+    return this.folder.pathOf("unsaved", `${createHash("sha256").update(key).digest("hex").slice(0, 32)}.json`);
   }
 
   private async readState(): Promise<State> {
-    const stored = await readJson(path.join(this.folder, "window.json"), stateSchema);
+    const stored = await this.folder.read(this.folder.pathOf("window.json"), stateSchema);
     return stored ?? { format: FORMAT, recent: [], arrangement: {} };
   }
 
   /** A folder that cannot be written costs only these conveniences. */
   private change(update: (state: State) => State | Promise<State>): Promise<void> {
-    return this.inTurn(async () =>
-      this.write(path.join(this.folder, "window.json"), await update(await this.readState())),
-    ).catch(() => {});
-  }
-
-  private async write(file: string, value: object): Promise<void> {
-    await mkdir(path.dirname(file), { recursive: true, mode: 0o700 });
-    await writeAtomically(
-      file,
-      JSON.stringify(value, (_key, each) => (typeof each === "string" ? withoutSecrets(each) : each)),
-    );
-  }
-
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.queue.then(work);
-    this.queue = result.catch(() => {});
-    return result;
+    return this.folder
+      .inTurn(async () => this.folder.write(this.folder.pathOf("window.json"), await update(await this.readState())))
+      .catch(() => {});
   }
 }
 
 function exists(file: string): Promise<boolean> {
   return statOf(file).then(Boolean, () => false);
-}
-
-export async function readJson<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
-  try {
-    return schema.parse(JSON.parse(await readFile(file, "utf8")));
-  } catch {
-    return undefined;
-  }
 }

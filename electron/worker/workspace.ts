@@ -16,6 +16,7 @@ import { findInputFiles, ProjectDocument } from "./document";
 import { type Launch, namesRequirements, workingFolder } from "./launch";
 import { movedHere, nextOpening, openSource } from "./opening";
 import { Solves } from "./solves";
+import { StateFolder } from "./state-folder";
 import { UserState } from "./user-state";
 
 /** Shows a native dialog. Only the desktop has one. */
@@ -28,8 +29,9 @@ export class Workspace implements Api {
   /** By whether they are offline. */
   private readonly engines = new Map<boolean, Engine>();
   private readonly solves: Solves;
-  private readonly state = new UserState();
-  private readonly answers = new BuildAnswers();
+  private readonly folder = new StateFolder();
+  private readonly state = new UserState(this.folder);
+  private readonly answers = new BuildAnswers(this.folder);
   private keeping: Promise<unknown> = Promise.resolve();
   private readonly plans = new Map<string, { job: InstallJob; engine: Engine }>();
   private readonly installs = new Set<Promise<unknown>>();
@@ -166,7 +168,7 @@ export class Workspace implements Api {
   /** Waits for any install to finish or roll back. Closing its channel first makes it roll back. */
   async close(): Promise<void> {
     await Promise.allSettled([...this.installs, this.keeping]);
-    await this.state.flush();
+    await this.folder.flush();
     for (const engine of this.engines.values()) engine.close();
   }
 

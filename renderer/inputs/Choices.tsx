@@ -1,5 +1,6 @@
 import "../sources/sources.css";
 import type { ReactElement } from "react";
+import { unique } from "../../shared/collections";
 import { normalizeName } from "../../shared/packaging/name";
 import type { Offers } from "../../shared/protocol/api";
 import { useStore } from "../store";
@@ -14,7 +15,7 @@ export function Choices({ project, of: key }: { project: OpenProject; of: keyof 
   const offered = (project.offers?.[key] ?? []).map(
     (name) => chosen.find((each) => normalizeName(each) === name) ?? name,
   );
-  const names = [...new Set([...offered, ...chosen])];
+  const names = unique([...offered, ...chosen]);
   if (names.length === 0) return null;
   function toggle(name: string): void {
     const next = names.filter((each) => chosen.includes(each) !== (each === name));

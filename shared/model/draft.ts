@@ -1,6 +1,7 @@
 // Edits to a draft. Each returns a new one, and leaves the comments and order of the user's files alone.
 import { diff3Merge } from "node-diff3";
 import { groupBy, unique } from "../collections";
+import { LINE_END } from "../packaging/requirements-file";
 import type { InputLine, ListFile } from "../protocol/api";
 import type { Draft } from "../protocol/schemas";
 import { editLines, splitStatements } from "./line-editor";
@@ -56,7 +57,7 @@ export function withFix(draft: Draft, files: readonly ListFile[], fix: Fix): Dra
 }
 
 export function lineEndOf(text: string): string {
-  return /\r\n|\r|\n/.exec(text)?.[0] ?? "\n";
+  return LINE_END.exec(text)?.[0] ?? "\n";
 }
 
 /** It goes where the others are: into the project's own list, or else to the end of the first requirements file. */

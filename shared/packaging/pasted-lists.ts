@@ -1,4 +1,5 @@
 // What people paste, or save as requirements.txt, that is not in pip's format.
+import { LINE_END } from "./requirements-file";
 
 const PIP_LIST_HEAD = /^\s*Package\s+Version\b.*[\r\n]+\s*-{3,}\s+-{3,}/m;
 
@@ -47,7 +48,7 @@ export function foreignFormat(content: string): { line: number; cause: string } 
   for (const [pattern, what, advice] of FOREIGN) {
     const match = pattern.exec(content);
     if (!match) continue;
-    const line = content.slice(0, match.index + match[0].search(/\S/)).split(/\r\n|\r|\n/).length;
+    const line = content.slice(0, match.index + match[0].search(/\S/)).split(LINE_END).length;
     return {
       line,
       cause: `this is ${what}, not a list of pip's requirements: ${advice.replace(/^[A-Z]/, (first) => first.toLowerCase())}`,

@@ -17,6 +17,12 @@ import { WheelStore } from "./wheel-store";
 const PAGE_HEADERS = { accept: ACCEPT_SIMPLE, "accept-encoding": "gzip" };
 const DISTRIBUTION = /\.(?:whl|gz|zip)$/i;
 
+/** Whether a redirect has led to a page of another name. */
+function isElsewhere(reached: string, asked: string): boolean {
+  const nameOf = (address: string): string => normalizeName(path.posix.basename(new URL(address).pathname));
+  return reached !== asked && nameOf(reached) !== nameOf(asked);
+}
+
 export interface ClientOptions extends HttpOptions {
   cacheDir?: string;
 }
@@ -46,8 +52,7 @@ export class IndexClient {
     if (this.pages.has(url)) return this.pages.get(url);
     const response = await this.responses.get(url, PAGE_HEADERS, signal);
     const files = response.found ? parsePage(response) : undefined;
-    const nameOf = (address: string): string => normalizeName(path.posix.basename(new URL(address).pathname));
-    if (files && nameOf(response.url) !== nameOf(url) && !files.some(({ filename }) => DISTRIBUTION.test(filename))) {
+    if (files && isElsewhere(response.url, url) && !files.some(({ filename }) => DISTRIBUTION.test(filename))) {
       this.responses.forget(url);
       throw new NetworkError(
         url,

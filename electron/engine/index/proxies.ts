@@ -11,7 +11,7 @@ function variable(name: string): string | undefined {
   return process.env[name] || process.env[name.toUpperCase()];
 }
 
-export function bareHost({ hostname }: URL): string {
+function bareHost({ hostname }: URL): string {
   return hostname.replace(/^\[|\]$/g, "");
 }
 

@@ -1,4 +1,4 @@
-import { getOrCreate, unique } from "../../../shared/collections";
+import { getOrCreate, groupBy, unique } from "../../../shared/collections";
 import { UnknotError, UnreachableError } from "../../../shared/errors";
 import { describeOrigin, type IndexInUse, type Origin } from "../../../shared/model/resolution";
 import { displayUrl } from "../../../shared/model/source";
@@ -28,8 +28,13 @@ export function toIndexInUse(url: string, kind: IndexInUse["kind"], origin?: Ori
 }
 
 /** Two spellings of one index, with or without its login and its last slash. */
-export function indexKey(url: string): string {
+function indexKey(url: string): string {
   return withoutLogin(url).replace(/\/*(?:\?.*)?$/, "");
+}
+
+/** The first of each index. */
+export function distinctIndexes<T>(items: readonly T[], urlOf: (item: T) => string): T[] {
+  return [...groupBy(items, (item) => indexKey(urlOf(item))).values()].flatMap((alike) => alike.slice(0, 1));
 }
 
 interface Place {
@@ -54,9 +59,10 @@ export class Repository implements PackageSource {
     private readonly signal: AbortSignal,
   ) {
     const placesOf = (urls: string[], kindOf: (url: string) => IndexInUse["kind"]): Place[] =>
-      urls
-        .map((url) => this.toPlace(url, kindOf(url), origins.get(url)))
-        .filter(({ address }, i, all) => all.findIndex((each) => indexKey(each.address) === indexKey(address)) === i);
+      distinctIndexes(
+        urls.map((url) => this.toPlace(url, kindOf(url), origins.get(url))),
+        ({ address }) => address,
+      );
     this.simple = placesOf(noIndex ? [] : [indexUrl, ...extraIndexUrls], (url) =>
       url === indexUrl ? "main" : "extra",
     );

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { ifExists, renamePatiently, temporaryBeside } from "../system/files";
 import type { DiskCache } from "./cache";
-import { HashCheck, HashMismatch } from "./hashes";
+import { HashCheck, HashMismatch, type ListedHashes, requireListed } from "./hashes";
 import { type HttpResponse, NetworkError } from "./http";
 import type { HttpCache } from "./http-cache";
 
@@ -42,6 +42,13 @@ export class WheelStore {
     );
     if (!answer.found) throw new NetworkError(file.url, "the server does not have this file");
     return this.locate(answer.body.toString());
+  }
+
+  /** The same, for a file that must also have the hashes that the user lists. */
+  async fetchListed(file: WheelFile, listed: ListedHashes, signal: AbortSignal): Promise<StoredWheel> {
+    const stored = await this.fetch(file, signal);
+    await requireListed(file.filename, stored, listed);
+    return stored;
   }
 
   /** Whether this URL was downloaded whole before. */

@@ -197,24 +197,28 @@ class Gatherer extends Collector {
 
   private async addToml(location: string, selection: Selection): Promise<Offered> {
     const text = await this.textOf(location);
+    const read = text === undefined ? undefined : await this.readToml(text, location, selection);
+    // What a file that is faulty or not fetched offers is not known, and is not held against the user.
+    const offered = read ?? { extras: [], groups: [], isUnread: true };
+    this.offered.push(offered);
+    return offered;
+  }
+
+  private async readToml(text: string, location: string, selection: Selection): Promise<Offered | undefined> {
     const source = nameOf(location);
-    const kind = tomlKindOf(text ?? "", location);
-    if (text !== undefined && kind === "unknot")
+    const kind = tomlKindOf(text, location);
+    if (kind === "unknot")
       throw new ParseError(
         `${source} is neither a pyproject.toml nor a pylock.toml; if it is a project of Unknot's, use --project`,
       );
     const url = isOnServer(location) ? location : undefined;
-    if (text !== undefined && !url && kind === "pyproject")
-      this.lists.set(location, { path: location, source, role: "pyproject", text });
-    const input = { text: text ?? "", source, url, folder: url ? path.resolve() : path.dirname(location), selection };
+    if (!url && kind === "pyproject") this.lists.set(location, { path: location, source, role: "pyproject", text });
+    const input = { text, source, url, folder: url ? path.resolve() : path.dirname(location), selection };
     // Loaded late: building their schemas would slow every start.
     const read =
       kind === "pylock" ? (await import("./pylock")).readPylock : (await import("./pyproject")).readPyproject;
-    // Its faults name their own lines. What it offers is then not known, and is not held against the user.
-    const offered = text !== undefined && (await this.problems.check(undefined, () => read(input, this)));
-    const result = offered || { extras: [], groups: [], isUnread: true };
-    this.offered.push(result);
-    return result;
+    // Its faults name their own lines.
+    return this.problems.check(undefined, () => read(input, this));
   }
 
   private async textOf(location: string, role?: ListRole): Promise<string | undefined> {

@@ -82,6 +82,8 @@ export interface Inputs {
   /** In milliseconds since 1970. */
   excludeNewer?: number;
   expectations: Expectation[];
+  /** Whether they have been fitted to a target. They then hold for that one only. */
+  isSettled?: boolean;
   warnings: string[];
 }
 

@@ -27,7 +27,7 @@ export interface Base {
   inTerminal?: boolean;
 }
 
-export function isProjectFolder(folder: string): boolean {
+function isProjectFolder(folder: string): boolean {
   return ["pyproject.toml", "setup.py"].some((name) => existsSync(path.join(folder, name)));
 }
 

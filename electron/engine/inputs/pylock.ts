@@ -14,7 +14,7 @@ import { toListing } from "../index/package-source";
 import { fileAt, type IndexFile } from "../index/simple-api";
 import { conceal, expandVariables } from "../system/variables";
 import type { Collector } from "./collector";
-import type { UserRequirement } from "./inputs";
+import type { Expectation, UserRequirement } from "./inputs";
 import { toUrl } from "./locations";
 import { chosenOf, type Offered, type TomlInput } from "./selection";
 import { parseTomlFile } from "./toml-file";
@@ -76,14 +76,12 @@ export async function readPylock(input: TomlInput, collector: Collector): Promis
   };
   const specifierOf = (written?: string): ReturnType<typeof parseSpecifier> | undefined =>
     written ? parseSpecifier(written, "lenient") : undefined;
-  for (const key of ["requires-python", "environments"] as const) {
-    const origin = toml.originOf(key);
-    const read = (): object =>
-      key === "environments"
-        ? { environments: lock[key]?.map((each) => lockMarker(each, chosen)) }
-        : { python: specifierOf(lock[key]) };
-    await problems.check(origin, () => inputs.expectations.push({ origin, isBinding: true, ...read() }));
-  }
+  const expect = (origin: Origin, read: () => Pick<Expectation, "python" | "environments">): Promise<unknown> =>
+    problems.check(origin, () => inputs.expectations.push({ origin, isBinding: true, ...read() }));
+  await expect(toml.originOf("requires-python"), () => ({ python: specifierOf(lock["requires-python"]) }));
+  await expect(toml.originOf("environments"), () => ({
+    environments: lock.environments?.map((each) => lockMarker(each, chosen)),
+  }));
   for (const [i, entry] of lock.packages.entries()) {
     const origin = toml.originOf("packages", i);
     await problems.check(origin, () => {

@@ -17,7 +17,9 @@ import { conceal } from "../system/variables";
 import { type Expectation, type Inputs, UNNAMED, type UserRequirement } from "./inputs";
 import { blamedOn, Problems } from "./problems";
 
+/** Inputs that are settled already come back as they are. */
 export async function settleInputs(inputs: Inputs, target: Target, source: PackageSource): Promise<Inputs> {
+  if (inputs.isSettled) return inputs;
   const problems = new Problems();
   const warnings = [...inputs.warnings];
   for (const expectation of inputs.expectations) {
@@ -50,7 +52,7 @@ export async function settleInputs(inputs: Inputs, target: Target, source: Packa
   const noDeps = requirements
     .filter((line) => line.noDeps && applies(line))
     .map(({ requirement, origin }) => ({ rule: { kind: "no-deps" as const, package: requirement.name }, origin }));
-  return { ...inputs, requirements, rules: [...inputs.rules, ...noDeps], warnings };
+  return { ...inputs, requirements, rules: [...inputs.rules, ...noDeps], warnings, isSettled: true };
 }
 
 function unmetPart(

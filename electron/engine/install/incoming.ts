@@ -7,7 +7,6 @@ import type { Progress } from "../../../shared/model/progress";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import { formatRequirement } from "../../../shared/packaging/requirement";
 import { compareVersions } from "../../../shared/packaging/version";
-import { requireListed } from "../index/hashes";
 import type { WheelStore } from "../index/wheel-store";
 import { declarationsOf } from "../resolve/declarations";
 import type { Resolved } from "../resolve/resolve";
@@ -56,9 +55,8 @@ export function download({ plan, resolved }: InstallJob, options: InstallOptions
     const { name } = change;
     const { release, metadata: expected } = present(resolved.solution.picks.get(name));
     const file = present(release.distribution.file);
-    const stored = await options.wheels.fetch(file, signal);
     const { hashes } = resolved.catalog.termsFor(name);
-    await requireListed(file.filename, stored, hashes);
+    const stored = await options.wheels.fetchListed(file, hashes, signal);
     tick(name);
     return {
       name,

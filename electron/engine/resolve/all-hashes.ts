@@ -1,7 +1,6 @@
 import { present } from "../../../shared/collections";
 import type { Resolution } from "../../../shared/model/resolution";
 import { hasNoHash } from "../../../shared/model/source";
-import { requireListed } from "../index/hashes";
 import type { WheelStore } from "../index/wheel-store";
 import { mapConcurrently } from "../system/tasks";
 import type { Resolved, SolveOptions } from "./resolve";
@@ -15,8 +14,8 @@ export async function withAllHashes(
   const packages = await mapConcurrently(resolution.packages, { concurrency: 8, signal }, async (each, scoped) => {
     const { name, file } = each;
     if (!file || file.hashes.sha256 || hasNoHash(file)) return each;
-    const stored = await store.fetch(present(solution.picks.get(name)?.release.distribution.file), scoped);
-    await requireListed(file.filename, stored, catalog.termsFor(name).hashes);
+    const listed = present(solution.picks.get(name)?.release.distribution.file);
+    const stored = await store.fetchListed(listed, catalog.termsFor(name).hashes, scoped);
     return { ...each, file: { ...file, hashes: { ...file.hashes, sha256: stored.sha256 } } };
   });
   return { ...resolution, packages };

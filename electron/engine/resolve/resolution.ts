@@ -11,7 +11,7 @@ import { formatMarker } from "../../../shared/packaging/marker";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import { formatSpecifier } from "../../../shared/packaging/specifier";
 import { compareText, withoutCredentials } from "../../../shared/text";
-import { indexKey, isWheel, toIndexInUse } from "../index/repository";
+import { distinctIndexes, isWheel, toIndexInUse } from "../index/repository";
 import type { IndexFile } from "../index/simple-api";
 import { chosenFor } from "../inputs/inputs";
 import type { Catalog } from "./catalog";
@@ -47,12 +47,7 @@ function indexesInUse({ source: { indexes }, inputs }: Catalog): IndexInUse[] | 
   const ties = inputs.rules.flatMap(({ rule, origin }) =>
     rule.url && rule.enabled !== false ? toIndexInUse(rule.url, "tied", origin) : [],
   );
-  return (
-    indexes &&
-    [...indexes, ...ties].filter(
-      ({ url }, i, all) => all.findIndex((each) => indexKey(each.url) === indexKey(url)) === i,
-    )
-  );
+  return indexes && distinctIndexes([...indexes, ...ties], ({ url }) => url);
 }
 
 function toPackage({ project: { name }, release, metadata, extras }: Pick, catalog: Catalog): ResolvedPackage {

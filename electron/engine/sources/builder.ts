@@ -2,6 +2,7 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { BuildFailed, type BuildQuestion, BuildRefused } from "../../../shared/errors";
+import { LINE_END } from "../../../shared/packaging/requirements-file";
 import type { Target } from "../../../shared/packaging/target";
 import { defaultInterpreter, type Interpreter, openInterpreter } from "../python/interpreter";
 import { withTemporaryFolder } from "../system/programs";
@@ -112,9 +113,7 @@ export class Builder {
   }
 
   private async withLogKept({ message, log }: BuildFailed, label: string): Promise<BuildFailed> {
-    const lines = conceal(log)
-      .trimEnd()
-      .split(/\r\n|\r|\n/);
+    const lines = conceal(log).trimEnd().split(LINE_END);
     if (lines.length <= LOG_LINES_SHOWN) return new BuildFailed(message, lines.join("\n"));
     const file = path.join(this.options.logFolder, `${label.replace(/[^\w.-]+/g, "_").slice(-60)}.log`);
     const where = await mkdir(this.options.logFolder, { recursive: true })

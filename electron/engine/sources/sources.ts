@@ -9,7 +9,6 @@ import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/meta
 import { readWheelMetadata } from "../archive/dist-info";
 import { withFileSource } from "../archive/file-source";
 import type { IndexClient } from "../index/client";
-import { requireListed } from "../index/hashes";
 import { isVouchedFor, type Opened, type Terms } from "../index/package-source";
 import { fileAt, type IndexFile } from "../index/simple-api";
 import { interpreterTarget } from "../python/target";
@@ -148,8 +147,7 @@ export class Sources {
     const isWheel = file.filename.endsWith(".whl");
     if (isWheel && hashes.length === 0 && Object.keys(file.hashes).length === 0) return file;
     // A hash that the user gave is checked now, and not when it is too late to choose otherwise.
-    const stored = await client.wheels.fetch(file, signal);
-    await requireListed(file.filename, stored, hashes);
+    const stored = await client.wheels.fetchListed(file, hashes, signal);
     return {
       ...file,
       hashes: { ...file.hashes, sha256: stored.sha256 },
@@ -158,26 +156,40 @@ export class Sources {
   }
 
   private async readMetadata(file: IndexFile, terms: Terms): Promise<CoreMetadata> {
-    const { disk } = this.client;
     const tree = await treeOf(file, terms.hashes, this.context);
-    const staticKey = tree.identity && `static ${tree.identity} ${Boolean(terms.editable)}`;
     // An empty entry says that there is no static metadata, which saves fetching and unpacking it again.
-    let declared = staticKey && disk.read("metadata", staticKey)?.toString();
-    declared ??= await tree.visit(false, async (folder) => (await this.factsOf(folder, file, terms)).metadata ?? "");
-    if (staticKey) disk.write("metadata", staticKey, Buffer.from(declared));
+    const readStatic = (): Promise<string> =>
+      tree.visit(false, async (folder) => (await this.factsOf(folder, file, terms)).metadata ?? "");
+    const declared = await (tree.identity
+      ? this.onDisk(`static ${tree.identity} ${Boolean(terms.editable)}`, readStatic)
+      : readStatic());
     if (declared) return parseMetadata(declared);
 
     const key = `metadata ${await this.buildKey(tree, file, terms)}`;
-    let text = tree.identity ? disk.read("metadata", key)?.toString() : this.memory.folderMetadata.get(key);
-    text ??= await this.build(tree, file, terms, async (backend) => {
+    const build = (): Promise<string> => this.buildMetadata(tree, file, terms);
+    const text = tree.identity
+      ? await this.onDisk(key, build)
+      : (this.memory.folderMetadata.get(key) ?? (await build()));
+    if (!tree.identity) this.memory.folderMetadata.set(key, text);
+    return { ...parseMetadata(text), builtWith: interpreterTarget(await this.builder.interpreter(file.filename)) };
+  }
+
+  private async onDisk(key: string, make: () => Promise<string>): Promise<string> {
+    const { disk } = this.client;
+    const cached = disk.read("metadata", key);
+    if (cached) return cached.toString();
+    const text = await make();
+    disk.write("metadata", key, Buffer.from(text));
+    return text;
+  }
+
+  private buildMetadata(tree: Tree, file: IndexFile, terms: Terms): Promise<string> {
+    return this.build(tree, file, terms, async (backend) => {
       const prepared = await backend.metadata();
       if (prepared !== undefined) return prepared;
       const wheel = await this.keepWheel(backend, tree, file, terms);
       return withFileSource(wheel.path, (source) => readWheelMetadata(source, parseWheelName(wheel.filename).name));
     });
-    if (tree.identity) disk.write("metadata", key, Buffer.from(text));
-    else this.memory.folderMetadata.set(key, text);
-    return { ...parseMetadata(text), builtWith: interpreterTarget(await this.builder.interpreter(file.filename)) };
   }
 
   private async factsOf(folder: string, { source }: IndexFile, { editable }: Terms): Promise<TreeFacts> {

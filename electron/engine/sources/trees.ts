@@ -7,8 +7,9 @@ import { displayUrl } from "../../../shared/model/source";
 import { parseLocation } from "../../../shared/packaging/location";
 import { normalizeName } from "../../../shared/packaging/name";
 import type { IndexClient } from "../index/client";
-import { type ListedHashes, requireListed } from "../index/hashes";
+import type { ListedHashes } from "../index/hashes";
 import type { IndexFile } from "../index/simple-api";
+import type { StoredWheel } from "../index/wheel-store";
 import { isInside, statOf } from "../system/files";
 import { withTemporaryFolder } from "../system/programs";
 import { conceal } from "../system/variables";
@@ -87,11 +88,7 @@ async function archiveTree(
   { client, python, signal }: TreeContext,
 ): Promise<Tree> {
   const subdirectory = file.source?.subdirectory;
-  const verified = async (): Promise<{ path: string; sha256: string }> => {
-    const stored = await client.wheels.fetch(file, signal);
-    await requireListed(file.filename, stored, listed);
-    return stored;
-  };
+  const verified = (): Promise<StoredWheel> => client.wheels.fetchListed(file, listed, signal);
   // What the index says stands in for the file only where it is not the user who vouches for it.
   const sha256 = (listed.length === 0 && file.hashes.sha256?.toLowerCase()) || (await verified()).sha256;
   return {
