@@ -50,6 +50,23 @@ export class BuildRefused extends UnknotError {
   }
 }
 
+/** An interpreter that its distributor has marked by PEP 668. */
+export class ExternallyManaged extends UnknotError {
+  constructor(executable: string, ownMessage: string) {
+    const said = ownMessage.trim() && ` It says:\n\n${ownMessage.trim().replace(/^(?=.)/gm, "  ")}\n`;
+    super(
+      `${executable} is managed by the system's package manager, so Unknot does not change it.${said}\nUnknot can make a virtual environment with this Python and install there.`,
+    );
+  }
+}
+
+/** The environment is no longer the one that the plan was made for. */
+export class StalePlan extends UnknotError {
+  constructor(environment: string) {
+    super(`${environment} has changed since the plan was made; review it again`);
+  }
+}
+
 /** A server that could not be reached, or that gave no usable answer. */
 export class UnreachableError extends UnknotError {}
 

@@ -4,9 +4,12 @@ import { version } from "../../package.json";
 import { BuildFailed, isCancellation } from "../../shared/errors";
 import { describeError } from "../engine/system/files";
 import {
+  addEnvironmentOptions,
   addInputOptions,
+  addRuleOptions,
   addSolveOptions,
   addTargetOptions,
+  collect,
   type InputOptions,
   parseCount,
   parseDepth,
@@ -65,15 +68,66 @@ solveCommand("resolve")
     process.exitCode = await (await import("./resolve")).resolveCommand(requirements, options);
   });
 
-addSolveOptions(addInputOptions(program.command("install")))
+const changeCommand = (name: string, venvText?: string): Command =>
+  addEnvironmentOptions(program.command(name), venvText)
+    .option("--dry-run", "print the plan and change nothing")
+    .addOption(formatOption("text", "json"));
+
+addSolveOptions(addInputOptions(changeCommand("install", "the virtual environment, created by --python if missing")))
   .description("resolve for an environment and install into it")
   .argument("[requirements...]")
-  .option("--venv <dir>", "the virtual environment, created if missing")
-  .option("--python <path>", "the interpreter or environment; with --venv, the Python that creates it")
-  .option("--dry-run", "print the plan and change nothing")
-  .addOption(formatOption("text", "json"))
+  .option("--exact", "remove what is not asked for")
+  .option("--force-reinstall", "install everything again, at the same versions where they fit")
+  .option("-I, --ignore-installed", "resolve as if nothing were installed")
+  .option("--break-dependents", "go ahead though installed packages will break")
+  .option("--compile", "compile bytecode")
+  .option("--no-compile", "do not (the default)")
   .action(async (requirements: string[], options) => {
     process.exitCode = await (await import("./install")).installCommand(requirements, options);
+  });
+
+changeCommand("uninstall")
+  .description("remove packages from an environment")
+  .argument("[names...]", "the packages", (name, earlier?: string[]) => collect(parseName(name), earlier))
+  .option("-r, --requirement <file>", "the packages that this file names", collect)
+  .option("--orphans", "also remove what only they needed")
+  .option("-y, --yes", "ask no questions")
+  .action(async (names: string[] | undefined, options) => {
+    process.exitCode = await (await import("./install")).uninstallCommand(names ?? [], options);
+  });
+
+changeCommand("undo")
+  .description("take back the latest install or uninstall")
+  .argument("[change]", "go back to before the change of this number in the history", parseCount)
+  .action(async (id: number | undefined, options) => {
+    process.exitCode = await (await import("./install")).undoCommand(id, options);
+  });
+
+addEnvironmentOptions(program.command("history"))
+  .description("list the changes that can be undone")
+  .option("--clear", "forget them, and free the disk space")
+  .addOption(formatOption("text", "json"))
+  .action(async (options) => {
+    process.exitCode = await (await import("./environment")).historyCommand(options);
+  });
+
+addRuleOptions(addEnvironmentOptions(program.command("check")))
+  .description("find what is broken in an environment, as pip check does")
+  .option("--files", "also compare every file with its package's RECORD")
+  .option("--allow-accepted", "succeed if all that is unmet was overruled on purpose")
+  .addOption(formatOption("text", "json"))
+  .action(async (options) => {
+    process.exitCode = await (await import("./environment")).checkCommand(options);
+  });
+
+addEnvironmentOptions(program.command("freeze"))
+  .description("print an environment as requirements")
+  .option("--all", "include pip, and before Python 3.12 setuptools and wheel")
+  .option("-l, --local", "leave out the system's and the user's packages")
+  .option("--exclude-editable", "leave out editable installs")
+  .addOption(formatOption("requirements", "json"))
+  .action(async (options) => {
+    process.exitCode = await (await import("./environment")).freezeCommand(options);
   });
 
 solveCommand("tree")

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { UnknotError } from "../../shared/errors";
 import type { Rule } from "../../shared/model/rule";
 import { isValidName, normalizeName } from "../../shared/packaging/name";
+import type { EnvironmentChoice } from "../../shared/protocol/schemas";
 import { type Preferences, UPGRADE_STRATEGIES } from "../engine/resolve/preferences";
 import type { Launch } from "../worker/launch";
 
@@ -50,7 +51,7 @@ export interface InputOptions {
   pythonPlatform?: string;
 }
 
-function collect(value: string, earlier: string[] = []): string[] {
+export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
@@ -60,23 +61,27 @@ function collectTie(pair: string, earlier: Rule[] = []): Rule[] {
   return [...earlier, { kind: "index", package: name, url }];
 }
 
+export function addRuleOptions(command: Command): Command {
+  return command
+    .option("--relax <file>", "use these versions, whatever packages declare", collect)
+    .option("--override <file>", "replace every requirement on these projects", collect)
+    .option("--rules <file>", "read [[rule]] tables from a TOML file", collect)
+    .option("--project <path>", "an unknot.toml, or its folder");
+}
+
 export function addInputOptions(command: Command): Command {
   // Its name starts with "no-", which commander would take for the negation of a flag.
   const noBinary = Object.assign(
     new Option("--no-binary <names>", "build these, or :all:, from source").argParser(collect),
     { negate: false, attributeName: () => "noBinary" },
   );
-  return command
+  return addRuleOptions(command)
     .option("-r, --requirement <file>", "a requirements file, pyproject.toml or pylock.toml, by path or URL", collect)
     .option("-c, --constraint <file>", "limit versions without adding packages", collect)
     .option("-e, --editable <location>", "a project's folder or repository, installed in place", collect)
     .option("--extra <name>", "an extra of the pyproject.toml or pylock.toml", collect)
     .option("--all-extras", "all of its extras")
     .option("--group <[path:]name>", "a dependency group", collect)
-    .option("--relax <file>", "use these versions, whatever packages declare", collect)
-    .option("--override <file>", "replace every requirement on these projects", collect)
-    .option("--rules <file>", "read [[rule]] tables from a TOML file", collect)
-    .option("--project <path>", "an unknot.toml, or its folder")
     .option("-i, --index-url <url>", "the package index (default: pip's, or PyPI)")
     .option("--extra-index-url <url>", "another index to search", collect)
     .option("-f, --find-links <location>", "a folder or page of wheels", collect)
@@ -110,6 +115,18 @@ export function addTargetOptions(command: Command): Command {
     .option("--python <path>", "resolve for this interpreter or environment")
     .option("--python-version <version>", "resolve for this version: 3.12, 3.12.4, 3.13t")
     .option("--python-platform <platform>", "linux, windows, macos, or a wheel's platform tag");
+}
+
+export function addEnvironmentOptions(command: Command, venvText = "the virtual environment"): Command {
+  return command
+    .option("--venv <dir>", venvText)
+    .option("--python <path>", "the interpreter or environment (default: the active virtual environment)")
+    .option("--user", "the user's site-packages of that Python")
+    .option("-t, --target <dir>", "a plain folder of packages for that Python");
+}
+
+export function toChoice({ python, venv, user, target }: EnvironmentChoice): EnvironmentChoice {
+  return { python, venv, user, target };
 }
 
 /** The options of the commands that solve in the terminal. */

@@ -5,7 +5,7 @@ import { impactMarkdown } from "../../shared/reports/impact-markdown";
 import { count, listOf } from "../../shared/text";
 import { gatherInputs } from "../engine/inputs/gather";
 import { settleInputs } from "../engine/inputs/settle";
-import { keepable } from "../engine/install/plan";
+import { keepable } from "../engine/python/holdings";
 import { outdated } from "../engine/questions/outdated";
 import { ruleEffects } from "../engine/questions/rule-effects";
 import { environmentSubject, resolutionSubject, type Subject } from "../engine/questions/subject";
@@ -35,14 +35,14 @@ function ask(
     { ...options, canAskEnvironment: true },
     requirements,
     async ({ engine, inputs, call, isAboutEnvironment, locate }) => {
-      const { target, installed, preferences } = await locate();
+      const { target, holdings, preferences } = await locate();
       const { json, text, isFinding } = await engine.withProblem(
         inputs,
         target,
         { ...call, preferences },
         async (problem, scoped) => {
           const subject = await (isAboutEnvironment
-            ? environmentSubject(problem, keepable(installed), scoped)
+            ? environmentSubject(problem, keepable(present(holdings)), scoped)
             : resolutionSubject(problem, scoped));
           const { length } = subject.baseline.resolution.conflicts;
           if (length)

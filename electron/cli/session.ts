@@ -12,8 +12,8 @@ import { readLockedVersions } from "../engine/inputs/lock-file";
 import { blamedOn } from "../engine/inputs/problems";
 import { PROJECT_FILENAME, type ProjectData, readProjectFile } from "../engine/inputs/project-file";
 import { displayPath } from "../engine/inputs/text-file";
-import { type InstalledPackage, readInstalled } from "../engine/python/installed";
-import { openInterpreter } from "../engine/python/interpreter";
+import { openSettled, ownEnvironment } from "../engine/python/environment";
+import { type Holdings, readHoldings } from "../engine/python/holdings";
 import { chooseTarget } from "../engine/python/target";
 import type { Preferences } from "../engine/resolve/preferences";
 import { DEFAULT_FIX_BUDGET_MS, type SolveOptions } from "../engine/resolve/resolve";
@@ -35,7 +35,7 @@ export interface Session {
   /** Whether no requirement was given, so that the subject is the environment at --python. */
   isAboutEnvironment: boolean;
   /** The target, what is installed at --python, and the preferences with those versions added. */
-  locate(pythonVersion?: string): Promise<{ target: Target; installed: InstalledPackage[]; preferences: Preferences }>;
+  locate(pythonVersion?: string): Promise<{ target: Target; holdings?: Holdings; preferences: Preferences }>;
 }
 
 type SessionFlags = SolveFlags & { canAskEnvironment?: boolean; venv?: string };
@@ -65,7 +65,7 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
   const isAboutEnvironment =
     Boolean(options.canAskEnvironment) && !hasRequirements && launch.path === undefined && launch.python !== undefined;
   const projectFile =
-    launch.path === undefined && (hasRequirements || isAboutEnvironment) ? undefined : await findProject(launch);
+    launch.path === undefined && (hasRequirements || isAboutEnvironment) ? undefined : await findProject(launch.path);
   const project =
     projectFile === undefined
       ? undefined
@@ -86,12 +86,13 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
   };
 
   const locate: Session["locate"] = async (python) => {
-    const interpreter = launch.python === undefined ? undefined : await openInterpreter(launch.python);
+    const interpreter =
+      launch.python === undefined ? undefined : await openSettled(launch.python, { signal, onProgress: showProgress });
     // An interpreter named on the command line outranks the project's target.
     const choice = { ...(!interpreter && project?.data.target), ...flags.target, ...(python && { python }) };
-    const installed = interpreter ? await readInstalled(interpreter) : [];
+    const holdings = interpreter && (await readHoldings(ownEnvironment(interpreter)));
     const versions = new Map(preferences.versions);
-    for (const { name, version } of installed) {
+    for (const { name, version } of holdings?.all ?? []) {
       const parsed = tryParse(() => parseVersion(version));
       if (parsed && !versions.has(name)) versions.set(name, parsed);
     }
@@ -99,7 +100,7 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
     const target = await chooseTarget(choice, interpreter).catch((error: unknown) =>
       Promise.reject(isProjects ? blamedOn(project.originOf("target"), error) : error),
     );
-    return { target, installed, preferences: { ...preferences, versions } };
+    return { target, holdings, preferences: { ...preferences, versions } };
   };
 
   const fixBudgetMs = options.fixTime === undefined ? DEFAULT_FIX_BUDGET_MS : options.fixTime * 1000;
@@ -129,7 +130,7 @@ function announceFirstFix(): (partial: Resolution) => void {
 }
 
 /** The one named by --project, or else the working folder's. */
-async function findProject({ path: named }: Launch): Promise<string> {
+export async function findProject(named: string | undefined): Promise<string> {
   if (named === undefined && !(await statOf(PROJECT_FILENAME))) {
     throw new UnknotError(
       "nothing to resolve: name requirements, or use -r FILE (which may be a pyproject.toml) or --project PATH",

@@ -35,8 +35,8 @@ export function warn(warnings: readonly string[]): void {
 
 export function showProgress(progress: Progress): void {
   const { isTTY, columns } = process.stderr;
-  // That someone's code is run, or a repository fetched, belongs in a log too.
-  if (progress.phase === "source") note(progress.current);
+  // That someone's code is run, a repository fetched or an install rolled back belongs in a log too.
+  if (progress.phase !== "resolve" && !("done" in progress)) note(progress.current);
   else if (isTTY) process.stderr.write(CLEAR_LINE + inert(describeProgress(progress)).slice(0, columns - 1));
 }
 
@@ -45,4 +45,20 @@ export function interruption(): AbortSignal {
   const controller = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => controller.abort());
   return controller.signal;
+}
+
+export function canAsk(): boolean {
+  return Boolean(process.stdin.isTTY && process.stderr.isTTY);
+}
+
+/** Anything but a yes is a no. */
+export async function confirm(question: string, signal: AbortSignal): Promise<boolean> {
+  const { createInterface } = await import("node:readline");
+  clearProgress();
+  process.stderr.write(`${inert(question)} [y/N] `);
+  const lines = createInterface({ input: process.stdin, terminal: false, signal });
+  const { value } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  signal.throwIfAborted();
+  return /^y(?:es)?$/i.test(String(value).trim());
 }

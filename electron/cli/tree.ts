@@ -3,8 +3,8 @@ import { Graph } from "../../shared/model/graph";
 import { normalizeName } from "../../shared/packaging/name";
 import { flatJson, treeJson, treeText } from "../../shared/reports/tree";
 import { listOf } from "../../shared/text";
+import { openSettled } from "../engine/python/environment";
 import { inspectEnvironment } from "../engine/python/inspection";
-import { openInterpreter } from "../engine/python/interpreter";
 import { closest } from "../engine/resolve/explain/near-names";
 import type { SolveFlags } from "./options";
 import { type Session, withSession } from "./session";
@@ -39,7 +39,9 @@ async function graphOf(
   { python }: TreeFlags,
 ): Promise<Graph> {
   if (isAboutEnvironment && python !== undefined)
-    return new Graph((await inspectEnvironment(await openInterpreter(python))).resolution);
+    return new Graph(
+      (await inspectEnvironment(await openSettled(python, { ...call, onPartial: undefined }))).resolution,
+    );
   const { target, preferences } = await locate();
   return new Graph(await engine.resolve(inputs, target, { ...call, preferences, fixBudgetMs: 0 }));
 }

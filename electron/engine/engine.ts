@@ -3,15 +3,14 @@ import type { Review } from "../../shared/model/plan";
 import type { Resolution } from "../../shared/model/resolution";
 import type { Target } from "../../shared/packaging/target";
 import type { CallOptions } from "../../shared/protocol/api";
-import type { EnvironmentChoice } from "../../shared/protocol/schemas";
+import type { EnvironmentChoice, InstallMode } from "../../shared/protocol/schemas";
 import { conflictSections } from "../../shared/reports/conflicts";
 import { type ClientOptions, IndexClient } from "./index/client";
 import { Repository } from "./index/repository";
 import type { Inputs } from "./inputs/inputs";
 import { settleInputs } from "./inputs/settle";
-import { type InstallJob, keepable, planInstall, sourcesOf } from "./install/plan";
-import { type Environment, locateEnvironment } from "./python/environment";
-import { readInstalled } from "./python/installed";
+import type { InstallJob } from "./install/plan";
+import { type Environment, locateEnvironment, ownEnvironment } from "./python/environment";
 import type { Interpreter } from "./python/interpreter";
 import { interpreterTarget } from "./python/target";
 import { withAllHashes } from "./resolve/all-hashes";
@@ -35,6 +34,12 @@ export interface EngineOptions extends SolveOptions {
   mayBuild?: MayBuild;
   /** The builds that this call is for, outermost first. */
   waiting?: readonly string[];
+}
+
+export interface ReviewOptions extends EngineOptions {
+  mode?: InstallMode;
+  /** Fetches the wheels at once, for a caller who is sure to install them. */
+  downloads?: boolean;
 }
 
 /** The three steps, inputs → resolution → plan → install, over one set of connections and caches. */
@@ -64,19 +69,19 @@ export class Engine {
   async review(
     inputs: Inputs,
     choice: EnvironmentChoice,
-    options: EngineOptions = {},
+    options: ReviewOptions = {},
   ): Promise<Review & { job?: InstallJob }> {
     // The plan has to hold for the folders as they are now.
     this.memory.folderMetadata.clear();
-    return this.reviewFor(inputs, await locateEnvironment(choice), { ...options, requiresHashes: isHashMode(inputs) });
+    const environment = await locateEnvironment(choice, "create", { ...options, onPartial: undefined });
+    return this.reviewFor(inputs, environment, { ...options, requiresHashes: isHashMode(inputs) });
   }
 
   async install(
     job: InstallJob,
     options: Pick<EngineOptions, "mayBuild" | "waiting"> & CallOptions = {},
   ): Promise<string[]> {
-    // Loaded late: most runs only resolve.
-    const { install } = await import("./install/install");
+    const { install } = await import("./install");
     const { inputs, target } = job.resolved.catalog;
     const { onProgress } = options;
     return this.withSources(inputs, target, reviewed({ ...options, onPartial: undefined }), (sources, signal) =>
@@ -142,25 +147,31 @@ export class Engine {
   private async reviewFor(
     inputs: Inputs,
     environment: Environment,
-    options: EngineOptions,
+    options: ReviewOptions,
   ): Promise<Review & { job?: InstallJob }> {
-    const installed = environment.create ? [] : await readInstalled(environment.interpreter);
+    const { listWheels, planInstall, readHoldings, select, solveInto, sourcesOf } = await import("./install");
+    const { mode = {}, downloads, onProgress } = options;
+    const holdings = await readHoldings(environment);
     const target = interpreterTarget(environment.interpreter);
     const resolved = await this.withProblem(inputs, target, options, (problem, scoped) =>
-      resolve({ ...problem, installed: keepable(installed) }, scoped),
+      solveInto(problem, holdings, mode, scoped),
     );
     const resolution = concealAll(resolved.resolution);
     if (resolution.status === "conflict") return { resolution };
 
     // What would stop the install is better found now than after the downloads.
     requireHashes(resolved.solution, resolved.catalog);
-    const job = await planInstall(resolved, environment, installed);
-    const replaced = installed.filter(({ name }) => job.plan.changes.some((change) => change.name === name));
-    const { filesOf } = await import("./install/removal");
-    await Promise.all(replaced.map(filesOf));
-    await this.withSources(inputs, target, reviewed(options), async (sources) => {
-      for (const { file, terms } of sourcesOf(job)) await sources.requireBuildable(file, terms);
-    });
+    const selection = await select(resolved, environment, holdings, mode);
+    const { listed, downloaded } = await this.withSources(
+      inputs,
+      target,
+      reviewed(options),
+      async (sources, signal) => {
+        for (const { file, terms } of sourcesOf(selection)) await sources.requireBuildable(file, terms);
+        return listWheels(selection, this.client, { signal, onProgress, downloads });
+      },
+    );
+    const job = { ...(await planInstall(selection, listed)), downloaded };
     return { resolution, plan: concealAll(job.plan), job };
   }
 
@@ -174,15 +185,15 @@ export class Engine {
     const label = options.waiting?.at(-1) ?? "";
     const { resolution, job } = await this.reviewFor(
       buildInputs(requirements, outer, label),
-      { path: interpreter.prefix, interpreter, create: false },
-      options,
+      ownEnvironment(interpreter),
+      { ...options, downloads: true },
     );
     if (!job)
       throw new BuildFailed(
         `${label} could not be built: what its build needs cannot be installed`,
         conflictSections(resolution.conflicts).join("\n"),
       );
-    await this.install(job, options);
+    await this.install({ ...job, isForBuild: true }, options);
   }
 }
 

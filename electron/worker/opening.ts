@@ -5,7 +5,8 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Opened } from "../../shared/protocol/api";
 import type { Draft, Source } from "../../shared/protocol/schemas";
-import { executableIn, type Interpreter, openInterpreter } from "../engine/python/interpreter";
+import { openSettled } from "../engine/python/environment";
+import { executableIn } from "../engine/python/interpreter";
 import { statOf } from "../engine/system/files";
 import { findInputFiles, ProjectDocument } from "./document";
 import type { Launch } from "./launch";
@@ -39,7 +40,7 @@ export interface Opening {
 export async function openSource(source: Source, launch: Launch): Promise<Opening> {
   if (source.kind === "sample") return { opened: SAMPLE, watched: [] };
   const environment = await environmentAt(source, launch);
-  if (environment) return openEnvironment(await openInterpreter(environment));
+  if (environment) return openEnvironment(environment);
   const document = await ProjectDocument.open(source, launch);
   const { paths, lists, offers } = await document.files();
   const watched = [document.file, ...paths];
@@ -58,13 +59,27 @@ export async function openSource(source: Source, launch: Launch): Promise<Openin
   return { opened, watched, identity: document.identity, record: document.record };
 }
 
-async function openEnvironment({ executable, prefix, searchPath, isVirtual, markers }: Interpreter): Promise<Opening> {
+async function openEnvironment(location: string): Promise<Opening> {
+  let notice: string | undefined;
+  const { executable, prefix, searchPath, isVirtual, markers } = await openSettled(location, {
+    onProgress(progress) {
+      if (progress.phase === "recovered") notice = progress.current;
+    },
+  });
   const name = isVirtual
     ? `${path.basename(path.dirname(prefix))}${path.sep}${path.basename(prefix)}`
     : `Python ${markers.python_full_version}`;
   const draft = { requirements: [], rules: [], target: {} };
   return {
-    opened: { kind: "environment", name, draft, files: [], stamp: await stampOf(searchPath), python: executable },
+    opened: {
+      kind: "environment",
+      name,
+      draft,
+      files: [],
+      stamp: await stampOf(searchPath),
+      python: executable,
+      notice,
+    },
     identity: { kind: "environment", path: executable },
     watched: searchPath,
   };

@@ -15,8 +15,9 @@ import { MeteredSource } from "../engine/index/metered-source";
 import { gatherInputs } from "../engine/inputs/gather";
 import type { Inputs } from "../engine/inputs/inputs";
 import { settleInputs } from "../engine/inputs/settle";
-import { keepable } from "../engine/install/plan";
+import { openSettled } from "../engine/python/environment";
 import { type Inspection, inspectEnvironment } from "../engine/python/inspection";
+import { metadataByName } from "../engine/python/installed";
 import { openInterpreter } from "../engine/python/interpreter";
 import { chooseTarget } from "../engine/python/target";
 import { declaredFacts, packageFacts } from "../engine/questions/facts";
@@ -189,7 +190,7 @@ export class Solves {
     const { baseline, inspection } = setting;
     return this.withProblem(question, setting, { signal }, async (problem, scoped) => {
       if (inspection)
-        return answer(await environmentSubject(problem, keepable([...inspection.installed.values()]), scoped), scoped);
+        return answer(await environmentSubject(problem, metadataByName(inspection.installed.values()), scoped), scoped);
       return answer(baseline ? { problem, baseline } : await resolutionSubject(problem, scoped), scoped);
     }).then(concealAll);
   }
@@ -218,7 +219,7 @@ export class Solves {
     const key = keyOf(document);
     const environment = await environmentAt(document.source, this.launch);
     if (environment) {
-      const inspection = await inspectEnvironment(await openInterpreter(environment));
+      const inspection = await inspectEnvironment(await openSettled(environment, { signal }));
       const inputs = await gatherInputs([flagSource({ flags: { index: this.launch.flags.index } })], {
         isolated: this.launch.isolated,
         environment,

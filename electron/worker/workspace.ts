@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import path from "node:path";
 import { getOrCreate } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
@@ -7,7 +6,6 @@ import type { Api, CallOptions, Channel, FoundEnvironment, Opened, Results, Welc
 import type { Arrangement, Document, Params, Source } from "../../shared/protocol/schemas";
 import { serveApi } from "../../shared/protocol/server";
 import { Engine } from "../engine/engine";
-import type { InstallJob } from "../engine/install/plan";
 import { findEnvironments } from "../engine/python/discover";
 import { describeError } from "../engine/system/files";
 import { conceal } from "../engine/system/variables";
@@ -15,6 +13,7 @@ import { BuildAnswers } from "./build-answers";
 import { findInputFiles, ProjectDocument } from "./document";
 import { type Launch, namesRequirements, workingFolder } from "./launch";
 import { movedHere, nextOpening, openSource } from "./opening";
+import { Plans } from "./plans";
 import { Solves } from "./solves";
 import { StateFolder } from "./state-folder";
 import { UserState } from "./user-state";
@@ -22,7 +21,7 @@ import { UserState } from "./user-state";
 /** Shows a native dialog. Only the desktop has one. */
 export type Browse = (kind: Params["browse"]) => Promise<string | null>;
 
-const MAX_KEPT_PLANS = 8;
+const REVIEW_FIX_BUDGET_MS = 3000;
 
 /** The engine behind the protocol. It holds only caches and reviewed plans, so a page loses nothing if it restarts. */
 export class Workspace implements Api {
@@ -33,8 +32,7 @@ export class Workspace implements Api {
   private readonly state = new UserState(this.folder);
   private readonly answers = new BuildAnswers(this.folder);
   private keeping: Promise<unknown> = Promise.resolve();
-  private readonly plans = new Map<string, { job: InstallJob; engine: Engine }>();
-  private readonly installs = new Set<Promise<unknown>>();
+  private readonly plans = new Plans();
 
   constructor(
     private readonly launch: Launch,
@@ -136,40 +134,45 @@ export class Workspace implements Api {
   }
 
   async review(
-    { environment, ...document }: Params["review"],
+    { environment: typed, mode, ...document }: Params["review"],
     { signal, onProgress }: CallOptions,
   ): Promise<Results["review"]> {
     if (document.source.kind === "sample")
       throw new UnknotError("The sample holds only metadata, so it cannot be installed.");
-    const { folder } = await this.documentAt(document.source);
-    const venv = environment.venv && path.resolve(folder, environment.venv);
-    const { job, ...review } = await this.engineFor(document).review(
-      await this.solves.inputsOf(document, signal, venv ?? environment.python),
-      { ...environment, venv },
-      { signal, onProgress, mayBuild: await this.answers.policy() },
+    const { environment } = await this.placed({ ...document, environment: typed });
+    const engine = this.engineFor(document);
+    const { job, ...review } = await engine.review(
+      await this.solves.inputsOf(document, signal, environment.venv ?? environment.python),
+      environment,
+      { signal, onProgress, mode, fixBudgetMs: REVIEW_FIX_BUDGET_MS, mayBuild: await this.answers.policy() },
     );
     if (!job) return review;
-    const planId = randomUUID();
-    this.plans.set(planId, { job, engine: this.engineFor(document) });
-    for (const old of [...this.plans.keys()].slice(0, -MAX_KEPT_PLANS)) this.plans.delete(old);
+    const planId = this.plans.keep(async (call) =>
+      engine.install(job, { ...call, mayBuild: await this.answers.policy() }),
+    );
     return { ...review, planId };
   }
 
-  /** Only a plan that was reviewed can be installed, and only once. */
-  async install({ planId }: Params["install"], options: CallOptions): Promise<Results["install"]> {
-    const plan = this.plans.get(planId);
-    if (!plan) throw new UnknotError("This plan is no longer valid; review the install again.");
-    this.plans.delete(planId);
-    const running = this.answers.policy().then((mayBuild) => plan.engine.install(plan.job, { ...options, mayBuild }));
-    this.installs.add(running);
-    return { warnings: await running.finally(() => this.installs.delete(running)) };
-  }
+  reviewUninstall: Api["reviewUninstall"] = async (params, { signal, onProgress }) =>
+    this.plans.reviewUninstall(await this.placed(params), { signal, onProgress });
+  reviewUndo: Api["reviewUndo"] = async (params, { signal, onProgress }) =>
+    this.plans.reviewUndo(await this.placed(params), { signal, onProgress });
+  install: Api["install"] = ({ planId }, { signal, onProgress }) => this.plans.carryOut(planId, { signal, onProgress });
+  history: Api["history"] = async (params, { signal }) => this.plans.history(await this.placed(params), { signal });
 
   /** Waits for any install to finish or roll back. Closing its channel first makes it roll back. */
   async close(): Promise<void> {
-    await Promise.allSettled([...this.installs, this.keeping]);
+    await Promise.allSettled([this.plans.settled(), this.keeping]);
     await this.folder.flush();
     for (const engine of this.engines.values()) engine.close();
+  }
+
+  private async placed<T extends Pick<Params["history"], "source" | "environment">>(params: T): Promise<T> {
+    const { source, environment } = params;
+    if (environment.venv === undefined && environment.target === undefined) return params;
+    const { folder } = await this.documentAt(source);
+    const [venv, target] = [environment.venv, environment.target].map((each) => each && path.resolve(folder, each));
+    return { ...params, environment: { ...environment, venv, target } };
   }
 
   private async documentAt(source: Source): Promise<ProjectDocument> {

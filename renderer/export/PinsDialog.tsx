@@ -2,6 +2,7 @@ import { type ReactElement, useMemo, useState } from "react";
 import type { ExportOptions } from "../../shared/protocol/schemas";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
+import { Checkbox } from "../ui/Checkbox";
 import { Dialog } from "../ui/Dialog";
 import { download } from "../ui/files";
 import { TextArea } from "../ui/TextArea";
@@ -34,14 +35,9 @@ export function PinsDialog(): ReactElement {
     <Dialog title="Pinned requirements" wide onCancel={close}>
       <div className="stack">
         {OPTIONS.map(([key, label]) => (
-          <label className="row" key={key}>
-            <input
-              type="checkbox"
-              checked={Boolean(options[key])}
-              onChange={(event) => setOptions({ ...options, [key]: event.target.checked })}
-            />
+          <Checkbox key={key} checked={options[key]} onChange={(checked) => setOptions({ ...options, [key]: checked })}>
             {label}
-          </label>
+          </Checkbox>
         ))}
         {error && <p className="callout red">{error}</p>}
         <TextArea

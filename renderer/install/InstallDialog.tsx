@@ -1,91 +1,65 @@
 import "./install.css";
-import { type ReactElement, useState } from "react";
+import type { ReactElement } from "react";
+import { describeOutcome, isEmptyPlan, type Plan } from "../../shared/model/plan";
 import { describeProgress, type Progress } from "../../shared/model/progress";
-import { count } from "../../shared/text";
-import { call } from "../backend/connection";
+import { bystandersIn } from "../../shared/model/resolution";
+import { listOf } from "../../shared/text";
 import { Warnings } from "../package/Overview";
 import { Failure } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { Checkbox } from "../ui/Checkbox";
 import { Dialog } from "../ui/Dialog";
-import { Field } from "../ui/Field";
-import { typedPath } from "../ui/typed-path";
-import { PlanReview, Unmet } from "./PlanReview";
-import type { InstallState } from "./slice";
+import { EnvironmentForm } from "./EnvironmentForm";
+import { History } from "./History";
+import { NoPlan, PipCheck, PlanReview } from "./PlanReview";
+import type { InstallState, Reviewed, Task } from "./slice";
+
+const WORDS = {
+  install: { review: "Review install", commit: "Install", done: "Installed", where: "into" },
+  uninstall: { review: "Review uninstall", commit: "Uninstall", done: "Uninstalled", where: "from" },
+  undo: { review: "Review undo", commit: "Restore", done: "Restored", where: "in" },
+};
+
+function titleOf(install: InstallState): string {
+  if (install.step === "choosing") return WORDS.install.review;
+  return install.step === "history"
+    ? "History"
+    : WORDS[install.task.kind][install.step === "installed" ? "done" : "review"];
+}
 
 export function InstallDialog({ project, install }: { project: OpenProject; install: InstallState }): ReactElement {
-  const { review, commit, chooseEnvironment, cancelInstall, welcome, attempt } = useStore.getState();
-  const [venv, setVenv] = useState(project.environment?.venv ?? project.suggestedVenv ?? "");
-  const [python, setPython] = useState(project.environment?.python ?? project.python ?? "");
-  const browse = (): Promise<void> => attempt(async () => setVenv((await call("browse", "folder")) ?? venv));
-  const showPlan = (): Promise<void> => review({ venv: typedPath(venv), python: typedPath(python) || undefined });
-  const cancel = (
-    <button type="button" onClick={cancelInstall}>
-      Cancel
-    </button>
-  );
-
+  const { cancelInstall, showHistory } = useStore.getState();
   return (
-    <Dialog wide title={install.step === "installed" ? "Installed" : "Review install"} onCancel={cancelInstall}>
+    <Dialog wide title={titleOf(install)} onCancel={cancelInstall}>
       {install.step === "choosing" && (
-        <form
-          className="stack"
-          onSubmit={(event) => {
-            event.preventDefault();
-            showPlan();
-          }}
-        >
-          {install.failure !== undefined && (
-            <div className="stack" role="alert">
-              <Failure error={install.failure} onAnswered={showPlan} />
-            </div>
-          )}
-          <Field
-            label="Virtual environment"
-            hint="It is created if it does not exist."
-            value={venv}
-            onChange={setVenv}
-            data-autofocus
-          >
-            {welcome?.canBrowse && (
-              <button type="button" onClick={browse}>
-                Browse…
-              </button>
-            )}
-          </Field>
-          <Field
-            label="Python to create it with"
-            hint="A path or a command. Leave empty for the one on PATH."
-            value={python}
-            onChange={setPython}
-          />
-          <div className="actions">
-            {cancel}
-            <button type="submit" className="primary" disabled={!venv.trim()}>
-              Show the plan
-            </button>
-          </div>
-        </form>
+        <EnvironmentForm project={project} mode={install.mode} failure={install.failure} />
+      )}
+      {install.step === "history" && (
+        <History source={project.source} environment={install.environment} failure={install.failure} />
       )}
 
       {(install.step === "planning" || install.step === "installing") && (
         <div className="stack">
           <ProgressView progress={install.progress} />
-          <div className="actions">{cancel}</div>
+          <div className="actions">
+            <button type="button" onClick={cancelInstall}>
+              Cancel
+            </button>
+          </div>
         </div>
       )}
 
-      {install.step === "reviewing" && (
+      {install.step === "reviewing" && <Review task={install.task} review={install.review} />}
+
+      {install.step === "failed" && (
         <div className="stack">
-          <PlanReview review={install.review} />
+          <div className="stack" role="alert">
+            <Failure error={install.failure} />
+          </div>
           <div className="actions">
-            <button type="button" onClick={chooseEnvironment}>
-              Back
-            </button>
-            <span className="gap" />
-            {cancel}
-            <button type="button" className="primary" disabled={!install.review.plan?.changes.length} onClick={commit}>
-              {install.review.plan?.changes.some(({ file }) => file.source) ? "Build and install" : "Install"}
+            <button type="button" onClick={cancelInstall}>
+              Close
             </button>
           </div>
         </div>
@@ -94,11 +68,15 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
       {install.step === "installed" && (
         <div className="stack">
           <p className="callout green" role="status">
-            ✓ Installed {count(install.plan.changes.length, "package")} into {install.plan.environment.path}
+            ✓ {describeOutcome(install.plan)} {WORDS[install.task.kind].where} {install.plan.environment.path}
           </p>
-          <Unmet plan={install.plan} />
+          <PipCheck plan={install.plan} />
           <Warnings warnings={install.warnings} />
           <div className="actions">
+            <button type="button" onClick={() => showHistory(install.task.environment)}>
+              History…
+            </button>
+            <span className="gap" />
             <button type="button" className="primary" onClick={cancelInstall}>
               Done
             </button>
@@ -107,6 +85,45 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
       )}
     </Dialog>
   );
+}
+
+function Review({ task, review: { plan, resolution } }: { task: Task; review: Reviewed }): ReactElement {
+  const { review, leaveReview, commit, cancelInstall } = useStore.getState();
+  const bystanders = resolution ? bystandersIn(resolution) : [];
+  return (
+    <div className="stack">
+      {plan ? <PlanReview plan={plan} resolution={resolution} /> : resolution && <NoPlan resolution={resolution} />}
+      {task.kind === "uninstall" && plan?.orphans && plan.orphans.length > 0 && (
+        <Checkbox checked={task.orphans} onChange={(orphans) => review({ ...task, orphans })}>
+          Also remove what nothing else needs: {listOf(plan.orphans)}
+        </Checkbox>
+      )}
+      <div className="actions">
+        {task.kind !== "uninstall" && (
+          <button type="button" onClick={() => leaveReview(task)}>
+            Back
+          </button>
+        )}
+        <span className="gap" />
+        <button type="button" onClick={cancelInstall}>
+          Cancel
+        </button>
+        {task.kind === "install" && bystanders.length > 0 ? (
+          <button type="button" onClick={() => review({ ...task, mode: { ...task.mode, breakDependents: true } })}>
+            Show the plan that breaks {bystanders.length > 1 ? "them" : bystanders[0]}
+          </button>
+        ) : (
+          <button type="button" className="primary" disabled={!plan || isEmptyPlan(plan)} onClick={commit}>
+            {commitLabel(task, plan)}
+          </button>
+        )}
+      </div>
+    </div>
+  );
+}
+
+function commitLabel({ kind }: Task, plan?: Plan): string {
+  return plan?.changes.some(({ file }) => file?.source) ? "Build and install" : WORDS[kind].commit;
 }
 
 function ProgressView({ progress }: { progress?: Progress }): ReactElement {

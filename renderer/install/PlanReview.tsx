@@ -1,43 +1,69 @@
 import type { ReactElement } from "react";
-import { describeUnmet, type Plan, type Review } from "../../shared/model/plan";
+import {
+  describeDownloads,
+  describeShared,
+  describeUnmet,
+  describeUnusable,
+  isEmptyPlan,
+  type Plan,
+} from "../../shared/model/plan";
+import { bystandersIn, type Resolution } from "../../shared/model/resolution";
 import { describeSource } from "../../shared/model/source";
-import { count, formatBytes, someOf } from "../../shared/text";
+import { fixSteps } from "../../shared/reports/conflicts";
+import { count, formatBytes, listOf, someOf } from "../../shared/text";
 import { Warnings } from "../package/Overview";
 import { useStore } from "../store";
+import { Few } from "../ui/Few";
 
 const ACTIONS = { add: "+ add", upgrade: "↑ upgrade", downgrade: "↓ downgrade", reinstall: "↻ reinstall" };
 
-export function PlanReview({ review: { plan, resolution } }: { review: Review }): ReactElement {
-  const drawn = useStore((state) => state.solved?.resolution.target.label);
-  if (!plan) {
-    return (
-      <>
-        <p className="callout red" role="alert">
-          This project does not resolve for the environment's {resolution.target.label}.
+export function NoPlan({ resolution }: { resolution: Resolution }): ReactElement {
+  const bystanders = bystandersIn(resolution);
+  return (
+    <>
+      <p className="callout red" role="alert">
+        {bystanders.length
+          ? `This would break ${listOf(bystanders)}, which ${bystanders.length > 1 ? "are" : "is"} installed there.`
+          : `This project does not resolve for the environment's ${resolution.target.label}.`}
+      </p>
+      {resolution.conflicts.map(({ title, explanation }) => (
+        <p key={explanation}>
+          <strong>{title}.</strong> {explanation}
         </p>
-        {resolution.conflicts.map(({ title, explanation }) => (
-          <p key={explanation}>
-            <strong>{title}.</strong> {explanation}
-          </p>
-        ))}
-      </>
-    );
-  }
-  const { environment, changes, unchanged } = plan;
-  const built = changes.filter(({ file }) => file.source).map(({ name }) => name);
-  const sizes = changes.flatMap(({ file }) => file.size ?? []);
-  const total =
-    sizes.length && sizes.length === changes.length ? `, ${formatBytes(sizes.reduce((a, b) => a + b))}` : "";
+      ))}
+      {resolution.fixes.length > 0 && (
+        <section className="stack">
+          <h3>Any one of these would do</h3>
+          {resolution.fixes
+            .map((fix) => listOf(fixSteps(fix)))
+            .map((steps) => (
+              <p className="card" key={steps}>
+                {steps}
+              </p>
+            ))}
+        </section>
+      )}
+    </>
+  );
+}
+
+export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Resolution }): ReactElement {
+  const drawn = useStore((state) => state.solved?.resolution.target.label);
+  const { environment, changes, unchanged, undoes, sharedFiles } = plan;
+  const built = changes.filter(({ file }) => file?.source).map(({ name }) => name);
+  const sentences = [
+    isEmptyPlan(plan) && "There is nothing to do",
+    undoes && `This takes back ${undoes.length > 1 ? "changes" : "change"} ${listOf(undoes.map(String))}`,
+    describeDownloads(plan),
+    unchanged.length > 0 && `${count(unchanged.length, "package is", "packages are")} already there`,
+  ];
   return (
     <>
       <p>
-        {environment.create ? "Creates" : "Changes"} <code>{environment.path}</code>, with Python {environment.python}.{" "}
-        {changes.length
-          ? `${count(changes.length, built.length ? "package" : "wheel")}${total}.`
-          : "There is nothing to do."}{" "}
-        {unchanged.length > 0 && `${count(unchanged.length, "package is", "packages are")} already there.`}
+        {environment.create ? "Creates" : "Changes"} <code>{environment.path}</code>, with Python {environment.python}.
+        {sentences.map((sentence) => (sentence ? ` ${sentence}.` : "")).join("")}
       </p>
-      {drawn !== resolution.target.label && (
+      {resolution && drawn !== resolution.target.label && (
         <p className="callout">
           The graph is for {drawn}. This plan was resolved for the environment's own {resolution.target.label}.
         </p>
@@ -48,50 +74,93 @@ export function PlanReview({ review: { plan, resolution } }: { review: Review })
           machine, with your rights.
         </p>
       )}
-      {changes.length > 0 && (
-        <div className="plan">
-          <table>
-            <thead>
-              <tr>
-                <th>Change</th>
-                <th>Package</th>
-                <th>Version</th>
-                {sizes.length > 0 && <th className="size">Size</th>}
-              </tr>
-            </thead>
-            <tbody>
-              {changes.map(({ action, name, version, installed, file }) => (
-                <tr key={name}>
-                  <td className={action}>{ACTIONS[action]}</td>
-                  <td>
-                    {name} {file.source && <small>{describeSource(file)}</small>}
-                  </td>
-                  <td>
-                    <code>{installed ? `${installed} → ${version}` : version}</code>
-                  </td>
-                  {sizes.length > 0 && <td className="size">{file.size && formatBytes(file.size)}</td>}
-                </tr>
-              ))}
-            </tbody>
-          </table>
-        </div>
+      <ChangeTable plan={plan} />
+      {sharedFiles.length > 0 && (
+        <section className="stack">
+          <h3>Files with more than one owner</h3>
+          <Sentences items={sharedFiles.map((each) => [describeShared(each), each.identical ? "" : "amber"])} />
+        </section>
       )}
-      <Unmet plan={plan} />
-      <Warnings warnings={resolution.warnings} />
+      <PipCheck plan={plan} />
+      <Warnings warnings={[...(resolution?.warnings ?? []), ...plan.warnings]} />
     </>
   );
 }
 
-export function Unmet({ plan }: { plan: Plan }): ReactElement | null {
-  if (plan.unmet.length === 0) return null;
+function ChangeTable({ plan: { changes, removals } }: { plan: Plan }): ReactElement | null {
+  if (changes.length + removals.length === 0) return null;
+  const hasSizes = changes.some(({ download }) => download);
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must be able to reach it
+    <div className="plan" tabIndex={0}>
+      <table>
+        <thead>
+          <tr>
+            <th>Change</th>
+            <th>Package</th>
+            <th>Version</th>
+            {hasSizes && <th className="size">Download</th>}
+          </tr>
+        </thead>
+        <tbody>
+          {removals.map(({ name, version, orphan }) => (
+            <tr key={`${name} ${version}`}>
+              <td className="remove">− remove</td>
+              <td>
+                {name} {orphan && <small>no longer needed</small>}
+              </td>
+              <td colSpan={hasSizes ? 2 : 1}>
+                <code>{version}</code>
+              </td>
+            </tr>
+          ))}
+          {changes.map(({ action, name, version, installed, file, download }) => (
+            <tr key={`${name} ${version}`}>
+              <td className={action}>{ACTIONS[action]}</td>
+              <td>
+                {name} {file?.source && <small>{describeSource(file)}</small>}
+              </td>
+              <td>
+                <code>{installed && installed !== version ? `${installed} → ${version}` : version}</code>
+              </td>
+              {hasSizes && <td className="size">{download === 0 ? "at hand" : download && formatBytes(download)}</td>}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+export function PipCheck({ plan: { unmet, unusable } }: { plan: Plan }): ReactElement {
+  if (unmet.length + unusable.length === 0) return <p className="muted">pip check will find nothing broken.</p>;
+  // What this plan breaks must not be among those that are folded away.
+  const worstFirst = [...unmet].sort((a, b) => Number(b.cause === "install") - Number(a.cause === "install"));
   return (
     <section className="stack">
       <h3>pip check will report</h3>
-      {plan.unmet.map((unmet) => (
-        <p key={describeUnmet(unmet)} className={`callout ${unmet.cause === "install" ? "red" : "amber"}`}>
-          {describeUnmet(unmet)}
-        </p>
-      ))}
+      <Sentences
+        items={[
+          ...worstFirst.map((each): Sentence => [describeUnmet(each), each.cause === "install" ? "red" : "amber"]),
+          ...unusable.map((each): Sentence => [describeUnusable(each), "amber"]),
+        ]}
+      />
     </section>
+  );
+}
+
+type Sentence = [text: string, colour: string];
+
+function Sentences({ items }: { items: Sentence[] }): ReactElement {
+  return (
+    <Few items={items} limit={4}>
+      {(shown) =>
+        shown.map(([text, colour]) => (
+          <p key={text} className={`callout ${colour}`}>
+            {text}
+          </p>
+        ))
+      }
+    </Few>
   );
 }

@@ -1,47 +1,89 @@
 import { isCancellation } from "../../shared/errors";
 import type { Plan } from "../../shared/model/plan";
 import type { Progress } from "../../shared/model/progress";
-import type { CallOptions, Results } from "../../shared/protocol/api";
-import type { EnvironmentChoice } from "../../shared/protocol/schemas";
+import type { Resolution } from "../../shared/model/resolution";
+import type { CallOptions } from "../../shared/protocol/api";
+import type { EnvironmentChoice, InstallMode } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
+import type { OpenProject } from "../store/project";
 import type { Slice } from "../store/state";
 
+/** A change to an environment that the user has asked to review. */
+export type Task = { environment: EnvironmentChoice } & (
+  | { kind: "install"; mode: InstallMode }
+  | { kind: "uninstall"; names: string[]; orphans?: boolean }
+  | { kind: "undo"; id: number }
+);
+
+export interface Reviewed {
+  plan?: Plan;
+  planId?: string;
+  resolution?: Resolution;
+}
+
 export type InstallState =
-  | { step: "choosing"; failure?: unknown }
-  | { step: "planning"; progress?: Progress }
-  | { step: "reviewing"; review: Results["review"] }
-  | { step: "installing"; plan: Plan; progress?: Progress }
-  | { step: "installed"; plan: Plan; warnings: string[] };
+  | { step: "choosing"; mode?: InstallMode; failure?: unknown }
+  | { step: "history"; environment: EnvironmentChoice; failure?: unknown }
+  | { step: "planning"; task: Task; progress?: Progress }
+  | { step: "reviewing"; task: Task; review: Reviewed }
+  | { step: "installing"; task: Task; progress?: Progress }
+  | { step: "installed"; task: Task; plan: Plan; warnings: string[] }
+  | { step: "failed"; task: Task; failure: unknown };
 
 export interface InstallSlice {
   /** Present while the dialog is open. */
   install?: InstallState;
   chooseEnvironment(): void;
-  review(environment: EnvironmentChoice): Promise<void>;
+  /** By default, that of the open environment, or of the one that the project was last installed into. */
+  showHistory(environment?: EnvironmentChoice): void;
+  review(task: Task): Promise<void>;
+  /** From a review to where it was asked for. */
+  leaveReview(task: Task): void;
   commit(): Promise<void>;
   /** Stops what is running, or else closes the dialog. */
   cancelInstall(): void;
+}
+
+export function environmentOf({ kind, python, environment, suggestedVenv }: OpenProject): EnvironmentChoice {
+  return kind === "environment" ? { python } : (environment ?? { venv: suggestedVenv, python });
+}
+
+function startOf(task: Task, failure?: unknown): InstallState | undefined {
+  if (task.kind === "install") return { step: "choosing", mode: { ...task.mode, breakDependents: undefined }, failure };
+  if (task.kind === "undo") return { step: "history", environment: task.environment, failure };
+  return failure === undefined ? undefined : { step: "failed", task, failure };
+}
+
+function requestReview(
+  task: Task,
+  { source, draft }: OpenProject,
+  offline: boolean,
+  options: CallOptions<unknown>,
+): Promise<Reviewed> {
+  const { environment } = task;
+  if (task.kind === "install") return call("review", { source, draft, offline, environment, mode: task.mode }, options);
+  if (task.kind === "undo") return call("reviewUndo", { source, environment, id: task.id }, options);
+  return call("reviewUninstall", { source, environment, names: task.names, orphans: task.orphans }, options);
 }
 
 export const createInstallSlice: Slice<InstallSlice> = (set, get) => {
   let running: AbortController | undefined;
 
   async function run(
-    state: InstallState,
+    state: Extract<InstallState, { step: "planning" | "installing" }>,
     cancelled: string | undefined,
     work: (options: CallOptions<unknown>) => Promise<InstallState>,
   ): Promise<void> {
     running = new AbortController();
     set({ install: state });
     try {
-      set({
-        install: await work({
-          signal: running.signal,
-          onProgress: (progress) => set({ install: Object.assign({ progress }, state) }),
-        }),
-      });
+      const onProgress = (progress: Progress): void => {
+        if (progress.phase === "recovered") get().notify({ text: progress.current });
+        set({ install: { ...state, progress } });
+      };
+      set({ install: await work({ signal: running.signal, onProgress }) });
     } catch (error) {
-      set({ install: { step: "choosing", failure: isCancellation(error) ? cancelled : error } });
+      set({ install: startOf(state.task, isCancellation(error) ? cancelled : error) });
     } finally {
       running = undefined;
     }
@@ -50,22 +92,35 @@ export const createInstallSlice: Slice<InstallSlice> = (set, get) => {
   return {
     chooseEnvironment: () => set({ install: { step: "choosing" } }),
 
-    async review(environment) {
+    showHistory(environment) {
+      const { project } = get();
+      if (project) set({ install: { step: "history", environment: environment ?? environmentOf(project) } });
+    },
+
+    async review(task) {
       const { project, offline } = get();
       if (!project) return;
-      set({ project: { ...project, environment } });
-      await run({ step: "planning" }, undefined, async (options) => ({
+      if (task.kind === "install") set({ project: { ...project, environment: task.environment } });
+      await run({ step: "planning", task }, undefined, async (options) => ({
         step: "reviewing",
-        review: await call("review", { source: project.source, draft: project.draft, offline, environment }, options),
+        task,
+        review: await requestReview(task, project, offline, options),
       }));
     },
 
+    leaveReview: (task) => set({ install: startOf(task) }),
+
     async commit() {
       const { install } = get();
-      const { plan, planId } = install?.step === "reviewing" ? install.review : {};
+      if (install?.step !== "reviewing") return;
+      const {
+        task,
+        review: { plan, planId },
+      } = install;
       if (!plan || !planId) return;
-      await run({ step: "installing", plan }, "Cancelled. The environment is as it was.", async (options) => ({
+      await run({ step: "installing", task }, "Cancelled. The environment is as it was.", async (options) => ({
         step: "installed",
+        task,
         plan,
         ...(await call("install", { planId }, options)),
       }));

@@ -3,11 +3,12 @@ import { canEdit } from "../../shared/model/draft";
 import type { Graph } from "../../shared/model/graph";
 import { withSpecifier } from "../../shared/packaging/requirement";
 import { withLine } from "../inputs/line-edits";
+import { environmentOf } from "../install/slice";
 import { useStore } from "../store";
 import { isCurrent } from "../store/view";
 
 export function PackageActions({ graph, name }: { graph: Graph; name: string }): ReactElement {
-  const { edit, showDialog, setScope } = useStore.getState();
+  const { edit, showDialog, setScope, review } = useStore.getState();
   const project = useStore((state) => state.project);
   const isReady = useStore(isCurrent);
   const line = useStore((state) =>
@@ -15,7 +16,7 @@ export function PackageActions({ graph, name }: { graph: Graph; name: string }):
       (each) => each.name === name && each.applies && canEdit(each.origin, project?.files ?? []),
     ),
   );
-  const { version, file } = graph.packages.get(name) ?? {};
+  const { version, file, installation } = graph.packages.get(name) ?? {};
   const asked = (specifier: string): string =>
     line && !file?.direct ? withSpecifier(line.text, specifier) : name + specifier;
   const pinned = asked(`==${version}`);
@@ -47,6 +48,16 @@ export function PackageActions({ graph, name }: { graph: Graph; name: string }):
             onClick={() => showDialog({ kind: "rule", rule: { kind: "relax", requirement: name } })}
           >
             Rule…
+          </button>
+        </div>
+      )}
+      {project && installation && !installation.outside && (
+        <div className="row">
+          <button
+            type="button"
+            onClick={() => review({ kind: "uninstall", environment: environmentOf(project), names: [name] })}
+          >
+            Uninstall…
           </button>
         </div>
       )}

@@ -13,7 +13,7 @@ import { Section } from "../ui/Section";
 import { Declarations } from "./Declarations";
 import { PackageActions } from "./PackageActions";
 import { PackageLinks } from "./PackageLink";
-import { sizeOf, sourceOf, totalSize } from "./provenance";
+import { originEntries, sizeOf, sourceOf, totalSize } from "./provenance";
 import { Releases } from "./Releases";
 import { Why } from "./Why";
 
@@ -99,7 +99,8 @@ function Particulars({ chosen, python }: { chosen: ResolvedPackage; python?: str
     ["Size", size === undefined ? undefined : formatBytes(size)],
     [chosen.file ? "From" : "Installer", sourceOf(chosen)],
     ["Wheel", chosen.file && describeSource(chosen.file)],
-    ["SHA-256", chosen.file?.hashes.sha256],
+    ...(chosen.installation ? originEntries(chosen.installation) : []),
+    ["SHA-256", chosen.file?.hashes.sha256 ?? chosen.installation?.origin?.sha256],
     ["Python", python],
     ["Licence", chosen.license],
   ].filter(([, value]) => value);

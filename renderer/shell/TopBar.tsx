@@ -54,6 +54,11 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
       <Popover label="Export" alignRight>
         {(done) => <Exports done={done} />}
       </Popover>
+      {isEnvironment && (
+        <button type="button" onClick={() => runCommand("history")}>
+          History…
+        </button>
+      )}
       {project.projectFile && (
         <button type="button" disabled={!isDirty(project)} onClick={() => save()}>
           Save

@@ -66,6 +66,7 @@ export function actionsOf(state: State): Partial<Record<MenuCommand, Action | fa
     sources: dialog({ kind: "sources" }),
     offline: !welcome?.offline && (() => state.setOffline(!offline)),
     install: resolution && project.projectFile !== undefined && state.chooseEnvironment,
+    history: project.kind !== "sample" && (() => state.showHistory()),
     "export-svg": picture("svg", (each) => toSvg(each.picture, each.layout).svg),
     "export-png": picture("png", (each) => toPng(toSvg(each.picture, each.layout))),
     "export-dot": picture("dot", (each) => toDot(each.picture)),

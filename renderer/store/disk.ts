@@ -44,6 +44,7 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
   async function load(source: Source, seed?: (opened: Opened) => Draft): Promise<void> {
     const { recovered, ...opened } = await call("open", source);
     replace({ ...opened, source, saved: opened.draft, past: [], future: [] });
+    if (opened.notice) get().notify({ text: opened.notice });
     const draft = seed?.(opened) ?? (recovered && mergeDrafts(recovered.saved, recovered.draft, opened.draft));
     if (!draft || isSame(draft, opened.draft)) return void get().solve();
     get().edit(draft);
@@ -97,7 +98,7 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
         const opened = await call("watch", { source, stamp: trouble ? JUST_SAVED : stamp }, { signal });
         if (signal.aborted) return;
         const isNews = stamp !== JUST_SAVED && opened.stamp !== stamp;
-        if (isNews) get().notify({ text: describeNews(get().project ?? project, opened) });
+        if (isNews) get().notify({ text: opened.notice ?? describeNews(get().project ?? project, opened) });
         else if (trouble && get().notice?.text === trouble) get().notify(undefined);
         if (stamp === JUST_SAVED && project.savesIndex && !opened.savesIndex)
           get().notify({

@@ -1,10 +1,20 @@
 import { count, formatBytes } from "../text";
 
+const COUNTED_PHASES = {
+  list: "Reading the lists of files",
+  download: "Downloading",
+  unpack: "Checking and unpacking",
+  compile: "Compiling",
+  commit: "Moving into place",
+  verify: "Checking files",
+};
+type CountedPhase = keyof typeof COUNTED_PHASES;
+
 export type Progress =
   | { phase: "resolve"; picked: number; current: string; reading?: Reading }
   /** `current` is a sentence, such as "Building docopt-0.6.2.tar.gz". */
-  | { phase: "source"; current: string }
-  | { phase: "download" | "unpack" | "commit"; done: number; total: number; current: string };
+  | { phase: "source" | "waiting" | "recovered"; current: string }
+  | { phase: CountedPhase; done: number; total: number; current: string };
 
 /** What a solve took from the network. */
 export interface Traffic {
@@ -29,7 +39,18 @@ export function describeTraffic({ requests, bytes }: Traffic, wheelBytes: number
 
 export function describeProgress(progress: Progress): string {
   if (progress.phase === "resolve") return `Resolving: ${progress.picked} picked, reading ${progress.current}`;
-  if (progress.phase === "source") return progress.current;
-  const doing = { download: "Downloading", unpack: "Checking and unpacking", commit: "Installing" }[progress.phase];
+  if (!("done" in progress)) return progress.current;
+  const doing = COUNTED_PHASES[progress.phase];
   return `${doing}: ${progress.done} of ${progress.total}${progress.current ? ` (${progress.current})` : ""}`;
+}
+
+/** Announces a phase, and returns what to call as each of its parts is done. */
+export function counter(
+  phase: CountedPhase,
+  total: number,
+  { onProgress }: { onProgress?(progress: Progress): void },
+): (current: string) => void {
+  let done = 0;
+  if (total > 0) onProgress?.({ phase, done, total, current: "" });
+  return (current) => onProgress?.({ phase, done: ++done, total, current });
 }

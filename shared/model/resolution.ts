@@ -1,6 +1,7 @@
 import type { VcsType } from "../packaging/location";
 import type { VersionChange } from "./changes";
 import type { Rule } from "./rule";
+import type { InstallOrigin } from "./source";
 
 /** Where the user wrote something. Without a file, `line` is absent too. */
 export interface Origin {
@@ -69,8 +70,15 @@ export interface ResolvedPackage {
   alsoOn?: string[];
   /** Whether an index rule allows no other index. */
   tied?: boolean;
-  /** For a package of an environment: the tool that put it there, and its size on disk by its own record. */
-  installation?: { installer?: string; size?: number };
+  /** For a package of an environment. */
+  installation?: {
+    installer?: string;
+    /** On disk, by its own record. */
+    size?: number;
+    origin?: InstallOrigin;
+    /** Its folder, if that is not the environment's own, as the system's is not. */
+    outside?: string;
+  };
 }
 
 /** A wheel or, with `source`, what one is built from. */
@@ -136,6 +144,16 @@ export interface Conflict {
 /** The first package whose declaration bears directly on the one in conflict. */
 export function firstDeclarer({ package: name, causes }: Conflict): string | undefined {
   return causes.flatMap((cause) => (cause.kind === "dependency" && cause.package === name ? cause.from : []))[0];
+}
+
+/** The installed packages that an install would break. */
+export function bystandersIn({ conflicts }: Resolution): string[] {
+  const names = conflicts
+    .flatMap(({ causes }) => causes)
+    .flatMap((cause) =>
+      cause.kind === "requirement" && cause.origin.source === ENVIRONMENT_SOURCE ? cause.package : [],
+    );
+  return [...new Set(names)].sort();
 }
 
 /** Why a release that exists cannot be used. */

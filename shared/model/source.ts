@@ -1,5 +1,20 @@
+import type { VcsType } from "../packaging/location";
 import { withoutLogin } from "../text";
 import type { WheelFile } from "./resolution";
+
+/** Where an installed package came from. "index" stands for anything that was asked for by name. */
+export interface InstallOrigin {
+  kind: "index" | "archive" | "directory" | VcsType;
+  url: string;
+  sha256?: string;
+  commit?: string;
+  /** The branch or tag that was asked for. */
+  revision?: string;
+  subdirectory?: string;
+  editable?: boolean;
+  /** Where an editable checkout is. */
+  folder?: string;
+}
 
 /** A file: URL as a path, without asking which system this is. Any other URL loses its query, which may be a token. */
 export function displayUrl(url: string): string {

@@ -1,6 +1,6 @@
 import type { BuildQuestion } from "../errors";
 import type { Outdated, PackageFacts, RuleEffect } from "../model/answers";
-import type { Review } from "../model/plan";
+import type { HistoryEntry, Plan, Review } from "../model/plan";
 import type { Progress, Traffic } from "../model/progress";
 import type { Origin, Resolution } from "../model/resolution";
 import type { Rule } from "../model/rule";
@@ -65,6 +65,8 @@ export interface Opened {
   suggestedVenv?: string;
   /** The interpreter or environment that the command line named. */
   python?: string;
+  /** What opening it brought about, such as the rollback of an interrupted install. */
+  notice?: string;
 }
 
 /** One of the user's requirements or constraints. */
@@ -112,7 +114,12 @@ export interface Results {
   outdated: Outdated[];
   ruleEffects: RuleEffect[];
   review: Review & { planId?: string };
+  reviewUninstall: { plan: Plan; planId: string };
+  reviewUndo: { plan: Plan; planId: string };
+  /** Carries out a plan of any of the three kinds. */
   install: { warnings: string[] };
+  /** The latest first. */
+  history: HistoryEntry[];
   export: string;
   buildAnswers: BuildAnswer[];
   answerBuild: null;

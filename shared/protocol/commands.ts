@@ -35,6 +35,7 @@ export const MENUS = {
     sources: { label: "Indexes and builds…" },
     offline: { label: "Work offline, or online again" },
     install: { label: "Review install…" },
+    history: { label: "History of the environment…" },
   },
   Export: {
     "export-svg": { label: "Graph as SVG" },

@@ -19,9 +19,29 @@ export const ruleSchema = z.strictObject({
 const targetChoiceSchema = z.strictObject({ python: text.optional(), platform: text.optional() });
 export type TargetChoice = z.infer<typeof targetChoiceSchema>;
 
-/** `python` is an interpreter or an environment. With `venv`, it is the interpreter that creates that. */
-const environmentChoiceSchema = z.strictObject({ python: text.optional(), venv: text.optional() });
+/**
+ * `python` is an interpreter or an environment. With `venv`, it is the interpreter that creates that. With `user` or
+ * `target`, the packages go into the user's site-packages or a plain folder.
+ */
+const environmentChoiceSchema = z.strictObject({
+  python: text.optional(),
+  venv: text.optional(),
+  user: z.boolean().optional(),
+  target: text.optional(),
+});
 export type EnvironmentChoice = z.infer<typeof environmentChoiceSchema>;
+
+const installModeSchema = z.strictObject({
+  forceReinstall: z.boolean().optional(),
+  /** Resolves as if the environment were empty. */
+  ignoreInstalled: z.boolean().optional(),
+  /** Removes what is not asked for. */
+  exact: z.boolean().optional(),
+  compile: z.boolean().optional(),
+  /** Leaves installed packages out of the solve unless the requirements reach them. */
+  breakDependents: z.boolean().optional(),
+});
+export type InstallMode = z.infer<typeof installModeSchema>;
 
 /** What is open. "launch" is whatever the command line gave, and "new" a list that has no file yet. */
 export const sourceSchema = z.discriminatedUnion("kind", [
@@ -81,6 +101,9 @@ const buildAnswerSchema = z.strictObject({
 });
 export type BuildAnswer = z.infer<typeof buildAnswerSchema>;
 
+/** A relative path is from the folder of `source`. */
+const placeSchema = z.strictObject({ source: sourceSchema, environment: environmentChoiceSchema });
+
 export const paramsSchemas = {
   welcome: z.null(),
   environments: z.null(),
@@ -96,8 +119,14 @@ export const paramsSchemas = {
   facts: questionSchema.extend({ name: text }),
   outdated: questionSchema,
   ruleEffects: questionSchema,
-  review: documentSchema.extend({ environment: environmentChoiceSchema }),
+  review: documentSchema.extend({ environment: environmentChoiceSchema, mode: installModeSchema.optional() }),
+  reviewUninstall: placeSchema.extend({
+    names: z.array(text),
+    orphans: z.boolean().optional(),
+  }),
+  reviewUndo: placeSchema.extend({ id: z.number().optional() }),
   install: z.strictObject({ planId: text }),
+  history: placeSchema.extend({ clear: z.boolean().optional() }),
   export: documentSchema.extend({ format: z.enum(["requirements", "pylock"]), options: exportOptionsSchema }),
   buildAnswers: z.null(),
   answerBuild: buildAnswerSchema,

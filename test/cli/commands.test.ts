@@ -110,7 +110,7 @@ test("install plans, creates an environment with pip in it, and is then content"
   words.push("--rules", "rules.toml");
   const { stdout } = await unknot(cwd, ...words, "--dry-run");
   expect(stdout).toContain(
-    "  + app 1\n  + lib 2\npip check will report:\n  app 1 needs lib<2, and will have 2 (overruled by a rule)\n",
+    "  + app 1\n  + lib 2\nNothing to download.\npip check will report:\n  app 1 needs lib<2, and will have 2 (overruled by a rule: relax app → lib<3)\n",
   );
   expect(fs.existsSync(venv)).toBe(false);
 

@@ -2,24 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { need, pip, run, scratch, snapshot } from "../support/context";
-import { inputsOf, newEngine } from "../support/engine";
-import { serveIndex } from "../support/index-server";
+import { installedTree, setUp } from "../support/installs";
 import { executableIn } from "../support/tools";
 import { sha256 } from "../support/wheels";
-
-/** A real virtual environment, with awkward letters in its path, and an index to install from. */
-async function setUp(context, index, serverOptions = {}) {
-  const venv = path.join(scratch(), "my énv's");
-  await run(need(context, "python"), ["-m", "venv", "--without-pip", venv]);
-  const server = await serveIndex(index, serverOptions);
-  const engine = newEngine();
-  const python = async (code: string) => (await run(executableIn(venv), ["-X", "utf8", "-c", code])).stdout.trim();
-  const review = async (requirements: string[], data = {}, choice = { venv }) =>
-    engine.review(await inputsOf({ requirements, index: { url: server.url }, ...data }), choice);
-  const install = async (...requirements: string[]) => engine.install((await review(requirements)).job);
-  const site = await python("import sysconfig; print(sysconfig.get_path('purelib'))");
-  return { venv, site, server, engine, python, review, install };
-}
 
 const TOOL = {
   requires: ["lib"],
@@ -64,11 +49,11 @@ test("a wheel is installed by the specification, and pip removes it without a tr
       "import importlib.metadata as m, json; print(json.dumps({str(f.locate()): f.hash.value for f in m.files('tool') if f.hash}))",
     ),
   );
-  expect(Object.keys(recorded)).toHaveLength(14);
+  expect(Object.keys(recorded)).toHaveLength(15);
   for (const [file, hash] of Object.entries(recorded)) expect(sha256(fs.readFileSync(file), "base64url")).toBe(hash);
 
   expect((await pip(context, venv, "uninstall", "--yes", "tool", "lib")).code).toBe(0);
-  const left = Object.keys(snapshot(venv)).filter(
+  const left = Object.keys(installedTree(venv)).filter(
     (name) => !(name in before) && !fs.statSync(path.join(venv, name)).isDirectory(),
   );
   expect(left).toEqual([]);
@@ -80,26 +65,31 @@ test("what is installed is kept where it fits, and otherwise replaced with all o
     a: { 1: { files: { "gone/old.py": "", ...shared } }, 2: [] },
     b: { 1: { requires: ["a<2"], files: shared } },
   };
-  const { site, install, review, python } = await setUp(context, index);
+  const { site, install, installWith, review, python } = await setUp(context, index);
   await install("b");
   expect(await python("import gone.old; print('compiled')")).toBe("compiled");
   expect((await review(["a"])).plan).toMatchObject({ changes: [], unchanged: ["a"] });
 
-  expect((await review(["a>=2"])).plan).toMatchObject({
+  const mode = { breakDependents: true };
+  expect((await review(["a>=2"], { mode })).plan).toMatchObject({
     changes: [{ action: "upgrade", name: "a", installed: "1", version: "2" }],
     unmet: [{ from: "b", requirement: "a<2", found: "2", cause: "install" }],
   });
-  await install("a>=2");
+  await installWith({ mode }, "a>=2");
   expect(fs.readdirSync(site).sort()).toEqual(["a", "a-2.dist-info", "b", "b-1.dist-info", "space"]);
 });
 
 test("a RECORD that points outside the environment deletes nothing there", async (context) => {
-  const { site, install } = await setUp(context, { a: { 1: [], 2: [] } });
+  const { venv, site, install } = await setUp(context, { a: { 1: [], 2: [] } });
   const outside = path.join(scratch({ "precious.txt": "mine" }), "precious.txt");
   await install("a==1");
-  fs.appendFileSync(path.join(site, "a-1.dist-info/RECORD"), `${outside},,\n${path.relative(site, outside)},,\n..,,\n`);
+  fs.symlinkSync(path.dirname(outside), path.join(venv, "link"), "junction");
+  const [config, linked] = [path.join(venv, "pyvenv.cfg"), path.join(venv, "link", "precious.txt")];
+  const rows = [outside, path.relative(site, outside), "..", linked, config, executableIn(venv)];
+  fs.appendFileSync(path.join(site, "a-1.dist-info/RECORD"), rows.map((row) => `${row},,\n`).join(""));
   await install("a==2");
   expect(fs.readFileSync(outside, "utf8")).toBe("mine");
+  expect([config, executableIn(venv)].map(fs.existsSync)).toEqual([true, true]);
   expect(fs.readdirSync(site).sort()).toEqual(["a", "a-2.dist-info"]);
 });
 
@@ -143,6 +133,12 @@ describe("a failure leaves the environment as it was", () => {
   }
 
   test.for([
+    [{ files: { "z/__init__.py/inside": "" } }, "as a file and as a folder"],
+    [{ files: { "z-1.data/purelib/z/__init__.py": "another" } }, "twice"],
+    [{ files: { "a-9.dist-info/METADATA": "" } }, "a second .dist-info"],
+    [{ files: { "z-1.data/data/.unknot/9-x/journal.jsonl": "" } }, "or of Unknot's records"],
+    [{ files: { "z-1.dist-info/METADATA": "Name: z\nVersion: 2\n" } }, "its metadata says that it is z 2"],
+    [{ files: { "z-1.dist-info/METADATA": "Name: y\nVersion: 1\n" } }, "its metadata says that it is y 1"],
     [{ files: { "../../escape.py": "" } }, "would land outside the environment"],
     [{ files: { "/tmp/escape.py": "" } }, "would land outside the environment"],
     [{ files: { "z\\..\\..\\escape.py": "" } }, "would land outside the environment"],
@@ -157,7 +153,25 @@ describe("a failure leaves the environment as it was", () => {
       { files: { "z-1.dist-info/METADATA": "Name: z\nVersion: 1\nRequires-Dist: surprise\n" } },
       "differ from the metadata",
     ],
-  ])("a bad wheel: %j", ([bad, message], context) => expectNoChange(context, bad, message));
+  ])("a bad wheel: %j", async ([bad, message], context) => {
+    const { venv, install } = await setUp(context, { a: GOOD, z: { 1: bad } });
+    const before = snapshot(venv);
+    await expect(install("a", "z")).rejects.toThrow(new RegExp(`^z-1-py3-none-any.whl was refused: .*${message}`));
+    expect(snapshot(venv)).toEqual(before);
+  });
+
+  test.for([
+    [24, 0xffff_fff0, "unpacks to 56 GB, and the limit is 50 GB"],
+    [24, 1, "not a valid ZIP"],
+    [20, 3000, "its entries overlap"],
+  ])("a wheel whose directory gives sizes (at %i) of %i", async ([offset, size, message], context) => {
+    const files = Object.fromEntries(Array.from({ length: 13 }, (_, i) => [`z/bomb${i}`, "0".repeat(5000)]));
+    const { server, install, listed } = await setUp(context, { z: { 1: { files } } });
+    const { bytes } = server.wheels[0];
+    for (const name of Object.keys(files)) bytes.writeUInt32LE(size, bytes.lastIndexOf(`${name}PK`) - 46 + offset);
+    await expect(install("z")).rejects.toThrow(new RegExp(message));
+    expect(listed()).toBe("");
+  });
 
   test("a download with the wrong hash", (context) =>
     expectNoChange(context, {}, "z-1-py3-none-any.whl has the wrong hash", {
@@ -183,21 +197,16 @@ describe("a failure leaves the environment as it was", () => {
   test("an environment that has changed since the plan", (context) =>
     expectNoChange(context, {}, "has changed since the plan was made", { prepare: ({ install }) => install("z") }));
 
-  test("another Unknot at work", (context) =>
-    expectNoChange(context, {}, "another Unknot is changing", {
-      prepare: ({ site }) => fs.mkdirSync(path.join(site, ".unknot.lock")),
-    }));
-
-  test("an old version with no RECORD", (context) =>
-    expectNoChange(context, {}, "a 1 cannot be replaced", {
-      prepare: ({ site }) => fs.rmSync(path.join(site, "a-1.dist-info/RECORD")),
+  test("a package that pip has reinstalled since the plan", (context) =>
+    expectNoChange(context, {}, "has changed since the plan was made", {
+      prepare: ({ venv, server }) => pip(context, venv, "install", "--force-reinstall", "a==1", "-i", server.url),
     }));
 
   test("a new environment is not left behind", async (context) => {
-    const { engine, review } = await setUp(context, { z: { 1: { files: { "../escape.py": "" } } } });
+    const { engine, review } = await setUp(context, { z: { 1: { files: { "z-1.data/scripts/python": "" } } } });
     const parent = scratch();
     const { job } = await review(["z"], {}, { venv: path.join(parent, "deep/new"), python: need(context, "python") });
-    await expect(engine.install(job)).rejects.toThrow("outside the environment");
+    await expect(engine.install(job)).rejects.toThrow("a part of Python itself");
     expect(fs.readdirSync(parent)).toEqual([]);
   });
 

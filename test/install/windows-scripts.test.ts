@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { scriptHost } from "../../electron/engine/install/launchers";
-import { entryPointScript } from "../../electron/engine/install/scripts";
+import { entryPointScript, scriptName } from "../../electron/engine/install/scripts";
 import { openInterpreter } from "../../electron/engine/python/interpreter";
 import { need, run, scratch } from "../support/context";
 
@@ -18,7 +18,10 @@ test.for([
     const windows = { ...real, executable, platform: "win-amd64", markers: { ...real.markers, os_name: "nt" } };
     const unbundled = { ...windows, wheelFolder: null, paths: { ...real.paths, stdlib: scratch() } };
     const entryPoint = { name: "tool", module: "platform", attribute: "python_implementation", gui };
-    const { filename, content } = await entryPointScript(entryPoint, scriptHost(unbundled));
+    const [filename, content] = [
+      scriptName(entryPoint, true),
+      await entryPointScript(entryPoint, scriptHost(unbundled)),
+    ];
 
     const launcher = fs.readFileSync(path.join(real.paths.purelib, "pip/_vendor/distlib", launcherName));
     expect(content.subarray(0, launcher.length).equals(launcher)).toBe(true);
@@ -28,6 +31,6 @@ test.for([
     // The launcher hands Python its own file, to be run as a ZIP.
     const { stderr } = await run(real.executable, [path.join(scratch({ [filename]: content }), "tool.exe")]);
     expect(stderr.trim()).toBe(real.markers.platform_python_implementation);
-    expect((await entryPointScript(entryPoint, scriptHost(windows))).content.toString("latin1", 0, 2)).toBe("MZ");
+    expect((await entryPointScript(entryPoint, scriptHost(windows))).toString("latin1", 0, 2)).toBe("MZ");
   },
 );

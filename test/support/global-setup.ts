@@ -1,5 +1,5 @@
 import { findBrowser } from "./browser-binary";
-import { findProgram, findPython, prepareBackends, preparePeers, prepareWheels } from "./tools";
+import { findProgram, findPython, findPythons, preparePeers, prepareWheels } from "./tools";
 
 export default async function setup(project) {
   const python = findPython();
@@ -17,10 +17,10 @@ export default async function setup(project) {
   project.provide("tools", {
     ...programs,
     openssl: findProgram("openssl", "version"),
-    backends: prepareBackends(peers),
+    pythons: findPythons(),
     python,
     peers,
-    wheels: prepareWheels(peers),
+    ...prepareWheels(peers),
     browser: await findBrowser(),
     electron,
   });

@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
+import os from "node:os";
 import path from "node:path";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
@@ -18,6 +19,16 @@ const WHEELS = [
   "Jinja2==3.1.6",
   "MarkupSafe==3.0.3",
 ];
+
+/** Compiled code, namespace packages, .pth files, scripts, headers and data, with all that they need. */
+export const VARIED_WHEELS = `cffi==2.1.1 coloredlogs==15.0.1 coverage==7.18.0 dill==0.4.1 docutils==0.23.2
+  googleapis-common-protos==1.76.0 greenlet==3.5.6 humanfriendly==10.1 jaraco-functools==4.6.0 jaraco.classes==3.4.0
+  jinja2==3.1.6 jmespath==1.1.0 markupsafe==3.0.4 more-itertools==11.2.1 ninja==1.13.2
+  numpy==2.4.6 pandas==3.1.2 pip==26.3.1 protobuf==7.37.1 pybind11-global==3.1.0
+  pycparser==3.12 pygments==2.21.0 python-dateutil==4.0.0 pytz==2026.6 pyyaml==6.0.5
+  setuptools==84.2.1 tqdm==4.70.2 tzdata==2026.6 widgetsnbextension==4.0.16 zope-event==6.2
+  zope-interface==8.7`.split(/\s+/);
+export const PYTHON_VERSIONS = ["3.8", "3.9", "3.10", "3.11", "3.12", "3.13"];
 
 /** A path, or the reason why there is none. */
 export type Tool = { path: string; missing?: undefined } | { missing: string };
@@ -72,30 +83,56 @@ export function preparePeers(python: Tool): Tool {
   });
 }
 
-export function prepareWheels(peers: Tool): Tool {
+/** Each list is the arguments of one `pip download`. */
+function downloaded(name: string, peers: Tool, lists: string[][]): Tool {
   if (peers.missing) return peers;
-  return cached("wheels", [peers.path, WHEELS], (folder) => {
-    const download = ["-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", "--dest", folder];
-    for (const wheel of WHEELS) run(executableIn(peers.path), ...download, wheel);
+  return cached(name, [peers.path, lists], (folder) => {
+    for (const list of lists)
+      run(
+        executableIn(peers.path),
+        "-m",
+        "pip",
+        "download",
+        "--quiet",
+        "--only-binary=:all:",
+        "--dest",
+        folder,
+        ...list,
+      );
   });
 }
 
-/** The wheels of real build back ends, with all that they need. */
-export function prepareBackends(peers: Tool): Tool {
-  if (peers.missing) return peers;
-  return cached("backends", [peers.path, BACKENDS], (folder) => {
-    run(
-      executableIn(peers.path),
-      "-m",
-      "pip",
-      "download",
-      "--quiet",
-      "--only-binary=:all:",
-      "--dest",
-      folder,
-      ...BACKENDS,
-    );
-  });
+export function prepareWheels(peers: Tool) {
+  return {
+    wheels: downloaded(
+      "wheels",
+      peers,
+      WHEELS.map((wheel) => ["--no-deps", wheel]),
+    ),
+    varied: downloaded("varied", peers, [["--no-deps", ...VARIED_WHEELS]]),
+    compiled: downloaded(
+      "compiled",
+      peers,
+      PYTHON_VERSIONS.map((version) => [
+        "--python-version",
+        version,
+        `MarkupSafe==${version === "3.8" ? "2.1.5" : "3.0.3"}`,
+      ]),
+    ),
+    backends: downloaded("backends", peers, [BACKENDS]),
+  };
+}
+
+/** By version, from pyenv or PATH. */
+export function findPythons() {
+  const pyenv = path.join(process.env.PYENV_ROOT ?? path.join(os.homedir(), ".pyenv"), "versions");
+  const installed = fs.existsSync(pyenv) ? fs.readdirSync(pyenv) : [];
+  return Object.fromEntries(
+    PYTHON_VERSIONS.map((version) => {
+      const folder = installed.find((name) => name.startsWith(`${version}.`));
+      return [version, folder ? path.join(pyenv, folder) : findProgram(`python${version}`, "--version").path];
+    }),
+  );
 }
 
 export function findProgram(name: string, ...words: string[]): Tool {

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import envPaths from "env-paths";
-import { temporaryBeside } from "../system/files";
+import { attempt, temporaryBeside } from "../system/files";
 
 /** Part of every path, so that releases with different layouts can share one cache folder. */
 const LAYOUT = "v1";
@@ -13,14 +13,6 @@ type Shelf = "http" | "metadata";
 
 function digest(content: string | Buffer): Buffer {
   return createHash("sha256").update(content).digest();
-}
-
-function attempt<T>(operation: () => T): T | undefined {
-  try {
-    return operation();
-  } catch {
-    return undefined;
-  }
 }
 
 /**

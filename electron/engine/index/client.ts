@@ -5,6 +5,7 @@ import { normalizeName } from "../../../shared/packaging/name";
 import { withoutSecrets } from "../../../shared/text";
 import { readWheelMetadata } from "../archive/dist-info";
 import { withFileSource } from "../archive/file-source";
+import type { ByteSource } from "../archive/zip";
 import { DiskCache } from "./cache";
 import { HashCheck } from "./hashes";
 import { HttpClient, type HttpOptions, NetworkError, readBody, unexpectedStatus } from "./http";
@@ -84,6 +85,13 @@ export class IndexClient {
     return metadata;
   }
 
+  /** Reads no more of a wheel than `use` asks for, where its server allows. */
+  withWheel<T>(file: IndexFile, signal: AbortSignal, use: (source: ByteSource) => Promise<T>): Promise<T> {
+    return file.url.startsWith("file:")
+      ? withFileSource(fileURLToPath(file.url), use)
+      : this.lazyWheels.read(file, signal, use);
+  }
+
   isCheap(file: IndexFile): boolean {
     return file.url.startsWith("file:") || file.metadataHashes !== undefined || !this.lazyWheels.needsWholeFile(file);
   }
@@ -98,16 +106,17 @@ export class IndexClient {
   }
 
   private async metadataText(file: IndexFile, project: string, signal: AbortSignal): Promise<string> {
-    if (file.url.startsWith("file:")) {
-      return withFileSource(fileURLToPath(file.url), (source) => readWheelMetadata(source, project));
-    }
+    if (file.url.startsWith("file:"))
+      return this.withWheel(file, signal, (source) => readWheelMetadata(source, project));
     // A hash fixes a file's content for good. Without one, the copy is trusted only when there is no other.
     const immutable = Object.keys(file.hashes).length > 0;
     const key = JSON.stringify([immutable ? file.url.replace(/\?.*/, "") : file.url, file.hashes]);
     const cached = immutable || this.http.offline ? this.disk.read("metadata", key) : undefined;
     if (cached) return cached.toString("utf8");
 
-    const text = (await this.metadataFile(file, signal)) ?? (await this.lazyWheels.readMetadata(file, project, signal));
+    const text =
+      (await this.metadataFile(file, signal)) ??
+      (await this.withWheel(file, signal, (source) => readWheelMetadata(source, project)));
     this.disk.write("metadata", key, Buffer.from(text));
     return text;
   }

@@ -1,8 +1,7 @@
 import { getOrCreate } from "../../../shared/collections";
 import type { WheelFile } from "../../../shared/model/resolution";
-import { readWheelMetadata } from "../archive/dist-info";
 import { withFileSource } from "../archive/file-source";
-import { TAIL_BYTES } from "../archive/zip";
+import { type ByteSource, TAIL_BYTES } from "../archive/zip";
 import { type HttpClient, readBody, unexpectedStatus } from "./http";
 import { type Piece, SparseFile } from "./sparse-file";
 import type { StoredWheel, WheelStore } from "./wheel-store";
@@ -27,7 +26,7 @@ class UseWholeFile extends Error {
 
 const RANGE_REFUSED = new Set([400, 405, 416, 501]);
 
-/** Reads METADATA out of wheels on a server by HTTP ranges. */
+/** Reads parts of wheels on a server by HTTP ranges. */
 export class LazyWheels {
   private readonly hosts = new Map<string, Host>();
 
@@ -41,18 +40,18 @@ export class LazyWheels {
     return this.hostOf(file).support === "none";
   }
 
-  async readMetadata(file: WheelFile, project: string, signal: AbortSignal): Promise<string> {
+  async read<T>(file: WheelFile, signal: AbortSignal, use: (source: ByteSource) => Promise<T>): Promise<T> {
     let stored: StoredWheel | undefined;
-    if (!this.http.offline && !this.store.knows(file)) {
+    if (!this.http.offline && !this.store.knows(file) && !this.store.has(file)) {
       try {
-        return await readWheelMetadata(await this.open(file, signal), project);
+        return await use(await this.open(file, signal));
       } catch (error) {
         if (!(error instanceof UseWholeFile)) throw error;
         stored = error.stored;
       }
     }
     stored ??= await this.store.fetch(file, signal);
-    return withFileSource(stored.path, (source) => readWheelMetadata(source, project));
+    return withFileSource(stored.path, use);
   }
 
   private hostOf(file: WheelFile): Host {

@@ -1,14 +1,20 @@
-import { createReadStream, createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream, existsSync } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import path from "node:path";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
+import { UnknotError } from "../../../shared/errors";
 import type { WheelFile } from "../../../shared/model/resolution";
+import { formatBytes } from "../../../shared/text";
 import { ifExists, renamePatiently, temporaryBeside } from "../system/files";
 import type { DiskCache } from "./cache";
 import { HashCheck, HashMismatch, type ListedHashes, requireListed } from "./hashes";
 import { type HttpResponse, NetworkError } from "./http";
 import type { HttpCache } from "./http-cache";
+
+const SHA256 = /^[0-9a-f]{64}$/i;
+/** The largest real wheels have about 4 GB. */
+const MAX_FILE_BYTES = 20e9;
 
 export interface StoredWheel {
   path: string;
@@ -27,6 +33,7 @@ export class WheelStore {
   }
 
   async fetch(file: WheelFile, signal: AbortSignal): Promise<StoredWheel> {
+    requireWithinLimit(file, file.size ?? 0);
     if (file.url.startsWith("file:")) {
       const local = fileURLToPath(file.url);
       return { path: local, sha256: await new HashCheck(file.filename, file.hashes).ofFile(local) };
@@ -56,6 +63,13 @@ export class WheelStore {
     return this.responses.load(file.url)?.found ?? false;
   }
 
+  /** Whether the file seems to be on this machine. Only fetching it verifies that. */
+  has(file: WheelFile): boolean {
+    const { sha256 = "" } = file.hashes;
+    if (file.url.startsWith("file:")) return true;
+    return SHA256.test(sha256) ? existsSync(this.locate(sha256.toLowerCase()).path) : this.knows(file);
+  }
+
   /** Keeps a whole wheel that a server sent in answer to a request for a part. */
   async keep(file: WheelFile, response: HttpResponse): Promise<StoredWheel> {
     const stored = await this.save(file, response);
@@ -78,7 +92,7 @@ export class WheelStore {
   }
 
   private async verified(file: WheelFile, digest = ""): Promise<StoredWheel | undefined> {
-    if (!/^[0-9a-f]{64}$/i.test(digest)) return undefined;
+    if (!SHA256.test(digest)) return undefined;
     const stored = this.locate(digest.toLowerCase());
     try {
       const actual = await ifExists(new HashCheck(file.filename, file.hashes).ofFile(stored.path));
@@ -94,7 +108,10 @@ export class WheelStore {
     const temporary = temporaryBeside(path.join(this.folder, "download"));
     await mkdir(this.folder, { recursive: true });
     async function* checked(): AsyncGenerator<Buffer> {
+      let size = 0;
       for await (const chunk of response.body) {
+        size += chunk.length;
+        requireWithinLimit(file, size);
         check.update(chunk);
         yield chunk;
       }
@@ -112,4 +129,9 @@ export class WheelStore {
       throw error;
     }
   }
+}
+
+function requireWithinLimit({ filename }: WheelFile, size: number): void {
+  if (size > MAX_FILE_BYTES)
+    throw new UnknotError(`${filename} is larger than the limit of ${formatBytes(MAX_FILE_BYTES)}`);
 }

@@ -20,6 +20,8 @@ export interface UserRequirement {
   hashes: string[];
   /** A question, which no override may rewrite. */
   verbatim?: boolean;
+  /** Not the user's, but an installed package that an install must not break. */
+  bystander?: boolean;
   editable?: boolean;
   noDeps?: boolean;
   /** From --config-settings, as KEY=VALUE. */

@@ -1,27 +1,33 @@
 // Gets a wheel on disk for each change of a plan: by downloading it, or by building it.
-import { rm } from "node:fs/promises";
 import path from "node:path";
+import { pathToFileURL } from "node:url";
 import { present } from "../../../shared/collections";
-import type { Change } from "../../../shared/model/plan";
-import type { Progress } from "../../../shared/model/progress";
+import { ParseError, UnknotError } from "../../../shared/errors";
+import { counter } from "../../../shared/model/progress";
+import type { WheelFile } from "../../../shared/model/resolution";
+import { hasNoHash } from "../../../shared/model/source";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import { formatRequirement } from "../../../shared/packaging/requirement";
 import { compareVersions } from "../../../shared/packaging/version";
+import type { CallOptions } from "../../../shared/protocol/api";
+import { HashCheck } from "../index/hashes";
+import type { Terms } from "../index/package-source";
+import type { IndexFile } from "../index/simple-api";
 import type { WheelStore } from "../index/wheel-store";
+import { bundledPip } from "../python/venv";
 import { declarationsOf } from "../resolve/declarations";
 import type { Resolved } from "../resolve/resolve";
 import { fits } from "../resolve/solution";
 import type { Sources } from "../sources/sources";
 import { missingFolders, statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
-import { urlRecords } from "./direct-url";
-import { type InstallJob, sourcesOf } from "./plan";
+import type { Transaction } from "../transaction/transaction";
+import { originRecords } from "./origin-records";
+import type { Selection } from "./plan";
 
-export interface InstallOptions {
+export interface InstallOptions extends CallOptions {
   wheels: WheelStore;
   sources: Sources;
-  signal?: AbortSignal;
-  onProgress?: (progress: Progress) => void;
 }
 
 /** A wheel on disk, ready to be unpacked. */
@@ -34,27 +40,30 @@ export interface Incoming {
   /** Whether its metadata is what the solver went by. */
   isAsResolved?(metadata: CoreMetadata): boolean;
   records: Record<string, string>;
+  /** It is in no plan, and comes with a new environment. */
+  isSeed?: boolean;
 }
 
-export const INSTALLER = { INSTALLER: "unknot\n" };
-
-export function counter(
-  phase: "download" | "unpack" | "commit",
-  total: number,
-  { onProgress }: InstallOptions,
-): (current: string) => void {
-  let done = 0;
-  onProgress?.({ phase, done, total, current: "" });
-  return (current) => onProgress?.({ phase, done: ++done, total, current });
+/** Says which wheel a fault is in. */
+export function refusing<T>(filename: string, read: () => Promise<T>): Promise<T> {
+  return read().catch((error: unknown) => {
+    throw error instanceof ParseError ? new UnknotError(`${filename} was refused: ${error.message}`) : error;
+  });
 }
 
-export function download({ plan, resolved }: InstallJob, options: InstallOptions): Promise<Incoming[]> {
-  const changes = plan.changes.filter(({ file }) => !file.source);
+/** As its index lists it. That of the plan is only fit to be shown. */
+export function fileOf(name: string, { resolved }: Selection): IndexFile {
+  return present(resolved.solution.picks.get(name)?.release.distribution.file);
+}
+
+export function download(selection: Selection, options: Omit<InstallOptions, "sources">): Promise<Incoming[]> {
+  const { resolved } = selection;
+  const changes = selection.changes.filter(({ file }) => !file.source);
   const tick = counter("download", changes.length, options);
   return mapConcurrently(changes, { concurrency: 12, signal: options.signal }, async (change, signal) => {
     const { name } = change;
-    const { release, metadata: expected } = present(resolved.solution.picks.get(name));
-    const file = present(release.distribution.file);
+    const { metadata: expected } = present(resolved.solution.picks.get(name));
+    const file = fileOf(name, selection);
     const { hashes } = resolved.catalog.termsFor(name);
     const stored = await options.wheels.fetchListed(file, hashes, signal);
     tick(name);
@@ -70,47 +79,57 @@ export function download({ plan, resolved }: InstallJob, options: InstallOptions
   });
 }
 
-/** Builds the plan's sources and goes on with `use`. If anything fails, the checkouts made for it are taken away again. */
-export async function withBuilds<T>(
-  job: InstallJob,
-  options: InstallOptions,
-  use: (built: Incoming[]) => Promise<T>,
-): Promise<T> {
-  const created: string[] = [];
-  try {
-    const built = await mapConcurrently(
-      sourcesOf(job),
-      { concurrency: 2, signal: options.signal },
-      async ({ change, file, terms }) => {
-        const {
-          name,
-          file: { source },
-        } = change;
-        const home = source?.editable && "commit" in source ? await homeFor(name, source.commit, job) : undefined;
-        if (home) created.push(...(await missingFolders(home)).slice(0, 1));
-        const wheel = await options.sources.wheel(file, terms, home);
-        const isAsResolved = (metadata: CoreMetadata): boolean => fitsSolution(metadata, name, job.resolved);
-        return {
-          name,
-          ...wheel,
-          vouchedFor: true,
-          isAsResolved,
-          records: recordsFor(change, file.hashes.sha256, home),
-        };
-      },
-    );
-    return await use(built);
-  } catch (error) {
-    for (const folder of created) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
-    throw error;
-  }
+/** The changes that need a build. */
+export function sourcesOf(
+  selection: Selection,
+): { change: Selection["changes"][number]; file: IndexFile; terms: Terms }[] {
+  return selection.changes
+    .filter(({ file }) => file.source)
+    .map((change) => ({
+      change,
+      file: fileOf(change.name, selection),
+      terms: { ...selection.resolved.catalog.termsFor(change.name), editable: change.file.source?.editable },
+    }));
+}
+
+/** An editable checkout has to be built where it will stay, so the transaction is told of its folder. */
+export function build(selection: Selection, transaction: Transaction, options: InstallOptions): Promise<Incoming[]> {
+  return mapConcurrently(
+    sourcesOf(selection),
+    { concurrency: 2, signal: options.signal },
+    async ({ change, file, terms }, signal) => {
+      const {
+        name,
+        file: { source },
+      } = change;
+      const home = source?.editable && "commit" in source ? await homeFor(name, source.commit, selection) : undefined;
+      const [made] = home ? await missingFolders(home) : [];
+      if (made) transaction.willMake(made);
+      const wheel = await options.sources.wheel(file, terms, home);
+      const sha256 = hasNoHash(change.file)
+        ? undefined
+        : (file.hashes.sha256?.toLowerCase() ?? (await options.wheels.fetch(file, signal)).sha256);
+      const isAsResolved = (metadata: CoreMetadata): boolean => fitsSolution(metadata, name, selection.resolved);
+      return { name, ...wheel, vouchedFor: true, isAsResolved, records: recordsFor(change, sha256, home) };
+    },
+  );
+}
+
+/** Users expect a new environment to have pip. This is what ensurepip does, without its seconds of waiting. */
+export async function seedPip({ environment, changes }: Selection): Promise<Incoming[]> {
+  const isWanted = environment.create && !changes.some(({ name }) => name === "pip");
+  const wheel = isWanted ? await bundledPip(environment.interpreter) : undefined;
+  if (!wheel) return [];
+  const file = { filename: path.basename(wheel), url: pathToFileURL(wheel).href, hashes: {} };
+  const records = recordsFor({ requested: true, file }, await new HashCheck(wheel, {}).ofFile(wheel));
+  return [{ name: "pip", filename: file.filename, path: wheel, vouchedFor: true, records, isSeed: true }];
 }
 
 /** Where pip puts an editable checkout. One that is there may hold the user's work, so the new one goes beside it. */
-async function homeFor(name: string, commit: string, { environment }: InstallJob): Promise<string> {
+async function homeFor(name: string, commit: string, { environment }: Selection): Promise<string> {
   for (let attempt = 0; ; attempt++) {
     const suffix = attempt === 0 ? "" : `-${commit.slice(0, 8)}${attempt > 1 ? `-${attempt}` : ""}`;
-    const folder = path.join(environment.path, "src", name + suffix);
+    const folder = path.join(environment.folders.data, "src", name + suffix);
     if (!(await statOf(folder))) return folder;
   }
 }
@@ -133,10 +152,14 @@ function fitsSolution(built: CoreMetadata, name: string, { solution, catalog }: 
   return isSameRelease(built, expected) && unmet(built).every((each) => unmet(expected).includes(each));
 }
 
-function recordsFor({ requested, file }: Change, sha256: string | undefined, home?: string): Record<string, string> {
+function recordsFor(
+  { requested, file }: { requested: boolean; file: WheelFile },
+  sha256: string | undefined,
+  home?: string,
+): Record<string, string> {
   return {
-    ...INSTALLER,
+    INSTALLER: "unknot\n",
     ...(requested && { REQUESTED: "" }),
-    ...urlRecords(file, sha256, home),
+    ...originRecords(file, sha256, home),
   };
 }

@@ -4,35 +4,48 @@ import { getOrCreate } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import { withFileSource } from "../archive/file-source";
 import { findEntry, readEntry } from "../archive/zip";
-import { bundledPip } from "../python/environment";
 import type { Interpreter } from "../python/interpreter";
+import { bundledPip } from "../python/venv";
 import { ifExists } from "../system/files";
 import type { ScriptHost } from "./scripts";
 
 const LAUNCHER_ARCH: Record<string, string> = { "win-amd64": "64", "win-arm64": "64-arm", win32: "32" };
 
-export function scriptHost(interpreter: Interpreter): ScriptHost {
+/** `incoming` are the wheels of the same install. */
+export function scriptHost(
+  interpreter: Interpreter,
+  incoming: readonly { name: string; path: string }[] = [],
+): ScriptHost {
   const { executable, markers, platform } = interpreter;
   if (markers.os_name !== "nt") return { executable };
   const launchers = new Map<boolean, Promise<Buffer>>();
   const name = (gui: boolean): string => `${gui ? "w" : "t"}${LAUNCHER_ARCH[platform] ?? "64"}.exe`;
-  return { executable, launcher: (gui) => getOrCreate(launchers, gui, () => findLauncher(interpreter, name(gui))) };
+  return {
+    executable,
+    launcher: (gui) => getOrCreate(launchers, gui, () => findLauncher(name(gui), interpreter, incoming)),
+  };
 }
 
-/** Takes distlib's launcher from the pip that this Python has, so that scripts are the same as pip would make. */
-async function findLauncher(interpreter: Interpreter, name: string): Promise<Buffer> {
-  const inPip = `pip/_vendor/distlib/${name}`;
-  const wheel = await bundledPip(interpreter);
-  const bundled =
-    wheel &&
-    (await withFileSource(wheel, async (source) => {
-      const entry = await findEntry(source, (each) => each === inPip);
+/** distlib's launcher, from any pip or distlib at hand, so that scripts are the same as pip would make. */
+async function findLauncher(
+  name: string,
+  interpreter: Interpreter,
+  incoming: readonly { name: string; path: string }[],
+): Promise<Buffer> {
+  const places = [`pip/_vendor/distlib/${name}`, `distlib/${name}`];
+  const arriving = incoming.filter((each) => each.name === "pip" || each.name === "distlib").map((each) => each.path);
+  for (const wheel of [(await bundledPip(interpreter)) ?? [], arriving].flat()) {
+    const launcher = await withFileSource(wheel, async (source) => {
+      const entry = await findEntry(source, (each) => places.includes(each));
       return entry && readEntry(source, entry);
-    }));
-  const launcher = bundled || (await ifExists(readFile(path.join(interpreter.paths.purelib, inPip))));
-  if (!launcher)
-    throw new UnknotError(
-      `scripts need pip's launcher ${name}, and ${interpreter.executable} has neither ensurepip nor pip`,
-    );
-  return launcher;
+    });
+    if (launcher) return launcher;
+  }
+  for (const file of interpreter.searchPath.flatMap((folder) => places.map((place) => path.join(folder, place)))) {
+    const launcher = await ifExists(readFile(file));
+    if (launcher) return launcher;
+  }
+  throw new UnknotError(
+    `scripts need the launcher ${name}, and ${interpreter.executable} has no pip to take it from; add pip or distlib to the requirements`,
+  );
 }

@@ -1,124 +1,145 @@
-import { groupBy, present } from "../../../shared/collections";
-import { tryParse, UnknotError } from "../../../shared/errors";
-import type { Change, Plan, UnmetDeclaration } from "../../../shared/model/plan";
-import { markerHolds } from "../../../shared/packaging/marker";
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import type { Requirement } from "../../../shared/packaging/requirement";
-import { contains } from "../../../shared/packaging/specifier";
-import { compareVersions, parseVersion, type Version } from "../../../shared/packaging/version";
-import type { Terms } from "../index/package-source";
-import type { IndexFile } from "../index/simple-api";
+import { groupBy, present, unique } from "../../../shared/collections";
+import { UnknotError } from "../../../shared/errors";
+import { actionFor, type Change, type Plan } from "../../../shared/model/plan";
+import type { WheelFile } from "../../../shared/model/resolution";
+import { describeRule } from "../../../shared/model/rule";
+import type { InstallMode } from "../../../shared/protocol/schemas";
 import type { Environment } from "../python/environment";
-import type { InstalledPackage } from "../python/installed";
-import { publicRequirement } from "../resolve/explain/wording";
+import type { Holdings } from "../python/holdings";
+import { type InstalledPackage, readInfo } from "../python/installed";
 import type { Resolved } from "../resolve/resolve";
-import { isInstalledFrom } from "./direct-url";
+import type { Job } from "./commit";
+import type { Incoming } from "./incoming";
+import type { Listed } from "./listing";
+import { type Notes, notesAfter, readNotes } from "./notes";
+import { installOrder } from "./order";
+import { isInstalledFrom } from "./origin-records";
+import { requireRemovable } from "./removal";
+import { sharedFiles } from "./shared-files";
+import { type Excuse, foresee } from "./soundness";
 
-/** A plan, with all that carrying it out needs. */
-export interface InstallJob {
-  plan: Plan;
+/** Which packages come and go. It takes no look into any wheel. */
+export interface Selection {
   environment: Environment;
-  /** What was installed when the plan was made. */
-  installed: InstalledPackage[];
+  holdings: Holdings;
   resolved: Resolved;
+  mode: InstallMode;
+  /** By name. */
+  changes: (Change & { file: WheelFile })[];
+  unchanged: string[];
+  leaving: InstalledPackage[];
+  earlierNotes: Notes;
 }
 
-export async function planInstall(
+export interface InstallJob extends Job, Selection {
+  /** Present if the review has fetched the wheels already. */
+  downloaded?: Incoming[];
+  /** The environment is a build's, and is thrown away afterwards. */
+  isForBuild?: boolean;
+}
+
+export async function select(
   resolved: Resolved,
   environment: Environment,
-  installed: InstalledPackage[],
-): Promise<InstallJob> {
-  const installedByName = groupBy(installed, ({ name }) => name);
-  const changes: Change[] = [];
+  holdings: Holdings,
+  mode: InstallMode,
+): Promise<Selection> {
+  const earlierNotes = await readNotes(environment.store);
+  const ownByName = groupBy(holdings.own, ({ name }) => name);
+  const changes: Selection["changes"] = [];
   const unchanged: string[] = [];
   for (const chosen of resolved.resolution.packages) {
-    const { name, version, requested, file } = chosen;
-    const [old, second] = installedByName.get(name) ?? [];
-    if (file && !(old && !second && (await isInstalledFrom(chosen, old))))
-      changes.push({ action: actionFor(version, old), name, version, installed: old?.version, requested, file });
-    else if (old) unchanged.push(name);
-    else throw new UnknotError(`there is no file to install for ${name} ${version}`);
+    const { name, version, file } = chosen;
+    const [old, second] = ownByName.get(name) ?? [];
+    const mayStay = old && !second && !mode.forceReinstall && !mode.ignoreInstalled;
+    if (!file || (mayStay && (await isInstalledFrom(chosen, old)))) {
+      if (!holdings.visible.has(name)) throw new UnknotError(`there is no file to install for ${name} ${version}`);
+      unchanged.push(name);
+      continue;
+    }
+    const requested = chosen.requested || (old !== undefined && (await isRequested(old, earlierNotes)));
+    changes.push({ action: actionFor(version, old?.version), name, version, installed: old?.version, requested, file });
   }
-  const { path, create, interpreter } = environment;
-  const plan = {
-    environment: { path, create, python: interpreter.markers.python_full_version },
-    changes,
+  const changed = new Set(changes.map(({ name }) => name));
+  const isUnwanted = (name: string): boolean =>
+    Boolean(mode.exact) && !resolved.solution.picks.has(name) && !isSeed(name, environment);
+  const leaving = holdings.own.filter(({ name }) => changed.has(name) || isUnwanted(name));
+  await requireRemovable(leaving, (name) => (changed.has(name) ? "replaced" : "removed"));
+  return { environment, holdings, resolved, mode, changes, unchanged, leaving, earlierNotes };
+}
+
+/** What `python -m venv` installs by itself. */
+export function isSeed(name: string, { interpreter: { markers }, kind }: Environment): boolean {
+  return (
+    kind === "own" && (name === "pip" || (name === "setuptools" && Number(markers.python_version.split(".")[1]) < 12))
+  );
+}
+
+export async function isRequested(installed: InstalledPackage, notes: Notes): Promise<boolean> {
+  return notes.requested.includes(installed.name) || (await readInfo(installed, "REQUESTED")) !== undefined;
+}
+
+/** A plan that changes nothing. */
+export function emptyPlan({ path, create, kind, interpreter }: Environment): Plan {
+  return {
+    environment: {
+      path,
+      create,
+      python: interpreter.markers.python_full_version,
+      kind: kind === "own" ? undefined : kind,
+    },
+    changes: [],
+    removals: [],
+    order: [],
+    unchanged: [],
+    unmet: [],
+    unusable: [],
+    sharedFiles: [],
+    unlisted: [],
+    warnings: [],
+  };
+}
+
+/** `listed` has what could be learnt of the wheels. */
+export async function planInstall(selection: Selection, listed: ReadonlyMap<string, Listed>): Promise<InstallJob> {
+  const { environment, resolved, changes, unchanged, leaving, earlierNotes } = selection;
+  const names = changes.map(({ name }) => name);
+  const order = installOrder(names, resolved.resolution.dependencies);
+  const arriving = changes.map(({ name, version }) => ({
+    name,
+    version,
+    metadata: present(resolved.solution.picks.get(name)).metadata,
+    tags: listed.get(name)?.tags,
+  }));
+  const claimants = order.map((name) => ({ name, placements: listed.get(name)?.placements ?? [] }));
+  const plan: Plan = {
+    ...emptyPlan(environment),
+    ...(await foresee({ ...selection, arriving }, earlierNotes, excuseOf(resolved))),
+    changes: changes.map((change) => ({ ...change, download: listed.get(change.name)?.download })),
+    removals: leaving.filter(({ name }) => !names.includes(name)).map(({ name, version }) => ({ name, version })),
+    order,
     unchanged,
-    unmet: unmetAfterwards(resolved, environment, installed),
+    sharedFiles: await sharedFiles(claimants, selection),
+    unlisted: names.filter((name) => !listed.get(name)?.placements),
   };
-  return { plan, environment, installed, resolved };
+  return { ...selection, plan, notes: notesAfter(earlierNotes, plan.unmet, await requestedWithoutFile(selection)) };
 }
 
-/** The changes that need a build. */
-export function sourcesOf({
-  plan,
-  resolved: { solution, catalog },
-}: InstallJob): { change: Change; file: IndexFile; terms: Terms }[] {
-  return plan.changes
-    .filter(({ file }) => file.source)
-    .map((change) => ({
-      change,
-      file: present(solution.picks.get(change.name)?.release.distribution.file),
-      terms: { ...catalog.termsFor(change.name), editable: change.file.source?.editable },
-    }));
-}
-
-function versionOf({ version }: InstalledPackage): Version | undefined {
-  return tryParse(() => parseVersion(version));
-}
-
-function actionFor(version: string, old: InstalledPackage | undefined): Change["action"] {
-  if (!old) return "add";
-  const oldVersion = versionOf(old);
-  const order = oldVersion ? compareVersions(parseVersion(version), oldVersion) : 1;
-  return order > 0 ? "upgrade" : order < 0 ? "downgrade" : "reinstall";
-}
-
-/** What `pip check` will find: each package's own dependencies, without extras, against what will be there. */
-function unmetAfterwards(
-  { solution, catalog }: Resolved,
-  { interpreter }: Environment,
-  installed: InstalledPackage[],
-): UnmetDeclaration[] {
-  type Versions = Map<string, Version | undefined>;
-  const before: Versions = new Map(installed.map((each) => [each.name, versionOf(each)]));
-  const picked = [...solution.picks.values()].map(({ metadata }) => metadata);
-  const after: Versions = new Map([...before, ...picked.map(({ name, version }) => [name, version] as const)]);
-  const bystanders = installed.flatMap(({ name, metadata }) =>
-    metadata && !solution.picks.has(name) ? [metadata] : [],
-  );
-  const isMet = ({ name, specifier }: Requirement, versions: Versions): boolean => {
-    const version = versions.get(name);
-    return version ? contains(specifier, version) : versions.has(name);
+function excuseOf({ solution, catalog, resolution }: Resolved): Excuse {
+  return (from, to) => {
+    if (!solution.picks.has(from)) return undefined;
+    if (catalog.inputs.noDeps) return { cause: "no-deps" };
+    if (catalog.isLocked(from)) return { cause: "lock" };
+    const rules = resolution.dependencies.flatMap((each) => (each.from === from && each.to === to && each.rules) || []);
+    return rules.length ? { cause: "rule", rules: unique(rules.map(describeRule)) } : undefined;
   };
-  const causeOf = (declarer: CoreMetadata, requirement: Requirement): UnmetDeclaration["cause"] =>
-    solution.picks.has(declarer.name)
-      ? catalog.inputs.noDeps
-        ? "no-deps"
-        : catalog.isLocked(declarer.name)
-          ? "lock"
-          : "rule"
-      : isMet(requirement, before)
-        ? "install"
-        : "before";
-
-  return [...picked, ...bystanders].flatMap((declarer) =>
-    declarer.requires
-      .filter((requirement) => markerHolds(requirement.marker, interpreter.markers) && !isMet(requirement, after))
-      .map((requirement) => ({
-        from: declarer.name,
-        fromVersion: declarer.version.text,
-        requirement: publicRequirement({ ...requirement, marker: undefined }),
-        found: after.get(requirement.name)?.text,
-        cause: causeOf(declarer, requirement),
-      })),
-  );
 }
 
-/** Installed releases that the resolver may keep. A project that is there twice is replaced. */
-export function keepable(installed: readonly InstalledPackage[]): Map<string, CoreMetadata> {
-  const once = [...groupBy(installed, ({ name }) => name).values()].filter((copies) => copies.length === 1);
-  return new Map(
-    once.flatMap((copies) => present(copies[0]).metadata ?? []).map((metadata) => [metadata.name, metadata]),
-  );
+async function requestedWithoutFile({ holdings, leaving, resolved, earlierNotes }: Selection): Promise<string[]> {
+  const names: string[] = [];
+  for (const each of holdings.own) {
+    const isNamed = earlierNotes.requested.includes(each.name) || resolved.catalog.isAskedFor(each.name);
+    if (isNamed && !leaving.includes(each) && (await readInfo(each, "REQUESTED")) === undefined) names.push(each.name);
+  }
+  return names;
 }

@@ -1,5 +1,10 @@
+import { createHash, type Hash } from "node:crypto";
+import path from "node:path";
 import { parse } from "csv-parse/sync";
-import { messageOf, ParseError } from "../../../shared/errors";
+import { getOrCreate } from "../../../shared/collections";
+import { messageOf, ParseError, tryParse } from "../../../shared/errors";
+import { type InstalledPackage, readInfo } from "../python/installed";
+import { attempt } from "../system/files";
 
 /** A row of RECORD. `hash` is "sha256=…" in unpadded URL-safe base64, or empty. */
 export interface RecordRow {
@@ -9,6 +14,9 @@ export interface RecordRow {
 }
 
 export function parseRecord(text: string): RecordRow[] {
+  const toRow = ([path = "", hash = "", size = ""]: string[]): RecordRow => ({ path, hash, size });
+  // Nearly all have no quotes, and a large environment has a hundred thousand rows.
+  if (!text.includes('"')) return text.split(/[\r\n]+/).flatMap((line) => (line ? toRow(line.split(",")) : []));
   try {
     const options = {
       relaxColumnCount: true,
@@ -16,7 +24,7 @@ export function parseRecord(text: string): RecordRow[] {
       skipEmptyLines: true,
       recordDelimiter: ["\r\n", "\n", "\r"],
     };
-    return parse(text, options).map(([path = "", hash = "", size = ""]) => ({ path, hash, size }));
+    return parse(text, options).map(toRow);
   } catch (error) {
     throw new ParseError(`its RECORD cannot be read: ${messageOf(error)}`);
   }
@@ -25,4 +33,38 @@ export function parseRecord(text: string): RecordRow[] {
 export function formatRecord(rows: readonly RecordRow[]): string {
   const quote = (field: string): string => (/[",\r\n]/.test(field) ? `"${field.replaceAll('"', '""')}"` : field);
   return rows.map(({ path, hash, size }) => `${quote(path)},${hash},${size}\r\n`).join("");
+}
+
+/** A new hash of the kind that a row has, unless it has none or one that is not known. */
+export function recordHashing(recorded: string): Hash | undefined {
+  const algorithm = /^(\w+)=/
+    .exec(recorded)?.[1]
+    ?.replace("_", "-")
+    .replace(/^blake2b$/, "$&512")
+    .replace(/^blake2s$/, "$&256");
+  return algorithm ? attempt(() => createHash(algorithm)) : undefined;
+}
+
+/** Some tools pad the digest, or write it in hex. */
+export function matchesRecord(base64url: string, recorded: string): boolean {
+  const digest = recorded.replace(/^\w+=|=+$/g, "");
+  return digest === base64url || digest.toLowerCase() === Buffer.from(base64url, "base64url").toString("hex");
+}
+
+export type RecordedFile = RecordRow & { file: string };
+
+/** Undefined if it has no RECORD that can be read. */
+export async function recordOf(installed: InstalledPackage): Promise<RecordedFile[] | undefined> {
+  const text = await readInfo(installed, "RECORD");
+  const rows = text === undefined ? undefined : tryParse(() => parseRecord(text));
+  const site = path.dirname(installed.infoPath);
+  return rows?.flatMap((row) => (row.path.includes("\0") ? [] : { ...row, file: path.resolve(site, row.path) }));
+}
+
+/** For each file, the packages that list it. */
+export async function claimsOf(packages: readonly InstalledPackage[]): Promise<Map<string, InstalledPackage[]>> {
+  const claims = new Map<string, InstalledPackage[]>();
+  for (const installed of packages)
+    for (const { file } of (await recordOf(installed)) ?? []) getOrCreate(claims, file, () => []).push(installed);
+  return claims;
 }

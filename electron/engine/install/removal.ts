@@ -1,67 +1,99 @@
-import { lstat, readdir, readFile, realpath } from "node:fs/promises";
+// Which files go when packages do.
+import { readdirSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { getOrCreate } from "../../../shared/collections";
-import { tryParse, UnknotError } from "../../../shared/errors";
-import type { InstalledPackage } from "../python/installed";
-import type { Interpreter } from "../python/interpreter";
-import { ifExists, isInside } from "../system/files";
-import { parseRecord } from "./record";
+import { UnknotError } from "../../../shared/errors";
+import type { Environment } from "../python/environment";
+import { type InstalledPackage, installerOf } from "../python/installed";
+import { attempt, entryAt, isInside, listTree } from "../system/files";
+import { pauseIfDue } from "../system/tasks";
+import { isReserved } from "./layout";
+import { claimsOf, recordOf } from "./record";
 
-async function recordedFiles({ infoPath }: InstalledPackage): Promise<string[] | undefined> {
-  const text = await ifExists(readFile(path.join(infoPath, "RECORD"), "utf8"));
-  const rows = text === undefined ? undefined : tryParse(() => parseRecord(text));
-  return rows?.map((row) => path.resolve(path.dirname(infoPath), row.path));
-}
-
-/** Throws if it is not known which files are the package's. */
-export async function filesOf(installed: InstalledPackage): Promise<string[]> {
-  const files = await recordedFiles(installed);
-  if (files) return files;
+/** Why it must be left alone, if it must: nobody but its installer knows which files are its own. */
+export async function refusalToRemove(
+  installed: InstalledPackage,
+  fate: "replaced" | "removed",
+): Promise<UnknotError | undefined> {
+  if ((await recordOf(installed))?.length) return undefined;
   const { name, version, infoPath } = installed;
-  throw new UnknotError(
-    `${name} ${version} cannot be replaced: ${infoPath} has no usable RECORD of its files. Remove it with the tool that installed it`,
+  const installer = await installerOf(installed);
+  return new UnknotError(
+    `${name} ${version} cannot be ${fate}: ${infoPath} has no usable RECORD of its files. Remove it with ${installer ? `${installer}, which installed it` : "the tool that installed it"}`,
   );
 }
 
-/**
- * What to take away to uninstall these packages: their files, the bytecode of those, and their .dist-info folders.
- * Whatever a RECORD says, files outside the environment stay, and so do those that a remaining package also claims.
- */
-export async function pathsToRemove(
+export async function requireRemovable(
   leaving: readonly InstalledPackage[],
-  staying: readonly InstalledPackage[],
-  { prefix, paths }: Interpreter,
-): Promise<string[]> {
-  if (leaving.length === 0) return [];
-  const claimed = new Set<string>();
-  for (const other of staying) for (const file of (await recordedFiles(other)) ?? []) claimed.add(file);
-  const roots = await Promise.all(
-    [prefix, paths.purelib, paths.platlib, paths.scripts].map((root) => ifExists(realpath(root))),
-  );
-  const insideFolders = new Map<string, Promise<boolean>>();
-  const isInEnvironment = (folder: string): Promise<boolean> =>
-    getOrCreate(insideFolders, folder, async () => {
-      const real = await ifExists(realpath(folder));
-      return real !== undefined && roots.some((root) => root !== undefined && (root === real || isInside(root, real)));
-    });
-  const bytecodeListings = new Map<string, Promise<string[] | undefined>>();
+  fateOf: (name: string) => "replaced" | "removed",
+): Promise<void> {
+  const refusals = [];
+  for (const each of leaving) refusals.push(await refusalToRemove(each, fateOf(each.name)));
+  const messages = refusals.flatMap((refusal) => refusal?.message ?? []);
+  if (messages.length) throw new UnknotError(messages.join("\n"));
+}
 
-  const doomed = new Set<string>();
-  for (const installed of leaving) {
-    const files = await filesOf(installed);
-    doomed.add(installed.infoPath);
-    for (const file of files) {
-      if (isInside(installed.infoPath, file) || claimed.has(file) || !(await isInEnvironment(path.dirname(file))))
-        continue;
-      const stats = await ifExists(lstat(file));
-      if (stats && !stats.isDirectory()) doomed.add(file);
-      const cache = path.join(path.dirname(file), "__pycache__");
-      if (!file.endsWith(".py") || !(await isInEnvironment(cache))) continue;
-      const compiled = (await getOrCreate(bytecodeListings, cache, () => ifExists(readdir(cache)))) ?? [];
-      const stem = `${path.basename(file, ".py")}.`;
-      for (const name of compiled)
-        if (name.startsWith(stem) && name.endsWith(".pyc")) doomed.add(path.join(cache, name));
+/** Gathers files to take away. Whatever names them, nothing outside the environment and no part of Python gets in. */
+export class Removal {
+  readonly files = new Set<string>();
+  private readonly roots: string[];
+  private readonly realRoots: string[];
+  private readonly insideFolders = new Map<string, boolean>();
+  private readonly listings = new Map<string, string[]>();
+  private readonly emptyFolders: string[] = [];
+
+  constructor(private readonly environment: Environment) {
+    this.roots = Object.values(environment.folders);
+    this.realRoots = this.roots.flatMap((root) => attempt(() => realpathSync.native(root)) ?? []);
+  }
+
+  /** Their files and their .dist-info folders, less the files that a staying package also lists. */
+  async addPackages(leaving: readonly InstalledPackage[], staying: readonly InstalledPackage[]): Promise<void> {
+    const claimed = await claimsOf(leaving.length ? staying : []);
+    for (const installed of leaving) {
+      const info = listTree(installed.infoPath);
+      for (const file of info.files) this.files.add(file);
+      this.emptyFolders.push(...info.folders);
+      for (const { file } of (await recordOf(installed)) ?? []) if (!claimed.has(file)) this.addFile(file);
+      await pauseIfDue();
     }
   }
-  return [...doomed];
+
+  /** With any bytecode that Python has made of it. */
+  addFile(file: string): void {
+    if (!this.isInEnvironment(path.dirname(file)) || isReserved(file, this.environment)) return;
+    if (entryAt(file)?.isDirectory() === false) this.files.add(file);
+    const cache = path.join(path.dirname(file), "__pycache__");
+    if (!file.endsWith(".py") || !this.isInEnvironment(cache)) return;
+    const stem = path.basename(file, ".py");
+    for (const name of getOrCreate(this.listings, cache, () => attempt(() => readdirSync(cache)) ?? []))
+      if (sourceStem(name) === stem) this.files.add(path.join(cache, name));
+  }
+
+  /** The folders that this may leave empty, short of the environment's own. */
+  folders(): Set<string> {
+    const { data, headers, ...kept } = this.environment.folders;
+    const fixed = [...Object.values(kept), data, path.join(data, "include"), path.join(data, "Include")];
+    const folders = new Set(this.emptyFolders);
+    const mayGo = (folder: string): boolean =>
+      !folders.has(folder) && !fixed.includes(folder) && this.roots.some((root) => isInside(root, folder));
+    for (const file of [...this.files, ...this.emptyFolders])
+      for (let folder = path.dirname(file); mayGo(folder); folder = path.dirname(folder)) folders.add(folder);
+    return folders;
+  }
+
+  /** By its spelling, which the journal needs, and by where its links lead. */
+  isInEnvironment(folder: string): boolean {
+    return getOrCreate(this.insideFolders, folder, () => {
+      const real = attempt(() => realpathSync.native(folder));
+      const isIn = (roots: string[], each: string): boolean =>
+        roots.some((root) => path.relative(root, each) === "" || isInside(root, each));
+      return real !== undefined && isIn(this.roots, folder) && isIn(this.realRoots, real);
+    });
+  }
+}
+
+/** "a" for a.cpython-312.pyc, a.cpython-312.opt-1.pyc and pytest's a.cpython-312-pytest-8.3.4.pyc. */
+export function sourceStem(bytecodeName: string): string | undefined {
+  return /^(.+?)\.[a-z]+-?\d[\w.-]*\.pyc$/.exec(bytecodeName)?.[1];
 }

@@ -55,10 +55,11 @@ export function withShebang(script: Buffer, host: ScriptHost): Buffer {
   return Buffer.concat([Buffer.from(shebang(host, windowed === "w", options.trimEnd())), script.subarray(line.length)]);
 }
 
-export async function entryPointScript(
-  { name, module, attribute, gui }: EntryPoint,
-  host: ScriptHost,
-): Promise<{ filename: string; content: Buffer }> {
+export function scriptName({ name }: EntryPoint, hasLauncher: boolean): string {
+  return hasLauncher ? `${name.replace(/\.pyw?$/, "")}.exe` : name;
+}
+
+export async function entryPointScript({ module, attribute, gui }: EntryPoint, host: ScriptHost): Promise<Buffer> {
   const program = [
     "import sys",
     `from ${module} import ${attribute.replace(/\..*/, "")}`,
@@ -70,10 +71,7 @@ export async function entryPointScript(
     "",
   ].join("\n");
   const start = shebang(host, gui);
-  if (!host.launcher) return { filename: name, content: Buffer.from(start + program) };
+  if (!host.launcher) return Buffer.from(start + program);
   const archive = zipSync({ "__main__.py": Buffer.from(program) }, { level: 0, mtime: new Date(2000, 0) });
-  return {
-    filename: `${name.replace(/\.pyw?$/, "")}.exe`,
-    content: Buffer.concat([await host.launcher(gui), Buffer.from(start), archive]),
-  };
+  return Buffer.concat([await host.launcher(gui), Buffer.from(start), archive]);
 }

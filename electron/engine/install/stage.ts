@@ -1,52 +1,94 @@
 import { createHash } from "node:crypto";
-import { closeSync, openSync, writeFileSync } from "node:fs";
-import { mkdir } from "node:fs/promises";
+import { closeSync, mkdirSync, openSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { ParseError } from "../../../shared/errors";
 import { compareText } from "../../../shared/text";
 import { type ByteSource, MAX_ENTRY_IN_MEMORY, readEntry, streamEntry } from "../archive/zip";
-import type { Interpreter } from "../python/interpreter";
+import type { Environment } from "../python/environment";
 import { pauseIfDue } from "../system/tasks";
-import { formatRecord, type RecordRow } from "./record";
+import { toStored } from "../transaction/store";
+import { placementsOf } from "./layout";
+import { formatRecord, matchesRecord, type RecordRow, recordHashing } from "./record";
 import { entryPointScript, type ScriptHost, withShebang } from "./scripts";
-import type { Scheme, Wheel, WheelItem } from "./wheel";
+import type { Wheel, WheelItem } from "./wheel";
 
-/** A finished file that waits to be moved into the environment. */
-export interface StagedFile {
-  staged: string;
-  destination: string;
-}
+type Content = AsyncIterable<Buffer> | Iterable<Buffer>;
 
-export interface StagedWheel {
-  files: StagedFile[];
+/** A wheel unpacked into a folder that stands for the environment's root. Nothing outside that is touched. */
+export class StagedWheel {
+  /** By destination. */
+  readonly rows = new Map<string, RecordRow>();
   /** Files whose content is not what the wheel's own RECORD says. */
-  misrecorded: string[];
-}
+  readonly misrecorded: string[] = [];
+  readonly infoPath: string;
+  private readonly site: string;
+  private readonly madeFolders = new Set<string>();
 
-export interface StageOptions {
-  /** A new folder on the environment's own disk. */
-  folder: string;
-  interpreter: Interpreter;
-  host: ScriptHost;
-  /** More files for the .dist-info, by name. */
-  records: Record<string, string>;
-  signal?: AbortSignal;
-}
+  constructor(
+    readonly wheel: Wheel,
+    readonly mirror: string,
+    private readonly environment: Environment,
+    private readonly signal?: AbortSignal,
+  ) {
+    this.site = environment.folders[wheel.rootScheme];
+    this.infoPath = path.join(this.site, wheel.distInfo);
+  }
 
-/** Unpacks a wheel by the wheel specification, with its scripts and RECORD, and touches nothing outside `folder`. */
-export async function stageWheel(source: ByteSource, wheel: Wheel, options: StageOptions): Promise<StagedWheel> {
-  const { folder, interpreter, host, records, signal } = options;
-  const schemes = schemeFolders(interpreter, wheel.displayName);
-  const files = new Map<string, StagedFile & RecordRow>();
-  const misrecorded: string[] = [];
-  let serial = 0;
-  await mkdir(folder);
+  /** `records` are more files for the .dist-info, by name. */
+  async unpack(source: ByteSource, host: ScriptHost, records: Record<string, string>): Promise<void> {
+    for (const { destination, item, entryPoint } of placementsOf(this.wheel, this.environment)) {
+      if (item) await this.unpackItem(source, item, destination, host);
+      else await this.write(destination, [await entryPointScript(entryPoint, host)], true);
+    }
+    for (const [name, text] of Object.entries(records))
+      await this.write(path.join(this.infoPath, name), [Buffer.from(text)]);
+  }
 
-  async function write(scheme: Scheme, relative: string, content: Content, executable = false): Promise<string> {
-    const destination = path.join(schemes[scheme], relative);
-    if (isPartOfPython(destination, interpreter))
-      throw new ParseError(`its file "${relative}" would replace a part of Python itself`);
-    const staged = path.join(folder, String(serial++));
+  stagedPath(destination: string): string {
+    return path.join(this.mirror, toStored(this.environment.store.root, destination));
+  }
+
+  /** For a file that may be written again, as bytecode is. */
+  listWithoutHash(destination: string): void {
+    this.rows.set(destination, { path: this.recordPath(destination), hash: "", size: "" });
+  }
+
+  writeRecord(): void {
+    const file = path.join(this.infoPath, "RECORD");
+    this.listWithoutHash(file);
+    const rows = [...this.rows.values()].sort((a, b) => compareText(a.path, b.path));
+    writeFileSync(this.stagedPath(file), formatRecord(rows));
+  }
+
+  private recordPath(destination: string): string {
+    return path.relative(this.site, destination).split(path.sep).join("/");
+  }
+
+  private async unpackItem(
+    source: ByteSource,
+    { entry, scheme }: WheelItem,
+    destination: string,
+    host: ScriptHost,
+  ): Promise<void> {
+    const recorded = this.wheel.recordedHashes.get(entry.name) ?? "";
+    const isScript = scheme === "scripts" && entry.size <= MAX_ENTRY_IN_MEMORY;
+    // The usual hash is the one that our own RECORD needs, and is not worked out twice.
+    const apart = isScript || !recorded.startsWith("sha256=") ? recordHashing(recorded) : undefined;
+    async function* content(): AsyncGenerator<Buffer> {
+      for await (const chunk of isScript ? [await readEntry(source, entry)] : streamEntry(source, entry)) {
+        apart?.update(chunk);
+        yield isScript ? withShebang(chunk, host) : chunk;
+      }
+    }
+    const sha256 = await this.write(destination, content(), scheme === "scripts" || (entry.mode & 0o111) !== 0);
+    const actual = apart ? apart.digest("base64url") : recorded.startsWith("sha256=") ? sha256 : undefined;
+    if (actual !== undefined && !matchesRecord(actual, recorded)) this.misrecorded.push(entry.name);
+  }
+
+  private async write(destination: string, content: Content, executable = false): Promise<string> {
+    const staged = this.stagedPath(destination);
+    const folder = path.dirname(staged);
+    if (!this.madeFolders.has(folder)) mkdirSync(folder, { recursive: true });
+    this.madeFolders.add(folder);
     const hash = createHash("sha256");
     let size = 0;
     const descriptor = openSync(staged, "w", executable ? 0o777 : 0o666);
@@ -56,71 +98,13 @@ export async function stageWheel(source: ByteSource, wheel: Wheel, options: Stag
         size += chunk.length;
         writeFileSync(descriptor, chunk);
         await pauseIfDue();
-        signal?.throwIfAborted();
+        this.signal?.throwIfAborted();
       }
     } finally {
       closeSync(descriptor);
     }
-    const recordPath = path.relative(schemes[wheel.rootScheme], destination).split(path.sep).join("/");
-    const row = { path: recordPath, hash: `sha256=${hash.digest("base64url")}`, size: String(size) };
-    files.set(destination, { staged, destination, ...row });
-    return row.hash;
+    const digest = hash.digest("base64url");
+    this.rows.set(destination, { path: this.recordPath(destination), hash: `sha256=${digest}`, size: String(size) });
+    return digest;
   }
-
-  async function unpack({ entry, scheme, path: relative, recordedHash }: WheelItem): Promise<void> {
-    let hash: string;
-    if (scheme === "scripts" && entry.size <= MAX_ENTRY_IN_MEMORY) {
-      const script = await readEntry(source, entry);
-      hash = `sha256=${createHash("sha256").update(script).digest("base64url")}`;
-      await write(scheme, relative, [withShebang(script, host)], true);
-    } else {
-      hash = await write(
-        scheme,
-        relative,
-        streamEntry(source, entry),
-        scheme === "scripts" || (entry.mode & 0o111) !== 0,
-      );
-    }
-    if (recordedHash?.startsWith("sha256=") && recordedHash.replace(/=+$/, "") !== hash) misrecorded.push(entry.name);
-  }
-
-  for (const item of wheel.items) await unpack(item);
-  for (const entryPoint of wheel.entryPoints) {
-    // pip's wheel names a script after the Python that built it.
-    const name = entryPoint.name.replace(/^pip3\.\d+$/, `pip${interpreter.markers.python_version}`);
-    const { filename, content } = await entryPointScript({ ...entryPoint, name }, host);
-    await write("scripts", filename, [content], true);
-  }
-  for (const [name, text] of Object.entries(records)) {
-    await write(wheel.rootScheme, `${wheel.distInfo}/${name}`, [Buffer.from(text)]);
-  }
-  const recordPath = `${wheel.distInfo}/RECORD`;
-  const rows = [...files.values(), { path: recordPath, hash: "", size: "" }].sort((a, b) =>
-    compareText(a.path, b.path),
-  );
-  await write(wheel.rootScheme, recordPath, [Buffer.from(formatRecord(rows))]);
-
-  // The .dist-info goes last, so that a package is never listed before its code is there.
-  const isInfo = (file: RecordRow): number => Number(file.path.startsWith(`${wheel.distInfo}/`));
-  return {
-    files: [...files.values()].sort((a, b) => isInfo(a) - isInfo(b) || compareText(a.path, b.path)),
-    misrecorded,
-  };
-}
-
-type Content = AsyncIterable<Buffer> | Iterable<Buffer>;
-
-function schemeFolders({ paths, prefix, isVirtual, markers }: Interpreter, project: string): Record<Scheme, string> {
-  // In a virtual environment sysconfig's include folder is the base installation's, so this follows pip.
-  const include = isVirtual ? path.join(prefix, "include", "site", `python${markers.python_version}`) : paths.include;
-  return { ...paths, headers: path.join(include, project) };
-}
-
-function isPartOfPython(file: string, { executable, prefix }: Interpreter): boolean {
-  const isIn = (folder: string): boolean => path.relative(folder, path.dirname(file)) === "";
-  const name = path.basename(file);
-  return (
-    (/^pythonw?[\d.]*(?:\.exe)?$/i.test(name) && isIn(path.dirname(executable))) ||
-    (/^pyvenv\.cfg$/i.test(name) && isIn(prefix))
-  );
 }

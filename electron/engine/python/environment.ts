@@ -1,88 +1,156 @@
-import { mkdir, readdir, rm, rmdir } from "node:fs/promises";
+import { realpathSync } from "node:fs";
 import path from "node:path";
-import { UnknotError } from "../../../shared/errors";
+import { ExternallyManaged, UnknotError } from "../../../shared/errors";
+import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
-import { ifExists, missingFolders, statOf } from "../system/files";
-import { defaultInterpreter, type Interpreter, openInterpreter, runPython } from "./interpreter";
+import { attempt, isInside, statOf } from "../system/files";
+import { isUnsettled, STORE_NAME, type Store, storeIn } from "../transaction/store";
+import { defaultInterpreter, type Interpreter, openInterpreter } from "./interpreter";
+import { isVacant } from "./venv";
 
-/** Where an install goes. */
+export const SCHEMES = ["purelib", "platlib", "scripts", "data", "headers"] as const;
+export type Scheme = (typeof SCHEMES)[number];
+
+/** Where packages are installed. */
 export interface Environment {
   path: string;
+  /** The interpreter's own place, the user's site-packages, or a plain folder. */
+  kind: "own" | "user" | "target";
   /** If it is still to be created, the interpreter that will create it. */
   interpreter: Interpreter;
   create: boolean;
+  folders: Record<Scheme, string>;
+  /** Where the packages that count as installed are, in the order that Python looks. */
+  searchPath: string[];
+  store: Store;
 }
 
-export async function locateEnvironment({ python, venv }: EnvironmentChoice): Promise<Environment> {
-  if (venv === undefined) {
-    const location = python ?? process.env.VIRTUAL_ENV;
-    if (!location) throw new UnknotError("say where to install: --venv DIR (created if missing) or --python PATH");
-    return existing(await openInterpreter(location));
+export function ownEnvironment(interpreter: Interpreter): Environment {
+  const { prefix, paths, isVirtual, markers, searchPath } = interpreter;
+  // In a virtual environment sysconfig's include folder is the base installation's, so this follows pip.
+  const include = isVirtual ? path.join(prefix, "include", "site", `python${markers.python_version}`) : paths.include;
+  const folders = foldersOf({ ...paths, include });
+  const store = isVirtual ? storeIn(prefix) : sharedPrefixStore(folders);
+  return { path: prefix, kind: "own", interpreter, create: false, folders, searchPath, store };
+}
+
+function userEnvironment(interpreter: Interpreter): Environment | undefined {
+  const { userPaths, searchPath } = interpreter;
+  if (!userPaths) return undefined;
+  const folders = foldersOf(userPaths);
+  const store = sharedPrefixStore(folders);
+  return { path: folders.purelib, kind: "user", interpreter, create: false, folders, searchPath, store };
+}
+
+/** The layout of `pip install --target`. */
+function plainEnvironment(interpreter: Interpreter, folder: string): Environment {
+  const [scripts, headers] = [path.join(folder, "bin"), path.join(folder, "include", "python")];
+  const folders = { purelib: folder, platlib: folder, data: folder, scripts, headers };
+  const store = storeIn(folder);
+  return { path: folder, kind: "target", interpreter, create: false, folders, searchPath: [folder], store };
+}
+
+function foldersOf({
+  purelib,
+  platlib,
+  scripts,
+  data,
+  include,
+}: NonNullable<Interpreter["userPaths"]>): Environment["folders"] {
+  // Where lib64 is a link to lib, history must not know one file by two names.
+  const isAlias = attempt(() => realpathSync(platlib) === realpathSync(purelib));
+  return { purelib, platlib: isAlias ? purelib : platlib, scripts, data, headers: include };
+}
+
+/**
+ * Several Pythons may share a prefix, so the store is in site-packages. Its name differs from that of a --target
+ * store there, whose paths start from another root.
+ */
+function sharedPrefixStore(folders: Environment["folders"]): Store {
+  let root = folders.purelib;
+  const holds = (folder: string): boolean => folder === root || isInside(root, folder);
+  while (!Object.values(folders).every(holds) && path.dirname(root) !== root) root = path.dirname(root);
+  return { root, folder: path.join(folders.purelib, `${STORE_NAME}-site`) };
+}
+
+/** Rolls back whatever was interrupted there, and says whether anything was amiss. */
+async function settle(stores: readonly (Store | undefined)[], call: CallOptions): Promise<boolean> {
+  const unsettled = stores.flatMap((store) => (store && isUnsettled(store) ? store : []));
+  for (const store of unsettled) await (await import("../transaction/recovery")).recover(store, call);
+  return unsettled.length > 0;
+}
+
+/** How every interpreter whose packages are to be read is opened: none is seen half changed. */
+export async function openSettled(location: string | undefined, call: CallOptions = {}): Promise<Interpreter> {
+  const named = location ?? process.env.VIRTUAL_ENV;
+  // Before its Python is run, since a virtual environment may be only half made.
+  const isFolder = named && (await statOf(named))?.isDirectory();
+  const folder = named && path.resolve(named, isFolder ? "." : "../..");
+  if (folder) await settle([storeIn(folder)], call);
+  const interpreter = location === undefined ? await defaultInterpreter() : await openInterpreter(location);
+  if (!interpreter) throw new UnknotError("no Python was found; name one with --python");
+  const stores = [ownEnvironment(interpreter).store, userEnvironment(interpreter)?.store];
+  // A .pth file may have come or gone.
+  return (await settle(stores, call)) ? openInterpreter(interpreter.executable) : interpreter;
+}
+
+/** To "read" may fall back on the Python on PATH. To "create" makes a missing virtual environment part of the plan. */
+export type Purpose = "read" | "change" | "create";
+
+export async function locateEnvironment(
+  { python, venv, user, target }: EnvironmentChoice,
+  purpose: Purpose,
+  call: CallOptions = {},
+): Promise<Environment> {
+  if ([venv !== undefined, user, target !== undefined].filter(Boolean).length > 1)
+    throw new UnknotError("give only one of --venv, --user and --target");
+  if ([python, venv, target].includes("")) throw new UnknotError("the path of the environment is empty");
+  if (venv !== undefined) return locateVenv(path.resolve(venv), python, purpose, call);
+  if (target !== undefined) {
+    const folder = path.resolve(target);
+    if ((await statOf(folder))?.isDirectory() === false) throw new UnknotError(`${folder} is not a folder`);
+    if (await statOf(path.join(folder, "pyvenv.cfg")))
+      throw new UnknotError(`${folder} is a virtual environment; name it with --venv`);
+    await settle([storeIn(folder)], call);
+    return plainEnvironment(await openSettled(python, call), folder);
   }
-  const folder = path.resolve(venv);
+  if (python === undefined && !process.env.VIRTUAL_ENV && !user && purpose !== "read")
+    throw new UnknotError(
+      purpose === "create"
+        ? "say where to install: --venv DIR (created if missing) or --python PATH"
+        : "say which environment: --venv DIR or --python PATH",
+    );
+  const interpreter = await openSettled(python ?? (process.env.VIRTUAL_ENV || undefined), call);
+  const { executable, externallyManaged } = interpreter;
+  if (purpose !== "read" && externallyManaged !== null) throw new ExternallyManaged(executable, externallyManaged);
+  const environment = user ? userEnvironment(interpreter) : ownEnvironment(interpreter);
+  if (!environment)
+    throw new UnknotError(`${executable} does not see the user's site-packages, so --user is of no use`);
+  return environment;
+}
+
+async function locateVenv(
+  folder: string,
+  python: string | undefined,
+  purpose: Purpose,
+  call: CallOptions,
+): Promise<Environment> {
   const base = python === undefined ? undefined : await openInterpreter(python);
+  // Vacant first: another Unknot may be making it, and then has a journal there before anything else.
+  const wasVacant = await isVacant(folder);
+  await settle([storeIn(folder)], call);
   if (await statOf(path.join(folder, "pyvenv.cfg"))) {
-    const interpreter = await openInterpreter(folder);
+    const interpreter = await openSettled(folder, call);
     const [has, wanted] = [interpreter, base ?? interpreter].map(({ markers }) => markers.python_version);
     if (has !== wanted)
       throw new UnknotError(`${folder} already exists with Python ${has}, and ${python} is Python ${wanted}`);
-    return existing(interpreter);
+    return ownEnvironment(interpreter);
   }
-  await requireVacant(folder);
+  if (purpose !== "create") throw new UnknotError(`there is no virtual environment at ${folder}`);
+  if (!wasVacant && !(await isVacant(folder)))
+    throw new UnknotError(`${folder} exists and is not a virtual environment; choose a new or empty folder`);
   const interpreter = base ?? (await defaultInterpreter());
   if (!interpreter) throw new UnknotError("no Python was found to create the environment with; name one with --python");
-  return { path: folder, interpreter, create: true };
-}
-
-async function existing(interpreter: Interpreter): Promise<Environment> {
-  if (!interpreter.isVirtual && (await statOf(path.join(interpreter.paths.stdlib, "EXTERNALLY-MANAGED")))) {
-    throw new UnknotError(
-      `${interpreter.executable} is managed by the system's package manager; install into a virtual environment`,
-    );
-  }
-  return { path: interpreter.prefix, interpreter, create: false };
-}
-
-async function requireVacant(folder: string): Promise<void> {
-  const stats = await statOf(folder);
-  if (stats && (!stats.isDirectory() || (await readdir(folder)).length > 0)) {
-    throw new UnknotError(`${folder} exists and is not a virtual environment; choose a new or empty folder`);
-  }
-}
-
-/** Creates the environment, without pip, and runs `use` on it. If either fails, nothing of it is left. */
-export async function withNewEnvironment<T>(
-  environment: Environment,
-  use: (interpreter: Interpreter) => Promise<T>,
-): Promise<T> {
-  const folder = environment.path;
-  await requireVacant(folder);
-  const created = await missingFolders(folder);
-  await mkdir(folder, { recursive: true });
-  // Making a folder succeeds for only one process, so two installs cannot both take this place and undo each other.
-  await mkdir(path.join(folder, process.platform === "win32" ? "Scripts" : "bin")).catch(async (error) => {
-    await requireVacant(folder);
-    throw error;
-  });
-  try {
-    await runPython(environment.interpreter.executable, ["-m", "venv", "--without-pip", folder]);
-    return await use(await openInterpreter(folder));
-  } catch (error) {
-    for (const name of await readdir(folder))
-      await rm(path.join(folder, name), { recursive: true, force: true, maxRetries: 5 });
-    for (const empty of created.reverse()) await rmdir(empty).catch(() => {});
-    throw error;
-  }
-}
-
-/** The pip wheel that comes with this Python, if any. */
-export async function bundledPip({ wheelFolder, paths }: Interpreter): Promise<string | undefined> {
-  for (const folder of [wheelFolder ?? [], path.join(paths.stdlib, "ensurepip", "_bundled")].flat()) {
-    const wheel = (await ifExists(readdir(folder)))
-      ?.filter((name) => /^pip-.*\.whl$/.test(name))
-      .sort()
-      .at(-1);
-    if (wheel) return path.join(folder, wheel);
-  }
-  return undefined;
+  // The real folders are known once it exists. These stand in for them, to tell which wheels have the same file.
+  return { ...plainEnvironment(interpreter, folder), kind: "own", create: true, searchPath: [] };
 }

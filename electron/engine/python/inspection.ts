@@ -1,8 +1,8 @@
 // An installed environment as a resolution. Nothing is solved and nothing is fetched.
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { groupBy, present, unique } from "../../../shared/collections";
 import { tryParse } from "../../../shared/errors";
+import { describeOverruling } from "../../../shared/model/plan";
 import {
   type Cause,
   type Conflict,
@@ -17,13 +17,17 @@ import { contains } from "../../../shared/packaging/specifier";
 import type { Target } from "../../../shared/packaging/target";
 import { parseVersion } from "../../../shared/packaging/version";
 import { compareText, listOf } from "../../../shared/text";
+import { acceptanceOf, type Notes, readNotes } from "../install/notes";
 import { declarationsOf } from "../resolve/declarations";
 import { publicRequirement } from "../resolve/explain/wording";
 import { edgeTo } from "../resolve/resolution";
 import { mapConcurrently } from "../system/tasks";
-import { type InstalledPackage, readImportable } from "./installed";
+import { ownEnvironment } from "./environment";
+import { readHoldings } from "./holdings";
+import { type InstalledPackage, installerOf, readInfo } from "./installed";
 import { walkInstalled } from "./installed-graph";
 import type { Interpreter } from "./interpreter";
+import { readOrigin } from "./origin";
 import { interpreterTarget } from "./target";
 
 export interface Inspection {
@@ -35,9 +39,9 @@ export interface Inspection {
 
 export async function inspectEnvironment(interpreter: Interpreter): Promise<Inspection> {
   const target = interpreterTarget(interpreter);
-  const copies = [...groupBy(await readImportable(interpreter), ({ name }) => name)].sort(([a], [b]) =>
-    compareText(a, b),
-  );
+  const environment = ownEnvironment(interpreter);
+  const [{ all, own }, notes] = await Promise.all([readHoldings(environment), readNotes(environment.store)]);
+  const copies = [...groupBy(all, ({ name }) => name)].sort(([a], [b]) => compareText(a, b));
   const installed = new Map(copies.map(([name, [first]]) => [name, present(first)]));
   const { topLevel, extras } = walkInstalled(
     new Map([...installed].map(([name, { metadata }]) => [name, metadata])),
@@ -61,20 +65,23 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
     declared.filter(({ state }) => state === "unmet"),
     ({ to }) => to,
   );
-  const conflicts = [...unmet.keys()].sort().map((name) => toConflict(name, unmet.get(name) ?? [], installed));
+  const conflicts = [...unmet.keys()].sort().map((name) => toConflict(name, unmet.get(name) ?? [], installed, notes));
   const packages = await mapConcurrently(
     [...installed.values()],
     { concurrency: 16 },
-    async ({ name, version, metadata, infoPath }): Promise<ResolvedPackage> => ({
-      name,
-      displayName: metadata?.displayName,
-      version,
-      summary: metadata?.summary,
-      license: metadata?.license,
-      extras: [...(extras.get(name) ?? [])].filter(Boolean).sort(),
-      requested: topLevel.includes(name),
-      installation: await installationOf(infoPath),
-    }),
+    async (each): Promise<ResolvedPackage> => {
+      const { name, version, metadata } = each;
+      return {
+        name,
+        displayName: metadata?.displayName,
+        version,
+        summary: metadata?.summary,
+        license: metadata?.license,
+        extras: [...(extras.get(name) ?? [])].filter(Boolean).sort(),
+        requested: topLevel.includes(name),
+        installation: await installationOf(each, own.includes(each)),
+      };
+    },
   );
   const resolution: Resolution = {
     schema: 1,
@@ -108,18 +115,27 @@ function toDependency(
   };
 }
 
-function toConflict(name: string, unmet: readonly Dependency[], installed: Inspection["installed"]): Conflict {
+function toConflict(
+  name: string,
+  unmet: readonly Dependency[],
+  installed: Inspection["installed"],
+  notes: Notes,
+): Conflict {
   const found = installed.get(name)?.version;
   const upshot = found ? `${name} ${found} is installed.` : `${name} is not installed.`;
   const causes = unmet.map(({ from, extra, requirement, specifier }, i): Cause => {
     const { name: declarer, version } = present(installed.get(from ?? ""));
+    const accepted = acceptanceOf(
+      { from: declarer, fromVersion: version, requirement: requirement.replace(/\s*;.*/, ""), found },
+      notes,
+    );
     return {
       kind: "dependency",
       package: name,
       from: declarer,
       extra,
       declarations: [{ versions: [version], requirement, specifier }],
-      text: `${declarer}${extra ? `[${extra}]` : ""} ${version} needs ${name}${readableSpecifier(specifier)}.`,
+      text: `${declarer}${extra ? `[${extra}]` : ""} ${version} needs ${name}${readableSpecifier(specifier)}${accepted ? ` (accepted at the install, ${describeOverruling(accepted)})` : ""}.`,
       upshot: i === unmet.length - 1 ? upshot : undefined,
     };
   });
@@ -147,11 +163,12 @@ function warningsAbout([first, ...others]: readonly InstalledPackage[]): string[
   ];
 }
 
-async function installationOf(infoPath: string): Promise<ResolvedPackage["installation"]> {
-  const read = (name: string): Promise<string> => readFile(path.join(infoPath, name), "utf8").catch(() => "");
-  const sizes = (await read("RECORD")).match(/(?<=,)\d+(?=\r?$)/gm);
+async function installationOf(installed: InstalledPackage, isOwn: boolean): Promise<ResolvedPackage["installation"]> {
+  const sizes = (await readInfo(installed, "RECORD").catch(() => undefined))?.match(/(?<=,)\d+(?=\r?$)/gm);
   return {
-    installer: (await read("INSTALLER")).trim().slice(0, 60) || undefined,
+    installer: await installerOf(installed),
     size: sizes?.reduce((sum, size) => sum + Number(size), 0),
+    origin: await readOrigin(installed),
+    outside: isOwn ? undefined : installed.site,
   };
 }

@@ -5,7 +5,6 @@ import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/
 import { normalizeName } from "../../../shared/packaging/name";
 import { ifExists, statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
-import type { Interpreter } from "./interpreter";
 
 export interface InstalledPackage {
   name: string;
@@ -13,39 +12,58 @@ export interface InstalledPackage {
   version: string;
   /** Its .dist-info or .egg-info. */
   infoPath: string;
+  /** The folder that it was installed into. A legacy editable has only a link there. */
+  site: string;
   /** Absent if it cannot be read. */
   metadata?: CoreMetadata;
 }
 
-/** What is installed in the interpreter's own site-packages. A broken environment may hold a project twice. */
-export function readInstalled({ paths }: Interpreter): Promise<InstalledPackage[]> {
-  return readFolders([paths.purelib, paths.platlib]);
-}
-
-/** All that the interpreter can import, the system's and the user's packages included, in the order that it looks. */
-export function readImportable({ searchPath }: Interpreter): Promise<InstalledPackage[]> {
-  return readFolders(searchPath);
-}
-
-async function readFolders(folders: readonly string[]): Promise<InstalledPackage[]> {
-  const infoPaths: string[] = [];
-  for (const folder of await distinct(folders)) {
-    const names = ((await ifExists(readdir(folder))) ?? []).filter((name) =>
-      /^(?:[a-z0-9].*\.(?:dist|egg)-info|EGG-INFO)$/i.test(name),
-    );
-    infoPaths.push(...names.sort().map((name) => path.join(folder, name)));
+/** What is in these folders, or linked from them, in their order. */
+export async function readFolders(folders: readonly string[]): Promise<InstalledPackage[]> {
+  const namesIn = async (folder: string): Promise<string[]> => (await ifExists(readdir(folder)))?.sort() ?? [];
+  const linkedFrom = new Map<string, string>();
+  for (const folder of folders) {
+    for (const link of (await namesIn(folder)).filter((name) => name.endsWith(".egg-link"))) {
+      const [project = ""] = (await readFile(path.join(folder, link), "utf8").catch(() => "")).split(/\r?\n/);
+      if (project.trim()) linkedFrom.set(path.resolve(folder, project.trim()), folder);
+    }
   }
-  return mapConcurrently(infoPaths, { concurrency: 16 }, async (infoPath) => {
-    const text = await metadataText(infoPath);
-    const fields = parseHeaders(text);
-    const [name = "", version = ""] = path.parse(infoPath).name.split("-");
-    return {
-      name: normalizeName(fields.get("name")?.[0] ?? name),
-      version: fields.get("version")?.[0] ?? version,
-      infoPath,
-      metadata: tryParse(() => parseMetadata(text)),
-    };
-  });
+  const found: { infoPath: string; site: string }[] = [];
+  for (const folder of await distinct([...folders, ...linkedFrom.keys()])) {
+    const site = linkedFrom.get(folder) ?? (folder.endsWith(".egg") ? path.dirname(folder) : folder);
+    const names = (await namesIn(folder)).filter((name) => /^(?:[a-z0-9].*\.(?:dist|egg)-info|EGG-INFO)$/i.test(name));
+    found.push(...names.map((name) => ({ infoPath: path.join(folder, name), site })));
+  }
+  return mapConcurrently(found, { concurrency: 16 }, async ({ infoPath, site }) =>
+    toInstalled(await metadataText(infoPath), infoPath, site),
+  );
+}
+
+/** From the text of its METADATA or PKG-INFO. */
+export function toInstalled(text: string, infoPath: string, site: string): InstalledPackage {
+  const fields = parseHeaders(text);
+  const [name = "", version = ""] = path.parse(infoPath).name.split("-");
+  return {
+    name: normalizeName(fields.get("name")?.[0] ?? name),
+    version: fields.get("version")?.[0] ?? version,
+    infoPath,
+    site,
+    metadata: tryParse(() => parseMetadata(text)),
+  };
+}
+
+export function metadataByName(packages: Iterable<InstalledPackage>): Map<string, CoreMetadata> {
+  return new Map([...packages].flatMap(({ name, metadata }) => (metadata ? [[name, metadata]] : [])));
+}
+
+/** A file of its .dist-info, if it has that. */
+export function readInfo({ infoPath }: Pick<InstalledPackage, "infoPath">, name: string): Promise<string | undefined> {
+  return ifExists(readFile(path.join(infoPath, name), "utf8"));
+}
+
+export async function installerOf(installed: InstalledPackage): Promise<string | undefined> {
+  const text = await readInfo(installed, "INSTALLER").catch(() => undefined);
+  return text?.trim().replace(/\s+/g, " ").slice(0, 60) || undefined;
 }
 
 async function metadataText(infoPath: string): Promise<string> {

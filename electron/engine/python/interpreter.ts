@@ -7,18 +7,23 @@ import { MARKER_VARIABLES } from "../../../shared/packaging/marker";
 import { causeOf, statOf } from "../system/files";
 import probe from "./probe.py?raw";
 
+const schemeSchema = z.object({
+  purelib: z.string(),
+  platlib: z.string(),
+  scripts: z.string(),
+  data: z.string(),
+  include: z.string(),
+});
+
 const factsSchema = z.object({
   executable: z.string(),
   prefix: z.string(),
   isVirtual: z.boolean(),
-  paths: z.object({
-    purelib: z.string(),
-    platlib: z.string(),
-    scripts: z.string(),
-    data: z.string(),
-    include: z.string(),
-    stdlib: z.string(),
-  }),
+  paths: schemeSchema.extend({ stdlib: z.string() }),
+  /** Null if it does not see the user's site-packages. */
+  userPaths: schemeSchema.nullable(),
+  /** Its distributor's message, which may be empty, if PEP 668 marks it. */
+  externallyManaged: z.string().nullable(),
   /** Where it imports from, in order. */
   searchPath: z.array(z.string()),
   /** Where a Linux distribution keeps the pip wheel that CPython otherwise bundles. */

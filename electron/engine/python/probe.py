@@ -36,24 +36,61 @@ def macos_version():
     return [int(part) for part in (release.strip() + ".0").split(".")[:2]] if release else None
 
 
-def search_path():
-    """sys.path as an ordinary run has it. Isolated mode leaves out the user's own site-packages."""
-    own = sysconfig.get_paths()["purelib"]
-    is_sealed = sys.prefix != sys.base_prefix and sys.base_prefix not in site.PREFIXES
-    user = [] if is_sealed or not hasattr(site, "getusersitepackages") else [site.getusersitepackages()]
-    return ([own] if sys.prefix != sys.base_prefix else []) + user + sys.path
+def user_paths():
+    is_sealed = is_virtual and sys.base_prefix not in site.PREFIXES
+    if is_sealed or os.environ.get("PYTHONNOUSERSITE"):
+        return None
+    try:
+        if hasattr(sysconfig, "get_preferred_scheme"):
+            return sysconfig.get_paths(sysconfig.get_preferred_scheme("user"))
+        return sysconfig.get_paths("osx_framework_user" if getattr(sys, "_framework", "") else os.name + "_user")
+    except (KeyError, ValueError):
+        return None
 
 
+def search_path(user):
+    """sys.path as an ordinary run has it. Isolated mode leaves out the user's site-packages and its .pth files."""
+    isolated = list(sys.path)
+    if user and os.path.isdir(user["purelib"]):
+        site.addsitedir(user["purelib"])
+    own = [paths["purelib"], paths["platlib"]] if is_virtual else []
+    return own + ([user["purelib"]] if user else []) + sys.path[len(isolated):] + isolated
+
+
+def externally_managed():
+    marker = os.path.join(paths["stdlib"], "EXTERNALLY-MANAGED")
+    if is_virtual or not os.path.isfile(marker):
+        return None
+    import configparser
+    try:
+        parser = configparser.ConfigParser(interpolation=None)
+        parser.read(marker, encoding="utf-8")
+        section = parser["externally-managed"]
+    except (configparser.Error, KeyError, OSError, ValueError):
+        return ""
+    setting = next(filter(None, map(os.environ.get, ["LC_ALL", "LC_MESSAGES", "LANG"])), "")
+    language = re.split("[.@]", setting)[0]
+    keys = ["Error-" + language, "Error-" + re.split("[-_]", language)[0], "Error"]
+    return next((section[key] for key in keys if key in section), "")
+
+
+is_virtual = sys.prefix != sys.base_prefix or hasattr(sys, "real_prefix")
+paths = sysconfig.get_paths()
+user = user_paths()
 version = sys.implementation.version
 suffix = "" if version.releaselevel == "final" else version.releaselevel[0] + str(version.serial)
 glibc = glibc_minor()
+managed = externally_managed()
+folders = search_path(user)
 
 print("\n" + json.dumps({
     "executable": sys.executable,
     "prefix": sys.prefix,
-    "isVirtual": sys.prefix != sys.base_prefix or hasattr(sys, "real_prefix"),
-    "paths": sysconfig.get_paths(),
-    "searchPath": search_path(),
+    "isVirtual": is_virtual,
+    "paths": paths,
+    "userPaths": user,
+    "externallyManaged": managed,
+    "searchPath": folders,
     "wheelFolder": sysconfig.get_config_var("WHEEL_PKG_DIR") or None,
     "platform": sysconfig.get_platform(),
     "is64Bit": struct.calcsize("P") == 8,

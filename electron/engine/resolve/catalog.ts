@@ -29,6 +29,8 @@ export interface Problem {
   source: PackageSource;
   /** Installed releases by name. They can be picked without a file. */
   installed?: ReadonlyMap<string, CoreMetadata>;
+  /** Installed projects that the user's requirements do not reach. No upgrade strategy is about them. */
+  bystanders?: ReadonlySet<string>;
   preferences?: Preferences;
   /** The URLs that packages have been seen to declare. */
   declaredUrls?: readonly DeclaredUrl[];
@@ -105,7 +107,13 @@ export class Catalog {
   /** Whether the user wants the newest release of this project, even at the cost of moving others. */
   isToUpgrade(name: string): boolean {
     const { strategy, upgrade } = this.problem.preferences ?? {};
-    return Boolean(upgrade?.includes(name)) || (strategy === "only-if-needed" && this.rootsByName.has(name));
+    const outranksKept =
+      strategy === "only-if-needed" || (strategy === "eager" && this.problem.bystanders !== undefined);
+    return Boolean(upgrade?.includes(name)) || (outranksKept && this.isAskedFor(name));
+  }
+
+  isAskedFor(name: string): boolean {
+    return this.rootsOn(name).some(({ bystander }) => !bystander);
   }
 
   /** The user's own requirements and what is installed. */
@@ -209,8 +217,8 @@ export class Catalog {
   }
 
   private versionToKeep(name: string): Version | undefined {
-    const { preferences, installed } = this.problem;
-    if (preferences?.strategy === "eager" || this.isToUpgrade(name)) return undefined;
+    const { preferences, installed, bystanders } = this.problem;
+    if ((preferences?.strategy === "eager" && !bystanders?.has(name)) || this.isToUpgrade(name)) return undefined;
     return preferences?.versions?.get(name) ?? installed?.get(name)?.version;
   }
 

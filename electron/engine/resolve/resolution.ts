@@ -60,7 +60,7 @@ function toPackage({ project: { name }, release, metadata, extras }: Pick, catal
     summary: metadata.summary,
     license: metadata.license,
     extras,
-    requested: catalog.rootsOn(name).length > 0,
+    requested: catalog.isAskedFor(name),
     file: file && toFile(file, name, catalog),
     index,
     alsoOn: alsoOn.length ? alsoOn : undefined,

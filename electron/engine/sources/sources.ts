@@ -12,13 +12,13 @@ import type { IndexClient } from "../index/client";
 import { isVouchedFor, type Opened, type Terms } from "../index/package-source";
 import { fileAt, type IndexFile } from "../index/simple-api";
 import { interpreterTarget } from "../python/target";
-import { statOf } from "../system/files";
+import { copyTree, statOf } from "../system/files";
 import { conceal } from "../system/variables";
 import type { Backend } from "./backend";
 import { Builder, type BuilderOptions } from "./builder";
 import { Checkouts } from "./checkouts";
 import type { TreeFacts } from "./source-tree";
-import { copyTree, folderTree, projectIn, questionAbout, type Tree, type TreeContext, treeOf } from "./trees";
+import { folderTree, projectIn, questionAbout, type Tree, type TreeContext, treeOf } from "./trees";
 
 /** What outlives a solve. */
 export class SourceMemory {

@@ -1,5 +1,5 @@
 // Archives, folders and repositories, as one thing: a place that has a project's source tree.
-import { cp, readdir, stat } from "node:fs/promises";
+import { readdir, stat } from "node:fs/promises";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { type BuildQuestion, ParseError } from "../../../shared/errors";
@@ -10,7 +10,7 @@ import type { IndexClient } from "../index/client";
 import type { ListedHashes } from "../index/hashes";
 import type { IndexFile } from "../index/simple-api";
 import type { StoredWheel } from "../index/wheel-store";
-import { isInside, statOf } from "../system/files";
+import { copyTree, isInside, statOf } from "../system/files";
 import { withTemporaryFolder } from "../system/programs";
 import { conceal } from "../system/variables";
 
@@ -46,10 +46,6 @@ export async function projectIn(root: string, subdirectory: string | undefined):
   if (!isInside(root, folder) || !(await statOf(folder))?.isDirectory())
     throw new ParseError(`it has no subdirectory ${subdirectory}`);
   return folder;
-}
-
-export function copyTree(from: string, to: string): Promise<void> {
-  return cp(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
 }
 
 export async function treeOf(file: IndexFile, listed: ListedHashes, context: TreeContext): Promise<Tree> {

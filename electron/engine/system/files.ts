@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { renameSync, type Stats } from "node:fs";
-import { realpath, rm, stat, writeFile } from "node:fs/promises";
+import { lstatSync, readdirSync, renameSync, type Stats } from "node:fs";
+import { cp, realpath, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../../shared/errors";
@@ -18,6 +18,9 @@ const CAUSES = new Map([
   ["EBUSY", "another program has it open"],
   ["EROFS", "the disk is read-only"],
   ["ENOSPC", "the disk is full"],
+  ["EDQUOT", "the disk quota is used up"],
+  ["EFBIG", "the file is larger than this system allows"],
+  ["ENAMETOOLONG", "the name is too long"],
 ]);
 
 /** The cause of a system error in plain words. */
@@ -45,6 +48,40 @@ export function statOf(file: string): Promise<Stats | undefined> {
   return ifExists(stat(file));
 }
 
+/** Undefined if the operation fails, for whatever reason. */
+export function attempt<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch {
+    return undefined;
+  }
+}
+
+/** What is at this very place, without following a link there. */
+export function entryAt(location: string): Stats | undefined {
+  try {
+    return lstatSync(location, { throwIfNoEntry: false });
+  } catch (error) {
+    if (errorCode(error) === "ENOTDIR") return undefined;
+    throw error;
+  }
+}
+
+/** A file by itself, or a folder with all that is below it. A link counts as a file. */
+export function listTree(location: string): { files: string[]; folders: string[] } {
+  const stats = entryAt(location);
+  if (!stats?.isDirectory()) return { files: stats ? [location] : [], folders: [] };
+  const [files, folders]: [string[], string[]] = [[], [location]];
+  for (const folder of folders)
+    for (const entry of readdirSync(folder, { withFileTypes: true }))
+      (entry.isDirectory() ? folders : files).push(folder + path.sep + entry.name);
+  return { files, folders };
+}
+
+export function copyTree(from: string, to: string): Promise<void> {
+  return cp(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+}
+
 export function isInside(folder: string, file: string): boolean {
   const relative = path.relative(folder, file);
   return relative !== "" && relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
@@ -54,14 +91,15 @@ export function temporaryBeside(file: string): string {
   return `${file}.${randomUUID()}.tmp`;
 }
 
+const HELD_OPEN = process.platform === "win32" ? ["EBUSY", "EPERM", "EACCES"] : ["EBUSY"];
+
 /** On Windows a virus scanner or indexer often holds a new file for a moment. */
 export async function renamePatiently(from: string, to: string): Promise<void> {
   for (let delay = 25; ; delay *= 2) {
     try {
       return renameSync(from, to);
     } catch (error) {
-      const held = process.platform === "win32" && ["EPERM", "EBUSY", "EACCES"].includes(errorCode(error) ?? "");
-      if (!held || delay > 1000) throw error;
+      if (!HELD_OPEN.includes(errorCode(error) ?? "") || delay > 2000) throw error;
       await sleep(delay);
     }
   }

@@ -45,7 +45,9 @@ function isSecret(name: string, value: string, before: string): boolean {
 /** Writes each secret that came from a variable as that variable again. */
 export function withVariables(text: string): string {
   let result = text;
-  for (const [secret, variable] of written) result = result.replaceAll(secret, () => variable);
+  // The longest first, since a login may hold another secret.
+  for (const [secret, variable] of [...written].sort(([a], [b]) => b.length - a.length))
+    result = result.replaceAll(secret, () => variable);
   return result;
 }
 

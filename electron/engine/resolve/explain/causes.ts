@@ -34,6 +34,11 @@ export function toCause(group: CauseGroup, clash: Clash, catalog: Catalog): Caus
       };
       if (reason.kind === "constraint")
         return { kind: "constraint", ...common, text: `Your constraint allows only ${text}${place(origin)}.` };
+      if (reason.input.bystander) {
+        const latitude = isPin(requirement.specifier) ? "has to stay as it is" : "is not downgraded unless you name it";
+        const version = catalog.problem.installed?.get(name)?.version.text;
+        return { kind: "requirement", ...common, text: `${name} ${version} is installed, and ${latitude}.` };
+      }
       const asked =
         origin.source === ENVIRONMENT_SOURCE ? `${text} is installed` : `You ask for ${text}${place(origin)}`;
       // A folder or a repository does not show its version as a wheel's name does.

@@ -31,6 +31,7 @@ export const EDIT: Means = {
   waiver: "loosened",
   covers: (reason) =>
     "input" in reason &&
+    !reason.input.bystander &&
     !reason.input.requirement.url &&
     !reason.input.text.includes("${") &&
     (!namesFiles(reason.input) || pinsLocalProject(reason)) &&
@@ -47,12 +48,13 @@ export const IGNORE: Means = { waiver: "dropped", covers: ({ kind }) => kind ===
 
 /**
  * Cannot become a fix, but lets the rest be solved and drawn. A rule is the user's considered word, and a hash that
- * does not match may mean that a file has been tampered with.
+ * does not match may mean that a file has been tampered with. A bystander has no line to edit.
  */
 export const SET_ASIDE: Means = {
   waiver: "dropped",
   covers: (reason) =>
-    reason.kind === "rule" || ("input" in reason && namesFiles(reason.input) && !pinsLocalProject(reason)),
+    reason.kind === "rule" ||
+    ("input" in reason && (reason.input.bystander || (namesFiles(reason.input) && !pinsLocalProject(reason)))),
 };
 
 /** Becomes the removal of a line. */

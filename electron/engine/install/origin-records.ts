@@ -1,4 +1,4 @@
-// The record of a package that was installed from a URL (PEP 610).
+// Writes where a package came from: PEP 610 for one that is named by a URL, and PEP 710 for any other.
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
@@ -6,14 +6,17 @@ import { isSame } from "../../../shared/model/draft";
 import type { ResolvedPackage, WheelFile } from "../../../shared/model/resolution";
 import { parseLocation } from "../../../shared/packaging/location";
 import type { InstalledPackage } from "../python/installed";
+import { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL } from "../python/origin";
 import { statOf } from "../system/files";
+import { conceal } from "../system/variables";
 
-const DIRECT_URL = "direct_url.json";
-/** An editable checkout's direct_url.json names just its folder. This says what was checked out there. */
-export const CHECKOUT_RECORD = "unknot_checkout.json";
+/** A query may be a signature or a token, so none is recorded. */
+function publicUrl(url: string): string {
+  return conceal(url).replace(/\?.*/, "");
+}
 
 function directUrl({ link = "", source }: WheelFile, sha256: string | undefined): object {
-  const url = parseLocation(link).url.replace(/\?.*/, "");
+  const url = publicUrl(parseLocation(link).url);
   const subdirectory = source?.subdirectory;
   if (source?.kind === "directory") return { url, dir_info: { editable: source.editable }, subdirectory };
   if (source && "commit" in source)
@@ -29,9 +32,10 @@ function checkoutRecord(file: WheelFile, home: string): object {
   return { format: 1, folder: home, origin: directUrl(file, undefined) };
 }
 
-/** The files for its .dist-info. `home` is the folder of an editable checkout. */
-export function urlRecords(file: WheelFile, sha256: string | undefined, home?: string): Record<string, string> {
-  if (!file.direct) return {};
+/** The files for its .dist-info. `sha256` is that of the wheel or source archive that was fetched. `home` is the folder of an editable checkout. */
+export function originRecords(file: WheelFile, sha256: string | undefined, home?: string): Record<string, string> {
+  if (!file.direct)
+    return { [PROVENANCE_URL]: JSON.stringify({ url: publicUrl(file.url), archive_info: { hashes: { sha256 } } }) };
   if (!home) return { [DIRECT_URL]: JSON.stringify(directUrl(file, sha256)) };
   const url = pathToFileURL(path.join(home, file.source?.subdirectory ?? "")).href;
   return {

@@ -1,0 +1,104 @@
+import { createReadStream } from "node:fs";
+import path from "node:path";
+import type { Check, FileFault } from "../../../shared/model/check";
+import { counter } from "../../../shared/model/progress";
+import { describeRule } from "../../../shared/model/rule";
+import { contains } from "../../../shared/packaging/specifier";
+import type { CallOptions } from "../../../shared/protocol/api";
+import type { UserRule } from "../inputs/inputs";
+import type { Environment } from "../python/environment";
+import { readHoldings } from "../python/holdings";
+import type { InstalledPackage } from "../python/installed";
+import { interpreterTarget } from "../python/target";
+import { publicRule } from "../resolve/explain/wording";
+import { Rulebook } from "../resolve/rulebook";
+import { statOf } from "../system/files";
+import { mapConcurrently } from "../system/tasks";
+import { acceptanceOf, readNotes } from "./notes";
+import { claimsOf, matchesRecord, type RecordedFile, recordHashing, recordOf } from "./record";
+import { unmetIn, unusableIn } from "./soundness";
+
+export interface CheckOptions extends CallOptions {
+  /** They count beside those that were in force at the install. */
+  rules?: readonly UserRule[];
+  files?: boolean;
+}
+
+export async function checkEnvironment(environment: Environment, options: CheckOptions): Promise<Check> {
+  const [{ visible, own }, notes] = await Promise.all([readHoldings(environment), readNotes(environment.store)]);
+  const target = interpreterTarget(environment.interpreter);
+  const rulebook = new Rulebook(options.rules ?? [], target.markers);
+  const unmet = unmetIn(visible, target).map(({ declared, ...each }): Check["unmet"][number] => {
+    const { accepts, rules } = rulebook.apply(declared, visible.get(each.from)?.metadata);
+    const found = visible.get(declared.name)?.metadata?.version;
+    const isRuledFine = accepts.length === 0 || accepts.some(({ specifier }) => found && contains(specifier, found));
+    const noted = acceptanceOf(each, notes);
+    return {
+      ...each,
+      package: declared.name,
+      accepted: isRuledFine
+        ? { cause: "rule", rules: rules.map((rule) => describeRule(publicRule(rule))) }
+        : noted && { cause: noted.cause, rules: noted.rules },
+    };
+  });
+  return {
+    environment: environment.path,
+    packages: visible.size,
+    unmet,
+    unusable: await unusableIn(visible, target),
+    files: options.files ? await verifyFiles(own, options) : undefined,
+  };
+}
+
+async function verifyFiles(packages: readonly InstalledPackage[], call: CallOptions): Promise<Check["files"]> {
+  const tick = counter("verify", packages.length, call);
+  const results = await mapConcurrently(
+    packages,
+    { concurrency: 4, signal: call.signal },
+    async (installed, signal) => {
+      // Python writes and removes bytecode as it sees fit.
+      const rows = (await recordOf(installed))?.filter(
+        ({ file }) => path.basename(path.dirname(file)) !== "__pycache__",
+      );
+      const faults: { row: RecordedFile; state: FileFault["state"] }[] = [];
+      for (const row of rows ?? []) {
+        signal.throwIfAborted();
+        const state = await faultOf(row);
+        if (state) faults.push({ row, state });
+      }
+      tick(installed.name);
+      return { installed, rows, faults };
+    },
+  );
+  const claims = await claimsOf(results.some(({ faults }) => faults.length > 0) ? packages : []);
+  return {
+    checked: results.reduce((sum, { rows }) => sum + (rows?.length ?? 0), 0),
+    faults: results.flatMap(({ installed, faults }) =>
+      faults.map(({ row, state }) => {
+        const others = claims.get(row.file)?.filter((each) => each !== installed) ?? [];
+        return {
+          package: installed.name,
+          path: row.path,
+          state,
+          alsoIn: others.length ? others.map(({ name }) => name) : undefined,
+        };
+      }),
+    ),
+    withoutRecord: results.flatMap(({ installed, rows }) => (rows ? [] : installed.name)),
+  };
+}
+
+async function faultOf({ file, hash: recorded, size }: RecordedFile): Promise<FileFault["state"] | undefined> {
+  try {
+    const stats = await statOf(file);
+    if (!stats) return "missing";
+    const hash = recordHashing(recorded);
+    if (!hash) return stats.isFile() && /^\d+$/.test(size) && stats.size !== Number(size) ? "modified" : undefined;
+    if (!stats.isFile()) return "modified";
+    for await (const chunk of createReadStream(file, { highWaterMark: Math.min(stats.size + 1, 2 ** 20) }))
+      hash.update(chunk);
+    return matchesRecord(hash.digest("base64url"), recorded) ? undefined : "modified";
+  } catch {
+    return "unreadable";
+  }
+}

@@ -1,0 +1,94 @@
+// Where a wheel's files land in an environment.
+import path from "node:path";
+import { ParseError } from "../../../shared/errors";
+import type { Environment, Scheme } from "../python/environment";
+import type { Interpreter } from "../python/interpreter";
+import { STORE_NAME } from "../transaction/store";
+import { type EntryPoint, scriptName } from "./scripts";
+import type { WheelItem, WheelListing } from "./wheel";
+
+const NOT_ON_WINDOWS = /[<>:"|?*]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com[1-9]|lpt[1-9])(?:\/|$)/i;
+
+/** Whether it is Python's own, or Unknot's, so that no package may write or remove it. */
+export function isReserved(
+  file: string,
+  { interpreter: { executable, prefix }, store, kind, create }: Environment,
+): boolean {
+  const name = path.basename(file);
+  const isIn = (folder: string): boolean => path.relative(folder, path.dirname(file)) === "";
+  const inStore = file
+    .slice(store.root.length)
+    .toLowerCase()
+    .split(path.sep)
+    .some((part) => part.startsWith(STORE_NAME));
+  if (inStore || kind !== "own" || create) return inStore;
+  return (
+    (/^(?:pythonw?|pypy)[\d.]*t?(?:\.exe)?$/i.test(name) && isIn(path.dirname(executable))) ||
+    (/^pyvenv\.cfg$/i.test(name) && isIn(prefix))
+  );
+}
+
+export type Placement = { destination: string } & (
+  | { item: WheelItem; entryPoint?: undefined }
+  | { item?: undefined; entryPoint: EntryPoint }
+);
+
+/** Throws a ParseError if a file may not, or cannot, be where the wheel wants it. */
+export function placementsOf(wheel: WheelListing, environment: Environment): Placement[] {
+  const { folders, interpreter } = environment;
+  const isWindows = interpreter.markers.os_name === "nt";
+  const placements = new Map<string, Placement>();
+  function destinationOf(scheme: Scheme, relative: string): string {
+    const destination = path.join(folders[scheme], scheme === "headers" ? wheel.displayName : "", relative);
+    if (isReserved(destination, environment))
+      throw new ParseError(`its file "${relative}" would replace a part of Python itself, or of Unknot's records`);
+    if (isWindows && NOT_ON_WINDOWS.test(relative)) throw new ParseError(`Windows allows no file named "${relative}"`);
+    const [top = ""] = destination.startsWith(folders.purelib)
+      ? destination.slice(folders.purelib.length + 1).split(path.sep)
+      : [];
+    const isForeign = /\.dist-info$/i.test(top) && top !== wheel.distInfo;
+    if (isForeign) throw new ParseError(`it holds a second .dist-info, ${top}`);
+    return destination;
+  }
+  const entryPoints = entryPointsFor(wheel.entryPoints, interpreter);
+  for (const item of wheel.items) {
+    // Old setuptools put its own wrapper of each entry point into the wheel.
+    const wraps = ({ name }: EntryPoint): boolean => name === item.path.replace(/(?:\.exe|-script\.py|\.pya)$/i, "");
+    if (item.scheme === "scripts" && entryPoints.some(wraps)) continue;
+    const destination = destinationOf(item.scheme, item.path);
+    const twin = placements.get(destination)?.item?.entry;
+    if (twin && (twin.crc !== item.entry.crc || twin.size !== item.entry.size))
+      throw new ParseError(`it holds "${item.path}" twice`);
+    placements.set(destination, { destination, item });
+  }
+  for (const entryPoint of entryPoints) {
+    const destination = destinationOf("scripts", scriptName(entryPoint, isWindows));
+    placements.set(destination, { destination, entryPoint });
+  }
+  requireNoFileAsFolder(placements);
+  return [...placements.values()];
+}
+
+function requireNoFileAsFolder(files: ReadonlyMap<string, unknown>): void {
+  const seen = new Set<string>();
+  for (const file of files.keys()) {
+    for (let folder = path.dirname(file); !seen.has(folder); folder = path.dirname(folder)) {
+      if (files.has(folder)) throw new ParseError(`it holds "${path.basename(folder)}" as a file and as a folder`);
+      seen.add(folder);
+    }
+  }
+}
+
+/** The wheels of pip and of old setuptools name scripts after the Python that built them. */
+function entryPointsFor(entryPoints: readonly EntryPoint[], { markers }: Interpreter): EntryPoint[] {
+  const suffixes = new Map([
+    ["pip", ["", "3", markers.python_version]],
+    ["easy_install", ["", `-${markers.python_version}`]],
+  ]);
+  return entryPoints.flatMap((each) => {
+    const stem = each.name.replace(/-?[\d.]+$/, "");
+    const versioned = entryPoints.some(({ name }) => name === stem) ? suffixes.get(stem) : undefined;
+    if (!versioned) return each;
+    return each.name === stem ? versioned.map((suffix) => ({ ...each, name: stem + suffix })) : [];
+  });
+}

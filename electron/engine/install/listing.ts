@@ -1,0 +1,52 @@
+// Looks into a plan's wheels for the review, without downloading them where the server allows.
+import { UnreachableError } from "../../../shared/errors";
+import { counter } from "../../../shared/model/progress";
+import type { CallOptions } from "../../../shared/protocol/api";
+import { withFileSource } from "../archive/file-source";
+import type { ByteSource } from "../archive/zip";
+import type { IndexClient } from "../index/client";
+import { mapConcurrently } from "../system/tasks";
+import { download, fileOf, type Incoming, refusing } from "./incoming";
+import { type Placement, placementsOf } from "./layout";
+import type { Selection } from "./plan";
+import { listWheel } from "./wheel";
+
+export interface Listed {
+  /** The bytes that are still to be fetched. */
+  download?: number;
+  tags?: string[];
+  placements?: Placement[];
+}
+
+/** With `downloads`, the install is sure to follow, and fetching the wheels whole saves requests. */
+export async function listWheels(
+  selection: Selection,
+  client: IndexClient,
+  { downloads, ...call }: CallOptions & { downloads?: boolean },
+): Promise<{ listed: Map<string, Listed>; downloaded?: Incoming[] }> {
+  const { changes, environment } = selection;
+  const atHand = new Set(changes.filter(({ name }) => client.wheels.has(fileOf(name, selection))));
+  const downloaded = downloads ? await download(selection, { ...call, wheels: client.wheels }) : undefined;
+  const paths = new Map(downloaded?.map(({ name, path }) => [name, path]));
+  const tick = counter("list", changes.length, call);
+  const listed = await mapConcurrently(changes, { concurrency: 12, signal: call.signal }, async (change, signal) => {
+    const { name, file } = change;
+    const toFetch = (size?: number): Listed => ({ download: atHand.has(change) ? 0 : size });
+    const list = async (source: ByteSource): Promise<Listed> => {
+      const wheel = await listWheel(source, name);
+      return { ...toFetch(source.size), tags: wheel.tags, placements: placementsOf(wheel, environment) };
+    };
+    const path = paths.get(name);
+    const read = (): Promise<Listed> =>
+      path ? withFileSource(path, list) : client.withWheel(fileOf(name, selection), signal, list);
+    // A plan can be made from cached metadata alone. Fetching the wheel is the install's business.
+    const found = file.source
+      ? undefined
+      : await refusing(file.filename, read).catch((error: unknown) =>
+          error instanceof UnreachableError ? undefined : Promise.reject(error),
+        );
+    tick(name);
+    return [name, found ?? toFetch(file.size)] as const;
+  });
+  return { listed: new Map(listed), downloaded };
+}

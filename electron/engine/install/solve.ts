@@ -1,0 +1,144 @@
+// Solves for an environment that has packages already. A bystander is one that the user's requirements do not reach.
+// It joins the solve only once a solution would break it, so an install reads no more of the index than it must.
+import { present } from "../../../shared/collections";
+import { ENVIRONMENT_SOURCE } from "../../../shared/model/resolution";
+import type { CoreMetadata } from "../../../shared/packaging/metadata";
+import type { Requirement } from "../../../shared/packaging/requirement";
+import { parseSpecifier } from "../../../shared/packaging/specifier";
+import type { Target } from "../../../shared/packaging/target";
+import type { InstallMode } from "../../../shared/protocol/schemas";
+import { mayBeListed } from "../index/hashes";
+import type { UserRequirement } from "../inputs/inputs";
+import { type Holdings, keepable } from "../python/holdings";
+import type { InstalledPackage } from "../python/installed";
+import { readOrigin } from "../python/origin";
+import { Catalog, type Problem } from "../resolve/catalog";
+import { declarationsOf } from "../resolve/declarations";
+import { isHashMode } from "../resolve/hash-mode";
+import { type Resolved, resolve, type SolveOptions } from "../resolve/resolve";
+import { refusalToRemove } from "./removal";
+import { isMet, type Present, type State } from "./soundness";
+
+export async function solveInto(
+  given: Problem,
+  holdings: Holdings,
+  mode: InstallMode,
+  options: SolveOptions,
+): Promise<Resolved> {
+  const problem = await withInstalled(given, holdings, mode);
+  const first = await resolve(problem, options);
+  if (first.resolution.status === "conflict" || mode.ignoreInstalled) return first;
+  const { inputs, target } = problem;
+  const isExactly = mode.exact || inputs.noDeps || first.catalog.roots.every(({ locked }) => locked);
+  const mindsDependents = !isExactly && !mode.breakDependents;
+
+  const bystanders = [...keepable(holdings)].filter(([name]) => !first.solution.picks.has(name));
+  const wider: Problem = {
+    ...problem,
+    installed: new Map([
+      ...(problem.installed ?? []),
+      ...bystanders.map(([name, metadata]) => [name, asItWorks(metadata, holdings.visible)] as const),
+    ]),
+    bystanders: new Set(bystanders.map(([name]) => name)),
+  };
+  const lines = new Map<string, UserRequirement>();
+  const withLines = (): Problem => ({
+    ...wider,
+    inputs: { ...inputs, requirements: [...inputs.requirements, ...lines.values()] },
+  });
+  const refusals = new Map<string, Error>();
+  for (let resolved = first; ; resolved = await resolve(withLines(), { ...options, fixBudgetMs: 0 })) {
+    const { picks } = resolved.solution;
+    const after = new Map<string, Present>(holdings.visible);
+    for (const [name, { metadata }] of picks) after.set(name, { name, version: metadata.version.text, metadata });
+    const known = lines.size;
+    for (const each of holdings.own) {
+      const { name, metadata } = each;
+      const pick = picks.get(name);
+      if (!metadata || lines.has(name) || !wider.installed?.has(name) || resolved.catalog.isAskedFor(name)) continue;
+      const isAtRisk = pick
+        ? !pick.release.distribution.installed
+        : mindsDependents && isBroken(metadata, holdings.visible, after, target);
+      if (!isAtRisk) continue;
+      const refusal = await refusalToRemove(each, "replaced");
+      if (refusal && pick) refusals.set(name, refusal);
+      else if (pick) continue;
+      lines.set(name, bystanderLine(metadata, Boolean(refusal) || isHashMode(inputs) || (await isFromUrl(each))));
+    }
+    if (lines.size > known) continue;
+    const { conflicts, warnings } = resolved.resolution;
+    if (conflicts.length === 0) {
+      warnings.push(...[...refusals.values()].map(({ message }) => message));
+      return resolved;
+    }
+    const blocking = conflicts.flatMap(({ causes }) => causes).find((cause) => refusals.has(cause.package));
+    if (blocking) throw present(refusals.get(blocking.package));
+    return options.fixBudgetMs ? resolve(withLines(), options) : resolved;
+  }
+}
+
+/** Offers the solver the installed releases that may stay as they are. */
+async function withInstalled(problem: Problem, holdings: Holdings, mode: InstallMode): Promise<Problem> {
+  if (mode.ignoreInstalled) return problem;
+  const catalog = new Catalog(problem);
+  const installed = keepable(holdings);
+  const versions = new Map([...installed].map(([name, { version }]) => [name, version]));
+  for (const name of versions.keys()) {
+    const copy = present(holdings.visible.get(name));
+    // A dependency that no index could give back is not reinstalled unless it is named.
+    const isRenewed =
+      mode.forceReinstall &&
+      (catalog.isAskedFor(name) ||
+        (holdings.own.includes(copy) && !(await isFromUrl(copy)) && !(await refusalToRemove(copy, "replaced"))));
+    if (isRenewed || (await isAnotherFile(copy, catalog))) installed.delete(name);
+  }
+  const preferred = new Map([...versions, ...(problem.preferences?.versions ?? [])]);
+  return { ...problem, installed, preferences: { ...problem.preferences, versions: preferred } };
+}
+
+async function isFromUrl(installed: InstalledPackage): Promise<boolean> {
+  const origin = await readOrigin(installed);
+  return origin !== undefined && origin.kind !== "index";
+}
+
+/** Whether its record shows that it came from none of the files that a lock or a --hash allows. */
+async function isAnotherFile(installed: InstalledPackage, catalog: Catalog): Promise<boolean> {
+  const locked = catalog.rootsOn(installed.name).flatMap((root) => root.locked ?? []);
+  const { hashes } = catalog.termsFor(installed.name);
+  const origin = locked.length + hashes.length > 0 ? await readOrigin(installed) : undefined;
+  if (!origin) return false;
+  const { sha256, kind } = origin;
+  if (!sha256) return kind !== "index" && kind !== "archive";
+  const isLocked = locked.some(({ file }) => (file?.hashes.sha256?.toLowerCase() ?? sha256) === sha256);
+  return (locked.length > 0 && !isLocked) || !mayBeListed({ sha256 }, hashes);
+}
+
+/** Without what it lacks already. That is no reason to refuse an install that has nothing to do with it. */
+function asItWorks(metadata: CoreMetadata, state: State): CoreMetadata {
+  return { ...metadata, requiresPython: [], requires: metadata.requires.filter((each) => isMet(each, state)) };
+}
+
+/** Whether something that it needs is there before and not after, counting the extras that it asks for. */
+function isBroken(metadata: CoreMetadata, before: State, after: State, target: Target): boolean {
+  const works = (requirement: Requirement, state: State, seen = new Set<Requirement>()): boolean => {
+    if (seen.has(requirement)) return true;
+    seen.add(requirement);
+    const found = state.get(requirement.name)?.metadata;
+    const added = requirement.extras.flatMap((extra) => (found ? declarationsOf(found, extra, target) : []));
+    return isMet(requirement, state) && added.every((each) => works(each, state, seen));
+  };
+  return declarationsOf(metadata, "", target).some((each) => !works(each, after) && works(each, before));
+}
+
+/** Never older: an ancient release that caps nothing would otherwise pass for a solution. */
+function bystanderLine({ name, version }: CoreMetadata, isFixed: boolean): UserRequirement {
+  const range = isFixed ? `==${version.text}` : `>=${version.text.replace(/\+.*/, "")}`;
+  return {
+    requirement: { name, extras: [], specifier: parseSpecifier(range, "lenient") },
+    text: name + range,
+    origin: { source: ENVIRONMENT_SOURCE },
+    hashes: [],
+    verbatim: true,
+    bystander: true,
+  };
+}

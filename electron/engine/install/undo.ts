@@ -1,0 +1,195 @@
+// Going back to before a change. It is a transaction like any other, so it can be undone in its turn.
+import { chmodSync, mkdirSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import path from "node:path";
+import { UnknotError } from "../../../shared/errors";
+import { isSame } from "../../../shared/model/draft";
+import { actionFor, type HistoryEntry } from "../../../shared/model/plan";
+import type { CallOptions } from "../../../shared/protocol/api";
+import { listOf } from "../../../shared/text";
+import type { Environment } from "../python/environment";
+import { readHoldings } from "../python/holdings";
+import { type InstalledPackage, toInstalled } from "../python/installed";
+import { copyTree, entryAt, ifExists } from "../system/files";
+import { mapConcurrently } from "../system/tasks";
+import { type Copy, type Entry, readFormer, readHistory, trimHistory } from "../transaction/history";
+import { withLock } from "../transaction/transaction";
+import { commit, copiesOf, type Job } from "./commit";
+import { notesFile, readNotes } from "./notes";
+import { emptyPlan } from "./plan";
+import { claimsOf } from "./record";
+import { type Removal, sourceStem } from "./removal";
+import { foresee, tagsIn } from "./soundness";
+
+export interface UndoJob extends Job {
+  undid: number;
+  /** By location: the kept copy of what was there, or null if nothing was. */
+  earlier: Map<string, string | null>;
+  arriving: InstalledPackage[];
+}
+
+/** The ids of the installs and uninstalls that are in effect, latest first. */
+function inEffect(entries: readonly Entry[]): number[] {
+  const ids: number[] = [];
+  let below = Infinity;
+  for (const { id, undid } of [...entries].reverse()) {
+    if (id >= below) continue;
+    if (undid === undefined) ids.push(id);
+    below = undid ?? id;
+  }
+  return ids;
+}
+
+/** For each project that these entries touch, what was there before them. An error if another tool has got in between. */
+function earlierCopies(entries: readonly Entry[], now: ReadonlyMap<string, Copy[]>): Map<string, Copy[]> | UnknotError {
+  const copies = new Map<string, Copy[]>();
+  const disturbed = new Set<string>();
+  for (const { packages } of [...entries].reverse()) {
+    for (const { name, before, after } of packages) {
+      if (!isSame(after, copies.get(name) ?? now.get(name) ?? [])) disturbed.add(name);
+      copies.set(name, before);
+    }
+  }
+  return disturbed.size ? new UnknotError(`another tool has changed ${listOf([...disturbed].sort())} since`) : copies;
+}
+
+/** Latest first. */
+export async function describeHistory(environment: Environment): Promise<HistoryEntry[]> {
+  const entries = await readHistory(environment.store);
+  const now = await copiesOf((await readHoldings(environment)).own, environment);
+  const effective = inEffect(entries);
+  const described = entries.map(({ id, time, action, undid, packages, bytes }, i): HistoryEntry => {
+    const earlier = earlierCopies(entries.slice(i), now);
+    return {
+      id,
+      time,
+      action,
+      undid,
+      changes: packages.map(({ name, before, after }) => ({
+        name,
+        from: before[0]?.version ?? null,
+        to: after[0]?.version ?? null,
+      })),
+      bytes,
+      undone: undid === undefined && !effective.includes(id),
+      obstacle: earlier instanceof UnknotError ? earlier.message : undefined,
+    };
+  });
+  return described.reverse();
+}
+
+export function clearHistory({ store }: Environment, call: CallOptions): Promise<void> {
+  return withLock(store, call, () => trimHistory(store, { entries: 0, bytes: 0 }));
+}
+
+/** Back to before the entry with this id or, without one, before the latest that is still in effect. */
+export async function planUndo(environment: Environment, id?: number): Promise<UndoJob> {
+  const holdings = await readHoldings(environment);
+  const history = await readHistory(environment.store);
+  const undid = id ?? inEffect(history)[0];
+  if (undid === undefined) throw new UnknotError(`there is nothing to undo in ${environment.path}`);
+  if (!history.some((entry) => entry.id === undid))
+    throw new UnknotError(`the history of ${environment.path} has no change ${undid}`);
+  const entries = history.filter((entry) => entry.id >= undid);
+  const now = await copiesOf(holdings.own, environment);
+  const copies = earlierCopies(entries, now);
+  if (copies instanceof UnknotError) throw new UnknotError(`change ${undid} cannot be undone: ${copies.message}`);
+
+  const earlier = await earlierFiles(entries, environment);
+  const changed = [...copies].filter(([name, before]) => !isSame(before, now.get(name) ?? []));
+  const leaving = holdings.own.filter(({ name }) => changed.some(([each]) => each === name));
+  const readKept = async (infoPath: string, name: string): Promise<string | undefined> => {
+    const kept = earlier.get(path.join(infoPath, name));
+    return kept ? ifExists(readFile(kept, "utf8")) : undefined;
+  };
+  const arriving = await mapConcurrently(
+    changed.flatMap(([, before]) => before),
+    { concurrency: 16 },
+    async ({ info }) => {
+      const infoPath = path.join(environment.store.root, info);
+      const [metadata = "", wheelFile] = [await readKept(infoPath, "METADATA"), await readKept(infoPath, "WHEEL")];
+      return {
+        ...toInstalled(metadata, infoPath, path.dirname(infoPath)),
+        tags: wheelFile === undefined ? undefined : tagsIn(wheelFile),
+      };
+    },
+  );
+  const versionNow = (name: string): string | undefined => now.get(name)?.[0]?.version;
+  const notes = await readNotes(environment.store, earlier.get(notesFile(environment.store)) ?? undefined);
+  const plan = {
+    ...emptyPlan(environment),
+    ...(await foresee({ environment, holdings, leaving, arriving }, notes)),
+    changes: arriving
+      .map(({ name, version }) => ({
+        action: actionFor(version, versionNow(name)),
+        name,
+        version,
+        installed: versionNow(name),
+        requested: false,
+      }))
+      .sort((a, b) => (a.name < b.name ? -1 : 1)),
+    removals: leaving
+      .filter(({ name }) => copies.get(name)?.length === 0)
+      .map(({ name, version }) => ({ name, version })),
+    undoes: entries.map((entry) => entry.id),
+  };
+  return { plan, environment, holdings, leaving, undid, earlier, arriving };
+}
+
+/** The first entry to touch a path knows what was there. */
+async function earlierFiles(entries: readonly Entry[], { store }: Environment): Promise<UndoJob["earlier"]> {
+  const earlier: UndoJob["earlier"] = new Map();
+  for (const entry of entries) {
+    for (const [stored, kept] of await readFormer(entry)) {
+      const location = path.join(store.root, stored);
+      if (!earlier.has(location)) earlier.set(location, kept && path.join(entry.folder, kept));
+    }
+  }
+  // Python may have compiled a file between the change that brought it and the one that took it away.
+  const wasAbsent = (location: string): boolean => earlier.get(location) === null;
+  for (const [location, kept] of earlier) {
+    const folder = path.dirname(location);
+    const stem = path.basename(folder) === "__pycache__" ? sourceStem(path.basename(location)) : undefined;
+    const isCache = path.basename(location) === "__pycache__";
+    if (isCache || (stem && wasAbsent(path.join(folder, "..", `${stem}.py`)))) earlier.set(location, null);
+    else if (kept && !entryAt(kept))
+      throw new UnknotError(`change ${entries[0]?.id} cannot be undone: ${kept} is missing`);
+  }
+  return earlier;
+}
+
+export function undo(job: UndoJob, call: CallOptions): Promise<void> {
+  const { earlier, arriving, undid, environment } = job;
+  return commit(job, {
+    ...call,
+    record: { action: "undo", undid },
+    async stage(transaction) {
+      const mirror = transaction.newMirror();
+      // Copies, so that the states in between can still be restored.
+      await mapConcurrently([...earlier], { concurrency: 16, signal: call.signal }, async ([location, kept]) => {
+        if (!kept) return;
+        const staged = path.join(mirror, path.relative(environment.store.root, location));
+        const stats = entryAt(kept);
+        mkdirSync(stats?.isDirectory() ? staged : path.dirname(staged), { recursive: true });
+        if (stats?.isDirectory()) chmodSync(staged, stats.mode);
+        else await copyTree(kept, staged);
+      });
+      return { mirrors: [{ label: "", mirror }], arriving, widen: (removal) => clearTheWay(removal, job) };
+    },
+  });
+}
+
+/** Only folders that the changes made are taken away, so that one which was empty before stays. */
+async function clearTheWay(removal: Removal, { earlier, holdings, leaving, environment }: UndoJob): Promise<string[]> {
+  const claimed = await claimsOf(holdings.own.filter((each) => !leaving.includes(each)));
+  for (const [location, kept] of earlier) if (kept || !claimed.has(location)) removal.addFile(location);
+  const notes = notesFile(environment.store);
+  if (earlier.get(notes) === null) removal.files.add(notes);
+  const caches = [...removal.files]
+    .map((file) => path.dirname(file))
+    .filter((folder) => path.basename(folder) === "__pycache__");
+  const made = [...earlier].flatMap(([location, kept]) => (kept && entryAt(kept)?.isDirectory() ? [] : location));
+  return [...new Set([...caches, ...made])].filter(
+    (folder) => entryAt(folder)?.isDirectory() && removal.isInEnvironment(folder),
+  );
+}

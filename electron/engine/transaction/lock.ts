@@ -1,0 +1,125 @@
+// Whoever wants the lock leaves a ticket in the store, and has the lock if no other live ticket is there.
+// No two tickets have the same name, so anyone can remove a dead one without a race.
+import { createHash, randomBytes } from "node:crypto";
+import { mkdirSync, readFileSync, readlinkSync, rmdirSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { hostname } from "node:os";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { CallOptions } from "../../../shared/protocol/api";
+import { attempt, errorCode, missingFolders } from "../system/files";
+import { namesIn, type Store, TICKET_PREFIX } from "./store";
+
+const POLL_MS = 100;
+const HEARTBEAT_MS = 2000;
+/** Counted in polls, so that neither a laptop's sleep nor another machine's clock makes a holder look dead. */
+const SILENT_POLLS = 30_000 / POLL_MS;
+
+export interface Lock {
+  /** False once another Unknot has taken this one for dead. */
+  isHeld(): boolean;
+  /** Also removes the store, and the folders made for it, if nothing else is in them. */
+  release(): void;
+}
+
+/** Process ids mean the same to all who have the same answer here. Containers may share a host name. */
+function machine(): string {
+  const namespace = attempt(() => readlinkSync("/proc/self/ns/pid"));
+  return createHash("sha256").update(`${hostname()} ${namespace}`).digest("hex").slice(0, 8);
+}
+
+/** On Linux: what tells a process from a later one with its id, or "ended" if it only waits to be collected. */
+function startOf(pid: number): string | undefined {
+  const fields = attempt(() => readFileSync(`/proc/${pid}/stat`, "latin1").replace(/.*\) /s, "").split(" "));
+  return fields?.[0] === "Z" ? "ended" : fields?.[19];
+}
+
+/** Undefined where only its heartbeat can tell. */
+function isRunning(ticket: string): boolean | undefined {
+  const [where, id, started] = ticket.slice(TICKET_PREFIX.length).split("-");
+  const pid = Number(id);
+  if (where !== machine() || !(pid > 0)) return undefined;
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if (errorCode(error) === "ESRCH") return false;
+  }
+  const start = startOf(pid);
+  return start === undefined ? undefined : start === started;
+}
+
+class Rivals {
+  private readonly heard = new Map<string, { beat?: number; silentPolls: number }>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly own: string,
+  ) {}
+
+  /** The other live tickets. Dead ones are returned too, since they must stay until ours has taken their place. */
+  look(): { live: string[]; dead: string[] } {
+    const tickets = (namesIn(this.store) ?? []).filter((name) => name.startsWith(TICKET_PREFIX) && name !== this.own);
+    const live = tickets.filter((ticket) => isRunning(ticket) ?? this.isBeating(ticket));
+    return { live, dead: tickets.filter((ticket) => !live.includes(ticket)) };
+  }
+
+  private isBeating(ticket: string): boolean {
+    const beat = attempt(() => statSync(path.join(this.store.folder, ticket)).mtimeMs);
+    const last = this.heard.get(ticket);
+    const silentPolls = last && last.beat === beat ? last.silentPolls + 1 : 0;
+    this.heard.set(ticket, { beat, silentPolls });
+    return silentPolls < SILENT_POLLS;
+  }
+}
+
+/** Waits for its turn. Gives up, with undefined, when another has the lock and `isWorthWaiting` says no. */
+export async function acquireLock(
+  store: Store,
+  { signal, onProgress }: CallOptions,
+  isWorthWaiting = (): boolean => true,
+): Promise<Lock | undefined> {
+  const name = TICKET_PREFIX + [machine(), process.pid, startOf(process.pid), randomBytes(4).toString("hex")].join("-");
+  const ticket = path.join(store.folder, name);
+  const rivals = new Rivals(store, name);
+  const made = await missingFolders(path.dirname(store.folder));
+  for (let hasSaid = false; ; await sleep(POLL_MS * (0.5 + Math.random()), undefined, { signal })) {
+    const [holder] = rivals.look().live;
+    if (holder) {
+      if (!isWorthWaiting()) return undefined;
+      const current = `Waiting for another Unknot (process ${holder.split("-")[2]}) to finish with ${store.root}`;
+      if (!hasSaid) onProgress?.({ phase: "waiting", current });
+      hasSaid = true;
+      continue;
+    }
+    try {
+      mkdirSync(store.folder, { recursive: true });
+      writeFileSync(ticket, "");
+    } catch (error) {
+      // The last holder has just removed the empty store.
+      if (errorCode(error) === "ENOENT" && (await missingFolders(store.folder)).length > 0) continue;
+      removeIfEmpty([...made, store.folder]);
+      throw error;
+    }
+    const { live, dead } = rivals.look();
+    if (live.length === 0) {
+      for (const each of dead) attempt(() => rmSync(path.join(store.folder, each)));
+      return hold(ticket, [...made, store.folder]);
+    }
+    rmSync(ticket, { force: true, maxRetries: 3 });
+  }
+}
+
+function hold(ticket: string, folders: readonly string[]): Lock {
+  const heartbeat = setInterval(() => attempt(() => utimesSync(ticket, new Date(), new Date())), HEARTBEAT_MS).unref();
+  return {
+    isHeld: () => attempt(() => statSync(ticket)) !== undefined,
+    release() {
+      clearInterval(heartbeat);
+      attempt(() => rmSync(ticket, { force: true, maxRetries: 3 }));
+      removeIfEmpty(folders);
+    },
+  };
+}
+
+function removeIfEmpty(outermostFirst: readonly string[]): void {
+  for (const folder of [...outermostFirst].reverse()) attempt(() => rmdirSync(folder));
+}

@@ -1,0 +1,76 @@
+// The folder in which Unknot keeps an environment's lock, journal and history. It moves and goes with the environment.
+import { existsSync, readdirSync } from "node:fs";
+import path from "node:path";
+import { UnknotError } from "../../../shared/errors";
+
+export const STORE_NAME = ".unknot";
+export const TICKET_PREFIX = "lock-";
+export const JOURNAL = "journal.jsonl";
+export const STAGING = "new";
+/** A transaction whose folder has this file is committed. */
+export const ENTRY = "entry.json";
+
+export interface Store {
+  /** All that a transaction changes is below this folder. */
+  root: string;
+  folder: string;
+}
+
+export function storeIn(root: string): Store {
+  return { root, folder: path.join(root, STORE_NAME) };
+}
+
+/** Undefined if there is no store, or it may not be read. */
+export function namesIn({ folder }: Store): string[] | undefined {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return undefined;
+  }
+}
+
+export interface TransactionFolder {
+  id: number;
+  path: string;
+  /** "begun": the environment may have been touched. "idle": it has not been, or has been put back. */
+  state: "committed" | "begun" | "idle";
+}
+
+/** Oldest first. */
+export function transactionFolders(store: Store): TransactionFolder[] {
+  const folders = (namesIn(store) ?? []).filter((name) => /^\d+-\w+$/.test(name));
+  return folders
+    .map((name): TransactionFolder => {
+      const folder = path.join(store.folder, name);
+      const has = (file: string): boolean => existsSync(path.join(folder, file));
+      return {
+        id: Number.parseInt(name, 10),
+        path: folder,
+        state: has(ENTRY) ? "committed" : has(JOURNAL) ? "begun" : "idle",
+      };
+    })
+    .sort((a, b) => a.id - b.id);
+}
+
+/** Whether an Unknot is at work here, or was stopped while it was. */
+export function isUnsettled(store: Store): boolean {
+  const names = namesIn(store);
+  return (
+    names !== undefined &&
+    (names.length === 0 ||
+      names.some((name) => name.startsWith(TICKET_PREFIX)) ||
+      transactionFolders(store).some((each) => each.state !== "committed" || existsSync(path.join(each.path, STAGING))))
+  );
+}
+
+/** Stored paths are relative and have forward slashes, so that they hold when the environment is moved. */
+export function toStored(root: string, location: string): string {
+  const stored = path.relative(root, location).split(path.sep).join("/");
+  if (!isStoredPath(stored)) throw new UnknotError(`${location} is outside ${root}`);
+  return stored;
+}
+
+export function isStoredPath(text: string): boolean {
+  const segments = text.split(path.sep === "/" ? "/" : /[/\\]/);
+  return !path.isAbsolute(text) && segments.every((segment) => !/^\.{0,2}$/.test(segment));
+}

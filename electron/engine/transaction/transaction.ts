@@ -1,0 +1,171 @@
+import { randomBytes } from "node:crypto";
+import { mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
+import path from "node:path";
+import { present } from "../../../shared/collections";
+import { isCancellation, UnknotError } from "../../../shared/errors";
+import type { CallOptions } from "../../../shared/protocol/api";
+import { compareText } from "../../../shared/text";
+import { attempt, describeError, entryAt, listTree } from "../system/files";
+import { pauseIfDue } from "../system/tasks";
+import { type Former, type Summary, writeEntry } from "./history";
+import { Journal, type Step } from "./journal";
+import { acquireLock, type Lock } from "./lock";
+import { recoverLocked, tidy } from "./recovery";
+import { takeStep } from "./steps";
+import { JOURNAL, STAGING, type Store, toStored, transactionFolders } from "./store";
+
+/** Changes an environment by journalled renames. Nothing is deleted or overwritten, so every step can be taken back. */
+export class Transaction {
+  private readonly folder: string;
+  private readonly journal: Journal;
+  private readonly former: Former = new Map();
+  private serial = 0;
+  private keptBytes = 0;
+
+  constructor(
+    private readonly store: Store,
+    private readonly lock: Lock,
+    private readonly signal?: AbortSignal,
+  ) {
+    const id =
+      (transactionFolders(store)
+        .filter(({ state }) => state === "committed")
+        .at(-1)?.id ?? 0) + 1;
+    // The suffix keeps a process that was taken for dead out of its successor's folder.
+    this.folder = path.join(store.folder, `${id}-${randomBytes(3).toString("hex")}`);
+    this.journal = new Journal(this.folder);
+    mkdirSync(path.join(this.folder, "old"), { recursive: true });
+  }
+
+  /** A new folder that stands for the root. `place` moves what is in it to the same places there. */
+  newMirror(): string {
+    const mirror = path.join(this.folder, STAGING, String(this.serial++));
+    mkdirSync(mirror, { recursive: true });
+    return mirror;
+  }
+
+  willMakeVenv(): void {
+    this.journal.write([{ kind: "venv" }]);
+  }
+
+  /** For a folder that cannot be staged. A rollback removes it; an undo leaves it, as it may hold work by then. */
+  willMake(folder: string): void {
+    this.journal.write([{ kind: "make", path: toStored(this.store.root, folder) }]);
+  }
+
+  /** Takes away the files, and then each of the folders that has nothing else in it. */
+  async remove(files: Iterable<string>, folders: Iterable<string>): Promise<void> {
+    const gone = new Set(files);
+    for (const folder of [...folders].sort((a, b) => b.length - a.length)) {
+      const isEmptied = (): boolean => readdirSync(folder).every((name) => gone.has(path.join(folder, name)));
+      if (entryAt(folder)?.isDirectory() && isEmptied()) gone.add(folder);
+    }
+    await this.run([...gone].flatMap((location) => this.taking(location)));
+  }
+
+  /** A folder that is new goes in whole, and a .dist-info goes last. Unless `isUndoable`, history will not know of it. */
+  async place(mirror: string, isUndoable = true): Promise<void> {
+    const groups: Step[][] = [];
+    const visit = (relative: string): void => {
+      const entries = readdirSync(path.join(mirror, relative), { withFileTypes: true });
+      for (const entry of entries.sort((a, b) => compareText(a.name, b.name))) {
+        const name = path.join(relative, entry.name);
+        const [staged, location] = [path.join(mirror, name), path.join(this.store.root, name)];
+        const existing = entryAt(location);
+        if (existing && entry.isDirectory()) {
+          if (!attempt(() => statSync(location))?.isDirectory())
+            throw new UnknotError(`${location} is a file, and a package has a folder of that name`);
+          visit(name);
+          continue;
+        }
+        if (existing?.isDirectory())
+          throw new UnknotError(`${location} is a folder, and a package has a file of that name`);
+        groups.push([...this.taking(location), this.putting(staged, location, isUndoable)]);
+      }
+    };
+    visit("");
+    const isInfo = (steps: Step[]): number =>
+      Number(steps.some((step) => "path" in step && /\.dist-info$/.test(step.path)));
+    await this.run(groups.sort((a, b) => isInfo(a) - isInfo(b)).flat());
+  }
+
+  /** Without a summary, history keeps nothing of it. */
+  async commit(summary?: Summary): Promise<void> {
+    this.requireGoing();
+    if (summary) await writeEntry(this.folder, summary, this.former, this.keptBytes);
+    else rmSync(path.join(this.folder, JOURNAL), { force: true, maxRetries: 3 });
+  }
+
+  private taking(location: string): Step[] {
+    const stats = entryAt(location);
+    if (!stats) return [];
+    const step = { kind: "take", path: toStored(this.store.root, location), kept: `old/${this.serial++}` } as const;
+    if (!this.former.has(step.path)) this.former.set(step.path, step.kept);
+    if (!stats.isDirectory()) this.keptBytes += stats.size;
+    return [step];
+  }
+
+  private putting(staged: string, location: string, isUndoable: boolean): Step {
+    const stored = toStored(this.store.root, location);
+    const { files, folders } = listTree(staged);
+    for (const each of isUndoable ? [...folders, ...files] : []) {
+      const arriving = stored + each.slice(staged.length).split(path.sep).join("/");
+      if (!this.former.has(arriving)) this.former.set(arriving, null);
+    }
+    return { kind: "put", path: stored, staged: toStored(this.folder, staged) };
+  }
+
+  private async run(steps: readonly Step[]): Promise<void> {
+    if (steps.length === 0) return;
+    this.requireGoing();
+    this.journal.write(steps);
+    for (const step of steps) {
+      await pauseIfDue();
+      this.requireGoing();
+      await takeStep(step, { root: this.store.root, folder: this.folder });
+    }
+  }
+
+  private requireGoing(): void {
+    this.signal?.throwIfAborted();
+    if (!this.lock.isHeld())
+      throw new UnknotError(`this Unknot stood still for so long that another has taken over ${this.store.root}`);
+  }
+}
+
+/** Runs `work` under the store's lock, after whatever was interrupted there has been rolled back. */
+export async function withLock<T>(store: Store, call: CallOptions, work: (lock: Lock) => Promise<T>): Promise<T> {
+  const lock = await acquireLock(store, call).catch((error: unknown) => {
+    throw isCancellation(error) ? error : new UnknotError(`cannot write to ${store.root}: ${describeError(error)}`);
+  });
+  try {
+    await recoverLocked(store, call);
+    return await work(present(lock));
+  } finally {
+    lock?.release();
+  }
+}
+
+/** All of `work` or none of it. What it returns goes into history. */
+export function transact(
+  store: Store,
+  call: CallOptions,
+  work: (transaction: Transaction) => Promise<Summary | undefined>,
+): Promise<void> {
+  return withLock(store, call, async (lock) => {
+    try {
+      const transaction = new Transaction(store, lock, call.signal);
+      await transaction.commit(await work(transaction));
+    } catch (error) {
+      if (lock.isHeld()) await tidy(store).catch((failure: unknown) => Promise.reject(stuck(store, error, failure)));
+      throw error;
+    }
+    await tidy(store).catch(() => {});
+  });
+}
+
+function stuck({ root }: Store, error: unknown, failure: unknown): UnknotError {
+  return new UnknotError(
+    `the change failed (${describeError(error)}), and rolling it back did too (${describeError(failure)}). Nothing is lost: Unknot finishes the rollback when it next opens ${root}`,
+  );
+}

@@ -1,0 +1,137 @@
+// Interpreters other than a plain virtual environment, and the packages that others have put there.
+import fs from "node:fs";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { expect, test } from "vitest";
+import { openInterpreter } from "../../electron/engine/python/interpreter";
+import { need, run, scratch, snapshot, unknotWith, write } from "../support/context";
+import { listedIn, setUp } from "../support/installs";
+import { executableIn } from "../support/tools";
+import { wheelFolder } from "../support/wheels";
+
+const INDEX = {
+  app: {
+    1: {
+      requires: ["lib<2"],
+      files: {
+        "app/cli.py": "def main(): print('ran')",
+        "app-1.dist-info/entry_points.txt": "[console_scripts]\napp = app.cli:main",
+      },
+    },
+  },
+  lib: { 1: [], 2: [] },
+};
+const LOCAL = ["--no-index", "-f", "wheels"];
+
+/** A Python of the test's own that is no virtual environment: a copy of the program, and links to its library. */
+async function systemPython(context) {
+  if (process.platform !== "linux") context.skip("only on Linux does a copy of the program find a library beside it");
+  const real = await openInterpreter(need(context, "python"));
+  const cwd = scratch(wheelFolder(INDEX));
+  const python = path.join(cwd, "usr", "bin", "python3");
+  const stdlib = path.join(cwd, "usr", "lib", path.basename(real.paths.stdlib));
+  for (const folder of [path.dirname(python), path.join(stdlib, "site-packages")])
+    fs.mkdirSync(folder, { recursive: true });
+  fs.copyFileSync(real.executable, python);
+  for (const name of fs.readdirSync(real.paths.stdlib).filter((each) => !/-packages$|^EXTERNALLY/.test(each)))
+    fs.symlinkSync(path.join(real.paths.stdlib, name), path.join(stdlib, name));
+  const env = {
+    PYTHONUSERBASE: path.join(cwd, "my hôme"),
+    LANG: "de_AT.UTF-8",
+    LC_ALL: undefined,
+    LC_MESSAGES: undefined,
+  };
+  const cli = (command, ...words) => unknotWith(env, cwd, command, ...words, ...(command === "install" ? LOCAL : []));
+  const site = (await openInterpreter(python)).paths.purelib;
+  expect(site.startsWith(cwd)).toBe(true);
+  return { cwd, python, stdlib, site, env, cli };
+}
+
+test("an externally managed Python is refused in its own words, and offered a virtual environment", async (context) => {
+  const { cwd, python, stdlib, cli } = await systemPython(context);
+  write(stdlib, { "EXTERNALLY-MANAGED": "[externally-managed]\nError=Use apt.\nError-de=Nimm apt,\n 100% bitte.\n" });
+  const before = snapshot(path.join(cwd, "usr"));
+  for (const words of [["install", "lib"], ["install", "lib", "--user"], ["uninstall", "lib"], ["undo"]])
+    expect(await cli(...words, "--python", python)).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/Nimm apt,\n.*100% bitte.*virtual environment/s),
+    });
+  expect((await cli("install", "lib", "--python", python)).stderr).toContain(`--venv .venv --python "${python}"`);
+  for (const words of [["check"], ["freeze"], ["install", "lib", "--target", "t"], ["install", "lib", "--venv", "v"]])
+    expect(await cli(...words, "--python", python)).toMatchObject({ code: 0 });
+  expect(snapshot(path.join(cwd, "usr"))).toEqual(before);
+});
+
+test("the system's packages behind a virtual environment are used, hidden where need be, and never touched", async (context) => {
+  const { cwd, python, site, cli } = await systemPython(context);
+  expect((await cli("install", "app", "--python", python)).code).toBe(0);
+  const before = snapshot(path.join(cwd, "usr"));
+  await run(python, ["-B", "-m", "venv", "--without-pip", "--system-site-packages", path.join(cwd, "v")]);
+  const inVenv = (...words) => cli(...words, "--venv", "v");
+  expect((await inVenv("install", "app")).stderr).toBe("Nothing to install.\n");
+  expect((await inVenv("uninstall", "lib")).stderr).toContain(`lib 1 is in ${site}, which is not a part of`);
+  expect((await inVenv("install", "lib==2", "--exact")).stdout).toMatch(
+    /\+ lib 2\n.*app 1 needs lib<2, and will have 2/s,
+  );
+  expect([(await inVenv("freeze")).stdout, (await inVenv("freeze", "--local")).stdout]).toEqual([
+    "app==1\nlib==2\n",
+    "lib==2\n",
+  ]);
+  expect((await inVenv("uninstall", "lib")).stdout).toContain("pip check will find nothing broken");
+  expect(snapshot(path.join(cwd, "usr"))).toEqual(before);
+  await cli("undo", "--python", python);
+  expect(listedIn(site)).toBe("");
+});
+
+test("--user installs where that Python looks, and can be undone", async (context) => {
+  const { python, site, env, cli } = await systemPython(context);
+  await cli("install", "app", "--user", "--python", python);
+  const options = { env: { ...process.env, ...env } };
+  expect((await run(path.join(env.PYTHONUSERBASE, "bin", "app"), [], options)).stdout).toBe("ran\n");
+  expect(listedIn(site)).toBe("");
+  expect((await cli("install", "lib==2", "--python", python)).stderr).toContain("Python will not find this lib");
+  await cli("undo", "--user", "--python", python);
+  expect((await run(python, ["-c", "import app"], options)).stderr).toContain("No module named 'app'");
+  await cli("install", "lib", "--venv", "v", "--python", python);
+  expect((await cli("install", "lib", "--user", "--python", "v")).stderr).toContain(
+    "does not see the user's site-packages",
+  );
+});
+
+test("--target fills a plain folder, upgrades in it, and leaves nothing of Unknot's there", async (context) => {
+  const { cwd, venv, server, install } = await setUp(context, INDEX);
+  await install("lib==1");
+  const target = write(path.join(cwd, "out"), { "handler.py": "" });
+  const cli = (...words) => unknotWith({}, cwd, ...words, "--target", "out", "--python", venv);
+  await cli("install", "app", "-i", server.url);
+  expect(fs.readdirSync(target)).toEqual(["app", "app-1.dist-info", "bin", "handler.py", "lib", "lib-1.dist-info"]);
+  const script = path.join(target, "bin", path.basename(executableIn(venv, "app")));
+  expect((await run(script, [], { env: { ...process.env, PYTHONPATH: target } })).stdout).toBe("ran\n");
+  await cli("install", "lib==2", "--exact", "-i", server.url);
+  expect(fs.readdirSync(target).filter((name) => name !== "bin")).toEqual(["handler.py", "lib", "lib-2.dist-info"]);
+  expect((await cli("check", "--files")).code).toBe(0);
+});
+
+test("a legacy editable is seen, frozen and minded, and not replaced", async (context) => {
+  const { cwd, site, install, cli } = await setUp(context, { ...INDEX, mine: { 2: [] } });
+  await install("lib==1");
+  const project = write(path.join(cwd, "my project"), {
+    "mine.egg-info/PKG-INFO": "Name: mine\nVersion: 1\n",
+    "mine.egg-info/requires.txt": "lib<2\n",
+  });
+  write(site, { "mine.egg-link": `${project}\n.`, "easy-install.pth": `${project}\n` });
+  expect((await cli("freeze")).stdout).toBe(`lib==1\n-e ${pathToFileURL(project)}\n`);
+  expect(await cli("install", "lib==2")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("mine 1 is installed, and has to stay as it is"),
+  });
+  expect((await cli("install", "mine==2")).stderr).toContain("mine 1 cannot be replaced");
+});
+
+test("a script runs from a path that is too long for a shebang", async (context) => {
+  const cwd = scratch(wheelFolder(INDEX));
+  const venv = path.join(cwd, "long".repeat(process.platform === "win32" ? 10 : 60), "v");
+  await run(need(context, "python"), ["-m", "venv", "--without-pip", venv]);
+  await unknotWith({}, cwd, "install", "app", ...LOCAL, "--venv", venv);
+  expect((await run(executableIn(venv, "app"), [])).stdout).toBe("ran\n");
+});
