@@ -149,19 +149,19 @@ export class Engine {
     environment: Environment,
     options: ReviewOptions,
   ): Promise<Review & { job?: InstallJob }> {
-    const { listWheels, planInstall, readHoldings, select, solveInto, sourcesOf } = await import("./install");
+    const { listWheels, planInstall, readStanding, select, solveInto, sourcesOf } = await import("./install");
     const { mode = {}, downloads, onProgress } = options;
-    const holdings = await readHoldings(environment);
+    const standing = await readStanding(environment);
     const target = interpreterTarget(environment.interpreter);
     const resolved = await this.withProblem(inputs, target, options, (problem, scoped) =>
-      solveInto(problem, holdings, mode, scoped),
+      solveInto(problem, standing, mode, scoped),
     );
     const resolution = concealAll(resolved.resolution);
     if (resolution.status === "conflict") return { resolution };
 
     // What would stop the install is better found now than after the downloads.
     requireHashes(resolved.solution, resolved.catalog);
-    const selection = await select(resolved, environment, holdings, mode);
+    const selection = await select(resolved, standing, mode);
     const { listed, downloaded } = await this.withSources(
       inputs,
       target,

@@ -64,6 +64,22 @@ describe("what is installed takes part in the solve", () => {
     expect(outline(await review(["lib>=2"]))).toBe("conflict");
   });
 
+  test("so is one that works only by a rule of an earlier install", async (context) => {
+    const { installWith, review } = await setUp(context, {
+      lib: LIB,
+      app: { 1: ["lib<2"] },
+      fresh: { 1: ["lib>=2"], 2: ["lib>=3"] },
+    });
+    await installWith({ rule: [{ kind: "relax", requirement: "lib<3" }] }, "app");
+    const beside = await review(["fresh"]);
+    expect([outline(beside), beside.job.notes]).toEqual(["+fresh-1", undefined]);
+    expect(outline(await review(["lib==3"]))).toBe("conflict");
+    expect((await review(["lib==3"], { mode: { breakDependents: true } })).plan.unmet).toMatchObject([
+      { cause: "install" },
+    ]);
+    expect((await review(["lib==1"])).plan.unmet).toEqual([]);
+  });
+
   test("what is broken already blocks nothing, and naming it repairs it", async (context) => {
     const index = { lib: LIB, lost: { 1: [] }, app: { 1: ["lib<3", "lost"] }, fresh: { 1: ["lib>=2"] } };
     const { installWith, review } = await setUp(context, index);

@@ -3,8 +3,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { pip, unknot, unknotWith, write } from "../support/context";
+import { pip, scratch, unknot, unknotWith, write } from "../support/context";
 import { setUp } from "../support/installs";
+import { fileUrl, flitProject, gitRepository, python, sdist, serveWithBackends, under } from "../support/projects";
 import { makeWheel, sha256 } from "../support/wheels";
 
 function originsIn(site: string, release: string) {
@@ -156,4 +157,50 @@ test("check --files finds what is missing or modified, and is not upset by bytec
     withoutRecord: ["old"],
   });
   expect([(await cli("check", "--files")).code, (await cli("check")).code]).toEqual([1, 0]);
+});
+
+test("sources are recorded as what they were built from, and freeze installs the same again", async (context) => {
+  const repo = gitRepository(context, {
+    ...under("py", flitProject("pinned", "1")),
+    ...under("live", flitProject("live", "1")),
+  });
+  const source = sdist("built", "1", flitProject("built", "1"));
+  const { url, origin } = await serveWithBackends(context, {}, { files: [source], hashes: false });
+  // A folder that happens to be a repository is still only a folder.
+  const folder = gitRepository(context, flitProject("plain", "1")).folder;
+  const cwd = scratch(under("my code", flitProject("mine", "1")));
+  const lines = [
+    "built",
+    `pinned @ ${repo.url}@main#subdirectory=py`,
+    `-e "live @ ${repo.url}@main#subdirectory=live"`,
+    fileUrl(folder),
+    '-e "./my code"',
+  ];
+  const install = (venv: string, list: string) =>
+    unknot(write(cwd, { "in.txt": list }), "install", "-r", "in.txt", "-i", url, "--venv", venv);
+  expect(await install("one", lines.join("\n"))).toMatchObject({ code: 0 });
+  const { stdout } = await unknot(cwd, "freeze", "--venv", "one");
+  expect(stdout.trim().split("\n")).toEqual([
+    "built==1",
+    `-e ${repo.url}@${repo.first}#egg=live&subdirectory=live`,
+    `-e ${fileUrl(cwd, "my code")}`,
+    `pinned @ ${repo.url}@${repo.first}#subdirectory=py`,
+    `plain @ ${fileUrl(folder)}`,
+  ]);
+  expect(await install("two", stdout)).toMatchObject({
+    code: 0,
+    stderr: expect.not.stringContaining("Building built"),
+  });
+  expect((await unknot(cwd, "freeze", "--venv", "two")).stdout).toBe(stdout);
+
+  for (const venv of ["one", "two"]) {
+    const site = await python(path.join(cwd, venv), "import sysconfig; print(sysconfig.get_path('purelib'))");
+    expect(originsIn(site, "built-1")).toEqual(provenance(`${origin}/files/built-1.tar.gz`, source.bytes));
+    expect(originsIn(site, "plain-1")).toEqual({ "direct_url.json": { url: fileUrl(folder), dir_info: {} } });
+    expect(originsIn(site, "pinned-1")["direct_url.json"].vcs_info).toEqual({
+      vcs: "git",
+      commit_id: repo.first,
+      requested_revision: venv === "one" ? "main" : repo.first,
+    });
+  }
 });

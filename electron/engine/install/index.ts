@@ -1,7 +1,6 @@
 // All that changes an environment, as one module, so that a run which only resolves never loads it.
-export { readHoldings } from "../python/holdings";
 export { sourcesOf } from "./incoming";
 export { install } from "./install";
 export { listWheels } from "./listing";
-export { planInstall, select } from "./plan";
+export { planInstall, readStanding, select } from "./plan";
 export { solveInto } from "./solve";

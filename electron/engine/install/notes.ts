@@ -8,6 +8,9 @@ import type { Store } from "../transaction/store";
 
 const FORMAT = 1;
 
+/** The reason of a rule that is made from a note, and that the user has not written. */
+export const EARLIER_INSTALL = "Accepted at an earlier install.";
+
 const notesSchema = z.object({
   format: z.literal(FORMAT),
   /** Projects that the user named when they were installed already, so that they have no REQUESTED file. */

@@ -5,18 +5,29 @@ import type { WheelFile } from "../../../shared/model/resolution";
 import { describeRule } from "../../../shared/model/rule";
 import type { InstallMode } from "../../../shared/protocol/schemas";
 import type { Environment } from "../python/environment";
-import type { Holdings } from "../python/holdings";
+import { type Holdings, readHoldings } from "../python/holdings";
 import { type InstalledPackage, readInfo } from "../python/installed";
 import type { Resolved } from "../resolve/resolve";
 import type { Job } from "./commit";
 import type { Incoming } from "./incoming";
 import type { Listed } from "./listing";
-import { type Notes, notesAfter, readNotes } from "./notes";
+import { EARLIER_INSTALL, type Notes, notesAfter, readNotes } from "./notes";
 import { installOrder } from "./order";
 import { isInstalledFrom } from "./origin-records";
 import { requireRemovable } from "./removal";
 import { sharedFiles } from "./shared-files";
 import { type Excuse, foresee } from "./soundness";
+
+/** An environment as a plan finds it. */
+export interface Standing {
+  environment: Environment;
+  holdings: Holdings;
+  notes: Notes;
+}
+
+export async function readStanding(environment: Environment): Promise<Standing> {
+  return { environment, holdings: await readHoldings(environment), notes: await readNotes(environment.store) };
+}
 
 /** Which packages come and go. It takes no look into any wheel. */
 export interface Selection {
@@ -40,11 +51,9 @@ export interface InstallJob extends Job, Selection {
 
 export async function select(
   resolved: Resolved,
-  environment: Environment,
-  holdings: Holdings,
+  { environment, holdings, notes: earlierNotes }: Standing,
   mode: InstallMode,
 ): Promise<Selection> {
-  const earlierNotes = await readNotes(environment.store);
   const ownByName = groupBy(holdings.own, ({ name }) => name);
   const changes: Selection["changes"] = [];
   const unchanged: string[] = [];
@@ -131,7 +140,8 @@ function excuseOf({ solution, catalog, resolution }: Resolved): Excuse {
     if (catalog.inputs.noDeps) return { cause: "no-deps" };
     if (catalog.isLocked(from)) return { cause: "lock" };
     const rules = resolution.dependencies.flatMap((each) => (each.from === from && each.to === to && each.rules) || []);
-    return rules.length ? { cause: "rule", rules: unique(rules.map(describeRule)) } : undefined;
+    const written = rules.filter(({ reason }) => reason !== EARLIER_INSTALL);
+    return written.length ? { cause: "rule", rules: unique(written.map(describeRule)) } : undefined;
   };
 }
 

@@ -8,7 +8,7 @@ import { parseSpecifier } from "../../../shared/packaging/specifier";
 import type { Target } from "../../../shared/packaging/target";
 import type { InstallMode } from "../../../shared/protocol/schemas";
 import { mayBeListed } from "../index/hashes";
-import type { UserRequirement } from "../inputs/inputs";
+import type { UserRequirement, UserRule } from "../inputs/inputs";
 import { type Holdings, keepable } from "../python/holdings";
 import type { InstalledPackage } from "../python/installed";
 import { readOrigin } from "../python/origin";
@@ -16,12 +16,14 @@ import { Catalog, type Problem } from "../resolve/catalog";
 import { declarationsOf } from "../resolve/declarations";
 import { isHashMode } from "../resolve/hash-mode";
 import { type Resolved, resolve, type SolveOptions } from "../resolve/resolve";
+import { EARLIER_INSTALL, type Notes } from "./notes";
+import type { Standing } from "./plan";
 import { refusalToRemove } from "./removal";
-import { isMet, type Present, type State } from "./soundness";
+import { asUnmet, isMet, type Present, type State } from "./soundness";
 
 export async function solveInto(
   given: Problem,
-  holdings: Holdings,
+  { holdings, notes }: Standing,
   mode: InstallMode,
   options: SolveOptions,
 ): Promise<Resolved> {
@@ -33,18 +35,28 @@ export async function solveInto(
   const mindsDependents = !isExactly && !mode.breakDependents;
 
   const bystanders = [...keepable(holdings)].filter(([name]) => !first.solution.picks.has(name));
+  const accepted = acceptedIn(new Map(bystanders), holdings.visible, notes);
+  const isFine = (requirement: Requirement, state: State): boolean =>
+    isMet(requirement, state) ||
+    (accepted.has(requirement) && accepted.get(requirement)?.found === state.get(requirement.name)?.version);
   const wider: Problem = {
     ...problem,
     installed: new Map([
       ...(problem.installed ?? []),
-      ...bystanders.map(([name, metadata]) => [name, asItWorks(metadata, holdings.visible)] as const),
+      ...bystanders.map(
+        ([name, metadata]) => [name, asItWorks(metadata, (each) => isFine(each, holdings.visible))] as const,
+      ),
     ]),
     bystanders: new Set(bystanders.map(([name]) => name)),
   };
   const lines = new Map<string, UserRequirement>();
   const withLines = (): Problem => ({
     ...wider,
-    inputs: { ...inputs, requirements: [...inputs.requirements, ...lines.values()] },
+    inputs: {
+      ...inputs,
+      requirements: [...inputs.requirements, ...lines.values()],
+      rules: [...inputs.rules, ...[...accepted.values()].map(({ rule }) => rule)],
+    },
   });
   const refusals = new Map<string, Error>();
   for (let resolved = first; ; resolved = await resolve(withLines(), { ...options, fixBudgetMs: 0 })) {
@@ -58,7 +70,7 @@ export async function solveInto(
       if (!metadata || lines.has(name) || !wider.installed?.has(name) || resolved.catalog.isAskedFor(name)) continue;
       const isAtRisk = pick
         ? !pick.release.distribution.installed
-        : mindsDependents && isBroken(metadata, holdings.visible, after, target);
+        : mindsDependents && isBroken(metadata, { before: holdings.visible, after, target, isFine });
       if (!isAtRisk) continue;
       const refusal = await refusalToRemove(each, "replaced");
       if (refusal && pick) refusals.set(name, refusal);
@@ -114,18 +126,50 @@ async function isAnotherFile(installed: InstalledPackage, catalog: Catalog): Pro
 }
 
 /** Without what it lacks already. That is no reason to refuse an install that has nothing to do with it. */
-function asItWorks(metadata: CoreMetadata, state: State): CoreMetadata {
-  return { ...metadata, requiresPython: [], requires: metadata.requires.filter((each) => isMet(each, state)) };
+function asItWorks(metadata: CoreMetadata, isFine: (requirement: Requirement) => boolean): CoreMetadata {
+  return { ...metadata, requiresPython: [], requires: metadata.requires.filter(isFine) };
+}
+
+/** The declarations that an earlier install overruled in favour of what is installed, each as a rule that says so. */
+function acceptedIn(
+  bystanders: ReadonlyMap<string, CoreMetadata>,
+  state: State,
+  notes: Notes,
+): Map<Requirement, { found: string; rule: UserRule }> {
+  const accepted = new Map<Requirement, { found: string; rule: UserRule }>();
+  for (const { from, fromVersion, requirement, found } of notes.accepted) {
+    const declared = bystanders.get(from)?.requires.filter((each) => asUnmet(each) === requirement) ?? [];
+    for (const each of declared) {
+      if (!found || state.get(from)?.version !== fromVersion || state.get(each.name)?.metadata?.version.text !== found)
+        continue;
+      const rule = {
+        kind: "relax",
+        requirement: `${each.name}==${found}`,
+        from,
+        when: `==${fromVersion}`,
+        reason: EARLIER_INSTALL,
+      } as const;
+      accepted.set(each, { found, rule: { rule, origin: { source: ENVIRONMENT_SOURCE } } });
+    }
+  }
+  return accepted;
+}
+
+interface Comparison {
+  before: State;
+  after: State;
+  target: Target;
+  isFine(requirement: Requirement, state: State): boolean;
 }
 
 /** Whether something that it needs is there before and not after, counting the extras that it asks for. */
-function isBroken(metadata: CoreMetadata, before: State, after: State, target: Target): boolean {
+function isBroken(metadata: CoreMetadata, { before, after, target, isFine }: Comparison): boolean {
   const works = (requirement: Requirement, state: State, seen = new Set<Requirement>()): boolean => {
     if (seen.has(requirement)) return true;
     seen.add(requirement);
     const found = state.get(requirement.name)?.metadata;
     const added = requirement.extras.flatMap((extra) => (found ? declarationsOf(found, extra, target) : []));
-    return isMet(requirement, state) && added.every((each) => works(each, state, seen));
+    return isFine(requirement, state) && added.every((each) => works(each, state, seen));
   };
   return declarationsOf(metadata, "", target).some((each) => !works(each, after) && works(each, before));
 }

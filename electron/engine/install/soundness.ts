@@ -35,6 +35,10 @@ export function isMet({ name, specifier }: Requirement, state: State): boolean {
   return version ? contains(specifier, version) : found !== undefined;
 }
 
+export function asUnmet(declared: Requirement): string {
+  return publicRequirement({ ...declared, marker: undefined });
+}
+
 /** Each package's own dependencies, without extras. */
 export function unmetIn(
   state: State,
@@ -46,7 +50,7 @@ export function unmetIn(
       .map((declared) => ({
         from: name,
         fromVersion: version,
-        requirement: publicRequirement({ ...declared, marker: undefined }),
+        requirement: asUnmet(declared),
         found: state.get(declared.name)?.version,
         declared,
       })),
@@ -115,10 +119,15 @@ export async function foresee(
   const target = interpreterTarget(outlook.environment.interpreter);
   const unmet = unmetIn(after, target).map(({ declared, ...each }): UnmetDeclaration => {
     const wasUnmet = before.get(each.from)?.version === each.fromVersion && !isMet(declared, before);
+    const foundBefore = before.get(declared.name)?.version;
+    const losesAcceptance = foundBefore !== each.found && acceptanceOf({ ...each, found: foundBefore }, notes);
     const accepted = acceptanceOf(each, notes) && { accepted: true };
     return {
       ...each,
-      ...(excuse?.(each.from, declared.name) ?? { cause: wasUnmet ? "before" : "install", ...accepted }),
+      ...(excuse?.(each.from, declared.name) ?? {
+        cause: wasUnmet && !losesAcceptance ? "before" : "install",
+        ...accepted,
+      }),
     };
   });
   const warnings = outlook.arriving.flatMap((each) => {

@@ -2,14 +2,14 @@ import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import type { Target } from "../../../shared/packaging/target";
 import type { Environment } from "../python/environment";
-import { type Holdings, readHoldings } from "../python/holdings";
+import type { Holdings } from "../python/holdings";
 import type { InstalledPackage } from "../python/installed";
 import { interpreterTarget } from "../python/target";
 import { declarationsOf } from "../resolve/declarations";
 import { closest } from "../resolve/explain/near-names";
 import type { Job } from "./commit";
-import { type Notes, notesAfter, readNotes } from "./notes";
-import { emptyPlan, isRequested, isSeed } from "./plan";
+import { type Notes, notesAfter } from "./notes";
+import { emptyPlan, isRequested, isSeed, readStanding } from "./plan";
 import { refusalToRemove, requireRemovable } from "./removal";
 import { foresee } from "./soundness";
 
@@ -18,7 +18,7 @@ export async function planUninstall(
   names: readonly string[],
   withOrphans = false,
 ): Promise<Job> {
-  const [holdings, notes] = await Promise.all([readHoldings(environment), readNotes(environment.store)]);
+  const { holdings, notes } = await readStanding(environment);
   const ownByName = groupBy(holdings.own, ({ name }) => name);
   const absent: string[] = [];
   for (const name of new Set(names)) {
