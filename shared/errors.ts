@@ -55,7 +55,7 @@ export class ExternallyManaged extends UnknotError {
   constructor(executable: string, ownMessage: string) {
     const said = ownMessage.trim() && ` It says:\n\n${ownMessage.trim().replace(/^(?=.)/gm, "  ")}\n`;
     super(
-      `${executable} is managed by the system's package manager, so Unknot does not change it.${said}\nUnknot can make a virtual environment with this Python and install there.`,
+      `${executable} is managed by the system's package manager. Unknot does not change it, but can make a virtual environment with it.${said}`,
     );
   }
 }

@@ -35,7 +35,7 @@ async function replanning(flags: ChangeFlags, run: () => Promise<number>): Promi
     } catch (error) {
       if (error instanceof ExternallyManaged)
         throw new UnknotError(
-          `${error.message} To do so: unknot install --venv .venv${flags.python ? ` --python "${flags.python}"` : ""} …`,
+          `${error.message}\nFor a virtual environment: unknot install --venv .venv${flags.python ? ` --python "${flags.python}"` : ""} …`,
         );
       if (!(error instanceof StalePlan) || plans === MAX_PLANS) throw error;
       note("The environment has changed meanwhile, so the plan is made again.");

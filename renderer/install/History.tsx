@@ -43,8 +43,13 @@ export function History({ source, environment, failure }: Props): ReactElement {
       )}
       <div className="actions">
         {entries && entries.length > 0 && (
-          <button type="button" onClick={() => setClearing(clearing === "asked" ? "confirmed" : "asked")}>
-            {clearing === "asked" ? "Clear it for good" : "Clear the history…"}
+          <button type="button" onClick={() => setClearing(clearing ? undefined : "asked")}>
+            {clearing ? "Keep it" : "Clear the history…"}
+          </button>
+        )}
+        {clearing === "asked" && (
+          <button type="button" onClick={() => setClearing("confirmed")}>
+            Clear it for good
           </button>
         )}
         <span className="gap" />

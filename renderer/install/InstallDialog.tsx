@@ -12,7 +12,8 @@ import { Checkbox } from "../ui/Checkbox";
 import { Dialog } from "../ui/Dialog";
 import { EnvironmentForm } from "./EnvironmentForm";
 import { History } from "./History";
-import { NoPlan, PipCheck, PlanReview } from "./PlanReview";
+import { NoPlan } from "./NoPlan";
+import { PipCheck, PlanReview } from "./PlanReview";
 import type { InstallState, Reviewed, Task } from "./slice";
 
 const WORDS = {
@@ -92,7 +93,11 @@ function Review({ task, review: { plan, resolution } }: { task: Task; review: Re
   const bystanders = resolution ? bystandersIn(resolution) : [];
   return (
     <div className="stack">
-      {plan ? <PlanReview plan={plan} resolution={resolution} /> : resolution && <NoPlan resolution={resolution} />}
+      {plan ? (
+        <PlanReview plan={plan} resolution={resolution} />
+      ) : (
+        resolution && <NoPlan resolution={resolution} onFixed={() => review(task)} />
+      )}
       {task.kind === "uninstall" && plan?.orphans && plan.orphans.length > 0 && (
         <Checkbox checked={task.orphans} onChange={(orphans) => review({ ...task, orphans })}>
           Also remove what nothing else needs: {listOf(plan.orphans)}

@@ -2,14 +2,14 @@ import type { ReactElement } from "react";
 import {
   describeDownloads,
   describeShared,
+  describeTally,
   describeUnmet,
   describeUnusable,
   isEmptyPlan,
   type Plan,
 } from "../../shared/model/plan";
-import { bystandersIn, type Resolution } from "../../shared/model/resolution";
+import type { Resolution } from "../../shared/model/resolution";
 import { describeSource } from "../../shared/model/source";
-import { fixSteps } from "../../shared/reports/conflicts";
 import { count, formatBytes, listOf, someOf } from "../../shared/text";
 import { Warnings } from "../package/Overview";
 import { useStore } from "../store";
@@ -17,42 +17,12 @@ import { Few } from "../ui/Few";
 
 const ACTIONS = { add: "+ add", upgrade: "↑ upgrade", downgrade: "↓ downgrade", reinstall: "↻ reinstall" };
 
-export function NoPlan({ resolution }: { resolution: Resolution }): ReactElement {
-  const bystanders = bystandersIn(resolution);
-  return (
-    <>
-      <p className="callout red" role="alert">
-        {bystanders.length
-          ? `This would break ${listOf(bystanders)}, which ${bystanders.length > 1 ? "are" : "is"} installed there.`
-          : `This project does not resolve for the environment's ${resolution.target.label}.`}
-      </p>
-      {resolution.conflicts.map(({ title, explanation }) => (
-        <p key={explanation}>
-          <strong>{title}.</strong> {explanation}
-        </p>
-      ))}
-      {resolution.fixes.length > 0 && (
-        <section className="stack">
-          <h3>Any one of these would do</h3>
-          {resolution.fixes
-            .map((fix) => listOf(fixSteps(fix)))
-            .map((steps) => (
-              <p className="card" key={steps}>
-                {steps}
-              </p>
-            ))}
-        </section>
-      )}
-    </>
-  );
-}
-
 export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Resolution }): ReactElement {
   const drawn = useStore((state) => state.solved?.resolution.target.label);
   const { environment, changes, unchanged, undoes, sharedFiles } = plan;
   const built = changes.filter(({ file }) => file?.source).map(({ name }) => name);
   const sentences = [
-    isEmptyPlan(plan) && "There is nothing to do",
+    isEmptyPlan(plan) ? "There is nothing to do" : describeTally(plan),
     undoes && `This takes back ${undoes.length > 1 ? "changes" : "change"} ${listOf(undoes.map(String))}`,
     describeDownloads(plan),
     unchanged.length > 0 && `${count(unchanged.length, "package is", "packages are")} already there`,

@@ -1,3 +1,4 @@
+import { groupBy } from "../collections";
 import { tryParse } from "../errors";
 import { compareVersions, parseVersion } from "../packaging/version";
 import { count, formatBytes, listOf, someOf } from "../text";
@@ -152,6 +153,12 @@ export function describeDownloads({ changes }: Plan): string | undefined {
     unknown > 0 ? `${count(unknown, "file")} of unknown size` : [],
   ].flat();
   return `${listOf(parts) || "Nothing"} to download`;
+}
+
+/** "2 to add and 1 to remove". */
+export function describeTally({ changes, removals }: Plan): string {
+  const actions = [...changes.map(({ action }) => action), ...removals.map(() => "remove")];
+  return listOf([...groupBy(actions, (action) => action)].map(([action, { length }]) => `${length} to ${action}`));
 }
 
 /** "Installed 2 packages and removed 1". */

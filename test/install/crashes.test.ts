@@ -172,7 +172,7 @@ test.for([
     verdicts.add(outcome);
     if (fault === "kill") continue;
     expect(code).toBe(outcome === "new" ? 0 : 2);
-    if (code) expect(stderr).toMatch(/error: .*the disk is full/);
+    if (code) expect(stderr).toMatch(/^error: .*the disk is full/m);
   }
   expect(verdicts).toContain("old");
 });

@@ -135,6 +135,7 @@ test("uninstall warns of dependents, and offers the orphans that the user never 
   expect((await json("uninstall", "top", "--dry-run")).plan).toMatchObject({
     removals: [{ name: "top" }],
     orphans: ["app", "leaf", "lib"],
+    warnings: [expect.stringContaining("Nothing else needs other, but")],
   });
   expect((await cli("uninstall", "top", "tpo", "--orphans")).stderr).toContain("tpo is not installed");
   expect(listed()).toBe("other-2");

@@ -65,4 +65,16 @@ test("a review says what an install would break, and a plan that has gone stale 
   expect(listed()).toBe("lib-2");
   await button(page, "History…").click();
   await page.getByText("lib 1 → 2").waitFor();
+  await button(page, "Go back to before 3…").click();
+  await button(page, "Restore").click();
+  await button(page, "History…").click();
+  await button(page, "Clear the history…").click();
+  await button(page, "Clear it for good").click();
+  await page.getByText("There is nothing to undo").waitFor();
+
+  await button(page, "Close").click();
+  await button(page, "Review install…").click();
+  await button(page, "Show the plan").click();
+  await button(page, "Apply").last().click();
+  await page.getByText("overruled by a rule: relax app").waitFor();
 });

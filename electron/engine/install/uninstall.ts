@@ -1,6 +1,7 @@
 import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import type { Target } from "../../../shared/packaging/target";
+import { someOf } from "../../../shared/text";
 import type { Environment } from "../python/environment";
 import type { Holdings } from "../python/holdings";
 import type { InstalledPackage } from "../python/installed";
@@ -33,7 +34,8 @@ export async function planUninstall(
   }
   const named = holdings.own.filter(({ name }) => names.includes(name));
   await requireRemovable(named, () => "removed");
-  const orphans = await orphansOf(named, holdings, environment, notes);
+  const orphans = await orphansOf(named, holdings, environment, (each) => isRequested(each, notes));
+  const unneeded = await orphansOf(named, holdings, environment, async () => false);
   const leaving = [...named, ...(withOrphans ? orphans : [])];
   const outlook = await foresee({ environment, holdings, leaving, arriving: [] }, notes);
   const plan = {
@@ -41,7 +43,7 @@ export async function planUninstall(
     ...outlook,
     removals: leaving.map(({ name, version }) => ({ name, version, orphan: !names.includes(name) || undefined })),
     orphans: orphans.map(({ name }) => name),
-    warnings: [...absent, ...outlook.warnings],
+    warnings: [...absent, ...(await keptByName(unneeded, notes)), ...outlook.warnings],
   };
   const requested = notes.requested.filter((name) => !leaving.some((each) => each.name === name));
   return {
@@ -53,12 +55,20 @@ export async function planUninstall(
   };
 }
 
-/** What only the leaving packages need, unless the user once asked for it by name. */
+async function keptByName(unneeded: readonly InstalledPackage[], notes: Notes): Promise<string[]> {
+  const names: string[] = [];
+  for (const each of unneeded) if (await isRequested(each, notes)) names.push(each.name);
+  return names.length
+    ? [`Nothing else needs ${someOf(names)}, but what was once asked for by name stays until you name it`]
+    : [];
+}
+
+/** What only the leaving packages need. */
 async function orphansOf(
   leaving: readonly InstalledPackage[],
   holdings: Holdings,
   environment: Environment,
-  notes: Notes,
+  isWanted: (installed: InstalledPackage) => Promise<boolean>,
 ): Promise<InstalledPackage[]> {
   const target = interpreterTarget(environment.interpreter);
   const gone = new Set(leaving.map(({ name }) => name));
@@ -66,7 +76,7 @@ async function orphansOf(
   const candidates: InstalledPackage[] = [];
   for (const each of holdings.own) {
     if (!below.has(each.name) || gone.has(each.name) || isSeed(each.name, environment)) continue;
-    if (!(await isRequested(each, notes)) && !(await refusalToRemove(each, "removed"))) candidates.push(each);
+    if (!(await isWanted(each)) && !(await refusalToRemove(each, "removed"))) candidates.push(each);
   }
   const staying = [...holdings.visible.keys()].filter(
     (name) => !gone.has(name) && !candidates.some((each) => each.name === name),

@@ -31,7 +31,7 @@ export function causeOf(error: unknown): string {
 /** Any error as one message for the user, naming the file where the system did. */
 export function describeError(error: unknown): string {
   const file = error instanceof Error && "path" in error ? error.path : undefined;
-  return typeof file === "string" ? `${file}: ${causeOf(error)}` : messageOf(error);
+  return typeof file === "string" ? `${file}: ${causeOf(error)}` : causeOf(error);
 }
 
 /** Undefined if the operation fails because its file does not exist. */

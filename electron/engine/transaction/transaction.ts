@@ -5,7 +5,7 @@ import { present } from "../../../shared/collections";
 import { isCancellation, UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { compareText } from "../../../shared/text";
-import { attempt, describeError, entryAt, listTree } from "../system/files";
+import { attempt, describeError, entryAt, errorCode, listTree } from "../system/files";
 import { pauseIfDue } from "../system/tasks";
 import { type Former, type Summary, writeEntry } from "./history";
 import { Journal, type Step } from "./journal";
@@ -158,7 +158,8 @@ export function transact(
       await transaction.commit(await work(transaction));
     } catch (error) {
       if (lock.isHeld()) await tidy(store).catch((failure: unknown) => Promise.reject(stuck(store, error, failure)));
-      throw error;
+      const isOfTheSystem = errorCode(error) !== undefined && !isCancellation(error);
+      throw isOfTheSystem ? new UnknotError(`${describeError(error)}. Nothing in ${store.root} has changed`) : error;
     }
     await tidy(store).catch(() => {});
   });
