@@ -7,7 +7,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { locateEnvironment } from "../../electron/engine/python/environment";
 import { recover } from "../../electron/engine/transaction/recovery";
 import { isUnsettled, storeIn } from "../../electron/engine/transaction/store";
-import { CLI, cannotRun, need, run, scratch, snapshot, unknot } from "../support/context";
+import { CLI, cannotRun, need, pip, run, scratch, snapshot, unknot, write } from "../support/context";
 import { installedTree, listedIn } from "../support/installs";
 import { executableIn, ROOT } from "../support/tools";
 import { sha256, wheelFolder } from "../support/wheels";
@@ -20,6 +20,7 @@ const LOCAL = ["--no-index", "-f", "wheels"];
 /** The upgrade replaces files, makes a folder a file, overwrites a shared file and removes a script and a package. */
 const WHEELS = wheelFolder({
   a: {
+    0: [],
     1: { files: { "a/thing/old.py": "", "a-1.dist-info/entry_points.txt": "[console_scripts]\na = a:main" } },
     2: { files: { "a/thing": "", "space/shared.txt": "a's", "a-2.data/data/share/a.txt": "" } },
   },
@@ -196,6 +197,26 @@ test("whatever next opens a half-changed environment rolls it back and says so, 
     });
     expect(installedTree(place)).toEqual(old);
   }
+});
+
+test("what pip or the user has put there since a crash survives the rollback", async (context) => {
+  const { cwd, venv, site, faulty } = await setUp(context);
+  await faulty("kill", 1, UPGRADE, { FAULT_PATH: "a-2.dist-info" });
+  await pip(context, venv, "install", "--no-index", "-f", path.join(cwd, "wheels"), "a==0", "other");
+  write(site, { gone: "in the way" });
+  const { stdout, stderr } = await unknot(cwd, "check", "--files", "--venv", venv);
+  expect(stderr).toContain("Another tool has installed a and other since");
+  expect(stdout).toMatch(/^Nothing is broken in 4 packages/);
+  expect(listedIn(site)).toBe("a-0 gone-1 other-1 stays-1");
+  expect(fs.readdirSync(path.join(site, "a"))).toEqual(["__init__.py", "__pycache__"]);
+  expect(fs.readdirSync(site)).toContainEqual(expect.stringMatching(/^gone\.set-aside/));
+
+  const fresh = await setUp(context, []);
+  await fresh.faulty("kill", 1, ["install", "pip", ...LOCAL], { FAULT_PATH: "pip-1.dist-info" });
+  const mine = { "bin/mine": "", "scripts/mine.sh": "" };
+  write(fresh.venv, mine);
+  await recover(storeIn(fresh.venv), {});
+  expect(Object.keys(snapshot(fresh.venv))).toEqual([".", "bin", "bin/mine", "scripts", "scripts/mine.sh"]);
 });
 
 test("two Unknots take turns, and a reader waits for the files to be in place", async (context) => {

@@ -2,9 +2,10 @@
 import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { openInterpreter } from "../../electron/engine/python/interpreter";
-import { need, run, scratch, snapshot, unknotWith, write } from "../support/context";
+import { need, pip, run, scratch, snapshot, unknotWith, write } from "../support/context";
 import { listedIn, setUp } from "../support/installs";
 import { executableIn } from "../support/tools";
 import { wheelFolder } from "../support/wheels";
@@ -54,7 +55,7 @@ test("an externally managed Python is refused in its own words, and offered a vi
   for (const words of [["install", "lib"], ["install", "lib", "--user"], ["uninstall", "lib"], ["undo"]])
     expect(await cli(...words, "--python", python)).toMatchObject({
       code: 2,
-      stderr: expect.stringMatching(/Nimm apt,\n.*100% bitte.*virtual environment/s),
+      stderr: expect.stringMatching(/virtual environment.*Nimm apt,\n.*100% bitte/s),
     });
   expect((await cli("install", "lib", "--python", python)).stderr).toContain(`--venv .venv --python "${python}"`);
   for (const words of [["check"], ["freeze"], ["install", "lib", "--target", "t"], ["install", "lib", "--venv", "v"]])
@@ -110,6 +111,47 @@ test("--target fills a plain folder, upgrades in it, and leaves nothing of Unkno
   await cli("install", "lib==2", "--exact", "-i", server.url);
   expect(fs.readdirSync(target).filter((name) => name !== "bin")).toEqual(["handler.py", "lib", "lib-2.dist-info"]);
   expect((await cli("check", "--files")).code).toBe(0);
+
+  write(target, { "app/cli.py": "mine" });
+  expect((await cli("install", "app", "-i", server.url)).stderr).toContain(
+    "app overwrites app/cli.py, which no package lists",
+  );
+  expect(fs.readFileSync(path.join(target, "app/cli.py"), "utf8")).toBe("mine");
+  for (const name of fs.readdirSync(target)) fs.rmSync(path.join(target, name), { recursive: true });
+  await pip(context, venv, "install", "app", "--target", target, "-i", server.url);
+  expect((await cli("check", "--files")).code).toBe(0);
+  await cli("uninstall", "app", "lib");
+  expect(Object.keys(snapshot(target))).toEqual([".", "bin"]);
+});
+
+test("a link that leads nowhere, or out of the environment, is an error", async (context) => {
+  const { cwd, venv, site, server, install } = await setUp(context, INDEX);
+  fs.symlinkSync(path.join(cwd, "nowhere"), path.join(cwd, "link"), "junction");
+  expect(await unknotWith({}, cwd, "install", "lib", "-i", server.url, "--python", venv, "-t", "link")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("cannot write to"),
+  });
+  const mine = scratch({ "__init__.py": "mine" });
+  fs.symlinkSync(mine, path.join(site, "lib"), "junction");
+  await expect(install("lib")).rejects.toThrow("is a link that leads out of the environment");
+  expect(fs.readFileSync(path.join(mine, "__init__.py"), "utf8")).toBe("mine");
+});
+
+test("a zipped egg counts, and a stale .egg-info or an emptied .dist-info is in nobody's way", async (context) => {
+  const { venv, site, install, cli, listed } = await setUp(context, INDEX);
+  await install("lib==1");
+  const info = {
+    "EGG-INFO/PKG-INFO": "Metadata-Version: 1.1\nName: egg\nVersion: 1\n",
+    "EGG-INFO/requires.txt": "lib<3\n",
+  };
+  const zipped = zipSync(Object.fromEntries(Object.entries(info).map(([name, text]) => [name, Buffer.from(text)])));
+  write(site, { "egg-1-py3.egg": zipped, "easy-install.pth": "./egg-1-py3.egg\n" });
+  expect((await cli("freeze")).stdout).toBe((await pip(context, venv, "freeze")).stdout);
+  fs.mkdirSync(path.join(site, "lib-0.dist-info"));
+  write(site, { "lib-0.5.egg-info": "Name: lib\nVersion: 0.5\n" });
+  expect([(await cli("freeze")).stdout, (await cli("check")).code]).toEqual(["egg==1\nlib==1\n", 0]);
+  await install("lib==2");
+  expect(listed()).toBe("lib-0 lib-2");
 });
 
 test("a legacy editable is seen, frozen and minded, and not replaced", async (context) => {

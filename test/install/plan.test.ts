@@ -77,7 +77,10 @@ describe("what is installed takes part in the solve", () => {
     expect((await review(["lib==3"], { mode: { breakDependents: true } })).plan.unmet).toMatchObject([
       { cause: "install" },
     ]);
-    expect((await review(["lib==1"])).plan.unmet).toEqual([]);
+    expect((await review(["lib==1"])).plan).toMatchObject({ unmet: [], warnings: [] });
+    expect((await review(["app"])).plan.warnings).toEqual([
+      expect.stringContaining("lacks a rule of an earlier one: relax lib<3"),
+    ]);
   });
 
   test("what is broken already blocks nothing, and naming it repairs it", async (context) => {

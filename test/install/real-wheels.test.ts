@@ -83,6 +83,7 @@ test("the installed tree is pip's, and pip and Unknot each take out what the oth
     await unknot(cwd, "freeze", "--all", "--venv", theirs),
   ])
     expect(sorted(stdout)).toEqual(sorted(frozen));
+  expect((await unknot(cwd, "freeze", "--all", "--venv", ours)).stdout).toBe(frozen);
   for (const venv of [ours, theirs])
     expect(await unknot(cwd, "check", "--files", "--venv", venv)).toMatchObject({ code: 0 });
   expect([await pip(context, ours, "check"), await uv(context, ours, "check")]).toMatchObject([

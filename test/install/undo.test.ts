@@ -103,6 +103,26 @@ test("undo leaves pip's later work alone, and refuses to go past it", async (con
   expect((await pip(context, venv, "uninstall", "-y", "other")).code).toBe(0);
 });
 
+test("undo says which files pip's later work has claimed or taken, and forgets no later wish", async (context) => {
+  const sharing = (text) => ({ 1: { files: { "shared.py": text } } });
+  const { venv, server, cli, json } = await setUp(context, { one: sharing("1"), two: sharing("2"), ...INDEX });
+  await cli("install", "one");
+  await cli("uninstall", "one");
+  await pip(context, venv, "install", "-i", server.url, "two");
+  expect((await json("undo")).plan.sharedFiles).toEqual([
+    { packages: ["two", "one"], files: ["shared.py"], identical: false },
+  ]);
+  await cli("uninstall", "one");
+  await pip(context, venv, "uninstall", "-y", "two");
+  expect((await cli("undo", "--dry-run")).stderr).toContain("one comes back without shared.py");
+
+  await cli("install", "other==1");
+  await cli("install", "app==1", "--no-deps");
+  await cli("install", "leaf");
+  await cli("undo");
+  expect((await json("uninstall", "other")).plan.orphans).toEqual([]);
+});
+
 test("history is bounded by count and by size, and can be cleared or turned off", async (context) => {
   const big = { files: { "big/data": "x".repeat(600_000) } };
   const { cwd, venv, server, install, cli, json } = await setUp(context, {

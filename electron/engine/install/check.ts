@@ -12,7 +12,7 @@ import type { InstalledPackage } from "../python/installed";
 import { interpreterTarget } from "../python/target";
 import { publicRule } from "../resolve/explain/wording";
 import { Rulebook } from "../resolve/rulebook";
-import { statOf } from "../system/files";
+import { pathKey, statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
 import { acceptanceOf, readNotes } from "./notes";
 import { claimsOf, matchesRecord, type RecordedFile, recordHashing, recordOf } from "./record";
@@ -75,7 +75,7 @@ async function verifyFiles(packages: readonly InstalledPackage[], call: CallOpti
     checked: results.reduce((sum, { rows }) => sum + (rows?.length ?? 0), 0),
     faults: results.flatMap(({ installed, faults }) =>
       faults.map(({ row, state }) => {
-        const others = claims.get(row.file)?.filter((each) => each !== installed) ?? [];
+        const others = claims.get(pathKey(row.file))?.filter((each) => each !== installed) ?? [];
         return {
           package: installed.name,
           path: row.path,

@@ -10,6 +10,7 @@ import { type Environment, ownEnvironment } from "../python/environment";
 import { type Holdings, stampOf } from "../python/holdings";
 import { type InstalledPackage, readInfo } from "../python/installed";
 import { createVenv, isVacant } from "../python/venv";
+import { isInside } from "../system/files";
 import type { Copy, Summary } from "../transaction/history";
 import { toStored } from "../transaction/store";
 import { type Transaction, transact } from "../transaction/transaction";
@@ -78,12 +79,15 @@ export async function commit(job: Job, options: Commit): Promise<void> {
     if (!create) await requireAsPlanned();
 
     const tick = counter("commit", mirrors.length, options);
+    const mayFollow = (link: string): boolean =>
+      removal.isInEnvironment(link) || Object.values(environment.folders).some((each) => isInside(link, each));
+    transaction.noteSites(unique([environment.folders.purelib, environment.folders.platlib]));
     await transaction.remove(removal.files, folders);
     for (const { label, mirror, isSeed } of mirrors) {
-      await transaction.place(mirror, !isSeed);
+      await transaction.place(mirror, mayFollow, !isSeed);
       tick(label);
     }
-    if (notesMirror) await transaction.place(notesMirror);
+    if (notesMirror) await transaction.place(notesMirror, mayFollow);
     if (!record || (isEmpty && record.action !== "undo")) return undefined;
     const after = await copiesOf(arriving, environment);
     const names = unique([...before.keys(), ...after.keys()]).sort();

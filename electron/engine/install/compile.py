@@ -10,8 +10,8 @@ from importlib.util import cache_from_source
 def compiled(staged, destination):
     try:
         return os.path.basename(py_compile.compile(staged, cache_from_source(staged), destination, doraise=True))
-    except py_compile.PyCompileError:
-        # Wheels carry templates, and code for other Pythons.
+    except (py_compile.PyCompileError, FileNotFoundError):
+        # Wheels carry templates, and code for other Pythons. Windows does not find a path that is too long for it.
         return None
 
 

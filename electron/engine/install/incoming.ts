@@ -19,7 +19,7 @@ import { declarationsOf } from "../resolve/declarations";
 import type { Resolved } from "../resolve/resolve";
 import { fits } from "../resolve/solution";
 import type { Sources } from "../sources/sources";
-import { missingFolders, statOf } from "../system/files";
+import { statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
 import type { Transaction } from "../transaction/transaction";
 import { originRecords } from "./origin-records";
@@ -103,8 +103,7 @@ export function build(selection: Selection, transaction: Transaction, options: I
         file: { source },
       } = change;
       const home = source?.editable && "commit" in source ? await homeFor(name, source.commit, selection) : undefined;
-      const [made] = home ? await missingFolders(home) : [];
-      if (made) transaction.willMake(made);
+      if (home) await transaction.willMake(home);
       const wheel = await options.sources.wheel(file, terms, home);
       const sha256 = hasNoHash(change.file)
         ? undefined

@@ -13,7 +13,7 @@ import { scriptHost } from "./launchers";
 import { placementsOf } from "./layout";
 import type { InstallJob } from "./plan";
 import type { ScriptHost } from "./scripts";
-import { sharedFiles } from "./shared-files";
+import { requireNoLoss, sharedFiles } from "./shared-files";
 import { StagedWheel } from "./stage";
 import { openWheel } from "./wheel";
 
@@ -101,6 +101,7 @@ async function newlyShared(ready: readonly Ready[], job: InstallJob, environment
   if (unlisted.length === 0 || job.isForBuild) return [];
   const claimants = ready.map(({ name, staged }) => ({ name, placements: placementsOf(staged.wheel, environment) }));
   const shared = await sharedFiles(claimants, { ...job, environment });
+  requireNoLoss(shared, job);
   return shared
     .filter(({ packages, identical }) => !identical && packages.some((name) => unlisted.includes(name)))
     .map(describeShared);

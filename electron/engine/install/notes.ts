@@ -58,6 +58,7 @@ export function notesAfter(
   notes: Notes,
   unmet: readonly UnmetDeclaration[],
   requested: Iterable<string>,
+  stored = notes,
 ): Notes | undefined {
   const accepted = unmet.flatMap((each) => {
     const cause = OVERRULINGS.find((overruling) => overruling === each.cause);
@@ -65,5 +66,5 @@ export function notesAfter(
     return cause ? { from, fromVersion, requirement, found, cause, rules } : (acceptanceOf(each, notes) ?? []);
   });
   const after: Notes = { format: FORMAT, requested: [...new Set(requested)].sort(), accepted };
-  return JSON.stringify(after) === JSON.stringify(notes) ? undefined : after;
+  return JSON.stringify(after) === JSON.stringify(stored) ? undefined : after;
 }

@@ -1,8 +1,9 @@
 import { groupBy, present, unique } from "../../../shared/collections";
-import { UnknotError } from "../../../shared/errors";
+import { tryParse, UnknotError } from "../../../shared/errors";
 import { actionFor, type Change, type Plan } from "../../../shared/model/plan";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { describeRule } from "../../../shared/model/rule";
+import { parseRequirement } from "../../../shared/packaging/requirement";
 import type { InstallMode } from "../../../shared/protocol/schemas";
 import type { Environment } from "../python/environment";
 import { type Holdings, readHoldings } from "../python/holdings";
@@ -15,7 +16,7 @@ import { EARLIER_INSTALL, type Notes, notesAfter, readNotes } from "./notes";
 import { installOrder } from "./order";
 import { isInstalledFrom } from "./origin-records";
 import { requireRemovable } from "./removal";
-import { sharedFiles } from "./shared-files";
+import { requireNoLoss, sharedFiles } from "./shared-files";
 import { type Excuse, foresee } from "./soundness";
 
 /** An environment as a plan finds it. */
@@ -131,7 +132,21 @@ export async function planInstall(selection: Selection, listed: ReadonlyMap<stri
     sharedFiles: await sharedFiles(claimants, selection),
     unlisted: names.filter((name) => !listed.get(name)?.placements),
   };
+  requireNoLoss(plan.sharedFiles, selection);
+  plan.warnings.push(...forgottenRules(plan, selection));
   return { ...selection, plan, notes: notesAfter(earlierNotes, plan.unmet, await requestedWithoutFile(selection)) };
+}
+
+/** A rule holds only for the installs that name it, so one that reaches the same packages without it reverses it. */
+function forgottenRules({ unmet }: Plan, { earlierNotes, unchanged, changes, resolved }: Selection): string[] {
+  return earlierNotes.accepted.flatMap(({ from, requirement, rules }) => {
+    const change = changes.find(({ name }) => name === tryParse(() => parseRequirement(requirement, "lenient"))?.name);
+    const isStillUnmet = unmet.some((each) => each.from === from && each.requirement === requirement);
+    const isReached = unchanged.includes(from) && !resolved.catalog.problem.bystanders?.has(from);
+    return rules && change && isReached && !isStillUnmet
+      ? `${from} gets ${change.name} ${change.version} as it asks, since this install lacks a rule of an earlier one: ${rules.join("; ")}`
+      : [];
+  });
 }
 
 function excuseOf({ solution, catalog, resolution }: Resolved): Excuse {

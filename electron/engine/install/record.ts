@@ -4,7 +4,7 @@ import { parse } from "csv-parse/sync";
 import { getOrCreate } from "../../../shared/collections";
 import { messageOf, ParseError, tryParse } from "../../../shared/errors";
 import { type InstalledPackage, readInfo } from "../python/installed";
-import { attempt } from "../system/files";
+import { attempt, pathKey } from "../system/files";
 
 /** A row of RECORD. `hash` is "sha256=…" in unpadded URL-safe base64, or empty. */
 export interface RecordRow {
@@ -58,13 +58,16 @@ export async function recordOf(installed: InstalledPackage): Promise<RecordedFil
   const text = await readInfo(installed, "RECORD");
   const rows = text === undefined ? undefined : tryParse(() => parseRecord(text));
   const site = path.dirname(installed.infoPath);
-  return rows?.flatMap((row) => (row.path.includes("\0") ? [] : { ...row, file: path.resolve(site, row.path) }));
+  // pip writes the RECORD of a --target before it moves the files there.
+  const moved = (written: string): string => (installed.isInTarget ? written.replace(/^\.\.\/\.\.\//, "") : written);
+  return rows?.flatMap((row) => (row.path.includes("\0") ? [] : { ...row, file: path.resolve(site, moved(row.path)) }));
 }
 
-/** For each file, the packages that list it. */
+/** For each file, by its `pathKey`, the packages that list it. */
 export async function claimsOf(packages: readonly InstalledPackage[]): Promise<Map<string, InstalledPackage[]>> {
   const claims = new Map<string, InstalledPackage[]>();
   for (const installed of packages)
-    for (const { file } of (await recordOf(installed)) ?? []) getOrCreate(claims, file, () => []).push(installed);
+    for (const { file } of (await recordOf(installed)) ?? [])
+      getOrCreate(claims, pathKey(file), () => []).push(installed);
   return claims;
 }

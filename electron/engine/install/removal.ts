@@ -5,7 +5,7 @@ import { getOrCreate } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import type { Environment } from "../python/environment";
 import { type InstalledPackage, installerOf } from "../python/installed";
-import { attempt, entryAt, isInside, listTree } from "../system/files";
+import { attempt, entryAt, isInside, listTree, pathKey } from "../system/files";
 import { pauseIfDue } from "../system/tasks";
 import { isReserved } from "./layout";
 import { claimsOf, recordOf } from "./record";
@@ -35,7 +35,8 @@ export async function requireRemovable(
 
 /** Gathers files to take away. Whatever names them, nothing outside the environment and no part of Python gets in. */
 export class Removal {
-  readonly files = new Set<string>();
+  /** Each with its project, if it is known. */
+  readonly files = new Map<string, string | undefined>();
   private readonly roots: string[];
   private readonly realRoots: string[];
   private readonly insideFolders = new Map<string, boolean>();
@@ -52,32 +53,34 @@ export class Removal {
     const claimed = await claimsOf(leaving.length ? staying : []);
     for (const installed of leaving) {
       const info = listTree(installed.infoPath);
-      for (const file of info.files) this.files.add(file);
+      for (const file of info.files) this.files.set(file, installed.name);
       this.emptyFolders.push(...info.folders);
-      for (const { file } of (await recordOf(installed)) ?? []) if (!claimed.has(file)) this.addFile(file);
+      for (const { file } of (await recordOf(installed)) ?? [])
+        if (!claimed.has(pathKey(file))) this.addFile(file, installed.name);
       await pauseIfDue();
     }
   }
 
   /** With any bytecode that Python has made of it. */
-  addFile(file: string): void {
+  addFile(file: string, project?: string): void {
+    const add = (each: string): unknown => this.files.set(each, this.files.get(each) ?? project);
     if (!this.isInEnvironment(path.dirname(file)) || isReserved(file, this.environment)) return;
-    if (entryAt(file)?.isDirectory() === false) this.files.add(file);
+    if (entryAt(file)?.isDirectory() === false) add(file);
     const cache = path.join(path.dirname(file), "__pycache__");
     if (!file.endsWith(".py") || !this.isInEnvironment(cache)) return;
     const stem = path.basename(file, ".py");
     for (const name of getOrCreate(this.listings, cache, () => attempt(() => readdirSync(cache)) ?? []))
-      if (sourceStem(name) === stem) this.files.add(path.join(cache, name));
+      if (sourceStem(name) === stem) add(path.join(cache, name));
   }
 
   /** The folders that this may leave empty, short of the environment's own. */
   folders(): Set<string> {
-    const { data, headers, ...kept } = this.environment.folders;
-    const fixed = [...Object.values(kept), data, path.join(data, "include"), path.join(data, "Include")];
+    const { purelib, platlib, scripts, data } = this.environment.folders;
+    const fixed = [purelib, platlib, scripts, data, path.join(data, "include"), path.join(data, "Include")];
     const folders = new Set(this.emptyFolders);
     const mayGo = (folder: string): boolean =>
       !folders.has(folder) && !fixed.includes(folder) && this.roots.some((root) => isInside(root, folder));
-    for (const file of [...this.files, ...this.emptyFolders])
+    for (const file of [...this.files.keys(), ...this.emptyFolders])
       for (let folder = path.dirname(file); mayGo(folder); folder = path.dirname(folder)) folders.add(folder);
     return folders;
   }

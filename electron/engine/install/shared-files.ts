@@ -3,12 +3,14 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { buf as crc32 } from "crc-32";
 import { getOrCreate, groupBy } from "../../../shared/collections";
-import type { SharedFiles } from "../../../shared/model/plan";
+import { UnknotError } from "../../../shared/errors";
+import { describeShared, type SharedFiles } from "../../../shared/model/plan";
+import type { InstallMode } from "../../../shared/protocol/schemas";
 import { MAX_ENTRY_IN_MEMORY } from "../archive/zip";
 import type { Environment } from "../python/environment";
 import type { Holdings } from "../python/holdings";
 import type { InstalledPackage } from "../python/installed";
-import { attempt, entryAt } from "../system/files";
+import { attempt, entryAt, pathKey } from "../system/files";
 import type { Placement } from "./layout";
 import { claimsOf } from "./record";
 
@@ -36,57 +38,66 @@ export async function sharedFiles(
   for (const { name, placements } of arriving) {
     for (const { destination, item, entryPoint } of placements) {
       const content = item ? `${item.entry.size} ${item.entry.crc}` : `${entryPoint.module}:${entryPoint.attribute}`;
-      getOrCreate(claims, keyOf(destination), () => []).push({ name, content });
+      getOrCreate(claims, pathKey(destination), () => []).push({ name, content });
     }
   }
   const destinations = new Map(
-    arriving.flatMap(({ placements }) => placements.map(({ destination }) => [keyOf(destination), destination])),
+    arriving.flatMap(({ placements }) => placements.map(({ destination }) => [pathKey(destination), destination])),
   );
   const folders = new Map<string, boolean>();
   const exists = (file: string): boolean =>
     getOrCreate(folders, path.dirname(file), () => entryAt(path.dirname(file)) !== undefined) &&
     entryAt(file)?.isDirectory() === false;
   const occupied = [...destinations.values()].filter(exists);
-  const owners = new Map(
-    [...(await claimsOf(occupied.length ? holdings.own : []))].map(([file, all]) => [keyOf(file), all]),
-  );
+  const owners = await claimsOf(occupied.length ? holdings.own : []);
   for (const file of occupied) {
-    const listedBy = owners.get(keyOf(file));
+    const listedBy = owners.get(pathKey(file));
     const staying = listedBy?.filter((each) => !leaving.includes(each)) ?? [undefined];
     const content = staying.length ? contentOf(file) : undefined;
-    claims.get(keyOf(file))?.unshift(...staying.map((each) => ({ name: each?.name, content })));
+    claims.get(pathKey(file))?.unshift(...staying.map((each) => ({ name: each?.name, content })));
   }
 
-  const shared = [...claims].flatMap(([key, all]) => {
-    if (all.length < 2) return [];
-    const file = path
-      .relative(environment.folders.purelib, destinations.get(key) ?? key)
-      .split(path.sep)
-      .join("/");
-    return {
-      file,
+  const shared = [...claims].filter(([, all]) => all.length > 1);
+  return grouped(
+    shared.map(([key, all]) => ({
+      file: destinations.get(key) ?? key,
       packages: all.flatMap(({ name }) => name ?? []),
       identical: all.every(({ content }) => content === all[0]?.content),
-    };
-  });
-  return [...groupBy(shared, ({ packages, identical }) => `${packages} ${identical}`).values()].flatMap(
+    })),
+    environment,
+  );
+}
+
+export function grouped(
+  files: readonly (Omit<SharedFiles, "files"> & { file: string })[],
+  { folders }: Environment,
+): SharedFiles[] {
+  const shown = (file: string): string => path.relative(folders.purelib, file).split(path.sep).join("/");
+  return [...groupBy(files, ({ packages, identical }) => `${packages} ${identical}`).values()].flatMap(
     ([first, ...rest]) =>
       first
         ? {
             packages: first.packages,
             identical: first.identical,
-            files: [first, ...rest].map(({ file }) => file).sort(),
+            files: [first, ...rest].map(({ file }) => shown(file)).sort(),
           }
         : [],
   );
 }
 
-/** Windows and macOS take two spellings for one file. */
-function keyOf(file: string): string {
-  return process.platform === "linux" ? file : file.toLowerCase();
+/** A plain folder keeps no history, and what no package lists there is likely to be the user's own code. */
+export function requireNoLoss(
+  shared: readonly SharedFiles[],
+  { environment, mode }: { environment: Environment; mode: InstallMode },
+): void {
+  const losses = shared.filter(({ packages, identical }) => packages.length === 1 && !identical);
+  if (environment.kind === "target" && !mode.forceReinstall && losses.length > 0)
+    throw new UnknotError(
+      `${losses.map(describeShared).join("\n")}\nIn a --target folder that cannot be undone. Move them away, or add --force-reinstall`,
+    );
 }
 
-function contentOf(file: string): string | undefined {
+export function contentOf(file: string): string | undefined {
   const stats = entryAt(file);
   const bytes = stats?.isFile() && stats.size <= MAX_ENTRY_IN_MEMORY ? attempt(() => readFileSync(file)) : undefined;
   return bytes && `${bytes.length} ${crc32(bytes)}`;

@@ -1,24 +1,25 @@
 // Going back to before a change. It is a transaction like any other, so it can be undone in its turn.
-import { chmodSync, mkdirSync } from "node:fs";
+import { chmodSync, mkdirSync, readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import path from "node:path";
-import { UnknotError } from "../../../shared/errors";
+import { tryParse, UnknotError } from "../../../shared/errors";
 import { isSame } from "../../../shared/model/draft";
-import { actionFor, type HistoryEntry } from "../../../shared/model/plan";
+import { actionFor, type HistoryEntry, type SharedFiles } from "../../../shared/model/plan";
 import type { CallOptions } from "../../../shared/protocol/api";
-import { listOf } from "../../../shared/text";
+import { listOf, someOf } from "../../../shared/text";
 import type { Environment } from "../python/environment";
 import { readHoldings } from "../python/holdings";
 import { type InstalledPackage, toInstalled } from "../python/installed";
-import { copyTree, entryAt, ifExists } from "../system/files";
+import { copyTree, entryAt, ifExists, pathKey } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
 import { type Copy, type Entry, readFormer, readHistory, trimHistory } from "../transaction/history";
 import { withLock } from "../transaction/transaction";
 import { commit, copiesOf, type Job } from "./commit";
-import { notesFile, readNotes } from "./notes";
+import { notesAfter, notesFile, readNotes } from "./notes";
 import { emptyPlan } from "./plan";
-import { claimsOf } from "./record";
+import { claimsOf, parseRecord } from "./record";
 import { type Removal, sourceStem } from "./removal";
+import { contentOf, grouped } from "./shared-files";
 import { foresee, tagsIn } from "./soundness";
 
 export interface UndoJob extends Job {
@@ -115,10 +116,19 @@ export async function planUndo(environment: Environment, id?: number): Promise<U
     },
   );
   const versionNow = (name: string): string | undefined => now.get(name)?.[0]?.version;
-  const notes = await readNotes(environment.store, earlier.get(notesFile(environment.store)) ?? undefined);
+  // The notes are merged and not restored: they also change where no package does, which history does not see.
+  const { store } = environment;
+  const [stored, former] = [await readNotes(store), await readNotes(store, earlier.get(notesFile(store)) ?? undefined)];
+  earlier.delete(notesFile(store));
+  const known = { ...stored, accepted: [...stored.accepted, ...former.accepted] };
+  const outlook = await foresee({ environment, holdings, leaving, arriving }, known);
+  const staying = holdings.own.filter((each) => !leaving.includes(each));
+  const { sharedFiles, lacking } = await overlapsOf(arriving, staying, earlier, environment);
   const plan = {
     ...emptyPlan(environment),
-    ...(await foresee({ environment, holdings, leaving, arriving }, notes)),
+    ...outlook,
+    sharedFiles,
+    warnings: [...outlook.warnings, ...lacking],
     changes: arriving
       .map(({ name, version }) => ({
         action: actionFor(version, versionNow(name)),
@@ -133,7 +143,52 @@ export async function planUndo(environment: Environment, id?: number): Promise<U
       .map(({ name, version }) => ({ name, version })),
     undoes: entries.map((entry) => entry.id),
   };
-  return { plan, environment, holdings, leaving, undid, earlier, arriving };
+  const requested = [...stored.requested, ...former.requested].filter((name) =>
+    [...staying, ...arriving].some((each) => each.name === name),
+  );
+  return {
+    plan,
+    environment,
+    holdings,
+    leaving,
+    undid,
+    earlier,
+    arriving,
+    notes: notesAfter(known, plan.unmet, requested, stored),
+  };
+}
+
+/** Another tool may have brought a package that has the same files as one that comes back, or taken such files away. */
+async function overlapsOf(
+  arriving: readonly InstalledPackage[],
+  staying: readonly InstalledPackage[],
+  earlier: UndoJob["earlier"],
+  environment: Environment,
+): Promise<{ sharedFiles: SharedFiles[]; lacking: string[] }> {
+  const claims = await claimsOf(arriving.length ? staying : []);
+  const shared = [];
+  const lacking: string[] = [];
+  for (const { name, infoPath, site } of arriving) {
+    const record = earlier.get(path.join(infoPath, "RECORD"));
+    const rows = record ? tryParse(() => parseRecord(readFileSync(record, "utf8"))) : undefined;
+    const missing: string[] = [];
+    for (const row of rows?.filter(({ hash }) => hash) ?? []) {
+      const file = path.resolve(site, row.path);
+      const [kept, owners] = [earlier.get(file), claims.get(pathKey(file))];
+      if (kept && owners)
+        shared.push({
+          file,
+          packages: [...owners.map((each) => each.name), name],
+          identical: contentOf(kept) === contentOf(file),
+        });
+      if (!kept && !entryAt(file)) missing.push(row.path);
+    }
+    if (missing.length)
+      lacking.push(
+        `${name} comes back without ${someOf(missing, 3)}, which history does not have; --force-reinstall mends that`,
+      );
+  }
+  return { sharedFiles: grouped(shared, environment), lacking };
 }
 
 /** The first entry to touch a path knows what was there. */
@@ -180,12 +235,10 @@ export function undo(job: UndoJob, call: CallOptions): Promise<void> {
 }
 
 /** Only folders that the changes made are taken away, so that one which was empty before stays. */
-async function clearTheWay(removal: Removal, { earlier, holdings, leaving, environment }: UndoJob): Promise<string[]> {
+async function clearTheWay(removal: Removal, { earlier, holdings, leaving }: UndoJob): Promise<string[]> {
   const claimed = await claimsOf(holdings.own.filter((each) => !leaving.includes(each)));
-  for (const [location, kept] of earlier) if (kept || !claimed.has(location)) removal.addFile(location);
-  const notes = notesFile(environment.store);
-  if (earlier.get(notes) === null) removal.files.add(notes);
-  const caches = [...removal.files]
+  for (const [location, kept] of earlier) if (kept || !claimed.has(pathKey(location))) removal.addFile(location);
+  const caches = [...removal.files.keys()]
     .map((file) => path.dirname(file))
     .filter((folder) => path.basename(folder) === "__pycache__");
   const made = [...earlier].flatMap(([location, kept]) => (kept && entryAt(kept)?.isDirectory() ? [] : location));

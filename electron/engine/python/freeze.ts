@@ -30,7 +30,7 @@ export async function freeze(environment: Environment, options: FreezeOptions): 
   const isLocal = options.local || environment.kind === "user";
   const packages = [...visible.values()]
     .filter((each) => !tools.includes(each.name) && (!isLocal || own.includes(each)))
-    .sort((a, b) => compareText(a.name, b.name));
+    .sort((a, b) => compareText(speltName(a).toLowerCase(), speltName(b).toLowerCase()));
   const frozen = await mapConcurrently(packages, { concurrency: 16, signal: options.signal }, async (each, signal) => {
     const recorded = await readOrigin(each);
     const origin = (recorded?.editable && (await checkedOut(recorded, environment, signal))) || recorded;
@@ -45,9 +45,14 @@ export async function freeze(environment: Environment, options: FreezeOptions): 
   return frozen.filter(({ origin }) => !(options.excludeEditable && origin?.editable));
 }
 
+function speltName({ name, metadata }: InstalledPackage): string {
+  return metadata?.displayName ?? name;
+}
+
 /** Null if what is installed has a name or a version that no requirement can hold. */
-function lineFor({ name, version, metadata }: InstalledPackage, origin?: InstallOrigin): string | null {
-  const spelt = metadata?.displayName ?? name;
+function lineFor(installed: InstalledPackage, origin?: InstallOrigin): string | null {
+  const { version, metadata } = installed;
+  const spelt = speltName(installed);
   if (!isValidName(spelt) || !/^[\w.!+-]+$/.test(version)) return null;
   if (!origin || origin.kind === "index") return `${spelt}${metadata ? "==" : "==="}${version}`;
   const { kind, url, commit, subdirectory, sha256, editable } = origin;

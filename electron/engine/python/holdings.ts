@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { readdirSync, realpathSync, statSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import path from "node:path";
 import { groupBy, present, unique } from "../../../shared/collections";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
@@ -11,10 +11,12 @@ import { type InstalledPackage, metadataByName, readFolders } from "./installed"
 export interface Holdings {
   /** Every copy that Python could find, in the order that it looks. */
   all: InstalledPackage[];
-  /** Those that are in the environment's own folders, and not the system's or the user's behind it. */
+  /** Those that are in the environment's own folders, less any stale .egg-info beside a .dist-info. */
   own: InstalledPackage[];
   /** Of each project, the copy that Python finds first. */
   visible: Map<string, InstalledPackage>;
+  /** Emptied .dist-info folders, which stand for no package. */
+  husks: InstalledPackage[];
   /** The folders that were read, in order. */
   folders: string[];
   stamp: string;
@@ -27,8 +29,17 @@ export async function readHoldings(environment: Environment): Promise<Holdings> 
   const folders = environment.create ? [] : unique([...respelt, ...sites]);
   // First, so that a change during the reading shows as one after it.
   const stamp = stampOf(folders);
-  const all = await readFolders(folders);
-  return { all, own: all.filter(({ site }) => sites.includes(site)), visible: firstCopies(all), folders, stamp };
+  const found = await readFolders(folders);
+  const isHusk = ({ infoPath }: InstalledPackage): boolean =>
+    infoPath.endsWith(".dist-info") && !["METADATA", "RECORD"].some((name) => existsSync(path.join(infoPath, name)));
+  const husks = found.filter((each) => !each.metadata && isHusk(each));
+  const all = found
+    .filter((each) => !husks.includes(each))
+    .map((each) => ({ ...each, isInTarget: environment.kind === "target" }));
+  const here = all.filter(({ site }) => sites.includes(site));
+  const modern = new Set(here.filter(({ infoPath }) => infoPath.endsWith(".dist-info")).map(({ name }) => name));
+  const own = here.filter(({ name, infoPath }) => infoPath.endsWith(".dist-info") || !modern.has(name));
+  return { all, own, visible: firstCopies(all), husks, folders, stamp };
 }
 
 export function firstCopies<T extends { name: string }>(all: readonly T[]): Map<string, T> {

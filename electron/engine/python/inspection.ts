@@ -40,8 +40,8 @@ export interface Inspection {
 export async function inspectEnvironment(interpreter: Interpreter): Promise<Inspection> {
   const target = interpreterTarget(interpreter);
   const environment = ownEnvironment(interpreter);
-  const [{ all, own }, notes] = await Promise.all([readHoldings(environment), readNotes(environment.store)]);
-  const copies = [...groupBy(all, ({ name }) => name)].sort(([a], [b]) => compareText(a, b));
+  const [{ all, own, husks }, notes] = await Promise.all([readHoldings(environment), readNotes(environment.store)]);
+  const copies = [...groupBy([...all, ...husks], ({ name }) => name)].sort(([a], [b]) => compareText(a, b));
   const installed = new Map(copies.map(([name, [first]]) => [name, present(first)]));
   const { topLevel, extras } = walkInstalled(
     new Map([...installed].map(([name, { metadata }]) => [name, metadata])),
@@ -79,7 +79,7 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
         license: metadata?.license,
         extras: [...(extras.get(name) ?? [])].filter(Boolean).sort(),
         requested: topLevel.includes(name),
-        installation: await installationOf(each, own.includes(each)),
+        installation: await installationOf(each, own.includes(each) || husks.includes(each)),
       };
     },
   );

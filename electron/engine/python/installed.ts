@@ -3,6 +3,8 @@ import path from "node:path";
 import { tryParse } from "../../../shared/errors";
 import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
 import { normalizeName } from "../../../shared/packaging/name";
+import { withFileSource } from "../archive/file-source";
+import { findEntry, readEntry } from "../archive/zip";
 import { ifExists, statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
 
@@ -14,6 +16,7 @@ export interface InstalledPackage {
   infoPath: string;
   /** The folder that it was installed into. A legacy editable has only a link there. */
   site: string;
+  isInTarget?: boolean;
   /** Absent if it cannot be read. */
   metadata?: CoreMetadata;
 }
@@ -32,6 +35,9 @@ export async function readFolders(folders: readonly string[]): Promise<Installed
   for (const folder of await distinct([...folders, ...linkedFrom.keys()])) {
     const site = linkedFrom.get(folder) ?? (folder.endsWith(".egg") ? path.dirname(folder) : folder);
     const names = (await namesIn(folder)).filter((name) => /^(?:[a-z0-9].*\.(?:dist|egg)-info|EGG-INFO)$/i.test(name));
+    if (folder.endsWith(".egg") && (await statOf(folder))?.isFile()) names.push("EGG-INFO");
+    // Where a project has both, pip leaves the .egg-info behind, so the .dist-info is the later.
+    names.sort((a, b) => Number(b.endsWith(".dist-info")) - Number(a.endsWith(".dist-info")));
     found.push(...names.map((name) => ({ infoPath: path.join(folder, name), site })));
   }
   return mapConcurrently(found, { concurrency: 16 }, async ({ infoPath, site }) =>
@@ -67,12 +73,21 @@ export async function installerOf(installed: InstalledPackage): Promise<string |
 }
 
 async function metadataText(infoPath: string): Promise<string> {
+  const egg = path.dirname(infoPath);
+  const isZipped = egg.endsWith(".egg") && (await statOf(egg))?.isFile();
   const read = async (name: string): Promise<string> =>
-    (await ifExists(readFile(path.join(infoPath, name), "utf8"))) ?? "";
+    (isZipped ? await readZipped(egg, `EGG-INFO/${name}`) : await readInfo({ infoPath }, name)) ?? "";
   if (infoPath.endsWith(".dist-info")) return read("METADATA");
-  if (!(await statOf(infoPath))?.isDirectory()) return read("");
+  if (!isZipped && !(await statOf(infoPath))?.isDirectory()) return read("");
   const text = await read("PKG-INFO");
   return parseHeaders(text).has("requires-dist") ? text : eggRequirements(await read("requires.txt")) + text;
+}
+
+function readZipped(archive: string, name: string): Promise<string | undefined> {
+  return withFileSource(archive, async (source) => {
+    const entry = await findEntry(source, (each) => each === name);
+    return entry && (await readEntry(source, entry)).toString("utf8");
+  }).catch(() => undefined);
 }
 
 /** An .egg-info's requires.txt, whose sections are `[extra:marker]`, as Requires-Dist lines. */

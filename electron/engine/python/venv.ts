@@ -1,11 +1,13 @@
 import { readdir, rm } from "node:fs/promises";
 import path from "node:path";
-import { ifExists, listTree } from "../system/files";
+import { ifExists, listTree, removeIfEmpty } from "../system/files";
 import { STORE_NAME } from "../transaction/store";
 import { type Interpreter, openInterpreter, runPython } from "./interpreter";
 
-/** What `python -m venv` makes. */
-const VENV_PART = /^(?:bin|scripts|lib|lib64|include|pyvenv\.cfg|\.gitignore)$/i;
+/** The files and the folders that `python -m venv` makes. */
+const VENV_FILE =
+  /^(?:(?:bin|Scripts)\/(?:python|pypy|\u{1d70b}thon|[aA]ctivate|deactivate)[\w.]*|lib64|pyvenv\.cfg|\.gitignore)$/u;
+const VENV_FOLDER = /^(?:bin|Scripts|lib|Lib|lib64|include|Include)$/;
 
 /** Without pip. */
 export async function createVenv({ executable }: Interpreter, folder: string): Promise<Interpreter> {
@@ -21,10 +23,12 @@ export async function isVacant(folder: string): Promise<boolean> {
 
 /** Takes back the making of an environment, unless another tool has installed into it since. */
 export async function removeUnusedVenv(folder: string): Promise<void> {
-  const parts = (await readdir(folder)).filter((name) => VENV_PART.test(name)).map((name) => path.join(folder, name));
-  const isPackages = (file: string): boolean => path.relative(folder, file).split(path.sep).includes("site-packages");
-  if (parts.some((part) => listTree(part).files.some(isPackages))) return;
-  for (const part of parts) await rm(part, { recursive: true, force: true, maxRetries: 5 });
+  const { files, folders } = listTree(folder);
+  const partsOf = (location: string): string[] => path.relative(folder, location).split(path.sep);
+  const isInVenv = (location: string): boolean => VENV_FOLDER.test(partsOf(location)[0] ?? "");
+  if (files.some((file) => isInVenv(file) && partsOf(file).includes("site-packages"))) return;
+  for (const file of files) if (VENV_FILE.test(partsOf(file).join("/"))) await rm(file, { force: true, maxRetries: 5 });
+  removeIfEmpty(folders.filter(isInVenv));
 }
 
 /** The pip wheel that comes with this Python, if any. */

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { lstatSync, readdirSync, renameSync, type Stats } from "node:fs";
+import { lstatSync, readdirSync, renameSync, rmdirSync, type Stats } from "node:fs";
 import { cp, realpath, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -80,6 +80,15 @@ export function listTree(location: string): { files: string[]; folders: string[]
 
 export function copyTree(from: string, to: string): Promise<void> {
   return cp(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+}
+
+/** Equal for two spellings that Windows and macOS take for one file. */
+export function pathKey(location: string): string {
+  return process.platform === "linux" ? location : location.toLowerCase();
+}
+
+export function removeIfEmpty(outermostFirst: readonly string[]): void {
+  for (const folder of [...outermostFirst].reverse()) attempt(() => rmdirSync(folder));
 }
 
 export function isInside(folder: string, file: string): boolean {

@@ -70,7 +70,7 @@ export function historyLimit(): { entries: number; bytes: number } {
 }
 
 /** Drops the oldest entries that are over the limit. The latest stays whatever its size. It needs the lock. */
-export async function trimHistory(store: Store, limit = historyLimit()): Promise<void> {
+export async function trimHistory(store: Store, limit: ReturnType<typeof historyLimit>): Promise<void> {
   const sizes = new Map((await readHistory(store)).map(({ folder, bytes }) => [folder, bytes]));
   const folders = transactionFolders(store).filter(({ state }) => state === "committed");
   let total = [...sizes.values()].reduce((sum, bytes) => sum + bytes, 0);

@@ -12,10 +12,12 @@ export const storedPath = z.string().refine(isStoredPath);
 
 /** `path` is below the store's root, and `kept` and `staged` are below the transaction's folder. */
 const stepSchema = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("take"), path: storedPath, kept: storedPath }),
+  z.object({ kind: z.literal("take"), path: storedPath, kept: storedPath, project: z.string().optional() }),
   z.object({ kind: z.literal("put"), path: storedPath, staged: storedPath }),
-  /** A folder that has to be made in place. */
-  z.object({ kind: z.literal("make"), path: storedPath }),
+  /** A folder that has to be made in place. With `isShared`, others may come to use it too. */
+  z.object({ kind: z.literal("make"), path: storedPath, isShared: z.boolean().optional() }),
+  /** No step, but the .dist-info folders that a site-packages had before any. The root's own path is empty. */
+  z.object({ kind: z.literal("site"), path: storedPath.or(z.literal("")), infos: z.array(z.string()) }),
   /** The root is made a virtual environment. */
   z.object({ kind: z.literal("venv") }),
 ]);

@@ -1,12 +1,22 @@
 // Whoever wants the lock leaves a ticket in the store, and has the lock if no other live ticket is there.
 // No two tickets have the same name, so anyone can remove a dead one without a race.
 import { createHash, randomBytes } from "node:crypto";
-import { mkdirSync, readFileSync, readlinkSync, rmdirSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { hostname } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
-import { attempt, errorCode, missingFolders } from "../system/files";
+import { attempt, errorCode, missingFolders, removeIfEmpty } from "../system/files";
 import { namesIn, type Store, TICKET_PREFIX } from "./store";
 
 const POLL_MS = 100;
@@ -14,9 +24,11 @@ const HEARTBEAT_MS = 2000;
 /** Counted in polls, so that neither a laptop's sleep nor another machine's clock makes a holder look dead. */
 const SILENT_POLLS = 30_000 / POLL_MS;
 
+export class LockLost extends UnknotError {}
+
 export interface Lock {
-  /** False once another Unknot has taken this one for dead. */
-  isHeld(): boolean;
+  /** Throws once another Unknot has taken this one for dead. */
+  requireHeld(): void;
   /** Also removes the store, and the folders made for it, if nothing else is in them. */
   release(): void;
 }
@@ -81,6 +93,7 @@ export async function acquireLock(
   const ticket = path.join(store.folder, name);
   const rivals = new Rivals(store, name);
   const made = await missingFolders(path.dirname(store.folder));
+  let misses = 0;
   for (let hasSaid = false; ; await sleep(POLL_MS * (0.5 + Math.random()), undefined, { signal })) {
     const [holder] = rivals.look().live;
     if (holder) {
@@ -94,8 +107,8 @@ export async function acquireLock(
       mkdirSync(store.folder, { recursive: true });
       writeFileSync(ticket, "");
     } catch (error) {
-      // The last holder has just removed the empty store.
-      if (errorCode(error) === "ENOENT" && (await missingFolders(store.folder)).length > 0) continue;
+      // The last holder may have just removed the empty store.
+      if (errorCode(error) === "ENOENT" && ++misses < 5) continue;
       removeIfEmpty([...made, store.folder]);
       throw error;
     }
@@ -111,15 +124,14 @@ export async function acquireLock(
 function hold(ticket: string, folders: readonly string[]): Lock {
   const heartbeat = setInterval(() => attempt(() => utimesSync(ticket, new Date(), new Date())), HEARTBEAT_MS).unref();
   return {
-    isHeld: () => attempt(() => statSync(ticket)) !== undefined,
+    requireHeld() {
+      if (!existsSync(ticket))
+        throw new LockLost("this Unknot stood still for so long that another has taken its lock");
+    },
     release() {
       clearInterval(heartbeat);
       attempt(() => rmSync(ticket, { force: true, maxRetries: 3 }));
       removeIfEmpty(folders);
     },
   };
-}
-
-function removeIfEmpty(outermostFirst: readonly string[]): void {
-  for (const folder of [...outermostFirst].reverse()) attempt(() => rmdirSync(folder));
 }

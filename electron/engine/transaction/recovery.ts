@@ -3,25 +3,30 @@ import { rm } from "node:fs/promises";
 import path from "node:path";
 import { isCancellation, UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
-import { describeError } from "../system/files";
+import { someOf } from "../../../shared/text";
+import { attempt, describeError } from "../system/files";
 import { pauseIfDue } from "../system/tasks";
-import { trimHistory } from "./history";
+import { historyLimit, trimHistory } from "./history";
 import { readJournal } from "./journal";
-import { acquireLock } from "./lock";
+import { findLaterWork, type LaterWork } from "./later-work";
+import { acquireLock, type Lock } from "./lock";
 import { revertStep } from "./steps";
 import { JOURNAL, STAGING, type Store, transactionFolders } from "./store";
 
-/** Rolls back what was begun and not committed, and clears away what is left. It needs the lock. */
-export async function tidy(store: Store): Promise<{ rolledBack: boolean }> {
-  let rolledBack = false;
+/** Rolls back what was begun and not committed, and clears away what is left. If it rolled back, it says around what. */
+export async function tidy(store: Store, lock: Lock): Promise<LaterWork | undefined> {
+  let later: LaterWork | undefined;
   for (const { path: folder, state } of transactionFolders(store).reverse()) {
+    lock.requireHeld();
     if (state === "begun") {
+      const steps = readJournal(folder);
+      later = await findLaterWork(steps, store.root, folder);
       // Earlier steps count on the later ones being undone, so the first failure ends this attempt.
-      for (const step of readJournal(folder).reverse()) {
-        await revertStep(step, { root: store.root, folder });
+      for (const step of steps.reverse()) {
         await pauseIfDue();
+        lock.requireHeld();
+        await revertStep(step, { root: store.root, folder }, later);
       }
-      rolledBack = true;
     }
     rmSync(path.join(folder, JOURNAL), { force: true, maxRetries: 3 });
     // Windows lets a loaded library be renamed but not deleted. It does no harm here, and goes another time.
@@ -29,18 +34,23 @@ export async function tidy(store: Store): Promise<{ rolledBack: boolean }> {
       () => {},
     );
   }
-  await trimHistory(store);
-  return { rolledBack };
+  // A limit that makes no sense is reported by whoever comes to change something.
+  const limit = attempt(historyLimit);
+  if (limit) await trimHistory(store, limit);
+  return later;
 }
 
 /** The same for whoever has just got the lock, and finds another's work unfinished. */
-export async function recoverLocked(store: Store, { onProgress }: CallOptions): Promise<void> {
-  const { rolledBack } = await tidy(store).catch((error: unknown) => Promise.reject(unrecovered(store, error)));
-  if (rolledBack)
-    onProgress?.({
-      phase: "recovered",
-      current: `A change to ${store.root} was interrupted, and has been rolled back.`,
-    });
+export async function recoverLocked(store: Store, lock: Lock, { onProgress }: CallOptions): Promise<void> {
+  const later = await tidy(store, lock).catch((error: unknown) => Promise.reject(unrecovered(store, error)));
+  if (!later) return;
+  const spared = later.projects.size
+    ? ` Another tool has installed ${someOf([...later.projects])} since, which was left as it is; "unknot check" shows whether anything is missing.`
+    : "";
+  onProgress?.({
+    phase: "recovered",
+    current: `A change to ${store.root} was interrupted, and has been rolled back.${spared}`,
+  });
 }
 
 /** For a reader. It waits for another Unknot only while that one is changing files. */
@@ -51,9 +61,11 @@ export async function recover(store: Store, call: CallOptions): Promise<void> {
     if (isMidway()) throw unrecovered(store, error);
     return undefined;
   });
-  if (lock) await recoverLocked(store, call).finally(() => lock.release());
+  if (lock) await recoverLocked(store, lock, call).finally(() => lock.release());
 }
 
-function unrecovered({ root }: Store, error: unknown): UnknotError {
-  return new UnknotError(`an interrupted change to ${root} cannot be rolled back yet: ${describeError(error)}`);
+function unrecovered({ root, folder }: Store, error: unknown): UnknotError {
+  return new UnknotError(
+    `an interrupted change to ${root} cannot be rolled back yet: ${describeError(error)}. To give up on that and leave the files as they are, move ${folder} away`,
+  );
 }

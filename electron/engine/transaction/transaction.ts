@@ -1,15 +1,16 @@
 import { randomBytes } from "node:crypto";
 import { mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
 import path from "node:path";
-import { present } from "../../../shared/collections";
+import { getOrCreate, present } from "../../../shared/collections";
 import { isCancellation, UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { compareText } from "../../../shared/text";
-import { attempt, describeError, entryAt, errorCode, listTree } from "../system/files";
+import { attempt, describeError, entryAt, errorCode, listTree, missingFolders, pathKey } from "../system/files";
 import { pauseIfDue } from "../system/tasks";
-import { type Former, type Summary, writeEntry } from "./history";
+import { type Former, historyLimit, type Summary, writeEntry } from "./history";
 import { Journal, type Step } from "./journal";
-import { acquireLock, type Lock } from "./lock";
+import { infoFoldersIn } from "./later-work";
+import { acquireLock, type Lock, LockLost } from "./lock";
 import { recoverLocked, tidy } from "./recovery";
 import { takeStep } from "./steps";
 import { JOURNAL, STAGING, type Store, toStored, transactionFolders } from "./store";
@@ -49,22 +50,46 @@ export class Transaction {
   }
 
   /** For a folder that cannot be staged. A rollback removes it; an undo leaves it, as it may hold work by then. */
-  willMake(folder: string): void {
-    this.journal.write([{ kind: "make", path: toStored(this.store.root, folder) }]);
+  async willMake(folder: string): Promise<void> {
+    const made = await missingFolders(folder);
+    this.journal.write(
+      made.map((each) => ({ kind: "make", path: toStored(this.store.root, each), isShared: each !== folder })),
+    );
   }
 
-  /** Takes away the files, and then each of the folders that has nothing else in it. */
-  async remove(files: Iterable<string>, folders: Iterable<string>): Promise<void> {
-    const gone = new Set(files);
+  /** Lets a rollback tell what other tools have installed in these folders since. */
+  noteSites(sites: readonly string[]): void {
+    const { root } = this.store;
+    this.journal.write(
+      sites.map((site) => ({
+        kind: "site",
+        path: site === root ? "" : toStored(root, site),
+        infos: infoFoldersIn(site),
+      })),
+    );
+  }
+
+  /** Takes away the files, each given with its project, and then each of the folders that has nothing else in it. */
+  async remove(files: ReadonlyMap<string, string | undefined>, folders: Iterable<string>): Promise<void> {
+    const steps: Step[] = [];
+    const gone = new Map<string, number[]>();
+    const take = (location: string, project?: string): void => {
+      // Where case does not count, one file may be listed in two spellings.
+      const inode = entryAt(location)?.ino ?? 0;
+      const twins = getOrCreate(gone, pathKey(location), () => []);
+      if (!twins.includes(inode)) steps.push(...this.taking(location, project));
+      twins.push(inode);
+    };
+    for (const [file, project] of files) take(file, project);
     for (const folder of [...folders].sort((a, b) => b.length - a.length)) {
-      const isEmptied = (): boolean => readdirSync(folder).every((name) => gone.has(path.join(folder, name)));
-      if (entryAt(folder)?.isDirectory() && isEmptied()) gone.add(folder);
+      const isEmptied = (): boolean => readdirSync(folder).every((name) => gone.has(pathKey(path.join(folder, name))));
+      if (entryAt(folder)?.isDirectory() && isEmptied()) take(folder);
     }
-    await this.run([...gone].flatMap((location) => this.taking(location)));
+    await this.run(steps);
   }
 
   /** A folder that is new goes in whole, and a .dist-info goes last. Unless `isUndoable`, history will not know of it. */
-  async place(mirror: string, isUndoable = true): Promise<void> {
+  async place(mirror: string, mayFollow: (link: string) => boolean, isUndoable = true): Promise<void> {
     const groups: Step[][] = [];
     const visit = (relative: string): void => {
       const entries = readdirSync(path.join(mirror, relative), { withFileTypes: true });
@@ -75,6 +100,10 @@ export class Transaction {
         if (existing && entry.isDirectory()) {
           if (!attempt(() => statSync(location))?.isDirectory())
             throw new UnknotError(`${location} is a file, and a package has a folder of that name`);
+          if (existing.isSymbolicLink() && !mayFollow(location))
+            throw new UnknotError(
+              `${location} is a link that leads out of the environment, and a package has files there`,
+            );
           visit(name);
           continue;
         }
@@ -96,10 +125,15 @@ export class Transaction {
     else rmSync(path.join(this.folder, JOURNAL), { force: true, maxRetries: 3 });
   }
 
-  private taking(location: string): Step[] {
+  private taking(location: string, project?: string): Step[] {
     const stats = entryAt(location);
     if (!stats) return [];
-    const step = { kind: "take", path: toStored(this.store.root, location), kept: `old/${this.serial++}` } as const;
+    const step = {
+      kind: "take",
+      path: toStored(this.store.root, location),
+      kept: `old/${this.serial++}`,
+      project,
+    } as const;
     if (!this.former.has(step.path)) this.former.set(step.path, step.kept);
     if (!stats.isDirectory()) this.keptBytes += stats.size;
     return [step];
@@ -128,21 +162,22 @@ export class Transaction {
 
   private requireGoing(): void {
     this.signal?.throwIfAborted();
-    if (!this.lock.isHeld())
-      throw new UnknotError(`this Unknot stood still for so long that another has taken over ${this.store.root}`);
+    this.lock.requireHeld();
   }
 }
 
 /** Runs `work` under the store's lock, after whatever was interrupted there has been rolled back. */
 export async function withLock<T>(store: Store, call: CallOptions, work: (lock: Lock) => Promise<T>): Promise<T> {
-  const lock = await acquireLock(store, call).catch((error: unknown) => {
+  // Now is the time to hear that the limit makes no sense.
+  historyLimit();
+  const lock = await acquireLock(store, call).then(present, (error: unknown) => {
     throw isCancellation(error) ? error : new UnknotError(`cannot write to ${store.root}: ${describeError(error)}`);
   });
   try {
-    await recoverLocked(store, call);
-    return await work(present(lock));
+    await recoverLocked(store, lock, call);
+    return await work(lock);
   } finally {
-    lock?.release();
+    lock.release();
   }
 }
 
@@ -157,11 +192,13 @@ export function transact(
       const transaction = new Transaction(store, lock, call.signal);
       await transaction.commit(await work(transaction));
     } catch (error) {
-      if (lock.isHeld()) await tidy(store).catch((failure: unknown) => Promise.reject(stuck(store, error, failure)));
+      await tidy(store, lock).catch((failure: unknown) =>
+        Promise.reject(failure instanceof LockLost ? failure : stuck(store, error, failure)),
+      );
       const isOfTheSystem = errorCode(error) !== undefined && !isCancellation(error);
       throw isOfTheSystem ? new UnknotError(`${describeError(error)}. Nothing in ${store.root} has changed`) : error;
     }
-    await tidy(store).catch(() => {});
+    await tidy(store, lock).catch(() => {});
   });
 }
 
