@@ -54,3 +54,8 @@ export function withSecretsOf(original: string, bare: string, strip = withoutSec
 export function indent(lines: readonly string[]): string {
   return lines.map((line) => `   ${line}`).join("\n");
 }
+
+/** Nothing at all, if there are no lines. */
+export function section(heading: string, lines: readonly string[]): string[] {
+  return lines.length ? [heading, ...lines.map((line) => `  ${line}`)] : [];
+}

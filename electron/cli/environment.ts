@@ -2,12 +2,13 @@
 import path from "node:path";
 import { verdictOf } from "../../shared/model/check";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
-import { checkReport, historyReport } from "../../shared/reports/plan";
+import { checkReport } from "../../shared/reports/check";
+import { historyReport } from "../../shared/reports/plan";
 import { gatherInputs } from "../engine/inputs/gather";
 import type { UserRule } from "../engine/inputs/inputs";
 import { readProjectFile } from "../engine/inputs/project-file";
 import { checkEnvironment } from "../engine/install/check";
-import { clearHistory, describeHistory } from "../engine/install/undo";
+import { clearHistory, describeHistory } from "../engine/install/past-states";
 import { locateEnvironment } from "../engine/python/environment";
 import { type FreezeOptions, freeze } from "../engine/python/freeze";
 import { flagSource } from "../worker/launch";

@@ -5,7 +5,8 @@ import { normalizeName } from "../../shared/packaging/name";
 import type { CallOptions, Results } from "../../shared/protocol/api";
 import type { Params } from "../../shared/protocol/schemas";
 import { commit } from "../engine/install/commit";
-import { clearHistory, describeHistory, planUndo, undo } from "../engine/install/undo";
+import { clearHistory, describeHistory } from "../engine/install/past-states";
+import { planUndo, undo } from "../engine/install/undo";
 import { planUninstall } from "../engine/install/uninstall";
 import { locateEnvironment } from "../engine/python/environment";
 

@@ -1,10 +1,8 @@
-import { type Check, verdictOf } from "../model/check";
 import {
   type Change,
   describeDownloads,
   describeEntry,
   describeEntryChange,
-  describeOverruling,
   describeShared,
   describeUnmet,
   describeUnusable,
@@ -12,13 +10,10 @@ import {
   type Plan,
 } from "../model/plan";
 import { describeSource } from "../model/source";
-import { count, formatBytes, listOf, someOf } from "../text";
+import { count, formatBytes, section, someOf } from "../text";
 
 const SIGNS = { add: "+", upgrade: "^", downgrade: "v", reinstall: "=" };
 const PLACES = { own: "Environment", user: "User site", target: "Folder" };
-
-const section = (heading: string, lines: readonly string[]): string[] =>
-  lines.length ? [heading, ...lines.map((line) => `  ${line}`)] : [];
 
 function changeLine({ action, name, version, installed, file, download }: Change): string {
   const details = [file && describeSource(file), download && formatBytes(download)].filter(Boolean).join(", ");
@@ -53,28 +48,4 @@ export function historyReport(entries: readonly HistoryEntry[]): string {
     ];
   });
   return lines.map((line) => `${line}\n`).join("");
-}
-
-export function checkReport(check: Check): string {
-  const { packages, unmet, unusable, files } = check;
-  const sentences = (isAccepted: boolean): string[] =>
-    unmet
-      .filter(({ accepted }) => Boolean(accepted) === isAccepted)
-      .map(({ from, fromVersion, requirement, found, package: name, accepted }) => {
-        const state = found === undefined ? "which is not installed" : `and has ${name} ${found}`;
-        return `${from} ${fromVersion} needs ${requirement}, ${state}${accepted ? ` (${describeOverruling(accepted)})` : ""}`;
-      });
-  const faults = (files?.faults ?? []).map(
-    ({ package: name, path, state, alsoIn }) =>
-      `${name}: ${path} is ${state}${alsoIn ? ` (also a file of ${listOf(alsoIn)})` : ""}`,
-  );
-  const scope = `${count(packages, "package")}${files ? ` and ${count(files.checked, "file")}` : ""}`;
-  const lines = [
-    ...section("Broken:", [...sentences(false), ...unusable.map(describeUnusable)]),
-    ...section("Accepted, though pip check reports it:", sentences(true)),
-    ...section("Files that differ from their RECORD:", faults),
-    ...(files?.withoutRecord.length ? [`No RECORD to check the files against: ${listOf(files.withoutRecord)}.`] : []),
-    ...(verdictOf(check) === "ok" ? [`Nothing is broken in ${scope}.`] : []),
-  ];
-  return `${lines.join("\n")}\n`;
 }

@@ -4,18 +4,18 @@ import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { tryParse, UnknotError } from "../../../shared/errors";
 import { isSame } from "../../../shared/model/draft";
-import { actionFor, type HistoryEntry, type SharedFiles } from "../../../shared/model/plan";
+import { actionFor, type SharedFiles } from "../../../shared/model/plan";
 import type { CallOptions } from "../../../shared/protocol/api";
-import { listOf, someOf } from "../../../shared/text";
+import { someOf } from "../../../shared/text";
 import type { Environment } from "../python/environment";
 import { readHoldings } from "../python/holdings";
 import { type InstalledPackage, toInstalled } from "../python/installed";
 import { copyTree, entryAt, ifExists, pathKey } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
-import { type Copy, type Entry, readFormer, readHistory, trimHistory } from "../transaction/history";
-import { withLock } from "../transaction/transaction";
+import { type Entry, readFormer, readHistory } from "../transaction/history";
 import { commit, copiesOf, type Job } from "./commit";
 import { notesAfter, notesFile, readNotes } from "./notes";
+import { earlierCopies, inEffect } from "./past-states";
 import { emptyPlan } from "./plan";
 import { claimsOf, parseRecord } from "./record";
 import { type Removal, sourceStem } from "./removal";
@@ -27,60 +27,6 @@ export interface UndoJob extends Job {
   /** By location: the kept copy of what was there, or null if nothing was. */
   earlier: Map<string, string | null>;
   arriving: InstalledPackage[];
-}
-
-/** The ids of the installs and uninstalls that are in effect, latest first. */
-function inEffect(entries: readonly Entry[]): number[] {
-  const ids: number[] = [];
-  let below = Infinity;
-  for (const { id, undid } of [...entries].reverse()) {
-    if (id >= below) continue;
-    if (undid === undefined) ids.push(id);
-    below = undid ?? id;
-  }
-  return ids;
-}
-
-/** For each project that these entries touch, what was there before them. An error if another tool has got in between. */
-function earlierCopies(entries: readonly Entry[], now: ReadonlyMap<string, Copy[]>): Map<string, Copy[]> | UnknotError {
-  const copies = new Map<string, Copy[]>();
-  const disturbed = new Set<string>();
-  for (const { packages } of [...entries].reverse()) {
-    for (const { name, before, after } of packages) {
-      if (!isSame(after, copies.get(name) ?? now.get(name) ?? [])) disturbed.add(name);
-      copies.set(name, before);
-    }
-  }
-  return disturbed.size ? new UnknotError(`another tool has changed ${listOf([...disturbed].sort())} since`) : copies;
-}
-
-/** Latest first. */
-export async function describeHistory(environment: Environment): Promise<HistoryEntry[]> {
-  const entries = await readHistory(environment.store);
-  const now = await copiesOf((await readHoldings(environment)).own, environment);
-  const effective = inEffect(entries);
-  const described = entries.map(({ id, time, action, undid, packages, bytes }, i): HistoryEntry => {
-    const earlier = earlierCopies(entries.slice(i), now);
-    return {
-      id,
-      time,
-      action,
-      undid,
-      changes: packages.map(({ name, before, after }) => ({
-        name,
-        from: before[0]?.version ?? null,
-        to: after[0]?.version ?? null,
-      })),
-      bytes,
-      undone: undid === undefined && !effective.includes(id),
-      obstacle: earlier instanceof UnknotError ? earlier.message : undefined,
-    };
-  });
-  return described.reverse();
-}
-
-export function clearHistory({ store }: Environment, call: CallOptions): Promise<void> {
-  return withLock(store, call, () => trimHistory(store, { entries: 0, bytes: 0 }));
 }
 
 /** Back to before the entry with this id or, without one, before the latest that is still in effect. */

@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from "node:fs";
 import { readdir, readFile, realpath } from "node:fs/promises";
 import path from "node:path";
 import { tryParse } from "../../../shared/errors";
@@ -62,9 +63,13 @@ export function metadataByName(packages: Iterable<InstalledPackage>): Map<string
   return new Map([...packages].flatMap(({ name, metadata }) => (metadata ? [[name, metadata]] : [])));
 }
 
-/** A file of its .dist-info, if it has that. */
-export function readInfo({ infoPath }: Pick<InstalledPackage, "infoPath">, name: string): Promise<string | undefined> {
-  return ifExists(readFile(path.join(infoPath, name), "utf8"));
+/** A file of its .dist-info, if it has that. For thousands of small files, the thread pool costs more than the disk. */
+export async function readInfo(
+  { infoPath }: Pick<InstalledPackage, "infoPath">,
+  name: string,
+): Promise<string | undefined> {
+  const file = path.join(infoPath, name);
+  return existsSync(file) ? readFileSync(file, "utf8") : undefined;
 }
 
 export async function installerOf(installed: InstalledPackage): Promise<string | undefined> {
