@@ -34,6 +34,7 @@ export async function checkCommand(flags: CheckFlags): Promise<number> {
   const rules = await rulesOf(flags);
   const environment = await locateEnvironment(toChoice(flags), "read", call);
   const check = await checkEnvironment(environment, { ...call, rules, files: flags.files });
+  warn(check.warnings);
   const status = verdictOf(check);
   print(flags.format === "json" ? toJson({ schema: 1, status, ...check }) : checkReport(check));
   return status === "ok" || (status === "accepted" && flags.allowAccepted) ? EXIT.success : EXIT.finding;
@@ -49,11 +50,8 @@ async function rulesOf({ relax, override, rules, project }: CheckFlags): Promise
 export async function freezeCommand(flags: ReadFlags & FreezeOptions): Promise<number> {
   const call = { signal: interruption(), onProgress: showProgress };
   const environment = await locateEnvironment(toChoice(flags), "read", call);
-  const packages = await freeze(environment, { ...flags, ...call });
-  const unfit = packages.filter(({ requirement }) => requirement === null);
-  warn(
-    unfit.map(({ name, version }) => `${name} ${version} is left out: no requirement can have that name or version`),
-  );
+  const { packages, warnings } = await freeze(environment, { ...flags, ...call });
+  warn(warnings);
   if (flags.format === "json") print(toJson({ schema: 1, environment: environment.path, packages }));
   else print(packages.map(({ requirement }) => (requirement ? `${requirement}\n` : "")).join(""));
   return EXIT.success;

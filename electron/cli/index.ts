@@ -64,8 +64,14 @@ solveCommand("resolve")
   .option("--emit-index-url", "give the options that lead pip to the same indexes")
   .option("--fix <number>", "write that fix into your files, and resolve with it", parseCount)
   .option("--trace", "add the solver's steps to the JSON")
-  .action(async (requirements: string[], options) => {
-    process.exitCode = await (await import("./resolve")).resolveCommand(requirements, options);
+  .action(async (requirements: string[], options, command: Command) => {
+    const isLock =
+      command.getOptionValueSource("format") === "default" &&
+      /(?:^|[/\\])pylock\.(?:[^./\\]+\.)?toml$/.test(options.output ?? "");
+    process.exitCode = await (await import("./resolve")).resolveCommand(
+      requirements,
+      isLock ? { ...options, format: "pylock" } : options,
+    );
   });
 
 const changeCommand = (name: string, venvText?: string): Command =>

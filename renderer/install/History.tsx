@@ -25,7 +25,8 @@ export function History({ source, environment, failure }: Props): ReactElement {
   return (
     <div className="stack">
       <p className="muted">
-        What Unknot has changed in <code>{environment.venv ?? environment.python}</code>, latest first.
+        What Unknot has changed in the environment at <code>{environment.venv ?? environment.python}</code>, latest
+        first.
         {bytes > 0 && ` The files that are kept for going back take ${formatBytes(bytes)}.`}
       </p>
       {trouble !== undefined && (

@@ -14,6 +14,7 @@ export interface Check {
   unusable: Unusable[];
   /** Present if the files were compared with their RECORDs. */
   files?: { checked: number; faults: FileFault[]; withoutRecord: string[] };
+  warnings: string[];
 }
 
 export interface FileFault {

@@ -69,7 +69,7 @@ export interface Unusable {
 /** The last package's copy is the one that stays. With only one, it overwrites files that no package lists. */
 export interface SharedFiles {
   packages: string[];
-  /** From site-packages. */
+  /** From site-packages or, outside that, from the environment's top. */
   files: string[];
   identical: boolean;
 }
@@ -108,7 +108,7 @@ export function isEmptyPlan({ changes, removals, environment, undoes }: Plan): b
 }
 
 export function describeOverruling({ cause, rules }: { cause: Overruling; rules?: string[] }): string {
-  if (cause !== "rule") return cause === "lock" ? "so says the lock" : "left out by --no-deps";
+  if (cause !== "rule") return cause === "lock" ? "so says the lock" : "overruled by --no-deps";
   return `overruled by ${rules?.length === 1 ? "a rule" : "rules"}: ${rules?.join("; ")}`;
 }
 

@@ -9,14 +9,19 @@ import {
   type HistoryEntry,
   type Plan,
 } from "../model/plan";
-import { describeSource } from "../model/source";
+import { describeSource, displayUrl } from "../model/source";
 import { count, formatBytes, section, someOf } from "../text";
 
 const SIGNS = { add: "+", upgrade: "^", downgrade: "v", reinstall: "=" };
 const PLACES = { own: "Environment", user: "User site", target: "Folder" };
 
 function changeLine({ action, name, version, installed, file, download }: Change): string {
-  const details = [file && describeSource(file), download && formatBytes(download)].filter(Boolean).join(", ");
+  const details = [
+    file && (describeSource(file) ?? (file.direct && `from ${displayUrl(file.url)}`)),
+    download && formatBytes(download),
+  ]
+    .filter(Boolean)
+    .join(", ");
   return `  ${SIGNS[action]} ${name} ${installed && installed !== version ? `${installed} -> ` : ""}${version}${details && ` (${details})`}`;
 }
 

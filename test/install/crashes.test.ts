@@ -9,6 +9,7 @@ import { recover } from "../../electron/engine/transaction/recovery";
 import { isUnsettled, storeIn } from "../../electron/engine/transaction/store";
 import { CLI, cannotRun, need, pip, run, scratch, snapshot, unknot, write } from "../support/context";
 import { installedTree, listedIn } from "../support/installs";
+import { flitProject, gitRepository } from "../support/projects";
 import { executableIn, ROOT } from "../support/tools";
 import { sha256, wheelFolder } from "../support/wheels";
 
@@ -217,6 +218,17 @@ test("what pip or the user has put there since a crash survives the rollback", a
   write(fresh.venv, mine);
   await recover(storeIn(fresh.venv), {});
   expect(Object.keys(snapshot(fresh.venv))).toEqual([".", "bin", "bin/mine", "scripts", "scripts/mine.sh"]);
+});
+
+test("an editable checkout goes with its interrupted install, and other work beside it stays", async (context) => {
+  const { venv, faulty } = await setUp(context);
+  const repo = gitRepository(context, flitProject("app", "1"));
+  const words = ["install", "-e", `app @ ${repo.url}`, "--no-index", "-f", need(context, "backends")];
+  await faulty("kill", 1, words, { FAULT_PATH: "app-1.dist-info" });
+  write(venv, { "src/mine/x.py": "" });
+  expect(fs.readdirSync(path.join(venv, "src"))).toEqual(["app", "mine"]);
+  await recover(storeIn(venv), {});
+  expect(fs.readdirSync(path.join(venv, "src"))).toEqual(["mine"]);
 });
 
 test("two Unknots take turns, and a reader waits for the files to be in place", async (context) => {

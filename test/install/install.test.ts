@@ -133,6 +133,7 @@ describe("a failure leaves the environment as it was", () => {
   }
 
   test.for([
+    [{ files: { "z-1.data/scripts/activate": "" } }, "would replace a part of Python itself"],
     [{ files: { "z/__init__.py/inside": "" } }, "as a file and as a folder"],
     [{ files: { "z-1.data/purelib/z/__init__.py": "another" } }, "twice"],
     [{ files: { "a-9.dist-info/METADATA": "" } }, "a second .dist-info"],

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { installOrder } from "../../electron/engine/install/order";
-import { pip, write } from "../support/context";
+import { pip, unknot, write } from "../support/context";
 import { inputsOf, newEngine } from "../support/engine";
 import { outline, setUp } from "../support/installs";
 import { makeWheel, sha256 } from "../support/wheels";
@@ -150,12 +150,39 @@ test("the plan has download sizes, shared files and all that pip check will say,
     { packages: ["first", "second"], files: ["space/__init__.py"], identical: true },
     { packages: ["first", "second"], files: ["tests/a.py"], identical: false },
     { packages: ["second"], files: ["mine.py"], identical: false },
-    { packages: ["first", "third"], files: [expect.stringMatching(/\/run(?:\.exe)?$/)], identical: false },
+    { packages: ["first", "third"], files: [expect.stringMatching(/^\w+\/run(?:\.exe)?$/)], identical: false },
   ]);
   expect(plan.unusable).toEqual([{ name: "third", version: "1", reason: "platform" }]);
   await engine.install(job);
   expect((await pip(context, venv, "check")).stdout).toBe("third 1 is not supported on this platform\n");
   expect((await review(["second"], { mode: { forceReinstall: true } })).plan.changes).toMatchObject([{ download: 0 }]);
+});
+
+test("a plan warns where a package loses its origin, or is left with another's file", async (context) => {
+  const sharing = (text) => ({ 1: { files: { "shared.py": text } } });
+  const { server, install, cli } = await setUp(context, { one: sharing("1"), two: sharing("2") });
+  const url = `${server.origin}/files/one-1-py3-none-any.whl`;
+  expect((await cli("install", url)).stdout).toContain(`+ one 1 (from ${url}`);
+  expect((await cli("install", "one", "--force-reinstall", "--dry-run")).stderr).toBe(
+    `warning: To install one again from ${url}, give that in place of its name\nwarning: one came from ${url}, and is replaced from an index\n`,
+  );
+  await install("two");
+  expect((await cli("uninstall", "one", "--dry-run")).stderr).toBe("");
+  expect((await cli("uninstall", "two")).stderr).toContain("one is left with another package's shared.py");
+});
+
+test("a project that is recorded twice is warned of and mended, by a lock that resolve names as one", async (context) => {
+  const { cwd, venv, site, server, install, cli, listed } = await setUp(context, { lib: LIB });
+  await install("lib==1");
+  write(site, {
+    "lib-2.dist-info/METADATA": "Name: lib\nVersion: 2\n",
+    "lib-2.dist-info/RECORD": "lib/__init__.py,,\n",
+  });
+  for (const command of ["check", "freeze"])
+    expect((await cli(command)).stderr).toContain("lib is recorded as 1 and 2");
+  await unknot(cwd, "resolve", "lib==3", "-i", server.url, "--python", venv, "-o", "pylock.toml");
+  await cli("install", "-r", "pylock.toml");
+  expect(listed()).toBe("lib-3");
 });
 
 test("a plan can be made offline from metadata alone", async (context) => {

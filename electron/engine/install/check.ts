@@ -1,4 +1,3 @@
-import { createReadStream } from "node:fs";
 import path from "node:path";
 import type { Check, FileFault } from "../../../shared/model/check";
 import { counter } from "../../../shared/model/progress";
@@ -7,15 +6,16 @@ import { contains } from "../../../shared/packaging/specifier";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { UserRule } from "../inputs/inputs";
 import type { Environment } from "../python/environment";
-import { readHoldings } from "../python/holdings";
+import { doubleWarnings } from "../python/holdings";
 import type { InstalledPackage } from "../python/installed";
 import { interpreterTarget } from "../python/target";
 import { publicRule } from "../resolve/explain/wording";
 import { Rulebook } from "../resolve/rulebook";
-import { pathKey, statOf } from "../system/files";
+import { pathKey } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
-import { acceptanceOf, readNotes } from "./notes";
-import { claimsOf, matchesRecord, type RecordedFile, recordHashing, recordOf } from "./record";
+import { acceptanceOf } from "./notes";
+import { readStanding } from "./plan";
+import { claimsOf, faultOf, type RecordedFile, recordOf } from "./record";
 import { unmetIn, unusableIn } from "./soundness";
 
 export interface CheckOptions extends CallOptions {
@@ -25,7 +25,8 @@ export interface CheckOptions extends CallOptions {
 }
 
 export async function checkEnvironment(environment: Environment, options: CheckOptions): Promise<Check> {
-  const [{ visible, own }, notes] = await Promise.all([readHoldings(environment), readNotes(environment.store)]);
+  const { holdings, notes } = await readStanding(environment);
+  const { visible, own } = holdings;
   const target = interpreterTarget(environment.interpreter);
   const rulebook = new Rulebook(options.rules ?? [], target.markers);
   const unmet = unmetIn(visible, target).map(({ declared, ...each }): Check["unmet"][number] => {
@@ -47,6 +48,7 @@ export async function checkEnvironment(environment: Environment, options: CheckO
     unmet,
     unusable: await unusableIn(visible, target),
     files: options.files ? await verifyFiles(own, options) : undefined,
+    warnings: doubleWarnings(holdings),
   };
 }
 
@@ -80,25 +82,12 @@ async function verifyFiles(packages: readonly InstalledPackage[], call: CallOpti
           package: installed.name,
           path: row.path,
           state,
-          alsoIn: others.length ? others.map(({ name }) => name) : undefined,
+          alsoIn: others.length
+            ? others.map(({ name, version }) => (name === installed.name ? `${name} ${version}` : name))
+            : undefined,
         };
       }),
     ),
     withoutRecord: results.flatMap(({ installed, rows }) => (rows ? [] : installed.name)),
   };
-}
-
-async function faultOf({ file, hash: recorded, size }: RecordedFile): Promise<FileFault["state"] | undefined> {
-  try {
-    const stats = await statOf(file);
-    if (!stats) return "missing";
-    const hash = recordHashing(recorded);
-    if (!hash) return stats.isFile() && /^\d+$/.test(size) && stats.size !== Number(size) ? "modified" : undefined;
-    if (!stats.isFile()) return "modified";
-    for await (const chunk of createReadStream(file, { highWaterMark: Math.min(stats.size + 1, 2 ** 20) }))
-      hash.update(chunk);
-    return matchesRecord(hash.digest("base64url"), recorded) ? undefined : "modified";
-  } catch {
-    return "unreadable";
-  }
 }

@@ -12,7 +12,7 @@ const NOT_ON_WINDOWS = /[<>:"|?*]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com[1-
 /** Whether it is Python's own, or Unknot's, so that no package may write or remove it. */
 export function isReserved(
   file: string,
-  { interpreter: { executable, prefix }, store, kind, create }: Environment,
+  { interpreter: { executable, prefix, isVirtual }, store, kind, create }: Environment,
 ): boolean {
   const name = path.basename(file);
   const isIn = (folder: string): boolean => path.relative(folder, path.dirname(file)) === "";
@@ -24,6 +24,7 @@ export function isReserved(
   if (inStore || kind !== "own" || create) return inStore;
   return (
     (/^(?:pythonw?|pypy)[\d.]*t?(?:\.exe)?$/i.test(name) && isIn(path.dirname(executable))) ||
+    (isVirtual && /^(?:de)?activate(?:\.(?:bat|csh|fish|ps1))?$/i.test(name) && isIn(path.dirname(executable))) ||
     (/^pyvenv\.cfg$/i.test(name) && isIn(prefix))
   );
 }

@@ -3,11 +3,13 @@ import { tryParse, UnknotError } from "../../../shared/errors";
 import { actionFor, type Change, type Plan } from "../../../shared/model/plan";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { describeRule } from "../../../shared/model/rule";
+import { displayUrl } from "../../../shared/model/source";
 import { parseRequirement } from "../../../shared/packaging/requirement";
 import type { InstallMode } from "../../../shared/protocol/schemas";
 import type { Environment } from "../python/environment";
 import { type Holdings, readHoldings } from "../python/holdings";
 import { type InstalledPackage, readInfo } from "../python/installed";
+import { readOrigin } from "../python/origin";
 import type { Resolved } from "../resolve/resolve";
 import type { Job } from "./commit";
 import type { Incoming } from "./incoming";
@@ -133,8 +135,20 @@ export async function planInstall(selection: Selection, listed: ReadonlyMap<stri
     unlisted: names.filter((name) => !listed.get(name)?.placements),
   };
   requireNoLoss(plan.sharedFiles, selection);
-  plan.warnings.push(...forgottenRules(plan, selection));
+  plan.warnings.push(...forgottenRules(plan, selection), ...(await lostOrigins(selection)));
   return { ...selection, plan, notes: notesAfter(earlierNotes, plan.unmet, await requestedWithoutFile(selection)) };
+}
+
+async function lostOrigins({ leaving, changes }: Selection): Promise<string[]> {
+  const warnings: string[] = [];
+  for (const each of leaving) {
+    const origin = changes.some(({ name, file }) => name === each.name && !file.direct)
+      ? await readOrigin(each)
+      : undefined;
+    if (origin && origin.kind !== "index")
+      warnings.push(`${each.name} came from ${displayUrl(origin.url)}, and is replaced from an index`);
+  }
+  return warnings;
 }
 
 /** A rule holds only for the installs that name it, so one that reaches the same packages without it reverses it. */

@@ -1,10 +1,12 @@
 import { createHash, type Hash } from "node:crypto";
+import { createReadStream } from "node:fs";
 import path from "node:path";
 import { parse } from "csv-parse/sync";
 import { getOrCreate } from "../../../shared/collections";
 import { messageOf, ParseError, tryParse } from "../../../shared/errors";
+import type { FileFault } from "../../../shared/model/check";
 import { type InstalledPackage, readInfo } from "../python/installed";
-import { attempt, pathKey } from "../system/files";
+import { attempt, pathKey, statOf } from "../system/files";
 
 /** A row of RECORD. `hash` is "sha256=…" in unpadded URL-safe base64, or empty. */
 export interface RecordRow {
@@ -70,4 +72,19 @@ export async function claimsOf(packages: readonly InstalledPackage[]): Promise<M
     for (const { file } of (await recordOf(installed)) ?? [])
       getOrCreate(claims, pathKey(file), () => []).push(installed);
   return claims;
+}
+
+export async function faultOf({ file, hash: recorded, size }: RecordedFile): Promise<FileFault["state"] | undefined> {
+  try {
+    const stats = await statOf(file);
+    if (!stats) return "missing";
+    const hash = recordHashing(recorded);
+    if (!hash) return stats.isFile() && /^\d+$/.test(size) && stats.size !== Number(size) ? "modified" : undefined;
+    if (!stats.isFile()) return "modified";
+    for await (const chunk of createReadStream(file, { highWaterMark: Math.min(stats.size + 1, 2 ** 20) }))
+      hash.update(chunk);
+    return matchesRecord(hash.digest("base64url"), recorded) ? undefined : "modified";
+  } catch {
+    return "unreadable";
+  }
 }

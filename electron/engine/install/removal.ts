@@ -18,8 +18,13 @@ export async function refusalToRemove(
   if ((await recordOf(installed))?.length) return undefined;
   const { name, version, infoPath } = installed;
   const installer = await installerOf(installed);
+  const advice = installer
+    ? `${installer}, which installed it`
+    : /egg-info$/i.test(infoPath)
+      ? `the tool that installed it; for a setup.py install or develop, that is "pip uninstall ${name}"`
+      : "the tool that installed it";
   return new UnknotError(
-    `${name} ${version} cannot be ${fate}: ${infoPath} has no usable RECORD of its files. Remove it with ${installer ? `${installer}, which installed it` : "the tool that installed it"}`,
+    `${name} ${version} cannot be ${fate}: ${infoPath} has no usable RECORD of its files. Remove it with ${advice}`,
   );
 }
 

@@ -6,13 +6,14 @@ import { getOrCreate, groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import { describeShared, type SharedFiles } from "../../../shared/model/plan";
 import type { InstallMode } from "../../../shared/protocol/schemas";
+import { someOf } from "../../../shared/text";
 import { MAX_ENTRY_IN_MEMORY } from "../archive/zip";
 import type { Environment } from "../python/environment";
 import type { Holdings } from "../python/holdings";
 import type { InstalledPackage } from "../python/installed";
-import { attempt, entryAt, pathKey } from "../system/files";
+import { attempt, entryAt, isInside, pathKey } from "../system/files";
 import type { Placement } from "./layout";
-import { claimsOf } from "./record";
+import { claimsOf, faultOf, recordOf } from "./record";
 
 export interface Claimant {
   name: string;
@@ -72,7 +73,11 @@ export function grouped(
   files: readonly (Omit<SharedFiles, "files"> & { file: string })[],
   { folders }: Environment,
 ): SharedFiles[] {
-  const shown = (file: string): string => path.relative(folders.purelib, file).split(path.sep).join("/");
+  const shown = (file: string): string =>
+    path
+      .relative(isInside(folders.purelib, file) ? folders.purelib : folders.data, file)
+      .split(path.sep)
+      .join("/");
   return [...groupBy(files, ({ packages, identical }) => `${packages} ${identical}`).values()].flatMap(
     ([first, ...rest]) =>
       first
@@ -83,6 +88,22 @@ export function grouped(
           }
         : [],
   );
+}
+
+/** A file that a staying package also lists is not removed, though it may have a leaving package's content. */
+export async function leftBehind(leaving: readonly InstalledPackage[], { own }: Holdings): Promise<string[]> {
+  const claims = await claimsOf(leaving);
+  const warnings: string[] = [];
+  for (const staying of leaving.length ? own.filter((each) => !leaving.includes(each)) : []) {
+    const spoilt: string[] = [];
+    for (const row of (await recordOf(staying)) ?? [])
+      if (claims.has(pathKey(row.file)) && (await faultOf(row)) === "modified") spoilt.push(row.path);
+    if (spoilt.length)
+      warnings.push(
+        `${staying.name} is left with another package's ${someOf(spoilt, 3)}; --force-reinstall ${staying.name} mends that`,
+      );
+  }
+  return warnings;
 }
 
 /** A plain folder keeps no history, and what no package lists there is likely to be the user's own code. */

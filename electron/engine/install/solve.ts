@@ -2,6 +2,7 @@
 // It joins the solve only once a solution would break it, so an install reads no more of the index than it must.
 import { present } from "../../../shared/collections";
 import { ENVIRONMENT_SOURCE } from "../../../shared/model/resolution";
+import { displayUrl } from "../../../shared/model/source";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import { parseSpecifier } from "../../../shared/packaging/specifier";
@@ -104,8 +105,22 @@ async function withInstalled(problem: Problem, holdings: Holdings, mode: Install
         (holdings.own.includes(copy) && !(await isFromUrl(copy)) && !(await refusalToRemove(copy, "replaced"))));
     if (isRenewed || (await isAnotherFile(copy, catalog))) installed.delete(name);
   }
+  const warnings = [...problem.inputs.warnings];
+  for (const {
+    requirement: { name, url },
+  } of mode.forceReinstall ? catalog.roots : []) {
+    const copy = holdings.visible.get(name);
+    const origin = copy && !url ? await readOrigin(copy) : undefined;
+    if (origin && origin.kind !== "index")
+      warnings.push(`To install ${name} again from ${displayUrl(origin.url)}, give that in place of its name`);
+  }
   const preferred = new Map([...versions, ...(problem.preferences?.versions ?? [])]);
-  return { ...problem, installed, preferences: { ...problem.preferences, versions: preferred } };
+  return {
+    ...problem,
+    inputs: { ...problem.inputs, warnings },
+    installed,
+    preferences: { ...problem.preferences, versions: preferred },
+  };
 }
 
 async function isFromUrl(installed: InstalledPackage): Promise<boolean> {

@@ -120,12 +120,13 @@ export async function foresee(
   const unmet = unmetIn(after, target).map(({ declared, ...each }): UnmetDeclaration => {
     const wasUnmet = before.get(each.from)?.version === each.fromVersion && !isMet(declared, before);
     const foundBefore = before.get(declared.name)?.version;
-    const losesAcceptance = foundBefore !== each.found && acceptanceOf({ ...each, found: foundBefore }, notes);
+    const getsWorse =
+      foundBefore !== each.found && (each.found === undefined || acceptanceOf({ ...each, found: foundBefore }, notes));
     const accepted = acceptanceOf(each, notes) && { accepted: true };
     return {
       ...each,
       ...(excuse?.(each.from, declared.name) ?? {
-        cause: wasUnmet && !losesAcceptance ? "before" : "install",
+        cause: wasUnmet && !getsWorse ? "before" : "install",
         ...accepted,
       }),
     };

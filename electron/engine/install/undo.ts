@@ -31,6 +31,7 @@ export interface UndoJob extends Job {
 
 /** Back to before the entry with this id or, without one, before the latest that is still in effect. */
 export async function planUndo(environment: Environment, id?: number): Promise<UndoJob> {
+  if (environment.kind === "target") throw new UnknotError("a --target folder keeps no history");
   const holdings = await readHoldings(environment);
   const history = await readHistory(environment.store);
   const undid = id ?? inEffect(history)[0];

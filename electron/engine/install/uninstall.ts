@@ -12,6 +12,7 @@ import type { Job } from "./commit";
 import { type Notes, notesAfter } from "./notes";
 import { emptyPlan, isRequested, isSeed, readStanding } from "./plan";
 import { refusalToRemove, requireRemovable } from "./removal";
+import { leftBehind } from "./shared-files";
 import { foresee } from "./soundness";
 
 export async function planUninstall(
@@ -43,7 +44,12 @@ export async function planUninstall(
     ...outlook,
     removals: leaving.map(({ name, version }) => ({ name, version, orphan: !names.includes(name) || undefined })),
     orphans: orphans.map(({ name }) => name),
-    warnings: [...absent, ...(await keptByName(unneeded, notes)), ...outlook.warnings],
+    warnings: [
+      ...absent,
+      ...(await leftBehind(leaving, holdings)),
+      ...(await keptByName(unneeded, notes)),
+      ...outlook.warnings,
+    ],
   };
   const requested = notes.requested.filter((name) => !leaving.some((each) => each.name === name));
   return {

@@ -69,6 +69,7 @@ export async function listWheel(source: ByteSource, project: string): Promise<Wh
     return text;
   };
 
+  if (!entries.has(`${distInfo}/RECORD`)) throw new ParseError(`it has no ${distInfo}/RECORD`);
   const wheelFile = await readInfo("WHEEL");
   const fields = parseHeaders(wheelFile);
   const [format = "missing"] = fields.get("wheel-version") ?? [];

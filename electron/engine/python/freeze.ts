@@ -10,7 +10,7 @@ import { attempt, isInside, statOf } from "../system/files";
 import { runProgram } from "../system/programs";
 import { mapConcurrently } from "../system/tasks";
 import type { Environment } from "./environment";
-import { readHoldings } from "./holdings";
+import { doubleWarnings, readHoldings } from "./holdings";
 import { type InstalledPackage, installerOf } from "./installed";
 import { readOrigin } from "./origin";
 
@@ -23,8 +23,12 @@ export interface FreezeOptions {
   signal?: AbortSignal;
 }
 
-export async function freeze(environment: Environment, options: FreezeOptions): Promise<Frozen[]> {
-  const { visible, own } = await readHoldings(environment);
+export async function freeze(
+  environment: Environment,
+  options: FreezeOptions,
+): Promise<{ packages: Frozen[]; warnings: string[] }> {
+  const holdings = await readHoldings(environment);
+  const { visible, own } = holdings;
   const isOld = Number(environment.interpreter.markers.python_version.split(".")[1]) < 12;
   const tools = options.all ? [] : ["pip", ...(isOld ? ["setuptools", "wheel", "distribute"] : [])];
   const isLocal = options.local || environment.kind === "user";
@@ -42,7 +46,16 @@ export async function freeze(environment: Environment, options: FreezeOptions): 
       origin,
     };
   });
-  return frozen.filter(({ origin }) => !(options.excludeEditable && origin?.editable));
+  const unfit = frozen.filter(({ requirement }) => requirement === null);
+  return {
+    packages: frozen.filter(({ origin }) => !(options.excludeEditable && origin?.editable)),
+    warnings: [
+      ...doubleWarnings(holdings),
+      ...unfit.map(
+        ({ name, version }) => `${name} ${version} is left out: no requirement can have that name or version`,
+      ),
+    ],
+  };
 }
 
 function speltName({ name, metadata }: InstalledPackage): string {

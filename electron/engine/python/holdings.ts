@@ -3,6 +3,7 @@ import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import path from "node:path";
 import { groupBy, present, unique } from "../../../shared/collections";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
+import { listOf } from "../../../shared/text";
 import { attempt } from "../system/files";
 import type { Environment } from "./environment";
 import { type InstalledPackage, metadataByName, readFolders } from "./installed";
@@ -57,6 +58,15 @@ export function stampOf(folders: readonly string[]): string {
     }
   }
   return hash.digest("hex");
+}
+
+/** Of the projects that are in the environment more than once, as `pip install --target --upgrade` leaves them. */
+export function doubleWarnings({ own }: Holdings): string[] {
+  return [...groupBy(own, ({ name }) => name)].flatMap(([name, copies]) =>
+    copies.length > 1
+      ? `${name} is recorded as ${listOf(copies.map(({ version }) => version))}, and ${copies[0]?.version} is taken for it; installing it again mends that`
+      : [],
+  );
 }
 
 /** Installed releases that the resolver may keep. A project that is in the environment twice is replaced. */
