@@ -59,7 +59,7 @@ export async function walkTheMainJob(context, page: Page, folder: string) {
   await page.getByLabel("Python to create it with").fill(need(context, "python"));
   await button(page, "Show the plan").click();
   await page
-    .getByText("flake8 6.0.0 needs pyflakes<3.1.0,>=3.0.0, and will have 3.1.0 (overruled by a rule)")
+    .getByText("flake8 6.0.0 needs pyflakes<3.1.0,>=3.0.0, and will have 3.1.0 (overruled by a rule: relax")
     .waitFor();
   expect(await page.locator("tbody tr").count()).toBe(6);
   expect(fs.existsSync(venv)).toBe(false);
