@@ -193,6 +193,63 @@ solveCommand("rules")
     process.exitCode = await (await import("./questions")).rulesCommand(requirements, options);
   });
 
+const matrixCommand = (name: string): Command =>
+  solveCommand(name)
+    .argument("[requirements...]")
+    .option("--target <name>", "only this one of the project's targets", collect)
+    .option("--pin <requirement>", "take these versions, in place of those in your requirements", collect)
+    .option("--drop <name>", "leave this package out", collect)
+    .option("--build-here <name>", "build this package, or :all:, where it has no wheel", collect)
+    .addOption(formatOption("text", "json"));
+
+matrixCommand("matrix")
+  .description("show what resolves, what differs and what has no wheel, for every target and flavour")
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./bundle")).matrixCommand(requirements, options);
+  });
+
+matrixCommand("bundle")
+  .description("make a wheelhouse, or a portable Python with everything installed")
+  .addOption(new Option("--kind <kind>", "(default: portable if there is a base)").choices(["wheelhouse", "portable"]))
+  .option("-o, --output <path>", "a folder, a .zip or a .tar.gz")
+  .option("--base <location>", "the Python of a portable bundle: a folder, an archive, or URL#sha256=HASH")
+  .option("--repack", "write your rules into the wheels that they overrule")
+  .option("--bundle-name <name>", "for the papers, and the top folder of an archive")
+  .option("--bundle-version <version>", "likewise")
+  .option("--dry-run", "print the plan and write nothing")
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./bundle")).bundleCommand(requirements, options);
+  });
+
+program
+  .command("diff")
+  .description("write the changelog from one lock, bundle, SBOM or environment to another")
+  .argument("<before>")
+  .argument("<after>")
+  .addOption(formatOption("markdown", "json"))
+  .option("-o, --output <file>", "write it to a file")
+  .option("--python-version <version>", "read a lock of several targets for this Python")
+  .option("--python-platform <platform>", "and for this platform")
+  .action(async (before: string, after: string, options) => {
+    process.exitCode = await (await import("./inventory")).diffCommand(before, after, options);
+  });
+
+addEnvironmentOptions(program.command("sbom"))
+  .description("describe what is installed, and where it came from, as CycloneDX")
+  .addOption(formatOption("json"))
+  .option("-o, --output <file>", "write it to a file")
+  .action(async (options) => {
+    process.exitCode = await (await import("./inventory")).sbomCommand(options);
+  });
+
+addEnvironmentOptions(program.command("audit"))
+  .description("report what is missing, extra, different or modified in an environment")
+  .requiredOption("--against <path>", "a bundle, a lock or an SBOM")
+  .addOption(formatOption("text", "json"))
+  .action(async (options) => {
+    process.exitCode = await (await import("./inventory")).auditCommand(options);
+  });
+
 // A reader such as `head` may leave early.
 process.stdout.on("error", () => {});
 

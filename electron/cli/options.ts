@@ -30,6 +30,7 @@ export interface InputOptions {
   extra?: string[];
   allExtras?: boolean;
   group?: string[];
+  flavour?: string[];
   onlyBinary?: string[];
   noBinary?: string[];
   preferBinary?: boolean;
@@ -82,6 +83,7 @@ export function addInputOptions(command: Command): Command {
     .option("--extra <name>", "an extra of the pyproject.toml or pylock.toml", collect)
     .option("--all-extras", "all of its extras")
     .option("--group <[path:]name>", "a dependency group", collect)
+    .option("--flavour <name>", "a flavour of the project", collect)
     .option("-i, --index-url <url>", "the package index (default: pip's, or PyPI)")
     .option("--extra-index-url <url>", "another index to search", collect)
     .option("-f, --find-links <location>", "a folder or page of wheels", collect)
@@ -190,6 +192,7 @@ export function toLaunch(options: InputOptions, requirements: string[] = [], pat
       extras: options.extra?.flatMap((names) => names.split(",")),
       "all-extras": options.allExtras,
       groups: options.group,
+      flavour: options.flavour?.at(-1),
       rule: options.indexFor,
       "only-binary": options.onlyBinary,
       "no-binary": options.noBinary,

@@ -35,7 +35,7 @@ function render(resolution: Resolution, { format, output, ...options }: ResolveF
   warn(checkouts.map(({ name }) => `pylock.toml cannot say that a repository is editable, so ${name} will not be`));
   const besideLock = (url: string): string =>
     path.relative(path.dirname(output ?? "."), fileURLToPath(url)).replaceAll(path.sep, "/") || ".";
-  return toPylock(resolution, output === undefined ? fileURLToPath : besideLock);
+  return toPylock(resolution, { pathOf: output === undefined ? fileURLToPath : besideLock });
 }
 
 export async function resolveCommand(requirements: string[], options: ResolveFlags): Promise<number> {

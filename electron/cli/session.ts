@@ -10,7 +10,7 @@ import { gatherInputs } from "../engine/inputs/gather";
 import type { Inputs } from "../engine/inputs/inputs";
 import { readLockedVersions } from "../engine/inputs/lock-file";
 import { blamedOn } from "../engine/inputs/problems";
-import { PROJECT_FILENAME, type ProjectData, readProjectFile } from "../engine/inputs/project-file";
+import { PROJECT_FILENAME, type ProjectData, type ProjectFile, readProjectFile } from "../engine/inputs/project-file";
 import { displayPath } from "../engine/inputs/text-file";
 import { openSettled, ownEnvironment } from "../engine/python/environment";
 import { type Holdings, readHoldings } from "../engine/python/holdings";
@@ -47,15 +47,44 @@ export async function withSession(
   run: (session: Session) => Promise<number>,
 ): Promise<number> {
   const launch = toLaunch(options, requirements);
+  return withEngine(options, async (engine) => run(await openSession(options, launch, engine)));
+}
+
+export function withEngine(
+  { cacheDir: named, offline }: Pick<SolveFlags, "cacheDir" | "offline">,
+  run: (engine: Engine) => Promise<number>,
+): Promise<number> {
   async function runWith(cacheDir: string | undefined): Promise<number> {
-    const engine = new Engine({ cacheDir, offline: launch.offline });
+    const engine = new Engine({ cacheDir, offline });
     try {
-      return await run(await openSession(options, launch, engine));
+      return await run(engine);
     } finally {
       engine.close();
     }
   }
-  return options.cacheDir === false ? withTemporaryFolder(runWith) : runWith(launch.cacheDir);
+  return named === false ? withTemporaryFolder(runWith) : runWith(named || undefined);
+}
+
+/** The one that is named or, if no requirement is either, the working folder's. */
+export async function projectOf({
+  path: named,
+  flags,
+}: Launch): Promise<(ProjectFile & { file: string; folder: string }) | undefined> {
+  if (named === undefined && namesRequirements(flags)) return undefined;
+  const file = await findProject(named);
+  return { ...(await readProjectFile(file)), file, folder: path.dirname(file) };
+}
+
+export async function preferencesOf(options: SolveFlags, warnings: string[]): Promise<Preferences> {
+  return {
+    versions: options.lock === undefined ? undefined : await readLockedVersions(options.lock, warnings),
+    strategy: options.upgradeStrategy ?? (options.upgrade ? "only-if-needed" : undefined),
+    upgrade: options.upgradePackage,
+  };
+}
+
+export function fixBudgetOf({ fixTime }: SolveFlags): number {
+  return fixTime === undefined ? DEFAULT_FIX_BUDGET_MS : fixTime * 1000;
 }
 
 async function openSession(options: SessionFlags, launch: Launch, engine: Engine): Promise<Session> {
@@ -64,12 +93,7 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
   const hasRequirements = namesRequirements(flags);
   const isAboutEnvironment =
     Boolean(options.canAskEnvironment) && !hasRequirements && launch.path === undefined && launch.python !== undefined;
-  const projectFile =
-    launch.path === undefined && (hasRequirements || isAboutEnvironment) ? undefined : await findProject(launch.path);
-  const project =
-    projectFile === undefined
-      ? undefined
-      : { ...(await readProjectFile(projectFile)), folder: path.dirname(projectFile) };
+  const project = isAboutEnvironment ? undefined : await projectOf(launch);
   const inputs = await gatherInputs([...(project ? [project] : []), flagSource(launch)], {
     isolated: launch.isolated,
     inTerminal: true,
@@ -79,11 +103,7 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
   });
   if (project?.text.trim() === "") inputs.warnings.push(`${project.originOf().source} is empty`);
   if (!project) inputs.warnings.push(...(await unusedProjectWarning(flags)));
-  const preferences: Preferences = {
-    versions: options.lock === undefined ? undefined : await readLockedVersions(options.lock, inputs.warnings),
-    strategy: options.upgradeStrategy ?? (options.upgrade ? "only-if-needed" : undefined),
-    upgrade: options.upgradePackage,
-  };
+  const preferences = await preferencesOf(options, inputs.warnings);
 
   const locate: Session["locate"] = async (python) => {
     const interpreter =
@@ -103,13 +123,12 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
     return { target, holdings, preferences: { ...preferences, versions } };
   };
 
-  const fixBudgetMs = options.fixTime === undefined ? DEFAULT_FIX_BUDGET_MS : options.fixTime * 1000;
-  const call = { signal, onProgress: showProgress, onPartial: announceFirstFix(), fixBudgetMs };
-  return { engine, inputs, flags, projectFile, preferences, call, isAboutEnvironment, locate };
+  const call = { signal, onProgress: showProgress, onPartial: announceFirstFix(), fixBudgetMs: fixBudgetOf(options) };
+  return { engine, inputs, flags, projectFile: project?.file, preferences, call, isAboutEnvironment, locate };
 }
 
 /** The window finds the rules that were saved for a requirements file. Here only what is named counts, so say so. */
-async function unusedProjectWarning(flags: ProjectData): Promise<string[]> {
+export async function unusedProjectWarning(flags: ProjectData): Promise<string[]> {
   const [file] = flags["requirement-files"] ?? [];
   const document =
     file && (await ProjectDocument.open({ kind: "file", path: file }, { flags: {} }).catch(() => undefined));

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { groupBy } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
+import { withFlavourEdits } from "../../shared/model/bundle-settings";
 import { editLines } from "../../shared/model/line-editor";
 import { type Edit, type Fix, withEdits } from "../../shared/model/resolution";
 import { isOnServer } from "../engine/inputs/gather";
@@ -39,7 +40,11 @@ export async function writeFix(fix: Fix, flags: ProjectData, projectFile: string
     throw new UnknotError(`this fix changes ${typed[0].from}, which is on the command line; change it there`);
   if (existing && (inProject.length || fix.rules.length || fix.python)) {
     const { data, text } = await readProjectFile(existing);
-    contents.set(existing, projectText(existing, withFix(data, inProject, fix), text));
+    const bundle = withFlavourEdits(data.bundle, flags.flavour ?? data.flavour, inProject);
+    const fixed = { ...withFix(data, inProject, fix), bundle };
+    const pin = inProject.find(({ from }) => bundle?.flavour?.some((flavour) => flavour.pin?.includes(from)));
+    if (pin) throw new UnknotError(`this fix changes ${pin.from}, which is a flavour's pin; change it there`);
+    contents.set(existing, projectText(existing, fixed, text));
   } else if (!existing && (needsProject || fix.rules.length)) {
     if (await statOf(PROJECT_FILENAME))
       throw new UnknotError(

@@ -118,7 +118,8 @@ export class Engine {
     });
   }
 
-  private withSources<T>(
+  /** Runs work that fetches and builds sources. */
+  withSources<T>(
     inputs: Inputs,
     target: Target,
     options: EngineOptions,
@@ -198,6 +199,6 @@ export class Engine {
 }
 
 /** Whoever has agreed to a plan or a build has agreed to the builds in it, short of one that they have refused. */
-function reviewed<T extends Pick<EngineOptions, "mayBuild">>(options: T): T {
+export function reviewed<T extends Pick<EngineOptions, "mayBuild">>(options: T): T {
   return { ...options, mayBuild: (question) => options.mayBuild?.(question, true) ?? true };
 }

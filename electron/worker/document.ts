@@ -137,7 +137,7 @@ export class ProjectDocument {
   }
 
   get draft(): Draft {
-    const { requirements = [], rule: rules = [], target } = this.data;
+    const { requirements = [], rule: rules = [], target, bundle, flavour } = this.data;
     const chosen = (key: "extras" | "groups"): string[] | undefined =>
       unlessEmpty(unique([...(this.data[key] ?? []), ...(this.launch.flags[key] ?? [])]));
     return {
@@ -146,17 +146,19 @@ export class ProjectDocument {
       target: { ...target, ...this.launch.flags.target },
       extras: chosen("extras"),
       groups: chosen("groups"),
+      bundle,
+      flavour: this.launch.flags.flavour ?? flavour,
     };
   }
 
   sources(draft: Draft): InputSource[] {
     const { folder, stored } = this;
-    const inDraft = { extras: undefined, groups: undefined };
+    const inDraft = { extras: undefined, groups: undefined, bundle: undefined, flavour: undefined };
     const files = { ...this.data, ...inDraft, requirements: [], rule: [] };
-    const { requirements, rules: rule, extras, groups } = draft;
+    const { requirements, rules: rule, extras, groups, bundle, flavour } = draft;
     return [
       { folder, data: files, originOf: stored?.originOf ?? (() => DRAFT_ORIGIN) },
-      { folder, data: { requirements, rule, extras, groups }, originOf: () => DRAFT_ORIGIN },
+      { folder, data: { requirements, rule, extras, groups, bundle, flavour }, originOf: () => DRAFT_ORIGIN },
       flagSource({ flags: { ...this.launch.flags, ...inDraft } }),
     ];
   }
@@ -182,7 +184,7 @@ export class ProjectDocument {
     try {
       const document = await ProjectDocument.at(file, this.launch);
       const rules = [...document.draft.rules, ...draft.rules];
-      const own = { ...document.draft, rules, target: draft.target };
+      const own = { ...document.draft, rules, target: draft.target, bundle: draft.bundle, flavour: draft.flavour };
       if (!isSame(own, document.draft)) await document.save(own, document.draft);
     } catch (error) {
       await rm(file);
@@ -221,7 +223,7 @@ export class ProjectDocument {
   }
 
   private async textFor(draft: Draft, saved: Draft): Promise<string> {
-    const content = ({ requirements, rules }: Draft): unknown => ({ requirements, rules });
+    const content = ({ requirements, rules, bundle }: Draft): unknown => ({ requirements, rules, bundle });
     if (this.stored ? !isSame(content(this.draft), content(saved)) : await statOf(this.file))
       throw changedElsewhere(this.file);
     const target = isSame(draft.target, saved.target)
@@ -234,7 +236,9 @@ export class ProjectDocument {
       requirements: unlessEmpty(draft.requirements),
       extras: unlessEmpty(draft.extras),
       groups: unlessEmpty(draft.groups),
+      flavour: draft.flavour,
       target,
+      bundle: unlessEmpty(draft.bundle),
       rule: unlessEmpty(draft.rules),
     } as const;
     // Loaded late: terminal commands open documents too, and never save one.

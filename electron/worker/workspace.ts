@@ -6,13 +6,18 @@ import type { Api, CallOptions, Channel, FoundEnvironment, Opened, Results, Welc
 import type { Arrangement, Document, Params, Source } from "../../shared/protocol/schemas";
 import { serveApi } from "../../shared/protocol/server";
 import { Engine } from "../engine/engine";
+import { toPath } from "../engine/inputs/locations";
+import { audit } from "../engine/inventory/audit";
+import { describeInstallation } from "../engine/inventory/installation";
+import { diff } from "../engine/inventory/read";
 import { findEnvironments } from "../engine/python/discover";
 import { describeError } from "../engine/system/files";
 import { conceal } from "../engine/system/variables";
 import { BuildAnswers } from "./build-answers";
+import { Bundles } from "./bundles";
 import { findInputFiles, ProjectDocument } from "./document";
 import { type Launch, namesRequirements, workingFolder } from "./launch";
-import { movedHere, nextOpening, openSource } from "./opening";
+import { environmentAt, movedHere, nextOpening, openSource } from "./opening";
 import { Plans } from "./plans";
 import { Solves } from "./solves";
 import { StateFolder } from "./state-folder";
@@ -33,12 +38,17 @@ export class Workspace implements Api {
   private readonly answers = new BuildAnswers(this.folder);
   private keeping: Promise<unknown> = Promise.resolve();
   private readonly plans = new Plans();
+  private readonly bundles: Bundles;
 
   constructor(
     private readonly launch: Launch,
     private readonly showDialog?: Browse,
   ) {
     this.solves = new Solves(launch, this.answers, (document) => this.engineFor(document));
+    this.bundles = new Bundles(launch, this.answers, async (document) => ({
+      project: await this.documentAt(document.source),
+      engine: this.engineFor(document),
+    }));
   }
 
   serve(channel: Channel): void {
@@ -109,7 +119,7 @@ export class Workspace implements Api {
       const { wroteProject } = await document.save(draft, saved);
       await dropRecord();
       // What the user has saved outranks the flags that the window was started with.
-      if (wroteProject) Object.assign(this.launch.flags, { extras: undefined, groups: undefined });
+      if (wroteProject) Object.assign(this.launch.flags, { extras: undefined, groups: undefined, flavour: undefined });
       if (!isSame(draft.target, saved.target)) this.launch.flags.target = undefined;
       return document.isUntitled && wroteProject ? { kind: "file", path: document.file } : source;
     }
@@ -157,12 +167,29 @@ export class Workspace implements Api {
     this.plans.reviewUninstall(await this.placed(params), { signal, onProgress });
   reviewUndo: Api["reviewUndo"] = async (params, { signal, onProgress }) =>
     this.plans.reviewUndo(await this.placed(params), { signal, onProgress });
-  install: Api["install"] = ({ planId }, { signal, onProgress }) => this.plans.carryOut(planId, { signal, onProgress });
+  install: Api["install"] = async ({ planId }, { signal, onProgress }) => ({
+    warnings: await this.plans.carryOut(planId, { signal, onProgress }),
+  });
   history: Api["history"] = async (params, { signal }) => this.plans.history(await this.placed(params), { signal });
+
+  matrix: Api["matrix"] = (document, { signal, onProgress }) => this.bundles.matrix(document, { signal, onProgress });
+  reviewBundle: Api["reviewBundle"] = (params, { signal, onProgress }) =>
+    this.bundles.review(params, { signal, onProgress });
+  bundle: Api["bundle"] = ({ planId }, { signal, onProgress }) =>
+    this.bundles.reviewed.carryOut(planId, { signal, onProgress });
+  diff: Api["diff"] = async ({ source, before, after }, { signal, onProgress }) =>
+    diff(await this.pathFrom(source, before), await this.pathFrom(source, after), { signal, onProgress });
+  audit: Api["audit"] = async ({ source, python, against }, { signal, onProgress }) =>
+    audit({ python: await this.pathFrom(source, python) }, await this.pathFrom(source, against), {
+      signal,
+      onProgress,
+    });
+  sbom: Api["sbom"] = async ({ source, python }, { signal, onProgress }) =>
+    describeInstallation({ python: await this.pathFrom(source, python) }, { signal, onProgress });
 
   /** Waits for any install to finish or roll back. Closing its channel first makes it roll back. */
   async close(): Promise<void> {
-    await Promise.allSettled([this.plans.settled(), this.keeping]);
+    await Promise.allSettled([this.plans.settled(), this.bundles.reviewed.settled(), this.keeping]);
     await this.folder.flush();
     for (const engine of this.engines.values()) engine.close();
   }
@@ -173,6 +200,12 @@ export class Workspace implements Api {
     const { folder } = await this.documentAt(source);
     const [venv, target] = [environment.venv, environment.target].map((each) => each && path.resolve(folder, each));
     return { ...params, environment: { ...environment, venv, target } };
+  }
+
+  /** A relative one starts at the project's folder. */
+  private async pathFrom(source: Source, written: string): Promise<string> {
+    const isProject = source.kind !== "sample" && !(await environmentAt(source, this.launch));
+    return toPath(written, { folder: isProject ? (await this.documentAt(source)).folder : workingFolder() });
   }
 
   private async documentAt(source: Source): Promise<ProjectDocument> {

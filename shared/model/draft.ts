@@ -4,6 +4,7 @@ import { groupBy, unique } from "../collections";
 import { LINE_END } from "../packaging/requirements-file";
 import type { InputLine, ListFile } from "../protocol/api";
 import type { Draft } from "../protocol/schemas";
+import { withFlavourEdits } from "./bundle-settings";
 import { editLines, splitStatements } from "./line-editor";
 import { type Edit, type Fix, type Origin, withEdits } from "./resolution";
 
@@ -40,6 +41,7 @@ export function withLineEdits(
   return {
     ...draft,
     requirements: unique(withEdits(draft.requirements, inline)),
+    bundle: withFlavourEdits(draft.bundle, draft.flavour, inline),
     files: draft.files && Object.fromEntries(texts),
   };
 }
@@ -109,7 +111,7 @@ export function mergeDrafts(base: Draft, mine: Draft, theirs: Draft): Draft {
   });
   const targetOf = (key: keyof Draft["target"]): string | undefined =>
     (base.target[key] === mine.target[key] ? theirs : mine).target[key];
-  const chosen = (key: "extras" | "groups"): string[] | undefined =>
+  const chosen = <K extends "extras" | "groups" | "bundle" | "flavour">(key: K): Draft[K] =>
     (isSame(base[key], mine[key]) ? theirs : mine)[key];
   return {
     requirements: mergeLists(base.requirements, mine.requirements, theirs.requirements),
@@ -117,6 +119,8 @@ export function mergeDrafts(base: Draft, mine: Draft, theirs: Draft): Draft {
     target: { python: targetOf("python"), platform: targetOf("platform") },
     extras: chosen("extras"),
     groups: chosen("groups"),
+    bundle: chosen("bundle"),
+    flavour: chosen("flavour"),
     files: theirs.files && { ...theirs.files, ...Object.fromEntries(merged) },
   };
 }

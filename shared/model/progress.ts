@@ -7,6 +7,10 @@ const COUNTED_PHASES = {
   compile: "Compiling",
   commit: "Moving into place",
   verify: "Checking files",
+  matrix: "Resolving each bundle",
+  prepare: "Checking wheels",
+  pack: "Writing the packages",
+  base: "Copying Python",
 };
 type CountedPhase = keyof typeof COUNTED_PHASES;
 
@@ -44,13 +48,16 @@ export function describeProgress(progress: Progress): string {
   return `${doing}: ${progress.done} of ${progress.total}${progress.current ? ` (${progress.current})` : ""}`;
 }
 
-/** Announces a phase, and returns what to call as each of its parts is done. */
+/** Announces a phase, and returns what to call as each of its parts is done. Every `step`th is reported. */
 export function counter(
   phase: CountedPhase,
   total: number,
   { onProgress }: { onProgress?(progress: Progress): void },
+  step = 1,
 ): (current: string) => void {
   let done = 0;
   if (total > 0) onProgress?.({ phase, done, total, current: "" });
-  return (current) => onProgress?.({ phase, done: ++done, total, current });
+  return (current) => {
+    if (++done % step === 0 || done === total) onProgress?.({ phase, done, total, current });
+  };
 }

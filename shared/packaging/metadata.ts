@@ -14,6 +14,8 @@ export interface CoreMetadata {
   version: Version;
   summary?: string;
   license?: string;
+  /** Whether `license` is an SPDX expression. */
+  isSpdx?: boolean;
   requiresPython: Specifier;
   requires: Requirement[];
   extras: string[];
@@ -44,6 +46,7 @@ export function parseMetadata(text: string): CoreMetadata {
     displayName: name,
     version: parseVersion(version),
     license: licenseOf(fields),
+    isSpdx: Boolean(fields.get("license-expression")?.[0]) || undefined,
     summary: summary && summary !== "UNKNOWN" ? summary : undefined,
     requiresPython: parseRequiresPython(fields.get("requires-python")?.[0]),
     requires: (fields.get("requires-dist") ?? []).filter(Boolean).map(parseDeclaration),

@@ -1,5 +1,7 @@
 import type { BuildQuestion } from "../errors";
 import type { Outdated, PackageFacts, RuleEffect } from "../model/answers";
+import type { BundleReview, Made, Matrix } from "../model/bundle";
+import type { Audit, Diff } from "../model/inventory";
 import type { HistoryEntry, Plan, Review } from "../model/plan";
 import type { Progress, Traffic } from "../model/progress";
 import type { Origin, Resolution } from "../model/resolution";
@@ -121,6 +123,13 @@ export interface Results {
   /** The latest first. */
   history: HistoryEntry[];
   export: string;
+  matrix: Matrix;
+  reviewBundle: BundleReview & { planId?: string };
+  bundle: Made[];
+  diff: Diff;
+  audit: Audit;
+  /** `unknown` are the packages with no record of their origin. */
+  sbom: { text: string; packages: number; unknown: string[] };
   buildAnswers: BuildAnswer[];
   answerBuild: null;
 }

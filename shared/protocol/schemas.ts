@@ -43,6 +43,41 @@ const installModeSchema = z.strictObject({
 });
 export type InstallMode = z.infer<typeof installModeSchema>;
 
+const strings = z.array(text).optional();
+/** It becomes a part of file names. */
+const label = z.string().regex(/^[A-Za-z0-9][\w.+-]{0,63}$/, "expected letters, digits and . _ + -, with no spaces");
+
+/** The ways out of a missing wheel. They can be taken for every bundle, for one target or for one flavour. */
+const adjustmentsSchema = z.strictObject({ drop: strings, pin: strings, build: strings, "find-links": strings });
+export type Adjustments = z.infer<typeof adjustmentsSchema>;
+
+export const BUNDLE_KINDS = ["wheelhouse", "portable"] as const;
+
+/** The [bundle] table of a project. */
+export const bundleSchema = adjustmentsSchema.extend({
+  name: label.optional(),
+  version: label.optional(),
+  kind: z.enum(BUNDLE_KINDS).optional(),
+  output: text.optional(),
+  base: text.optional(),
+  repack: z.boolean().optional(),
+  target: z
+    .array(adjustmentsSchema.extend({ name: label.optional(), python: text, platform: text, base: text.optional() }))
+    .optional(),
+  flavour: z
+    .array(
+      adjustmentsSchema.extend({
+        name: label,
+        extends: z.union([text, z.array(text)]).optional(),
+        requirements: strings,
+        "requirement-files": strings,
+        "constraint-files": strings,
+      }),
+    )
+    .optional(),
+});
+export type BundleSettings = z.infer<typeof bundleSchema>;
+
 /** What is open. "launch" is whatever the command line gave, and "new" a list that has no file yet. */
 export const sourceSchema = z.discriminatedUnion("kind", [
   z.strictObject({ kind: z.literal("file"), path: text }),
@@ -61,6 +96,9 @@ export const draftSchema = z.strictObject({
   /** Those that are chosen of a pyproject.toml or a pylock.toml. */
   extras: z.array(text).optional(),
   groups: z.array(text).optional(),
+  bundle: bundleSchema.optional(),
+  /** The one that is drawn. */
+  flavour: text.optional(),
   /** The texts of the user's lists, by path. They are read in place of what is on disk. */
   files: z.record(text, z.string().max(8 * 2 ** 20)).optional(),
 });
@@ -128,6 +166,12 @@ export const paramsSchemas = {
   install: z.strictObject({ planId: text }),
   history: placeSchema.extend({ clear: z.boolean().optional() }),
   export: documentSchema.extend({ format: z.enum(["requirements", "pylock"]), options: exportOptionsSchema }),
+  matrix: documentSchema,
+  reviewBundle: documentSchema.extend({ cells: strings }),
+  bundle: z.strictObject({ planId: text }),
+  diff: z.strictObject({ source: sourceSchema, before: text, after: text }),
+  audit: z.strictObject({ source: sourceSchema, python: text, against: text }),
+  sbom: z.strictObject({ source: sourceSchema, python: text }),
   buildAnswers: z.null(),
   answerBuild: buildAnswerSchema,
 };

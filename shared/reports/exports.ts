@@ -65,10 +65,19 @@ export function toRequirementsText(resolution: Resolution, options: ExportOption
   ].join("\n");
 }
 
+export interface LockOptions {
+  /** Spells the path of a local project. */
+  pathOf?: (url: string) => string;
+  /** Whether the wheels lie beside the lock. Their URLs, which may be empty, then only say where they came from. */
+  isWheelhouse?: boolean;
+  /** What the lock is good for. */
+  limits?: { "requires-python": string; environments: string[] };
+}
+
 function lockEntry(
   { name, version, file, index }: ResolvedPackage,
   { indexes }: Resolution,
-  pathOf: (url: string) => string,
+  { pathOf = displayUrl, isWheelhouse }: LockOptions,
 ): object {
   if (!file || (!hasNoHash(file) && Object.keys(file.hashes).length === 0)) {
     throw new UnknotError(`pylock.toml needs a hash of every file, and none is known for ${name} ${version}`);
@@ -84,13 +93,14 @@ function lockEntry(
     return { name, vcs: { type, url: address, "requested-revision": revision, "commit-id": commit, subdirectory } };
   }
   if (direct) return { name, version, archive: { url, size, hashes, subdirectory } };
-  const listed = { name: filename, url, size, hashes };
+  const listed = { name: filename, url: url || undefined, path: isWheelhouse ? filename : undefined, size, hashes };
   const isIndex = indexes?.some((each) => each.url === index && each.kind !== "find-links");
   return { name, version, index: isIndex ? index : undefined, ...(source ? { sdist: listed } : { wheels: [listed] }) };
 }
 
-/** A pylock.toml (PEP 751) for the resolution's one target. `pathOf` spells the path of a local project. */
-export function toPylock(resolution: Resolution, pathOf = displayUrl): string {
-  const packages = resolution.packages.map((each) => lockEntry(each, resolution, pathOf));
-  return `# Resolved by Unknot for ${resolution.target.label}\n${stringify({ "lock-version": "1.0", "created-by": "unknot", packages })}`;
+/** A pylock.toml (PEP 751) for the resolution's one target. */
+export function toPylock(resolution: Resolution, options: LockOptions = {}): string {
+  const packages = resolution.packages.map((each) => lockEntry(each, resolution, options));
+  const lock = { "lock-version": "1.0", ...options.limits, "created-by": "unknot", packages };
+  return `# Resolved by Unknot for ${resolution.target.label}\n${stringify(lock)}`;
 }

@@ -26,16 +26,16 @@ export interface ZipEntry {
 /** Enough for the end record and, in a usual wheel, the directory entries of its .dist-info. */
 export const TAIL_BYTES = 4096;
 
-const END = { signature: 0x06054b50, length: 22 };
-const END64_LOCATOR = { signature: 0x07064b50, length: 20 };
-const END64 = { signature: 0x06064b50, length: 56 };
-const CENTRAL = { signature: 0x02014b50, length: 46 };
-const LOCAL = { signature: 0x04034b50, length: 30 };
+export const END = { signature: 0x06054b50, length: 22 };
+export const END64_LOCATOR = { signature: 0x07064b50, length: 20 };
+export const END64 = { signature: 0x06064b50, length: 56 };
+export const CENTRAL = { signature: 0x02014b50, length: 46 };
+export const LOCAL = { signature: 0x04034b50, length: 30 };
 const MAX_COMMENT = 0xffff;
 const MAX_DIRECTORY = 256 * 2 ** 20;
-const NEEDS_ZIP64 = 0xffffffff;
-const STORED = 0;
-const DEFLATED = 8;
+export const NEEDS_ZIP64 = 0xffffffff;
+export const STORED = 0;
+export const DEFLATED = 8;
 const CHUNK_BYTES = 2 ** 20;
 /** Room for a local header's extra field, whose length the directory does not give. */
 const USUAL_EXTRA_BYTES = 64;
@@ -130,30 +130,33 @@ export async function findEntry(source: ByteSource, wanted: (name: string) => bo
   return last?.find(({ name }) => wanted(name)) ?? (await readDirectory(source)).find(({ name }) => wanted(name));
 }
 
-/** An entry's content, checked against its size and checksum. A small entry takes one read of the source. */
-export async function* streamEntry(source: ByteSource, entry: ZipEntry): AsyncGenerator<Buffer> {
+function isSmall({ compressedSize, size }: ZipEntry): boolean {
+  return compressedSize <= CHUNK_BYTES && size <= 16 * CHUNK_BYTES;
+}
+
+/** An entry's bytes as they are in the archive. A small entry takes one read of the source, and comes in one piece. */
+export async function* streamCompressed(source: ByteSource, entry: ZipEntry): AsyncGenerator<Buffer> {
   if (entry.encrypted || (entry.method !== STORED && entry.method !== DEFLATED)) {
     throw new ParseError(`its ${entry.name} is encrypted, or compressed by a method other than deflate`);
   }
-  const small = entry.compressedSize <= CHUNK_BYTES && entry.size <= 16 * CHUNK_BYTES;
-  const guess = LOCAL.length + Buffer.byteLength(entry.name) + USUAL_EXTRA_BYTES + (small ? entry.compressedSize : 0);
+  const guess =
+    LOCAL.length + Buffer.byteLength(entry.name) + USUAL_EXTRA_BYTES + (isSmall(entry) ? entry.compressedSize : 0);
   const head = await readExactly(source, entry.offset, Math.max(0, Math.min(guess, source.size - entry.offset)));
   if (!hasRecord(head, 0, LOCAL)) throw damaged(`${entry.name} is not where its directory says`);
   const skip = LOCAL.length + head.readUInt16LE(26) + head.readUInt16LE(28);
-  const read = async (from: number, length: number): Promise<Buffer> =>
-    skip + from + length <= head.length
-      ? head.subarray(skip + from, skip + from + length)
-      : readExactly(source, entry.offset + skip + from, length);
-
-  async function* stored(): AsyncGenerator<Buffer> {
-    for (let at = 0; at < entry.compressedSize; at += CHUNK_BYTES) {
-      yield read(at, Math.min(CHUNK_BYTES, entry.compressedSize - at));
-    }
+  for (let at = skip; at < skip + entry.compressedSize; at += CHUNK_BYTES) {
+    const length = Math.min(CHUNK_BYTES, skip + entry.compressedSize - at);
+    yield at + length <= head.length ? head.subarray(at, at + length) : readExactly(source, entry.offset + at, length);
   }
+}
+
+/** An entry's content, checked against its size and checksum. */
+export async function* streamEntry(source: ByteSource, entry: ZipEntry): AsyncGenerator<Buffer> {
+  const stored = (): AsyncGenerator<Buffer> => streamCompressed(source, entry);
   async function* inflated(): AsyncGenerator<Buffer> {
     try {
-      if (small) {
-        yield inflateRawSync(await read(0, entry.compressedSize), { maxOutputLength: entry.size + 1 });
+      if (isSmall(entry)) {
+        for await (const whole of stored()) yield inflateRawSync(whole, { maxOutputLength: entry.size + 1 });
         return;
       }
       const inflate = createInflateRaw({ chunkSize: CHUNK_BYTES });

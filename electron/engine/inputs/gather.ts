@@ -10,7 +10,9 @@ import type { ListFile, ListRole, Offers } from "../../../shared/protocol/api";
 import { listOf, withoutSecrets } from "../../../shared/text";
 import type { IndexClient } from "../index/client";
 import { conceal, expandVariables } from "../system/variables";
+import { adjust } from "./adjustments";
 import { Collector } from "./collector";
+import { everyFlavour, withFlavour } from "./flavours";
 import type { Inputs } from "./inputs";
 import { toUrl } from "./locations";
 import { pipConfiguration } from "./pip-config";
@@ -38,7 +40,7 @@ export interface GatherOptions {
 /** Reads every source, and every file that they name. A later source's index URL replaces an earlier one's. */
 export async function gatherInputs(sources: readonly InputSource[], options: GatherOptions = {}): Promise<Inputs> {
   const configured = options.isolated ? [] : [await pipConfiguration(options.environment)];
-  const { problems, inputs } = await new Gatherer(options).gather([...configured, ...sources]);
+  const { problems, inputs } = await new Gatherer(options).gather([...configured, ...withFlavour(sources)]);
   problems.throwIfAny();
   const forBuilds = [...configured, ...sources].flatMap(({ data, folder, originOf }) => {
     const files = data["build-constraint-files"];
@@ -56,7 +58,7 @@ export function filesBehind(
   sources: readonly InputSource[],
   overlay?: Overlay,
 ): Promise<Pick<Gatherer, "paths" | "lists" | "offers">> {
-  return new Gatherer({ overlay }).gather(sources);
+  return new Gatherer({ overlay }).gather([...sources, ...everyFlavour(sources)]);
 }
 
 export function isOnServer(location: string): boolean {
@@ -136,6 +138,7 @@ class Gatherer extends Collector {
     }
     await this.addRules(source);
     if (!source.isConfiguration) await this.settings.applySource(source);
+    await adjust(source, this);
   }
 
   private async addRules(source: InputSource): Promise<void> {

@@ -74,6 +74,8 @@ export interface Inputs {
   formats: Choice<"only-binary" | "no-binary">;
   preferBinary?: boolean;
   noBuild?: boolean;
+  /** The projects, or ":all:", that a bundle may build where they have no wheel. */
+  buildHere?: string[];
   noBuildIsolation?: boolean;
   /** For every build, as KEY=VALUE. */
   configSettings: string[];

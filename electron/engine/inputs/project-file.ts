@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
 import { describeOrigin } from "../../../shared/model/resolution";
-import { ruleSchema } from "../../../shared/protocol/schemas";
+import { type Adjustments, bundleSchema, ruleSchema } from "../../../shared/protocol/schemas";
 import { displayPath, readTextFile } from "./text-file";
 import { parseTomlFile, type TomlFile, tomlKindOf } from "./toml-file";
 
@@ -27,6 +27,7 @@ export const projectSchema = rulesSchema.extend({
   extras: strings,
   "all-extras": flag,
   groups: strings,
+  flavour: z.string().optional(),
   pre: flag,
   "all-releases": strings,
   "only-final": strings,
@@ -54,6 +55,7 @@ export const projectSchema = rulesSchema.extend({
       timeout: z.number().positive().max(86_400).optional(),
     })
     .optional(),
+  bundle: bundleSchema.optional(),
 });
 
 /** The content of unknot.toml. A rules file is one that has only `format` and `rule`. */
@@ -70,6 +72,8 @@ export interface InputSource extends Pick<ProjectFile, "data" | "originOf">, Par
   folder: string;
   isConfiguration?: boolean;
   warnings?: string[];
+  /** They change what the sources before this one ask for. */
+  adjustments?: Adjustments;
 }
 
 export async function readProjectFile(file: string): Promise<ProjectFile> {

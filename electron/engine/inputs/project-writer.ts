@@ -28,11 +28,25 @@ export function projectText(file: string, project: ProjectData, current?: string
   return text;
 }
 
-/** toml-patch cannot start an array of tables, so a project's first rules are appended. */
+/** toml-patch cannot start an array of tables, so the first rules, targets and flavours of a project are appended. */
 function patchProject(current: string, data: ProjectData): string {
-  const { rule, ...rest } = data;
-  if (!rule || parseProject(current, "").data.rule) return patch(current, data);
-  const appended = `${patch(current, rest).trimEnd()}\n\n${stringify({ rule })}`;
+  const had = parseProject(current, "").data;
+  const [kept, added]: [ProjectData, string[]] = [structuredClone(data), []];
+  if (data.bundle && !had.bundle) {
+    added.push(stringify({ bundle: data.bundle }));
+    delete kept.bundle;
+  }
+  for (const key of ["target", "flavour"] as const) {
+    if (!kept.bundle?.[key]?.length || had.bundle?.[key]) continue;
+    added.push(stringify({ bundle: { [key]: kept.bundle[key] } }).replace(/^\[bundle\]\s*/, ""));
+    delete kept.bundle[key];
+  }
+  if (data.rule && !had.rule) {
+    added.push(stringify({ rule: data.rule }));
+    delete kept.rule;
+  }
+  if (added.length === 0) return patch(current, data);
+  const appended = `${[patch(current, kept), ...added].map((part) => part.trimEnd()).join("\n\n")}\n`;
   return current.includes("\r\n") ? appended.replace(/\r?\n/g, "\r\n") : appended;
 }
 

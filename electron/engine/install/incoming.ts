@@ -5,11 +5,14 @@ import { present } from "../../../shared/collections";
 import { ParseError, UnknotError } from "../../../shared/errors";
 import { counter } from "../../../shared/model/progress";
 import type { WheelFile } from "../../../shared/model/resolution";
-import { hasNoHash } from "../../../shared/model/source";
+import { hasNoHash, type InstallOrigin } from "../../../shared/model/source";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import { formatRequirement } from "../../../shared/packaging/requirement";
 import { compareVersions } from "../../../shared/packaging/version";
 import type { CallOptions } from "../../../shared/protocol/api";
+import { withFileSource } from "../archive/file-source";
+import type { ByteSource } from "../archive/zip";
+import { type BundledPackage, Wheelhouses } from "../bundle/manifest";
 import { HashCheck } from "../index/hashes";
 import type { Terms } from "../index/package-source";
 import type { IndexFile } from "../index/simple-api";
@@ -22,8 +25,9 @@ import type { Sources } from "../sources/sources";
 import { statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
 import type { Transaction } from "../transaction/transaction";
-import { originRecords } from "./origin-records";
+import { originOf, originRecords } from "./origin-records";
 import type { Selection } from "./plan";
+import { openWheel, type Wheel } from "./wheel";
 
 export interface InstallOptions extends CallOptions {
   wheels: WheelStore;
@@ -35,13 +39,24 @@ export interface Incoming {
   name: string;
   filename: string;
   path: string;
+  /** Absent for one that was built. */
+  sha256?: string;
+  /** What the wheelhouse that it lies in says of it. */
+  bundled?: BundledPackage;
   /** Whether a hash from the index or the user, or having built it here, vouches for the whole file. */
   vouchedFor: boolean;
   /** Whether its metadata is what the solver went by. */
   isAsResolved?(metadata: CoreMetadata): boolean;
+  origin: InstallOrigin;
   records: Record<string, string>;
   /** It is in no plan, and comes with a new environment. */
   isSeed?: boolean;
+}
+
+/** The packages to fetch, of those that were resolved. */
+export interface Wanted {
+  resolved: Resolved;
+  changes: { name: string; requested: boolean; file: WheelFile }[];
 }
 
 /** Says which wheel a fault is in. */
@@ -51,14 +66,35 @@ export function refusing<T>(filename: string, read: () => Promise<T>): Promise<T
   });
 }
 
+/** Opens it, and refuses one that is not what was resolved. */
+export function withIncoming<T>(
+  { name, filename, path: file, isAsResolved }: Incoming,
+  use: (wheel: Wheel, source: ByteSource) => Promise<T>,
+): Promise<T> {
+  return refusing(filename, () =>
+    withFileSource(file, async (source) => {
+      const wheel = await openWheel(source, name, filename);
+      if (isAsResolved?.(wheel.metadata) === false)
+        throw new ParseError("its name, version or dependencies differ from the metadata that it was resolved with");
+      return use(wheel, source);
+    }),
+  );
+}
+
+/** Some published wheels have a stale RECORD, which pip lets pass. So do we, where the file is known to be genuine. */
+export function requireGenuine({ misrecorded: [file] }: { misrecorded: string[] }, { vouchedFor }: Incoming): void {
+  if (file && !vouchedFor) throw new ParseError(`${file} does not have the hash that its RECORD lists`);
+}
+
 /** As its index lists it. That of the plan is only fit to be shown. */
-export function fileOf(name: string, { resolved }: Selection): IndexFile {
+export function fileOf(name: string, { resolved }: Wanted): IndexFile {
   return present(resolved.solution.picks.get(name)?.release.distribution.file);
 }
 
-export function download(selection: Selection, options: Omit<InstallOptions, "sources">): Promise<Incoming[]> {
+export function download(selection: Wanted, options: Omit<InstallOptions, "sources">): Promise<Incoming[]> {
   const { resolved } = selection;
   const changes = selection.changes.filter(({ file }) => !file.source);
+  const wheelhouses = new Wheelhouses();
   const tick = counter("download", changes.length, options);
   return mapConcurrently(changes, { concurrency: 12, signal: options.signal }, async (change, signal) => {
     const { name } = change;
@@ -66,23 +102,24 @@ export function download(selection: Selection, options: Omit<InstallOptions, "so
     const file = fileOf(name, selection);
     const { hashes } = resolved.catalog.termsFor(name);
     const stored = await options.wheels.fetchListed(file, hashes, signal);
+    const bundled = file.url.startsWith("file:") ? await wheelhouses.entryFor(stored) : undefined;
     tick(name);
     return {
       name,
       filename: file.filename,
       path: stored.path,
+      sha256: stored.sha256,
+      bundled,
       vouchedFor: hashes.length > 0 || Object.keys(file.hashes).length > 0,
       isAsResolved: (metadata) =>
         isSameRelease(metadata, expected) && declarations(metadata) === declarations(expected),
-      records: recordsFor(change, stored.sha256),
+      ...recordsFor(change, bundled?.origin ?? originOf(change.file, stored.sha256)),
     };
   });
 }
 
 /** The changes that need a build. */
-export function sourcesOf(
-  selection: Selection,
-): { change: Selection["changes"][number]; file: IndexFile; terms: Terms }[] {
+export function sourcesOf(selection: Wanted): { change: Wanted["changes"][number]; file: IndexFile; terms: Terms }[] {
   return selection.changes
     .filter(({ file }) => file.source)
     .map((change) => ({
@@ -94,22 +131,36 @@ export function sourcesOf(
 
 /** An editable checkout has to be built where it will stay, so the transaction is told of its folder. */
 export function build(selection: Selection, transaction: Transaction, options: InstallOptions): Promise<Incoming[]> {
+  return buildAll(selection, options, async ({ name, file: { source } }) => {
+    const home = source?.editable && "commit" in source ? await homeFor(name, source.commit, selection) : undefined;
+    if (home) await transaction.willMake(home);
+    return home;
+  });
+}
+
+export function buildAll(
+  wanted: Wanted,
+  options: InstallOptions,
+  homeOf?: (change: Wanted["changes"][number]) => Promise<string | undefined>,
+): Promise<Incoming[]> {
   return mapConcurrently(
-    sourcesOf(selection),
+    sourcesOf(wanted),
     { concurrency: 2, signal: options.signal },
     async ({ change, file, terms }, signal) => {
-      const {
-        name,
-        file: { source },
-      } = change;
-      const home = source?.editable && "commit" in source ? await homeFor(name, source.commit, selection) : undefined;
-      if (home) await transaction.willMake(home);
+      const { name } = change;
+      const home = await homeOf?.(change);
       const wheel = await options.sources.wheel(file, terms, home);
       const sha256 = hasNoHash(change.file)
         ? undefined
         : (file.hashes.sha256?.toLowerCase() ?? (await options.wheels.fetch(file, signal)).sha256);
-      const isAsResolved = (metadata: CoreMetadata): boolean => fitsSolution(metadata, name, selection.resolved);
-      return { name, ...wheel, vouchedFor: true, isAsResolved, records: recordsFor(change, sha256, home) };
+      const isAsResolved = (metadata: CoreMetadata): boolean => fitsSolution(metadata, name, wanted.resolved);
+      return {
+        name,
+        ...wheel,
+        vouchedFor: true,
+        isAsResolved,
+        ...recordsFor(change, originOf(change.file, sha256), home),
+      };
     },
   );
 }
@@ -120,8 +171,8 @@ export async function seedPip({ environment, changes }: Selection): Promise<Inco
   const wheel = isWanted ? await bundledPip(environment.interpreter) : undefined;
   if (!wheel) return [];
   const file = { filename: path.basename(wheel), url: pathToFileURL(wheel).href, hashes: {} };
-  const records = recordsFor({ requested: true, file }, await new HashCheck(wheel, {}).ofFile(wheel));
-  return [{ name: "pip", filename: file.filename, path: wheel, vouchedFor: true, records, isSeed: true }];
+  const records = recordsFor({ requested: true }, originOf(file, await new HashCheck(wheel, {}).ofFile(wheel)));
+  return [{ name: "pip", filename: file.filename, path: wheel, vouchedFor: true, ...records, isSeed: true }];
 }
 
 /** Where pip puts an editable checkout. One that is there may hold the user's work, so the new one goes beside it. */
@@ -151,14 +202,13 @@ function fitsSolution(built: CoreMetadata, name: string, { solution, catalog }: 
   return isSameRelease(built, expected) && unmet(built).every((each) => unmet(expected).includes(each));
 }
 
-function recordsFor(
-  { requested, file }: { requested: boolean; file: WheelFile },
-  sha256: string | undefined,
+export function recordsFor(
+  { requested }: { requested: boolean },
+  origin: InstallOrigin,
   home?: string,
-): Record<string, string> {
+): Pick<Incoming, "origin" | "records"> {
   return {
-    INSTALLER: "unknot\n",
-    ...(requested && { REQUESTED: "" }),
-    ...originRecords(file, sha256, home),
+    origin,
+    records: { INSTALLER: "unknot\n", ...(requested && { REQUESTED: "" }), ...originRecords(origin, home) },
   };
 }

@@ -1,21 +1,18 @@
 import { present } from "../../../shared/collections";
-import { ParseError } from "../../../shared/errors";
 import { describeShared } from "../../../shared/model/plan";
 import { counter } from "../../../shared/model/progress";
-import { withFileSource } from "../archive/file-source";
 import type { Environment } from "../python/environment";
 import { mapConcurrently } from "../system/tasks";
 import type { Transaction } from "../transaction/transaction";
 import { compileStaged } from "./bytecode";
 import { commit } from "./commit";
-import { build, download, type Incoming, type InstallOptions, refusing, seedPip } from "./incoming";
+import { build, download, type Incoming, type InstallOptions, requireGenuine, seedPip, withIncoming } from "./incoming";
 import { scriptHost } from "./launchers";
 import { placementsOf } from "./layout";
 import type { InstallJob } from "./plan";
 import type { ScriptHost } from "./scripts";
 import { requireNoLoss, sharedFiles } from "./shared-files";
 import { StagedWheel } from "./stage";
-import { openWheel } from "./wheel";
 
 type Ready = Incoming & { staged: StagedWheel };
 
@@ -33,7 +30,7 @@ export async function install(job: InstallJob, options: InstallOptions): Promise
       const ready = await stageAll(incoming, transaction, environment, options);
       const wheels = ready.map(({ staged }) => staged);
       if (job.mode.compile) await compileStaged(wheels, environment.interpreter, options);
-      for (const wheel of wheels) wheel.writeRecord();
+      for (const wheel of wheels) await wheel.writeRecord();
       warnings.push(...staleRecords(ready), ...(await newlyShared(ready, job, environment)));
       return {
         mirrors: ready.map(({ name, isSeed, staged }) => ({ label: name, mirror: staged.mirror, isSeed })),
@@ -56,28 +53,23 @@ function stageAll(
   const tick = counter("unpack", incoming.length, options);
   return mapConcurrently(incoming, { concurrency: 4, signal: options.signal }, async (wheel, signal) => {
     const mirror = transaction.newMirror();
-    const staged = await refusing(wheel.filename, () => checkAndStage(wheel, mirror, environment, host, signal));
+    const staged = await checkAndStage(wheel, mirror, environment, host, signal);
     tick(wheel.name);
     return { ...wheel, staged };
   });
 }
 
 function checkAndStage(
-  { name, filename, path, isAsResolved, vouchedFor, records }: Incoming,
+  incoming: Incoming,
   mirror: string,
   environment: Environment,
   host: ScriptHost,
   signal: AbortSignal,
 ): Promise<StagedWheel> {
-  return withFileSource(path, async (source) => {
-    const wheel = await openWheel(source, name, filename);
-    if (isAsResolved?.(wheel.metadata) === false)
-      throw new ParseError("its name, version or dependencies differ from the metadata that it was resolved with");
+  return withIncoming(incoming, async (wheel, source) => {
     const staged = new StagedWheel(wheel, mirror, environment, signal);
-    await staged.unpack(source, host, records);
-    // Some published wheels have a stale RECORD, which pip lets pass. So do we, where the file is known to be genuine.
-    const [misrecorded] = staged.misrecorded;
-    if (misrecorded && !vouchedFor) throw new ParseError(`${misrecorded} does not have the hash that its RECORD lists`);
+    await staged.unpack(source, host, incoming.records);
+    requireGenuine(staged, incoming);
     return staged;
   });
 }

@@ -9,10 +9,16 @@ import type { WheelItem, WheelListing } from "./wheel";
 
 const NOT_ON_WINDOWS = /[<>:"|?*]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com[1-9]|lpt[1-9])(?:\/|$)/i;
 
+/** As much of an environment as decides where files go. One for another system can be described too. */
+export interface Layout extends Pick<Environment, "folders" | "kind" | "create"> {
+  interpreter: Pick<Interpreter, "executable" | "prefix" | "isVirtual" | "markers">;
+  store: { root: string };
+}
+
 /** Whether it is Python's own, or Unknot's, so that no package may write or remove it. */
 export function isReserved(
   file: string,
-  { interpreter: { executable, prefix, isVirtual }, store, kind, create }: Environment,
+  { interpreter: { executable, prefix, isVirtual }, store, kind, create }: Layout,
 ): boolean {
   const name = path.basename(file);
   const isIn = (folder: string): boolean => path.relative(folder, path.dirname(file)) === "";
@@ -35,7 +41,7 @@ export type Placement = { destination: string } & (
 );
 
 /** Throws a ParseError if a file may not, or cannot, be where the wheel wants it. */
-export function placementsOf(wheel: WheelListing, environment: Environment): Placement[] {
+export function placementsOf(wheel: WheelListing, environment: Layout): Placement[] {
   const { folders, interpreter } = environment;
   const isWindows = interpreter.markers.os_name === "nt";
   const placements = new Map<string, Placement>();
@@ -70,7 +76,7 @@ export function placementsOf(wheel: WheelListing, environment: Environment): Pla
   return [...placements.values()];
 }
 
-function requireNoFileAsFolder(files: ReadonlyMap<string, unknown>): void {
+export function requireNoFileAsFolder(files: ReadonlyMap<string, unknown>): void {
   const seen = new Set<string>();
   for (const file of files.keys()) {
     for (let folder = path.dirname(file); !seen.has(folder); folder = path.dirname(folder)) {
@@ -81,7 +87,7 @@ function requireNoFileAsFolder(files: ReadonlyMap<string, unknown>): void {
 }
 
 /** The wheels of pip and of old setuptools name scripts after the Python that built them. */
-function entryPointsFor(entryPoints: readonly EntryPoint[], { markers }: Interpreter): EntryPoint[] {
+function entryPointsFor(entryPoints: readonly EntryPoint[], { markers }: Layout["interpreter"]): EntryPoint[] {
   const suffixes = new Map([
     ["pip", ["", "3", markers.python_version]],
     ["easy_install", ["", `-${markers.python_version}`]],

@@ -4,6 +4,7 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { isSame } from "../../../shared/model/draft";
 import type { ResolvedPackage, WheelFile } from "../../../shared/model/resolution";
+import type { InstallOrigin } from "../../../shared/model/source";
 import { parseLocation } from "../../../shared/packaging/location";
 import type { InstalledPackage } from "../python/installed";
 import { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL } from "../python/origin";
@@ -11,36 +12,40 @@ import { statOf } from "../system/files";
 import { conceal } from "../system/variables";
 
 /** A query may be a signature or a token, so none is recorded. */
-function publicUrl(url: string): string {
+export function publicUrl(url: string): string {
   return conceal(url).replace(/\?.*/, "");
 }
 
-function directUrl({ link = "", source }: WheelFile, sha256: string | undefined): object {
-  const url = publicUrl(parseLocation(link).url);
-  const subdirectory = source?.subdirectory;
-  if (source?.kind === "directory") return { url, dir_info: { editable: source.editable }, subdirectory };
+/** `sha256` is that of the wheel or source archive that was fetched. */
+export function originOf({ url: listed, direct, link = "", source }: WheelFile, sha256?: string): InstallOrigin {
+  if (!direct) return { kind: "index", url: publicUrl(listed), sha256 };
+  const place = { url: publicUrl(parseLocation(link).url), subdirectory: source?.subdirectory };
+  if (source?.kind === "directory") return { kind: "directory", ...place, editable: source.editable };
   if (source && "commit" in source)
-    return {
-      url,
-      vcs_info: { vcs: source.kind, requested_revision: source.revision, commit_id: source.commit },
-      subdirectory,
-    };
+    return { kind: source.kind, ...place, commit: source.commit, revision: source.revision };
+  return { kind: "archive", ...place, sha256 };
+}
+
+function directUrl({ kind, url, subdirectory, editable, commit, revision, sha256 }: InstallOrigin): object {
+  if (kind === "directory") return { url, dir_info: { editable }, subdirectory };
+  if (commit) return { url, vcs_info: { vcs: kind, requested_revision: revision, commit_id: commit }, subdirectory };
   return { url, archive_info: { hash: `sha256=${sha256}`, hashes: { sha256 } }, subdirectory };
 }
 
-function checkoutRecord(file: WheelFile, home: string): object {
-  return { format: 1, folder: home, origin: directUrl(file, undefined) };
+function checkoutRecord(origin: InstallOrigin, home: string): object {
+  return { format: 1, folder: home, origin: directUrl(origin) };
 }
 
-/** The files for its .dist-info. `sha256` is that of the wheel or source archive that was fetched. `home` is the folder of an editable checkout. */
-export function originRecords(file: WheelFile, sha256: string | undefined, home?: string): Record<string, string> {
-  if (!file.direct)
-    return { [PROVENANCE_URL]: JSON.stringify({ url: publicUrl(file.url), archive_info: { hashes: { sha256 } } }) };
-  if (!home) return { [DIRECT_URL]: JSON.stringify(directUrl(file, sha256)) };
-  const url = pathToFileURL(path.join(home, file.source?.subdirectory ?? "")).href;
+/** The files for its .dist-info. `home` is the folder of an editable checkout. */
+export function originRecords(origin: InstallOrigin, home?: string): Record<string, string> {
+  const { kind, sha256, subdirectory = "" } = origin;
+  if (kind === "index")
+    return { [PROVENANCE_URL]: JSON.stringify({ url: origin.url, archive_info: { hashes: { sha256 } } }) };
+  if (!home) return { [DIRECT_URL]: JSON.stringify(directUrl(origin)) };
+  const url = pathToFileURL(path.join(home, subdirectory)).href;
   return {
     [DIRECT_URL]: JSON.stringify({ url, dir_info: { editable: true } }),
-    [CHECKOUT_RECORD]: JSON.stringify(checkoutRecord(file, home)),
+    [CHECKOUT_RECORD]: JSON.stringify(checkoutRecord(origin, home)),
   };
 }
 
@@ -63,7 +68,7 @@ export async function isInstalledFrom(
   )
     .then(JSON.parse)
     .catch(() => undefined);
-  if (!isCheckout) return isSame(record, directUrl(file, file.hashes.sha256));
+  if (!isCheckout) return isSame(record, directUrl(originOf(file, file.hashes.sha256)));
   const home = record instanceof Object && "folder" in record ? String(record.folder) : "";
-  return isSame(record, checkoutRecord(file, home)) && (await statOf(home)) !== undefined;
+  return isSame(record, checkoutRecord(originOf(file), home)) && (await statOf(home)) !== undefined;
 }

@@ -163,7 +163,7 @@ function forgottenRules({ unmet }: Plan, { earlierNotes, unchanged, changes, res
   });
 }
 
-function excuseOf({ solution, catalog, resolution }: Resolved): Excuse {
+export function excuseOf({ solution, catalog, resolution }: Resolved): Excuse {
   return (from, to) => {
     if (!solution.picks.has(from)) return undefined;
     if (catalog.inputs.noDeps) return { cause: "no-deps" };

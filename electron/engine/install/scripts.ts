@@ -31,6 +31,8 @@ export function parseEntryPoints(text: string): EntryPoint[] {
 /** How scripts start the environment's Python. */
 export interface ScriptHost {
   executable: string;
+  /** Whether `executable` is a path from the scripts' own folder, so that the environment can be moved. */
+  isRelative?: boolean;
   /** On Windows: the program that finds the shebang and ZIP appended to it, and runs them. */
   launcher?: (gui: boolean) => Promise<Buffer>;
 }
@@ -38,13 +40,29 @@ export interface ScriptHost {
 /** Linux before 5.1 cuts a longer line short. */
 const MAX_SHEBANG = 127;
 
-export function shebang({ executable, launcher }: ScriptHost, gui: boolean, options = ""): string {
-  if (launcher) return `#!"${gui ? executable.replace(/python([^\\/]*)$/i, "pythonw$1") : executable}"${options}\n`;
+/** The script's folder, even if it is run through a link. An old macOS has no readlink -f. */
+const OWN_FOLDER = `"$(dirname -- "$(readlink -f -- "$0" 2>/dev/null || echo "$0")")"`;
+
+export function shebang({ executable, isRelative, launcher }: ScriptHost, gui: boolean, options = ""): string {
+  if (launcher) {
+    const python = gui ? executable.replace(/python([^\\/]*)$/i, "pythonw$1") : executable;
+    return isRelative ? `#!<launcher_dir>\\${python}${options}\n` : `#!"${python}"${options}\n`;
+  }
   const simple = `#!${executable}${options}\n`;
-  if (!/\s/.test(executable) && Buffer.byteLength(simple) <= MAX_SHEBANG) return simple;
-  // The kernel cannot run this path, so sh does. To Python the two lines that follow are one string.
-  const quoted = `'${executable.replace(/['\\]/g, (special) => (special === "'" ? `'"'"'` : "'\\\\'"))}'`;
-  return `#!/bin/sh\n'''exec' ${quoted}${options} "$0" "$@"\n' '''\n`;
+  if (!isRelative && !/\s/.test(executable) && Buffer.byteLength(simple) <= MAX_SHEBANG) return simple;
+  // The kernel cannot run this path, so sh does. After a form feed, the line is a comment to Python alone. A string
+  // in its place would displace the script's docstring, and break its imports from __future__.
+  const quoted = `'${executable.replaceAll("'", `'"'"'`)}'`;
+  return `#!/bin/sh\n\f# 2>/dev/null || exec ${isRelative ? `${OWN_FOLDER}/` : ""}${quoted}${options} "$0" "$@"\n`;
+}
+
+/** Gives a script another first line. `line` is the one that it has. */
+export function replaceShebang(script: Buffer, line: string, start: string): Buffer {
+  const rest = script.subarray(line.length);
+  // Python looks for the encoding in the first two lines only.
+  const coding =
+    start.startsWith("#!/bin/sh") && /^[ \t]*#.*?(coding[:=][ \t]*[-\w.]+)/.exec(rest.toString("latin1", 0, 200));
+  return Buffer.concat([Buffer.from(coding ? start.replace(/\n$/, ` # ${coding[1]}\n`) : start), rest]);
 }
 
 /** Points a script from a wheel's .data/scripts at the environment, if it asks for that with `#!python`. */
@@ -52,7 +70,9 @@ export function withShebang(script: Buffer, host: ScriptHost): Buffer {
   const [line, windowed, options = ""] =
     /^#!python(w?)\S*( [^\r\n]*)?\r?\n?/.exec(script.toString("latin1", 0, 1024)) ?? [];
   if (line === undefined) return script;
-  return Buffer.concat([Buffer.from(shebang(host, windowed === "w", options.trimEnd())), script.subarray(line.length)]);
+  // Only a launcher understands a relative path. The py launcher takes this line for the Python on PATH.
+  if (host.launcher && host.isRelative) return script;
+  return replaceShebang(script, line, shebang(host, windowed === "w", options.trimEnd()));
 }
 
 export function scriptName({ name }: EntryPoint, hasLauncher: boolean): string {

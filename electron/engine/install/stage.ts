@@ -1,32 +1,28 @@
 import { createHash } from "node:crypto";
-import { closeSync, mkdirSync, openSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { compareText } from "../../../shared/text";
+import { FolderSink, fileOfBytes, type NewFile, type Sink } from "../archive/sink";
 import { type ByteSource, MAX_ENTRY_IN_MEMORY, readEntry, streamEntry } from "../archive/zip";
-import type { Environment } from "../python/environment";
 import { pauseIfDue } from "../system/tasks";
 import { toStored } from "../transaction/store";
-import { placementsOf } from "./layout";
+import { type Layout, placementsOf } from "./layout";
 import { formatRecord, matchesRecord, type RecordRow, recordHashing } from "./record";
 import { entryPointScript, type ScriptHost, withShebang } from "./scripts";
 import type { Wheel, WheelItem } from "./wheel";
 
-type Content = AsyncIterable<Buffer> | Iterable<Buffer>;
-
-/** A wheel unpacked into a folder that stands for the environment's root. Nothing outside that is touched. */
-export class StagedWheel {
+/** A wheel unpacked into something that stands for the environment's root. */
+export class UnpackedWheel {
   /** By destination. */
   readonly rows = new Map<string, RecordRow>();
   /** Files whose content is not what the wheel's own RECORD says. */
   readonly misrecorded: string[] = [];
   readonly infoPath: string;
   private readonly site: string;
-  private readonly madeFolders = new Set<string>();
 
   constructor(
     readonly wheel: Wheel,
-    readonly mirror: string,
-    private readonly environment: Environment,
+    private readonly sink: Pick<Sink, "file">,
+    protected readonly environment: Layout,
     private readonly signal?: AbortSignal,
   ) {
     this.site = environment.folders[wheel.rootScheme];
@@ -37,14 +33,10 @@ export class StagedWheel {
   async unpack(source: ByteSource, host: ScriptHost, records: Record<string, string>): Promise<void> {
     for (const { destination, item, entryPoint } of placementsOf(this.wheel, this.environment)) {
       if (item) await this.unpackItem(source, item, destination, host);
-      else await this.write(destination, [await entryPointScript(entryPoint, host)], true);
+      else await this.write(destination, fileOfBytes(await entryPointScript(entryPoint, host), true));
     }
     for (const [name, text] of Object.entries(records))
-      await this.write(path.join(this.infoPath, name), [Buffer.from(text)]);
-  }
-
-  stagedPath(destination: string): string {
-    return path.join(this.mirror, toStored(this.environment.store.root, destination));
+      await this.write(path.join(this.infoPath, name), fileOfBytes(text));
   }
 
   /** For a file that may be written again, as bytecode is. */
@@ -52,11 +44,11 @@ export class StagedWheel {
     this.rows.set(destination, { path: this.recordPath(destination), hash: "", size: "" });
   }
 
-  writeRecord(): void {
+  writeRecord(): Promise<void> {
     const file = path.join(this.infoPath, "RECORD");
     this.listWithoutHash(file);
     const rows = [...this.rows.values()].sort((a, b) => compareText(a.path, b.path));
-    writeFileSync(this.stagedPath(file), formatRecord(rows));
+    return this.sink.file(toStored(this.environment.store.root, file), fileOfBytes(formatRecord(rows)));
   }
 
   private recordPath(destination: string): string {
@@ -74,37 +66,62 @@ export class StagedWheel {
     // The usual hash is the one that our own RECORD needs, and is not worked out twice.
     const apart = isScript || !recorded.startsWith("sha256=") ? recordHashing(recorded) : undefined;
     async function* content(): AsyncGenerator<Buffer> {
-      for await (const chunk of isScript ? [await readEntry(source, entry)] : streamEntry(source, entry)) {
+      for await (const chunk of streamEntry(source, entry)) {
         apart?.update(chunk);
-        yield isScript ? withShebang(chunk, host) : chunk;
+        yield chunk;
       }
     }
-    const sha256 = await this.write(destination, content(), scheme === "scripts" || (entry.mode & 0o111) !== 0);
+    const script = isScript ? await readEntry(source, entry) : undefined;
+    if (script) apart?.update(script);
+    const file = script ? fileOfBytes(withShebang(script, host)) : { size: entry.size, content: content() };
+    const sha256 = await this.write(destination, {
+      ...file,
+      executable: scheme === "scripts" || (entry.mode & 0o111) !== 0,
+    });
     const actual = apart ? apart.digest("base64url") : recorded.startsWith("sha256=") ? sha256 : undefined;
     if (actual !== undefined && !matchesRecord(actual, recorded)) this.misrecorded.push(entry.name);
   }
 
-  private async write(destination: string, content: Content, executable = false): Promise<string> {
-    const staged = this.stagedPath(destination);
-    const folder = path.dirname(staged);
-    if (!this.madeFolders.has(folder)) mkdirSync(folder, { recursive: true });
-    this.madeFolders.add(folder);
-    const hash = createHash("sha256");
-    let size = 0;
-    const descriptor = openSync(staged, "w", executable ? 0o777 : 0o666);
-    try {
-      for await (const chunk of content) {
-        hash.update(chunk);
-        size += chunk.length;
-        writeFileSync(descriptor, chunk);
-        await pauseIfDue();
-        this.signal?.throwIfAborted();
-      }
-    } finally {
-      closeSync(descriptor);
-    }
-    const digest = hash.digest("base64url");
-    this.rows.set(destination, { path: this.recordPath(destination), hash: `sha256=${digest}`, size: String(size) });
+  private async write(destination: string, file: NewFile): Promise<string> {
+    const digest = await writeHashed(this.sink, toStored(this.environment.store.root, destination), file, this.signal);
+    const size = String(file.size);
+    this.rows.set(destination, { path: this.recordPath(destination), hash: `sha256=${digest}`, size });
     return digest;
   }
+}
+
+/** One in a folder of its own. Nothing outside that is touched. */
+export class StagedWheel extends UnpackedWheel {
+  constructor(
+    wheel: Wheel,
+    readonly mirror: string,
+    environment: Layout,
+    signal?: AbortSignal,
+  ) {
+    super(wheel, new FolderSink(mirror), environment, signal);
+  }
+
+  stagedPath(destination: string): string {
+    return path.join(this.mirror, toStored(this.environment.store.root, destination));
+  }
+}
+
+/** Returns the sha256 as a RECORD has it. */
+export async function writeHashed(
+  sink: Pick<Sink, "file">,
+  name: string,
+  file: NewFile,
+  signal?: AbortSignal,
+): Promise<string> {
+  const hash = createHash("sha256");
+  async function* content(): AsyncGenerator<Buffer> {
+    for await (const chunk of file.content) {
+      hash.update(chunk);
+      yield chunk;
+      await pauseIfDue();
+      signal?.throwIfAborted();
+    }
+  }
+  await sink.file(name, { ...file, content: content() });
+  return hash.digest("base64url");
 }

@@ -42,7 +42,7 @@ export interface Wheel extends WheelListing {
 }
 
 /** Only the installer may say these things. */
-const INSTALLER_FILES = [
+export const INSTALLER_FILES = [
   "RECORD",
   "RECORD.jws",
   "RECORD.p7s",

@@ -70,10 +70,10 @@ async function inspect(executable: string): Promise<Interpreter> {
 
 /** The interpreter inside an environment's or installation's folder. */
 export async function executableIn(folder: string): Promise<string | undefined> {
-  // WinPython keeps it in a folder named python, or python-3.11.5.amd64.
+  // WinPython and portable bundles keep it in a folder named python, or python-3.11.5.amd64.
   const nested = (await readdir(folder).catch(() => [])).filter((name) => /^python(?:-\d.*)?$/i.test(name));
   const places = ["Scripts/python.exe", "python.exe", "bin/python3", "bin/python"];
-  for (const relative of [...places, ...nested.map((name) => `${name}/python.exe`)]) {
+  for (const relative of [...places, ...nested.flatMap((name) => [`${name}/python.exe`, `${name}/bin/python3`])]) {
     const candidate = path.join(folder, relative);
     if (await statOf(candidate)) return candidate;
   }

@@ -34,6 +34,8 @@ export interface Problem {
   preferences?: Preferences;
   /** The URLs that packages have been seen to declare. */
   declaredUrls?: readonly DeclaredUrl[];
+  /** Sees what an index or a lock lists of a project, and may add to it. */
+  amend?(name: string, listed: Distribution[]): Distribution[];
 }
 
 /** The index as this target and these inputs see it. Everything is fetched once, whoever asks first. */
@@ -228,7 +230,7 @@ export class Catalog {
       ? { distributions: locked, unreadable: [] }
       : await this.source.list(name, this.tieOf(name));
     this.listings.set(name, listing);
-    const { distributions } = listing;
+    const distributions = this.problem.amend?.(name, listing.distributions) ?? listing.distributions;
     const metadata = this.problem.installed?.get(name);
     return metadata
       ? [...distributions, { version: metadata.version, tags: this.target.tags.slice(0, 1), metadata, installed: true }]

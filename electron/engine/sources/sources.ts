@@ -6,6 +6,7 @@ import { displayUrl } from "../../../shared/model/source";
 import { parseWheelName } from "../../../shared/packaging/filename";
 import { formatLocation, parseLocation } from "../../../shared/packaging/location";
 import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/metadata";
+import type { Target } from "../../../shared/packaging/target";
 import { readWheelMetadata } from "../archive/dist-info";
 import { withFileSource } from "../archive/file-source";
 import type { IndexClient } from "../index/client";
@@ -89,6 +90,11 @@ export class Sources {
 
   hasRead(file: IndexFile): boolean {
     return this.read.has(file);
+  }
+
+  /** What the Python that builds would run on. Undefined if this machine has none. */
+  buildTarget(): Promise<Target | undefined> {
+    return this.builder.interpreter("").then(interpreterTarget, () => undefined);
   }
 
   /** Throws if a wheel of this source would have to be built, and may not be. */

@@ -1,0 +1,65 @@
+// The commands that list and compare what locks, bundles and environments hold.
+import { writeFile } from "node:fs/promises";
+import path from "node:path";
+import { UnknotError } from "../../shared/errors";
+import type { EnvironmentChoice } from "../../shared/protocol/schemas";
+import { auditReport } from "../../shared/reports/audit";
+import { changelog } from "../../shared/reports/changelog";
+import { count, someOf } from "../../shared/text";
+import { audit } from "../engine/inventory/audit";
+import { describeInstallation } from "../engine/inventory/installation";
+import { diff } from "../engine/inventory/read";
+import { chooseTarget } from "../engine/python/target";
+import { toChoice } from "./options";
+import { EXIT, inert, interruption, note, print, showProgress, toJson, warn } from "./terminal";
+
+async function deliver(text: string, output: string | undefined): Promise<void> {
+  if (output === undefined) print(text);
+  else await writeFile(output, inert(text));
+}
+
+interface DiffFlags {
+  format: "markdown" | "json";
+  output?: string;
+  pythonVersion?: string;
+  pythonPlatform?: string;
+}
+
+export async function diffCommand(before: string, after: string, flags: DiffFlags): Promise<number> {
+  const { pythonVersion: python, pythonPlatform: platform, output } = flags;
+  const [old = "", now = ""] = [before, after].map((each) => path.resolve(each));
+  if (output !== undefined && [old, now].includes(path.resolve(output)))
+    throw new UnknotError(`${output} is one of the inputs, and -o would overwrite it`);
+  const target = python || platform ? await chooseTarget({ python, platform }) : undefined;
+  const result = await diff(old, now, { signal: interruption(), onProgress: showProgress, target });
+  warn(result.warnings);
+  await deliver(flags.format === "json" ? toJson({ schema: 1, ...result }) : changelog(result), output);
+  return EXIT.success;
+}
+
+export async function sbomCommand(flags: EnvironmentChoice & { output?: string }): Promise<number> {
+  const { text, packages, unknown } = await describeInstallation(toChoice(flags), {
+    signal: interruption(),
+    onProgress: showProgress,
+  });
+  await deliver(text, flags.output);
+  note(
+    `${count(packages, "package")}.${unknown.length ? ` The origin is unknown for ${unknown.length}: ${someOf(unknown)}.` : ""}`,
+  );
+  return EXIT.success;
+}
+
+export async function auditCommand(
+  flags: EnvironmentChoice & { against: string; format: "text" | "json" },
+): Promise<number> {
+  const result = await audit(toChoice(flags), path.resolve(flags.against), {
+    signal: interruption(),
+    onProgress: showProgress,
+  });
+  warn(result.warnings);
+  const isSame = result.findings.length === 0;
+  print(
+    flags.format === "json" ? toJson({ schema: 1, status: isSame ? "ok" : "differs", ...result }) : auditReport(result),
+  );
+  return isSame ? EXIT.success : EXIT.finding;
+}

@@ -1,0 +1,125 @@
+// Resolves each flavour for each target.
+import { getOrCreate } from "../../../shared/collections";
+import { BuildRefused, UnknotError, UnreachableError } from "../../../shared/errors";
+import type { Cell } from "../../../shared/model/bundle";
+import { counter } from "../../../shared/model/progress";
+import type { Target } from "../../../shared/packaging/target";
+import type { Engine, EngineOptions } from "../engine";
+import { gatherInputs } from "../inputs/gather";
+import type { Inputs } from "../inputs/inputs";
+import { blamedOn } from "../inputs/problems";
+import { chooseTarget } from "../python/target";
+import { isHashMode } from "../resolve/hash-mode";
+import { type Resolved, resolve } from "../resolve/resolve";
+import { versionsOf } from "../resolve/solution";
+import { Pace } from "../resolve/solving";
+import { withScope } from "../system/tasks";
+import { concealAll } from "../system/variables";
+import { type Base, fetchBase, targetOn } from "./base";
+import { gapsOf } from "./gaps";
+import { type CellOrder, cellOrders, type Order } from "./order";
+import { StandIns } from "./stand-ins";
+
+export interface SolvedCell {
+  cell: Cell;
+  order: CellOrder;
+  base?: Base;
+  /** Absent if it failed. */
+  resolved?: Resolved;
+}
+
+type Options = Pick<EngineOptions, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">;
+
+/** Unless `needsBases`, a base is read only where it has to tell the target. */
+export async function solveMatrix(
+  engine: Engine,
+  order: Order,
+  options: Options & { needsBases?: boolean },
+): Promise<SolvedCell[]> {
+  const { signal, needsBases } = options;
+  const bases = new Map<string, Promise<Base>>();
+  const prepared: { each: CellOrder; inputs: Inputs; target: Target; base?: Base }[] = [];
+  // Bad input is reported before any of the solves.
+  for (const each of cellOrders(order)) {
+    const inputs = await gatherInputs(each.sources, { ...order.gathering, client: engine.client, signal });
+    const isOpen = each.target.python === undefined || each.target.platform === undefined;
+    const named = each.kind !== "wheelhouse" && (needsBases || isOpen) ? each.base : undefined;
+    engine.client.http.configure(inputs.network);
+    const base =
+      named &&
+      (await getOrCreate(bases, named.value, () =>
+        withScope(signal, (scoped) => fetchBase(named, engine.client, scoped)),
+      ));
+    const target = await (async () =>
+      base ? targetOn(base, each.target, order.interpreter) : chooseTarget(each.target, order.interpreter))().catch(
+      (error: unknown) => Promise.reject(blamedOn(each.targetOrigin, error)),
+    );
+    prepared.push({ each, inputs, target, base });
+  }
+
+  const isSeveral = prepared.length > 1;
+  const tick = counter("matrix", isSeveral ? prepared.length : 0, options);
+  const quieter: Options = {
+    ...options,
+    fixBudgetMs: (options.fixBudgetMs ?? 0) / prepared.length,
+    onProgress: (progress) => (isSeveral && progress.phase === "resolve" ? undefined : options.onProgress?.(progress)),
+  };
+  const solved: SolvedCell[] = [];
+  for (const { each, inputs, target, base } of prepared) {
+    const place = { id: each.id, flavour: each.flavour, target: { name: each.targetName, label: target.label } };
+    const { resolved, ...outcome } = await solveCell(engine, inputs, target, {
+      ...quieter,
+      preferences: order.preferences,
+    }).catch((error: unknown) => (isSeveral && isOfOneCell(error) ? failure(error) : Promise.reject(error)));
+    solved.push({ cell: concealAll({ ...place, ...outcome }), order: each, base, resolved });
+    if (isSeveral) tick(each.id);
+  }
+  return solved;
+}
+
+type Outcome = Omit<Cell, "id" | "target" | "flavour"> & { resolved?: Resolved };
+
+function isOfOneCell(error: unknown): error is UnknotError {
+  const isQuestion = error instanceof BuildRefused && error.question !== undefined;
+  return error instanceof UnknotError && !(error instanceof UnreachableError) && !isQuestion;
+}
+
+function failure({ message }: UnknotError): Outcome {
+  return { status: "failed", error: message, versions: {}, gaps: [], conflicts: [], fixes: [], warnings: [] };
+}
+
+function solveCell(engine: Engine, inputs: Inputs, target: Target, options: EngineOptions): Promise<Outcome> {
+  const unbuilt = new Set<string>();
+  const mayBuild: EngineOptions["mayBuild"] = (question, otherwise) =>
+    !unbuilt.has(question.source) && (options.mayBuild ? options.mayBuild(question, otherwise) : true);
+  let builder: Promise<Target | undefined> | undefined;
+  const findBuilder = (): Promise<Target | undefined> =>
+    (builder ??= engine.withSources(inputs, target, options, (sources) => sources.buildTarget()));
+  const settings = { ...options, mayBuild, requiresHashes: isHashMode(inputs) };
+  return engine.withProblem(inputs, target, settings, async (given, scoped) => {
+    const standIns = new StandIns(given, unbuilt, findBuilder);
+    const problem = { ...given, source: standIns, amend: standIns.amend };
+    let resolved: Resolved;
+    let known: number;
+    do {
+      known = standIns.wanted.size;
+      resolved = await resolve(problem, { ...scoped, fixBudgetMs: 0 });
+      for (const name of lackingWheels(resolved)) standIns.wanted.add(name);
+    } while (standIns.wanted.size > known);
+    if (resolved.resolution.conflicts.length && scoped.fixBudgetMs) resolved = await resolve(problem, scoped);
+    scoped.signal?.throwIfAborted();
+
+    const { conflicts, fixes, warnings } = resolved.resolution;
+    const gaps = await gapsOf(resolved, standIns, new Pace(scoped));
+    const status = conflicts.length ? "conflict" : gaps.length ? "gaps" : "ready";
+    const versions = Object.fromEntries([...versionsOf(resolved.solution)].sort(([a], [b]) => (a < b ? -1 : 1)));
+    return { status, versions, gaps, conflicts, fixes, warnings, resolved };
+  });
+}
+
+/** A clash that some ancient release without a wheel would avoid is still a clash. */
+function lackingWheels({ resolution }: Resolved): string[] {
+  return resolution.conflicts.flatMap(({ kind, package: name }) =>
+    kind === "no-wheel" || kind === "source-only" ? name : [],
+  );
+}

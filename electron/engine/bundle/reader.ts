@@ -1,0 +1,43 @@
+// Opens a bundle, be it a folder or an archive.
+import { readFile } from "node:fs/promises";
+import path from "node:path";
+import { ParseError, UnknotError } from "../../../shared/errors";
+import { type Members, membersBelow, textOf, withMembers } from "../archive/members";
+import { ifExists, statOf } from "../system/files";
+import { MANIFEST, type Manifest, parseManifest } from "./manifest";
+
+/** An archive has one folder at its top, unless someone has packed it anew. */
+const isManifest = (name: string): boolean => path.posix.basename(name) === MANIFEST && name.split("/").length <= 2;
+
+function manifestName(members: Members): string {
+  return members.has(MANIFEST) ? MANIFEST : ([...members.keys()].find(isManifest) ?? MANIFEST);
+}
+
+function naming<T>(location: string, reading: Promise<T>): Promise<T> {
+  return reading.catch((error: unknown) => {
+    throw error instanceof ParseError ? new UnknotError(`${location} cannot be read: ${error.message}`) : error;
+  });
+}
+
+/** Undefined if it is not a bundle. */
+export async function readManifest(location: string, signal?: AbortSignal): Promise<Manifest | undefined> {
+  const json = (await statOf(location))?.isDirectory()
+    ? await ifExists(readFile(path.join(location, MANIFEST), "utf8"))
+    : await naming(
+        location,
+        withMembers(location, { signal, until: isManifest }, (all) => textOf(all.get(manifestName(all)))),
+      );
+  return json === undefined ? undefined : parseManifest(json, path.join(location, MANIFEST));
+}
+
+export function withBundleFiles<T>(
+  location: string,
+  signal: AbortSignal | undefined,
+  use: (members: Members) => Promise<T>,
+): Promise<T> {
+  const top = (all: Members): string => manifestName(all).slice(0, -MANIFEST.length - 1);
+  return naming(
+    location,
+    withMembers(location, { signal }, (all) => use(membersBelow(all, top(all)))),
+  );
+}

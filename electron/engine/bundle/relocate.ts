@@ -1,0 +1,117 @@
+// Takes out of a base's own files whatever ties them to the place where it was installed.
+import path from "node:path";
+import { unique } from "../../../shared/collections";
+import { type Members, textOf } from "../archive/members";
+import { replaceShebang, type ScriptHost, shebang } from "../install/scripts";
+import { attempt } from "../system/files";
+import type { BaseFacts } from "./base-tree";
+import { rewriteRunpath } from "./binaries";
+
+/** Stands for the old place in files that are only read when building against this Python. */
+const PLACEHOLDER = "/portable-python";
+const BUILD_SETTINGS = /\/_sysconfigdata[^/]*\.py$/;
+const SETTINGS_AT_RUN_TIME = `
+import sys
+build_time_vars = {
+    key: value.replace("${PLACEHOLDER}", sys.base_prefix) if isinstance(value, str) else value
+    for key, value in build_time_vars.items()
+}
+`;
+
+/** A path of one part, such as python-build-standalone's /install, says nothing of any machine. */
+const isTelling = (place: string): boolean =>
+  /^.[^/\\]*[/\\].+/.test(place.replace(/^[a-z]:/i, "x")) && place !== "/usr/local";
+
+export class Relocator {
+  /** The files that still name an old place. */
+  readonly stubborn: string[] = [];
+  private readonly pattern?: RegExp;
+
+  /** `places` are the folders in which this Python has been, as the bytes of a file spell them. */
+  private constructor(
+    private readonly base: BaseFacts,
+    private readonly host: ScriptHost,
+    private readonly places: string[],
+  ) {
+    const escaped = places.map((place) => place.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+    if (places.length) this.pattern = new RegExp(`(?:${escaped.join("|")})(?![\\w.-])`, "g");
+  }
+
+  /** `folders` are where its root is on this machine. */
+  static async of(base: BaseFacts, members: Members, host: ScriptHost, folders: string[]): Promise<Relocator> {
+    const settings = await textOf([...members].find(([name]) => BUILD_SETTINGS.test(name))?.[1]);
+    const built = /^\s*['"]prefix['"]: ['"](.+)['"]/m.exec(settings ?? "")?.[1];
+    const places = unique([...folders, ...(built ? [built] : [])]).filter(isTelling);
+    const spelt = places.map((place) => Buffer.from(place).toString("latin1")).sort((a, b) => b.length - a.length);
+    return new Relocator(base, host, spelt);
+  }
+
+  /** The same buffer, if there is nothing to change. */
+  async file(name: string, original: Buffer): Promise<Buffer> {
+    const folder = path.posix.dirname(name);
+    if (folder === this.base.root && name.endsWith("._pth")) return withSitePackages(original, this.base);
+    const bytes = folder === this.base.scripts ? await this.script(original) : original;
+    const { pattern } = this;
+    if (!pattern || !this.places.some((place) => bytes.includes(place, 0, "latin1"))) return bytes;
+    if (!bytes.includes(0)) {
+      const text = bytes.toString("latin1").replace(pattern, PLACEHOLDER);
+      return Buffer.from(BUILD_SETTINGS.test(name) ? text + SETTINGS_AT_RUN_TIME : text, "latin1");
+    }
+    const copy = Buffer.from(bytes);
+    const up = path.posix.relative(`/${folder}`, `/${this.base.root}`);
+    attempt(() =>
+      rewriteRunpath(copy, (list) =>
+        unique(list.replace(pattern, () => `$ORIGIN${up && `/${up}`}`).split(":")).join(":"),
+      ),
+    );
+    if (this.places.some((place) => copy.includes(place, 0, "latin1"))) this.stubborn.push(name);
+    return copy;
+  }
+
+  /** A relative one, or undefined if it leads out of the bundle. */
+  link(name: string, target: string): string | undefined {
+    const folder = path.posix.dirname(name);
+    const spelt = Buffer.from(target).toString("latin1");
+    const place = this.places.find((each) => spelt.startsWith(`${each}/`));
+    const inside = place && `/${this.base.root}${Buffer.from(spelt.slice(place.length), "latin1")}`;
+    if (inside) return path.posix.relative(`/${folder}`, inside);
+    const escapes = /^(?:[/\\]|[a-z]:)/i.test(target) || /^\.\.(?:\/|$)/.test(path.posix.join(folder, target));
+    return escapes ? undefined : target;
+  }
+
+  private async script(bytes: Buffer): Promise<Buffer> {
+    const { host } = this;
+    if (!host.launcher) {
+      const [line, options = ""] =
+        ABSOLUTE_SHEBANGS.map((each) => each.exec(bytes.toString("latin1", 0, 8192))).find(Boolean) ?? [];
+      return line === undefined ? bytes : replaceShebang(bytes, line, shebang(host, false, options));
+    }
+    // A launcher is a program, a shebang and a ZIP, one after the other.
+    const archive = bytes.indexOf("\nPK\x03\x04", 0, "latin1") + 1;
+    const line = archive > 0 ? bytes.toString("latin1", bytes.lastIndexOf("#!", archive), archive) : "";
+    const [, windowed, options = ""] = /^#![^\0\r\n]*python(w?)\.exe"?( [^\r\n]*)?\s*$/i.exec(line) ?? [];
+    if (windowed === undefined) return bytes;
+    const gui = windowed !== "";
+    return Buffer.concat([await host.launcher(gui), Buffer.from(shebang(host, gui, options)), bytes.subarray(archive)]);
+  }
+}
+
+/** The plain one, and those that pip, uv and Unknot write for a path that is long or has spaces. */
+const ABSOLUTE_SHEBANGS = [
+  /^#! ?\/(?:[^\n]*\/)?python[\d.]*[tm]?( -[^\r\n]*)?\r?\n/,
+  /^#!\/bin\/sh\n'{3}exec' ["']?\/.*?\/python[\d.]*t?["']?( -.*)? "\$0" "\$@"\n' '{3}\n/,
+  /^#!\/bin\/sh\n\f# 2>\/dev\/null \|\| exec '\/.*?\/python[\d.]*t?'( -.*)? "\$0" "\$@"\n/,
+];
+
+/** The embeddable package lists its whole search path in this file, and leaves out site-packages and .pth files. */
+function withSitePackages(bytes: Buffer, { root, site }: BaseFacts): Buffer {
+  const folder = path.posix.relative(root, site).replaceAll("/", "\\");
+  const isOurs = (line: string): boolean =>
+    /^#\s*(?:import site|Uncomment to run site)|^import site$/.test(line) ||
+    line.replaceAll("/", "\\").toLowerCase() === folder.toLowerCase();
+  const kept = bytes
+    .toString()
+    .split(/\r?\n/)
+    .filter((line) => line.trim() && !isOurs(line.trim()));
+  return Buffer.from([...kept, folder, "import site", ""].join("\r\n"));
+}

@@ -1,0 +1,148 @@
+// What each bundle would be. Nothing is built here, and no output is touched.
+import path from "node:path";
+import { present } from "../../../shared/collections";
+import { UnknotError } from "../../../shared/errors";
+import type { BundleKind, BundlePlan, BundleReview } from "../../../shared/model/bundle";
+import { versionChanges } from "../../../shared/model/changes";
+import { hasNoHash } from "../../../shared/model/source";
+import { contains } from "../../../shared/packaging/specifier";
+import { someOf } from "../../../shared/text";
+import type { Engine, EngineOptions } from "../engine";
+import { toPath } from "../inputs/locations";
+import type { Wanted } from "../install/incoming";
+import { excuseOf } from "../install/plan";
+import { type Present, unmetIn } from "../install/soundness";
+import { requireHashes } from "../resolve/hash-mode";
+import { versionsOf } from "../resolve/solution";
+import { isInside } from "../system/files";
+import { concealAll, expandVariables } from "../system/variables";
+import { type Base, describeBase } from "./base";
+import type { Manifest } from "./manifest";
+import { type SolvedCell, solveMatrix } from "./matrix";
+import { type CellOrder, cellOrders, type Order } from "./order";
+import { earlierBundle, outputFor, sweep } from "./output";
+import { isRewritten, type Rewrite, rewritesFor } from "./repack";
+import { reusable, wantedOf } from "./wheels";
+
+export interface BundleJob {
+  plan: BundlePlan;
+  order: CellOrder;
+  wanted: Wanted;
+  base?: Base;
+  /** By project. */
+  rewrites: Map<string, Rewrite[]>;
+  /** Wheels of the earlier bundle. */
+  reused: string[];
+}
+
+interface Destination {
+  kind: BundleKind;
+  output: string;
+  earlier?: Manifest;
+}
+
+async function destinationOf({ id, base, output: named, sharesOutput, ...order }: CellOrder): Promise<Destination> {
+  const kind = order.kind ?? (base ? "portable" : "wheelhouse");
+  if (!named)
+    throw new UnknotError("say where the bundle goes: -o FOLDER, NAME.zip or NAME.tar.gz, or output under [bundle]");
+  if (kind === "portable" && !base)
+    throw new UnknotError(
+      `a portable bundle needs a base Python${order.targetName ? ` for ${order.targetName}` : ""}: --base, or base under [bundle] or its target, names a folder, an archive or a URL`,
+    );
+  const output = await outputFor(toOutputPath(named.value, named.folder), sharesOutput ? id : undefined);
+  await sweep(output);
+  return { kind, output, earlier: await earlierBundle(output) };
+}
+
+/** Unlike an input, it is never looked for in a second place. */
+function toOutputPath(written: string, folder: string): string {
+  const expanded = expandVariables(written.trim());
+  return expanded.startsWith("~")
+    ? toPath(expanded, { folder })
+    : path.resolve(folder, expanded.replaceAll("\\", path.sep));
+}
+
+export async function reviewBundles(
+  engine: Engine,
+  order: Order,
+  options: Pick<EngineOptions, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">,
+): Promise<BundleReview & { jobs: BundleJob[] }> {
+  const destinations: Destination[] = [];
+  for (const each of cellOrders(order)) destinations.push(await destinationOf(each));
+  const solved = await solveMatrix(engine, order, { ...options, needsBases: true });
+  const cells = solved.map(({ cell }) => cell);
+  const isReady = cells.every(({ status }) => status === "ready");
+  const jobs = isReady ? solved.map((each, i) => jobFor(each, present(destinations[i]), engine)) : [];
+  return { cells, plans: jobs.map(({ plan }) => plan), jobs };
+}
+
+function jobFor(
+  { cell, order, base, ...solved }: SolvedCell,
+  { kind, output, earlier }: Destination,
+  engine: Engine,
+): BundleJob {
+  const resolved = present(solved.resolved);
+  const { solution, catalog } = resolved;
+  requireHashes(solution, catalog);
+  if (base && (isInside(base.location, output) || base.location === output))
+    throw new UnknotError(`the bundle cannot go into its own base, ${base.shown}`);
+  const wanted = wantedOf(resolved);
+  const picks = [...solution.picks.values()];
+  const possible = picks
+    .map((pick) => [pick.project.name, rewritesFor(pick, resolved)] as const)
+    .filter(([, all]) => all.length);
+  const rewrites = new Map(order.repack ? possible : []);
+
+  const included = base?.packages.filter(({ name }) => !solution.picks.has(name)) ?? [];
+  const state = new Map<string, Present>(included.map((each) => [each.name, each]));
+  for (const { project, release, metadata } of picks)
+    state.set(project.name, { name: project.name, version: release.version.text, metadata });
+  const excuse = excuseOf(resolved);
+  const unmet = unmetIn(state, catalog.target).flatMap(({ declared, ...each }) =>
+    isRewritten(declared, rewrites.get(each.from) ?? [])
+      ? []
+      : { ...each, ...(excuse(each.from, declared.name) ?? { cause: "install" as const }) },
+  );
+
+  const { wheels } = engine.client;
+  const reused = reusable(wanted, earlier, output, wheels);
+  const missing = wanted.changes.filter(({ name, file }) => !hasNoHash(file) && !wheels.has(file) && !reused.has(name));
+  const namesOf = (chosen: typeof picks): string[] => chosen.map(({ project }) => project.name).sort();
+  const editable = namesOf(picks.filter(({ release }) => release.distribution.file?.source?.editable));
+  const tooNew = namesOf(
+    picks.filter(
+      ({ project, metadata }) => !contains(metadata.requiresPython, catalog.python) && !rewrites.has(project.name),
+    ),
+  );
+  const plan: BundlePlan = {
+    cell: cell.id,
+    kind,
+    output,
+    base: base && describeBase(base),
+    packages: state.size,
+    download: {
+      files: missing.length,
+      bytes: missing.reduce((sum, { file }) => sum + (file.size ?? 0), 0),
+      unknown: missing.filter(({ file }) => file.size === undefined).length,
+    },
+    builds: wanted.changes.flatMap(({ name, file }) => (file.source ? name : [])),
+    repacks: [...rewrites.keys()].sort(),
+    unmet,
+    changes:
+      earlier &&
+      versionChanges(
+        new Map(earlier.packages.map(({ name, version }) => [name, version])),
+        new Map([...included.map(({ name, version }) => [name, version] as const), ...versionsOf(solution)]),
+      ),
+    warnings: [
+      editable.length ? `A bundle has nothing editable, so it gets a plain wheel of ${someOf(editable)}.` : [],
+      tooNew.length && kind === "wheelhouse"
+        ? `pip will install ${someOf(tooNew)} only with --ignore-requires-python.`
+        : [],
+      possible.length && !order.repack
+        ? `Your rules overrule ${someOf(possible.map(([name]) => name).sort())}. Repacking writes them into the wheels, so that pip check passes.`
+        : [],
+    ].flat(),
+  };
+  return { plan: concealAll(plan), order, wanted, base, rewrites, reused: [...reused.values()] };
+}

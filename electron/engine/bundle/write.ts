@@ -1,0 +1,125 @@
+// Carries out the plan of one bundle.
+import path from "node:path";
+import { present } from "../../../shared/collections";
+import { UnknotError } from "../../../shared/errors";
+import type { Made } from "../../../shared/model/bundle";
+import { counter } from "../../../shared/model/progress";
+import { parseRule } from "../../../shared/model/rule";
+import { markerHolds } from "../../../shared/packaging/marker";
+import type { CallOptions } from "../../../shared/protocol/api";
+import { compareText } from "../../../shared/text";
+import { bytesOf, partOfFile } from "../archive/members";
+import { type Engine, type EngineOptions, reviewed } from "../engine";
+import { matchesRecord } from "../install/record";
+import { declarationsOf } from "../resolve/declarations";
+import { publicRule } from "../resolve/explain/wording";
+import { describeBase, withBaseTree } from "./base";
+import { findLaunchers } from "./launchers";
+import { Ledger } from "./ledger";
+import { type BundledPackage, MANIFEST_FORMAT, type Manifest } from "./manifest";
+import { writeOutput } from "./output";
+import { withoutAnySecrets, withoutLocalPaths, writePapers } from "./papers";
+import { writePortable } from "./portable";
+import type { BundleJob } from "./review";
+import { type Packed, packWheels } from "./wheels";
+
+function nameOf({ order, plan }: BundleJob): string {
+  return order.name ?? (plan.kind === "portable" ? "portable-python" : "wheelhouse");
+}
+
+/** Those that come with the base, and that no wheel replaces. */
+function includedIn({ base, wanted }: BundleJob): BundledPackage[] {
+  const { solution, catalog } = wanted.resolved;
+  const all = new Set([...solution.picks.keys(), ...(base?.packages.map(({ name }) => name) ?? [])]);
+  return (base?.packages ?? []).flatMap(({ name, version, metadata }) => {
+    if (solution.picks.has(name)) return [];
+    const needs = metadata ? declarationsOf(metadata, "", catalog.target).map((each) => each.name) : [];
+    const { summary, license, isSpdx } = metadata ?? {};
+    const dependencies = [...new Set(needs)].filter((each) => all.has(each)).sort();
+    return { name, version, summary, license, isSpdx, requested: false, dependencies };
+  });
+}
+
+function manifestOf(job: BundleJob, wheels: readonly Packed[], launchers?: string): Manifest {
+  const { plan, order, base } = job;
+  const { target, inputs } = job.wanted.resolved.catalog;
+  const { markers, platform, label } = target;
+  const rules = inputs.rules.filter(
+    ({ rule }) => rule.enabled !== false && markerHolds(parseRule(rule).subject.marker, markers),
+  );
+  const packages = [...wheels.map(({ entry }) => entry), ...includedIn(job)].sort((a, b) =>
+    compareText(a.name, b.name),
+  );
+  return withoutAnySecrets({
+    format: MANIFEST_FORMAT,
+    generator: "unknot",
+    kind: plan.kind,
+    name: nameOf(job),
+    version: order.version,
+    flavour: order.flavour,
+    target: {
+      label,
+      python: markers.python_full_version,
+      platform: present(platform.tags.find((tag) => !tag.startsWith("linux_")) ?? platform.tags[0]),
+    },
+    base: base && { description: describeBase(base), url: base.url, sha256: base.sha256, site: base.site, launchers },
+    rules: withoutLocalPaths(rules.map(publicRule)),
+    packages: base ? withoutLocalPaths(packages) : packages,
+  });
+}
+
+async function copyWheels(ledger: Ledger, wheels: readonly Packed[], call: CallOptions): Promise<void> {
+  const tick = counter("pack", wheels.length, call);
+  for (const { name, path: file, entry } of wheels) {
+    const { name: filename, size, sha256 } = entry.file;
+    await ledger.file(filename, { size, content: partOfFile(file, 0, size).read(), stored: true });
+    if (!matchesRecord(present(ledger.rows.get(filename)).hash.slice("sha256=".length), sha256))
+      throw new UnknotError(`${file} changed while it was copied`);
+    tick(name);
+  }
+}
+
+/** If it throws, the output is as it was. */
+export function writeBundle(
+  engine: Engine,
+  job: BundleJob,
+  options: Pick<EngineOptions, "mayBuild" | "signal" | "onProgress">,
+): Promise<Made> {
+  const { plan, order, base, wanted } = job;
+  const { resolved } = wanted;
+  const { catalog, resolution } = resolved;
+  const { target } = catalog;
+  const folder = [nameOf(job), order.version ?? [], order.flavour ?? []].flat().join("-");
+  return engine.withSources(catalog.inputs, target, reviewed(options), (sources, signal) =>
+    writeOutput(plan.output, folder, async (sink, top, scratch) => {
+      const call = { signal, onProgress: options.onProgress };
+      const wheels = await packWheels(wanted, { ...job, ...call, wheels: engine.client.wheels, sources, scratch });
+      const ledger = new Ledger(sink, top, signal);
+      const papers = (launchers?: string): Promise<string[]> =>
+        writePapers(ledger, manifestOf(job, wheels, launchers), wheels, { resolution, target });
+      const warnings: string[] = [];
+      if (base) {
+        await withBaseTree(base, signal, async (tree) => {
+          if (describeBase(tree.facts) !== plan.base)
+            throw new UnknotError(`${base.shown} has changed since the review`);
+          const launchers = base.isWindows ? await findLaunchers({ tree, wheels, engine, catalog, signal }) : undefined;
+          warnings.push(...(await papers(launchers?.from)));
+          const licence = await bytesOf(
+            [base.root, `${base.site}/..`]
+              .map((each) => tree.members.get(path.posix.join(each, "LICENSE.txt")))
+              .find(Boolean),
+          );
+          if (licence) await ledger.text("licenses/_python/LICENSE.txt", licence);
+          warnings.push(...(await writePortable(ledger, { base, tree, launchers, wheels, resolved }, call)));
+        });
+      } else {
+        warnings.push(...(await papers()));
+        await copyWheels(ledger, wheels, call);
+      }
+      await ledger.writeRecord();
+      signal.throwIfAborted();
+      warnings.push(...ledger.warnings(target.markers.os_name === "nt"));
+      return { cell: plan.cell, output: plan.output, files: ledger.rows.size, bytes: ledger.bytes, warnings };
+    }),
+  );
+}

@@ -1,0 +1,81 @@
+// What an environment really holds, by its own records.
+import path from "node:path";
+import { tryParse, UnknotError } from "../../../shared/errors";
+import type { Inventory, Item } from "../../../shared/model/inventory";
+import { describedTarget, parsePlatform, type Target } from "../../../shared/packaging/target";
+import type { CallOptions, Results } from "../../../shared/protocol/api";
+import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
+import { compareText } from "../../../shared/text";
+import type { Manifest } from "../bundle/manifest";
+import { readManifest } from "../bundle/reader";
+import { locateEnvironment } from "../python/environment";
+import { firstCopies, readHoldings } from "../python/holdings";
+import { type InstalledPackage, installerOf, readFolders, readInfo } from "../python/installed";
+import { walkInstalled } from "../python/installed-graph";
+import { readOrigin } from "../python/origin";
+import { interpreterTarget } from "../python/target";
+import { declarationsOf } from "../resolve/declarations";
+import { statOf } from "../system/files";
+import { toSbom } from "./sbom";
+
+export interface Installation {
+  path: string;
+  target: Target;
+  installed: Map<string, InstalledPackage>;
+  inventory: Inventory;
+}
+
+export function targetOf({ target: { python, platform } }: Manifest): Target | undefined {
+  return tryParse(() => describedTarget(python.replace(/[^\d.].*/, ""), parsePlatform(platform)));
+}
+
+/** A portable bundle is read without running it, since it may be for another system. */
+async function locate(choice: EnvironmentChoice, call: CallOptions): Promise<Omit<Installation, "inventory">> {
+  const folder = choice.python && !choice.venv && !choice.target && !choice.user && path.resolve(choice.python);
+  const manifest = folder && (await statOf(folder))?.isDirectory() ? await readManifest(folder) : undefined;
+  if (folder && manifest) {
+    const target = targetOf(manifest);
+    if (!manifest.base || !target) throw new UnknotError(`${choice.python} is a wheelhouse, and not an environment`);
+    return { path: folder, target, installed: firstCopies(await readFolders([path.join(folder, manifest.base.site)])) };
+  }
+  const environment = await locateEnvironment(choice, "read", call);
+  const { visible } = await readHoldings(environment);
+  return { path: environment.path, target: interpreterTarget(environment.interpreter), installed: visible };
+}
+
+export async function readInstallation(choice: EnvironmentChoice, call: CallOptions): Promise<Installation> {
+  const found = await locate(choice, call);
+  const { installed, target } = found;
+  const graph = walkInstalled(new Map([...installed].map(([name, { metadata }]) => [name, metadata])), target);
+  const packages: Item[] = [];
+  for (const each of [...installed.values()].sort((a, b) => compareText(a.name, b.name))) {
+    const { name, version, metadata } = each;
+    const origin = await readOrigin(each);
+    const needs = [...(graph.extras.get(name) ?? [])].flatMap((extra) =>
+      metadata ? declarationsOf(metadata, extra, target) : [],
+    );
+    const isAskedFor = each.infoPath.endsWith(".dist-info") && (await readInfo(each, "REQUESTED")) !== undefined;
+    packages.push({
+      name,
+      version,
+      summary: metadata?.summary,
+      license: metadata?.license,
+      isSpdx: metadata?.isSpdx,
+      origins: origin ? [origin] : [],
+      hashes: origin?.sha256 ? [origin.sha256.toLowerCase()] : [],
+      dependencies: [...new Set(needs.map((need) => need.name))]
+        .filter((need) => need !== name && installed.has(need))
+        .sort(),
+      requested: isAskedFor || graph.topLevel.includes(name),
+      notes: { installer: await installerOf(each) },
+    });
+  }
+  const python = target.markers.python_full_version;
+  return { ...found, inventory: { kind: "environment", name: path.basename(found.path), python, packages } };
+}
+
+export async function describeInstallation(choice: EnvironmentChoice, call: CallOptions): Promise<Results["sbom"]> {
+  const { inventory } = await readInstallation(choice, call);
+  const unknown = inventory.packages.flatMap(({ name, origins }) => (origins.length ? [] : name));
+  return { text: toSbom(inventory), packages: inventory.packages.length, unknown };
+}

@@ -1,0 +1,60 @@
+// Bundles for the page: the matrix, the review, and the writing of what was reviewed.
+import type { Made } from "../../shared/model/bundle";
+import type { CallOptions, Results } from "../../shared/protocol/api";
+import type { Document, Params } from "../../shared/protocol/schemas";
+import { solveMatrix } from "../engine/bundle/matrix";
+import type { Order } from "../engine/bundle/order";
+import { reviewBundles } from "../engine/bundle/review";
+import { writeBundle } from "../engine/bundle/write";
+import type { Engine } from "../engine/engine";
+import { openInterpreter } from "../engine/python/interpreter";
+import type { BuildAnswers } from "./build-answers";
+import type { ProjectDocument } from "./document";
+import type { Launch } from "./launch";
+import { Reviewed } from "./reviewed";
+
+const FIX_BUDGET_MS = 3000;
+
+export class Bundles {
+  readonly reviewed = new Reviewed<Made[]>();
+
+  constructor(
+    private readonly launch: Launch,
+    private readonly answers: BuildAnswers,
+    private readonly open: (document: Document) => Promise<{ project: ProjectDocument; engine: Engine }>,
+  ) {}
+
+  async matrix(document: Document, call: CallOptions): Promise<Results["matrix"]> {
+    const { engine, order, options } = await this.prepare(document, call);
+    return { cells: (await solveMatrix(engine, order, options)).map(({ cell }) => cell) };
+  }
+
+  async review({ cells, ...document }: Params["reviewBundle"], call: CallOptions): Promise<Results["reviewBundle"]> {
+    const { engine, order, options } = await this.prepare(document, call);
+    const { jobs, ...review } = await reviewBundles(engine, { ...order, only: { cells } }, options);
+    if (jobs.length === 0) return review;
+    const planId = this.reviewed.keep(async (later) => {
+      const made: Made[] = [];
+      for (const job of jobs)
+        made.push(await writeBundle(engine, job, { ...later, mayBuild: await this.answers.policy() }));
+      return made;
+    });
+    return { ...review, planId };
+  }
+
+  private async prepare(
+    document: Document,
+    call: CallOptions,
+  ): Promise<{ engine: Engine; order: Order; options: Parameters<typeof reviewBundles>[2] }> {
+    const { project, engine } = await this.open(document);
+    const { draft } = document;
+    const { python, isolated } = this.launch;
+    const order = {
+      sources: project.sources({ ...draft, flavour: undefined }),
+      gathering: { overlay: draft.files, isolated, environment: python },
+      target: draft.target,
+      interpreter: python === undefined ? undefined : await openInterpreter(python),
+    };
+    return { engine, order, options: { ...call, fixBudgetMs: FIX_BUDGET_MS, mayBuild: await this.answers.policy() } };
+  }
+}

@@ -1,0 +1,110 @@
+// What a lock, a bundle, an SBOM and an environment have in common: a list of packages.
+import { type VersionChange, versionChanges } from "./changes";
+import type { InstallOrigin } from "./source";
+
+export interface Item {
+  name: string;
+  /** Empty for a folder or a repository whose lock does not give one. */
+  version: string;
+  summary?: string;
+  license?: string;
+  /** Whether `license` is an SPDX expression. */
+  isSpdx?: boolean;
+  /** Where it came from or, for a lock, each place that it may come from. None if that is not known. */
+  origins: InstallOrigin[];
+  /** The sha256 of every file that it may be, its own first. */
+  hashes: string[];
+  dependencies: string[];
+  requested?: boolean;
+  /** What else there is to say of it, such as its installer. */
+  notes?: Record<string, string | undefined>;
+}
+
+export interface Inventory {
+  kind: "bundle" | "lock" | "sbom" | "environment";
+  /** A bundle's name, or else that of its file or folder. */
+  name: string;
+  version?: string;
+  /** The version of Python, if it is known. */
+  python?: string;
+  /** By name. */
+  packages: Item[];
+}
+
+type Side = Omit<Inventory, "packages">;
+
+export interface Diff {
+  before: Side;
+  after: Side;
+  changes: (VersionChange & { summary?: string })[];
+  /** At the same version, and not from the same file or commit. */
+  rebuilt: { name: string; version: string }[];
+  unchanged: number;
+  warnings: string[];
+}
+
+export const FINDING_KINDS = ["missing", "extra", "version", "hash", "source", "modified"] as const;
+
+export interface Finding {
+  kind: (typeof FINDING_KINDS)[number];
+  package: string;
+  expected?: string;
+  found?: string;
+  /** For "modified": those that are changed or gone. */
+  files?: string[];
+}
+
+export interface Audit {
+  environment: string;
+  against: Side;
+  /** How many packages are expected. */
+  packages: number;
+  /** How many files were read. */
+  files: number;
+  findings: Finding[];
+  /** What could not be compared. */
+  unverified: { package: string; reason: "origin" | "record" }[];
+  warnings: string[];
+}
+
+/** What a new virtual environment has before anything is installed. */
+const SEEDS = ["pip", "setuptools", "wheel"];
+
+/** An environment's seeds count only where the other side has them too. */
+export function withoutSeeds({ kind, packages }: Inventory, other: Inventory): Item[] {
+  if (kind !== "environment" || other.kind === "environment") return packages;
+  return packages.filter(({ name }) => !SEEDS.includes(name) || other.packages.some((each) => each.name === name));
+}
+
+export function sideOf({ kind, name, version, python }: Inventory): Side {
+  return { kind, name, version, python };
+}
+
+export function commitsOf({ origins }: Item): string[] {
+  return origins.flatMap(({ commit }) => commit ?? []);
+}
+
+/** Whether both lists say something, and have nothing in common. */
+export function disagree(a: readonly string[], b: readonly string[]): boolean {
+  return a.length > 0 && b.length > 0 && !a.some((each) => b.includes(each));
+}
+
+export function diffInventories(before: Inventory, after: Inventory, warnings: string[] = []): Diff {
+  const byName = (items: Item[]): Map<string, Item> => new Map(items.map((item) => [item.name, item]));
+  const [old, now] = [byName(withoutSeeds(before, after)), byName(withoutSeeds(after, before))];
+  const versions = (items: typeof old, others: typeof old): Map<string, string> =>
+    new Map([...items].map(([name, { version }]) => [name, version || (others.get(name)?.version ?? "")]));
+  const changes = versionChanges(versions(old, now), versions(now, old)).map((change) => ({
+    ...change,
+    summary: now.get(change.name)?.summary ?? old.get(change.name)?.summary,
+  }));
+  const changed = new Set(changes.map(({ name }) => name));
+  const kept = [...now.values()].filter(({ name }) => !changed.has(name));
+  const rebuilt = kept.flatMap((item) => {
+    const { name, version, hashes } = item;
+    const earlier = old.get(name) ?? item;
+    return disagree(hashes, earlier.hashes) || disagree(commitsOf(item), commitsOf(earlier)) ? { name, version } : [];
+  });
+  const unchanged = kept.length - rebuilt.length;
+  return { before: sideOf(before), after: sideOf(after), changes, rebuilt, unchanged, warnings };
+}
