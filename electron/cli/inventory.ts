@@ -3,9 +3,8 @@ import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { UnknotError } from "../../shared/errors";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
-import { auditReport } from "../../shared/reports/audit";
+import { auditReport, describeSbom } from "../../shared/reports/audit";
 import { changelog } from "../../shared/reports/changelog";
-import { count, someOf } from "../../shared/text";
 import { audit } from "../engine/inventory/audit";
 import { describeInstallation } from "../engine/inventory/installation";
 import { diff } from "../engine/inventory/read";
@@ -38,14 +37,12 @@ export async function diffCommand(before: string, after: string, flags: DiffFlag
 }
 
 export async function sbomCommand(flags: EnvironmentChoice & { output?: string }): Promise<number> {
-  const { text, packages, unknown } = await describeInstallation(toChoice(flags), {
+  const sbom = await describeInstallation(toChoice(flags), {
     signal: interruption(),
     onProgress: showProgress,
   });
-  await deliver(text, flags.output);
-  note(
-    `${count(packages, "package")}.${unknown.length ? ` The origin is unknown for ${unknown.length}: ${someOf(unknown)}.` : ""}`,
-  );
+  await deliver(sbom.text, flags.output);
+  note(describeSbom(sbom));
   return EXIT.success;
 }
 

@@ -1,7 +1,6 @@
 import "./install.css";
 import type { ReactElement } from "react";
 import { describeOutcome, isEmptyPlan, type Plan } from "../../shared/model/plan";
-import { describeProgress, type Progress } from "../../shared/model/progress";
 import { bystandersIn } from "../../shared/model/resolution";
 import { listOf } from "../../shared/text";
 import { Warnings } from "../package/Overview";
@@ -10,6 +9,7 @@ import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { Checkbox } from "../ui/Checkbox";
 import { Dialog } from "../ui/Dialog";
+import { Working } from "../ui/Working";
 import { EnvironmentForm } from "./EnvironmentForm";
 import { History } from "./History";
 import { NoPlan } from "./NoPlan";
@@ -41,14 +41,7 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
       )}
 
       {(install.step === "planning" || install.step === "installing") && (
-        <div className="stack">
-          <ProgressView progress={install.progress} />
-          <div className="actions">
-            <button type="button" onClick={cancelInstall}>
-              Cancel
-            </button>
-          </div>
-        </div>
+        <Working progress={install.progress} before="Looking at the environment…" onCancel={cancelInstall} />
       )}
 
       {install.step === "reviewing" && <Review task={install.task} review={install.review} />}
@@ -129,14 +122,4 @@ function Review({ task, review: { plan, resolution } }: { task: Task; review: Re
 
 function commitLabel({ kind }: Task, plan?: Plan): string {
   return plan?.changes.some(({ file }) => file?.source) ? "Build and install" : WORDS[kind].commit;
-}
-
-function ProgressView({ progress }: { progress?: Progress }): ReactElement {
-  const counted = progress && "done" in progress ? progress : undefined;
-  return (
-    <div className="stack">
-      <progress aria-label="Progress" value={counted?.done} max={counted?.total} />
-      <p className="muted">{progress ? describeProgress(progress) : "Looking at the environment…"}</p>
-    </div>
-  );
 }

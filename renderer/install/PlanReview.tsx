@@ -14,6 +14,7 @@ import { count, formatBytes, listOf, someOf } from "../../shared/text";
 import { Warnings } from "../package/Overview";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
+import { ScrollingTable } from "../ui/ScrollingTable";
 
 const ACTIONS = { add: "+ add", upgrade: "↑ upgrade", downgrade: "↓ downgrade", reinstall: "↻ reinstall" };
 
@@ -61,48 +62,45 @@ function ChangeTable({ plan: { changes, removals } }: { plan: Plan }): ReactElem
   if (changes.length + removals.length === 0) return null;
   const hasSizes = changes.some(({ download }) => download);
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must be able to reach it
-    <div className="plan" tabIndex={0}>
-      <table>
-        <thead>
-          <tr>
-            <th>Change</th>
-            <th>Package</th>
-            <th>Version</th>
-            {hasSizes && <th className="size">Download</th>}
+    <ScrollingTable>
+      <thead>
+        <tr>
+          <th>Change</th>
+          <th>Package</th>
+          <th>Version</th>
+          {hasSizes && <th className="size">Download</th>}
+        </tr>
+      </thead>
+      <tbody>
+        {removals.map(({ name, version, orphan }) => (
+          <tr key={`${name} ${version}`}>
+            <td className="remove">− remove</td>
+            <td>
+              {name} {orphan && <small>no longer needed</small>}
+            </td>
+            <td colSpan={hasSizes ? 2 : 1}>
+              <code>{version}</code>
+            </td>
           </tr>
-        </thead>
-        <tbody>
-          {removals.map(({ name, version, orphan }) => (
-            <tr key={`${name} ${version}`}>
-              <td className="remove">− remove</td>
-              <td>
-                {name} {orphan && <small>no longer needed</small>}
-              </td>
-              <td colSpan={hasSizes ? 2 : 1}>
-                <code>{version}</code>
-              </td>
-            </tr>
-          ))}
-          {changes.map(({ action, name, version, installed, file, download }) => (
-            <tr key={`${name} ${version}`}>
-              <td className={action}>{ACTIONS[action]}</td>
-              <td>
-                {name} {file?.source && <small>{describeSource(file)}</small>}
-              </td>
-              <td>
-                <code>{installed && installed !== version ? `${installed} → ${version}` : version}</code>
-              </td>
-              {hasSizes && <td className="size">{download === 0 ? "at hand" : download && formatBytes(download)}</td>}
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </div>
+        ))}
+        {changes.map(({ action, name, version, installed, file, download }) => (
+          <tr key={`${name} ${version}`}>
+            <td className={action}>{ACTIONS[action]}</td>
+            <td>
+              {name} {file?.source && <small>{describeSource(file)}</small>}
+            </td>
+            <td>
+              <code>{installed && installed !== version ? `${installed} → ${version}` : version}</code>
+            </td>
+            {hasSizes && <td className="size">{download === 0 ? "at hand" : download && formatBytes(download)}</td>}
+          </tr>
+        ))}
+      </tbody>
+    </ScrollingTable>
   );
 }
 
-export function PipCheck({ plan: { unmet, unusable } }: { plan: Plan }): ReactElement {
+export function PipCheck({ plan: { unmet, unusable } }: { plan: Pick<Plan, "unmet" | "unusable"> }): ReactElement {
   if (unmet.length + unusable.length === 0) return <p className="muted">pip check will find nothing broken.</p>;
   // What this plan breaks must not be among those that are folded away.
   const worstFirst = [...unmet].sort((a, b) => Number(b.cause === "install") - Number(a.cause === "install"));

@@ -1,4 +1,6 @@
 import { Fragment, type ReactElement, useMemo } from "react";
+import { BundleDialog } from "../bundle/BundleDialog";
+import { CompareDialog } from "../compare/CompareDialog";
 import { PinsDialog } from "../export/PinsDialog";
 import { RequirementDialog } from "../inputs/RequirementDialog";
 import { TextDialog } from "../inputs/TextDialog";
@@ -41,6 +43,12 @@ function formFor(dialog: OpenDialog | undefined, project: OpenProject, base: Ope
       return <SourcesDialog />;
     case "pins":
       return <PinsDialog />;
+    case "bundle":
+      return <BundleDialog project={project} />;
+    case "diff":
+    case "audit":
+    case "sbom":
+      return <CompareDialog project={project} task={dialog.kind} />;
     case "leave":
       return <LeaveDialog name={project.name} next={dialog.next} />;
     case "save-as":

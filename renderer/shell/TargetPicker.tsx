@@ -1,16 +1,17 @@
 import type { ReactElement } from "react";
-import type { TargetChoice } from "../../shared/protocol/schemas";
+import { unique } from "../../shared/collections";
+import type { Draft, TargetChoice } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
 import { Popover } from "../ui/Popover";
 import { Select } from "../ui/Select";
 
-const PYTHONS = new Map(
+export const PYTHONS = new Map(
   ["3.15", "3.14", "3.14t", "3.13", "3.12", "3.11", "3.10", "3.9", "3.8"].map((version) => [
     version,
     `Python ${version}`,
   ]),
 );
-const PLATFORMS = new Map([
+export const PLATFORMS = new Map([
   ["windows", "Windows x64"],
   ["win_arm64", "Windows ARM64"],
   ["macos", "macOS arm64"],
@@ -19,10 +20,12 @@ const PLATFORMS = new Map([
   ["linux_aarch64", "Linux aarch64"],
 ]);
 
-export function TargetPicker({ target }: { target: TargetChoice }): ReactElement {
+export function TargetPicker({ draft: { target, flavour = "", bundle } }: { draft: Draft }): ReactElement {
   const choose = (change: TargetChoice): void => useStore.getState().edit({ target: { ...target, ...change } });
   const { python = "", platform = "" } = target;
+  const flavours = bundle?.flavour?.map(({ name }) => name) ?? [];
   const label = [
+    flavour || [],
     python ? `Python ${python}` : "This machine's Python",
     platform ? (PLATFORMS.get(platform) ?? platform) : [],
   ];
@@ -42,6 +45,14 @@ export function TargetPicker({ target }: { target: TargetChoice }): ReactElement
             value={platform}
             onChange={(value) => choose({ platform: value || undefined })}
           />
+          {(flavours.length > 0 || flavour) && (
+            <Select
+              label="Flavour"
+              choices={unique(["", ...flavours, flavour]).map((name) => [name, name || "None"])}
+              value={flavour}
+              onChange={(value) => useStore.getState().edit({ flavour: value || undefined })}
+            />
+          )}
         </div>
       )}
     </Popover>

@@ -1,6 +1,6 @@
 import { House, Redo2, Search, Undo2 } from "lucide-react";
 import type { ReactElement } from "react";
-import { COMMANDS, MENUS } from "../../shared/protocol/commands";
+import { COMMANDS, MENUS, type MenuName } from "../../shared/protocol/commands";
 import { count } from "../../shared/text";
 import { MakeProject } from "../environment/MakeProject";
 import { useStore } from "../store";
@@ -31,7 +31,7 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
       <h1 className="clip" title={project.projectFile ?? project.python}>
         {project.name}
       </h1>
-      {!isEnvironment && <TargetPicker target={project.draft.target} />}
+      {!isEnvironment && <TargetPicker draft={project.draft} />}
       {conflicts > 0 && (
         <button type="button" className="pill red" onClick={() => showConflict(0)}>
           ✕ {count(conflicts, isEnvironment ? "problem" : "conflict")}
@@ -51,9 +51,11 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
           <IconButton icon={Redo2} label="Redo" disabled={project.future.length === 0} onClick={redo} />
         </span>
       )}
-      <Popover label="Export" alignRight>
-        {(done) => <Exports done={done} />}
-      </Popover>
+      {(["Distribution", "Export"] as const).map((menu) => (
+        <Popover key={menu} label={menu} alignRight>
+          {(done) => <Menu name={menu} done={done} />}
+        </Popover>
+      ))}
       {isEnvironment && (
         <button type="button" onClick={() => runCommand("history")}>
           History…
@@ -81,11 +83,11 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
   );
 }
 
-function Exports({ done }: { done(): void }): ReactElement {
+function Menu({ name, done }: { name: MenuName; done(): void }): ReactElement {
   const actions = actionsOf(useStore());
   return (
     <div className="menu">
-      {COMMANDS.filter(({ menu }) => menu === "Export").map(({ id, label }) => (
+      {COMMANDS.filter(({ menu }) => menu === name).map(({ id, label }) => (
         <button
           type="button"
           key={id}

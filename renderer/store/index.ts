@@ -1,4 +1,5 @@
 import { create } from "zustand";
+import { createBundleSlice } from "../bundle/slice";
 import { createInstallSlice } from "../install/slice";
 import { createDiskSlice } from "./disk";
 import { createProjectSlice, isDirty } from "./project";
@@ -14,8 +15,9 @@ export const useStore = create<State>()((...store) => ({
   ...createSolveSlice(...store),
   ...createViewSlice(...store),
   ...createInstallSlice(...store),
+  ...createBundleSlice(...store),
 }));
 
 export function hasUnsavedWork(state: State): boolean {
-  return isDirty(state.project) || state.install?.step === "installing";
+  return isDirty(state.project) || state.install?.step === "installing" || state.bundling.step === "writing";
 }

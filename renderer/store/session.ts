@@ -14,7 +14,19 @@ export interface Notice {
 }
 
 export type OpenDialog =
-  | { kind: "palette" | "import-rules" | "export-rules" | "text" | "sources" | "pins" }
+  | {
+      kind:
+        | "palette"
+        | "import-rules"
+        | "export-rules"
+        | "text"
+        | "sources"
+        | "pins"
+        | "bundle"
+        | "diff"
+        | "audit"
+        | "sbom";
+    }
   /** With an index, it replaces that rule of the draft. */
   | { kind: "rule"; rule: Rule; index?: number }
   /** With a line, it replaces that. */

@@ -1,4 +1,5 @@
 import type { StateCreator } from "zustand";
+import type { BundleSlice } from "../bundle/slice";
 import type { InstallSlice } from "../install/slice";
 import type { DiskSlice } from "./disk";
 import type { ProjectSlice } from "./project";
@@ -6,6 +7,6 @@ import type { SessionSlice } from "./session";
 import type { SolveSlice } from "./solve";
 import type { ViewSlice } from "./view";
 
-export type State = SessionSlice & ProjectSlice & DiskSlice & SolveSlice & ViewSlice & InstallSlice;
+export type State = SessionSlice & ProjectSlice & DiskSlice & SolveSlice & ViewSlice & InstallSlice & BundleSlice;
 
 export type Slice<T> = StateCreator<State, [], [], T>;

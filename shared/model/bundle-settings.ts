@@ -8,6 +8,9 @@ import { type Edit, withEdits } from "./resolution";
 export type Flavour = NonNullable<BundleSettings["flavour"]>[number];
 export type ListedTarget = NonNullable<BundleSettings["target"]>[number];
 
+/** Names and versions become parts of file names. */
+export const LABEL = { pattern: /^[A-Za-z0-9][\w.+-]{0,63}$/, rule: "letters, digits and . _ + -, with no spaces" };
+
 export function targetName({ name, python, platform }: ListedTarget): string {
   return name ?? `${python.trim()}-${platform.trim()}`;
 }

@@ -37,6 +37,12 @@ export const MENUS = {
     install: { label: "Review install…" },
     history: { label: "History of the environment…" },
   },
+  Distribution: {
+    bundle: { label: "Bundle…", keys: "CmdOrCtrl+B" },
+    diff: { label: "Compare locks, bundles or environments…" },
+    audit: { label: "Audit an environment…" },
+    sbom: { label: "SBOM of an environment…" },
+  },
   Export: {
     "export-svg": { label: "Graph as SVG" },
     "export-png": { label: "Graph as PNG" },

@@ -1,5 +1,6 @@
 // Everything that a page can send to the worker. The page imports only the types.
 import * as z from "zod";
+import { LABEL } from "../model/bundle-settings";
 import { RULE_KINDS } from "../model/rule";
 
 const text = z.string().max(65_536);
@@ -44,8 +45,7 @@ const installModeSchema = z.strictObject({
 export type InstallMode = z.infer<typeof installModeSchema>;
 
 const strings = z.array(text).optional();
-/** It becomes a part of file names. */
-const label = z.string().regex(/^[A-Za-z0-9][\w.+-]{0,63}$/, "expected letters, digits and . _ + -, with no spaces");
+const label = z.string().regex(LABEL.pattern, `expected ${LABEL.rule}`);
 
 /** The ways out of a missing wheel. They can be taken for every bundle, for one target or for one flavour. */
 const adjustmentsSchema = z.strictObject({ drop: strings, pin: strings, build: strings, "find-links": strings });

@@ -39,3 +39,10 @@ export function auditReport(audit: Audit): string {
   );
   return [...sections, ...describeUnverified(audit), describeAudit(audit), ""].join("\n");
 }
+
+export function describeSbom({ packages, unknown }: { packages: number; unknown: readonly string[] }): string {
+  const gap = unknown.length
+    ? `The origin is unknown for ${unknown.length}: ${someOf(unknown)}`
+    : "Each has a record of its origin";
+  return `${count(packages, "package")}. ${gap}.`;
+}

@@ -17,6 +17,8 @@ import { describeUnmet } from "../model/plan";
 import { count, formatBytes, indent, listOf, section, someOf } from "../text";
 import { conflictSections, fixSections } from "./conflicts";
 
+export const STATUS_MARKS = { ready: "✓", gaps: "!", conflict: "✕", failed: "✕" };
+
 export function describeStatus({ status, versions, gaps, conflicts }: Cell): string {
   if (status === "failed") return "failed";
   if (status === "ready") return count(Object.keys(versions).length, "package");
@@ -92,11 +94,12 @@ export function obstacleSections(matrix: Matrix): string[] {
 
 export function matrixReport(matrix: Matrix): string {
   const { cells } = matrix;
-  const marks = { ready: "✓", gaps: "!", conflict: "✗", failed: "✗" };
   const targetOf = ({ target }: Cell): string => target.name ?? target.label;
   const overview = unique(cells.map(({ flavour }) => flavour)).map((flavour) => [
     flavour ?? "",
-    ...cells.filter((cell) => cell.flavour === flavour).map((cell) => `${marks[cell.status]} ${describeStatus(cell)}`),
+    ...cells
+      .filter((cell) => cell.flavour === flavour)
+      .map((cell) => `${STATUS_MARKS[cell.status]} ${describeStatus(cell)}`),
   ]);
   const hasFlavours = cells.some(({ flavour }) => flavour);
   const grid = [["", ...unique(cells.map(targetOf))], ...overview].map((row) => row.slice(hasFlavours ? 0 : 1));

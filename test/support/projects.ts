@@ -80,15 +80,21 @@ export function sdist(name: string, version: string, files: Record<string, strin
   return { name, filename: `${stem}.tar.gz`, bytes };
 }
 
+/** The wheels of these real parts, as the `files` of an index. */
+export function realWheels(context, ...parts: string[]) {
+  const files = parts.flatMap((part) =>
+    fs.readdirSync(need(context, part)).map((filename) => ({
+      name: filename.split("-")[0].toLowerCase().replace(/[_.]/g, "-"),
+      filename,
+      bytes: fs.readFileSync(path.join(need(context, part), filename)),
+    })),
+  );
+  return [...new Map(files.map((file) => [file.filename, file])).values()];
+}
+
 /** An index that has the real back ends too. */
 export function serveWithBackends(context, index: IndexSpec = {}, options: ServerOptions = {}) {
-  const folder = need(context, "backends");
-  const backends = fs.readdirSync(folder).map((filename) => ({
-    name: filename.split("-")[0].toLowerCase().replaceAll("_", "-"),
-    filename,
-    bytes: fs.readFileSync(path.join(folder, filename)),
-  }));
-  return serveIndex(index, { ...options, files: [...backends, ...(options.files ?? [])] });
+  return serveIndex(index, { ...options, files: [...realWheels(context, "backends"), ...(options.files ?? [])] });
 }
 
 export function gitRepository(context, files: Record<string, string>) {

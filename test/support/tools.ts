@@ -119,6 +119,16 @@ export function prepareWheels(peers: Tool) {
         `MarkupSafe==${version === "3.8" ? "2.1.5" : "3.0.3"}`,
       ]),
     ),
+    windows: downloaded("windows", peers, [
+      [
+        "--no-deps",
+        "--platform=win_amd64",
+        "--python-version=3.11",
+        "MarkupSafe==3.0.3",
+        "colorama==0.4.6",
+        "tqdm==4.67.1",
+      ],
+    ]),
     backends: downloaded("backends", peers, [BACKENDS]),
   };
 }

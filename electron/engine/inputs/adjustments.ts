@@ -40,7 +40,10 @@ export async function adjust(
     for (const [i, text] of (adjustments[key] ?? []).entries())
       await problems.check(originOf(key, i), () => apply(plainSpaces(text).trim(), originOf(key, i)));
   }
-  await each("pin", (text, origin) => Object.assign(inputs, withPin(inputs, text, origin)));
+  // Without a line, the window would take it for one of the requirements that it can edit.
+  await each("pin", (text, origin) =>
+    Object.assign(inputs, withPin(inputs, text, origin.line ? origin : { source: `a pin of ${origin.source}` })),
+  );
   await each("drop", (text, origin) => {
     const name = nameIn("drop", text);
     inputs.requirements = inputs.requirements.filter(({ requirement }) => requirement.name !== name);

@@ -18,85 +18,60 @@ import { displayUrl } from "../../../shared/model/source";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { compareText, listOf, withoutLogin } from "../../../shared/text";
-import { membersBelow } from "../archive/members";
-import { withBundleFiles } from "../bundle/reader";
 import { faultOf, type RecordedFile, type RecordRow, recordOf } from "../install/record";
 import type { InstalledPackage } from "../python/installed";
 import { bundledFiles } from "./bundled-files";
 import { readInstallation } from "./installation";
-import { type Opened, openInventory } from "./read";
+import { openInventory } from "./read";
 
 /** A local file has another path on every machine, so only its name counts. */
 function placesOf({ origins }: Item): string[] {
   return origins.map(({ url }) => {
     const plain = querystring.unescape(withoutLogin(url)).replace(/\/$/, "");
-    return plain.startsWith("file:") ? path.posix.basename(plain) : plain;
+    return plain.startsWith("file:") ? `file:/${path.posix.basename(plain)}` : plain;
   });
 }
 
+function isFromElsewhere(expected: Item, found: Item): boolean {
+  const [wanted, places] = [placesOf(expected), placesOf(found)];
+  // A folder or a repository has taken the place of a file.
+  if (expected.hashes.length && places.length && !found.hashes.length && !wanted.length) return true;
+  // Another file from the same place is a matter of the hash alone.
+  if (disagree(expected.hashes, found.hashes))
+    return disagree(wanted.map(path.posix.dirname), places.map(path.posix.dirname));
+  const isLocalCopy = places[0]?.startsWith("file:") && found.hashes.some((hash) => expected.hashes.includes(hash));
+  return !isLocalCopy && disagree(wanted, places);
+}
+
 function compare(expected: Item, found: Item): Finding[] {
-  const { name } = expected;
-  const finding = (kind: Finding["kind"], wanted: string[], has = ""): Finding => ({
+  const finding = (kind: Finding["kind"], of: (item: Item) => string[]): Finding => ({
     kind,
-    package: name,
-    expected: listOf(wanted.slice(0, 3), "or"),
-    found: has,
+    package: expected.name,
+    expected: listOf(of(expected).slice(0, 3), "or") || undefined,
+    found: of(found)[0],
   });
-  const asMap = ({ version }: Item): Map<string, string> => new Map([[name, version]]);
+  const asMap = ({ name, version }: Item): Map<string, string> => new Map([[name, version]]);
   if (expected.version && versionChanges(asMap(expected), asMap(found)).length)
-    return [finding("version", [expected.version], found.version)];
-  const urlsOf = ({ origins }: Item): string[] => origins.map(({ url }) => displayUrl(url));
-  // Another file of the release, from the same place, is a matter of the hash.
-  const foldersOf = (item: Item): string[] =>
-    item.origins.map(({ url }) => (url.startsWith("file:") ? "file:" : path.posix.dirname(withoutLogin(url))));
-  const isOtherFile = disagree(expected.hashes, found.hashes);
-  const isElsewhere =
-    disagree(placesOf(expected), placesOf(found)) && !(isOtherFile && !disagree(foldersOf(expected), foldersOf(found)));
-  // A folder or a repository has no hash to differ by.
-  const lacksFile =
-    expected.origins.length === 0 &&
-    expected.hashes.length > 0 &&
-    found.origins.length > 0 &&
-    found.hashes.length === 0;
+    return [finding("version", ({ version }) => [version])];
+  const digests = [({ hashes }: Item): string[] => hashes, commitsOf].filter((of) => disagree(of(expected), of(found)));
   return [
-    ...(isOtherFile ? [finding("hash", expected.hashes, found.hashes[0])] : []),
-    ...(disagree(commitsOf(expected), commitsOf(found))
-      ? [finding("hash", commitsOf(expected), commitsOf(found)[0])]
-      : []),
-    ...(isElsewhere || lacksFile
-      ? [finding("source", lacksFile ? ["a file with a listed hash"] : urlsOf(expected), urlsOf(found)[0])]
+    ...digests.map((of) => finding("hash", of)),
+    ...(isFromElsewhere(expected, found)
+      ? [finding("source", ({ origins }) => origins.map(({ url }) => displayUrl(url)))]
       : []),
   ];
 }
 
-/** By package. */
-async function shippedFiles(
-  against: string,
-  { manifest }: Opened,
-  names: ReadonlySet<string>,
-  call: CallOptions,
-): Promise<Map<string, RecordRow[]>> {
-  const rows = new Map<string, RecordRow[]>();
-  if (!manifest) return rows;
-  await withBundleFiles(against, call.signal, async (all) => {
-    const members = membersBelow(all, manifest.base?.site ?? "");
-    const entries = manifest.packages.filter(({ name }) => names.has(name));
-    const tick = counter("prepare", entries.length, call);
-    for (const entry of entries) {
-      call.signal?.throwIfAborted();
-      rows.set(entry.name, await bundledFiles(entry, manifest, members));
-      tick(entry.name);
-    }
-  });
-  return rows;
-}
+/** No project can have this name. */
+const BASE = "(Python)";
 
 async function verify(
   packages: readonly InstalledPackage[],
   shipped: ReadonlyMap<string, RecordRow[]>,
+  base: readonly RecordedFile[],
   call: CallOptions,
 ): Promise<{ files: number; findings: Finding[]; withoutRecord: string[] }> {
-  const claims = new Map<string, { owner: string; row: RecordedFile }[]>();
+  const claims = new Map(base.map((row) => [row.file, [{ owner: BASE, row }]]));
   const withoutRecord: string[] = [];
   for (const installed of packages) {
     const site = path.dirname(installed.infoPath);
@@ -126,7 +101,7 @@ async function verify(
 
 export async function audit(choice: EnvironmentChoice, against: string, call: CallOptions): Promise<Audit> {
   const opened = await openInventory(against, call);
-  const { path: environment, target, installed, inventory } = await readInstallation(choice, call);
+  const { path: environment, target, installed, inventory, isPortable } = await readInstallation(choice, call);
   const warnings: string[] = [];
   const reference = await opened.read(target, warnings);
   const platformOf = ({ markers }: typeof target): string =>
@@ -147,12 +122,13 @@ export async function audit(choice: EnvironmentChoice, against: string, call: Ca
   ];
   const differing = new Set(findings.flatMap(({ kind, package: name }) => (kind === "source" ? [] : name)));
   const alike = [...found.values()].filter(({ name }) => !differing.has(name));
-  const shipped = await shippedFiles(against, opened, new Set(alike.map(({ name }) => name)), call);
-  const verified = await verify(
-    [...found.keys()].map((name) => present(installed.get(name))),
-    shipped,
-    call,
-  );
+  const { manifest } = opened;
+  const shipped = manifest && (await bundledFiles(against, manifest, new Set(alike.map(({ name }) => name)), call));
+  const base = isPortable
+    ? shipped?.base.map((row) => ({ ...row, file: path.join(environment, row.path) }))
+    : undefined;
+  const packages = [...found.keys()].map((name) => present(installed.get(name)));
+  const verified = await verify(packages, shipped?.packages ?? new Map(), base ?? [], call);
   const hasOrigin = (item: Item | undefined): boolean => Boolean(item?.origins.length || item?.hashes.length);
   const unknown = alike.filter((item) => !hasOrigin(item) && hasOrigin(expected.get(item.name)));
   return {

@@ -2,25 +2,49 @@
 import { createHash } from "node:crypto";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
+import { counter } from "../../../shared/model/progress";
 import { normalizeName } from "../../../shared/packaging/name";
+import type { CallOptions } from "../../../shared/protocol/api";
 import { withFileSource } from "../archive/file-source";
 import { type Members, textOf } from "../archive/members";
 import { FolderSink } from "../archive/sink";
 import { streamEntry } from "../archive/zip";
-import type { BundledPackage, Manifest } from "../bundle/manifest";
+import { BUNDLE_RECORD, type BundledPackage, type Manifest } from "../bundle/manifest";
+import { withBundleFiles } from "../bundle/reader";
 import { HashCheck } from "../index/hashes";
 import { refusing } from "../install/incoming";
 import { parseRecord, type RecordRow } from "../install/record";
 import { INSTALLER_FILES, listWheel } from "../install/wheel";
 import { withTemporaryFolder } from "../system/programs";
 
-/**
- * Those within site-packages, since scripts and the installer's own records differ from one install to the next.
- * `members` are a wheelhouse's files, or those in a portable bundle's site-packages.
- */
-export async function bundledFiles(entry: BundledPackage, { base }: Manifest, members: Members): Promise<RecordRow[]> {
-  if (base) return installedIn(members, entry);
-  const { name, file } = entry;
+export interface BundledFiles {
+  /** Only those within site-packages, since scripts and the installer's records differ from one install to the next. */
+  packages: Map<string, RecordRow[]>;
+  /** Of a portable bundle, the files of Python itself, from the bundle's top. */
+  base: RecordRow[];
+}
+
+export function bundledFiles(
+  location: string,
+  manifest: Manifest,
+  names: ReadonlySet<string>,
+  call: CallOptions,
+): Promise<BundledFiles> {
+  return withBundleFiles(location, call.signal, async (members) => {
+    if (manifest.base) return portableFiles(members, manifest.base.site, names);
+    const entries = manifest.packages.filter(({ name }) => names.has(name));
+    const tick = counter("prepare", entries.length, call);
+    const packages = new Map<string, RecordRow[]>();
+    for (const entry of entries) {
+      call.signal?.throwIfAborted();
+      packages.set(entry.name, await wheelFiles(entry, members));
+      tick(entry.name);
+    }
+    return { packages, base: [] };
+  });
+}
+
+function wheelFiles({ name, file }: BundledPackage, members: Members): Promise<RecordRow[]> {
   const member = file && members.get(file.name);
   if (member?.kind !== "file" || !file) throw new UnknotError(`the bundle lacks the wheel of ${name}`);
   return withTemporaryFolder(async (work) => {
@@ -45,12 +69,26 @@ function filesOfWheel(file: string, project: string): Promise<RecordRow[]> {
   });
 }
 
-async function installedIn(site: Members, { name }: BundledPackage): Promise<RecordRow[]> {
-  const record = [...site].find(
-    ([file]) => normalizeName(/^([^/]+)-[^/-]+\.dist-info\/RECORD$/.exec(file)?.[1] ?? "") === name,
-  );
-  const isInstallers = (file: string): boolean => INSTALLER_FILES.includes(file.replace(/^[^/]+\.dist-info\//, ""));
-  return parseRecord((await textOf(record?.[1])) ?? "").filter(
-    (row) => !/^[/\\]|^[a-z]:|\.\.[/\\]/i.test(row.path) && !isInstallers(row.path),
-  );
+/** The bundle's own RECORD has the hashes, and each package's says whose the files are. */
+async function portableFiles(members: Members, site: string, names: ReadonlySet<string>): Promise<BundledFiles> {
+  const rowsOf = async (record: string): Promise<RecordRow[]> => parseRecord((await textOf(members.get(record))) ?? "");
+  const isInPython = ({ path: name }: RecordRow): boolean =>
+    name.startsWith(`${site.split("/")[0]}/`) && !/(?:^|[/\\])\.\.(?:$|[/\\])/.test(name);
+  const all = new Map((await rowsOf(BUNDLE_RECORD)).filter(isInPython).map((row) => [row.path, row]));
+  const owned = new Set<string>();
+  const packages = new Map<string, RecordRow[]>();
+  for (const record of members.keys()) {
+    const stem =
+      record.startsWith(`${site}/`) && /^([^/]+)-[^/-]+\.dist-info\/RECORD$/.exec(record.slice(site.length + 1))?.[1];
+    if (!stem) continue;
+    const files = (await rowsOf(record)).map((row) => path.posix.join(site, row.path.replaceAll("\\", "/")));
+    for (const file of files) owned.add(file);
+    const rows = files.flatMap((file) => {
+      const [row, within] = [all.get(file), file.slice(site.length + 1)];
+      const isInstallers = INSTALLER_FILES.includes(within.replace(/^[^/]+\.dist-info\//, ""));
+      return row && file.startsWith(`${site}/`) && !isInstallers ? { ...row, path: within } : [];
+    });
+    if (names.has(normalizeName(stem))) packages.set(normalizeName(stem), rows);
+  }
+  return { packages, base: [...all.values()].filter((row) => !owned.has(row.path)) };
 }

@@ -20,6 +20,8 @@ import { toSbom } from "./sbom";
 
 export interface Installation {
   path: string;
+  /** Whether `path` is the top of a portable bundle. */
+  isPortable?: boolean;
   target: Target;
   installed: Map<string, InstalledPackage>;
   inventory: Inventory;
@@ -36,7 +38,12 @@ async function locate(choice: EnvironmentChoice, call: CallOptions): Promise<Omi
   if (folder && manifest) {
     const target = targetOf(manifest);
     if (!manifest.base || !target) throw new UnknotError(`${choice.python} is a wheelhouse, and not an environment`);
-    return { path: folder, target, installed: firstCopies(await readFolders([path.join(folder, manifest.base.site)])) };
+    return {
+      path: folder,
+      isPortable: true,
+      target,
+      installed: firstCopies(await readFolders([path.join(folder, manifest.base.site)])),
+    };
   }
   const environment = await locateEnvironment(choice, "read", call);
   const { visible } = await readHoldings(environment);

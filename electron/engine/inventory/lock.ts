@@ -40,21 +40,23 @@ async function itemOf(
 ): Promise<Item> {
   const direct = url === undefined ? undefined : directItem(name, url);
   const origins: InstallOrigin[] = [...(direct?.origins ?? [])];
+  const all = [...hashes.map((hash) => /^sha256:(.*)/.exec(hash)?.[1] ?? ""), ...(direct?.hashes ?? [])];
   for (const { file } of locked) {
     const { url: address, hashes: { sha256 = "" } = {} } = present(file);
     const bundled = address.startsWith("file:")
       ? await wheelhouses.entryFor({ path: fileURLToPath(address), sha256 })
       : undefined;
-    origins.push(...(bundled?.origin ? [bundled.origin] : []), {
-      kind: "index",
-      url: publicUrl(address),
-      sha256: sha256 || undefined,
-    });
+    origins.push(bundled?.origin ?? { kind: "index", url: publicUrl(address) });
+    all.push(sha256, bundled?.origin?.sha256 ?? "");
   }
-  const listed = hashes.flatMap((hash) => /^sha256:(.*)/.exec(hash)?.[1] ?? []);
-  const all = [...listed, ...(direct?.hashes ?? []), ...origins.flatMap(({ sha256 }) => sha256 ?? [])];
   const version = direct?.version ?? specifier.find((each) => isPin([each]))?.text.replace(/^=+/, "") ?? "";
-  return { name, version, origins, hashes: unique(all.map((hash) => hash.toLowerCase())), dependencies: [] };
+  return {
+    name,
+    version,
+    origins,
+    hashes: unique(all.filter(Boolean).map((hash) => hash.toLowerCase())),
+    dependencies: [],
+  };
 }
 
 /** Without a target, every entry counts whatever its marker. */

@@ -1,0 +1,160 @@
+import "./bundle.css";
+import { type ReactElement, useMemo, useState } from "react";
+import { unique } from "../../shared/collections";
+import { type BundleReview, describeCell, type Made } from "../../shared/model/bundle";
+import { describeKind, describeMade, planSentences } from "../../shared/reports/bundle";
+import { count } from "../../shared/text";
+import { useAnswer } from "../backend/use-answer";
+import { PipCheck } from "../install/PlanReview";
+import { Warnings } from "../package/Overview";
+import { Failure } from "../sources/Failure";
+import { useStore } from "../store";
+import type { OpenProject } from "../store/project";
+import { Dialog } from "../ui/Dialog";
+import { Working } from "../ui/Working";
+import { MatrixView } from "./MatrixView";
+import { Obstacles } from "./Obstacles";
+import { SettingsForm } from "./SettingsForm";
+
+const TITLES = {
+  choosing: "Bundle",
+  planning: "Review bundle",
+  reviewing: "Review bundle",
+  writing: "Bundling",
+  written: "Bundled",
+};
+
+function close(): void {
+  const { leaveBundleStep, showDialog } = useStore.getState();
+  leaveBundleStep();
+  showDialog();
+}
+
+export function BundleDialog({ project }: { project: OpenProject }): ReactElement {
+  const bundling = useStore((state) => state.bundling);
+  const { leaveBundleStep } = useStore.getState();
+  const { step } = bundling;
+  const isRunning = step === "planning" || step === "writing";
+  return (
+    <Dialog
+      wide
+      className={step === "choosing" ? "bundle" : undefined}
+      title={TITLES[step]}
+      onCancel={isRunning ? leaveBundleStep : close}
+    >
+      <Choosing
+        project={project}
+        isShown={step === "choosing"}
+        failure={step === "choosing" ? bundling.failure : undefined}
+      />
+      {isRunning && <Working progress={bundling.progress} before="Starting…" onCancel={leaveBundleStep} />}
+      {step === "reviewing" && <Review review={bundling.review} />}
+      {step === "written" && <Written made={bundling.made} />}
+    </Dialog>
+  );
+}
+
+/** It stays mounted behind the later steps, so that Back finds the matrix as it was. */
+function Choosing({
+  project: { source, draft, stamp },
+  isShown,
+  failure,
+}: {
+  project: OpenProject;
+  isShown: boolean;
+  failure: unknown;
+}): ReactElement | null {
+  const offline = useStore((state) => state.offline);
+  const answered = useStore((state) => state.buildsAnswered);
+  // What a bundle is called, and where it goes, is no reason to solve again.
+  const labels = { name: undefined, version: undefined, output: undefined, repack: undefined };
+  const key = JSON.stringify({ source, draft: { ...draft, bundle: { ...draft.bundle, ...labels } }, offline });
+  const params = useMemo(() => ({ source, draft, offline }), [key, answered, stamp]);
+  const { answer: matrix, failure: unsolved, isAwaited } = useAnswer("matrix", params);
+  const [skipped, setSkipped] = useState<string[]>([]);
+  if (!isShown) return null;
+  const chosen =
+    matrix?.cells.flatMap(({ id, status }) => (status === "ready" && !skipped.includes(id) ? id : [])) ?? [];
+  const problem = failure ?? unsolved;
+  return (
+    <div className="stack">
+      <div className="bundle-panes">
+        <SettingsForm settings={draft.bundle ?? {}} />
+        <div className="stack" aria-busy={isAwaited}>
+          {problem !== undefined && (
+            <div className="stack" role="alert">
+              <Failure error={problem} />
+            </div>
+          )}
+          {isAwaited && <progress aria-label="Resolving" />}
+          {matrix && <MatrixView matrix={matrix} skipped={skipped} onSkip={setSkipped} />}
+        </div>
+      </div>
+      <div className="actions">
+        <small className="gap">These settings are a part of the project, and are saved with it.</small>
+        <button type="button" onClick={close}>
+          Close
+        </button>
+        <button
+          type="button"
+          className="primary"
+          disabled={chosen.length === 0}
+          onClick={() => useStore.getState().reviewBundles(chosen)}
+        >
+          {chosen.length > 1 ? `Review ${chosen.length} bundles…` : "Review bundle…"}
+        </button>
+      </div>
+    </div>
+  );
+}
+
+function Review({ review }: { review: BundleReview }): ReactElement {
+  const { leaveBundleStep, writeBundles } = useStore.getState();
+  const { cells, plans } = review;
+  return (
+    <div className="stack">
+      {plans.length === 0 && <Obstacles matrix={review} />}
+      {plans.map((plan, i) => (
+        <section className="card stack" key={plan.cell}>
+          <strong>
+            {describeKind(plan)} for {cells[i] && describeCell(cells[i])}
+          </strong>
+          <code className="place">{plan.output}</code>
+          <p>{planSentences(plan).join(" ")}</p>
+          <PipCheck plan={{ unmet: plan.unmet, unusable: [] }} />
+        </section>
+      ))}
+      <Warnings warnings={unique([...cells, ...plans].flatMap(({ warnings }) => warnings))} />
+      <div className="actions">
+        <button type="button" onClick={leaveBundleStep}>
+          Back
+        </button>
+        <span className="gap" />
+        <button type="button" onClick={close}>
+          Cancel
+        </button>
+        <button type="button" className="primary" disabled={plans.length === 0} onClick={writeBundles}>
+          Make {plans.length > 1 ? count(plans.length, "bundle") : "the bundle"}
+        </button>
+      </div>
+    </div>
+  );
+}
+
+function Written({ made }: { made: Made[] }): ReactElement {
+  return (
+    <div className="stack">
+      {made.map((each) => (
+        <p className="callout green" role="status" key={each.cell}>
+          ✓ {describeMade(each)}
+        </p>
+      ))}
+      <Warnings warnings={unique(made.flatMap(({ warnings }) => warnings))} />
+      <div className="actions">
+        <button type="button" className="primary" onClick={close}>
+          Done
+        </button>
+      </div>
+    </div>
+  );
+}

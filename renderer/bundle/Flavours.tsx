@@ -1,0 +1,136 @@
+import { Pencil, X } from "lucide-react";
+import { type ReactElement, useState } from "react";
+import { type Flavour, LABEL, lineageOf, parentsOf } from "../../shared/model/bundle-settings";
+import { count, listOf } from "../../shared/text";
+import { Checkbox } from "../ui/Checkbox";
+import { Field } from "../ui/Field";
+import { IconButton } from "../ui/IconButton";
+import { TextArea } from "../ui/TextArea";
+import { AdjustmentList } from "./AdjustmentList";
+
+function withParents(flavour: Flavour, parents: string[]): Flavour {
+  return { ...flavour, extends: parents.length > 1 ? parents : parents[0] };
+}
+
+/** Those that extend `old` follow a change of its name. Without `now`, they lose that parent. */
+function replaced(flavours: Flavour[], old: Flavour, now?: Flavour): Flavour[] {
+  return flavours.flatMap((each) => {
+    if (each === old) return now ?? [];
+    const parents = parentsOf(each);
+    if (now?.name === old.name || !parents.includes(old.name)) return each;
+    return withParents(
+      each,
+      parents.flatMap((name) => (name === old.name ? (now?.name ?? []) : name)),
+    );
+  });
+}
+
+function describe(flavour: Flavour): string {
+  const { requirements = [], "requirement-files": files = [] } = flavour;
+  return listOf([
+    ...parentsOf(flavour),
+    ...files,
+    ...(requirements.length ? [count(requirements.length, "requirement")] : []),
+  ]);
+}
+
+export function Flavours({
+  flavours,
+  onChange,
+}: {
+  flavours: Flavour[];
+  onChange(flavours: Flavour[]): void;
+}): ReactElement {
+  const [edited, setEdited] = useState<Flavour>();
+  function finish(old: Flavour, now?: Flavour): void {
+    if (now) onChange(flavours.includes(old) ? replaced(flavours, old, now) : [...flavours, now]);
+    setEdited(undefined);
+  }
+  if (edited) return <FlavourForm flavour={edited} all={flavours} onDone={(now) => finish(edited, now)} />;
+  return (
+    <section className="stack">
+      <h3>Flavours</h3>
+      {flavours.map((flavour, i) => (
+        <div className="card stack" key={i}>
+          <div className="row tight">
+            <span className="gap">
+              <strong>{flavour.name}</strong> <small>{describe(flavour)}</small>
+            </span>
+            <IconButton icon={Pencil} label={`Edit the flavour ${flavour.name}`} onClick={() => setEdited(flavour)} />
+            <IconButton
+              icon={X}
+              label={`Remove the flavour ${flavour.name}`}
+              onClick={() => onChange(replaced(flavours, flavour))}
+            />
+          </div>
+          <AdjustmentList
+            table={flavour}
+            onChange={(part) => onChange(replaced(flavours, flavour, { ...flavour, ...part }))}
+          />
+        </div>
+      ))}
+      <button type="button" className="link" onClick={() => setEdited({ name: "" })}>
+        Add a flavour…
+      </button>
+    </section>
+  );
+}
+
+function FlavourForm({
+  flavour,
+  all,
+  onDone,
+}: {
+  flavour: Flavour;
+  all: Flavour[];
+  onDone(flavour?: Flavour): void;
+}): ReactElement {
+  const [name, setName] = useState(flavour.name);
+  const [parents, setParents] = useState(parentsOf(flavour));
+  const [text, setText] = useState(flavour.requirements?.join("\n") ?? "");
+  const isTaken = all.some((each) => each !== flavour && each.name.toLowerCase() === name.toLowerCase());
+  const error = isTaken
+    ? "Another flavour has this name."
+    : LABEL.pattern.test(name)
+      ? undefined
+      : `Use ${LABEL.rule}.`;
+  const requirements = text.split("\n").flatMap((line) => line.replace(/(?:^|\s)#.*/, "").trim() || []);
+  return (
+    <form
+      className="card stack"
+      onSubmit={(event) => {
+        event.preventDefault();
+        onDone(withParents({ ...flavour, name, requirements }, parents));
+      }}
+    >
+      <Field label="Name of the flavour" value={name} error={name ? error : undefined} onChange={setName} autoFocus />
+      {all
+        .filter((each) => !lineageOf(all, each.name).includes(flavour))
+        .map(({ name: other }) => (
+          <Checkbox
+            key={other}
+            checked={parents.includes(other)}
+            onChange={(checked) => setParents(checked ? [...parents, other] : parents.filter((each) => each !== other))}
+          >
+            Extends {other}
+          </Checkbox>
+        ))}
+      <TextArea
+        label="Its own requirements"
+        placeholder="What it adds to the project, one requirement a line"
+        rows={4}
+        value={text}
+        onChange={setText}
+      />
+      <div className="row">
+        <span className="gap" />
+        <button type="button" onClick={() => onDone()}>
+          Discard
+        </button>
+        <button type="submit" disabled={error !== undefined}>
+          Keep the flavour
+        </button>
+      </div>
+    </form>
+  );
+}

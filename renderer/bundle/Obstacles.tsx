@@ -1,0 +1,90 @@
+// What keeps a bundle from being made, with a button for each way out.
+import { type ReactElement, useState } from "react";
+import { type Cell, describeCell, distinctGaps, type Gap, type Matrix, type WayOut } from "../../shared/model/bundle";
+import { targetName, withAdjustment } from "../../shared/model/bundle-settings";
+import type { Adjustments } from "../../shared/protocol/schemas";
+import { describeGap, describeWay } from "../../shared/reports/bundle";
+import { listOf } from "../../shared/text";
+import { FixChoices } from "../conflicts/FixChoices";
+import { useStore } from "../store";
+import { Few } from "../ui/Few";
+import { SettledField } from "../ui/SettledField";
+
+export function Obstacles({ matrix }: { matrix: Matrix }): ReactElement {
+  return (
+    <>
+      {matrix.cells.map(
+        (cell) => (cell.error || cell.conflicts.length > 0) && <Unresolved key={cell.id} cell={cell} />,
+      )}
+      <Few items={distinctGaps(matrix)} limit={8}>
+        {(shown) =>
+          shown.map((each) => <GapCard key={[each.target.name, each.gap.package, ...each.flavours].join()} {...each} />)
+        }
+      </Few>
+    </>
+  );
+}
+
+function Unresolved({ cell }: { cell: Cell }): ReactElement {
+  function draw(): void {
+    const { project, edit, leaveBundleStep, showDialog } = useStore.getState();
+    const listed = project?.draft.bundle?.target?.find((each) => targetName(each) === cell.target.name);
+    edit({ flavour: cell.flavour, ...(listed && { target: { python: listed.python, platform: listed.platform } }) });
+    leaveBundleStep();
+    showDialog();
+  }
+  return (
+    <section className="card stack">
+      <div className="row">
+        <strong className="gap">✕ {describeCell(cell)} does not resolve</strong>
+        <button type="button" onClick={draw}>
+          Show in the graph
+        </button>
+      </div>
+      {cell.error && <p className="callout red">{cell.error}</p>}
+      <FixChoices
+        conflicts={cell.conflicts}
+        fixes={cell.fixes}
+        flavour={cell.flavour}
+        onFixed={useStore.getState().leaveBundleStep}
+      />
+    </section>
+  );
+}
+
+const BUTTONS = { pin: "Pin", "find-links": "Choose…", build: "Build", drop: "Drop" };
+
+function GapCard({ gap, target, flavours }: { gap: Gap; target: Cell["target"]; flavours: string[] }): ReactElement {
+  const [asksFolder, setAsksFolder] = useState(false);
+  const add = (key: keyof Adjustments, item: string): void =>
+    useStore.getState().editBundle((settings) => withAdjustment(settings, target.name, key, item));
+  function take(way: WayOut): void {
+    if (way.kind === "find-links") setAsksFolder(true);
+    else add(way.kind, way.kind === "pin" ? `${gap.package}==${way.version}` : gap.package);
+  }
+  const title = `${gap.package} ${gap.version} has no wheel for ${target.label}`;
+  return (
+    <section className="card stack gap-card" aria-label={title}>
+      <p>
+        <strong>{title}</strong> {flavours.length > 0 && <small>in {listOf(flavours)}</small>}
+      </p>
+      <p className="muted">{describeGap(gap)}</p>
+      {gap.ways.map((way) => (
+        <div className="row" key={way.kind}>
+          <span className="gap">{describeWay(way, gap)}</span>
+          <button type="button" onClick={() => take(way)}>
+            {BUTTONS[way.kind]}
+          </button>
+        </div>
+      ))}
+      {asksFolder && (
+        <SettledField
+          label="Folder of wheels"
+          hint="Press Enter to look there."
+          browses={["folder"]}
+          onSettled={(folder) => folder && add("find-links", folder)}
+        />
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,139 @@
+import { X } from "lucide-react";
+import { type ReactElement, useState } from "react";
+import { LABEL, type ListedTarget, targetName } from "../../shared/model/bundle-settings";
+import type { BundleSettings } from "../../shared/protocol/schemas";
+import { PLATFORMS, PYTHONS } from "../shell/TargetPicker";
+import { useStore } from "../store";
+import { Checkbox } from "../ui/Checkbox";
+import { IconButton } from "../ui/IconButton";
+import { Select } from "../ui/Select";
+import { SettledField } from "../ui/SettledField";
+import { AdjustmentList } from "./AdjustmentList";
+import { Flavours } from "./Flavours";
+import { DEFAULT_OUTPUT } from "./slice";
+
+const KINDS = [
+  ["wheelhouse", "Wheelhouse, for pip to install offline"],
+  ["portable", "Portable Python, with everything installed"],
+] as const;
+
+const labelFault = (text: string): string | undefined => (LABEL.pattern.test(text) ? undefined : `Use ${LABEL.rule}.`);
+
+function change(part: BundleSettings): void {
+  useStore.getState().editBundle((settings) => ({ ...settings, ...part }));
+}
+
+export function SettingsForm({ settings }: { settings: BundleSettings }): ReactElement {
+  const { name, version, output, base, repack, target: targets = [] } = settings;
+  const kind = settings.kind ?? (base || targets.some((each) => each.base) ? "portable" : "wheelhouse");
+  return (
+    <div className="stack">
+      <Select label="Kind" choices={KINDS} value={kind} onChange={(chosen) => change({ kind: chosen })} />
+      {kind === "portable" && targets.length === 0 && (
+        <BaseField value={base} onSettled={(value) => change({ base: value })} />
+      )}
+      <SettledField
+        label="Output"
+        hint="A folder, a .zip or a .tar.gz."
+        placeholder={DEFAULT_OUTPUT}
+        browses={["folder"]}
+        value={output}
+        onSettled={(value) => change({ output: value })}
+      />
+      <div className="row top">
+        <SettledField label="Name" value={name} faultOf={labelFault} onSettled={(value) => change({ name: value })} />
+        <SettledField
+          label="Version"
+          value={version}
+          faultOf={labelFault}
+          onSettled={(value) => change({ version: value })}
+        />
+      </div>
+      <Checkbox checked={repack} onChange={(checked) => change({ repack: checked || undefined })}>
+        Write my rules into the wheels that they overrule
+      </Checkbox>
+      <AdjustmentList table={settings} onChange={change} />
+      <Targets targets={targets} sharedBase={base} isPortable={kind === "portable"} />
+      <Flavours flavours={settings.flavour ?? []} onChange={(flavour) => change({ flavour })} />
+    </div>
+  );
+}
+
+function BaseField(props: {
+  label?: string;
+  value?: string;
+  placeholder?: string;
+  onSettled(value?: string): void;
+}): ReactElement {
+  return (
+    <SettledField
+      label="Base Python"
+      hint="A folder, an archive, or URL#sha256=…"
+      browses={["file", "folder"]}
+      {...props}
+    />
+  );
+}
+
+function Targets({
+  targets,
+  sharedBase,
+  isPortable,
+}: {
+  targets: ListedTarget[];
+  sharedBase?: string;
+  isPortable: boolean;
+}): ReactElement {
+  const [next, setNext] = useState({ python: "3.13", platform: "windows" });
+  const replace = (old: ListedTarget, ...now: ListedTarget[]): void =>
+    change({ target: targets.flatMap((each) => (each === old ? now : each)) });
+  return (
+    <section className="stack">
+      <h3>Targets</h3>
+      {targets.length === 0 && (
+        <small>With none listed, the bundle is for {isPortable ? "its base" : "the graph's target"}.</small>
+      )}
+      {targets.map((target, i) => (
+        <div className="card stack" key={i}>
+          <div className="row">
+            <span className="gap">
+              {target.name && <strong>{target.name} </strong>}
+              Python {target.python} on {PLATFORMS.get(target.platform) ?? target.platform}
+            </span>
+            <IconButton icon={X} label={`Remove the target ${targetName(target)}`} onClick={() => replace(target)} />
+          </div>
+          {isPortable && (
+            <BaseField
+              label={`Base Python for ${targetName(target)}`}
+              value={target.base}
+              placeholder={sharedBase}
+              onSettled={(base) => replace(target, { ...target, base })}
+            />
+          )}
+          <AdjustmentList table={target} onChange={(part) => replace(target, { ...target, ...part })} />
+        </div>
+      ))}
+      <div className="row bottom">
+        <Select
+          label="Python"
+          choices={[...PYTHONS]}
+          value={next.python}
+          onChange={(python) => setNext({ ...next, python })}
+        />
+        <Select
+          label="Platform"
+          choices={[...PLATFORMS]}
+          value={next.platform}
+          onChange={(platform) => setNext({ ...next, platform })}
+        />
+        <button
+          type="button"
+          disabled={targets.some((each) => targetName(each) === targetName(next))}
+          onClick={() => change({ target: [...targets, next] })}
+        >
+          Add target
+        </button>
+      </div>
+    </section>
+  );
+}

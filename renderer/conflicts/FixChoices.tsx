@@ -1,0 +1,48 @@
+import type { ReactElement } from "react";
+import { canEdit, withFix } from "../../shared/model/draft";
+import type { Fix, Resolution } from "../../shared/model/resolution";
+import { fixSteps } from "../../shared/reports/conflicts";
+import { listOf } from "../../shared/text";
+import { useStore } from "../store";
+
+interface Props extends Pick<Resolution, "conflicts" | "fixes"> {
+  /** The one that was solved, if that is not the graph's. */
+  flavour?: string;
+  onFixed(): void;
+}
+
+/** Conflicts that the graph does not show, for a Python that is given, with the fixes that keep that Python. */
+export function FixChoices({ conflicts, fixes: all, flavour, onFixed }: Props): ReactElement {
+  const { project, edit } = useStore.getState();
+  const fixes = all.filter(({ python }) => !python);
+  const canApply = ({ edits }: Fix): boolean =>
+    edits.flatMap(({ origins }) => origins).every((origin) => canEdit(origin, project?.files ?? []));
+  function apply(fix: Fix): void {
+    if (!project) return;
+    const { draft, files } = project;
+    edit({ ...withFix({ ...draft, flavour: flavour ?? draft.flavour }, files, fix), flavour: draft.flavour });
+    onFixed();
+  }
+  return (
+    <>
+      {conflicts.map(({ title, explanation }) => (
+        <p key={explanation}>
+          <strong>{title}.</strong> {explanation}
+        </p>
+      ))}
+      {fixes.length > 0 && (
+        <section className="stack">
+          <h3>Any one of these would do</h3>
+          {fixes.map((fix) => (
+            <div className="card row" key={fixSteps(fix).join()}>
+              <span className="gap">{listOf(fixSteps(fix))}</span>
+              <button type="button" disabled={!canApply(fix)} onClick={() => apply(fix)}>
+                Apply
+              </button>
+            </div>
+          ))}
+        </section>
+      )}
+    </>
+  );
+}
