@@ -1,11 +1,13 @@
-// Takes the manual's pictures: tsx scripts/screenshot.ts CORPUS_ROOT PYTHON [FOLDER]
+// Takes the manual's pictures: tsx scripts/screenshot.ts CORPUS_ROOT PYTHON [FOLDER [TOURS]]
 // PYTHON is an environment to show. With FOLDER, every scene goes there too, in both themes and at two sizes.
+// TOURS is a pattern for the names of those to take.
 import path from "node:path";
 import type { Page } from "playwright-core";
+import { makeWheel } from "../test/support/wheels";
 import { withIndex } from "./corpus";
 import { corpusCase, type Subject, withWindow } from "./window";
 
-const [corpusRoot = "../shared", python = "", folder] = process.argv.slice(2);
+const [corpusRoot = "../shared", python = "", folder, only = ""] = process.argv.slice(2);
 const SIZES = [
   { width: 1440, height: 900 },
   { width: 1024, height: 700 },
@@ -18,6 +20,7 @@ const IN_THE_MANUAL: Record<string, Theme> = {
   preview: "dark",
   rule: "light",
   table: "dark",
+  bundle: "light",
 };
 
 const press = (page: Page, name: string): Promise<void> =>
@@ -87,6 +90,27 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await page.getByRole("button", { name: "Apply all" }).first().waitFor();
     await shoot(page, "many-conflicts");
   },
+  async bundle(page) {
+    await page.getByText("✓ Resolved").waitFor();
+    await page.keyboard.press("ControlOrMeta+b");
+    await page.getByText("Versions that differ").waitFor();
+    await shoot(page, "bundle");
+    await press(page, "Pin");
+    await press(page, "Review 6 bundles…");
+    await page.getByText("to download").first().waitFor();
+    await shoot(page, "bundle-review");
+    await press(page, "Make 6 bundles");
+    await page.getByText("✓ Wrote").first().waitFor();
+    await shoot(page, "bundled");
+    await press(page, "Done");
+    await press(page, "Distribution");
+    await press(page, "Compare locks, bundles or environments…");
+    await page.getByLabel("Before").fill("dist/slim-3.12-windows");
+    await page.getByLabel("After").fill("dist/full-3.13-linux");
+    await press(page, "Compare");
+    await page.getByRole("dialog").getByRole("table").waitFor();
+    await shoot(page, "compare");
+  },
   async environment(page) {
     await page.locator(".package").first().waitFor();
     await shoot(page, "environment");
@@ -96,10 +120,45 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
   },
 };
 
+const BUNDLE_PROJECT = `requirements = ["pandas", "tqdm"]
+index.find-links = ["."]
+[bundle]
+name = "Workshop"
+version = "2026.1"
+output = "dist"
+target = [
+  { python = "3.12", platform = "windows" },
+  { python = "3.13", platform = "windows" },
+  { python = "3.13", platform = "linux" },
+]
+flavour = [{ name = "slim" }, { name = "full", extends = "slim", requirements = ["jupyterlab", "our-solver==2.1"] }]
+`;
+
+/** The corpus has only pure wheels, so a package of the project's own supplies the gap. */
+function bundleSubject(address: string): Subject {
+  const wheels = [
+    makeWheel("our-solver", "2.0"),
+    ...["cp313-cp313-win_amd64", "cp313-cp313-manylinux_2_17_x86_64"].map((tag) =>
+      makeWheel("our-solver", "2.1", { tag }),
+    ),
+  ];
+  return {
+    words: [".", "--index-url", `${address}/pypi-2025/simple/`],
+    files: {
+      "unknot.toml": BUNDLE_PROJECT,
+      ...Object.fromEntries(wheels.map(({ filename, bytes }) => [filename, bytes])),
+    },
+  };
+}
+
 withIndex(corpusRoot, [], async (address) => {
   for (const [name, tour] of Object.entries(TOURS)) {
-    const subject: Subject =
-      name === "environment" ? { words: [python, "--no-index"] } : await corpusCase(corpusRoot, address, name);
+    if (!name.match(only)) continue;
+    const own: Record<string, Subject> = {
+      environment: { words: [python, "--no-index"] },
+      bundle: bundleSubject(address),
+    };
+    const subject = own[name] ?? (await corpusCase(corpusRoot, address, name));
     for (const size of folder ? SIZES : SIZES.slice(0, 1)) {
       await withWindow(subject, async (page, url) => {
         await page.setViewportSize(size);

@@ -12,7 +12,7 @@ import { readCases } from "./corpus";
 export interface Subject {
   /** The arguments of `unknot serve`. */
   words: string[];
-  files?: Record<string, string>;
+  files?: Record<string, string | Uint8Array>;
 }
 
 export async function corpusCase(corpusRoot: string, address: string, name: string): Promise<Subject> {

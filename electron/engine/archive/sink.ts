@@ -20,7 +20,7 @@ export interface Sink {
 }
 
 export function fileOfBytes(text: string | Buffer, executable?: boolean): NewFile {
-  const bytes = Buffer.from(text);
+  const bytes = typeof text === "string" ? Buffer.from(text) : text;
   return { size: bytes.length, content: [bytes], executable };
 }
 

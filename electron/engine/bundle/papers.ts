@@ -65,8 +65,10 @@ function pinsOf(
     }),
   );
   const locked = withoutLocalPaths(withoutAnySecrets({ ...resolution, packages }));
+  // A 32-bit Python reports the machine of the Windows that it runs on.
+  const machine = markers.platform_machine === "x86" ? "" : ` and platform_machine == "${markers.platform_machine}"`;
   const limits = {
-    environments: [`sys_platform == "${markers.sys_platform}" and platform_machine == "${markers.platform_machine}"`],
+    environments: [`sys_platform == "${markers.sys_platform}"${machine}`],
     "requires-python": `==${markers.python_version}.*`,
   };
   return {
