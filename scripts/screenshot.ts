@@ -121,8 +121,8 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
 };
 
 const BUNDLE_PROJECT = `requirements = ["pandas", "tqdm"]
-index.find-links = ["."]
 [bundle]
+find-links = ["."]
 name = "Workshop"
 version = "2026.1"
 output = "dist"

@@ -36,6 +36,7 @@ export function SettingsForm({ settings }: { settings: BundleSettings }): ReactE
         label="Output"
         hint="A folder, a .zip or a .tar.gz."
         placeholder={DEFAULT_OUTPUT}
+        data-autofocus
         browses={["folder"]}
         value={output}
         onSettled={(value) => change({ output: value })}
@@ -50,7 +51,7 @@ export function SettingsForm({ settings }: { settings: BundleSettings }): ReactE
         />
       </div>
       <Checkbox checked={repack} onChange={(checked) => change({ repack: checked || undefined })}>
-        Write my rules into the wheels that they overrule
+        Repack overruled wheels, so that pip check passes
       </Checkbox>
       <AdjustmentList table={settings} onChange={change} />
       <Targets targets={targets} sharedBase={base} isPortable={kind === "portable"} />

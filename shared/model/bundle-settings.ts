@@ -9,7 +9,10 @@ export type Flavour = NonNullable<BundleSettings["flavour"]>[number];
 export type ListedTarget = NonNullable<BundleSettings["target"]>[number];
 
 /** Names and versions become parts of file names. */
-export const LABEL = { pattern: /^[A-Za-z0-9][\w.+-]{0,63}$/, rule: "letters, digits and . _ + -, with no spaces" };
+export const LABEL = {
+  pattern: /^[\p{L}\d][\p{L}\p{M}\w.+-]{0,63}$/u,
+  rule: "letters, digits and . _ + -, with no spaces",
+};
 
 export function targetName({ name, python, platform }: ListedTarget): string {
   return name ?? `${python.trim()}-${platform.trim()}`;

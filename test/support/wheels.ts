@@ -22,7 +22,7 @@ export interface ReleaseSpec {
 /** A release may be given as just its dependencies. */
 export type IndexSpec = Record<string, Record<string, ReleaseSpec | string[]>>;
 
-export const sha256 = (content: string | Uint8Array, encoding = "hex") =>
+export const sha256 = (content: string | Uint8Array, encoding: "hex" | "base64url" = "hex") =>
   createHash("sha256").update(content).digest(encoding);
 
 export function metadataOf(
@@ -54,7 +54,7 @@ export function makeWheel(name: string, version: string, release: ReleaseSpec = 
     ...release.files,
     ...release.after,
   };
-  const bytesOf = (file) => Buffer.from(Array.isArray(file) ? file[0] : file);
+  const bytesOf = (file: string | Uint8Array | [string, number]) => Buffer.from(Array.isArray(file) ? file[0] : file);
   const rows = Object.entries(files).map(
     ([path, file]) => `"${path}",sha256=${sha256(bytesOf(file), "base64url")},${bytesOf(file).length}\n`,
   );

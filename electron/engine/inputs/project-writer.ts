@@ -3,6 +3,7 @@ import { patch } from "@decimalturn/toml-patch";
 import { stringify } from "smol-toml";
 import { UnknotError } from "../../../shared/errors";
 import { withoutCredentials } from "../../../shared/text";
+import { attempt } from "../system/files";
 import { type ProjectData, parseProject } from "./project-file";
 import { displayPath } from "./text-file";
 
@@ -16,38 +17,68 @@ export function projectText(file: string, project: ProjectData, current?: string
       `${displayPath(file)} was not saved: a URL holds a user name or password, and this file is meant to be shared`,
     );
   }
-  let text: string;
-  try {
-    text = current === undefined ? stringify(data) : withoutNewGaps(patchProject(current, data), current);
-    if (!isDeepStrictEqual(plain(parseProject(text, file).data), data)) throw new Error("the result reads differently");
-  } catch {
-    throw new UnknotError(
-      `${displayPath(file)} was not saved: its layout could not be kept. Make this change in an editor`,
-    );
+  const readsRight = (text: string): boolean => isDeepStrictEqual(plain(parseProject(text, file).data), data);
+  for (const write of current === undefined ? [() => stringify(data)] : waysToPatch(current, data)) {
+    const text = attempt(write);
+    if (text !== undefined && attempt(() => readsRight(text))) return text;
   }
-  return text;
+  throw new UnknotError(
+    `${displayPath(file)} was not saved: its layout could not be kept. Make this change in an editor`,
+  );
 }
 
-/** toml-patch cannot start an array of tables, so the first rules, targets and flavours of a project are appended. */
-function patchProject(current: string, data: ProjectData): string {
+const without = <T extends object>(table: T, keys: readonly (keyof T)[]): T => ({
+  ...table,
+  ...Object.fromEntries(keys.map((key) => [key, undefined])),
+});
+
+/** The best first. toml-patch cannot start an array of tables, and gets some edits of them wrong. */
+function waysToPatch(current: string, data: ProjectData): (() => string | undefined)[] {
   const had = parseProject(current, "").data;
-  const [kept, added]: [ProjectData, string[]] = [structuredClone(data), []];
-  if (data.bundle && !had.bundle) {
-    added.push(stringify({ bundle: data.bundle }));
-    delete kept.bundle;
+  const { bundle } = data;
+  const marks = (text: string): number => text.split("#").length - 1;
+
+  /** `afresh` are written anew at the end of the file. */
+  function write(afresh: ("bundle" | "rule")[]): string | undefined {
+    const cleared = afresh.length ? patchTables(current, without(had, afresh)) : current;
+    const inValues = marks(JSON.stringify(afresh.map((key) => had[key])));
+    if (marks(cleared) + inValues < marks(current)) return undefined;
+    const tables = (["bundle", "rule"] as const).filter((key) => data[key] && (!had[key] || afresh.includes(key)));
+    const lists = (["target", "flavour"] as const).filter(
+      (key) => !tables.includes("bundle") && bundle?.[key] && !had.bundle?.[key],
+    );
+    const added = [
+      ...lists.map((key) => stringify({ bundle: { [key]: bundle?.[key] } }).replace(/^\[bundle\]\s*/, "")),
+      ...tables.map((key) => stringify({ [key]: data[key] })),
+    ];
+    const rest = patchTables(cleared, without({ ...data, bundle: bundle && without(bundle, lists) }, tables));
+    if (added.length === 0) return withoutNewGaps(rest, current);
+    const text = `${[rest, ...added].map((part) => part.trimEnd()).join("\n\n")}\n`;
+    return withoutNewGaps(current.includes("\r\n") ? text.replace(/\r?\n/g, "\r\n") : text, current);
   }
-  for (const key of ["target", "flavour"] as const) {
-    if (!kept.bundle?.[key]?.length || had.bundle?.[key]) continue;
-    added.push(stringify({ bundle: { [key]: kept.bundle[key] } }).replace(/^\[bundle\]\s*/, ""));
-    delete kept.bundle[key];
-  }
-  if (data.rule && !had.rule) {
-    added.push(stringify({ rule: data.rule }));
-    delete kept.rule;
-  }
-  if (added.length === 0) return patch(current, data);
-  const appended = `${[patch(current, kept), ...added].map((part) => part.trimEnd()).join("\n\n")}\n`;
-  return current.includes("\r\n") ? appended.replace(/\r?\n/g, "\r\n") : appended;
+  return [
+    () => write([]),
+    () => write(["bundle"]),
+    () => write(["rule"]),
+    () => write(["bundle", "rule"]),
+    () => patchTables(current, data),
+  ];
+}
+
+const TOUCHING_TABLE = /^([^#\s].*(\r?\n))(?=(?:#.*\r?\n)*\[\[)/gm;
+
+/** toml-patch would add to a table below the next one's comment, so each such comment rides on its own header meanwhile. */
+function patchTables(text: string, data: ProjectData): string {
+  const comments: string[] = [];
+  const tagged = text.replace(
+    /(?<=\n\r?\n)((?:#.*\r?\n)+)(\[.*)/g,
+    (_, comment: string, header: string) => `${header} #unknot${comments.push(comment) - 1}`,
+  );
+  const patched = patch(tagged, JSON.parse(JSON.stringify(data))).replace(
+    /^(\[.*?) +#unknot(\d+)/gm,
+    (_, header: string, at: string) => comments[Number(at)] + header,
+  );
+  return text.match(TOUCHING_TABLE) ? patched : patched.replace(TOUCHING_TABLE, "$1$2");
 }
 
 /** Removing a table leaves its blank lines behind. */

@@ -75,6 +75,8 @@ export async function readLock(file: string, target: Target | undefined, warning
       problems.add(origin, `${text} is not pinned, so this is no lock; "unknot resolve" makes one`);
   }
   problems.throwIfAny();
+  if (lines.length === 0)
+    warnings.push(`${path.basename(file)} lists no packages${target ? ` for ${target.label}` : ""}`);
   const stated = await readLockedVersions(file, warnings);
   const wheelhouses = new Wheelhouses();
   const items: Item[] = [];

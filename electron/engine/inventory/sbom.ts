@@ -79,7 +79,7 @@ const hashesSchema = z.array(z.object({ alg: z.string(), content: z.string() }))
 const componentSchema = z.object({
   name: z.string(),
   version: z.string().optional(),
-  description: z.string().optional(),
+  description: z.string().optional().catch(undefined),
   purl: z.string().optional(),
   hashes: hashesSchema,
   externalReferences: z.array(z.object({ type: z.string(), url: z.string(), hashes: hashesSchema })).default([]),
