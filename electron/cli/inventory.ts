@@ -9,6 +9,7 @@ import { audit } from "../engine/inventory/audit";
 import { describeInstallation } from "../engine/inventory/installation";
 import { diff } from "../engine/inventory/read";
 import { chooseTarget } from "../engine/python/target";
+import { isInside, statOf } from "../engine/system/files";
 import { toChoice } from "./options";
 import { EXIT, inert, interruption, note, print, showProgress, toJson, warn } from "./terminal";
 
@@ -27,8 +28,10 @@ interface DiffFlags {
 export async function diffCommand(before: string, after: string, flags: DiffFlags): Promise<number> {
   const { pythonVersion: python, pythonPlatform: platform, output } = flags;
   const [old = "", now = ""] = [before, after].map((each) => path.resolve(each));
-  if (output !== undefined && [old, now].includes(path.resolve(output)))
-    throw new UnknotError(`${output} is one of the inputs, and -o would overwrite it`);
+  const written = output === undefined ? undefined : path.resolve(output);
+  const isTaken = written !== undefined && (await statOf(written)) !== undefined;
+  if (isTaken && [old, now].some((each) => each === written || isInside(each, written)))
+    throw new UnknotError(`${output} belongs to the inputs, and -o would overwrite it`);
   const target = python || platform ? await chooseTarget({ python, platform }) : undefined;
   const result = await diff(old, now, { signal: interruption(), onProgress: showProgress, target });
   warn(result.warnings);

@@ -68,7 +68,7 @@ export function toRequirementsText(resolution: Resolution, options: ExportOption
 export interface LockOptions {
   /** Spells the path of a local project. */
   pathOf?: (url: string) => string;
-  /** Whether the wheels lie beside the lock. Their URLs, which may be empty, then only say where they came from. */
+  /** Whether the wheels lie beside the lock. Their URLs then only say where they came from. One with none always does. */
   isWheelhouse?: boolean;
   /** What the lock is good for. */
   limits?: { "requires-python": string; environments: string[] };
@@ -93,7 +93,13 @@ function lockEntry(
     return { name, vcs: { type, url: address, "requested-revision": revision, "commit-id": commit, subdirectory } };
   }
   if (direct) return { name, version, archive: { url, size, hashes, subdirectory } };
-  const listed = { name: filename, url: url || undefined, path: isWheelhouse ? filename : undefined, size, hashes };
+  const listed = {
+    name: filename,
+    url: url || undefined,
+    path: isWheelhouse || !url ? filename : undefined,
+    size,
+    hashes,
+  };
   const isIndex = indexes?.some((each) => each.url === index && each.kind !== "find-links");
   return { name, version, index: isIndex ? index : undefined, ...(source ? { sdist: listed } : { wheels: [listed] }) };
 }

@@ -97,6 +97,7 @@ test("any series of edits to [bundle] can be saved, in any style, and keeps the 
   fc.assert(
     fc.property(styles, fc.array(change, { minLength: 1, maxLength: 4 }), (style, changes) => {
       let text = `# Mine\n\nrequirements = ["a"] # Kept\n${style}`;
+      if (style.includes("\r")) text = text.replace(/\r?\n/g, "\r\n");
       for (const each of changes) {
         const data = plain({ ...parseProject(text, "").data, ...each });
         text = projectText("unknot.toml", data, text);

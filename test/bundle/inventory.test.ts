@@ -76,10 +76,20 @@ test("audit reports what is missing, extra, of another version, hash or source, 
       .readFileSync(record, "utf8")
       .replace(/^forged\/__init__.py,.*/m, `forged/__init__.py,sha256=${sha256("evil", "base64url")},4`),
   );
-  write(site, { "edited/__init__.py": "mine", "forged/__init__.py": "evil" });
+  fs.appendFileSync(path.join(site, "fine-2.dist-info/RECORD"), "edited/__init__.py,,\n");
+  fs.appendFileSync(
+    path.join(site, "extra-2.dist-info/RECORD"),
+    `edited/__init__.py,sha256=${sha256("mine", "base64url")},4\n`,
+  );
+  write(site, {
+    "fine-9.dist-info/METADATA": "Name: fine\nVersion: 9\n",
+    "edited/__init__.py": "mine",
+    "forged/__init__.py": "evil",
+  });
   const all = [
     "missing gone",
     "extra extra",
+    "extra fine",
     "version moved",
     "hash swapped",
     "source mirrored",

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { setUpBundles, WINDOWS } from "../support/bundles";
+import { EMBEDDABLE, setUpBundles, WINDOWS } from "../support/bundles";
 import { write } from "../support/context";
-import { flitProject, realWheels, sdist, tracer } from "../support/projects";
-import { wheelFolder, wheelsOf } from "../support/wheels";
+import { flitProject, realWheels, sdist, tracer, under } from "../support/projects";
+import { sha256, wheelFolder, wheelsOf } from "../support/wheels";
 
 const LINUX = "cp311-cp311-manylinux_2_17_x86_64";
 const TARGETS = `
@@ -170,6 +170,52 @@ test("a conflict in one cell is explained beside the others, and a lock's missin
     ["", "gaps", "native 1: find-links, drop"],
   ]);
   expect((await cli("bundle", "-r", "pylock.toml", ...WINDOWS, "--drop", "native", "-o", "out")).code).toBe(0);
+});
+
+test("a pin is offered only if it closes the gap, works among hashed lines, and an idle one is named", async () => {
+  const index = {
+    app: { 1: [], 2: { tag: LINUX } },
+    shifty: { 1: ["native"], 2: { tag: LINUX } },
+    native: { 1: { tag: LINUX } },
+  };
+  const { cwd, server, cli, json } = await setUpBundles(index, under("mine", flitProject("mine", "1")));
+  expect((await json("matrix", ...WINDOWS, "shifty==2", "native")).cells.map(outline)[0]).toContain(
+    "shifty 2: pin 1, find-links, drop",
+  );
+  expect((await json("matrix", ...WINDOWS, "shifty==2")).cells.map(outline)[0]).toContain("shifty 2: find-links, drop");
+
+  write(cwd, { "hashed.txt": `app==2 --hash=sha256:${sha256(server.wheels[1].bytes)}` });
+  expect((await cli("bundle", ...WINDOWS, "-r", "hashed.txt", "--pin", "app==1", "-o", "out")).code).toBe(0);
+  expect(
+    (await cli("matrix", "-r", "hashed.txt", "native", "--python-version", "3.11", "--python-platform", "linux")).code,
+  ).toBe(2);
+
+  const [{ versions }] = (await json("matrix", ...WINDOWS, "app", "./mine", "--drop", "mine")).cells;
+  expect(versions).toEqual({ app: "1" });
+  expect((await cli("matrix", ...WINDOWS, "app", "--drop", "apq")).stderr).toContain(
+    "drop names apq, which nothing asks for",
+  );
+});
+
+test("the matrix goes by the base's exact version, and does without a base that is missing", async () => {
+  const project = `requirements = ["app"]\n[[bundle.target]]\npython = "3.11"\nplatform = "windows"\nbase = "embed.zip"`;
+  const { cwd, json } = await setUpBundles({ app: { 1: [], 2: { python: ">=3.11.4" } } }, { "unknot.toml": project });
+  expect((await json("matrix")).cells).toMatchObject([
+    { versions: { app: "1" }, warnings: [expect.stringContaining("without the base")] },
+  ]);
+  write(cwd, { "embed.zip": EMBEDDABLE });
+  expect((await json("matrix")).cells).toMatchObject([{ versions: { app: "2" }, warnings: [] }]);
+});
+
+test("two bundles cannot share a name", async () => {
+  const targets = ["gpu-win", "win"].map((name) => `{ name = "${name}", python = "3.11", platform = "windows" }`);
+  const { cli } = await setUpBundles(
+    {},
+    { "unknot.toml": `[bundle]\ntarget = [${targets}]\nflavour = [{ name = "slim" }, { name = "slim-gpu" }]` },
+  );
+  expect((await cli("matrix")).stderr).toContain(
+    "slim on gpu-win and slim-gpu on win would share the name slim-gpu-win",
+  );
 });
 
 test.for([

@@ -25,7 +25,11 @@ test("a Linux bundle, moved to a path with spaces, imports compiled code and run
   const base = path.join(cwd, "base");
   const isNeeded = (file: string) => !/\/(?:test|idlelib|__pycache__|config-[^/]*)$|site-packages\/(?!pip)/.test(file);
   fs.cpSync(installed, base, { recursive: true, verbatimSymlinks: true, filter: isNeeded });
-  write(base, { "lib/python3.12/EXTERNALLY-MANAGED": "", "share/note.txt": `${base}/share` });
+  write(base, {
+    "lib/python3.12/EXTERNALLY-MANAGED": "",
+    "share/note.txt": `${base}/share`,
+    "lib/python3.12/site-packages/own.pth": `${base}/share`,
+  });
   fs.symlinkSync(path.join(base, "bin/python3"), path.join(base, "bin/snake"));
   fs.symlinkSync("/etc/hostname", path.join(base, "share/outside"));
 
@@ -56,6 +60,7 @@ test("a Linux bundle, moved to a path with spaces, imports compiled code and run
   const { stdout } = await bin("snake", "-c", code);
   expect(stdout).toContain(`${moved}/python/lib `);
   expect(stdout).not.toContain(installed);
+  expect((await bin("python", "-c", "import sys; print(sys.path[-1])")).stdout).toBe(`${moved}/python/share\n`);
   expect((await bin("flake8", "--version")).stdout).toContain("6.0.0");
   expect((await bin("pip", "--version")).stdout).toContain(moved);
   expect((await bin("pip", "check")).code).toBe(0);
@@ -77,10 +82,18 @@ test("a Linux bundle, moved to a path with spaces, imports compiled code and run
     );
   expect(await faultsOf(moved)).toEqual(await faultsOf(installed));
   expect(await json("audit", "--python", moved, "--against", moved)).toMatchObject({ status: "ok", packages: 8 });
-  write(moved, { "python/lib/python3.12/this.py": "" });
-  expect((await json("audit", "--python", moved, "--against", moved)).findings).toEqual([
-    { kind: "modified", package: "(Python)", files: ["python/lib/python3.12/this.py"] },
-  ]);
+  write(moved, { "python/lib/python3.12/this.py": "", "terminal.sh": "", "python/bin/tool": "" });
+  fs.renameSync(path.join(cwd, "link"), path.join(moved, "python/bin/snake"));
+  expect((await json("audit", "--python", path.join(moved, "python/bin/python"), "--against", moved)).findings).toEqual(
+    [
+      {
+        kind: "modified",
+        package: "(Python)",
+        files: ["python/bin/snake", "python/lib/python3.12/this.py", "terminal.sh"],
+      },
+      { kind: "modified", package: "tool", files: ["../../../bin/tool"] },
+    ],
+  );
   expect(await sbomFaults(read(path.basename(moved), "sbom.cdx.json"))).toBeNull();
 });
 

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { parse } from "csv-parse/sync";
-import { unzipSync } from "fflate";
+import { unzipSync, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { newVenv, sbomFaults, setUpBundles, WINDOWS } from "../support/bundles";
 import { CLI, need, pip, run, snapshot, unknotWith, write } from "../support/context";
@@ -120,6 +120,9 @@ test("a repacked wheel has the rules in its metadata and a build tag, so that pi
   expect(await pip(context, venv, ...offline(path.join(cwd, "out")))).toMatchObject({ code: 0 });
   expect((await pip(context, venv, "check")).code).toBe(0);
   expect((await cli("check", "--venv", venv, "--files")).code).toBe(0);
+  await cli("install", "--venv", venv, "--force-reinstall", "-r", "out/pylock.toml");
+  for (const against of ["out", "out/requirements.txt"])
+    expect(await json("audit", "--python", venv, "--against", against)).toMatchObject({ findings: [], unverified: [] });
 });
 
 test("the same inputs give the same bytes, whatever the time, the zone, the cache and the output's name", async (context) => {
@@ -145,6 +148,9 @@ test("the same inputs give the same bytes, whatever the time, the zone, the cach
     origin: { url: `${server.origin}/files/old-1.tar.gz` },
   });
 
+  await unknotWith({}, cwd, "bundle", "-r", "one/pylock.toml", "-o", "from-lock");
+  expect(snapshot(path.join(cwd, "from-lock"))).toEqual(first[0]);
+
   const unpack = "import shutil; shutil.unpack_archive('one.zip', 'zip'); shutil.unpack_archive('one.tar.gz', 'tar')";
   await run(need(context, "python"), ["-W", "ignore", "-c", unpack], { cwd });
   for (const kind of ["zip", "tar"]) expect(snapshot(path.join(cwd, kind, "wheelhouse"))).toEqual(first[0]);
@@ -166,7 +172,7 @@ test("a rebuild fetches only what changed, even with no cache, and tells what it
 
 test("only an earlier bundle is ever replaced, and a failure leaves it as it was", async () => {
   const files = { "docs/a.txt": "", "web/manifest.json": '{"format": 1}', "mine.zip": "PK", note: "" };
-  const { cwd, server, cli, list } = await setUpBundles(INDEX, files);
+  const { cwd, server, cli, read, list } = await setUpBundles(INDEX, files);
   const bundle = (output: string, ...words: string[]) => cli("bundle", ...WINDOWS, "-o", output, ...words);
   for (const output of ["docs", "web", "mine.zip", "note", "."])
     expect(await bundle(output, "app")).toMatchObject({
@@ -184,6 +190,17 @@ test("only an earlier bundle is ever replaced, and a failure leaves it as it was
   const before = snapshot(path.join(cwd, "out"));
   expect((await bundle("out", "lib")).code).toBe(2);
   expect(snapshot(path.join(cwd, "out"))).toEqual(before);
+  write(cwd, { "out/packages.md": read("out/packages.md").toUpperCase() });
+  expect((await bundle("out", "app", "--dry-run")).stderr).toContain("loses the edits: packages.md");
+  expect((await bundle("note/out", "app")).stderr).toContain("note is not a folder");
+  await bundle("out.zip", "app");
+  write(cwd, {
+    "out.zip": zipSync({
+      ...unzipSync(fs.readFileSync(path.join(cwd, "out.zip"))),
+      "wheelhouse/mine": Buffer.from(""),
+    }),
+  });
+  expect((await bundle("out.zip", "app")).stderr).toContain("files were added to it (mine)");
   write(cwd, { "out/my notes.txt": "" });
   expect((await bundle("out", "app")).stderr).toContain("files were added to it (my notes.txt)");
 });

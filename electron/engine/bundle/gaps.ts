@@ -13,14 +13,18 @@ import { fits, type Pick, versionsOf } from "../resolve/solution";
 import type { Pace } from "../resolve/solving";
 import type { StandIns } from "./stand-ins";
 
+async function isGap({ project, release }: Pick, standIns: StandIns): Promise<boolean> {
+  const file = present(release.distribution.file);
+  return isSource(release) ? !(await standIns.isToBuild(file, project.name)) : standIns.isStandIn(file);
+}
+
 export async function gapsOf(resolved: Resolved, standIns: StandIns, pace: Pace): Promise<Gap[]> {
   const { picks, demands } = resolved.solution;
   const gaps: Gap[] = [];
   for (const pick of [...picks.values()].sort((a, b) => compareText(a.project.name, b.project.name))) {
     const { project, release } = pick;
     const file = present(release.distribution.file);
-    const isGap = isSource(release) ? !(await standIns.isToBuild(file, project.name)) : standIns.isStandIn(file);
-    if (!isGap) continue;
+    if (!(await isGap(pick, standIns))) continue;
     const askers = demands.filter(
       ({ need, by }) => need.requirement.name === project.name && need.accepts.length && by !== pick,
     );
@@ -53,7 +57,7 @@ async function pinFor(pick: Pick, resolved: Resolved, standIns: StandIns, pace: 
     if (!candidates) continue;
     const swap = await swapFor(pick, candidates, isOlder, resolved);
     if (swap) return { kind: "pin", version: swap, isOlder, moves: [] };
-    const way = await solvedPinFor(pick, isOlder, resolved, pace);
+    const way = await solvedPinFor(pick, isOlder, resolved, standIns, pace);
     if (way) return way;
   }
   return undefined;
@@ -91,6 +95,7 @@ async function solvedPinFor(
   { project: { name }, release }: Pick,
   isOlder: boolean,
   { solution, catalog: { problem } }: Resolved,
+  standIns: StandIns,
   pace: Pace,
 ): Promise<WayOut | undefined> {
   const bound = `${name}${isOlder ? "<" : ">"}${release.version.text.replace(/\+.*/, "")}`;
@@ -99,12 +104,16 @@ async function solvedPinFor(
     ...withPin(problem.inputs, bound, { source: "the pin" }),
     formats: new Map(problem.inputs.formats).set(name, "only-binary"),
   };
-  const amend: Problem["amend"] = (each, listed) => (each === name ? listed : present(problem.amend)(each, listed));
+  const amend: Problem["amend"] = (each, listed) => (each === name ? listed : standIns.amend(each, listed));
   const outcome = await solveOnly({ ...problem, inputs, amend }, pace, "speculating").catch((error: unknown) =>
     error instanceof BuildFailed || error instanceof BuildRefused ? undefined : Promise.reject(error),
   );
   const version = outcome?.picks.get(name)?.release.version.text;
   if (!outcome || !version) return undefined;
   const moves = versionChanges(versionsOf(solution), versionsOf(outcome)).filter((move) => move.name !== name);
+  for (const move of moves) {
+    const moved = outcome.picks.get(move.name);
+    if (moved && (await isGap(moved, standIns))) return undefined;
+  }
   return { kind: "pin", version, isOlder, moves };
 }

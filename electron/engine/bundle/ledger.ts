@@ -5,7 +5,7 @@ import { compareText, count, someOf } from "../../../shared/text";
 import { fileOfBytes, type NewFile, type Sink } from "../archive/sink";
 import { formatRecord, type RecordRow } from "../install/record";
 import { writeHashed } from "../install/stage";
-import { BUNDLE_RECORD } from "./manifest";
+import { BUNDLE_RECORD, linkHash } from "./manifest";
 
 const WINDOWS_MAX_PATH = 259;
 /** For the folder that the user unpacks into, such as C:\Users\someone\Downloads\bundle-1.0\bundle-1.0. */
@@ -46,7 +46,7 @@ export class Ledger implements Sink {
   link(name: string, target: string): void {
     if (this.rows.has(name)) return;
     this.claim(name);
-    this.rows.set(name, { path: name, hash: "", size: "" });
+    this.rows.set(name, { path: name, hash: linkHash(target), size: "" });
     this.sink.link(this.top + name, target);
   }
 

@@ -31,5 +31,7 @@ export async function licencesIn(
   const field = /^License:[ \t]*(.*(?:\r?\n[ \t].*)*)/m.exec(metadata)?.[1] ?? "";
   if (inInfo.length === 0 && !texts.has("LICENSE") && field.length >= MIN_TEXT_LENGTH)
     texts.set("LICENSE", Buffer.from(`${field.replace(/^[ \t]{1,8}\|?/gm, "")}\n`));
-  return texts;
+  // The two places may have one name for a file and for a folder.
+  const isFolder = (name: string): boolean => [...texts.keys()].some((other) => other.startsWith(`${name}/`));
+  return new Map([...texts].map(([name, text]) => [isFolder(name) ? `${name}.txt` : name, text]));
 }

@@ -14,6 +14,11 @@ export const MANIFEST = "manifest.json";
 export const BUNDLE_RECORD = "RECORD";
 export const MANIFEST_FORMAT = 1;
 
+/** What the bundle's RECORD has for a link, in place of a hash. */
+export function linkHash(target: string): string {
+  return `link=${Buffer.from(target).toString("base64url")}`;
+}
+
 const text = z.string().optional();
 const word = z.string().regex(/^[^\s\p{Cc}]+$/u);
 const sha256 = z.string().regex(/^[0-9a-f]{64}$/);

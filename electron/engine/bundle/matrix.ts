@@ -1,5 +1,5 @@
 // Resolves each flavour for each target.
-import { getOrCreate } from "../../../shared/collections";
+import { getOrCreate, groupBy } from "../../../shared/collections";
 import { BuildRefused, UnknotError, UnreachableError } from "../../../shared/errors";
 import type { Cell } from "../../../shared/model/bundle";
 import { counter } from "../../../shared/model/progress";
@@ -9,7 +9,7 @@ import { gatherInputs } from "../inputs/gather";
 import type { Inputs } from "../inputs/inputs";
 import { blamedOn } from "../inputs/problems";
 import { chooseTarget } from "../python/target";
-import { isHashMode } from "../resolve/hash-mode";
+import { isHashMode, requireHashes } from "../resolve/hash-mode";
 import { type Resolved, resolve } from "../resolve/resolve";
 import { versionsOf } from "../resolve/solution";
 import { Pace } from "../resolve/solving";
@@ -17,7 +17,7 @@ import { withScope } from "../system/tasks";
 import { concealAll } from "../system/variables";
 import { type Base, fetchBase, targetOn } from "./base";
 import { gapsOf } from "./gaps";
-import { type CellOrder, cellOrders, type Order } from "./order";
+import { type CellOrder, cellOrders, type Order, type Placed } from "./order";
 import { StandIns } from "./stand-ins";
 
 export interface SolvedCell {
@@ -30,7 +30,7 @@ export interface SolvedCell {
 
 type Options = Pick<EngineOptions, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">;
 
-/** Unless `needsBases`, a base is read only where it has to tell the target. */
+/** Unless `needsBases`, it goes on without a base that cannot be had, where the target is known without that. */
 export async function solveMatrix(
   engine: Engine,
   order: Order,
@@ -43,13 +43,15 @@ export async function solveMatrix(
   for (const each of cellOrders(order)) {
     const inputs = await gatherInputs(each.sources, { ...order.gathering, client: engine.client, signal });
     const isOpen = each.target.python === undefined || each.target.platform === undefined;
-    const named = each.kind !== "wheelhouse" && (needsBases || isOpen) ? each.base : undefined;
+    const named = each.kind === "wheelhouse" ? undefined : each.base;
     engine.client.http.configure(inputs.network);
-    const base =
-      named &&
-      (await getOrCreate(bases, named.value, () =>
-        withScope(signal, (scoped) => fetchBase(named, engine.client, scoped)),
-      ));
+    const without = (error: unknown): undefined => {
+      if (needsBases || isOpen || !(error instanceof UnknotError)) throw error;
+      inputs.warnings.push(`Resolved without the base: ${error.message}`);
+    };
+    const fetch = (placed: Placed): Promise<Base> =>
+      withScope(signal, (scoped) => fetchBase(placed, engine.client, scoped));
+    const base = named && (await getOrCreate(bases, named.value, () => fetch(named)).catch(without));
     const target = await (async () =>
       base ? targetOn(base, each.target, order.interpreter) : chooseTarget(each.target, order.interpreter))().catch(
       (error: unknown) => Promise.reject(blamedOn(each.targetOrigin, error)),
@@ -74,7 +76,21 @@ export async function solveMatrix(
     solved.push({ cell: concealAll({ ...place, ...outcome }), order: each, base, resolved });
     if (isSeveral) tick(each.id);
   }
+  if (!Object.values(order.only ?? {}).some(Boolean)) solved[0]?.cell.warnings.push(...idleAdjustments(solved));
   return solved;
+}
+
+/** A name that is misspelt changes nothing, and would go unnoticed. */
+function idleAdjustments(solved: readonly SolvedCell[]): string[] {
+  const uses = solved.flatMap(({ resolved }) =>
+    (resolved?.catalog.inputs.adjusted ?? []).map(({ key, name, hadLine }) => ({
+      what: `${key} names ${name}`,
+      isUsed: hadLine || resolved?.solution.demands.some(({ need }) => need.requirement.name === name),
+    })),
+  );
+  return [...groupBy(uses, ({ what }) => what)].flatMap(([what, all]) =>
+    all.some(({ isUsed }) => isUsed) ? [] : `${what}, which nothing asks for`,
+  );
 }
 
 type Outcome = Omit<Cell, "id" | "target" | "flavour"> & { resolved?: Resolved };
@@ -112,6 +128,7 @@ function solveCell(engine: Engine, inputs: Inputs, target: Target, options: Engi
     const { conflicts, fixes, warnings } = resolved.resolution;
     const gaps = await gapsOf(resolved, standIns, new Pace(scoped));
     const status = conflicts.length ? "conflict" : gaps.length ? "gaps" : "ready";
+    if (status === "ready") requireHashes(resolved.solution, resolved.catalog);
     const versions = Object.fromEntries([...versionsOf(resolved.solution)].sort(([a], [b]) => (a < b ? -1 : 1)));
     return { status, versions, gaps, conflicts, fixes, warnings, resolved };
   });

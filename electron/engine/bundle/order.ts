@@ -107,6 +107,11 @@ export function cellOrders({ sources, target, setsTargetsAside, only = {} }: Ord
   const all = (flavours.length ? flavours : [undefined]).flatMap((flavour) =>
     (targets.length ? [...targets.keys()] : [-1]).map((at) => orderFor(flavour, at)),
   );
+  const [twins] = [...groupBy(all, ({ id }) => id.toLowerCase()).values()].filter(({ length }) => length > 1);
+  if (twins)
+    throw new UnknotError(
+      `${listOf(twins.map((cell) => `${cell.flavour} on ${cell.targetName}`))} would share the name ${twins[0]?.id}; rename one`,
+    );
   const isIn = (names: string[] | undefined, name = ""): boolean => names?.includes(name) ?? true;
   const chosen = all.filter(
     (cell) => isIn(only.flavours, cell.flavour) && isIn(only.targets, cell.targetName) && isIn(only.cells, cell.id),

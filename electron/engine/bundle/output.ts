@@ -1,30 +1,15 @@
 // Where a bundle goes. It is written beside that place, and takes it only when complete.
 import { closeSync, openSync } from "node:fs";
-import { mkdir, mkdtemp, readdir, readFile, realpath, rm } from "node:fs/promises";
+import { mkdir, mkdtemp, readdir, realpath, rm } from "node:fs/promises";
 import { hostname } from "node:os";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
-import { someOf } from "../../../shared/text";
 import { FolderSink, type Sink } from "../archive/sink";
 import { TarWriter } from "../archive/tar-writer";
 import { ZipWriter } from "../archive/zip-writer";
-import { parseRecord } from "../install/record";
-import {
-  entryAt,
-  errorCode,
-  ifExists,
-  listTree,
-  missingFolders,
-  removeIfEmpty,
-  renamePatiently,
-  statOf,
-} from "../system/files";
-import { BUNDLE_RECORD, type Manifest } from "./manifest";
+import { entryAt, errorCode, ifExists, missingFolders, removeIfEmpty, renamePatiently, statOf } from "../system/files";
+import { ARCHIVE, earlierBundle } from "./earlier";
 import { readManifest } from "./reader";
-
-const ARCHIVE = /\.(?:zip|tar\.gz|tgz)$/i;
-/** What Python and file managers leave behind by themselves. */
-const LITTER = /(?:^|\/)(?:__pycache__\/[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$/;
 
 /** A folder for each of several bundles, or the archive's name with theirs added. */
 export async function outputFor(named: string, cell?: string): Promise<string> {
@@ -38,32 +23,9 @@ export async function outputFor(named: string, cell?: string): Promise<string> {
     : cell === undefined
       ? named
       : named.replace(ARCHIVE, (end) => `-${cell}${end}`);
-  return (await ifExists(realpath(own))) ?? own;
-}
-
-/** The manifest of the bundle that is there, if one is. Throws if anything else would be lost. */
-export async function earlierBundle(output: string): Promise<Manifest | undefined> {
-  const stats = entryAt(output);
-  if (!stats) return undefined;
-  const isFolder = !ARCHIVE.test(output);
-  const isRightKind = isFolder ? stats.isDirectory() : stats.isFile();
-  if (isFolder && isRightKind && (await readdir(output)).length === 0) return undefined;
-  const manifest = isRightKind
-    ? await readManifest(output).catch((error: unknown) => (isFolder ? Promise.reject(error) : undefined))
-    : undefined;
-  if (!manifest)
-    throw new UnknotError(`${output} exists and is not an earlier bundle, so it is not replaced; choose another place`);
-  if (!isFolder) return manifest;
-  const record = (await ifExists(readFile(path.join(output, BUNDLE_RECORD), "utf8"))) ?? "";
-  const own = new Set(parseRecord(record).map((row) => row.path.normalize()));
-  const added = listTree(output)
-    .files.map((file) => path.relative(output, file).split(path.sep).join("/"))
-    .filter((name) => !own.has(name.normalize()) && !LITTER.test(name));
-  if (added.length)
-    throw new UnknotError(
-      `${output} is an earlier bundle, but files were added to it (${someOf(added.sort(), 3)}); move them, or remove the folder`,
-    );
-  return manifest;
+  const [firstMissing] = await missingFolders(own);
+  const existing = firstMissing ? path.dirname(firstMissing) : own;
+  return path.join(await realpath(existing), path.relative(existing, own));
 }
 
 const workPrefix = (output: string): string => `.${path.basename(output)}.unknot-${hostname().replace(/\W/g, "")}-`;
@@ -87,15 +49,25 @@ export async function sweep(output: string): Promise<void> {
 
 async function discard(work: string, output: string): Promise<void> {
   const old = path.join(work, "old");
-  if (entryAt(old) && !entryAt(output)) await renamePatiently(old, output);
+  if (entryAt(old) && entryAt(path.join(work, "new")) && !entryAt(output)) await renamePatiently(old, output);
   // On Windows a Python that still runs from the earlier bundle holds its files. The next run tries again.
   await rm(work, { recursive: true, force: true, maxRetries: 5 }).catch(() => {});
 }
 
-/** `fill` gets a scratch folder too, and `top`, which is what an archive puts before every name. */
+/** Changes when an archive there does. */
+export function stateOf(output: string): string {
+  const { size, mtimeMs } = entryAt(output) ?? {};
+  return `${size} ${mtimeMs}`;
+}
+
+/**
+ * `before` is the output's state at the review. `fill` gets a scratch folder too, and `top`, which is what an archive
+ * puts before every name.
+ */
 export async function writeOutput<T>(
   output: string,
   name: string,
+  before: string,
   fill: (sink: Sink, top: string, scratch: string) => Promise<T>,
 ): Promise<T> {
   const parent = path.dirname(output);
@@ -108,7 +80,7 @@ export async function writeOutput<T>(
       ? writeArchive(fresh, output, (sink) => fill(sink, `${name}/`, work))
       : fill(new FolderSink(fresh), "", work));
     // Much time has passed since the review.
-    await earlierBundle(output);
+    if (stateOf(output) !== before || !ARCHIVE.test(output)) await earlierBundle(output);
     if (entryAt(output)?.isDirectory()) await renamePatiently(output, path.join(work, "old"));
     await renamePatiently(fresh, output);
     return result;

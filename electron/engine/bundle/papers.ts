@@ -1,30 +1,17 @@
 // The files that say what a bundle holds. All are worked out from the wheels and the resolution, and hold no date.
 import path from "node:path";
 import { present } from "../../../shared/collections";
-import type { Resolution, ResolvedPackage, WheelFile } from "../../../shared/model/resolution";
+import type { Dependency, Resolution, ResolvedPackage, WheelFile } from "../../../shared/model/resolution";
 import { hasNoHash } from "../../../shared/model/source";
 import type { Target } from "../../../shared/packaging/target";
 import { toPylock, toRequirementsText } from "../../../shared/reports/exports";
 import { packageListCsv, packageListMarkdown } from "../../../shared/reports/package-list";
-import { someOf, withoutSecrets } from "../../../shared/text";
+import { someOf } from "../../../shared/text";
 import { toSbom } from "../inventory/sbom";
-import { concealAll } from "../system/variables";
 import type { Ledger } from "./ledger";
 import { inventoryOf, MANIFEST, type Manifest } from "./manifest";
+import { withoutAnySecrets, withoutLocalPaths } from "./scrub";
 import type { Packed } from "./wheels";
-
-function withTexts<T>(data: T, edit: (text: string) => string): T {
-  return JSON.parse(JSON.stringify(data, (_key, value) => (typeof value === "string" ? edit(value) : value)));
-}
-
-/** Leaves only the last part of each file: URL. */
-export function withoutLocalPaths<T>(data: T): T {
-  return withTexts(data, (text) => text.replace(/file:\/\/[^\s#]*\/(?=[^\s#/])/g, "file:///"));
-}
-
-export function withoutAnySecrets<T>(data: T): T {
-  return withTexts(concealAll(data), withoutSecrets);
-}
 
 /** A wheelhouse's lock names the wheels beside it. A portable bundle has none, so its lock names what they came from. */
 function lockedFile(
@@ -40,9 +27,10 @@ function lockedFile(
       hashes: { sha256: file.sha256 },
       size: file.size,
     };
+  const url = isOriginal(sha256) && !resolved.source ? origin.url : resolved.url;
   return {
     ...resolved,
-    url: isOriginal(sha256) && !resolved.source ? origin.url : resolved.url,
+    url: url.startsWith("file:") && !resolved.direct ? "" : url,
     hashes: hasNoHash(resolved) ? {} : { sha256: present(sha256 ?? origin.sha256) },
     size: undefined,
     source: resolved.source && { ...resolved.source, editable: undefined },
@@ -60,11 +48,22 @@ function pinsOf(
     (each): ResolvedPackage => ({
       ...each,
       file: lockedFile(present(each.file), present(byName.get(each.name)), isWheelhouse),
-      index: each.index?.startsWith("file:") ? undefined : each.index,
-      tied: each.tied && !isWheelhouse,
+      index: undefined,
+      tied: each.tied && !isWheelhouse && !each.file?.url.startsWith("file:"),
     }),
   );
-  const locked = withoutLocalPaths(withoutAnySecrets({ ...resolution, packages }));
+  const edge = (from: string | null, to: string): Dependency => ({
+    from,
+    to,
+    requirement: to,
+    specifier: "",
+    state: "met",
+  });
+  const dependencies = [
+    ...wheels.flatMap(({ entry }) => (entry.requested ? edge(null, entry.name) : [])),
+    ...wheels.flatMap(({ entry }) => entry.dependencies.map((to) => edge(entry.name, to))),
+  ];
+  const locked = withoutLocalPaths(withoutAnySecrets({ ...resolution, packages, dependencies }));
   // A 32-bit Python reports the machine of the Windows that it runs on.
   const machine = markers.platform_machine === "x86" ? "" : ` and platform_machine == "${markers.platform_machine}"`;
   const limits = {

@@ -19,8 +19,8 @@ import type { Base } from "./base";
 import type { BaseFacts, BaseTree } from "./base-tree";
 import type { Launchers } from "./launchers";
 import type { Ledger } from "./ledger";
-import { withoutLocalPaths } from "./papers";
 import { Relocator } from "./relocate";
+import { withoutLocalPaths } from "./scrub";
 import { terminalScript } from "./terminal";
 import type { Packed } from "./wheels";
 

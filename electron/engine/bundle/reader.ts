@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { ParseError, UnknotError } from "../../../shared/errors";
 import { type Members, membersBelow, textOf, withMembers } from "../archive/members";
-import { ifExists, statOf } from "../system/files";
+import { statOf } from "../system/files";
 import { MANIFEST, type Manifest, parseManifest } from "./manifest";
 
 /** An archive has one folder at its top, unless someone has packed it anew. */
@@ -19,10 +19,14 @@ function naming<T>(location: string, reading: Promise<T>): Promise<T> {
   });
 }
 
+async function textIn(file: string): Promise<string | undefined> {
+  return (await statOf(file))?.isFile() ? readFile(file, "utf8") : undefined;
+}
+
 /** Undefined if it is not a bundle. */
 export async function readManifest(location: string, signal?: AbortSignal): Promise<Manifest | undefined> {
   const json = (await statOf(location))?.isDirectory()
-    ? await ifExists(readFile(path.join(location, MANIFEST), "utf8"))
+    ? await textIn(path.join(location, MANIFEST))
     : await naming(
         location,
         withMembers(location, { signal, until: isManifest }, (all) => textOf(all.get(manifestName(all)))),

@@ -6,10 +6,12 @@ import { replaceShebang, type ScriptHost, shebang } from "../install/scripts";
 import { attempt } from "../system/files";
 import type { BaseFacts } from "./base-tree";
 import { rewriteRunpath } from "./binaries";
+import { withoutLocalPaths } from "./scrub";
 
 /** Stands for the old place in files that are only read when building against this Python. */
 const PLACEHOLDER = "/portable-python";
 const BUILD_SETTINGS = /\/_sysconfigdata[^/]*\.py$/;
+const ORIGIN_RECORD = /\.dist-info\/(?:direct|provenance)_url\.json$/;
 const SETTINGS_AT_RUN_TIME = `
 import sys
 build_time_vars = {
@@ -25,46 +27,60 @@ const isTelling = (place: string): boolean =>
 export class Relocator {
   /** The files that still name an old place. */
   readonly stubborn: string[] = [];
-  private readonly pattern?: RegExp;
+  private readonly pattern: RegExp;
 
-  /** `places` are the folders in which this Python has been, as the bytes of a file spell them. */
+  /** `places` are the folders in which this Python has been, and `workshops` those in which it was compiled. */
   private constructor(
     private readonly base: BaseFacts,
     private readonly host: ScriptHost,
     private readonly places: string[],
+    private readonly workshops: string[],
   ) {
-    const escaped = places.map((place) => place.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
-    if (places.length) this.pattern = new RegExp(`(?:${escaped.join("|")})(?![\\w.-])`, "g");
+    const escaped = [...places, ...workshops].map((place) => place.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+    this.pattern = new RegExp(`(?:${escaped.join("|")})(?![\\w.-])`, "g");
   }
 
   /** `folders` are where its root is on this machine. */
   static async of(base: BaseFacts, members: Members, host: ScriptHost, folders: string[]): Promise<Relocator> {
-    const settings = await textOf([...members].find(([name]) => BUILD_SETTINGS.test(name))?.[1]);
-    const built = /^\s*['"]prefix['"]: ['"](.+)['"]/m.exec(settings ?? "")?.[1];
-    const places = unique([...folders, ...(built ? [built] : [])]).filter(isTelling);
-    const spelt = places.map((place) => Buffer.from(place).toString("latin1")).sort((a, b) => b.length - a.length);
-    return new Relocator(base, host, spelt);
+    const settings = (await textOf([...members].find(([name]) => BUILD_SETTINGS.test(name))?.[1])) ?? "";
+    const setting = (key: string): string[] =>
+      new RegExp(`^\\s*['"]${key}['"]: ['"](.+)['"]`, "m").exec(settings)?.slice(1) ?? [];
+    // As the bytes of a file spell them.
+    const spelt = (places: string[]): string[] =>
+      unique(places)
+        .filter(isTelling)
+        .map((place) => Buffer.from(place).toString("latin1"))
+        .sort((a, b) => b.length - a.length);
+    return new Relocator(
+      base,
+      host,
+      spelt([...folders, ...setting("prefix")]),
+      spelt(["abs_srcdir", "abs_builddir"].flatMap(setting)),
+    );
   }
 
   /** The same buffer, if there is nothing to change. */
   async file(name: string, original: Buffer): Promise<Buffer> {
     const folder = path.posix.dirname(name);
     if (folder === this.base.root && name.endsWith("._pth")) return withSitePackages(original, this.base);
+    if (ORIGIN_RECORD.test(name) && original.includes("file:"))
+      return Buffer.from(withoutLocalPaths(original.toString()));
     const bytes = folder === this.base.scripts ? await this.script(original) : original;
-    const { pattern } = this;
-    if (!pattern || !this.places.some((place) => bytes.includes(place, 0, "latin1"))) return bytes;
+    const holds = (file: Buffer, places: string[]): boolean =>
+      places.some((place) => file.includes(place, 0, "latin1"));
+    const up = path.posix.relative(`/${folder}`, `/${this.base.root}`);
     if (!bytes.includes(0)) {
-      const text = bytes.toString("latin1").replace(pattern, PLACEHOLDER);
+      if (!holds(bytes, [...this.places, ...this.workshops])) return bytes;
+      const isSearchPath = folder === this.base.site && name.endsWith(".pth");
+      const text = bytes.toString("latin1").replace(this.pattern, isSearchPath ? up : PLACEHOLDER);
       return Buffer.from(BUILD_SETTINGS.test(name) ? text + SETTINGS_AT_RUN_TIME : text, "latin1");
     }
+    if (!holds(bytes, this.places)) return bytes;
     const copy = Buffer.from(bytes);
-    const up = path.posix.relative(`/${folder}`, `/${this.base.root}`);
-    attempt(() =>
-      rewriteRunpath(copy, (list) =>
-        unique(list.replace(pattern, () => `$ORIGIN${up && `/${up}`}`).split(":")).join(":"),
-      ),
-    );
-    if (this.places.some((place) => copy.includes(place, 0, "latin1"))) this.stubborn.push(name);
+    const relative = (list: string): string =>
+      unique(list.replace(this.pattern, () => `$ORIGIN${up && `/${up}`}`).split(":")).join(":");
+    attempt(() => rewriteRunpath(copy, relative));
+    if (holds(copy, this.places)) this.stubborn.push(name);
     return copy;
   }
 

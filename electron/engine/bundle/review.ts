@@ -1,4 +1,5 @@
 // What each bundle would be. Nothing is built here, and no output is touched.
+import { realpathSync } from "node:fs";
 import path from "node:path";
 import { present } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
@@ -12,15 +13,14 @@ import { toPath } from "../inputs/locations";
 import type { Wanted } from "../install/incoming";
 import { excuseOf } from "../install/plan";
 import { type Present, unmetIn } from "../install/soundness";
-import { requireHashes } from "../resolve/hash-mode";
 import { versionsOf } from "../resolve/solution";
 import { isInside } from "../system/files";
 import { concealAll, expandVariables } from "../system/variables";
 import { type Base, describeBase } from "./base";
-import type { Manifest } from "./manifest";
+import { type Earlier, earlierBundle } from "./earlier";
 import { type SolvedCell, solveMatrix } from "./matrix";
 import { type CellOrder, cellOrders, type Order } from "./order";
-import { earlierBundle, outputFor, sweep } from "./output";
+import { outputFor, stateOf, sweep } from "./output";
 import { isRewritten, type Rewrite, rewritesFor } from "./repack";
 import { reusable, wantedOf } from "./wheels";
 
@@ -33,15 +33,20 @@ export interface BundleJob {
   rewrites: Map<string, Rewrite[]>;
   /** Wheels of the earlier bundle. */
   reused: string[];
+  outputState: string;
 }
 
 interface Destination {
   kind: BundleKind;
   output: string;
-  earlier?: Manifest;
+  outputState: string;
+  earlier?: Earlier;
 }
 
-async function destinationOf({ id, base, output: named, sharesOutput, ...order }: CellOrder): Promise<Destination> {
+async function destinationOf(
+  { id, base, output: named, sharesOutput, ...order }: CellOrder,
+  signal?: AbortSignal,
+): Promise<Destination> {
   const kind = order.kind ?? (base ? "portable" : "wheelhouse");
   if (!named)
     throw new UnknotError("say where the bundle goes: -o FOLDER, NAME.zip or NAME.tar.gz, or output under [bundle]");
@@ -51,7 +56,7 @@ async function destinationOf({ id, base, output: named, sharesOutput, ...order }
     );
   const output = await outputFor(toOutputPath(named.value, named.folder), sharesOutput ? id : undefined);
   await sweep(output);
-  return { kind, output, earlier: await earlierBundle(output) };
+  return { kind, output, outputState: stateOf(output), earlier: await earlierBundle(output, signal) };
 }
 
 /** Unlike an input, it is never looked for in a second place. */
@@ -68,7 +73,7 @@ export async function reviewBundles(
   options: Pick<EngineOptions, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">,
 ): Promise<BundleReview & { jobs: BundleJob[] }> {
   const destinations: Destination[] = [];
-  for (const each of cellOrders(order)) destinations.push(await destinationOf(each));
+  for (const each of cellOrders(order)) destinations.push(await destinationOf(each, options.signal));
   const solved = await solveMatrix(engine, order, { ...options, needsBases: true });
   const cells = solved.map(({ cell }) => cell);
   const isReady = cells.every(({ status }) => status === "ready");
@@ -78,13 +83,12 @@ export async function reviewBundles(
 
 function jobFor(
   { cell, order, base, ...solved }: SolvedCell,
-  { kind, output, earlier }: Destination,
+  { kind, output, outputState, earlier }: Destination,
   engine: Engine,
 ): BundleJob {
   const resolved = present(solved.resolved);
   const { solution, catalog } = resolved;
-  requireHashes(solution, catalog);
-  if (base && (isInside(base.location, output) || base.location === output))
+  if (base && isInside(realpathSync(base.location), path.join(output, "any")))
     throw new UnknotError(`the bundle cannot go into its own base, ${base.shown}`);
   const wanted = wantedOf(resolved);
   const picks = [...solution.picks.values()];
@@ -105,7 +109,7 @@ function jobFor(
   );
 
   const { wheels } = engine.client;
-  const reused = reusable(wanted, earlier, output, wheels);
+  const reused = reusable(wanted, earlier?.manifest, output, wheels);
   const missing = wanted.changes.filter(({ name, file }) => !hasNoHash(file) && !wheels.has(file) && !reused.has(name));
   const namesOf = (chosen: typeof picks): string[] => chosen.map(({ project }) => project.name).sort();
   const editable = namesOf(picks.filter(({ release }) => release.distribution.file?.source?.editable));
@@ -131,10 +135,13 @@ function jobFor(
     changes:
       earlier &&
       versionChanges(
-        new Map(earlier.packages.map(({ name, version }) => [name, version])),
+        new Map(earlier.manifest.packages.map(({ name, version }) => [name, version])),
         new Map([...included.map(({ name, version }) => [name, version] as const), ...versionsOf(solution)]),
       ),
     warnings: [
+      earlier?.changed.length
+        ? `${output} has files that were edited, and replacing it loses the edits: ${someOf(earlier.changed, 3)}`
+        : [],
       editable.length ? `A bundle has nothing editable, so it gets a plain wheel of ${someOf(editable)}.` : [],
       tooNew.length && kind === "wheelhouse"
         ? `pip will install ${someOf(tooNew)} only with --ignore-requires-python.`
@@ -144,5 +151,5 @@ function jobFor(
         : [],
     ].flat(),
   };
-  return { plan: concealAll(plan), order, wanted, base, rewrites, reused: [...reused.values()] };
+  return { plan: concealAll(plan), order, wanted, base, rewrites, outputState, reused: [...reused.values()] };
 }

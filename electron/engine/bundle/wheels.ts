@@ -100,14 +100,18 @@ function pack(
     const shipped = changes.length ? await copy(repackedName(filename), changes) : plain;
     const { summary, license, isSpdx } = wheel.metadata;
     const needs = resolution.dependencies.filter((each) => each.from === name && each.to !== name && !isDropped(each));
+    // A lock does not say who asked for what, and a wheelhouse that is made from its own lock should not differ.
+    const recorded = catalog.isLocked(name) ? bundled : undefined;
     const entry = {
       name,
       version: present(solution.picks.get(name)).release.version.text,
       summary,
       license,
       isSpdx,
-      requested,
-      dependencies: unique(needs.map(({ to }) => to)).sort(),
+      requested: recorded?.requested ?? requested,
+      dependencies: (recorded?.dependencies ?? unique(needs.map(({ to }) => to)).sort()).filter((each) =>
+        solution.picks.has(each),
+      ),
       file: shipped.file,
       origin,
       built: isBuilt || bundled?.built,

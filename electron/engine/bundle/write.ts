@@ -18,9 +18,10 @@ import { findLaunchers } from "./launchers";
 import { Ledger } from "./ledger";
 import { type BundledPackage, MANIFEST_FORMAT, type Manifest } from "./manifest";
 import { writeOutput } from "./output";
-import { withoutAnySecrets, withoutLocalPaths, writePapers } from "./papers";
+import { writePapers } from "./papers";
 import { writePortable } from "./portable";
 import type { BundleJob } from "./review";
+import { withoutAnySecrets, withoutLocalPaths } from "./scrub";
 import { type Packed, packWheels } from "./wheels";
 
 function nameOf({ order, plan }: BundleJob): string {
@@ -91,7 +92,7 @@ export function writeBundle(
   const { target } = catalog;
   const folder = [nameOf(job), order.version ?? [], order.flavour ?? []].flat().join("-");
   return engine.withSources(catalog.inputs, target, reviewed(options), (sources, signal) =>
-    writeOutput(plan.output, folder, async (sink, top, scratch) => {
+    writeOutput(plan.output, folder, job.outputState, async (sink, top, scratch) => {
       const call = { signal, onProgress: options.onProgress };
       const wheels = await packWheels(wanted, { ...job, ...call, wheels: engine.client.wheels, sources, scratch });
       const ledger = new Ledger(sink, top, signal);

@@ -5,7 +5,7 @@ import { isValidName, normalizeName } from "../../../shared/packaging/name";
 import { formatRequirement, parseRequirement } from "../../../shared/packaging/requirement";
 import { plainSpaces } from "../../../shared/packaging/requirements-file";
 import type { Collector } from "./collector";
-import type { Inputs, UserRequirement } from "./inputs";
+import { type Inputs, UNNAMED, type UserRequirement } from "./inputs";
 import type { InputSource } from "./project-file";
 
 function nameIn(key: string, written: string): string {
@@ -27,7 +27,7 @@ export function withPin(inputs: Inputs, text: string, origin: Origin): Pick<Inpu
     requirements: inputs.requirements.map((line) => (line.requirement.name === name ? pinned(line) : line)),
     constraints: [
       ...inputs.constraints.filter(({ requirement }) => requirement.name !== name),
-      { requirement: pin, text, origin, hashes: [] },
+      { requirement: pin, text, origin, hashes: [], isPin: true },
     ],
   };
 }
@@ -40,13 +40,21 @@ export async function adjust(
     for (const [i, text] of (adjustments[key] ?? []).entries())
       await problems.check(originOf(key, i), () => apply(plainSpaces(text).trim(), originOf(key, i)));
   }
-  // Without a line, the window would take it for one of the requirements that it can edit.
-  await each("pin", (text, origin) =>
-    Object.assign(inputs, withPin(inputs, text, origin.line ? origin : { source: `a pin of ${origin.source}` })),
-  );
+  function note(key: "drop" | "pin", name: string): void {
+    const hadLine = inputs.requirements.some(({ requirement }) => [name, UNNAMED].includes(requirement.name));
+    inputs.adjusted = [...(inputs.adjusted ?? []), { key, name, hadLine }];
+  }
+  await each("pin", (text, origin) => {
+    // Without a line, the window would take it for one of the requirements that it can edit.
+    Object.assign(inputs, withPin(inputs, text, origin.line ? origin : { source: `a pin of ${origin.source}` }));
+    note("pin", parseRequirement(text).name);
+  });
   await each("drop", (text, origin) => {
     const name = nameIn("drop", text);
-    inputs.requirements = inputs.requirements.filter(({ requirement }) => requirement.name !== name);
+    note("drop", name);
+    inputs.requirements = inputs.requirements
+      .filter(({ requirement }) => requirement.name !== name)
+      .map((line) => (line.requirement.name === UNNAMED ? { ...line, unless: [...(line.unless ?? []), name] } : line));
     inputs.rules.push({ rule: { kind: "ignore", package: name, reason: "Dropped from the bundle." }, origin });
   });
   await each("build", (text) => {

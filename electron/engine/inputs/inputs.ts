@@ -22,6 +22,10 @@ export interface UserRequirement {
   verbatim?: boolean;
   /** Not the user's, but an installed package that an install must not break. */
   bystander?: boolean;
+  /** From `pin`. The user chose it in place of any hashed line, so its index's hash will do. */
+  isPin?: boolean;
+  /** For a line with no name yet: it is dropped if it turns out to be one of these. */
+  unless?: string[];
   editable?: boolean;
   noDeps?: boolean;
   /** From --config-settings, as KEY=VALUE. */
@@ -76,6 +80,8 @@ export interface Inputs {
   noBuild?: boolean;
   /** The projects, or ":all:", that a bundle may build where they have no wheel. */
   buildHere?: string[];
+  /** What `drop` and `pin` name, and whether a line of the user's had that name. */
+  adjusted?: { key: "drop" | "pin"; name: string; hadLine: boolean }[];
   noBuildIsolation?: boolean;
   /** For every build, as KEY=VALUE. */
   configSettings: string[];

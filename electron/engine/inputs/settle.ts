@@ -88,6 +88,7 @@ async function lookAt(
     editable,
   };
   const { name, file } = await source.open(present(requirement.url), terms);
+  if (line.unless?.includes(name)) return [];
   if (!line.dependenciesOnly) return [{ ...line, requirement: { ...requirement, name } }];
 
   const metadata = await source.metadata(file, name, terms);

@@ -12,6 +12,7 @@ export function displayPath(file: string): string {
 
 export interface TextFile {
   text: string;
+  encoding: string;
   /** Turns a changed text back into bytes, with the file's own encoding and byte-order mark. */
   encode(text: string): Buffer;
 }
@@ -28,6 +29,7 @@ export function decode(bytes: Buffer, source: string): TextFile {
     const { text, encoding, mark } = decodeText(bytes);
     return {
       text,
+      encoding,
       encode: (changed) =>
         /^utf-(?:8|\d\d[bl]e)$/.test(encoding)
           ? toUnicode(mark + changed, encoding)

@@ -1,7 +1,6 @@
 // Compares what is installed with what a bundle, a lock or an SBOM says should be.
 import path from "node:path";
 import querystring from "node:querystring";
-import { getOrCreate, present } from "../../../shared/collections";
 import { versionChanges } from "../../../shared/model/changes";
 import {
   type Audit,
@@ -13,16 +12,14 @@ import {
   sideOf,
   withoutSeeds,
 } from "../../../shared/model/inventory";
-import { counter } from "../../../shared/model/progress";
 import { displayUrl } from "../../../shared/model/source";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { compareText, listOf, withoutLogin } from "../../../shared/text";
-import { faultOf, type RecordedFile, type RecordRow, recordOf } from "../install/record";
-import type { InstalledPackage } from "../python/installed";
 import { bundledFiles } from "./bundled-files";
 import { readInstallation } from "./installation";
 import { openInventory } from "./read";
+import { verifyFiles } from "./verify";
 
 /** A local file has another path on every machine, so only its name counts. */
 function placesOf({ origins }: Item): string[] {
@@ -62,46 +59,10 @@ function compare(expected: Item, found: Item): Finding[] {
   ];
 }
 
-/** No project can have this name. */
-const BASE = "(Python)";
-
-async function verify(
-  packages: readonly InstalledPackage[],
-  shipped: ReadonlyMap<string, RecordRow[]>,
-  base: readonly RecordedFile[],
-  call: CallOptions,
-): Promise<{ files: number; findings: Finding[]; withoutRecord: string[] }> {
-  const claims = new Map(base.map((row) => [row.file, [{ owner: BASE, row }]]));
-  const withoutRecord: string[] = [];
-  for (const installed of packages) {
-    const site = path.dirname(installed.infoPath);
-    const own = await recordOf(installed);
-    const vouched = shipped.get(installed.name)?.map((row) => ({ ...row, file: path.resolve(site, row.path) }));
-    if (!own && !vouched) withoutRecord.push(installed.name);
-    for (const row of new Map([...(own ?? []), ...(vouched ?? [])].map((each) => [each.file, each])).values())
-      if (!row.path.includes("__pycache__"))
-        getOrCreate(claims, row.file, () => []).push({ owner: installed.name, row });
-  }
-  const faulty = new Map<string, string[]>();
-  const tick = counter("verify", claims.size, call, 200);
-  for (const rivals of claims.values()) {
-    call.signal?.throwIfAborted();
-    // A file that two packages have can be only one of theirs.
-    const faults = await Promise.all(rivals.map(({ row }) => faultOf(row)));
-    if (faults.every(Boolean))
-      for (const { owner, row } of rivals)
-        getOrCreate(faulty, owner, () => []).push(faults[0] === "modified" ? row.path : `${row.path} (${faults[0]})`);
-    tick("");
-  }
-  const findings = [...faulty].map(
-    ([name, files]): Finding => ({ kind: "modified", package: name, files: files.sort() }),
-  );
-  return { files: claims.size, findings, withoutRecord };
-}
-
 export async function audit(choice: EnvironmentChoice, against: string, call: CallOptions): Promise<Audit> {
   const opened = await openInventory(against, call);
-  const { path: environment, target, installed, inventory, isPortable } = await readInstallation(choice, call);
+  const installation = await readInstallation(choice, call);
+  const { path: environment, target, inventory, hidden } = installation;
   const warnings: string[] = [];
   const reference = await opened.read(target, warnings);
   const platformOf = ({ markers }: typeof target): string =>
@@ -124,11 +85,12 @@ export async function audit(choice: EnvironmentChoice, against: string, call: Ca
   const alike = [...found.values()].filter(({ name }) => !differing.has(name));
   const { manifest } = opened;
   const shipped = manifest && (await bundledFiles(against, manifest, new Set(alike.map(({ name }) => name)), call));
-  const base = isPortable
-    ? shipped?.base.map((row) => ({ ...row, file: path.join(environment, row.path) }))
-    : undefined;
-  const packages = [...found.keys()].map((name) => present(installed.get(name)));
-  const verified = await verify(packages, shipped?.packages ?? new Map(), base ?? [], call);
+  const verified = await verifyFiles(
+    installation,
+    { names: new Set(found.keys()), expected: new Set(expected.keys()), shipped },
+    call,
+  );
+  const copies = hidden.map(({ name, version }): Finding => ({ kind: "extra", package: name, found: version }));
   const hasOrigin = (item: Item | undefined): boolean => Boolean(item?.origins.length || item?.hashes.length);
   const unknown = alike.filter((item) => !hasOrigin(item) && hasOrigin(expected.get(item.name)));
   return {
@@ -136,7 +98,7 @@ export async function audit(choice: EnvironmentChoice, against: string, call: Ca
     against: sideOf(reference),
     packages: expected.size,
     files: verified.files,
-    findings: [...findings, ...verified.findings].sort(
+    findings: [...findings, ...copies, ...verified.findings].sort(
       (a, b) => FINDING_KINDS.indexOf(a.kind) - FINDING_KINDS.indexOf(b.kind) || compareText(a.package, b.package),
     ),
     unverified: [

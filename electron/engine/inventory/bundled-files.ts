@@ -18,9 +18,9 @@ import { INSTALLER_FILES, listWheel } from "../install/wheel";
 import { withTemporaryFolder } from "../system/programs";
 
 export interface BundledFiles {
-  /** Only those within site-packages, since scripts and the installer's records differ from one install to the next. */
+  /** By paths from site-packages. Only a portable bundle knows of any outside that, such as scripts. */
   packages: Map<string, RecordRow[]>;
-  /** Of a portable bundle, the files of Python itself, from the bundle's top. */
+  /** Of a portable bundle, the files of Python itself and the terminal, from the bundle's top. */
   base: RecordRow[];
 }
 
@@ -69,12 +69,13 @@ function filesOfWheel(file: string, project: string): Promise<RecordRow[]> {
   });
 }
 
+const PAPERS = /^(?:licenses\/|[^/]*\.(?:json|toml|txt|md|csv)$|RECORD$)/;
+
 /** The bundle's own RECORD has the hashes, and each package's says whose the files are. */
 async function portableFiles(members: Members, site: string, names: ReadonlySet<string>): Promise<BundledFiles> {
   const rowsOf = async (record: string): Promise<RecordRow[]> => parseRecord((await textOf(members.get(record))) ?? "");
-  const isInPython = ({ path: name }: RecordRow): boolean =>
-    name.startsWith(`${site.split("/")[0]}/`) && !/(?:^|[/\\])\.\.(?:$|[/\\])/.test(name);
-  const all = new Map((await rowsOf(BUNDLE_RECORD)).filter(isInPython).map((row) => [row.path, row]));
+  const isRun = ({ path: name }: RecordRow): boolean => !PAPERS.test(name) && !/(?:^|[/\\])\.\.(?:$|[/\\])/.test(name);
+  const all = new Map((await rowsOf(BUNDLE_RECORD)).filter(isRun).map((row) => [row.path, row]));
   const owned = new Set<string>();
   const packages = new Map<string, RecordRow[]>();
   for (const record of members.keys()) {
@@ -84,9 +85,9 @@ async function portableFiles(members: Members, site: string, names: ReadonlySet<
     const files = (await rowsOf(record)).map((row) => path.posix.join(site, row.path.replaceAll("\\", "/")));
     for (const file of files) owned.add(file);
     const rows = files.flatMap((file) => {
-      const [row, within] = [all.get(file), file.slice(site.length + 1)];
+      const [row, within] = [all.get(file), path.posix.relative(`/${site}`, `/${file}`)];
       const isInstallers = INSTALLER_FILES.includes(within.replace(/^[^/]+\.dist-info\//, ""));
-      return row && file.startsWith(`${site}/`) && !isInstallers ? { ...row, path: within } : [];
+      return row && !isInstallers ? { ...row, path: within } : [];
     });
     if (names.has(normalizeName(stem))) packages.set(normalizeName(stem), rows);
   }

@@ -22,6 +22,8 @@ export interface Installation {
   path: string;
   /** Whether `path` is the top of a portable bundle. */
   isPortable?: boolean;
+  /** Further copies in its own folders, which Python does not find. */
+  hidden: InstalledPackage[];
   target: Target;
   installed: Map<string, InstalledPackage>;
   inventory: Inventory;
@@ -31,23 +33,42 @@ export function targetOf({ target: { python, platform } }: Manifest): Target | u
   return tryParse(() => describedTarget(python.replace(/[^\d.].*/, ""), parsePlatform(platform)));
 }
 
+/** The portable bundle that this is the top, the Python folder or the interpreter of. */
+async function portableAt(location: string): Promise<{ top: string; site: string; target: Target } | undefined> {
+  const isFolder = (await statOf(location))?.isDirectory();
+  for (const up of isFolder ? [".", ".."] : ["../..", "../../.."]) {
+    const top = path.resolve(location, up);
+    const manifest = (await statOf(top))?.isDirectory() ? await readManifest(top) : undefined;
+    const target = manifest && targetOf(manifest);
+    if (manifest && up === "." && !manifest.base)
+      throw new UnknotError(`${location} is a wheelhouse, and not an environment`);
+    const [root] = manifest?.base?.site.split("/") ?? [];
+    const [entered] = path.relative(top, location).split(path.sep);
+    if (manifest?.base && target && (!entered || entered === root))
+      return { top, site: path.join(top, manifest.base.site), target };
+  }
+  return undefined;
+}
+
 /** A portable bundle is read without running it, since it may be for another system. */
 async function locate(choice: EnvironmentChoice, call: CallOptions): Promise<Omit<Installation, "inventory">> {
-  const folder = choice.python && !choice.venv && !choice.target && !choice.user && path.resolve(choice.python);
-  const manifest = folder && (await statOf(folder))?.isDirectory() ? await readManifest(folder) : undefined;
-  if (folder && manifest) {
-    const target = targetOf(manifest);
-    if (!manifest.base || !target) throw new UnknotError(`${choice.python} is a wheelhouse, and not an environment`);
-    return {
-      path: folder,
-      isPortable: true,
-      target,
-      installed: firstCopies(await readFolders([path.join(folder, manifest.base.site)])),
-    };
+  const { python, venv, target, user } = choice;
+  const portable =
+    python && !venv && !target && !user && (await statOf(python)) && (await portableAt(path.resolve(python)));
+  const sorted = (
+    own: InstalledPackage[],
+    installed: Installation["installed"],
+  ): Pick<Installation, "installed" | "hidden"> => ({
+    installed,
+    hidden: own.filter((each) => installed.get(each.name) !== each),
+  });
+  if (portable) {
+    const own = await readFolders([portable.site]);
+    return { path: portable.top, isPortable: true, target: portable.target, ...sorted(own, firstCopies(own)) };
   }
   const environment = await locateEnvironment(choice, "read", call);
-  const { visible } = await readHoldings(environment);
-  return { path: environment.path, target: interpreterTarget(environment.interpreter), installed: visible };
+  const { own, visible } = await readHoldings(environment);
+  return { path: environment.path, target: interpreterTarget(environment.interpreter), ...sorted(own, visible) };
 }
 
 export async function readInstallation(choice: EnvironmentChoice, call: CallOptions): Promise<Installation> {

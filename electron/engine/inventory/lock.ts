@@ -36,11 +36,19 @@ function directItem(name: string, link: string): Pick<Item, "version" | "origins
 
 async function itemOf(
   { requirement: { name, specifier, url }, hashes, locked = [] }: UserRequirement,
+  lock: string,
   wheelhouses: Wheelhouses,
 ): Promise<Item> {
   const direct = url === undefined ? undefined : directItem(name, url);
   const origins: InstallOrigin[] = [...(direct?.origins ?? [])];
   const all = [...hashes.map((hash) => /^sha256:(.*)/.exec(hash)?.[1] ?? ""), ...(direct?.hashes ?? [])];
+  // A wheel that was built or repacked is recorded under the hash of what it was made from.
+  for (const sha256 of [...all]) {
+    const { origin, built, repacked } = (await wheelhouses.entryFor({ path: lock, sha256 })) ?? {};
+    if (!origin || !(built || repacked)) continue;
+    origins.push(origin);
+    all.push(origin.sha256 ?? "");
+  }
   for (const { file } of locked) {
     const { url: address, hashes: { sha256 = "" } = {} } = present(file);
     const bundled = address.startsWith("file:")
@@ -81,7 +89,7 @@ export async function readLock(file: string, target: Target | undefined, warning
   const wheelhouses = new Wheelhouses();
   const items: Item[] = [];
   for (const line of lines) {
-    const item = await itemOf(line, wheelhouses);
+    const item = await itemOf(line, file, wheelhouses);
     items.push({ ...item, version: item.version || (stated.get(item.name)?.text ?? "") });
   }
   const copies = [...groupBy(items, ({ name }) => name).values()];

@@ -44,18 +44,20 @@ export async function openInventory(location: string, call: CallOptions): Promis
   }
 
   const name = path.basename(location);
-  const { text } = await readTextFile(location);
+  const { text, encoding } = await readTextFile(location);
   if (text.trimStart().startsWith("<"))
     throw new UnknotError(`${shown} is XML; of SBOMs, Unknot reads CycloneDX's JSON`);
   if (!text.trimStart().startsWith("{"))
     return {
       read: async (target, warnings) => ({ kind: "lock", name, packages: await readLock(location, target, warnings) }),
     };
+  if (encoding === "latin1") throw new UnknotError(`${shown} is not in UTF-8, as JSON has to be`);
   const alone = parseManifest(text, shown);
   if (alone) return ready(inventoryOf(alone), targetOf(alone));
   const json = parseJson(text, shown);
-  const isSbom = json instanceof Object && "bomFormat" in json;
-  return ready(isSbom ? fromSbom(json, name) : { kind: "lock", name, packages: fromResolution(json, shown) });
+  if (json instanceof Object && "bomFormat" in json)
+    return { read: async (_target, warnings) => fromSbom(json, name, warnings) };
+  return ready({ kind: "lock", name, packages: fromResolution(json, shown) });
 }
 
 function parseJson(text: string, source: string): unknown {

@@ -7,7 +7,7 @@ import type { Inventory, Item } from "../../../shared/model/inventory";
 import type { InstallOrigin } from "../../../shared/model/source";
 import { parseLocation } from "../../../shared/packaging/location";
 import { normalizeName } from "../../../shared/packaging/name";
-import { withoutLogin, withoutSecrets } from "../../../shared/text";
+import { someOf, withoutLogin, withoutSecrets } from "../../../shared/text";
 import { attempt } from "../system/files";
 
 const ROOT_REF = "root";
@@ -116,11 +116,16 @@ function itemsOf(component: z.infer<typeof componentSchema>): Item[] {
 }
 
 /** The Python packages of any tool's SBOM. */
-export function fromSbom(json: unknown, source: string): Inventory {
+export function fromSbom(json: unknown, source: string, warnings: string[]): Inventory {
   const { data, error } = bomSchema.safeParse(json);
   if (!data)
     throw new UnknotError(
       `${source} is not valid CycloneDX at ${error.issues[0]?.path.join(".")}: ${error.issues[0]?.message}`,
+    );
+  const unnamed = data.components.flatMap(({ name, purl }) => (purl ? [] : name));
+  if (unnamed.length)
+    warnings.push(
+      `${source} has no package URL for ${someOf(unnamed, 3)}, which ${unnamed.length > 1 ? "are" : "is"} passed over`,
     );
   return { kind: "sbom", name: source, ...data.metadata?.component, packages: data.components.flatMap(itemsOf) };
 }

@@ -15,7 +15,7 @@ export function isHashMode({ requireHashes, requirements, constraints }: Inputs)
 
 function gapOf({ project: { name }, release }: Pick, catalog: Catalog): string | undefined {
   const { file } = release.distribution;
-  if (!file) return undefined;
+  if (!file || catalog.constraintsOn(name).some((line) => line.isPin)) return undefined;
   if (!isVouchedFor(file, catalog.termsFor(name)))
     return hasNoHash(file) ? "a folder or a repository has no hash" : "no hash is listed";
   return file.direct || catalog.limitsOn(name).some(({ specifier }) => isPin(specifier))

@@ -1,0 +1,78 @@
+// Reads an environment's files for an audit.
+import { readlinkSync } from "node:fs";
+import path from "node:path";
+import { getOrCreate } from "../../../shared/collections";
+import type { Finding } from "../../../shared/model/inventory";
+import { counter } from "../../../shared/model/progress";
+import type { CallOptions } from "../../../shared/protocol/api";
+import { linkHash } from "../bundle/manifest";
+import { faultOf, type RecordedFile, recordOf } from "../install/record";
+import { attempt } from "../system/files";
+import type { BundledFiles } from "./bundled-files";
+import type { Installation } from "./installation";
+
+/** No project can have this name. */
+const BASE = "(Python)";
+
+/** How far a row is believed, by where it is from. */
+const TRUST = { noHash: 0, extraPackage: 1, ownRecord: 2, bundle: 3 };
+
+interface Claim {
+  owner: string;
+  row: RecordedFile;
+  trust: number;
+}
+
+interface Scope {
+  /** The packages to verify. */
+  names: ReadonlySet<string>;
+  expected: ReadonlySet<string>;
+  shipped?: BundledFiles;
+}
+
+function stateOf(row: RecordedFile): ReturnType<typeof faultOf> | "modified" | undefined {
+  if (!row.hash.startsWith("link=")) return faultOf(row);
+  return linkHash(attempt(() => readlinkSync(row.file)) ?? "") === row.hash ? undefined : "modified";
+}
+
+export async function verifyFiles(
+  { path: top, installed, isPortable }: Installation,
+  { names, expected, shipped }: Scope,
+  call: CallOptions,
+): Promise<{ files: number; findings: Finding[]; withoutRecord: string[] }> {
+  const claims = new Map<string, Claim[]>();
+  const claim = (owner: string, row: RecordedFile, trust: number): void => {
+    if (!row.path.includes("__pycache__"))
+      getOrCreate(claims, row.file, () => []).push({ owner, row, trust: row.hash ? trust : TRUST.noHash });
+  };
+  for (const row of (isPortable && shipped?.base) || [])
+    claim(BASE, { ...row, file: path.join(top, row.path) }, TRUST.bundle);
+  const withoutRecord: string[] = [];
+  for (const each of [...installed.values()].filter(({ name }) => names.has(name))) {
+    const own = await recordOf(each);
+    const rows = shipped?.packages.get(each.name)?.filter((row) => isPortable || !row.path.startsWith("../"));
+    const vouched = new Map(rows?.map((row) => [path.resolve(each.infoPath, "..", row.path), row]));
+    if (!own && !rows) withoutRecord.push(each.name);
+    for (const [file, row] of vouched) claim(each.name, { ...row, file }, TRUST.bundle);
+    for (const row of own ?? [])
+      if (!vouched.has(row.file)) claim(each.name, row, expected.has(each.name) ? TRUST.ownRecord : TRUST.extraPackage);
+  }
+
+  const faulty = new Map<string, Set<string>>();
+  const tick = counter("verify", claims.size, call, 200);
+  for (const rivals of claims.values()) {
+    call.signal?.throwIfAborted();
+    // A file that two packages have can be only one of theirs.
+    const judges = rivals.filter(({ trust }) => rivals.every((other) => trust >= other.trust));
+    const faults = await Promise.all(judges.map(({ row }) => stateOf(row)));
+    for (const { owner, row } of faults.every(Boolean) ? judges : [])
+      getOrCreate(faulty, owner, () => new Set()).add(
+        faults[0] === "modified" ? row.path : `${row.path} (${faults[0]})`,
+      );
+    tick("");
+  }
+  const findings = [...faulty].map(
+    ([name, files]): Finding => ({ kind: "modified", package: name, files: [...files].sort() }),
+  );
+  return { files: claims.size, findings, withoutRecord };
+}
