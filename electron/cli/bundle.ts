@@ -24,11 +24,23 @@ interface BundleFlags extends SolveFlags, Pick<BundleSettings, "kind" | "output"
 }
 
 async function orderOf(requirements: string[], options: BundleFlags): Promise<Order> {
-  const { kind, output, base, repack, drop, pin, buildHere: build, bundleName: name, bundleVersion: version } = options;
+  const {
+    kind,
+    output,
+    base,
+    lock,
+    repack,
+    drop,
+    pin,
+    buildHere: build,
+    bundleName: name,
+    bundleVersion: version,
+  } = options;
   const { data: bundle, error } = bundleSchema.safeParse({
     kind,
     output,
     base,
+    lock,
     repack,
     drop,
     pin,
@@ -45,7 +57,7 @@ async function orderOf(requirements: string[], options: BundleFlags): Promise<Or
   if (setsTargetsAside && options.target)
     throw new UnknotError("give either --target, or --python, --python-version and --python-platform");
   const warnings = project ? [] : await unusedProjectWarning(launch.flags);
-  const preferences = await preferencesOf(options, warnings);
+  const preferences = await preferencesOf({ ...options, lock: undefined }, warnings);
   warn(warnings);
   return {
     sources: [

@@ -1,5 +1,6 @@
 // Bundles for the page: the matrix, the review, and the writing of what was reviewed.
 import type { Made } from "../../shared/model/bundle";
+import type { Progress } from "../../shared/model/progress";
 import type { CallOptions, Results } from "../../shared/protocol/api";
 import type { Document, Params } from "../../shared/protocol/schemas";
 import { solveMatrix } from "../engine/bundle/matrix";
@@ -35,8 +36,13 @@ export class Bundles {
     if (jobs.length === 0) return review;
     const planId = this.reviewed.keep(async (later) => {
       const made: Made[] = [];
-      for (const job of jobs)
-        made.push(await writeBundle(engine, job, { ...later, mayBuild: await this.answers.policy() }));
+      for (const job of jobs) {
+        const onProgress = (progress: Progress): void =>
+          later.onProgress?.(
+            jobs.length > 1 && "done" in progress ? { ...progress, current: job.plan.cell } : progress,
+          );
+        made.push(await writeBundle(engine, job, { ...later, onProgress, mayBuild: await this.answers.policy() }));
+      }
       return made;
     });
     return { ...review, planId };

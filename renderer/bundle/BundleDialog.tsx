@@ -54,7 +54,7 @@ export function BundleDialog({ project }: { project: OpenProject }): ReactElemen
   );
 }
 
-/** It stays mounted behind the later steps, so that Back finds the matrix as it was. */
+/** It stays mounted behind the later steps, so that Back finds everything as it was. */
 function Choosing({
   project: { source, draft, stamp },
   isShown,
@@ -63,7 +63,7 @@ function Choosing({
   project: OpenProject;
   isShown: boolean;
   failure: unknown;
-}): ReactElement | null {
+}): ReactElement {
   const offline = useStore((state) => state.offline);
   const answered = useStore((state) => state.buildsAnswered);
   // What a bundle is called, and where it goes, is no reason to solve again.
@@ -72,12 +72,11 @@ function Choosing({
   const params = useMemo(() => ({ source, draft, offline }), [key, answered, stamp]);
   const { answer: matrix, failure: unsolved, isAwaited } = useAnswer("matrix", params);
   const [skipped, setSkipped] = useState<string[]>([]);
-  if (!isShown) return null;
   const chosen =
     matrix?.cells.flatMap(({ id, status }) => (status === "ready" && !skipped.includes(id) ? id : [])) ?? [];
   const problem = failure ?? unsolved;
   return (
-    <div className="stack">
+    <div className="stack choosing" hidden={!isShown}>
       <div className="bundle-panes">
         <SettingsForm settings={draft.bundle ?? {}} />
         <div className="stack" aria-busy={isAwaited}>

@@ -6,24 +6,28 @@ import { Checkbox } from "../ui/Checkbox";
 import { Field } from "../ui/Field";
 import { IconButton } from "../ui/IconButton";
 import { TextArea } from "../ui/TextArea";
+import { typedPath } from "../ui/typed-path";
 import { AdjustmentList } from "./AdjustmentList";
 
 function withParents(flavour: Flavour, parents: string[]): Flavour {
   return { ...flavour, extends: parents.length > 1 ? parents : parents[0] };
 }
 
-/** Those that extend `old` follow a change of its name. Without `now`, they lose that parent. */
-function replaced(flavours: Flavour[], old: Flavour, now?: Flavour): Flavour[] {
-  return flavours.flatMap((each) => {
-    if (each === old) return now ?? [];
+/** Those that extend `old` follow a change of its name. */
+function replaced(flavours: Flavour[], old: Flavour, now: Flavour): Flavour[] {
+  return flavours.map((each) => {
+    if (each === old) return now;
     const parents = parentsOf(each);
-    if (now?.name === old.name || !parents.includes(old.name)) return each;
+    if (now.name === old.name || !parents.includes(old.name)) return each;
     return withParents(
       each,
-      parents.flatMap((name) => (name === old.name ? (now?.name ?? []) : name)),
+      parents.map((name) => (name === old.name ? now.name : name)),
     );
   });
 }
+
+const linesOf = (text: string): string[] =>
+  text.split("\n").flatMap((line) => line.replace(/(?:^|\s)#.*/, "").trim() || []);
 
 function describe(flavour: Flavour): string {
   const { requirements = [], "requirement-files": files = [] } = flavour;
@@ -42,6 +46,8 @@ export function Flavours({
   onChange(flavours: Flavour[]): void;
 }): ReactElement {
   const [edited, setEdited] = useState<Flavour>();
+  const isExtended = ({ name }: Flavour): boolean =>
+    flavours.some((each) => each.name !== name && parentsOf(each).includes(name));
   function finish(old: Flavour, now?: Flavour): void {
     if (now) onChange(flavours.includes(old) ? replaced(flavours, old, now) : [...flavours, now]);
     setEdited(undefined);
@@ -59,8 +65,11 @@ export function Flavours({
             <IconButton icon={Pencil} label={`Edit the flavour ${flavour.name}`} onClick={() => setEdited(flavour)} />
             <IconButton
               icon={X}
-              label={`Remove the flavour ${flavour.name}`}
-              onClick={() => onChange(replaced(flavours, flavour))}
+              label={
+                isExtended(flavour) ? `Another flavour extends ${flavour.name}` : `Remove the flavour ${flavour.name}`
+              }
+              disabled={isExtended(flavour)}
+              onClick={() => onChange(flavours.filter((each) => each !== flavour))}
             />
           </div>
           <AdjustmentList
@@ -94,13 +103,18 @@ function FlavourForm({
     : LABEL.pattern.test(name)
       ? undefined
       : `Use ${LABEL.rule}.`;
-  const requirements = text.split("\n").flatMap((line) => line.replace(/(?:^|\s)#.*/, "").trim() || []);
+  const [files, setFiles] = useState(flavour["requirement-files"]?.join("\n") ?? "");
   return (
     <form
       className="card stack"
       onSubmit={(event) => {
         event.preventDefault();
-        onDone(withParents({ ...flavour, name, requirements }, parents));
+        onDone(
+          withParents(
+            { ...flavour, name, requirements: linesOf(text), "requirement-files": linesOf(files).map(typedPath) },
+            parents,
+          ),
+        );
       }}
     >
       <Field label="Name of the flavour" value={name} error={name ? error : undefined} onChange={setName} autoFocus />
@@ -121,6 +135,13 @@ function FlavourForm({
         rows={4}
         value={text}
         onChange={setText}
+      />
+      <TextArea
+        label="Its requirement files"
+        placeholder="Requirement files, one path a line"
+        rows={2}
+        value={files}
+        onChange={setFiles}
       />
       <div className="row">
         <span className="gap" />

@@ -36,10 +36,14 @@ function Unresolved({ cell }: { cell: Cell }): ReactElement {
   return (
     <section className="card stack">
       <div className="row">
-        <strong className="gap">✕ {describeCell(cell)} does not resolve</strong>
-        <button type="button" onClick={draw}>
-          Show in the graph
-        </button>
+        <strong className="gap">
+          ✕ {describeCell(cell)} {cell.conflicts.length ? "does not resolve" : "cannot be made"}
+        </strong>
+        {cell.conflicts.length > 0 && (
+          <button type="button" onClick={draw}>
+            Show in the graph
+          </button>
+        )}
       </div>
       {cell.error && <p className="callout red">{cell.error}</p>}
       <FixChoices

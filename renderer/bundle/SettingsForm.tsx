@@ -24,7 +24,7 @@ function change(part: BundleSettings): void {
 }
 
 export function SettingsForm({ settings }: { settings: BundleSettings }): ReactElement {
-  const { name, version, output, base, repack, target: targets = [] } = settings;
+  const { name, version, output, base, lock, repack, target: targets = [] } = settings;
   const kind = settings.kind ?? (base || targets.some((each) => each.base) ? "portable" : "wheelhouse");
   return (
     <div className="stack">
@@ -50,6 +50,12 @@ export function SettingsForm({ settings }: { settings: BundleSettings }): ReactE
           onSettled={(value) => change({ version: value })}
         />
       </div>
+      <SettledField
+        label="Keep the versions of"
+        hint="An earlier output or a lock. If empty, the newest are taken."
+        value={lock}
+        onSettled={(value) => change({ lock: value })}
+      />
       <Checkbox checked={repack} onChange={(checked) => change({ repack: checked || undefined })}>
         Repack overruled wheels, so that pip check passes
       </Checkbox>

@@ -40,7 +40,7 @@ export interface Cell {
   gaps: Gap[];
   conflicts: Conflict[];
   fixes: Fix[];
-  /** Why it failed. */
+  /** Why it failed, or what is wrong with its base. */
   error?: string;
   warnings: string[];
 }
@@ -56,6 +56,8 @@ export interface BundlePlan {
   /** The base Python, in words. */
   base?: string;
   packages: number;
+  /** Those of them that come with the base. */
+  included: string[];
   /** What is not at hand. `bytes` leaves out the files of unknown size. */
   download: { files: number; bytes: number; unknown: number };
   builds: string[];
@@ -92,7 +94,7 @@ export function versionIn({ versions }: Cell, name: string): string | undefined 
 
 /** Those at more than one version, or on only some targets of a flavour. That flavours differ in packages is no news. */
 export function differingPackages({ cells }: Matrix): string[] {
-  const solved = cells.filter(({ status }) => status !== "failed");
+  const solved = cells.filter(({ status, versions }) => status !== "failed" || Object.keys(versions).length > 0);
   const flavours = [...groupBy(solved, ({ flavour }) => flavour).values()];
   const versionsOf = (name: string, among: Cell[]): unknown[] => unique(among.map((cell) => versionIn(cell, name)));
   return unique(solved.flatMap(({ versions }) => Object.keys(versions)))

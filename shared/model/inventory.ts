@@ -16,6 +16,8 @@ export interface Item {
   hashes: string[];
   dependencies: string[];
   requested?: boolean;
+  /** Whether it came with a portable bundle's base, and so is in no lock. */
+  fromBase?: boolean;
   /** What else there is to say of it, such as its installer. */
   notes?: Record<string, string | undefined>;
 }
@@ -70,10 +72,12 @@ export interface Audit {
 /** What a new virtual environment has before anything is installed. */
 const SEEDS = ["pip", "setuptools", "wheel"];
 
-/** An environment's seeds count only where the other side has them too. */
+/** What is there before anything is installed counts only where the other side has it too, or could have. */
 export function withoutSeeds({ kind, packages }: Inventory, other: Inventory): Item[] {
-  if (kind !== "environment" || other.kind === "environment") return packages;
-  return packages.filter(({ name }) => !SEEDS.includes(name) || other.packages.some((each) => each.name === name));
+  const isSeed = ({ name, fromBase }: Item): boolean | undefined =>
+    (kind === "environment" && other.kind !== "environment" && SEEDS.includes(name)) ||
+    (other.kind === "lock" && fromBase);
+  return packages.filter((item) => !isSeed(item) || other.packages.some(({ name }) => name === item.name));
 }
 
 export function sideOf({ kind, name, version, python }: Inventory): Side {
@@ -100,10 +104,15 @@ export function diffInventories(before: Inventory, after: Inventory, warnings: s
   }));
   const changed = new Set(changes.map(({ name }) => name));
   const kept = [...now.values()].filter(({ name }) => !changed.has(name));
+  // A bundle knows its very file. The others may know only what that was made from.
+  const areBundles = before.kind === "bundle" && after.kind === "bundle";
+  const filesOf = ({ hashes }: Item): string[] => (areBundles ? hashes.slice(0, 1) : hashes);
   const rebuilt = kept.flatMap((item) => {
-    const { name, version, hashes } = item;
+    const { name, version } = item;
     const earlier = old.get(name) ?? item;
-    return disagree(hashes, earlier.hashes) || disagree(commitsOf(item), commitsOf(earlier)) ? { name, version } : [];
+    return disagree(filesOf(item), filesOf(earlier)) || disagree(commitsOf(item), commitsOf(earlier))
+      ? { name, version }
+      : [];
   });
   const unchanged = kept.length - rebuilt.length;
   return { before: sideOf(before), after: sideOf(after), changes, rebuilt, unchanged, warnings };

@@ -60,6 +60,8 @@ export const bundleSchema = adjustmentsSchema.extend({
   kind: z.enum(BUNDLE_KINDS).optional(),
   output: text.optional(),
   base: text.optional(),
+  /** An earlier release, whose versions are kept where they fit. */
+  lock: text.optional(),
   repack: z.boolean().optional(),
   target: z
     .array(adjustmentsSchema.extend({ name: label.optional(), python: text, platform: text, base: text.optional() }))

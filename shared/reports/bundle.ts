@@ -1,5 +1,5 @@
 // The matrix and the plans of bundles, in words.
-import { unique } from "../collections";
+import { groupBy, unique } from "../collections";
 import {
   type BundlePlan,
   type Cell,
@@ -20,7 +20,7 @@ import { conflictSections, fixSections } from "./conflicts";
 export const STATUS_MARKS = { ready: "✓", gaps: "!", conflict: "✕", failed: "✕" };
 
 export function describeStatus({ status, versions, gaps, conflicts }: Cell): string {
-  if (status === "failed") return "failed";
+  if (status === "failed") return "cannot be made";
   if (status === "ready") return count(Object.keys(versions).length, "package");
   const faults = [
     conflicts.length ? count(conflicts.length, "conflict") : [],
@@ -81,12 +81,19 @@ export function obstacleSections(matrix: Matrix): string[] {
     const ways = gap.ways.map((way) => `- ${describeWay(way, gap)}: ${flagFor(way, gap)}`);
     return `${gap.package} ${gap.version} has no wheel for ${target.label}${where}\n${indent([describeGap(gap), ...ways])}`;
   });
-  const others = matrix.cells.flatMap((cell) => {
-    const { conflicts, fixes, error } = cell;
-    if (error) return `${describeCell(cell)} failed: ${error}`;
-    const report = [...conflictSections(conflicts), ...fixSections(fixes, conflicts)];
-    return conflicts.length ? [`${describeCell(cell)} does not resolve.`, ...report] : [];
-  });
+  const reportOf = ({ conflicts, fixes }: Cell): string =>
+    [...conflictSections(conflicts), ...fixSections(fixes, conflicts)].join("\n\n");
+  const clashing = matrix.cells.filter(({ conflicts }) => conflicts.length);
+  const others = [
+    ...matrix.cells.flatMap((cell) => (cell.error ? `${describeCell(cell)} cannot be made: ${cell.error}` : [])),
+    ...[...groupBy(clashing, reportOf)].flatMap(([report, alike]) => [
+      `${alike.map((cell) => `${describeCell(cell)} does not resolve.`).join("\n")}`,
+      report,
+    ]),
+    ...(clashing.some(({ fixes }) => fixes.length)
+      ? ['To write a fix into your files, run "unknot resolve" for that target and flavour, and then add --fix NUMBER.']
+      : []),
+  ];
   const advice =
     "To keep a choice, put it into pin, find-links, build or drop, under [bundle] or one [[bundle.target]].";
   return [...others, ...gaps, ...(gaps.length ? [advice] : [])];
@@ -113,11 +120,12 @@ export function matrixReport(matrix: Matrix): string {
   return `${[columns(grid), ...versions, ...obstacleSections(matrix)].join("\n\n")}\n`;
 }
 
-export function planSentences({ base, packages, download, builds, repacks, changes }: BundlePlan): string[] {
+export function planSentences({ base, packages, included, download, builds, repacks, changes }: BundlePlan): string[] {
   const size = download.bytes ? ` (${download.unknown ? "at least " : ""}${formatBytes(download.bytes)})` : "";
   const moves = changes?.length ? `it ${someOf(changes.map(describeChange), 6)}` : "the versions are the same";
   return [
     `${count(packages, "package")}${base ? ` on ${base}` : ""}.`,
+    ...(included.length ? [`${included.length} of them come with the base: ${someOf(included, 5)}.`] : []),
     download.files ? `${count(download.files, "file")} to download${size}.` : "Nothing to download.",
     ...(builds.length ? [`Builds ${someOf(builds)} from source, which runs code on this machine.`] : []),
     ...(repacks.length ? [`Repacks ${someOf(repacks)} with your rules.`] : []),

@@ -5,7 +5,12 @@ import { plain, table } from "./markdown";
 
 export function packageListMarkdown(inventory: Inventory, subtitle: string): string {
   const { packages } = inventory;
-  const rows = packages.map(({ name, version, summary = "", license = "" }) => [name, version, summary, license]);
+  const rows = packages.map(({ name, version, summary = "", license = "", notes }) => [
+    name,
+    notes?.repacked ? `${version} (repacked)` : version,
+    summary,
+    license,
+  ]);
   return `${[
     `# ${plain(describeSide(inventory))}`,
     plain(`${count(packages.length, "package")}, ${subtitle}.`),
@@ -23,15 +28,28 @@ function csvField(text: string): string {
 
 /** The byte order mark tells Excel that this is UTF-8. */
 export function packageListCsv({ packages }: Inventory): string {
-  const rows = packages.map(({ name, version, summary = "", license = "", origins: [origin], hashes: [hash = ""] }) => [
-    name,
-    version,
-    summary,
-    license,
-    origin?.url ?? "",
-    hash,
-  ]);
-  const lines = [["name", "version", "summary", "licence", "source", "sha256"], ...rows].map((row) =>
+  const rows = packages.map(
+    ({
+      name,
+      version,
+      summary = "",
+      license = "",
+      origins: [origin],
+      hashes: [hash = ""],
+      notes: { file: _, ...notes } = {},
+    }) => [
+      name,
+      version,
+      summary,
+      license,
+      origin?.url ?? "",
+      hash,
+      Object.entries(notes)
+        .flatMap(([what, how]) => (how ? `${what} ${how}` : []))
+        .join(", "),
+    ],
+  );
+  const lines = [["name", "version", "summary", "licence", "source", "sha256", "note"], ...rows].map((row) =>
     row.map(csvField),
   );
   return `\ufeff${lines.map((fields) => `${fields.join(",")}\r\n`).join("")}`;

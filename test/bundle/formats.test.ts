@@ -108,3 +108,29 @@ test("any series of edits to [bundle] can be saved, in any style, and keeps the 
     { seed: 7, numRuns: 300 },
   );
 });
+
+test("comments stay with their targets and flavours when others are removed, changed and added at once", () => {
+  const table = (kind: string, name: string, rest = "") =>
+    `# About ${name}\n[[bundle.${kind}]]\nname = "${name}" # ${name}\n${rest}`;
+  const place = 'python = "3.12"\nplatform = "linux"\n';
+  const text = [
+    '[bundle]\nname = "x"\n',
+    table("target", "a", place),
+    table("target", "b", place),
+    table("flavour", "c"),
+    table("flavour", "d", 'drop = ["z"]\n'),
+  ].join("\n");
+  const { bundle } = parseProject(text, "").data;
+  const target = [
+    { ...bundle.target[1], pin: ["p==1"] },
+    { python: "3.9", platform: "macos" },
+  ];
+  expect(projectText("", { bundle: { name: "x", version: "2", target, flavour: bundle.flavour.slice(1) } }, text)).toBe(
+    [
+      '[bundle]\nname = "x"\nversion = "2"\n',
+      table("target", "b", `${place}pin = ["p==1"]\n`),
+      '[[bundle.target]]\npython = "3.9"\nplatform = "macos"\n',
+      table("flavour", "d", 'drop = ["z"]\n'),
+    ].join("\n"),
+  );
+});

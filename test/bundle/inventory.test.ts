@@ -161,7 +161,7 @@ test("a manifest of format 1 opens whole, and what is no lock or bundle is refus
     "newer/manifest.json": fixture.replace('"format": 1', '"format": 2'),
     "damaged/manifest.json": fixture.replace('"packages": [', '"packages": [1,'),
     "folder/a": "",
-    "none.txt": "",
+    "none.txt": "pip==1",
     "loose.txt": "a==1\nb>=1",
     "cut.json": '{\n"bomFormat":\n',
     "several.txt": "a==1; os_name == 'nt'\na==2; os_name != 'nt'",

@@ -197,14 +197,30 @@ test("a pin is offered only if it closes the gap, works among hashed lines, and 
   );
 });
 
-test("the matrix goes by the base's exact version, and does without a base that is missing", async () => {
+test("the matrix goes by the base's exact version, and says when the base is missing", async () => {
   const project = `requirements = ["app"]\n[[bundle.target]]\npython = "3.11"\nplatform = "windows"\nbase = "embed.zip"`;
   const { cwd, json } = await setUpBundles({ app: { 1: [], 2: { python: ">=3.11.4" } } }, { "unknot.toml": project });
   expect((await json("matrix")).cells).toMatchObject([
-    { versions: { app: "1" }, warnings: [expect.stringContaining("without the base")] },
+    { versions: { app: "1" }, status: "failed", error: expect.stringContaining("no file or folder") },
   ]);
   write(cwd, { "embed.zip": EMBEDDABLE });
-  expect((await json("matrix")).cells).toMatchObject([{ versions: { app: "2" }, warnings: [] }]);
+  expect((await json("matrix")).cells).toMatchObject([{ versions: { app: "2" }, status: "ready" }]);
+});
+
+test("each bundle keeps its own versions from an earlier release", async () => {
+  const { cwd, cli, json } = await setUpBundles({ lib: { 1: [], 2: [], 3: [] } });
+  const project = (win: string, linux: string) =>
+    `requirements = ["lib"]\n${TARGETS.replace('"windows"', `"windows"\n${win}`)}${linux}`;
+  write(cwd, { "unknot.toml": project('pin = ["lib==1"]', 'pin = ["lib==2"]') });
+  await cli("bundle", "-o", "old");
+  await cli("bundle", "-o", "old.zip");
+  write(cwd, { "unknot.toml": project("", "") });
+  const kept = async (...words: string[]) =>
+    (await json("matrix", ...words)).cells.map(({ versions }) => versions.lib).join();
+  const locks = ["old", "old.zip", "old/win", "old/win/pylock.toml", "none.zip"];
+  expect(await Promise.all(locks.map((lock) => kept("--lock", lock)))).toEqual(["1,2", "1,2", "1,1", "1,1", "3,3"]);
+  expect(await kept("--lock", "old", "-P", "lib")).toBe("3,3");
+  expect((await cli("matrix", "--lock", "none.zip")).stderr).toContain("There is no bundle at none-win.zip");
 });
 
 test("two bundles cannot share a name", async () => {
@@ -225,7 +241,8 @@ test.for([
   ['[[bundle.flavour]]\nname = "../a"', 'line 3: "name": expected letters'],
   ['[[bundle.flavour]]\nname = "a"\nrequirements = [\n"b >> 1"]', "line 5, column"],
   ['[[bundle.target]]\npython = "3.12"\nplatform = "amiga"', 'line 2: "amiga" is not a known platform'],
-  ['[[bundle.target]]\npython = "3.12"', 'line 2: "platform"'],
+  ['[[bundle.target]]\npython = "3.12"', 'line 2: "platform": it is missing'],
+  ['[[bundle.flavor]]\nname = "a"', 'line 2: "flavor" is not a known key here; did you mean "flavour"?'],
   ['[bundle]\npin = ["a"]', "line 3: pin takes a name and its versions"],
   ['[bundle]\ndrop = ["a==1"]', "line 3: drop takes a project's name"],
 ])("a fault in %j names its line", async ([table, cause]) => {

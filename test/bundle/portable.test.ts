@@ -195,6 +195,17 @@ test("a base's own packages are kept or replaced, in NuGet's, WinPython's and py
     expect(await json("audit", "--python", "out", "--against", "out")).toMatchObject({ status: "ok", packages: 2 });
   }
   expect(list("out/scripts")).toEqual(["env.bat"]);
+  expect((await json("audit", "--python", "out", "--against", "out/pylock.toml")).status).toBe("ok");
+  const { plans, cells } = await json("bundle", "--base", "python.nupkg", "-o", "out", "lib", "--drop", "kept");
+  expect([plans[0].included, cells[0].warnings, list("out/python/Lib/site-packages")]).toEqual([
+    [],
+    [],
+    ["lib", "lib-2.dist-info"],
+  ]);
+  write(cwd, { "out/python/Lib/site-packages/sly.pth": "import os" });
+  expect((await json("audit", "--python", "out/python/python.exe", "--against", "out")).findings).toMatchObject([
+    { files: ["python/Lib/site-packages/sly.pth (added)"] },
+  ]);
 });
 
 test("it warns of long paths, of names that differ in case and of contested files", async () => {

@@ -101,6 +101,8 @@ test("a repacked wheel has the rules in its metadata and a build tag, so that pi
     repacks: ["app"],
     warnings: [],
   });
+  expect((await json("diff", "plain", "out")).rebuilt).toEqual([{ name: "app", version: "1" }]);
+  expect(read("out/packages.md")).toContain("| app | 1 (repacked) |");
   const manifest = JSON.parse(read("out/manifest.json"));
   expect(manifest.rules).toHaveLength(5);
   expect(manifest.packages[0]).toMatchObject({

@@ -12,7 +12,7 @@ import { readManifest, withBundleFiles } from "./reader";
 
 export const ARCHIVE = /\.(?:zip|tar\.gz|tgz)$/i;
 /** What Python and file managers leave behind by themselves. */
-const LITTER = /(?:^|\/)(?:__pycache__\/[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$/;
+export const LITTER = /(?:^|\/)(?:__pycache__\/[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$/;
 
 export interface Earlier {
   manifest: Manifest;

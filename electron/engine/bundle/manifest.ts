@@ -13,6 +13,7 @@ export const MANIFEST = "manifest.json";
 /** Every file of the bundle, with its hash. */
 export const BUNDLE_RECORD = "RECORD";
 export const MANIFEST_FORMAT = 1;
+export const DEFAULT_NAMES = { wheelhouse: "wheelhouse", portable: "portable-python" };
 
 /** What the bundle's RECORD has for a link, in place of a hash. */
 export function linkHash(target: string): string {
@@ -94,6 +95,7 @@ export function inventoryOf({ name, version, flavour, target, packages }: Manife
     python: target.python,
     packages: packages.map(({ file, origin, built, repacked, ...facts }) => ({
       ...facts,
+      fromBase: !file,
       origins: origin ? [origin] : [],
       hashes: [...new Set([file?.sha256, repacked?.original.sha256, origin?.sha256].flatMap((hash) => hash ?? []))],
       notes: {

@@ -10,6 +10,7 @@ import type { Inputs } from "../inputs/inputs";
 import { blamedOn } from "../inputs/problems";
 import { chooseTarget } from "../python/target";
 import { isHashMode, requireHashes } from "../resolve/hash-mode";
+import type { Preferences } from "../resolve/preferences";
 import { type Resolved, resolve } from "../resolve/resolve";
 import { versionsOf } from "../resolve/solution";
 import { Pace } from "../resolve/solving";
@@ -17,7 +18,8 @@ import { withScope } from "../system/tasks";
 import { concealAll } from "../system/variables";
 import { type Base, fetchBase, targetOn } from "./base";
 import { gapsOf } from "./gaps";
-import { type CellOrder, cellOrders, type Order, type Placed } from "./order";
+import { keptVersions } from "./kept-versions";
+import { type CellOrder, cellOrders, type Order, pathOf } from "./order";
 import { StandIns } from "./stand-ins";
 
 export interface SolvedCell {
@@ -30,35 +32,70 @@ export interface SolvedCell {
 
 type Options = Pick<EngineOptions, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">;
 
-/** Unless `needsBases`, it goes on without a base that cannot be had, where the target is known without that. */
+interface Prepared {
+  each: CellOrder;
+  inputs: Inputs;
+  target: Target;
+  base?: Base;
+  /** What is wrong with the base. */
+  fault?: string;
+  versions?: Preferences["versions"];
+}
+
+/** Unless `needsBases`, a cell whose base is wrong is still solved, where its target is known without that. */
+async function prepare(
+  engine: Engine,
+  order: Order,
+  { signal, needsBases }: Options & { needsBases?: boolean },
+): Promise<Prepared[]> {
+  const bases = new Map<string, Promise<Base>>();
+  async function onBase({
+    base: named,
+    target,
+    targetName,
+    targetOrigin,
+  }: CellOrder): Promise<Pick<Prepared, "base" | "target">> {
+    if (!named)
+      throw new UnknotError(
+        `a portable bundle needs a base Python${targetName ? ` for ${targetName}` : ""}: --base, or base under [bundle] or its target, names a folder, an archive or a URL`,
+      );
+    const base = await getOrCreate(bases, named.value, () =>
+      withScope(signal, (scoped) => fetchBase(named, engine.client, scoped)),
+    );
+    try {
+      return { base, target: targetOn(base, target, order.interpreter) };
+    } catch (error) {
+      throw blamedOn(targetOrigin, error);
+    }
+  }
+  async function locate(each: CellOrder): Promise<Pick<Prepared, "base" | "target" | "fault">> {
+    const described = (): Promise<Target> =>
+      chooseTarget(each.target, order.interpreter).catch((error: unknown) =>
+        Promise.reject(blamedOn(each.targetOrigin, error)),
+      );
+    if (each.kind === "wheelhouse") return { target: await described() };
+    return onBase(each).catch(async (error: unknown) => {
+      if (needsBases || !each.target.python || !each.target.platform || !(error instanceof UnknotError)) throw error;
+      return { target: await described(), fault: error.message };
+    });
+  }
+  const prepared: Prepared[] = [];
+  for (const each of cellOrders(order)) {
+    const inputs = await gatherInputs(each.sources, { ...order.gathering, client: engine.client, signal });
+    engine.client.http.configure(inputs.network);
+    const versions = each.lock && (await keptVersions(pathOf(each.lock), each.id, inputs.warnings));
+    prepared.push({ each, inputs, versions, ...(await locate(each)) });
+  }
+  return prepared;
+}
+
 export async function solveMatrix(
   engine: Engine,
   order: Order,
   options: Options & { needsBases?: boolean },
 ): Promise<SolvedCell[]> {
-  const { signal, needsBases } = options;
-  const bases = new Map<string, Promise<Base>>();
-  const prepared: { each: CellOrder; inputs: Inputs; target: Target; base?: Base }[] = [];
   // Bad input is reported before any of the solves.
-  for (const each of cellOrders(order)) {
-    const inputs = await gatherInputs(each.sources, { ...order.gathering, client: engine.client, signal });
-    const isOpen = each.target.python === undefined || each.target.platform === undefined;
-    const named = each.kind === "wheelhouse" ? undefined : each.base;
-    engine.client.http.configure(inputs.network);
-    const without = (error: unknown): undefined => {
-      if (needsBases || isOpen || !(error instanceof UnknotError)) throw error;
-      inputs.warnings.push(`Resolved without the base: ${error.message}`);
-    };
-    const fetch = (placed: Placed): Promise<Base> =>
-      withScope(signal, (scoped) => fetchBase(placed, engine.client, scoped));
-    const base = named && (await getOrCreate(bases, named.value, () => fetch(named)).catch(without));
-    const target = await (async () =>
-      base ? targetOn(base, each.target, order.interpreter) : chooseTarget(each.target, order.interpreter))().catch(
-      (error: unknown) => Promise.reject(blamedOn(each.targetOrigin, error)),
-    );
-    prepared.push({ each, inputs, target, base });
-  }
-
+  const prepared = await prepare(engine, order, options);
   const isSeveral = prepared.length > 1;
   const tick = counter("matrix", isSeveral ? prepared.length : 0, options);
   const quieter: Options = {
@@ -67,13 +104,14 @@ export async function solveMatrix(
     onProgress: (progress) => (isSeveral && progress.phase === "resolve" ? undefined : options.onProgress?.(progress)),
   };
   const solved: SolvedCell[] = [];
-  for (const { each, inputs, target, base } of prepared) {
+  for (const { each, inputs, target, base, fault, versions } of prepared) {
     const place = { id: each.id, flavour: each.flavour, target: { name: each.targetName, label: target.label } };
     const { resolved, ...outcome } = await solveCell(engine, inputs, target, {
       ...quieter,
-      preferences: order.preferences,
+      preferences: { ...order.preferences, versions },
     }).catch((error: unknown) => (isSeveral && isOfOneCell(error) ? failure(error) : Promise.reject(error)));
-    solved.push({ cell: concealAll({ ...place, ...outcome }), order: each, base, resolved });
+    const status = fault && outcome.status === "ready" ? "failed" : outcome.status;
+    solved.push({ cell: concealAll({ ...place, error: fault, ...outcome, status }), order: each, base, resolved });
     if (isSeveral) tick(each.id);
   }
   if (!Object.values(order.only ?? {}).some(Boolean)) solved[0]?.cell.warnings.push(...idleAdjustments(solved));
@@ -82,10 +120,13 @@ export async function solveMatrix(
 
 /** A name that is misspelt changes nothing, and would go unnoticed. */
 function idleAdjustments(solved: readonly SolvedCell[]): string[] {
-  const uses = solved.flatMap(({ resolved }) =>
+  const uses = solved.flatMap(({ resolved, base }) =>
     (resolved?.catalog.inputs.adjusted ?? []).map(({ key, name, hadLine }) => ({
       what: `${key} names ${name}`,
-      isUsed: hadLine || resolved?.solution.demands.some(({ need }) => need.requirement.name === name),
+      isUsed:
+        hadLine ||
+        base?.packages.some((each) => each.name === name) ||
+        resolved?.solution.demands.some(({ need }) => need.requirement.name === name),
     })),
   );
   return [...groupBy(uses, ({ what }) => what)].flatMap(([what, all]) =>

@@ -1,16 +1,20 @@
 // What is asked for, as one order for each flavour on each target.
+import path from "node:path";
 import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
+import type { BundleKind } from "../../../shared/model/bundle";
 import { targetName } from "../../../shared/model/bundle-settings";
 import type { Origin } from "../../../shared/model/resolution";
 import type { BundleSettings, TargetChoice } from "../../../shared/protocol/schemas";
 import { listOf } from "../../../shared/text";
 import { layerOf } from "../inputs/flavours";
 import type { GatherOptions } from "../inputs/gather";
+import { toPath } from "../inputs/locations";
 import { blamedOn } from "../inputs/problems";
 import type { InputSource } from "../inputs/project-file";
 import type { Interpreter } from "../python/interpreter";
 import type { Preferences } from "../resolve/preferences";
+import { expandVariables } from "../system/variables";
 
 export interface Order {
   /** Of their [bundle] tables, a later one outranks an earlier. */
@@ -32,7 +36,16 @@ export interface Placed {
   origin: Origin;
 }
 
-export interface CellOrder extends Pick<BundleSettings, "name" | "version" | "kind" | "repack"> {
+/** Unlike an input, it is never looked for in a second place. */
+export function pathOf({ value, folder }: Placed): string {
+  const expanded = expandVariables(value.trim());
+  return expanded.startsWith("~")
+    ? toPath(expanded, { folder })
+    : path.resolve(folder, expanded.replaceAll("\\", path.sep));
+}
+
+export interface CellOrder extends Pick<BundleSettings, "name" | "version" | "repack"> {
+  kind: BundleKind;
   id: string;
   flavour?: string;
   targetName?: string;
@@ -42,6 +55,7 @@ export interface CellOrder extends Pick<BundleSettings, "name" | "version" | "ki
   sources: InputSource[];
   base?: Placed;
   output?: Placed;
+  lock?: Placed;
   /** Whether `output` is shared with other cells, so that this one needs a name of its own there. */
   sharesOutput: boolean;
 }
@@ -71,13 +85,15 @@ export function cellOrders({ sources, target, setsTargetsAside, only = {} }: Ord
   const latest = <K extends keyof BundleSettings>(key: K): BundleSettings[K] =>
     tables.filter(({ table }) => table[key] !== undefined).at(-1)?.table[key];
 
+  const hasBase = tables.some(({ table }) => table.base || table.target?.some(({ base }) => base));
+
   function orderFor(flavour: string | undefined, at: number): Omit<CellOrder, "sharesOutput"> {
     const listed = targets[at];
     const layers = tables.flatMap((each) => [
       { ...each, keys: [] },
       ...(listed && each === project ? [{ source: each.source, table: listed, keys: ["target", at] }] : []),
     ]);
-    const placed = (key: "base" | "output"): Placed | undefined =>
+    const placed = (key: "base" | "output" | "lock"): Placed | undefined =>
       layers
         .flatMap(({ source, table, keys }: { source: InputSource; table: BundleSettings; keys: PropertyKey[] }) => {
           const value = table[key];
@@ -97,10 +113,11 @@ export function cellOrders({ sources, target, setsTargetsAside, only = {} }: Ord
       ],
       name: latest("name"),
       version: latest("version"),
-      kind: latest("kind"),
+      kind: latest("kind") ?? (hasBase ? "portable" : "wheelhouse"),
       repack: latest("repack"),
       base: placed("base"),
       output: placed("output"),
+      lock: placed("lock"),
     };
   }
 

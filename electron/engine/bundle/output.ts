@@ -12,17 +12,17 @@ import { ARCHIVE, earlierBundle } from "./earlier";
 import { readManifest } from "./reader";
 
 /** A folder for each of several bundles, or the archive's name with theirs added. */
+export function placeOfCell(shared: string, cell: string): string {
+  return ARCHIVE.test(shared) ? shared.replace(ARCHIVE, (end) => `-${cell}${end}`) : path.join(shared, cell);
+}
+
 export async function outputFor(named: string, cell?: string): Promise<string> {
   if (/\.(?:7z|rar|tar|exe|t?(?:xz|bz2|zst))$|(?<!\.tar)\.gz$/i.test(named))
     throw new UnknotError(`${named}: a bundle is a folder, a .zip or a .tar.gz`);
   const isShelf = cell !== undefined && !ARCHIVE.test(named);
   if (isShelf && (await statOf(named))?.isDirectory() && (await readManifest(named)))
     throw new UnknotError(`${named} is one bundle, and there are now several; remove it, or choose another folder`);
-  const own = isShelf
-    ? path.join(named, cell)
-    : cell === undefined
-      ? named
-      : named.replace(ARCHIVE, (end) => `-${cell}${end}`);
+  const own = cell === undefined ? named : placeOfCell(named, cell);
   const [firstMissing] = await missingFolders(own);
   const existing = firstMissing ? path.dirname(firstMissing) : own;
   return path.join(await realpath(existing), path.relative(existing, own));

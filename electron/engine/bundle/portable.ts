@@ -56,6 +56,8 @@ export interface Portable {
   launchers?: Launchers;
   wheels: readonly Packed[];
   resolved: Resolved;
+  /** The base's own packages that stay. */
+  included: readonly string[];
 }
 
 /** Returns any warnings. */
@@ -97,15 +99,15 @@ async function recordIn(
   return text === undefined ? undefined : parseRecord(text).map((row) => ({ ...row, name: nameOf(row) }));
 }
 
-/** The base without the packages that the wheels replace. */
-async function remainderOf({ members, facts }: BaseTree, wheels: readonly Packed[]): Promise<Members> {
+/** The base without the packages that are replaced or dropped. */
+async function remainderOf({ members, facts }: BaseTree, included: readonly string[]): Promise<Members> {
   const rest = new Map(members);
-  const isReplaced = ({ name }: InstalledPackage): boolean => wheels.some((each) => each.name === name);
+  const isReplaced = ({ name }: InstalledPackage): boolean => !included.includes(name);
   for (const installed of facts.packages.filter(isReplaced)) {
     const rows = await recordIn(members, installed);
     if (!rows)
       throw new UnknotError(
-        `the base has ${installed.name} ${installed.version} with no RECORD, so it cannot be replaced`,
+        `the base has ${installed.name} ${installed.version} with no RECORD, so it cannot be taken out`,
       );
     for (const { name } of rows) rest.delete(name);
     for (const name of rest.keys()) if (name.startsWith(`${installed.infoPath}/`)) rest.delete(name);
@@ -121,11 +123,11 @@ async function remainderOf({ members, facts }: BaseTree, wheels: readonly Packed
 
 async function copyBase(
   ledger: Ledger,
-  { base, tree, wheels }: Portable,
+  { base, tree, included }: Portable,
   host: ScriptHost,
   call: CallOptions,
 ): Promise<string[]> {
-  const members = await remainderOf(tree, wheels);
+  const members = await remainderOf(tree, included);
   const roots = base.sha256
     ? []
     : [base.location, realpathSync(base.location)].map((each) => path.join(each, tree.folder));

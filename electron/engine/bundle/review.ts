@@ -9,17 +9,17 @@ import { hasNoHash } from "../../../shared/model/source";
 import { contains } from "../../../shared/packaging/specifier";
 import { someOf } from "../../../shared/text";
 import type { Engine, EngineOptions } from "../engine";
-import { toPath } from "../inputs/locations";
 import type { Wanted } from "../install/incoming";
 import { excuseOf } from "../install/plan";
 import { type Present, unmetIn } from "../install/soundness";
+import type { InstalledPackage } from "../python/installed";
 import { versionsOf } from "../resolve/solution";
 import { isInside } from "../system/files";
-import { concealAll, expandVariables } from "../system/variables";
+import { concealAll } from "../system/variables";
 import { type Base, describeBase } from "./base";
 import { type Earlier, earlierBundle } from "./earlier";
 import { type SolvedCell, solveMatrix } from "./matrix";
-import { type CellOrder, cellOrders, type Order } from "./order";
+import { type CellOrder, cellOrders, type Order, pathOf } from "./order";
 import { outputFor, stateOf, sweep } from "./output";
 import { isRewritten, type Rewrite, rewritesFor } from "./repack";
 import { reusable, wantedOf } from "./wheels";
@@ -29,6 +29,8 @@ export interface BundleJob {
   order: CellOrder;
   wanted: Wanted;
   base?: Base;
+  /** The base's own packages that stay. */
+  included: InstalledPackage[];
   /** By project. */
   rewrites: Map<string, Rewrite[]>;
   /** Wheels of the earlier bundle. */
@@ -44,27 +46,14 @@ interface Destination {
 }
 
 async function destinationOf(
-  { id, base, output: named, sharesOutput, ...order }: CellOrder,
+  { id, kind, output: named, sharesOutput }: CellOrder,
   signal?: AbortSignal,
 ): Promise<Destination> {
-  const kind = order.kind ?? (base ? "portable" : "wheelhouse");
   if (!named)
     throw new UnknotError("say where the bundle goes: -o FOLDER, NAME.zip or NAME.tar.gz, or output under [bundle]");
-  if (kind === "portable" && !base)
-    throw new UnknotError(
-      `a portable bundle needs a base Python${order.targetName ? ` for ${order.targetName}` : ""}: --base, or base under [bundle] or its target, names a folder, an archive or a URL`,
-    );
-  const output = await outputFor(toOutputPath(named.value, named.folder), sharesOutput ? id : undefined);
+  const output = await outputFor(pathOf(named), sharesOutput ? id : undefined);
   await sweep(output);
   return { kind, output, outputState: stateOf(output), earlier: await earlierBundle(output, signal) };
-}
-
-/** Unlike an input, it is never looked for in a second place. */
-function toOutputPath(written: string, folder: string): string {
-  const expanded = expandVariables(written.trim());
-  return expanded.startsWith("~")
-    ? toPath(expanded, { folder })
-    : path.resolve(folder, expanded.replaceAll("\\", path.sep));
 }
 
 export async function reviewBundles(
@@ -97,7 +86,8 @@ function jobFor(
     .filter(([, all]) => all.length);
   const rewrites = new Map(order.repack ? possible : []);
 
-  const included = base?.packages.filter(({ name }) => !solution.picks.has(name)) ?? [];
+  const dropped = catalog.inputs.adjusted?.flatMap(({ key, name }) => (key === "drop" ? name : []));
+  const included = base?.packages.filter(({ name }) => !solution.picks.has(name) && !dropped?.includes(name)) ?? [];
   const state = new Map<string, Present>(included.map((each) => [each.name, each]));
   for (const { project, release, metadata } of picks)
     state.set(project.name, { name: project.name, version: release.version.text, metadata });
@@ -124,6 +114,7 @@ function jobFor(
     output,
     base: base && describeBase(base),
     packages: state.size,
+    included: included.map(({ name }) => name).sort(),
     download: {
       files: missing.length,
       bytes: missing.reduce((sum, { file }) => sum + (file.size ?? 0), 0),
@@ -151,5 +142,5 @@ function jobFor(
         : [],
     ].flat(),
   };
-  return { plan: concealAll(plan), order, wanted, base, rewrites, outputState, reused: [...reused.values()] };
+  return { plan: concealAll(plan), order, wanted, base, included, rewrites, outputState, reused: [...reused.values()] };
 }

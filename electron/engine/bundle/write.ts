@@ -16,7 +16,7 @@ import { publicRule } from "../resolve/explain/wording";
 import { describeBase, withBaseTree } from "./base";
 import { findLaunchers } from "./launchers";
 import { Ledger } from "./ledger";
-import { type BundledPackage, MANIFEST_FORMAT, type Manifest } from "./manifest";
+import { type BundledPackage, DEFAULT_NAMES, MANIFEST_FORMAT, type Manifest } from "./manifest";
 import { writeOutput } from "./output";
 import { writePapers } from "./papers";
 import { writePortable } from "./portable";
@@ -25,15 +25,13 @@ import { withoutAnySecrets, withoutLocalPaths } from "./scrub";
 import { type Packed, packWheels } from "./wheels";
 
 function nameOf({ order, plan }: BundleJob): string {
-  return order.name ?? (plan.kind === "portable" ? "portable-python" : "wheelhouse");
+  return order.name ?? DEFAULT_NAMES[plan.kind];
 }
 
-/** Those that come with the base, and that no wheel replaces. */
-function includedIn({ base, wanted }: BundleJob): BundledPackage[] {
+function includedIn({ included, wanted }: BundleJob): BundledPackage[] {
   const { solution, catalog } = wanted.resolved;
-  const all = new Set([...solution.picks.keys(), ...(base?.packages.map(({ name }) => name) ?? [])]);
-  return (base?.packages ?? []).flatMap(({ name, version, metadata }) => {
-    if (solution.picks.has(name)) return [];
+  const all = new Set([...solution.picks.keys(), ...included.map(({ name }) => name)]);
+  return included.map(({ name, version, metadata }) => {
     const needs = metadata ? declarationsOf(metadata, "", catalog.target).map((each) => each.name) : [];
     const { summary, license, isSpdx } = metadata ?? {};
     const dependencies = [...new Set(needs)].filter((each) => all.has(each)).sort();
@@ -111,7 +109,13 @@ export function writeBundle(
               .find(Boolean),
           );
           if (licence) await ledger.text("licenses/_python/LICENSE.txt", licence);
-          warnings.push(...(await writePortable(ledger, { base, tree, launchers, wheels, resolved }, call)));
+          warnings.push(
+            ...(await writePortable(
+              ledger,
+              { base, tree, launchers, wheels, resolved, included: plan.included },
+              call,
+            )),
+          );
         });
       } else {
         warnings.push(...(await papers()));

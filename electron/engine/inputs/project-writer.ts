@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { patch } from "@decimalturn/toml-patch";
 import { stringify } from "smol-toml";
 import { UnknotError } from "../../../shared/errors";
+import { targetName } from "../../../shared/model/bundle-settings";
 import { withoutCredentials } from "../../../shared/text";
 import { attempt } from "../system/files";
 import { type ProjectData, parseProject } from "./project-file";
@@ -18,7 +19,9 @@ export function projectText(file: string, project: ProjectData, current?: string
     );
   }
   const readsRight = (text: string): boolean => isDeepStrictEqual(plain(parseProject(text, file).data), data);
-  for (const write of current === undefined ? [() => stringify(data)] : waysToPatch(current, data)) {
+  for (const write of current === undefined
+    ? [() => stringify(data)]
+    : waysToPatch(withoutRemoved(current, data), data)) {
     const text = attempt(write);
     if (text !== undefined && attempt(() => readsRight(text))) return text;
   }
@@ -31,6 +34,31 @@ const without = <T extends object>(table: T, keys: readonly (keyof T)[]): T => (
   ...table,
   ...Object.fromEntries(keys.map((key) => [key, undefined])),
 });
+
+/** Patched in one go, the entry after a removed one would be written over it, and get its comments. */
+function withoutRemoved(current: string, { bundle: now }: ProjectData): string {
+  const had = parseProject(current, "").data;
+  if (!had.bundle || !now) return current;
+  function survivors<T>(old: T[] | undefined, staying: T[] = [], isSame: (a: T, b: T) => boolean): T[] | undefined {
+    const kept = old?.filter((each) => staying.some((other) => isSame(each, other)));
+    return kept?.length ? kept : undefined;
+  }
+  const bundle = {
+    ...had.bundle,
+    target: survivors(had.bundle.target, now.target, (a, b) => targetName(a) === targetName(b)),
+    // One that is only renamed stays.
+    flavour: survivors(
+      had.bundle.flavour,
+      now.flavour,
+      (a, b) => a.name === b.name || isDeepStrictEqual({ ...a, name: "" }, { ...b, name: "" }),
+    ),
+  };
+  const data: ProjectData = JSON.parse(JSON.stringify({ ...had, bundle }));
+  const text = attempt(() => withoutNewGaps(patchTables(current, data), current));
+  return text && attempt(() => isDeepStrictEqual(JSON.parse(JSON.stringify(parseProject(text, "").data)), data))
+    ? text
+    : current;
+}
 
 /** The best first. toml-patch cannot start an array of tables, and gets some edits of them wrong. */
 function waysToPatch(current: string, data: ProjectData): (() => string | undefined)[] {

@@ -53,10 +53,23 @@ export function parseTomlFile(written: string, source: string): TomlFile {
       const problems = new Problems();
       for (const issue of result.error.issues) {
         if (issue.code === "unrecognized_keys") {
-          for (const key of issue.keys) problems.add(originOf(...issue.path, key), `"${key}" is not a known key here`);
+          for (const key of issue.keys) {
+            const meant = /^flavou?rs?$/.test(key) ? "flavour" : key === "targets" ? "target" : key;
+            problems.add(
+              originOf(...issue.path, key),
+              `"${key}" is not a known key here${meant === key ? "" : `; did you mean "${meant}"?`}`,
+            );
+          }
         } else {
           const key = issue.path.filter((each) => typeof each === "string").at(-1);
-          problems.add(originOf(...issue.path), `"${key}": ${issue.message.replace(/^Invalid \w+: /, "")}`);
+          const cause = issue.message
+            .replace(/^Invalid \w+: /, "")
+            .replace(/^expected \w+, received undefined$/, "it is missing")
+            .replace(
+              /^expected array, received object$/,
+              "expected a list; each table of one has double brackets, as in [[name]]",
+            );
+          problems.add(originOf(...issue.path), `"${key}": ${cause}`);
         }
       }
       throw problems.toError();

@@ -69,7 +69,7 @@ function filesOfWheel(file: string, project: string): Promise<RecordRow[]> {
   });
 }
 
-const PAPERS = /^(?:licenses\/|[^/]*\.(?:json|toml|txt|md|csv)$|RECORD$)/;
+export const PAPERS = /^(?:licenses\/|[^/]*\.(?:json|toml|txt|md|csv)$|RECORD$)/;
 
 /** The bundle's own RECORD has the hashes, and each package's says whose the files are. */
 async function portableFiles(members: Members, site: string, names: ReadonlySet<string>): Promise<BundledFiles> {

@@ -6,6 +6,7 @@ import { describedTarget, parsePlatform, type Target } from "../../../shared/pac
 import type { CallOptions, Results } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { compareText } from "../../../shared/text";
+import { ARCHIVE } from "../bundle/earlier";
 import type { Manifest } from "../bundle/manifest";
 import { readManifest } from "../bundle/reader";
 import { locateEnvironment } from "../python/environment";
@@ -20,8 +21,8 @@ import { toSbom } from "./sbom";
 
 export interface Installation {
   path: string;
-  /** Whether `path` is the top of a portable bundle. */
-  isPortable?: boolean;
+  /** If `path` is the top of a portable bundle. */
+  manifest?: Manifest;
   /** Further copies in its own folders, which Python does not find. */
   hidden: InstalledPackage[];
   target: Target;
@@ -34,7 +35,9 @@ export function targetOf({ target: { python, platform } }: Manifest): Target | u
 }
 
 /** The portable bundle that this is the top, the Python folder or the interpreter of. */
-async function portableAt(location: string): Promise<{ top: string; site: string; target: Target } | undefined> {
+async function portableAt(
+  location: string,
+): Promise<{ top: string; site: string; target: Target; manifest: Manifest } | undefined> {
   const isFolder = (await statOf(location))?.isDirectory();
   for (const up of isFolder ? [".", ".."] : ["../..", "../../.."]) {
     const top = path.resolve(location, up);
@@ -45,7 +48,7 @@ async function portableAt(location: string): Promise<{ top: string; site: string
     const [root] = manifest?.base?.site.split("/") ?? [];
     const [entered] = path.relative(top, location).split(path.sep);
     if (manifest?.base && target && (!entered || entered === root))
-      return { top, site: path.join(top, manifest.base.site), target };
+      return { top, site: path.join(top, manifest.base.site), target, manifest };
   }
   return undefined;
 }
@@ -53,6 +56,7 @@ async function portableAt(location: string): Promise<{ top: string; site: string
 /** A portable bundle is read without running it, since it may be for another system. */
 async function locate(choice: EnvironmentChoice, call: CallOptions): Promise<Omit<Installation, "inventory">> {
   const { python, venv, target, user } = choice;
+  if (python && ARCHIVE.test(python)) throw new UnknotError(`${python} is an archive; unpack it, and name its folder`);
   const portable =
     python && !venv && !target && !user && (await statOf(python)) && (await portableAt(path.resolve(python)));
   const sorted = (
@@ -64,7 +68,12 @@ async function locate(choice: EnvironmentChoice, call: CallOptions): Promise<Omi
   });
   if (portable) {
     const own = await readFolders([portable.site]);
-    return { path: portable.top, isPortable: true, target: portable.target, ...sorted(own, firstCopies(own)) };
+    return {
+      path: portable.top,
+      manifest: portable.manifest,
+      target: portable.target,
+      ...sorted(own, firstCopies(own)),
+    };
   }
   const environment = await locateEnvironment(choice, "read", call);
   const { own, visible } = await readHoldings(environment);
@@ -95,6 +104,9 @@ export async function readInstallation(choice: EnvironmentChoice, call: CallOpti
         .filter((need) => need !== name && installed.has(need))
         .sort(),
       requested: isAskedFor || graph.topLevel.includes(name),
+      fromBase: found.manifest?.packages.some(
+        (entry) => entry.name === name && entry.version === version && !entry.file,
+      ),
       notes: { installer: await installerOf(each) },
     });
   }

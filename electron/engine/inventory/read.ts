@@ -5,7 +5,7 @@ import { type Diff, diffInventories, type Inventory } from "../../../shared/mode
 import type { Target } from "../../../shared/packaging/target";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { withFileSource } from "../archive/file-source";
-import { inventoryOf, type Manifest, parseManifest } from "../bundle/manifest";
+import { DEFAULT_NAMES, inventoryOf, type Manifest, parseManifest } from "../bundle/manifest";
 import { readManifest } from "../bundle/reader";
 import { displayPath, readTextFile } from "../inputs/text-file";
 import { executableIn } from "../python/interpreter";
@@ -34,10 +34,14 @@ export async function openInventory(location: string, call: CallOptions): Promis
     : await withFileSource(location, async (source) => (await source.read(0, 4)).toString("latin1"));
   const isArchive = start.startsWith("PK\x03\x04") || start.startsWith("\x1f\x8b");
   const manifest = stats.isDirectory() || isArchive ? await readManifest(location, call.signal) : undefined;
-  if (manifest) return { ...ready(inventoryOf(manifest), targetOf(manifest)), manifest };
+  if (manifest) {
+    const isUnnamed = manifest.name === DEFAULT_NAMES[manifest.kind];
+    const inventory = { ...inventoryOf(manifest), ...(isUnnamed && { name: path.basename(location) }) };
+    return { ...ready(inventory, targetOf(manifest)), manifest };
+  }
   if (isArchive) throw new UnknotError(`${shown} is not a bundle: it has no manifest.json of Unknot's`);
   if (stats.isDirectory() && !(await executableIn(location)))
-    throw new UnknotError(`${shown} is neither a bundle nor an environment; for a lock, name its file`);
+    throw new UnknotError(`${shown} is neither a bundle nor an environment; name a lock or a bundle that is in it`);
   if (stats.isDirectory() || /^(?:python|pypy)[\d.]*[tw]?(?:\.exe)?$/i.test(path.basename(location))) {
     const { inventory, target } = await readInstallation({ python: location }, call);
     return ready(inventory, target);

@@ -5,10 +5,12 @@ import { getOrCreate } from "../../../shared/collections";
 import type { Finding } from "../../../shared/model/inventory";
 import { counter } from "../../../shared/model/progress";
 import type { CallOptions } from "../../../shared/protocol/api";
+import { LITTER } from "../bundle/earlier";
 import { linkHash } from "../bundle/manifest";
 import { faultOf, type RecordedFile, recordOf } from "../install/record";
-import { attempt } from "../system/files";
-import type { BundledFiles } from "./bundled-files";
+import { attempt, listTree } from "../system/files";
+import { STORE_NAME } from "../transaction/store";
+import { type BundledFiles, PAPERS } from "./bundled-files";
 import type { Installation } from "./installation";
 
 /** No project can have this name. */
@@ -36,10 +38,11 @@ function stateOf(row: RecordedFile): ReturnType<typeof faultOf> | "modified" | u
 }
 
 export async function verifyFiles(
-  { path: top, installed, isPortable }: Installation,
+  { path: top, installed, manifest }: Installation,
   { names, expected, shipped }: Scope,
   call: CallOptions,
 ): Promise<{ files: number; findings: Finding[]; withoutRecord: string[] }> {
+  const isPortable = manifest !== undefined;
   const claims = new Map<string, Claim[]>();
   const claim = (owner: string, row: RecordedFile, trust: number): void => {
     if (!row.path.includes("__pycache__"))
@@ -48,8 +51,11 @@ export async function verifyFiles(
   for (const row of (isPortable && shipped?.base) || [])
     claim(BASE, { ...row, file: path.join(top, row.path) }, TRUST.bundle);
   const withoutRecord: string[] = [];
-  for (const each of [...installed.values()].filter(({ name }) => names.has(name))) {
+  const listed = new Set<string>();
+  for (const each of installed.values()) {
     const own = await recordOf(each);
+    for (const { file } of (isPortable && own) || []) listed.add(file);
+    if (!names.has(each.name)) continue;
     const rows = shipped?.packages.get(each.name)?.filter((row) => isPortable || !row.path.startsWith("../"));
     const vouched = new Map(rows?.map((row) => [path.resolve(each.infoPath, "..", row.path), row]));
     if (!own && !rows) withoutRecord.push(each.name);
@@ -59,6 +65,12 @@ export async function verifyFiles(
   }
 
   const faulty = new Map<string, Set<string>>();
+  // Only a portable bundle lists every file that there should be.
+  for (const file of isPortable && shipped?.base.length ? listTree(top).files : []) {
+    const name = path.relative(top, file).split(path.sep).join("/");
+    const isOfNoAccount = LITTER.test(name) || PAPERS.test(name) || name.includes(`/${STORE_NAME}`) || listed.has(file);
+    if (!claims.has(file) && !isOfNoAccount) getOrCreate(faulty, BASE, () => new Set()).add(`${name} (added)`);
+  }
   const tick = counter("verify", claims.size, call, 200);
   for (const rivals of claims.values()) {
     call.signal?.throwIfAborted();

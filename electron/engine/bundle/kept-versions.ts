@@ -1,0 +1,29 @@
+// The versions of an earlier release, for one cell.
+import { tryParse } from "../../../shared/errors";
+import { parseVersion, type Version } from "../../../shared/packaging/version";
+import { readLockedVersions } from "../inputs/lock-file";
+import { displayPath } from "../inputs/text-file";
+import { statOf } from "../system/files";
+import { ARCHIVE } from "./earlier";
+import { placeOfCell } from "./output";
+import { readManifest } from "./reader";
+
+/** `lock` is a lock, a bundle, or the output that several bundles shared. */
+export async function keptVersions(lock: string, cell: string, warnings: string[]): Promise<Map<string, Version>> {
+  const own = cell && placeOfCell(lock, cell);
+  const place = own && (await statOf(own)) ? own : lock;
+  const stats = await statOf(place);
+  if (!stats?.isDirectory() && !ARCHIVE.test(place) && (stats || !cell || /\.(?:toml|txt|json)$/i.test(place)))
+    return readLockedVersions(place, warnings);
+  const manifest = stats && (await readManifest(place));
+  if (!manifest)
+    warnings.push(
+      `There is no bundle at ${displayPath(own || lock)}, so no versions are kept${cell && ` for ${cell}`}.`,
+    );
+  return new Map(
+    (manifest?.packages ?? []).flatMap(({ name, version }) => {
+      const parsed = tryParse(() => parseVersion(version));
+      return parsed ? [[name, parsed] as const] : [];
+    }),
+  );
+}
