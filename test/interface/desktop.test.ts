@@ -2,9 +2,10 @@ import fs from "node:fs";
 import path from "node:path";
 import { _electron } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
-import { need, scratch } from "../support/context";
+import { EMBEDDABLE } from "../support/bundles";
+import { need, scratch, unknot } from "../support/context";
 import { ROOT } from "../support/tools";
-import { wheelFolder } from "../support/wheels";
+import { sha256, wheelFolder } from "../support/wheels";
 import { conflictingProject, walkTheMainJob } from "./journey";
 import { button, node } from "./page";
 
@@ -98,4 +99,19 @@ test("a dropped file opens by its path, the menus work, exports are saved, and t
   await button(again.page, /^in\.txt.*unsaved edits/).click();
   await button(again.page, "Discard them").click();
   await again.page.getByRole("treeitem", { level: 2 }).waitFor();
+});
+
+test("the real window, on Electron's own Node, makes the same bytes as the command line", async (context) => {
+  const project =
+    'requirements = ["app"]\nindex = { no-index = true, find-links = ["wheels"] }\n[bundle]\nbase = "embed.zip"\noutput = "window.tar.gz"\n';
+  const cwd = scratch({ "unknot.toml": project, "embed.zip": EMBEDDABLE, ...wheelFolder({ app: { 1: [] } }) });
+  const { app, page } = await launch(context, cwd, { path: cwd });
+  await node(page, "app").waitFor();
+  await app.evaluate(({ Menu }) => Menu.getApplicationMenu().getMenuItemById("bundle").click());
+  for (const name of ["Review bundle…", "Make the bundle", "Done"]) await button(page, name).click();
+  await unknot(cwd, "bundle", "-o", "terminal.tar.gz");
+  const [ours, theirs] = ["window", "terminal"].map((name) =>
+    sha256(fs.readFileSync(path.join(cwd, `${name}.tar.gz`))),
+  );
+  expect(ours).toBe(theirs);
 });
