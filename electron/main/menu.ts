@@ -27,6 +27,7 @@ export function installMenu(send: (command: MenuCommand) => void): void {
       menu("Edit", "&Edit", "cut", "copy", "paste", "selectAll"),
       menu("View", "&View", "zoomIn", "zoomOut", "resetZoom", "togglefullscreen"),
       menu("Project", "&Project"),
+      menu("Distribution", "&Distribution"),
       menu("Export", "E&xport"),
       ...(isMac ? [{ role: "windowMenu" as const }] : []),
     ]),
