@@ -17,7 +17,7 @@ import { Reviewed } from "./reviewed";
 const FIX_BUDGET_MS = 3000;
 
 export class Bundles {
-  readonly reviewed = new Reviewed<Made[]>();
+  readonly reviewed = new Reviewed<Made[]>("bundle");
 
   constructor(
     private readonly launch: Launch,

@@ -9,6 +9,8 @@ export class Reviewed<Result> {
   private readonly kept = new Map<string, (call: CallOptions) => Promise<Result>>();
   private readonly running = new Set<Promise<unknown>>();
 
+  constructor(private readonly subject: "install" | "bundle") {}
+
   keep(carryOut: (call: CallOptions) => Promise<Result>): string {
     const planId = randomUUID();
     this.kept.set(planId, carryOut);
@@ -18,7 +20,7 @@ export class Reviewed<Result> {
 
   async carryOut(planId: string, call: CallOptions): Promise<Result> {
     const carryOut = this.kept.get(planId);
-    if (!carryOut) throw new UnknotError("This plan is no longer valid; review it again.");
+    if (!carryOut) throw new UnknotError(`This plan is no longer valid; review the ${this.subject} again.`);
     this.kept.delete(planId);
     const running = carryOut(call);
     this.running.add(running);

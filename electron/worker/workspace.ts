@@ -37,7 +37,7 @@ export class Workspace implements Api {
   private readonly state = new UserState(this.folder);
   private readonly answers = new BuildAnswers(this.folder);
   private keeping: Promise<unknown> = Promise.resolve();
-  private readonly plans = new Plans();
+  private readonly plans = new Plans("install");
   private readonly bundles: Bundles;
 
   constructor(
