@@ -21,6 +21,13 @@ export function within<T>(offset: number, parse: () => T): T {
   }
 }
 
+/** Puts `verdict`, such as "x.whl was refused", before the cause of a ParseError. */
+export function withVerdict<T>(verdict: string, reading: Promise<T>): Promise<T> {
+  return reading.catch((error: unknown) => {
+    throw error instanceof ParseError ? new UnknotError(`${verdict}: ${error.message}`) : error;
+  });
+}
+
 /** A build back end failed. */
 export class BuildFailed extends UnknotError {
   /** `log` is the end of what it printed. */

@@ -51,6 +51,11 @@ export function withSecretsOf(original: string, bare: string, strip = withoutSec
   return bare.replace(URLS, (url) => original.match(URLS)?.find((each) => strip(each) === url) ?? url);
 }
 
+/** A copy of plain data with every text in it edited. */
+export function withTexts<T>(data: T, edit: (text: string) => string): T {
+  return JSON.parse(JSON.stringify(data, (_key, value) => (typeof value === "string" ? edit(value) : value)));
+}
+
 export function indent(lines: readonly string[]): string {
   return lines.map((line) => `   ${line}`).join("\n");
 }

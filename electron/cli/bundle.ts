@@ -24,30 +24,9 @@ interface BundleFlags extends SolveFlags, Pick<BundleSettings, "kind" | "output"
 }
 
 async function orderOf(requirements: string[], options: BundleFlags): Promise<Order> {
-  const {
-    kind,
-    output,
-    base,
-    lock,
-    repack,
-    drop,
-    pin,
-    buildHere: build,
-    bundleName: name,
-    bundleVersion: version,
-  } = options;
-  const { data: bundle, error } = bundleSchema.safeParse({
-    kind,
-    output,
-    base,
-    lock,
-    repack,
-    drop,
-    pin,
-    build,
-    name,
-    version,
-  });
+  const { kind, output, base, lock, repack, drop, pin } = options;
+  const renamed = { build: options.buildHere, name: options.bundleName, version: options.bundleVersion };
+  const { data: bundle, error } = bundleSchema.safeParse({ kind, output, base, lock, repack, drop, pin, ...renamed });
   if (!bundle) throw new UnknotError(`--bundle-${error.issues[0]?.path.join("")}: ${error.issues[0]?.message}`);
   if (base !== undefined && kind === "wheelhouse") throw new UnknotError("--base is for --kind portable");
   const launch = toLaunch({ ...options, flavour: undefined }, requirements);

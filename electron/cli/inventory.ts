@@ -1,5 +1,3 @@
-// The commands that list and compare what locks, bundles and environments hold.
-import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { UnknotError } from "../../shared/errors";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
@@ -11,12 +9,7 @@ import { diff } from "../engine/inventory/read";
 import { chooseTarget } from "../engine/python/target";
 import { isInside, statOf } from "../engine/system/files";
 import { toChoice } from "./options";
-import { EXIT, inert, interruption, note, print, showProgress, toJson, warn } from "./terminal";
-
-async function deliver(text: string, output: string | undefined): Promise<void> {
-  if (output === undefined) print(text);
-  else await writeFile(output, inert(text));
-}
+import { deliver, EXIT, interruption, note, print, showProgress, toJson, warn } from "./terminal";
 
 interface DiffFlags {
   format: "markdown" | "json";

@@ -1,4 +1,3 @@
-import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { UnknotError } from "../../shared/errors";
@@ -8,10 +7,10 @@ import { toPylock, toRequirementsText } from "../../shared/reports/exports";
 import { count, indent, listOf } from "../../shared/text";
 import { PROJECT_FILENAME } from "../engine/inputs/project-file";
 import { withProposal } from "../engine/resolve/fixes/fix";
-import { statOf } from "../engine/system/files";
+import { relativeName, statOf } from "../engine/system/files";
 import type { SolveFlags } from "./options";
 import { type Session, withSession } from "./session";
-import { EXIT, inert, note, print, toJson, warn } from "./terminal";
+import { deliver, EXIT, note, toJson, warn } from "./terminal";
 
 interface ResolveFlags extends SolveFlags {
   format: "requirements" | "json" | "pylock";
@@ -33,8 +32,7 @@ function render(resolution: Resolution, { format, output, ...options }: ResolveF
     });
   const checkouts = resolution.packages.filter(({ file }) => file?.source?.editable && "commit" in file.source);
   warn(checkouts.map(({ name }) => `pylock.toml cannot say that a repository is editable, so ${name} will not be`));
-  const besideLock = (url: string): string =>
-    path.relative(path.dirname(output ?? "."), fileURLToPath(url)).replaceAll(path.sep, "/") || ".";
+  const besideLock = (url: string): string => relativeName(path.dirname(output ?? "."), fileURLToPath(url)) || ".";
   return toPylock(resolution, { pathOf: output === undefined ? fileURLToPath : besideLock });
 }
 
@@ -59,11 +57,7 @@ export async function resolveCommand(requirements: string[], options: ResolveFla
     const resolved = resolution.status === "resolved";
     warn(resolution.warnings);
     // A best effort must never be taken for pins that work, so only JSON, which says so, is written for a conflict.
-    if (resolved || format === "json") {
-      const text = render(resolution, options);
-      if (output === undefined) print(text);
-      else await writeFile(output, inert(text));
-    }
+    if (resolved || format === "json") await deliver(render(resolution, options), output);
     if (resolved) note(`Resolved ${count(resolution.packages.length, "package")} for ${resolution.target.label}.`);
     else
       note(

@@ -1,3 +1,4 @@
+import { writeFile } from "node:fs/promises";
 import { describeProgress, type Progress } from "../../shared/model/progress";
 import { conceal, withVariables } from "../engine/system/variables";
 
@@ -18,6 +19,11 @@ function clearProgress(): void {
 export function print(result: string): void {
   clearProgress();
   process.stdout.write(inert(withVariables(result)));
+}
+
+export async function deliver(result: string, output: string | undefined): Promise<void> {
+  if (output === undefined) print(result);
+  else await writeFile(output, inert(result));
 }
 
 export function toJson(value: unknown): string {

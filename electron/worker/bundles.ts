@@ -1,20 +1,16 @@
 // Bundles for the page: the matrix, the review, and the writing of what was reviewed.
+// The engine's side is loaded late, since most windows never make one.
 import type { Made } from "../../shared/model/bundle";
 import type { Progress } from "../../shared/model/progress";
 import type { CallOptions, Results } from "../../shared/protocol/api";
 import type { Document, Params } from "../../shared/protocol/schemas";
-import { solveMatrix } from "../engine/bundle/matrix";
 import type { Order } from "../engine/bundle/order";
-import { reviewBundles } from "../engine/bundle/review";
-import { writeBundle } from "../engine/bundle/write";
-import type { Engine } from "../engine/engine";
+import type { Engine, EngineOptions } from "../engine/engine";
 import { openInterpreter } from "../engine/python/interpreter";
 import type { BuildAnswers } from "./build-answers";
 import type { ProjectDocument } from "./document";
 import type { Launch } from "./launch";
-import { Reviewed } from "./reviewed";
-
-const FIX_BUDGET_MS = 3000;
+import { REVIEW_FIX_BUDGET_MS, Reviewed } from "./reviewed";
 
 export class Bundles {
   readonly reviewed = new Reviewed<Made[]>("bundle");
@@ -27,14 +23,17 @@ export class Bundles {
 
   async matrix(document: Document, call: CallOptions): Promise<Results["matrix"]> {
     const { engine, order, options } = await this.prepare(document, call);
+    const { solveMatrix } = await import("../engine/bundle/matrix");
     return { cells: (await solveMatrix(engine, order, options)).map(({ cell }) => cell) };
   }
 
   async review({ cells, ...document }: Params["reviewBundle"], call: CallOptions): Promise<Results["reviewBundle"]> {
     const { engine, order, options } = await this.prepare(document, call);
+    const { reviewBundles } = await import("../engine/bundle/review");
     const { jobs, ...review } = await reviewBundles(engine, { ...order, only: { cells } }, options);
     if (jobs.length === 0) return review;
     const planId = this.reviewed.keep(async (later) => {
+      const { writeBundle } = await import("../engine/bundle/write");
       const made: Made[] = [];
       for (const job of jobs) {
         const onProgress = (progress: Progress): void =>
@@ -51,7 +50,11 @@ export class Bundles {
   private async prepare(
     document: Document,
     call: CallOptions,
-  ): Promise<{ engine: Engine; order: Order; options: Parameters<typeof reviewBundles>[2] }> {
+  ): Promise<{
+    engine: Engine;
+    order: Order;
+    options: Pick<EngineOptions, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">;
+  }> {
     const { project, engine } = await this.open(document);
     const { draft } = document;
     const { python, isolated } = this.launch;
@@ -61,6 +64,10 @@ export class Bundles {
       target: draft.target,
       interpreter: python === undefined ? undefined : await openInterpreter(python),
     };
-    return { engine, order, options: { ...call, fixBudgetMs: FIX_BUDGET_MS, mayBuild: await this.answers.policy() } };
+    return {
+      engine,
+      order,
+      options: { ...call, fixBudgetMs: REVIEW_FIX_BUDGET_MS, mayBuild: await this.answers.policy() },
+    };
   }
 }

@@ -17,7 +17,7 @@ import {
 } from "../engine/inputs/project-file";
 import { displayPath, readTextFile } from "../engine/inputs/text-file";
 import { tomlKindOf } from "../engine/inputs/toml-file";
-import { statOf, writeAtomically } from "../engine/system/files";
+import { relativeName, statOf, writeAtomically } from "../engine/system/files";
 import { flagSource, type Launch, workingFolder } from "./launch";
 import { changedElsewhere, editedLists } from "./list-writer";
 import type { Identity } from "./user-state";
@@ -197,9 +197,7 @@ export class ProjectDocument {
   private launchIndex(): NonNullable<ProjectData["index"]> {
     const { url, "extra-urls": extras, "find-links": links, "no-index": noIndex } = this.launch.flags.index ?? {};
     const portable = (location: string): string =>
-      location.includes("://")
-        ? withoutCredentials(location)
-        : path.relative(this.folder, location).replaceAll(path.sep, "/") || ".";
+      location.includes("://") ? withoutCredentials(location) : relativeName(this.folder, location) || ".";
     return JSON.parse(
       JSON.stringify({
         url: url && portable(url),

@@ -3,6 +3,7 @@ import { UnknotError } from "../../shared/errors";
 import type { CallOptions } from "../../shared/protocol/api";
 
 const MAX_KEPT_PLANS = 8;
+export const REVIEW_FIX_BUDGET_MS = 3000;
 
 /** Plans that the page has been shown. Only such a plan can be carried out, and only once. */
 export class Reviewed<Result> {

@@ -7,9 +7,6 @@ import type { Arrangement, Document, Params, Source } from "../../shared/protoco
 import { serveApi } from "../../shared/protocol/server";
 import { Engine } from "../engine/engine";
 import { toPath } from "../engine/inputs/locations";
-import { audit } from "../engine/inventory/audit";
-import { describeInstallation } from "../engine/inventory/installation";
-import { diff } from "../engine/inventory/read";
 import { findEnvironments } from "../engine/python/discover";
 import { describeError } from "../engine/system/files";
 import { conceal } from "../engine/system/variables";
@@ -19,14 +16,13 @@ import { findInputFiles, ProjectDocument } from "./document";
 import { type Launch, namesRequirements, workingFolder } from "./launch";
 import { environmentAt, movedHere, nextOpening, openSource } from "./opening";
 import { Plans } from "./plans";
+import { REVIEW_FIX_BUDGET_MS } from "./reviewed";
 import { Solves } from "./solves";
 import { StateFolder } from "./state-folder";
 import { UserState } from "./user-state";
 
 /** Shows a native dialog. Only the desktop has one. */
 export type Browse = (kind: Params["browse"]) => Promise<string | null>;
-
-const REVIEW_FIX_BUDGET_MS = 3000;
 
 /** The engine behind the protocol. It holds only caches and reviewed plans, so a page loses nothing if it restarts. */
 export class Workspace implements Api {
@@ -178,14 +174,25 @@ export class Workspace implements Api {
   bundle: Api["bundle"] = ({ planId }, { signal, onProgress }) =>
     this.bundles.reviewed.carryOut(planId, { signal, onProgress });
   diff: Api["diff"] = async ({ source, before, after }, { signal, onProgress }) =>
-    diff(await this.pathFrom(source, before), await this.pathFrom(source, after), { signal, onProgress });
+    (await import("../engine/inventory/read")).diff(
+      await this.pathFrom(source, before),
+      await this.pathFrom(source, after),
+      { signal, onProgress },
+    );
   audit: Api["audit"] = async ({ source, python, against }, { signal, onProgress }) =>
-    audit({ python: await this.pathFrom(source, python) }, await this.pathFrom(source, against), {
-      signal,
-      onProgress,
-    });
+    (await import("../engine/inventory/audit")).audit(
+      { python: await this.pathFrom(source, python) },
+      await this.pathFrom(source, against),
+      {
+        signal,
+        onProgress,
+      },
+    );
   sbom: Api["sbom"] = async ({ source, python }, { signal, onProgress }) =>
-    describeInstallation({ python: await this.pathFrom(source, python) }, { signal, onProgress });
+    (await import("../engine/inventory/installation")).describeInstallation(
+      { python: await this.pathFrom(source, python) },
+      { signal, onProgress },
+    );
 
   /** Waits for any install to finish or roll back. Closing its channel first makes it roll back. */
   async close(): Promise<void> {

@@ -1,5 +1,6 @@
 import { X } from "lucide-react";
 import type { ReactElement } from "react";
+import { unique } from "../../shared/collections";
 import type { Adjustments } from "../../shared/protocol/schemas";
 import { IconButton } from "../ui/IconButton";
 
@@ -18,7 +19,7 @@ export function AdjustmentList({
   table: Adjustments;
   onChange(part: Adjustments): void;
 }): ReactElement | null {
-  const taken = WORDS.flatMap(([key, word]) => [...new Set(table[key])].map((item) => ({ key, word, item })));
+  const taken = WORDS.flatMap(([key, word]) => unique(table[key] ?? []).map((item) => ({ key, word, item })));
   if (taken.length === 0) return null;
   return (
     <ul className="adjustments">

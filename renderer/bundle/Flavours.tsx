@@ -1,6 +1,6 @@
 import { Pencil, X } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import { type Flavour, LABEL, lineageOf, parentsOf } from "../../shared/model/bundle-settings";
+import { type Flavour, labelFault, lineageOf, parentsOf } from "../../shared/model/bundle-settings";
 import { count, listOf } from "../../shared/text";
 import { Checkbox } from "../ui/Checkbox";
 import { Field } from "../ui/Field";
@@ -98,11 +98,7 @@ function FlavourForm({
   const [parents, setParents] = useState(parentsOf(flavour));
   const [text, setText] = useState(flavour.requirements?.join("\n") ?? "");
   const isTaken = all.some((each) => each !== flavour && each.name.toLowerCase() === name.toLowerCase());
-  const error = isTaken
-    ? "Another flavour has this name."
-    : LABEL.pattern.test(name)
-      ? undefined
-      : `Use ${LABEL.rule}.`;
+  const error = isTaken ? "Another flavour has this name." : labelFault(name);
   const [files, setFiles] = useState(flavour["requirement-files"]?.join("\n") ?? "");
   return (
     <form

@@ -1,6 +1,6 @@
 import { X } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import { LABEL, type ListedTarget, targetName } from "../../shared/model/bundle-settings";
+import { kindOf, type ListedTarget, labelFault, targetName } from "../../shared/model/bundle-settings";
 import type { BundleSettings } from "../../shared/protocol/schemas";
 import { PLATFORMS, PYTHONS } from "../shell/TargetPicker";
 import { useStore } from "../store";
@@ -17,15 +17,13 @@ const KINDS = [
   ["portable", "Portable Python, with everything installed"],
 ] as const;
 
-const labelFault = (text: string): string | undefined => (LABEL.pattern.test(text) ? undefined : `Use ${LABEL.rule}.`);
-
 function change(part: BundleSettings): void {
   useStore.getState().editBundle((settings) => ({ ...settings, ...part }));
 }
 
 export function SettingsForm({ settings }: { settings: BundleSettings }): ReactElement {
   const { name, version, output, base, lock, repack, target: targets = [] } = settings;
-  const kind = settings.kind ?? (base || targets.some((each) => each.base) ? "portable" : "wheelhouse");
+  const kind = kindOf([settings]);
   return (
     <div className="stack">
       <Select label="Kind" choices={KINDS} value={kind} onChange={(chosen) => change({ kind: chosen })} />

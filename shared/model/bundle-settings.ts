@@ -3,6 +3,7 @@ import { unique } from "../collections";
 import { normalizeName } from "../packaging/name";
 import type { Adjustments, BundleSettings } from "../protocol/schemas";
 import { listOf } from "../text";
+import type { BundleKind } from "./bundle";
 import { type Edit, withEdits } from "./resolution";
 
 export type Flavour = NonNullable<BundleSettings["flavour"]>[number];
@@ -13,6 +14,16 @@ export const LABEL = {
   pattern: /^[\p{L}\d][\p{L}\p{M}\w.+-]{0,63}$/u,
   rule: "letters, digits and . _ + -, with no spaces",
 };
+
+export function labelFault(text: string): string | undefined {
+  return LABEL.pattern.test(text) ? undefined : `Use ${LABEL.rule}.`;
+}
+
+/** Of several tables, a later one outranks an earlier. */
+export function kindOf(tables: readonly BundleSettings[]): BundleKind {
+  const hasBase = tables.some(({ base, target }) => base || target?.some((each) => each.base));
+  return tables.flatMap(({ kind }) => kind ?? []).at(-1) ?? (hasBase ? "portable" : "wheelhouse");
+}
 
 export function targetName({ name, python, platform }: ListedTarget): string {
   return name ?? `${python.trim()}-${platform.trim()}`;

@@ -1,6 +1,9 @@
 import { ParseError } from "../../../shared/errors";
 import type { ZipEntry } from "./zip";
 
+/** Several times that of the largest real wheels, which carry CUDA or ROCm. */
+export const MAX_UNPACKED_BYTES = 50e9;
+
 const FILE_TYPE = 0o170000;
 const SYMBOLIC_LINK = 0o120000;
 

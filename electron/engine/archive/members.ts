@@ -5,9 +5,9 @@ import path from "node:path";
 import { Parser, type ReadEntry } from "tar";
 import { messageOf, ParseError } from "../../../shared/errors";
 import { compareText, formatBytes } from "../../../shared/text";
-import { listTree } from "../system/files";
+import { listTree, relativeName } from "../system/files";
 import { withTemporaryFolder } from "../system/programs";
-import { isLink, tidyName } from "./entries";
+import { isLink, MAX_UNPACKED_BYTES, tidyName } from "./entries";
 import { withFileSource } from "./file-source";
 import { type ByteSource, MAX_ENTRY_IN_MEMORY, readDirectory, readEntry, streamEntry } from "./zip";
 
@@ -22,7 +22,6 @@ export type Member = FileMember | { kind: "link"; target: string } | { kind: "fo
 /** By relative name with forward slashes, in the order of the names. */
 export type Members = Map<string, Member>;
 
-const MAX_BYTES = 50e9;
 const CHUNK_BYTES = 2 ** 20;
 
 export interface MemberOptions {
@@ -60,10 +59,6 @@ export async function textOf(member: Member | undefined): Promise<string | undef
   return (await bytesOf(member))?.toString("utf8");
 }
 
-export function memberOfBytes(bytes: Buffer, executable = false): FileMember {
-  return { kind: "file", size: bytes.length, executable, read: () => [bytes] };
-}
-
 /** Those below a folder, by their names within it. */
 export function membersBelow(members: Members, folder: string): Members {
   if (folder === "") return members;
@@ -88,7 +83,7 @@ export function partOfFile(file: string, start: number, size: number, executable
 
 function folderMembers(root: string): Members {
   const { files, folders } = listTree(root);
-  const nameOf = (location: string): string => path.relative(root, location).split(path.sep).join("/");
+  const nameOf = (location: string): string => relativeName(root, location);
   const members: Members = new Map(folders.slice(1).map((folder) => [nameOf(folder), { kind: "folder" }]));
   for (const file of files) {
     const stats = lstatSync(file);
@@ -162,5 +157,6 @@ async function tarMembers(archive: string, spool: string, { signal, until }: Mem
 }
 
 function requireWithinLimit(bytes: number): void {
-  if (bytes > MAX_BYTES) throw new ParseError(`it unpacks to more than the limit of ${formatBytes(MAX_BYTES)}`);
+  if (bytes > MAX_UNPACKED_BYTES)
+    throw new ParseError(`it unpacks to more than the limit of ${formatBytes(MAX_UNPACKED_BYTES)}`);
 }

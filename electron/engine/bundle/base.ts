@@ -2,7 +2,7 @@
 import { realpath } from "node:fs/promises";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { ParseError, UnknotError } from "../../../shared/errors";
+import { UnknotError, withVerdict } from "../../../shared/errors";
 import { displayUrl } from "../../../shared/model/source";
 import { describedTarget, parsePlatform, type Target } from "../../../shared/packaging/target";
 import type { TargetChoice } from "../../../shared/protocol/schemas";
@@ -32,10 +32,9 @@ export function withBaseTree<T>(
   signal: AbortSignal | undefined,
   use: (tree: BaseTree) => Promise<T>,
 ): Promise<T> {
-  return withMembers(location, { signal }, async (members) => use(await readBaseTree(members))).catch(
-    (error: unknown) => {
-      throw error instanceof ParseError ? new UnknotError(`${shown} cannot be the base: ${error.message}`) : error;
-    },
+  return withVerdict(
+    `${shown} cannot be the base`,
+    withMembers(location, { signal }, async (members) => use(await readBaseTree(members))),
   );
 }
 

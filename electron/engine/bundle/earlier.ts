@@ -1,11 +1,9 @@
-// What a new bundle would replace, and whether any of the user's own work would go with it.
-import { createHash } from "node:crypto";
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { isCancellation, UnknotError } from "../../../shared/errors";
 import { someOf } from "../../../shared/text";
-import { type FileMember, textOf } from "../archive/members";
-import { matchesRecord, parseRecord, type RecordRow } from "../install/record";
+import { textOf } from "../archive/members";
+import { digestOf, matchesRecord, parseRecord } from "../install/record";
 import { entryAt, missingFolders, statOf } from "../system/files";
 import { BUNDLE_RECORD, type Manifest } from "./manifest";
 import { readManifest, withBundleFiles } from "./reader";
@@ -57,15 +55,12 @@ export async function earlierBundle(output: string, signal?: AbortSignal): Promi
       signal?.throwIfAborted();
       const row = own.get(name.normalize());
       if (member.kind !== "file" || !row?.hash.startsWith("sha256=")) continue;
-      if (String(member.size) !== row.size || (timeOf(name) > written && !(await matches(member, row))))
+      if (
+        String(member.size) !== row.size ||
+        (timeOf(name) > written && !matchesRecord(await digestOf(member.read()), row.hash))
+      )
         changed.push(name);
     }
     return { manifest, changed };
   });
-}
-
-async function matches(member: FileMember, row: RecordRow): Promise<boolean> {
-  const hash = createHash("sha256");
-  for await (const chunk of member.read()) hash.update(chunk);
-  return matchesRecord(hash.digest("base64url"), row.hash);
 }

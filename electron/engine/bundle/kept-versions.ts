@@ -1,7 +1,5 @@
-// The versions of an earlier release, for one cell.
-import { tryParse } from "../../../shared/errors";
-import { parseVersion, type Version } from "../../../shared/packaging/version";
-import { readLockedVersions } from "../inputs/lock-file";
+import type { Version } from "../../../shared/packaging/version";
+import { pinnedVersions, readLockedVersions } from "../inputs/lock-file";
 import { displayPath } from "../inputs/text-file";
 import { statOf } from "../system/files";
 import { ARCHIVE } from "./earlier";
@@ -20,10 +18,5 @@ export async function keptVersions(lock: string, cell: string, warnings: string[
     warnings.push(
       `There is no bundle at ${displayPath(own || lock)}, so no versions are kept${cell && ` for ${cell}`}.`,
     );
-  return new Map(
-    (manifest?.packages ?? []).flatMap(({ name, version }) => {
-      const parsed = tryParse(() => parseVersion(version));
-      return parsed ? [[name, parsed] as const] : [];
-    }),
-  );
+  return pinnedVersions(manifest?.packages ?? []);
 }

@@ -2,7 +2,7 @@
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
-import { getOrCreate } from "../../../shared/collections";
+import { getOrCreate, unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import type { Inventory } from "../../../shared/model/inventory";
 import { VCS_TYPES } from "../../../shared/packaging/location";
@@ -97,7 +97,7 @@ export function inventoryOf({ name, version, flavour, target, packages }: Manife
       ...facts,
       fromBase: !file,
       origins: origin ? [origin] : [],
-      hashes: [...new Set([file?.sha256, repacked?.original.sha256, origin?.sha256].flatMap((hash) => hash ?? []))],
+      hashes: unique([file?.sha256, repacked?.original.sha256, origin?.sha256].flatMap((hash) => hash ?? [])),
       notes: {
         file: file?.name,
         built: built ? "from source" : undefined,

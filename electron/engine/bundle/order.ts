@@ -3,7 +3,7 @@ import path from "node:path";
 import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import type { BundleKind } from "../../../shared/model/bundle";
-import { targetName } from "../../../shared/model/bundle-settings";
+import { kindOf, targetName } from "../../../shared/model/bundle-settings";
 import type { Origin } from "../../../shared/model/resolution";
 import type { BundleSettings, TargetChoice } from "../../../shared/protocol/schemas";
 import { listOf } from "../../../shared/text";
@@ -85,8 +85,6 @@ export function cellOrders({ sources, target, setsTargetsAside, only = {} }: Ord
   const latest = <K extends keyof BundleSettings>(key: K): BundleSettings[K] =>
     tables.filter(({ table }) => table[key] !== undefined).at(-1)?.table[key];
 
-  const hasBase = tables.some(({ table }) => table.base || table.target?.some(({ base }) => base));
-
   function orderFor(flavour: string | undefined, at: number): Omit<CellOrder, "sharesOutput"> {
     const listed = targets[at];
     const layers = tables.flatMap((each) => [
@@ -113,7 +111,7 @@ export function cellOrders({ sources, target, setsTargetsAside, only = {} }: Ord
       ],
       name: latest("name"),
       version: latest("version"),
-      kind: latest("kind") ?? (hasBase ? "portable" : "wheelhouse"),
+      kind: kindOf(tables.map(({ table }) => table)),
       repack: latest("repack"),
       base: placed("base"),
       output: placed("output"),

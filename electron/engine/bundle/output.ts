@@ -1,4 +1,5 @@
 // Where a bundle goes. It is written beside that place, and takes it only when complete.
+
 import { closeSync, openSync } from "node:fs";
 import { mkdir, mkdtemp, readdir, realpath, rm } from "node:fs/promises";
 import { hostname } from "node:os";
@@ -7,7 +8,8 @@ import { UnknotError } from "../../../shared/errors";
 import { FolderSink, type Sink } from "../archive/sink";
 import { TarWriter } from "../archive/tar-writer";
 import { ZipWriter } from "../archive/zip-writer";
-import { entryAt, errorCode, ifExists, missingFolders, removeIfEmpty, renamePatiently, statOf } from "../system/files";
+import { entryAt, ifExists, missingFolders, removeIfEmpty, renamePatiently, statOf } from "../system/files";
+import { hasProcess } from "../system/programs";
 import { ARCHIVE, earlierBundle } from "./earlier";
 import { readManifest } from "./reader";
 
@@ -30,19 +32,11 @@ export async function outputFor(named: string, cell?: string): Promise<string> {
 
 const workPrefix = (output: string): string => `.${path.basename(output)}.unknot-${hostname().replace(/\W/g, "")}-`;
 
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) !== "ESRCH";
-  }
-}
-
 /** Clears away what a killed run has left. If it was between its two renames, the earlier bundle comes back. */
 export async function sweep(output: string): Promise<void> {
   const [parent, prefix] = [path.dirname(output), workPrefix(output)];
   for (const name of (await ifExists(readdir(parent))) ?? []) {
-    if (name.startsWith(prefix) && !isRunning(Number.parseInt(name.slice(prefix.length), 10)))
+    if (name.startsWith(prefix) && !hasProcess(Number.parseInt(name.slice(prefix.length), 10)))
       await discard(path.join(parent, name), output);
   }
 }

@@ -1,4 +1,5 @@
 // Installs the wheels into a copy of the base, with nothing that depends on where that ends up.
+
 import { realpathSync } from "node:fs";
 import path from "node:path";
 import { present } from "../../../shared/collections";
@@ -6,11 +7,11 @@ import { UnknotError } from "../../../shared/errors";
 import { counter } from "../../../shared/model/progress";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { count, someOf } from "../../../shared/text";
-import { bytesOf, type Members, textOf } from "../archive/members";
+import { bytesOf, type Members } from "../archive/members";
 import { recordsFor, requireGenuine, withIncoming } from "../install/incoming";
 import type { Layout } from "../install/layout";
 import { installOrder } from "../install/order";
-import { formatRecord, parseRecord, type RecordRow } from "../install/record";
+import { formatRecord } from "../install/record";
 import type { ScriptHost } from "../install/scripts";
 import { UnpackedWheel } from "../install/stage";
 import type { InstalledPackage } from "../python/installed";
@@ -19,6 +20,7 @@ import type { Base } from "./base";
 import type { BaseFacts, BaseTree } from "./base-tree";
 import type { Launchers } from "./launchers";
 import type { Ledger } from "./ledger";
+import { recordIn } from "./reader";
 import { Relocator } from "./relocate";
 import { withoutLocalPaths } from "./scrub";
 import { terminalScript } from "./terminal";
@@ -89,22 +91,12 @@ export async function writePortable(ledger: Ledger, portable: Portable, call: Ca
   return warnings;
 }
 
-/** Its rows, each with its name in the bundle. */
-async function recordIn(
-  members: Members,
-  { infoPath, site }: InstalledPackage,
-): Promise<(RecordRow & { name: string })[] | undefined> {
-  const text = await textOf(members.get(`${infoPath}/RECORD`));
-  const nameOf = (row: RecordRow): string => path.posix.join(site, row.path.replaceAll("\\", "/"));
-  return text === undefined ? undefined : parseRecord(text).map((row) => ({ ...row, name: nameOf(row) }));
-}
-
 /** The base without the packages that are replaced or dropped. */
 async function remainderOf({ members, facts }: BaseTree, included: readonly string[]): Promise<Members> {
   const rest = new Map(members);
   const isReplaced = ({ name }: InstalledPackage): boolean => !included.includes(name);
   for (const installed of facts.packages.filter(isReplaced)) {
-    const rows = await recordIn(members, installed);
+    const rows = await recordIn(members, installed.infoPath);
     if (!rows)
       throw new UnknotError(
         `the base has ${installed.name} ${installed.version} with no RECORD, so it cannot be taken out`,
@@ -114,7 +106,7 @@ async function remainderOf({ members, facts }: BaseTree, included: readonly stri
   }
   // Two packages may share a file.
   for (const installed of facts.packages.filter((each) => !isReplaced(each)))
-    for (const { name } of (await recordIn(members, installed)) ?? [])
+    for (const { name } of (await recordIn(members, installed.infoPath)) ?? [])
       if (members.has(name)) rest.set(name, present(members.get(name)));
   // An empty folder in site-packages would be importable.
   for (const [name, { kind }] of rest) if (kind === "folder" && name.startsWith(`${facts.site}/`)) rest.delete(name);
@@ -151,7 +143,7 @@ async function copyBase(
     tick("");
   }
   for (const installed of kept) {
-    const rows = present(await recordIn(members, installed)).flatMap((row) => {
+    const rows = present(await recordIn(members, installed.infoPath)).flatMap((row) => {
       if (row.name.includes("/__pycache__/")) return [];
       return changed.has(row.name) ? { ...ledger.rows.get(row.name), path: row.path } : row;
     });

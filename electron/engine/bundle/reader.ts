@@ -1,8 +1,10 @@
 // Opens a bundle, be it a folder or an archive.
+
 import { readFile } from "node:fs/promises";
 import path from "node:path";
-import { ParseError, UnknotError } from "../../../shared/errors";
+import { withVerdict } from "../../../shared/errors";
 import { type Members, membersBelow, textOf, withMembers } from "../archive/members";
+import { parseRecord, type RecordRow } from "../install/record";
 import { statOf } from "../system/files";
 import { MANIFEST, type Manifest, parseManifest } from "./manifest";
 
@@ -14,9 +16,7 @@ function manifestName(members: Members): string {
 }
 
 function naming<T>(location: string, reading: Promise<T>): Promise<T> {
-  return reading.catch((error: unknown) => {
-    throw error instanceof ParseError ? new UnknotError(`${location} cannot be read: ${error.message}`) : error;
-  });
+  return withVerdict(`${location} cannot be read`, reading);
 }
 
 async function textIn(file: string): Promise<string | undefined> {
@@ -44,4 +44,14 @@ export function withBundleFiles<T>(
     location,
     withMembers(location, { signal }, (all) => use(membersBelow(all, top(all)))),
   );
+}
+
+/** The RECORD of a package among these members, each row with its file's name there. */
+export async function recordIn(
+  members: Members,
+  infoPath: string,
+): Promise<(RecordRow & { name: string })[] | undefined> {
+  const text = await textOf(members.get(`${infoPath}/RECORD`));
+  const nameOf = (row: RecordRow): string => path.posix.join(infoPath, "..", row.path.replaceAll("\\", "/"));
+  return text === undefined ? undefined : parseRecord(text).map((row) => ({ ...row, name: nameOf(row) }));
 }

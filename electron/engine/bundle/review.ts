@@ -3,7 +3,7 @@ import { realpathSync } from "node:fs";
 import path from "node:path";
 import { present } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import type { BundleKind, BundlePlan, BundleReview } from "../../../shared/model/bundle";
+import type { BundlePlan, BundleReview } from "../../../shared/model/bundle";
 import { versionChanges } from "../../../shared/model/changes";
 import { hasNoHash } from "../../../shared/model/source";
 import { contains } from "../../../shared/packaging/specifier";
@@ -39,21 +39,20 @@ export interface BundleJob {
 }
 
 interface Destination {
-  kind: BundleKind;
   output: string;
   outputState: string;
   earlier?: Earlier;
 }
 
 async function destinationOf(
-  { id, kind, output: named, sharesOutput }: CellOrder,
+  { id, output: named, sharesOutput }: CellOrder,
   signal?: AbortSignal,
 ): Promise<Destination> {
   if (!named)
     throw new UnknotError("say where the bundle goes: -o FOLDER, NAME.zip or NAME.tar.gz, or output under [bundle]");
   const output = await outputFor(pathOf(named), sharesOutput ? id : undefined);
   await sweep(output);
-  return { kind, output, outputState: stateOf(output), earlier: await earlierBundle(output, signal) };
+  return { output, outputState: stateOf(output), earlier: await earlierBundle(output, signal) };
 }
 
 export async function reviewBundles(
@@ -72,9 +71,10 @@ export async function reviewBundles(
 
 function jobFor(
   { cell, order, base, ...solved }: SolvedCell,
-  { kind, output, outputState, earlier }: Destination,
+  { output, outputState, earlier }: Destination,
   engine: Engine,
 ): BundleJob {
+  const { kind } = order;
   const resolved = present(solved.resolved);
   const { solution, catalog } = resolved;
   if (base && isInside(realpathSync(base.location), path.join(output, "any")))

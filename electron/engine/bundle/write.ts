@@ -1,6 +1,6 @@
 // Carries out the plan of one bundle.
 import path from "node:path";
-import { present } from "../../../shared/collections";
+import { present, unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import type { Made } from "../../../shared/model/bundle";
 import { counter } from "../../../shared/model/progress";
@@ -34,7 +34,9 @@ function includedIn({ included, wanted }: BundleJob): BundledPackage[] {
   return included.map(({ name, version, metadata }) => {
     const needs = metadata ? declarationsOf(metadata, "", catalog.target).map((each) => each.name) : [];
     const { summary, license, isSpdx } = metadata ?? {};
-    const dependencies = [...new Set(needs)].filter((each) => all.has(each)).sort();
+    const dependencies = unique(needs)
+      .filter((each) => all.has(each))
+      .sort();
     return { name, version, summary, license, isSpdx, requested: false, dependencies };
   });
 }

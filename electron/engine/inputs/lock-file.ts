@@ -20,6 +20,11 @@ export async function readLockedVersions(file: string, warnings: string[]): Prom
     isJson || /^lock-version\s*=/m.test(text)
       ? structuredPins(file, () => (isJson ? JSON.parse(text) : parseToml(text)), warnings)
       : linePins(text);
+  return pinnedVersions(pins);
+}
+
+/** A version that cannot be read keeps nothing. */
+export function pinnedVersions(pins: Pins): Map<string, Version> {
   return new Map(
     pins.flatMap(({ name, version = "" }) => {
       const parsed = tryParse(() => parseVersion(version));

@@ -8,9 +8,14 @@ import { attempt } from "../system/files";
 import { type ProjectData, parseProject } from "./project-file";
 import { displayPath } from "./text-file";
 
+const plain = (value: ProjectData): ProjectData => JSON.parse(JSON.stringify(value));
+
+function readsAs(text: string, data: ProjectData): boolean {
+  return attempt(() => isDeepStrictEqual(plain(parseProject(text, "").data), data)) ?? false;
+}
+
 /** The text of unknot.toml. Given the text that is there now, it keeps that text's comments and order. */
 export function projectText(file: string, project: ProjectData, current?: string): string {
-  const plain = (value: ProjectData): ProjectData => JSON.parse(JSON.stringify(value));
   const data = plain(project);
   const json = JSON.stringify(data, null, 1);
   if (withoutCredentials(json) !== json) {
@@ -18,12 +23,11 @@ export function projectText(file: string, project: ProjectData, current?: string
       `${displayPath(file)} was not saved: a URL holds a user name or password, and this file is meant to be shared`,
     );
   }
-  const readsRight = (text: string): boolean => isDeepStrictEqual(plain(parseProject(text, file).data), data);
   for (const write of current === undefined
     ? [() => stringify(data)]
     : waysToPatch(withoutRemoved(current, data), data)) {
     const text = attempt(write);
-    if (text !== undefined && attempt(() => readsRight(text))) return text;
+    if (text !== undefined && readsAs(text, data)) return text;
   }
   throw new UnknotError(
     `${displayPath(file)} was not saved: its layout could not be kept. Make this change in an editor`,
@@ -53,11 +57,9 @@ function withoutRemoved(current: string, { bundle: now }: ProjectData): string {
       (a, b) => a.name === b.name || isDeepStrictEqual({ ...a, name: "" }, { ...b, name: "" }),
     ),
   };
-  const data: ProjectData = JSON.parse(JSON.stringify({ ...had, bundle }));
+  const data = plain({ ...had, bundle });
   const text = attempt(() => withoutNewGaps(patchTables(current, data), current));
-  return text && attempt(() => isDeepStrictEqual(JSON.parse(JSON.stringify(parseProject(text, "").data)), data))
-    ? text
-    : current;
+  return text && readsAs(text, data) ? text : current;
 }
 
 /** The best first. toml-patch cannot start an array of tables, and gets some edits of them wrong. */
@@ -102,7 +104,7 @@ function patchTables(text: string, data: ProjectData): string {
     /(?<=\n\r?\n)((?:#.*\r?\n)+)(\[.*)/g,
     (_, comment: string, header: string) => `${header} #unknot${comments.push(comment) - 1}`,
   );
-  const patched = patch(tagged, JSON.parse(JSON.stringify(data))).replace(
+  const patched = patch(tagged, plain(data)).replace(
     /^(\[.*?) +#unknot(\d+)/gm,
     (_, header: string, at: string) => comments[Number(at)] + header,
   );

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { present } from "../../../shared/collections";
-import { ParseError, UnknotError } from "../../../shared/errors";
+import { ParseError, withVerdict } from "../../../shared/errors";
 import { counter } from "../../../shared/model/progress";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { hasNoHash, type InstallOrigin } from "../../../shared/model/source";
@@ -61,9 +61,7 @@ export interface Wanted {
 
 /** Says which wheel a fault is in. */
 export function refusing<T>(filename: string, read: () => Promise<T>): Promise<T> {
-  return read().catch((error: unknown) => {
-    throw error instanceof ParseError ? new UnknotError(`${filename} was refused: ${error.message}`) : error;
-  });
+  return withVerdict(`${filename} was refused`, read());
 }
 
 /** Opens it, and refuses one that is not what was resolved. */

@@ -76,7 +76,7 @@ export function placementsOf(wheel: WheelListing, environment: Layout): Placemen
   return [...placements.values()];
 }
 
-export function requireNoFileAsFolder(files: ReadonlyMap<string, unknown>): void {
+function requireNoFileAsFolder(files: ReadonlyMap<string, unknown>): void {
   const seen = new Set<string>();
   for (const file of files.keys()) {
     for (let folder = path.dirname(file); !seen.has(folder); folder = path.dirname(folder)) {

@@ -5,6 +5,7 @@ import { parse } from "csv-parse/sync";
 import { getOrCreate } from "../../../shared/collections";
 import { messageOf, ParseError, tryParse } from "../../../shared/errors";
 import type { FileFault } from "../../../shared/model/check";
+import type { Content } from "../archive/sink";
 import { type InstalledPackage, readInfo } from "../python/installed";
 import { attempt, pathKey, statOf } from "../system/files";
 
@@ -45,6 +46,13 @@ export function recordHashing(recorded: string): Hash | undefined {
     .replace(/^blake2b$/, "$&512")
     .replace(/^blake2s$/, "$&256");
   return algorithm ? attempt(() => createHash(algorithm)) : undefined;
+}
+
+/** The sha256, as a RECORD spells it. */
+export async function digestOf(content: Content): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const chunk of content) hash.update(chunk);
+  return hash.digest("base64url");
 }
 
 /** Some tools pad the digest, or write it in hex. */

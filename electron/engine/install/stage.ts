@@ -3,6 +3,7 @@ import path from "node:path";
 import { compareText } from "../../../shared/text";
 import { FolderSink, fileOfBytes, type NewFile, type Sink } from "../archive/sink";
 import { type ByteSource, MAX_ENTRY_IN_MEMORY, readEntry, streamEntry } from "../archive/zip";
+import { relativeName } from "../system/files";
 import { pauseIfDue } from "../system/tasks";
 import { toStored } from "../transaction/store";
 import { type Layout, placementsOf } from "./layout";
@@ -52,7 +53,7 @@ export class UnpackedWheel {
   }
 
   private recordPath(destination: string): string {
-    return path.relative(this.site, destination).split(path.sep).join("/");
+    return relativeName(this.site, destination);
   }
 
   private async unpackItem(

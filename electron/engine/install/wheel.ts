@@ -4,7 +4,7 @@ import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/
 import { compareVersions } from "../../../shared/packaging/version";
 import { formatBytes } from "../../../shared/text";
 import { isMetadataOf } from "../archive/dist-info";
-import { checkedEntries, isLink } from "../archive/entries";
+import { checkedEntries, isLink, MAX_UNPACKED_BYTES } from "../archive/entries";
 import { type ByteSource, readDirectory, readEntry, type ZipEntry } from "../archive/zip";
 import { SCHEMES, type Scheme } from "../python/environment";
 import { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL } from "../python/origin";
@@ -12,8 +12,7 @@ import { parseRecord } from "./record";
 import { type EntryPoint, parseEntryPoints } from "./scripts";
 import { tagsIn } from "./soundness";
 
-/** Several times those of the largest real wheels, which carry CUDA or ROCm. */
-const MAX_UNPACKED_BYTES = 50e9;
+/** Several times that of the largest real wheels. */
 const MAX_FILES = 500_000;
 
 export interface WheelItem {

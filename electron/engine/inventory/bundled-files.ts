@@ -1,5 +1,3 @@
-// The files that a bundle has of each package, so that an audit need not trust the environment's own RECORD.
-import { createHash } from "node:crypto";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
 import { counter } from "../../../shared/model/progress";
@@ -10,10 +8,10 @@ import { type Members, textOf } from "../archive/members";
 import { FolderSink } from "../archive/sink";
 import { streamEntry } from "../archive/zip";
 import { BUNDLE_RECORD, type BundledPackage, type Manifest } from "../bundle/manifest";
-import { withBundleFiles } from "../bundle/reader";
+import { recordIn, withBundleFiles } from "../bundle/reader";
 import { HashCheck } from "../index/hashes";
 import { refusing } from "../install/incoming";
-import { parseRecord, type RecordRow } from "../install/record";
+import { digestOf, parseRecord, type RecordRow } from "../install/record";
 import { INSTALLER_FILES, listWheel } from "../install/wheel";
 import { withTemporaryFolder } from "../system/programs";
 
@@ -61,9 +59,7 @@ function filesOfWheel(file: string, project: string): Promise<RecordRow[]> {
     // A published wheel's own RECORD may be stale.
     for (const { entry, scheme, path: name } of (await listWheel(source, project)).items) {
       if (scheme !== "purelib" && scheme !== "platlib") continue;
-      const hash = createHash("sha256");
-      for await (const chunk of streamEntry(source, entry)) hash.update(chunk);
-      rows.push({ path: name, hash: `sha256=${hash.digest("base64url")}`, size: String(entry.size) });
+      rows.push({ path: name, hash: `sha256=${await digestOf(streamEntry(source, entry))}`, size: String(entry.size) });
     }
     return rows;
   });
@@ -73,16 +69,16 @@ export const PAPERS = /^(?:licenses\/|[^/]*\.(?:json|toml|txt|md|csv)$|RECORD$)/
 
 /** The bundle's own RECORD has the hashes, and each package's says whose the files are. */
 async function portableFiles(members: Members, site: string, names: ReadonlySet<string>): Promise<BundledFiles> {
-  const rowsOf = async (record: string): Promise<RecordRow[]> => parseRecord((await textOf(members.get(record))) ?? "");
+  const listed = parseRecord((await textOf(members.get(BUNDLE_RECORD))) ?? "");
   const isRun = ({ path: name }: RecordRow): boolean => !PAPERS.test(name) && !/(?:^|[/\\])\.\.(?:$|[/\\])/.test(name);
-  const all = new Map((await rowsOf(BUNDLE_RECORD)).filter(isRun).map((row) => [row.path, row]));
+  const all = new Map(listed.filter(isRun).map((row) => [row.path, row]));
   const owned = new Set<string>();
   const packages = new Map<string, RecordRow[]>();
   for (const record of members.keys()) {
     const stem =
       record.startsWith(`${site}/`) && /^([^/]+)-[^/-]+\.dist-info\/RECORD$/.exec(record.slice(site.length + 1))?.[1];
     if (!stem) continue;
-    const files = (await rowsOf(record)).map((row) => path.posix.join(site, row.path.replaceAll("\\", "/")));
+    const files = (await recordIn(members, path.posix.dirname(record)))?.map(({ name }) => name) ?? [];
     for (const file of files) owned.add(file);
     const rows = files.flatMap((file) => {
       const [row, within] = [all.get(file), path.posix.relative(`/${site}`, `/${file}`)];

@@ -1,5 +1,7 @@
 // What an environment really holds, by its own records.
+
 import path from "node:path";
+import { unique } from "../../../shared/collections";
 import { tryParse, UnknotError } from "../../../shared/errors";
 import type { Inventory, Item } from "../../../shared/model/inventory";
 import { describedTarget, parsePlatform, type Target } from "../../../shared/packaging/target";
@@ -100,7 +102,7 @@ export async function readInstallation(choice: EnvironmentChoice, call: CallOpti
       isSpdx: metadata?.isSpdx,
       origins: origin ? [origin] : [],
       hashes: origin?.sha256 ? [origin.sha256.toLowerCase()] : [],
-      dependencies: [...new Set(needs.map((need) => need.name))]
+      dependencies: unique(needs.map((need) => need.name))
         .filter((need) => need !== name && installed.has(need))
         .sort(),
       requested: isAskedFor || graph.topLevel.includes(name),

@@ -8,7 +8,7 @@ import type { CallOptions } from "../../../shared/protocol/api";
 import { LITTER } from "../bundle/earlier";
 import { linkHash } from "../bundle/manifest";
 import { faultOf, type RecordedFile, recordOf } from "../install/record";
-import { attempt, listTree } from "../system/files";
+import { attempt, listTree, relativeName } from "../system/files";
 import { STORE_NAME } from "../transaction/store";
 import { type BundledFiles, PAPERS } from "./bundled-files";
 import type { Installation } from "./installation";
@@ -67,7 +67,7 @@ export async function verifyFiles(
   const faulty = new Map<string, Set<string>>();
   // Only a portable bundle lists every file that there should be.
   for (const file of isPortable && shipped?.base.length ? listTree(top).files : []) {
-    const name = path.relative(top, file).split(path.sep).join("/");
+    const name = relativeName(top, file);
     const isOfNoAccount = LITTER.test(name) || PAPERS.test(name) || name.includes(`/${STORE_NAME}`) || listed.has(file);
     if (!claims.has(file) && !isOfNoAccount) getOrCreate(faulty, BASE, () => new Set()).add(`${name} (added)`);
   }

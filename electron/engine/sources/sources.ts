@@ -1,7 +1,7 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { getOrCreate, present } from "../../../shared/collections";
-import { ParseError, UnknotError } from "../../../shared/errors";
+import { UnknotError, withVerdict } from "../../../shared/errors";
 import { displayUrl } from "../../../shared/model/source";
 import { parseWheelName } from "../../../shared/packaging/filename";
 import { formatLocation, parseLocation } from "../../../shared/packaging/location";
@@ -74,11 +74,10 @@ export class Sources {
       async () => {
         const file = await this.fileAt(url, terms);
         if (!file.source) return { ...parseWheelName(file.filename), file };
-        const { name, version } = await this.metadata(file, terms).catch((error: unknown) => {
-          throw error instanceof ParseError
-            ? new UnknotError(`${questionAbout(file).source} cannot be used: ${error.message}`)
-            : error;
-        });
+        const { name, version } = await withVerdict(
+          `${questionAbout(file).source} cannot be used`,
+          this.metadata(file, terms),
+        );
         return { name, version, tags: [], file };
       },
     );

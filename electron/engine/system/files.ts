@@ -91,6 +91,11 @@ export function removeIfEmpty(outermostFirst: readonly string[]): void {
   for (const folder of [...outermostFirst].reverse()) attempt(() => rmdirSync(folder));
 }
 
+/** With forward slashes on every system. */
+export function relativeName(folder: string, location: string): string {
+  return path.relative(folder, location).split(path.sep).join("/");
+}
+
 export function isInside(folder: string, file: string): boolean {
   const relative = path.relative(folder, file);
   return relative !== "" && relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);

@@ -1,7 +1,7 @@
 // ${VARIABLES} in the user's files. What they stand for is often a secret, so it is put back before anything is shown.
 import { ParseError } from "../../../shared/errors";
 import { resolveUrl } from "../../../shared/packaging/location";
-import { withoutCredentials } from "../../../shared/text";
+import { withoutCredentials, withTexts } from "../../../shared/text";
 
 const VARIABLE = /\$\{([A-Z0-9_]+)\}/g;
 const LOGIN = /:\/\/[^\s/]*\$\{[A-Z0-9_]+\}[^\s/]*@(?=[^\s/]+\/)/g;
@@ -58,6 +58,5 @@ export function conceal(text: string): string {
 
 /** The same for every text in plain data. */
 export function concealAll<T>(data: T): T {
-  if (written.size === 0) return data;
-  return JSON.parse(JSON.stringify(data, (_key, value) => (typeof value === "string" ? conceal(value) : value)));
+  return written.size === 0 ? data : withTexts(data, conceal);
 }

@@ -1,5 +1,6 @@
 // Whoever wants the lock leaves a ticket in the store, and has the lock if no other live ticket is there.
 // No two tickets have the same name, so anyone can remove a dead one without a race.
+
 import { createHash, randomBytes } from "node:crypto";
 import {
   existsSync,
@@ -17,6 +18,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { attempt, errorCode, missingFolders, removeIfEmpty } from "../system/files";
+import { hasProcess } from "../system/programs";
 import { namesIn, type Store, TICKET_PREFIX } from "./store";
 
 const POLL_MS = 100;
@@ -50,11 +52,7 @@ function isRunning(ticket: string): boolean | undefined {
   const [where, id, started] = ticket.slice(TICKET_PREFIX.length).split("-");
   const pid = Number(id);
   if (where !== machine() || !(pid > 0)) return undefined;
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    if (errorCode(error) === "ESRCH") return false;
-  }
+  if (!hasProcess(pid)) return false;
   const start = startOf(pid);
   return start === undefined ? undefined : start === started;
 }

@@ -1,7 +1,9 @@
 // The folder in which Unknot keeps an environment's lock, journal and history. It moves and goes with the environment.
+
 import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
+import { relativeName } from "../system/files";
 
 export const STORE_NAME = ".unknot";
 export const TICKET_PREFIX = "lock-";
@@ -65,7 +67,7 @@ export function isUnsettled(store: Store): boolean {
 
 /** Stored paths are relative and have forward slashes, so that they hold when the environment is moved. */
 export function toStored(root: string, location: string): string {
-  const stored = path.relative(root, location).split(path.sep).join("/");
+  const stored = relativeName(root, location);
   if (!isStoredPath(stored)) throw new UnknotError(`${location} is outside ${root}`);
   return stored;
 }
