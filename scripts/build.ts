@@ -26,6 +26,7 @@ async function buildAll(): Promise<void> {
       ...common,
       entryPoints: {
         unknot: "electron/cli/index.ts",
+        commands: "electron/cli/commands.ts",
         main: "electron/main/index.ts",
         preload: "electron/preload/index.ts",
         worker: "electron/worker/index.ts",
@@ -37,6 +38,8 @@ async function buildAll(): Promise<void> {
       format: "cjs",
       target: "node18.15",
       external: ["electron", "bufferutil", "utf-8-validate"],
+      // A script that is run from bytecode has no import(), and Node reads one of ASCII alone faster.
+      supported: { "dynamic-import": false },
       plugins: [rawImports],
     }),
     build({

@@ -1,19 +1,10 @@
 // How soon the window answers: tsx scripts/measure-window.ts CORPUS_ROOT [CASE]
 import type { Page } from "playwright-core";
 import { withIndex } from "./corpus";
-import { corpusCase, withWindow } from "./window";
+import { corpusCase, STOPWATCH, withWindow } from "./window";
 
 const OPENINGS = 5;
 const TRIES = 4;
-
-// Runs in the page. A time ends once the frame that shows the answer has been painted.
-const STOPWATCH = `
-  for (const type of ["keydown", "click"]) addEventListener(type, (event) => { window.inputAt = event.timeStamp; }, true);
-  window.paintOf = (isThere) => new Promise((resolve) => {
-    const check = () => (isThere() ? setTimeout(() => resolve(performance.now())) : requestAnimationFrame(check));
-    requestAnimationFrame(check);
-  });
-  window.firstGraph = paintOf(() => document.querySelector(".package-body"));`;
 
 const times = new Map<string, number[]>();
 

@@ -7,6 +7,7 @@ import path from "node:path";
 import { chromium, type Page } from "playwright-core";
 import { present } from "../shared/collections";
 import { findBrowser, QUIET_FLAGS } from "../test/support/browser-binary";
+import { isolatedEnvironment, UNKNOT } from "./bench/race";
 import { readCases } from "./corpus";
 
 export interface Subject {
@@ -25,35 +26,45 @@ export async function corpusCase(corpusRoot: string, address: string, name: stri
   };
 }
 
-/** `use` gets a blank page and the address to send it to. */
-export async function withWindow<T>(
-  { words, files = {} }: Subject,
-  use: (page: Page, url: string) => Promise<T>,
-): Promise<T> {
-  const choice = await findBrowser();
-  if ("missing" in choice) throw new Error(choice.missing);
+// Runs in the page. A time ends once the frame that shows the answer has been painted.
+export const STOPWATCH = `
+  for (const type of ["keydown", "click"]) addEventListener(type, (event) => { window.inputAt = event.timeStamp; }, true);
+  window.paintOf = (isThere) => new Promise((resolve) => {
+    const check = () => (isThere() ? setTimeout(() => resolve(performance.now())) : requestAnimationFrame(check));
+    requestAnimationFrame(check);
+  });
+  window.firstGraph = paintOf(() => document.querySelector(".package-body"));`;
+
+/** `use` gets the address of `unknot serve`. */
+export async function withInterface<T>({ words, files = {} }: Subject, use: (url: string) => Promise<T>): Promise<T> {
   const cwd = await mkdtemp(path.join(os.tmpdir(), "unknot-window-"));
   for (const [name, text] of Object.entries(files)) await writeFile(path.join(cwd, name), text);
   const env = {
-    ...process.env,
-    no_proxy: "*",
+    ...isolatedEnvironment(),
     INIT_CWD: cwd,
     UNKNOT_CACHE_DIR: path.join(cwd, "cache"),
     UNKNOT_STATE_DIR: path.join(cwd, "state"),
   };
-  const server = spawn(
-    process.execPath,
-    [path.join(__dirname, "..", "dist", "unknot.js"), "serve", "--no-open", "--isolated", ...words],
-    { cwd, env },
-  );
-  const browser = await chromium.launch({ ...choice, args: QUIET_FLAGS, ignoreDefaultArgs: ["--hide-scrollbars"] });
+  const server = spawn(process.execPath, [...UNKNOT.slice(1), "serve", "--no-open", ...words], { cwd, env });
   try {
-    const url = String((await once(server.stdout, "data"))[0]).trim();
-    return await use(await browser.newPage({ viewport: { width: 1440, height: 900 } }), url);
+    return await use(String((await once(server.stdout, "data"))[0]).trim());
   } finally {
-    await browser.close();
     server.kill();
     await once(server, "close");
     await rm(cwd, { recursive: true });
   }
+}
+
+/** `use` gets a blank page and the address to send it to. */
+export async function withWindow<T>(subject: Subject, use: (page: Page, url: string) => Promise<T>): Promise<T> {
+  const choice = await findBrowser();
+  if ("missing" in choice) throw new Error(choice.missing);
+  return withInterface(subject, async (url) => {
+    const browser = await chromium.launch({ ...choice, args: QUIET_FLAGS, ignoreDefaultArgs: ["--hide-scrollbars"] });
+    try {
+      return await use(await browser.newPage({ viewport: { width: 1440, height: 900 } }), url);
+    } finally {
+      await browser.close();
+    }
+  });
 }

@@ -14,12 +14,28 @@ export function getOrCreate<K, V>(store: Store<K, V>, key: K, create: () => NoIn
 
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
-  for (const item of items) getOrCreate(groups, keyOf(item), () => []).push(item);
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
   return groups;
 }
 
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
+}
+
+/** The first number from 0 for which `isReached` holds, as it must for all later ones. It is `end` if there is none. */
+export function firstWhere(end: number, isReached: (index: number) => boolean): number {
+  let low = 0;
+  for (let high = end; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (isReached(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }
 
 /** For a value that the surrounding logic guarantees. */
@@ -34,7 +50,12 @@ const MAX_REMEMBERED = 50_000;
 export function memoize<T>(parse: (text: string) => T): (text: string) => T {
   const results = new Map<string, T>();
   return (text) => {
-    if (results.size >= MAX_REMEMBERED) results.clear();
-    return getOrCreate(results, text, () => parse(text));
+    let result = results.get(text);
+    if (result === undefined) {
+      if (results.size >= MAX_REMEMBERED) results.clear();
+      result = parse(text);
+      results.set(text, result);
+    }
+    return result;
   };
 }

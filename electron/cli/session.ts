@@ -21,6 +21,7 @@ import { statOf } from "../engine/system/files";
 import { withTemporaryFolder } from "../engine/system/programs";
 import { ProjectDocument } from "../worker/document";
 import { flagSource, type Launch, namesRequirements } from "../worker/launch";
+import { optimiseLater } from "./compiled";
 import { type SolveFlags, toLaunch } from "./options";
 import { interruption, note, showProgress } from "./terminal";
 
@@ -56,6 +57,7 @@ export function withEngine(
 ): Promise<number> {
   async function runWith(cacheDir: string | undefined): Promise<number> {
     const engine = new Engine({ cacheDir, offline });
+    optimiseLater();
     try {
       return await run(engine);
     } finally {

@@ -5,7 +5,7 @@ import { type BuildQuestion, UnknotError } from "../../shared/errors";
 import type { Outdated, PackageFacts, RuleEffect } from "../../shared/model/answers";
 import { DRAFT_ORIGIN } from "../../shared/model/draft";
 import type { Progress, Traffic } from "../../shared/model/progress";
-import type { Resolution } from "../../shared/model/resolution";
+import type { Resolution, Trace } from "../../shared/model/resolution";
 import type { Target } from "../../shared/packaging/target";
 import type { CallOptions, Solved } from "../../shared/protocol/api";
 import type { Document, Params, Question, TargetChoice } from "../../shared/protocol/schemas";
@@ -26,7 +26,7 @@ import { ruleEffects } from "../engine/questions/rule-effects";
 import { environmentSubject, resolutionSubject, type Subject } from "../engine/questions/subject";
 import { withAllHashes } from "../engine/resolve/all-hashes";
 import type { Problem } from "../engine/resolve/catalog";
-import { DEFAULT_FIX_BUDGET_MS, type Resolved, resolve, type SolveOptions } from "../engine/resolve/resolve";
+import { DEFAULT_FIX_BUDGET_MS, type Resolved, resolve, type SolveOptions, traceOf } from "../engine/resolve/resolve";
 import { concealAll } from "../engine/system/variables";
 import type { BuildAnswers } from "./build-answers";
 import { ProjectDocument } from "./document";
@@ -63,7 +63,10 @@ export class Solves {
     this.targets.clear();
   }
 
-  async resolve(document: Document, { signal, onProgress, onPartial }: CallOptions<Solved>): Promise<Solved> {
+  async resolve(
+    { trace = true, ...document }: Params["resolve"],
+    { signal, onProgress, onPartial }: CallOptions<Solved>,
+  ): Promise<Solved> {
     const setting = await this.settingOf(document, signal);
     this.last = setting;
     const { inspection } = setting;
@@ -103,7 +106,7 @@ export class Solves {
       }, PROGRESS_EVERY_MS);
       const options: SolveOptions = {
         ...scoped,
-        trace: true,
+        trace,
         traceLimit: MAX_TRACE_STEPS,
         fixBudgetMs: DEFAULT_FIX_BUDGET_MS,
         onSolved: (baseline) => {
@@ -117,6 +120,15 @@ export class Solves {
       const { resolution } = await resolve({ ...problem, source }, options).finally(() => clearInterval(timer));
       return answer(resolution);
     });
+  }
+
+  /** A solve is quick and always goes the same way, so it is run again for the few who look. */
+  async steps(question: Question, { signal }: CallOptions): Promise<Trace | null> {
+    const setting = await this.lastOr(question);
+    if (setting.inspection) return null;
+    return this.withProblem(question, setting, { signal }, (problem, scoped) =>
+      traceOf(problem, MAX_TRACE_STEPS, scoped),
+    );
   }
 
   async preview(document: Document, { signal }: CallOptions): Promise<Resolution> {

@@ -127,6 +127,7 @@ export class Workspace implements Api {
   }
 
   resolve: Api["resolve"] = (document, options) => this.solves.resolve(document, options);
+  steps: Api["steps"] = (question, { signal }) => this.solves.steps(question, { signal });
   preview: Api["preview"] = (document, { signal }) => this.solves.preview(document, { signal });
   facts: Api["facts"] = (question, { signal }) => this.solves.facts(question, { signal });
   outdated: Api["outdated"] = (question, { signal }) => this.solves.outdated(question, { signal });

@@ -3,6 +3,7 @@ import { X } from "lucide-react";
 import { type ReactElement, useMemo, useState } from "react";
 import type { TraceStep } from "../../shared/model/resolution";
 import { count, listOf } from "../../shared/text";
+import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";
 import { Rows } from "../ui/Rows";
@@ -19,9 +20,14 @@ function describeStep(step: TraceStep): string {
 export function StepsDrawer(): ReactElement {
   const { toggleSteps, reveal } = useStore.getState();
   const graph = useStore((state) => state.graph);
-  const isRunning = useStore((state) => state.status.kind === "running");
+  const isSolving = useStore((state) => state.status.kind === "running");
+  const { answer, error, isAwaited } = useAnswer(
+    "steps",
+    useStore((state) => state.question),
+  );
+  const isRunning = isSolving || isAwaited;
   const [hidesPicks, setHidesPicks] = useState(false);
-  const { steps, omitted = 0 } = graph?.resolution.trace ?? {};
+  const { steps, omitted = 0 } = (!error && answer) || {};
   const rows = useMemo(
     () =>
       (steps ?? [])
@@ -46,9 +52,11 @@ export function StepsDrawer(): ReactElement {
         </label>
         <IconButton icon={X} label="Close the steps" onClick={toggleSteps} />
       </div>
-      {isRunning && <Reading />}
+      {isSolving && <Reading />}
       {!isRunning && rows.length === 0 && (
-        <p className="muted">{steps?.length ? "Every first choice fitted." : "The resolver took no step."}</p>
+        <p className="muted">
+          {error ?? (steps?.length ? "Every first choice fitted." : "The resolver took no step.")}
+        </p>
       )}
       {!isRunning && rows.length > 0 && (
         <Rows

@@ -91,7 +91,9 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
         const onProgress = (progress: Progress): void => {
           if (!signal.aborted) set({ progress });
         };
-        show("idle")(await call("resolve", document, { signal, onProgress, onPartial: show("fixing") }));
+        show("idle")(
+          await call("resolve", { ...document, trace: false }, { signal, onProgress, onPartial: show("fixing") }),
+        );
       } catch (error) {
         if (signal.aborted || isCancellation(error)) return;
         set({ status: { kind: "failed", error }, preview: undefined });

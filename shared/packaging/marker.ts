@@ -51,6 +51,14 @@ function tokenize(text: string): { tokens: string[]; offsets: number[] } {
 }
 
 export const parseMarker = memoize((text): Marker => {
+  const extra = /^ *extra *== *(?:"([^"]*)"|'([^']*)')$/.exec(text);
+  if (extra)
+    return {
+      kind: "compare",
+      left: { variable: "extra" },
+      operator: "==",
+      right: { literal: extra[1] ?? extra[2] ?? "" },
+    };
   const { tokens, offsets } = tokenize(text.trimEnd());
   let at = 0;
   const accept = (token: string): boolean => tokens[at] === token && ++at > 0;
@@ -116,6 +124,14 @@ export function formatMarker(marker: Marker): string {
 function formatOperand(operand: Operand): string {
   if ("variable" in operand) return operand.variable;
   return operand.literal.includes('"') ? `'${operand.literal}'` : `"${operand.literal}"`;
+}
+
+/** The extra without which a marker cannot hold, where that is plain to see. Otherwise "". */
+export function requiredExtra(marker: Marker | undefined): string {
+  if (marker?.kind === "and") return marker.parts.map(requiredExtra).find(Boolean) ?? "";
+  if (marker?.kind !== "compare" || marker.operator !== "==") return "";
+  const { left, right } = marker;
+  return "variable" in left && left.variable === "extra" && "literal" in right ? normalizeName(right.literal) : "";
 }
 
 /** Whether a marker holds for a target, with one extra (or none) asked for. A missing marker always holds. */

@@ -1,5 +1,6 @@
 import { getOrCreate, memoize, unique } from "../collections";
 import { ParseError, tryParse } from "../errors";
+import { requiredExtra } from "./marker";
 import { normalizeName } from "./name";
 import { parseRequirement, type Requirement } from "./requirement";
 import { parseSpecifier, type Specifier } from "./specifier";
@@ -17,7 +18,9 @@ export interface CoreMetadata {
   /** Whether `license` is an SPDX expression. */
   isSpdx?: boolean;
   requiresPython: Specifier;
-  requires: Requirement[];
+  readonly requires: readonly Requirement[];
+  /** A part of `requires` that has all that can apply with this extra. Reading the rest may never be needed. */
+  requiresWith?(extra: string): readonly Requirement[];
   extras: string[];
   /** If it came out of a build, the Python that ran it. With another, it might have come out otherwise. */
   builtWith?: Target;
@@ -35,23 +38,78 @@ export function parseHeaders(text: string): Map<string, string[]> {
   return fields;
 }
 
+/** The same fields as plain text, which is all of METADATA that is worth keeping. */
+export type MetadataFields = Omit<
+  CoreMetadata,
+  "name" | "version" | "requiresPython" | "requires" | "requiresWith" | "builtWith"
+> & {
+  version: string;
+  requiresPython?: string;
+  requires: string[];
+  /** For each of `requires`, its `requiredExtra`. It is there only once they have all been read without a fault. */
+  requiredExtras?: string[];
+};
+
 export function parseMetadata(text: string): CoreMetadata {
-  const fields = parseHeaders(text);
-  const [name] = fields.get("name") ?? [];
-  const [version] = fields.get("version") ?? [];
-  if (!name || !version) throw new ParseError("its metadata has no Name or no Version");
-  const [summary] = fields.get("summary") ?? [];
+  return toMetadata(fieldsOf(parseHeaders(text)));
+}
+
+export function fieldsOf(headers: Map<string, string[]>): MetadataFields {
+  const displayName = headers.get("name")?.[0];
+  const version = headers.get("version")?.[0];
+  if (!displayName || !version) throw new ParseError("its metadata has no Name or no Version");
+  const summary = headers.get("summary")?.[0];
   return {
-    name: normalizeName(name),
-    displayName: name,
-    version: parseVersion(version),
-    license: licenseOf(fields),
-    isSpdx: Boolean(fields.get("license-expression")?.[0]) || undefined,
+    displayName,
+    version,
+    license: licenseOf(headers),
+    isSpdx: Boolean(headers.get("license-expression")?.[0]) || undefined,
     summary: summary && summary !== "UNKNOWN" ? summary : undefined,
-    requiresPython: parseRequiresPython(fields.get("requires-python")?.[0]),
-    requires: (fields.get("requires-dist") ?? []).filter(Boolean).map(parseDeclaration),
-    extras: unique((fields.get("provides-extra") ?? []).map(normalizeName)),
+    requiresPython: headers.get("requires-python")?.[0],
+    requires: (headers.get("requires-dist") ?? []).filter(Boolean),
+    extras: unique((headers.get("provides-extra") ?? []).map(normalizeName)),
   };
+}
+
+export function withRequiredExtras(fields: MetadataFields): MetadataFields {
+  const requiredExtras = tryParse(() => fields.requires.map((text) => requiredExtra(parseDeclaration(text).marker)));
+  return { ...fields, requiredExtras };
+}
+
+export function toMetadata(fields: MetadataFields): CoreMetadata {
+  const { requires, requiredExtras } = fields;
+  const plain = {
+    name: normalizeName(fields.displayName),
+    displayName: fields.displayName,
+    version: parseVersion(fields.version),
+    license: fields.license,
+    isSpdx: fields.isSpdx,
+    summary: fields.summary,
+    requiresPython: parseRequiresPython(fields.requiresPython),
+    extras: fields.extras,
+  };
+  if (!requiredExtras?.some(Boolean)) return Object.assign(plain, { requires: requires.map(parseDeclaration) });
+  return Object.assign(new LazyRequires(requires, requiredExtras), plain);
+}
+
+/** Most declarations belong to extras that nobody asks for. */
+class LazyRequires {
+  private all?: Requirement[];
+
+  constructor(
+    private readonly texts: string[],
+    private readonly requiredExtras: string[],
+  ) {}
+
+  get requires(): readonly Requirement[] {
+    this.all ??= this.texts.map(parseDeclaration);
+    return this.all;
+  }
+
+  requiresWith(extra: string): readonly Requirement[] {
+    const { requiredExtras } = this;
+    return this.texts.filter((_, i) => requiredExtras[i] === "" || requiredExtras[i] === extra).map(parseDeclaration);
+  }
 }
 
 /** The License field often holds a whole licence text, so it counts only when it is short. */

@@ -13,7 +13,20 @@ export interface Requirement {
   readonly marker?: Marker;
 }
 
+/** A name, perhaps versions, perhaps a marker. A large solve reads tens of thousands of these. */
+const USUAL = /^([a-z\d](?:[\w.-]*[a-z\d])?)(?: ?([<>=!~][^;]*))?(?:;( *[^\s].*))?$/i;
+
 export function parseRequirement(text: string, strictness: Strictness = "strict"): Requirement {
+  const usual = strictness === "lenient" && USUAL.exec(text);
+  if (usual) {
+    const marker = usual[3] === undefined ? undefined : parseMarker(usual[3]);
+    return {
+      name: normalizeName(usual[1] ?? ""),
+      extras: [],
+      specifier: parseSpecifier(usual[2] ?? "", strictness),
+      marker,
+    };
+  }
   const [, name = "", extraList, rest = ""] = /^\s*([\w.-]*)\s*(?:\[([^\]]*)\]\s*)?(.*)$/s.exec(text) ?? [];
   if (!isValidName(name))
     throw new ParseError(name ? `"${name}" is not a valid project name` : "a project name must come first");

@@ -1,3 +1,4 @@
+import { firstWhere, memoize, present } from "../collections";
 import { ParseError, tryParse, within } from "../errors";
 import {
   compareIgnoringLocal,
@@ -22,16 +23,20 @@ export type Specifier = readonly Comparison[];
 export type Strictness = "strict" | "lenient";
 
 export function parseSpecifier(text: string, strictness: Strictness = "strict"): Specifier {
-  const pieces = strictness === "lenient" ? splitUntidy(text) : text.split(",");
-  return pieces
-    .map((piece) => piece.trim())
-    .filter(Boolean)
-    .map((piece) =>
-      strictness === "lenient"
-        ? (tryParse(() => parseComparison(piece)) ?? parseComparison(repair(piece)))
-        : within(text.indexOf(piece), () => parseComparison(piece)),
-    );
+  if (strictness === "lenient") return parseUntidy(text);
+  return piecesOf(text.split(",")).map((piece) => within(text.indexOf(piece), () => parseComparison(piece)));
 }
+
+function piecesOf(parts: string[]): string[] {
+  return parts.map((piece) => piece.trim()).filter(Boolean);
+}
+
+const parseUntidy = memoize(
+  (text): Specifier =>
+    piecesOf(splitUntidy(text)).map(
+      (piece) => tryParse(() => parseComparison(piece)) ?? parseComparison(repair(piece)),
+    ),
+);
 
 /** Allows for stray quotes and a missing comma, as in `>='2.7'` and `>=2.7 !=3.0.*`. */
 function splitUntidy(text: string): string[] {
@@ -49,7 +54,7 @@ function repair(comparison: string): string {
     .replace(/^([<>~]=?[^+]*)\+.*$/, "$1");
 }
 
-export function parseComparison(text: string): Comparison {
+export const parseComparison = memoize((text): Comparison => {
   const match = /^(===|==|!=|<=|>=|~=|<|>)\s*([^\s;)]+)$/.exec(text.trim());
   if (!match) {
     const hint = /^=?\s*\d/.test(text) ? `; did you mean ==${text.replace(/^=\s*/, "")}?` : "";
@@ -70,7 +75,7 @@ export function parseComparison(text: string): Comparison {
     throw new ParseError(`in "${text}", ~= needs at least two numbers, such as ~=${version.release[0]}.0`);
   }
   return { operator, version, wildcard, text: operator + operand };
-}
+});
 
 export function formatSpecifier(specifier: Specifier): string {
   return specifier.map((comparison) => comparison.text).join(",");
@@ -109,6 +114,24 @@ function holds(comparison: Comparison, candidate: Version): boolean {
       return (canHavePosts ? compareIgnoringPost : compareIgnoringLocal)(candidate, version) > 0;
     }
   }
+}
+
+/**
+ * In an ascending list, the versions that a comparison is about are neighbours: those that fit it or, for `!=`, those
+ * that do not. This finds the first of them, and the first after them.
+ */
+export function runOf(
+  comparison: Exclude<Comparison, { operator: "===" }>,
+  ascending: readonly { version: Version }[],
+): { start: number; end: number } {
+  const { operator } = comparison;
+  const at = (index: number): Version => present(ascending[index]).version;
+  const isAbout = (index: number): boolean => holds(comparison, at(index)) !== (operator === "!=");
+  const { length } = ascending;
+  if (operator[0] === ">") return { start: firstWhere(length, isAbout), end: length };
+  if (operator[0] === "<") return { start: 0, end: firstWhere(length, (index) => !isAbout(index)) };
+  const start = firstWhere(length, (index) => compareVersions(at(index), comparison.version) > 0 || isAbout(index));
+  return { start, end: start + firstWhere(length - start, (offset) => !isAbout(start + offset)) };
 }
 
 function startsWith(candidate: Version, prefix: Version, length: number): boolean {

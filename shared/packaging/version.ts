@@ -26,12 +26,25 @@ const VERSION = new RegExp(
   "i",
 );
 
+/** Nearly all are just numbers, in their normal form. */
+const PLAIN = /^(?:0|[1-9]\d{0,14})(?:\.(?:0|[1-9]\d{0,14})){0,9}$/;
+
 function toPart(digits: string): Part {
   const value = Number(digits);
   return Number.isSafeInteger(value) ? value : BigInt(digits);
 }
 
 export const parseVersion = memoize((text): Version => {
+  if (PLAIN.test(text))
+    return {
+      text,
+      epoch: 0,
+      release: text.split(".").map(Number),
+      pre: undefined,
+      post: undefined,
+      dev: undefined,
+      local: undefined,
+    };
   const match = VERSION.exec(text.trim());
   if (!match) throw new ParseError(`"${text}" is not a valid version`);
   const [, epoch = "0", release = "", phase, serial = "", implicitPost, post = implicitPost, dev, local] = match;
@@ -78,8 +91,9 @@ function phaseRank({ pre, post, dev }: Version): number {
 export function compareIgnoringPost(a: Version, b: Version): number {
   if (a.epoch !== b.epoch) return order(a.epoch, b.epoch);
   for (let i = 0; i < a.release.length || i < b.release.length; i++) {
-    const difference = order(a.release[i] ?? 0, b.release[i] ?? 0);
-    if (difference) return difference;
+    const left = a.release[i] ?? 0;
+    const right = b.release[i] ?? 0;
+    if (left !== right) return left < right ? -1 : 1;
   }
   return order(phaseRank(a), phaseRank(b)) || order(a.pre?.[1] ?? 0, b.pre?.[1] ?? 0);
 }

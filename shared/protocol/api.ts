@@ -4,7 +4,7 @@ import type { BundleReview, Made, Matrix } from "../model/bundle";
 import type { Audit, Diff } from "../model/inventory";
 import type { HistoryEntry, Plan, Review } from "../model/plan";
 import type { Progress, Traffic } from "../model/progress";
-import type { Origin, Resolution } from "../model/resolution";
+import type { Origin, Resolution, Trace } from "../model/resolution";
 import type { Rule } from "../model/rule";
 import type { MenuCommand } from "./commands";
 import type { Arrangement, BuildAnswer, Draft, Method, Params, Source } from "./schemas";
@@ -110,6 +110,8 @@ export interface Results {
   /** What to open from now on. */
   save: Source;
   resolve: Solved;
+  /** Null for an environment, which is not solved. */
+  steps: Trace | null;
   /** A solve of a draft that the user is only considering. It has no fixes. */
   preview: Resolution;
   facts: PackageFacts;

@@ -154,7 +154,9 @@ export const paramsSchemas = {
   watch: z.strictObject({ source: sourceSchema, stamp: text }),
   keep: editedSchema,
   save: editedSchema.extend({ as: text.optional() }),
-  resolve: documentSchema,
+  /** With `trace: false`, the solver's steps are left for `steps` to fetch. */
+  resolve: documentSchema.extend({ trace: z.boolean().optional() }),
+  steps: questionSchema,
   preview: documentSchema,
   facts: questionSchema.extend({ name: text }),
   outdated: questionSchema,

@@ -5,10 +5,10 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
-export const ROOT = path.resolve(import.meta.dirname, "../..");
+export const ROOT = path.resolve(__dirname, "../..");
 const CACHE = path.join(ROOT, ".cache");
 
-const PEERS = ["packaging==26.4", "pip==26.3.1", "pipdeptree==2.28.0", "pypiserver==2.4.3", "uv==0.13.15"];
+export const PEERS = ["packaging==26.4", "pip==26.3.1", "pipdeptree==2.28.0", "pypiserver==2.4.3", "uv==0.13.15"];
 const BACKENDS = ["setuptools==84.2.1", "flit-core==4.2.0", "hatchling==1.33.0", "editables==0.6"];
 const WHEELS = [
   "flake8==6.0.0",
@@ -31,7 +31,7 @@ export const VARIED_WHEELS = `cffi==2.1.1 coloredlogs==15.0.1 coverage==7.18.0 d
 export const PYTHON_VERSIONS = ["3.8", "3.9", "3.10", "3.11", "3.12", "3.13"];
 
 /** A path, or the reason why there is none. */
-export type Tool = { path: string; missing?: undefined } | { missing: string };
+export type Tool = { path: string; missing?: undefined } | { path?: undefined; missing: string };
 
 export function executableIn(venv: string, name = "python") {
   return process.platform === "win32" ? path.join(venv, "Scripts", `${name}.exe`) : path.join(venv, "bin", name);
@@ -66,7 +66,7 @@ function cached(name: string, key: unknown, make: (folder: string) => void): Too
     return { path: folder };
   } catch (error) {
     return {
-      missing: `could not fetch the ${name}: ${String(error.stderr || error.message)
+      missing: `could not fetch the ${name}: ${String(Object(error).stderr || error)
         .trim()
         .split("\n")
         .at(-1)}`,
@@ -76,7 +76,7 @@ function cached(name: string, key: unknown, make: (folder: string) => void): Too
 
 /** A virtual environment with packaging, pip, pipdeptree, pypiserver and uv. */
 export function preparePeers(python: Tool): Tool {
-  if (python.missing) return python;
+  if (python.missing !== undefined) return python;
   return cached("peers", [python.path, PEERS], (folder) => {
     run(python.path, "-m", "venv", folder);
     run(executableIn(folder), "-m", "pip", "install", "--quiet", ...PEERS);
@@ -85,7 +85,7 @@ export function preparePeers(python: Tool): Tool {
 
 /** Each list is the arguments of one `pip download`. */
 function downloaded(name: string, peers: Tool, lists: string[][]): Tool {
-  if (peers.missing) return peers;
+  if (peers.missing !== undefined) return peers;
   return cached(name, [peers.path, lists], (folder) => {
     for (const list of lists)
       run(
@@ -102,6 +102,10 @@ function downloaded(name: string, peers: Tool, lists: string[][]): Tool {
   });
 }
 
+export function prepareVaried(peers: Tool) {
+  return downloaded("varied", peers, [["--no-deps", ...VARIED_WHEELS]]);
+}
+
 export function prepareWheels(peers: Tool) {
   return {
     wheels: downloaded(
@@ -109,7 +113,7 @@ export function prepareWheels(peers: Tool) {
       peers,
       WHEELS.map((wheel) => ["--no-deps", wheel]),
     ),
-    varied: downloaded("varied", peers, [["--no-deps", ...VARIED_WHEELS]]),
+    varied: prepareVaried(peers),
     compiled: downloaded(
       "compiled",
       peers,

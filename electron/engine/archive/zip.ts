@@ -1,8 +1,8 @@
 // A ZIP reader of our own: libraries start by reading the last 64 KiB, sixteen times what a lazy wheel needs.
 import { Readable } from "node:stream";
 import { createInflateRaw, inflateRawSync } from "node:zlib";
-import { buf as crc32 } from "crc-32";
 import { messageOf, ParseError } from "../../../shared/errors";
+import { crc32 } from "./crc";
 
 /** Random access to a file, on disk or on a server. */
 export interface ByteSource {

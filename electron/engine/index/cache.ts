@@ -1,72 +1,129 @@
-import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { createHash, randomUUID } from "node:crypto";
+import { mkdirSync, readdirSync, rmSync } from "node:fs";
 import path from "node:path";
 import envPaths from "env-paths";
-import { attempt, temporaryBeside } from "../system/files";
+import { attempt } from "../system/files";
+import { Pack, type PackEntry } from "./pack";
 
 /** Part of every path, so that releases with different layouts can share one cache folder. */
 const LAYOUT = "v1";
-const DIGEST_BYTES = 32;
 const MAX_UNWRITTEN_BYTES = 16 * 2 ** 20;
+/** With more packs than this, the newest are merged. */
+const MAX_PACKS = 8;
+/** No merge takes longer than copying this much. */
+const MAX_MERGED_BYTES = 128 * 2 ** 20;
+/** Beyond this, the oldest packs go. */
+const MAX_TOTAL_BYTES = 2 ** 30;
+/** It hides what older packs have under its key. */
+const REMOVED = Buffer.alloc(0);
 
-type Shelf = "http" | "metadata";
+/** A shelf whose entries take another form gets another name. */
+type Shelf = "response" | "core-metadata" | "source";
 
-function digest(content: string | Buffer): Buffer {
-  return createHash("sha256").update(content).digest();
+export function cacheFolder(named?: string): string {
+  return path.resolve(named || process.env.UNKNOT_CACHE_DIR || envPaths("unknot", { suffix: "" }).cache);
 }
 
 /**
- * Small entries on disk. One that is damaged, or cannot be read or written, is simply a miss.
- * The calls are synchronous because, for thousands of tiny files, promises cost more than the disk does.
+ * Small entries on disk. One that is damaged, or cannot be read or written, is simply a miss. They are kept in a few
+ * packs, since opening thousands of files takes longer than solving, and any number of processes can share those.
  */
 export class DiskCache {
   readonly root: string;
-  /** By path. Writing waits for `flush`, so that the first answer does not wait for the disk. */
+  private readonly folder: string;
+  /** Writing waits for `flush`, so that the first answer does not wait for the disk. */
   private readonly unwritten = new Map<string, Buffer>();
   private unwrittenBytes = 0;
+  private opened?: Pack[];
 
-  constructor(folder = process.env.UNKNOT_CACHE_DIR || envPaths("unknot", { suffix: "" }).cache) {
-    this.root = path.resolve(folder, LAYOUT);
+  constructor(folder?: string) {
+    this.root = path.join(cacheFolder(folder), LAYOUT);
+    this.folder = path.join(this.root, "packs");
   }
 
-  read(shelf: Shelf, key: string): Buffer | undefined {
-    const file = this.pathOf(shelf, key);
-    if (this.unwritten.has(file)) return this.unwritten.get(file);
-    // A miss is the usual case with an empty cache, and an exception costs more than a look.
-    const stored = attempt(() => existsSync(file) && readFileSync(file)) || undefined;
-    const content = stored?.subarray(DIGEST_BYTES);
-    return content && stored?.subarray(0, DIGEST_BYTES).equals(digest(content)) ? content : undefined;
+  read(shelf: Shelf, name: string): Buffer | undefined {
+    const key = keyOf(shelf, name);
+    let content = this.unwritten.get(key);
+    for (const pack of this.packs) content ??= pack.read(key);
+    return content?.length ? content : undefined;
   }
 
-  write(shelf: Shelf, key: string, content: Buffer): void {
-    this.unwritten.set(this.pathOf(shelf, key), content);
+  write(shelf: Shelf, name: string, content: Buffer): void {
+    this.unwritten.set(keyOf(shelf, name), content);
     this.unwrittenBytes += content.length;
     if (this.unwrittenBytes > MAX_UNWRITTEN_BYTES) this.flush();
   }
 
+  remove(shelf: Shelf, name: string): void {
+    if (this.read(shelf, name)) this.write(shelf, name, REMOVED);
+  }
+
+  /** It leaves no file open, and the next read sees what other processes have written. */
   flush(): void {
-    for (const folder of new Set([...this.unwritten.keys()].map((file) => path.dirname(file))))
-      attempt(() => mkdirSync(folder, { recursive: true }));
-    for (const [file, content] of this.unwritten) {
-      const temporary = temporaryBeside(file);
-      try {
-        writeFileSync(temporary, Buffer.concat([digest(content), content]));
-        renameSync(temporary, file);
-      } catch {
-        attempt(() => rmSync(temporary));
-      }
-    }
+    if (this.unwritten.size > 0) attempt(() => this.writePack());
     this.unwritten.clear();
     this.unwrittenBytes = 0;
+    this.closePacks();
   }
 
-  remove(shelf: Shelf, key: string): void {
-    const file = this.pathOf(shelf, key);
-    this.unwritten.delete(file);
-    attempt(() => rmSync(file));
+  /** The newest first. */
+  private get packs(): Pack[] {
+    this.opened ??= (attempt(() => readdirSync(this.folder)) ?? [])
+      .filter((name) => name.endsWith(".pack"))
+      .sort()
+      .reverse()
+      .flatMap((name) => Pack.open(path.join(this.folder, name)) ?? []);
+    return this.opened;
   }
 
-  private pathOf(shelf: Shelf, key: string): string {
-    return path.join(this.root, shelf, digest(key).toString("hex"));
+  private closePacks(): void {
+    for (const pack of this.opened ?? []) pack.close();
+    this.opened = undefined;
+  }
+
+  private writePack(): void {
+    this.closePacks();
+    const { packs } = this;
+    const merged = packs.length < MAX_PACKS ? [] : worthMerging(packs, this.unwrittenBytes);
+    const serial = (Number.parseInt(path.basename(packs[0]?.file ?? ""), 10) || 0) + 1;
+    const fresh = Array.from(this.unwritten, ([key, content]) => ({ key, content }));
+    mkdirSync(this.folder, { recursive: true });
+    Pack.write(
+      path.join(this.folder, `${String(serial).padStart(10, "0")}-${randomUUID()}.pack`),
+      firstOfEachKey([fresh, ...merged.map((pack) => pack.entries())]),
+    );
+    let total = 0;
+    const spent = packs.filter((pack) => {
+      total += pack.size;
+      return merged.includes(pack) || total > MAX_TOTAL_BYTES;
+    });
+    this.closePacks();
+    for (const { file } of spent) attempt(() => rmSync(file));
+  }
+}
+
+/** A URL's login and query may be secrets, so such a name is not written down. */
+function keyOf(shelf: Shelf, name: string): string {
+  return `${shelf} ${/^https?:[^?@\n]*$/.test(name) ? name : createHash("sha256").update(name).digest("hex")}`;
+}
+
+/** The newest packs, up to one that dwarfs them all: a large pack is not copied for the sake of a few entries. */
+function worthMerging(packs: readonly Pack[], freshBytes: number): Pack[] {
+  let total = freshBytes;
+  const end = packs.findIndex(({ size }) => {
+    const dwarfs = size > Math.max(2 * total, 2 ** 20);
+    total += size;
+    return dwarfs || total > MAX_MERGED_BYTES;
+  });
+  return end < 0 ? [...packs] : packs.slice(0, end);
+}
+
+function* firstOfEachKey(newestFirst: readonly Iterable<PackEntry>[]): Generator<PackEntry> {
+  const seen = new Set<string>();
+  for (const entries of newestFirst) {
+    for (const entry of entries) {
+      if (!seen.has(entry.key)) yield entry;
+      seen.add(entry.key);
+    }
   }
 }

@@ -1,6 +1,15 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/metadata";
+import { getOrCreate } from "../../../shared/collections";
+import { tryParse } from "../../../shared/errors";
+import {
+  type CoreMetadata,
+  fieldsOf,
+  type MetadataFields,
+  parseHeaders,
+  toMetadata,
+  withRequiredExtras,
+} from "../../../shared/packaging/metadata";
 import { normalizeName } from "../../../shared/packaging/name";
 import { withoutSecrets } from "../../../shared/text";
 import { readWheelMetadata } from "../archive/dist-info";
@@ -8,11 +17,12 @@ import { withFileSource } from "../archive/file-source";
 import type { ByteSource } from "../archive/zip";
 import { DiskCache } from "./cache";
 import { HashCheck } from "./hashes";
-import { HttpClient, type HttpOptions, NetworkError, readBody, unexpectedStatus } from "./http";
-import { HttpCache } from "./http-cache";
+import { HttpClient, type HttpOptions, type HttpResponse, NetworkError, readBody, unexpectedStatus } from "./http";
+import { type CachedResponse, type Form, HttpCache } from "./http-cache";
 import { LazyWheels } from "./lazy-wheel";
 import { readLocalPage } from "./local-page";
-import { ACCEPT_SIMPLE, type IndexFile, parsePage, parseRootPage } from "./simple-api";
+import type { Listing } from "./package-source";
+import { ACCEPT_SIMPLE, type IndexFile, type PageText, parsePage, parseRootPage } from "./simple-api";
 import { WheelStore } from "./wheel-store";
 
 const PAGE_HEADERS = { accept: ACCEPT_SIMPLE, "accept-encoding": "gzip" };
@@ -22,6 +32,40 @@ const DISTRIBUTION = /\.(?:whl|gz|zip)$/i;
 function isElsewhere(reached: string, asked: string): boolean {
   const nameOf = (address: string): string => normalizeName(path.posix.basename(new URL(address).pathname));
   return reached !== asked && nameOf(reached) !== nameOf(asked);
+}
+
+async function textOf(response: HttpResponse): Promise<PageText> {
+  return { url: response.url, contentType: response.headers["content-type"] ?? "", body: await readBody(response) };
+}
+
+/** A page is checked and parsed once, and kept as the JSON of its files. */
+function pageForm(url: string): Form {
+  async function toBody(response: HttpResponse): Promise<Buffer> {
+    const files = await parsePage(await textOf(response));
+    if (isElsewhere(response.url, url) && !files.some(({ filename }) => DISTRIBUTION.test(filename))) {
+      throw new NetworkError(
+        url,
+        `the server redirects to ${withoutSecrets(response.url)}, which lists no packages; it may want you to log in`,
+      );
+    }
+    return Buffer.from(JSON.stringify(files));
+  }
+  return { name: "page", headers: PAGE_HEADERS, toBody };
+}
+
+const ROOT_PAGE: Form = {
+  name: "names",
+  headers: PAGE_HEADERS,
+  toBody: async (response) => Buffer.from(JSON.stringify(await parseRootPage(await textOf(response)))),
+};
+const DOCUMENT: Form = { name: "document", headers: { "accept-encoding": "gzip" } };
+
+function isImmutable({ hashes }: IndexFile): boolean {
+  return Object.keys(hashes).length > 0;
+}
+
+function metadataKey(file: IndexFile): string {
+  return `${isImmutable(file) ? file.url.replace(/\?.*/, "") : file.url} ${JSON.stringify(file.hashes)}`;
 }
 
 export interface ClientOptions extends HttpOptions {
@@ -36,7 +80,9 @@ export class IndexClient {
   private readonly responses: HttpCache;
   private readonly lazyWheels: LazyWheels;
   // Finished results only: a request in flight belongs to a solve that may be cancelled.
-  private readonly pages = new Map<string, IndexFile[] | undefined>();
+  private readonly pages = new Map<string, { files?: IndexFile[] }>();
+  /** By the indexes that were searched, and then by project. */
+  readonly listings = new Map<string, Map<string, Listing>>();
   private readonly parsed = new WeakMap<IndexFile, CoreMetadata>();
 
   constructor(options: ClientOptions = {}) {
@@ -50,25 +96,19 @@ export class IndexClient {
   /** The files that a page or folder lists, or undefined if there is no such page. */
   async page(url: string, signal: AbortSignal): Promise<IndexFile[] | undefined> {
     if (url.startsWith("file:")) return readLocalPage(url);
-    if (this.pages.has(url)) return this.pages.get(url);
-    const response = await this.responses.get(url, PAGE_HEADERS, signal);
-    const files = response.found ? parsePage(response) : undefined;
-    if (files && isElsewhere(response.url, url) && !files.some(({ filename }) => DISTRIBUTION.test(filename))) {
-      this.responses.forget(url);
-      throw new NetworkError(
-        url,
-        `the server redirects to ${withoutSecrets(response.url)}, which lists no packages; it may want you to log in`,
-      );
-    }
-    for (const file of files ?? []) if (file.url.includes("@")) file.url = this.http.credentials.take(file.url);
-    this.pages.set(url, files);
-    return files;
+    return (this.pageAtHand(url) ?? this.keepPage(url, await this.responses.get(url, pageForm(url), signal))).files;
+  }
+
+  /** A server's page, if it takes no request. */
+  pageAtHand(url: string): { files?: IndexFile[] } | undefined {
+    const stored = this.pages.has(url) ? undefined : this.responses.usable(url, pageForm(url));
+    return stored ? this.keepPage(url, stored) : this.pages.get(url);
   }
 
   /** A file of the user's that is on a server. */
   async document(url: string, signal: AbortSignal): Promise<Buffer> {
     const address = this.http.credentials.take(url);
-    const { found, body } = await this.responses.get(address, { "accept-encoding": "gzip" }, signal);
+    const { found, body } = await this.responses.get(address, DOCUMENT, signal);
     if (!found) throw new NetworkError(address, "the server does not have this file");
     return body;
   }
@@ -76,13 +116,21 @@ export class IndexClient {
   /** An index's own list of its projects. Many have none. */
   async projectNames(indexUrl: string, signal: AbortSignal): Promise<string[]> {
     if (indexUrl.startsWith("file:")) return (await readLocalPage(indexUrl))?.map(({ filename }) => filename) ?? [];
-    return parseRootPage(await this.responses.get(indexUrl, PAGE_HEADERS, signal));
+    const { found, body } = await this.responses.get(indexUrl, ROOT_PAGE, signal);
+    return found ? JSON.parse(body.toString()) : [];
   }
 
   async metadata(file: IndexFile, project: string, signal: AbortSignal): Promise<CoreMetadata> {
-    const metadata = this.parsed.get(file) ?? parseMetadata(await this.metadataText(file, project, signal));
-    this.parsed.set(file, metadata);
-    return metadata;
+    const known = this.parsed.get(file);
+    if (known) return known;
+    const fields = this.storedFields(file) ?? (await this.readFields(file, project, signal));
+    return getOrCreate(this.parsed, file, () => toMetadata(fields));
+  }
+
+  /** Undefined too if it is not valid, which `metadata` then explains. */
+  metadataAtHand(file: IndexFile): CoreMetadata | undefined {
+    const fields = this.parsed.has(file) ? undefined : this.storedFields(file);
+    return fields ? tryParse(() => getOrCreate(this.parsed, file, () => toMetadata(fields))) : this.parsed.get(file);
   }
 
   /** Reads no more of a wheel than `use` asks for, where its server allows. */
@@ -99,26 +147,37 @@ export class IndexClient {
   /** Makes the next solve go back to the HTTP cache, and through it to the indexes. */
   forgetPages(): void {
     this.pages.clear();
+    this.listings.clear();
   }
 
   close(): void {
     this.http.close();
+    this.disk.flush();
   }
 
-  private async metadataText(file: IndexFile, project: string, signal: AbortSignal): Promise<string> {
-    if (file.url.startsWith("file:"))
-      return this.withWheel(file, signal, (source) => readWheelMetadata(source, project));
-    // A hash fixes a file's content for good. Without one, the copy is trusted only when there is no other.
-    const immutable = Object.keys(file.hashes).length > 0;
-    const key = JSON.stringify([immutable ? file.url.replace(/\?.*/, "") : file.url, file.hashes]);
-    const cached = immutable || this.http.offline ? this.disk.read("metadata", key) : undefined;
-    if (cached) return cached.toString("utf8");
+  private keepPage(url: string, { found, body }: CachedResponse): { files?: IndexFile[] } {
+    const files: IndexFile[] | undefined = found ? JSON.parse(body.toString()) : undefined;
+    if (body.includes("@"))
+      for (const file of files ?? []) if (file.url.includes("@")) file.url = this.http.credentials.take(file.url);
+    return getOrCreate(this.pages, url, () => ({ files }));
+  }
 
+  /** A hash fixes a file's content for good. Without one, the copy is trusted only when there is no other. */
+  private storedFields(file: IndexFile): MetadataFields | undefined {
+    if (file.url.startsWith("file:") || !(isImmutable(file) || this.http.offline)) return undefined;
+    const stored = this.disk.read("core-metadata", metadataKey(file));
+    return stored && JSON.parse(stored.toString());
+  }
+
+  private async readFields(file: IndexFile, project: string, signal: AbortSignal): Promise<MetadataFields> {
+    const isLocal = file.url.startsWith("file:");
     const text =
-      (await this.metadataFile(file, signal)) ??
+      (isLocal ? undefined : await this.metadataFile(file, signal)) ??
       (await this.withWheel(file, signal, (source) => readWheelMetadata(source, project)));
-    this.disk.write("metadata", key, Buffer.from(text));
-    return text;
+    const json = JSON.stringify(withRequiredExtras(fieldsOf(parseHeaders(text))));
+    if (!isLocal) this.disk.write("core-metadata", metadataKey(file), Buffer.from(json));
+    // The fields are slices of the text, and would keep its whole description in memory.
+    return JSON.parse(json);
   }
 
   /** The PEP 658 file. Mirrors often copy the promise of one without the file, so its absence is no error. */

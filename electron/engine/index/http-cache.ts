@@ -3,16 +3,28 @@ import type { DiskCache } from "./cache";
 import { type HttpClient, type HttpResponse, readBody, unexpectedStatus } from "./http";
 
 export interface CachedResponse {
-  url: string;
   /** False for 404 and 410. They are stored too, so that an offline solve knows of them. */
   found: boolean;
-  contentType: string;
   body: Buffer;
 }
 
-interface Entry extends CachedResponse {
-  policy: CachePolicy;
+/** One way to ask for a URL and to keep the answer. Each has entries of its own. */
+export interface Form {
+  name: string;
+  headers: Record<string, string>;
+  /** Makes something else of a successful answer's body, such as its parsed form or where it was saved. */
+  toBody?(response: HttpResponse): Promise<Buffer>;
 }
+
+interface Entry extends CachedResponse {
+  /** In milliseconds since 1970. */
+  freshUntil: number;
+  /** As JSON. It is read only to revalidate. */
+  policy: Buffer;
+}
+
+/** An entry starts with `freshUntil`, `found` and where its body starts. The policy follows, and then the body. */
+const HEAD_BYTES = 13;
 
 // Without a stated lifetime an answer is revalidated: a guess could hide a release published a minute ago.
 const POLICY_OPTIONS = { shared: false, cacheHeuristic: 0 };
@@ -24,73 +36,70 @@ export class HttpCache {
     private readonly disk: DiskCache,
   ) {}
 
-  /** `toBody` can store something else in place of a successful answer's body, such as where it was saved. */
-  async get(
-    url: string,
-    headers: Record<string, string>,
-    signal: AbortSignal,
-    toBody: (response: HttpResponse) => Promise<Buffer> = readBody,
-  ): Promise<CachedResponse> {
-    const stored = this.load(url);
-    if (stored && (this.http.offline || stored.policy.satisfiesWithoutRevalidation({ headers }))) return stored;
+  async get(url: string, form: Form, signal: AbortSignal): Promise<CachedResponse> {
+    const stored = this.load(url, form);
+    if (stored && this.isUsable(stored)) return stored;
 
-    const conditional = stringValues(stored?.policy.revalidationHeaders({ headers }) ?? headers);
-    const entry = await this.http.request(url, { headers: conditional, signal }, async (response): Promise<Entry> => {
+    const { headers, toBody = readBody } = form;
+    const policy = stored && CachePolicy.fromObject(JSON.parse(stored.policy.toString()));
+    const conditional = stringValues(policy?.revalidationHeaders({ headers }) ?? headers);
+    return this.http.request(url, { headers: conditional, signal }, async (response) => {
       const { status } = response;
-      if (status === 304 && stored) {
-        const merged = { ...stored.policy.toObject().resh, age: undefined, ...response.headers };
-        return { ...stored, policy: policyFor(headers, { status: stored.found ? 200 : 404, headers: merged }) };
+      if (status === 304 && stored && policy) {
+        const merged = { ...policy.toObject().resh, age: undefined, ...response.headers };
+        return this.put(url, form, { status: stored.found ? 200 : 404, headers: merged }, stored.body);
       }
       if (status !== 200 && status !== 404 && status !== 410) throw unexpectedStatus(response);
-      const found = status === 200;
-      return {
-        url: response.url,
-        found,
-        contentType: response.headers["content-type"] ?? "",
-        body: found ? await toBody(response) : Buffer.alloc(0),
-        policy: policyFor(headers, response),
-      };
+      return this.put(url, form, response, status === 200 ? await toBody(response) : Buffer.alloc(0));
     });
-    this.store(url, entry);
-    return entry;
   }
 
-  load(url: string): Entry | undefined {
-    const stored = this.disk.read("http", url);
+  /** What `get` would answer, if that takes no request. */
+  usable(url: string, form: Form): CachedResponse | undefined {
+    const stored = this.load(url, form);
+    return stored && this.isUsable(stored) ? stored : undefined;
+  }
+
+  /** However old it is. */
+  load(url: string, form: Form): Entry | undefined {
+    const stored = this.disk.read("response", `${url} ${form.name}`);
     if (!stored) return undefined;
-    const newline = stored.indexOf("\n");
-    // The cache's checksum shows that `store` wrote this.
-    const head: Omit<CachedResponse, "body"> & { policy: CachePolicy.CachePolicyObject } = JSON.parse(
-      stored.toString("utf8", 0, newline),
-    );
-    return { ...head, policy: CachePolicy.fromObject(head.policy), body: stored.subarray(newline + 1) };
+    // The cache's checksum shows that `put` wrote this.
+    const bodyAt = stored.readUInt32LE(9);
+    return {
+      freshUntil: stored.readDoubleLE(0),
+      found: stored[8] === 1,
+      policy: stored.subarray(HEAD_BYTES, bodyAt),
+      body: stored.subarray(bodyAt),
+    };
   }
 
-  /** Stores the answer to a request that was made elsewhere. */
-  put(url: string, response: HttpResponse, body: Buffer): void {
-    this.store(url, { url, found: true, contentType: "", body, policy: policyFor({}, response) });
-  }
-
-  forget(url: string): void {
-    this.disk.remove("http", url);
-  }
-
-  private store(url: string, { body, policy, ...head }: Entry): void {
-    if (!policy.storable()) {
-      this.forget(url);
-      return;
+  put(url: string, form: Form, answer: { status: number; headers: CachePolicy.Headers }, body: Buffer): CachedResponse {
+    const request = { headers: form.headers };
+    const kept = { status: answer.status, headers: { ...answer.headers, "set-cookie": undefined } };
+    const policy = new CachePolicy(request, kept, POLICY_OPTIONS);
+    const found = answer.status === 200;
+    if (policy.storable()) {
+      const lifetime = policy.satisfiesWithoutRevalidation(request) ? policy.maxAge() - policy.age() : -Infinity;
+      const described = Buffer.from(JSON.stringify(policy.toObject()));
+      const head = Buffer.alloc(HEAD_BYTES);
+      head.writeDoubleLE(Date.now() + lifetime * 1000, 0);
+      head.writeUInt8(Number(found), 8);
+      head.writeUInt32LE(HEAD_BYTES + described.length, 9);
+      this.disk.write("response", `${url} ${form.name}`, Buffer.concat([head, described, body]));
+    } else {
+      this.forget(url, form);
     }
-    const line = JSON.stringify({ ...head, url: head.url.replace(/\?.*/, ""), policy: policy.toObject() });
-    this.disk.write("http", url, Buffer.concat([Buffer.from(`${line}\n`), body]));
+    return { found, body };
   }
-}
 
-function policyFor(
-  headers: Record<string, string>,
-  response: { status: number; headers: CachePolicy.Headers },
-): CachePolicy {
-  const kept = { ...response.headers, "set-cookie": undefined };
-  return new CachePolicy({ headers }, { status: response.status, headers: kept }, POLICY_OPTIONS);
+  forget(url: string, form: Form): void {
+    this.disk.remove("response", `${url} ${form.name}`);
+  }
+
+  private isUsable({ freshUntil }: Entry): boolean {
+    return this.http.offline || Date.now() < freshUntil;
+  }
 }
 
 function stringValues(headers: CachePolicy.Headers): Record<string, string> {

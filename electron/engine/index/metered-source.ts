@@ -21,10 +21,16 @@ export class MeteredSource implements PackageSource {
   }
 
   async metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata> {
-    const metadata = await this.track(file.filename, this.source.metadata(file, project, terms));
-    if (!this.opened.has(file)) this.wheelBytes += file.size ?? 0;
-    this.opened.add(file);
-    return metadata;
+    return this.counted(file, await this.track(file.filename, this.source.metadata(file, project, terms)));
+  }
+
+  listingAtHand(project: string, tie?: Tie): Listing | undefined {
+    return this.source.listingAtHand?.(project, tie);
+  }
+
+  metadataAtHand(file: IndexFile): CoreMetadata | undefined {
+    const metadata = this.source.metadataAtHand?.(file);
+    return metadata && this.counted(file, metadata);
   }
 
   projectNames(): Promise<string[]> {
@@ -37,6 +43,12 @@ export class MeteredSource implements PackageSource {
 
   isCheap(file: IndexFile): boolean {
     return this.source.isCheap(file);
+  }
+
+  private counted(file: IndexFile, metadata: CoreMetadata): CoreMetadata {
+    if (!this.opened.has(file)) this.wheelBytes += file.size ?? 0;
+    this.opened.add(file);
+    return metadata;
   }
 
   private track<T>(what: string, work: Promise<T>): Promise<T> {

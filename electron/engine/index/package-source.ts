@@ -59,11 +59,15 @@ export interface PackageSource {
   readonly places: readonly string[];
   readonly indexes?: readonly IndexInUse[];
   list(project: string, tie?: Tie): Promise<Listing>;
+  /** The same, if it takes no waiting. */
+  listingAtHand?(project: string, tie?: Tie): Listing | undefined;
   /** All the names that are cheap to learn, for suggesting a spelling. */
   projectNames(): Promise<string[]>;
   open(url: string, terms: Terms): Promise<Opened>;
   /** Throws a ParseError if the file or its metadata is not valid. For a source, it may have to build. */
   metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata>;
+  /** The same, if it takes no waiting. */
+  metadataAtHand?(file: IndexFile): CoreMetadata | undefined;
   /** Whether this file's metadata is cheap enough to fetch on speculation. */
   isCheap(file: IndexFile): boolean;
 }
@@ -72,14 +76,15 @@ export function toListing(project: string, files: readonly IndexFile[], index?: 
   const listing: Listing = { distributions: [], unreadable: [] };
   for (const file of files) {
     const { filename } = file;
-    if (!normalizeName(filename).startsWith(`${project}-`)) continue;
+    if (filename.charAt(0).toLowerCase() !== project.charAt(0)) continue;
     if (filename.endsWith(".whl")) {
       const wheel = tryParse(() => parseWheelName(filename));
-      if (wheel?.name === project) listing.distributions.push({ ...wheel, file, index });
+      if (wheel?.name === project)
+        listing.distributions.push({ version: wheel.version, tags: wheel.tags, build: wheel.build, file, index });
       else if (!wheel && normalizeName(filename.replace(/-.*/, "")) === project) listing.unreadable.push(filename);
     } else {
       const version = sourceArchiveVersion(filename, project);
-      if (version) listing.distributions.push({ version, tags: [], file, index });
+      if (version) listing.distributions.push({ version, tags: [], build: undefined, file, index });
     }
   }
   return listing;

@@ -1,4 +1,4 @@
-import { getOrCreate, groupBy, unique } from "../../../shared/collections";
+import { getOrCreate, groupBy } from "../../../shared/collections";
 import { UnknotError, UnreachableError } from "../../../shared/errors";
 import { describeOrigin, type IndexInUse, type Origin } from "../../../shared/model/resolution";
 import { displayUrl } from "../../../shared/model/source";
@@ -50,6 +50,8 @@ export class Repository implements PackageSource {
   private readonly simple: Place[];
   private readonly findLinks: Place[];
   private readonly listings = new Map<string, Promise<Listing>>();
+  /** From earlier solves too. A folder may change at any time, so nothing is kept where there is one. */
+  private readonly kept?: Map<string, Listing>;
   private linkedFiles?: Promise<IndexFile[][]>;
 
   constructor(
@@ -69,10 +71,38 @@ export class Repository implements PackageSource {
     this.findLinks = placesOf(findLinks, () => "find-links");
     this.indexes = [...this.simple, ...this.findLinks].map(({ shown }) => shown);
     this.places = this.indexes.map(({ url }) => displayUrl(url));
+    const places = [...this.simple, ...this.findLinks];
+    if (!places.some(({ address }) => address.startsWith("file:"))) {
+      const key = JSON.stringify(places.map(({ address, shown }) => [address, shown.url, shown.kind]));
+      this.kept = getOrCreate(client.listings, key, () => new Map());
+    }
   }
 
   list(project: string, tie?: Tie): Promise<Listing> {
     return getOrCreate(this.listings, `${project} ${tie?.url}`, () => this.readListing(project, tie));
+  }
+
+  listingAtHand(project: string, tie?: Tie): Listing | undefined {
+    if (tie || !this.kept) return undefined;
+    const kept = this.kept.get(project);
+    if (kept) return kept;
+    const urls = [
+      ...this.findLinks.map(({ address }) => address),
+      ...this.simple.map((each) => pageUrl(each, project)),
+    ];
+    const pages = urls.map((url) => this.client.pageAtHand(url));
+    if (pages.some((page, i) => !page || (!page.files && i < this.findLinks.length))) return undefined;
+    const listing = joined(
+      project,
+      [...this.findLinks, ...this.simple],
+      pages.map((page) => page?.files),
+    );
+    this.kept.set(project, listing);
+    return listing;
+  }
+
+  metadataAtHand(file: IndexFile): CoreMetadata | undefined {
+    return isWheel(file) ? this.client.metadataAtHand(file) : undefined;
   }
 
   async projectNames(): Promise<string[]> {
@@ -110,18 +140,11 @@ export class Repository implements PackageSource {
     if (tie && !hasLinks && simple.length === 0) simple.push(this.toPlace(tie.url, "tied", tie.origin));
     const [linked, pages] = await Promise.all([
       hasLinks ? linksPages() : [],
-      Promise.all(simple.map((place) => this.pageAt(place, place.address.replace(/\/*(\?|$)/, `/${project}/$1`)))),
+      Promise.all(simple.map((place) => this.pageAt(place, pageUrl(place, project)))),
     ]);
-    const fromLinks = this.findLinks.map((place, i) =>
-      toListing(project, (isTied(place) && linked[i]) || [], place.shown.url),
-    );
-    const fromIndexes = simple.map(({ shown }, i) => toListing(project, pages[i] ?? [], shown.url));
-    const all = [...fromLinks, ...fromIndexes];
-    return {
-      distributions: all.flatMap(({ distributions }) => distributions),
-      unreadable: all.flatMap(({ unreadable }) => unreadable),
-      indexes: unique(fromIndexes.flatMap(({ distributions }) => distributions[0]?.index ?? [])),
-    };
+    const fromLinks = this.findLinks.map((place, i) => (isTied(place) ? linked[i] : undefined));
+    const listing = joined(project, [...this.findLinks, ...simple], [...fromLinks, ...pages]);
+    return tie || !this.kept ? listing : getOrCreate(this.kept, project, () => listing);
   }
 
   private async linksAt(place: Place): Promise<IndexFile[]> {
@@ -137,6 +160,22 @@ export class Repository implements PackageSource {
       throw new UnreachableError(`${error.message} (this index is named by ${describeOrigin(origin)})`);
     });
   }
+}
+
+function pageUrl({ address }: Place, project: string): string {
+  return address.replace(/\/*(\?|$)/, `/${project}/$1`);
+}
+
+/** `pages` has what each place lists. */
+function joined(project: string, places: readonly Place[], pages: readonly (IndexFile[] | undefined)[]): Listing {
+  const listing: Required<Listing> = { distributions: [], unreadable: [], indexes: [] };
+  places.forEach(({ shown: { url, kind } }, i) => {
+    const { distributions, unreadable } = toListing(project, pages[i] ?? [], url);
+    listing.distributions = listing.distributions.concat(distributions);
+    listing.unreadable = listing.unreadable.concat(unreadable);
+    if (distributions.length > 0 && kind !== "find-links" && !listing.indexes.includes(url)) listing.indexes.push(url);
+  });
+  return listing;
 }
 
 export function isWheel({ filename, source }: IndexFile): boolean {

@@ -20,7 +20,7 @@ export interface NetworkSettings {
   timeoutMs?: number;
 }
 
-const CONNECTIONS_PER_HOST = 32;
+const CONNECTIONS_PER_HOST = 64;
 
 function readPem(location: string): string {
   try {

@@ -1,10 +1,8 @@
 import querystring from "node:querystring";
-import { Parser } from "htmlparser2";
-import * as z from "zod";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { resolveUrl } from "../../../shared/packaging/location";
+import { attempt } from "../system/files";
 import { NetworkError } from "./http";
-import type { CachedResponse } from "./http-cache";
 
 /** A file as an index lists it. */
 export interface IndexFile extends WheelFile {
@@ -19,13 +17,20 @@ export interface IndexFile extends WheelFile {
   metadataHashes?: Record<string, string>;
 }
 
+export interface PageText {
+  /** After redirects. */
+  url: string;
+  contentType: string;
+  body: Buffer;
+}
+
 export const ACCEPT_SIMPLE =
   "application/vnd.pypi.simple.v1+json, application/vnd.pypi.simple.v1+html;q=0.2, text/html;q=0.01";
 
 /** Reads a project page in either form of the simple repository API, or a --find-links page. */
-export function parsePage({ url, contentType, body }: Omit<CachedResponse, "found">): IndexFile[] {
+export async function parsePage({ url, contentType, body }: PageText): Promise<IndexFile[]> {
   const text = body.toString("utf8").replace(/^\ufeff/, "");
-  const { apiVersion = "1.0", files } = /json/i.test(contentType) ? parseJson(text, url) : parseHtml(text, url);
+  const { apiVersion = "1.0", files } = /json/i.test(contentType) ? parseJson(text, url) : await parseHtml(text, url);
   if (!apiVersion.startsWith("1.")) {
     throw new NetworkError(url, `the index uses version ${apiVersion} of the simple API, and Unknot knows version 1`);
   }
@@ -34,18 +39,13 @@ export function parsePage({ url, contentType, body }: Omit<CachedResponse, "foun
   return files.filter((file) => allowed.test(file.url));
 }
 
-const rootSchema = z.object({ projects: z.array(z.object({ name: z.string() })) });
-
 /** The project names on an index's root page; none if it is something else. */
-export function parseRootPage(page: Omit<CachedResponse, "found">): string[] {
+export async function parseRootPage(page: PageText): Promise<string[]> {
   const text = page.body.toString("utf8");
   if (!/json/i.test(page.contentType))
-    return parseHtml(text, page.url).files.map(({ url }) => url.replace(/\/$/, "").replace(/.*\//, ""));
-  try {
-    return rootSchema.parse(JSON.parse(text)).projects.map(({ name }) => name);
-  } catch {
-    return [];
-  }
+    return (await parseHtml(text, page.url)).files.map(({ url }) => url.replace(/\/$/, "").replace(/.*\//, ""));
+  const { projects } = tableOf(attempt((): unknown => JSON.parse(text)));
+  return Array.isArray(projects) ? projects.flatMap((each) => textOf(tableOf(each).name) ?? []) : [];
 }
 
 /** The name and the `#sha256=…` hash that a link carries. */
@@ -65,54 +65,54 @@ interface Page {
   files: IndexFile[];
 }
 
-const hashesSchema = z.record(z.string(), z.string());
-const metadataSchema = z.union([z.boolean(), hashesSchema]).optional().catch(undefined);
-const pageSchema = z.object({
-  meta: z.object({ "api-version": z.string().optional() }).optional(),
-  files: z.array(
-    z.object({
-      filename: z.string(),
-      url: z.string(),
-      hashes: hashesSchema.catch({}),
-      size: z.number().int().positive().optional().catch(undefined),
-      "requires-python": z.string().optional().catch(undefined),
-      "upload-time": z.string().optional().catch(undefined),
-      yanked: z.union([z.boolean(), z.string()]).catch(false),
-      "core-metadata": metadataSchema,
-      "dist-info-metadata": metadataSchema,
-    }),
-  ),
-});
-
-function parseJson(text: string, pageUrl: string): Page {
-  let page: z.infer<typeof pageSchema>;
-  try {
-    page = pageSchema.parse(JSON.parse(text));
-  } catch {
-    throw new NetworkError(pageUrl, "the answer is not a project page of the simple API");
-  }
-  const files = page.files.flatMap((file): IndexFile[] => {
-    const url = resolveUrl(file.url, pageUrl);
-    if (!url) return [];
-    const linked = fileAt(url);
-    const metadata = file["core-metadata"] ?? file["dist-info-metadata"];
-    return [
-      {
-        filename: file.filename,
-        url: linked.url,
-        hashes: { ...linked.hashes, ...file.hashes },
-        size: file.size,
-        requiresPython: file["requires-python"],
-        uploaded: Date.parse(file["upload-time"] ?? "") || undefined,
-        yanked: file.yanked === true ? "" : file.yanked || undefined,
-        metadataHashes: metadata === true ? {} : metadata || undefined,
-      },
-    ];
-  });
-  return { apiVersion: page.meta?.["api-version"], files };
+// Checked by hand: with zod, checking a page took as long as all the rest of reading it.
+function tableOf(value: unknown): Record<string, unknown> {
+  return isTable(value) ? value : {};
 }
 
-function parseHtml(text: string, pageUrl: string): Page {
+function isTable(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function textOf(value: unknown): string | undefined {
+  return typeof value === "string" ? value : undefined;
+}
+
+function isHashes(value: unknown): value is Record<string, string> {
+  return isTable(value) && Object.values(value).every((digest) => typeof digest === "string");
+}
+
+function parseJson(text: string, pageUrl: string): Page {
+  const notAPage = (): NetworkError => new NetworkError(pageUrl, "the answer is not a project page of the simple API");
+  const page = tableOf(attempt((): unknown => JSON.parse(text)));
+  if (!Array.isArray(page.files)) throw notAPage();
+  const files: IndexFile[] = [];
+  for (const entry of page.files) {
+    const file = tableOf(entry);
+    const { filename, hashes, size, yanked } = file;
+    if (typeof filename !== "string" || typeof file.url !== "string") throw notAPage();
+    const url = resolveUrl(file.url, pageUrl);
+    if (!url) continue;
+    const linked = file.url.includes("#") ? fileAt(url) : undefined;
+    const listed = isHashes(hashes) ? hashes : {};
+    const metadata = file["core-metadata"] ?? file["dist-info-metadata"];
+    files.push({
+      filename,
+      url: linked?.url ?? url.href,
+      hashes: linked ? { ...linked.hashes, ...listed } : listed,
+      size: typeof size === "number" && Number.isSafeInteger(size) && size > 0 ? size : undefined,
+      requiresPython: textOf(file["requires-python"]),
+      uploaded: Date.parse(textOf(file["upload-time"]) ?? "") || undefined,
+      yanked: yanked === true ? "" : textOf(yanked) || undefined,
+      metadataHashes: metadata === true ? {} : isHashes(metadata) ? metadata : undefined,
+    });
+  }
+  return { apiVersion: textOf(tableOf(page.meta)["api-version"]), files };
+}
+
+async function parseHtml(text: string, pageUrl: string): Promise<Page> {
+  // Loaded late: its tables take a while to build, and most indexes answer in JSON.
+  const { Parser } = await import("htmlparser2");
   const page: Page = { files: [] };
   let base: string | undefined;
   new Parser({

@@ -10,11 +10,14 @@ import { ifExists, renamePatiently, temporaryBeside } from "../system/files";
 import type { DiskCache } from "./cache";
 import { HashCheck, HashMismatch, type ListedHashes, requireListed } from "./hashes";
 import { type HttpResponse, NetworkError } from "./http";
-import type { HttpCache } from "./http-cache";
+import type { Form, HttpCache } from "./http-cache";
 
 const SHA256 = /^[0-9a-f]{64}$/i;
 /** The largest real wheels have about 4 GB. */
 const MAX_FILE_BYTES = 20e9;
+
+/** What is kept as the answer is the sha256 under which the file was saved. */
+const WHOLE_FILE: Form = { name: "file", headers: {} };
 
 export interface StoredWheel {
   path: string;
@@ -42,11 +45,10 @@ export class WheelStore {
     if (known) return known;
 
     // Without a hash to go by, HTTP caching decides whether the copy from last time still holds.
-    const earlier = this.responses.load(file.url);
-    if (earlier && !(await this.verified(file, earlier.body.toString()))) this.responses.forget(file.url);
-    const answer = await this.responses.get(file.url, {}, signal, async (response) =>
-      Buffer.from((await this.save(file, response)).sha256),
-    );
+    const earlier = this.responses.load(file.url, WHOLE_FILE);
+    if (earlier && !(await this.verified(file, earlier.body.toString()))) this.responses.forget(file.url, WHOLE_FILE);
+    const toBody: Form["toBody"] = async (response) => Buffer.from((await this.save(file, response)).sha256);
+    const answer = await this.responses.get(file.url, { ...WHOLE_FILE, toBody }, signal);
     if (!answer.found) throw new NetworkError(file.url, "the server does not have this file");
     return this.locate(answer.body.toString());
   }
@@ -60,7 +62,7 @@ export class WheelStore {
 
   /** Whether this URL was downloaded whole before. */
   knows(file: WheelFile): boolean {
-    return this.responses.load(file.url)?.found ?? false;
+    return this.responses.load(file.url, WHOLE_FILE)?.found ?? false;
   }
 
   /** Whether the file seems to be on this machine. Only fetching it verifies that. */
@@ -73,7 +75,7 @@ export class WheelStore {
   /** Keeps a whole wheel that a server sent in answer to a request for a part. */
   async keep(file: WheelFile, response: HttpResponse): Promise<StoredWheel> {
     const stored = await this.save(file, response);
-    this.responses.put(file.url, response, Buffer.from(stored.sha256));
+    this.responses.put(file.url, WHOLE_FILE, response, Buffer.from(stored.sha256));
     return stored;
   }
 

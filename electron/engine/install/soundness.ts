@@ -2,6 +2,7 @@
 import path from "node:path";
 import { tryParse } from "../../../shared/errors";
 import type { UnmetDeclaration, Unusable } from "../../../shared/model/plan";
+import { expandTags } from "../../../shared/packaging/filename";
 import { markerHolds } from "../../../shared/packaging/marker";
 import { type CoreMetadata, parseHeaders } from "../../../shared/packaging/metadata";
 import type { Requirement } from "../../../shared/packaging/requirement";
@@ -58,13 +59,7 @@ export function unmetIn(
 }
 
 export function tagsIn(wheelFile: string): string[] {
-  return (parseHeaders(wheelFile).get("tag") ?? []).flatMap((tag) => {
-    const [pythons = [], abis = [], platforms = []] = tag
-      .toLowerCase()
-      .split("-")
-      .map((set) => set.split("."));
-    return pythons.flatMap((python) => abis.flatMap((abi) => platforms.map((each) => `${python}-${abi}-${each}`)));
-  });
+  return (parseHeaders(wheelFile).get("tag") ?? []).flatMap((tag) => tryParse(() => expandTags(tag)) ?? []);
 }
 
 export async function unusableIn(state: State, target: Target): Promise<Unusable[]> {

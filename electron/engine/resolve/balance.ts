@@ -1,9 +1,9 @@
-import { getOrCreate } from "../../../shared/collections";
+import { groupBy } from "../../../shared/collections";
 import { count } from "../../../shared/text";
 import type { Catalog } from "./catalog";
 import type { Project } from "./project";
-import { has, membersOf, only, type VersionSet } from "./pubgrub/term";
-import type { Pick, Solution } from "./solution";
+import { between, has, membersOf, type VersionSet } from "./pubgrub/term";
+import { demandsOf, type Pick, type Solution } from "./solution";
 import type { Solving } from "./solving";
 
 const DAY_MS = 86_400_000;
@@ -23,24 +23,28 @@ function daysBehind({ project, position }: Pick, allowed: VersionSet): number {
 }
 
 function releasesBetween(project: Project, from: number, to: number): number {
-  return membersOf(project.releases, project.ordinary & (only(to + 1) - only(from + 1))).length;
+  return membersOf(project.releases, project.ordinary & between(from + 1, to + 1)).length;
 }
 
 /** Picks that are older than any requirement on them demands, because their newer releases clash with other picks. */
-function slidBack({ picks, demands }: Solution, catalog: Catalog): { pick: Pick; allowed: VersionSet; days: number }[] {
-  const allowedOf = new Map<Project, VersionSet>();
-  for (const { need } of demands) {
-    const project = picks.get(need.requirement.name)?.project;
-    if (!project || need.accepts.length === 0) continue;
-    allowedOf.set(
-      project,
-      getOrCreate(allowedOf, project, () => catalog.withinLimits(project)) & project.matching(need.accepts),
-    );
-  }
-  return [...picks.values()]
-    .filter(({ project, position }) => !has(project.kept, position))
-    .map((pick) => ({ pick, allowed: allowedOf.get(pick.project) ?? 0n }))
-    .map((each) => ({ ...each, days: daysBehind(each.pick, each.allowed) }))
+function slidBack({ picks }: Solution, catalog: Catalog): { pick: Pick; allowed: VersionSet; days: number }[] {
+  const behind = [...picks.values()].filter(
+    ({ project, position }) => project.best(project.all) !== position && !has(project.kept, position),
+  );
+  const names = new Set(behind.map(({ project }) => project.name));
+  const demandsOn = groupBy(
+    demandsOf(picks, catalog, ({ accepts, requirement }) => accepts.length > 0 && names.has(requirement.name)),
+    ({ need }) => need.requirement.name,
+  );
+  return behind
+    .map((pick) => {
+      const { project } = pick;
+      const allowed =
+        demandsOn
+          .get(project.name)
+          ?.reduce((set, { need }) => set & project.matching(need.accepts), catalog.withinLimits(project)) ?? 0n;
+      return { pick, allowed, days: daysBehind(pick, allowed) };
+    })
     .filter(({ days }) => days >= WORTH_A_RETRY_DAYS)
     .sort((a, b) => b.days - a.days);
 }
@@ -57,14 +61,17 @@ export async function balance(solving: Solving, first: Solution): Promise<Soluti
   const steering = new Map<Project, VersionSet | undefined>();
   const tried = new Set<Project>();
   let best = first;
+  let slid = slidBack(best, solving.catalog);
   while (tried.size < MAX_RETRIES) {
-    const project = slidBack(best, solving.catalog).find(({ pick }) => !tried.has(pick.project))?.pick.project;
+    const project = slid.find(({ pick }) => !tried.has(pick.project))?.pick.project;
     if (!project) break;
     tried.add(project);
     const { solution = best } = await solving.attempt(new Map(), steering.set(project, undefined));
     const [[moved, lag], [movedBefore, lagBefore]] = [cost(solution, best), cost(best, solution)];
-    if (moved < movedBefore || (moved === movedBefore && lag < lagBefore)) best = solution;
-    else steering.delete(project);
+    if (moved < movedBefore || (moved === movedBefore && lag < lagBefore)) {
+      best = solution;
+      slid = slidBack(best, solving.catalog);
+    } else steering.delete(project);
   }
   return best;
 }

@@ -4,7 +4,7 @@ import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import { namesPrerelease } from "../../../shared/packaging/specifier";
 import { pythonOf, type Target } from "../../../shared/packaging/target";
-import { compareVersions, type Version } from "../../../shared/packaging/version";
+import type { Version } from "../../../shared/packaging/version";
 import { compareText } from "../../../shared/text";
 import type { Distribution, Listing, PackageSource, Terms, Tie } from "../index/package-source";
 import { chosenFor, type Inputs, type UserRequirement } from "../inputs/inputs";
@@ -12,15 +12,19 @@ import { Contents } from "./contents";
 import { declarationsOf } from "./declarations";
 import { type DeclaredUrl, directReleases, isOnlyByUrl, urlsFor } from "./direct";
 import type { Preferences } from "./preferences";
-import { Project } from "./project";
+import type { Project } from "./project";
+import { projectOf, tagRanksOf } from "./project-memory";
 import type { VersionSet } from "./pubgrub/term";
-import { type Suitability, toReleases } from "./releases";
+import type { Release, Suitability } from "./releases";
 import { Rulebook, type Ruling } from "./rulebook";
 
 /** A requirement that applies to the target, with what the rules make of it. */
 export interface Need extends Ruling {
   requirement: Requirement;
 }
+
+const NO_HASHES: Terms["hashes"] = [];
+const ANY_RELEASE: Ruling = { accepts: [{ specifier: [] }], rules: [] };
 
 /** All that decides a resolution. */
 export interface Problem {
@@ -48,16 +52,21 @@ export class Catalog {
   readonly roots: readonly (UserRequirement & Need)[];
   private readonly rootsByName: Map<string, (UserRequirement & Need)[]>;
   private readonly constraints: Map<string, UserRequirement[]>;
-  private readonly tagRanks: Map<string, number>;
+  private readonly tagRanks: ReadonlyMap<string, number>;
   readonly python: Version;
+  private readonly hasHashes: boolean;
+  /** The projects that a line, a rule or a package names with a URL. */
+  readonly namesWithUrls: ReadonlySet<string>;
   private readonly projects = new Map<string, Promise<Project>>();
+  private readonly arrived = new Map<string, Project>();
+  private readonly limits = new Map<Project, VersionSet>();
   readonly contents = new Contents(this);
   /**
    * How much may be done to learn of a release. Diagnosing builds a source only where no wheel fits. Speculating, which
    * is the search for fixes or for a better solution, fetches no source and follows no URL that is not at hand already.
    */
   phase: "solving" | "diagnosing" | "speculating" = "solving";
-  private readonly needs = new Map<CoreMetadata, Map<string, Need[]>>();
+  private readonly needs = new Map<readonly Requirement[], Need[]>();
   private readonly listings = new Map<string, Listing>();
 
   constructor(readonly problem: Problem) {
@@ -77,8 +86,18 @@ export class Catalog {
       .sort((a, b) => compareText(nameOf(a), nameOf(b)) || compareText(a.text, b.text));
     this.rootsByName = groupBy(this.roots, nameOf);
     this.constraints = groupBy(inputs.constraints.filter(applies), nameOf);
-    this.tagRanks = new Map(target.tags.map((tag, rank) => [tag, rank]));
+    this.tagRanks = tagRanksOf(target);
     this.python = pythonOf(target);
+    const lines = [...this.roots, ...inputs.constraints];
+    this.hasHashes = lines.some(({ hashes }) => hashes.length > 0);
+    const named = [
+      ...lines.map(({ requirement }) => requirement),
+      ...this.rulebook.subjects,
+      ...(problem.declaredUrls ?? []),
+    ];
+    this.namesWithUrls = new Set(
+      named.filter(({ name, url }) => url && urlsFor(name, this).length > 0).map(({ name }) => name),
+    );
   }
 
   rootsOn(name: string): readonly (UserRequirement & Need)[] {
@@ -103,7 +122,9 @@ export class Catalog {
   }
 
   withinLimits(project: Project): VersionSet {
-    return this.limitsOn(project.name).reduce((set, limit) => set & project.matching([limit]), project.all);
+    return getOrCreate(this.limits, project, () =>
+      this.limitsOn(project.name).reduce((set, limit) => set & project.matching([limit]), project.all),
+    );
   }
 
   /** Whether the user wants the newest release of this project, even at the cost of moving others. */
@@ -152,18 +173,27 @@ export class Catalog {
   }
 
   project(name: string): Promise<Project> {
-    return getOrCreate(this.projects, name, () => this.loadProject(name));
+    return getOrCreate(this.projects, name, async () => this.atHand(name) ?? this.loadProject(name));
+  }
+
+  /** Undefined if it would have to be waited for. */
+  atHand(name: string): Project | undefined {
+    const project = this.arrived.get(name);
+    if (project || this.projects.has(name) || this.isLocked(name) || this.namesWithUrls.has(name)) return project;
+    const listing = this.source.listingAtHand?.(name, this.tieOf(name));
+    return listing && this.toProject(name, [], this.distributionsIn(listing, name));
   }
 
   /** What a release needs by itself or, given an extra, what that extra adds. */
   needsOf(metadata: CoreMetadata, extra = ""): readonly Need[] {
     if (this.inputs.noDeps) return [];
-    const byExtra = getOrCreate(this.needs, metadata, () => new Map());
-    return getOrCreate(byExtra, extra, () =>
-      declarationsOf(metadata, extra, this.target).flatMap(
-        (requirement) => this.toNeed(requirement, metadata, extra) ?? [],
-      ),
-    );
+    const declared = declarationsOf(metadata, extra, this.target);
+    let needs = this.needs.get(declared);
+    if (!needs) {
+      needs = declared.map((each) => this.toNeed(each, metadata, extra)).filter((need) => need !== undefined);
+      this.needs.set(declared, needs);
+    }
+    return needs;
   }
 
   pythonFor(name: string): Version | undefined {
@@ -173,10 +203,9 @@ export class Catalog {
   }
 
   private toNeed(requirement: Requirement, declarer: CoreMetadata, extra: string): Need | undefined {
-    const anyRelease = { requirement, accepts: [{ specifier: [] }], rules: [] };
     // A lock is the whole answer, perhaps reached under rules of its own. Its declarations only draw the graph.
     if (this.isLocked(declarer.name)) {
-      if (this.rootsByName.has(requirement.name)) return anyRelease;
+      if (this.rootsByName.has(requirement.name)) return { requirement, ...ANY_RELEASE };
       // An extra may be asked for from beside the lock.
       if (!extra || this.roots.every(({ locked }) => locked)) return undefined;
     }
@@ -184,38 +213,45 @@ export class Catalog {
     const { installed } = this.problem;
     const isInPlace = requirement.url && installed?.get(declarer.name) === declarer && installed.has(requirement.name);
     return isInPlace && ruling.rules.length === 0
-      ? { ...anyRelease, requirement: { ...requirement, url: undefined } }
-      : { requirement, ...ruling };
+      ? { requirement: { ...requirement, url: undefined }, ...ANY_RELEASE }
+      : { requirement, accepts: ruling.accepts, rules: ruling.rules };
   }
 
   private async loadProject(name: string): Promise<Project> {
-    const { excludeNewer, formats, releases: wanted, pre, preferBinary, noBuild } = this.inputs;
-    const suitability: Suitability = {
-      tagRanks: this.tagRanks,
-      python: this.pythonFor(name),
-      hashes: this.termsFor(name).hashes,
-    };
-    const [releases, listed] = await Promise.all([
-      directReleases(name, urlsFor(name, this), suitability, this),
+    const { tagRanks, python, hashes } = this.suitabilityFor(name);
+    const [direct, listed] = await Promise.all([
+      directReleases(name, urlsFor(name, this), { tagRanks, python, hashes }, this),
       isOnlyByUrl(name, this) ? [] : this.listDistributions(name),
     ]);
+    return this.toProject(name, direct, listed);
+  }
+
+  private suitabilityFor(name: string): Suitability {
+    const { excludeNewer, formats, releases } = this.inputs;
+    return {
+      tagRanks: this.tagRanks,
+      python: this.pythonFor(name),
+      hashes: this.hasHashes ? this.termsFor(name).hashes : NO_HASHES,
+      uploadedBy: excludeNewer,
+      format: chosenFor(formats, name),
+      onlyFinal: chosenFor(releases, name) === "only-final",
+    };
+  }
+
+  private toProject(name: string, direct: Release[], listed: readonly Distribution[]): Project {
+    const { releases: wanted, pre, preferBinary, noBuild } = this.inputs;
     const maturity = chosenFor(wanted, name);
-    releases.push(
-      ...toReleases(listed, {
-        ...suitability,
-        uploadedBy: excludeNewer,
-        format: chosenFor(formats, name),
-        onlyFinal: maturity === "only-final",
-      }),
-    );
-    releases.sort((a, b) => compareVersions(a.version, b.version));
     const named = [...this.limitsOn(name), ...this.rulebook.about(name, "override").map(({ subject }) => subject)];
-    return new Project(name, releases, {
+    const suitability = this.suitabilityFor(name);
+    const leanings = {
       openToPrereleases:
         pre || maturity === "all-releases" || named.some(({ specifier }) => namesPrerelease(specifier)),
       prefersWheels: preferBinary || noBuild,
       keep: this.versionToKeep(name),
-    });
+    };
+    const project = projectOf(name, { direct, listed, suitability, leanings });
+    this.arrived.set(name, project);
+    return project;
   }
 
   private versionToKeep(name: string): Version | undefined {
@@ -224,11 +260,15 @@ export class Catalog {
     return preferences?.versions?.get(name) ?? installed?.get(name)?.version;
   }
 
-  private async listDistributions(name: string): Promise<Distribution[]> {
+  private async listDistributions(name: string): Promise<readonly Distribution[]> {
     const locked = this.rootsOn(name).flatMap((root) => (root.rules.length ? [] : (root.locked ?? [])));
     const listing = locked.length
       ? { distributions: locked, unreadable: [] }
       : await this.source.list(name, this.tieOf(name));
+    return this.distributionsIn(listing, name);
+  }
+
+  private distributionsIn(listing: Listing, name: string): readonly Distribution[] {
     this.listings.set(name, listing);
     const distributions = this.problem.amend?.(name, listing.distributions) ?? listing.distributions;
     const metadata = this.problem.installed?.get(name);

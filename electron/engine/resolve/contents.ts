@@ -29,9 +29,15 @@ export class Contents {
     });
   }
 
-  /** Undefined until it has arrived. */
-  atHand(release: Release): ReleaseContent | undefined {
-    return this.arrived.get(release);
+  /** Undefined if it would have to be waited for. */
+  atHand({ name }: Project, release: Release): ReleaseContent | undefined {
+    let content = this.arrived.get(release);
+    if (content) return content;
+    const { file, metadata } = release.distribution;
+    const known = file ? this.catalog.source.metadataAtHand?.(file) : metadata;
+    content = known && this.judge(known, name, release);
+    if (content) this.arrived.set(release, content);
+    return content;
   }
 
   /** Whether learning of it would mean fetching a source, and perhaps building it. */
@@ -48,10 +54,15 @@ export class Contents {
     const metadata = distribution.file
       ? await catalog.source.metadata(distribution.file, name, catalog.termsFor(name))
       : distribution.metadata;
+    return this.judge(metadata, name, release);
+  }
+
+  private judge(metadata: CoreMetadata, name: string, { version }: Release): ReleaseContent {
     if (metadata.name !== name || compareVersions(metadata.version, version) !== 0) {
-      throw new ParseError(`its metadata says that it is ${metadata.name} ${metadata.version.text}`);
+      const detail = `its metadata says that it is ${metadata.name} ${metadata.version.text}`;
+      return { obstacle: { reason: "bad-metadata", detail } };
     }
-    const obstacle = pythonObstacle(metadata.requiresPython, catalog.pythonFor(name));
+    const obstacle = pythonObstacle(metadata.requiresPython, this.catalog.pythonFor(name));
     return obstacle ? { obstacle } : { metadata };
   }
 

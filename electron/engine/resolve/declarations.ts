@@ -4,14 +4,34 @@ import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import type { Target } from "../../../shared/packaging/target";
 
-/** By target, extra and marker. A project with a hundred extras repeats the same markers in every release. */
-const verdicts = new WeakMap<Target, Map<string, WeakMap<Marker, boolean>>>();
+interface Verdicts {
+  /** A project with a hundred extras repeats the same markers in every release. */
+  markers: WeakMap<Marker, boolean>;
+  releases: WeakMap<CoreMetadata, readonly Requirement[]>;
+}
 
-/** What a release declares for a target: by itself or, given an extra, what that extra adds. */
-export function declarationsOf({ requires }: CoreMetadata, extra: string, target: Target): Requirement[] {
-  const byExtra = getOrCreate(verdicts, target, () => new Map<string, WeakMap<Marker, boolean>>());
-  const known = getOrCreate(byExtra, extra, () => new WeakMap<Marker, boolean>());
-  const applies = (marker: Marker): boolean =>
-    markerHolds(marker, target.markers, extra) && !(extra && markerHolds(marker, target.markers));
-  return requires.filter(({ marker }) => (marker ? getOrCreate(known, marker, () => applies(marker)) : !extra));
+/** By target and extra. */
+const verdicts = new WeakMap<Target, Map<string, Verdicts>>();
+
+/** What a release declares for a target: by itself or, given an extra, what that extra adds. Asked again, the same list. */
+export function declarationsOf(metadata: CoreMetadata, extra: string, target: Target): readonly Requirement[] {
+  return verdicts.get(target)?.get(extra)?.releases.get(metadata) ?? judge(metadata, extra, target);
+}
+
+function judge(metadata: CoreMetadata, extra: string, target: Target): readonly Requirement[] {
+  const byExtra = getOrCreate(verdicts, target, () => new Map<string, Verdicts>());
+  const { markers, releases } = getOrCreate(byExtra, extra, () => ({
+    markers: new WeakMap(),
+    releases: new WeakMap(),
+  }));
+  const applies = (marker: Marker): boolean => {
+    const verdict = markerHolds(marker, target.markers, extra) && !(extra && markerHolds(marker, target.markers));
+    markers.set(marker, verdict);
+    return verdict;
+  };
+  const declared = (metadata.requiresWith?.(extra) ?? metadata.requires).filter(({ marker }) =>
+    marker ? (markers.get(marker) ?? applies(marker)) : !extra,
+  );
+  releases.set(metadata, declared);
+  return declared;
 }

@@ -1,11 +1,11 @@
-import { groupBy } from "../../../shared/collections";
+import { groupBy, present } from "../../../shared/collections";
 import type { Unavailability } from "../../../shared/model/resolution";
 import { isPin, namesPrerelease } from "../../../shared/packaging/specifier";
 import type { Catalog } from "./catalog";
 import { Project, type SolverPackage } from "./project";
 import { has, only } from "./pubgrub/term";
 import { type PythonFact, unavailable } from "./reason";
-import { type Demand, type Pick, toSolution } from "./solution";
+import { type Demand, demandsOf, type Pick, toPicks } from "./solution";
 
 /**
  * Yanked releases, pre-releases and the file of a scoped URL override may be used only when something in the solution
@@ -18,15 +18,19 @@ export function objectionsTo(
   binds: (demand: Demand) => boolean,
   solve: number,
 ): PythonFact[] {
-  const isLastResort = ([pkg, position]: [SolverPackage, number]): boolean =>
-    pkg instanceof Project && needsLeave(pkg, position);
-  if (![...decisions].some(isLastResort)) return [];
-  const { picks, demands } = toSolution(decisions, catalog);
-  const inForce = demands.filter(({ need }) => need.accepts.length > 0);
-  const demandsOn = groupBy(inForce, ({ need }) => need.requirement.name);
-  return [...picks.values()].flatMap((pick): PythonFact[] => {
+  const doubtful = new Set<string>();
+  for (const [pkg, position] of decisions)
+    if (pkg instanceof Project && pkg.lastResorts && has(pkg.lastResorts, position)) doubtful.add(pkg.name);
+  if (doubtful.size === 0) return [];
+  const picks = toPicks(decisions, catalog);
+  const demandsOn = groupBy(
+    demandsOf(picks, catalog, ({ accepts, requirement }) => accepts.length > 0 && doubtful.has(requirement.name)),
+    ({ need }) => need.requirement.name,
+  );
+  return [...doubtful].flatMap((name): PythonFact[] => {
+    const pick = present(picks.get(name));
     const { project } = pick;
-    const wanting = demandsOn.get(project.name) ?? [];
+    const wanting = demandsOn.get(name) ?? [];
     const refusal = refuse(pick, wanting, catalog, binds);
     if (!refusal) return [];
     const dependents = wanting.flatMap(({ by }) => (by ? [[by.project, only(by.position)] as const] : []));
@@ -40,17 +44,12 @@ export function objectionsTo(
   });
 }
 
-function needsLeave({ direct, yanked, prereleases, installed, kept }: Project, position: number): boolean {
-  return has((direct | yanked | prereleases) & ~(installed | kept), position);
-}
-
 function refuse(
   { project, position }: Pick,
   demands: readonly Demand[],
   catalog: Catalog,
   binds: (demand: Demand) => boolean,
 ): Unavailability | undefined {
-  if (!needsLeave(project, position)) return undefined;
   const limits = catalog.limitsOn(project.name);
   const asks = [...demands.flatMap(({ need }) => need.accepts), ...limits].filter((ask) =>
     has(project.matching([ask]), position),

@@ -3,8 +3,7 @@ import { formatRequirement } from "../../../shared/packaging/requirement";
 import type { UserRequirement } from "../inputs/inputs";
 import type { Need } from "./catalog";
 import { ASKED_FOR, type Project, type SolverPackage } from "./project";
-import type { Terms } from "./pubgrub/incompatibility";
-import { only } from "./pubgrub/term";
+import { only, type Term, type VersionSet } from "./pubgrub/term";
 import {
   type CauseKey,
   dependencyKey,
@@ -21,19 +20,24 @@ type NeedReason = Extract<Reason, { need: Need }>;
 /** A need, and the facts that were last told of it: whole, and for any version. */
 interface Statement<R extends NeedReason = NeedReason> {
   reason: R;
+  allowed: VersionSet;
   whole: PythonFact[];
   loose: PythonFact[];
 }
 
 /** Puts requirements and declarations as facts. */
 export class NeedFacts {
-  private readonly declarations = new Map<string, Statement<NeedReason & { kind: "dependency" }>>();
+  /** By the project that declares, and the one that it needs. */
+  private readonly declarations = new Map<Project, Map<Project, Statement<NeedReason & { kind: "dependency" }>[]>>();
   /** Statements whose any-version facts have not been told since they last changed. */
   private readonly notLoosened = new Map<Lever | CauseKey, Set<Statement>>();
+  /** More of those, which are sorted only once something is waived. */
+  private readonly changed: Statement[] = [];
 
   ofRoot(root: UserRequirement & Need, project: Project): PythonFact[] {
     return this.tell({
       reason: rootReason(root, project),
+      allowed: project.matching(root.accepts),
       whole: [],
       loose: [],
     });
@@ -44,10 +48,17 @@ export class NeedFacts {
    * Releases that were merely prefetched stay out of it, or the order of arrival would steer the solver.
    */
   ofRelease(from: Project, position: number, extra: string, need: Need, project: Project): PythonFact[] {
-    const wording = formatRequirement({ ...need.requirement, marker: undefined });
-    const identity = `${from.name}[${extra}] ${wording} ${project.matching(need.accepts).toString(32)}`;
-    const statement = getOrCreate(this.declarations, identity, () => ({
-      reason: {
+    const allowed = project.matching(need.accepts);
+    const alike = getOrCreate(
+      getOrCreate(this.declarations, from, () => new Map()),
+      project,
+      () => [],
+    );
+    let statement = alike.find(
+      (each) => each.allowed === allowed && each.reason.extra === extra && isSameWording(each.reason.need, need),
+    );
+    if (!statement) {
+      const reason = {
         kind: "dependency" as const,
         key: dependencyKey(from.name, extra, project.name),
         lever: dependencyLever(from.name, project.name),
@@ -56,10 +67,10 @@ export class NeedFacts {
         releases: 0n,
         project,
         need,
-      },
-      whole: [],
-      loose: [],
-    }));
+      };
+      statement = { reason, allowed, whole: [], loose: [] };
+      alike.push(statement);
+    }
     statement.reason.releases |= only(position);
     return this.tell(statement);
   }
@@ -67,9 +78,16 @@ export class NeedFacts {
   /** The any-version facts that these waivers call for and that the solver does not have yet. */
   loosen(waivers: Waivers): PythonFact[] {
     const facts: PythonFact[] = [];
+    if (waivers.size === 0) return facts;
+    for (const statement of this.changed.splice(0))
+      getOrCreate(this.notLoosened, statement.reason.lever, () => new Set()).add(statement);
     for (const key of waivers.keys()) {
       for (const statement of this.notLoosened.get(key) ?? []) {
-        statement.loose = toFacts({ ...statement.reason, anyVersion: true }, statement.loose);
+        statement.loose = toFacts(
+          { ...statement.reason, anyVersion: true },
+          statement.reason.project.all,
+          statement.loose,
+        );
         facts.push(...statement.loose);
       }
       this.notLoosened.delete(key);
@@ -78,25 +96,26 @@ export class NeedFacts {
   }
 
   private tell(statement: Statement): PythonFact[] {
-    getOrCreate(this.notLoosened, statement.reason.lever, () => new Set()).add(statement);
-    statement.whole = toFacts(statement.reason, statement.whole);
+    this.changed.push(statement);
+    statement.whole = toFacts(statement.reason, statement.allowed, statement.whole);
     return statement.whole;
   }
 }
 
+function isSameWording({ requirement: a }: Need, { requirement: b }: Need): boolean {
+  return a === b || formatRequirement({ ...a, marker: undefined }) === formatRequirement({ ...b, marker: undefined });
+}
+
 /** "Given the declarer, this project is needed", and the same for each of the extras asked for. */
-function toFacts(origin: NeedReason, earlier: readonly PythonFact[]): PythonFact[] {
-  const { project, need, anyVersion } = origin;
-  const premise: Terms<SolverPackage> =
-    origin.kind === "dependency"
-      ? [
-          [origin.from, origin.releases],
-          ...(origin.extra ? [[origin.from.extra(origin.extra), ASKED_FOR] as const] : []),
-        ]
-      : [];
-  const needed: Terms<SolverPackage> = [
-    [project, anyVersion ? project.all : project.matching(need.accepts)],
-    ...need.requirement.extras.map((name) => [project.extra(name), ASKED_FOR] as const),
-  ];
-  return needed.map(([pkg, allowed], i) => ({ terms: [...premise, [pkg, ~allowed]], origin, supersedes: earlier[i] }));
+function toFacts(origin: NeedReason, allowed: VersionSet, earlier: readonly PythonFact[]): PythonFact[] {
+  const { project, need } = origin;
+  const needs = (pkg: SolverPackage, wanted: VersionSet, supersedes?: PythonFact): PythonFact => {
+    const terms: [SolverPackage, Term][] = origin.kind === "dependency" ? [[origin.from, origin.releases]] : [];
+    if (origin.kind === "dependency" && origin.extra) terms.push([origin.from.extra(origin.extra), ASKED_FOR]);
+    terms.push([pkg, ~wanted]);
+    return { terms, origin, supersedes };
+  };
+  const facts = [needs(project, allowed, earlier[0])];
+  for (const name of need.requirement.extras) facts.push(needs(project.extra(name), ASKED_FOR, earlier[facts.length]));
+  return facts;
 }

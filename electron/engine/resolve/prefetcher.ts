@@ -1,7 +1,7 @@
 import { getOrCreate } from "../../../shared/collections";
 import { mapConcurrently } from "../system/tasks";
 import type { Catalog, Need } from "./catalog";
-import { urlsFor } from "./direct";
+import type { ReleaseContent } from "./contents";
 import type { Project } from "./project";
 import { only, type VersionSet } from "./pubgrub/term";
 import type { Release } from "./releases";
@@ -12,7 +12,7 @@ import type { Release } from "./releases";
  */
 export class Prefetcher {
   private readonly explored = new Map<Release, Set<string>>();
-  private readonly byUrl = new Map<string, boolean>();
+  private readonly unfollowed: (readonly Need[])[] = [];
   private readonly lastAllowed = new Map<Project, VersionSet>();
 
   /** Unless `deep`, it fetches the releases that it is pointed at, and not what those need. */
@@ -23,29 +23,47 @@ export class Prefetcher {
 
   /** The release that each need would get if nothing else interfered, and so on down the graph. */
   follow(needs: readonly Need[]): void {
+    this.unfollowed.push(needs);
+  }
+
+  /** The solver has to wait. Until it does, all that it wants is at hand, and looking ahead would only be work. */
+  during<T>(awaited: Promise<T>): Promise<T> {
+    for (const needs of this.unfollowed.splice(0)) this.followNow(needs);
+    return awaited;
+  }
+
+  private followNow(needs: readonly Need[]): void {
     for (const { requirement, accepts } of needs) {
+      const { name, extras } = requirement;
       // Looking at a URL may clone or build, which must wait until the project is known to be wanted.
-      if (accepts.length === 0 || accepts.some(({ url }) => url) || this.hasUrl(requirement.name)) continue;
-      this.catalog
-        .project(requirement.name)
-        .then((project) => {
-          this.explore(project, this.catalog.withinLimits(project) & project.matching(accepts), requirement.extras);
-        })
-        .catch(() => {});
+      if (accepts.length === 0 || accepts.some(({ url }) => url) || this.catalog.namesWithUrls.has(name)) continue;
+      const explore = (project: Project): void =>
+        this.explore(project, this.catalog.withinLimits(project) & project.matching(accepts), extras);
+      const project = this.catalog.atHand(name);
+      if (project) explore(project);
+      else
+        this.catalog
+          .project(name)
+          .then(explore)
+          .catch(() => {});
     }
   }
 
   /** The user's own URLs are certain to be wanted, so they are looked at side by side. */
   async open(roots: readonly Need[]): Promise<void> {
-    const names = roots.map(({ requirement }) => requirement.name).filter((name) => this.hasUrl(name));
+    const names = roots
+      .map(({ requirement }) => requirement.name)
+      .filter((name) => this.catalog.namesWithUrls.has(name));
+    if (names.length === 0) return;
     let hasFailed = false;
-    await mapConcurrently(names, { concurrency: 4 }, async (name) => {
+    const opening = mapConcurrently(names, { concurrency: 4 }, async (name) => {
       if (!hasFailed)
         hasFailed = await this.catalog.project(name).then(
           () => hasFailed,
           () => true,
         );
     });
+    await this.during(opening);
   }
 
   explore(project: Project, allowed: VersionSet, extras: readonly string[] = []): void {
@@ -57,9 +75,13 @@ export class Prefetcher {
     for (const extra of ["", ...extras]) {
       if (explored.has(extra)) continue;
       explored.add(extra);
-      this.catalog.contents
-        .of(project, release)
-        .then((content) => content.obstacle || !this.deep || this.follow(this.catalog.needsOf(content.metadata, extra)))
+      const { contents } = this.catalog;
+      const follow = (content: ReleaseContent): void => {
+        if (this.deep && !content.obstacle) this.followNow(this.catalog.needsOf(content.metadata, extra));
+      };
+      // Never at once, since a long chain of dependencies would overflow the stack.
+      Promise.resolve(contents.atHand(project, release) ?? contents.of(project, release))
+        .then(follow)
         .catch(() => {});
     }
   }
@@ -73,10 +95,6 @@ export class Prefetcher {
       const release = project.release(position);
       if (this.isWorthFetching(release)) this.catalog.contents.of(project, release).catch(() => {});
     }
-  }
-
-  private hasUrl(name: string): boolean {
-    return getOrCreate(this.byUrl, name, () => urlsFor(name, this.catalog).length > 0);
   }
 
   private isWorthFetching({ obstacle, distribution: { file } }: Release): boolean {

@@ -1,10 +1,10 @@
 import { getOrCreate, present } from "../../../shared/collections";
 import { sourceKey } from "../../../shared/packaging/location";
-import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
+import { type Comparison, contains, runOf } from "../../../shared/packaging/specifier";
 import { compareVersions, isPrerelease, type Version } from "../../../shared/packaging/version";
 import { withVariables } from "../system/variables";
-import { highest, lowest, only, setOf, type VersionSet } from "./pubgrub/term";
-import { isSource, isYanked, type Release } from "./releases";
+import { between, highest, lowest, only, setOf, type VersionSet } from "./pubgrub/term";
+import { isSource, isYanked, type Obstacle, type Release } from "./releases";
 import type { Acceptance } from "./rulebook";
 
 export interface Leanings {
@@ -15,7 +15,10 @@ export interface Leanings {
   keep?: Version;
 }
 
-/** A project and its releases, oldest first. To the solver it is a package, and a release's position is its version. */
+/**
+ * A project and its releases, oldest first. To the solver it is a package, and a release's position is its version.
+ * It holds nothing of any one solve, so the next can use it again.
+ */
 export class Project {
   readonly all: VersionSet;
   readonly usable: VersionSet;
@@ -30,10 +33,16 @@ export class Project {
   readonly kept: VersionSet;
   /** Releases that need no special leave. */
   readonly ordinary: VersionSet;
+  /** Releases that may be picked only if something in the solution asks for them. */
+  readonly lastResorts: VersionSet;
+  /** The releases that are not usable, by what is in their way. */
+  readonly obstructed: { obstacle: Obstacle; releases: VersionSet }[] = [];
   readonly openToPrereleases: boolean;
   private readonly preferredFormat: VersionSet;
+  /** Releases that meet every preference. */
+  private readonly unremarkable: VersionSet;
   private readonly matches = new Map<string, VersionSet>();
-  readonly extras = new Map<string, Extra>();
+  private readonly extras = new Map<string, Extra>();
 
   constructor(
     readonly name: string,
@@ -43,7 +52,7 @@ export class Project {
     this.openToPrereleases = openToPrereleases;
     this.sources = setOf(releases, isSource);
     this.preferredFormat = prefersWheels ? ~this.sources : ~0n;
-    this.all = setOf(releases, () => true);
+    this.all = between(0, releases.length);
     this.usable = setOf(releases, (release) => !release.obstacle);
     this.yanked = setOf(releases, isYanked);
     this.prereleases = setOf(releases, (release) => isPrerelease(release.version));
@@ -51,6 +60,17 @@ export class Project {
     this.installed = setOf(releases, (release) => release.distribution.installed === true);
     this.kept = keep ? setOf(releases, ({ version }) => compareVersions(version, keep) === 0) : 0n;
     this.ordinary = this.usable & ~this.yanked & ~this.prereleases;
+    this.unremarkable =
+      (openToPrereleases ? this.usable & ~this.yanked : this.ordinary) & ~this.direct & this.preferredFormat;
+    releases.forEach(({ obstacle }, position) => {
+      if (!obstacle) return;
+      const alike = this.obstructed.find(
+        (each) => each.obstacle.reason === obstacle.reason && each.obstacle.detail === obstacle.detail,
+      );
+      if (alike) alike.releases |= only(position);
+      else this.obstructed.push({ obstacle, releases: only(position) });
+    });
+    this.lastResorts = (this.direct | this.yanked | this.prereleases) & ~(this.installed | this.kept);
   }
 
   /** Whether it can come only from a folder or file of the user's, or from an editable checkout. */
@@ -73,21 +93,16 @@ export class Project {
   matching(accepts: readonly Acceptance[]): VersionSet {
     let set = 0n;
     for (const { specifier, url } of accepts) {
-      const key = url && sourceKey(withVariables(url));
-      set |= getOrCreate(this.matches, `${formatSpecifier(specifier)} ${key}`, () =>
-        setOf(
-          this.releases,
-          ({ version, distribution: { file } }) =>
-            contains(specifier, version) && (!key || (file?.link !== undefined && sourceKey(file.link) === key)),
-        ),
-      );
+      let fitting = url ? this.at(sourceKey(withVariables(url))) : this.all;
+      for (const comparison of specifier) fitting &= this.matches.get(comparison.text) ?? this.fitting(comparison);
+      set |= fitting;
     }
     return set;
   }
 
   /** The release to try first among these, or -1: the one to keep, else the newest that needs no special leave. */
   best(allowed: VersionSet): number {
-    return highest(allowed & this.usable & this.kept || this.plainest(allowed));
+    return highest((this.kept && allowed & this.usable & this.kept) || this.plainest(allowed));
   }
 
   /** The release among these that is nearest to `aim`. Going up, it is the newest of the nearest minor series. */
@@ -102,7 +117,28 @@ export class Project {
     return highest(candidates & setOf(this.releases, ({ version }) => series(version) === nearestSeries));
   }
 
+  private at(key: string): VersionSet {
+    return setOf(
+      this.releases,
+      ({ distribution: { file } }) => file?.link !== undefined && sourceKey(file.link) === key,
+    );
+  }
+
+  private fitting(comparison: Comparison): VersionSet {
+    let set: VersionSet;
+    if (comparison.operator === "===") {
+      set = setOf(this.releases, ({ version }) => contains([comparison], version));
+    } else {
+      const { start, end } = runOf(comparison, this.releases);
+      set = comparison.operator === "!=" ? this.all & ~between(start, end) : between(start, end);
+    }
+    this.matches.set(comparison.text, set);
+    return set;
+  }
+
   private plainest(allowed: VersionSet): VersionSet {
+    const plain = allowed & this.unremarkable;
+    if (plain) return plain;
     const preferences = [
       this.usable,
       ~this.direct,

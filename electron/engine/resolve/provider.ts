@@ -1,14 +1,16 @@
-import { getOrCreate, groupBy, present } from "../../../shared/collections";
+import { getOrCreate, present } from "../../../shared/collections";
 import { BuildRefused } from "../../../shared/errors";
-import type { Catalog } from "./catalog";
+import type { CoreMetadata } from "../../../shared/packaging/metadata";
+import type { Catalog, Need } from "./catalog";
+import type { ReleaseContent } from "./contents";
 import { requireFollowed } from "./direct";
 import { objectionsTo } from "./last-resorts";
 import { NeedFacts } from "./need-facts";
 import { Prefetcher } from "./prefetcher";
-import { ASKED_FOR, Extra, Project, type SolverPackage } from "./project";
+import { ASKED_FOR, Extra, type Project, type SolverPackage } from "./project";
 import type { SolverView } from "./pubgrub/partial-solution";
 import type { Provider } from "./pubgrub/solver";
-import { highest, isPositive, isSingle, only, setOf, type VersionSet } from "./pubgrub/term";
+import { has, highest, isPositive, isSingle, only, setOf, type VersionSet } from "./pubgrub/term";
 import {
   allowedBy,
   type CauseKey,
@@ -21,14 +23,14 @@ import {
   type Waivers,
   waiverOf,
 } from "./reason";
-import { NOT_LOOKED_AT, type Obstacle } from "./releases";
+import { NOT_LOOKED_AT, type Release } from "./releases";
 import type { Demand } from "./solution";
 
 type View = SolverView<SolverPackage>;
 
 /** After trying this many releases of a project, the solver starts again with that project first. */
 const PROMOTE_AFTER = 5;
-const MAX_BATCH = 24;
+const MAX_BATCH = 48;
 const KEPT = -(2 ** 18);
 const PROMOTED = -(2 ** 20);
 const TO_UPGRADE = -(2 ** 22);
@@ -42,16 +44,23 @@ export type Steering = ReadonlyMap<Project, VersionSet | undefined>;
 interface Acquaintance {
   /** Lower goes first. Within each standing it is the order of discovery, which starts with the user's requirements. */
   priority: number;
-  promoted?: boolean;
+  promoted: boolean;
   /** For each release that was tried, the extras whose facts were told; "" is the release itself. */
   told: Map<number, Set<string>>;
+  /** Those that something has asked for. */
+  extras: Extra[];
+  project: Project;
+  /** The releases that were open to it when it was last pending, if the prefetcher has yet to hear of them. */
+  unexplored: VersionSet | undefined;
 }
 
 /** Tells one solver what Python's packages need, and in which order to choose. */
 export class PythonProvider implements Provider<SolverPackage, Reason> {
   /** About the releases that the solver looked at and had to skip. */
   readonly warnings: string[] = [];
-  private readonly met = new Map<Project, Acquaintance>();
+  private readonly met = new Map<string, Acquaintance>();
+  private latest?: Acquaintance;
+  private readonly narrowed: Acquaintance[] = [];
   private readonly needFacts = new NeedFacts();
   private readonly prefetcher: Prefetcher;
   private waivers: Waivers = new Map();
@@ -82,8 +91,11 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     this.prefetcher.follow(roots);
     await this.prefetcher.open(roots);
     for (const root of roots) {
-      const project = await this.meet(root.requirement.name, facts);
-      facts.push(...this.needFacts.ofRoot(root, project));
+      const { name } = root.requirement;
+      const known =
+        this.met.get(name) ??
+        this.meet(this.catalog.atHand(name) ?? (await this.prefetcher.during(this.catalog.project(name))), facts);
+      facts.push(...this.needFacts.ofRoot(root, withExtras(known, root)));
     }
     return [...facts, ...this.needFacts.loosen(this.waivers)];
   }
@@ -100,9 +112,12 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
 
   priority(pkg: SolverPackage, allowed: VersionSet): number {
     if (pkg instanceof Extra) return 2 * FORCED;
+    const acquaintance = this.acquaintance(pkg);
+    if (acquaintance.unexplored === undefined) this.narrowed.push(acquaintance);
+    acquaintance.unexplored = allowed;
     const steered = this.steering.get(pkg);
     // A project with one release left offers no choice, and what it needs guides the others.
-    return (steered ? STEERED + steered.order : this.acquaintance(pkg).priority) + (isSingle(allowed) ? FORCED : 0);
+    return (steered ? STEERED + steered.order : acquaintance.priority) + (isSingle(allowed) ? FORCED : 0);
   }
 
   choose(pkg: SolverPackage, allowed: VersionSet): number | "restart" {
@@ -117,32 +132,39 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     return "restart";
   }
 
-  async consequences(pkg: SolverPackage, version: number, view: View): Promise<PythonFact[]> {
+  consequences(pkg: SolverPackage, version: number, view: View): Promise<PythonFact[]> | undefined {
     const project = pkg instanceof Extra ? pkg.project : pkg;
-    const position = pkg instanceof Extra ? view.decisions.get(project) : version;
+    const position = pkg instanceof Extra ? view.versionOf(project) : version;
     // An extra of an undecided project is dealt with when the project is.
-    if (position === undefined) return [];
+    if (position === undefined) return undefined;
     const acquaintance = this.acquaintance(project);
-    const told = getOrCreate(acquaintance.told, position, () => new Set());
-    const asked = [...project.extras.values()].filter((extra) => isPositive(view.known(extra)));
-    const untold = ["", ...asked.map(({ name }) => name)].filter((extra) => !told.has(extra));
-    if (untold.length === 0) return [];
+    const told = acquaintance.told.get(position);
+    if (told?.has("") && told.size > acquaintance.extras.length) return undefined;
+    const asked = acquaintance.extras.filter((extra) => isPositive(view.known(extra)));
+    const untold = ["", ...asked.map(({ name }) => name)].filter((extra) => !told?.has(extra));
+    return untold.length ? this.tell(acquaintance, position, untold, view) : undefined;
+  }
 
+  objections(view: View): PythonFact[] {
+    const binds = (demand: Demand): boolean => this.isInScope(demand.key) && !waiverOf(demand, this.waivers);
+    return objectionsTo(view.decisions(), this.catalog, binds, this.solves);
+  }
+
+  private async tell(
+    acquaintance: Acquaintance,
+    position: number,
+    untold: string[],
+    view: View,
+  ): Promise<PythonFact[]> {
+    const { project } = acquaintance;
+    const told = getOrCreate(acquaintance.told, position, () => new Set());
     const release = project.release(position);
     if (this.catalog.contents.isUnreadSource(release) && (this.scope || this.catalog.phase === "speculating")) {
       // A core holds whatever such a release needs. A fix or a solution has to be sure.
       return this.scope ? [] : [unavailable(project, only(position), NOT_LOOKED_AT)];
     }
-    const arriving = this.catalog.contents.of(project, release);
     const tries = acquaintance.told.size;
-    if (tries > 2)
-      this.prefetcher.fetchBatch(project, view.known(project), Math.min(tries, MAX_BATCH), (left) =>
-        this.favourite(project, left),
-      );
-    if (!this.catalog.contents.atHand(release)) {
-      for (const other of view.pending) if (other instanceof Project) this.prefetcher.explore(other, view.known(other));
-    }
-    const content = await arriving;
+    const content = this.catalog.contents.atHand(project, release) ?? (await this.fetch(project, release, tries, view));
     for (const extra of untold) told.add(extra);
     if (content.obstacle) {
       if (tries === 1 && this.isFatal(content.error)) throw content.error;
@@ -152,15 +174,8 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
       return [unavailable(project, only(position), content.obstacle)];
     }
 
-    const declared = untold.map((extra) => ({
-      extra,
-      needs: this.catalog
-        .needsOf(content.metadata, extra)
-        .filter(
-          ({ accepts, requirement }) =>
-            accepts.length > 0 && (!this.scope || this.scope.has(dependencyKey(project.name, extra, requirement.name))),
-        ),
-    }));
+    const facts: PythonFact[] = [];
+    const declared = untold.map((extra) => ({ extra, needs: this.needsOf(project, content.metadata, extra) }));
     if (!this.scope)
       requireFollowed(
         release,
@@ -168,19 +183,39 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
         this.catalog,
       );
     for (const { needs } of declared) this.prefetcher.follow(needs);
-    const facts: PythonFact[] = [];
     for (const { extra, needs } of declared) {
       for (const need of needs) {
-        const dependency = await this.meet(need.requirement.name, facts);
-        facts.push(...this.needFacts.ofRelease(project, position, extra, need, dependency));
+        const { name } = need.requirement;
+        const known =
+          this.met.get(name) ??
+          this.meet(this.catalog.atHand(name) ?? (await this.prefetcher.during(this.catalog.project(name))), facts);
+        facts.push(...this.needFacts.ofRelease(project, position, extra, need, withExtras(known, need)));
       }
     }
-    return [...facts, ...this.needFacts.loosen(this.waivers)];
+    return facts.concat(this.needFacts.loosen(this.waivers));
   }
 
-  objections(view: View): PythonFact[] {
-    const binds = (demand: Demand): boolean => this.isInScope(demand.key) && !waiverOf(demand, this.waivers);
-    return objectionsTo(view.decisions, this.catalog, binds, this.solves);
+  private needsOf({ name }: Project, metadata: CoreMetadata, extra: string): Need[] {
+    return this.catalog
+      .needsOf(metadata, extra)
+      .filter(
+        ({ accepts, requirement }) =>
+          accepts.length > 0 && (!this.scope || this.scope.has(dependencyKey(name, extra, requirement.name))),
+      );
+  }
+
+  /** The solver has to wait, which is the time to ask for whatever it may want next. */
+  private fetch(project: Project, release: Release, tries: number, view: View): Promise<ReleaseContent> {
+    const arriving = this.catalog.contents.of(project, release);
+    if (tries > 1)
+      this.prefetcher.fetchBatch(project, view.known(project), Math.min(2 * tries, MAX_BATCH), (left) =>
+        this.favourite(project, left),
+      );
+    for (const other of this.narrowed.splice(0)) {
+      this.prefetcher.explore(other.project, present(other.unexplored));
+      other.unexplored = undefined;
+    }
+    return this.prefetcher.during(arriving);
   }
 
   /**
@@ -194,10 +229,14 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
 
   private favourite(project: Project, allowed: VersionSet): number {
     const { phase, contents } = this.catalog;
+    const aim = this.steering.get(project)?.aim;
+    if (!aim) {
+      const best = project.best(allowed);
+      if (phase === "solving" || !project.sources || !has(project.sources, best)) return best;
+    }
     const unread =
       phase === "solving" || !project.sources ? 0n : setOf(project.releases, (each) => contents.isUnreadSource(each));
     const candidates = unread && allowed & project.ordinary & ~unread ? allowed & ~unread : allowed;
-    const aim = this.steering.get(project)?.aim;
     return aim ? project.nearest(candidates, aim) : project.best(candidates);
   }
 
@@ -206,15 +245,18 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
   }
 
   private acquaintance(project: Project): Acquaintance {
-    return present(this.met.get(project));
+    // The solver asks several things of one project in a row.
+    if (this.latest?.project !== project) this.latest = present(this.met.get(project.name));
+    return this.latest;
   }
 
-  /** Loads a project. The first time, adds to `facts` what limits it whoever wants it. */
-  private async meet(name: string, facts: PythonFact[]): Promise<Project> {
-    const project = await this.catalog.project(name);
-    if (this.met.has(project)) return project;
+  /** Adds to `facts` what limits a project whoever wants it. */
+  private meet(project: Project, facts: PythonFact[]): Acquaintance {
+    const { name } = project;
     const standing = this.catalog.isToUpgrade(name) ? TO_UPGRADE : project.kept ? KEPT : 0;
-    this.met.set(project, { priority: standing + this.met.size, told: new Map() });
+    const priority = standing + this.met.size;
+    const acquaintance = { project, priority, promoted: false, told: new Map(), extras: [], unexplored: undefined };
+    this.met.set(name, acquaintance);
     const [unreadable, ...others] = this.catalog.unreadableFilesOf(name);
     if (unreadable) {
       const more = others.length ? ` and ${others.length} more like it` : "";
@@ -224,12 +266,12 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     for (const origin of limitReasons(project, this.catalog)) {
       if (this.isInScope(origin.key)) facts.push({ terms: [[project, project.all & ~allowedBy(origin)]], origin });
     }
-    const obstacles = project.releases.flatMap(({ obstacle }) => obstacle ?? []);
-    for (const alike of groupBy(obstacles, ({ reason, detail }) => `${reason} ${detail}`).values()) {
-      const members = new Set<Obstacle | undefined>(alike);
-      const releases = setOf(project.releases, ({ obstacle }) => members.has(obstacle));
-      facts.push(unavailable(project, releases, present(alike[0])));
-    }
-    return project;
+    for (const { obstacle, releases } of project.obstructed) facts.push(unavailable(project, releases, obstacle));
+    return acquaintance;
   }
+}
+
+function withExtras({ project, extras }: Acquaintance, { requirement }: Need): Project {
+  for (const name of requirement.extras) if (!extras.includes(project.extra(name))) extras.push(project.extra(name));
+  return project;
 }

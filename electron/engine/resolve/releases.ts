@@ -1,3 +1,4 @@
+import { present } from "../../../shared/collections";
 import type { Unavailability } from "../../../shared/model/resolution";
 import { lowerBoundsFirst } from "../../../shared/packaging/bounds";
 import { parseRequiresPython } from "../../../shared/packaging/metadata";
@@ -53,44 +54,58 @@ const MISSES: readonly (Unavailability | undefined)[] = [
   "source-only",
 ];
 
+const NO_WHEEL: Obstacle = { reason: "no-wheel" };
+
+/** `rank` is the place of its best tag in the order of preference. */
+type Candidate = Release & { rank: number };
+
 /** Groups distributions into releases, oldest first. */
 export function toReleases(
   distributions: readonly Distribution[],
   { tagRanks, python, hashes, format, onlyFinal, uploadedBy = Infinity }: Suitability,
 ): Release[] {
   const pythonObstacles = new Map<string | undefined, Obstacle | undefined>();
-  const judged = distributions.map((distribution) => {
-    const { file, tags, version } = distribution;
+  function obstacleTo({ file, tags, version }: Distribution, rank: number): Obstacle | undefined {
     const required = file?.requiresPython;
     if (!pythonObstacles.has(required))
       pythonObstacles.set(required, pythonObstacle(parseRequiresPython(required), python));
     const isSource = tags.length === 0;
-    // Any wheel that fits comes before the source.
-    const rank = isSource ? tagRanks.size : Math.min(...tags.map((tag) => tagRanks.get(tag) ?? Infinity));
-    let obstacle = pythonObstacles.get(required);
-    if (rank === Infinity) obstacle ??= { reason: "no-wheel" };
+    const obstacle = pythonObstacles.get(required);
+    if (obstacle) return obstacle;
+    if (rank === Infinity) return NO_WHEEL;
     if (file && format === (isSource ? "only-binary" : "no-binary"))
-      obstacle ??= { reason: isSource ? "source-only" : "no-source" };
-    if (onlyFinal && isPrerelease(version)) obstacle ??= { reason: "prerelease", detail: "--only-final rules out" };
-    if ((file?.uploaded ?? 0) > uploadedBy) obstacle ??= { reason: "too-new" };
-    if (file && !mayBeListed(file.hashes, hashes)) obstacle ??= { reason: "hash" };
-    return { version, distribution, obstacle, rank };
-  });
+      return { reason: isSource ? "source-only" : "no-source" };
+    if (onlyFinal && isPrerelease(version)) return { reason: "prerelease", detail: "--only-final rules out" };
+    if ((file?.uploaded ?? 0) > uploadedBy) return { reason: "too-new" };
+    return file && hashes.length > 0 && !mayBeListed(file.hashes, hashes) ? { reason: "hash" } : undefined;
+  }
 
-  judged.sort(
-    (a, b) =>
-      compareVersions(a.version, b.version) ||
-      MISSES.indexOf(a.obstacle?.reason) - MISSES.indexOf(b.obstacle?.reason) ||
-      Number(a.distribution.file !== undefined) - Number(b.distribution.file !== undefined) ||
-      Number(isYanked(a)) - Number(isYanked(b)) ||
-      a.rank - b.rank ||
-      (b.distribution.build?.[0] ?? -1) - (a.distribution.build?.[0] ?? -1) ||
-      compareText(b.distribution.build?.[1] ?? "", a.distribution.build?.[1] ?? ""),
+  // A release may have dozens of files, so the best of each spelling of a version is found before anything is sorted.
+  const best = new Map<string, Candidate>();
+  for (const distribution of distributions) {
+    const { version, tags } = distribution;
+    // Any wheel that fits comes before the source.
+    let rank = tags.length === 0 ? tagRanks.size : Infinity;
+    for (const tag of tags) rank = Math.min(rank, tagRanks.get(tag) ?? Infinity);
+    const candidate = { version, distribution, obstacle: obstacleTo(distribution, rank), rank };
+    const rival = best.get(version.text);
+    if (!rival || byMerit(candidate, rival) < 0) best.set(version.text, candidate);
+  }
+  const sorted = [...best.values()].sort((a, b) => compareVersions(a.version, b.version) || byMerit(a, b));
+  return sorted.filter(
+    (release, i) => i === 0 || compareVersions(present(sorted[i - 1]).version, release.version) !== 0,
   );
-  return judged.filter((release, i) => {
-    const previous = judged[i - 1];
-    return !previous || compareVersions(previous.version, release.version) !== 0;
-  });
+}
+
+function byMerit(a: Candidate, b: Candidate): number {
+  return (
+    MISSES.indexOf(a.obstacle?.reason) - MISSES.indexOf(b.obstacle?.reason) ||
+    Number(a.distribution.file !== undefined) - Number(b.distribution.file !== undefined) ||
+    Number(isYanked(a)) - Number(isYanked(b)) ||
+    a.rank - b.rank ||
+    (b.distribution.build?.[0] ?? -1) - (a.distribution.build?.[0] ?? -1) ||
+    compareText(b.distribution.build?.[1] ?? "", a.distribution.build?.[1] ?? "")
+  );
 }
 
 export function isYanked({ distribution }: Release): boolean {

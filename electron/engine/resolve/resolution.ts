@@ -1,4 +1,4 @@
-import { unique } from "../../../shared/collections";
+import { getOrCreate, unique } from "../../../shared/collections";
 import type {
   Conflict,
   Dependency,
@@ -92,14 +92,25 @@ export function edgeTo({
   };
 }
 
+/** A declaration is parsed once for all the releases and solves that have it, and so it is put into words once. */
+const wordings = new WeakMap<Requirement, ReturnType<typeof edgeTo> & { text: string }>();
+
 function toDependency(demand: Demand, solution: Solution): Dependency {
   const { requirement, rules } = demand.need;
+  const { text, to, specifier, extras, marker } = getOrCreate(wordings, requirement, () =>
+    Object.assign(edgeTo(requirement), { text: publicRequirement(requirement) }),
+  );
+  const isAsDeclared = rules.length === 0 && demand.need.accepts[0] === requirement;
   return {
-    ...(demand.by
-      ? { from: demand.by.project.name, requirement: publicRequirement(requirement), extra: demand.extra || undefined }
-      : { from: null, requirement: demand.input.text, origin: demand.input.origin }),
-    ...edgeTo(requirement),
-    state: !isMet(demand, solution) ? "unmet" : fits(requirement.name, [requirement], solution) ? "met" : "overruled",
+    from: demand.by ? demand.by.project.name : null,
+    requirement: demand.by ? text : demand.input.text,
+    extra: (demand.by && demand.extra) || undefined,
+    origin: demand.by ? undefined : demand.input.origin,
+    to,
+    specifier,
+    extras,
+    marker,
+    state: !isMet(demand, solution) ? "unmet" : isAsDeclared || fits(to, [requirement], solution) ? "met" : "overruled",
     rules: publicRules(rules),
   };
 }

@@ -1,6 +1,6 @@
 import { present } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, isCancellation, UnknotError } from "../../../shared/errors";
-import type { Resolution } from "../../../shared/model/resolution";
+import type { Resolution, Trace } from "../../../shared/model/resolution";
 import { describedTarget } from "../../../shared/packaging/target";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { balance, farBehindWarnings } from "./balance";
@@ -77,6 +77,15 @@ export function solveOnly(
     solving.catalog.phase = phase;
     const { solution } = await solving.attempt();
     return solution && balanced(solving, solution);
+  });
+}
+
+/** The trace of `resolve`, and nothing else. */
+export function traceOf(problem: Problem, limit: number, options: SolveOptions): Promise<Trace> {
+  return followingUrls(problem, async (whole) => {
+    const recorder = new TraceRecorder(limit);
+    await new Solving(new Catalog(whole), new Pace(options)).attempt(new Map(), new Map(), recorder);
+    return recorder.finish();
   });
 }
 

@@ -47,6 +47,10 @@ export class Rulebook {
     }
   }
 
+  get subjects(): Requirement[] {
+    return [...this.bySubject.values()].flat().map(({ subject }) => subject);
+  }
+
   about(project: string, kind: RuleKind): ActiveRule[] {
     return this.bySubject.get(project)?.filter((rule) => rule.kind === kind) ?? [];
   }

@@ -1,5 +1,6 @@
 import { present } from "../../../shared/collections";
 import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/metadata";
+import { compareText } from "../../../shared/text";
 import type { UserRequirement } from "../inputs/inputs";
 import type { Catalog, Need } from "./catalog";
 import { Extra, type Project, type SolverPackage } from "./project";
@@ -25,41 +26,61 @@ export type Demand = { need: Need; key: CauseKey; lever: Lever } & (
 /** The solver's decisions in Python's terms. */
 export interface Solution {
   picks: Map<string, Pick>;
-  demands: Demand[];
+  readonly demands: Demand[];
 }
 
 export function toSolution(decisions: ReadonlyMap<SolverPackage, number>, catalog: Catalog): Solution {
+  const picks = toPicks(decisions, catalog);
+  let demands: Demand[] | undefined;
+  return {
+    picks,
+    // Most solutions are only compared by their picks, and then dropped.
+    get demands() {
+      demands ??= demandsOf(picks, catalog);
+      return demands;
+    },
+  };
+}
+
+export function toPicks(decisions: ReadonlyMap<SolverPackage, number>, catalog: Catalog): Solution["picks"] {
   const picks = new Map<string, Pick>();
-  for (const [pkg, position] of decisions) {
-    if (pkg instanceof Extra) continue;
+  const extras: Extra[] = [];
+  decisions.forEach((position, pkg) => {
+    if (pkg instanceof Extra) {
+      extras.push(pkg);
+      return;
+    }
     const release = pkg.release(position);
     // A solve that is only about a core passes over what it would have to build.
-    const content = catalog.contents.atHand(release) ?? {
+    const content = catalog.contents.atHand(pkg, release) ?? {
       metadata: parseMetadata(`Name: ${pkg.name}\nVersion: ${release.version.text}`),
     };
     const metadata = present("metadata" in content ? content.metadata : undefined);
     picks.set(pkg.name, { project: pkg, position, release, metadata, extras: [] });
-  }
-  for (const pkg of decisions.keys())
-    if (pkg instanceof Extra) present(picks.get(pkg.project.name)).extras.push(pkg.name);
-  const declared = [...picks.values()].flatMap((by) =>
-    ["", ...by.extras.sort()].flatMap((extra) =>
-      catalog.needsOf(by.metadata, extra).map((need) => ({
-        need,
-        by,
-        extra,
-        key: dependencyKey(by.project.name, extra, need.requirement.name),
-        lever: dependencyLever(by.project.name, need.requirement.name),
-      })),
-    ),
+  });
+  for (const { project, name } of extras.sort((a, b) => compareText(a.name, b.name)))
+    present(picks.get(project.name)).extras.push(name);
+  return picks;
+}
+
+export function demandsOf(picks: Solution["picks"], catalog: Catalog, counts?: (need: Need) => boolean): Demand[] {
+  const roots = counts ? catalog.roots.filter(counts) : catalog.roots;
+  const demands = roots.map(
+    (root): Demand => ({ need: root, input: root, key: root, lever: lineLever("requirement", root) }),
   );
-  return {
-    picks,
-    demands: [
-      ...catalog.roots.map((root) => ({ need: root, input: root, key: root, lever: lineLever("requirement", root) })),
-      ...declared,
-    ],
+  const add = (by: Pick, extra: string): void => {
+    for (const need of catalog.needsOf(by.metadata, extra)) {
+      if (counts && !counts(need)) continue;
+      const from = by.project.name;
+      const to = need.requirement.name;
+      demands.push({ need, by, extra, key: dependencyKey(from, extra, to), lever: dependencyLever(from, to) });
+    }
   };
+  for (const pick of picks.values()) {
+    add(pick, "");
+    for (const extra of pick.extras) add(pick, extra);
+  }
+  return demands;
 }
 
 export function fits(name: string, accepts: readonly Acceptance[], { picks }: Solution): boolean {

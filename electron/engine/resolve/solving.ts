@@ -73,8 +73,7 @@ export class Solving {
     this.pace.check();
     this.provider.prepare(waivers, steering);
     const outcome = await this.solver.solve({
-      trying: (pkg, _version, view) =>
-        pkg instanceof Project ? this.pace.step(pkg.name, view.decisions.size) : undefined,
+      working: (pkg, view) => this.pace.step((pkg instanceof Project ? pkg : pkg.project).name, view.level),
       picked: reporter?.picked?.bind(reporter),
       rejected: reporter?.rejected?.bind(reporter),
       backjumped: reporter?.backjumped?.bind(reporter),

@@ -44,7 +44,7 @@ export class Checkouts {
   async get(location: Location, signal: AbortSignal, announce: () => void): Promise<Checkout> {
     const key = keyOf(location);
     const { disk, http } = this.client;
-    const recorded = disk.read("metadata", `revision ${key}`);
+    const recorded = disk.read("source", `revision ${key}`);
     let revision = recorded && revisionSchema.parse(JSON.parse(recorded.toString()));
     const isUnreachable = http.offline && !location.url.startsWith("file:");
     const isSettled = revision?.isPinned || this.current.has(key) || isUnreachable;
@@ -52,7 +52,7 @@ export class Checkouts {
       if (isUnreachable) throw new UnreachableError(`${key}: not in the cache, and Unknot is offline`);
       announce();
       revision = await this.update(key, this.remoteOf(location, signal));
-      disk.write("metadata", `revision ${key}`, Buffer.from(JSON.stringify(revision)));
+      disk.write("source", `revision ${key}`, Buffer.from(JSON.stringify(revision)));
       this.current.add(key);
     }
     return { commit: revision.commit, folder: this.folderOf(key, revision) };

@@ -181,10 +181,10 @@ export class Sources {
 
   private async onDisk(key: string, make: () => Promise<string>): Promise<string> {
     const { disk } = this.client;
-    const cached = disk.read("metadata", key);
+    const cached = disk.read("source", key);
     if (cached) return cached.toString();
     const text = await make();
-    disk.write("metadata", key, Buffer.from(text));
+    disk.write("source", key, Buffer.from(text));
     return text;
   }
 
@@ -230,7 +230,7 @@ export class Sources {
 
   private async cachedWheel(tree: Tree, file: IndexFile, terms: Terms): Promise<BuiltWheel | undefined> {
     if (!tree.identity || terms.editable) return undefined;
-    const entry = this.client.disk.read("metadata", `wheel ${await this.buildKey(tree, file, terms)}`);
+    const entry = this.client.disk.read("source", `wheel ${await this.buildKey(tree, file, terms)}`);
     const [sha256 = "", filename = ""] = entry?.toString().split("/") ?? [];
     const stored = await this.client.wheels.find(sha256);
     return stored && { filename, path: stored.path };
@@ -241,7 +241,7 @@ export class Sources {
     const [filename, stored] = [path.basename(built), await this.client.wheels.adopt(built)];
     if (tree.identity)
       this.client.disk.write(
-        "metadata",
+        "source",
         `wheel ${await this.buildKey(tree, file, terms)}`,
         Buffer.from(`${stored.sha256}/${filename}`),
       );

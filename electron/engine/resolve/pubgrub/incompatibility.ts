@@ -1,3 +1,4 @@
+import type { Assignment, Slot } from "./partial-solution";
 import { ANYTHING, type Term } from "./term";
 
 export type Terms<P> = readonly (readonly [P, Term])[];
@@ -13,39 +14,57 @@ export interface Fact<P, O> {
   supersedes?: Fact<P, O>;
 }
 
-export interface Incompatibility<P, O> {
-  terms: Terms<P>;
-  /** Told by the provider, or derived: "a needs b" and "b needs c" give "a needs c". */
-  cause: { kind: "fact"; fact: Fact<P, O> } | { kind: "derived"; from: readonly Incompatibility<P, O>[] };
+/** A term, with the package that it is about. */
+export interface Literal<P, O> {
+  slot: Slot<P, O>;
+  term: Term;
+}
+
+/** Told by the provider, or derived: "a needs b" and "b needs c" give "a needs c". */
+type Cause<P, O> = { kind: "fact"; fact: Fact<P, O> } | { kind: "derived"; from: readonly Incompatibility<P, O>[] };
+
+export class Incompatibility<P, O> {
+  /** One a package, and none that always holds. */
+  readonly literals: readonly Literal<P, O>[];
   /** Whether every fact behind it counts in the current solve. */
-  inForce: boolean;
-}
+  inForce = true;
+  isWatched = false;
+  /** While this assignment stands, one of the terms is false, so nothing can follow. */
+  idleBy: Assignment<P, O> | undefined = undefined;
 
-/** Leaves one term a package, and none that always holds. */
-export function simplify<P>(terms: Terms<P>): Terms<P> {
-  const merged = new Map<P, Term>();
-  for (const [pkg, term] of terms) merged.set(pkg, (merged.get(pkg) ?? ANYTHING) & term);
-  return [...merged].filter(([, term]) => term !== ANYTHING);
-}
-
-export function termFor<P>(terms: Terms<P>, pkg: P): Term {
-  return terms.find(([each]) => each === pkg)?.[1] ?? ANYTHING;
-}
-
-/** The rule of resolution: what follows from two incompatibilities that both speak of `pivot`. */
-export function derive<P, O>(a: Incompatibility<P, O>, b: Incompatibility<P, O>, pivot: P): Incompatibility<P, O> {
-  const others = [...a.terms, ...b.terms].filter(([pkg]) => pkg !== pivot);
-  const terms = simplify([...others, [pivot, termFor(a.terms, pivot) | termFor(b.terms, pivot)]]);
-  return { terms, cause: { kind: "derived", from: [a, b] }, inForce: true };
-}
-
-/** The facts that an incompatibility was derived from. */
-export function factsBehind<P, O>(incompatibility: Incompatibility<P, O>): Fact<P, O>[] {
-  const facts: Fact<P, O>[] = [];
-  const seen = new Set([incompatibility]);
-  for (const { cause } of seen) {
-    if (cause.kind === "fact") facts.push(cause.fact);
-    else for (const parent of cause.from) seen.add(parent);
+  /** It takes the literals for its own. */
+  constructor(
+    literals: readonly Literal<P, O>[],
+    readonly cause: Cause<P, O>,
+  ) {
+    const merged: Literal<P, O>[] = [];
+    for (const literal of literals) {
+      const twin = merged.find(({ slot }) => slot === literal.slot);
+      if (twin) twin.term &= literal.term;
+      else merged.push(literal);
+    }
+    this.literals = merged.filter(({ term }) => term !== ANYTHING);
   }
-  return facts;
+
+  termFor(slot: Slot<P, O>): Term {
+    return this.literals.find((each) => each.slot === slot)?.term ?? ANYTHING;
+  }
+
+  /** The rule of resolution: what follows from two incompatibilities that both speak of `pivot`. */
+  resolvedWith(other: Incompatibility<P, O>, pivot: Slot<P, O>): Incompatibility<P, O> {
+    const rest = [...this.literals, ...other.literals].filter(({ slot }) => slot !== pivot);
+    const joint = { slot: pivot, term: this.termFor(pivot) | other.termFor(pivot) };
+    return new Incompatibility([...rest.map((each) => ({ ...each })), joint], { kind: "derived", from: [this, other] });
+  }
+
+  /** The facts that it was derived from. */
+  facts(): Fact<P, O>[] {
+    const facts: Fact<P, O>[] = [];
+    const seen = new Set<Incompatibility<P, O>>([this]);
+    for (const { cause } of seen) {
+      if (cause.kind === "fact") facts.push(cause.fact);
+      else for (const parent of cause.from) seen.add(parent);
+    }
+    return facts;
+  }
 }

@@ -5,94 +5,172 @@ import { ANYTHING, implies, isPositive, only, type Term, type VersionSet } from 
 
 /** A decision, or a derivation if it has a cause. */
 export interface Assignment<P, O> {
-  pkg: P;
+  slot: Slot<P, O>;
   /** All that is known of the package once this assignment is made. */
   known: Term;
   /** The number of decisions so far. */
   level: number;
   position: number;
-  cause?: Incompatibility<P, O>;
-  previous?: Assignment<P, O>;
+  cause: Incompatibility<P, O> | undefined;
+  previous: Assignment<P, O> | undefined;
+  /** False once it has been taken back. */
+  stands: boolean;
+}
+
+/** All that the solver holds about one package, so that its inner loops look nothing up. */
+export class Slot<P, O> {
+  latest: Assignment<P, O> | undefined = undefined;
+  known: Term = ANYTHING;
+  version: number | undefined = undefined;
+  /** The incompatibilities that mention it. */
+  readonly watchers: Incompatibility<P, O>[] = [];
+  /** Whether its watchers have yet to hear of a change. */
+  isUnpropagated = false;
+  /** Whether its place in the queue has yet to be worked out. */
+  isUnranked = false;
+  /** Its current entry in the queue. */
+  entry: QueueEntry<P, O> | undefined = undefined;
+
+  constructor(readonly pkg: P) {}
+
+  /** Whether it must be chosen, and has no version yet. */
+  get isPending(): boolean {
+    return this.version === undefined && isPositive(this.known);
+  }
+
+  /** The earliest assignment after which `term` holds. It must hold now. */
+  satisfier(term: Term): Assignment<P, O> {
+    let assignment = present(this.latest);
+    while (assignment.previous && implies(assignment.previous.known, term)) assignment = assignment.previous;
+    return assignment;
+  }
+}
+
+interface QueueEntry<P, O> {
+  slot: Slot<P, O>;
+  priority: number;
 }
 
 /** What a provider may see of the solver's state. */
 export interface SolverView<P> {
-  readonly decisions: ReadonlyMap<P, number>;
-  /** Packages that must be chosen and have no version yet. */
-  readonly pending: ReadonlySet<P>;
+  /** The number of decisions. */
+  readonly level: number;
+  /** In the order that they were made. */
+  decisions(): Map<P, number>;
+  versionOf(pkg: P): number | undefined;
   known(pkg: P): Term;
 }
 
 export class PartialSolution<P, O> implements SolverView<P> {
-  readonly decisions = new Map<P, number>();
-  readonly pending = new Set<P>();
+  level = 0;
+  private readonly slots = new Map<P, Slot<P, O>>();
   private readonly trail: Assignment<P, O>[] = [];
-  private readonly latest = new Map<P, Assignment<P, O> | undefined>();
-
+  private readonly unranked: Slot<P, O>[] = [];
   /** Holds stale entries too, which `next` skips. */
-  private readonly queue = new TinyQueue<{ assignment: Assignment<P, O>; priority: number }>(
-    [],
-    (a, b) => a.priority - b.priority,
-  );
+  private queue = newQueue<P, O>();
 
   constructor(private readonly order: { priority(pkg: P, allowed: VersionSet): number }) {}
 
+  slotOf(pkg: P): Slot<P, O> {
+    let slot = this.slots.get(pkg);
+    if (!slot) {
+      slot = new Slot(pkg);
+      this.slots.set(pkg, slot);
+    }
+    return slot;
+  }
+
+  known(pkg: P): Term {
+    return this.slots.get(pkg)?.known ?? ANYTHING;
+  }
+
+  versionOf(pkg: P): number | undefined {
+    return this.slots.get(pkg)?.version;
+  }
+
+  decisions(): Map<P, number> {
+    const decisions = new Map<P, number>();
+    for (const { slot, cause } of this.trail) if (!cause) decisions.set(slot.pkg, present(slot.version));
+    return decisions;
+  }
+
   /** The pending package to decide next. */
-  next(): P | undefined {
+  next(): Slot<P, O> | undefined {
+    for (let slot = this.unranked.pop(); slot; slot = this.unranked.pop()) this.rank(slot);
     for (let first = this.queue.peek(); first; this.queue.pop(), first = this.queue.peek()) {
-      const { pkg } = first.assignment;
-      if (this.latest.get(pkg) === first.assignment) return pkg;
+      const { slot } = first;
+      if (slot.entry !== first) continue;
+      if (slot.isPending) return slot;
+      slot.entry = undefined;
     }
     return undefined;
   }
 
-  /** Takes back every decision, and asks for the priorities again. */
+  /** Keeps what holds before any decision, and asks for the priorities again. */
   restart(): void {
     this.backtrack(0);
-    while (this.queue.length) this.queue.pop();
-    for (const pkg of this.pending) this.setLatest(pkg, this.latest.get(pkg));
+    this.queue = newQueue();
+    for (const slot of this.slots.values()) {
+      slot.entry = undefined;
+      this.setLatest(slot, slot.latest);
+    }
   }
 
-  known(pkg: P): Term {
-    return this.latest.get(pkg)?.known ?? ANYTHING;
+  /** Keeps nothing. */
+  clear(): void {
+    this.backtrack(-1);
+    this.restart();
   }
 
-  decide(pkg: P, version: number): void {
-    this.decisions.set(pkg, version);
-    this.assign(pkg, only(version));
+  decide(slot: Slot<P, O>, version: number): void {
+    this.level++;
+    slot.version = version;
+    this.assign(slot, only(version), undefined);
   }
 
-  assign(pkg: P, term: Term, cause?: Incompatibility<P, O>): void {
-    const previous = this.latest.get(pkg);
-    const known = this.known(pkg) & term;
-    const assignment = { pkg, known, cause, previous, level: this.decisions.size, position: this.trail.length };
-    this.trail.push(assignment);
-    this.setLatest(pkg, assignment);
+  assign(slot: Slot<P, O>, term: Term, cause: Incompatibility<P, O> | undefined): Assignment<P, O> {
+    const { level, trail } = this;
+    const known = slot.known & term;
+    const assignment = { slot, known, level, position: trail.length, cause, previous: slot.latest, stands: true };
+    trail.push(assignment);
+    this.setLatest(slot, assignment);
+    return assignment;
   }
 
   /** Keeps the first `level` decisions and what was derived from them. */
   backtrack(level: number): void {
-    while ((this.trail.at(-1)?.level ?? 0) > level) {
-      const { pkg, cause, previous } = present(this.trail.pop());
-      if (!cause) this.decisions.delete(pkg);
-      this.setLatest(pkg, previous);
+    const { trail } = this;
+    for (let last = trail[trail.length - 1]; last && last.level > level; last = trail[trail.length - 1]) {
+      trail.pop();
+      last.stands = false;
+      if (!last.cause) last.slot.version = undefined;
+      this.setLatest(last.slot, last.previous);
     }
+    this.level = Math.max(level, 0);
   }
 
-  /** The earliest assignment after which `term` holds. It must hold now. */
-  satisfier(pkg: P, term: Term): Assignment<P, O> {
-    let assignment = present(this.latest.get(pkg));
-    while (assignment.previous && implies(assignment.previous.known, term)) assignment = assignment.previous;
-    return assignment;
+  private setLatest(slot: Slot<P, O>, assignment: Assignment<P, O> | undefined): void {
+    slot.latest = assignment;
+    slot.known = assignment ? assignment.known : ANYTHING;
+    if (slot.isUnranked || slot.version !== undefined) return;
+    slot.isUnranked = true;
+    this.unranked.push(slot);
   }
 
-  private setLatest(pkg: P, assignment: Assignment<P, O> | undefined): void {
-    this.latest.set(pkg, assignment);
-    if (assignment && isPositive(assignment.known) && !this.decisions.has(pkg)) {
-      this.pending.add(pkg);
-      this.queue.push({ assignment, priority: this.order.priority(pkg, assignment.known) });
-    } else {
-      this.pending.delete(pkg);
-    }
+  private rank(slot: Slot<P, O>): void {
+    slot.isUnranked = false;
+    if (!slot.isPending) return;
+    const priority = this.order.priority(slot.pkg, slot.known);
+    if (slot.entry?.priority === priority) return;
+    slot.entry = { slot, priority };
+    this.queue.push(slot.entry);
   }
+}
+
+function newQueue<P, O>(): TinyQueue<QueueEntry<P, O>> {
+  return new TinyQueue<QueueEntry<P, O>>([], byPriority);
+}
+
+function byPriority(a: { priority: number }, b: { priority: number }): number {
+  return a.priority - b.priority;
 }

@@ -14,8 +14,16 @@ export type Term = bigint;
 /** The term that always holds. */
 export const ANYTHING: Term = -1n;
 
+/** Every operation on a bigint allocates, and most projects have no more releases than this. */
+const SINGLES = Array.from({ length: 512 }, (_, version) => 1n << BigInt(version));
+
 export function only(version: number): VersionSet {
-  return 1n << BigInt(version);
+  return SINGLES[version] ?? 1n << BigInt(version);
+}
+
+/** The versions from `start` up to, but not including, `end`. */
+export function between(start: number, end: number): VersionSet {
+  return end > start ? only(end) - only(start) : 0n;
 }
 
 export function has(set: VersionSet, version: number): boolean {
@@ -36,7 +44,9 @@ export function isSingle(set: VersionSet): boolean {
 
 /** The highest version in a set, or -1 if it is empty. */
 export function highest(set: VersionSet): number {
-  return set === 0n ? -1 : set.toString(2).length - 1;
+  if (set <= 0xffffffffn) return 31 - Math.clz32(Number(set));
+  const digits = set.toString(32);
+  return (digits.length - 1) * 5 + 31 - Math.clz32(Number.parseInt(digits.charAt(0), 32));
 }
 
 export function lowest(set: VersionSet): number {
@@ -44,9 +54,14 @@ export function lowest(set: VersionSet): number {
 }
 
 export function setOf<T>(items: readonly T[], belongs: (item: T) => boolean): VersionSet {
-  let bits = "";
-  for (const item of items) bits = (belongs(item) ? "1" : "0") + bits;
-  return BigInt(`0b0${bits}`);
+  let set = 0n;
+  // Thirty at a time, which a plain number holds.
+  for (let start = 0; start < items.length; start += 30) {
+    let bits = 0;
+    for (let i = start; i < start + 30 && i < items.length; i++) if (belongs(items[i] as T)) bits |= 1 << (i - start);
+    if (bits) set = start ? set | (BigInt(bits) << BigInt(start)) : BigInt(bits);
+  }
+  return set;
 }
 
 export function membersOf<T>(items: readonly T[], set: VersionSet): T[] {

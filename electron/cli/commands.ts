@@ -1,0 +1,260 @@
+import { Command, CommanderError, Option } from "commander";
+import { version } from "../../package.json";
+import { BuildFailed, isCancellation } from "../../shared/errors";
+import { describeError } from "../engine/system/files";
+import {
+  addEnvironmentOptions,
+  addInputOptions,
+  addRuleOptions,
+  addSolveOptions,
+  addTargetOptions,
+  collect,
+  type InputOptions,
+  parseCount,
+  parseDepth,
+  parseName,
+  parsePort,
+} from "./options";
+import { EXIT, note } from "./terminal";
+
+const program = new Command("unknot")
+  .description("Explore Python dependencies, untangle conflicts, and install the result.")
+  .version(version)
+  .showSuggestionAfterError()
+  .configureOutput({ outputError: (text) => note(text.trimEnd()) })
+  .exitOverride();
+
+const formatOption = (...choices: string[]): Option =>
+  new Option("--format <format>", "what to print").choices(choices).default(choices[0]);
+
+const solveCommand = (name: string): Command =>
+  addSolveOptions(addTargetOptions(addInputOptions(program.command(name))));
+
+// Each command is loaded only when it runs, which keeps start-up short.
+addTargetOptions(addInputOptions(program.command("open", { isDefault: true })))
+  .description("open the window (the default command)")
+  .argument(
+    "[path]",
+    "a project, a requirements file, a pyproject.toml or pylock.toml, a folder that holds one, or an environment",
+  )
+  .action(async (path: string | undefined, options: InputOptions) => {
+    process.exitCode = await (await import("./open")).openCommand(path, options);
+  });
+
+addTargetOptions(addInputOptions(program.command("serve")))
+  .description("serve the same interface to a browser, on loopback")
+  .argument(
+    "[path]",
+    "a project, a requirements file, a pyproject.toml or pylock.toml, a folder that holds one, or an environment",
+  )
+  .option("--port <number>", "the port (default: any free one)", parsePort)
+  .option("--no-open", "print the address without opening a browser")
+  .action(async (path: string | undefined, options) => {
+    process.exitCode = await (await import("./serve")).serveCommand(path, options);
+  });
+
+solveCommand("resolve")
+  .description("choose a version of every package, or explain why there is none")
+  .argument("[requirements...]")
+  .addOption(formatOption("requirements", "json", "pylock"))
+  .option("-o, --output <file>", "write the result to a file, keeping the versions in it where they fit")
+  .option("--generate-hashes", "give each file's hash")
+  .option("--keep-refs", "give a repository's branch or tag as it was asked for, and not its commit id")
+  .option("--emit-index-url", "give the options that lead pip to the same indexes")
+  .option("--fix <number>", "write that fix into your files, and resolve with it", parseCount)
+  .option("--trace", "add the solver's steps to the JSON")
+  .action(async (requirements: string[], options, command: Command) => {
+    const isLock =
+      command.getOptionValueSource("format") === "default" &&
+      /(?:^|[/\\])pylock\.(?:[^./\\]+\.)?toml$/.test(options.output ?? "");
+    process.exitCode = await (await import("./resolve")).resolveCommand(
+      requirements,
+      isLock ? { ...options, format: "pylock" } : options,
+    );
+  });
+
+const changeCommand = (name: string, venvText?: string): Command =>
+  addEnvironmentOptions(program.command(name), venvText)
+    .option("--dry-run", "print the plan and change nothing")
+    .addOption(formatOption("text", "json"));
+
+addSolveOptions(addInputOptions(changeCommand("install", "the virtual environment, created by --python if missing")))
+  .description("resolve for an environment and install into it")
+  .argument("[requirements...]")
+  .option("--exact", "remove what is not asked for")
+  .option("--force-reinstall", "install everything again, at the same versions where they fit")
+  .option("-I, --ignore-installed", "resolve as if nothing were installed")
+  .option("--break-dependents", "go ahead though installed packages will break")
+  .option("--compile", "compile bytecode")
+  .option("--no-compile", "do not (the default)")
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./install")).installCommand(requirements, options);
+  });
+
+changeCommand("uninstall")
+  .description("remove packages from an environment")
+  .argument("[names...]", "the packages", (name, earlier?: string[]) => collect(parseName(name), earlier))
+  .option("-r, --requirement <file>", "the packages that this file names", collect)
+  .option("--orphans", "also remove what only they needed")
+  .option("-y, --yes", "ask no questions")
+  .action(async (names: string[] | undefined, options) => {
+    process.exitCode = await (await import("./install")).uninstallCommand(names ?? [], options);
+  });
+
+changeCommand("undo")
+  .description("take back the latest install or uninstall")
+  .argument("[change]", "go back to before the change of this number in the history", parseCount)
+  .action(async (id: number | undefined, options) => {
+    process.exitCode = await (await import("./install")).undoCommand(id, options);
+  });
+
+addEnvironmentOptions(program.command("history"))
+  .description("list the changes that can be undone")
+  .option("--clear", "forget them, and free the disk space")
+  .addOption(formatOption("text", "json"))
+  .action(async (options) => {
+    process.exitCode = await (await import("./environment")).historyCommand(options);
+  });
+
+addRuleOptions(addEnvironmentOptions(program.command("check")))
+  .description("find what is broken in an environment, as pip check does")
+  .option("--files", "also compare every file with its package's RECORD")
+  .option("--allow-accepted", "succeed if all that is unmet was overruled on purpose")
+  .addOption(formatOption("text", "json"))
+  .action(async (options) => {
+    process.exitCode = await (await import("./environment")).checkCommand(options);
+  });
+
+addEnvironmentOptions(program.command("freeze"))
+  .description("print an environment as requirements")
+  .option("--all", "include pip, and before Python 3.12 setuptools and wheel")
+  .option("-l, --local", "leave out the system's and the user's packages")
+  .option("--exclude-editable", "leave out editable installs")
+  .addOption(formatOption("requirements", "json"))
+  .action(async (options) => {
+    process.exitCode = await (await import("./environment")).freezeCommand(options);
+  });
+
+solveCommand("tree")
+  .description("show the dependency tree of a resolution, or of the environment at --python")
+  .argument("[requirements...]")
+  .option("--reverse", "show under each package those that need it")
+  .option("-p, --packages <names>", "start from these, with commas between; * and ? are wildcards")
+  .option("-d, --depth <number>", "how many levels to show below the first", parseDepth)
+  .addOption(formatOption("text", "json", "json-tree"))
+  .addOption(new Option("--json", "pipdeptree's spelling of --format json").implies({ format: "json" }))
+  .addOption(new Option("--json-tree", "and of --format json-tree").implies({ format: "json-tree" }))
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./tree")).treeCommand(requirements, options);
+  });
+
+solveCommand("why")
+  .description("show the paths by which a package is pulled in")
+  .argument("<name>", "the package", parseName)
+  .argument("[requirements...]")
+  .option("--limit <number>", "the most paths to list", parseCount, 10)
+  .addOption(formatOption("text", "json"))
+  .action(async (name: string, requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).whyCommand(name, requirements, options);
+  });
+
+solveCommand("why-not")
+  .description("show what forbids a version, or what would have to move")
+  .argument("<requirement>", "such as 'numpy>=2'")
+  .argument("[requirements...]")
+  .addOption(formatOption("text", "json"))
+  .action(async (asked: string, requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).whatIfCommand("why-not", asked, requirements, options);
+  });
+
+solveCommand("impact")
+  .description("show what adding a package, or a version of it, adds, downgrades and breaks")
+  .argument("<requirement>", "such as streamlit or 'pillow==11.2.1'")
+  .argument("[requirements...]")
+  .addOption(formatOption("text", "json", "markdown"))
+  .action(async (asked: string, requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).whatIfCommand("impact", asked, requirements, options);
+  });
+
+solveCommand("outdated")
+  .description("list each package below its newest release, and who holds it there")
+  .argument("[requirements...]")
+  .addOption(formatOption("text", "json"))
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).outdatedCommand(requirements, options);
+  });
+
+solveCommand("rules")
+  .description("show what each rule overrules, and whether it is still needed")
+  .argument("[requirements...]")
+  .addOption(formatOption("text", "json"))
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./questions")).rulesCommand(requirements, options);
+  });
+
+const matrixCommand = (name: string): Command =>
+  solveCommand(name)
+    .argument("[requirements...]")
+    .option("--target <name>", "only this one of the project's targets", collect)
+    .option("--pin <requirement>", "take these versions, in place of those in your requirements", collect)
+    .option("--drop <name>", "leave this package out", collect)
+    .option("--build-here <name>", "build this package, or :all:, where it has no wheel", collect)
+    .addOption(formatOption("text", "json"));
+
+matrixCommand("matrix")
+  .description("show what resolves, what differs and what has no wheel, for every target and flavour")
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./bundle")).matrixCommand(requirements, options);
+  });
+
+matrixCommand("bundle")
+  .description("make a wheelhouse, or a portable Python with everything installed")
+  .addOption(new Option("--kind <kind>", "(default: portable if there is a base)").choices(["wheelhouse", "portable"]))
+  .option("-o, --output <path>", "a folder, a .zip or a .tar.gz")
+  .option("--base <location>", "the Python of a portable bundle: a folder, an archive, or URL#sha256=HASH")
+  .option("--repack", "write your rules into the wheels that they overrule")
+  .option("--bundle-name <name>", "for the papers, and the top folder of an archive")
+  .option("--bundle-version <version>", "likewise")
+  .option("--dry-run", "print the plan and write nothing")
+  .action(async (requirements: string[], options) => {
+    process.exitCode = await (await import("./bundle")).bundleCommand(requirements, options);
+  });
+
+program
+  .command("diff")
+  .description("write the changelog from one lock, bundle, SBOM or environment to another")
+  .argument("<before>")
+  .argument("<after>")
+  .addOption(formatOption("markdown", "json"))
+  .option("-o, --output <file>", "write it to a file")
+  .option("--python-version <version>", "read a lock of several targets for this Python")
+  .option("--python-platform <platform>", "and for this platform")
+  .action(async (before: string, after: string, options) => {
+    process.exitCode = await (await import("./inventory")).diffCommand(before, after, options);
+  });
+
+addEnvironmentOptions(program.command("sbom"))
+  .description("describe what is installed, and where it came from, as CycloneDX")
+  .addOption(formatOption("json"))
+  .option("-o, --output <file>", "write it to a file")
+  .action(async (options) => {
+    process.exitCode = await (await import("./inventory")).sbomCommand(options);
+  });
+
+addEnvironmentOptions(program.command("audit"))
+  .description("report what is missing, extra, different or modified in an environment")
+  .requiredOption("--against <path>", "a bundle, a lock or an SBOM")
+  .addOption(formatOption("text", "json"))
+  .action(async (options) => {
+    process.exitCode = await (await import("./inventory")).auditCommand(options);
+  });
+
+// A reader such as `head` may leave early.
+process.stdout.on("error", () => {});
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof BuildFailed && error.log) note(error.log.replace(/^/gm, "  | "));
+  if (!(error instanceof CommanderError))
+    note(isCancellation(error) ? "Cancelled." : describeError(error).replace(/^/gm, "error: "));
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.success : EXIT.failure;
+});
