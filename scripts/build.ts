@@ -1,6 +1,10 @@
-import { chmod, copyFile, readFile, rm } from "node:fs/promises";
+import { execFile } from "node:child_process";
+import { chmod, copyFile, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { promisify } from "node:util";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { withTemporaryFolder } from "../electron/engine/system/programs";
+import { makeWheel } from "../test/support/wheels";
 
 const root = path.join(__dirname, "..");
 const dist = path.join(root, "dist");
@@ -27,6 +31,7 @@ async function buildAll(): Promise<void> {
       entryPoints: {
         unknot: "electron/cli/index.ts",
         commands: "electron/cli/commands.ts",
+        "unpack-thread": "electron/engine/unpacked/thread.ts",
         main: "electron/main/index.ts",
         preload: "electron/preload/index.ts",
         worker: "electron/worker/index.ts",
@@ -38,7 +43,7 @@ async function buildAll(): Promise<void> {
       format: "cjs",
       target: "node18.15",
       external: ["electron", "bufferutil", "utf-8-validate"],
-      // A script that is run from bytecode has no import(), and Node reads one of ASCII alone faster.
+      // A script that is run from bytecode has no import().
       supported: { "dynamic-import": false },
       plugins: [rawImports],
     }),
@@ -58,6 +63,23 @@ async function buildAll(): Promise<void> {
   ]);
   await copyFile(require.resolve("elkjs/lib/elk-worker.min.js"), path.join(dist, "renderer", "layout-worker.js"));
   await chmod(path.join(dist, "unknot.js"), 0o755);
+  await keepBytecode();
+}
+
+/** Resolves once from a folder, so that the functions which every command needs are compiled. */
+async function keepBytecode(): Promise<void> {
+  const wheels = [
+    makeWheel("a", "1", { requires: ['b>=1; os_name == "nt"'] }),
+    makeWheel("b", "1.1"),
+    makeWheel("b", "2a1"),
+  ];
+  await withTemporaryFolder(async (cwd) => {
+    for (const { filename, bytes } of wheels) await writeFile(path.join(cwd, filename), bytes);
+    await writeFile(path.join(cwd, "in.txt"), "a\n--no-index\n--find-links .\n");
+    const target = ["--python-version", "3.12", "--python-platform", "windows"];
+    const words = [path.join(dist, "unknot.js"), "resolve", "-r", "in.txt", "--isolated", "--no-cache-dir", ...target];
+    await promisify(execFile)(process.execPath, words, { cwd, env: { ...process.env, UNKNOT_KEEP_BYTECODE: "1" } });
+  });
 }
 
 buildAll().catch((error: unknown) => {

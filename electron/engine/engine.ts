@@ -81,12 +81,13 @@ export class Engine {
     job: InstallJob,
     options: Pick<EngineOptions, "mayBuild" | "waiting"> & CallOptions = {},
   ): Promise<string[]> {
-    const { install } = await import("./install");
+    const { install, UnpackedWheels } = await import("./install");
     const { inputs, target } = job.resolved.catalog;
     const { onProgress } = options;
+    const unpacked = job.unpacked ?? new UnpackedWheels(this.client.disk.root);
     return this.withSources(inputs, target, reviewed({ ...options, onPartial: undefined }), (sources, signal) =>
-      install(job, { wheels: this.client.wheels, sources, signal, onProgress }),
-    );
+      install(job, { wheels: this.client.wheels, sources, unpacked, signal, onProgress }),
+    ).finally(() => unpacked.close());
   }
 
   /** Makes the next solve ask the indexes, the repositories and the local projects again. */
@@ -150,7 +151,9 @@ export class Engine {
     environment: Environment,
     options: ReviewOptions,
   ): Promise<Review & { job?: InstallJob }> {
-    const { listWheels, planInstall, readStanding, select, solveInto, sourcesOf } = await import("./install");
+    const { listWheels, planInstall, readStanding, select, solveInto, sourcesOf, UnpackedWheels } = await import(
+      "./install"
+    );
     const { mode = {}, downloads, onProgress } = options;
     const standing = await readStanding(environment);
     const target = interpreterTarget(environment.interpreter);
@@ -163,17 +166,23 @@ export class Engine {
     // What would stop the install is better found now than after the downloads.
     requireHashes(resolved.solution, resolved.catalog);
     const selection = await select(resolved, standing, mode);
-    const { listed, downloaded } = await this.withSources(
-      inputs,
-      target,
-      reviewed(options),
-      async (sources, signal) => {
-        for (const { file, terms } of sourcesOf(selection)) await sources.requireBuildable(file, terms);
-        return listWheels(selection, this.client, { signal, onProgress, downloads });
-      },
-    );
-    const job = { ...(await planInstall(selection, listed)), downloaded };
-    return { resolution, plan: concealAll(job.plan), job };
+    const unpacked = downloads ? new UnpackedWheels(this.client.disk.root) : undefined;
+    try {
+      const { listed, downloaded } = await this.withSources(
+        inputs,
+        target,
+        reviewed(options),
+        async (sources, signal) => {
+          for (const { file, terms } of sourcesOf(selection)) await sources.requireBuildable(file, terms);
+          return listWheels(selection, this.client, { signal, onProgress, downloads, unpacked });
+        },
+      );
+      const job = { ...(await planInstall(selection, listed)), downloaded, unpacked };
+      return { resolution, plan: concealAll(job.plan), job };
+    } catch (error) {
+      await unpacked?.close();
+      throw error;
+    }
   }
 
   /** Fills a build's environment. */

@@ -65,7 +65,10 @@ export const Canvas = memo(function Canvas({ placed, anchor }: { placed: Placed;
   const isAllInView = useViewportStore(({ transform: [x, y, zoom], width, height }) =>
     isInView(bounds, { x, y, zoom }, { width, height }),
   );
-  useEffect(() => useStore.setState({ drawn: placed }), [placed]);
+  useEffect(() => {
+    useStore.setState({ drawn: placed });
+    performance.mark("graph");
+  }, [placed]);
   const { select } = useStore.getState();
   return (
     <ReactFlow

@@ -64,7 +64,7 @@ export function editHeat(bench: Bench, workload: Workload): Promise<Heat> {
 /** From the click that removes a requirement to the end of the frame that shows the new result's graph. */
 async function removeOne(page: Page): Promise<Sample> {
   await page.waitForTimeout(700);
-  const row = page.locator('[aria-label="Requirements"] .rows-item').first();
+  const row = page.locator('[aria-label^="Requirements."] .rows-item').first();
   await row.hover();
   await page.evaluate(`window.before = performance.getEntriesByName("graph").length;
     window.painted = paintOf(() => performance.getEntriesByName("graph").length > before); 0`);

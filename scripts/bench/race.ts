@@ -23,8 +23,10 @@ export interface Bench {
 export interface Sample extends Partial<Traffic> {
   ms: number;
   peakBytes?: number;
-  /** Why the answer does not count. */
+  /** What is wrong with the answer. */
   fault?: string;
+  /** Whether it gave no answer at all. */
+  hasFailed?: boolean;
   /** Whether it was stopped at the time limit, so that `ms` is only a lower bound. */
   isLate?: boolean;
 }
@@ -78,7 +80,8 @@ export async function timed({ python, limitSeconds, work }: Bench, { command, ch
   const { ms, peakBytes, code, stdout, stderr } = measuredSchema.parse(JSON.parse(output.stdout));
   const sample = { ms, peakBytes: peakBytes ?? undefined, ...served?.takeTraffic() };
   if (code === null) return { ...sample, isLate: true };
-  return { ...sample, fault: code === 0 ? await check(stdout) : `exit ${code}: ${stderr.trim().split("\n").at(-1)}` };
+  if (code !== 0) return { ...sample, hasFailed: true, fault: `exit ${code}: ${stderr.trim().split("\n").at(-1)}` };
+  return { ...sample, fault: await check(stdout) };
 }
 
 function median(values: (number | undefined)[]): number | undefined {
@@ -86,13 +89,13 @@ function median(values: (number | undefined)[]): number | undefined {
   return sorted.length ? ((sorted[sorted.length >> 1] ?? 0) + (sorted[(sorted.length - 1) >> 1] ?? 0)) / 2 : undefined;
 }
 
-/** A first round, which fills caches, is not counted. A contender that is late or wrong is not run again. */
+/** A first round, which fills caches, is not counted. A contender that is late or fails is not run again. */
 export async function race(contenders: readonly Contender[], runs: number): Promise<Outcome[]> {
   const lanes = contenders.map((contender) => ({ contender, samples: [] as Sample[], isOut: false }));
   for (let round = 0; round <= runs; round++) {
     for (const lane of lanes.filter(({ isOut }) => !isOut)) {
       const sample = await lane.contender.run();
-      lane.isOut = Boolean(sample.isLate || sample.fault);
+      lane.isOut = Boolean(sample.isLate || sample.hasFailed);
       if (lane.isOut) lane.samples = [sample];
       else if (round > 0) lane.samples.push(sample);
     }
@@ -101,6 +104,7 @@ export async function race(contenders: readonly Contender[], runs: number): Prom
     ...samples[0],
     name,
     runs: samples.length,
+    fault: samples.find(({ fault }) => fault)?.fault,
     ms: median(samples.map(({ ms }) => ms)) ?? Number.NaN,
     requests: median(samples.map(({ requests }) => requests)),
     bytes: median(samples.map(({ bytes }) => bytes)),

@@ -12,7 +12,7 @@ const HEADINGS = ["", "median", "first ÷ this", "requests", "bytes", "peak memo
 function rowOf(outcome: Outcome, first: Outcome): string[] {
   const { name, ms, requests, bytes, peakBytes, runs, fault, isLate } = outcome;
   const ratio =
-    outcome === first || fault || first.fault || first.isLate
+    outcome === first || outcome.hasFailed || first.hasFailed || first.isLate
       ? ""
       : `${isLate ? "< " : ""}${(first.ms / ms).toPrecision(3)}`;
   return [

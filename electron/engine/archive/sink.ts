@@ -1,5 +1,6 @@
-import { closeSync, mkdirSync, openSync, symlinkSync, writeFileSync } from "node:fs";
+import { closeSync, mkdirSync, openSync, symlinkSync, unlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { errorCode } from "../system/files";
 
 export type Content = AsyncIterable<Buffer> | Iterable<Buffer>;
 
@@ -24,13 +25,24 @@ export function fileOfBytes(text: string | Buffer, executable?: boolean): NewFil
   return { size: bytes.length, content: [bytes], executable };
 }
 
+/** A file that is there already is replaced, and not written through: it may be a link into the cache. */
+function createFile(location: string, mode: number): number {
+  try {
+    return openSync(location, "wx", mode);
+  } catch (error) {
+    if (errorCode(error) !== "EEXIST") throw error;
+    unlinkSync(location);
+    return openSync(location, "wx", mode);
+  }
+}
+
 export class FolderSink implements Sink {
   private readonly made = new Set<string>();
 
   constructor(private readonly root: string) {}
 
   async file(name: string, { content, executable }: NewFile): Promise<void> {
-    const descriptor = openSync(this.placeFor(name), "w", executable ? 0o777 : 0o666);
+    const descriptor = createFile(this.placeFor(name), executable ? 0o777 : 0o666);
     try {
       for await (const chunk of content) writeFileSync(descriptor, chunk);
     } finally {

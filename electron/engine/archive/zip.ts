@@ -79,25 +79,30 @@ async function locateDirectory(source: ByteSource): Promise<{ start: number; len
 /** The entries from `at` on, or undefined unless they run exactly to the end of `bytes`. */
 function parseEntries(bytes: Buffer, from: number): ZipEntry[] | undefined {
   const entries: ZipEntry[] = [];
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let at = from; at < bytes.length; ) {
     if (!hasRecord(bytes, at, CENTRAL)) return undefined;
-    const nameEnd = at + CENTRAL.length + bytes.readUInt16LE(at + 28);
-    const extraEnd = nameEnd + bytes.readUInt16LE(at + 30);
-    const next = extraEnd + bytes.readUInt16LE(at + 32);
+    const nameEnd = at + CENTRAL.length + view.getUint16(at + 28, true);
+    const extraEnd = nameEnd + view.getUint16(at + 30, true);
+    const next = extraEnd + view.getUint16(at + 32, true);
     if (next > bytes.length) return undefined;
-    const wide = zip64Values(bytes.subarray(nameEnd, extraEnd));
-    const widen = (value: number): number => (value === NEEDS_ZIP64 ? (wide.shift() ?? value) : value);
-    entries.push({
+    const entry = {
       name: bytes.toString("utf8", at + CENTRAL.length, nameEnd),
-      method: bytes.readUInt16LE(at + 10),
-      encrypted: (bytes.readUInt16LE(at + 8) & 1) === 1,
-      crc: bytes.readInt32LE(at + 16),
+      method: view.getUint16(at + 10, true),
+      encrypted: (view.getUint16(at + 8, true) & 1) === 1,
+      crc: view.getInt32(at + 16, true),
+      size: view.getUint32(at + 24, true),
+      compressedSize: view.getUint32(at + 20, true),
+      offset: view.getUint32(at + 42, true),
+      mode: view.getUint16(at + 40, true),
+    };
+    if (Math.max(entry.size, entry.compressedSize, entry.offset) === NEEDS_ZIP64) {
+      const wide = zip64Values(bytes.subarray(nameEnd, extraEnd));
       // The ZIP64 field lists these three in this order.
-      size: widen(bytes.readUInt32LE(at + 24)),
-      compressedSize: widen(bytes.readUInt32LE(at + 20)),
-      offset: widen(bytes.readUInt32LE(at + 42)),
-      mode: bytes.readUInt16LE(at + 40),
-    });
+      for (const field of ["size", "compressedSize", "offset"] as const)
+        if (entry[field] === NEEDS_ZIP64) entry[field] = wide.shift() ?? NEEDS_ZIP64;
+    }
+    entries.push(entry);
     at = next;
   }
   return entries;
@@ -156,7 +161,8 @@ export async function* streamEntry(source: ByteSource, entry: ZipEntry): AsyncGe
   async function* inflated(): AsyncGenerator<Buffer> {
     try {
       if (isSmall(entry)) {
-        for await (const whole of stored()) yield inflateRawSync(whole, { maxOutputLength: entry.size + 1 });
+        for await (const whole of stored())
+          yield inflateRawSync(whole, { maxOutputLength: entry.size + 1, chunkSize: entry.size + 64 });
         return;
       }
       const inflate = createInflateRaw({ chunkSize: CHUNK_BYTES });

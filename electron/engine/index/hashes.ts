@@ -1,8 +1,11 @@
 import { createHash, type Hash } from "node:crypto";
-import { createReadStream } from "node:fs";
+import { closeSync, createReadStream, openSync, readSync } from "node:fs";
 import { UnknotError } from "../../../shared/errors";
+import { pauseIfDue } from "../system/tasks";
 
 export const ALGORITHMS = ["md5", "sha1", "sha224", "sha256", "sha384", "sha512"];
+
+const CHUNK = Buffer.allocUnsafeSlow(2 ** 18);
 
 export class HashMismatch extends UnknotError {}
 
@@ -38,7 +41,16 @@ export class HashCheck {
   }
 
   async ofFile(file: string): Promise<string> {
-    for await (const chunk of createReadStream(file, { highWaterMark: 2 ** 20 })) this.update(chunk);
+    // Hashing takes longer than reading, so a stream would only add work.
+    const descriptor = openSync(file, "r");
+    try {
+      for (let length = readSync(descriptor, CHUNK); length > 0; length = readSync(descriptor, CHUNK)) {
+        this.update(CHUNK.subarray(0, length));
+        await pauseIfDue();
+      }
+    } finally {
+      closeSync(descriptor);
+    }
     return this.finish();
   }
 }

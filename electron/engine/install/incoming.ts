@@ -25,13 +25,15 @@ import type { Sources } from "../sources/sources";
 import { statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
 import type { Transaction } from "../transaction/transaction";
+import type { UnpackedWheels } from "../unpacked/store";
 import { originOf, originRecords } from "./origin-records";
 import type { Selection } from "./plan";
-import { openWheel, type Wheel } from "./wheel";
+import { listWheel, openWheel, type Wheel, type WheelListing } from "./wheel";
 
 export interface InstallOptions extends CallOptions {
   wheels: WheelStore;
   sources: Sources;
+  unpacked?: UnpackedWheels;
 }
 
 /** A wheel on disk, ready to be unpacked. */
@@ -41,6 +43,8 @@ export interface Incoming {
   path: string;
   /** Absent for one that was built. */
   sha256?: string;
+  /** Present if the review has read this very file. */
+  listing?: WheelListing;
   /** What the wheelhouse that it lies in says of it. */
   bundled?: BundledPackage;
   /** Whether a hash from the index or the user, or having built it here, vouches for the whole file. */
@@ -66,12 +70,12 @@ export function refusing<T>(filename: string, read: () => Promise<T>): Promise<T
 
 /** Opens it, and refuses one that is not what was resolved. */
 export function withIncoming<T>(
-  { name, filename, path: file, isAsResolved }: Incoming,
+  { name, filename, path: file, listing, isAsResolved }: Incoming,
   use: (wheel: Wheel, source: ByteSource) => Promise<T>,
 ): Promise<T> {
   return refusing(filename, () =>
     withFileSource(file, async (source) => {
-      const wheel = await openWheel(source, name, filename);
+      const wheel = await openWheel(source, listing ?? (await listWheel(source, name)), filename);
       if (isAsResolved?.(wheel.metadata) === false)
         throw new ParseError("its name, version or dependencies differ from the metadata that it was resolved with");
       return use(wheel, source);
@@ -92,6 +96,7 @@ export function fileOf(name: string, { resolved }: Wanted): IndexFile {
 export function download(selection: Wanted, options: Omit<InstallOptions, "sources">): Promise<Incoming[]> {
   const { resolved } = selection;
   const changes = selection.changes.filter(({ file }) => !file.source);
+  options.unpacked?.expect(changes.map(({ file }) => file.size));
   const wheelhouses = new Wheelhouses();
   const tick = counter("download", changes.length, options);
   return mapConcurrently(changes, { concurrency: 12, signal: options.signal }, async (change, signal) => {
@@ -100,6 +105,7 @@ export function download(selection: Wanted, options: Omit<InstallOptions, "sourc
     const file = fileOf(name, selection);
     const { hashes } = resolved.catalog.termsFor(name);
     const stored = await options.wheels.fetchListed(file, hashes, signal);
+    options.unpacked?.prepare(stored, options.signal);
     const bundled = file.url.startsWith("file:") ? await wheelhouses.entryFor(stored) : undefined;
     tick(name);
     return {
@@ -169,8 +175,9 @@ export async function seedPip({ environment, changes }: Selection): Promise<Inco
   const wheel = isWanted ? await bundledPip(environment.interpreter) : undefined;
   if (!wheel) return [];
   const file = { filename: path.basename(wheel), url: pathToFileURL(wheel).href, hashes: {} };
-  const records = recordsFor({ requested: true }, originOf(file, await new HashCheck(wheel, {}).ofFile(wheel)));
-  return [{ name: "pip", filename: file.filename, path: wheel, vouchedFor: true, ...records, isSeed: true }];
+  const sha256 = await new HashCheck(wheel, {}).ofFile(wheel);
+  const records = recordsFor({ requested: true }, originOf(file, sha256));
+  return [{ name: "pip", filename: file.filename, path: wheel, sha256, vouchedFor: true, ...records, isSeed: true }];
 }
 
 /** Where pip puts an editable checkout. One that is there may hold the user's work, so the new one goes beside it. */

@@ -4,6 +4,7 @@ import { counter } from "../../../shared/model/progress";
 import type { Environment } from "../python/environment";
 import { mapConcurrently } from "../system/tasks";
 import type { Transaction } from "../transaction/transaction";
+import type { Placing } from "../unpacked/entries";
 import { compileStaged } from "./bytecode";
 import { commit } from "./commit";
 import { build, download, type Incoming, type InstallOptions, requireGenuine, seedPip, withIncoming } from "./incoming";
@@ -51,9 +52,9 @@ function stageAll(
 ): Promise<Ready[]> {
   const host = scriptHost(environment.interpreter, incoming);
   const tick = counter("unpack", incoming.length, options);
-  return mapConcurrently(incoming, { concurrency: 4, signal: options.signal }, async (wheel, signal) => {
+  return mapConcurrently(incoming, { concurrency: 16, signal: options.signal }, async (wheel, signal) => {
     const mirror = transaction.newMirror();
-    const staged = await checkAndStage(wheel, mirror, environment, host, signal);
+    const staged = await checkAndStage(wheel, mirror, environment, host, { ...options, signal });
     tick(wheel.name);
     return { ...wheel, staged };
   });
@@ -64,10 +65,16 @@ function checkAndStage(
   mirror: string,
   environment: Environment,
   host: ScriptHost,
-  signal: AbortSignal,
+  { unpacked, signal }: InstallOptions & { signal: AbortSignal },
 ): Promise<StagedWheel> {
+  const { path, sha256 } = incoming;
+  // A link keeps the cache's owner and access list, which suits only an environment that is the user's own.
+  const mayLink =
+    environment.kind === "own" && environment.interpreter.isVirtual && process.env.UNKNOT_LINK_MODE !== "copy";
+  const fromCache = async (files: Placing["files"]): Promise<(string | null)[]> =>
+    unpacked && sha256 ? unpacked.place({ path, sha256 }, { files, mayLink }, signal) : [];
   return withIncoming(incoming, async (wheel, source) => {
-    const staged = new StagedWheel(wheel, mirror, environment, signal);
+    const staged = new StagedWheel(wheel, mirror, environment, signal, fromCache);
     await staged.unpack(source, host, incoming.records);
     requireGenuine(staged, incoming);
     return staged;

@@ -1,13 +1,16 @@
 // Where a wheel's files land in an environment.
 import path from "node:path";
 import { ParseError } from "../../../shared/errors";
-import type { Environment, Scheme } from "../python/environment";
+import { type Environment, SCHEMES, type Scheme } from "../python/environment";
 import type { Interpreter } from "../python/interpreter";
 import { STORE_NAME } from "../transaction/store";
 import { type EntryPoint, scriptName } from "./scripts";
 import type { WheelItem, WheelListing } from "./wheel";
 
 const NOT_ON_WINDOWS = /[<>:"|?*]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com[1-9]|lpt[1-9])(?:\/|$)/i;
+
+/** A quick look that clears nearly every file. */
+const MAY_BE_RESERVED = /\.unknot|(?:python|pypy|activate|pyvenv)[^/\\]*$/i;
 
 /** As much of an environment as decides where files go. One for another system can be described too. */
 export interface Layout extends Pick<Environment, "folders" | "kind" | "create"> {
@@ -20,6 +23,8 @@ export function isReserved(
   file: string,
   { interpreter: { executable, prefix, isVirtual }, store, kind, create }: Layout,
 ): boolean {
+  const isInRoot = file.startsWith(store.root);
+  if (!MAY_BE_RESERVED.test(file.slice(isInRoot ? store.root.length : 0))) return false;
   const name = path.basename(file);
   const isIn = (folder: string): boolean => path.relative(folder, path.dirname(file)) === "";
   const inStore = file
@@ -40,19 +45,33 @@ export type Placement = { destination: string } & (
   | { item?: undefined; entryPoint: EntryPoint }
 );
 
+/** The review and the install both ask. */
+const latest = new WeakMap<WheelListing["items"], { environment: Layout; placements: Placement[] }>();
+
 /** Throws a ParseError if a file may not, or cannot, be where the wheel wants it. */
 export function placementsOf(wheel: WheelListing, environment: Layout): Placement[] {
+  const earlier = latest.get(wheel.items);
+  if (earlier?.environment === environment) return earlier.placements;
+  const placements = place(wheel, environment);
+  latest.set(wheel.items, { environment, placements });
+  return placements;
+}
+
+function place(wheel: WheelListing, environment: Layout): Placement[] {
   const { folders, interpreter } = environment;
   const isWindows = interpreter.markers.os_name === "nt";
   const placements = new Map<string, Placement>();
+  const startOf = (scheme: Scheme): string =>
+    path.join(folders[scheme], scheme === "headers" ? wheel.displayName : "", path.sep);
+  const starts = new Map(SCHEMES.map((scheme) => [scheme, startOf(scheme)]));
   function destinationOf(scheme: Scheme, relative: string): string {
-    const destination = path.join(folders[scheme], scheme === "headers" ? wheel.displayName : "", relative);
+    // The name has been tidied, so joining it by hand is safe, and several times as fast.
+    const destination = `${starts.get(scheme)}${path.sep === "/" ? relative : relative.replaceAll("/", path.sep)}`;
     if (isReserved(destination, environment))
       throw new ParseError(`its file "${relative}" would replace a part of Python itself, or of Unknot's records`);
     if (isWindows && NOT_ON_WINDOWS.test(relative)) throw new ParseError(`Windows allows no file named "${relative}"`);
-    const [top = ""] = destination.startsWith(folders.purelib)
-      ? destination.slice(folders.purelib.length + 1).split(path.sep)
-      : [];
+    const isInSite = /\.dist-info/i.test(relative) && destination.startsWith(folders.purelib);
+    const top = isInSite ? (destination.slice(folders.purelib.length + 1).split(path.sep)[0] ?? "") : "";
     const isForeign = /\.dist-info$/i.test(top) && top !== wheel.distInfo;
     if (isForeign) throw new ParseError(`it holds a second .dist-info, ${top}`);
     return destination;

@@ -6,6 +6,7 @@ import { withFileSource } from "../archive/file-source";
 import type { ByteSource } from "../archive/zip";
 import type { IndexClient } from "../index/client";
 import { mapConcurrently } from "../system/tasks";
+import type { UnpackedWheels } from "../unpacked/store";
 import { download, fileOf, type Incoming, refusing } from "./incoming";
 import { type Placement, placementsOf } from "./layout";
 import type { Selection } from "./plan";
@@ -22,23 +23,24 @@ export interface Listed {
 export async function listWheels(
   selection: Selection,
   client: IndexClient,
-  { downloads, ...call }: CallOptions & { downloads?: boolean },
+  { downloads, ...call }: CallOptions & { downloads?: boolean; unpacked?: UnpackedWheels },
 ): Promise<{ listed: Map<string, Listed>; downloaded?: Incoming[] }> {
   const { changes, environment } = selection;
   const atHand = new Set(changes.filter(({ name }) => client.wheels.has(fileOf(name, selection))));
   const downloaded = downloads ? await download(selection, { ...call, wheels: client.wheels }) : undefined;
-  const paths = new Map(downloaded?.map(({ name, path }) => [name, path]));
+  const onDisk = new Map(downloaded?.map((each) => [each.name, each]));
   const tick = counter("list", changes.length, call);
   const listed = await mapConcurrently(changes, { concurrency: 12, signal: call.signal }, async (change, signal) => {
     const { name, file } = change;
     const toFetch = (size?: number): Listed => ({ download: atHand.has(change) ? 0 : size });
+    const incoming = onDisk.get(name);
     const list = async (source: ByteSource): Promise<Listed> => {
       const wheel = await listWheel(source, name);
+      if (incoming) incoming.listing = wheel;
       return { ...toFetch(source.size), tags: wheel.tags, placements: placementsOf(wheel, environment) };
     };
-    const path = paths.get(name);
     const read = (): Promise<Listed> =>
-      path ? withFileSource(path, list) : client.withWheel(fileOf(name, selection), signal, list);
+      incoming ? withFileSource(incoming.path, list) : client.withWheel(fileOf(name, selection), signal, list);
     // A plan can be made from cached metadata alone. Fetching the wheel is the install's business.
     const found = file.source
       ? undefined

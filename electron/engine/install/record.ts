@@ -17,9 +17,13 @@ export interface RecordRow {
 }
 
 export function parseRecord(text: string): RecordRow[] {
-  const toRow = ([path = "", hash = "", size = ""]: string[]): RecordRow => ({ path, hash, size });
+  const toRow = (row: string[]): RecordRow => ({ path: row[0] ?? "", hash: row[1] ?? "", size: row[2] ?? "" });
   // Nearly all have no quotes, and a large environment has a hundred thousand rows.
-  if (!text.includes('"')) return text.split(/[\r\n]+/).flatMap((line) => (line ? toRow(line.split(",")) : []));
+  if (!text.includes('"'))
+    return text
+      .split(/[\r\n]+/)
+      .filter(Boolean)
+      .map((line) => toRow(line.split(",")));
   try {
     const options = {
       relaxColumnCount: true,
@@ -57,6 +61,7 @@ export async function digestOf(content: Content): Promise<string> {
 
 /** Some tools pad the digest, or write it in hex. */
 export function matchesRecord(base64url: string, recorded: string): boolean {
+  if (recorded === `sha256=${base64url}`) return true;
   const digest = recorded.replace(/^\w+=|=+$/g, "");
   return digest === base64url || digest.toLowerCase() === Buffer.from(base64url, "base64url").toString("hex");
 }

@@ -1,4 +1,3 @@
-import { zipSync } from "fflate";
 import { ParseError } from "../../../shared/errors";
 
 export interface EntryPoint {
@@ -92,6 +91,7 @@ export async function entryPointScript({ module, attribute, gui }: EntryPoint, h
   ].join("\n");
   const start = shebang(host, gui);
   if (!host.launcher) return Buffer.from(start + program);
+  const { zipSync } = await import("fflate");
   const archive = zipSync({ "__main__.py": Buffer.from(program) }, { level: 0, mtime: new Date(2000, 0) });
   return Buffer.concat([await host.launcher(gui), Buffer.from(start), archive]);
 }

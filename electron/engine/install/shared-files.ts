@@ -1,12 +1,12 @@
 // Files that more than one package claims. Whichever is installed last wins, which can silently break the other.
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { buf as crc32 } from "crc-32";
 import { getOrCreate, groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import { describeShared, type SharedFiles } from "../../../shared/model/plan";
 import type { InstallMode } from "../../../shared/protocol/schemas";
 import { someOf } from "../../../shared/text";
+import { crc32 } from "../archive/crc";
 import { MAX_ENTRY_IN_MEMORY } from "../archive/zip";
 import type { Environment } from "../python/environment";
 import type { Holdings } from "../python/holdings";

@@ -6,7 +6,8 @@ import { type ByteSource, MAX_ENTRY_IN_MEMORY, readEntry, streamEntry } from "..
 import { relativeName } from "../system/files";
 import { pauseIfDue } from "../system/tasks";
 import { toStored } from "../transaction/store";
-import { type Layout, placementsOf } from "./layout";
+import type { Placing } from "../unpacked/entries";
+import { type Layout, type Placement, placementsOf } from "./layout";
 import { formatRecord, matchesRecord, type RecordRow, recordHashing } from "./record";
 import { entryPointScript, type ScriptHost, withShebang } from "./scripts";
 import type { Wheel, WheelItem } from "./wheel";
@@ -32,7 +33,9 @@ export class UnpackedWheel {
 
   /** `records` are more files for the .dist-info, by name. */
   async unpack(source: ByteSource, host: ScriptHost, records: Record<string, string>): Promise<void> {
-    for (const { destination, item, entryPoint } of placementsOf(this.wheel, this.environment)) {
+    for (const { destination, item, entryPoint } of await this.takeShortCut(
+      placementsOf(this.wheel, this.environment),
+    )) {
       if (item) await this.unpackItem(source, item, destination, host);
       else await this.write(destination, fileOfBytes(await entryPointScript(entryPoint, host), true));
     }
@@ -50,6 +53,15 @@ export class UnpackedWheel {
     this.listWithoutHash(file);
     const rows = [...this.rows.values()].sort((a, b) => compareText(a.path, b.path));
     return this.sink.file(toStored(this.environment.store.root, file), fileOfBytes(formatRecord(rows)));
+  }
+
+  /** Places what it can by quicker means, and gives back the rest. */
+  protected async takeShortCut(placements: Placement[]): Promise<Placement[]> {
+    return placements;
+  }
+
+  protected list(destination: string, sha256: string, size: number): void {
+    this.rows.set(destination, { path: this.recordPath(destination), hash: `sha256=${sha256}`, size: String(size) });
   }
 
   private recordPath(destination: string): string {
@@ -85,8 +97,7 @@ export class UnpackedWheel {
 
   private async write(destination: string, file: NewFile): Promise<string> {
     const digest = await writeHashed(this.sink, toStored(this.environment.store.root, destination), file, this.signal);
-    const size = String(file.size);
-    this.rows.set(destination, { path: this.recordPath(destination), hash: `sha256=${digest}`, size });
+    this.list(destination, digest, file.size);
     return digest;
   }
 }
@@ -98,12 +109,33 @@ export class StagedWheel extends UnpackedWheel {
     readonly mirror: string,
     environment: Layout,
     signal?: AbortSignal,
+    private readonly fromCache?: (files: Placing["files"]) => Promise<(string | null)[]>,
   ) {
     super(wheel, new FolderSink(mirror), environment, signal);
   }
 
   stagedPath(destination: string): string {
-    return path.join(this.mirror, toStored(this.environment.store.root, destination));
+    return this.mirror + path.sep + toStored(this.environment.store.root, destination).replaceAll("/", path.sep);
+  }
+
+  protected override async takeShortCut(placements: Placement[]): Promise<Placement[]> {
+    const recorded = ({ entry }: WheelItem): string => this.wheel.recordedHashes.get(entry.name) ?? "";
+    const plain = placements.filter(
+      (each): each is Placement & { item: WheelItem } =>
+        each.item !== undefined && each.item.scheme !== "scripts" && recorded(each.item).startsWith("sha256="),
+    );
+    const files = plain.map(({ item, destination }) => ({
+      offset: item.entry.offset,
+      destination: this.stagedPath(destination),
+    }));
+    const digests = (await this.fromCache?.(files)) ?? [];
+    plain.forEach(({ item, destination }, i) => {
+      const sha256 = digests[i];
+      if (!sha256) return;
+      this.list(destination, sha256, item.entry.size);
+      if (!matchesRecord(sha256, recorded(item))) this.misrecorded.push(item.entry.name);
+    });
+    return placements.filter(({ destination }) => !this.rows.has(destination));
   }
 }
 

@@ -1,19 +1,16 @@
+import { present } from "../../../shared/collections";
 import { ParseError } from "../../../shared/errors";
 import { parseWheelName } from "../../../shared/packaging/filename";
 import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
 import { compareVersions } from "../../../shared/packaging/version";
-import { formatBytes } from "../../../shared/text";
 import { isMetadataOf } from "../archive/dist-info";
-import { checkedEntries, isLink, MAX_UNPACKED_BYTES } from "../archive/entries";
-import { type ByteSource, readDirectory, readEntry, type ZipEntry } from "../archive/zip";
+import { readWheelDirectory } from "../archive/wheel-directory";
+import { type ByteSource, readEntry, type ZipEntry } from "../archive/zip";
 import { SCHEMES, type Scheme } from "../python/environment";
 import { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL } from "../python/origin";
 import { parseRecord } from "./record";
 import { type EntryPoint, parseEntryPoints } from "./scripts";
 import { tagsIn } from "./soundness";
-
-/** Several times that of the largest real wheels. */
-const MAX_FILES = 500_000;
 
 export interface WheelItem {
   entry: ZipEntry;
@@ -31,11 +28,13 @@ export interface WheelListing {
   tags: string[];
   items: WheelItem[];
   entryPoints: EntryPoint[];
-  readInfo(name: string): Promise<string>;
+  /** By their tidied names. */
+  entries: ReadonlyMap<string, ZipEntry>;
 }
 
 export interface Wheel extends WheelListing {
   metadata: CoreMetadata;
+  readInfo(name: string): Promise<string>;
   /** What its own RECORD says, by entry. */
   recordedHashes: Map<string, string>;
 }
@@ -53,20 +52,14 @@ export const INSTALLER_FILES = [
 ];
 
 export async function listWheel(source: ByteSource, project: string): Promise<WheelListing> {
-  const directory = await readDirectory(source);
-  requireWithinLimits(directory, source);
-  const link = directory.find(isLink);
-  if (link) throw new ParseError(`its file "${link.name}" is a link`);
-  const entries = checkedEntries(directory, "the environment");
-  const [metadataName, ...others] = [...entries.keys()].filter((name) => isMetadataOf(project, name));
+  const entries = await readWheelDirectory(source);
+  const [metadataName, ...others] = [...entries.keys()].filter(
+    (name) => name.endsWith("/METADATA") && isMetadataOf(project, name),
+  );
   if (!metadataName || others.length) throw new ParseError(`it must hold exactly one .dist-info for ${project}`);
   const distInfo = metadataName.replace(/\/METADATA$/, "");
-  const readInfo = async (name: string, fallback?: string): Promise<string> => {
-    const entry = entries.get(`${distInfo}/${name}`);
-    const text = entry ? (await readEntry(source, entry)).toString("utf8") : fallback;
-    if (text === undefined) throw new ParseError(`it has no ${distInfo}/${name}`);
-    return text;
-  };
+  const readInfo = (name: string, fallback?: string): Promise<string> =>
+    readInfoOf(source, { entries, distInfo }, name, fallback);
 
   if (!entries.has(`${distInfo}/RECORD`)) throw new ParseError(`it has no ${distInfo}/RECORD`);
   const wheelFile = await readInfo("WHEEL");
@@ -75,7 +68,7 @@ export async function listWheel(source: ByteSource, project: string): Promise<Wh
   if (!/^1(?:\.|$)/.test(format)) throw new ParseError(`its Wheel-Version is ${format}, and Unknot knows version 1`);
   const rootScheme = fields.get("root-is-purelib")?.[0]?.toLowerCase() === "true" ? "purelib" : "platlib";
   const ours = new Set(INSTALLER_FILES.map((name) => `${distInfo}/${name}`.toLowerCase()));
-  const items = [...entries].map(([name, entry]) => ({ entry, ...place(name, rootScheme) }));
+  const items = Array.from(entries.keys(), (name) => toItem(name, present(entries.get(name)), rootScheme));
   return {
     displayName: distInfo.replace(/-[^-]*\.dist-info$/, "").replaceAll("_", "-"),
     distInfo,
@@ -83,36 +76,36 @@ export async function listWheel(source: ByteSource, project: string): Promise<Wh
     tags: tagsIn(wheelFile),
     items: items.filter(({ path }) => !ours.has(path.toLowerCase())),
     entryPoints: parseEntryPoints(await readInfo("entry_points.txt", "")),
-    readInfo,
+    entries,
   };
 }
 
-export async function openWheel(source: ByteSource, project: string, filename: string): Promise<Wheel> {
-  const listing = await listWheel(source, project);
-  const metadata = parseMetadata(await listing.readInfo("METADATA"));
+async function readInfoOf(
+  source: ByteSource,
+  { entries, distInfo }: Pick<WheelListing, "entries" | "distInfo">,
+  name: string,
+  fallback?: string,
+): Promise<string> {
+  const entry = entries.get(`${distInfo}/${name}`);
+  const text = entry ? (await readEntry(source, entry)).toString("utf8") : fallback;
+  if (text === undefined) throw new ParseError(`it has no ${distInfo}/${name}`);
+  return text;
+}
+
+export async function openWheel(source: ByteSource, listing: WheelListing, filename: string): Promise<Wheel> {
+  const readInfo = (name: string): Promise<string> => readInfoOf(source, listing, name);
+  const metadata = parseMetadata(await readInfo("METADATA"));
   const { name, version } = parseWheelName(filename);
   if (name !== metadata.name || compareVersions(version, metadata.version) !== 0)
     throw new ParseError(`its metadata says that it is ${metadata.name} ${metadata.version.text}`);
-  const rows = parseRecord(await listing.readInfo("RECORD"));
-  return { ...listing, metadata, recordedHashes: new Map(rows.map(({ path, hash }) => [path, hash])) };
+  const rows = parseRecord(await readInfo("RECORD"));
+  return { ...listing, readInfo, metadata, recordedHashes: new Map(rows.map((row) => [row.path, row.hash])) };
 }
 
-/** The directory's sizes can be relied on, since an entry is refused as soon as it outgrows its own. */
-function requireWithinLimits(directory: readonly ZipEntry[], { size }: ByteSource): void {
-  const total = (field: "size" | "compressedSize"): number => directory.reduce((sum, entry) => sum + entry[field], 0);
-  if (directory.length > MAX_FILES)
-    throw new ParseError(`it holds ${directory.length} files, and the limit is ${MAX_FILES}`);
-  if (total("size") > MAX_UNPACKED_BYTES)
-    throw new ParseError(
-      `it unpacks to ${formatBytes(total("size"))}, and the limit is ${formatBytes(MAX_UNPACKED_BYTES)}`,
-    );
-  if (total("compressedSize") > size) throw new ParseError("its entries overlap");
-}
-
-function place(name: string, rootScheme: Scheme): { scheme: Scheme; path: string } {
-  const [top = "", key, ...rest] = name.split("/");
-  if (key === undefined || !/-.*\.data$/.test(top)) return { scheme: rootScheme, path: name };
+function toItem(name: string, entry: ZipEntry, rootScheme: Scheme): WheelItem {
+  if (!/^[^/]*-[^/]*\.data\//.test(name)) return { entry, scheme: rootScheme, path: name };
+  const [, key, ...rest] = name.split("/");
   const scheme = SCHEMES.find((each) => each === key);
   if (!scheme || rest.length === 0) throw new ParseError(`its file "${name}" is in none of ${SCHEMES.join(", ")}`);
-  return { scheme, path: rest.join("/") };
+  return { entry, scheme, path: rest.join("/") };
 }

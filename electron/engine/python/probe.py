@@ -5,7 +5,6 @@ import platform
 import re
 import site
 import struct
-import subprocess
 import sys
 import sysconfig
 
@@ -19,6 +18,7 @@ def glibc_minor():
 
 def musl_minor():
     """musl tells its version only when its loader is run with no arguments."""
+    import subprocess
     try:
         with open("/proc/self/maps") as maps:
             loader = re.search(r"/\S*ld-musl\S*", maps.read()).group(0)
@@ -32,6 +32,7 @@ def macos_version():
     release = platform.mac_ver()[0]
     if release.startswith("10.16"):
         # What macOS 11 and later tell a program that was built for an older one.
+        import subprocess
         release = subprocess.check_output(["/usr/bin/sw_vers", "-productVersion"], env={"SYSTEM_VERSION_COMPAT": "0"}).decode()
     return [int(part) for part in (release.strip() + ".0").split(".")[:2]] if release else None
 

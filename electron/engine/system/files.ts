@@ -91,9 +91,16 @@ export function removeIfEmpty(outermostFirst: readonly string[]): void {
   for (const folder of [...outermostFirst].reverse()) attempt(() => rmdirSync(folder));
 }
 
+/** An empty part of a path, or one that is . or .. */
+export const UNTIDY_SEGMENT = path.sep === "/" ? /(?:^|\/)\.{0,2}(?:\/|$)/ : /(?:^|[/\\])\.{0,2}(?:[/\\]|$)/;
+
 /** With forward slashes on every system. */
 export function relativeName(folder: string, location: string): string {
-  return path.relative(folder, location).split(path.sep).join("/");
+  const rest =
+    location.startsWith(folder) && location[folder.length] === path.sep ? location.slice(folder.length + 1) : "";
+  // An install asks this several times of each file, and nearly always of a tidy path inside the folder.
+  const relative = rest && !UNTIDY_SEGMENT.test(rest) ? rest : path.relative(folder, location);
+  return path.sep === "/" ? relative : relative.replaceAll(path.sep, "/");
 }
 
 export function isInside(folder: string, file: string): boolean {

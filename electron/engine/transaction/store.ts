@@ -3,7 +3,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
-import { relativeName } from "../system/files";
+import { relativeName, UNTIDY_SEGMENT } from "../system/files";
 
 export const STORE_NAME = ".unknot";
 export const TICKET_PREFIX = "lock-";
@@ -73,6 +73,5 @@ export function toStored(root: string, location: string): string {
 }
 
 export function isStoredPath(text: string): boolean {
-  const segments = text.split(path.sep === "/" ? "/" : /[/\\]/);
-  return !path.isAbsolute(text) && segments.every((segment) => !/^\.{0,2}$/.test(segment));
+  return !path.isAbsolute(text) && !UNTIDY_SEGMENT.test(text);
 }

@@ -143,7 +143,7 @@ export class Transaction {
     const stored = toStored(this.store.root, location);
     const { files, folders } = listTree(staged);
     for (const each of isUndoable ? [...folders, ...files] : []) {
-      const arriving = stored + each.slice(staged.length).split(path.sep).join("/");
+      const arriving = stored + each.slice(staged.length).replaceAll(path.sep, "/");
       if (!this.former.has(arriving)) this.former.set(arriving, null);
     }
     return { kind: "put", path: stored, staged: toStored(this.folder, staged) };
