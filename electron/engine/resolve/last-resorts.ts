@@ -16,7 +16,7 @@ export function objectionsTo(
   decisions: ReadonlyMap<SolverPackage, number>,
   catalog: Catalog,
   binds: (demand: Demand) => boolean,
-  solve: number,
+  era: number,
 ): PythonFact[] {
   const doubtful = new Set<string>();
   for (const [pkg, position] of decisions)
@@ -38,7 +38,7 @@ export function objectionsTo(
       project,
       only(pick.position),
       { reason: refusal, detail: pick.release.distribution.file?.yanked },
-      solve,
+      era,
     );
     return [{ terms: [...terms, ...dependents], origin }];
   });

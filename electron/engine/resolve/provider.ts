@@ -66,6 +66,8 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
   private waivers: Waivers = new Map();
   private steering = new Map<Project, { order: number; aim?: VersionSet }>();
   private solves = 0;
+  /** What a solution was refused for holds for as long as nothing is waived. */
+  private era = 0;
   private started = false;
   private promotions = 0;
 
@@ -79,6 +81,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
 
   /** Sets the terms of the next solve. */
   prepare(waivers: Waivers, steering: Steering): void {
+    if (waivers.size + this.waivers.size > 0) this.era++;
     this.waivers = waivers;
     this.steering = new Map([...steering].map(([project, aim], order) => [project, { order, aim }]));
     this.solves++;
@@ -106,7 +109,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
         (line) => this.isInScope(line.key) && this.isInForce(line),
       );
     }
-    if (reason.kind === "unavailable") return (reason.solve ?? this.solves) === this.solves;
+    if (reason.kind === "unavailable") return (reason.era ?? this.era) === this.era;
     return waiverOf(reason, this.waivers) === (reason.anyVersion ? "loosened" : undefined);
   }
 
@@ -147,7 +150,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
 
   objections(view: View): PythonFact[] {
     const binds = (demand: Demand): boolean => this.isInScope(demand.key) && !waiverOf(demand, this.waivers);
-    return objectionsTo(view.decisions(), this.catalog, binds, this.solves);
+    return objectionsTo(view.decisions(), this.catalog, binds, this.era);
   }
 
   private async tell(

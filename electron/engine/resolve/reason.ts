@@ -26,8 +26,8 @@ export type Reason = {
   | { kind: "rule"; rule: ActiveRule }
   /** All the releases of `from` that have been seen to declare this. */
   | { kind: "dependency"; from: Project; extra: string; releases: VersionSet; need: Need }
-  /** An objection, which has a `solve`, holds only in the solve of that number. */
-  | { kind: "unavailable"; releases: VersionSet; obstacle: Obstacle; solve?: number }
+  /** An objection, which has an `era`, holds only under the waivers of that time. */
+  | { kind: "unavailable"; releases: VersionSet; obstacle: Obstacle; era?: number }
 );
 
 export type PythonFact = Fact<SolverPackage, Reason>;
@@ -101,10 +101,10 @@ export function allowedBy(reason: Reason): VersionSet {
   );
 }
 
-export function unavailable(project: Project, releases: VersionSet, obstacle: Obstacle, solve?: number): PythonFact {
+export function unavailable(project: Project, releases: VersionSet, obstacle: Obstacle, era?: number): PythonFact {
   const key = `${project.name} ${obstacle.reason}`;
   return {
     terms: [[project, releases]],
-    origin: { kind: "unavailable", key, lever: key, project, releases, obstacle, solve },
+    origin: { kind: "unavailable", key, lever: key, project, releases, obstacle, era },
   };
 }

@@ -73,7 +73,7 @@ export class Solving {
     this.pace.check();
     this.provider.prepare(waivers, steering);
     const outcome = await this.solver.solve({
-      working: (pkg, view) => this.pace.step((pkg instanceof Project ? pkg : pkg.project).name, view.level),
+      working: (pkg, view) => this.pace.step((pkg instanceof Project ? pkg : pkg.project).name, view.size),
       picked: reporter?.picked?.bind(reporter),
       rejected: reporter?.rejected?.bind(reporter),
       backjumped: reporter?.backjumped?.bind(reporter),

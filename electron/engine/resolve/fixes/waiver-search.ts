@@ -92,7 +92,7 @@ export class WaiverSearch {
     if (solution) return { solution };
     if (
       core.some(
-        (reason) => reason.kind === "unavailable" && (reason.solve !== undefined || reason.obstacle === NOT_LOOKED_AT),
+        (reason) => reason.kind === "unavailable" && (reason.era !== undefined || reason.obstacle === NOT_LOOKED_AT),
       )
     )
       this.isExact = false;

@@ -1,3 +1,4 @@
+import { present } from "../../../../shared/collections";
 import type { Assignment, Slot } from "./partial-solution";
 import { ANYTHING, type Term } from "./term";
 
@@ -18,6 +19,12 @@ export interface Fact<P, O> {
 export interface Literal<P, O> {
   slot: Slot<P, O>;
   term: Term;
+  /** `~term`, worked out once. */
+  opposite: Term;
+}
+
+export function literalOf<P, O>(slot: Slot<P, O>, term: Term): Literal<P, O> {
+  return { slot, term, opposite: ~term };
 }
 
 /** Told by the provider, or derived: "a needs b" and "b needs c" give "a needs c". */
@@ -29,21 +36,26 @@ export class Incompatibility<P, O> {
   /** Whether every fact behind it counts in the current solve. */
   inForce = true;
   isWatched = false;
-  /** While this assignment stands, one of the terms is false, so nothing can follow. */
-  idleBy: Assignment<P, O> | undefined = undefined;
+  /** While the assignment with this position and serial stands, one of the terms is false. */
+  idlePosition = 0;
+  idleSerial = 0;
 
-  /** It takes the literals for its own. */
   constructor(
     literals: readonly Literal<P, O>[],
     readonly cause: Cause<P, O>,
   ) {
     const merged: Literal<P, O>[] = [];
     for (const literal of literals) {
-      const twin = merged.find(({ slot }) => slot === literal.slot);
-      if (twin) twin.term &= literal.term;
-      else merged.push(literal);
+      const twin = merged.findIndex(({ slot }) => slot === literal.slot);
+      if (twin < 0) merged.push(literal);
+      else merged[twin] = literalOf(literal.slot, literal.term & present(merged[twin]).term);
     }
     this.literals = merged.filter(({ term }) => term !== ANYTHING);
+  }
+
+  idleWhile({ position, serial }: Assignment<P, O>): void {
+    this.idlePosition = position;
+    this.idleSerial = serial;
   }
 
   termFor(slot: Slot<P, O>): Term {
@@ -53,8 +65,8 @@ export class Incompatibility<P, O> {
   /** The rule of resolution: what follows from two incompatibilities that both speak of `pivot`. */
   resolvedWith(other: Incompatibility<P, O>, pivot: Slot<P, O>): Incompatibility<P, O> {
     const rest = [...this.literals, ...other.literals].filter(({ slot }) => slot !== pivot);
-    const joint = { slot: pivot, term: this.termFor(pivot) | other.termFor(pivot) };
-    return new Incompatibility([...rest.map((each) => ({ ...each })), joint], { kind: "derived", from: [this, other] });
+    const joint = literalOf(pivot, this.termFor(pivot) | other.termFor(pivot));
+    return new Incompatibility([...rest, joint], { kind: "derived", from: [this, other] });
   }
 
   /** The facts that it was derived from. */

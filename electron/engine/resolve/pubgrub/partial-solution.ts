@@ -1,6 +1,6 @@
 import TinyQueue from "tinyqueue";
 import { present } from "../../../../shared/collections";
-import type { Incompatibility } from "./incompatibility";
+import type { Incompatibility, Literal } from "./incompatibility";
 import { ANYTHING, implies, isPositive, only, type Term, type VersionSet } from "./term";
 
 /** A decision, or a derivation if it has a cause. */
@@ -8,13 +8,13 @@ export interface Assignment<P, O> {
   slot: Slot<P, O>;
   /** All that is known of the package once this assignment is made. */
   known: Term;
-  /** The number of decisions so far. */
+  /** The number of real choices so far. Taking the one version that is left is none, so a backjump seldom undoes it. */
   level: number;
   position: number;
   cause: Incompatibility<P, O> | undefined;
   previous: Assignment<P, O> | undefined;
-  /** False once it has been taken back. */
-  stands: boolean;
+  /** No other assignment has the same, though one that is taken back gives up its object to a later one. */
+  serial: number;
 }
 
 /** All that the solver holds about one package, so that its inner loops look nothing up. */
@@ -54,7 +54,7 @@ interface QueueEntry<P, O> {
 /** What a provider may see of the solver's state. */
 export interface SolverView<P> {
   /** The number of decisions. */
-  readonly level: number;
+  readonly size: number;
   /** In the order that they were made. */
   decisions(): Map<P, number>;
   versionOf(pkg: P): number | undefined;
@@ -63,8 +63,14 @@ export interface SolverView<P> {
 
 export class PartialSolution<P, O> implements SolverView<P> {
   level = 0;
+  size = 0;
   private readonly slots = new Map<P, Slot<P, O>>();
+  /** Those from `length` on have been taken back. Using them again spares the garbage collector most of its work. */
   private readonly trail: Assignment<P, O>[] = [];
+  private length = 0;
+  /** By position, for those that stand. */
+  private readonly serials: number[] = [];
+  private lastSerial = 0;
   private readonly unranked: Slot<P, O>[] = [];
   /** Holds stale entries too, which `next` skips. */
   private queue = newQueue<P, O>();
@@ -90,7 +96,8 @@ export class PartialSolution<P, O> implements SolverView<P> {
 
   decisions(): Map<P, number> {
     const decisions = new Map<P, number>();
-    for (const { slot, cause } of this.trail) if (!cause) decisions.set(slot.pkg, present(slot.version));
+    for (const { slot, cause } of this.trail.slice(0, this.length))
+      if (!cause) decisions.set(slot.pkg, present(slot.version));
     return decisions;
   }
 
@@ -106,14 +113,15 @@ export class PartialSolution<P, O> implements SolverView<P> {
     return undefined;
   }
 
-  /** Keeps what holds before any decision, and asks for the priorities again. */
-  restart(): void {
-    this.backtrack(0);
+  /** Takes back every choice, as `backtrack` does, and asks for the priorities again. */
+  restart(): number {
+    const undone = this.backtrack(0);
     this.queue = newQueue();
     for (const slot of this.slots.values()) {
       slot.entry = undefined;
       this.setLatest(slot, slot.latest);
     }
+    return undone;
   }
 
   /** Keeps nothing. */
@@ -123,30 +131,51 @@ export class PartialSolution<P, O> implements SolverView<P> {
   }
 
   decide(slot: Slot<P, O>, version: number): void {
-    this.level++;
+    if (slot.known !== only(version)) this.level++;
+    this.size++;
     slot.version = version;
-    this.assign(slot, only(version), undefined);
+    this.push(slot, only(version), undefined);
   }
 
-  assign(slot: Slot<P, O>, term: Term, cause: Incompatibility<P, O> | undefined): Assignment<P, O> {
-    const { level, trail } = this;
-    const known = slot.known & term;
-    const assignment = { slot, known, level, position: trail.length, cause, previous: slot.latest, stands: true };
-    trail.push(assignment);
-    this.setLatest(slot, assignment);
-    return assignment;
+  /** What is left of `cause` says that the literal does not hold. */
+  derive({ slot, opposite }: Literal<P, O>, cause: Incompatibility<P, O>): void {
+    cause.idleWhile(this.push(slot, slot.latest ? slot.known & opposite : opposite, cause));
   }
 
-  /** Keeps the first `level` decisions and what was derived from them. */
-  backtrack(level: number): void {
-    const { trail } = this;
-    for (let last = trail[trail.length - 1]; last && last.level > level; last = trail[trail.length - 1]) {
-      trail.pop();
-      last.stands = false;
-      if (!last.cause) last.slot.version = undefined;
+  /** Whether one of its terms is known to be false still, so that nothing can follow from it. */
+  isIdle({ idlePosition, idleSerial }: Incompatibility<P, O>): boolean {
+    return idlePosition < this.length && this.serials[idlePosition] === idleSerial;
+  }
+
+  /** Keeps the first `level` choices and what follows from them. Returns how many decisions it took back. */
+  backtrack(level: number): number {
+    const { trail, size } = this;
+    for (; this.length > 0; this.length--) {
+      const last = trail[this.length - 1] as Assignment<P, O>;
+      if (last.level <= level) break;
+      if (!last.cause) {
+        last.slot.version = undefined;
+        this.size--;
+      }
       this.setLatest(last.slot, last.previous);
     }
     this.level = Math.max(level, 0);
+    return size - this.size;
+  }
+
+  private push(slot: Slot<P, O>, known: Term, cause: Incompatibility<P, O> | undefined): Assignment<P, O> {
+    const position = this.length++;
+    this.trail[position] ??= { slot, known, level: 0, position, cause, previous: undefined, serial: 0 };
+    const assignment = this.trail[position];
+    assignment.slot = slot;
+    assignment.known = known;
+    assignment.level = this.level;
+    assignment.cause = cause;
+    assignment.previous = slot.latest;
+    assignment.serial = ++this.lastSerial;
+    this.serials[position] = assignment.serial;
+    this.setLatest(slot, assignment);
+    return assignment;
   }
 
   private setLatest(slot: Slot<P, O>, assignment: Assignment<P, O> | undefined): void {

@@ -1,5 +1,5 @@
 // PubGrub. It knows nothing of Python: P is any package and O any origin of a fact.
-import { type Fact, Incompatibility, type Literal } from "./incompatibility";
+import { type Fact, Incompatibility, type Literal, literalOf } from "./incompatibility";
 import { PartialSolution, type Slot, type SolverView } from "./partial-solution";
 import { ANYTHING, has, only, type VersionSet } from "./term";
 
@@ -85,8 +85,8 @@ export class Solver<P, O> {
       }
       const version = provider.choose(slot.pkg, slot.known);
       if (version === "restart") {
-        this.reporter.backjumped?.(slot.pkg, solution.level);
-        solution.restart();
+        const undone = solution.restart();
+        this.reporter.backjumped?.(slot.pkg, undone);
         continue;
       }
       const news = provider.consequences(slot.pkg, version, solution);
@@ -127,7 +127,7 @@ export class Solver<P, O> {
     return facts.map((fact) => {
       const superseded = fact.supersedes && this.told.get(fact.supersedes);
       if (superseded) this.unwatch(superseded);
-      const literals = fact.terms.map((each) => ({ slot: this.solution.slotOf(each[0]), term: each[1] }));
+      const literals = fact.terms.map((each) => literalOf(this.solution.slotOf(each[0]), each[1]));
       const incompatibility = new Incompatibility(literals, { kind: "fact", fact });
       incompatibility.inForce = this.provider.isInForce(fact.origin);
       this.told.set(fact, incompatibility);
@@ -166,7 +166,7 @@ export class Solver<P, O> {
   private visit(incompatibilities: readonly Incompatibility<P, O>[], changed: Slot<P, O>[]): void {
     for (let i = 0; i < incompatibilities.length && !this.failure; i++) {
       let incompatibility = incompatibilities[i] as Incompatibility<P, O>;
-      if (incompatibility.idleBy?.stands || !incompatibility.inForce) continue;
+      if (this.solution.isIdle(incompatibility) || !incompatibility.inForce) continue;
       let open = openLiteral(incompatibility);
       while (open === "conflict") {
         incompatibility = this.resolveConflict(incompatibility);
@@ -178,7 +178,7 @@ export class Solver<P, O> {
       }
       if (!open) continue;
       const { slot } = open;
-      incompatibility.idleBy = this.solution.assign(slot, ~open.term, incompatibility);
+      this.solution.derive(open, incompatibility);
       if (!slot.isUnpropagated) changed.push(slot);
       slot.isUnpropagated = true;
     }
@@ -202,8 +202,8 @@ export class Solver<P, O> {
         this.history.push(incompatibility);
         continue;
       }
-      this.reporter.backjumped?.(last.slot.pkg, this.solution.level - previousLevel);
-      this.solution.backtrack(previousLevel);
+      const undone = this.solution.backtrack(previousLevel);
+      this.reporter.backjumped?.(last.slot.pkg, undone);
       this.watch(incompatibility);
       break;
     }
@@ -222,7 +222,7 @@ function openLiteral<P, O>(incompatibility: Incompatibility<P, O>): Literal<P, O
       const overlap = known & literal.term;
       if (overlap === known) continue;
       if (overlap === 0n) {
-        incompatibility.idleBy = latest;
+        incompatibility.idleWhile(latest);
         return undefined;
       }
     } else if (literal.term === 0n) return undefined;
