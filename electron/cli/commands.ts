@@ -1,4 +1,4 @@
-import { Command, CommanderError, Option } from "commander";
+import { Argument, Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
 import { BuildFailed, isCancellation } from "../../shared/errors";
 import { describeError } from "../engine/system/files";
@@ -247,6 +247,16 @@ addEnvironmentOptions(program.command("audit"))
   .addOption(formatOption("text", "json"))
   .action(async (options) => {
     process.exitCode = await (await import("./inventory")).auditCommand(options);
+  });
+
+program
+  .command("cache")
+  .description("show where the cache is and how large, or empty it")
+  .addArgument(new Argument("[action]").choices(["info", "dir", "clean"]).default("info"))
+  .option("--cache-dir <dir>", "this cache, and not the usual one")
+  .addOption(formatOption("text", "json"))
+  .action(async (action, options) => {
+    process.exitCode = await (await import("./cache")).cacheCommand(action, options);
   });
 
 // A reader such as `head` may leave early.

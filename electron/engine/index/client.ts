@@ -16,6 +16,7 @@ import { readWheelMetadata } from "../archive/dist-info";
 import { withFileSource } from "../archive/file-source";
 import type { ByteSource } from "../archive/zip";
 import { DiskCache } from "./cache";
+import { CompactPage, toCompact } from "./compact-page";
 import { HashCheck } from "./hashes";
 import { HttpClient, type HttpOptions, type HttpResponse, NetworkError, readBody, unexpectedStatus } from "./http";
 import { type CachedResponse, type Form, HttpCache } from "./http-cache";
@@ -48,9 +49,9 @@ function pageForm(url: string): Form {
         `the server redirects to ${withoutSecrets(response.url)}, which lists no packages; it may want you to log in`,
       );
     }
-    return Buffer.from(JSON.stringify(files));
+    return toCompact(files);
   }
-  return { name: "page", headers: PAGE_HEADERS, toBody };
+  return { name: "compact-page", headers: PAGE_HEADERS, toBody };
 }
 
 const ROOT_PAGE: Form = {
@@ -80,7 +81,7 @@ export class IndexClient {
   private readonly responses: HttpCache;
   private readonly lazyWheels: LazyWheels;
   // Finished results only: a request in flight belongs to a solve that may be cancelled.
-  private readonly pages = new Map<string, { files?: IndexFile[] }>();
+  private readonly pages = new Map<string, CompactPage | null>();
   /** By the indexes that were searched, and then by project. */
   readonly listings = new Map<string, Map<string, Listing>>();
   private readonly parsed = new WeakMap<IndexFile, CoreMetadata>();
@@ -93,14 +94,18 @@ export class IndexClient {
     this.lazyWheels = new LazyWheels(this.http, this.wheels);
   }
 
-  /** The files that a page or folder lists, or undefined if there is no such page. */
-  async page(url: string, signal: AbortSignal): Promise<IndexFile[] | undefined> {
-    if (url.startsWith("file:")) return readLocalPage(url);
-    return (this.pageAtHand(url) ?? this.keepPage(url, await this.responses.get(url, pageForm(url), signal))).files;
+  /** What a page or folder lists, or null if there is no such page. */
+  async page(url: string, signal: AbortSignal): Promise<CompactPage | null> {
+    if (url.startsWith("file:")) {
+      const files = await readLocalPage(url);
+      return files ? new CompactPage(toCompact(files)) : null;
+    }
+    const page = this.pageAtHand(url);
+    return page === undefined ? this.keepPage(url, await this.responses.get(url, pageForm(url), signal)) : page;
   }
 
-  /** A server's page, if it takes no request. */
-  pageAtHand(url: string): { files?: IndexFile[] } | undefined {
+  /** The same for a server's page. Undefined if that would take a request. */
+  pageAtHand(url: string): CompactPage | null | undefined {
     const stored = this.pages.has(url) ? undefined : this.responses.usable(url, pageForm(url));
     return stored ? this.keepPage(url, stored) : this.pages.get(url);
   }
@@ -155,11 +160,10 @@ export class IndexClient {
     this.disk.flush();
   }
 
-  private keepPage(url: string, { found, body }: CachedResponse): { files?: IndexFile[] } {
-    const files: IndexFile[] | undefined = found ? JSON.parse(body.toString()) : undefined;
-    if (body.includes("@"))
-      for (const file of files ?? []) if (file.url.includes("@")) file.url = this.http.credentials.take(file.url);
-    return getOrCreate(this.pages, url, () => ({ files }));
+  private keepPage(url: string, { found, body }: CachedResponse): CompactPage | null {
+    return getOrCreate(this.pages, url, () =>
+      found ? new CompactPage(body, (each) => this.http.credentials.take(each)) : null,
+    );
   }
 
   /** A hash fixes a file's content for good. Without one, the copy is trusted only when there is no other. */

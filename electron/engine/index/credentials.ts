@@ -70,6 +70,7 @@ export class Credentials {
 
   /** That of the URL whose path is nearest, or else .netrc's. */
   for({ origin, hostname, pathname }: URL): Login | undefined {
+    if (!this.given.has(origin)) return this.completed(undefined, hostname);
     const nearness = ([each]: [string, Login]): number => sharedLength(each, pathname);
     const given = [...(this.given.get(origin) ?? [])].sort((a, b) => nearness(b) - nearness(a))[0]?.[1];
     return this.completed(given, hostname);

@@ -7,6 +7,7 @@ import { messageOf, UnknotError, UnreachableError } from "../../../shared/errors
 import type { Traffic } from "../../../shared/model/progress";
 import { resolveUrl } from "../../../shared/packaging/location";
 import { errorCode } from "../system/files";
+import { whenAborted } from "../system/tasks";
 import { conceal } from "../system/variables";
 import { basicAuthorization, Credentials, type Login, loginIn } from "./credentials";
 import { type NetworkSettings, Routes } from "./routes";
@@ -33,6 +34,8 @@ export interface HttpResponse {
   hadLogin: boolean;
   headers: IncomingHttpHeaders;
   body: AsyncIterable<Buffer>;
+  /** The same in one piece, still encoded. For a small answer it is much less work. */
+  collect(limit: number): Promise<Buffer>;
 }
 
 export class NetworkError extends UnreachableError {
@@ -42,7 +45,11 @@ export class NetworkError extends UnreachableError {
   }
 }
 
-export function unexpectedStatus({ url, status, hadLogin }: Omit<HttpResponse, "headers" | "body">): NetworkError {
+export function unexpectedStatus({
+  url,
+  status,
+  hadLogin,
+}: Pick<HttpResponse, "url" | "status" | "hadLogin">): NetworkError {
   const denied = hadLogin
     ? "; check the credentials for this index"
     : "; no credentials were sent. Put them in the URL, perhaps as variables, or in .netrc";
@@ -151,6 +158,7 @@ export class HttpClient {
         status: message.statusCode ?? 0,
         headers: message.headers,
         body: this.bodyOf(url, message),
+        collect: (limit: number) => this.collect(url, message, limit),
       };
       try {
         if (BUSY_STATUSES.has(response.status)) {
@@ -201,8 +209,7 @@ export class HttpClient {
         (answer ?? outgoing).destroy(error);
         reject(error);
       };
-      const abort = (): void => stop(new Error("cancelled"));
-      signal.addEventListener("abort", abort);
+      const release = whenAborted(signal, () => stop(new Error("cancelled")));
       outgoing
         .on("response", (message) => {
           answer = message.on("error", () => {});
@@ -210,8 +217,29 @@ export class HttpClient {
         })
         .on("timeout", () => stop(Object.assign(new Error("timed out"), { code: "ETIMEDOUT" })))
         .on("error", reject)
-        .on("close", () => signal.removeEventListener("abort", abort))
+        .on("close", release)
         .end();
+    });
+  }
+
+  private collect(url: string, message: IncomingMessage, limit: number): Promise<Buffer> {
+    return new Promise((resolve, reject) => {
+      const chunks: Buffer[] = [];
+      let size = 0;
+      const cut = (): void =>
+        reject(attemptFailed(url, message.errored ?? Object.assign(new Error(), { code: "ECONNRESET" })));
+      if (message.destroyed) return cut();
+      message
+        .on("data", (chunk: Buffer) => {
+          this.traffic.bytes += chunk.length;
+          size += chunk.length;
+          chunks.push(chunk);
+          if (size <= limit) return;
+          reject(tooLarge(url, limit));
+          message.destroy();
+        })
+        .on("end", () => resolve(Buffer.concat(chunks, size)))
+        .on("close", () => message.readableEnded || cut());
     });
   }
 
@@ -232,17 +260,15 @@ function retryAfterMs(header = "0"): number {
   return Math.min(wait || 0, MAX_RETRY_AFTER_MS);
 }
 
-export async function readBody({ url, headers, body }: HttpResponse): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > MAX_BODY_IN_MEMORY) throw new NetworkError(url, "the answer is larger than 256 MiB");
-    chunks.push(chunk);
-  }
-  if (headers["content-encoding"] !== "gzip" || size === 0) return Buffer.concat(chunks);
+function tooLarge(url: string, limit: number): NetworkError {
+  return new NetworkError(url, `the answer is larger than ${limit / 2 ** 20} MiB`);
+}
+
+export async function readBody({ url, headers, collect }: HttpResponse, limit = MAX_BODY_IN_MEMORY): Promise<Buffer> {
+  const bytes = await collect(limit);
+  if (headers["content-encoding"] !== "gzip" || bytes.length === 0) return bytes;
   try {
-    return gunzipSync(Buffer.concat(chunks), { maxOutputLength: MAX_BODY_IN_MEMORY });
+    return gunzipSync(bytes, { maxOutputLength: limit });
   } catch (error) {
     throw new NetworkError(url, `the answer cannot be decompressed (${messageOf(error)})`);
   }

@@ -1,10 +1,8 @@
-import { tryParse } from "../../../shared/errors";
 import type { IndexInUse, Origin } from "../../../shared/model/resolution";
 import { hasNoHash } from "../../../shared/model/source";
-import { parseWheelName, sourceArchiveVersion, type WheelName } from "../../../shared/packaging/filename";
+import type { WheelName } from "../../../shared/packaging/filename";
 import { parseLocation } from "../../../shared/packaging/location";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import { normalizeName } from "../../../shared/packaging/name";
 import type { Version } from "../../../shared/packaging/version";
 import type { ListedHashes } from "./hashes";
 import type { IndexFile } from "./simple-api";
@@ -70,22 +68,4 @@ export interface PackageSource {
   metadataAtHand?(file: IndexFile): CoreMetadata | undefined;
   /** Whether this file's metadata is cheap enough to fetch on speculation. */
   isCheap(file: IndexFile): boolean;
-}
-
-export function toListing(project: string, files: readonly IndexFile[], index?: string): Listing {
-  const listing: Listing = { distributions: [], unreadable: [] };
-  for (const file of files) {
-    const { filename } = file;
-    if (filename.charAt(0).toLowerCase() !== project.charAt(0)) continue;
-    if (filename.endsWith(".whl")) {
-      const wheel = tryParse(() => parseWheelName(filename));
-      if (wheel?.name === project)
-        listing.distributions.push({ version: wheel.version, tags: wheel.tags, build: wheel.build, file, index });
-      else if (!wheel && normalizeName(filename.replace(/-.*/, "")) === project) listing.unreadable.push(filename);
-    } else {
-      const version = sourceArchiveVersion(filename, project);
-      if (version) listing.distributions.push({ version, tags: [], build: undefined, file, index });
-    }
-  }
-  return listing;
 }

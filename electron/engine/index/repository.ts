@@ -8,7 +8,8 @@ import { withoutLogin } from "../../../shared/text";
 import type { Sources } from "../sources/sources";
 import { conceal } from "../system/variables";
 import type { IndexClient } from "./client";
-import { type Listing, type Opened, type PackageSource, type Terms, type Tie, toListing } from "./package-source";
+import type { CompactPage } from "./compact-page";
+import type { Listing, Opened, PackageSource, Terms, Tie } from "./package-source";
 import type { IndexFile } from "./simple-api";
 
 const DEFAULT_INDEX = "https://pypi.org/simple/";
@@ -52,7 +53,7 @@ export class Repository implements PackageSource {
   private readonly listings = new Map<string, Promise<Listing>>();
   /** From earlier solves too. A folder may change at any time, so nothing is kept where there is one. */
   private readonly kept?: Map<string, Listing>;
-  private linkedFiles?: Promise<IndexFile[][]>;
+  private linkedFiles?: Promise<CompactPage[]>;
 
   constructor(
     private readonly client: IndexClient,
@@ -91,12 +92,8 @@ export class Repository implements PackageSource {
       ...this.simple.map((each) => pageUrl(each, project)),
     ];
     const pages = urls.map((url) => this.client.pageAtHand(url));
-    if (pages.some((page, i) => !page || (!page.files && i < this.findLinks.length))) return undefined;
-    const listing = joined(
-      project,
-      [...this.findLinks, ...this.simple],
-      pages.map((page) => page?.files),
-    );
+    if (pages.some((page, i) => page === undefined || (!page && i < this.findLinks.length))) return undefined;
+    const listing = joined(project, [...this.findLinks, ...this.simple], pages);
     this.kept.set(project, listing);
     return listing;
   }
@@ -109,7 +106,10 @@ export class Repository implements PackageSource {
     const roots = await Promise.all(
       this.simple.map(({ address }) => this.client.projectNames(address.replace(/\/*(\?|$)/, "/$1"), this.signal)),
     );
-    const linked = (await this.linkedFiles)?.flat().map(({ filename }) => filename.replace(/-\d.*/, "")) ?? [];
+    const linked =
+      (await this.linkedFiles)
+        ?.flatMap(({ filenames }) => filenames)
+        .map((filename) => filename.replace(/-\d.*/, "")) ?? [];
     return [...roots.flat(), ...linked].map(normalizeName);
   }
 
@@ -132,7 +132,7 @@ export class Repository implements PackageSource {
   }
 
   private async readListing(project: string, tie?: Tie): Promise<Listing> {
-    const linksPages = (): Promise<IndexFile[][]> =>
+    const linksPages = (): Promise<CompactPage[]> =>
       (this.linkedFiles ??= Promise.all(this.findLinks.map((each) => this.linksAt(each))));
     const isTied = ({ address }: Place): boolean => !tie || indexKey(address) === indexKey(tie.url);
     const simple = this.simple.filter(isTied);
@@ -147,14 +147,14 @@ export class Repository implements PackageSource {
     return tie || !this.kept ? listing : getOrCreate(this.kept, project, () => listing);
   }
 
-  private async linksAt(place: Place): Promise<IndexFile[]> {
-    const files = await this.pageAt(place, place.address);
-    if (!files) throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page`);
-    return files;
+  private async linksAt(place: Place): Promise<CompactPage> {
+    const page = await this.pageAt(place, place.address);
+    if (!page) throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page`);
+    return page;
   }
 
   /** An index may come from a file that the user has long forgotten, so a failure says which. */
-  private pageAt({ shown: { origin } }: Place, url: string): Promise<IndexFile[] | undefined> {
+  private pageAt({ shown: { origin } }: Place, url: string): Promise<CompactPage | null> {
     return this.client.page(url, this.signal).catch((error: unknown) => {
       if (!(error instanceof UnreachableError) || !origin) throw error;
       throw new UnreachableError(`${error.message} (this index is named by ${describeOrigin(origin)})`);
@@ -167,13 +167,17 @@ function pageUrl({ address }: Place, project: string): string {
 }
 
 /** `pages` has what each place lists. */
-function joined(project: string, places: readonly Place[], pages: readonly (IndexFile[] | undefined)[]): Listing {
+function joined(
+  project: string,
+  places: readonly Place[],
+  pages: readonly (CompactPage | null | undefined)[],
+): Listing {
   const listing: Required<Listing> = { distributions: [], unreadable: [], indexes: [] };
   places.forEach(({ shown: { url, kind } }, i) => {
-    const { distributions, unreadable } = toListing(project, pages[i] ?? [], url);
-    listing.distributions = listing.distributions.concat(distributions);
-    listing.unreadable = listing.unreadable.concat(unreadable);
-    if (distributions.length > 0 && kind !== "find-links" && !listing.indexes.includes(url)) listing.indexes.push(url);
+    const before = listing.distributions.length;
+    pages[i]?.list(project, url, listing);
+    const hasIt = listing.distributions.length > before && kind !== "find-links";
+    if (hasIt && !listing.indexes.includes(url)) listing.indexes.push(url);
   });
   return listing;
 }

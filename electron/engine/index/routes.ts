@@ -44,6 +44,8 @@ function usualAuthorities(): readonly string[] {
 /** How requests leave this machine under one set of settings: proxies, certificates and pools of connections. */
 export class Routes {
   private readonly agents = new Map<string, http.Agent>();
+  /** By origin. */
+  private readonly proxies = new Map<string, URL | null>();
   private secureContext?: tls.SecureContext;
 
   constructor(readonly settings: NetworkSettings) {}
@@ -62,7 +64,7 @@ export class Routes {
   }
 
   proxyFor(url: URL): URL | undefined {
-    return proxyFor(url, this.settings.proxy);
+    return getOrCreate(this.proxies, url.origin, () => proxyFor(url, this.settings.proxy) ?? null) ?? undefined;
   }
 
   request(url: URL, options: http.RequestOptions & { headers: Record<string, string> }): http.ClientRequest {

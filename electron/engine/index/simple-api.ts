@@ -1,4 +1,5 @@
 import querystring from "node:querystring";
+import { getOrCreate } from "../../../shared/collections";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { resolveUrl } from "../../../shared/packaging/location";
 import { attempt } from "../system/files";
@@ -82,23 +83,37 @@ function isHashes(value: unknown): value is Record<string, string> {
   return isTable(value) && Object.values(value).every((digest) => typeof digest === "string");
 }
 
+/** How a link starts, and a rest that parsing would leave as it is. */
+const PLAIN_LINK = /^(https?:\/\/[\w.:-]+\/|(?:\.\.\/)+|\/)((?:\w[\w.+-]*\/)*\w[\w.+-]*)$/;
+
+/** The links of a page nearly all start alike, and parsing each as a URL would take longer than all the rest. */
+function linkResolver(pageUrl: string): (link: string) => string | undefined {
+  const starts = new Map<string, string>();
+  return (link) => {
+    const plain = PLAIN_LINK.exec(link);
+    const start = plain?.[1] && getOrCreate(starts, plain[1], () => resolveUrl(plain[1] ?? "", pageUrl)?.href ?? "");
+    return start ? start + plain[2] : resolveUrl(link, pageUrl)?.href;
+  };
+}
+
 function parseJson(text: string, pageUrl: string): Page {
   const notAPage = (): NetworkError => new NetworkError(pageUrl, "the answer is not a project page of the simple API");
   const page = tableOf(attempt((): unknown => JSON.parse(text)));
   if (!Array.isArray(page.files)) throw notAPage();
   const files: IndexFile[] = [];
+  const resolve = linkResolver(pageUrl);
   for (const entry of page.files) {
     const file = tableOf(entry);
     const { filename, hashes, size, yanked } = file;
     if (typeof filename !== "string" || typeof file.url !== "string") throw notAPage();
-    const url = resolveUrl(file.url, pageUrl);
+    const url = resolve(file.url);
     if (!url) continue;
-    const linked = file.url.includes("#") ? fileAt(url) : undefined;
+    const linked = url.includes("#") ? fileAt(new URL(url)) : undefined;
     const listed = isHashes(hashes) ? hashes : {};
     const metadata = file["core-metadata"] ?? file["dist-info-metadata"];
     files.push({
       filename,
-      url: linked?.url ?? url.href,
+      url: linked?.url ?? url,
       hashes: linked ? { ...linked.hashes, ...listed } : listed,
       size: typeof size === "number" && Number.isSafeInteger(size) && size > 0 ? size : undefined,
       requiresPython: textOf(file["requires-python"]),

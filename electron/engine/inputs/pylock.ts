@@ -9,8 +9,8 @@ import { type Marker, parseMarker } from "../../../shared/packaging/marker";
 import { normalizeName } from "../../../shared/packaging/name";
 import { parseRequirement } from "../../../shared/packaging/requirement";
 import { parseSpecifier } from "../../../shared/packaging/specifier";
+import { distributionsIn } from "../index/compact-page";
 import { ALGORITHMS } from "../index/hashes";
-import { toListing } from "../index/package-source";
 import { fileAt, type IndexFile } from "../index/simple-api";
 import { conceal, expandVariables } from "../system/variables";
 import type { Collector } from "./collector";
@@ -144,7 +144,7 @@ function toLine(
     const file = fileAt(new URL(toUrl(urlOf(each, input), input)));
     return { ...file, filename: each.name ?? file.filename, hashes: each.hashes, size: each.size };
   });
-  const { distributions } = toListing(normalizeName(name), files, entry.index && conceal(entry.index));
+  const distributions = distributionsIn(files, normalizeName(name), entry.index && conceal(entry.index));
   const version = entry.version ?? distributions[0]?.version.text;
   if (distributions.length === 0) throw new ParseError(`${files[0]?.filename} is not a file of ${name}`);
   const pin = `${name}==${version}`;

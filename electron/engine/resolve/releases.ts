@@ -1,4 +1,4 @@
-import { present } from "../../../shared/collections";
+import { getOrCreate, groupBy, present } from "../../../shared/collections";
 import type { Unavailability } from "../../../shared/model/resolution";
 import { lowerBoundsFirst } from "../../../shared/packaging/bounds";
 import { parseRequiresPython } from "../../../shared/packaging/metadata";
@@ -64,6 +64,7 @@ export function toReleases(
   distributions: readonly Distribution[],
   { tagRanks, python, hashes, format, onlyFinal, uploadedBy = Infinity }: Suitability,
 ): Release[] {
+  const ranks = new Map<readonly string[], number>();
   const pythonObstacles = new Map<string | undefined, Obstacle | undefined>();
   function obstacleTo({ file, tags, version }: Distribution, rank: number): Obstacle | undefined {
     const required = file?.requiresPython;
@@ -80,21 +81,39 @@ export function toReleases(
     return file && hashes.length > 0 && !mayBeListed(file.hashes, hashes) ? { reason: "hash" } : undefined;
   }
 
-  // A release may have dozens of files, so the best of each spelling of a version is found before anything is sorted.
-  const best = new Map<string, Candidate>();
-  for (const distribution of distributions) {
-    const { version, tags } = distribution;
-    // Any wheel that fits comes before the source.
-    let rank = tags.length === 0 ? tagRanks.size : Infinity;
-    for (const tag of tags) rank = Math.min(rank, tagRanks.get(tag) ?? Infinity);
-    const candidate = { version, distribution, obstacle: obstacleTo(distribution, rank), rank };
-    const rival = best.get(version.text);
-    if (!rival || byMerit(candidate, rival) < 0) best.set(version.text, candidate);
+  const rankOf = (tags: readonly string[]): number =>
+    ranks.get(tags) ??
+    getOrCreate(ranks, tags, () =>
+      // Any wheel that fits comes before the source.
+      tags.length === 0 ? tagRanks.size : Math.min(...tags.map((tag) => tagRanks.get(tag) ?? Infinity)),
+    );
+
+  /** Of the files with one spelling of a version. There may be dozens, and most are passed over by their tags alone. */
+  function bestOf(alike: Distribution[]): Candidate {
+    if (alike.length > 1) alike.sort((a, b) => rankOf(a.tags) - rankOf(b.tags) || 0);
+    let best: Candidate | undefined;
+    for (const distribution of alike) {
+      const rank = rankOf(distribution.tags);
+      if (best && isBeyondReach(best, distribution, rank)) continue;
+      const candidate = { version: distribution.version, distribution, obstacle: obstacleTo(distribution, rank), rank };
+      if (!best || byMerit(candidate, best) < 0) best = candidate;
+    }
+    return present(best);
   }
-  const sorted = [...best.values()].sort((a, b) => compareVersions(a.version, b.version) || byMerit(a, b));
+
+  const sorted = Array.from(groupBy(distributions, ({ version }) => version.text).values(), bestOf).sort(
+    (a, b) => compareVersions(a.version, b.version) || byMerit(a, b),
+  );
   return sorted.filter(
     (release, i) => i === 0 || compareVersions(present(sorted[i - 1]).version, release.version) !== 0,
   );
+}
+
+/** Whether a file of this rank cannot be better than the best so far, whatever else is true of it. */
+function isBeyondReach(best: Candidate, { metadata }: Distribution, rank: number): boolean {
+  if (metadata) return false;
+  if (rank === Infinity) return MISSES.indexOf(best.obstacle?.reason) <= MISSES.indexOf("python");
+  return rank > best.rank && !best.obstacle && !isYanked(best);
 }
 
 function byMerit(a: Candidate, b: Candidate): number {

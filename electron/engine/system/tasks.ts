@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import pLimit from "p-limit";
+import { getOrCreate } from "../../../shared/collections";
 
 /** Runs `work` with a signal that fires when the outer one does, and when the work ends, to stop its stragglers. */
 export async function withScope<T>(
@@ -18,6 +19,21 @@ export async function withScope<T>(
     outer?.removeEventListener("abort", abort);
     controller.abort();
   }
+}
+
+const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** Returns what ends the listening. A signal's own list is searched at each change, and may be thousands long. */
+export function whenAborted(signal: AbortSignal, listener: () => void): () => void {
+  const all = getOrCreate(listeners, signal, () => {
+    const fresh = new Set<() => void>();
+    signal.addEventListener("abort", () => {
+      for (const each of fresh) each();
+    });
+    return fresh;
+  });
+  all.add(listener);
+  return () => all.delete(listener);
 }
 
 /** A parallel map. After a failure it stops the other tasks and waits for them, so that cleaning up is safe. */
