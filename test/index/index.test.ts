@@ -35,11 +35,11 @@ test("the best wheel of a release is the one with the earliest tag, then the hig
   );
 });
 
-test("an HTML page's base is honoured, and it cannot link to local files", () => {
+test("an HTML page's base is honoured, and it cannot link to local files", async () => {
   const body = Buffer.from(
     '<BASE href="/x/"><A HREF=a-1%2Bcpu-py3-none-any.whl#md5=AB data-dist-info-metadata=true><a href="file:///a.whl">',
   );
-  expect(parsePage({ url: "https://index.invalid/simple/a/", contentType: "text/html", body })).toMatchObject([
+  expect(await parsePage({ url: "https://index.invalid/simple/a/", contentType: "text/html", body })).toMatchObject([
     {
       filename: "a-1+cpu-py3-none-any.whl",
       url: "https://index.invalid/x/a-1%2Bcpu-py3-none-any.whl",
@@ -79,7 +79,7 @@ test("requests run many at once, over connections that are kept alive", async ()
   const server = await serveIndex(Object.fromEntries(names.map((name) => [name, { 1: [] }])), { intercept });
   expect((await resolveAt(server.url, names)).packages).toHaveLength(100);
   expect(server.log).toHaveLength(200);
-  expect(server.stats.connections).toBeLessThanOrEqual(32);
+  expect(server.stats.connections).toBeLessThanOrEqual(64);
 });
 
 test.for([

@@ -3,13 +3,14 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { openInterpreter } from "../../electron/engine/python/interpreter";
 import { interpreterTarget } from "../../electron/engine/python/target";
+import { declarationsOf } from "../../electron/engine/resolve/declarations";
 import { tryParse } from "../../shared/errors";
 import { parseWheelName } from "../../shared/packaging/filename";
 import { formatMarker, markerHolds, parseMarker } from "../../shared/packaging/marker";
-import { parseMetadata } from "../../shared/packaging/metadata";
+import { parseMetadata, toMetadata, withRequiredExtras } from "../../shared/packaging/metadata";
 import { isValidName, normalizeName } from "../../shared/packaging/name";
 import { formatRequirement, parseRequirement } from "../../shared/packaging/requirement";
-import { contains, parseSpecifier } from "../../shared/packaging/specifier";
+import { contains, parseSpecifier, runOf } from "../../shared/packaging/specifier";
 import { cpythonAbis, macosPlatforms, supportedTags } from "../../shared/packaging/tags";
 import { describedTarget, parsePlatform } from "../../shared/packaging/target";
 import { compareVersions, isPrerelease, parseVersion } from "../../shared/packaging/version";
@@ -251,4 +252,65 @@ test("a real interpreter's tags and markers", async (context) => {
   const [theirs] = await ask(context, "this interpreter", [[]]);
   const { tags, markers } = interpreterTarget(await openInterpreter(need(context, "peers")));
   expect({ tags, markers }).toEqual(theirs);
+});
+
+test("the run of versions that a comparison is about is found by halving as it is by asking each", () => {
+  const comparison = fc.oneof(
+    joined(one("==", "!=", "<=", ">=", "<", ">", "~="), tidyVersion),
+    joined(one("==", "!="), one("0", "1", "1.0", "1.0.0", "1.1", "1!1", "3"), ".*"),
+  );
+  fc.assert(
+    fc.property(comparison, fc.array(tidyVersion, { maxLength: 25 }), (text, texts) => {
+      const specifier = tryParse(() => parseSpecifier(text));
+      fc.pre(specifier !== undefined);
+      const ascending = texts.map(parseVersion).sort(compareVersions);
+      const { start, end } = runOf(
+        specifier[0],
+        ascending.map((version) => ({ version })),
+      );
+      expect(ascending.map((_, i) => (i >= start && i < end) !== text.startsWith("!="))).toEqual(
+        ascending.map((version) => contains(specifier, version)),
+      );
+    }),
+    { seed: 20_261_221, numRuns: 4000 },
+  );
+});
+
+test("the short cuts for published metadata read a valid line as the full parser does", () => {
+  const line = joined(
+    one("a", "A.b_c", "a-1"),
+    space,
+    sometimes(one("[x]", "[X, y]")),
+    one("", ">=1", ">=1.0,<2", "(>=1)", "== 1.*", ">=1 , !=1.1"),
+    space,
+    sometimes(
+      joined(
+        ";",
+        space,
+        one(
+          'extra == "X_y"',
+          "extra=='x'",
+          'os_name == "nt" and extra == "x"',
+          'extra == "x" or os_name == "posix"',
+          '"x" == extra',
+          'extra != "x"',
+          'extra == ""',
+        ),
+        space,
+      ),
+      1,
+    ),
+  );
+  const target = describedTarget("3.12", parsePlatform("linux"));
+  fc.assert(
+    fc.property(fc.array(line, { maxLength: 5 }), (lines) => {
+      // Parentheses keep a marker from its short cut.
+      const full = lines.map((each) => parseRequirement(each.replace(/;(.*)/, ";($1)")));
+      const lazy = toMetadata(withRequiredExtras({ displayName: "p", version: "1", requires: lines, extras: [] }));
+      for (const extra of ["", "x", "x-y"])
+        expect(declarationsOf(lazy, extra, target)).toEqual(declarationsOf({ requires: full }, extra, target));
+      expect(lazy.requires).toEqual(full);
+    }),
+    { seed: 20_261_221, numRuns: 1000 },
+  );
 });

@@ -11,6 +11,7 @@ const PARTS = new Map([
   ["wheels", "wheels and source archives"],
   ["unpacked", "unpacked wheels"],
   ["checkouts", "repositories"],
+  ["logs", "build logs"],
   ["http", "an earlier release's pages"],
   ["metadata", "an earlier release's metadata"],
 ]);
