@@ -32,6 +32,7 @@ async function buildAll(): Promise<void> {
         unknot: "electron/cli/index.ts",
         commands: "electron/cli/commands.ts",
         "unpack-thread": "electron/engine/unpacked/thread.ts",
+        library: "electron/library/index.ts",
         main: "electron/main/index.ts",
         preload: "electron/preload/index.ts",
         worker: "electron/worker/index.ts",
@@ -62,6 +63,7 @@ async function buildAll(): Promise<void> {
     }),
   ]);
   await copyFile(require.resolve("elkjs/lib/elk-worker.min.js"), path.join(dist, "renderer", "layout-worker.js"));
+  await copyFile(path.join(root, "assets", "icon.png"), path.join(dist, "icon.png"));
   await chmod(path.join(dist, "unknot.js"), 0o755);
   await keepBytecode();
 }

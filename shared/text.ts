@@ -25,6 +25,13 @@ export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
+const CONTROL = /(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Text from packages and indexes must not drive a terminal. The escapes are JSON's, so JSON stays valid. */
+export function inert(text: string): string {
+  return text.replace(CONTROL, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
 /** No secret: the user `git`, a variable in the secret's place, or the user of an ssh URL. */
 const PUBLIC_LOGIN = /^(?:[\w+]*:\/\/(?:git|(?:[^:]*:)?\$\{\w+\})|(?:\w+\+)?ssh:\/\/[^:]*)@$/;
 

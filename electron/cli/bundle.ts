@@ -8,10 +8,9 @@ import { solveMatrix } from "../engine/bundle/matrix";
 import type { Order } from "../engine/bundle/order";
 import { reviewBundles } from "../engine/bundle/review";
 import { writeBundle } from "../engine/bundle/write";
-import { openSettled } from "../engine/python/environment";
-import { flagSource } from "../worker/launch";
+import { orderOf, projectOf } from "../worker/run";
 import { type SolveFlags, toLaunch } from "./options";
-import { fixBudgetOf, preferencesOf, projectOf, unusedProjectWarning, withEngine } from "./session";
+import { fixBudgetOf, preferencesOf, unusedProjectWarning, withEngine } from "./session";
 import { EXIT, interruption, note, print, showProgress, toJson, warn } from "./terminal";
 
 interface BundleFlags extends SolveFlags, Pick<BundleSettings, "kind" | "output" | "base" | "repack" | "drop" | "pin"> {
@@ -23,7 +22,7 @@ interface BundleFlags extends SolveFlags, Pick<BundleSettings, "kind" | "output"
   format: "text" | "json";
 }
 
-async function orderOf(requirements: string[], options: BundleFlags): Promise<Order> {
+async function readOrder(requirements: string[], options: BundleFlags): Promise<Order> {
   const { kind, output, base, lock, repack, drop, pin } = options;
   const renamed = { build: options.buildHere, name: options.bundleName, version: options.bundleVersion };
   const { data: bundle, error } = bundleSchema.safeParse({ kind, output, base, lock, repack, drop, pin, ...renamed });
@@ -31,25 +30,13 @@ async function orderOf(requirements: string[], options: BundleFlags): Promise<Or
   if (base !== undefined && kind === "wheelhouse") throw new UnknotError("--base is for --kind portable");
   const launch = toLaunch({ ...options, flavour: undefined }, requirements);
   const project = await projectOf(launch);
-  const interpreter = launch.python === undefined ? undefined : await openSettled(launch.python);
-  const setsTargetsAside = interpreter !== undefined || Object.keys(launch.flags.target ?? {}).length > 0;
-  if (setsTargetsAside && options.target)
+  const order = await orderOf(launch, project, bundle);
+  if (order.setsTargetsAside && options.target)
     throw new UnknotError("give either --target, or --python, --python-version and --python-platform");
   const warnings = project ? [] : await unusedProjectWarning(launch.flags);
   const preferences = await preferencesOf({ ...options, lock: undefined }, warnings);
   warn(warnings);
-  return {
-    sources: [
-      ...(project ? [project] : []),
-      flagSource({ flags: { ...launch.flags, bundle: { ...bundle, kind: kind ?? (base ? "portable" : undefined) } } }),
-    ],
-    gathering: { isolated: launch.isolated, inTerminal: true, environment: launch.python },
-    target: { ...(!interpreter && project?.data.target), ...launch.flags.target },
-    setsTargetsAside,
-    interpreter,
-    preferences,
-    only: { targets: options.target, flavours: options.flavour },
-  };
+  return { ...order, preferences, only: { targets: options.target, flavours: options.flavour } };
 }
 
 function statusOf({ cells }: Matrix): "ready" | "blocked" {
@@ -60,7 +47,7 @@ function statusOf({ cells }: Matrix): "ready" | "blocked" {
 export function matrixCommand(requirements: string[], options: BundleFlags): Promise<number> {
   const call = { signal: interruption(), onProgress: showProgress, fixBudgetMs: fixBudgetOf(options) };
   return withEngine(options, async (engine) => {
-    const cells = (await solveMatrix(engine, await orderOf(requirements, options), call)).map(({ cell }) => cell);
+    const cells = (await solveMatrix(engine, await readOrder(requirements, options), call)).map(({ cell }) => cell);
     const status = statusOf({ cells });
     print(options.format === "json" ? toJson({ schema: 1, status, cells }) : matrixReport({ cells }));
     return status === "ready" ? EXIT.success : EXIT.finding;
@@ -71,7 +58,7 @@ export function bundleCommand(requirements: string[], options: BundleFlags): Pro
   const call = { signal: interruption(), onProgress: showProgress };
   const isText = options.format === "text";
   return withEngine(options, async (engine) => {
-    const order = await orderOf(requirements, options);
+    const order = await readOrder(requirements, options);
     const { cells, plans, jobs } = await reviewBundles(engine, order, { ...call, fixBudgetMs: fixBudgetOf(options) });
     const isBlocked = statusOf({ cells }) === "blocked";
     if (isBlocked) note([...obstacleSections({ cells }), "Nothing was written."].join("\n\n"));

@@ -30,23 +30,23 @@ const formatOption = (...choices: string[]): Option =>
 const solveCommand = (name: string): Command =>
   addSolveOptions(addTargetOptions(addInputOptions(program.command(name))));
 
+const interfaceCommand = (command: Command): Command =>
+  addTargetOptions(addInputOptions(command))
+    .argument(
+      "[path]",
+      "a project, a requirements file, a pyproject.toml or pylock.toml, a folder that holds one, or an environment",
+    )
+    .option("--trust", "let projects use your variables, logins and repositories without asking");
+
 // Each command is loaded only when it runs, which keeps start-up short.
-addTargetOptions(addInputOptions(program.command("open", { isDefault: true })))
+interfaceCommand(program.command("open", { isDefault: true }))
   .description("open the window (the default command)")
-  .argument(
-    "[path]",
-    "a project, a requirements file, a pyproject.toml or pylock.toml, a folder that holds one, or an environment",
-  )
   .action(async (path: string | undefined, options: InputOptions) => {
     process.exitCode = await (await import("./open")).openCommand(path, options);
   });
 
-addTargetOptions(addInputOptions(program.command("serve")))
+interfaceCommand(program.command("serve"))
   .description("serve the same interface to a browser, on loopback")
-  .argument(
-    "[path]",
-    "a project, a requirements file, a pyproject.toml or pylock.toml, a folder that holds one, or an environment",
-  )
   .option("--port <number>", "the port (default: any free one)", parsePort)
   .option("--no-open", "print the address without opening a browser")
   .action(async (path: string | undefined, options) => {

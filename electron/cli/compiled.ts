@@ -1,4 +1,4 @@
-// V8's bytecode for a bundle, which the build keeps beside it. Another version of V8 passes over it, and compiles.
+// Spares a short run most of V8's compiling. The build keeps a bundle's bytecode beside it; another V8 passes over that.
 import { readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";

@@ -12,8 +12,8 @@ import { clearHistory, describeHistory } from "../engine/install/past-states";
 import { locateEnvironment } from "../engine/python/environment";
 import { type FreezeOptions, freeze } from "../engine/python/freeze";
 import { flagSource } from "../worker/launch";
+import { findProject } from "../worker/run";
 import { toChoice } from "./options";
-import { findProject } from "./session";
 import { EXIT, interruption, note, print, showProgress, toJson, warn } from "./terminal";
 
 interface ReadFlags extends EnvironmentChoice {

@@ -27,6 +27,7 @@ export interface InputOptions {
   proxy?: string;
   timeout?: number;
   isolated?: boolean;
+  trust?: boolean;
   extra?: string[];
   allExtras?: boolean;
   group?: string[];
@@ -187,6 +188,7 @@ export function toLaunch(options: InputOptions, requirements: string[] = [], pat
     cacheDir: options.cacheDir || undefined,
     offline: options.offline,
     isolated: options.isolated,
+    trust: options.trust,
     flags: {
       requirements: [...requirements, ...(options.editable ?? []).map((location) => `-e ${location}`)],
       extras: options.extra?.flatMap((names) => names.split(",")),

@@ -7,24 +7,9 @@ import path from "node:path";
 import { WebSocketServer } from "ws";
 import { UnknotError } from "../../shared/errors";
 import { resolveUrl } from "../../shared/packaging/location";
+import { contentTypeOf, PAGE_HEADERS } from "../../shared/protocol/page";
 import { causeOf, errorCode } from "../engine/system/files";
 import type { Workspace } from "../worker/workspace";
-
-const CONTENT_TYPES: Record<string, string> = {
-  ".html": "text/html; charset=utf-8",
-  ".js": "text/javascript; charset=utf-8",
-  ".css": "text/css; charset=utf-8",
-  ".svg": "image/svg+xml",
-  ".woff2": "font/woff2",
-};
-
-const HEADERS = {
-  "cache-control": "no-store",
-  "content-security-policy": "frame-ancestors 'none'",
-  "cross-origin-resource-policy": "same-origin",
-  "referrer-policy": "no-referrer",
-  "x-content-type-options": "nosniff",
-};
 
 export interface InterfaceServer {
   /** With the token. */
@@ -59,14 +44,12 @@ export async function startServer(workspace: Workspace, pageFolder: string, port
     const body = admitted && assets.get(admitted.name);
     if (!admitted || (admitted.name === "index.html" && !admitted.hasToken)) {
       response
-        .writeHead(403, { ...HEADERS, "content-type": "text/plain" })
+        .writeHead(403, { ...PAGE_HEADERS, "content-type": "text/plain" })
         .end("Open the address that `unknot serve` printed.\n");
     } else if (!body) {
-      response.writeHead(404, HEADERS).end();
+      response.writeHead(404, PAGE_HEADERS).end();
     } else {
-      response
-        .writeHead(200, { ...HEADERS, "content-type": CONTENT_TYPES[path.extname(admitted.name)] ?? "text/plain" })
-        .end(body);
+      response.writeHead(200, { ...PAGE_HEADERS, "content-type": contentTypeOf(admitted.name) }).end(body);
     }
   });
 

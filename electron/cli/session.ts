@@ -1,26 +1,17 @@
-import path from "node:path";
-import { tryParse, UnknotError } from "../../shared/errors";
-import { isSame } from "../../shared/model/draft";
 import type { Resolution } from "../../shared/model/resolution";
-import type { Target } from "../../shared/packaging/target";
-import { parseVersion } from "../../shared/packaging/version";
 import { count } from "../../shared/text";
 import { Engine } from "../engine/engine";
 import { gatherInputs } from "../engine/inputs/gather";
 import type { Inputs } from "../engine/inputs/inputs";
 import { readLockedVersions } from "../engine/inputs/lock-file";
-import { blamedOn } from "../engine/inputs/problems";
-import { PROJECT_FILENAME, type ProjectData, type ProjectFile, readProjectFile } from "../engine/inputs/project-file";
+import type { ProjectData } from "../engine/inputs/project-file";
 import { displayPath } from "../engine/inputs/text-file";
-import { openSettled, ownEnvironment } from "../engine/python/environment";
-import { type Holdings, readHoldings } from "../engine/python/holdings";
-import { chooseTarget } from "../engine/python/target";
 import type { Preferences } from "../engine/resolve/preferences";
 import { DEFAULT_FIX_BUDGET_MS, type SolveOptions } from "../engine/resolve/resolve";
-import { statOf } from "../engine/system/files";
 import { withTemporaryFolder } from "../engine/system/programs";
 import { ProjectDocument } from "../worker/document";
 import { flagSource, type Launch, namesRequirements } from "../worker/launch";
+import { type Located, locate, projectOf } from "../worker/run";
 import { optimiseLater } from "./compiled";
 import { type SolveFlags, toLaunch } from "./options";
 import { interruption, note, showProgress } from "./terminal";
@@ -35,8 +26,7 @@ export interface Session {
   call: SolveOptions;
   /** Whether no requirement was given, so that the subject is the environment at --python. */
   isAboutEnvironment: boolean;
-  /** The target, what is installed at --python, and the preferences with those versions added. */
-  locate(pythonVersion?: string): Promise<{ target: Target; holdings?: Holdings; preferences: Preferences }>;
+  locate(pythonVersion?: string): Promise<Located>;
 }
 
 type SessionFlags = SolveFlags & { canAskEnvironment?: boolean; venv?: string };
@@ -56,7 +46,7 @@ export function withEngine(
   run: (engine: Engine) => Promise<number>,
 ): Promise<number> {
   async function runWith(cacheDir: string | undefined): Promise<number> {
-    const engine = new Engine({ cacheDir, offline });
+    const engine = new Engine({ cacheDir, offline, isCacheTemporary: named === false });
     optimiseLater();
     try {
       return await run(engine);
@@ -65,16 +55,6 @@ export function withEngine(
     }
   }
   return named === false ? withTemporaryFolder(runWith) : runWith(named || undefined);
-}
-
-/** The one that is named or, if no requirement is either, the working folder's. */
-export async function projectOf({
-  path: named,
-  flags,
-}: Launch): Promise<(ProjectFile & { file: string; folder: string }) | undefined> {
-  if (named === undefined && namesRequirements(flags)) return undefined;
-  const file = await findProject(named);
-  return { ...(await readProjectFile(file)), file, folder: path.dirname(file) };
 }
 
 export async function preferencesOf(options: SolveFlags, warnings: string[]): Promise<Preferences> {
@@ -107,26 +87,25 @@ async function openSession(options: SessionFlags, launch: Launch, engine: Engine
   if (!project) inputs.warnings.push(...(await unusedProjectWarning(flags)));
   const preferences = await preferencesOf(options, inputs.warnings);
 
-  const locate: Session["locate"] = async (python) => {
-    const interpreter =
-      launch.python === undefined ? undefined : await openSettled(launch.python, { signal, onProgress: showProgress });
-    // An interpreter named on the command line outranks the project's target.
-    const choice = { ...(!interpreter && project?.data.target), ...flags.target, ...(python && { python }) };
-    const holdings = interpreter && (await readHoldings(ownEnvironment(interpreter)));
-    const versions = new Map(preferences.versions);
-    for (const { name, version } of holdings?.all ?? []) {
-      const parsed = tryParse(() => parseVersion(version));
-      if (parsed && !versions.has(name)) versions.set(name, parsed);
-    }
-    const isProjects = project?.data.target && !interpreter && isSame(choice, project.data.target);
-    const target = await chooseTarget(choice, interpreter).catch((error: unknown) =>
-      Promise.reject(isProjects ? blamedOn(project.originOf("target"), error) : error),
-    );
-    return { target, holdings, preferences: { ...preferences, versions } };
+  const locateFor: Session["locate"] = (python) => {
+    const target = { ...flags.target, ...(python && { python }) };
+    return locate({ ...launch, flags: { ...flags, target } }, project, preferences, {
+      signal,
+      onProgress: showProgress,
+    });
   };
 
   const call = { signal, onProgress: showProgress, onPartial: announceFirstFix(), fixBudgetMs: fixBudgetOf(options) };
-  return { engine, inputs, flags, projectFile: project?.file, preferences, call, isAboutEnvironment, locate };
+  return {
+    engine,
+    inputs,
+    flags,
+    projectFile: project?.file,
+    preferences,
+    call,
+    isAboutEnvironment,
+    locate: locateFor,
+  };
 }
 
 /** The window finds the rules that were saved for a requirements file. Here only what is named counts, so say so. */
@@ -148,15 +127,4 @@ function announceFirstFix(): (partial: Resolution) => void {
     announced = true;
     note(`Found ${count(conflicts.length, "conflict")} and a fix that works. Looking for better ones; Ctrl+C stops.`);
   };
-}
-
-/** The one named by --project, or else the working folder's. */
-export async function findProject(named: string | undefined): Promise<string> {
-  if (named === undefined && !(await statOf(PROJECT_FILENAME))) {
-    throw new UnknotError(
-      "nothing to resolve: name requirements, or use -r FILE (which may be a pyproject.toml) or --project PATH",
-    );
-  }
-  const location = path.resolve(named ?? ".");
-  return (await statOf(location))?.isDirectory() ? path.join(location, PROJECT_FILENAME) : location;
 }

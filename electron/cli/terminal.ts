@@ -1,16 +1,11 @@
 import { writeFile } from "node:fs/promises";
 import { describeProgress, type Progress } from "../../shared/model/progress";
+import { inert } from "../../shared/text";
 import { conceal, withVariables } from "../engine/system/variables";
 
 export const EXIT = { success: 0, finding: 1, failure: 2 } as const;
 
-const CONTROL = /(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
 const CLEAR_LINE = "\r\x1b[K";
-
-/** Text from packages and indexes must not drive the terminal. The escapes are JSON's, so JSON stays valid. */
-export function inert(text: string): string {
-  return text.replace(CONTROL, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
-}
 
 function clearProgress(): void {
   if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);

@@ -47,7 +47,10 @@ export class Engine {
   readonly client: IndexClient;
   private readonly memory: SourceMemory;
 
-  constructor(options: ClientOptions = {}) {
+  private readonly keepsUnpacked: boolean;
+
+  constructor(options: ClientOptions & { isCacheTemporary?: boolean } = {}) {
+    this.keepsUnpacked = !options.isCacheTemporary;
     this.client = new IndexClient(options);
     this.memory = new SourceMemory(this.client);
   }
@@ -81,13 +84,13 @@ export class Engine {
     job: InstallJob,
     options: Pick<EngineOptions, "mayBuild" | "waiting"> & CallOptions = {},
   ): Promise<string[]> {
-    const { install, UnpackedWheels } = await import("./install");
+    const { install, UnpackedCache } = await import("./install");
     const { inputs, target } = job.resolved.catalog;
     const { onProgress } = options;
-    const unpacked = job.unpacked ?? new UnpackedWheels(this.client.disk.root);
+    const unpacked = job.unpacked ?? (this.keepsUnpacked ? new UnpackedCache(this.client.disk) : undefined);
     return this.withSources(inputs, target, reviewed({ ...options, onPartial: undefined }), (sources, signal) =>
       install(job, { wheels: this.client.wheels, sources, unpacked, signal, onProgress }),
-    ).finally(() => unpacked.close());
+    ).finally(() => unpacked?.close());
   }
 
   /** Makes the next solve ask the indexes, the repositories and the local projects again. */
@@ -151,7 +154,7 @@ export class Engine {
     environment: Environment,
     options: ReviewOptions,
   ): Promise<Review & { job?: InstallJob }> {
-    const { listWheels, planInstall, readStanding, select, solveInto, sourcesOf, UnpackedWheels } = await import(
+    const { listWheels, planInstall, readStanding, select, solveInto, sourcesOf, UnpackedCache } = await import(
       "./install"
     );
     const { mode = {}, downloads, onProgress } = options;
@@ -166,7 +169,7 @@ export class Engine {
     // What would stop the install is better found now than after the downloads.
     requireHashes(resolved.solution, resolved.catalog);
     const selection = await select(resolved, standing, mode);
-    const unpacked = downloads ? new UnpackedWheels(this.client.disk.root) : undefined;
+    const unpacked = downloads && this.keepsUnpacked ? new UnpackedCache(this.client.disk) : undefined;
     try {
       const { listed, downloaded } = await this.withSources(
         inputs,

@@ -1,11 +1,13 @@
 import path from "node:path";
 import { BrowserWindow, dialog, nativeTheme } from "electron";
 import { lastPlacement, rememberPlacement } from "./placement";
+import { PAGE_URL } from "./security";
 
 export function createWindow(): BrowserWindow {
   const { bounds, isMaximized } = lastPlacement();
   const window = new BrowserWindow({
     title: "Unknot",
+    icon: path.join(__dirname, "icon.png"),
     ...bounds,
     minWidth: 960,
     minHeight: 600,
@@ -22,8 +24,6 @@ export function createWindow(): BrowserWindow {
   if (isMaximized) window.maximize();
   window.on("close", () => rememberPlacement(window));
   const { webContents } = window;
-  webContents.setWindowOpenHandler(() => ({ action: "deny" }));
-  webContents.on("will-navigate", (event) => event.preventDefault());
   webContents.on("will-prevent-unload", (event) => {
     const choice = dialog.showMessageBoxSync(window, {
       type: "warning",
@@ -37,6 +37,6 @@ export function createWindow(): BrowserWindow {
   });
   // The page finds its unsaved edits again when it opens the project.
   webContents.once("render-process-gone", (_event, { reason }) => reason !== "clean-exit" && webContents.reload());
-  window.loadFile(path.join(__dirname, "renderer", "index.html"));
+  window.loadURL(PAGE_URL);
   return window;
 }

@@ -28,7 +28,10 @@ export class WorkerHost {
   }
 
   private start(): void {
-    this.worker = utilityProcess.fork(path.join(__dirname, "worker.js"), [], { serviceName: "Unknot engine" });
+    this.worker = utilityProcess.fork(path.join(__dirname, "worker.js"), [], {
+      serviceName: "Unknot engine",
+      env: { ...process.env },
+    });
     this.worker.on("message", async ({ what }: FromWorker) =>
       this.send({ kind: "browsed", path: await browse(this.window, what) }),
     );

@@ -1,16 +1,33 @@
 // Bundles for the page: the matrix, the review, and the writing of what was reviewed.
 // The engine's side is loaded late, since most windows never make one.
+
+import { tryParse } from "../../shared/errors";
 import type { Made } from "../../shared/model/bundle";
 import type { Progress } from "../../shared/model/progress";
 import type { CallOptions, Results } from "../../shared/protocol/api";
-import type { Document, Params } from "../../shared/protocol/schemas";
+import type { BundleSettings, Document, Params } from "../../shared/protocol/schemas";
 import type { Order } from "../engine/bundle/order";
 import type { Engine, EngineOptions } from "../engine/engine";
+import { isOnServer } from "../engine/inputs/gather";
+import { emptyInputs, type Inputs } from "../engine/inputs/inputs";
 import { openInterpreter } from "../engine/python/interpreter";
+import { expandVariables } from "../engine/system/variables";
 import type { BuildAnswers } from "./build-answers";
+import type { Consent } from "./consent";
 import type { ProjectDocument } from "./document";
 import type { Launch } from "./launch";
 import { REVIEW_FIX_BUDGET_MS, Reviewed } from "./reviewed";
+
+/** A bundle's bases are fetched as a file of requirements is, and its paths may have variables too. */
+function basesOf(settings: BundleSettings = {}): Inputs {
+  const inputs = emptyInputs();
+  const { base, lock, output, target = [] } = settings;
+  for (const written of [base, lock, output, ...target.map((each) => each.base)]) {
+    const location = tryParse(() => expandVariables(written?.trim() ?? "", inputs.used.variables));
+    if (location && isOnServer(location)) inputs.used.files.add(location);
+  }
+  return inputs;
+}
 
 export class Bundles {
   readonly reviewed = new Reviewed<Made[]>("bundle");
@@ -18,6 +35,7 @@ export class Bundles {
   constructor(
     private readonly launch: Launch,
     private readonly answers: BuildAnswers,
+    private readonly consent: Consent,
     private readonly open: (document: Document) => Promise<{ project: ProjectDocument; engine: Engine }>,
   ) {}
 
@@ -58,9 +76,11 @@ export class Bundles {
     const { project, engine } = await this.open(document);
     const { draft } = document;
     const { python, isolated } = this.launch;
+    const vet = await this.consent.vetting(project.folder, python);
+    vet?.(basesOf(draft.bundle));
     const order = {
       sources: project.sources({ ...draft, flavour: undefined }),
-      gathering: { overlay: draft.files, isolated, environment: python },
+      gathering: { overlay: draft.files, isolated, environment: python, vet },
       target: draft.target,
       interpreter: python === undefined ? undefined : await openInterpreter(python),
     };

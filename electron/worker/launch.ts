@@ -13,6 +13,8 @@ export const launchSchema = z.object({
   offline: z.boolean().optional(),
   /** Leaves out pip's configuration. */
   isolated: z.boolean().optional(),
+  /** Lets every project use the user's variables, logins and repositories without asking. */
+  trust: z.boolean().optional(),
 });
 export type Launch = z.infer<typeof launchSchema>;
 
@@ -22,8 +24,8 @@ export function namesRequirements(flags: Launch["flags"]): boolean {
 
 export const FLAGS_SOURCE = "the command line";
 
-export function flagSource({ flags }: Launch): InputSource {
-  return { data: flags, folder: path.resolve(), originOf: () => ({ source: FLAGS_SOURCE }) };
+export function flagSource({ flags }: Launch, source = FLAGS_SOURCE): InputSource {
+  return { data: flags, folder: path.resolve(), originOf: () => ({ source }) };
 }
 
 /** npm runs a script in its package's folder, and says here where the user was. */

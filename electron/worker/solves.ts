@@ -29,6 +29,7 @@ import type { Problem } from "../engine/resolve/catalog";
 import { DEFAULT_FIX_BUDGET_MS, type Resolved, resolve, type SolveOptions, traceOf } from "../engine/resolve/resolve";
 import { concealAll } from "../engine/system/variables";
 import type { BuildAnswers } from "./build-answers";
+import type { Consent } from "./consent";
 import { ProjectDocument } from "./document";
 import { flagSource, type Launch } from "./launch";
 import { environmentAt } from "./opening";
@@ -55,11 +56,13 @@ export class Solves {
   constructor(
     private readonly launch: Launch,
     private readonly answers: BuildAnswers,
+    private readonly consent: Consent,
     private readonly engineFor: (document: Document) => Engine,
   ) {}
 
-  /** Python may have been installed or upgraded since it was asked. */
-  forgetTargets(): void {
+  /** Python may have been installed or upgraded since it was asked, and consent may have been taken back. */
+  forget(): void {
+    this.last = undefined;
     this.targets.clear();
   }
 
@@ -180,8 +183,9 @@ export class Solves {
     const { source, draft } = document;
     if (source.kind !== "sample") {
       const { client } = this.engineFor(document);
-      const sources = (await ProjectDocument.open(source, this.launch)).sources(draft);
-      return gatherInputs(sources, {
+      const project = await ProjectDocument.open(source, this.launch);
+      return gatherInputs(project.sources(draft), {
+        vet: await this.consent.vetting(project.folder, environment),
         overlay: draft.files,
         isolated: this.launch.isolated,
         environment,

@@ -12,6 +12,7 @@ import { describeError } from "../engine/system/files";
 import { conceal } from "../engine/system/variables";
 import { BuildAnswers } from "./build-answers";
 import { Bundles } from "./bundles";
+import { Consent } from "./consent";
 import { findInputFiles, ProjectDocument } from "./document";
 import { type Launch, namesRequirements, workingFolder } from "./launch";
 import { environmentAt, movedHere, nextOpening, openSource } from "./opening";
@@ -32,6 +33,8 @@ export class Workspace implements Api {
   private readonly folder = new StateFolder();
   private readonly state = new UserState(this.folder);
   private readonly answers = new BuildAnswers(this.folder);
+  private readonly consents: Consent;
+  private source?: Source;
   private keeping: Promise<unknown> = Promise.resolve();
   private readonly plans = new Plans("install");
   private readonly bundles: Bundles;
@@ -40,8 +43,9 @@ export class Workspace implements Api {
     private readonly launch: Launch,
     private readonly showDialog?: Browse,
   ) {
-    this.solves = new Solves(launch, this.answers, (document) => this.engineFor(document));
-    this.bundles = new Bundles(launch, this.answers, async (document) => ({
+    this.consents = new Consent(this.folder, launch);
+    this.solves = new Solves(launch, this.answers, this.consents, (document) => this.engineFor(document));
+    this.bundles = new Bundles(launch, this.answers, this.consents, async (document) => ({
       project: await this.documentAt(document.source),
       engine: this.engineFor(document),
     }));
@@ -84,9 +88,13 @@ export class Workspace implements Api {
   }
 
   async open(source: Source): Promise<Opened> {
-    for (const engine of this.engines.values()) engine.forget();
+    for (const engine of this.engines.values()) {
+      engine.forget();
+      if (!isSame(source, this.source)) engine.client.http.credentials.forget();
+    }
+    this.source = source;
     this.answers.turnTo(source);
-    this.solves.forgetTargets();
+    this.solves.forget();
     const { opened, identity, record } = await openSource(source, this.launch);
     if (typeof identity === "object") await this.state.opened(identity, opened.name);
     await this.keeping;
@@ -138,6 +146,11 @@ export class Workspace implements Api {
   async answerBuild(answer: Params["answerBuild"]): Promise<null> {
     await this.answers.record(answer);
     return null;
+  }
+
+  async consent({ source, allow, remember }: Params["consent"]): Promise<string[]> {
+    if (allow === null) this.solves.forget();
+    return this.consents.record((await this.documentAt(source)).folder, allow, remember);
   }
 
   async review(

@@ -2,6 +2,7 @@ import { UnknotError } from "../../shared/errors";
 import type { Channel } from "../../shared/protocol/api";
 import { Client } from "../../shared/protocol/client";
 import type { MenuCommand } from "../../shared/protocol/commands";
+import { DESKTOP_SCHEME } from "../../shared/protocol/page";
 
 interface Listeners {
   /** Also after each restart of the worker. */
@@ -12,7 +13,7 @@ interface Listeners {
 
 let client: Client | undefined;
 
-export const isDesktop = location.protocol === "file:";
+export const isDesktop = location.protocol === `${DESKTOP_SCHEME}:`;
 
 export const call: Client["call"] = (method, params, options) =>
   client ? client.call(method, params, options) : Promise.reject(new UnknotError("Unknot's engine has not started."));

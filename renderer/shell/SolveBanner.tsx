@@ -1,6 +1,6 @@
-import { CircleAlert, CirclePause, CloudOff, Hammer } from "lucide-react";
+import { CircleAlert, CirclePause, CloudOff, Hammer, ShieldQuestion } from "lucide-react";
 import type { ReactElement } from "react";
-import { BuildFailed, BuildRefused, UnreachableError } from "../../shared/errors";
+import { BuildFailed, BuildRefused, NeedsConsent, UnreachableError } from "../../shared/errors";
 import { Failure, questionIn } from "../sources/Failure";
 import { Reading } from "../steps/Reading";
 import { useStore } from "../store";
@@ -29,15 +29,15 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
   }
   const failure = status.kind === "failed" ? status : undefined;
   const isUnreachable = failure?.error instanceof UnreachableError;
-  const isQuestion = questionIn(failure?.error) !== undefined;
-  const Icon = !failure ? CirclePause : isQuestion ? Hammer : isUnreachable ? CloudOff : CircleAlert;
+  const needsConsent = failure?.error instanceof NeedsConsent;
+  const isQuestion = needsConsent || questionIn(failure?.error) !== undefined;
+  const asking = needsConsent
+    ? { icon: ShieldQuestion, title: "Do you trust this project?" }
+    : { icon: Hammer, title: "Build from source?" };
+  const Icon = !failure ? CirclePause : isQuestion ? asking.icon : isUnreachable ? CloudOff : CircleAlert;
   const unreachable = offline ? "The cache does not hold enough to work offline" : "The index could not be used";
   const unreadable = isEnvironment ? "The environment could not be read" : "The inputs have a problem";
-  const trouble = isQuestion
-    ? "Build from source?"
-    : failure?.error instanceof BuildFailed
-      ? "A build failed"
-      : unreadable;
+  const trouble = isQuestion ? asking.title : failure?.error instanceof BuildFailed ? "A build failed" : unreadable;
   return (
     <div className={`solve-banner stack ${hasGraph ? "" : "alone"}`} role="alert">
       <div className="row">
@@ -62,7 +62,7 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
             {offline ? "Go online" : "Work offline, from the cache"}
           </button>
         )}
-        {failure && !isUnreachable && !isQuestion && !isEnvironment && (
+        {failure && !isUnreachable && (needsConsent || !isQuestion) && !isEnvironment && (
           <button type="button" onClick={() => runCommand("edit-text")}>
             Edit as text…
           </button>

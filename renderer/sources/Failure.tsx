@@ -1,15 +1,17 @@
 import "./sources.css";
 import type { ReactElement } from "react";
-import { BuildFailed, type BuildQuestion, BuildRefused, messageOf } from "../../shared/errors";
+import { BuildFailed, type BuildQuestion, BuildRefused, messageOf, NeedsConsent } from "../../shared/errors";
 import { BuildPrompt } from "./BuildPrompt";
+import { ConsentPrompt } from "./ConsentPrompt";
 
 export function questionIn(error: unknown): BuildQuestion | undefined {
   return error instanceof BuildRefused ? error.question : undefined;
 }
 
-/** Why a solve or an install stopped: a question about a build, a build's log, or just a message. */
+/** Why a solve or an install stopped: a question, a build's log, or just a message. */
 export function Failure({ error, onAnswered }: { error: unknown; onAnswered?(): void }): ReactElement {
   const question = questionIn(error);
+  if (error instanceof NeedsConsent) return <ConsentPrompt wishes={error.wishes} onAnswered={onAnswered} />;
   if (question) return <BuildPrompt key={question.subject} question={question} onAnswered={onAnswered} />;
   return (
     <>

@@ -1,9 +1,10 @@
-import { type ReactElement, useEffect, useState } from "react";
+import { type ReactElement, useEffect, useMemo, useState } from "react";
 import type { IndexInUse, ResolvedPackage } from "../../shared/model/resolution";
 import { displayUrl } from "../../shared/model/source";
 import type { BuildAnswer } from "../../shared/protocol/schemas";
 import { count } from "../../shared/text";
 import { call } from "../backend/connection";
+import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
 import { Dialog } from "../ui/Dialog";
 import { Few } from "../ui/Few";
@@ -48,6 +49,7 @@ export function SourcesDialog(): ReactElement {
           </Section>
         ))}
         <Answers />
+        <Allowed />
         <div className="actions">
           <button type="button" onClick={close}>
             Close
@@ -102,6 +104,28 @@ function Answers(): ReactElement {
           </div>
         );
       })}
+    </Section>
+  );
+}
+
+function Allowed(): ReactElement | null {
+  const source = useStore((state) => state.project?.source);
+  const status = useStore((state) => state.status);
+  const params = useMemo(() => source && { source, allow: [] }, [source, status]);
+  const { answer: allowed = [] } = useAnswer("consent", params);
+  if (allowed.length === 0) return null;
+  return (
+    <Section heading="This project may">
+      <ul className="wishes">
+        {allowed.map((wish) => (
+          <li key={wish}>{wish}</li>
+        ))}
+      </ul>
+      <div className="row">
+        <button type="button" onClick={() => useStore.getState().consent(null)}>
+          Take that back
+        </button>
+      </div>
     </Section>
   );
 }

@@ -44,6 +44,8 @@ export interface SessionSlice {
   /** Counts the answers about builds, so that whatever waited for one asks again. */
   buildsAnswered: number;
   answerBuild(answer: BuildAnswer): Promise<void>;
+  /** Lets the project do these things, or with null none at all. */
+  consent(allow: string[] | null, remember?: boolean): Promise<void>;
   notify(notice?: Notice): void;
   showDialog(dialog?: OpenDialog): void;
   arrange(change: Arrangement): void;
@@ -63,6 +65,12 @@ export const createSessionSlice: Slice<SessionSlice> = (set, get) => ({
     get().attempt(async () => {
       await call("answerBuild", answer);
       set(({ buildsAnswered }) => ({ buildsAnswered: buildsAnswered + 1 }));
+      get().solve();
+    }),
+  consent: (allow, remember) =>
+    get().attempt(async () => {
+      const source = get().project?.source;
+      if (source) await call("consent", { source, allow, remember });
       get().solve();
     }),
   notify: (notice) => set({ notice }),

@@ -1,16 +1,27 @@
 """Runs a command, and prints its time, peak memory and output as JSON: measure.py SECONDS PROGRAM WORD..."""
 import json
+import os
+import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
 
+
+def stop(process):
+    """With all that it has started: pip does its work in a second Python."""
+    if os.name == "nt":
+        subprocess.run(["taskkill", "/pid", str(process.pid), "/t", "/f"], capture_output=True)
+    else:
+        os.killpg(process.pid, signal.SIGKILL)
+
+
 with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
     started = time.perf_counter()
-    child = subprocess.Popen(sys.argv[2:], stdin=subprocess.DEVNULL, stdout=out, stderr=err)
+    child = subprocess.Popen(sys.argv[2:], stdin=subprocess.DEVNULL, stdout=out, stderr=err, start_new_session=True)
     # A wait with a timeout polls, and would round the time up.
-    limit = threading.Timer(float(sys.argv[1]), child.kill)
+    limit = threading.Timer(float(sys.argv[1]), stop, [child])
     limit.start()
     code = child.wait()
     seconds = time.perf_counter() - started

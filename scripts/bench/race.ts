@@ -79,7 +79,7 @@ export async function timed({ python, limitSeconds, work }: Bench, { command, ch
   });
   const { ms, peakBytes, code, stdout, stderr } = measuredSchema.parse(JSON.parse(output.stdout));
   const sample = { ms, peakBytes: peakBytes ?? undefined, ...served?.takeTraffic() };
-  if (code === null) return { ...sample, isLate: true };
+  if (code === null) return { ...sample, peakBytes: undefined, isLate: true };
   if (code !== 0) return { ...sample, hasFailed: true, fault: `exit ${code}: ${stderr.trim().split("\n").at(-1)}` };
   return { ...sample, fault: await check(stdout) };
 }

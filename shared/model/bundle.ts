@@ -1,9 +1,9 @@
 import { groupBy, unique } from "../collections";
-import type { BUNDLE_KINDS } from "../protocol/schemas";
 import type { VersionChange } from "./changes";
 import type { UnmetDeclaration } from "./plan";
 import type { Conflict, Fix } from "./resolution";
 
+export const BUNDLE_KINDS = ["wheelhouse", "portable"] as const;
 export type BundleKind = (typeof BUNDLE_KINDS)[number];
 
 export type WayOut =

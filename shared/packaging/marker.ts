@@ -1,5 +1,6 @@
 import { memoize } from "../collections";
 import { ParseError, tryParse } from "../errors";
+import { LIMITS } from "../limits";
 import { normalizeName } from "./name";
 import { contains, parseComparison } from "./specifier";
 import { parseVersion } from "./version";
@@ -33,7 +34,6 @@ const VERSION_VARIABLES: ReadonlySet<Variable | undefined> = new Set([
   "python_version",
 ] as const);
 
-const MAX_NESTING = 100;
 const TOKEN = /\s*("[^"]*"|'[^']*'|===|[=!<>~]=|[<>()]|[A-Za-z_][\w.]*)/y;
 const OPERATORS = new Set(["===", "==", "!=", "<=", ">=", "~=", "<", ">", "in"]);
 
@@ -75,7 +75,8 @@ export const parseMarker = memoize((text): Marker => {
   }
 
   function expression(depth: number): Marker {
-    if (depth > MAX_NESTING) throw new ParseError(`the marker has more than ${MAX_NESTING} levels of parentheses`);
+    if (depth > LIMITS.markerDepth)
+      throw new ParseError(`the marker has more than ${LIMITS.markerDepth} levels of parentheses`);
     return series("or", () => series("and", () => atom(depth)));
   }
 

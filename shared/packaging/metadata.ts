@@ -1,5 +1,6 @@
 import { getOrCreate, memoize, unique } from "../collections";
 import { ParseError, tryParse } from "../errors";
+import { LIMITS } from "../limits";
 import { requiredExtra } from "./marker";
 import { normalizeName } from "./name";
 import { parseRequirement, type Requirement } from "./requirement";
@@ -58,7 +59,13 @@ export function fieldsOf(headers: Map<string, string[]>): MetadataFields {
   const displayName = headers.get("name")?.[0];
   const version = headers.get("version")?.[0];
   if (!displayName || !version) throw new ParseError("its metadata has no Name or no Version");
+  const format = headers.get("metadata-version")?.[0] ?? "";
+  if (Number.parseInt(format, 10) > 2)
+    throw new ParseError(`its Metadata-Version is ${format}, and Unknot knows version 2`);
   const summary = headers.get("summary")?.[0];
+  const requires = (headers.get("requires-dist") ?? []).filter(Boolean);
+  if (requires.length > LIMITS.declarations)
+    throw new ParseError(`it declares more than ${LIMITS.declarations} dependencies`);
   return {
     displayName,
     version,
@@ -66,7 +73,7 @@ export function fieldsOf(headers: Map<string, string[]>): MetadataFields {
     isSpdx: Boolean(headers.get("license-expression")?.[0]) || undefined,
     summary: summary && summary !== "UNKNOWN" ? summary : undefined,
     requiresPython: headers.get("requires-python")?.[0],
-    requires: (headers.get("requires-dist") ?? []).filter(Boolean),
+    requires,
     extras: unique((headers.get("provides-extra") ?? []).map(normalizeName)),
   };
 }
@@ -126,12 +133,13 @@ const parseDeclaration = memoize((text): Requirement => {
   try {
     return parseRequirement(text, "lenient");
   } catch (error) {
-    if (error instanceof ParseError) throw new ParseError(`its dependency "${text}" cannot be read: ${error.message}`);
+    if (error instanceof ParseError)
+      throw new ParseError(`its dependency "${text.slice(0, 200)}" cannot be read: ${error.message}`);
     throw error;
   }
 });
 
 /** Like pip, takes a `Requires-Python` that cannot be read as no limit. */
 export function parseRequiresPython(text: string | undefined): Specifier {
-  return (text && tryParse(() => parseSpecifier(text, "lenient"))) || [];
+  return (text && text.length <= LIMITS.requirementLength && tryParse(() => parseSpecifier(text, "lenient"))) || [];
 }

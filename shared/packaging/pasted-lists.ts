@@ -1,7 +1,7 @@
 // What people paste, or save as requirements.txt, that is not in pip's format.
 import { LINE_END } from "./requirements-file";
 
-const PIP_LIST_HEAD = /^\s*Package\s+Version\b.*[\r\n]+\s*-{3,}\s+-{3,}/m;
+const PIP_LIST_HEAD = /^[^\S\r\n]*Package\s+Version\b.*[\r\n]\s*-{3,}\s+-{3,}/m;
 
 export function isPipList(content: string): boolean {
   return PIP_LIST_HEAD.test(content);
@@ -39,8 +39,8 @@ const FOREIGN: [pattern: RegExp, what: string, advice: string][] = [
   ],
   [/^(?:from|import) (?:setuptools|distutils)\b/m, "a setup.py", "Name its folder, as in ./folder"],
   [/^\[(?:metadata|options)\]\s*$/m, "a setup.cfg", "Name its folder, as in ./folder"],
-  [/^\s*<(?:!doctype|html)/im, "a web page", "Save the raw file instead"],
-  [/^\s*(?:\[\s*)?\{\s*"/m, "JSON", 'For what is installed, use the output of "pip freeze"'],
+  [/^[^\S\r\n]*<(?:!doctype|html)/im, "a web page", "Save the raw file instead"],
+  [/^[^\S\r\n]*(?:\[\s*)?\{\s*"/m, "JSON", 'For what is installed, use the output of "pip freeze"'],
 ];
 
 /** Says what a text is if it is something else than requirements, so that one message stands for all its lines. */

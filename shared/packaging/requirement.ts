@@ -1,5 +1,6 @@
 import { present, unique } from "../collections";
 import { ParseError, within } from "../errors";
+import { LIMITS } from "../limits";
 import { formatMarker, type Marker, parseMarker } from "./marker";
 import { isValidName, normalizeName } from "./name";
 import { formatSpecifier, parseSpecifier, type Specifier, type Strictness } from "./specifier";
@@ -17,6 +18,7 @@ export interface Requirement {
 const USUAL = /^([a-z\d](?:[\w.-]*[a-z\d])?)(?: ?([<>=!~][^;]*))?(?:;( *[^\s].*))?$/i;
 
 export function parseRequirement(text: string, strictness: Strictness = "strict"): Requirement {
+  requireShort(text);
   const usual = strictness === "lenient" && USUAL.exec(text);
   if (usual) {
     const marker = usual[3] === undefined ? undefined : parseMarker(usual[3]);
@@ -53,6 +55,11 @@ export function parseRequirement(text: string, strictness: Strictness = "strict"
     specifier: within(restAt, () => parseSpecifier(versions, strictness)),
     marker: hasMarker ? markerOf(marker) : undefined,
   };
+}
+
+export function requireShort(requirement: string): void {
+  if (requirement.length > LIMITS.requirementLength)
+    throw new ParseError(`a requirement has more than ${LIMITS.requirementLength} characters`);
 }
 
 function parseExtras(list: string): string[] {

@@ -1,5 +1,6 @@
 import { memoize } from "../collections";
 import { ParseError } from "../errors";
+import { LIMITS } from "../limits";
 
 /** A bigint only where a number would lose digits, as some timestamp versions do. */
 type Part = number | bigint;
@@ -45,6 +46,8 @@ export const parseVersion = memoize((text): Version => {
       dev: undefined,
       local: undefined,
     };
+  if (text.length > LIMITS.versionLength)
+    throw new ParseError(`a version has more than ${LIMITS.versionLength} characters`);
   const match = VERSION.exec(text.trim());
   if (!match) throw new ParseError(`"${text}" is not a valid version`);
   const [, epoch = "0", release = "", phase, serial = "", implicitPost, post = implicitPost, dev, local] = match;

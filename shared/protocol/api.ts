@@ -134,6 +134,8 @@ export interface Results {
   sbom: { text: string; packages: number; unknown: string[] };
   buildAnswers: BuildAnswer[];
   answerBuild: null;
+  /** All that the project may do now. */
+  consent: string[];
 }
 
 export interface CallOptions<Result = never> {
@@ -157,6 +159,7 @@ export type Reply =
       unreachable: boolean;
       log?: string;
       question?: BuildQuestion;
+      wishes?: string[];
     }
   | { kind: "command"; command: MenuCommand };
 

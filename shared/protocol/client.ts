@@ -1,4 +1,4 @@
-import { BuildFailed, BuildRefused, UnknotError, UnreachableError } from "../errors";
+import { BuildFailed, BuildRefused, NeedsConsent, UnknotError, UnreachableError } from "../errors";
 import type { CallOptions, Channel, Reply, Results } from "./api";
 import type { MenuCommand } from "./commands";
 import type { Method, Params, Request } from "./schemas";
@@ -64,8 +64,9 @@ export class Client {
   }
 }
 
-function toError({ message, cancelled, unreachable, log, question }: Extract<Reply, { kind: "error" }>): Error {
+function toError({ message, cancelled, unreachable, log, question, wishes }: Extract<Reply, { kind: "error" }>): Error {
   if (log !== undefined) return new BuildFailed(message, log);
+  if (wishes) return new NeedsConsent(wishes);
   if (question) return new BuildRefused(message, question);
   const error = unreachable ? new UnreachableError(message) : new UnknotError(message);
   return Object.assign(error, cancelled && { name: "AbortError" });

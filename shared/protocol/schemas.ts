@@ -1,5 +1,6 @@
 // Everything that a page can send to the worker. The page imports only the types.
 import * as z from "zod";
+import { BUNDLE_KINDS } from "../model/bundle";
 import { LABEL } from "../model/bundle-settings";
 import { RULE_KINDS } from "../model/rule";
 
@@ -50,8 +51,6 @@ const label = z.string().regex(LABEL.pattern, `expected ${LABEL.rule}`);
 /** The ways out of a missing wheel. They can be taken for every bundle, for one target or for one flavour. */
 const adjustmentsSchema = z.strictObject({ drop: strings, pin: strings, build: strings, "find-links": strings });
 export type Adjustments = z.infer<typeof adjustmentsSchema>;
-
-export const BUNDLE_KINDS = ["wheelhouse", "portable"] as const;
 
 /** The [bundle] table of a project. */
 export const bundleSchema = adjustmentsSchema.extend({
@@ -178,6 +177,8 @@ export const paramsSchemas = {
   sbom: z.strictObject({ source: sourceSchema, python: text }),
   buildAnswers: z.null(),
   answerBuild: buildAnswerSchema,
+  /** `allow` adds to what the project may do, and null takes all of that back. */
+  consent: z.strictObject({ source: sourceSchema, allow: z.array(text).nullable(), remember: z.boolean().optional() }),
 };
 
 export type Method = keyof typeof paramsSchemas;

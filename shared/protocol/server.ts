@@ -1,4 +1,4 @@
-import { BuildFailed, BuildRefused, isCancellation, UnknotError, UnreachableError } from "../errors";
+import { BuildFailed, BuildRefused, isCancellation, NeedsConsent, UnknotError, UnreachableError } from "../errors";
 import type { Api, CallOptions, Channel, Reply } from "./api";
 import { type Method, type Params, paramsSchemas, requestSchema } from "./schemas";
 
@@ -40,6 +40,7 @@ export function serveApi(api: Api, channel: Channel, describeError: (error: unkn
         unreachable,
         log,
         question,
+        wishes: error instanceof NeedsConsent ? error.wishes : undefined,
       });
     } finally {
       running.delete(id);

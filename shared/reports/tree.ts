@@ -10,6 +10,15 @@ export interface TreeOptions {
   depth?: number;
 }
 
+/** A package in pipdeptree's `json-tree`. */
+export interface TreeEntry {
+  key: string;
+  package_name: string;
+  installed_version: string;
+  required_version: string;
+  dependencies: TreeEntry[];
+}
+
 interface Node extends Branch {
   children: Node[];
 }
@@ -57,8 +66,8 @@ export function treeText(graph: Graph, options: TreeOptions): string {
   return lines.map((line) => `${line}\n`).join("");
 }
 
-export function treeJson(graph: Graph, options: TreeOptions): object[] {
-  const toJson = ({ name, required, children }: Node, isRoot: boolean): object => ({
+export function treeJson(graph: Graph, options: TreeOptions): TreeEntry[] {
+  const toJson = ({ name, required, children }: Node, isRoot: boolean): TreeEntry => ({
     ...identity(graph, name),
     required_version: isRoot ? identity(graph, name).installed_version : required || "Any",
     dependencies: children.sort(byName).map((child) => toJson(child, false)),

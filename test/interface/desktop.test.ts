@@ -1,9 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
+import { pathToFileURL } from "node:url";
 import { _electron } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { EMBEDDABLE } from "../support/bundles";
 import { need, scratch, unknot } from "../support/context";
+import { listen } from "../support/index-server";
 import { ROOT } from "../support/tools";
 import { sha256, wheelFolder } from "../support/wheels";
 import { conflictingProject, walkTheMainJob } from "./journey";
@@ -54,12 +56,43 @@ test("the page is sandboxed and isolated, and outlives the engine's process", as
   expect(preferences).toMatchObject({ sandbox: true, contextIsolation: true, nodeIntegration: false });
   expect(await page.evaluate("[typeof require, typeof process]")).toEqual(["undefined", "undefined"]);
 
+  await app.evaluate(({ shell }) => {
+    globalThis.opened = [];
+    shell.openExternal = async (url) => globalThis.opened.push(url);
+  });
+  const { origin, server } = await listen((_request, response) => response.end());
+  let requests = 0;
+  server.on("request", () => requests++);
+  const refused = (code: string) =>
+    page.evaluate(`(async () => { try { await (${code}); return false } catch { return true } })()`);
+  for (const code of [
+    `fetch("${origin}")`,
+    `fetch("${pathToFileURL(import.meta.filename)}")`,
+    "navigator.clipboard.readText()",
+  ])
+    expect(await refused(code), code).toBe(true);
+  await page.evaluate(
+    `document.head.append(Object.assign(document.createElement("script"), { text: "window.ran = true" }))`,
+  );
+  for (const url of [origin, "file:///etc", "https://127.0.0.1:1/"]) await page.evaluate(`window.open("${url}")`);
+  await expect.poll(() => app.evaluate(() => globalThis.opened)).toEqual(["https://127.0.0.1:1/"]);
+  expect([app.windows().length, requests, await page.evaluate("window.ran")]).toEqual([1, 0, undefined]);
+
   const engine = await app.evaluate(({ app }) => app.getAppMetrics().find(({ name }) => name === "Unknot engine"));
   expect(engine.type).toBe("Utility");
   process.kill(engine.pid, "SIGKILL");
   await page.getByText("The engine stopped and was started again").waitFor();
   await button(page, "Remove Jinja2==2.11.2").click();
   await page.getByText("✓ Resolved").waitFor();
+
+  const navigation = app.evaluate(
+    ({ BrowserWindow }) =>
+      new Promise((resolve) =>
+        BrowserWindow.getAllWindows()[0].webContents.once("will-navigate", (event) => resolve(event.defaultPrevented)),
+      ),
+  );
+  await page.evaluate(`setTimeout(() => { location.href = "${origin}" }, 100)`);
+  expect([await navigation, requests]).toEqual([true, 0]);
 });
 
 test("a dropped file opens by its path, the menus work, exports are saved, and the window comes back as it was", async (context) => {

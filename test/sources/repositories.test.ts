@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
+import { listTree } from "../../electron/engine/system/files";
 import { need, pip, scratch, unknot, unknotWith, write } from "../support/context";
 import { listen } from "../support/index-server";
 import { certificate, requiring } from "../support/network";
@@ -211,4 +212,17 @@ test.for(Object.keys(OTHERS))("%s gives its newest revision, or the one that is 
       )
     ).stderr,
   ).toContain(`needs the program ${vcs}`);
+});
+
+test("a damaged checkout in the cache is fetched again", async (context) => {
+  const repo = gitRepository(context, flitProject("app", "1"));
+  const cwd = scratch();
+  const version = () => versionOf(cwd, `${repo.url}@${repo.first}`);
+  expect(await version()).toBe("1");
+  const file = listTree(path.join(cwd, ".cache", "v1", "checkouts")).files.find((each) =>
+    each.endsWith("pyproject.toml"),
+  );
+  fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace('"1"', '"7"'));
+  expect(await version()).toBe("1");
+  expect(fs.readFileSync(file, "utf8")).not.toContain('"7"');
 });

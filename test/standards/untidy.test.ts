@@ -76,7 +76,7 @@ test("any text is either read or rejected with a parse error", () => {
     tryParse(() => parseMetadata(`Name: a\nVersion: 1\nRequires-Dist: a${parts.join("")}`)),
   );
   expect(new Set(read.map((each) => typeof each))).toEqual(new Set(["object", "undefined"]));
-  expect(() => parseRequirement(`a; ${"(".repeat(100_000)}`)).toThrow("levels of parentheses");
+  expect(() => parseRequirement(`a; ${"(".repeat(5000)}`)).toThrow("levels of parentheses");
 });
 
 test("a described target sets tags and markers", () => {

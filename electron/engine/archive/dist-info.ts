@@ -1,4 +1,5 @@
 import { ParseError } from "../../../shared/errors";
+import { inMib, LIMITS } from "../../../shared/limits";
 import { normalizeName } from "../../../shared/packaging/name";
 import { type ByteSource, findEntry, readEntry } from "./zip";
 
@@ -11,5 +12,7 @@ export function isMetadataOf(project: string, entryName: string): boolean {
 export async function readWheelMetadata(source: ByteSource, project: string): Promise<string> {
   const entry = await findEntry(source, (name) => isMetadataOf(project, name));
   if (!entry) throw new ParseError(`it holds no METADATA for ${project}`);
+  if (entry.size > LIMITS.metadataBytes)
+    throw new ParseError(`its METADATA is larger than ${inMib(LIMITS.metadataBytes)}`);
   return (await readEntry(source, entry)).toString("utf8");
 }

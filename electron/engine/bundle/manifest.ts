@@ -4,9 +4,10 @@ import path from "node:path";
 import * as z from "zod";
 import { getOrCreate, unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
+import { BUNDLE_KINDS } from "../../../shared/model/bundle";
 import type { Inventory } from "../../../shared/model/inventory";
 import { VCS_TYPES } from "../../../shared/packaging/location";
-import { BUNDLE_KINDS, ruleSchema } from "../../../shared/protocol/schemas";
+import { ruleSchema } from "../../../shared/protocol/schemas";
 import { attempt } from "../system/files";
 
 export const MANIFEST = "manifest.json";

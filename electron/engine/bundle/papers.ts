@@ -6,7 +6,7 @@ import { hasNoHash } from "../../../shared/model/source";
 import type { Target } from "../../../shared/packaging/target";
 import { toPylock, toRequirementsText } from "../../../shared/reports/exports";
 import { packageListCsv, packageListMarkdown } from "../../../shared/reports/package-list";
-import { someOf } from "../../../shared/text";
+import { inert, someOf } from "../../../shared/text";
 import { toSbom } from "../inventory/sbom";
 import type { Ledger } from "./ledger";
 import { inventoryOf, MANIFEST, type Manifest } from "./manifest";
@@ -91,7 +91,8 @@ export async function writePapers(
     "packages.csv": packageListCsv(inventory),
     "sbom.cdx.json": toSbom(inventory),
   };
-  for (const [name, text] of Object.entries(papers)) await ledger.text(name, text);
+  for (const [name, text] of Object.entries(papers))
+    await ledger.text(name, text.split("\r\n").map(inert).join("\r\n"));
   for (const { name, licences } of wheels)
     for (const [file, text] of licences) await ledger.text(`licenses/${name}/${file}`, text);
   const without = wheels.flatMap(({ name, licences }) => (licences.size ? [] : name));

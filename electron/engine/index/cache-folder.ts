@@ -3,18 +3,10 @@ import { lstatSync, readdirSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import path from "node:path";
 import { attempt, listTree, removeIfEmpty } from "../system/files";
-import { DiskCache } from "./cache";
+import { CACHE_PARTS, DiskCache } from "./cache";
 
 /** Only these are ever removed, since --cache-dir may name a folder that holds other things. */
-const PARTS = new Map([
-  ["packs", "pages and metadata"],
-  ["wheels", "wheels and source archives"],
-  ["unpacked", "unpacked wheels"],
-  ["checkouts", "repositories"],
-  ["logs", "build logs"],
-  ["http", "an earlier release's pages"],
-  ["metadata", "an earlier release's metadata"],
-]);
+const PARTS = new Map(Object.entries(CACHE_PARTS));
 
 export interface CacheReport {
   path: string;

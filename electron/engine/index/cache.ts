@@ -5,6 +5,17 @@ import envPaths from "env-paths";
 import { attempt } from "../system/files";
 import { Pack, type PackEntry } from "./pack";
 
+/** The folders of the cache, with what each holds. */
+export const CACHE_PARTS = {
+  packs: "pages and metadata",
+  wheels: "wheels and source archives",
+  unpacked: "unpacked wheels",
+  checkouts: "repositories",
+  logs: "build logs",
+  http: "an earlier release's pages",
+  metadata: "an earlier release's metadata",
+};
+
 /** Part of every path, so that releases with different layouts can share one cache folder. */
 const LAYOUT = "v1";
 const MAX_UNWRITTEN_BYTES = 16 * 2 ** 20;
@@ -38,7 +49,11 @@ export class DiskCache {
 
   constructor(folder?: string) {
     this.root = path.join(cacheFolder(folder), LAYOUT);
-    this.folder = path.join(this.root, "packs");
+    this.folder = this.folderOf("packs");
+  }
+
+  folderOf(part: keyof typeof CACHE_PARTS): string {
+    return path.join(this.root, part);
   }
 
   read(shelf: Shelf, name: string): Buffer | undefined {
@@ -87,18 +102,22 @@ export class DiskCache {
     const merged = packs.length < MAX_PACKS ? [] : worthMerging(packs, this.unwrittenBytes);
     const serial = (Number.parseInt(path.basename(packs[0]?.file ?? ""), 10) || 0) + 1;
     const fresh = Array.from(this.unwritten, ([key, content]) => ({ key, content }));
+    let total = 0;
+    const evicted = packs.filter((pack) => {
+      total += pack.size;
+      return total > MAX_TOTAL_BYTES && !merged.includes(pack);
+    });
     mkdirSync(this.folder, { recursive: true });
     Pack.write(
       path.join(this.folder, `${String(serial).padStart(10, "0")}-${randomUUID()}.pack`),
-      firstOfEachKey([fresh, ...merged.map((pack) => pack.entries())]),
+      firstOfEachKey([
+        fresh,
+        ...merged.map((pack) => pack.entries()),
+        ...evicted.map((pack) => sourceEntries(pack, packs)),
+      ]),
     );
-    let total = 0;
-    const spent = packs.filter((pack) => {
-      total += pack.size;
-      return merged.includes(pack) || total > MAX_TOTAL_BYTES;
-    });
     this.closePacks();
-    for (const { file } of spent) attempt(() => rmSync(file));
+    for (const { file } of [...merged, ...evicted]) attempt(() => rmSync(file));
   }
 }
 
@@ -116,6 +135,12 @@ function worthMerging(packs: readonly Pack[], freshBytes: number): Pack[] {
     return dwarfs || total > MAX_MERGED_BYTES;
   });
   return end < 0 ? [...packs] : packs.slice(0, end);
+}
+
+/** They lead to builds and checkouts that are still on disk, so they outlive their pack. */
+function* sourceEntries(evicted: Pack, newestFirst: readonly Pack[]): Generator<PackEntry> {
+  for (const entry of evicted.entries())
+    if (entry.key.startsWith("source ") && newestFirst.find((pack) => pack.read(entry.key)) === evicted) yield entry;
 }
 
 function* firstOfEachKey(newestFirst: readonly Iterable<PackEntry>[]): Generator<PackEntry> {

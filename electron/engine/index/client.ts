@@ -2,6 +2,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { getOrCreate } from "../../../shared/collections";
 import { tryParse } from "../../../shared/errors";
+import { LIMITS } from "../../../shared/limits";
 import {
   type CoreMetadata,
   fieldsOf,
@@ -35,11 +36,15 @@ function isElsewhere(reached: string, asked: string): boolean {
   return reached !== asked && nameOf(reached) !== nameOf(asked);
 }
 
-async function textOf(response: HttpResponse): Promise<PageText> {
-  return { url: response.url, contentType: response.headers["content-type"] ?? "", body: await readBody(response) };
+async function textOf(response: HttpResponse, limit?: number): Promise<PageText> {
+  return {
+    url: response.url,
+    contentType: response.headers["content-type"] ?? "",
+    body: await readBody(response, limit),
+  };
 }
 
-/** A page is checked and parsed once, and kept as the JSON of its files. */
+/** A page is checked and parsed once, and kept in its compact form. */
 function pageForm(url: string): Form {
   async function toBody(response: HttpResponse): Promise<Buffer> {
     const files = await parsePage(await textOf(response));
@@ -57,9 +62,14 @@ function pageForm(url: string): Form {
 const ROOT_PAGE: Form = {
   name: "names",
   headers: PAGE_HEADERS,
-  toBody: async (response) => Buffer.from(JSON.stringify(await parseRootPage(await textOf(response)))),
+  toBody: async (response) =>
+    Buffer.from(JSON.stringify(await parseRootPage(await textOf(response, LIMITS.rootPageBytes)))),
 };
-const DOCUMENT: Form = { name: "document", headers: { "accept-encoding": "gzip" } };
+const DOCUMENT: Form = {
+  name: "document",
+  headers: { "accept-encoding": "gzip" },
+  toBody: (response) => readBody(response, LIMITS.inputFileBytes),
+};
 
 function isImmutable({ hashes }: IndexFile): boolean {
   return Object.keys(hashes).length > 0;
@@ -194,7 +204,7 @@ export class IndexClient {
     return this.http.request(url.replace(/\?|$/, ".metadata$&"), request, async (response) => {
       if ([403, 404, 410].includes(response.status)) return undefined;
       if (response.status !== 200) throw unexpectedStatus(response);
-      const body = await readBody(response);
+      const body = await readBody(response, LIMITS.metadataBytes);
       new HashCheck(`${filename}.metadata`, metadataHashes).update(body).finish();
       return body.toString("utf8");
     });

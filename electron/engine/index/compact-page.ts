@@ -27,11 +27,13 @@ export function toCompact(files: readonly IndexFile[]): Buffer {
   for (const file of files) {
     const { filename } = file;
     const tagSet = TAG_SET.exec(filename)?.[1];
-    const isWheel = (): boolean => tryParse(() => parseWheelName(filename)) !== undefined;
+    const hasValidName = (): boolean => tryParse(() => parseWheelName(filename)) !== undefined;
     const alike =
       tagSet &&
       (tagSets.has(tagSet) || tryParse(() => expandTags(tagSet))) &&
-      getOrCreate(stems, filename.slice(0, -tagSet.length - 4), () => (isWheel() ? { files: [], tagSets: [] } : null));
+      getOrCreate(stems, filename.slice(0, -tagSet.length - 4), () =>
+        hasValidName() ? { files: [], tagSets: [] } : null,
+      );
     if (alike) {
       alike.files.push(file);
       alike.tagSets.push(getOrCreate(tagSets, tagSet, () => tagSets.size));
@@ -92,13 +94,17 @@ export class CompactPage {
     const tags = this.summary.tagSets.map(expandTags);
     for (const { wheel, tagSets, row } of this.wheels.get(project) ?? []) {
       for (let i = 0; i < tagSets.length; i++)
-        distributions.push(new Listed(wheel.version, tags[tagSets[i] ?? 0] ?? [], wheel.build, index, this, row + i));
+        distributions.push(
+          new LazyDistribution(wheel.version, tags[tagSets[i] ?? 0] ?? [], wheel.build, index, this, row + i),
+        );
     }
     others.forEach((filename, i) => {
       if (filename.charAt(0).toLowerCase() !== project.charAt(0)) return;
       const version = sourceArchiveVersion(filename, project);
       if (version)
-        distributions.push(new Listed(version, NO_TAGS, undefined, index, this, this.count - others.length + i));
+        distributions.push(
+          new LazyDistribution(version, NO_TAGS, undefined, index, this, this.count - others.length + i),
+        );
       else if (filename.endsWith(".whl") && normalizeName(filename.replace(/-.*/, "")) === project)
         unreadable.push(filename);
     });
@@ -128,7 +134,7 @@ export function distributionsIn(files: readonly IndexFile[], project: string, in
 const NO_TAGS: readonly string[] = [];
 
 /** A distribution whose file is read when it is first asked for. */
-class Listed {
+class LazyDistribution {
   constructor(
     readonly version: Version,
     readonly tags: readonly string[],

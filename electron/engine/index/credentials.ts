@@ -21,7 +21,7 @@ export function basicAuthorization({ user, password }: Login): string {
 
 /** By host. A `default` entry is left out, since it would go to any server that a page links to. */
 function parseNetrc(text: string): Map<string, Login> {
-  const entries = text.replace(/^\s*#.*/gm, "").replace(/\bmacdef\s.*?(?:\r?\n\r?\n|$)/gs, "");
+  const entries = text.replace(/^[^\S\r\n]*#.*/gm, "").replace(/\bmacdef\s.*?(?:\r?\n\r?\n|$)/gs, "");
   const words = (entries.match(/"(?:[^"\\]|\\.)*"|\S+/g) ?? []).map((word) =>
     /^".*"$/s.test(word) ? word.slice(1, -1).replace(/\\(.)/g, "$1") : word,
   );
@@ -36,7 +36,7 @@ function parseNetrc(text: string): Map<string, Login> {
   return logins;
 }
 
-function readNetrc(): Map<string, Login> {
+export function readNetrc(): Map<string, Login> {
   const { NETRC } = process.env;
   for (const file of NETRC ? [NETRC] : [".netrc", "_netrc"].map((name) => path.join(os.homedir(), name))) {
     try {
@@ -81,6 +81,11 @@ export class Credentials {
     this.netrc ??= readNetrc();
     const listed = this.netrc.get(hostname);
     return given && (given.password || given.user !== listed?.user) ? given : listed;
+  }
+
+  /** Drops the logins of URLs, which belong to the project that gave them. */
+  forget(): void {
+    this.given.clear();
   }
 
   /** Makes the next request read .netrc again. */

@@ -1,4 +1,5 @@
 import CachePolicy from "http-cache-semantics";
+import { crc32 } from "../archive/crc";
 import type { DiskCache } from "./cache";
 import { type HttpClient, type HttpResponse, readBody, unexpectedStatus } from "./http";
 
@@ -19,8 +20,19 @@ export interface Form {
 interface Entry extends CachedResponse {
   /** In milliseconds since 1970. */
   freshUntil: number;
-  /** As JSON. It is read only to revalidate. */
+  /** The JSON of its `Described`. It is read only to revalidate. */
   policy: Buffer;
+}
+
+interface Described {
+  /** Where the answer came from, after redirects. */
+  place: number;
+  policy: CachePolicy.CachePolicyObject;
+}
+
+/** A query may be a signature, which is a secret and is new each time. */
+function placeOf(url: string): number {
+  return crc32(url.replace(/[?#].*/, ""));
 }
 
 /** An entry starts with `freshUntil`, `found` and where its body starts. The policy follows, and then the body. */
@@ -41,13 +53,15 @@ export class HttpCache {
     if (stored && this.isUsable(stored)) return stored;
 
     const { headers, toBody = readBody } = form;
-    const policy = stored && CachePolicy.fromObject(JSON.parse(stored.policy.toString()));
-    const conditional = stringValues(policy?.revalidationHeaders({ headers }) ?? headers);
-    return this.http.request(url, { headers: conditional, signal }, async (response) => {
+    const earlier: Described | undefined = stored && JSON.parse(stored.policy.toString());
+    const policy = earlier && CachePolicy.fromObject(earlier.policy);
+    const conditions = (address: string): Record<string, string> | undefined =>
+      policy && placeOf(address) === earlier.place ? stringValues(policy.revalidationHeaders({ headers })) : undefined;
+    return this.http.request(url, { headers, conditions, signal }, async (response) => {
       const { status } = response;
       if (status === 304 && stored && policy) {
         const merged = { ...policy.toObject().resh, age: undefined, ...response.headers };
-        return this.put(url, form, { status: stored.found ? 200 : 404, headers: merged }, stored.body);
+        return this.put(url, form, { ...response, status: stored.found ? 200 : 404, headers: merged }, stored.body);
       }
       if (status !== 200 && status !== 404 && status !== 410) throw unexpectedStatus(response);
       return this.put(url, form, response, status === 200 ? await toBody(response) : Buffer.alloc(0));
@@ -74,14 +88,22 @@ export class HttpCache {
     };
   }
 
-  put(url: string, form: Form, answer: { status: number; headers: CachePolicy.Headers }, body: Buffer): CachedResponse {
+  put(
+    url: string,
+    form: Form,
+    answer: Pick<HttpResponse, "url" | "status" | "isDetour"> & { headers: CachePolicy.Headers },
+    body: Buffer,
+  ): CachedResponse {
     const request = { headers: form.headers };
     const kept = { status: answer.status, headers: { ...answer.headers, "set-cookie": undefined } };
     const policy = new CachePolicy(request, kept, POLICY_OPTIONS);
     const found = answer.status === 200;
     if (policy.storable()) {
-      const lifetime = policy.satisfiesWithoutRevalidation(request) ? policy.maxAge() - policy.age() : -Infinity;
-      const described = Buffer.from(JSON.stringify(policy.toObject()));
+      const lifetime =
+        !answer.isDetour && policy.satisfiesWithoutRevalidation(request) ? policy.maxAge() - policy.age() : -Infinity;
+      const described = Buffer.from(
+        JSON.stringify({ place: placeOf(answer.url), policy: policy.toObject() } satisfies Described),
+      );
       const head = Buffer.alloc(HEAD_BYTES);
       head.writeDoubleLE(Date.now() + lifetime * 1000, 0);
       head.writeUInt8(Number(found), 8);

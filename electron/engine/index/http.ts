@@ -4,6 +4,7 @@ import { gunzipSync } from "node:zlib";
 import { version } from "../../../package.json";
 import { getOrCreate } from "../../../shared/collections";
 import { messageOf, UnknotError, UnreachableError } from "../../../shared/errors";
+import { inMib, LIMITS } from "../../../shared/limits";
 import type { Traffic } from "../../../shared/model/progress";
 import { resolveUrl } from "../../../shared/packaging/location";
 import { errorCode } from "../system/files";
@@ -18,11 +19,15 @@ export interface HttpOptions {
   timeoutMs?: number;
   /** The first pause before a retry. Each later one is twice as long. */
   backoffMs?: number;
+  /** How long a page or metadata may take to arrive. */
+  answerMs?: number;
 }
 
 export interface HttpRequest {
   method?: "GET" | "HEAD";
   headers?: Record<string, string>;
+  /** More headers for one address, which may be where a redirect leads. A validator means nothing anywhere else. */
+  conditions?(url: string): Record<string, string> | undefined;
   signal: AbortSignal;
 }
 
@@ -32,6 +37,8 @@ export interface HttpResponse {
   status: number;
   /** Whether the request that got this answer had a login. */
   hadLogin: boolean;
+  /** Whether a redirect on the way may lead elsewhere the next time. */
+  isDetour: boolean;
   headers: IncomingHttpHeaders;
   body: AsyncIterable<Buffer>;
   /** The same in one piece, still encoded. For a small answer it is much less work. */
@@ -59,7 +66,6 @@ export function unexpectedStatus({
 }
 
 const MAX_REDIRECTS = 10;
-const MAX_BODY_IN_MEMORY = 256 * 2 ** 20;
 const MAX_BACKOFF_MS = 4000;
 const MAX_RETRY_AFTER_MS = 60_000;
 const BUSY_STATUSES = new Set([408, 429, 500, 502, 503, 504, 520, 527]);
@@ -75,6 +81,7 @@ const FAILURES = new Map([
   ["ENETUNREACH", { cost: 3, text: "the network cannot be reached" }],
   ["EAI_AGAIN", { cost: 4, text: "the host name could not be looked up" }],
   ["ENOTFOUND", { cost: 8, text: "the host name could not be looked up" }],
+  ["EPROXYBUSY", { cost: 2, text: "the proxy could not reach the server" }],
   ["ETIMEDOUT", { cost: 4, text: "the server did not answer in time" }],
 ]);
 
@@ -103,14 +110,21 @@ export class HttpClient {
   readonly offline: boolean;
   private readonly timeoutMs: number;
   private readonly backoffMs: number;
+  private readonly answerMs: number;
   readonly credentials = new Credentials();
   private readonly allRoutes = new Map<string, Routes>();
   routes = new Routes({ trustedHosts: [] });
 
-  constructor({ offline = false, timeoutMs = 15_000, backoffMs = 100 }: HttpOptions = {}) {
+  constructor({
+    offline = false,
+    timeoutMs = 15_000,
+    backoffMs = 100,
+    answerMs = LIMITS.answerSeconds * 1000,
+  }: HttpOptions = {}) {
     this.offline = offline;
     this.timeoutMs = timeoutMs;
     this.backoffMs = backoffMs;
+    this.answerMs = answerMs;
   }
 
   /** Applies to the requests from now on. The connections of earlier settings stay, for work that is under way. */
@@ -147,14 +161,16 @@ export class HttpClient {
   ): Promise<T> {
     let url = start.includes("@") ? this.credentials.take(start) : start;
     let login = this.credentials.for(new URL(url));
+    let isDetour = false;
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
       const address = new URL(url);
       const message = await this.send(address, login, request).catch((error) =>
         Promise.reject(error instanceof UnknotError ? error : attemptFailed(url, error, this.routes.proxyFor(address))),
       );
-      const response = {
+      const response: HttpResponse = {
         url,
         hadLogin: login !== undefined,
+        isDetour,
         status: message.statusCode ?? 0,
         headers: message.headers,
         body: this.bodyOf(url, message),
@@ -166,6 +182,7 @@ export class HttpClient {
         }
         const location = [301, 302, 303, 307, 308].includes(response.status) ? response.headers.location : undefined;
         if (!location) return await consume(response);
+        isDetour ||= response.status !== 301 && response.status !== 308;
         const target = this.redirectTarget(url, location);
         // No login of the user's follows a redirect to another origin, not even one that is for that origin.
         login = loginIn(target) ?? (target.origin === address.origin ? login : undefined);
@@ -190,7 +207,7 @@ export class HttpClient {
   private send(
     url: URL,
     login: Login | undefined,
-    { method = "GET", headers, signal }: HttpRequest,
+    { method = "GET", headers, conditions, signal }: HttpRequest,
   ): Promise<IncomingMessage> {
     signal.throwIfAborted();
     this.traffic.requests++;
@@ -201,7 +218,10 @@ export class HttpClient {
         timeout: this.routes.settings.timeoutMs ?? this.timeoutMs,
         headers: {
           "user-agent": `unknot/${version}`,
+          // Without this, a server may choose any coding.
+          "accept-encoding": "identity",
           ...headers,
+          ...conditions?.(url.href),
           ...(login && { authorization: basicAuthorization(login) }),
         },
       });
@@ -228,15 +248,21 @@ export class HttpClient {
       let size = 0;
       const cut = (): void =>
         reject(attemptFailed(url, message.errored ?? Object.assign(new Error(), { code: "ECONNRESET" })));
+      const refuse = (error: NetworkError): void => {
+        reject(error);
+        message.destroy();
+      };
       if (message.destroyed) return cut();
+      if (Number(message.headers["content-length"]) > limit) return refuse(tooLarge(url, limit));
+      const started = performance.now();
       message
         .on("data", (chunk: Buffer) => {
           this.traffic.bytes += chunk.length;
           size += chunk.length;
           chunks.push(chunk);
-          if (size <= limit) return;
-          reject(tooLarge(url, limit));
-          message.destroy();
+          if (size > limit) refuse(tooLarge(url, limit));
+          else if (performance.now() - started > this.answerMs)
+            refuse(new NetworkError(url, `the answer took more than ${this.answerMs / 1000} s`));
         })
         .on("end", () => resolve(Buffer.concat(chunks, size)))
         .on("close", () => message.readableEnded || cut());
@@ -261,15 +287,27 @@ function retryAfterMs(header = "0"): number {
 }
 
 function tooLarge(url: string, limit: number): NetworkError {
-  return new NetworkError(url, `the answer is larger than ${limit / 2 ** 20} MiB`);
+  return new NetworkError(url, `the answer is larger than the limit of ${inMib(limit)}`);
 }
 
-export async function readBody({ url, headers, collect }: HttpResponse, limit = MAX_BODY_IN_MEMORY): Promise<Buffer> {
+/** Empty if the body is as it is. */
+export function codingOf(headers: IncomingHttpHeaders): string {
+  return (headers["content-encoding"] ?? "")
+    .trim()
+    .toLowerCase()
+    .replace(/^identity$/, "");
+}
+
+export async function readBody({ url, headers, collect }: HttpResponse, limit = LIMITS.pageBytes): Promise<Buffer> {
   const bytes = await collect(limit);
-  if (headers["content-encoding"] !== "gzip" || bytes.length === 0) return bytes;
+  const coding = codingOf(headers);
+  if (!coding || bytes.length === 0) return bytes;
+  if (coding !== "gzip" && coding !== "x-gzip")
+    throw new NetworkError(url, `the answer is encoded as ${coding}, which was not asked for`);
   try {
     return gunzipSync(bytes, { maxOutputLength: limit });
   } catch (error) {
+    if (errorCode(error) === "ERR_BUFFER_TOO_LARGE") throw tooLarge(url, limit);
     throw new NetworkError(url, `the answer cannot be decompressed (${messageOf(error)})`);
   }
 }

@@ -2,7 +2,7 @@ import { getOrCreate } from "../../../shared/collections";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { withFileSource } from "../archive/file-source";
 import { type ByteSource, TAIL_BYTES } from "../archive/zip";
-import { type HttpClient, readBody, unexpectedStatus } from "./http";
+import { codingOf, type HttpClient, readBody, unexpectedStatus } from "./http";
 import { type Piece, SparseFile } from "./sparse-file";
 import type { StoredWheel, WheelStore } from "./wheel-store";
 
@@ -15,7 +15,13 @@ interface Host {
   firstContact?: Promise<unknown>;
 }
 
-type RangeAnswer = { kind: "part"; piece: Piece; size: number } | { kind: "refused"; size?: number };
+interface Part {
+  kind: "part";
+  piece: Piece;
+  size: number;
+  etag?: string;
+}
+type RangeAnswer = Part | { kind: "refused"; size?: number };
 
 /** Ends a lazy read: the server sent the whole file, or cannot be relied on for parts. */
 class UseWholeFile extends Error {
@@ -24,6 +30,8 @@ class UseWholeFile extends Error {
   }
 }
 
+/** The directory of the largest wheel that is let in. */
+const MAX_PART_BYTES = 256 * 2 ** 20;
 const RANGE_REFUSED = new Set([400, 405, 416, 501]);
 
 /** Reads parts of wheels on a server by HTTP ranges. */
@@ -63,15 +71,16 @@ export class LazyWheels {
     if (host.firstContact) await host.firstContact;
     const tail = this.readTail(file, host, signal);
     host.firstContact ??= tail.catch(() => {});
-    const { piece, size } = await tail;
+    const { piece, size, etag } = await tail;
     return new SparseFile(size, piece, async (start, end) => {
       const answer = await this.requestRange(file, `${start}-${end - 1}`, signal);
-      if (answer.kind === "part" && answer.size === size && answer.piece.start === start) return answer.piece.bytes;
+      const isOfSameFile = answer.kind === "part" && answer.size === size && answer.etag === etag;
+      if (isOfSameFile && answer.piece.start === start) return answer.piece.bytes;
       throw new UseWholeFile();
     });
   }
 
-  private async readTail(file: WheelFile, host: Host, signal: AbortSignal): Promise<{ piece: Piece; size: number }> {
+  private async readTail(file: WheelFile, host: Host, signal: AbortSignal): Promise<Part> {
     if (host.support === "none") throw new UseWholeFile();
     let size = file.size;
     if (size === undefined && host.support === "suffix") {
@@ -95,7 +104,7 @@ export class LazyWheels {
   }
 
   private requestRange(file: WheelFile, range: string, signal: AbortSignal): Promise<RangeAnswer> {
-    const headers = { range: `bytes=${range}`, "accept-encoding": "identity" };
+    const headers = { range: `bytes=${range}` };
     return this.http.request(file.url, { headers, signal }, async (response) => {
       const [, first, last, total] =
         /^bytes (?:(\d+)-(\d+)|\*)\/(\d+)$/.exec(response.headers["content-range"] ?? "") ?? [];
@@ -107,9 +116,13 @@ export class LazyWheels {
         throw new UseWholeFile(await this.store.keep(file, response));
       }
       if (response.status !== 206) throw unexpectedStatus(response);
-      const bytes = await readBody(response);
+      // The range is then one of the encoded bytes.
+      if (codingOf(response.headers)) return { kind: "refused" };
+      const bytes = await readBody(response, MAX_PART_BYTES);
       const sound = size !== undefined && bytes.length > 0 && bytes.length === Number(last) - Number(first) + 1;
-      return sound ? { kind: "part", piece: { start: Number(first), bytes }, size } : { kind: "refused" };
+      return sound
+        ? { kind: "part", piece: { start: Number(first), bytes }, size, etag: response.headers.etag }
+        : { kind: "refused" };
     });
   }
 }

@@ -1,7 +1,8 @@
-import { readdir, readFile } from "node:fs/promises";
+import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { statOf } from "../system/files";
+import { LIMITS } from "../../../shared/limits";
+import { readWithin, statOf } from "../system/files";
 import { fileAt, type IndexFile, parsePage } from "./simple-api";
 
 /** The files in a folder with those that its index.html links to, the links of an HTML file, or one file. */
@@ -11,7 +12,7 @@ export async function readLocalPage(url: string): Promise<IndexFile[] | undefine
   if (!stats) return undefined;
   if (!stats.isDirectory()) {
     if (!/\.html?$/i.test(location)) return [fileAt(new URL(url))];
-    return parsePage({ url, contentType: "text/html", body: await readFile(location) });
+    return parsePage({ url, contentType: "text/html", body: await readWithin(location, LIMITS.pageBytes) });
   }
   const linked = (await readLocalPage(pathToFileURL(path.join(location, "index.html")).href)) ?? [];
   const linkedUrls = new Set(linked.map((file) => file.url));

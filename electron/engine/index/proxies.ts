@@ -95,9 +95,10 @@ export class TunnelAgent extends https.Agent {
     const fail = (error: Error): void => done?.(error, new net.Socket());
     request
       .on("connect", ({ statusCode = 0 }, socket) => {
-        if (statusCode !== 200) {
+        if (statusCode < 200 || statusCode > 299) {
           socket.destroy();
-          return fail(new Error(`the proxy answered ${statusCode} ${http.STATUS_CODES[statusCode] ?? ""}`));
+          const refusal = new Error(`the proxy answered ${statusCode} ${http.STATUS_CODES[statusCode] ?? ""}`);
+          return fail(Object.assign(refusal, [502, 503, 504].includes(statusCode) && { code: "EPROXYBUSY" }));
         }
         socket.setTimeout(0);
         const { secureContext, rejectUnauthorized } = this.options;

@@ -107,7 +107,7 @@ export class Repository implements PackageSource {
       this.simple.map(({ address }) => this.client.projectNames(address.replace(/\/*(\?|$)/, "/$1"), this.signal)),
     );
     const linked =
-      (await this.linkedFiles)
+      (await this.linksPages().catch(() => undefined))
         ?.flatMap(({ filenames }) => filenames)
         .map((filename) => filename.replace(/-\d.*/, "")) ?? [];
     return [...roots.flat(), ...linked].map(normalizeName);
@@ -132,19 +132,22 @@ export class Repository implements PackageSource {
   }
 
   private async readListing(project: string, tie?: Tie): Promise<Listing> {
-    const linksPages = (): Promise<CompactPage[]> =>
-      (this.linkedFiles ??= Promise.all(this.findLinks.map((each) => this.linksAt(each))));
     const isTied = ({ address }: Place): boolean => !tie || indexKey(address) === indexKey(tie.url);
     const simple = this.simple.filter(isTied);
     const hasLinks = this.findLinks.some(isTied);
     if (tie && !hasLinks && simple.length === 0) simple.push(this.toPlace(tie.url, "tied", tie.origin));
     const [linked, pages] = await Promise.all([
-      hasLinks ? linksPages() : [],
+      hasLinks ? this.linksPages() : [],
       Promise.all(simple.map((place) => this.pageAt(place, pageUrl(place, project)))),
     ]);
     const fromLinks = this.findLinks.map((place, i) => (isTied(place) ? linked[i] : undefined));
     const listing = joined(project, [...this.findLinks, ...simple], [...fromLinks, ...pages]);
     return tie || !this.kept ? listing : getOrCreate(this.kept, project, () => listing);
+  }
+
+  private linksPages(): Promise<CompactPage[]> {
+    this.linkedFiles ??= Promise.all(this.findLinks.map((each) => this.linksAt(each)));
+    return this.linkedFiles;
   }
 
   private async linksAt(place: Place): Promise<CompactPage> {

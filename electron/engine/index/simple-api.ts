@@ -1,5 +1,6 @@
 import querystring from "node:querystring";
 import { getOrCreate } from "../../../shared/collections";
+import { exceeds, LIMITS } from "../../../shared/limits";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { resolveUrl } from "../../../shared/packaging/location";
 import { attempt } from "../system/files";
@@ -31,13 +32,24 @@ export const ACCEPT_SIMPLE =
 /** Reads a project page in either form of the simple repository API, or a --find-links page. */
 export async function parsePage({ url, contentType, body }: PageText): Promise<IndexFile[]> {
   const text = body.toString("utf8").replace(/^\ufeff/, "");
-  const { apiVersion = "1.0", files } = /json/i.test(contentType) ? parseJson(text, url) : await parseHtml(text, url);
+  // Counted before it is parsed, since a few bytes of text can stand for a large object.
+  if (exceeds(text, /<a[\s/]|[{[]/gi, 4 * LIMITS.filesOnPage)) throw tooMany(url);
+  // Some servers call their JSON plain text. Read as HTML, it would pass for a page with no files.
+  const isJson = /^[^;]*json/i.test(contentType) || (!/^[^;]*html/i.test(contentType) && /^\s*\{/.test(text));
+  const { apiVersion = "1.0", files } = isJson ? parseJson(text, url) : await parseHtml(text, url);
   if (!apiVersion.startsWith("1.")) {
     throw new NetworkError(url, `the index uses version ${apiVersion} of the simple API, and Unknot knows version 1`);
   }
+  if (!isJson && files.length === 0 && contentType && !/^[^;]*html/i.test(contentType))
+    throw new NetworkError(url, `the answer is ${contentType.replace(/;.*/, "")}, and not a page of the simple API`);
+  if (files.length > LIMITS.filesOnPage) throw tooMany(url);
   // A server must not be able to point at this machine's files.
   const allowed = url.startsWith("file:") ? /^(?:https?|file):/ : /^https?:/;
   return files.filter((file) => allowed.test(file.url));
+}
+
+function tooMany(url: string): NetworkError {
+  return new NetworkError(url, `the page lists more than the limit of ${LIMITS.filesOnPage} files`);
 }
 
 /** The project names on an index's root page; none if it is something else. */
@@ -83,6 +95,12 @@ function isHashes(value: unknown): value is Record<string, string> {
   return isTable(value) && Object.values(value).every((digest) => typeof digest === "string");
 }
 
+function lowerCased(hashes: Record<string, string>): Record<string, string> {
+  return "sha256" in hashes
+    ? hashes
+    : Object.fromEntries(Object.entries(hashes).map(([name, digest]) => [name.toLowerCase(), digest]));
+}
+
 /** How a link starts, and a rest that parsing would leave as it is. */
 const PLAIN_LINK = /^(https?:\/\/[\w.:-]+\/|(?:\.\.\/)+|\/)((?:\w[\w.+-]*\/)*\w[\w.+-]*)$/;
 
@@ -109,7 +127,7 @@ function parseJson(text: string, pageUrl: string): Page {
     const url = resolve(file.url);
     if (!url) continue;
     const linked = url.includes("#") ? fileAt(new URL(url)) : undefined;
-    const listed = isHashes(hashes) ? hashes : {};
+    const listed = isHashes(hashes) ? lowerCased(hashes) : {};
     const metadata = file["core-metadata"] ?? file["dist-info-metadata"];
     files.push({
       filename,
@@ -119,7 +137,7 @@ function parseJson(text: string, pageUrl: string): Page {
       requiresPython: textOf(file["requires-python"]),
       uploaded: Date.parse(textOf(file["upload-time"]) ?? "") || undefined,
       yanked: yanked === true ? "" : textOf(yanked) || undefined,
-      metadataHashes: metadata === true ? {} : isHashes(metadata) ? metadata : undefined,
+      metadataHashes: metadata === true ? {} : isHashes(metadata) ? lowerCased(metadata) : undefined,
     });
   }
   return { apiVersion: textOf(tableOf(page.meta)["api-version"]), files };
@@ -136,7 +154,8 @@ async function parseHtml(text: string, pageUrl: string): Promise<Page> {
       if (tag === "meta" && attributes.name === "pypi:repository-version") page.apiVersion = attributes.content;
       if (tag === "base" && href) base ??= resolveUrl(href, pageUrl)?.href;
       const url = tag === "a" && href ? resolveUrl(href, base ?? pageUrl) : undefined;
-      if (!url) return;
+      // A link within the page has its address, and with that any token in its query.
+      if (!url || /^(?:#|$)/.test(href?.trim() ?? "")) return;
       const metadata = attributes["data-core-metadata"] ?? attributes["data-dist-info-metadata"];
       page.files.push({
         ...fileAt(url),

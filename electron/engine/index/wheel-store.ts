@@ -32,7 +32,7 @@ export class WheelStore {
     private readonly responses: HttpCache,
     disk: DiskCache,
   ) {
-    this.folder = path.join(disk.root, "wheels");
+    this.folder = disk.folderOf("wheels");
   }
 
   async fetch(file: WheelFile, signal: AbortSignal): Promise<StoredWheel> {

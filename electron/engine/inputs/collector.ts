@@ -40,6 +40,10 @@ export class Collector {
     return !this.done.has(key) && Boolean(this.done.add(key));
   }
 
+  expand(text: string): string {
+    return expandVariables(text, this.inputs.used.variables);
+  }
+
   warn(origin: Origin, warning: string): void {
     this.inputs.warnings.push(conceal(`${describeOrigin(origin)}: ${warning}`));
   }
@@ -83,8 +87,8 @@ export class Collector {
     const rule = { ...written };
     // A rule that is off may name a variable that is not set.
     if (rule.enabled === false) parseRule(rule);
-    else if (rule.url) rule.url = toUrl(expandVariables(rule.url.trim()), base);
-    else if (rule.requirement) rule.requirement = expandVariables(rule.requirement);
+    else if (rule.url) rule.url = toUrl(this.expand(rule.url.trim()), base);
+    else if (rule.requirement) rule.requirement = this.expand(rule.requirement);
     if (rule.enabled !== false && parseRule(rule).subject.url)
       rule.requirement = formatRequirement(
         this.parse({ written: rule.requirement?.trim() ?? "", origin }, base).requirement,

@@ -2,14 +2,14 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { unique } from "../../../shared/collections";
 import { ParseError, UnknotError } from "../../../shared/errors";
-
+import { LIMITS } from "../../../shared/limits";
 import { resolveUrl } from "../../../shared/packaging/location";
 import { normalizeName } from "../../../shared/packaging/name";
 import { plainSpaces } from "../../../shared/packaging/requirements-file";
 import type { ListFile, ListRole, Offers } from "../../../shared/protocol/api";
 import { listOf, withoutSecrets } from "../../../shared/text";
 import type { IndexClient } from "../index/client";
-import { conceal, expandVariables } from "../system/variables";
+import { conceal } from "../system/variables";
 import { adjust } from "./adjustments";
 import { Collector } from "./collector";
 import { everyFlavour, withFlavour } from "./flavours";
@@ -35,6 +35,8 @@ export interface GatherOptions {
   /** Without it, files on servers are passed over. */
   client?: IndexClient;
   signal?: AbortSignal;
+  /** Sees what has been read so far before anything is fetched, and again at the end. It throws to refuse. */
+  vet?(inputs: Inputs): void;
 }
 
 /** Reads every source, and every file that they name. A later source's index URL replaces an earlier one's. */
@@ -42,6 +44,7 @@ export async function gatherInputs(sources: readonly InputSource[], options: Gat
   const configured = options.isolated ? [] : [await pipConfiguration(options.environment)];
   const { problems, inputs } = await new Gatherer(options).gather([...configured, ...withFlavour(sources)]);
   problems.throwIfAny();
+  options.vet?.(inputs);
   const forBuilds = [...configured, ...sources].flatMap(({ data, folder, originOf }) => {
     const files = data["build-constraint-files"];
     return files?.length
@@ -113,9 +116,7 @@ class Gatherer extends Collector {
     if (source.isConfiguration) await this.settings.applySource(source);
     for (const [key, role] of FILE_LISTS) {
       for (const [i, file] of (data[key] ?? []).entries())
-        await this.problems.check(originOf(key, i), () =>
-          this.addFile(locate(expandVariables(file), folder), role, []),
-        );
+        await this.problems.check(originOf(key, i), () => this.addFile(locate(this.expand(file), folder), role, []));
     }
     for (const [i, item] of (data.requirements ?? []).entries()) {
       const origin = originOf("requirements", i);
@@ -124,7 +125,7 @@ class Gatherer extends Collector {
         (offset) => faultAt?.(["requirements", i], (flag?.length ?? 0) + offset) ?? origin,
         () =>
           this.add(
-            { written, expanded: expandVariables(written), origin, editable: flag ? true : undefined },
+            { written, expanded: this.expand(written), origin, editable: flag ? true : undefined },
             "requirement",
             source,
           ),
@@ -169,6 +170,10 @@ class Gatherer extends Collector {
   private async addFile(location: string, role: ListRole, including: readonly string[]): Promise<void> {
     if (including.includes(location))
       throw new ParseError(`these files include each other: ${[...including, location].map(nameOf).join(" → ")}`);
+    if (including.length >= LIMITS.includeDepth)
+      throw new ParseError(`files include each other more than ${LIMITS.includeDepth} deep`);
+    if (this.inputs.used.files.size >= LIMITS.inputFiles)
+      throw new ParseError(`more than ${LIMITS.inputFiles} files are included`);
     // Two files may both include a third.
     if (!this.isNew(role, location)) return;
     const [, toml, bracketed = ""] = /^(.*\.toml(?:\?.*)?)(?:\[(.*)\])?$/is.exec(location) ?? [];
@@ -216,7 +221,14 @@ class Gatherer extends Collector {
       );
     const url = isOnServer(location) ? location : undefined;
     if (!url && kind === "pyproject") this.lists.set(location, { path: location, source, role: "pyproject", text });
-    const input = { text, source, url, folder: url ? path.resolve() : path.dirname(location), selection };
+    const input = {
+      text,
+      source,
+      url,
+      folder: url ? path.resolve() : path.dirname(location),
+      selection,
+      expand: (each: string) => this.expand(each),
+    };
     // Loaded late: building their schemas would slow every start.
     const read =
       kind === "pylock" ? (await import("./pylock")).readPylock : (await import("./pyproject")).readPyproject;
@@ -226,7 +238,9 @@ class Gatherer extends Collector {
 
   private async textOf(location: string, role?: ListRole): Promise<string | undefined> {
     const { overlay, client, signal = new AbortController().signal } = this.options;
+    this.inputs.used.files.add(location);
     if (isOnServer(location)) {
+      this.options.vet?.(this.inputs);
       client?.http.configure(structuredClone(this.inputs.network));
       return client && decode(await client.document(toUrl(location, { folder: "." }), signal), nameOf(location)).text;
     }

@@ -95,6 +95,10 @@ export interface Inputs {
   /** Whether they have been fitted to a target. They then hold for that one only. */
   isSettled?: boolean;
   warnings: string[];
+  /** What reading them took: the user's variables by name, and files by path or URL. */
+  used: { variables: Set<string>; files: Set<string> };
+  /** Throws unless the user agrees to this repository, which a package has named. */
+  requireConsentTo?(url: string): void;
 }
 
 export function emptyInputs(): Inputs {
@@ -111,5 +115,6 @@ export function emptyInputs(): Inputs {
     configSettings: [],
     expectations: [],
     warnings: [],
+    used: { variables: new Set(), files: new Set() },
   };
 }

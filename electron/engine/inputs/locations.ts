@@ -8,7 +8,13 @@ import { ParseError, within } from "../../../shared/errors";
 import { parseWheelName, SOURCE_ARCHIVE } from "../../../shared/packaging/filename";
 import { formatLocation, type Location, parseLocation, resolveUrl } from "../../../shared/packaging/location";
 import { parseMarker } from "../../../shared/packaging/marker";
-import { formatRequirement, parseRequirement, type Requirement } from "../../../shared/packaging/requirement";
+import {
+  formatRequirement,
+  parseRequirement,
+  type Requirement,
+  requireShort,
+} from "../../../shared/packaging/requirement";
+import { ALGORITHMS } from "../index/hashes";
 import { fileAt } from "../index/simple-api";
 import { isInside } from "../system/files";
 import { UNNAMED } from "./inputs";
@@ -17,6 +23,7 @@ import { UNNAMED } from "./inputs";
 const SCHEME = /^[a-z][a-z0-9+.-]+:/i;
 const RELATIVE_FILE_URL = /^file:(?![/\\]|[a-z]:)/i;
 const VCS_SCHEMES = /^(?:https?|file|ssh|git|svn|sftp|ftp|lp|static-http):/;
+const NO_NUL = "a path cannot hold a NUL character";
 
 /** Where a relative path starts. */
 export interface Base {
@@ -33,6 +40,7 @@ function isProjectFolder(folder: string): boolean {
 
 /** Beside the file, or else in the working folder. For a project, pip's reading comes first where it makes sense. */
 export function toPath(written: string, { folder, isList, inTerminal }: Base): string {
+  if (written.includes("\0")) throw new ParseError(NO_NUL);
   const relative = written.replace(/^~(?=[/\\]|$)/, () => os.homedir());
   // A list that was written on Windows.
   const spellings =
@@ -59,6 +67,7 @@ export function toUrl(location: string, base: Base): string {
       : "; use http, https or a path";
     throw new ParseError(`${url.protocol} URLs are not supported${hint}`);
   }
+  if (url.protocol === "file:" && url.pathname.includes("%00")) throw new ParseError(NO_NUL);
   try {
     if (url.protocol === "file:") fileURLToPath(url);
   } catch {
@@ -73,6 +82,9 @@ function toLocation(written: string, base: Base): Location {
   if (isPath && !/#(?:egg|subdirectory|sha\d+|md5)=/.test(written)) return { url: toUrl(written, base), hashes: {} };
   const location = parseLocation(written);
   const { vcs, url, revision } = location;
+  const unknown = /[#&]((?:sha|md|blake)\w*)=/i.exec(written)?.[1];
+  if (unknown && !ALGORITHMS.includes(unknown.toLowerCase()))
+    throw new ParseError(`${unknown} is not a hash that can be checked; use sha256`, written.indexOf(`${unknown}=`));
   if (!vcs) return { ...location, url: toUrl(url, base) };
   if (!VCS_SCHEMES.test(url) || !resolveUrl(url))
     throw new ParseError(
@@ -103,6 +115,7 @@ export interface Parsed {
 
 /** A requirement as pip takes it: by PEP 508, or just a path or URL, whose name may then be UNNAMED. */
 export function parseUserRequirement(text: string, base: Base, editable = false): Parsed {
+  requireShort(text);
   if (/^!?(?:py(?:thon3?)? -m |uv )?pip3? install /.test(text))
     throw new ParseError("this is a command; write just what it installs, one requirement a line");
   const direct = splitDirect(text) ?? (editable ? splitDirect(`./${text}`) : undefined);

@@ -1,5 +1,5 @@
 import { unique } from "../../../shared/collections";
-import { ParseError, UnknotError } from "../../../shared/errors";
+import { NeedsConsent, ParseError, UnknotError } from "../../../shared/errors";
 import { describeOrigin, type Origin } from "../../../shared/model/resolution";
 import { conceal } from "../system/variables";
 
@@ -21,6 +21,7 @@ export function blamedOn(origin: Origin | undefined, error: unknown): unknown {
 /** Collects bad input, so that one run reports all of it. */
 export class Problems {
   private readonly messages: string[] = [];
+  private unshown = 0;
 
   add(origin: Origin | undefined, cause: string): void {
     this.messages.push(conceal(origin ? `${describeOrigin(origin)}: ${cause}` : cause));
@@ -31,18 +32,21 @@ export class Problems {
     try {
       return await step();
     } catch (error) {
-      if (!(error instanceof UnknotError)) throw error;
-      this.add(
-        typeof where === "function" ? where(error instanceof ParseError ? error.offset : 0) : where,
-        error.message,
-      );
+      if (!(error instanceof UnknotError) || error instanceof NeedsConsent) throw error;
+      // Finding a column takes a while, and only the first few are shown.
+      if (this.messages.length > 2 * MAX_REPORTED) this.unshown++;
+      else
+        this.add(
+          typeof where === "function" ? where(error instanceof ParseError ? error.offset : 0) : where,
+          error.message,
+        );
       return undefined;
     }
   }
 
   toError(): UnknotError {
     const messages = unique(this.messages);
-    const more = messages.length - MAX_REPORTED;
+    const more = Math.max(0, messages.length - MAX_REPORTED) + this.unshown;
     return new UnknotError([...messages.slice(0, MAX_REPORTED), ...(more > 0 ? [`and ${more} more`] : [])].join("\n"));
   }
 

@@ -12,7 +12,7 @@ import { parseSpecifier } from "../../../shared/packaging/specifier";
 import { distributionsIn } from "../index/compact-page";
 import { ALGORITHMS } from "../index/hashes";
 import { fileAt, type IndexFile } from "../index/simple-api";
-import { conceal, expandVariables } from "../system/variables";
+import { conceal } from "../system/variables";
 import type { Collector } from "./collector";
 import type { Expectation, UserRequirement } from "./inputs";
 import { toUrl } from "./locations";
@@ -86,8 +86,14 @@ export async function readPylock(input: TomlInput, collector: Collector): Promis
     const origin = toml.originOf("packages", i);
     await problems.check(origin, () => {
       const marker = entry.marker === undefined ? undefined : lockMarker(entry.marker, chosen);
-      const line = toLine(entry, origin, input, collector);
-      inputs.requirements.push({ ...line, requirement: { ...line.requirement, marker } });
+      try {
+        const line = toLine(entry, origin, input, collector);
+        inputs.requirements.push({ ...line, requirement: { ...line.requirement, marker } });
+      } catch (error) {
+        // An entry for another target is skipped, whatever is wrong with it.
+        if (!marker || !(error instanceof ParseError)) throw error;
+        inputs.expectations.push({ origin, marker, fault: error.message, isBinding: true });
+      }
       inputs.expectations.push({ origin, marker, python: specifierOf(entry["requires-python"]), isBinding: true });
     });
   }
@@ -109,7 +115,7 @@ function lockMarker(written: string, chosen: Record<string, string[]>): Marker {
 
 function urlOf({ url, path: relative }: z.infer<typeof placeSchema>, input: TomlInput): string {
   if (relative !== undefined && !input.url) return pathToFileURL(path.resolve(input.folder, relative)).href;
-  const address = url === undefined ? relative && resolveUrl(relative, input.url)?.href : expandVariables(url);
+  const address = url === undefined ? relative && resolveUrl(relative, input.url)?.href : input.expand(url);
   if (!address) throw new ParseError("a file, folder or repository needs a url or a path");
   return address;
 }

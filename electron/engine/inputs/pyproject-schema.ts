@@ -61,20 +61,14 @@ export const pyprojectSchema = z.object({
   "build-system": z
     .object({ requires: strings.optional(), "build-backend": text, "backend-path": strings.optional() })
     .optional(),
-  "dependency-groups": z
-    .record(
-      z.string(),
-      z.array(
-        z.union([z.string(), z.object({ "include-group": z.string() })], "expected a requirement or an include-group"),
-      ),
-    )
-    .optional(),
+  // A group that is not asked for may hold anything.
+  "dependency-groups": z.record(z.string(), z.array(z.unknown())).optional(),
   tool: z.object({ uv: uvSchema.optional() }).optional(),
 });
 export type Pyproject = z.infer<typeof pyprojectSchema>;
 
 /** Poetry fills in from its own table what [project] leaves out, without saying that it is dynamic. */
 export function hasStaticDependencies(project: NonNullable<Pyproject["project"]>, fileText: string): boolean {
-  const isPoetrys = !project.dependencies && /^\s*\[tool\.poetry\.dependencies\]/m.test(fileText);
+  const isPoetrys = !project.dependencies && /^[^\S\r\n]*\[tool\.poetry\.dependencies\]/m.test(fileText);
   return !isPoetrys && !project.dynamic?.some((field) => field.endsWith("dependencies"));
 }

@@ -2,7 +2,9 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import * as z from "zod";
 import { ParseError } from "../../../shared/errors";
+import { LIMITS } from "../../../shared/limits";
 import { formatMarker, type Marker } from "../../../shared/packaging/marker";
 import { normalizeName } from "../../../shared/packaging/name";
 import { plainSpaces } from "../../../shared/packaging/requirements-file";
@@ -14,7 +16,7 @@ import { chosenOf, type Offered, type TomlInput } from "./selection";
 import { parseTomlFile, type TomlFile } from "./toml-file";
 import { readUvSettings } from "./uv-settings";
 
-type Item = string | { "include-group": string };
+const includeSchema = z.object({ "include-group": z.string() });
 
 export async function readPyproject(input: TomlInput, collector: Collector): Promise<Offered> {
   const toml = parseTomlFile(input.text, input.source);
@@ -22,9 +24,10 @@ export async function readPyproject(input: TomlInput, collector: Collector): Pro
 }
 
 class PyprojectReader {
+  private readonly addedGroups = new Set<string>();
   private readonly taken = new Set<string>();
   private readonly extras: Record<string, string[]>;
-  private readonly groups: Record<string, Item[]>;
+  private readonly groups: Record<string, unknown[]>;
   private readonly isDynamic: boolean;
 
   constructor(
@@ -102,24 +105,40 @@ class PyprojectReader {
   }
 
   private async addGroup(group: string, including: string[]): Promise<void> {
+    const { problems } = this.collector;
+    if (this.addedGroups.has(group)) return;
+    if (including.length > LIMITS.includeDepth)
+      return problems.add(
+        this.toml.originOf("dependency-groups", group),
+        `groups include each other more than ${LIMITS.includeDepth} deep`,
+      );
+    const twin = chosenOf(Object.keys(this.groups), [normalizeName(group)]).find((each) => each !== group);
+    if (twin)
+      problems.add(
+        this.toml.originOf("dependency-groups", group),
+        `the groups ${group} and ${twin} have the same name`,
+      );
     const items = this.groups[group] ?? [];
     await this.addList(items, ["dependency-groups", group]);
     if (group === "dev")
       await this.addList(this.data.tool?.uv?.["dev-dependencies"], ["tool", "uv", "dev-dependencies"]);
     for (const [i, item] of items.entries()) {
       if (typeof item === "string") continue;
-      const [included] = chosenOf(Object.keys(this.groups), [normalizeName(item["include-group"])]);
+      const name = includeSchema.safeParse(item).data?.["include-group"];
+      const [included] = chosenOf(Object.keys(this.groups), [normalizeName(name ?? "")]);
       const chain = [...including, group];
       const origin = this.toml.faultAt(["dependency-groups", group, i], -1);
-      if (!included) this.collector.problems.add(origin, `there is no group named ${item["include-group"]}`);
+      if (name === undefined) problems.add(origin, `"${group}": expected a requirement or an include-group`);
+      else if (!included) problems.add(origin, `there is no group named ${name}`);
       else if (chain.includes(included))
-        this.collector.problems.add(origin, `these groups include each other: ${[...chain, included].join(" → ")}`);
+        problems.add(origin, `these groups include each other: ${[...chain, included].join(" → ")}`);
       else await this.addGroup(included, chain);
     }
+    this.addedGroups.add(group);
   }
 
   /** `outer` is the marker of the line by which the project asked for its own extra. */
-  private async addList(items: readonly Item[] | undefined, keys: string[], outer?: Marker): Promise<void> {
+  private async addList(items: readonly unknown[] | undefined, keys: string[], outer?: Marker): Promise<void> {
     const { input, toml, collector } = this;
     const key = JSON.stringify([keys, outer && formatMarker(outer)]);
     if (this.taken.has(key) || this.taken.has(JSON.stringify([keys, undefined]))) return;

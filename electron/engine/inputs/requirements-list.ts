@@ -1,5 +1,6 @@
 // Reads a list in pip's format.
 import { messageOf, ParseError, tryParse } from "../../../shared/errors";
+import { LIMITS } from "../../../shared/limits";
 import type { Origin } from "../../../shared/model/resolution";
 import { parseMarker } from "../../../shared/packaging/marker";
 import { foreignFormat, fromPipList, isPipList } from "../../../shared/packaging/pasted-lists";
@@ -37,6 +38,10 @@ export async function readList(list: List, collector: Collector): Promise<void> 
   const hasEditables = isTable && /Editable project location\s*$/m.test(text);
   if (isTable) collector.inputs.warnings.push(`${source} is the output of "pip list", and each row is read as a pin`);
   for (const line of logicalLines(text)) {
+    if (line.text.length > LIMITS.lineLength) {
+      collector.problems.add({ source, line: line.number }, `the line has more than ${LIMITS.lineLength} characters`);
+      continue;
+    }
     const written = isTable ? fromPipList(line.text) : line.text;
     if (written !== line.text && hasEditables && /[/\\]/.test(line.text) && written)
       collector.warn(
@@ -89,7 +94,7 @@ async function readLine(
 /** A line for another platform may name a variable that only that platform has. It is then left out. */
 function expandIfItMatters(text: string, origin: Origin, { inputs }: Collector): string | undefined {
   try {
-    return expandVariables(text);
+    return expandVariables(text, inputs.used.variables);
   } catch (error) {
     const marker = tryParse(() => parseMarker(/;([^;]*)$/.exec(splitLine(text).requirement)?.[1] ?? ""));
     if (!marker) throw error;

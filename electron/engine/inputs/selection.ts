@@ -12,6 +12,8 @@ export interface Selection {
 
 /** A TOML input as its reader gets it. The reader answers with what the file offers. */
 export interface TomlInput {
+  /** Puts in the values of variables. */
+  expand(text: string): string;
   text: string;
   /** As origins name it. */
   source: string;

@@ -93,7 +93,10 @@ export class Settings {
   async applyNetwork({ data: { index = {} }, folder, originOf }: InputSource): Promise<void> {
     const { network } = this.inputs;
     const read = (key: "cert" | "client-cert" | "proxy"): Promise<string | undefined> =>
-      this.problems.check(originOf("index", key), () => index[key] && expandVariables(index[key]));
+      this.problems.check(
+        originOf("index", key),
+        () => index[key] && expandVariables(index[key], this.inputs.used.variables),
+      );
     const [cert, clientCert, proxy] = [await read("cert"), await read("client-cert"), await read("proxy")];
     if (cert) network.cert = toPath(cert, { folder });
     if (clientCert) network.clientCert = toPath(clientCert, { folder });
@@ -123,7 +126,9 @@ export class Settings {
       ...choices.sort((a, b) => Number(b.value.includes(":all:")) - Number(a.value.includes(":all:"))),
     ];
     for (const { name, value, origin } of options)
-      await problems.check(origin, () => this.apply(name, expandVariables(value), origin, { folder }));
+      await problems.check(origin, () =>
+        this.apply(name, expandVariables(value, inputs.used.variables), origin, { folder }),
+      );
     for (const [i, pair] of (data["config-settings"] ?? []).entries())
       await problems.check(originOf("config-settings", i), () => inputs.configSettings.push(checkedSetting(pair)));
     const date = data["exclude-newer"];

@@ -1,6 +1,6 @@
 // What cannot be known of the inputs without a target: the names of paths and URLs, and which entries of a lock apply.
 import path from "node:path";
-import { present } from "../../../shared/collections";
+import { groupBy, present } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, UnknotError, UnreachableError } from "../../../shared/errors";
 import { describeOrigin } from "../../../shared/model/resolution";
 import { sourceArchiveVersion } from "../../../shared/packaging/filename";
@@ -33,6 +33,17 @@ export async function settleInputs(inputs: Inputs, target: Target, source: Packa
   const lines = inputs.requirements.flatMap((line) =>
     !line.locked ? line : applies(line) ? { ...line, requirement: { ...line.requirement, marker: undefined } } : [],
   );
+  const entries = lines.filter(({ locked }) => locked);
+  for (const [first, second] of groupBy(
+    entries,
+    ({ origin, requirement }) => `${origin.source} ${requirement.name}`,
+  ).values()) {
+    if (first && second)
+      problems.add(
+        second.origin,
+        `the lock has two entries for ${second.requirement.name} on this target; the other is on line ${first.origin.line}`,
+      );
+  }
   const unnamed = lines.filter((line) => line.requirement.name === UNNAMED && applies(line));
   const outcomes = await mapConcurrently(unnamed, { concurrency: 4 }, (line) =>
     lookAt(line, inputs, target, source).catch((error: unknown) => {

@@ -1,9 +1,9 @@
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { decodeText } from "../../../shared/encoding";
 import { UnknotError } from "../../../shared/errors";
+import { exceeds, LIMITS } from "../../../shared/limits";
 import { splitLines } from "../../../shared/model/line-editor";
-import { causeOf, isInside } from "../system/files";
+import { causeOf, isInside, readWithin } from "../system/files";
 
 /** A path as short as it can be while still leading to the file from the working folder. */
 export function displayPath(file: string): string {
@@ -18,7 +18,7 @@ export interface TextFile {
 }
 
 export async function readTextFile(file: string): Promise<TextFile> {
-  const bytes = await readFile(file).catch((error: unknown) => {
+  const bytes = await readWithin(file, LIMITS.inputFileBytes).catch((error: unknown) => {
     throw new UnknotError(`cannot read ${displayPath(file)}: ${causeOf(error)}`);
   });
   return decode(bytes, displayPath(file));
@@ -27,6 +27,8 @@ export async function readTextFile(file: string): Promise<TextFile> {
 export function decode(bytes: Buffer, source: string): TextFile {
   try {
     const { text, encoding, mark } = decodeText(bytes);
+    if (exceeds(text, /\r\n?|\n/g, LIMITS.inputLines))
+      throw new UnknotError(`it has more than ${LIMITS.inputLines} lines`);
     return {
       text,
       encoding,

@@ -19,8 +19,8 @@ export type TomlKind = "pylock" | "pyproject" | "unknot";
 
 /** By what it holds or, where that says nothing, by its name. It need not be valid. */
 export function tomlKindOf(text: string, filename: string): TomlKind {
-  if (/^\s*["']?lock-version["']?\s*=/m.test(text)) return "pylock";
-  if (/^\s*\[+\s*(?:project|build-system|dependency-groups|tool)\s*[.\]]/m.test(text)) return "pyproject";
+  if (/^[^\S\r\n]*["']?lock-version["']?\s*=/m.test(text)) return "pylock";
+  if (/^[^\S\r\n]*\[+\s*(?:project|build-system|dependency-groups|tool)\s*[.\]]/m.test(text)) return "pyproject";
   return /pylock[^/\\]*$/i.test(filename) ? "pylock" : /pyproject[^/\\]*$/i.test(filename) ? "pyproject" : "unknot";
 }
 

@@ -5,7 +5,6 @@ import { ParseError } from "../../../shared/errors";
 import { formatLocation } from "../../../shared/packaging/location";
 import { normalizeName } from "../../../shared/packaging/name";
 import { plainSpaces } from "../../../shared/packaging/requirements-file";
-import { expandVariables } from "../system/variables";
 import type { Collector } from "./collector";
 import type { UvSettings, UvSource } from "./pyproject-schema";
 import { chosenOf, type TomlInput } from "./selection";
@@ -62,13 +61,13 @@ async function readListsAndIndexes(
   for (const key of ["index-url", "extra-index-url", "find-links", "no-index"] as const) {
     const origin = toml.originOf("tool", "uv", key);
     for (const value of [uv[key] || []].flat())
-      await problems.check(origin, () => collector.settings.apply(key, expandVariables(String(value)), origin, input));
+      await problems.check(origin, () => collector.settings.apply(key, collector.expand(String(value)), origin, input));
   }
   for (const [i, { url, explicit, format, default: isDefault }] of (uv.index ?? []).entries()) {
     const origin = toml.originOf("tool", "uv", "index", i);
     const option = format === "flat" ? "find-links" : isDefault ? "index-url" : "extra-index-url";
     if (!explicit || format === "flat")
-      await problems.check(origin, () => collector.settings.apply(option, expandVariables(url), origin, input));
+      await problems.check(origin, () => collector.settings.apply(option, collector.expand(url), origin, input));
   }
 }
 

@@ -13,7 +13,7 @@ import type { CallOptions } from "../../../shared/protocol/api";
 import { withFileSource } from "../archive/file-source";
 import type { ByteSource } from "../archive/zip";
 import { type BundledPackage, Wheelhouses } from "../bundle/manifest";
-import { HashCheck } from "../index/hashes";
+import { ALGORITHMS, HashCheck } from "../index/hashes";
 import type { Terms } from "../index/package-source";
 import type { IndexFile } from "../index/simple-api";
 import type { WheelStore } from "../index/wheel-store";
@@ -25,7 +25,7 @@ import type { Sources } from "../sources/sources";
 import { statOf } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
 import type { Transaction } from "../transaction/transaction";
-import type { UnpackedWheels } from "../unpacked/store";
+import type { UnpackedCache } from "../unpacked/store";
 import { originOf, originRecords } from "./origin-records";
 import type { Selection } from "./plan";
 import { listWheel, openWheel, type Wheel, type WheelListing } from "./wheel";
@@ -33,7 +33,7 @@ import { listWheel, openWheel, type Wheel, type WheelListing } from "./wheel";
 export interface InstallOptions extends CallOptions {
   wheels: WheelStore;
   sources: Sources;
-  unpacked?: UnpackedWheels;
+  unpacked?: UnpackedCache;
 }
 
 /** A wheel on disk, ready to be unpacked. */
@@ -114,7 +114,7 @@ export function download(selection: Wanted, options: Omit<InstallOptions, "sourc
       path: stored.path,
       sha256: stored.sha256,
       bundled,
-      vouchedFor: hashes.length > 0 || Object.keys(file.hashes).length > 0,
+      vouchedFor: hashes.length > 0 || ALGORITHMS.some((algorithm) => file.hashes[algorithm]),
       isAsResolved: (metadata) =>
         isSameRelease(metadata, expected) && declarations(metadata) === declarations(expected),
       ...recordsFor(change, bundled?.origin ?? originOf(change.file, stored.sha256)),

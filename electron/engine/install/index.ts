@@ -1,6 +1,6 @@
 // All that changes an environment, as one module, so that a run which only resolves never loads it.
 
-export { UnpackedWheels } from "../unpacked/store";
+export { UnpackedCache } from "../unpacked/store";
 export { sourcesOf } from "./incoming";
 export { install } from "./install";
 export { listWheels } from "./listing";

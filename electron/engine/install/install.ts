@@ -1,7 +1,9 @@
+import os from "node:os";
 import { present } from "../../../shared/collections";
 import { describeShared } from "../../../shared/model/plan";
 import { counter } from "../../../shared/model/progress";
 import type { Environment } from "../python/environment";
+import { isInside } from "../system/files";
 import { mapConcurrently } from "../system/tasks";
 import type { Transaction } from "../transaction/transaction";
 import type { Placing } from "../unpacked/entries";
@@ -68,17 +70,20 @@ function checkAndStage(
   { unpacked, signal }: InstallOptions & { signal: AbortSignal },
 ): Promise<StagedWheel> {
   const { path, sha256 } = incoming;
-  // A link keeps the cache's owner and access list, which suits only an environment that is the user's own.
-  const mayLink =
-    environment.kind === "own" && environment.interpreter.isVirtual && process.env.UNKNOT_LINK_MODE !== "copy";
   const fromCache = async (files: Placing["files"]): Promise<(string | null)[]> =>
-    unpacked && sha256 ? unpacked.place({ path, sha256 }, { files, mayLink }, signal) : [];
+    unpacked && sha256 ? unpacked.place({ path, sha256 }, { files, mayLink: mayLinkInto(environment) }, signal) : [];
   return withIncoming(incoming, async (wheel, source) => {
     const staged = new StagedWheel(wheel, mirror, environment, signal, fromCache);
     await staged.unpack(source, host, incoming.records);
     requireGenuine(staged, incoming);
     return staged;
   });
+}
+
+/** A link keeps the cache's access list, which suits only an environment that is the user's own. */
+function mayLinkInto({ kind, interpreter, path: folder }: Environment): boolean {
+  const isPrivate = process.platform !== "win32" || isInside(os.homedir(), folder);
+  return kind === "own" && interpreter.isVirtual && isPrivate && process.env.UNKNOT_LINK_MODE !== "copy";
 }
 
 /** Distributors patch the bundled pip without updating its RECORD, which is not the user's concern. */

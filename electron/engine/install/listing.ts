@@ -6,7 +6,7 @@ import { withFileSource } from "../archive/file-source";
 import type { ByteSource } from "../archive/zip";
 import type { IndexClient } from "../index/client";
 import { mapConcurrently } from "../system/tasks";
-import type { UnpackedWheels } from "../unpacked/store";
+import type { UnpackedCache } from "../unpacked/store";
 import { download, fileOf, type Incoming, refusing } from "./incoming";
 import { type Placement, placementsOf } from "./layout";
 import type { Selection } from "./plan";
@@ -23,7 +23,7 @@ export interface Listed {
 export async function listWheels(
   selection: Selection,
   client: IndexClient,
-  { downloads, ...call }: CallOptions & { downloads?: boolean; unpacked?: UnpackedWheels },
+  { downloads, ...call }: CallOptions & { downloads?: boolean; unpacked?: UnpackedCache },
 ): Promise<{ listed: Map<string, Listed>; downloaded?: Incoming[] }> {
   const { changes, environment } = selection;
   const atHand = new Set(changes.filter(({ name }) => client.wheels.has(fileOf(name, selection))));

@@ -11,7 +11,7 @@ import { type Holdings, readHoldings } from "../python/holdings";
 import { type InstalledPackage, readInfo } from "../python/installed";
 import { readOrigin } from "../python/origin";
 import type { Resolved } from "../resolve/resolve";
-import type { UnpackedWheels } from "../unpacked/store";
+import type { UnpackedCache } from "../unpacked/store";
 import type { Job } from "./commit";
 import type { Incoming } from "./incoming";
 import type { Listed } from "./listing";
@@ -50,7 +50,7 @@ export interface InstallJob extends Job, Selection {
   /** Present if the review has fetched the wheels already. */
   downloaded?: Incoming[];
   /** And has begun to unpack them. */
-  unpacked?: UnpackedWheels;
+  unpacked?: UnpackedCache;
   /** The environment is a build's, and is thrown away afterwards. */
   isForBuild?: boolean;
 }

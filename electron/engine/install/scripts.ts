@@ -19,7 +19,7 @@ export function parseEntryPoints(text: string): EntryPoint[] {
     if (header || !/^[^#;]/.test(line) || (section !== "console_scripts" && section !== "gui_scripts")) continue;
     const [, name = "", module = "", attribute = ""] =
       /^([^=]*?)\s*=\s*(\S+?)\s*:\s*(\S+?)\s*(?:\[.*\])?$/.exec(line) ?? [];
-    if (/^\.*$|[/\\:]/.test(name) || !DOTTED_NAME.test(module) || !DOTTED_NAME.test(attribute)) {
+    if (/^\.*$|[/\\]/.test(name) || !DOTTED_NAME.test(module) || !DOTTED_NAME.test(attribute)) {
       throw new ParseError(`its entry point "${line}" is not of the form name = module:function`);
     }
     entryPoints.push({ name, module, attribute, gui: section === "gui_scripts" });

@@ -86,7 +86,7 @@ export interface Outlook {
 }
 
 /** What Python will find. A copy of the system's comes to light when the environment's own goes. */
-export function stateAfter({ environment, holdings: { all, folders }, leaving, arriving }: Outlook): State {
+function stateAfter({ environment, holdings: { all, folders }, leaving, arriving }: Outlook): State {
   const gone = new Set(leaving);
   const goneNames = new Set(leaving.map(({ name }) => name));
   // An editable project's own .egg-info is found only by way of the .pth file that leaves with it.

@@ -131,9 +131,8 @@ export class StagedWheel extends UnpackedWheel {
     const digests = (await this.fromCache?.(files)) ?? [];
     plain.forEach(({ item, destination }, i) => {
       const sha256 = digests[i];
-      if (!sha256) return;
-      this.list(destination, sha256, item.entry.size);
-      if (!matchesRecord(sha256, recorded(item))) this.misrecorded.push(item.entry.name);
+      // What is not as the wheel's RECORD says is judged by the wheel itself, and not by the cache.
+      if (sha256 && matchesRecord(sha256, recorded(item))) this.list(destination, sha256, item.entry.size);
     });
     return placements.filter(({ destination }) => !this.rows.has(destination));
   }

@@ -5,6 +5,7 @@ import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
 import { MARKER_VARIABLES } from "../../../shared/packaging/marker";
 import { causeOf, statOf } from "../system/files";
+import { located } from "../system/programs";
 import probe from "./probe.py?raw";
 
 const schemeSchema = z.object({
@@ -48,7 +49,7 @@ const TIME_LIMIT_MS = 60_000;
 export function runPython(executable: string, words: string[], input = ""): Promise<string> {
   return new Promise((resolve, reject) => {
     const options = { timeout: TIME_LIMIT_MS, windowsHide: true };
-    const child = execFile(executable, ["-I", "-B", ...words], options, (error, stdout, stderr) => {
+    const child = execFile(located(executable), ["-I", "-B", ...words], options, (error, stdout, stderr) => {
       if (!error) return resolve(stdout);
       const said = (stderr.trim() || stdout.trim()).split("\n").at(-1);
       const cause = typeof error.code === "string" ? causeOf(error) : said || "it failed without a message";

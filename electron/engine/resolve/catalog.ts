@@ -13,7 +13,7 @@ import { declarationsOf } from "./declarations";
 import { type DeclaredUrl, directReleases, isOnlyByUrl, urlsFor } from "./direct";
 import type { Preferences } from "./preferences";
 import type { Project } from "./project";
-import { projectOf, tagRanksOf } from "./project-memory";
+import { rememberedProject, tagRanksOf } from "./project-memory";
 import type { VersionSet } from "./pubgrub/term";
 import type { Release, Suitability } from "./releases";
 import { Rulebook, type Ruling } from "./rulebook";
@@ -249,7 +249,7 @@ export class Catalog {
       prefersWheels: preferBinary || noBuild,
       keep: this.versionToKeep(name),
     };
-    const project = projectOf(name, { direct, listed, suitability, leanings });
+    const project = rememberedProject(name, { direct, listed, suitability, leanings });
     this.arrived.set(name, project);
     return project;
   }

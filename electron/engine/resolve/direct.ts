@@ -113,6 +113,7 @@ export function requireFollowed(release: Release, needs: readonly Need[], catalo
     const origin = { source: `the metadata of ${release.distribution.file?.filename}` };
     return isKnown || isOnlyByUrl(name, catalog) || !mayFollow(url, release) ? [] : [{ name, url, origin }];
   });
+  for (const { url } of urls) catalog.inputs.requireConsentTo?.(url);
   if (urls.length) throw new NewUrls(urls);
 }
 

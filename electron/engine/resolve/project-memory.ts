@@ -21,7 +21,7 @@ export function tagRanksOf(target: Target): ReadonlyMap<string, number> {
   return getOrCreate(tagRanks, target, () => new Map(target.tags.map((tag, rank) => [tag, rank])));
 }
 
-export function projectOf(name: string, { direct, listed, suitability, leanings }: Makings): Project {
+export function rememberedProject(name: string, { direct, listed, suitability, leanings }: Makings): Project {
   const earlier = direct.length === 0 ? latest.get(listed) : undefined;
   if (
     earlier?.project.name === name &&

@@ -95,9 +95,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     await this.prefetcher.open(roots);
     for (const root of roots) {
       const { name } = root.requirement;
-      const known =
-        this.met.get(name) ??
-        this.meet(this.catalog.atHand(name) ?? (await this.prefetcher.during(this.catalog.project(name))), facts);
+      const known = this.meetAtOnce(name, facts) ?? (await this.meetLater(name, facts));
       facts.push(...this.needFacts.ofRoot(root, withExtras(known, root)));
     }
     return [...facts, ...this.needFacts.loosen(this.waivers)];
@@ -189,9 +187,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     for (const { extra, needs } of declared) {
       for (const need of needs) {
         const { name } = need.requirement;
-        const known =
-          this.met.get(name) ??
-          this.meet(this.catalog.atHand(name) ?? (await this.prefetcher.during(this.catalog.project(name))), facts);
+        const known = this.meetAtOnce(name, facts) ?? (await this.meetLater(name, facts));
         facts.push(...this.needFacts.ofRelease(project, position, extra, need, withExtras(known, need)));
       }
     }
@@ -251,6 +247,15 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     // The solver asks several things of one project in a row.
     if (this.latest?.project !== project) this.latest = present(this.met.get(project.name));
     return this.latest;
+  }
+
+  private meetAtOnce(name: string, facts: PythonFact[]): Acquaintance | undefined {
+    const project = this.met.has(name) ? undefined : this.catalog.atHand(name);
+    return project ? this.meet(project, facts) : this.met.get(name);
+  }
+
+  private async meetLater(name: string, facts: PythonFact[]): Promise<Acquaintance> {
+    return this.meet(await this.prefetcher.during(this.catalog.project(name)), facts);
   }
 
   /** Adds to `facts` what limits a project whoever wants it. */

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { mkdir } from "node:fs/promises";
+import { readFileSync, readlinkSync } from "node:fs";
+import { mkdir, readFile, rm } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
 import { present } from "../../../shared/collections";
@@ -8,7 +9,7 @@ import { formatLocation, type Location, resolveUrl, sourceKey } from "../../../s
 import { withoutCredentials, withoutLogin } from "../../../shared/text";
 import type { IndexClient } from "../index/client";
 import { loginIn } from "../index/credentials";
-import { renamePatiently, statOf } from "../system/files";
+import { attempt, listTree, relativeName, renamePatiently, statOf, writeAtomically } from "../system/files";
 import { withTemporaryFolder } from "../system/programs";
 import { checkOut, type Remote, readGitRefs } from "./vcs";
 
@@ -26,18 +27,34 @@ function keyOf({ vcs, url, revision }: Location): string {
   return sourceKey(formatLocation({ vcs, url, revision, hashes: {} }));
 }
 
+/** Of a checkout's own files, by name and content. Those of its version control program change when they are read. */
+function stampOf(folder: string): string {
+  const hash = createHash("sha256");
+  for (const name of listTree(folder)
+    .files.map((file) => relativeName(folder, file))
+    .sort()) {
+    const file = path.join(folder, name);
+    if (!/(?:^|\/)\.(?:git|hg|svn|bzr)\//.test(name))
+      hash.update(`${name}\0`).update(attempt(() => readlinkSync(file)) ?? attempt(() => readFileSync(file)) ?? "");
+  }
+  return hash.digest("hex");
+}
+
 /** Revisions of repositories, kept in the cache. */
 export class Checkouts {
   private readonly folder: string;
   /** Branches that have been looked up, so that an edit in the window does not ask again. */
   private readonly current = new Set<string>();
+  /** Folders that have been found undamaged. */
+  private readonly sound = new Set<string>();
 
   constructor(private readonly client: IndexClient) {
-    this.folder = path.join(client.disk.root, "checkouts");
+    this.folder = client.disk.folderOf("checkouts");
   }
 
   forgetBranches(): void {
     this.current.clear();
+    this.sound.clear();
   }
 
   /** `announce` is called if the server has to be asked. */
@@ -63,7 +80,14 @@ export class Checkouts {
   }
 
   private async has(key: string, revision: Revision): Promise<boolean> {
-    return (await statOf(this.folderOf(key, revision))) !== undefined;
+    const folder = this.folderOf(key, revision);
+    if (!(await statOf(folder))) return false;
+    if (this.sound.has(folder) || (await readFile(`${folder}.stamp`, "utf8").catch(() => "")) === stampOf(folder)) {
+      this.sound.add(folder);
+      return true;
+    }
+    await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+    return false;
   }
 
   private async update(key: string, remote: Remote): Promise<Revision> {
@@ -74,6 +98,8 @@ export class Checkouts {
     return withTemporaryFolder(async (work) => {
       const fresh = path.join(work, "new");
       const revision = { ...(await checkOut(remote, fresh, refs)), tags: refs?.tags };
+      if (await this.has(key, revision)) return revision;
+      await writeAtomically(`${this.folderOf(key, revision)}.stamp`, stampOf(fresh));
       await renamePatiently(fresh, this.folderOf(key, revision)).catch(async (error: unknown) => {
         if (!(await this.has(key, revision))) throw error;
       });

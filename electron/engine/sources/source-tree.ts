@@ -1,14 +1,14 @@
 // What a source tree says of itself without any of its code being run.
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { ParseError, tryParse, UnknotError } from "../../../shared/errors";
+import { LIMITS } from "../../../shared/limits";
 import { formatMarker } from "../../../shared/packaging/marker";
 import { parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
 import { formatRequirement, parseRequirement } from "../../../shared/packaging/requirement";
 import { hasStaticDependencies, type Pyproject, pyprojectSchema } from "../inputs/pyproject-schema";
 import { decode } from "../inputs/text-file";
 import { parseTomlFile } from "../inputs/toml-file";
-import { ifExists, statOf } from "../system/files";
+import { ifExists, readWithin, statOf } from "../system/files";
 
 export interface BuildSystem {
   requires: string[];
@@ -30,7 +30,8 @@ export async function readTree(
   folder: string,
   { isArchive, editable }: { isArchive: boolean; editable?: boolean },
 ): Promise<TreeFacts> {
-  const bytes = await ifExists(readFile(path.join(folder, "pyproject.toml")));
+  const read = (name: string): Promise<Buffer> => readWithin(path.join(folder, name), LIMITS.metadataBytes);
+  const bytes = await ifExists(read("pyproject.toml"));
   if (!bytes && !(await statOf(path.join(folder, "setup.py"))))
     throw new ParseError("it has no pyproject.toml or setup.py");
   const text = bytes ? decode(bytes, "pyproject.toml").text : "";
@@ -40,13 +41,13 @@ export async function readTree(
     backend: system?.["build-backend"] ?? LEGACY.backend,
     backendPath: system?.["backend-path"] ?? [],
   };
-  const pkgInfo = (isArchive && (await ifExists(readFile(path.join(folder, "PKG-INFO"), "utf8")))) || "";
+  const pkgInfo = (isArchive && (await ifExists(read("PKG-INFO").then(String)))) || "";
   if (isReliable(pkgInfo)) return { buildSystem, metadata: pkgInfo.replace(/\r?\n\r?\n.*/s, "\n") };
   // These settings of Hatch and PDM add a dependency to an editable wheel.
   const gainsDependency = editable && /dev-mode-exact|editable-backend/.test(text);
   // And these of setuptools add to the version.
   const gainsSuffix = /^(?:tag[_-]build[ \t]*[=:][ \t]*\S|tag[_-]date[ \t]*[=:][ \t]*(?:1|true|yes|on))/im.test(
-    (await ifExists(readFile(path.join(folder, "setup.cfg"), "utf8"))) ?? "",
+    (await ifExists(read("setup.cfg").then(String))) ?? "",
   );
   const isStatic = project && !gainsDependency && !gainsSuffix && hasStaticDependencies(project, text);
   return {

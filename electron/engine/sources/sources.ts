@@ -61,7 +61,7 @@ export class Sources {
   ) {
     const { client } = memory;
     this.client = client;
-    this.builder = new Builder({ ...options, logFolder: path.join(client.disk.root, "logs") });
+    this.builder = new Builder({ ...options, logFolder: client.disk.folderOf("logs") });
     const python = async (source: string): Promise<string> => (await this.builder.interpreter(source)).executable;
     this.context = { client, python, signal: options.signal };
   }

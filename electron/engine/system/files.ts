@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { lstatSync, readdirSync, renameSync, rmdirSync, type Stats } from "node:fs";
-import { cp, realpath, rm, stat, writeFile } from "node:fs/promises";
+import { cp, open, realpath, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../../shared/errors";
+import { messageOf, UnknotError } from "../../../shared/errors";
+import { inMib } from "../../../shared/limits";
 
 export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
@@ -46,6 +47,24 @@ export async function ifExists<T>(operation: Promise<T>): Promise<T | undefined>
 
 export function statOf(file: string): Promise<Stats | undefined> {
   return ifExists(stat(file));
+}
+
+/** It may be a pipe or a device, whose size is not known beforehand. */
+export async function readWithin(file: string, limit: number): Promise<Buffer> {
+  const handle = await open(file);
+  try {
+    const chunks: Buffer[] = [];
+    for (let size = 0; size <= limit; ) {
+      const buffer = Buffer.allocUnsafe(size ? 2 ** 20 : 2 ** 16);
+      const { bytesRead } = await handle.read(buffer, 0, buffer.length, null);
+      if (bytesRead === 0) return Buffer.concat(chunks);
+      chunks.push(bytesRead < buffer.length ? Buffer.from(buffer.subarray(0, bytesRead)) : buffer);
+      size += bytesRead;
+    }
+    throw Object.assign(new UnknotError(`it is larger than the limit of ${inMib(limit)}`), { path: file });
+  } finally {
+    await handle.close();
+  }
 }
 
 /** Undefined if the operation fails, for whatever reason. */

@@ -1,8 +1,9 @@
 import { execFile, spawn } from "node:child_process";
+import { lstatSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
-import { errorCode } from "./files";
+import { attempt, errorCode } from "./files";
 
 export interface RunOptions {
   cwd?: string;
@@ -24,6 +25,21 @@ const MAX_OUTPUT = 32 * 2 ** 20;
 /** A daemon that a program leaves behind, such as a compiler's cache, may hold its output open for good. */
 const LINGER_MS = 2000;
 
+/** Windows would look in the working folder first, and that may be a project that someone else wrote. */
+export function located(program: string, platform = process.platform, { PATH = "" } = process.env): string {
+  if (platform !== "win32" || /[/\\]/.test(program)) return program;
+  const names = path.extname(program).toLowerCase() === ".exe" ? [program] : [`${program}.com`, `${program}.exe`];
+  const folders = PATH.split(";")
+    .map((each) => each.replaceAll('"', ""))
+    .filter((each) => path.isAbsolute(each));
+  const candidates = folders.flatMap((folder) => names.map((name) => path.join(folder, name)));
+  // One that is nowhere fails to start in the usual way.
+  return (
+    candidates.find((each) => attempt(() => lstatSync(each))) ??
+    path.join(path.parse(process.execPath).dir, `${program}.missing`)
+  );
+}
+
 /** Runs a program without a shell. It rejects only if the program cannot be started, or is cancelled. */
 export function runProgram(
   program: string,
@@ -32,7 +48,7 @@ export function runProgram(
 ): Promise<Outcome> {
   signal.throwIfAborted();
   const detached = ownGroup && process.platform !== "win32";
-  const child = spawn(program, words, {
+  const child = spawn(located(program), words, {
     cwd,
     env: { ...process.env, ...env },
     detached,
@@ -42,7 +58,7 @@ export function runProgram(
   const stop = (): void => {
     if (child.pid === undefined || child.exitCode !== null) return;
     if (process.platform === "win32")
-      execFile("taskkill", ["/pid", String(child.pid), "/t", "/f"], { windowsHide: true }, () => {});
+      execFile(located("taskkill"), ["/pid", String(child.pid), "/t", "/f"], { windowsHide: true }, () => {});
     else if (detached) process.kill(-child.pid, "SIGKILL");
     else child.kill();
   };

@@ -12,9 +12,12 @@ const MIN_SECRET_LENGTH = 8;
 /** From each secret to how it was written. It is the process's, as the environment is. */
 const written = new Map<string, string>();
 
-export function expandVariables(text: string): string {
+/** `used` gets the names. */
+export function expandVariables(text: string, used?: Set<string>): string {
+  if (!text.includes("${")) return text;
   for (const { 0: variable, 1: name = "", index } of text.matchAll(VARIABLE)) {
     if (!process.env[name]) throw new ParseError(`${variable} is not set in the environment`, index);
+    used?.add(name);
   }
   const withLogins = text.replace(LOGIN, (login) => {
     // A password may hold a / or an @. One that its owner has escaped already stays as it is.

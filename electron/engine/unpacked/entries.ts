@@ -67,14 +67,19 @@ async function unpackEntry(source: ByteSource, entry: ZipEntry, file: string): P
 export function place({ folder, files, mayLink }: Placing): (string | null)[] {
   const manifest = readManifest(folder);
   const made = new Set<string>();
+  let owner: fs.Stats | undefined;
   const digests = files.map(({ offset, destination }) => {
     const unpacked = manifest?.[offset];
     if (!unpacked) return null;
     const parent = destination.slice(0, destination.lastIndexOf(path.sep));
     if (!made.has(parent)) attempt(() => fs.mkdirSync(parent, { recursive: true }));
     made.add(parent);
+    // A file that is written here would have the owner and group of the folder that has just been made.
+    owner ??= mayLink ? attempt(() => fs.statSync(parent)) : undefined;
     const file = `${folder}${path.sep}${offset}`;
-    return (mayLink && link(file, destination, unpacked)) || copy(file, destination, unpacked) ? unpacked[0] : null;
+    return (owner && link(file, destination, unpacked, owner)) || copy(file, destination, unpacked)
+      ? unpacked[0]
+      : null;
   });
   if (digests.includes(null)) attempt(() => fs.rmSync(folder, { recursive: true }));
   return digests;
@@ -84,15 +89,17 @@ export function place({ folder, files, mayLink }: Placing): (string | null)[] {
  * A file is linked into one environment at most, so that an edit there can reach no other. If that environment has
  * gone, an edit that was made in it shows in the file's size, time or mode.
  */
-function link(file: string, destination: string, [, size, modified, mode]: Unpacked): boolean {
+function link(file: string, destination: string, [, size, modified, mode]: Unpacked, owner: fs.Stats): boolean {
   try {
+    // Windows may refuse to take a link away again while another environment runs the file.
+    if (process.platform === "win32" && fs.lstatSync(file).nlink > 1) return false;
     fs.linkSync(file, destination);
   } catch {
     return false;
   }
   // Asked afterwards, so that two installs at once cannot both be the only one.
   const stats = fs.lstatSync(destination);
-  const isOnlyOurs = stats.nlink === 2 && stats.uid === (process.geteuid?.() ?? stats.uid);
+  const isOnlyOurs = stats.nlink === 2 && stats.uid === owner.uid && stats.gid === owner.gid;
   if (isOnlyOurs && stats.size === size && stats.mtimeMs === modified && stats.mode === mode) return true;
   fs.unlinkSync(destination);
   return false;

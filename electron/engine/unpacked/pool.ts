@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { Worker } from "node:worker_threads";
+import { attempt } from "../system/files";
 import { pauseIfDue } from "../system/tasks";
 import { type Answer, carryOut, type Task } from "./tasks";
 
@@ -20,6 +21,7 @@ interface Waiting {
 export class Pool {
   private readonly waiting: Waiting[] = [];
   private readonly threads = new Map<Worker, Waiting | undefined>();
+  private readonly stopped = new WeakSet<Worker>();
 
   /** Starts the threads ahead of their tasks. */
   start(): void {
@@ -27,7 +29,8 @@ export class Pool {
     // As text, since a thread cannot load a file from Electron's archive.
     const source = readFileSync(THREAD_SCRIPT, "utf8");
     for (let i = 0; i < Math.min(os.availableParallelism(), MAX_THREADS); i++) {
-      const thread = new Worker(source, { eval: true, execArgv: [] });
+      const thread = attempt(() => new Worker(source, { eval: true, execArgv: [] }));
+      if (!thread) break;
       this.threads.set(thread, undefined);
       thread
         .on("message", (answer: Answer) => this.finish(thread, answer))
@@ -55,10 +58,13 @@ export class Pool {
   /** Every task that has not ended gets no answer. When this settles, no thread writes any more. */
   async stop(): Promise<void> {
     for (const { answer } of this.waiting.splice(0)) answer(undefined);
+    for (const thread of this.threads.keys()) this.stopped.add(thread);
     await Promise.all([...this.threads.keys()].map((thread) => thread.terminate()));
   }
 
   private finish(thread: Worker, answer?: Answer): void {
+    // Its end answers its task, and has to keep the process alive until then.
+    if (this.stopped.has(thread)) return;
     this.threads.get(thread)?.answer(answer);
     const next = this.waiting.pop();
     this.threads.set(thread, next);

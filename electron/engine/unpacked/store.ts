@@ -1,6 +1,7 @@
 import { existsSync, rmSync, statSync } from "node:fs";
 import path from "node:path";
 import { getOrCreate } from "../../../shared/collections";
+import type { DiskCache } from "../index/cache";
 import type { StoredWheel } from "../index/wheel-store";
 import { attempt, temporaryBeside } from "../system/files";
 import type { Placing } from "./entries";
@@ -9,12 +10,15 @@ import { Pool } from "./pool";
 /** A smaller wheel is unpacked about as fast as its files could be linked. */
 const WORTH_KEEPING_BYTES = 64 * 1024;
 
-/** Wheels that are kept unpacked, for one install. */
-export class UnpackedWheels {
+/** The modes of the files depend on it. Reading it clears it for a moment, so that is done before any thread writes. */
+const UMASK = process.umask().toString(8);
+
+/** The wheels that are kept unpacked, as one install uses them. */
+export class UnpackedCache {
   private readonly pool = new Pool();
   private readonly unpacking = new Map<string, Promise<unknown>>();
 
-  constructor(private readonly cacheRoot: string) {}
+  constructor(private readonly cache: DiskCache) {}
 
   /** Says that wheels of these sizes are on their way. */
   expect(sizes: readonly (number | undefined)[]): void {
@@ -28,8 +32,7 @@ export class UnpackedWheels {
   ): { folder: string; ready: Promise<unknown> } | undefined {
     const size = attempt(() => statSync(wheel).size) ?? 0;
     if (size < WORTH_KEEPING_BYTES) return undefined;
-    // The modes of its files depend on the umask.
-    const folder = path.join(this.cacheRoot, "unpacked", `${sha256}-${process.umask().toString(8)}`);
+    const folder = path.join(this.cache.folderOf("unpacked"), `${sha256}-${UMASK}`);
     const ready = getOrCreate(this.unpacking, folder, async () => {
       if (existsSync(folder)) return;
       const temporary = temporaryBeside(folder);

@@ -1,0 +1,64 @@
+// What callers give. These types name nothing of zod's, so that a caller needs no other package to check them.
+import type { BundleKind } from "../../shared/model/bundle";
+import type { Progress } from "../../shared/model/progress";
+import type { Rule } from "../../shared/model/rule";
+
+export interface Call {
+  /** Cancels. An install that is under way is rolled back first. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Each is the command line's flag of that name. With no requirement and no project, it is the working folder's project. */
+export interface InputOptions extends Call {
+  requirements?: string[];
+  /** Requirements files, pyproject.toml and pylock.toml. */
+  requirementFiles?: string[];
+  constraintFiles?: string[];
+  /** An unknot.toml, or its folder. It can hold every setting that is not here. */
+  project?: string;
+  rules?: Rule[];
+  extras?: string[];
+  groups?: string[];
+  flavour?: string;
+  indexUrl?: string;
+  extraIndexUrls?: string[];
+  findLinks?: string[];
+  noIndex?: boolean;
+  pre?: boolean;
+  /** Never runs a package's code. Otherwise a source is built, as in a terminal. */
+  noBuild?: boolean;
+  /** An interpreter or an environment. */
+  python?: string;
+  /** Leaves out pip's configuration. */
+  isolated?: boolean;
+  offline?: boolean;
+  cacheDir?: string;
+  /** How long to look for fixes: 20 by default, 0 for not at all. */
+  fixSeconds?: number;
+}
+
+export interface ResolveOptions extends InputOptions {
+  pythonVersion?: string;
+  pythonPlatform?: string;
+}
+
+export interface PlanOptions extends InputOptions {
+  /** A virtual environment, which `python` creates if it is missing. */
+  venv?: string;
+  /** Removes what is not asked for. */
+  exact?: boolean;
+  compile?: boolean;
+}
+
+export interface BundleOptions extends ResolveOptions {
+  /** A folder, a .zip or a .tar.gz. */
+  output?: string;
+  kind?: BundleKind;
+  base?: string;
+  name?: string;
+  version?: string;
+  repack?: boolean;
+  /** Makes the plans, and writes nothing. */
+  dryRun?: boolean;
+}

@@ -1,0 +1,29 @@
+import "./sources.css";
+import { type ReactElement, useState } from "react";
+import { useStore } from "../store";
+import { Checkbox } from "../ui/Checkbox";
+
+/** Asks before a project uses the user's variables, logins or repositories. */
+export function ConsentPrompt({ wishes, onAnswered }: { wishes: string[]; onAnswered?(): void }): ReactElement {
+  const [remember, setRemember] = useState(true);
+  const allow = (): unknown => useStore.getState().consent(wishes, remember).then(onAnswered);
+  return (
+    <div className="build-prompt stack">
+      <p>This project wants to:</p>
+      <ul className="wishes" aria-label="What the project wants">
+        {wishes.map((wish) => (
+          <li key={wish}>{wish}</li>
+        ))}
+      </ul>
+      <p>None of this has been done. Allow it only if you trust whoever wrote the project.</p>
+      <Checkbox checked={remember} onChange={setRemember}>
+        Remember this for the project's folder
+      </Checkbox>
+      <div className="row wrap">
+        <button type="button" className="primary" onClick={allow}>
+          Allow
+        </button>
+      </div>
+    </div>
+  );
+}
