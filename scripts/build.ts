@@ -5,9 +5,11 @@ import { promisify } from "node:util";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { withTemporaryFolder } from "../electron/engine/system/programs";
 import { makeWheel } from "../test/support/wheels";
+import { noticesFor } from "./notices";
 
 const root = path.join(__dirname, "..");
 const dist = path.join(root, "dist");
+const LAYOUT_WORKER = "node_modules/elkjs/lib/elk-worker.min.js";
 
 /** `import text from "./file?raw"`, as Vite has it in the tests. */
 const rawImports: Plugin = {
@@ -20,12 +22,12 @@ const rawImports: Plugin = {
   },
 };
 
-const common: BuildOptions = { absWorkingDir: root, bundle: true, logLevel: "warning" };
+const common: BuildOptions = { absWorkingDir: root, bundle: true, metafile: true, logLevel: "warning" };
 
 async function buildAll(): Promise<void> {
   await rm(dist, { recursive: true, force: true });
   // The targets are those of the oldest Electron that the tests run on.
-  await Promise.all([
+  const results = await Promise.all([
     build({
       ...common,
       entryPoints: {
@@ -62,8 +64,10 @@ async function buildAll(): Promise<void> {
       loader: { ".html": "copy", ".svg": "copy", ".woff2": "file" },
     }),
   ]);
-  await copyFile(require.resolve("elkjs/lib/elk-worker.min.js"), path.join(dist, "renderer", "layout-worker.js"));
+  await copyFile(path.join(root, LAYOUT_WORKER), path.join(dist, "renderer", "layout-worker.js"));
   await copyFile(path.join(root, "assets", "icon.png"), path.join(dist, "icon.png"));
+  const inputs = results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
+  await writeFile(path.join(dist, "NOTICES.txt"), await noticesFor(root, [...inputs, LAYOUT_WORKER]));
   await chmod(path.join(dist, "unknot.js"), 0o755);
   await keepBytecode();
 }

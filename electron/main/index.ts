@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import { app } from "electron";
 import { LAUNCH_VARIABLE } from "../worker/host-messages";
 import { installMenu } from "./menu";
@@ -7,7 +8,10 @@ import { WorkerHost } from "./worker-host";
 
 // A packaged application is started with no `unknot` command before it, perhaps on a file that was dropped on its icon.
 const [opened] = app.isPackaged ? process.argv.slice(1).filter((word) => !word.startsWith("-")) : [];
-if (opened) process.env[LAUNCH_VARIABLE] ??= JSON.stringify({ path: opened });
+if (opened)
+  process.env[LAUNCH_VARIABLE] ??= JSON.stringify({
+    path: opened.startsWith("file:///") ? fileURLToPath(opened) : opened,
+  });
 
 restrictPages();
 app.whenReady().then(() => {

@@ -48,8 +48,10 @@ export const SOURCE_ARCHIVE = /\.(?:tar\.gz|tgz|zip|tar\.bz2|tbz|tar\.xz|txz|tar
 export function sourceArchiveVersion(filename: string, project: string): Version | undefined {
   if (!SOURCE_ARCHIVE.test(filename)) return undefined;
   const stem = filename.replace(SOURCE_ARCHIVE, "");
-  for (let at = stem.indexOf("-"); at >= 0; at = stem.indexOf("-", at + 1)) {
-    if (normalizeName(stem.slice(0, at)) === project) return tryParse(() => parseVersion(stem.slice(at + 1)));
+  for (const { index } of stem.matchAll(/(?<![-_.])-/g)) {
+    const name = normalizeName(stem.slice(0, index));
+    if (name.length >= project.length)
+      return name === project ? tryParse(() => parseVersion(stem.slice(index + 1))) : undefined;
   }
   return undefined;
 }

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
+import { pathToFileURL } from "node:url";
 import { FuseState, FuseV1Options, getCurrentFuseWire } from "@electron/fuses";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
@@ -51,7 +52,7 @@ test("the packaged application has its fuses set, and does the whole job", { tim
     ...(process.getuid() === 0 ? ["--no-sandbox"] : []),
   ];
   const cache = path.join(folder, ".cache");
-  const child = spawn(path.join(app, "unknot"), [...flags, "requirements.txt"], {
+  const child = spawn(path.join(app, "unknot"), [...flags, pathToFileURL(path.join(folder, "requirements.txt")).href], {
     cwd: folder,
     env: { ...process.env, UNKNOT_CACHE_DIR: cache },
   });

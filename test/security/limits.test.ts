@@ -1,7 +1,9 @@
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { parseEntryPoints } from "../../electron/engine/install/scripts";
 import { LIMITS } from "../../shared/limits";
+import { sourceArchiveVersion } from "../../shared/packaging/filename";
 import { scratch, unknotWith } from "../support/context";
 import { newEngine, resolveAt } from "../support/engine";
 import { listen, serveIndex } from "../support/index-server";
@@ -128,4 +130,11 @@ test("an answer that trickles for ever is given up", async () => {
   await expect(resolveAt(`${origin}/simple/`, ["a"], { engine: newEngine({ answerMs: 50 }) })).rejects.toThrow(
     "the answer took more than",
   );
+});
+
+// Either would take hours, were the work to grow with the square of the length.
+test("a very long file name or entry point is read in one pass", () => {
+  for (const unit of ["a-", "-", " -"]) expect(sourceArchiveVersion(`a${unit.repeat(1e6)}.zip`, "a-b")).toBeUndefined();
+  for (const line of [`a${" ".repeat(2e6)}b`, `a=b:c${"[".repeat(2e6)}`])
+    expect(() => parseEntryPoints(`[console_scripts]\n${line}`)).toThrow("is not of the form");
 });

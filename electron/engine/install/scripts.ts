@@ -17,8 +17,8 @@ export function parseEntryPoints(text: string): EntryPoint[] {
     const header = /^\[(.*)\]$/.exec(line)?.[1];
     section = header?.trim() ?? section;
     if (header || !/^[^#;]/.test(line) || (section !== "console_scripts" && section !== "gui_scripts")) continue;
-    const [, name = "", module = "", attribute = ""] =
-      /^([^=]*?)\s*=\s*(\S+?)\s*:\s*(\S+?)\s*(?:\[.*\])?$/.exec(line) ?? [];
+    const parts = /^([^=]*)=([^:]*):([^[]*)(?:\[.*\])?$/.exec(line) ?? [];
+    const [, name = "", module = "", attribute = ""] = parts.map((part) => part.trim());
     if (/^\.*$|[/\\]/.test(name) || !DOTTED_NAME.test(module) || !DOTTED_NAME.test(attribute)) {
       throw new ParseError(`its entry point "${line}" is not of the form name = module:function`);
     }
