@@ -1,7 +1,8 @@
 // Builds Unknot while npm installs or packs it. With --global, or from a fresh clone's path, npm leaves out the
 // tools that the build needs, so they are installed first.
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, mkdirSync, realpathSync, unlinkSync } from "node:fs";
+import path from "node:path";
 
 /** @param {string[]} words */
 function npm(...words) {
@@ -12,5 +13,16 @@ function npm(...words) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/** With --global and a git URL, npm links the package to its temporary clone, unpacks into that, and deletes it. */
+function unlinkFromClone() {
+  const { _PACOTE_NO_PREPARE_: isGitInstall, npm_config_global_prefix: prefix } = process.env;
+  if (!isGitInstall || !prefix) return;
+  const installed = path.join(prefix, process.platform === "win32" ? "" : "lib", "node_modules", "unknot");
+  if (!existsSync(installed) || realpathSync(installed) !== realpathSync(".")) return;
+  unlinkSync(installed);
+  mkdirSync(installed);
+}
+
+unlinkFromClone();
 if (!existsSync("node_modules/tsx")) npm("ci", "--include=dev", "--ignore-scripts", "--loglevel=error");
 npm("run", "--silent", "build");
