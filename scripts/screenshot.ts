@@ -21,6 +21,7 @@ const IN_THE_MANUAL: Record<string, Theme> = {
   rule: "light",
   table: "dark",
   bundle: "light",
+  consent: "light",
 };
 
 const press = (page: Page, name: string): Promise<void> =>
@@ -111,6 +112,10 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await page.getByRole("dialog").getByRole("table").waitFor();
     await shoot(page, "compare");
   },
+  async consent(page) {
+    await page.getByRole("button", { name: /^Allow/ }).waitFor();
+    await shoot(page, "consent");
+  },
   async environment(page) {
     await page.locator(".package").first().waitFor();
     await shoot(page, "environment");
@@ -132,6 +137,10 @@ target = [
   { python = "3.13", platform = "linux" },
 ]
 flavour = [{ name = "slim" }, { name = "full", extends = "slim", requirements = ["jupyterlab", "our-solver==2.1"] }]
+`;
+
+const STRANGERS_LIST = `--index-url https://\${INDEX_TOKEN}@packages.example.invalid/simple/
+reports @ git+ssh://git@example.invalid/reports.git
 `;
 
 /** The corpus has only pure wheels, so a package of the project's own supplies the gap. */
@@ -157,6 +166,7 @@ withIndex(corpusRoot, [], async (address) => {
     const own: Record<string, Subject> = {
       environment: { words: [python, "--no-index"] },
       bundle: bundleSubject(address),
+      consent: { words: ["requirements.txt"], files: { "requirements.txt": STRANGERS_LIST } },
     };
     const subject = own[name] ?? (await corpusCase(corpusRoot, address, name));
     for (const size of folder ? SIZES : SIZES.slice(0, 1)) {

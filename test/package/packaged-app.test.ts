@@ -1,13 +1,12 @@
 import { spawn } from "node:child_process";
-import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { FuseState, FuseV1Options, getCurrentFuseWire } from "@electron/fuses";
-import { chromium } from "playwright-core";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { conflictingProject, walkTheMainJob } from "../interface/journey";
 import { cannotRun, need, run, scratch } from "../support/context";
+import { windowOf } from "../support/desktop";
 import { ROOT } from "../support/tools";
 
 /** The runtime as a release has it. A stored ZIP is quick to write and to read. */
@@ -46,9 +45,10 @@ test("the packaged application has its fuses set, and does the whole job", { tim
 
   // Playwright's own launcher needs --inspect, which a fuse has taken away.
   const folder = await conflictingProject(context);
+  const userData = scratch();
   const flags = [
     "--remote-debugging-port=0",
-    `--user-data-dir=${scratch()}`,
+    `--user-data-dir=${userData}`,
     ...(process.getuid() === 0 ? ["--no-sandbox"] : []),
   ];
   const cache = path.join(folder, ".cache");
@@ -56,18 +56,6 @@ test("the packaged application has its fuses set, and does the whole job", { tim
     cwd: folder,
     env: { ...process.env, UNKNOT_CACHE_DIR: cache },
   });
-  const closed = once(child, "close");
-  onTestFinished(async () => {
-    child.kill();
-    await closed;
-  });
-  let log = "";
-  child.stderr.on("data", (chunk) => {
-    log += chunk;
-  });
-  await expect.poll(() => log).toContain("DevTools listening");
-  const browser = await chromium.connectOverCDP(/ws:\S+/.exec(log)[0], { noDefaults: true });
-  await expect.poll(() => browser.contexts()[0].pages()).toHaveLength(1);
-  await walkTheMainJob(context, browser.contexts()[0].pages()[0], folder);
+  await walkTheMainJob(context, await windowOf(child, userData), folder);
   expect(fs.readdirSync(path.join(cache, "v1", "unpacked")).length).toBeGreaterThan(0);
 });
