@@ -160,6 +160,7 @@ function bundleSubject(address: string): Subject {
   };
 }
 
+process.env.INDEX_TOKEN = "unused";
 withIndex(corpusRoot, [], async (address) => {
   for (const [name, tour] of Object.entries(TOURS)) {
     if (!name.match(only)) continue;
