@@ -1,6 +1,7 @@
 import { CircleAlert, CirclePause, CloudOff, Hammer, ShieldQuestion } from "lucide-react";
 import type { ReactElement } from "react";
 import { BuildFailed, BuildRefused, NeedsConsent, UnreachableError } from "../../shared/errors";
+import { ConsentPrompt } from "../sources/ConsentPrompt";
 import { Failure, questionIn } from "../sources/Failure";
 import { Reading } from "../steps/Reading";
 import { useStore } from "../store";
@@ -38,13 +39,22 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
   const unreachable = offline ? "The cache does not hold enough to work offline" : "The index could not be used";
   const unreadable = isEnvironment ? "The environment could not be read" : "The inputs have a problem";
   const trouble = isQuestion ? asking.title : failure?.error instanceof BuildFailed ? "A build failed" : unreadable;
+  const editAsText = !isEnvironment && (
+    <button type="button" onClick={() => runCommand("edit-text")}>
+      Edit as text…
+    </button>
+  );
   return (
     <div className={`solve-banner stack ${hasGraph ? "" : "alone"}`} role="alert">
       <div className="row">
         <Icon size={20} aria-hidden />
         <h2>{!failure ? "Cancelled" : isUnreachable ? unreachable : trouble}</h2>
       </div>
-      {failure && <Failure error={failure.error} />}
+      {failure?.error instanceof NeedsConsent ? (
+        <ConsentPrompt wishes={failure.error.wishes}>{editAsText}</ConsentPrompt>
+      ) : (
+        failure && <Failure error={failure.error} />
+      )}
       {hasGraph && <p className="muted">The last result is still on show.</p>}
       <div className="row wrap">
         {!isQuestion && (
@@ -62,11 +72,7 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
             {offline ? "Go online" : "Work offline, from the cache"}
           </button>
         )}
-        {failure && !isUnreachable && (needsConsent || !isQuestion) && !isEnvironment && (
-          <button type="button" onClick={() => runCommand("edit-text")}>
-            Edit as text…
-          </button>
-        )}
+        {failure && !isUnreachable && !isQuestion && editAsText}
         {hasGraph && project.past.length > 0 && (
           <button type="button" onClick={undo}>
             Undo the edit

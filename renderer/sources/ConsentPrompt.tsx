@@ -1,10 +1,17 @@
 import "./sources.css";
-import { type ReactElement, useState } from "react";
+import { type ReactElement, type ReactNode, useState } from "react";
 import { useStore } from "../store";
 import { Checkbox } from "../ui/Checkbox";
 
+interface Props {
+  wishes: string[];
+  onAnswered?(): void;
+  /** Other buttons. */
+  children?: ReactNode;
+}
+
 /** Asks before a project uses the user's variables, logins or repositories. */
-export function ConsentPrompt({ wishes, onAnswered }: { wishes: string[]; onAnswered?(): void }): ReactElement {
+export function ConsentPrompt({ wishes, onAnswered, children }: Props): ReactElement {
   const [remember, setRemember] = useState(true);
   const allow = (): unknown => useStore.getState().consent(wishes, remember).then(onAnswered);
   return (
@@ -23,6 +30,7 @@ export function ConsentPrompt({ wishes, onAnswered }: { wishes: string[]; onAnsw
         <button type="button" className="primary" onClick={allow}>
           Allow
         </button>
+        {children}
       </div>
     </div>
   );

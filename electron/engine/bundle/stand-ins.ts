@@ -8,7 +8,8 @@ import type { IndexFile } from "../index/simple-api";
 import { chosenFor } from "../inputs/inputs";
 import type { Problem } from "../resolve/catalog";
 
-const isWheel = ({ tags }: Distribution): boolean => tags.length > 0;
+/** Only wheels have. */
+const hasTags = ({ tags }: Distribution): boolean => tags.length > 0;
 
 /** Whether compiled code that is built with `builder` runs on the target. */
 function isAlike(builder: Target, { tags }: Target): boolean {
@@ -46,9 +47,9 @@ export class StandIns implements PackageSource {
     const added: Distribution[] = [];
     const takesSources = chosenFor(this.problem.inputs.formats, name) !== "only-binary";
     for (const release of groupBy(listed, ({ version }) => version.text).values()) {
-      for (const each of release) if (each.file && !isWheel(each)) this.siblings.set(each.file, release);
+      for (const each of release) if (each.file && !hasTags(each)) this.siblings.set(each.file, release);
       const isUsable = (each: Distribution): boolean =>
-        isWheel(each) ? each.tags.some((tag) => this.supported.has(tag)) : takesSources;
+        hasTags(each) ? each.tags.some((tag) => this.supported.has(tag)) : takesSources;
       if (this.wanted.has(name) && !release.some(isUsable)) added.push(this.standInFor(release));
     }
     return added.length ? [...listed, ...added] : listed;
@@ -60,7 +61,7 @@ export class StandIns implements PackageSource {
 
   /** The wheels that the file's release has, for whatever target. */
   wheelsBeside(file: IndexFile): Distribution[] {
-    return this.siblings.get(file)?.filter(isWheel) ?? [];
+    return this.siblings.get(file)?.filter(hasTags) ?? [];
   }
 
   /** Undefined if this machine cannot make a wheel of it for the target. */

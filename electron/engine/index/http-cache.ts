@@ -1,7 +1,9 @@
 import CachePolicy from "http-cache-semantics";
 import { crc32 } from "../archive/crc";
 import type { DiskCache } from "./cache";
-import { type HttpClient, type HttpResponse, readBody, unexpectedStatus } from "./http";
+import type { HttpClient, HttpResponse } from "./http";
+import { readBody } from "./http-body";
+import { unexpectedStatus } from "./http-failures";
 
 export interface CachedResponse {
   /** False for 404 and 410. They are stored too, so that an offline solve knows of them. */

@@ -1,16 +1,14 @@
-import http, { type IncomingHttpHeaders, type IncomingMessage } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { gunzipSync } from "node:zlib";
 import { version } from "../../../package.json";
 import { getOrCreate } from "../../../shared/collections";
-import { messageOf, UnknotError, UnreachableError } from "../../../shared/errors";
-import { inMib, LIMITS } from "../../../shared/limits";
+import { UnknotError } from "../../../shared/errors";
+import { LIMITS } from "../../../shared/limits";
 import type { Traffic } from "../../../shared/model/progress";
 import { resolveUrl } from "../../../shared/packaging/location";
-import { errorCode } from "../system/files";
 import { whenAborted } from "../system/tasks";
-import { conceal } from "../system/variables";
 import { basicAuthorization, Credentials, type Login, loginIn } from "./credentials";
+import { AttemptFailed, attemptFailed, NetworkError, tooLarge, unexpectedStatus } from "./http-failures";
 import { type NetworkSettings, Routes } from "./routes";
 
 export interface HttpOptions {
@@ -45,66 +43,13 @@ export interface HttpResponse {
   collect(limit: number): Promise<Buffer>;
 }
 
-export class NetworkError extends UnreachableError {
-  constructor(url: string, cause: string) {
-    // A query string may be a signature.
-    super(conceal(`${url.replace(/[?#].*/, "")}: ${cause}`));
-  }
-}
-
-export function unexpectedStatus({
-  url,
-  status,
-  hadLogin,
-}: Pick<HttpResponse, "url" | "status" | "hadLogin">): NetworkError {
-  const denied = hadLogin
-    ? "; check the credentials for this index"
-    : "; no credentials were sent. Put them in the URL, perhaps as variables, or in .netrc";
-  const hint = status === 401 || status === 403 ? denied : "";
-  const who = status === 407 ? "proxy" : "server";
-  return new NetworkError(url, `the ${who} answered ${status} ${http.STATUS_CODES[status] ?? ""}`.trimEnd() + hint);
-}
-
 const MAX_REDIRECTS = 10;
 const MAX_BACKOFF_MS = 4000;
 const MAX_RETRY_AFTER_MS = 60_000;
 const BUSY_STATUSES = new Set([408, 429, 500, 502, 503, 504, 520, 527]);
 
-/** Each failure spends some of this: a hiccup little, a slow or hopeless failure more. */
+/** Each failure spends its cost of this. */
 const RETRY_BUDGET = 8;
-const FAILURES = new Map([
-  ["ECONNRESET", { cost: 1, text: "the connection was cut" }],
-  ["EPIPE", { cost: 1, text: "the connection was cut" }],
-  ["ECONNABORTED", { cost: 1, text: "the connection was cut" }],
-  ["ECONNREFUSED", { cost: 3, text: "the connection was refused" }],
-  ["EHOSTUNREACH", { cost: 3, text: "the host cannot be reached" }],
-  ["ENETUNREACH", { cost: 3, text: "the network cannot be reached" }],
-  ["EAI_AGAIN", { cost: 4, text: "the host name could not be looked up" }],
-  ["ENOTFOUND", { cost: 8, text: "the host name could not be looked up" }],
-  ["EPROXYBUSY", { cost: 2, text: "the proxy could not reach the server" }],
-  ["ETIMEDOUT", { cost: 4, text: "the server did not answer in time" }],
-]);
-
-/** A failure of one attempt, as opposed to one in the caller's handling of the answer. */
-class AttemptFailed extends Error {
-  constructor(
-    readonly error: NetworkError,
-    readonly cost: number,
-    readonly waitMs = 0,
-  ) {
-    super(error.message);
-  }
-}
-
-function attemptFailed(url: string, error: unknown, proxy?: URL): AttemptFailed {
-  const code = errorCode(error) ?? "";
-  const { cost, text } = FAILURES.get(code) ?? { cost: Infinity, text: messageOf(error).trim() };
-  const cause = /^(?!ERR_SSL).*(?:CERT|UNABLE_TO_VERIFY)/.test(code)
-    ? `its certificate cannot be trusted (${text}); name its authority with --cert, or skip the check with --trusted-host ${new URL(url).host}`
-    : text;
-  return new AttemptFailed(new NetworkError(url, proxy ? `${cause} (through the proxy ${proxy.host})` : cause), cost);
-}
-
 export class HttpClient {
   readonly traffic: Traffic = { requests: 0, bytes: 0 };
   readonly offline: boolean;
@@ -284,30 +229,4 @@ export class HttpClient {
 function retryAfterMs(header = "0"): number {
   const wait = /^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
   return Math.min(wait || 0, MAX_RETRY_AFTER_MS);
-}
-
-function tooLarge(url: string, limit: number): NetworkError {
-  return new NetworkError(url, `the answer is larger than the limit of ${inMib(limit)}`);
-}
-
-/** Empty if the body is as it is. */
-export function codingOf(headers: IncomingHttpHeaders): string {
-  return (headers["content-encoding"] ?? "")
-    .trim()
-    .toLowerCase()
-    .replace(/^identity$/, "");
-}
-
-export async function readBody({ url, headers, collect }: HttpResponse, limit = LIMITS.pageBytes): Promise<Buffer> {
-  const bytes = await collect(limit);
-  const coding = codingOf(headers);
-  if (!coding || bytes.length === 0) return bytes;
-  if (coding !== "gzip" && coding !== "x-gzip")
-    throw new NetworkError(url, `the answer is encoded as ${coding}, which was not asked for`);
-  try {
-    return gunzipSync(bytes, { maxOutputLength: limit });
-  } catch (error) {
-    if (errorCode(error) === "ERR_BUFFER_TOO_LARGE") throw tooLarge(url, limit);
-    throw new NetworkError(url, `the answer cannot be decompressed (${messageOf(error)})`);
-  }
 }

@@ -2,7 +2,9 @@ import { getOrCreate } from "../../../shared/collections";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { withFileSource } from "../archive/file-source";
 import { type ByteSource, TAIL_BYTES } from "../archive/zip";
-import { codingOf, type HttpClient, readBody, unexpectedStatus } from "./http";
+import type { HttpClient } from "./http";
+import { codingOf, readBody } from "./http-body";
+import { unexpectedStatus } from "./http-failures";
 import { type Piece, SparseFile } from "./sparse-file";
 import type { StoredWheel, WheelStore } from "./wheel-store";
 

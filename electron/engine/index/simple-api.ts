@@ -4,7 +4,7 @@ import { exceeds, LIMITS } from "../../../shared/limits";
 import type { WheelFile } from "../../../shared/model/resolution";
 import { resolveUrl } from "../../../shared/packaging/location";
 import { attempt } from "../system/files";
-import { NetworkError } from "./http";
+import { NetworkError } from "./http-failures";
 
 /** A file as an index lists it. */
 export interface IndexFile extends WheelFile {

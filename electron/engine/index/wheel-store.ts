@@ -9,8 +9,9 @@ import { formatBytes } from "../../../shared/text";
 import { ifExists, renamePatiently, temporaryBeside } from "../system/files";
 import type { DiskCache } from "./cache";
 import { HashCheck, HashMismatch, type ListedHashes, requireListed } from "./hashes";
-import { type HttpResponse, NetworkError } from "./http";
+import type { HttpResponse } from "./http";
 import type { Form, HttpCache } from "./http-cache";
+import { NetworkError } from "./http-failures";
 
 const SHA256 = /^[0-9a-f]{64}$/i;
 /** The largest real wheels have about 4 GB. */

@@ -149,14 +149,14 @@ export class Sources {
         source: { kind: "directory", ...tree },
       };
     if (editable) throw new UnknotError("only a folder or a repository can be editable");
-    const isWheel = file.filename.endsWith(".whl");
-    if (isWheel && hashes.length === 0 && Object.keys(file.hashes).length === 0) return file;
+    const isBuilt = file.filename.endsWith(".whl");
+    if (isBuilt && hashes.length === 0 && Object.keys(file.hashes).length === 0) return file;
     // A hash that the user gave is checked now, and not when it is too late to choose otherwise.
     const stored = await client.wheels.fetchListed(file, hashes, signal);
     return {
       ...file,
       hashes: { ...file.hashes, sha256: stored.sha256 },
-      source: isWheel ? undefined : { kind: "archive", ...tree },
+      source: isBuilt ? undefined : { kind: "archive", ...tree },
     };
   }
 
