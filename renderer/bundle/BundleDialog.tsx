@@ -48,7 +48,7 @@ export function BundleDialog({ project }: { project: OpenProject }): ReactElemen
         failure={step === "choosing" ? bundling.failure : undefined}
       />
       {isRunning && <Working progress={bundling.progress} before="Starting…" onCancel={leaveBundleStep} />}
-      {step === "reviewing" && <Review review={bundling.review} />}
+      {step === "reviewing" && <Review review={bundling.review} leftOut={bundling.leftOut} />}
       {step === "written" && <Written made={bundling.made} />}
     </Dialog>
   );
@@ -74,6 +74,7 @@ function Choosing({
   const [skipped, setSkipped] = useState<string[]>([]);
   const chosen =
     matrix?.cells.flatMap(({ id, status }) => (status === "ready" && !skipped.includes(id) ? id : [])) ?? [];
+  const leftOut = matrix?.cells.filter(({ id }) => !chosen.includes(id)).map(describeCell) ?? [];
   const problem = failure ?? unsolved;
   return (
     <div className="stack choosing" hidden={!isShown}>
@@ -98,7 +99,7 @@ function Choosing({
           type="button"
           className="primary"
           disabled={chosen.length === 0}
-          onClick={() => useStore.getState().reviewBundles(chosen)}
+          onClick={() => useStore.getState().reviewBundles(chosen, leftOut)}
         >
           {chosen.length > 1 ? `Review ${chosen.length} bundles…` : "Review bundle…"}
         </button>
@@ -107,7 +108,7 @@ function Choosing({
   );
 }
 
-function Review({ review }: { review: BundleReview }): ReactElement {
+function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }): ReactElement {
   const { leaveBundleStep, writeBundles } = useStore.getState();
   const { cells, plans } = review;
   return (
@@ -123,6 +124,7 @@ function Review({ review }: { review: BundleReview }): ReactElement {
           <PipCheck plan={{ unmet: plan.unmet, unusable: [] }} />
         </section>
       ))}
+      {leftOut.length > 0 && <p className="callout">Left out: {leftOut.join("; ")}.</p>}
       <Warnings warnings={unique([...cells, ...plans].flatMap(({ warnings }) => warnings))} />
       <div className="actions">
         <button type="button" onClick={leaveBundleStep}>

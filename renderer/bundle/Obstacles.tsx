@@ -84,6 +84,7 @@ function GapCard({ gap, target, flavours }: { gap: Gap; target: Cell["target"]; 
       {asksFolder && (
         <SettledField
           label="Folder of wheels"
+          autoFocus
           hint="Press Enter to look there."
           browses={["folder"]}
           onSettled={(folder) => folder && add("find-links", folder)}

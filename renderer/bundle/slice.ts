@@ -9,13 +9,14 @@ import type { Slice } from "../store/state";
 export type Bundling =
   | { step: "choosing"; failure?: unknown }
   | { step: "planning" | "writing"; progress?: Progress }
-  | { step: "reviewing"; review: Results["reviewBundle"] }
+  | { step: "reviewing"; review: Results["reviewBundle"]; leftOut: string[] }
   | { step: "written"; made: Made[] };
 
 export interface BundleSlice {
   bundling: Bundling;
   editBundle(change: (settings: BundleSettings) => BundleSettings): void;
-  reviewBundles(cells: string[]): Promise<void>;
+  /** `leftOut` describes the other cells. */
+  reviewBundles(cells: string[], leftOut: string[]): Promise<void>;
   writeBundles(): Promise<void>;
   /** Stops what is running, or else goes back to the settings. */
   leaveBundleStep(): void;
@@ -62,13 +63,14 @@ export const createBundleSlice: Slice<BundleSlice> = (set, get) => {
       get().edit({ bundle, flavour });
     },
 
-    async reviewBundles(cells) {
+    async reviewBundles(cells, leftOut) {
       const { project, offline } = get();
       if (!project) return;
       const { source, draft } = project;
       const bundle = { ...draft.bundle, output: draft.bundle?.output ?? DEFAULT_OUTPUT };
       await run("planning", undefined, async (options) => ({
         step: "reviewing",
+        leftOut,
         review: await call("reviewBundle", { source, draft: { ...draft, bundle }, offline, cells }, options),
       }));
     },

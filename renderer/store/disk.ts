@@ -32,6 +32,8 @@ export interface DiskSlice {
   stopWatching(): void;
 }
 
+const FIRST_RULE_NEWS = "Rules are saved in the project file. In a terminal, name it with --project in place of -r.";
+
 export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
   let watching: AbortController | undefined;
 
@@ -163,7 +165,7 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
         try {
           const savedAs = await call("save", { source, draft, saved });
           set(({ project: now }) => ({
-            notice: undefined,
+            notice: saved.rules.length === 0 && draft.rules.length > 0 ? { text: FIRST_RULE_NEWS } : undefined,
             project: now?.source === source ? { ...now, source: savedAs, saved: draft, stamp: JUST_SAVED } : now,
           }));
           // The save has removed the record of an edit that was made meanwhile.

@@ -7,6 +7,7 @@ interface Props extends Browsing {
   value?: string;
   placeholder?: string;
   hint?: string;
+  autoFocus?: boolean;
   /** What is wrong with a text, if anything. */
   faultOf?(text: string): string | undefined;
   /** An empty field gives undefined. */

@@ -29,6 +29,8 @@ export interface Inventory {
   version?: string;
   /** The version of Python, if it is known. */
   python?: string;
+  /** Whether just its first two numbers were chosen, as in the target "3.12". */
+  isMinorOnly?: true;
   /** By name. */
   packages: Item[];
 }
@@ -80,8 +82,8 @@ export function withoutSeeds({ kind, packages }: Inventory, other: Inventory): I
   return packages.filter((item) => !isSeed(item) || other.packages.some(({ name }) => name === item.name));
 }
 
-export function sideOf({ kind, name, version, python }: Inventory): Side {
-  return { kind, name, version, python };
+export function sideOf({ kind, name, version, python, isMinorOnly }: Inventory): Side {
+  return { kind, name, version, python, isMinorOnly };
 }
 
 export function commitsOf({ origins }: Item): string[] {

@@ -31,10 +31,12 @@ export function changelog(diff: Diff): string {
   const others = rebuilt.map(({ name, version }) => [name, version]);
   if (others.length)
     sections.push("## The same version, from another file or commit", table(["Package", "Version"], others));
-  const hasMoved = before.python && after.python && before.python !== after.python;
+  const numbers = before.isMinorOnly || after.isMinorOnly ? 2 : undefined;
+  const [from, to] = [before, after].map(({ python }) => python?.split(".", numbers).join("."));
+  const hasMoved = from && to && from !== to;
   return `${[
     `# Changes from ${plain(describeSide(before))} to ${plain(describeSide(after))}`,
-    `${describeDiff(diff)}.${hasMoved ? plain(` Python ${before.python} → ${after.python}.`) : ""}`,
+    `${describeDiff(diff)}.${hasMoved ? plain(` Python ${from} → ${to}.`) : ""}`,
     ...sections,
   ].join("\n\n")}\n`;
 }

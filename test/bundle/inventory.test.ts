@@ -183,3 +183,19 @@ test("a manifest of format 1 opens whole, and what is no lock or bundle is refus
   for (const [name, cause] of Object.entries(causes))
     expect(await cli("diff", "old", name)).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
 });
+
+test("a changelog names no more of Python's version than was chosen, and a replaced bundle's target is told", async () => {
+  const { cli } = await setUpBundles({ a: { 1: [] } });
+  const bundle = (python: string, output: string) =>
+    cli("bundle", "a", "--python-version", python, "--python-platform", "linux", "-o", output);
+  for (const python of ["3.11", "3.11.0", "3.11.7", "3.12"]) await bundle(python, `all/${python}`);
+  const move = async (from: string, to: string) =>
+    /Python .* → .*/.exec((await cli("diff", `all/${from}`, `all/${to}`)).stdout)?.[0];
+  expect([await move("3.11.7", "3.11"), await move("3.11.7", "3.12"), await move("3.11.0", "3.11.7")]).toEqual([
+    undefined,
+    "Python 3.11 → 3.12.",
+    "Python 3.11.0 → 3.11.7.",
+  ]);
+  expect((await cli("diff", "all", "all/3.12")).stderr).toContain("name one of its bundles: 3.11, 3.11.0");
+  expect((await bundle("3.13", "all/3.12")).stderr).toContain("now is for Python 3.12 on Linux");
+});

@@ -75,6 +75,7 @@ test.for([
   [["resolve", "a b"], 'the command line: "b" is not a version comparison'],
   [["resolve", "a", "--python-version", "2.7", "--python-platform", "linux"], "not a Python 3 version"],
   [["resolve", "a", "--python", process.execPath], "did not run as Python"],
+  [["tree", "--python", ".nowhere"], ".nowhere: no such file or folder"],
   [["resolve", "--nonsense"], "unknown option"],
   [["install", "a"], "say where to install"],
   [["reslove"], "is not a file, a folder or a command"],

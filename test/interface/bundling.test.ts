@@ -51,7 +51,7 @@ test("the Bundle view takes targets and flavours, closes gaps, reviews, writes a
   await region(page, "native 1 has no wheel for Python 3.13 on Windows x64")
     .getByRole("button", { name: "Choose…" })
     .click();
-  await page.getByLabel("Folder of wheels").fill("wheels");
+  await page.keyboard.type("wheels");
   await page.keyboard.press("Enter");
   await button(page, "Review 4 bundles…").waitFor();
   expect(await dialog(page)).toMatch(/fast\s+–\s+–\s+1\s+2/);
@@ -59,7 +59,7 @@ test("the Bundle view takes targets and flavours, closes gaps, reviews, writes a
   await page.getByLabel("Bundle slim, Python 3.13 on Linux x86_64").uncheck();
   await page.getByLabel("Output").fill("dist");
   await button(page, "Review 3 bundles…").click();
-  await button(page, "Make 3 bundles").waitFor();
+  await page.getByText("Left out: slim, Python 3.13 on Linux x86_64.").waitFor();
   expect([await violations(page), list().includes("dist")]).toEqual([[], false]);
   await button(page, "Make 3 bundles").click();
   await button(page, "Done").click();

@@ -52,6 +52,7 @@ export async function walkTheMainJob(context, page: Page, folder: string) {
   await expect.poll(() => tags(page, "overruled")).toEqual([">=3.0.0,<3.1.0"]);
   await button(page, "Save").click();
   await page.getByText("Unsaved changes").waitFor({ state: "hidden" });
+  await page.getByText("Rules are saved in the project file").waitFor();
   expect(fs.readFileSync(path.join(folder, "unknot.toml"), "utf8")).toContain('requirement = "pyflakes<3.2"');
 
   const venv = path.join(folder, ".venv");

@@ -94,6 +94,7 @@ export function inventoryOf({ name, version, flavour, target, packages }: Manife
     name: flavour ? `${name} ${flavour}` : name,
     version,
     python: target.python,
+    ...(/^Python \d+\.\d+t? /.test(target.label) && { isMinorOnly: true }),
     packages: packages.map(({ file, origin, built, repacked, ...facts }) => ({
       ...facts,
       fromBase: !file,

@@ -57,7 +57,7 @@ async function prepare(
   }: CellOrder): Promise<Pick<Prepared, "base" | "target">> {
     if (!named)
       throw new UnknotError(
-        `a portable bundle needs a base Python${targetName ? ` for ${targetName}` : ""}: --base, or base under [bundle] or its target, names a folder, an archive or a URL`,
+        `a portable bundle needs a base Python${targetName ? ` for ${targetName}` : ""}: name a folder, an archive or a URL as its base (--base, or base under [bundle] or its target)`,
       );
     const base = await getOrCreate(bases, named.value, () =>
       withScope(signal, (scoped) => fetchBase(named, engine.client, scoped)),

@@ -133,6 +133,9 @@ function jobFor(
       earlier?.changed.length
         ? `${output} has files that were edited, and replacing it loses the edits: ${someOf(earlier.changed, 3)}`
         : [],
+      earlier && earlier.manifest.target.label !== catalog.target.label
+        ? `The bundle that is in ${output} now is for ${earlier.manifest.target.label}.`
+        : [],
       editable.length ? `A bundle has nothing editable, so it gets a plain wheel of ${someOf(editable)}.` : [],
       tooNew.length && kind === "wheelhouse"
         ? `pip will install ${someOf(tooNew)} only with --ignore-requires-python.`

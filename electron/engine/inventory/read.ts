@@ -1,11 +1,14 @@
+import { existsSync } from "node:fs";
+import { readdir } from "node:fs/promises";
 // Tells a bundle, an environment, a lock and an SBOM apart, and reads any of them.
 import path from "node:path";
 import { messageOf, UnknotError } from "../../../shared/errors";
 import { type Diff, diffInventories, type Inventory } from "../../../shared/model/inventory";
 import type { Target } from "../../../shared/packaging/target";
 import type { CallOptions } from "../../../shared/protocol/api";
+import { someOf } from "../../../shared/text";
 import { withFileSource } from "../archive/file-source";
-import { DEFAULT_NAMES, inventoryOf, type Manifest, parseManifest } from "../bundle/manifest";
+import { DEFAULT_NAMES, inventoryOf, MANIFEST, type Manifest, parseManifest } from "../bundle/manifest";
 import { readManifest } from "../bundle/reader";
 import { displayPath, readTextFile } from "../inputs/text-file";
 import { executableIn } from "../python/interpreter";
@@ -40,8 +43,13 @@ export async function openInventory(location: string, call: CallOptions): Promis
     return { ...ready(inventory, targetOf(manifest)), manifest };
   }
   if (isArchive) throw new UnknotError(`${shown} is not a bundle: it has no manifest.json of Unknot's`);
-  if (stats.isDirectory() && !(await executableIn(location)))
-    throw new UnknotError(`${shown} is neither a bundle nor an environment; name a lock or a bundle that is in it`);
+  if (stats.isDirectory() && !(await executableIn(location))) {
+    const inside = (await readdir(location)).filter((name) => existsSync(path.join(location, name, MANIFEST)));
+    const advice = inside.length
+      ? `one of its bundles: ${someOf(inside.sort(), 6)}`
+      : "a lock or a bundle that is in it";
+    throw new UnknotError(`${shown} is neither a bundle nor an environment; name ${advice}`);
+  }
   if (stats.isDirectory() || /^(?:python|pypy)[\d.]*[tw]?(?:\.exe)?$/i.test(path.basename(location))) {
     const { inventory, target } = await readInstallation({ python: location }, call);
     return ready(inventory, target);

@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
@@ -51,6 +52,8 @@ export function runPython(executable: string, words: string[], input = ""): Prom
     const options = { timeout: TIME_LIMIT_MS, windowsHide: true };
     const child = execFile(located(executable), ["-I", "-B", ...words], options, (error, stdout, stderr) => {
       if (!error) return resolve(stdout);
+      if (error.code === "ENOENT" && !existsSync(executable))
+        return reject(new UnknotError(`${executable}: no such file or folder, and no such command on PATH`));
       const said = (stderr.trim() || stdout.trim()).split("\n").at(-1);
       const cause = typeof error.code === "string" ? causeOf(error) : said || "it failed without a message";
       reject(new UnknotError(`${executable} did not run as Python 3.6 or later: ${cause}`));
