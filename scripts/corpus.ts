@@ -6,6 +6,7 @@ import os from "node:os";
 import path from "node:path";
 import * as z from "zod";
 import type { Resolution } from "../shared/model/resolution";
+import { isolatedEnvironment } from "./bench/race";
 
 const caseSchema = z.object({
   name: z.string(),
@@ -65,10 +66,14 @@ export async function withCase<T>(
       const started = performance.now();
       const elapsed = (): number => (performance.now() - started) / 1000;
       let firstFixSeconds = Number.NaN;
-      const child = execFile(process.execPath, words, { cwd, maxBuffer: 2 ** 28 }, (_error, stdout, stderr) =>
-        stdout
-          ? resolve({ seconds: elapsed(), firstFixSeconds, resolution: JSON.parse(stdout) })
-          : reject(new Error(stderr)),
+      const child = execFile(
+        process.execPath,
+        words,
+        { cwd, env: isolatedEnvironment(), maxBuffer: 2 ** 28 },
+        (_error, stdout, stderr) =>
+          stdout
+            ? resolve({ seconds: elapsed(), firstFixSeconds, resolution: JSON.parse(stdout) })
+            : reject(new Error(stderr)),
       );
       child.stderr?.on("data", (text) => {
         if (String(text).includes("a fix that works")) firstFixSeconds = elapsed();
