@@ -1,5 +1,4 @@
-import { spawn } from "node:child_process";
-import { located } from "../engine/system/programs";
+import { startProgram } from "../engine/system/programs";
 
 export function hasDisplay(): boolean {
   const { platform, env } = process;
@@ -13,7 +12,7 @@ export function openInBrowser(url: string): void {
     process.platform === "win32"
       ? ["rundll32", ["url.dll,FileProtocolHandler"]]
       : [process.platform === "darwin" ? "open" : "xdg-open", []];
-  spawn(located(program), [...words, url], { stdio: "ignore", detached: true })
+  startProgram(program, [...words, url], { stdio: "ignore", detached: true })
     .on("error", () => {})
     .unref();
 }

@@ -1,10 +1,10 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { UnknotError } from "../../shared/errors";
 import { statOf } from "../engine/system/files";
+import { startProgram } from "../engine/system/programs";
 import { note } from "./terminal";
 
 /** How long the download's server may take to answer at all. The download itself may take as long as it needs. */
@@ -25,7 +25,7 @@ export async function electronBinary(): Promise<string> {
     });
   }
   note("Downloading Electron, for this first run only…");
-  await once(spawn(process.execPath, [path.join(folder, "install.js")], { stdio: "ignore" }), "exit");
+  await once(startProgram(process.execPath, [path.join(folder, "install.js")], { stdio: "ignore" }), "exit");
   const downloaded = await downloadedBinary(folder);
   if (!downloaded)
     throw new UnknotError("Electron's binary could not be downloaded (`npx install-electron` shows why)");
@@ -40,7 +40,7 @@ function packageFolder(): string {
   }
 }
 
-async function downloadedBinary(folder: string): Promise<string | undefined> {
+export async function downloadedBinary(folder: string): Promise<string | undefined> {
   const name = await readFile(path.join(folder, "path.txt"), "utf8").catch(() => undefined);
   const binary = name && path.join(folder, "dist", name);
   return binary && (await statOf(binary)) ? binary : undefined;

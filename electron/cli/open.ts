@@ -1,8 +1,8 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import path from "node:path";
 import { UnknotError } from "../../shared/errors";
 import { describeError } from "../engine/system/files";
+import { startProgram } from "../engine/system/programs";
 import { LAUNCH_VARIABLE } from "../worker/host-messages";
 import type { Launch } from "../worker/launch";
 import { hasDisplay } from "./browser";
@@ -28,13 +28,13 @@ export async function openCommand(location: string | undefined, options: InputOp
 async function runWindow(binary: string, launch: Launch): Promise<number> {
   // Chromium refuses to start its sandbox as root.
   const flags = process.getuid?.() === 0 ? ["--no-sandbox"] : [];
-  const env = { ...process.env, ELECTRON_RUN_AS_NODE: undefined, [LAUNCH_VARIABLE]: JSON.stringify(launch) };
+  const env = { ELECTRON_RUN_AS_NODE: undefined, [LAUNCH_VARIABLE]: JSON.stringify(launch) };
   const started = performance.now();
-  const child = spawn(binary, [path.dirname(__dirname), ...flags], { env, stdio: ["ignore", "ignore", "pipe"] });
+  const child = startProgram(binary, [path.dirname(__dirname), ...flags], { env, stdio: ["ignore", "ignore", "pipe"] });
   const interrupted = interruption();
   interrupted.addEventListener("abort", () => child.kill());
   let log = "";
-  child.stderr.on("data", (chunk) => {
+  child.stderr?.on("data", (chunk) => {
     log = `${log}${chunk}`.slice(-2000);
   });
   const [code] = await once(child, "close");

@@ -5,6 +5,7 @@ import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
 import { describeOrigin, type Origin } from "../../../shared/model/resolution";
 import { LINE_END } from "../../../shared/packaging/requirements-file";
+import { isPythonCommand } from "../python/interpreter";
 import { statOf } from "../system/files";
 import type { InputSource, ProjectData } from "./project-file";
 import { readTextFile } from "./text-file";
@@ -62,7 +63,7 @@ export function pipConfigFiles(
             [...xdg, "/etc"],
             [path.join(home, ".pip"), path.join(env.XDG_CONFIG_HOME || path.join(home, ".config"), "pip")],
           ];
-  const site = environment ?? env.VIRTUAL_ENV;
+  const site = environment && isPythonCommand(environment) ? undefined : (environment ?? env.VIRTUAL_ENV);
   const folders = [...machine, ...(named && existsSync(named) ? [] : user), ...(site ? [prefixOf(site)] : [])];
   return [
     ...folders.map((folder) => path.resolve(folder, platform === "win32" ? "pip.ini" : "pip.conf")),

@@ -1,11 +1,10 @@
 // Finds the Pythons on this machine by looking at files. None is run: one in a downloaded folder could be anything.
-import { execFile } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { readdir, readFile, realpath, rm } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
-import { promisify } from "node:util";
 import type { FoundEnvironment } from "../../../shared/protocol/api";
+import { foldersOnPath, runProgram } from "../system/programs";
 import { executableIn } from "./interpreter";
 
 export interface Machine {
@@ -24,7 +23,7 @@ async function queryRegistry(): Promise<string> {
   const exported = async (key: string): Promise<string> => {
     const file = path.join(os.tmpdir(), `unknot-${randomUUID()}.reg`);
     try {
-      await promisify(execFile)(reg, ["export", key, file], { windowsHide: true, timeout: 5000 });
+      await runProgram(reg, ["export", key, file], { signal: AbortSignal.timeout(5000) });
       return await readFile(file, "utf16le");
     } finally {
       await rm(file, { force: true });
@@ -67,9 +66,7 @@ function registered(exported: string): string[] {
 
 async function onPath({ env }: Machine): Promise<string[]> {
   // pyenv's shims stand for its versions, and the one in WindowsApps opens the Store.
-  const folders = (env.PATH ?? "")
-    .split(path.delimiter)
-    .filter((folder) => path.isAbsolute(folder) && !/[\\/](?:shims|WindowsApps)[\\/]?$/i.test(folder));
+  const folders = foldersOnPath(env.PATH ?? "").filter((folder) => !/[\\/](?:shims|WindowsApps)[\\/]?$/i.test(folder));
   return childrenOf(folders, /^python(?:3(?:\.\d+t?)?)?(?:\.exe)?$/i);
 }
 

@@ -5,7 +5,7 @@ import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { attempt, isInside, statOf } from "../system/files";
 import { isUnsettled, STORE_NAME, type Store, storeIn } from "../transaction/store";
-import { defaultInterpreter, type Interpreter, openInterpreter } from "./interpreter";
+import { defaultInterpreter, type Interpreter, isPythonCommand, openInterpreter } from "./interpreter";
 import { isVacant } from "./venv";
 
 export const SCHEMES = ["purelib", "platlib", "scripts", "data", "headers"] as const;
@@ -85,7 +85,7 @@ export async function openSettled(location: string | undefined, call: CallOption
   const named = location ?? process.env.VIRTUAL_ENV;
   // Before its Python is run, since a virtual environment may be only half made.
   const isFolder = named && (await statOf(named))?.isDirectory();
-  const folder = named && path.resolve(named, isFolder ? "." : "../..");
+  const folder = named && !isPythonCommand(named) && path.resolve(named, isFolder ? "." : "../..");
   if (folder) await settle([storeIn(folder)], call);
   const interpreter = location === undefined ? await defaultInterpreter() : await openInterpreter(location);
   if (!interpreter) throw new UnknotError("no Python was found; name one with --python");

@@ -1,12 +1,11 @@
-import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
 import { MARKER_VARIABLES } from "../../../shared/packaging/marker";
-import { causeOf, statOf } from "../system/files";
-import { located } from "../system/programs";
+import { causeOf, errorCode, statOf } from "../system/files";
+import { located, runProgram } from "../system/programs";
 import probe from "./probe.py?raw";
 
 const schemeSchema = z.object({
@@ -47,19 +46,21 @@ export type Interpreter = z.infer<typeof factsSchema>;
 const TIME_LIMIT_MS = 60_000;
 
 /** Runs Python isolated from PYTHON* variables and the working folder, writing no bytecode, and returns its output. */
-export function runPython(executable: string, words: string[], input = ""): Promise<string> {
-  return new Promise((resolve, reject) => {
-    const options = { timeout: TIME_LIMIT_MS, windowsHide: true };
-    const child = execFile(located(executable), ["-I", "-B", ...words], options, (error, stdout, stderr) => {
-      if (!error) return resolve(stdout);
-      if (error.code === "ENOENT" && !existsSync(executable))
-        return reject(new UnknotError(`${executable}: no such file or folder, and no such command on PATH`));
-      const said = (stderr.trim() || stdout.trim()).split("\n").at(-1);
-      const cause = typeof error.code === "string" ? causeOf(error) : said || "it failed without a message";
-      reject(new UnknotError(`${executable} did not run as Python 3.6 or later: ${cause}`));
-    });
-    child.stdin?.on("error", () => {}).end(input);
-  });
+export async function runPython(executable: string, words: string[], input = ""): Promise<string> {
+  const signal = AbortSignal.timeout(TIME_LIMIT_MS);
+  const failure = (cause: string): Error =>
+    new UnknotError(`${executable} did not run as Python 3.6 or later: ${cause}`);
+  const { succeeded, stdout, log } = await runProgram(executable, ["-I", "-B", ...words], { input, signal }).catch(
+    (error: unknown) => {
+      if (errorCode(error) !== "ENOENT" || existsSync(located(executable))) throw failure(causeOf(error));
+      const local = existsSync(executable) ? `; for the one in this folder, write .${path.sep}${executable}` : "";
+      throw new UnknotError(
+        `${executable}: ${local ? "" : "no such file or folder, and "}no such command on PATH${local}`,
+      );
+    },
+  );
+  if (!succeeded) throw failure(log.trim().split("\n").at(-1) || "it failed without a message");
+  return stdout;
 }
 
 async function inspect(executable: string): Promise<Interpreter> {
@@ -84,9 +85,14 @@ export async function executableIn(folder: string): Promise<string | undefined> 
   return undefined;
 }
 
+/** Such a name means the command on PATH, as in a shell, whatever has that name in the working folder. */
+export function isPythonCommand(location: string): boolean {
+  return /^(?:py|graalpy|(?:pythonw?|pypy)(?:\d(?:\.\d+t?)?)?)(?:\.exe)?$/i.test(location);
+}
+
 /** From the path of an interpreter or an environment, or a command on PATH. */
 export async function openInterpreter(location: string): Promise<Interpreter> {
-  const stats = await statOf(location);
+  const stats = isPythonCommand(location) ? undefined : await statOf(location);
   if (!stats?.isDirectory()) return inspect(stats ? path.resolve(location) : location);
   const executable = await executableIn(path.resolve(location));
   if (!executable) throw new UnknotError(`${location} holds no Python interpreter`);
@@ -97,7 +103,7 @@ export async function openInterpreter(location: string): Promise<Interpreter> {
 export async function defaultInterpreter(): Promise<Interpreter | undefined> {
   const commands = process.platform === "win32" ? ["python", "py"] : ["python3", "python"];
   const active = process.env.VIRTUAL_ENV;
-  for (const candidate of active ? [active, ...commands] : commands) {
+  for (const candidate of active ? [path.resolve(active), ...commands] : commands) {
     const interpreter = await openInterpreter(candidate).catch(() => undefined);
     if (interpreter) return interpreter;
   }
