@@ -169,9 +169,9 @@ const OTHERS = {
         hg("commit", "--quiet", "--addremove", "--user", "Test", "-m", "x") + hg("log", "-r", ".", "-T", "{node}"),
     };
   },
-  svn(_folder, svn) {
+  svn(_folder, svn, context) {
     const store = scratch();
-    execFileSync("svnadmin", ["create", store]);
+    execFileSync(need(context, "svnadmin"), ["create", store]);
     svn("checkout", fileUrl(store), ".");
     return {
       url: fileUrl(store),
@@ -187,8 +187,10 @@ const OTHERS = {
 test.for(Object.keys(OTHERS))("%s gives its newest revision, or the one that is named", async (vcs, context) => {
   const folder = scratch();
   const env = { ...process.env, BRZ_EMAIL: "Test <test@example.invalid>", LC_ALL: "C" };
-  const repo = OTHERS[vcs](folder, (...words) =>
-    execFileSync(need(context, vcs), words, { cwd: folder, env, encoding: "utf8", stdio: "pipe" }).trim(),
+  const repo = OTHERS[vcs](
+    folder,
+    (...words) => execFileSync(need(context, vcs), words, { cwd: folder, env, encoding: "utf8", stdio: "pipe" }).trim(),
+    context,
   );
   const [first, second] = ["1", "22"].map(
     (version) => write(folder, under("py", flitProject("app", version))) && repo.commit(),
