@@ -1,9 +1,10 @@
 import { execFile } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import { chmod, copyFile, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { promisify } from "node:util";
 import { type BuildOptions, build, type Plugin } from "esbuild";
-import { withTemporaryFolder } from "../electron/engine/system/programs";
+import { withTemporaryFolder } from "../electron/engine/system";
 import { makeWheel } from "../test/support/wheels";
 import { noticesFor } from "./notices";
 
@@ -22,6 +23,34 @@ const rawImports: Plugin = {
   },
 };
 
+/** The file that defines `name`, of those that an entrance re-exports. */
+function definitionOf(name: string, entrance: string): string {
+  const [, from = ""] = new RegExp(`\\b${name}\\b[^}]*\\} from "(.*)";`).exec(readFileSync(entrance, "utf8")) ?? [];
+  const location = path.resolve(path.dirname(entrance), from);
+  return from.startsWith("../") ? definitionOf(name, path.join(location, "index.ts")) : location;
+}
+
+/** Imports each name from its own file, and not from its folder's entrance, which would load the whole folder at start. */
+const pastEntrances: Plugin = {
+  name: "past-entrances",
+  setup(plugin) {
+    plugin.onLoad({ filter: /[/\\]electron[/\\].*\.ts$/ }, async ({ path: file }) => ({
+      loader: "ts",
+      contents: (await readFile(file, "utf8")).replace(
+        /^import \{([^}]*)\} from "(\..*)";/gm,
+        (line, names: string, from: string) => {
+          const entrance = path.resolve(path.dirname(file), from, "index.ts");
+          if (!existsSync(entrance)) return line;
+          const values = names.split(",").flatMap((each) => /^\s*(\w+)\s*$/.exec(each)?.[1] ?? []);
+          return values
+            .map((name) => `import { ${name} } from ${JSON.stringify(definitionOf(name, entrance))};`)
+            .join("");
+        },
+      ),
+    }));
+  },
+};
+
 const common: BuildOptions = { absWorkingDir: root, bundle: true, metafile: true, logLevel: "warning" };
 
 async function buildAll(): Promise<void> {
@@ -33,7 +62,7 @@ async function buildAll(): Promise<void> {
       entryPoints: {
         unknot: "electron/cli/index.ts",
         commands: "electron/cli/commands.ts",
-        "unpack-thread": "electron/engine/unpacked/thread.ts",
+        "unpack-thread": "electron/engine/install/unpacked/thread.ts",
         library: "electron/library/index.ts",
         main: "electron/main/index.ts",
         preload: "electron/preload/index.ts",
@@ -48,7 +77,7 @@ async function buildAll(): Promise<void> {
       external: ["electron", "bufferutil", "utf-8-validate"],
       // A script that is run from bytecode has no import().
       supported: { "dynamic-import": false },
-      plugins: [rawImports],
+      plugins: [rawImports, pastEntrances],
     }),
     build({
       ...common,

@@ -1,8 +1,7 @@
 // Records the sample's metadata from a folder of real wheels: tsx scripts/record-sample.ts FOLDER
 import { readdir, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { readWheelMetadata } from "../electron/engine/archive/dist-info";
-import { withFileSource } from "../electron/engine/archive/file-source";
+import { readWheelMetadata, withFileSource } from "../electron/engine/archive";
 import { parseWheelName } from "../shared/packaging/filename";
 import { parseHeaders } from "../shared/packaging/metadata";
 

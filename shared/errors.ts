@@ -60,8 +60,8 @@ export class BuildRefused extends UnknotError {
 /** The project would use something of the user's, and the user has not agreed to that. */
 export class NeedsConsent extends UnknotError {
   /** Each is a phrase that follows "This project wants to", and is remembered as it stands. */
-  constructor(readonly wishes: string[]) {
-    super(`this project wants to ${wishes.join("; ")}`);
+  constructor(readonly permissions: string[]) {
+    super(`this project wants to ${permissions.join("; ")}`);
   }
 }
 

@@ -1,4 +1,4 @@
-import { startProgram } from "../engine/system/programs";
+import { startProgram } from "../engine/system";
 
 export function hasDisplay(): boolean {
   const { platform, env } = process;

@@ -1,6 +1,5 @@
 import { formatBytes } from "../../shared/text";
-import { cacheFolder } from "../engine/index/cache";
-import { cleanCache, describeCache } from "../engine/index/cache-folder";
+import { cacheFolder, cleanCache, describeCache } from "../engine/operations";
 import { EXIT, note, print, toJson } from "./terminal";
 
 interface CacheFlags {

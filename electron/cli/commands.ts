@@ -1,7 +1,7 @@
 import { Argument, Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
 import { BuildFailed, isCancellation } from "../../shared/errors";
-import { describeError } from "../engine/system/files";
+import { describeError } from "../engine/system";
 import {
   addEnvironmentOptions,
   addInputOptions,

@@ -3,8 +3,7 @@ import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { UnknotError } from "../../shared/errors";
-import { statOf } from "../engine/system/files";
-import { startProgram } from "../engine/system/programs";
+import { startProgram, statOf } from "../engine/system";
 import { note } from "./terminal";
 
 /** How long the download's server may take to answer at all. The download itself may take as long as it needs. */

@@ -3,22 +3,15 @@
 import { unique } from "../../shared/collections";
 import { ExternallyManaged, StalePlan, UnknotError } from "../../shared/errors";
 import { describeOutcome, type Plan } from "../../shared/model/plan";
-import { bystandersIn, describeOrigin, type Resolution } from "../../shared/model/resolution";
-import { markerHolds } from "../../shared/packaging/marker";
+import { bystandersIn, type Resolution } from "../../shared/model/resolution";
 import type { EnvironmentChoice, InstallMode } from "../../shared/protocol/schemas";
 import { conflictReport } from "../../shared/reports/conflicts";
 import { planReport } from "../../shared/reports/plan";
 import { listOf } from "../../shared/text";
-import { gatherInputs } from "../engine/inputs/gather";
-import { UNNAMED } from "../engine/inputs/inputs";
-import { commit } from "../engine/install/commit";
-import { planUndo, undo } from "../engine/install/undo";
-import { planUninstall } from "../engine/install/uninstall";
-import { locateEnvironment } from "../engine/python/environment";
-import { flagSource } from "../worker/launch";
-import { type SolveFlags, toChoice } from "./options";
-import { withSession } from "./session";
-import { canAsk, confirm, EXIT, interruption, note, print, showProgress, toJson, warn } from "./terminal";
+import { type PlannedChange, readPackageLines, reviewInstall, reviewUndo, reviewUninstall } from "../engine/operations";
+import { type SolveFlags, toChoice, toLaunch } from "./options";
+import { announceFirstFix, withProject } from "./session";
+import { canAsk, confirm, EXIT, note, print, terminalCall, toJson, warn } from "./terminal";
 
 interface ChangeFlags extends EnvironmentChoice {
   dryRun?: boolean;
@@ -27,7 +20,7 @@ interface ChangeFlags extends EnvironmentChoice {
 
 const MAX_PLANS = 20;
 
-/** Whoever had the lock first has outdated the plan. Nobody has reviewed that here, so a new one will do. */
+/** Plans again if another process changed the environment first. The terminal asks no approval of a plan, so a new one will do. */
 async function replanning(flags: ChangeFlags, run: () => Promise<number>): Promise<number> {
   for (let plans = 1; ; plans++) {
     try {
@@ -51,20 +44,16 @@ function show(plan: Plan, { format }: ChangeFlags): void {
 export function installCommand(requirements: string[], flags: SolveFlags & ChangeFlags & InstallMode): Promise<number> {
   const { forceReinstall, ignoreInstalled, exact, compile, breakDependents, dryRun } = flags;
   const mode = { forceReinstall, ignoreInstalled, exact, compile, breakDependents };
-  return withSession(flags, requirements, ({ engine, inputs, call, preferences }) =>
+  return withProject(flags, toLaunch(flags, requirements), (project, call) =>
     replanning(flags, async () => {
-      const { resolution, plan, job } = await engine.review(inputs, toChoice(flags), {
-        ...call,
-        preferences,
-        mode,
-        downloads: !dryRun,
-      });
+      const options = { ...call, onPartial: announceFirstFix(), mode, downloads: !dryRun };
+      const { resolution, plan, commit } = await reviewInstall(project, toChoice(flags), options);
       warn(resolution.warnings);
       if (plan) show(plan, flags);
       else note([conflictReport(resolution), ...bystanderAdvice(resolution)].join("\n\n"));
-      if (job && !dryRun) {
-        warn(await engine.install(job, call));
-        note(`${describeOutcome(job.plan)}.`);
+      if (plan && commit && !dryRun) {
+        warn(await commit(call));
+        note(`${describeOutcome(plan)}.`);
       }
       const status = !plan ? "conflict" : dryRun ? "planned" : "installed";
       if (flags.format === "json") print(toJson({ schema: 1, status, plan: plan ?? null, resolution }));
@@ -88,29 +77,23 @@ interface UninstallFlags extends ChangeFlags {
   yes?: boolean;
 }
 
-export async function uninstallCommand(given: string[], flags: UninstallFlags): Promise<number> {
-  if (given.length === 0 && !flags.requirement) throw new UnknotError("name the packages to uninstall, or use -r FILE");
-  const source = flagSource({ flags: { "requirement-files": flags.requirement } });
-  const lines = (await gatherInputs([source], { isolated: true, inTerminal: true })).requirements;
-  const unnamed = lines.filter(({ requirement }) => requirement.name === UNNAMED);
-  warn(unnamed.map(({ text, origin }) => `${describeOrigin(origin)}: ${text} names no package, and is passed over`));
-  const call = { signal: interruption(), onProgress: showProgress };
+export async function uninstallCommand(names: string[], flags: UninstallFlags): Promise<number> {
+  if (names.length === 0 && !flags.requirement) throw new UnknotError("name the packages to uninstall, or use -r FILE");
+  const { lines, warnings } = await readPackageLines(flags.requirement);
+  warn(warnings);
+  const call = terminalCall();
   const asks = canAsk() && !flags.yes && !flags.dryRun && flags.format === "text";
   return replanning(flags, async () => {
-    const environment = await locateEnvironment(toChoice(flags), "change", call);
-    const applying = lines.filter(
-      (line) => !unnamed.includes(line) && markerHolds(line.requirement.marker, environment.interpreter.markers),
-    );
-    const names = [...given, ...applying.map(({ requirement }) => requirement.name)];
-    let job = await planUninstall(environment, names, flags.orphans);
-    const orphans = flags.orphans ? [] : (job.plan.orphans ?? []);
+    const review = (orphans?: boolean): Promise<PlannedChange> =>
+      reviewUninstall(toChoice(flags), { names, lines, orphans }, call);
+    const first = await review(flags.orphans);
+    const orphans = flags.orphans ? [] : (first.plan.orphans ?? []);
     const offer = `Nothing else needs ${listOf(orphans)}.`;
     const takesOrphans =
       asks &&
       orphans.length > 0 &&
       (await confirm(`${offer} Remove ${orphans.length > 1 ? "them" : "it"} too?`, call.signal));
-    if (takesOrphans) job = await planUninstall(environment, names, true);
-    const { plan } = job;
+    const { plan, commit } = takesOrphans ? await review(true) : first;
     show(plan, flags);
     const dependents = unique(plan.unmet.filter(({ cause }) => cause === "install").map(({ from }) => from));
     if (dependents.length) warn([`this breaks ${listOf(dependents)}`]);
@@ -119,7 +102,7 @@ export async function uninstallCommand(given: string[], flags: UninstallFlags): 
       return EXIT.finding;
     }
     if (!flags.dryRun) {
-      await commit(job, { ...call, record: { action: "uninstall" } });
+      await commit(call);
       note(plan.removals.length ? `${describeOutcome(plan)}.` : "Nothing to uninstall.");
     }
     if (orphans.length && !asks)
@@ -132,13 +115,12 @@ export async function uninstallCommand(given: string[], flags: UninstallFlags): 
 }
 
 export async function undoCommand(id: number | undefined, flags: ChangeFlags): Promise<number> {
-  const call = { signal: interruption(), onProgress: showProgress };
+  const call = terminalCall();
   // Not planned again: after another's change, the latest one is not the one that the user meant.
-  const job = await planUndo(await locateEnvironment(toChoice(flags), "change", call), id);
-  const { plan } = job;
+  const { plan, commit } = await reviewUndo(toChoice(flags), id, call);
   show(plan, flags);
   if (!flags.dryRun) {
-    await undo(job, call);
+    await commit(call);
     note(`${describeOutcome(plan)}.`);
   }
   if (flags.format === "json") print(toJson({ schema: 1, status: flags.dryRun ? "planned" : "undone", plan }));

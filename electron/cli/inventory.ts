@@ -3,13 +3,10 @@ import { UnknotError } from "../../shared/errors";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
 import { auditReport, describeSbom } from "../../shared/reports/audit";
 import { changelog } from "../../shared/reports/changelog";
-import { audit } from "../engine/inventory/audit";
-import { describeInstallation } from "../engine/inventory/installation";
-import { diff } from "../engine/inventory/read";
-import { chooseTarget } from "../engine/python/target";
-import { isInside, statOf } from "../engine/system/files";
+import { auditInstalled, compare, sbomOf } from "../engine/operations";
+import { isInside, statOf } from "../engine/system";
 import { toChoice } from "./options";
-import { deliver, EXIT, interruption, note, print, showProgress, toJson, warn } from "./terminal";
+import { deliver, EXIT, note, print, terminalCall, toJson, warn } from "./terminal";
 
 interface DiffFlags {
   format: "markdown" | "json";
@@ -25,18 +22,14 @@ export async function diffCommand(before: string, after: string, flags: DiffFlag
   const isTaken = written !== undefined && (await statOf(written)) !== undefined;
   if (isTaken && [old, now].some((each) => each === written || isInside(each, written)))
     throw new UnknotError(`${output} belongs to the inputs, and -o would overwrite it`);
-  const target = python || platform ? await chooseTarget({ python, platform }) : undefined;
-  const result = await diff(old, now, { signal: interruption(), onProgress: showProgress, target });
+  const result = await compare(old, now, { python, platform }, terminalCall());
   warn(result.warnings);
   await deliver(flags.format === "json" ? toJson({ schema: 1, ...result }) : changelog(result), output);
   return EXIT.success;
 }
 
 export async function sbomCommand(flags: EnvironmentChoice & { output?: string }): Promise<number> {
-  const sbom = await describeInstallation(toChoice(flags), {
-    signal: interruption(),
-    onProgress: showProgress,
-  });
+  const sbom = await sbomOf(toChoice(flags), terminalCall());
   await deliver(sbom.text, flags.output);
   note(describeSbom(sbom));
   return EXIT.success;
@@ -45,10 +38,7 @@ export async function sbomCommand(flags: EnvironmentChoice & { output?: string }
 export async function auditCommand(
   flags: EnvironmentChoice & { against: string; format: "text" | "json" },
 ): Promise<number> {
-  const result = await audit(toChoice(flags), path.resolve(flags.against), {
-    signal: interruption(),
-    onProgress: showProgress,
-  });
+  const result = await auditInstalled(toChoice(flags), flags.against, terminalCall());
   warn(result.warnings);
   const isSame = result.findings.length === 0;
   print(

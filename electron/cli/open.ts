@@ -1,10 +1,9 @@
 import { once } from "node:events";
 import path from "node:path";
 import { UnknotError } from "../../shared/errors";
-import { describeError } from "../engine/system/files";
-import { startProgram } from "../engine/system/programs";
+import type { Launch } from "../engine/operations";
+import { describeError, startProgram } from "../engine/system";
 import { LAUNCH_VARIABLE } from "../worker/host-messages";
-import type { Launch } from "../worker/launch";
 import { hasDisplay } from "./browser";
 import { electronBinary } from "./electron-binary";
 import type { InputOptions } from "./options";

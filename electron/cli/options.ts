@@ -3,8 +3,7 @@ import { UnknotError } from "../../shared/errors";
 import type { Rule } from "../../shared/model/rule";
 import { isValidName, normalizeName } from "../../shared/packaging/name";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
-import { type Preferences, UPGRADE_STRATEGIES } from "../engine/resolve/preferences";
-import type { Launch } from "../worker/launch";
+import { type Launch, UPGRADE_STRATEGIES } from "../engine/operations";
 
 export interface InputOptions {
   requirement?: string[];
@@ -137,7 +136,7 @@ export interface SolveFlags extends InputOptions {
   lock?: string;
   upgrade?: boolean;
   upgradePackage?: string[];
-  upgradeStrategy?: Preferences["strategy"];
+  upgradeStrategy?: (typeof UPGRADE_STRATEGIES)[number];
   fixTime?: number;
 }
 
@@ -178,13 +177,18 @@ export function parsePort(text: string): number {
   return Number(text);
 }
 
-export function toLaunch(options: InputOptions, requirements: string[] = [], path?: string): Launch {
+export function toLaunch(options: SolveFlags, requirements: string[] = [], path?: string): Launch {
   if (path !== undefined && options.project !== undefined)
     throw new UnknotError("give either a path or --project, not both");
   const { pythonVersion: python, pythonPlatform: platform } = options;
   return {
     path: path ?? options.project,
     python: options.python,
+    lock: options.lock,
+    upgrade: {
+      strategy: options.upgradeStrategy ?? (options.upgrade ? "only-if-needed" : undefined),
+      upgrade: options.upgradePackage,
+    },
     cacheDir: options.cacheDir || undefined,
     offline: options.offline,
     isolated: options.isolated,

@@ -2,14 +2,21 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { UnknotError } from "../../shared/errors";
 import type { Resolution } from "../../shared/model/resolution";
+import type { CallOptions } from "../../shared/protocol/api";
 import { conflictReport, fixSteps } from "../../shared/reports/conflicts";
 import { toPylock, toRequirementsText } from "../../shared/reports/exports";
 import { count, indent, listOf } from "../../shared/text";
-import { PROJECT_FILENAME } from "../engine/inputs/project-file";
-import { withProposal } from "../engine/resolve/fixes/fix";
-import { relativeName, statOf } from "../engine/system/files";
-import type { SolveFlags } from "./options";
-import { type Session, withSession } from "./session";
+import {
+  fixedProject,
+  type OpenProject,
+  PROJECT_FILENAME,
+  readInputs,
+  resolveProject,
+  writeFix,
+} from "../engine/operations";
+import { relativeName, statOf } from "../engine/system";
+import { type SolveFlags, toLaunch } from "./options";
+import { announceFirstFix, withProject } from "./session";
 import { deliver, EXIT, note, toJson, warn } from "./terminal";
 
 interface ResolveFlags extends SolveFlags {
@@ -39,20 +46,20 @@ function render(resolution: Resolution, { format, output, ...options }: ResolveF
 export async function resolveCommand(requirements: string[], options: ResolveFlags): Promise<number> {
   const { format, output, fix, trace } = options;
   const earlier = output !== undefined && (await statOf(output))?.isFile() ? output : undefined;
-  return withSession({ ...options, lock: options.lock ?? earlier }, requirements, async (session) => {
-    const { requirements: lines, constraints, rules } = session.inputs;
-    if (
-      earlier &&
-      [...lines, ...constraints, ...rules].some(({ origin }) => path.relative(origin.source, earlier) === "")
-    ) {
-      throw new UnknotError(`${earlier} is one of the inputs, and -o would overwrite it`);
-    }
-    const { target, preferences } = await session.locate();
-    const call = { ...session.call, allHashes: options.generateHashes || format === "pylock" };
-    let resolution = await session.engine.resolve(session.inputs, target, { ...call, preferences, trace });
-    if (fix !== undefined && resolution.status === "conflict")
-      resolution = await applyFix(fix, resolution, { ...session, call });
-    else if (fix !== undefined) note("There is no conflict, so nothing was changed.");
+  const launch = toLaunch({ ...options, lock: options.lock ?? earlier }, requirements);
+  return withProject(options, launch, async (project, terminal) => {
+    if (earlier) await requireNoInput(earlier, project, terminal);
+    const call = {
+      ...terminal,
+      onPartial: announceFirstFix(),
+      allHashes: options.generateHashes || format === "pylock",
+    };
+    let resolution = await resolveProject(project, { ...call, trace });
+    if (fix !== undefined && resolution.status === "conflict") {
+      // After Ctrl+C the fixes are not the ones that the user was choosing from.
+      call.signal?.throwIfAborted();
+      resolution = await resolveProject(await applyFix(fix, resolution, project), call);
+    } else if (fix !== undefined) note("There is no conflict, so nothing was changed.");
 
     const resolved = resolution.status === "resolved";
     warn(resolution.warnings);
@@ -68,19 +75,21 @@ export async function resolveCommand(requirements: string[], options: ResolveFla
   });
 }
 
-async function applyFix(number: number, { fixes }: Resolution, session: Session): Promise<Resolution> {
-  // After Ctrl+C the fixes are not the ones that the user was choosing from.
-  session.call.signal?.throwIfAborted();
+async function requireNoInput(output: string, project: OpenProject, call: CallOptions<unknown>): Promise<void> {
+  const { requirements, constraints, rules } = await readInputs(project, call);
+  if ([...requirements, ...constraints, ...rules].some(({ origin }) => path.relative(origin.source, output) === ""))
+    throw new UnknotError(`${output} is one of the inputs, and -o would overwrite it`);
+}
+
+async function applyFix(number: number, { fixes }: Resolution, project: OpenProject): Promise<OpenProject> {
   const fix = fixes[number - 1];
   if (!fix) throw new UnknotError(`there is no fix ${number}: ${count(fixes.length, "fix was", "fixes were")} found`);
-  const { writeFix } = await import("./write-fix");
-  const files = await writeFix(fix, session.flags, session.projectFile);
+  const files = await writeFix(project, fix);
   note(`Wrote fix ${number} into ${listOf(files)}:\n${indent(fixSteps(fix))}`);
-  if (session.projectFile === undefined && files.includes(PROJECT_FILENAME)) {
+  if (project.file === undefined && files.includes(PROJECT_FILENAME)) {
     note("That new project holds your inputs and flags too. From now on, run unknot resolve with no arguments.");
   }
-  if (fix.python && session.flags.target?.python)
+  if (fix.python && project.launch.flags.target?.python)
     note("From now on, leave out --python-version: it would outrank the project.");
-  const { target, preferences } = await session.locate(fix.python);
-  return session.engine.resolve(withProposal(session.inputs, fix), target, { ...session.call, preferences });
+  return fixedProject(project, fix);
 }

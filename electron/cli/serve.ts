@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import path from "node:path";
 import { UnknotError } from "../../shared/errors";
-import { statOf } from "../engine/system/files";
-import type { Launch } from "../worker/launch";
+import type { Launch } from "../engine/operations";
+import { statOf } from "../engine/system";
 import { Workspace } from "../worker/workspace";
 import { openInBrowser } from "./browser";
 import { type InputOptions, toLaunch } from "./options";

@@ -8,7 +8,7 @@ import { WebSocketServer } from "ws";
 import { UnknotError } from "../../shared/errors";
 import { resolveUrl } from "../../shared/packaging/location";
 import { contentTypeOf, PAGE_HEADERS } from "../../shared/protocol/page";
-import { causeOf, errorCode } from "../engine/system/files";
+import { causeOf, errorCode } from "../engine/system";
 import type { Workspace } from "../worker/workspace";
 
 export interface InterfaceServer {

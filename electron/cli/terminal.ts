@@ -1,7 +1,8 @@
 import { writeFile } from "node:fs/promises";
 import { describeProgress, type Progress } from "../../shared/model/progress";
+import type { CallOptions } from "../../shared/protocol/api";
 import { inert } from "../../shared/text";
-import { conceal, withVariables } from "../engine/system/variables";
+import { conceal, withVariables } from "../engine/system";
 
 export const EXIT = { success: 0, finding: 1, failure: 2 } as const;
 
@@ -34,7 +35,7 @@ export function warn(warnings: readonly string[]): void {
   for (const warning of warnings) note(`warning: ${warning}`);
 }
 
-export function showProgress(progress: Progress): void {
+function showProgress(progress: Progress): void {
   const { isTTY, columns } = process.stderr;
   // That someone's code is run, a repository fetched or an install rolled back belongs in a log too.
   if (progress.phase !== "resolve" && !("done" in progress)) note(progress.current);
@@ -62,4 +63,9 @@ export async function confirm(question: string, signal: AbortSignal): Promise<bo
   lines.close();
   signal.throwIfAborted();
   return /^y(?:es)?$/i.test(String(value).trim());
+}
+
+/** Shows an operation's progress, and stops it on Ctrl+C. */
+export function terminalCall(): Required<Pick<CallOptions, "signal" | "onProgress">> {
+  return { signal: interruption(), onProgress: showProgress };
 }

@@ -1,13 +1,12 @@
 import { UnknotError } from "../../shared/errors";
 import { Graph } from "../../shared/model/graph";
+import { closest } from "../../shared/near-names";
 import { normalizeName } from "../../shared/packaging/name";
 import { flatJson, treeJson, treeText } from "../../shared/reports/tree";
 import { listOf } from "../../shared/text";
-import { openSettled } from "../engine/python/environment";
-import { inspectEnvironment } from "../engine/python/inspection";
-import { closest } from "../engine/resolve/explain/near-names";
-import type { SolveFlags } from "./options";
-import { type Session, withSession } from "./session";
+import { resolveProject } from "../engine/operations";
+import { type SolveFlags, toLaunch } from "./options";
+import { withProject } from "./session";
 import { EXIT, print, toJson, warn } from "./terminal";
 
 interface TreeFlags extends SolveFlags {
@@ -18,8 +17,8 @@ interface TreeFlags extends SolveFlags {
 }
 
 export function treeCommand(requirements: string[], flags: TreeFlags): Promise<number> {
-  return withSession({ ...flags, canAskEnvironment: true }, requirements, async (session) => {
-    const graph = await graphOf(session, flags);
+  return withProject({ ...flags, orEnvironment: true }, toLaunch(flags, requirements), async (project, call) => {
+    const graph = new Graph(await resolveProject(project, { ...call, fixBudgetMs: 0 }));
     const packages = flags.packages === undefined ? undefined : matching(graph, flags.packages);
     const options = { reverse: Boolean(flags.reverse), packages, depth: flags.depth };
     const { conflicts, warnings } = graph.resolution;
@@ -32,18 +31,6 @@ export function treeCommand(requirements: string[], flags: TreeFlags): Promise<n
     else print(toJson((flags.format === "json" ? flatJson : treeJson)(graph, options)));
     return conflicts.length ? EXIT.finding : EXIT.success;
   });
-}
-
-async function graphOf(
-  { engine, inputs, call, isAboutEnvironment, locate }: Session,
-  { python }: TreeFlags,
-): Promise<Graph> {
-  if (isAboutEnvironment && python !== undefined)
-    return new Graph(
-      (await inspectEnvironment(await openSettled(python, { ...call, onPartial: undefined }))).resolution,
-    );
-  const { target, preferences } = await locate();
-  return new Graph(await engine.resolve(inputs, target, { ...call, preferences, fixBudgetMs: 0 }));
 }
 
 /** Names with commas between them, in which * and ? are wildcards. */

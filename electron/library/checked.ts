@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { UnknotError } from "../../shared/errors";
 import { bundleSchema, ruleSchema } from "../../shared/protocol/schemas";
-import type { Launch } from "../worker/launch";
+import type { Launch } from "../engine/operations";
 import type { ResolveOptions } from "./options";
 
 const text = z.string().optional();

@@ -7,16 +7,19 @@ import type { Plan } from "../../shared/model/plan";
 import type { Fix, Resolution } from "../../shared/model/resolution";
 import { normalizeName } from "../../shared/packaging/name";
 import { type TreeEntry, treeJson } from "../../shared/reports/tree";
-import { Engine, type EngineOptions } from "../engine/engine";
-import { gatherInputs } from "../engine/inputs/gather";
-import type { Inputs } from "../engine/inputs/inputs";
-import { openSettled } from "../engine/python/environment";
-import { inspectEnvironment } from "../engine/python/inspection";
-import { DEFAULT_FIX_BUDGET_MS } from "../engine/resolve/resolve";
-import { describeError } from "../engine/system/files";
-import { conceal } from "../engine/system/variables";
-import { flagSource } from "../worker/launch";
-import { locate, type NamedProject, orderOf, projectOf } from "../worker/run";
+import {
+  DEFAULT_FIX_BUDGET_MS,
+  Engine,
+  type Launch,
+  type OpenProject,
+  openProject,
+  readInstalled,
+  resolveProject,
+  reviewBundles,
+  reviewInstall,
+  withBundleFlags,
+} from "../engine/operations";
+import { conceal, describeError } from "../engine/system";
 import { check, toLaunch } from "./checked";
 import type { BundleOptions, Call, InputOptions, PlanOptions, ResolveOptions } from "./options";
 
@@ -30,11 +33,7 @@ export type { BundleOptions, Call, Fix, InputOptions, Paths, Plan, PlanOptions, 
 /** Chooses a version of every package. A conflict is no error: it is in the result, explained and with its fixes. */
 export async function resolve(options: ResolveOptions): Promise<Resolution> {
   check("resolve", options);
-  return withEngine(new Engine(options), async (engine) => {
-    const { inputs, project } = await gather(options, engine);
-    const { target, preferences } = await locate(toLaunch(options), project, {}, callOf(options));
-    return engine.resolve(inputs, target, { ...solvingOf(options), preferences });
-  });
+  return withProject(options, toLaunch(options), resolveProject);
 }
 
 /** Each one alone makes the input resolve. There are none if it does already. */
@@ -47,7 +46,7 @@ export async function readEnvironment(python: string, call: Call = {}): Promise<
   check("call", call);
   if (typeof python !== "string")
     throw new UnknotError("readEnvironment takes the path of an interpreter or environment");
-  return plainly(async () => (await inspectEnvironment(await openSettled(python, call))).resolution);
+  return plainly(() => readInstalled(python, call));
 }
 
 /** The shortest paths from the requirements to a package. */
@@ -76,14 +75,9 @@ const reviewed = new WeakMap<Review, (call: Call) => Promise<string[]>>();
 export async function plan(options: PlanOptions): Promise<Review> {
   check("plan", options);
   const { python, venv, exact, compile } = options;
-  return withEngine(new Engine(options), async (engine) => {
-    const { inputs } = await gather(options, engine, venv);
-    const { job, ...review } = await engine.review(
-      inputs,
-      { python, venv },
-      { ...solvingOf(options), mode: { exact, compile } },
-    );
-    if (job) reviewed.set(review, (call) => withEngine(engine, () => engine.install(job, call)));
+  return withProject(options, toLaunch(options), async (project, call) => {
+    const { commit, ...review } = await reviewInstall(project, { python, venv }, { ...call, mode: { exact, compile } });
+    if (commit) reviewed.set(review, (later) => closing(project.engine, () => commit(later)));
     return review;
   });
 }
@@ -99,46 +93,34 @@ export async function install(review: Review, call: Call = {}): Promise<{ warnin
 /** `bundles` is empty if any cell is not ready, or with `dryRun`. */
 export async function bundle(options: BundleOptions): Promise<BundleReview & { bundles: Made[] }> {
   check("bundle", options);
-  const [{ reviewBundles }, { writeBundle }] = await Promise.all([
-    import("../engine/bundle/review"),
-    import("../engine/bundle/write"),
-  ]);
   const { output, kind, base, name, version, repack, flavour } = options;
-  return withEngine(new Engine(options), async (engine) => {
-    const launch = toLaunch({ ...options, flavour: undefined });
-    const order = await orderOf(launch, await projectOf(launch), { output, kind, base, name, version, repack });
+  const launch = withBundleFlags(toLaunch(options), { output, kind, base, name, version, repack });
+  return withProject(options, launch, async (project, call) => {
     const only = { flavours: flavour === undefined ? undefined : [flavour] };
-    const { jobs, ...review } = await reviewBundles(engine, { ...order, only }, solvingOf(options));
+    const { writers, ...review } = await reviewBundles(project, only, call);
     const bundles: Made[] = [];
-    for (const job of options.dryRun ? [] : jobs) bundles.push(await writeBundle(engine, job, callOf(options)));
+    for (const write of options.dryRun ? [] : writers) bundles.push(await write(call));
     return { ...review, bundles };
   });
 }
 
-function callOf({ signal, onProgress }: Call): Call {
-  return { signal, onProgress };
-}
-
-function solvingOf(options: InputOptions): EngineOptions {
-  const { fixSeconds } = options;
-  return { ...callOf(options), fixBudgetMs: fixSeconds === undefined ? DEFAULT_FIX_BUDGET_MS : fixSeconds * 1000 };
-}
-
-async function gather(
-  options: ResolveOptions,
-  { client }: Engine,
-  environment = options.python,
-): Promise<{ inputs: Inputs; project?: NamedProject }> {
-  const launch = toLaunch(options);
-  const project = await projectOf(launch);
-  const { isolated, signal } = options;
-  const sources = [...(project ? [project] : []), flagSource(launch, "the options")];
-  return { project, inputs: await gatherInputs(sources, { isolated, inTerminal: true, environment, client, signal }) };
+function withProject<T>(
+  { cacheDir, offline, signal, onProgress, fixSeconds }: InputOptions,
+  launch: Launch,
+  work: (project: OpenProject, call: Call & { fixBudgetMs: number }) => Promise<T>,
+): Promise<T> {
+  const engine = new Engine({ cacheDir, offline });
+  const call = {
+    signal,
+    onProgress,
+    fixBudgetMs: fixSeconds === undefined ? DEFAULT_FIX_BUDGET_MS : fixSeconds * 1000,
+  };
+  return closing(engine, async () => work(await openProject(engine, launch, { flagsName: "the options" }), call));
 }
 
 /** No connection stays open, so the caller's process can end. */
-function withEngine<T>(engine: Engine, work: (engine: Engine) => Promise<T>): Promise<T> {
-  return plainly(() => work(engine)).finally(() => engine.close());
+function closing<T>(engine: Engine, work: () => Promise<T>): Promise<T> {
+  return plainly(work).finally(() => engine.close());
 }
 
 /** Every failure but a cancellation is an UnknotError, with no credential in it. */

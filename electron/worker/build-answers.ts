@@ -3,7 +3,7 @@ import * as z from "zod";
 import type { BuildQuestion } from "../../shared/errors";
 import { isSame } from "../../shared/model/draft";
 import type { BuildAnswer, Source } from "../../shared/protocol/schemas";
-import type { MayBuild } from "../engine/sources/builder";
+import type { MayBuild } from "../engine/operations";
 import type { StateFolder } from "./state-folder";
 
 const FORMAT = 1;
@@ -33,6 +33,7 @@ export class BuildAnswers {
     return [...[...this.forNow].map(([subject, allow]) => ({ subject, allow })), ...remembered];
   }
 
+  /** The answers as they are now. */
   async policy(onUnasked?: (question: BuildQuestion) => void): Promise<MayBuild> {
     const remembered = await this.remembered();
     return (question, otherwise) => {

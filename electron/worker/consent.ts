@@ -1,11 +1,6 @@
 // What the user lets each project use of theirs. The window asks; the terminal, like pip, does not.
 import * as z from "zod";
 import { unique } from "../../shared/collections";
-import { NeedsConsent } from "../../shared/errors";
-import { gatherInputs } from "../engine/inputs/gather";
-import type { Inputs } from "../engine/inputs/inputs";
-import { repositoryWish, wishesOf } from "../engine/inputs/wishes";
-import { flagSource, type Launch } from "./launch";
 import type { StateFolder } from "./state-folder";
 
 const FORMAT = 1;
@@ -20,29 +15,8 @@ export class Consent {
   /** What is not to be remembered. */
   private readonly forNow = new Map<string, string[]>();
 
-  constructor(
-    private readonly state: StateFolder,
-    private readonly launch: Launch,
-  ) {
+  constructor(private readonly state: StateFolder) {
     this.file = state.pathOf("consent.json");
-  }
-
-  /** For `gatherInputs`. */
-  async vetting(folder: string, environment?: string): Promise<((inputs: Inputs) => void) | undefined> {
-    const { trust, isolated, flags } = this.launch;
-    if (trust) return undefined;
-    const [allowed, own] = await Promise.all([
-      this.allowed(folder),
-      gatherInputs([flagSource({ flags: { index: flags.index } })], { isolated, environment }),
-    ]);
-    const insist = (wishes: string[]): void => {
-      const unmet = wishes.filter((wish) => !allowed.includes(wish));
-      if (unmet.length > 0) throw new NeedsConsent(unmet);
-    };
-    return (inputs) => {
-      insist(wishesOf(inputs, own, folder));
-      inputs.requireConsentTo = (url) => insist(repositoryWish(url));
-    };
   }
 
   /** Null takes everything back. Returns all that is allowed now. */
@@ -63,7 +37,7 @@ export class Consent {
     return this.allowed(folder);
   }
 
-  private async allowed(folder: string): Promise<string[]> {
+  async allowed(folder: string): Promise<string[]> {
     const remembered = (await this.stored()).find((each) => each.folder === folder)?.allowed ?? [];
     return unique([...remembered, ...(this.forNow.get(folder) ?? [])]);
   }

@@ -1,8 +1,8 @@
 // The entry point of the utilityProcess.
 import type { MessagePortMain } from "electron";
 import type { Reply } from "../../shared/protocol/api";
+import { launchSchema } from "../engine/operations";
 import { type FromWorker, LAUNCH_VARIABLE, type ToWorker } from "./host-messages";
-import { launchSchema } from "./launch";
 import { Workspace } from "./workspace";
 
 const { parentPort } = process;

@@ -3,7 +3,6 @@ import { UnknotError } from "../../shared/errors";
 import type { CallOptions } from "../../shared/protocol/api";
 
 const MAX_KEPT_PLANS = 8;
-export const REVIEW_FIX_BUDGET_MS = 3000;
 
 /** Plans that the page has been shown. Only such a plan can be carried out, and only once. */
 export class Reviewed<Result> {
@@ -19,11 +18,11 @@ export class Reviewed<Result> {
     return planId;
   }
 
-  async carryOut(planId: string, call: CallOptions): Promise<Result> {
+  async carryOut(planId: string, call: Promise<CallOptions>): Promise<Result> {
     const carryOut = this.kept.get(planId);
     if (!carryOut) throw new UnknotError(`This plan is no longer valid; review the ${this.subject} again.`);
     this.kept.delete(planId);
-    const running = carryOut(call);
+    const running = call.then(carryOut);
     this.running.add(running);
     return running.finally(() => this.running.delete(running));
   }

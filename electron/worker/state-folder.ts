@@ -3,7 +3,7 @@ import path from "node:path";
 import envPaths from "env-paths";
 import type * as z from "zod";
 import { withoutSecrets } from "../../shared/text";
-import { writeAtomically } from "../engine/system/files";
+import { writeAtomically } from "../engine/system";
 
 /** The user's folder of small JSON files, which the window keeps from one run to the next. None holds a secret. */
 export class StateFolder {

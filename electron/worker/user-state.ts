@@ -13,7 +13,8 @@ import {
   sourceSchema,
 } from "../../shared/protocol/schemas";
 import { withoutSecrets, withSecretsOf } from "../../shared/text";
-import { statOf } from "../engine/system/files";
+import type { Identity } from "../engine/operations";
+import { statOf } from "../engine/system";
 import type { StateFolder } from "./state-folder";
 
 const FORMAT = 1;
@@ -32,9 +33,6 @@ const unsavedSchema = z.object({
   saved: draftSchema,
   lostSecrets: z.boolean().optional(),
 });
-
-/** What names a project from one run to the next: a source that opens it, or else a description of its flags. */
-export type Identity = Source | string;
 
 export class UserState {
   constructor(private readonly folder: StateFolder) {}

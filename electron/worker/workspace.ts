@@ -1,55 +1,86 @@
 import path from "node:path";
 import { getOrCreate } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
+import type { Made } from "../../shared/model/bundle";
 import { isSame } from "../../shared/model/draft";
-import type { Api, CallOptions, Channel, FoundEnvironment, Opened, Results, Welcome } from "../../shared/protocol/api";
-import type { Arrangement, Document, Params, Source } from "../../shared/protocol/schemas";
+import type { Progress } from "../../shared/model/progress";
+import type {
+  Api,
+  CallOptions,
+  Channel,
+  FoundEnvironment,
+  Opened,
+  Results,
+  Solved,
+  Welcome,
+} from "../../shared/protocol/api";
+import type { Arrangement, Document, EnvironmentChoice, Params, Source } from "../../shared/protocol/schemas";
 import { serveApi } from "../../shared/protocol/server";
-import { Engine } from "../engine/engine";
-import { toPath } from "../engine/inputs/locations";
-import { findEnvironments } from "../engine/python/discover";
-import { describeError } from "../engine/system/files";
-import { conceal } from "../engine/system/variables";
+import { toPylock, toRequirementsText } from "../../shared/reports/exports";
+import {
+  askFacts,
+  askOutdated,
+  askRuleEffects,
+  auditInstalled,
+  compare,
+  Engine,
+  environmentAt,
+  findEnvironments,
+  findInputFiles,
+  type Launch,
+  listHistory,
+  type MayBuild,
+  movedHere,
+  namesRequirements,
+  nextOpening,
+  type OpenProject,
+  openDraft,
+  openSource,
+  type PlannedChange,
+  ProjectDocument,
+  resolveMatrix,
+  resolveProject,
+  reviewBundles,
+  reviewInstall,
+  reviewUndo,
+  reviewUninstall,
+  sbomOf,
+  toPath,
+  traceProject,
+  workingFolder,
+} from "../engine/operations";
+import { conceal, describeError } from "../engine/system";
 import { BuildAnswers } from "./build-answers";
-import { Bundles } from "./bundles";
 import { Consent } from "./consent";
-import { findInputFiles, ProjectDocument } from "./document";
-import { type Launch, namesRequirements, workingFolder } from "./launch";
-import { environmentAt, movedHere, nextOpening, openSource } from "./opening";
-import { Plans } from "./plans";
-import { REVIEW_FIX_BUDGET_MS } from "./reviewed";
-import { Solves } from "./solves";
+import { Reviewed } from "./reviewed";
+import { MAX_TRACE_STEPS, solveForPage } from "./solves";
 import { StateFolder } from "./state-folder";
 import { UserState } from "./user-state";
 
+const REVIEW_FIX_BUDGET_MS = 3000;
+
 /** Shows a native dialog. Only the desktop has one. */
-export type Browse = (kind: Params["browse"]) => Promise<string | null>;
+type Browse = (kind: Params["browse"]) => Promise<string | null>;
 
 /** The engine behind the protocol. It holds only caches and reviewed plans, so a page loses nothing if it restarts. */
 export class Workspace implements Api {
   /** By whether they are offline. */
   private readonly engines = new Map<boolean, Engine>();
-  private readonly solves: Solves;
+  /** What was solved last, so that questions about it need not solve again. */
+  private last?: { key: string; project: OpenProject };
   private readonly folder = new StateFolder();
   private readonly state = new UserState(this.folder);
   private readonly answers = new BuildAnswers(this.folder);
-  private readonly consents: Consent;
+  private readonly consents = new Consent(this.folder);
   private source?: Source;
   private keeping: Promise<unknown> = Promise.resolve();
-  private readonly plans = new Plans("install");
-  private readonly bundles: Bundles;
+  private readonly plans = new Reviewed<string[]>("install");
+  private readonly bundles = new Reviewed<Made[]>("bundle");
 
   constructor(
     private readonly launch: Launch,
     private readonly showDialog?: Browse,
-  ) {
-    this.consents = new Consent(this.folder, launch);
-    this.solves = new Solves(launch, this.answers, this.consents, (document) => this.engineFor(document));
-    this.bundles = new Bundles(launch, this.answers, this.consents, async (document) => ({
-      project: await this.documentAt(document.source),
-      engine: this.engineFor(document),
-    }));
-  }
+  ) {}
 
   serve(channel: Channel): void {
     serveApi(this, channel, (error) => conceal(describeError(error)));
@@ -94,7 +125,7 @@ export class Workspace implements Api {
     }
     this.source = source;
     this.answers.turnTo(source);
-    this.solves.forget();
+    this.last = undefined;
     const { opened, identity, record } = await openSource(source, this.launch);
     if (typeof identity === "object") await this.state.opened(identity, opened.name);
     await this.keeping;
@@ -124,7 +155,8 @@ export class Workspace implements Api {
       await dropRecord();
       // What the user has saved outranks the flags that the window was started with.
       if (wroteProject) Object.assign(this.launch.flags, { extras: undefined, groups: undefined, flavour: undefined });
-      if (!isSame(draft.target, saved.target)) this.launch.flags.target = undefined;
+      if (!isSame(draft.target, saved.target))
+        this.launch.flags.target = this.launch.python === undefined ? undefined : draft.target;
       return document.isUntitled && wroteProject ? { kind: "file", path: document.file } : source;
     }
     if (location === undefined) throw new UnknotError("A new list needs a file name.");
@@ -134,13 +166,30 @@ export class Workspace implements Api {
     return savedAs;
   }
 
-  resolve: Api["resolve"] = (document, options) => this.solves.resolve(document, options);
-  steps: Api["steps"] = (question, { signal }) => this.solves.steps(question, { signal });
-  preview: Api["preview"] = (document, { signal }) => this.solves.preview(document, { signal });
-  facts: Api["facts"] = (question, { signal }) => this.solves.facts(question, { signal });
-  outdated: Api["outdated"] = (question, { signal }) => this.solves.outdated(question, { signal });
-  ruleEffects: Api["ruleEffects"] = (question, options) => this.solves.ruleEffects(question, options);
-  export: Api["export"] = (params, { signal }) => this.solves.export(params, { signal });
+  async resolve({ trace = true, ...document }: Params["resolve"], call: CallOptions<Solved>): Promise<Solved> {
+    const project = await this.projectOf(document);
+    this.last = { key: keyOf(document), project };
+    return solveForPage(project, trace, this.answers, call);
+  }
+
+  steps: Api["steps"] = async (question, { signal }) =>
+    traceProject(await this.lastOr(question), MAX_TRACE_STEPS, await this.asking({ signal }));
+  preview: Api["preview"] = async (document, { signal }) =>
+    resolveProject(await this.projectOf(document), await this.asking({ signal, allowsMissingHashes: true }));
+  facts: Api["facts"] = async ({ name, lookUp, ...document }, { signal }) =>
+    askFacts(await this.lastOr(document), name, await this.asking({ signal, lookUp }));
+  outdated: Api["outdated"] = async (question, { signal }) =>
+    askOutdated(await this.lastOr(question), await this.asking({ signal }));
+  ruleEffects: Api["ruleEffects"] = async (question, { signal, onPartial }) =>
+    askRuleEffects(await this.lastOr(question), await this.asking({ signal }), onPartial);
+
+  async export({ format, options, ...document }: Params["export"], { signal }: CallOptions): Promise<string> {
+    const call = { signal, allHashes: format === "pylock" || options.hashes, allowsMissingHashes: true };
+    const resolution = await resolveProject(await this.lastOr(document), await this.asking(call));
+    if (resolution.status === "conflict") throw new UnknotError("Only a project that resolves can be exported.");
+    return format === "pylock" ? toPylock(resolution) : toRequirementsText(resolution, options);
+  }
+
   buildAnswers: Api["buildAnswers"] = () => this.answers.list();
 
   async answerBuild(answer: Params["answerBuild"]): Promise<null> {
@@ -149,78 +198,95 @@ export class Workspace implements Api {
   }
 
   async consent({ source, allow, remember }: Params["consent"]): Promise<string[]> {
-    if (allow === null) this.solves.forget();
+    if (allow === null) this.last = undefined;
     return this.consents.record((await this.documentAt(source)).folder, allow, remember);
   }
 
   async review(
-    { environment: typed, mode, ...document }: Params["review"],
+    { environment, mode, ...document }: Params["review"],
     { signal, onProgress }: CallOptions,
   ): Promise<Results["review"]> {
-    if (document.source.kind === "sample")
-      throw new UnknotError("The sample holds only metadata, so it cannot be installed.");
-    const { environment } = await this.placed({ ...document, environment: typed });
-    const engine = this.engineFor(document);
-    const { job, ...review } = await engine.review(
-      await this.solves.inputsOf(document, signal, environment.venv ?? environment.python),
-      environment,
-      { signal, onProgress, mode, fixBudgetMs: REVIEW_FIX_BUDGET_MS, mayBuild: await this.answers.policy() },
+    const { source } = document;
+    if (source.kind === "sample") throw new UnknotError("The sample holds only metadata, so it cannot be installed.");
+    const call = await this.asking({ signal, onProgress, mode, fixBudgetMs: REVIEW_FIX_BUDGET_MS });
+    const { commit, ...review } = await reviewInstall(
+      await this.editedProject(document),
+      await this.placed(environment, source),
+      call,
     );
-    if (!job) return review;
-    const planId = this.plans.keep(async (call) =>
-      engine.install(job, { ...call, mayBuild: await this.answers.policy() }),
-    );
-    return { ...review, planId };
+    return { ...review, planId: commit && this.plans.keep(commit) };
   }
 
-  reviewUninstall: Api["reviewUninstall"] = async (params, { signal, onProgress }) =>
-    this.plans.reviewUninstall(await this.placed(params), { signal, onProgress });
-  reviewUndo: Api["reviewUndo"] = async (params, { signal, onProgress }) =>
-    this.plans.reviewUndo(await this.placed(params), { signal, onProgress });
+  reviewUninstall: Api["reviewUninstall"] = async ({ source, environment, ...which }, { signal, onProgress }) =>
+    this.kept(await reviewUninstall(await this.placed(environment, source), which, { signal, onProgress }));
+  reviewUndo: Api["reviewUndo"] = async ({ source, environment, id }, { signal, onProgress }) =>
+    this.kept(await reviewUndo(await this.placed(environment, source), id, { signal, onProgress }));
   install: Api["install"] = async ({ planId }, { signal, onProgress }) => ({
-    warnings: await this.plans.carryOut(planId, { signal, onProgress }),
+    warnings: await this.plans.carryOut(planId, this.asking({ signal, onProgress })),
   });
-  history: Api["history"] = async (params, { signal }) => this.plans.history(await this.placed(params), { signal });
+  history: Api["history"] = async ({ source, environment, clear }, { signal }) =>
+    (await listHistory(await this.placed(environment, source), clear, { signal })).entries;
 
-  matrix: Api["matrix"] = (document, { signal, onProgress }) => this.bundles.matrix(document, { signal, onProgress });
-  reviewBundle: Api["reviewBundle"] = (params, { signal, onProgress }) =>
-    this.bundles.review(params, { signal, onProgress });
+  matrix: Api["matrix"] = async (document, { signal, onProgress }) =>
+    resolveMatrix(
+      await this.editedProject(document),
+      {},
+      await this.asking({ signal, onProgress, fixBudgetMs: REVIEW_FIX_BUDGET_MS }),
+    );
+
+  async reviewBundle(
+    { cells, ...document }: Params["reviewBundle"],
+    { signal, onProgress }: CallOptions,
+  ): Promise<Results["reviewBundle"]> {
+    const call = await this.asking({ signal, onProgress, fixBudgetMs: REVIEW_FIX_BUDGET_MS });
+    const { writers, ...review } = await reviewBundles(await this.editedProject(document), { cells }, call);
+    const writeAll = async (later: CallOptions): Promise<Made[]> => {
+      const made: Made[] = [];
+      for (const [i, write] of writers.entries()) {
+        const current = review.plans[i]?.cell ?? "";
+        const named = (progress: Progress): Progress =>
+          writers.length > 1 && "done" in progress ? { ...progress, current } : progress;
+        made.push(await write({ ...later, onProgress: (progress) => later.onProgress?.(named(progress)) }));
+      }
+      return made;
+    };
+    return { ...review, planId: writers.length > 0 ? this.bundles.keep(writeAll) : undefined };
+  }
+
   bundle: Api["bundle"] = ({ planId }, { signal, onProgress }) =>
-    this.bundles.reviewed.carryOut(planId, { signal, onProgress });
+    this.bundles.carryOut(planId, this.asking({ signal, onProgress }));
   diff: Api["diff"] = async ({ source, before, after }, { signal, onProgress }) =>
-    (await import("../engine/inventory/read")).diff(
-      await this.pathFrom(source, before),
-      await this.pathFrom(source, after),
-      { signal, onProgress },
-    );
+    compare(await this.pathFrom(source, before), await this.pathFrom(source, after), {}, { signal, onProgress });
   audit: Api["audit"] = async ({ source, python, against }, { signal, onProgress }) =>
-    (await import("../engine/inventory/audit")).audit(
-      { python: await this.pathFrom(source, python) },
-      await this.pathFrom(source, against),
-      {
-        signal,
-        onProgress,
-      },
-    );
+    auditInstalled({ python: await this.pathFrom(source, python) }, await this.pathFrom(source, against), {
+      signal,
+      onProgress,
+    });
   sbom: Api["sbom"] = async ({ source, python }, { signal, onProgress }) =>
-    (await import("../engine/inventory/installation")).describeInstallation(
-      { python: await this.pathFrom(source, python) },
-      { signal, onProgress },
-    );
+    sbomOf({ python: await this.pathFrom(source, python) }, { signal, onProgress });
 
   /** Waits for any install to finish or roll back. Closing its channel first makes it roll back. */
   async close(): Promise<void> {
-    await Promise.allSettled([this.plans.settled(), this.bundles.reviewed.settled(), this.keeping]);
+    await Promise.allSettled([this.plans.settled(), this.bundles.settled(), this.keeping]);
     await this.folder.flush();
     for (const engine of this.engines.values()) engine.close();
   }
 
-  private async placed<T extends Pick<Params["history"], "source" | "environment">>(params: T): Promise<T> {
-    const { source, environment } = params;
-    if (environment.venv === undefined && environment.target === undefined) return params;
+  /** The same call, with the user's answers about builds. */
+  private async asking<T extends CallOptions>(call: T): Promise<T & { mayBuild: MayBuild }> {
+    return { ...call, mayBuild: await this.answers.policy() };
+  }
+
+  private kept({ plan, commit }: PlannedChange): Results["reviewUndo"] {
+    return { plan, planId: this.plans.keep(commit) };
+  }
+
+  /** A relative folder starts at the project's. */
+  private async placed(choice: EnvironmentChoice, source: Source): Promise<EnvironmentChoice> {
+    if (choice.venv === undefined && choice.target === undefined) return choice;
     const { folder } = await this.documentAt(source);
-    const [venv, target] = [environment.venv, environment.target].map((each) => each && path.resolve(folder, each));
-    return { ...params, environment: { ...environment, venv, target } };
+    const [venv, target] = [choice.venv, choice.target].map((each) => each && path.resolve(folder, each));
+    return { ...choice, venv, target };
   }
 
   /** A relative one starts at the project's folder. */
@@ -235,9 +301,24 @@ export class Workspace implements Api {
     return ProjectDocument.open(source, this.launch);
   }
 
-  /** --offline on the command line is a promise that the page cannot take back. */
-  private engineFor(document: Document): Engine {
+  private projectOf(document: Document): Promise<OpenProject> {
+    // --offline on the command line is a promise that the page cannot take back.
     const offline = Boolean(this.launch.offline || document.offline);
-    return getOrCreate(this.engines, offline, () => new Engine({ cacheDir: this.launch.cacheDir, offline }));
+    const engine = getOrCreate(this.engines, offline, () => new Engine({ cacheDir: this.launch.cacheDir, offline }));
+    return openDraft(engine, this.launch, document, (folder) => this.consents.allowed(folder));
   }
+
+  /** Refuses the sample and an environment. */
+  private async editedProject(document: Document): Promise<OpenProject> {
+    await this.documentAt(document.source);
+    return this.projectOf(document);
+  }
+
+  private async lastOr(document: Document): Promise<OpenProject> {
+    return this.last?.key === keyOf(document) ? this.last.project : this.projectOf(document);
+  }
+}
+
+function keyOf({ source, draft, offline }: Document): string {
+  return JSON.stringify([source, draft, Boolean(offline)]);
 }

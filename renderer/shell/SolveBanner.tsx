@@ -51,7 +51,7 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
         <h2>{!failure ? "Cancelled" : isUnreachable ? unreachable : trouble}</h2>
       </div>
       {failure?.error instanceof NeedsConsent ? (
-        <ConsentPrompt wishes={failure.error.wishes}>{editAsText}</ConsentPrompt>
+        <ConsentPrompt permissions={failure.error.permissions}>{editAsText}</ConsentPrompt>
       ) : (
         failure && <Failure error={failure.error} />
       )}

@@ -4,22 +4,22 @@ import { useStore } from "../store";
 import { Checkbox } from "../ui/Checkbox";
 
 interface Props {
-  wishes: string[];
+  permissions: string[];
   onAnswered?(): void;
   /** Other buttons. */
   children?: ReactNode;
 }
 
 /** Asks before a project uses the user's variables, logins or repositories. */
-export function ConsentPrompt({ wishes, onAnswered, children }: Props): ReactElement {
+export function ConsentPrompt({ permissions, onAnswered, children }: Props): ReactElement {
   const [remember, setRemember] = useState(true);
-  const allow = (): unknown => useStore.getState().consent(wishes, remember).then(onAnswered);
+  const allow = (): unknown => useStore.getState().consent(permissions, remember).then(onAnswered);
   return (
     <div className="build-prompt stack">
       <p>This project wants to:</p>
-      <ul className="wishes" aria-label="What the project wants">
-        {wishes.map((wish) => (
-          <li key={wish}>{wish}</li>
+      <ul className="permissions" aria-label="What the project wants">
+        {permissions.map((permission) => (
+          <li key={permission}>{permission}</li>
         ))}
       </ul>
       <p>None of this has been done. Allow it only if you trust whoever wrote the project.</p>

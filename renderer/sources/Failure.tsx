@@ -11,7 +11,7 @@ export function questionIn(error: unknown): BuildQuestion | undefined {
 /** Why a solve or an install stopped: a question, a build's log, or just a message. */
 export function Failure({ error, onAnswered }: { error: unknown; onAnswered?(): void }): ReactElement {
   const question = questionIn(error);
-  if (error instanceof NeedsConsent) return <ConsentPrompt wishes={error.wishes} onAnswered={onAnswered} />;
+  if (error instanceof NeedsConsent) return <ConsentPrompt permissions={error.permissions} onAnswered={onAnswered} />;
   if (question) return <BuildPrompt key={question.subject} question={question} onAnswered={onAnswered} />;
   return (
     <>

@@ -116,9 +116,9 @@ function Allowed(): ReactElement | null {
   if (allowed.length === 0) return null;
   return (
     <Section heading="This project may">
-      <ul className="wishes">
-        {allowed.map((wish) => (
-          <li key={wish}>{wish}</li>
+      <ul className="permissions">
+        {allowed.map((permission) => (
+          <li key={permission}>{permission}</li>
         ))}
       </ul>
       <div className="row">

@@ -3,7 +3,7 @@
 import { messageOf } from "../../shared/errors";
 import { isSame } from "../../shared/model/draft";
 import type { Opened } from "../../shared/protocol/api";
-import type { Draft, EnvironmentChoice, Source } from "../../shared/protocol/schemas";
+import type { Draft, Source } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
 import type { Slice } from "./state";
 
@@ -13,8 +13,6 @@ export interface OpenProject extends Opened {
   saved: Draft;
   past: Draft[];
   future: Draft[];
-  /** The one that was last reviewed. */
-  environment?: EnvironmentChoice;
 }
 
 export interface ProjectSlice {

@@ -6,7 +6,7 @@ import { createServer, type IncomingMessage, type OutgoingHttpHeaders } from "no
 import type { AddressInfo } from "node:net";
 import path from "node:path";
 import { zipSync } from "fflate";
-import { readWheelMetadata } from "../../electron/engine/archive/dist-info";
+import { readWheelMetadata } from "../../electron/engine/archive";
 import { getOrCreate } from "../../shared/collections";
 import type { Traffic } from "../../shared/model/progress";
 import { parseWheelName } from "../../shared/packaging/filename";

@@ -1,4 +1,7 @@
 import type { VcsType } from "../packaging/location";
+import { formatMarker } from "../packaging/marker";
+import type { Requirement } from "../packaging/requirement";
+import { formatSpecifier } from "../packaging/specifier";
 import type { VersionChange } from "./changes";
 import type { Rule } from "./rule";
 import type { InstallOrigin } from "./source";
@@ -232,4 +235,19 @@ export type TraceStep = { package: string } & (
 export interface Trace {
   steps: TraceStep[];
   omitted: number;
+}
+
+/** The part of a dependency that its requirement alone decides. */
+export function edgeTo({
+  name,
+  specifier,
+  extras,
+  marker,
+}: Requirement): Omit<Dependency, "from" | "requirement" | "state"> {
+  return {
+    to: name,
+    specifier: formatSpecifier(specifier),
+    extras: extras.length ? [...extras] : undefined,
+    marker: marker && formatMarker(marker),
+  };
 }

@@ -1,6 +1,7 @@
 import { getOrCreate, memoize, unique } from "../collections";
 import { ParseError, tryParse } from "../errors";
 import { LIMITS } from "../limits";
+import { expandTags } from "./filename";
 import { requiredExtra } from "./marker";
 import { normalizeName } from "./name";
 import { parseRequirement, type Requirement } from "./requirement";
@@ -142,4 +143,9 @@ const parseDeclaration = memoize((text): Requirement => {
 /** Like pip, takes a `Requires-Python` that cannot be read as no limit. */
 export function parseRequiresPython(text: string | undefined): Specifier {
   return (text && text.length <= LIMITS.requirementLength && tryParse(() => parseSpecifier(text, "lenient"))) || [];
+}
+
+/** The tags that a WHEEL file lists. */
+export function tagsIn(wheelFile: string): string[] {
+  return (parseHeaders(wheelFile).get("tag") ?? []).flatMap((tag) => tryParse(() => expandTags(tag)) ?? []);
 }

@@ -7,7 +7,7 @@ import type { Progress, Traffic } from "../model/progress";
 import type { Origin, Resolution, Trace } from "../model/resolution";
 import type { Rule } from "../model/rule";
 import type { MenuCommand } from "./commands";
-import type { Arrangement, BuildAnswer, Draft, Method, Params, Source } from "./schemas";
+import type { Arrangement, BuildAnswer, Draft, EnvironmentChoice, Method, Params, Source } from "./schemas";
 
 export interface Welcome {
   /** What the command line asked to open. */
@@ -67,6 +67,8 @@ export interface Opened {
   suggestedVenv?: string;
   /** The interpreter or environment that the command line named. */
   python?: string;
+  /** Where to install, if not into `suggestedVenv`. The page keeps here what was last reviewed. */
+  environment?: EnvironmentChoice;
   /** What opening it brought about, such as the rollback of an interrupted install. */
   notice?: string;
 }
@@ -159,6 +161,7 @@ export type Reply =
       unreachable: boolean;
       log?: string;
       question?: BuildQuestion;
+      /** The permissions that a project needs. */
       wishes?: string[];
     }
   | { kind: "command"; command: MenuCommand };

@@ -40,7 +40,7 @@ export function serveApi(api: Api, channel: Channel, describeError: (error: unkn
         unreachable,
         log,
         question,
-        wishes: error instanceof NeedsConsent ? error.wishes : undefined,
+        wishes: error instanceof NeedsConsent ? error.permissions : undefined,
       });
     } finally {
       running.delete(id);

@@ -2,12 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { bytesOf, withMembers } from "../../electron/engine/archive/members";
-import { fileOfBytes } from "../../electron/engine/archive/sink";
-import { TarWriter } from "../../electron/engine/archive/tar-writer";
-import { ZipWriter } from "../../electron/engine/archive/zip-writer";
-import { parseProject } from "../../electron/engine/inputs/project-file";
-import { projectText } from "../../electron/engine/inputs/project-writer";
+import { bytesOf, fileOfBytes, TarWriter, withMembers, ZipWriter } from "../../electron/engine/archive";
+import { parseProject, projectText } from "../../electron/engine/projects";
 import { need, run, scratch } from "../support/context";
 import { sha256 } from "../support/wheels";
 

@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { pipConfigFiles } from "../../electron/engine/inputs/pip-config";
+import { pipConfigFiles } from "../../electron/engine/projects";
 import { scratch, unknot, unknotWith } from "../support/context";
 import { inputsOf, pins, resolveAt } from "../support/engine";
 import { listen, serveIndex } from "../support/index-server";

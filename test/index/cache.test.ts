@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { DiskCache } from "../../electron/engine/index/cache";
+import { DiskCache } from "../../electron/engine/index";
 import { scratch, unknot, write } from "../support/context";
 import { newEngine, pins, resolveAt } from "../support/engine";
 import { serveIndex } from "../support/index-server";

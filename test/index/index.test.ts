@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { parsePage } from "../../electron/engine/index/simple-api";
+import { parsePage } from "../../electron/engine/index";
 import { scratch, snapshot } from "../support/context";
 import { inputsOf, LINUX_312, newEngine, pins, resolveAt } from "../support/engine";
 import { listen, serveIndex } from "../support/index-server";

@@ -3,8 +3,8 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseProject } from "../../electron/engine/inputs/project-file";
-import { ProjectDocument } from "../../electron/worker/document";
+import { ProjectDocument } from "../../electron/engine/operations";
+import { parseProject } from "../../electron/engine/projects";
 import { scratch } from "../support/context";
 import { inputsOf } from "../support/engine";
 

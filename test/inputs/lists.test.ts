@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import path from "node:path";
 import { expect, test, vi } from "vitest";
-import { decode } from "../../electron/engine/inputs/text-file";
+import { decode } from "../../electron/engine/system";
 import { editLines } from "../../shared/model/line-editor";
 import { formatRequirement } from "../../shared/packaging/requirement";
 import { scratch, unknot, write } from "../support/context";

@@ -3,7 +3,7 @@ import path from "node:path";
 import fc from "fast-check";
 import { stringify } from "smol-toml";
 import { expect, test } from "vitest";
-import { pathKey, tomlPositions } from "../../electron/engine/inputs/toml-positions";
+import { positionKey, tomlPositions } from "../../electron/engine/system";
 import { describedTarget, parsePlatform } from "../../shared/packaging/target";
 import { scratch, unknot } from "../support/context";
 import { inputsOf, LINUX_312, newEngine, pins } from "../support/engine";
@@ -198,7 +198,7 @@ test("every string of any TOML document is found at its place", () => {
     const visit = (value, keys) => {
       if (typeof value === "object") for (const [name, inner] of Object.entries(value)) visit(inner, [...keys, name]);
       if (typeof value !== "string") return;
-      const { line, column } = positions.get(pathKey(keys));
+      const { line, column } = positions.get(positionKey(keys));
       const rest = lines[line - 1].slice(column - 1);
       found.push(
         /^\d/.test(keys.at(-1))

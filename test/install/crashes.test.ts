@@ -4,9 +4,8 @@ import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { locateEnvironment } from "../../electron/engine/python/environment";
-import { recover } from "../../electron/engine/transaction/recovery";
-import { isUnsettled, storeIn } from "../../electron/engine/transaction/store";
+import { locateEnvironment, storeIn } from "../../electron/engine/environments";
+import { needsRecovery, recover } from "../../electron/engine/transaction";
 import { CLI, cannotRun, need, pip, run, scratch, snapshot, unknot, write } from "../support/context";
 import { installedTree, listedIn } from "../support/installs";
 import { flitProject, gitRepository } from "../support/projects";
@@ -97,7 +96,7 @@ async function setUp(context, installed = ["a==1", "gone", "stays"]) {
     const fresh = wholeTree(venv);
     expect(fresh).not.toEqual(old);
     const verdict = async (label: string) => {
-      if (isUnsettled(storeIn(venv))) await recover(storeIn(venv), {});
+      if (needsRecovery(storeIn(venv))) await recover(storeIn(venv), {});
       const tree = wholeTree(venv);
       if (JSON.stringify(tree) === JSON.stringify(fresh)) return "new";
       expect(tree, label).toEqual(old);

@@ -4,7 +4,7 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { openInterpreter } from "../../electron/engine/python/interpreter";
+import { openInterpreter } from "../../electron/engine/environments";
 import { need, pip, run, scratch, snapshot, unknotWith, write } from "../support/context";
 import { listedIn, setUp } from "../support/installs";
 import { executableIn } from "../support/tools";

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { installOrder } from "../../electron/engine/install/order";
+import { installOrder } from "../../electron/engine/install";
 import { pip, unknot, write } from "../support/context";
 import { inputsOf, newEngine } from "../support/engine";
 import { outline, setUp } from "../support/installs";

@@ -2,11 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { commit } from "../../electron/engine/install/commit";
-import { describeHistory } from "../../electron/engine/install/past-states";
-import { planUndo, undo } from "../../electron/engine/install/undo";
-import { planUninstall } from "../../electron/engine/install/uninstall";
-import { locateEnvironment } from "../../electron/engine/python/environment";
+import { locateEnvironment } from "../../electron/engine/environments";
+import { commit, describeHistory, planUndo, planUninstall, undo } from "../../electron/engine/install";
 import { CLI, need, pip, run, snapshot, unknotWith, write } from "../support/context";
 import { installedTree, outline, setUp } from "../support/installs";
 

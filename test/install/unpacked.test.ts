@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { listTree } from "../../electron/engine/system/files";
+import { listTree } from "../../electron/engine/system";
 import { unknot, unknotWith } from "../support/context";
 import { setUp } from "../support/installs";
 

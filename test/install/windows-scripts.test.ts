@@ -1,9 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { scriptHost } from "../../electron/engine/install/launchers";
-import { entryPointScript, scriptName } from "../../electron/engine/install/scripts";
-import { openInterpreter } from "../../electron/engine/python/interpreter";
+import { openInterpreter } from "../../electron/engine/environments";
+import { entryPointScript, scriptHost, scriptName } from "../../electron/engine/install";
 import { need, run, scratch } from "../support/context";
 
 test.for([

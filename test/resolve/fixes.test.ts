@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { widen } from "../../electron/engine/resolve/fixes/widen";
+import { widen } from "../../electron/engine/resolve";
 import { withSpecifier } from "../../shared/packaging/requirement";
 import { parseSpecifier } from "../../shared/packaging/specifier";
 import { parseVersion } from "../../shared/packaging/version";

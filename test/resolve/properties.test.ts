@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { smallestHittingSet } from "../../electron/engine/resolve/fixes/hitting-set";
+import { smallestHittingSet } from "../../electron/engine/resolve";
 import { getOrCreate } from "../../shared/collections";
 import { isSolvable, reach, toIndex, toText, worlds } from "../support/brute-force";
 import { pins, resolveAt, resolveIn } from "../support/engine";

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { located } from "../../electron/engine/system/programs";
+import { located } from "../../electron/engine/system";
 import { Workspace } from "../../electron/worker/workspace";
 import { NeedsConsent } from "../../shared/errors";
 import { scratch, write } from "../support/context";
@@ -41,7 +41,7 @@ async function stranger(files: (origin: string) => Record<string, string>, { net
         () => [],
         (error) =>
           error instanceof NeedsConsent
-            ? error.wishes.map((each) => each.replace(server.origin, "ORIGIN").replace(home, "HOME"))
+            ? error.permissions.map((each) => each.replace(server.origin, "ORIGIN").replace(home, "HOME"))
             : Promise.reject(error),
       );
     return { workspace, solve, wishes };

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { parseEntryPoints } from "../../electron/engine/install/scripts";
+import { parseEntryPoints } from "../../electron/engine/install";
 import { LIMITS } from "../../shared/limits";
 import { sourceArchiveVersion } from "../../shared/packaging/filename";
 import { scratch, unknotWith } from "../support/context";

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { listTree } from "../../electron/engine/system/files";
+import { listTree } from "../../electron/engine/system";
 import { need, pip, scratch, unknot, unknotWith, write } from "../support/context";
 import { listen } from "../support/index-server";
 import { certificate, requiring } from "../support/network";

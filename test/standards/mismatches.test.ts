@@ -1,8 +1,8 @@
 // What the specifications and RFC 9110 ask of a client, where a usual server would never show a fault.
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { parsePage } from "../../electron/engine/index/simple-api";
-import { parseEntryPoints } from "../../electron/engine/install/scripts";
+import { parsePage } from "../../electron/engine/index";
+import { parseEntryPoints } from "../../electron/engine/install";
 import { parseMetadata } from "../../shared/packaging/metadata";
 import { scratch } from "../support/context";
 import { inputsOf, LINUX_312, newEngine, pins, resolveAt } from "../support/engine";

@@ -1,10 +1,9 @@
 import path from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { openInterpreter } from "../../electron/engine/python/interpreter";
-import { interpreterTarget } from "../../electron/engine/python/target";
-import { declarationsOf } from "../../electron/engine/resolve/declarations";
+import { interpreterTarget, openInterpreter } from "../../electron/engine/environments";
 import { tryParse } from "../../shared/errors";
+import { declarationsOf } from "../../shared/packaging/declarations";
 import { parseWheelName } from "../../shared/packaging/filename";
 import { formatMarker, markerHolds, parseMarker } from "../../shared/packaging/marker";
 import { parseMetadata, toMetadata, withRequiredExtras } from "../../shared/packaging/metadata";

@@ -1,10 +1,11 @@
 import path from "node:path";
 import { onTestFinished } from "vitest";
-import { Engine } from "../../electron/engine/engine";
-import { recordedSource } from "../../electron/engine/index/recording";
-import { gatherInputs } from "../../electron/engine/inputs/gather";
-import type { ProjectData } from "../../electron/engine/inputs/project-file";
-import { resolve } from "../../electron/engine/resolve/resolve";
+import { locateEnvironment } from "../../electron/engine/environments";
+import { recordedSource } from "../../electron/engine/index";
+import { install, planInstall } from "../../electron/engine/install";
+import { Engine, resolveProject } from "../../electron/engine/operations";
+import { gatherInputs, type ProjectData } from "../../electron/engine/projects";
+import { isHashMode, resolve } from "../../electron/engine/resolve";
 import { parseMetadata } from "../../shared/packaging/metadata";
 import { describedTarget, parsePlatform } from "../../shared/packaging/target";
 import { scratch } from "./context";
@@ -16,10 +17,21 @@ export function inputsOf(data: ProjectData, folder = path.resolve()) {
   return gatherInputs([{ data, folder, originOf: () => ({ source: "the test" }) }]);
 }
 
+/** An engine that takes inputs and a target as they are, where the fronts would open a project. */
 export function newEngine(options = {}) {
   const engine = new Engine({ cacheDir: scratch(), backoffMs: 1, ...options });
   onTestFinished(() => engine.close());
-  return engine;
+  return {
+    client: engine.client,
+    resolve: (inputs, target, { preferences, ...call } = {}) =>
+      resolveProject({ engine, known: { choices: { inputs, target, preferences } } }, call),
+    review: async (inputs, choice, call = {}) =>
+      planInstall(engine, inputs, await locateEnvironment(choice, "create"), {
+        ...call,
+        requiresHashes: isHashMode(inputs),
+      }),
+    install: (job, call = {}) => install(engine, job, call),
+  };
 }
 
 /** Resolves against an index server. */

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { findEnvironments } from "../../electron/engine/python/discover";
+import { findEnvironments } from "../../electron/engine/environments";
 import { Workspace } from "../../electron/worker/workspace";
 import { scratch } from "../support/context";
 

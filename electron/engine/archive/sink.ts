@@ -1,6 +1,6 @@
 import { closeSync, mkdirSync, openSync, symlinkSync, unlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { errorCode } from "../system/files";
+import { errorCode } from "../system";
 
 export type Content = AsyncIterable<Buffer> | Iterable<Buffer>;
 

@@ -1,6 +1,6 @@
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import type { Listing, Opened, PackageSource, Terms, Tie } from "./package-source";
-import type { IndexFile } from "./simple-api";
+import type { DirectDistribution, Listing, PackageSource, Terms, Tie } from "./pages/package-source";
+import type { IndexFile } from "./pages/simple-api";
 
 /** Passes a source through, and keeps count of what is awaited from it and of the wheels that it has looked into. */
 export class MeteredSource implements PackageSource {
@@ -37,7 +37,7 @@ export class MeteredSource implements PackageSource {
     return this.track("the list of projects", this.source.projectNames());
   }
 
-  open(url: string, terms: Terms): Promise<Opened> {
+  open(url: string, terms: Terms): Promise<DirectDistribution> {
     return this.source.open(url, terms);
   }
 

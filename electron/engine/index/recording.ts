@@ -1,6 +1,6 @@
 import { UnknotError } from "../../../shared/errors";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import type { PackageSource } from "./package-source";
+import type { PackageSource } from "./pages/package-source";
 
 /** A source that holds only metadata. It resolves with no network, and has nothing to install. */
 export function recordedSource(name: string, releases: readonly CoreMetadata[]): PackageSource {

@@ -5,12 +5,11 @@ import { displayUrl } from "../../../shared/model/source";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import { normalizeName } from "../../../shared/packaging/name";
 import { withoutLogin } from "../../../shared/text";
-import type { Sources } from "../sources/sources";
-import { conceal } from "../system/variables";
+import { conceal } from "../system";
 import type { IndexClient } from "./client";
-import type { CompactPage } from "./compact-page";
-import type { Listing, Opened, PackageSource, Terms, Tie } from "./package-source";
-import type { IndexFile } from "./simple-api";
+import type { CompactPage } from "./pages/compact-page";
+import type { DirectDistribution, Listing, PackageSource, Terms, Tie } from "./pages/package-source";
+import type { IndexFile } from "./pages/simple-api";
 
 const DEFAULT_INDEX = "https://pypi.org/simple/";
 
@@ -38,6 +37,12 @@ export function distinctIndexes<T>(items: readonly T[], urlOf: (item: T) => stri
   return [...groupBy(items, (item) => indexKey(urlOf(item))).values()].flatMap((alike) => alike.slice(0, 1));
 }
 
+/** Reads what is not a wheel on an index. That may take a checkout or a build, which are not this folder's job. */
+export interface SourceReader extends Pick<PackageSource, "open"> {
+  metadata(file: IndexFile, terms: Terms): Promise<CoreMetadata>;
+  hasRead(file: IndexFile): boolean;
+}
+
 interface Place {
   /** Its login is with the HTTP client. */
   address: string;
@@ -58,7 +63,7 @@ export class Repository implements PackageSource {
   constructor(
     private readonly client: IndexClient,
     { indexUrl = DEFAULT_INDEX, extraIndexUrls, findLinks, noIndex, origins }: IndexSettings,
-    private readonly sources: Sources,
+    private readonly sources: SourceReader,
     private readonly signal: AbortSignal,
   ) {
     const placesOf = (urls: string[], kindOf: (url: string) => IndexInUse["kind"]): Place[] =>
@@ -113,7 +118,7 @@ export class Repository implements PackageSource {
     return [...roots.flat(), ...linked].map(normalizeName);
   }
 
-  open(url: string, terms: Terms): Promise<Opened> {
+  open(url: string, terms: Terms): Promise<DirectDistribution> {
     return this.sources.open(url, terms);
   }
 

@@ -4,19 +4,22 @@ import { counter } from "../../../shared/model/progress";
 import { describeRule } from "../../../shared/model/rule";
 import { contains } from "../../../shared/packaging/specifier";
 import type { CallOptions } from "../../../shared/protocol/api";
-import type { UserRule } from "../inputs/inputs";
-import type { Environment } from "../python/environment";
-import { doubleWarnings } from "../python/holdings";
-import type { InstalledPackage } from "../python/installed";
-import { interpreterTarget } from "../python/target";
-import { publicRule } from "../resolve/explain/wording";
-import { Rulebook } from "../resolve/rulebook";
-import { pathKey } from "../system/files";
-import { mapConcurrently } from "../system/tasks";
-import { acceptanceOf } from "./notes";
-import { readStanding } from "./plan";
-import { claimsOf, faultOf, type RecordedFile, recordOf } from "./record";
-import { unmetIn, unusableIn } from "./soundness";
+import {
+  acceptanceOf,
+  claimsOf,
+  doubleWarnings,
+  type Environment,
+  faultOf,
+  type InstalledPackage,
+  interpreterTarget,
+  type RecordedFile,
+  recordOf,
+} from "../environments";
+import type { UserRule } from "../projects";
+import { Rulebook } from "../resolve";
+import { mapConcurrently, pathKey, publicRule } from "../system";
+import { unmetIn, unusableIn } from "./plan/pip-check";
+import { readEnvironmentState } from "./plan/plan";
 
 export interface CheckOptions extends CallOptions {
   /** They count beside those that were in force at the install. */
@@ -25,8 +28,8 @@ export interface CheckOptions extends CallOptions {
 }
 
 export async function checkEnvironment(environment: Environment, options: CheckOptions): Promise<Check> {
-  const { holdings, notes } = await readStanding(environment);
-  const { visible, own } = holdings;
+  const { sitePackages, notes } = await readEnvironmentState(environment);
+  const { visible, own } = sitePackages;
   const target = interpreterTarget(environment.interpreter);
   const rulebook = new Rulebook(options.rules ?? [], target.markers);
   const unmet = unmetIn(visible, target).map(({ declared, ...each }): Check["unmet"][number] => {
@@ -48,7 +51,7 @@ export async function checkEnvironment(environment: Environment, options: CheckO
     unmet,
     unusable: await unusableIn(visible, target),
     files: options.files ? await verifyFiles(own, options) : undefined,
-    warnings: doubleWarnings(holdings),
+    warnings: doubleWarnings(sitePackages),
   };
 }
 

@@ -1,8 +1,34 @@
 // All that changes an environment, as one module, so that a run which only resolves never loads it.
-
-export { UnpackedCache } from "../unpacked/store";
-export { sourcesOf } from "./incoming";
+export { checkEnvironment } from "./check";
+export { commit } from "./commit/commit";
+export { clearHistory, describeHistory } from "./history";
 export { install } from "./install";
-export { listWheels } from "./listing";
-export { planInstall, readStanding, select } from "./plan";
-export { solveInto } from "./solve";
+export { installOrder } from "./plan/order";
+export { type PlannedPackage, unmetIn } from "./plan/pip-check";
+export { overrulingsOf } from "./plan/plan";
+export { type InstallPlanOptions, installForBuild, planInstall } from "./plan-install";
+export { planUndo, undo } from "./undo";
+export { planUninstall } from "./uninstall";
+export {
+  buildAll,
+  download,
+  type Incoming,
+  type InstallOptions,
+  recordsFor,
+  refusing,
+  requireGenuine,
+  type Wanted,
+  withIncoming,
+} from "./wheels/incoming";
+export { launcherIn, launcherName, launcherPlaces, scriptHost } from "./wheels/launchers";
+export type { Layout } from "./wheels/layout";
+export {
+  entryPointScript,
+  parseEntryPoints,
+  replaceShebang,
+  type ScriptHost,
+  scriptName,
+  shebang,
+} from "./wheels/scripts";
+export { UnpackedWheel, writeHashed } from "./wheels/stage";
+export { INSTALLER_FILES, listWheel, openWheel, type Wheel } from "./wheels/wheel";

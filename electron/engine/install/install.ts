@@ -2,25 +2,49 @@ import os from "node:os";
 import { present } from "../../../shared/collections";
 import { describeShared } from "../../../shared/model/plan";
 import { counter } from "../../../shared/model/progress";
-import type { Environment } from "../python/environment";
-import { isInside } from "../system/files";
-import { mapConcurrently } from "../system/tasks";
-import type { Transaction } from "../transaction/transaction";
-import type { Placing } from "../unpacked/entries";
-import { compileStaged } from "./bytecode";
-import { commit } from "./commit";
-import { build, download, type Incoming, type InstallOptions, requireGenuine, seedPip, withIncoming } from "./incoming";
-import { scriptHost } from "./launchers";
-import { placementsOf } from "./layout";
-import type { InstallJob } from "./plan";
-import type { ScriptHost } from "./scripts";
-import { requireNoLoss, sharedFiles } from "./shared-files";
-import { StagedWheel } from "./stage";
+import type { Environment } from "../environments";
+import { type Resolver, type ResolverCall, withBuildsAgreed } from "../resolve";
+import { isInside, mapConcurrently } from "../system";
+import type { Transaction } from "../transaction";
+import { commit } from "./commit/commit";
+import type { InstallJob } from "./plan/plan";
+import { requireNoLoss, sharedFiles } from "./plan/shared-files";
+import type { Placing } from "./unpacked/entries";
+import { UnpackedCache } from "./unpacked/store";
+import { compileStaged } from "./wheels/bytecode";
+import {
+  build,
+  download,
+  type Incoming,
+  type InstallOptions,
+  requireGenuine,
+  seedPip,
+  withIncoming,
+} from "./wheels/incoming";
+import { scriptHost } from "./wheels/launchers";
+import { placementsOf } from "./wheels/layout";
+import type { ScriptHost } from "./wheels/scripts";
+import { StagedWheel } from "./wheels/stage";
 
 type Ready = Incoming & { staged: StagedWheel };
 
 /** Carries out a plan, and returns any warnings. If it throws, the environment is as it was. */
-export async function install(job: InstallJob, options: InstallOptions): Promise<string[]> {
+export function install(resolver: Resolver, job: InstallJob, call: ResolverCall = {}): Promise<string[]> {
+  const { inputs, target } = job.resolved.catalog;
+  const unpacked = job.unpacked ?? unpackedCacheOf(resolver);
+  const options = { wheels: resolver.client.wheels, unpacked, onProgress: call.onProgress };
+  return resolver
+    .withSources(inputs, target, withBuildsAgreed(call), (sources, signal) =>
+      installWheels(job, { ...options, sources, signal }),
+    )
+    .finally(() => unpacked?.close());
+}
+
+export function unpackedCacheOf({ options, client }: Resolver): UnpackedCache | undefined {
+  return options.isCacheTemporary ? undefined : new UnpackedCache(client.disk);
+}
+
+async function installWheels(job: InstallJob, options: InstallOptions): Promise<string[]> {
   const downloaded = job.downloaded ?? (await download(job, options));
   const warnings: string[] = [];
   await commit(job, {

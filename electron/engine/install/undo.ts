@@ -5,22 +5,28 @@ import path from "node:path";
 import { tryParse, UnknotError } from "../../../shared/errors";
 import { isSame } from "../../../shared/model/draft";
 import { actionFor, type SharedFiles } from "../../../shared/model/plan";
+import { tagsIn } from "../../../shared/packaging/metadata";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
-import type { Environment } from "../python/environment";
-import { readHoldings } from "../python/holdings";
-import { type InstalledPackage, toInstalled } from "../python/installed";
-import { copyTree, entryAt, ifExists, pathKey } from "../system/files";
-import { mapConcurrently } from "../system/tasks";
-import { type Entry, readFormer, readHistory } from "../transaction/history";
-import { commit, copiesOf, type Job } from "./commit";
-import { notesAfter, notesFile, readNotes } from "./notes";
-import { earlierCopies, inEffect } from "./past-states";
-import { emptyPlan } from "./plan";
-import { claimsOf, parseRecord } from "./record";
-import { type Removal, sourceStem } from "./removal";
-import { contentOf, grouped } from "./shared-files";
-import { foresee, tagsIn } from "./soundness";
+import {
+  claimsOf,
+  type Environment,
+  type InstalledPackage,
+  notesAfter,
+  notesFile,
+  parseRecord,
+  readNotes,
+  readSitePackages,
+  toInstalled,
+} from "../environments";
+import { copyTree, entryAt, ifExists, mapConcurrently, pathKey } from "../system";
+import { type Entry, readFormer, readHistory } from "../transaction";
+import { commit, copiesOf, type Job } from "./commit/commit";
+import { type Removal, sourceStem } from "./commit/removal";
+import { earlierCopies, inEffect } from "./history";
+import { predictPipCheck } from "./plan/pip-check";
+import { emptyPlan } from "./plan/plan";
+import { contentOf, grouped } from "./plan/shared-files";
 
 export interface UndoJob extends Job {
   undid: number;
@@ -32,20 +38,20 @@ export interface UndoJob extends Job {
 /** Back to before the entry with this id or, without one, before the latest that is still in effect. */
 export async function planUndo(environment: Environment, id?: number): Promise<UndoJob> {
   if (environment.kind === "target") throw new UnknotError("a --target folder keeps no history");
-  const holdings = await readHoldings(environment);
+  const sitePackages = await readSitePackages(environment);
   const history = await readHistory(environment.store);
   const undid = id ?? inEffect(history)[0];
   if (undid === undefined) throw new UnknotError(`there is nothing to undo in ${environment.path}`);
   if (!history.some((entry) => entry.id === undid))
     throw new UnknotError(`the history of ${environment.path} has no change ${undid}`);
   const entries = history.filter((entry) => entry.id >= undid);
-  const now = await copiesOf(holdings.own, environment);
+  const now = await copiesOf(sitePackages.own, environment);
   const copies = earlierCopies(entries, now);
   if (copies instanceof UnknotError) throw new UnknotError(`change ${undid} cannot be undone: ${copies.message}`);
 
   const earlier = await earlierFiles(entries, environment);
   const changed = [...copies].filter(([name, before]) => !isSame(before, now.get(name) ?? []));
-  const leaving = holdings.own.filter(({ name }) => changed.some(([each]) => each === name));
+  const leaving = sitePackages.own.filter(({ name }) => changed.some(([each]) => each === name));
   const readKept = async (infoPath: string, name: string): Promise<string | undefined> => {
     const kept = earlier.get(path.join(infoPath, name));
     return kept ? ifExists(readFile(kept, "utf8")) : undefined;
@@ -68,8 +74,8 @@ export async function planUndo(environment: Environment, id?: number): Promise<U
   const [stored, former] = [await readNotes(store), await readNotes(store, earlier.get(notesFile(store)) ?? undefined)];
   earlier.delete(notesFile(store));
   const known = { ...stored, accepted: [...stored.accepted, ...former.accepted] };
-  const outlook = await foresee({ environment, holdings, leaving, arriving }, known);
-  const staying = holdings.own.filter((each) => !leaving.includes(each));
+  const outlook = await predictPipCheck({ environment, sitePackages, leaving, arriving }, known);
+  const staying = sitePackages.own.filter((each) => !leaving.includes(each));
   const { sharedFiles, lacking } = await overlapsOf(arriving, staying, earlier, environment);
   const plan = {
     ...emptyPlan(environment),
@@ -96,7 +102,7 @@ export async function planUndo(environment: Environment, id?: number): Promise<U
   return {
     plan,
     environment,
-    holdings,
+    sitePackages,
     leaving,
     undid,
     earlier,
@@ -182,8 +188,8 @@ export function undo(job: UndoJob, call: CallOptions): Promise<void> {
 }
 
 /** Only folders that the changes made are taken away, so that one which was empty before stays. */
-async function clearTheWay(removal: Removal, { earlier, holdings, leaving }: UndoJob): Promise<string[]> {
-  const claimed = await claimsOf(holdings.own.filter((each) => !leaving.includes(each)));
+async function clearTheWay(removal: Removal, { earlier, sitePackages, leaving }: UndoJob): Promise<string[]> {
+  const claimed = await claimsOf(sitePackages.own.filter((each) => !leaving.includes(each)));
   for (const [location, kept] of earlier) if (kept || !claimed.has(pathKey(location))) removal.addFile(location);
   const caches = [...removal.files.keys()]
     .map((file) => path.dirname(file))

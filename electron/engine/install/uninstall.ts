@@ -1,31 +1,34 @@
 import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
+import { closest } from "../../../shared/near-names";
+import { declarationsOf } from "../../../shared/packaging/declarations";
 import type { Target } from "../../../shared/packaging/target";
 import { someOf } from "../../../shared/text";
-import type { Environment } from "../python/environment";
-import type { Holdings } from "../python/holdings";
-import type { InstalledPackage } from "../python/installed";
-import { interpreterTarget } from "../python/target";
-import { declarationsOf } from "../resolve/declarations";
-import { closest } from "../resolve/explain/near-names";
-import type { Job } from "./commit";
-import { type Notes, notesAfter } from "./notes";
-import { emptyPlan, isRequested, isSeed, readStanding } from "./plan";
-import { refusalToRemove, requireRemovable } from "./removal";
-import { leftBehind } from "./shared-files";
-import { foresee } from "./soundness";
+import {
+  type Environment,
+  type InstalledPackage,
+  interpreterTarget,
+  type Notes,
+  notesAfter,
+  type SitePackages,
+} from "../environments";
+import type { Job } from "./commit/commit";
+import { refusalToRemove, requireRemovable } from "./commit/removal";
+import { predictPipCheck } from "./plan/pip-check";
+import { emptyPlan, isRequested, isSeed, readEnvironmentState } from "./plan/plan";
+import { leftBehind } from "./plan/shared-files";
 
 export async function planUninstall(
   environment: Environment,
   names: readonly string[],
   withOrphans = false,
 ): Promise<Job> {
-  const { holdings, notes } = await readStanding(environment);
-  const ownByName = groupBy(holdings.own, ({ name }) => name);
+  const { sitePackages, notes } = await readEnvironmentState(environment);
+  const ownByName = groupBy(sitePackages.own, ({ name }) => name);
   const absent: string[] = [];
   for (const name of new Set(names)) {
     if (ownByName.has(name)) continue;
-    const outside = holdings.visible.get(name);
+    const outside = sitePackages.visible.get(name);
     if (outside)
       throw new UnknotError(
         `${name} ${outside.version} is in ${outside.site}, which is not a part of ${environment.path}`,
@@ -33,12 +36,12 @@ export async function planUninstall(
     const [near] = closest(name, [...ownByName.keys()]);
     absent.push(`${name} is not installed${near ? `. Did you mean ${near}?` : ""}`);
   }
-  const named = holdings.own.filter(({ name }) => names.includes(name));
+  const named = sitePackages.own.filter(({ name }) => names.includes(name));
   await requireRemovable(named, () => "removed");
-  const orphans = await orphansOf(named, holdings, environment, (each) => isRequested(each, notes));
-  const unneeded = await orphansOf(named, holdings, environment, async () => false);
+  const orphans = await orphansOf(named, sitePackages, environment, (each) => isRequested(each, notes));
+  const unneeded = await orphansOf(named, sitePackages, environment, async () => false);
   const leaving = [...named, ...(withOrphans ? orphans : [])];
-  const outlook = await foresee({ environment, holdings, leaving, arriving: [] }, notes);
+  const outlook = await predictPipCheck({ environment, sitePackages, leaving, arriving: [] }, notes);
   const plan = {
     ...emptyPlan(environment),
     ...outlook,
@@ -46,7 +49,7 @@ export async function planUninstall(
     orphans: orphans.map(({ name }) => name),
     warnings: [
       ...absent,
-      ...(await leftBehind(leaving, holdings)),
+      ...(await leftBehind(leaving, sitePackages)),
       ...(await keptByName(unneeded, notes)),
       ...outlook.warnings,
     ],
@@ -55,7 +58,7 @@ export async function planUninstall(
   return {
     plan,
     environment,
-    holdings,
+    sitePackages,
     leaving,
     notes: leaving.length ? notesAfter(notes, plan.unmet, requested) : undefined,
   };
@@ -72,29 +75,29 @@ async function keptByName(unneeded: readonly InstalledPackage[], notes: Notes): 
 /** What only the leaving packages need. */
 async function orphansOf(
   leaving: readonly InstalledPackage[],
-  holdings: Holdings,
+  sitePackages: SitePackages,
   environment: Environment,
   isWanted: (installed: InstalledPackage) => Promise<boolean>,
 ): Promise<InstalledPackage[]> {
   const target = interpreterTarget(environment.interpreter);
   const gone = new Set(leaving.map(({ name }) => name));
-  const below = reachedFrom(gone, holdings, target, new Set());
+  const below = reachedFrom(gone, sitePackages, target, new Set());
   const candidates: InstalledPackage[] = [];
-  for (const each of holdings.own) {
+  for (const each of sitePackages.own) {
     if (!below.has(each.name) || gone.has(each.name) || isSeed(each.name, environment)) continue;
     if (!(await isWanted(each)) && !(await refusalToRemove(each, "removed"))) candidates.push(each);
   }
-  const staying = [...holdings.visible.keys()].filter(
+  const staying = [...sitePackages.visible.keys()].filter(
     (name) => !gone.has(name) && !candidates.some((each) => each.name === name),
   );
-  const needed = reachedFrom(staying, holdings, target, gone);
+  const needed = reachedFrom(staying, sitePackages, target, gone);
   return candidates.filter(({ name }) => !needed.has(name));
 }
 
 /** No record says which extras the user installed a package with, so all those of the starting ones count. */
 function reachedFrom(
   start: Iterable<string>,
-  { visible }: Holdings,
+  { visible }: SitePackages,
   target: Target,
   avoiding: ReadonlySet<string>,
 ): Set<string> {

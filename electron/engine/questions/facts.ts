@@ -1,6 +1,7 @@
 import { unique } from "../../../shared/collections";
 import type { ListedRelease, PackageFacts } from "../../../shared/model/answers";
 import { lowerBoundsFirst } from "../../../shared/packaging/bounds";
+import { declarationsOf } from "../../../shared/packaging/declarations";
 import { formatMarker, MARKER_VARIABLES, type Marker, markerHolds } from "../../../shared/packaging/marker";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
 import { normalizeName } from "../../../shared/packaging/name";
@@ -8,9 +9,7 @@ import { formatSpecifier } from "../../../shared/packaging/specifier";
 import type { Target } from "../../../shared/packaging/target";
 import { isPrerelease } from "../../../shared/packaging/version";
 import { listOf } from "../../../shared/text";
-import { declarationsOf } from "../resolve/declarations";
-import { describeObstacle } from "../resolve/explain/wording";
-import { isSource, isYanked, type Release } from "../resolve/releases";
+import { describeObstacle, isSource, isYanked, type Release } from "../resolve";
 import { plainly } from "./holders";
 import { behindNewest, indexCatalog } from "./outdated";
 import type { Subject } from "./subject";

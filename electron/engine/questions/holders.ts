@@ -5,9 +5,8 @@ import { lowerBoundsFirst } from "../../../shared/packaging/bounds";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import { contains } from "../../../shared/packaging/specifier";
 import type { Version } from "../../../shared/packaging/version";
-import { publicRequirement, publicRule } from "../resolve/explain/wording";
-import type { Resolved } from "../resolve/resolve";
-import type { Acceptance, ActiveRule } from "../resolve/rulebook";
+import type { Acceptance, ActiveRule, Resolved } from "../resolve";
+import { publicRequirement, publicRule } from "../system";
 
 export function plainly(requirement: Requirement): string {
   return publicRequirement({ ...requirement, specifier: lowerBoundsFirst(requirement.specifier), marker: undefined });
@@ -47,11 +46,11 @@ export function holdersOf(name: string, version: Version, { solution, catalog }:
     });
   const all = [
     ...byDemands,
-    ...catalog
+    ...catalog.user
       .constraintsOn(name)
       .filter(({ requirement }) => forbids([requirement]))
       .map(({ text, origin }) => own("constraint", `Your constraint allows only ${text}`, origin)),
-    ...catalog.rulebook
+    ...catalog.user.rulebook
       .about(name, "constrain")
       .filter(({ subject }) => forbids([subject]))
       .map(byRule),

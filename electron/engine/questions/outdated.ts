@@ -3,14 +3,18 @@ import { parseRule } from "../../../shared/model/rule";
 import { contains } from "../../../shared/packaging/specifier";
 import { compareVersions } from "../../../shared/packaging/version";
 import { compareText } from "../../../shared/text";
-import type { UserRequirement } from "../inputs/inputs";
-import { Catalog, type Problem } from "../resolve/catalog";
-import { describeObstacle } from "../resolve/explain/wording";
-import type { Project } from "../resolve/project";
-import { highest } from "../resolve/pubgrub/term";
-import { isSource, type Release } from "../resolve/releases";
-import type { Resolved } from "../resolve/resolve";
-import type { Pick } from "../resolve/solution";
+import type { UserRequirement } from "../projects";
+import {
+  Catalog,
+  describeObstacle,
+  highest,
+  isSource,
+  type Pick,
+  type Problem,
+  type Project,
+  type Release,
+  type Resolved,
+} from "../resolve";
 import { holdersOf, plainly } from "./holders";
 import type { Subject } from "./subject";
 

@@ -1,12 +1,20 @@
 import type { RuleEffect } from "../../../shared/model/answers";
 import { versionChanges } from "../../../shared/model/changes";
 import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
-import type { UserRule } from "../inputs/inputs";
-import type { Problem } from "../resolve/catalog";
-import { publicRule } from "../resolve/explain/wording";
-import { type Resolved, resolve, type SolveOptions, solveOnly } from "../resolve/resolve";
-import { fits, isMet, type Solution, versionsOf } from "../resolve/solution";
-import { Pace } from "../resolve/solving";
+import type { UserRule } from "../projects";
+import {
+  fits,
+  isMet,
+  Pace,
+  type Problem,
+  type Resolved,
+  resolve,
+  type Solution,
+  type SolveOptions,
+  solveOnly,
+  versionsOf,
+} from "../resolve";
+import { publicRule } from "../system";
 import { plainly } from "./holders";
 import type { Subject } from "./subject";
 
@@ -63,7 +71,7 @@ function overruledBy({ rule }: UserRule, { solution, catalog }: Resolved): RuleE
   });
   const { python_full_version: python } = catalog.target.markers;
   const pythons = [...solution.picks.values()].flatMap(({ metadata: { name, version, requiresPython } }) =>
-    catalog.rulebook.about(name, "ignore-python").some((each) => each.rule === rule) &&
+    catalog.user.rulebook.about(name, "ignore-python").some((each) => each.rule === rule) &&
     !contains(requiresPython, catalog.python)
       ? { from: name, version: version.text, requirement: `Python${formatSpecifier(requiresPython)}`, found: python }
       : [],

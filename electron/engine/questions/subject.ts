@@ -1,9 +1,8 @@
 import { ENVIRONMENT_SOURCE } from "../../../shared/model/resolution";
 import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import { recordedSource } from "../index/recording";
-import { walkInstalled } from "../python/installed-graph";
-import type { Problem } from "../resolve/catalog";
-import { type Resolved, resolve, type SolveOptions } from "../resolve/resolve";
+import { walkInstalled } from "../environments";
+import { recordedSource } from "../index";
+import { type Problem, type Resolved, resolve, type SolveOptions } from "../resolve";
 
 /** What a question is about. */
 export interface Subject {

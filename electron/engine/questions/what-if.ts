@@ -5,9 +5,8 @@ import { versionChanges } from "../../../shared/model/changes";
 import type { Conflict } from "../../../shared/model/resolution";
 import { markerHolds } from "../../../shared/packaging/marker";
 import { parseVersion } from "../../../shared/packaging/version";
-import type { UserRequirement } from "../inputs/inputs";
-import { resolve, type SolveOptions } from "../resolve/resolve";
-import { fits, versionsOf } from "../resolve/solution";
+import type { UserRequirement } from "../projects";
+import { fits, resolve, type SolveOptions, versionsOf } from "../resolve";
 import { holdersOf } from "./holders";
 import type { Subject } from "./subject";
 
@@ -41,7 +40,7 @@ export async function whatIf(
     ...inputs.requirements.filter((each) => !replaced.includes(each)),
     { ...asked, verbatim: true, requirement: { ...asked.requirement, extras: allExtras } },
     // As a line of the user's it would be subject to their overrides, so those have to agree.
-    ...(baseline.catalog.rulebook.apply(asked.requirement).rules.length
+    ...(baseline.catalog.user.rulebook.apply(asked.requirement).rules.length
       ? [{ ...asked, text: name, requirement: { name, extras: [], specifier: [] } }]
       : []),
   ];

@@ -1,8 +1,8 @@
 import { present } from "../../../shared/collections";
 import type { Resolution } from "../../../shared/model/resolution";
 import { hasNoHash } from "../../../shared/model/source";
-import type { WheelStore } from "../index/wheel-store";
-import { mapConcurrently } from "../system/tasks";
+import type { WheelStore } from "../index";
+import { mapConcurrently } from "../system";
 import type { Resolved, SolveOptions } from "./resolve";
 
 /** The resolution with a sha256 for every file that can have one. A file whose index gives none is downloaded. */
@@ -15,7 +15,7 @@ export async function withAllHashes(
     const { name, file } = each;
     if (!file || file.hashes.sha256 || hasNoHash(file)) return each;
     const listed = present(solution.picks.get(name)?.release.distribution.file);
-    const stored = await store.fetchListed(listed, catalog.termsFor(name).hashes, scoped);
+    const stored = await store.fetchListed(listed, catalog.user.termsFor(name).hashes, scoped);
     return { ...each, file: { ...file, hashes: { ...file.hashes, sha256: stored.sha256 } } };
   });
   return { ...resolution, packages };

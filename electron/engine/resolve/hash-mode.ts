@@ -4,10 +4,10 @@ import { UnknotError } from "../../../shared/errors";
 import { hasNoHash } from "../../../shared/model/source";
 import { isPin } from "../../../shared/packaging/specifier";
 import { compareText, someOf } from "../../../shared/text";
-import { isVouchedFor } from "../index/package-source";
-import type { Inputs } from "../inputs/inputs";
-import type { Catalog } from "./catalog";
-import type { Pick, Solution } from "./solution";
+import { isVouchedFor } from "../index";
+import type { Inputs } from "../projects";
+import type { Catalog } from "./catalog/catalog";
+import type { Pick, Solution } from "./solving/solution";
 
 export function isHashMode({ requireHashes, requirements, constraints }: Inputs): boolean {
   return requireHashes ?? [...requirements, ...constraints].some(({ hashes }) => hashes.length > 0);
@@ -15,10 +15,10 @@ export function isHashMode({ requireHashes, requirements, constraints }: Inputs)
 
 function gapOf({ project: { name }, release }: Pick, catalog: Catalog): string | undefined {
   const { file } = release.distribution;
-  if (!file || catalog.constraintsOn(name).some((line) => line.isPin)) return undefined;
-  if (!isVouchedFor(file, catalog.termsFor(name)))
+  if (!file || catalog.user.constraintsOn(name).some((line) => line.isPin)) return undefined;
+  if (!isVouchedFor(file, catalog.user.termsFor(name)))
     return hasNoHash(file) ? "a folder or a repository has no hash" : "no hash is listed";
-  return file.direct || catalog.limitsOn(name).some(({ specifier }) => isPin(specifier))
+  return file.direct || catalog.user.limitsOn(name).some(({ specifier }) => isPin(specifier))
     ? undefined
     : "the version is not pinned with ==";
 }

@@ -1,22 +1,21 @@
 import { getOrCreate, unique } from "../../../shared/collections";
-import type {
-  Conflict,
-  Dependency,
-  IndexInUse,
-  Resolution,
-  ResolvedPackage,
-  WheelFile,
+import {
+  type Conflict,
+  type Dependency,
+  edgeTo,
+  type IndexInUse,
+  type Resolution,
+  type ResolvedPackage,
+  type WheelFile,
 } from "../../../shared/model/resolution";
-import { formatMarker } from "../../../shared/packaging/marker";
 import type { Requirement } from "../../../shared/packaging/requirement";
-import { formatSpecifier } from "../../../shared/packaging/specifier";
 import { compareText, withoutCredentials } from "../../../shared/text";
-import { distinctIndexes, isWheel, toIndexInUse } from "../index/repository";
-import type { IndexFile } from "../index/simple-api";
-import { chosenFor } from "../inputs/inputs";
-import type { Catalog } from "./catalog";
-import { publicRequirement, publicRules } from "./explain/wording";
-import { type Demand, fits, isMet, type Pick, type Solution } from "./solution";
+import { distinctIndexes, type IndexFile, isWheel, toIndexInUse } from "../index";
+import { chosenFor } from "../projects";
+import { publicRequirement } from "../system";
+import type { Catalog } from "./catalog/catalog";
+import { publicRules } from "./explain/wording";
+import { type Demand, fits, isMet, type Pick, type Solution } from "./solving/solution";
 import { warningsOf } from "./warnings";
 
 /** Turns a solution into the plain data that leaves the engine. */
@@ -60,11 +59,11 @@ function toPackage({ project: { name }, release, metadata, extras }: Pick, catal
     summary: metadata.summary,
     license: metadata.license,
     extras,
-    requested: catalog.isAskedFor(name),
+    requested: catalog.user.isAskedFor(name),
     file: file && toFile(file, name, catalog),
     index,
     alsoOn: alsoOn.length ? alsoOn : undefined,
-    tied: (index !== undefined && catalog.tieOf(name) !== undefined) || undefined,
+    tied: (index !== undefined && catalog.user.tieOf(name) !== undefined) || undefined,
   };
 }
 
@@ -72,24 +71,9 @@ function toFile(file: IndexFile, name: string, catalog: Catalog): WheelFile {
   const { filename, url, hashes, size, direct, link, source } = file;
   const plain = { filename, url: withoutCredentials(url), hashes, size, direct, link, source };
   if (source || isWheel(file)) return plain;
-  const { settings } = catalog.termsFor(name);
+  const { settings } = catalog.user.termsFor(name);
   const forced = chosenFor(catalog.inputs.formats, name) === "no-binary" || undefined;
   return { ...plain, source: { kind: "archive", settings: settings.length ? settings : undefined, forced } };
-}
-
-/** The part of a dependency that its requirement alone decides. */
-export function edgeTo({
-  name,
-  specifier,
-  extras,
-  marker,
-}: Requirement): Omit<Dependency, "from" | "requirement" | "state"> {
-  return {
-    to: name,
-    specifier: formatSpecifier(specifier),
-    extras: extras.length ? [...extras] : undefined,
-    marker: marker && formatMarker(marker),
-  };
 }
 
 /** A declaration is parsed once for all the releases and solves that have it, and so it is put into words once. */

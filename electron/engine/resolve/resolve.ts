@@ -3,17 +3,19 @@ import { BuildFailed, BuildRefused, isCancellation, UnknotError } from "../../..
 import type { Resolution, Trace } from "../../../shared/model/resolution";
 import { describedTarget } from "../../../shared/packaging/target";
 import type { CallOptions } from "../../../shared/protocol/api";
-import { balance, farBehindWarnings } from "./balance";
-import { Catalog, type Problem } from "./catalog";
-import { type Diagnosis, diagnose } from "./diagnose";
-import { followingUrls } from "./direct";
+import { Catalog } from "./catalog/catalog";
+import { followingUrls } from "./catalog/direct-urls";
+import type { Problem } from "./catalog/problem";
+import { type Diagnosis, diagnose } from "./fixes/diagnose";
 import { FixFinder } from "./fixes/finder";
 import { type Proposal, withProposal } from "./fixes/fix";
-import type { Reason } from "./reason";
 import { toResolution } from "./resolution";
-import type { Solution } from "./solution";
-import { Pace, Solving } from "./solving";
-import { TraceRecorder } from "./trace";
+import { balance, farBehindWarnings } from "./solving/balance";
+import type { SourcePolicy } from "./solving/provider";
+import type { Reason } from "./solving/reason";
+import type { Solution } from "./solving/solution";
+import { Pace, Solving } from "./solving/solving";
+import { TraceRecorder } from "./solving/trace";
 
 export const DEFAULT_FIX_BUDGET_MS = 20_000;
 
@@ -35,7 +37,7 @@ export interface Resolved {
   catalog: Catalog;
 }
 
-/** With a conflict, `onPartial` gets the explained resolution, and again each time that its fixes improve. */
+/** Solves, or else explains every conflict and looks for fixes. `onPartial` gets the explained resolution, and again each time that its fixes improve. */
 export function resolve(problem: Problem, options: SolveOptions = {}): Promise<Resolved> {
   return followingUrls(problem, (whole) => resolveOnce(whole, options));
 }
@@ -46,37 +48,32 @@ async function resolveOnce(problem: Problem, options: SolveOptions): Promise<Res
   const recorder = options.trace ? new TraceRecorder(options.traceLimit) : undefined;
   const first = (await solving.attempt(new Map(), new Map(), recorder)).solution;
   // Later solves try other versions, and what they skip is no news to the user.
-  const warnings = [...problem.inputs.warnings, ...catalog.rulebook.warnings, ...solving.warnings];
+  const warnings = [...problem.inputs.warnings, ...catalog.user.rulebook.warnings, ...solving.warnings];
   const trace = recorder?.finish();
   if (first) {
-    const solution = await balanced(solving, first);
+    const solution = await balance(solving.withSources("none"), first);
     warnings.push(...farBehindWarnings(solution, catalog));
     const resolved = { resolution: { ...toResolution(solution, [], warnings, catalog), trace }, solution, catalog };
     options.onSolved?.(resolved);
     return resolved;
   }
-  catalog.phase = "diagnosing";
-  const diagnosis = await diagnose(solving);
-  catalog.phase = "speculating";
+  const diagnosis = await diagnose(solving.withSources("if-no-wheel"));
   const { solution } = diagnosis.repair;
   const conflicts = diagnosis.findings.map(({ conflict }) => conflict);
   const explained = { ...toResolution(solution, conflicts, warnings, catalog), trace };
   options.onSolved?.({ resolution: explained, solution, catalog });
-  const resolution = options.fixBudgetMs ? await withFixes(explained, problem, solving, diagnosis, options) : explained;
+  const resolution = options.fixBudgetMs
+    ? await withFixes(explained, problem, solving.withSources("none"), diagnosis, options)
+    : explained;
   return { resolution, solution, catalog };
 }
 
 /** The picks of `resolve`, without its work of explaining a conflict. */
-export function solveOnly(
-  problem: Problem,
-  pace: Pace,
-  phase: Catalog["phase"] = "solving",
-): Promise<Solution | undefined> {
+export function solveOnly(problem: Problem, pace: Pace, sources: SourcePolicy = "any"): Promise<Solution | undefined> {
   return followingUrls(problem, async (whole) => {
-    const solving = new Solving(new Catalog(whole), pace);
-    solving.catalog.phase = phase;
+    const solving = new Solving(new Catalog(whole), pace, sources);
     const { solution } = await solving.attempt();
-    return solution && balanced(solving, solution);
+    return solution && balance(solving.withSources("none"), solution);
   });
 }
 
@@ -87,11 +84,6 @@ export function traceOf(problem: Problem, limit: number, options: SolveOptions):
     await new Solving(new Catalog(whole), new Pace(options)).attempt(new Map(), new Map(), recorder);
     return recorder.finish();
   });
-}
-
-function balanced(solving: Solving, first: Solution): Promise<Solution> {
-  solving.catalog.phase = "speculating";
-  return balance(solving, first);
 }
 
 const PYTHON_MINORS = [8, 9, 10, 11, 12, 13, 14, 15];
@@ -119,7 +111,7 @@ async function withFixes(
       return solveOnly(
         { ...problem, inputs: withProposal(problem.inputs, proposal), ...retargeted },
         solving.pace,
-        "speculating",
+        "none",
       ).catch((error: unknown) => {
         // The user's next run would stop there too, so this is no fix.
         if (error instanceof BuildFailed || error instanceof BuildRefused) return undefined;

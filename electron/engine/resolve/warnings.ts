@@ -2,12 +2,12 @@
 import { groupBy } from "../../../shared/collections";
 import { describeOrigin } from "../../../shared/model/resolution";
 import { displayUrl } from "../../../shared/model/source";
+import { closest } from "../../../shared/near-names";
 import { listOf, someOf, withoutSecrets } from "../../../shared/text";
-import type { Catalog } from "./catalog";
-import { closest } from "./explain/near-names";
+import type { Catalog } from "./catalog/catalog";
 import { hashGaps } from "./hash-mode";
 import { has } from "./pubgrub/term";
-import type { Pick, Solution } from "./solution";
+import type { Pick, Solution } from "./solving/solution";
 
 export function warningsOf(picks: readonly Pick[], solution: Solution, catalog: Catalog): string[] {
   return [
@@ -77,7 +77,7 @@ function warningsAbout(
             need.requirement.url &&
             need.rules.length === 0,
         );
-  if (link && declared?.by && !catalog.limitsOn(project.name).some(({ url }) => url))
+  if (link && declared?.by && !catalog.user.limitsOn(project.name).some(({ url }) => url))
     warnings.push(
       `${project.name} comes from ${withoutSecrets(link)}, because ${declared.by.project.name} asks for that URL`,
     );

@@ -4,10 +4,8 @@ import path from "node:path";
 import * as z from "zod";
 import { getOrCreate } from "../../../shared/collections";
 import { BuildFailed, ParseError } from "../../../shared/errors";
-import type { Interpreter } from "../python/interpreter";
-import { createVenv } from "../python/venv";
-import { isInside } from "../system/files";
-import { runProgram } from "../system/programs";
+import { createVenv, type Interpreter } from "../environments";
+import { isInside, runProgram } from "../system";
 import hooks from "./hooks.py?raw";
 import type { BuildSystem } from "./source-tree";
 

@@ -4,9 +4,8 @@ import path from "node:path";
 import { BuildFailed, type BuildQuestion, BuildRefused } from "../../../shared/errors";
 import { LINE_END } from "../../../shared/packaging/requirements-file";
 import type { Target } from "../../../shared/packaging/target";
-import { defaultInterpreter, type Interpreter, openInterpreter } from "../python/interpreter";
-import { withTemporaryFolder } from "../system/programs";
-import { conceal } from "../system/variables";
+import { defaultInterpreter, type Interpreter, openInterpreter } from "../environments";
+import { conceal, withTemporaryFolder } from "../system";
 import { Backend, type BuildJob } from "./backend";
 
 /** The user's answer. If they have not been asked, `otherwise`. */
@@ -67,7 +66,7 @@ export class Builder {
     ];
   }
 
-  requireLeave(question: BuildQuestion): void {
+  requirePermission(question: BuildQuestion): void {
     const { source } = question;
     if (this.options.noBuild) throw new BuildRefused(`${source} has to be built, which --no-build refuses`);
     const answer = this.options.mayBuild(question);
@@ -83,7 +82,7 @@ export class Builder {
   ): Promise<T> {
     const { waiting, provide, noIsolation, announce, signal } = this.options;
     const label = question.source;
-    this.requireLeave(question);
+    this.requirePermission(question);
     const chain = [...waiting, label];
     if (waiting.includes(label)) throw new BuildFailed(`these builds need each other: ${chain.join(" → ")}`, "");
     const interpreter = await this.interpreter(label);

@@ -7,10 +7,16 @@ import { present } from "../../../shared/collections";
 import { UnreachableError } from "../../../shared/errors";
 import { formatLocation, type Location, resolveUrl, sourceKey } from "../../../shared/packaging/location";
 import { withoutCredentials, withoutLogin } from "../../../shared/text";
-import type { IndexClient } from "../index/client";
-import { loginIn } from "../index/credentials";
-import { attempt, listTree, relativeName, renamePatiently, statOf, writeAtomically } from "../system/files";
-import { withTemporaryFolder } from "../system/programs";
+import { type IndexClient, loginIn } from "../index";
+import {
+  attempt,
+  listTree,
+  relativeName,
+  renamePatiently,
+  statOf,
+  withTemporaryFolder,
+  writeAtomically,
+} from "../system";
 import { checkOut, type Remote, readGitRefs } from "./vcs";
 
 export interface Checkout {
@@ -64,8 +70,8 @@ export class Checkouts {
     const recorded = disk.read("source", `revision ${key}`);
     let revision = recorded && revisionSchema.parse(JSON.parse(recorded.toString()));
     const isUnreachable = http.offline && !location.url.startsWith("file:");
-    const isSettled = revision?.isPinned || this.current.has(key) || isUnreachable;
-    if (!revision || !isSettled || !(await this.has(key, revision))) {
+    const isForTarget = revision?.isPinned || this.current.has(key) || isUnreachable;
+    if (!revision || !isForTarget || !(await this.has(key, revision))) {
       if (isUnreachable) throw new UnreachableError(`${key}: not in the cache, and Unknot is offline`);
       announce();
       revision = await this.update(key, this.remoteOf(location, signal));

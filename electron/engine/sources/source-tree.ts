@@ -5,10 +5,8 @@ import { LIMITS } from "../../../shared/limits";
 import { formatMarker } from "../../../shared/packaging/marker";
 import { parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
 import { formatRequirement, parseRequirement } from "../../../shared/packaging/requirement";
-import { hasStaticDependencies, type Pyproject, pyprojectSchema } from "../inputs/pyproject-schema";
-import { decode } from "../inputs/text-file";
-import { parseTomlFile } from "../inputs/toml-file";
-import { ifExists, readWithin, statOf } from "../system/files";
+import { decode, ifExists, parseTomlFile, readWithin, statOf } from "../system";
+import { hasStaticDependencies, type Pyproject, pyprojectSchema } from "./pyproject-schema";
 
 export interface BuildSystem {
   requires: string[];

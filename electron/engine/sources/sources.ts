@@ -7,14 +7,10 @@ import { parseWheelName } from "../../../shared/packaging/filename";
 import { formatLocation, parseLocation } from "../../../shared/packaging/location";
 import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/metadata";
 import type { Target } from "../../../shared/packaging/target";
-import { readWheelMetadata } from "../archive/dist-info";
-import { withFileSource } from "../archive/file-source";
-import type { IndexClient } from "../index/client";
-import { isVouchedFor, type Opened, type Terms } from "../index/package-source";
-import { fileAt, type IndexFile } from "../index/simple-api";
-import { interpreterTarget } from "../python/target";
-import { copyTree, statOf } from "../system/files";
-import { conceal } from "../system/variables";
+import { readWheelMetadata, withFileSource } from "../archive";
+import { interpreterTarget } from "../environments";
+import { type DirectDistribution, fileAt, type IndexClient, type IndexFile, isVouchedFor, type Terms } from "../index";
+import { conceal, copyTree, statOf } from "../system";
 import type { Backend } from "./backend";
 import { Builder, type BuilderOptions } from "./builder";
 import { Checkouts } from "./checkouts";
@@ -52,7 +48,7 @@ export class Sources {
   private readonly client: IndexClient;
   private readonly builder: Builder;
   private readonly context: TreeContext;
-  private readonly opened = new Map<string, Promise<Opened>>();
+  private readonly opened = new Map<string, Promise<DirectDistribution>>();
   private readonly read = new Map<IndexFile, Promise<CoreMetadata>>();
 
   constructor(
@@ -67,7 +63,7 @@ export class Sources {
   }
 
   /** Looks at what a URL holds. A source is fetched, and built if nothing less tells its name and version. */
-  open(url: string, terms: Terms): Promise<Opened> {
+  open(url: string, terms: Terms): Promise<DirectDistribution> {
     return getOrCreate(
       this.opened,
       JSON.stringify([url, terms.hashes, terms.settings, Boolean(terms.editable)]),
@@ -99,7 +95,7 @@ export class Sources {
   /** Throws if a wheel of this source would have to be built, and may not be. */
   async requireBuildable(file: IndexFile, terms: Terms): Promise<void> {
     try {
-      this.builder.requireLeave(questionAbout(file));
+      this.builder.requirePermission(questionAbout(file));
     } catch (refusal) {
       if (!(await this.cachedWheel(await treeOf(file, terms.hashes, this.context), file, terms))) throw refusal;
     }
@@ -217,7 +213,7 @@ export class Sources {
       throw new UnknotError(
         `${question.source} has no listed hash, so it is not built in hash-checking mode; --no-require-hashes checks only those that are listed`,
       );
-    this.builder.requireLeave(question);
+    this.builder.requirePermission(question);
     return tree.visit(true, async (folder) => {
       const { buildSystem } = await this.factsOf(folder, file, terms);
       return this.builder.run(

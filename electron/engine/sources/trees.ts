@@ -6,13 +6,8 @@ import { type BuildQuestion, ParseError } from "../../../shared/errors";
 import { displayUrl } from "../../../shared/model/source";
 import { parseLocation } from "../../../shared/packaging/location";
 import { normalizeName } from "../../../shared/packaging/name";
-import type { IndexClient } from "../index/client";
-import type { ListedHashes } from "../index/hashes";
-import type { IndexFile } from "../index/simple-api";
-import type { StoredWheel } from "../index/wheel-store";
-import { copyTree, isInside, statOf } from "../system/files";
-import { withTemporaryFolder } from "../system/programs";
-import { conceal } from "../system/variables";
+import type { IndexClient, IndexFile, StoredWheel } from "../index";
+import { conceal, copyTree, isInside, type ListedHashes, statOf, withTemporaryFolder } from "../system";
 
 export interface Tree {
   /** Equal for equal content, from one run to the next. A folder has none, since it may change at any time. */

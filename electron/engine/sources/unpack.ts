@@ -2,11 +2,8 @@ import { cp, mkdir, readdir, symlink, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { extract } from "tar";
 import { messageOf, ParseError } from "../../../shared/errors";
-import { checkedEntries } from "../archive/entries";
-import { withFileSource } from "../archive/file-source";
-import { readDirectory, streamEntry } from "../archive/zip";
-import { isInside } from "../system/files";
-import { runProgram } from "../system/programs";
+import { checkedEntries, readDirectory, streamEntry, withFileSource } from "../archive";
+import { isInside, runProgram } from "../system";
 
 /** Node has neither of these, and whoever builds from source has a Python. */
 const DECOMPRESS =

@@ -3,10 +3,8 @@ import { createHash } from "node:crypto";
 import path from "node:path";
 import { messageOf, UnknotError } from "../../../shared/errors";
 import { resolveUrl, type VcsType } from "../../../shared/packaging/location";
-import type { Login } from "../index/credentials";
-import { errorCode } from "../system/files";
-import { runProgram } from "../system/programs";
-import { conceal } from "../system/variables";
+import type { Login } from "../index";
+import { conceal, errorCode, runProgram } from "../system";
 
 export interface Remote {
   vcs: VcsType;

@@ -1,6 +1,8 @@
 // ${VARIABLES} in the user's files. What they stand for is often a secret, so it is put back before anything is shown.
 import { ParseError } from "../../../shared/errors";
+import type { Rule } from "../../../shared/model/rule";
 import { resolveUrl } from "../../../shared/packaging/location";
+import { formatRequirement, type Requirement } from "../../../shared/packaging/requirement";
 import { withoutCredentials, withTexts } from "../../../shared/text";
 
 const VARIABLE = /\$\{([A-Z0-9_]+)\}/g;
@@ -62,4 +64,18 @@ export function conceal(text: string): string {
 /** The same for every text in plain data. */
 export function concealAll<T>(data: T): T {
   return written.size === 0 ? data : withTexts(data, conceal);
+}
+
+export function publicRequirement(requirement: Requirement): string {
+  return conceal(formatRequirement(requirement));
+}
+
+export function publicRule({ rule }: { rule: Rule }): Rule {
+  const { requirement, url } = rule;
+  return { ...rule, ...(requirement && { requirement: conceal(requirement) }), ...(url && { url: conceal(url) }) };
+}
+
+/** A query may be a signature or a token, so none is recorded. */
+export function publicUrl(url: string): string {
+  return conceal(url).replace(/\?.*/, "");
 }

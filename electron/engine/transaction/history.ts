@@ -3,7 +3,7 @@ import { readFile, rm } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
-import { attempt, writeAtomically } from "../system/files";
+import { attempt, writeAtomically } from "../system";
 import { storedPath } from "./journal";
 import { ENTRY, JOURNAL, type Store, transactionFolders } from "./store";
 

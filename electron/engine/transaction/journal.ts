@@ -3,7 +3,7 @@ import { closeSync, fsyncSync, openSync, readFileSync, writeFileSync } from "nod
 import path from "node:path";
 import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
-import { attempt } from "../system/files";
+import { attempt } from "../system";
 import { isStoredPath, JOURNAL } from "./store";
 
 const FORMAT = 1;

@@ -17,8 +17,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
-import { attempt, errorCode, missingFolders, removeIfEmpty } from "../system/files";
-import { hasProcess } from "../system/programs";
+import { attempt, errorCode, hasProcess, missingFolders, removeIfEmpty } from "../system";
 import { namesIn, type Store, TICKET_PREFIX } from "./store";
 
 const POLL_MS = 100;

@@ -4,14 +4,12 @@ import path from "node:path";
 import { isCancellation, UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
-import { attempt, describeError } from "../system/files";
-import { pauseIfDue } from "../system/tasks";
+import { attempt, describeError, pauseIfDue } from "../system";
 import { historyLimit, trimHistory } from "./history";
 import { readJournal } from "./journal";
-import { findLaterWork, type LaterWork } from "./later-work";
 import { acquireLock, type Lock } from "./lock";
 import { revertStep } from "./steps";
-import { JOURNAL, STAGING, type Store, transactionFolders } from "./store";
+import { JOURNAL, type LaterWork, STAGING, type Store, transactionFolders } from "./store";
 
 /** Rolls back what was begun and not committed, and clears away what is left. If it rolled back, it says around what. */
 export async function tidy(store: Store, lock: Lock): Promise<LaterWork | undefined> {
@@ -20,12 +18,12 @@ export async function tidy(store: Store, lock: Lock): Promise<LaterWork | undefi
     lock.requireHeld();
     if (state === "begun") {
       const steps = readJournal(folder);
-      later = await findLaterWork(steps, store.root, folder);
+      later = await store.findLaterWork(steps, folder);
       // Earlier steps count on the later ones being undone, so the first failure ends this attempt.
       for (const step of steps.reverse()) {
         await pauseIfDue();
         lock.requireHeld();
-        await revertStep(step, { root: store.root, folder }, later);
+        await revertStep(step, store, folder, later);
       }
     }
     rmSync(path.join(folder, JOURNAL), { force: true, maxRetries: 3 });

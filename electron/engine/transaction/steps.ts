@@ -3,25 +3,9 @@
 import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import path from "node:path";
-import { removeUnusedVenv } from "../python/venv";
-import {
-  attempt,
-  copyTree,
-  entryAt,
-  errorCode,
-  listTree,
-  pathKey,
-  removeIfEmpty,
-  renamePatiently,
-} from "../system/files";
+import { attempt, copyTree, entryAt, errorCode, listTree, pathKey, removeIfEmpty, renamePatiently } from "../system";
 import type { Step } from "./journal";
-import type { LaterWork } from "./later-work";
-
-export interface Place {
-  root: string;
-  /** The transaction's. */
-  folder: string;
-}
+import type { LaterWork, Store } from "./store";
 
 const remove = (location: string): Promise<void> => rm(location, { recursive: true, force: true, maxRetries: 3 });
 
@@ -33,7 +17,8 @@ function tryRename(from: string, to: string): Promise<boolean> {
   );
 }
 
-export async function takeStep(step: Step, { root, folder }: Place): Promise<void> {
+/** `folder` is the transaction's own. */
+export async function takeStep(step: Step, { root }: Store, folder: string): Promise<void> {
   if (step.kind === "take") {
     const [location, kept] = [path.join(root, step.path), path.join(folder, step.kept)];
     if (await tryRename(location, kept)) return;
@@ -50,9 +35,9 @@ export async function takeStep(step: Step, { root, folder }: Place): Promise<voi
   }
 }
 
-export async function revertStep(step: Step, { root, folder }: Place, later: LaterWork): Promise<void> {
-  if (step.kind === "venv") return removeUnusedVenv(root);
-  const location = path.join(root, step.path);
+export async function revertStep(step: Step, store: Store, folder: string, later: LaterWork): Promise<void> {
+  if (step.kind === "venv") return store.unmakeRoot();
+  const location = path.join(store.root, step.path);
   if (step.kind === "make") return step.isShared ? removeIfEmpty([location]) : remove(location);
   if (step.kind === "put") return revertPut(location, path.join(folder, step.staged), later);
   if (step.kind === "take" && !later.projects.has(step.project ?? ""))

@@ -3,7 +3,8 @@
 import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
-import { relativeName, UNTIDY_SEGMENT } from "../system/files";
+import { relativeName, UNTIDY_SEGMENT } from "../system";
+import type { Step } from "./journal";
 
 export const STORE_NAME = ".unknot";
 export const TICKET_PREFIX = "lock-";
@@ -16,10 +17,17 @@ export interface Store {
   /** All that a transaction changes is below this folder. */
   root: string;
   folder: string;
+  /** For a rollback: what other tools have put below the root since the steps of this transaction's folder. */
+  findLaterWork(steps: readonly Step[], transactionFolder: string): Promise<LaterWork>;
+  /** For a rollback: takes back the making of the root, which no rename can. */
+  unmakeRoot(): Promise<void>;
 }
 
-export function storeIn(root: string): Store {
-  return { root, folder: path.join(root, STORE_NAME) };
+/** What a rollback leaves alone. */
+export interface LaterWork {
+  projects: Set<string>;
+  /** By `pathKey`. */
+  files: Set<string>;
 }
 
 /** Undefined if there is no store, or it may not be read. */
@@ -55,7 +63,7 @@ export function transactionFolders(store: Store): TransactionFolder[] {
 }
 
 /** Whether an Unknot is at work here, or was stopped while it was. */
-export function isUnsettled(store: Store): boolean {
+export function needsRecovery(store: Store): boolean {
   const names = namesIn(store);
   return (
     names !== undefined &&

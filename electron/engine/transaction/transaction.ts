@@ -5,17 +5,21 @@ import { getOrCreate, present } from "../../../shared/collections";
 import { isCancellation, UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { compareText } from "../../../shared/text";
-import { attempt, describeError, entryAt, errorCode, listTree, missingFolders, pathKey } from "../system/files";
-import { pauseIfDue } from "../system/tasks";
+import { attempt, describeError, entryAt, errorCode, listTree, missingFolders, pathKey, pauseIfDue } from "../system";
 import { type Former, historyLimit, type Summary, writeEntry } from "./history";
 import { Journal, type Step } from "./journal";
-import { infoFoldersIn } from "./later-work";
 import { acquireLock, type Lock, LockLost } from "./lock";
 import { recoverLocked, tidy } from "./recovery";
 import { takeStep } from "./steps";
 import { JOURNAL, STAGING, type Store, toStored, transactionFolders } from "./store";
 
-/** Changes an environment by journalled renames. Nothing is deleted or overwritten, so every step can be taken back. */
+export interface PlacingRules {
+  /** Whether files may be written through this link to a folder. */
+  mayFollow(link: string): boolean;
+  goesLast: RegExp;
+}
+
+/** Changes a folder by journalled renames. Nothing is deleted or overwritten, so every step can be taken back. */
 export class Transaction {
   private readonly folder: string;
   private readonly journal: Journal;
@@ -57,16 +61,11 @@ export class Transaction {
     );
   }
 
-  /** Lets a rollback tell what other tools have installed in these folders since. */
-  noteSites(sites: readonly string[]): void {
+  /** Records what some folders hold now, so that a rollback can tell what others have added since. */
+  noteContents(contents: readonly (readonly [folder: string, names: string[]])[]): void {
     const { root } = this.store;
-    this.journal.write(
-      sites.map((site) => ({
-        kind: "site",
-        path: site === root ? "" : toStored(root, site),
-        infos: infoFoldersIn(site),
-      })),
-    );
+    const stored = (folder: string): string => (folder === root ? "" : toStored(root, folder));
+    this.journal.write(contents.map(([folder, infos]) => ({ kind: "site", path: stored(folder), infos })));
   }
 
   /** Takes away the files, each given with its project, and then each of the folders that has nothing else in it. */
@@ -88,8 +87,8 @@ export class Transaction {
     await this.run(steps);
   }
 
-  /** A folder that is new goes in whole, and a .dist-info goes last. Unless `isUndoable`, history will not know of it. */
-  async place(mirror: string, mayFollow: (link: string) => boolean, isUndoable = true): Promise<void> {
+  /** Moves a mirror's content into the root, a new folder as a whole. Unless `isUndoable`, history will not know of it. */
+  async place(mirror: string, { mayFollow, goesLast }: PlacingRules, isUndoable = true): Promise<void> {
     const groups: Step[][] = [];
     const visit = (relative: string): void => {
       const entries = readdirSync(path.join(mirror, relative), { withFileTypes: true });
@@ -113,9 +112,9 @@ export class Transaction {
       }
     };
     visit("");
-    const isInfo = (steps: Step[]): number =>
-      Number(steps.some((step) => "path" in step && /\.dist-info$/.test(step.path)));
-    await this.run(groups.sort((a, b) => isInfo(a) - isInfo(b)).flat());
+    const lateness = (steps: Step[]): number =>
+      Number(steps.some((step) => "path" in step && goesLast.test(step.path)));
+    await this.run(groups.sort((a, b) => lateness(a) - lateness(b)).flat());
   }
 
   /** Without a summary, history keeps nothing of it. */
@@ -156,7 +155,7 @@ export class Transaction {
     for (const step of steps) {
       await pauseIfDue();
       this.requireGoing();
-      await takeStep(step, { root: this.store.root, folder: this.folder });
+      await takeStep(step, this.store, this.folder);
     }
   }
 

@@ -6,13 +6,14 @@ import { enclosingRange, lowerBoundsFirst } from "../../../../shared/packaging/b
 import type { Requirement } from "../../../../shared/packaging/requirement";
 import { formatSpecifier, isPin, parseSpecifier } from "../../../../shared/packaging/specifier";
 import { listOf } from "../../../../shared/text";
-import { conceal } from "../../system/variables";
-import type { Catalog, Need } from "../catalog";
-import type { Project } from "../project";
+import { conceal, publicRequirement, publicRule } from "../../system";
+import type { Catalog } from "../catalog/catalog";
+import type { Need } from "../catalog/needs";
+import type { Project } from "../catalog/project";
 import { highest, isSingle, type VersionSet } from "../pubgrub/term";
-import { allowedBy, type Reason } from "../reason";
+import { allowedBy, type Reason } from "../solving/reason";
 import { allowedByGroup, type CauseGroup, type Clash } from "./clash";
-import { describeObstacle, describeVersions, publicRequirement, publicRule, publicRules, versionsIn } from "./wording";
+import { describeObstacle, describeVersions, publicRules, versionsIn } from "./wording";
 
 type Of<Kind> = Extract<Reason, { kind: Kind }>;
 
@@ -81,7 +82,7 @@ export function deadEnd(project: Project, clash: Clash, catalog: Catalog): Cause
     return { ...cause, reason: "url", text };
   }
   if (releases.length === 0) {
-    const tie = catalog.tieOf(name);
+    const tie = catalog.user.tieOf(name);
     const places = tie
       ? [`${displayUrl(conceal(tie.url))}, to which your rule${place(tie.origin)} ties it`]
       : catalog.source.places;
@@ -92,7 +93,7 @@ export function deadEnd(project: Project, clash: Clash, catalog: Catalog): Cause
   }
   if (askers.some((group) => allowedByGroup(group) !== 0n)) return undefined;
   const [oldest, newest] = [0, releases.length - 1].map((position) => project.release(position).version.text);
-  const lock = catalog.rootsOn(name).find(({ locked }) => locked);
+  const lock = catalog.user.rootsOn(name).find(({ locked }) => locked);
   if (lock)
     return { ...cause, reason: "no-version", text: `The lock holds ${name} at ${newest}${place(lock.origin)}.` };
   const [own] = project.direct === project.all ? releases : [];

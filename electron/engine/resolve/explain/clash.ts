@@ -1,7 +1,7 @@
 import { groupBy, present, unique } from "../../../../shared/collections";
-import type { Project } from "../project";
+import type { Project } from "../catalog/project";
 import type { VersionSet } from "../pubgrub/term";
-import { allowedBy, type Reason } from "../reason";
+import { allowedBy, type Reason } from "../solving/reason";
 
 /** The reasons that a user sees as one cause. All are of one kind and restrict one project. */
 export type CauseGroup = [Reason, ...Reason[]];

@@ -1,8 +1,8 @@
 import { unique } from "../../../../shared/collections";
 import type { Cause, Conflict } from "../../../../shared/model/resolution";
 import { listOf } from "../../../../shared/text";
-import { chosenFor } from "../../inputs/inputs";
-import type { Catalog } from "../catalog";
+import { chosenFor } from "../../projects";
+import type { Catalog } from "../catalog/catalog";
 import { deadEnd, toCause, withExtra } from "./causes";
 import { allowedByGroup, type Chapter, type Clash } from "./clash";
 import { describeVersions } from "./wording";
@@ -96,7 +96,7 @@ function adviceFor(
   suggestions: readonly string[],
   catalog: Catalog,
 ): string {
-  if (catalog.isLocked(name))
+  if (catalog.user.isLocked(name))
     return "A lock is taken as it is. Resolve the requirements that it was made from, with --lock to keep its other versions.";
   if (kind === "prerelease" && chosenFor(catalog.inputs.releases, name) === "only-final")
     return `--only-final rules it out. Add --all-releases ${name} after it.`;

@@ -1,11 +1,10 @@
-import { distance } from "fastest-levenshtein";
 import { unique } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
+import { closest, MAX_SUGGESTIONS, swaps } from "../../../../shared/near-names";
 import { isValidName, normalizeName } from "../../../../shared/packaging/name";
-import type { Catalog } from "../catalog";
+import type { Catalog } from "../catalog/catalog";
 import type { Clash } from "./clash";
 
-const MAX_SUGGESTIONS = 3;
 const MAX_PROBES = 60;
 
 /** Modules that are imported under a name quite unlike their project's. */
@@ -17,33 +16,13 @@ const PROJECT_OF_MODULE = new Map([
   ["sklearn", "scikit-learn"],
 ]);
 
-function swaps(name: string): string[] {
-  return Array.from(
-    { length: name.length - 1 },
-    (_, i) => name.slice(0, i) + name[i + 1] + name[i] + name.slice(i + 2),
-  );
-}
-
-/** The candidates that a slip of the finger could have made into `name`, nearest first. */
-export function closest(name: string, candidates: Iterable<string>): string[] {
-  const swapped = new Set(swaps(name));
-  const limit = name.length < 6 ? 1 : 2;
-  const scored = [...candidates]
-    .filter((each) => each !== name && Math.abs(each.length - name.length) <= limit)
-    .map((each) => ({ each, score: swapped.has(each) ? 1 : distance(name, each) }))
-    .filter(({ score }) => score <= limit);
-  return scored
-    .sort((a, b) => a.score - b.score)
-    .map(({ each }) => each)
-    .slice(0, MAX_SUGGESTIONS);
-}
-
 /** Projects that exist and that the user may have meant by a name that does not. */
 export async function nearNames({ focus, causes }: Clash, catalog: Catalog): Promise<string[]> {
   const { name } = focus;
   const wasTyped = causes.some(([{ kind, project }]) => kind === "requirement" && project === focus);
   if (focus.releases.length > 0 || !wasTyped) return [];
-  const { source } = catalog;
+  const { source, user, problem } = catalog;
+  const seen = [...user.roots.map(({ requirement }) => requirement.name), ...(problem.installed?.keys() ?? [])];
   const related = [
     PROJECT_OF_MODULE.get(name) ?? [],
     `py${name}`,
@@ -57,7 +36,7 @@ export async function nearNames({ focus, causes }: Clash, catalog: Catalog): Pro
     // An index that does not list its projects can only be asked for likely spellings.
     const guesses = listed.length ? closest(name, listed) : [...swaps(name), ...cut, ...split];
     const candidates = unique(
-      [...closest(name, catalog.namesSeen()), ...related, ...guesses].filter(isValidName).map(normalizeName),
+      [...closest(name, unique(seen)), ...related, ...guesses].filter(isValidName).map(normalizeName),
     ).slice(0, MAX_PROBES);
     const exists = await Promise.all(
       candidates.map(async (each) => (await source.list(each)).distributions.length > 0),

@@ -1,25 +1,15 @@
 import { present } from "../../../../shared/collections";
 import type { Unavailability } from "../../../../shared/model/resolution";
 import type { Rule } from "../../../../shared/model/rule";
-import { formatRequirement, type Requirement } from "../../../../shared/packaging/requirement";
 import type { Target } from "../../../../shared/packaging/target";
 import { listOf } from "../../../../shared/text";
-import { conceal } from "../../system/variables";
-import type { Project } from "../project";
+import { publicRule } from "../../system";
+import type { Project } from "../catalog/project";
+import type { ActiveRule } from "../catalog/rulebook";
 import { has, membersOf, type VersionSet } from "../pubgrub/term";
-import type { ActiveRule } from "../rulebook";
-
-export function publicRequirement(requirement: Requirement): string {
-  return conceal(formatRequirement(requirement));
-}
 
 export function publicRules(rules: readonly ActiveRule[]): Rule[] | undefined {
   return rules.length ? rules.map(publicRule) : undefined;
-}
-
-export function publicRule({ rule }: { rule: Rule }): Rule {
-  const { requirement, url } = rule;
-  return { ...rule, ...(requirement && { requirement: conceal(requirement) }), ...(url && { url: conceal(url) }) };
 }
 
 export function versionsIn(project: Project, set: VersionSet): string[] {

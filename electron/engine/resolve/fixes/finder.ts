@@ -1,8 +1,8 @@
 import type { Fix } from "../../../../shared/model/resolution";
-import type { Diagnosis } from "../diagnose";
-import type { Reason } from "../reason";
-import type { Solution } from "../solution";
-import type { Pace, Solving } from "../solving";
+import type { Reason } from "../solving/reason";
+import type { Solution } from "../solving/solution";
+import type { Pace, Solving } from "../solving/solving";
+import type { Diagnosis } from "./diagnose";
 import { compareFixes, type Proposal, sizeOf, tighten, toFix, toProposal } from "./fix";
 import { EDIT, EDIT_OR_RELAX, IGNORE, type Means, RELAX, REMOVE, SET_ASIDE, sparing } from "./means";
 import { type Move, type Repair, WaiverSearch } from "./waiver-search";
@@ -47,12 +47,12 @@ export class FixFinder {
   async run(): Promise<boolean> {
     const start = performance.now();
     const at = (share: number): number => start + share * this.options.budgetMs;
-    const { search: diagnostic, repair } = this.diagnosis;
+    const diagnostic = this.diagnosis.search.resumedWith(this.solving);
     const searches = [this.newSearch([EDIT])];
     if (this.options.spared) searches.unshift(this.newSearch([RELAX]));
     else if (diagnostic.usesOnly(RELAX)) {
       // The diagnosis has done most of the work for this one, so it is offered however short the budget.
-      await this.offer(diagnostic, repair);
+      await this.offer(diagnostic, this.diagnosis.repair);
       searches.unshift(diagnostic);
     }
 

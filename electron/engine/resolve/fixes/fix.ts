@@ -6,11 +6,11 @@ import { parseRequirement, withSpecifier } from "../../../../shared/packaging/re
 import type { Specifier } from "../../../../shared/packaging/specifier";
 import { compareVersions } from "../../../../shared/packaging/version";
 import { compareText } from "../../../../shared/text";
-import type { Inputs, UserRequirement } from "../../inputs/inputs";
-import type { Project } from "../project";
+import type { Inputs, UserRequirement } from "../../projects";
+import type { Project } from "../catalog/project";
 import { only, type VersionSet } from "../pubgrub/term";
-import { isMet, type Solution, versionsOf } from "../solution";
-import type { Solving } from "../solving";
+import { isMet, type Solution, versionsOf } from "../solving/solution";
+import type { Solving } from "../solving/solving";
 import { pinsLocalProject } from "./means";
 import { type Move, type Repair, toWaivers } from "./waiver-search";
 import { widen } from "./widen";

@@ -1,6 +1,6 @@
 import { isPin } from "../../../../shared/packaging/specifier";
-import type { UserRequirement } from "../../inputs/inputs";
-import { canBeLoosened, type Reason, type Waiver } from "../reason";
+import type { UserRequirement } from "../../projects";
+import { canBeLoosened, type Reason, type Waiver } from "../solving/reason";
 
 /** One way of setting causes aside. A search takes a list of them, and uses a later one only where the earlier fail. */
 export interface Means {

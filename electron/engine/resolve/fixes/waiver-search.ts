@@ -1,9 +1,9 @@
 import { getOrCreate, groupBy, present } from "../../../../shared/collections";
+import { NOT_LOOKED_AT } from "../catalog/releases";
 import { highest } from "../pubgrub/term";
-import { allowedBy, type Lever, type Reason, type Waiver, type Waivers } from "../reason";
-import { NOT_LOOKED_AT } from "../releases";
-import { isMet, type Solution } from "../solution";
-import { minimalCore, type Solving } from "../solving";
+import { allowedBy, type Lever, type Reason, type Waiver, type Waivers } from "../solving/reason";
+import { isMet, type Solution } from "../solving/solution";
+import { minimalCore, type Solving } from "../solving/solving";
 import { smallestHittingSet } from "./hitting-set";
 import type { Means } from "./means";
 
@@ -49,6 +49,11 @@ export class WaiverSearch {
     readonly given: readonly Move[] = [],
   ) {}
 
+  /** The same search, as far as it has got, to go on with other solves. */
+  resumedWith(solving: Solving): WaiverSearch {
+    return Object.assign(new WaiverSearch(solving, this.means), this, { solving });
+  }
+
   get isProvenSmallest(): boolean {
     return this.best?.moves.length === 1 || (this.finished && this.isExact && this.usesOnly(present(this.means[0])));
   }
@@ -92,7 +97,8 @@ export class WaiverSearch {
     if (solution) return { solution };
     if (
       core.some(
-        (reason) => reason.kind === "unavailable" && (reason.era !== undefined || reason.obstacle === NOT_LOOKED_AT),
+        (reason) =>
+          reason.kind === "unavailable" && (reason.waiverCount !== undefined || reason.obstacle === NOT_LOOKED_AT),
       )
     )
       this.isExact = false;

@@ -1,0 +1,20 @@
+export { crc32 } from "./crc";
+export { isMetadataOf, readWheelMetadata } from "./dist-info";
+export { checkedEntries } from "./entries";
+export { withFileSource } from "./file-source";
+export { bytesOf, type Member, type Members, membersBelow, partOfFile, textOf, withMembers } from "./members";
+export { type Content, FolderSink, fileOfBytes, type NewFile, type Sink } from "./sink";
+export { TarWriter } from "./tar-writer";
+export { readWheelDirectory } from "./wheel-directory";
+export {
+  type ByteSource,
+  findEntry,
+  MAX_ENTRY_IN_MEMORY,
+  readDirectory,
+  readEntry,
+  streamCompressed,
+  streamEntry,
+  TAIL_BYTES,
+  type ZipEntry,
+} from "./zip";
+export { ZipWriter } from "./zip-writer";

@@ -1,0 +1,20 @@
+import type { Version } from "../../../../shared/packaging/version";
+import { ARCHIVE, readManifest } from "../../inventories";
+import { pinnedVersions, readLockedVersions } from "../../projects";
+import { displayPath, statOf } from "../../system";
+import { placeOfCell } from "../output/output";
+
+/** `lock` is a lock, a bundle, or the output that several bundles shared. */
+export async function keptVersions(lock: string, cell: string, warnings: string[]): Promise<Map<string, Version>> {
+  const own = cell && placeOfCell(lock, cell);
+  const place = own && (await statOf(own)) ? own : lock;
+  const stats = await statOf(place);
+  if (!stats?.isDirectory() && !ARCHIVE.test(place) && (stats || !cell || /\.(?:toml|txt|json)$/i.test(place)))
+    return readLockedVersions(place, warnings);
+  const manifest = stats && (await readManifest(place));
+  if (!manifest)
+    warnings.push(
+      `There is no bundle at ${displayPath(own || lock)}, so no versions are kept${cell && ` for ${cell}`}.`,
+    );
+  return pinnedVersions(manifest?.packages ?? []);
+}

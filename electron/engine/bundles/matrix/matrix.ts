@@ -1,0 +1,185 @@
+// Resolves each flavour for each target.
+import { getOrCreate, groupBy } from "../../../../shared/collections";
+import { BuildRefused, UnknotError, UnreachableError } from "../../../../shared/errors";
+import type { Cell } from "../../../../shared/model/bundle";
+import { counter } from "../../../../shared/model/progress";
+import type { Target } from "../../../../shared/packaging/target";
+import { chooseTarget } from "../../environments";
+import { type Inputs, pathOf } from "../../projects";
+import {
+  isHashMode,
+  Pace,
+  type Preferences,
+  type Resolved,
+  type Resolver,
+  type ResolverCall,
+  requireHashes,
+  resolve,
+  versionsOf,
+} from "../../resolve";
+import { blamedOn, concealAll, withScope } from "../../system";
+import { type Base, fetchBase, targetOn } from "../base/base";
+import { type BundleRequest, type CellSettings, cellsOf } from "./cells";
+import { gapsOf } from "./gaps";
+import { keptVersions } from "./kept-versions";
+import { StandIns } from "./stand-ins";
+
+export interface SolvedCell {
+  cell: Cell;
+  settings: CellSettings;
+  base?: Base;
+  /** Absent if it failed. */
+  resolved?: Resolved;
+}
+
+type Options = Pick<ResolverCall, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">;
+
+interface Prepared {
+  each: CellSettings;
+  inputs: Inputs;
+  target: Target;
+  base?: Base;
+  /** What is wrong with the base. */
+  fault?: string;
+  versions?: Preferences["versions"];
+}
+
+/** Unless `needsBases`, a cell whose base is wrong is still solved, where its target is known without that. */
+async function prepare(
+  resolver: Resolver,
+  request: BundleRequest,
+  { signal, needsBases }: Options & { needsBases?: boolean },
+): Promise<Prepared[]> {
+  const bases = new Map<string, Promise<Base>>();
+  async function onBase({
+    base: named,
+    target,
+    targetName,
+    targetOrigin,
+  }: CellSettings): Promise<Pick<Prepared, "base" | "target">> {
+    if (!named)
+      throw new UnknotError(
+        `a portable bundle needs a base Python${targetName ? ` for ${targetName}` : ""}: name a folder, an archive or a URL as its base (--base, or base under [bundle] or its target)`,
+      );
+    const base = await getOrCreate(bases, named.value, () =>
+      withScope(signal, (scoped) => fetchBase(named, resolver.client, scoped)),
+    );
+    try {
+      return { base, target: targetOn(base, target, request.interpreter) };
+    } catch (error) {
+      throw blamedOn(targetOrigin, error);
+    }
+  }
+  async function locate(each: CellSettings): Promise<Pick<Prepared, "base" | "target" | "fault">> {
+    const described = (): Promise<Target> =>
+      chooseTarget(each.target, request.interpreter).catch((error: unknown) =>
+        Promise.reject(blamedOn(each.targetOrigin, error)),
+      );
+    if (each.kind === "wheelhouse") return { target: await described() };
+    return onBase(each).catch(async (error: unknown) => {
+      if (needsBases || !each.target.python || !each.target.platform || !(error instanceof UnknotError)) throw error;
+      return { target: await described(), fault: error.message };
+    });
+  }
+  const prepared: Prepared[] = [];
+  for (const each of cellsOf(request)) {
+    const inputs = await request.readInputs(each.sources);
+    resolver.client.http.configure(inputs.network);
+    const versions = each.lock && (await keptVersions(pathOf(each.lock), each.id, inputs.warnings));
+    prepared.push({ each, inputs, versions, ...(await locate(each)) });
+  }
+  return prepared;
+}
+
+export async function solveMatrix(
+  resolver: Resolver,
+  request: BundleRequest,
+  options: Options & { needsBases?: boolean },
+): Promise<SolvedCell[]> {
+  // Bad input is reported before any of the solves.
+  const prepared = await prepare(resolver, request, options);
+  const isSeveral = prepared.length > 1;
+  const tick = counter("matrix", isSeveral ? prepared.length : 0, options);
+  const quieter: Options = {
+    ...options,
+    fixBudgetMs: (options.fixBudgetMs ?? 0) / prepared.length,
+    onProgress: (progress) => (isSeveral && progress.phase === "resolve" ? undefined : options.onProgress?.(progress)),
+  };
+  const solved: SolvedCell[] = [];
+  for (const { each, inputs, target, base, fault, versions } of prepared) {
+    const place = { id: each.id, flavour: each.flavour, target: { name: each.targetName, label: target.label } };
+    const { resolved, ...outcome } = await solveCell(resolver, inputs, target, {
+      ...quieter,
+      preferences: { ...request.preferences, versions },
+    }).catch((error: unknown) => (isSeveral && isOfOneCell(error) ? failure(error) : Promise.reject(error)));
+    const status = fault && outcome.status === "ready" ? "failed" : outcome.status;
+    solved.push({ cell: concealAll({ ...place, error: fault, ...outcome, status }), settings: each, base, resolved });
+    if (isSeveral) tick(each.id);
+  }
+  if (!Object.values(request.only ?? {}).some(Boolean)) solved[0]?.cell.warnings.push(...idleAdjustments(solved));
+  return solved;
+}
+
+/** A name that is misspelt changes nothing, and would go unnoticed. */
+function idleAdjustments(solved: readonly SolvedCell[]): string[] {
+  const uses = solved.flatMap(({ resolved, base }) =>
+    (resolved?.catalog.inputs.adjusted ?? []).map(({ key, name, hadLine }) => ({
+      what: `${key} names ${name}`,
+      isUsed:
+        hadLine ||
+        base?.packages.some((each) => each.name === name) ||
+        resolved?.solution.demands.some(({ need }) => need.requirement.name === name),
+    })),
+  );
+  return [...groupBy(uses, ({ what }) => what)].flatMap(([what, all]) =>
+    all.some(({ isUsed }) => isUsed) ? [] : `${what}, which nothing asks for`,
+  );
+}
+
+type Outcome = Omit<Cell, "id" | "target" | "flavour"> & { resolved?: Resolved };
+
+function isOfOneCell(error: unknown): error is UnknotError {
+  const isQuestion = error instanceof BuildRefused && error.question !== undefined;
+  return error instanceof UnknotError && !(error instanceof UnreachableError) && !isQuestion;
+}
+
+function failure({ message }: UnknotError): Outcome {
+  return { status: "failed", error: message, versions: {}, gaps: [], conflicts: [], fixes: [], warnings: [] };
+}
+
+function solveCell(resolver: Resolver, inputs: Inputs, target: Target, options: ResolverCall): Promise<Outcome> {
+  const unbuilt = new Set<string>();
+  const mayBuild: ResolverCall["mayBuild"] = (question, otherwise) =>
+    !unbuilt.has(question.source) && (options.mayBuild ? options.mayBuild(question, otherwise) : true);
+  let builder: Promise<Target | undefined> | undefined;
+  const findBuilder = (): Promise<Target | undefined> =>
+    (builder ??= resolver.withSources(inputs, target, options, (sources) => sources.buildTarget()));
+  const settings = { ...options, mayBuild, requiresHashes: isHashMode(inputs) };
+  return resolver.withProblem(inputs, target, settings, async (given, scoped) => {
+    const standIns = new StandIns(given, unbuilt, findBuilder);
+    const problem = { ...given, source: standIns, amend: standIns.amend };
+    let resolved: Resolved;
+    let known: number;
+    do {
+      known = standIns.wanted.size;
+      resolved = await resolve(problem, { ...scoped, fixBudgetMs: 0 });
+      for (const name of lackingWheels(resolved)) standIns.wanted.add(name);
+    } while (standIns.wanted.size > known);
+    if (resolved.resolution.conflicts.length && scoped.fixBudgetMs) resolved = await resolve(problem, scoped);
+    scoped.signal?.throwIfAborted();
+
+    const { conflicts, fixes, warnings } = resolved.resolution;
+    const gaps = await gapsOf(resolved, standIns, new Pace(scoped));
+    const status = conflicts.length ? "conflict" : gaps.length ? "gaps" : "ready";
+    if (status === "ready") requireHashes(resolved.solution, resolved.catalog);
+    const versions = Object.fromEntries([...versionsOf(resolved.solution)].sort(([a], [b]) => (a < b ? -1 : 1)));
+    return { status, versions, gaps, conflicts, fixes, warnings, resolved };
+  });
+}
+
+/** A clash that some ancient release without a wheel would avoid is still a clash. */
+function lackingWheels({ resolution }: Resolved): string[] {
+  return resolution.conflicts.flatMap(({ kind, package: name }) =>
+    kind === "no-wheel" || kind === "source-only" ? name : [],
+  );
+}

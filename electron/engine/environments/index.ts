@@ -1,0 +1,33 @@
+export { findEnvironments } from "./discover";
+export {
+  type Environment,
+  locateEnvironment,
+  openRecovered,
+  ownEnvironment,
+  SCHEMES,
+  type Scheme,
+  storeIn,
+} from "./environment";
+export { type FreezeOptions, freeze } from "./freeze";
+export { type Inspection, inspectEnvironment } from "./inspection";
+export { type InstalledPackage, installerOf, metadataByName, readFolders, readInfo, toInstalled } from "./installed";
+export { walkInstalled } from "./installed-graph";
+export { defaultInterpreter, executableIn, type Interpreter, isPythonCommand, openInterpreter } from "./interpreter";
+export { infoFoldersIn } from "./later-work";
+export { acceptanceOf, EARLIER_INSTALL, type Notes, notesAfter, notesFile, readNotes, stageNotes } from "./notes";
+export { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL, readOrigin } from "./origin";
+export {
+  claimsOf,
+  digestOf,
+  faultOf,
+  formatRecord,
+  matchesRecord,
+  parseRecord,
+  type RecordedFile,
+  type RecordRow,
+  recordHashing,
+  recordOf,
+} from "./record";
+export { doubleWarnings, firstCopies, keepable, readSitePackages, type SitePackages, stampOf } from "./site-packages";
+export { chooseTarget, interpreterTarget } from "./target";
+export { bundledPip, createVenv, isVacant } from "./venv";

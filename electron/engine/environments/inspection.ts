@@ -1,0 +1,174 @@
+// An installed environment as a resolution. Nothing is solved and nothing is fetched.
+import path from "node:path";
+import { groupBy, present, unique } from "../../../shared/collections";
+import { tryParse } from "../../../shared/errors";
+import { describeOverruling } from "../../../shared/model/plan";
+import {
+  type Cause,
+  type Conflict,
+  type Dependency,
+  ENVIRONMENT_SOURCE,
+  edgeTo,
+  type Resolution,
+  type ResolvedPackage,
+} from "../../../shared/model/resolution";
+import { readableSpecifier } from "../../../shared/packaging/bounds";
+import { declarationsOf } from "../../../shared/packaging/declarations";
+import type { Requirement } from "../../../shared/packaging/requirement";
+import { contains } from "../../../shared/packaging/specifier";
+import { parseVersion } from "../../../shared/packaging/version";
+import { compareText, listOf } from "../../../shared/text";
+import { mapConcurrently, publicRequirement } from "../system";
+import { ownEnvironment } from "./environment";
+import { type InstalledPackage, installerOf, readInfo } from "./installed";
+import { walkInstalled } from "./installed-graph";
+import type { Interpreter } from "./interpreter";
+import { acceptanceOf, type Notes, readNotes } from "./notes";
+import { readOrigin } from "./origin";
+import { readSitePackages } from "./site-packages";
+import { interpreterTarget } from "./target";
+
+export interface Inspection {
+  resolution: Resolution;
+  /** Of each project, the copy that Python finds first. */
+  installed: Map<string, InstalledPackage>;
+}
+
+export async function inspectEnvironment(interpreter: Interpreter): Promise<Inspection> {
+  const target = interpreterTarget(interpreter);
+  const environment = ownEnvironment(interpreter);
+  const [{ all, own, emptyInfos }, notes] = await Promise.all([
+    readSitePackages(environment),
+    readNotes(environment.store),
+  ]);
+  const copies = [...groupBy([...all, ...emptyInfos], ({ name }) => name)].sort(([a], [b]) => compareText(a, b));
+  const installed = new Map(copies.map(([name, [first]]) => [name, present(first)]));
+  const { topLevel, extras } = walkInstalled(
+    new Map([...installed].map(([name, { metadata }]) => [name, metadata])),
+    target,
+  );
+
+  const declared = [...installed.values()].flatMap(({ name, metadata }) =>
+    [...(extras.get(name) ?? [])]
+      .sort()
+      .flatMap((extra) =>
+        (metadata ? declarationsOf(metadata, extra, target) : []).map((each) =>
+          toDependency(name, extra, each, installed),
+        ),
+      ),
+  );
+  const origin = { source: ENVIRONMENT_SOURCE };
+  const roots = topLevel.map(
+    (to): Dependency => ({ from: null, to, requirement: to, specifier: "", origin, state: "met" }),
+  );
+  const unmet = groupBy(
+    declared.filter(({ state }) => state === "unmet"),
+    ({ to }) => to,
+  );
+  const conflicts = [...unmet.keys()].sort().map((name) => toConflict(name, unmet.get(name) ?? [], installed, notes));
+  const packages = await mapConcurrently(
+    [...installed.values()],
+    { concurrency: 16 },
+    async (each): Promise<ResolvedPackage> => {
+      const { name, version, metadata } = each;
+      return {
+        name,
+        displayName: metadata?.displayName,
+        version,
+        summary: metadata?.summary,
+        license: metadata?.license,
+        extras: [...(extras.get(name) ?? [])].filter(Boolean).sort(),
+        requested: topLevel.includes(name),
+        installation: await installationOf(each, own.includes(each) || emptyInfos.includes(each)),
+      };
+    },
+  );
+  const resolution: Resolution = {
+    schema: 1,
+    status: conflicts.length ? "conflict" : "resolved",
+    target: { label: target.label, python: target.markers.python_full_version },
+    environment: interpreter.prefix,
+    packages,
+    dependencies: [...roots, ...declared],
+    conflicts,
+    fixes: [],
+    warnings: copies.flatMap(([, all]) => warningsAbout(all)),
+  };
+  return { resolution, installed };
+}
+
+function toDependency(
+  from: string,
+  extra: string,
+  requirement: Requirement,
+  installed: Inspection["installed"],
+): Dependency {
+  const { name, specifier } = requirement;
+  const found = installed.get(name);
+  const version = found && tryParse(() => parseVersion(found.version));
+  return {
+    from,
+    requirement: publicRequirement(requirement),
+    extra: extra || undefined,
+    ...edgeTo(requirement),
+    state: found && (!version || contains(specifier, version)) ? "met" : "unmet",
+  };
+}
+
+function toConflict(
+  name: string,
+  unmet: readonly Dependency[],
+  installed: Inspection["installed"],
+  notes: Notes,
+): Conflict {
+  const found = installed.get(name)?.version;
+  const upshot = found ? `${name} ${found} is installed.` : `${name} is not installed.`;
+  const causes = unmet.map(({ from, extra, requirement, specifier }, i): Cause => {
+    const { name: declarer, version } = present(installed.get(from ?? ""));
+    const accepted = acceptanceOf(
+      { from: declarer, fromVersion: version, requirement: requirement.replace(/\s*;.*/, ""), found },
+      notes,
+    );
+    return {
+      kind: "dependency",
+      package: name,
+      from: declarer,
+      extra,
+      declarations: [{ versions: [version], requirement, specifier }],
+      text: `${declarer}${extra ? `[${extra}]` : ""} ${version} needs ${name}${readableSpecifier(specifier)}${accepted ? ` (accepted at the install, ${describeOverruling(accepted)})` : ""}.`,
+      upshot: i === unmet.length - 1 ? upshot : undefined,
+    };
+  });
+  const declarers = unique(unmet.flatMap(({ from }) => from ?? []));
+  const who = declarers.length > 3 ? `${declarers.length} packages` : listOf(declarers);
+  return {
+    package: name,
+    kind: found ? "no-version" : "no-project",
+    title: found ? `${name} ${found} does not suit ${who}` : `${name} is missing for ${who}`,
+    explanation: [...causes.map(({ text }) => text), upshot].join(" "),
+    advice: "Make a project of this environment to find versions that fit together.",
+    causes,
+    fixes: [],
+  };
+}
+
+function warningsAbout([first, ...others]: readonly InstalledPackage[]): string[] {
+  if (!first) return [];
+  // A copy further along the path is merely hidden, as a virtual environment hides the system's.
+  const beside = others.filter(({ infoPath }) => path.dirname(infoPath) === path.dirname(first.infoPath));
+  const versions = unique([first, ...beside].map(({ version }) => version));
+  return [
+    ...(first.metadata ? [] : [`${first.infoPath} cannot be read, so what ${first.name} needs is not known`]),
+    ...(versions.length > 1 ? [`${first.name} is installed as ${listOf(versions)}; ${first.version} is shown`] : []),
+  ];
+}
+
+async function installationOf(installed: InstalledPackage, isOwn: boolean): Promise<ResolvedPackage["installation"]> {
+  const sizes = (await readInfo(installed, "RECORD").catch(() => undefined))?.match(/(?<=,)\d+(?=\r?$)/gm);
+  return {
+    installer: await installerOf(installed),
+    size: sizes?.reduce((sum, size) => sum + Number(size), 0),
+    origin: await readOrigin(installed),
+    outside: isOwn ? undefined : installed.site,
+  };
+}

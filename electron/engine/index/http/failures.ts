@@ -1,0 +1,67 @@
+// How a request can fail, in the user's words, and what each failure costs of its retries.
+import http from "node:http";
+import { messageOf, UnreachableError } from "../../../../shared/errors";
+import { inMib } from "../../../../shared/limits";
+import { conceal, errorCode } from "../../system";
+
+export class NetworkError extends UnreachableError {
+  constructor(url: string, cause: string) {
+    // A query string may be a signature.
+    super(conceal(`${url.replace(/[?#].*/, "")}: ${cause}`));
+  }
+}
+
+export function unexpectedStatus({
+  url,
+  status,
+  hadLogin,
+}: {
+  url: string;
+  status: number;
+  hadLogin: boolean;
+}): NetworkError {
+  const denied = hadLogin
+    ? "; check the credentials for this index"
+    : "; no credentials were sent. Put them in the URL, perhaps as variables, or in .netrc";
+  const hint = status === 401 || status === 403 ? denied : "";
+  const who = status === 407 ? "proxy" : "server";
+  return new NetworkError(url, `the ${who} answered ${status} ${http.STATUS_CODES[status] ?? ""}`.trimEnd() + hint);
+}
+
+export function tooLarge(url: string, limit: number): NetworkError {
+  return new NetworkError(url, `the answer is larger than the limit of ${inMib(limit)}`);
+}
+
+/** A hiccup costs little, a slow or hopeless failure more. */
+const FAILURES = new Map([
+  ["ECONNRESET", { cost: 1, text: "the connection was cut" }],
+  ["EPIPE", { cost: 1, text: "the connection was cut" }],
+  ["ECONNABORTED", { cost: 1, text: "the connection was cut" }],
+  ["ECONNREFUSED", { cost: 3, text: "the connection was refused" }],
+  ["EHOSTUNREACH", { cost: 3, text: "the host cannot be reached" }],
+  ["ENETUNREACH", { cost: 3, text: "the network cannot be reached" }],
+  ["EAI_AGAIN", { cost: 4, text: "the host name could not be looked up" }],
+  ["ENOTFOUND", { cost: 8, text: "the host name could not be looked up" }],
+  ["EPROXYBUSY", { cost: 2, text: "the proxy could not reach the server" }],
+  ["ETIMEDOUT", { cost: 4, text: "the server did not answer in time" }],
+]);
+
+/** A failure of one attempt, as opposed to one in the caller's handling of the answer. */
+export class AttemptFailed extends Error {
+  constructor(
+    readonly error: NetworkError,
+    readonly cost: number,
+    readonly waitMs = 0,
+  ) {
+    super(error.message);
+  }
+}
+
+export function attemptFailed(url: string, error: unknown, proxy?: URL): AttemptFailed {
+  const code = errorCode(error) ?? "";
+  const { cost, text } = FAILURES.get(code) ?? { cost: Infinity, text: messageOf(error).trim() };
+  const cause = /^(?!ERR_SSL).*(?:CERT|UNABLE_TO_VERIFY)/.test(code)
+    ? `its certificate cannot be trusted (${text}); name its authority with --cert, or skip the check with --trusted-host ${new URL(url).host}`
+    : text;
+  return new AttemptFailed(new NetworkError(url, proxy ? `${cause} (through the proxy ${proxy.host})` : cause), cost);
+}

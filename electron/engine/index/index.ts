@@ -1,0 +1,31 @@
+export {
+  BUNDLE_RECORD,
+  type BundledPackage,
+  DEFAULT_NAMES,
+  linkHash,
+  MANIFEST,
+  MANIFEST_FORMAT,
+  type Manifest,
+  parseManifest,
+  Wheelhouses,
+} from "./bundle-manifest";
+export { cacheFolder, DiskCache } from "./cache/cache";
+export { cleanCache, describeCache } from "./cache/cache-folder";
+export { type ClientOptions, IndexClient } from "./client";
+export { type Login, loginIn, readNetrc } from "./http/credentials";
+export type { NetworkSettings } from "./http/routes";
+export { MeteredSource } from "./metered-source";
+export { distributionsIn } from "./pages/compact-page";
+export {
+  type DirectDistribution,
+  type Distribution,
+  isVouchedFor,
+  type Listing,
+  type PackageSource,
+  type Terms,
+  type Tie,
+} from "./pages/package-source";
+export { fileAt, type IndexFile, parsePage } from "./pages/simple-api";
+export { recordedSource } from "./recording";
+export { distinctIndexes, type IndexSettings, isWheel, Repository, toIndexInUse } from "./repository";
+export { type StoredWheel, WheelStore } from "./wheels/wheel-store";

@@ -1,0 +1,71 @@
+import type { IndexInUse, Origin } from "../../../../shared/model/resolution";
+import { hasNoHash } from "../../../../shared/model/source";
+import type { WheelName } from "../../../../shared/packaging/filename";
+import { parseLocation } from "../../../../shared/packaging/location";
+import type { CoreMetadata } from "../../../../shared/packaging/metadata";
+import type { Version } from "../../../../shared/packaging/version";
+import type { ListedHashes } from "../../system";
+import type { IndexFile } from "./simple-api";
+
+/** One way to get a release: a file, or metadata that is at hand because it is installed or recorded. */
+export type Distribution = {
+  version: Version;
+  /** Empty for a source distribution. */
+  tags: readonly string[];
+  build?: WheelName["build"];
+  installed?: boolean;
+  /** The index or --find-links location that lists it. */
+  index?: string;
+} & ({ file: IndexFile; metadata?: undefined } | { file?: undefined; metadata: CoreMetadata });
+
+export interface Listing {
+  distributions: Distribution[];
+  /** Wheels of this project that were skipped because their names cannot be read. */
+  unreadable: string[];
+  /** The indexes that have the project. */
+  indexes?: string[];
+}
+
+/** The one index that a project may come from. */
+export interface Tie {
+  url: string;
+  origin: Origin;
+}
+
+/** What the user's lines say of how a project's file is to be checked and built. */
+export interface Terms {
+  hashes: ListedHashes;
+  /** The back end's config settings, as KEY=VALUE. */
+  settings: string[];
+  editable?: boolean;
+  /** Whether a lock vouches for the file's hashes. */
+  locked?: boolean;
+}
+
+/** Whether the user, and not just an index, has given a hash for the file: on a line, in its URL or in a lock. */
+export function isVouchedFor(file: IndexFile, { hashes, locked }: Terms): boolean {
+  const isInUrl = Object.keys(parseLocation(file.link ?? "").hashes).some((name) => /^sha(?:256|384|512)$/.test(name));
+  return Boolean(locked) || (!hasNoHash(file) && (isInUrl || hashes.length > 0));
+}
+
+/** What is at a URL, under its own name. */
+export type DirectDistribution = Distribution & { name: string; file: IndexFile };
+
+/** Where the resolver learns of releases. */
+export interface PackageSource {
+  /** The places that are searched, for an explanation. */
+  readonly places: readonly string[];
+  readonly indexes?: readonly IndexInUse[];
+  list(project: string, tie?: Tie): Promise<Listing>;
+  /** The same, if it takes no waiting. */
+  listingAtHand?(project: string, tie?: Tie): Listing | undefined;
+  /** All the names that are cheap to learn, for suggesting a spelling. */
+  projectNames(): Promise<string[]>;
+  open(url: string, terms: Terms): Promise<DirectDistribution>;
+  /** Throws a ParseError if the file or its metadata is not valid. For a source, it may have to build. */
+  metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata>;
+  /** The same, if it takes no waiting. */
+  metadataAtHand?(file: IndexFile): CoreMetadata | undefined;
+  /** Whether this file's metadata is cheap enough to fetch on speculation. */
+  isCheap(file: IndexFile): boolean;
+}

@@ -1,0 +1,104 @@
+// Which files go when packages do.
+import { readdirSync, realpathSync } from "node:fs";
+import path from "node:path";
+import { getOrCreate } from "../../../../shared/collections";
+import { UnknotError } from "../../../../shared/errors";
+import { claimsOf, type Environment, type InstalledPackage, installerOf, recordOf } from "../../environments";
+import { attempt, entryAt, isInside, listTree, pathKey, pauseIfDue } from "../../system";
+import { isReserved } from "../wheels/layout";
+
+/** Why it must be left alone, if it must: nobody but its installer knows which files are its own. */
+export async function refusalToRemove(
+  installed: InstalledPackage,
+  fate: "replaced" | "removed",
+): Promise<UnknotError | undefined> {
+  if ((await recordOf(installed))?.length) return undefined;
+  const { name, version, infoPath } = installed;
+  const installer = await installerOf(installed);
+  const advice = installer
+    ? `${installer}, which installed it`
+    : /egg-info$/i.test(infoPath)
+      ? `the tool that installed it; for a setup.py install or develop, that is "pip uninstall ${name}"`
+      : "the tool that installed it";
+  return new UnknotError(
+    `${name} ${version} cannot be ${fate}: ${infoPath} has no usable RECORD of its files. Remove it with ${advice}`,
+  );
+}
+
+export async function requireRemovable(
+  leaving: readonly InstalledPackage[],
+  fateOf: (name: string) => "replaced" | "removed",
+): Promise<void> {
+  const refusals = [];
+  for (const each of leaving) refusals.push(await refusalToRemove(each, fateOf(each.name)));
+  const messages = refusals.flatMap((refusal) => refusal?.message ?? []);
+  if (messages.length) throw new UnknotError(messages.join("\n"));
+}
+
+/** Gathers files to take away. Whatever names them, nothing outside the environment and no part of Python gets in. */
+export class Removal {
+  /** Each with its project, if it is known. */
+  readonly files = new Map<string, string | undefined>();
+  private readonly roots: string[];
+  private readonly realRoots: string[];
+  private readonly insideFolders = new Map<string, boolean>();
+  private readonly listings = new Map<string, string[]>();
+  private readonly emptyFolders: string[] = [];
+
+  constructor(private readonly environment: Environment) {
+    this.roots = Object.values(environment.folders);
+    this.realRoots = this.roots.flatMap((root) => attempt(() => realpathSync.native(root)) ?? []);
+  }
+
+  /** Their files and their .dist-info folders, less the files that a staying package also lists. */
+  async addPackages(leaving: readonly InstalledPackage[], staying: readonly InstalledPackage[]): Promise<void> {
+    const claimed = await claimsOf(leaving.length ? staying : []);
+    for (const installed of leaving) {
+      const info = listTree(installed.infoPath);
+      for (const file of info.files) this.files.set(file, installed.name);
+      this.emptyFolders.push(...info.folders);
+      for (const { file } of (await recordOf(installed)) ?? [])
+        if (!claimed.has(pathKey(file))) this.addFile(file, installed.name);
+      await pauseIfDue();
+    }
+  }
+
+  /** With any bytecode that Python has made of it. */
+  addFile(file: string, project?: string): void {
+    const add = (each: string): unknown => this.files.set(each, this.files.get(each) ?? project);
+    if (!this.isInEnvironment(path.dirname(file)) || isReserved(file, this.environment)) return;
+    if (entryAt(file)?.isDirectory() === false) add(file);
+    const cache = path.join(path.dirname(file), "__pycache__");
+    if (!file.endsWith(".py") || !this.isInEnvironment(cache)) return;
+    const stem = path.basename(file, ".py");
+    for (const name of getOrCreate(this.listings, cache, () => attempt(() => readdirSync(cache)) ?? []))
+      if (sourceStem(name) === stem) add(path.join(cache, name));
+  }
+
+  /** The folders that this may leave empty, short of the environment's own. */
+  folders(): Set<string> {
+    const { purelib, platlib, scripts, data } = this.environment.folders;
+    const fixed = [purelib, platlib, scripts, data, path.join(data, "include"), path.join(data, "Include")];
+    const folders = new Set(this.emptyFolders);
+    const mayGo = (folder: string): boolean =>
+      !folders.has(folder) && !fixed.includes(folder) && this.roots.some((root) => isInside(root, folder));
+    for (const file of [...this.files.keys(), ...this.emptyFolders])
+      for (let folder = path.dirname(file); mayGo(folder); folder = path.dirname(folder)) folders.add(folder);
+    return folders;
+  }
+
+  /** By its spelling, which the journal needs, and by where its links lead. */
+  isInEnvironment(folder: string): boolean {
+    return getOrCreate(this.insideFolders, folder, () => {
+      const real = attempt(() => realpathSync.native(folder));
+      const isIn = (roots: string[], each: string): boolean =>
+        roots.some((root) => path.relative(root, each) === "" || isInside(root, each));
+      return real !== undefined && isIn(this.roots, folder) && isIn(this.realRoots, real);
+    });
+  }
+}
+
+/** "a" for a.cpython-312.pyc, a.cpython-312.opt-1.pyc and pytest's a.cpython-312-pytest-8.3.4.pyc. */
+export function sourceStem(bytecodeName: string): string | undefined {
+  return /^(.+?)\.[a-z]+-?\d[\w.-]*\.pyc$/.exec(bytecodeName)?.[1];
+}

@@ -1,0 +1,133 @@
+// What `pip check` looks at, for an environment as it is or as a plan would leave it.
+import path from "node:path";
+import { tryParse } from "../../../../shared/errors";
+import type { UnmetDeclaration, Unusable } from "../../../../shared/model/plan";
+import { markerHolds } from "../../../../shared/packaging/marker";
+import { type CoreMetadata, tagsIn } from "../../../../shared/packaging/metadata";
+import type { Requirement } from "../../../../shared/packaging/requirement";
+import { contains } from "../../../../shared/packaging/specifier";
+import type { Target } from "../../../../shared/packaging/target";
+import { parseVersion } from "../../../../shared/packaging/version";
+import { compareText } from "../../../../shared/text";
+import {
+  acceptanceOf,
+  type Environment,
+  firstCopies,
+  type InstalledPackage,
+  interpreterTarget,
+  type Notes,
+  readInfo,
+  type SitePackages,
+} from "../../environments";
+import { mapConcurrently, publicRequirement } from "../../system";
+
+/** A package that is installed, or will be. */
+export interface PlannedPackage {
+  name: string;
+  version: string;
+  metadata?: CoreMetadata;
+  infoPath?: string;
+  /** The tags of its WHEEL file, where there is none on disk to read. */
+  tags?: string[];
+}
+
+export type State = ReadonlyMap<string, PlannedPackage>;
+
+export function isMet({ name, specifier }: Requirement, state: State): boolean {
+  const found = state.get(name);
+  const version = found && (found.metadata?.version ?? tryParse(() => parseVersion(found.version)));
+  return version ? contains(specifier, version) : found !== undefined;
+}
+
+export function asUnmet(declared: Requirement): string {
+  return publicRequirement({ ...declared, marker: undefined });
+}
+
+/** Each package's own dependencies, without extras. */
+export function unmetIn(
+  state: State,
+  { markers }: Pick<Target, "markers">,
+): (Omit<UnmetDeclaration, "cause"> & { declared: Requirement })[] {
+  return byName(state).flatMap(({ name, version, metadata }) =>
+    (metadata?.requires ?? [])
+      .filter((declared) => markerHolds(declared.marker, markers) && !isMet(declared, state))
+      .map((declared) => ({
+        from: name,
+        fromVersion: version,
+        requirement: asUnmet(declared),
+        found: state.get(declared.name)?.version,
+        declared,
+      })),
+  );
+}
+
+export async function unusableIn(state: State, target: Target): Promise<Unusable[]> {
+  const supported = new Set(target.tags);
+  const found = await mapConcurrently(byName(state), { concurrency: 16 }, async (each): Promise<Unusable[]> => {
+    const { name, version, metadata, infoPath } = each;
+    if (!metadata) return [{ name, version, reason: "metadata" }];
+    const wheelFile = infoPath && !each.tags ? await readInfo({ infoPath }, "WHEEL") : undefined;
+    const tags = wheelFile === undefined ? each.tags : tagsIn(wheelFile);
+    return tags && !tags.some((tag) => supported.has(tag)) ? [{ name, version, reason: "platform" }] : [];
+  });
+  return found.flat();
+}
+
+function byName(state: State): PlannedPackage[] {
+  return [...state.values()].sort((a, b) => compareText(a.name, b.name));
+}
+
+export interface Difference {
+  environment: Environment;
+  sitePackages: SitePackages;
+  leaving: readonly InstalledPackage[];
+  arriving: readonly PlannedPackage[];
+}
+
+/** What Python will find. A copy of the system's comes to light when the environment's own goes. */
+function stateAfter({ environment, sitePackages: { all, folders }, leaving, arriving }: Difference): State {
+  const gone = new Set(leaving);
+  const goneNames = new Set(leaving.map(({ name }) => name));
+  // An editable project's own .egg-info is found only by way of the .pth file that leaves with it.
+  const staying = all.filter(
+    (each) =>
+      !gone.has(each) && (!goneNames.has(each.name) || /^(?:site|dist)-packages$/.test(path.basename(each.site))),
+  );
+  const ownRank = folders.indexOf(environment.folders.purelib);
+  return firstCopies<PlannedPackage>([
+    ...staying.filter(({ site }) => folders.indexOf(site) < ownRank),
+    ...arriving,
+    ...staying,
+  ]);
+}
+
+/** Why an install leaves a declaration unmet on purpose, if it does. */
+export type Overrulings = (from: string, to: string) => Pick<UnmetDeclaration, "cause" | "rules"> | undefined;
+
+export async function predictPipCheck(
+  outlook: Difference,
+  notes: Notes,
+  excuse?: Overrulings,
+): Promise<{ unmet: UnmetDeclaration[]; unusable: Unusable[]; warnings: string[] }> {
+  const [before, after] = [outlook.sitePackages.visible, stateAfter(outlook)];
+  const target = interpreterTarget(outlook.environment.interpreter);
+  const unmet = unmetIn(after, target).map(({ declared, ...each }): UnmetDeclaration => {
+    const wasUnmet = before.get(each.from)?.version === each.fromVersion && !isMet(declared, before);
+    const foundBefore = before.get(declared.name)?.version;
+    const getsWorse =
+      foundBefore !== each.found && (each.found === undefined || acceptanceOf({ ...each, found: foundBefore }, notes));
+    const accepted = acceptanceOf(each, notes) && { accepted: true };
+    return {
+      ...each,
+      ...(excuse?.(each.from, declared.name) ?? {
+        cause: wasUnmet && !getsWorse ? "before" : "install",
+        ...accepted,
+      }),
+    };
+  });
+  const warnings = outlook.arriving.flatMap((each) => {
+    const first = after.get(each.name);
+    return first && first !== each ? `Python will not find this ${each.name}, since ${first.infoPath} comes first` : [];
+  });
+  return { unmet, unusable: await unusableIn(after, target), warnings };
+}

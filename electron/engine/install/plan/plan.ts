@@ -1,0 +1,194 @@
+import { groupBy, present, unique } from "../../../../shared/collections";
+import { tryParse, UnknotError } from "../../../../shared/errors";
+import { actionFor, type Change, type Plan } from "../../../../shared/model/plan";
+import type { WheelFile } from "../../../../shared/model/resolution";
+import { describeRule } from "../../../../shared/model/rule";
+import { displayUrl } from "../../../../shared/model/source";
+import { parseRequirement } from "../../../../shared/packaging/requirement";
+import type { InstallMode } from "../../../../shared/protocol/schemas";
+import {
+  EARLIER_INSTALL,
+  type Environment,
+  type InstalledPackage,
+  type Notes,
+  notesAfter,
+  readInfo,
+  readNotes,
+  readOrigin,
+  readSitePackages,
+  type SitePackages,
+} from "../../environments";
+import type { Resolved } from "../../resolve";
+import type { Job } from "../commit/commit";
+import { requireRemovable } from "../commit/removal";
+import type { UnpackedCache } from "../unpacked/store";
+import type { Incoming } from "../wheels/incoming";
+import { isInstalledFrom } from "../wheels/origin-records";
+import type { Listed } from "./listing";
+import { installOrder } from "./order";
+import { type Overrulings, predictPipCheck } from "./pip-check";
+import { requireNoLoss, sharedFiles } from "./shared-files";
+
+/** An environment as a plan finds it. */
+export interface EnvironmentState {
+  environment: Environment;
+  sitePackages: SitePackages;
+  notes: Notes;
+}
+
+export async function readEnvironmentState(environment: Environment): Promise<EnvironmentState> {
+  return { environment, sitePackages: await readSitePackages(environment), notes: await readNotes(environment.store) };
+}
+
+/** Which packages come and go. It takes no look into any wheel. */
+export interface Selection {
+  environment: Environment;
+  sitePackages: SitePackages;
+  resolved: Resolved;
+  mode: InstallMode;
+  /** By name. */
+  changes: (Change & { file: WheelFile })[];
+  unchanged: string[];
+  leaving: InstalledPackage[];
+  earlierNotes: Notes;
+}
+
+export interface InstallJob extends Job, Selection {
+  /** PlannedPackage if the review has fetched the wheels already. */
+  downloaded?: Incoming[];
+  /** And has begun to unpack them. */
+  unpacked?: UnpackedCache;
+  /** The environment is a build's, and is thrown away afterwards. */
+  isForBuild?: boolean;
+}
+
+export async function select(
+  resolved: Resolved,
+  { environment, sitePackages, notes: earlierNotes }: EnvironmentState,
+  mode: InstallMode,
+): Promise<Selection> {
+  const ownByName = groupBy(sitePackages.own, ({ name }) => name);
+  const changes: Selection["changes"] = [];
+  const unchanged: string[] = [];
+  for (const chosen of resolved.resolution.packages) {
+    const { name, version, file } = chosen;
+    const [old, second] = ownByName.get(name) ?? [];
+    const mayStay = old && !second && !mode.forceReinstall && !mode.ignoreInstalled;
+    if (!file || (mayStay && (await isInstalledFrom(chosen, old)))) {
+      if (!sitePackages.visible.has(name)) throw new UnknotError(`there is no file to install for ${name} ${version}`);
+      unchanged.push(name);
+      continue;
+    }
+    const requested = chosen.requested || (old !== undefined && (await isRequested(old, earlierNotes)));
+    changes.push({ action: actionFor(version, old?.version), name, version, installed: old?.version, requested, file });
+  }
+  const changed = new Set(changes.map(({ name }) => name));
+  const isUnwanted = (name: string): boolean =>
+    Boolean(mode.exact) && !resolved.solution.picks.has(name) && !isSeed(name, environment);
+  const leaving = sitePackages.own.filter(({ name }) => changed.has(name) || isUnwanted(name));
+  await requireRemovable(leaving, (name) => (changed.has(name) ? "replaced" : "removed"));
+  return { environment, sitePackages, resolved, mode, changes, unchanged, leaving, earlierNotes };
+}
+
+/** What `python -m venv` installs by itself. */
+export function isSeed(name: string, { interpreter: { markers }, kind }: Environment): boolean {
+  return (
+    kind === "own" && (name === "pip" || (name === "setuptools" && Number(markers.python_version.split(".")[1]) < 12))
+  );
+}
+
+export async function isRequested(installed: InstalledPackage, notes: Notes): Promise<boolean> {
+  return notes.requested.includes(installed.name) || (await readInfo(installed, "REQUESTED")) !== undefined;
+}
+
+/** A plan that changes nothing. */
+export function emptyPlan({ path, create, kind, interpreter }: Environment): Plan {
+  return {
+    environment: {
+      path,
+      create,
+      python: interpreter.markers.python_full_version,
+      kind: kind === "own" ? undefined : kind,
+    },
+    changes: [],
+    removals: [],
+    order: [],
+    unchanged: [],
+    unmet: [],
+    unusable: [],
+    sharedFiles: [],
+    unlisted: [],
+    warnings: [],
+  };
+}
+
+/** `listed` has what could be learnt of the wheels. */
+export async function toInstallJob(selection: Selection, listed: ReadonlyMap<string, Listed>): Promise<InstallJob> {
+  const { environment, resolved, changes, unchanged, leaving, earlierNotes } = selection;
+  const names = changes.map(({ name }) => name);
+  const order = installOrder(names, resolved.resolution.dependencies);
+  const arriving = changes.map(({ name, version }) => ({
+    name,
+    version,
+    metadata: present(resolved.solution.picks.get(name)).metadata,
+    tags: listed.get(name)?.tags,
+  }));
+  const claimants = order.map((name) => ({ name, placements: listed.get(name)?.placements ?? [] }));
+  const plan: Plan = {
+    ...emptyPlan(environment),
+    ...(await predictPipCheck({ ...selection, arriving }, earlierNotes, overrulingsOf(resolved))),
+    changes: changes.map((change) => ({ ...change, download: listed.get(change.name)?.download })),
+    removals: leaving.filter(({ name }) => !names.includes(name)).map(({ name, version }) => ({ name, version })),
+    order,
+    unchanged,
+    sharedFiles: await sharedFiles(claimants, selection),
+    unlisted: names.filter((name) => !listed.get(name)?.placements),
+  };
+  requireNoLoss(plan.sharedFiles, selection);
+  plan.warnings.push(...forgottenRules(plan, selection), ...(await lostOrigins(selection)));
+  return { ...selection, plan, notes: notesAfter(earlierNotes, plan.unmet, await requestedWithoutFile(selection)) };
+}
+
+async function lostOrigins({ leaving, changes }: Selection): Promise<string[]> {
+  const warnings: string[] = [];
+  for (const each of leaving) {
+    const origin = changes.some(({ name, file }) => name === each.name && !file.direct)
+      ? await readOrigin(each)
+      : undefined;
+    if (origin && origin.kind !== "index")
+      warnings.push(`${each.name} came from ${displayUrl(origin.url)}, and is replaced from an index`);
+  }
+  return warnings;
+}
+
+/** A rule holds only for the installs that name it, so one that reaches the same packages without it reverses it. */
+function forgottenRules({ unmet }: Plan, { earlierNotes, unchanged, changes, resolved }: Selection): string[] {
+  return earlierNotes.accepted.flatMap(({ from, requirement, rules }) => {
+    const change = changes.find(({ name }) => name === tryParse(() => parseRequirement(requirement, "lenient"))?.name);
+    const isStillUnmet = unmet.some((each) => each.from === from && each.requirement === requirement);
+    const isReached = unchanged.includes(from) && !resolved.catalog.problem.bystanders?.has(from);
+    return rules && change && isReached && !isStillUnmet
+      ? `${from} gets ${change.name} ${change.version} as it asks, since this install lacks a rule of an earlier one: ${rules.join("; ")}`
+      : [];
+  });
+}
+
+export function overrulingsOf({ solution, catalog, resolution }: Resolved): Overrulings {
+  return (from, to) => {
+    if (!solution.picks.has(from)) return undefined;
+    if (catalog.inputs.noDeps) return { cause: "no-deps" };
+    if (catalog.user.isLocked(from)) return { cause: "lock" };
+    const rules = resolution.dependencies.flatMap((each) => (each.from === from && each.to === to && each.rules) || []);
+    const written = rules.filter(({ reason }) => reason !== EARLIER_INSTALL);
+    return written.length ? { cause: "rule", rules: unique(written.map(describeRule)) } : undefined;
+  };
+}
+
+async function requestedWithoutFile({ sitePackages, leaving, resolved, earlierNotes }: Selection): Promise<string[]> {
+  const names: string[] = [];
+  for (const each of sitePackages.own) {
+    const isNamed = earlierNotes.requested.includes(each.name) || resolved.catalog.user.isAskedFor(each.name);
+    if (isNamed && !leaving.includes(each) && (await readInfo(each, "REQUESTED")) === undefined) names.push(each.name);
+  }
+  return names;
+}

@@ -1,0 +1,128 @@
+// Files that more than one package claims. Whichever is installed last wins, which can silently break the other.
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import { getOrCreate, groupBy } from "../../../../shared/collections";
+import { UnknotError } from "../../../../shared/errors";
+import { describeShared, type SharedFiles } from "../../../../shared/model/plan";
+import type { InstallMode } from "../../../../shared/protocol/schemas";
+import { someOf } from "../../../../shared/text";
+import { crc32, MAX_ENTRY_IN_MEMORY } from "../../archive";
+import {
+  claimsOf,
+  type Environment,
+  faultOf,
+  type InstalledPackage,
+  recordOf,
+  type SitePackages,
+} from "../../environments";
+import { attempt, entryAt, isInside, pathKey } from "../../system";
+import type { Placement } from "../wheels/layout";
+
+export interface Claimant {
+  name: string;
+  placements: readonly Placement[];
+}
+
+/** `content` is equal for equal files. */
+interface Claim {
+  name?: string;
+  content?: string;
+}
+
+/** `arriving` is in the order of installation. */
+export async function sharedFiles(
+  arriving: readonly Claimant[],
+  {
+    environment,
+    sitePackages,
+    leaving,
+  }: { environment: Environment; sitePackages: SitePackages; leaving: readonly InstalledPackage[] },
+): Promise<SharedFiles[]> {
+  const claims = new Map<string, Claim[]>();
+  for (const { name, placements } of arriving) {
+    for (const { destination, item, entryPoint } of placements) {
+      const content = item ? `${item.entry.size} ${item.entry.crc}` : `${entryPoint.module}:${entryPoint.attribute}`;
+      getOrCreate(claims, pathKey(destination), () => []).push({ name, content });
+    }
+  }
+  const destinations = new Map(
+    arriving.flatMap(({ placements }) => placements.map(({ destination }) => [pathKey(destination), destination])),
+  );
+  const folders = new Map<string, boolean>();
+  const exists = (file: string): boolean =>
+    getOrCreate(folders, path.dirname(file), () => entryAt(path.dirname(file)) !== undefined) &&
+    entryAt(file)?.isDirectory() === false;
+  const occupied = [...destinations.values()].filter(exists);
+  const owners = await claimsOf(occupied.length ? sitePackages.own : []);
+  for (const file of occupied) {
+    const listedBy = owners.get(pathKey(file));
+    const staying = listedBy?.filter((each) => !leaving.includes(each)) ?? [undefined];
+    const content = staying.length ? contentOf(file) : undefined;
+    claims.get(pathKey(file))?.unshift(...staying.map((each) => ({ name: each?.name, content })));
+  }
+
+  const shared = [...claims].filter(([, all]) => all.length > 1);
+  return grouped(
+    shared.map(([key, all]) => ({
+      file: destinations.get(key) ?? key,
+      packages: all.flatMap(({ name }) => name ?? []),
+      identical: all.every(({ content }) => content === all[0]?.content),
+    })),
+    environment,
+  );
+}
+
+export function grouped(
+  files: readonly (Omit<SharedFiles, "files"> & { file: string })[],
+  { folders }: Environment,
+): SharedFiles[] {
+  const shown = (file: string): string =>
+    path
+      .relative(isInside(folders.purelib, file) ? folders.purelib : folders.data, file)
+      .split(path.sep)
+      .join("/");
+  return [...groupBy(files, ({ packages, identical }) => `${packages} ${identical}`).values()].flatMap(
+    ([first, ...rest]) =>
+      first
+        ? {
+            packages: first.packages,
+            identical: first.identical,
+            files: [first, ...rest].map(({ file }) => shown(file)).sort(),
+          }
+        : [],
+  );
+}
+
+/** A file that a staying package also lists is not removed, though it may have a leaving package's content. */
+export async function leftBehind(leaving: readonly InstalledPackage[], { own }: SitePackages): Promise<string[]> {
+  const claims = await claimsOf(leaving);
+  const warnings: string[] = [];
+  for (const staying of leaving.length ? own.filter((each) => !leaving.includes(each)) : []) {
+    const spoilt: string[] = [];
+    for (const row of (await recordOf(staying)) ?? [])
+      if (claims.has(pathKey(row.file)) && (await faultOf(row)) === "modified") spoilt.push(row.path);
+    if (spoilt.length)
+      warnings.push(
+        `${staying.name} is left with another package's ${someOf(spoilt, 3)}; --force-reinstall ${staying.name} mends that`,
+      );
+  }
+  return warnings;
+}
+
+/** A plain folder keeps no history, and what no package lists there is likely to be the user's own code. */
+export function requireNoLoss(
+  shared: readonly SharedFiles[],
+  { environment, mode }: { environment: Environment; mode: InstallMode },
+): void {
+  const losses = shared.filter(({ packages, identical }) => packages.length === 1 && !identical);
+  if (environment.kind === "target" && !mode.forceReinstall && losses.length > 0)
+    throw new UnknotError(
+      `${losses.map(describeShared).join("\n")}\nIn a --target folder that cannot be undone. Move them away, or add --force-reinstall`,
+    );
+}
+
+export function contentOf(file: string): string | undefined {
+  const stats = entryAt(file);
+  const bytes = stats?.isFile() && stats.size <= MAX_ENTRY_IN_MEMORY ? attempt(() => readFileSync(file)) : undefined;
+  return bytes && `${bytes.length} ${crc32(bytes)}`;
+}

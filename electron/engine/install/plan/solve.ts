@@ -1,0 +1,206 @@
+// Solves for an environment that has packages already. A bystander is one that the user's requirements do not reach.
+// It joins the solve only once a solution would break it, so an install reads no more of the index than it must.
+import { present } from "../../../../shared/collections";
+import { ENVIRONMENT_SOURCE } from "../../../../shared/model/resolution";
+import { displayUrl } from "../../../../shared/model/source";
+import { declarationsOf } from "../../../../shared/packaging/declarations";
+import type { CoreMetadata } from "../../../../shared/packaging/metadata";
+import type { Requirement } from "../../../../shared/packaging/requirement";
+import { parseSpecifier } from "../../../../shared/packaging/specifier";
+import type { Target } from "../../../../shared/packaging/target";
+import type { InstallMode } from "../../../../shared/protocol/schemas";
+import {
+  EARLIER_INSTALL,
+  type InstalledPackage,
+  keepable,
+  type Notes,
+  readOrigin,
+  type SitePackages,
+} from "../../environments";
+import type { UserRequirement, UserRule } from "../../projects";
+import { isHashMode, type Problem, type Resolved, resolve, type SolveOptions, UserRequirements } from "../../resolve";
+import { mayBeListed } from "../../system";
+import { refusalToRemove } from "../commit/removal";
+import { asUnmet, isMet, type PlannedPackage, type State } from "./pip-check";
+import type { EnvironmentState } from "./plan";
+
+export async function solveInto(
+  given: Problem,
+  { sitePackages, notes }: EnvironmentState,
+  mode: InstallMode,
+  options: SolveOptions,
+): Promise<Resolved> {
+  const problem = await withInstalled(given, sitePackages, mode);
+  const first = await resolve(problem, options);
+  if (first.resolution.status === "conflict" || mode.ignoreInstalled) return first;
+  const { inputs, target } = problem;
+  const isExactly = mode.exact || inputs.noDeps || first.catalog.user.roots.every(({ locked }) => locked);
+  const mindsDependents = !isExactly && !mode.breakDependents;
+
+  const bystanders = [...keepable(sitePackages)].filter(([name]) => !first.solution.picks.has(name));
+  const accepted = acceptedIn(new Map(bystanders), sitePackages.visible, notes);
+  const isFine = (requirement: Requirement, state: State): boolean =>
+    isMet(requirement, state) ||
+    (accepted.has(requirement) && accepted.get(requirement)?.found === state.get(requirement.name)?.version);
+  const wider: Problem = {
+    ...problem,
+    installed: new Map([
+      ...(problem.installed ?? []),
+      ...bystanders.map(
+        ([name, metadata]) => [name, asItWorks(metadata, (each) => isFine(each, sitePackages.visible))] as const,
+      ),
+    ]),
+    bystanders: new Set(bystanders.map(([name]) => name)),
+  };
+  const lines = new Map<string, UserRequirement>();
+  const withLines = (): Problem => ({
+    ...wider,
+    inputs: {
+      ...inputs,
+      requirements: [...inputs.requirements, ...lines.values()],
+      rules: [...inputs.rules, ...[...accepted.values()].map(({ rule }) => rule)],
+    },
+  });
+  const refusals = new Map<string, Error>();
+  for (let resolved = first; ; resolved = await resolve(withLines(), { ...options, fixBudgetMs: 0 })) {
+    const { picks } = resolved.solution;
+    const after = new Map<string, PlannedPackage>(sitePackages.visible);
+    for (const [name, { metadata }] of picks) after.set(name, { name, version: metadata.version.text, metadata });
+    const known = lines.size;
+    for (const each of sitePackages.own) {
+      const { name, metadata } = each;
+      const pick = picks.get(name);
+      if (!metadata || lines.has(name) || !wider.installed?.has(name) || resolved.catalog.user.isAskedFor(name))
+        continue;
+      const isAtRisk = pick
+        ? !pick.release.distribution.installed
+        : mindsDependents && isBroken(metadata, { before: sitePackages.visible, after, target, isFine });
+      if (!isAtRisk) continue;
+      const refusal = await refusalToRemove(each, "replaced");
+      if (refusal && pick) refusals.set(name, refusal);
+      else if (pick) continue;
+      lines.set(name, bystanderLine(metadata, Boolean(refusal) || isHashMode(inputs) || (await isFromUrl(each))));
+    }
+    if (lines.size > known) continue;
+    const { conflicts, warnings } = resolved.resolution;
+    if (conflicts.length === 0) {
+      warnings.push(...[...refusals.values()].map(({ message }) => message));
+      return resolved;
+    }
+    const blocking = conflicts.flatMap(({ causes }) => causes).find((cause) => refusals.has(cause.package));
+    if (blocking) throw present(refusals.get(blocking.package));
+    return options.fixBudgetMs ? resolve(withLines(), options) : resolved;
+  }
+}
+
+/** Offers the solver the installed releases that may stay as they are. */
+async function withInstalled(problem: Problem, sitePackages: SitePackages, mode: InstallMode): Promise<Problem> {
+  if (mode.ignoreInstalled) return problem;
+  const user = new UserRequirements(problem.inputs, problem.target);
+  const installed = keepable(sitePackages);
+  const versions = new Map([...installed].map(([name, { version }]) => [name, version]));
+  for (const name of versions.keys()) {
+    const copy = present(sitePackages.visible.get(name));
+    // A dependency that no index could give back is not reinstalled unless it is named.
+    const isRenewed =
+      mode.forceReinstall &&
+      (user.isAskedFor(name) ||
+        (sitePackages.own.includes(copy) && !(await isFromUrl(copy)) && !(await refusalToRemove(copy, "replaced"))));
+    if (isRenewed || (await isAnotherFile(copy, user))) installed.delete(name);
+  }
+  const warnings = [...problem.inputs.warnings];
+  for (const {
+    requirement: { name, url },
+  } of mode.forceReinstall ? user.roots : []) {
+    const copy = sitePackages.visible.get(name);
+    const origin = copy && !url ? await readOrigin(copy) : undefined;
+    if (origin && origin.kind !== "index")
+      warnings.push(`To install ${name} again from ${displayUrl(origin.url)}, give that in place of its name`);
+  }
+  const preferred = new Map([...versions, ...(problem.preferences?.versions ?? [])]);
+  return {
+    ...problem,
+    inputs: { ...problem.inputs, warnings },
+    installed,
+    preferences: { ...problem.preferences, versions: preferred },
+  };
+}
+
+async function isFromUrl(installed: InstalledPackage): Promise<boolean> {
+  const origin = await readOrigin(installed);
+  return origin !== undefined && origin.kind !== "index";
+}
+
+/** Whether its record shows that it came from none of the files that a lock or a --hash allows. */
+async function isAnotherFile(installed: InstalledPackage, user: UserRequirements): Promise<boolean> {
+  const locked = user.rootsOn(installed.name).flatMap((root) => root.locked ?? []);
+  const { hashes } = user.termsFor(installed.name);
+  const origin = locked.length + hashes.length > 0 ? await readOrigin(installed) : undefined;
+  if (!origin) return false;
+  const { sha256, kind } = origin;
+  if (!sha256) return kind !== "index" && kind !== "archive";
+  const isLocked = locked.some(({ file }) => (file?.hashes.sha256?.toLowerCase() ?? sha256) === sha256);
+  return (locked.length > 0 && !isLocked) || !mayBeListed({ sha256 }, hashes);
+}
+
+/** Without what it lacks already. That is no reason to refuse an install that has nothing to do with it. */
+function asItWorks(metadata: CoreMetadata, isFine: (requirement: Requirement) => boolean): CoreMetadata {
+  return { ...metadata, requiresPython: [], requires: metadata.requires.filter(isFine) };
+}
+
+/** The declarations that an earlier install overruled in favour of what is installed, each as a rule that says so. */
+function acceptedIn(
+  bystanders: ReadonlyMap<string, CoreMetadata>,
+  state: State,
+  notes: Notes,
+): Map<Requirement, { found: string; rule: UserRule }> {
+  const accepted = new Map<Requirement, { found: string; rule: UserRule }>();
+  for (const { from, fromVersion, requirement, found } of notes.accepted) {
+    const declared = bystanders.get(from)?.requires.filter((each) => asUnmet(each) === requirement) ?? [];
+    for (const each of declared) {
+      if (!found || state.get(from)?.version !== fromVersion || state.get(each.name)?.metadata?.version.text !== found)
+        continue;
+      const rule = {
+        kind: "relax",
+        requirement: `${each.name}==${found}`,
+        from,
+        when: `==${fromVersion}`,
+        reason: EARLIER_INSTALL,
+      } as const;
+      accepted.set(each, { found, rule: { rule, origin: { source: ENVIRONMENT_SOURCE } } });
+    }
+  }
+  return accepted;
+}
+
+interface Comparison {
+  before: State;
+  after: State;
+  target: Target;
+  isFine(requirement: Requirement, state: State): boolean;
+}
+
+/** Whether something that it needs is there before and not after, counting the extras that it asks for. */
+function isBroken(metadata: CoreMetadata, { before, after, target, isFine }: Comparison): boolean {
+  const works = (requirement: Requirement, state: State, seen = new Set<Requirement>()): boolean => {
+    if (seen.has(requirement)) return true;
+    seen.add(requirement);
+    const found = state.get(requirement.name)?.metadata;
+    const added = requirement.extras.flatMap((extra) => (found ? declarationsOf(found, extra, target) : []));
+    return isFine(requirement, state) && added.every((each) => works(each, state, seen));
+  };
+  return declarationsOf(metadata, "", target).some((each) => !works(each, after) && works(each, before));
+}
+
+/** Never older: an ancient release that caps nothing would otherwise pass for a solution. */
+function bystanderLine({ name, version }: CoreMetadata, isFixed: boolean): UserRequirement {
+  const range = isFixed ? `==${version.text}` : `>=${version.text.replace(/\+.*/, "")}`;
+  return {
+    requirement: { name, extras: [], specifier: parseSpecifier(range, "lenient") },
+    text: name + range,
+    origin: { source: ENVIRONMENT_SOURCE },
+    hashes: [],
+    verbatim: true,
+    bystander: true,
+  };
+}

@@ -1,0 +1,129 @@
+// A pylock.toml, a list of pins, or the JSON of a resolution, as a list of packages.
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import * as z from "zod";
+import { groupBy, present, unique } from "../../../shared/collections";
+import { tryParse, UnknotError } from "../../../shared/errors";
+import type { Item } from "../../../shared/model/inventory";
+import type { InstallOrigin } from "../../../shared/model/source";
+import { parseWheelName, sourceArchiveVersion } from "../../../shared/packaging/filename";
+import { parseLocation } from "../../../shared/packaging/location";
+import { markerHolds } from "../../../shared/packaging/marker";
+import { normalizeName } from "../../../shared/packaging/name";
+import { isPin } from "../../../shared/packaging/specifier";
+import type { Target } from "../../../shared/packaging/target";
+import { someOf } from "../../../shared/text";
+import { fileAt, Wheelhouses } from "../index";
+import { gatherInputs, readLockedVersions, UNNAMED, type UserRequirement } from "../projects";
+import { Problems, publicUrl } from "../system";
+
+function directItem(name: string, link: string): Pick<Item, "version" | "origins" | "hashes"> {
+  const { vcs, url, revision, hashes } = parseLocation(link);
+  const filename = vcs ? "" : fileAt(new URL(url)).filename;
+  const version = tryParse(() => parseWheelName(filename).version) ?? sourceArchiveVersion(filename, name);
+  // A branch or a tag says nothing of the commit.
+  const commit = revision && /^(?:[0-9a-f]{40}|[0-9a-f]{64})$/.test(revision) ? revision : undefined;
+  return {
+    version: version?.text ?? "",
+    origins: [{ kind: vcs ?? "archive", url: publicUrl(url), commit }],
+    hashes: hashes.sha256 ? [hashes.sha256] : [],
+  };
+}
+
+async function itemOf(
+  { requirement: { name, specifier, url }, hashes, locked = [] }: UserRequirement,
+  lock: string,
+  wheelhouses: Wheelhouses,
+): Promise<Item> {
+  const direct = url === undefined ? undefined : directItem(name, url);
+  const origins: InstallOrigin[] = [...(direct?.origins ?? [])];
+  const all = [...hashes.map((hash) => /^sha256:(.*)/.exec(hash)?.[1] ?? ""), ...(direct?.hashes ?? [])];
+  // A wheel that was built or repacked is recorded under the hash of what it was made from.
+  for (const sha256 of [...all]) {
+    const { origin, built, repacked } = (await wheelhouses.entryFor({ path: lock, sha256 })) ?? {};
+    if (!origin || !(built || repacked)) continue;
+    origins.push(origin);
+    all.push(origin.sha256 ?? "");
+  }
+  for (const { file } of locked) {
+    const { url: address, hashes: { sha256 = "" } = {} } = present(file);
+    const bundled = address.startsWith("file:")
+      ? await wheelhouses.entryFor({ path: fileURLToPath(address), sha256 })
+      : undefined;
+    origins.push(bundled?.origin ?? { kind: "index", url: publicUrl(address) });
+    all.push(sha256, bundled?.origin?.sha256 ?? "");
+  }
+  const version = direct?.version ?? specifier.find((each) => isPin([each]))?.text.replace(/^=+/, "") ?? "";
+  return {
+    name,
+    version,
+    origins,
+    hashes: unique(all.filter(Boolean).map((hash) => hash.toLowerCase())),
+    dependencies: [],
+  };
+}
+
+/** Without a target, every entry counts whatever its marker. */
+export async function readLock(file: string, target: Target | undefined, warnings: string[]): Promise<Item[]> {
+  const source = {
+    data: { "requirement-files": [file] },
+    folder: path.resolve(),
+    originOf: () => ({ source: "the command line" }),
+  };
+  const { requirements } = await gatherInputs([source], { isolated: true });
+  const lines = requirements.filter(({ requirement }) => !target || markerHolds(requirement.marker, target.markers));
+  const problems = new Problems();
+  for (const { requirement, text, origin } of lines) {
+    if (requirement.name === UNNAMED) problems.add(origin, `${text} names no package; write it as name @ URL`);
+    else if (!requirement.url && !isPin(requirement.specifier))
+      problems.add(origin, `${text} is not pinned, so this is no lock; "unknot resolve" makes one`);
+  }
+  problems.throwIfAny();
+  if (lines.length === 0)
+    warnings.push(`${path.basename(file)} lists no packages${target ? ` for ${target.label}` : ""}`);
+  const stated = await readLockedVersions(file, warnings);
+  const wheelhouses = new Wheelhouses();
+  const items: Item[] = [];
+  for (const line of lines) {
+    const item = await itemOf(line, file, wheelhouses);
+    items.push({ ...item, version: item.version || (stated.get(item.name)?.text ?? "") });
+  }
+  const copies = [...groupBy(items, ({ name }) => name).values()];
+  const several = copies.flatMap((alike) =>
+    unique(alike.map(({ version }) => version)).length > 1 ? present(alike[0]).name : [],
+  );
+  if (several.length)
+    warnings.push(
+      `${path.basename(file)} has several versions of ${someOf(several)}, and the last counts; --python-version and --python-platform choose a target`,
+    );
+  return copies.map((alike) => present(alike.at(-1)));
+}
+
+const resolutionSchema = z.object({
+  schema: z.literal(1),
+  status: z.string(),
+  packages: z.array(
+    z.object({
+      name: z.string(),
+      version: z.string(),
+      summary: z.string().optional(),
+      file: z.object({ url: z.string(), hashes: z.object({ sha256: z.string().optional() }) }).optional(),
+    }),
+  ),
+});
+
+export function fromResolution(json: unknown, source: string): Item[] {
+  const { data } = resolutionSchema.safeParse(json);
+  if (!data)
+    throw new UnknotError(`${source} is neither a CycloneDX SBOM, a bundle's manifest nor the JSON of a resolution`);
+  if (data.status !== "resolved")
+    throw new UnknotError(`${source} holds the best effort of a conflict, which is no lock`);
+  return data.packages.map(({ name, version, summary, file }) => ({
+    name: normalizeName(name),
+    version,
+    summary,
+    origins: file ? [{ kind: "index", url: publicUrl(file.url) }] : [],
+    hashes: file?.hashes.sha256 ? [file.hashes.sha256.toLowerCase()] : [],
+    dependencies: [],
+  }));
+}

@@ -1,0 +1,111 @@
+import { existsSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+// Tells a bundle, an environment, a lock and an SBOM apart, and reads any of them.
+import path from "node:path";
+import { messageOf, UnknotError } from "../../../shared/errors";
+import { type Diff, diffInventories, type Inventory } from "../../../shared/model/inventory";
+import type { Target } from "../../../shared/packaging/target";
+import type { CallOptions } from "../../../shared/protocol/api";
+import { someOf } from "../../../shared/text";
+import { withFileSource } from "../archive";
+import { executableIn } from "../environments";
+import { DEFAULT_NAMES, MANIFEST, type Manifest, parseManifest } from "../index";
+import { displayPath, readTextFile, statOf } from "../system";
+import { inventoryOf, readManifest } from "./bundle-reader";
+import { readInstallation, targetOf } from "./installation";
+import { fromResolution, readLock } from "./lock";
+import { fromSbom } from "./sbom";
+
+export interface InventoryReader {
+  /** If it is for just one. */
+  target?: Target;
+  /** Absent unless the bundle's own files are there. */
+  manifest?: Manifest;
+  /** A lock may be for several targets. */
+  read(target: Target | undefined, warnings: string[]): Promise<Inventory>;
+}
+
+const ready = (inventory: Inventory, target?: Target): InventoryReader => ({ target, read: async () => inventory });
+
+export async function openInventory(location: string, call: CallOptions): Promise<InventoryReader> {
+  const shown = displayPath(location);
+  const stats = await statOf(location);
+  if (!stats) throw new UnknotError(`there is no file or folder ${shown}`);
+  const start = stats.isDirectory()
+    ? ""
+    : await withFileSource(location, async (source) => (await source.read(0, 4)).toString("latin1"));
+  const isArchive = start.startsWith("PK\x03\x04") || start.startsWith("\x1f\x8b");
+  const manifest = stats.isDirectory() || isArchive ? await readManifest(location, call.signal) : undefined;
+  if (manifest) {
+    const isUnnamed = manifest.name === DEFAULT_NAMES[manifest.kind];
+    const inventory = { ...inventoryOf(manifest), ...(isUnnamed && { name: path.basename(location) }) };
+    return { ...ready(inventory, targetOf(manifest)), manifest };
+  }
+  if (isArchive) throw new UnknotError(`${shown} is not a bundle: it has no manifest.json of Unknot's`);
+  if (stats.isDirectory() && !(await executableIn(location))) {
+    const inside = (await readdir(location)).filter((name) => existsSync(path.join(location, name, MANIFEST)));
+    const advice = inside.length
+      ? `one of its bundles: ${someOf(inside.sort(), 6)}`
+      : "a lock or a bundle that is in it";
+    throw new UnknotError(`${shown} is neither a bundle nor an environment; name ${advice}`);
+  }
+  if (stats.isDirectory() || /^(?:python|pypy)[\d.]*[tw]?(?:\.exe)?$/i.test(path.basename(location))) {
+    const { inventory, target } = await readInstallation({ python: location }, call);
+    return ready(inventory, target);
+  }
+
+  const name = path.basename(location);
+  const { text, encoding } = await readTextFile(location);
+  if (text.trimStart().startsWith("<"))
+    throw new UnknotError(`${shown} is XML; of SBOMs, Unknot reads CycloneDX's JSON`);
+  if (!text.trimStart().startsWith("{"))
+    return {
+      read: async (target, warnings) => ({ kind: "lock", name, packages: await readLock(location, target, warnings) }),
+    };
+  if (encoding === "latin1") throw new UnknotError(`${shown} is not in UTF-8, as JSON has to be`);
+  const alone = parseManifest(text, shown);
+  if (alone) return ready(inventoryOf(alone), targetOf(alone));
+  const json = parseJson(text, shown);
+  if (json instanceof Object && "bomFormat" in json)
+    return { read: async (_target, warnings) => fromSbom(json, name, warnings) };
+  return ready({ kind: "lock", name, packages: fromResolution(json, shown) });
+}
+
+function parseJson(text: string, source: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const at = Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? text.length);
+    throw new UnknotError(`${source}, line ${text.slice(0, at).split("\n").length}: not valid JSON`);
+  }
+}
+
+/** A lock is read for `target` or, without one, for that of the other side. */
+export async function diff(before: string, after: string, call: CallOptions & { target?: Target }): Promise<Diff> {
+  const [old, now] = [await openInventory(before, call), await openInventory(after, call)];
+  const target = call.target ?? old.target ?? now.target;
+  const warnings: string[] = [];
+  const [a, b] = [await old.read(target, warnings), await now.read(target, warnings)];
+  if (a.name !== b.name || a.version !== b.version) return diffInventories(a, b, warnings);
+  const named = (side: Inventory, location: string): Inventory => ({
+    ...side,
+    name: lastDifferingPart(location, location === before ? after : before),
+    version: undefined,
+  });
+  return diffInventories(named(a, before), named(b, after), warnings);
+}
+
+/** As little of a path as tells it from another, since a changelog is published. */
+function lastDifferingPart(location: string, other: string): string {
+  const [parts = [], others = []] = [location, other].map((each) => each.split(path.sep).reverse());
+  return parts
+    .slice(
+      0,
+      Math.max(
+        0,
+        parts.findIndex((part, i) => part !== others[i]),
+      ) + 1,
+    )
+    .reverse()
+    .join("/");
+}

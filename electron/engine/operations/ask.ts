@@ -1,0 +1,91 @@
+// Questions about a project's resolution, or about an environment as it is installed.
+
+import { present } from "../../../shared/collections";
+import type { Outdated, PackageFacts, RuleEffect, WhatIf } from "../../../shared/model/answers";
+import { Graph } from "../../../shared/model/graph";
+import { metadataByName } from "../environments";
+import { gatherInputs, inputsForTarget } from "../projects";
+import {
+  declaredFacts,
+  environmentSubject,
+  outdated,
+  packageFacts,
+  resolutionSubject,
+  ruleEffects,
+  type Subject,
+  whatIf,
+} from "../questions";
+import type { ResolverCall, SolveOptions } from "../resolve";
+import { concealAll } from "../system";
+import { choose, withProblem } from "./choose";
+import type { OpenProject } from "./open";
+
+/** Answers from the project's latest solve, if it has one. `onSolved` gets what the answer is about. */
+function ask<T>(
+  project: OpenProject,
+  call: ResolverCall,
+  answer: (subject: Subject, scoped: SolveOptions) => Promise<T>,
+): Promise<T> {
+  return withProblem(project, call, async (problem, scoped) => {
+    const { baseline, choices } = project.known;
+    const installed = choices?.inspection && metadataByName(choices.inspection.installed.values());
+    const subject = installed
+      ? await environmentSubject(problem, installed, scoped)
+      : baseline
+        ? { problem, baseline }
+        : await resolutionSubject(problem, scoped);
+    call.onSolved?.(subject.baseline);
+    return concealAll(await answer(subject, scoped));
+  });
+}
+
+/** What `why` looks for paths in. For an environment it is what `tree` shows, unless rules or another target alter that. */
+export async function askGraph(project: OpenProject, call: ResolverCall): Promise<Graph> {
+  const { inspection, inputs } = await choose(project, call);
+  const isAsInstalled = inspection && inputs.rules.length + Object.keys(project.target).length === 0;
+  return new Graph(
+    isAsInstalled ? inspection.resolution : await ask(project, call, async ({ baseline }) => baseline.resolution),
+  );
+}
+
+/** What one more requirement would do. With `replace`, it takes the place of the user's own lines on that project. */
+export async function askWhatIf(
+  project: OpenProject,
+  requirement: string,
+  replace: boolean,
+  call: ResolverCall,
+): Promise<WhatIf> {
+  const origin = { source: "the question" };
+  const source = { data: { requirements: [requirement] }, folder: process.cwd(), originOf: () => origin };
+  const question = await gatherInputs([source], { isolated: true });
+  return ask(project, call, async (subject, scoped) => {
+    const [asked] = (await inputsForTarget(question, subject.problem.target, subject.problem.source)).requirements;
+    return whatIf(subject, present(asked), replace, scoped);
+  });
+}
+
+export function askOutdated(project: OpenProject, call: ResolverCall): Promise<Outdated[]> {
+  return ask(project, call, outdated);
+}
+
+export function askRuleEffects(
+  project: OpenProject,
+  call: ResolverCall,
+  onEach?: (soFar: RuleEffect[]) => void,
+): Promise<RuleEffect[]> {
+  return ask(project, call, (subject, scoped) => ruleEffects(subject, scoped, onEach));
+}
+
+/** An installed package's facts come from its own metadata, unless `lookUp` lets the index be asked. */
+export async function askFacts(
+  project: OpenProject,
+  name: string,
+  call: ResolverCall & { lookUp?: boolean },
+): Promise<PackageFacts> {
+  const { inspection, target } = await choose(project, call);
+  if (!inspection || call.lookUp) return ask(project, call, (subject) => packageFacts(subject, name));
+  const { metadata } = inspection.installed.get(name) ?? {};
+  const extras = inspection.resolution.packages.find((each) => each.name === name)?.extras ?? [];
+  const releases = metadata ? [{ version: metadata.version.text }] : [];
+  return { name, releases, ...declaredFacts(metadata, extras, target) };
+}

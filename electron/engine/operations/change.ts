@@ -1,0 +1,106 @@
+// Changes to an environment. Each is planned first, and nothing changes until the plan's `commit` is called.
+
+import type { HistoryEntry, Plan, Review } from "../../../shared/model/plan";
+import { describeOrigin } from "../../../shared/model/resolution";
+import { markerHolds } from "../../../shared/packaging/marker";
+import { normalizeName } from "../../../shared/packaging/name";
+import type { Requirement } from "../../../shared/packaging/requirement";
+import type { CallOptions } from "../../../shared/protocol/api";
+import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
+import { locateEnvironment } from "../environments";
+import {
+  clearHistory,
+  commit,
+  describeHistory,
+  type InstallPlanOptions,
+  install,
+  planInstall,
+  planUndo,
+  planUninstall,
+  undo,
+} from "../install";
+import { gatherInputs, UNNAMED } from "../projects";
+import { isHashMode, type ResolverCall } from "../resolve";
+import { chooseForInstall } from "./choose";
+import { flagSource } from "./launch";
+import type { OpenProject } from "./open";
+
+/** Carries a plan out, all of it or none, and returns any warnings. It refuses if the environment has changed since. */
+export type Commit = (call: Pick<ResolverCall, "signal" | "onProgress" | "mayBuild">) => Promise<string[]>;
+
+export interface PlannedChange {
+  plan: Plan;
+  commit: Commit;
+}
+
+/** With a conflict there is no plan, and nothing to commit. */
+export async function reviewInstall(
+  project: OpenProject,
+  choice: EnvironmentChoice,
+  call: InstallPlanOptions,
+): Promise<Review & Partial<PlannedChange>> {
+  const { engine } = project;
+  const { inputs, preferences, environment } = await chooseForInstall(project, choice, call);
+  // The plan has to hold for local projects as they are now.
+  engine.memory.folderMetadata.clear();
+  const { job, ...review } = await planInstall(engine, inputs, environment, {
+    ...call,
+    preferences,
+    requiresHashes: isHashMode(inputs),
+  });
+  return { ...review, commit: job && ((later) => install(engine, job, later)) };
+}
+
+/** The lines of requirements files that name a package, for an uninstall. */
+export async function readPackageLines(
+  files: string[] | undefined,
+): Promise<{ lines: Requirement[]; warnings: string[] }> {
+  const { requirements } = await gatherInputs([flagSource({ flags: { "requirement-files": files } })], {
+    isolated: true,
+    inTerminal: true,
+  });
+  const unnamed = requirements.filter(({ requirement }) => requirement.name === UNNAMED);
+  return {
+    lines: requirements.flatMap((line) => (unnamed.includes(line) ? [] : line.requirement)),
+    warnings: unnamed.map(
+      ({ text, origin }) => `${describeOrigin(origin)}: ${text} names no package, and is passed over`,
+    ),
+  };
+}
+
+/** Of `lines`, those count whose markers hold for the environment. */
+export async function reviewUninstall(
+  choice: EnvironmentChoice,
+  { names, lines = [], orphans }: { names: string[]; lines?: Requirement[]; orphans?: boolean },
+  call: CallOptions,
+): Promise<PlannedChange> {
+  const environment = await locateEnvironment(choice, "change", call);
+  const listed = lines.flatMap(({ name, marker }) =>
+    markerHolds(marker, environment.interpreter.markers) ? name : [],
+  );
+  const job = await planUninstall(environment, [...names.map(normalizeName), ...listed], orphans);
+  return {
+    plan: job.plan,
+    commit: (later) => commit(job, { ...later, record: { action: "uninstall" } }).then(() => []),
+  };
+}
+
+/** Back to before the change with this id or, without one, before the latest that is still in effect. */
+export async function reviewUndo(
+  choice: EnvironmentChoice,
+  id: number | undefined,
+  call: CallOptions,
+): Promise<PlannedChange> {
+  const job = await planUndo(await locateEnvironment(choice, "change", call), id);
+  return { plan: job.plan, commit: (later) => undo(job, later).then(() => []) };
+}
+
+export async function listHistory(
+  choice: EnvironmentChoice,
+  clear: boolean | undefined,
+  call: CallOptions,
+): Promise<{ environment: string; entries: HistoryEntry[] }> {
+  const environment = await locateEnvironment(choice, clear ? "change" : "read", call);
+  if (clear) await clearHistory(environment, call);
+  return { environment: environment.path, entries: await describeHistory(environment) };
+}

@@ -1,0 +1,248 @@
+import { readdir, rm } from "node:fs/promises";
+import path from "node:path";
+import { unique } from "../../../shared/collections";
+import { UnknotError } from "../../../shared/errors";
+import { DRAFT_ORIGIN, isSame } from "../../../shared/model/draft";
+import type { ListFile, Offers } from "../../../shared/protocol/api";
+import type { Draft, Source } from "../../../shared/protocol/schemas";
+import { withoutCredentials } from "../../../shared/text";
+import {
+  changedElsewhere,
+  editedLists,
+  filesBehind,
+  type InputSource,
+  isOnServer,
+  PROJECT_FILENAME,
+  PROJECT_FORMAT,
+  type ProjectData,
+  type ProjectFile,
+  readProjectFile,
+} from "../projects";
+import { displayPath, readTextFile, relativeName, statOf, tomlKindOf, writeAtomically } from "../system";
+import { flagSource, type Launch, targetChoiceOf, workingFolder } from "./launch";
+
+/** What names a project from one run to the next: a source that opens it, or else a description of its flags. */
+export type Identity = Source | string;
+
+const UNTITLED = "Untitled";
+/** The name of a new list until it is saved. */
+const NEW_LIST = "untitled list";
+
+function unlessEmpty<T extends object>(value: T | undefined): T | undefined {
+  return value && Object.keys(value).length ? value : undefined;
+}
+
+/** Projects first, then requirement files, then pyproject.toml and locks. */
+export async function findInputFiles(folder: string): Promise<string[]> {
+  const names = (await readdir(folder).catch(() => [])).sort();
+  const projects = names.filter((name) => name.endsWith(PROJECT_FILENAME));
+  const lists = names.filter((name) => /requirements.*\.(?:txt|in)$/i.test(name));
+  const others = ["pyproject.toml", /^pylock\.(?:.*\.)?toml$/].flatMap((kind) =>
+    names.filter((name) => name.match(kind)?.[0] === name),
+  );
+  return [...projects, ...lists.sort((a, b) => a.length - b.length), ...others].map((name) => path.join(folder, name));
+}
+
+/** A project on disk, or the one that opening a requirements file implies until it is first saved. */
+export class ProjectDocument {
+  private constructor(
+    readonly name: string,
+    readonly file: string,
+    readonly identity: Identity,
+    private readonly data: ProjectData,
+    private readonly stored: ProjectFile | undefined,
+    /** Flags from the command line. They apply on top of the project, and only the index is saved into it. */
+    private readonly launch: Launch,
+  ) {}
+
+  static async open(source: Exclude<Source, { kind: "sample" }>, launch: Launch): Promise<ProjectDocument> {
+    const { requirements, "requirement-files": files, ...settings } = launch.flags;
+    const location = "path" in source ? source.path : launch.path;
+    const given = source.kind === "launch" ? launch : { ...launch, flags: settings };
+    if (source.kind === "new") {
+      const file = path.join(workingFolder(), PROJECT_FILENAME);
+      return new ProjectDocument(UNTITLED, file, source, { "requirement-files": [NEW_LIST] }, undefined, given);
+    }
+    if (location !== undefined) return ProjectDocument.at(path.resolve(location), given);
+    const [only, ...others] = files ?? [];
+    if (only && !others.length && !isOnServer(only) && !only.endsWith("]"))
+      return ProjectDocument.at(path.resolve(only), { ...launch, flags: { ...settings, requirements } });
+    const data = { requirements, "requirement-files": files };
+    return new ProjectDocument(
+      UNTITLED,
+      path.resolve(PROJECT_FILENAME),
+      JSON.stringify([path.resolve(), data]),
+      data,
+      undefined,
+      {
+        ...launch,
+        flags: settings,
+      },
+    );
+  }
+
+  private static async at(location: string, launch: Launch): Promise<ProjectDocument> {
+    const stats = await statOf(location);
+    if (!stats) throw new UnknotError(`cannot open ${displayPath(location)}: no such file or folder`);
+    if (stats.isDirectory()) {
+      const [first] = await findInputFiles(location);
+      if (!first)
+        throw new UnknotError(
+          `${location} holds no ${PROJECT_FILENAME}, no requirements file, no pyproject.toml and no Python`,
+        );
+      return ProjectDocument.at(first, launch);
+    }
+    const { dir, base, name } = path.parse(location);
+    const identity: Identity = { kind: "file", path: location };
+    if (base.toLowerCase().endsWith(".toml") && tomlKindOf((await readTextFile(location)).text, base) === "unknot") {
+      const stored = await readProjectFile(location);
+      return new ProjectDocument(
+        base === PROJECT_FILENAME ? path.basename(dir) : base,
+        location,
+        identity,
+        stored.data,
+        stored,
+        launch,
+      );
+    }
+    // Rules saved for this file are in unknot.toml beside it, unless that belongs to another file.
+    for (const file of [PROJECT_FILENAME, `${name}.${PROJECT_FILENAME}`, `${base}.${PROJECT_FILENAME}`].map((each) =>
+      path.join(dir, each),
+    )) {
+      if (!(await statOf(file)))
+        return new ProjectDocument(base, file, identity, { "requirement-files": [base] }, undefined, launch);
+      const stored = await readProjectFile(file);
+      const listsIt = stored.data["requirement-files"]?.some(
+        (each) => path.relative(path.resolve(dir, each), location) === "",
+      );
+      if (listsIt) return new ProjectDocument(base, file, identity, stored.data, stored, launch);
+    }
+    throw new UnknotError(`${base}.${PROJECT_FILENAME} does not list ${base} in its requirement-files`);
+  }
+
+  /** Whether it was put together from flags, so that no path leads back to it until it is saved. */
+  get isUntitled(): boolean {
+    return this.name === UNTITLED;
+  }
+
+  /** A project has one record of unsaved edits, whether it was opened by its own path, its list's or its folder's. */
+  get record(): Identity {
+    return this.stored ? { kind: "file", path: this.file } : this.identity;
+  }
+
+  get savesIndex(): boolean {
+    return !this.data.index && Object.keys(this.launchIndex()).length > 0;
+  }
+
+  get folder(): string {
+    return path.dirname(this.file);
+  }
+
+  get draft(): Draft {
+    const { requirements = [], rule: rules = [], target, bundle, flavour } = this.data;
+    const chosen = (key: "extras" | "groups"): string[] | undefined =>
+      unlessEmpty(unique([...(this.data[key] ?? []), ...(this.launch.flags[key] ?? [])]));
+    return {
+      requirements,
+      rules,
+      target: targetChoiceOf(this.launch, target),
+      extras: chosen("extras"),
+      groups: chosen("groups"),
+      bundle,
+      flavour: this.launch.flags.flavour ?? flavour,
+    };
+  }
+
+  sources(draft: Draft): InputSource[] {
+    const { folder, stored } = this;
+    const inDraft = { extras: undefined, groups: undefined, bundle: undefined, flavour: undefined };
+    const files = { ...this.data, ...inDraft, requirements: [], rule: [] };
+    const { requirements, rules: rule, extras, groups, bundle, flavour } = draft;
+    return [
+      { folder, data: files, originOf: stored?.originOf ?? (() => DRAFT_ORIGIN) },
+      { folder, data: { requirements, rule, extras, groups, bundle, flavour }, originOf: () => DRAFT_ORIGIN },
+      flagSource({ flags: { ...this.launch.flags, ...inDraft } }),
+    ];
+  }
+
+  /** Every file that it leads to, and the lists among them as they are on disk. */
+  async files(): Promise<{ paths: Set<string>; lists: (ListFile & { text: string })[]; offers: Offers }> {
+    const isNew = typeof this.identity === "object" && this.identity.kind === "new";
+    const { paths, lists, offers } = await filesBehind(
+      this.sources(this.draft),
+      isNew ? { [path.join(this.folder, NEW_LIST)]: "" } : {},
+    );
+    return { paths, offers, lists: [...lists.values()] };
+  }
+
+  /** Gives a new list its file. Its rules and target go into a project beside that. */
+  async saveAs(location: string, draft: Draft): Promise<Source> {
+    const file = path.resolve(this.folder, location);
+    if (file.toLowerCase().endsWith(".toml"))
+      throw new UnknotError("a list of requirements needs a name such as requirements.txt");
+    if (await statOf(file)) throw new UnknotError(`${displayPath(file)} exists already; choose another name`);
+    if (!(await statOf(path.dirname(file)))) throw new UnknotError(`there is no folder ${path.dirname(file)}`);
+    await writeAtomically(file, draft.files?.[path.join(this.folder, NEW_LIST)] ?? "");
+    try {
+      const document = await ProjectDocument.at(file, this.launch);
+      const rules = [...document.draft.rules, ...draft.rules];
+      const own = { ...document.draft, rules, target: draft.target, bundle: draft.bundle, flavour: draft.flavour };
+      if (!isSame(own, document.draft)) await document.save(own, document.draft);
+    } catch (error) {
+      await rm(file);
+      throw error;
+    }
+    return { kind: "file", path: file };
+  }
+
+  /** A project that forgot its index would look for private names on the public one. */
+  private launchIndex(): NonNullable<ProjectData["index"]> {
+    const { url, "extra-urls": extras, "find-links": links, "no-index": noIndex } = this.launch.flags.index ?? {};
+    const portable = (location: string): string =>
+      location.includes("://") ? withoutCredentials(location) : relativeName(this.folder, location) || ".";
+    return JSON.parse(
+      JSON.stringify({
+        url: url && portable(url),
+        "extra-urls": extras?.map(portable),
+        "find-links": links?.map(portable),
+        "no-index": noIndex,
+      }),
+    );
+  }
+
+  /** `saved` is the draft as the page last read or wrote it. If the file says otherwise now, someone else edited it. */
+  async save(draft: Draft, saved: Draft): Promise<{ wroteProject: boolean }> {
+    const [now, then] = await Promise.all([this.files(), filesBehind(this.sources(draft), draft.files)]);
+    const own = new Set([...now.paths, ...then.paths]);
+    // Everything is worked out before anything is written, so that a refusal changes nothing.
+    const contents: Map<string, string | Buffer> = await editedLists(draft, saved, own);
+    const onlyLists = contents.size > 0 && isSame({ ...draft, files: {} }, { ...saved, files: {} });
+    if (!onlyLists) contents.set(this.file, await this.textFor(draft, saved));
+    for (const [file, content] of contents) await writeAtomically(file, content);
+    return { wroteProject: !onlyLists };
+  }
+
+  private async textFor(draft: Draft, saved: Draft): Promise<string> {
+    const content = ({ requirements, rules, bundle }: Draft): unknown => ({ requirements, rules, bundle });
+    if (this.stored ? !isSame(content(this.draft), content(saved)) : await statOf(this.file))
+      throw changedElsewhere(this.file);
+    const target = isSame(draft.target, saved.target)
+      ? this.data.target
+      : unlessEmpty(JSON.parse(JSON.stringify(draft.target)));
+    const data = {
+      format: PROJECT_FORMAT,
+      ...this.data,
+      index: this.data.index ?? unlessEmpty(this.launchIndex()),
+      requirements: unlessEmpty(draft.requirements),
+      extras: unlessEmpty(draft.extras),
+      groups: unlessEmpty(draft.groups),
+      flavour: draft.flavour,
+      target,
+      bundle: unlessEmpty(draft.bundle),
+      rule: unlessEmpty(draft.rules),
+    } as const;
+    // Loaded late: terminal commands open documents too, and never save one.
+    const { projectText } = await import("../projects");
+    return projectText(this.file, data, this.stored?.text);
+  }
+}

@@ -1,0 +1,21 @@
+import type { Target } from "../../../shared/packaging/target";
+import type { SitePackages } from "../environments";
+import { Resolver, type ResolverOptions } from "../resolve";
+/** What outlives an operation: connections, caches, and what interpreters have said of themselves. */
+export class Engine extends Resolver {
+  /** By the interpreter and the choice that led to each. */
+  readonly targets = new Map<string, { target: Target; installed?: SitePackages }>();
+
+  constructor(options: ResolverOptions = {}) {
+    super(options, async (...build) => {
+      // Loaded late: most runs build nothing.
+      const { installForBuild } = await import("../install");
+      await installForBuild(...build);
+    });
+  }
+
+  override forget(): void {
+    super.forget();
+    this.targets.clear();
+  }
+}

@@ -1,0 +1,87 @@
+import { present } from "../../../shared/collections";
+import { DRAFT_ORIGIN } from "../../../shared/model/draft";
+import type { Fix, Resolution, Trace } from "../../../shared/model/resolution";
+import { markerHolds } from "../../../shared/packaging/marker";
+import type { InputLine, Solved } from "../../../shared/protocol/api";
+import { MeteredSource } from "../index";
+import type { UserRequirement } from "../projects";
+import {
+  type Resolved,
+  type ResolverCall,
+  requireHashes,
+  resolve,
+  traceOf,
+  withAllHashes,
+  withProposal,
+} from "../resolve";
+import { concealAll, publicRule } from "../system";
+import { choose, withProblem } from "./choose";
+import type { OpenProject } from "./open";
+
+export interface ResolveCall extends ResolverCall {
+  /** Downloads the files whose hash the index does not give, to learn it. */
+  allHashes?: boolean;
+  /** A missing hash is only a warning, even with --require-hashes. A window has to open a project to mend it. */
+  allowsMissingHashes?: boolean;
+  /** Gets a live count of what the solve reads. */
+  onReading?(meter: Pick<MeteredSource, "awaited" | "wheelBytes">): void;
+}
+
+/** Chooses a version of every package, or explains why there is none. An environment is read, and not solved. */
+export async function resolveProject(project: OpenProject, call: ResolveCall): Promise<Resolution> {
+  const { known, engine } = project;
+  const { inputs, inspection } = await choose(project, call);
+  if (inspection) return concealAll(inspection.resolution);
+  // --generate-hashes runs on input that has none yet, so hash checking is off.
+  const requiresHashes = inputs.requireHashes && !call.allHashes && !call.allowsMissingHashes;
+  return withProblem(project, { ...call, requiresHashes }, async (problem, scoped) => {
+    const meter = call.onReading && new MeteredSource(problem.source);
+    if (meter) call.onReading?.(meter);
+    const onSolved = (solved: Resolved): void => {
+      known.baseline = solved;
+      call.onSolved?.(solved);
+    };
+    const resolved =
+      known.baseline?.resolution.status === "resolved"
+        ? known.baseline
+        : await resolve({ ...problem, source: meter ?? problem.source }, { ...scoped, onSolved });
+    if (resolved.resolution.status === "conflict") return concealAll(resolved.resolution);
+    if (requiresHashes) requireHashes(resolved.solution, resolved.catalog);
+    return concealAll(
+      call.allHashes ? await withAllHashes(resolved, engine.client.wheels, scoped) : resolved.resolution,
+    );
+  });
+}
+
+/** The solver's last steps. A solve is quick and always goes the same way, so it is run again for the few who look. */
+export async function traceProject(project: OpenProject, limit: number, call: ResolverCall): Promise<Trace | null> {
+  return project.environment === undefined
+    ? withProblem(project, call, (problem, scoped) => traceOf(problem, limit, scoped))
+    : null;
+}
+
+/** The project as it is with a fix made, once it has been resolved. No file is written or read again. */
+export function fixedProject(project: OpenProject, fix: Fix): OpenProject {
+  const retargeted = fix.python && { target: { ...project.target, python: fix.python }, targetOrigin: undefined };
+  return { ...project, ...retargeted, known: { inputs: withProposal(present(project.known.inputs), fix) } };
+}
+
+/** The lines that a resolved project came from. */
+export function linesOf({ known }: OpenProject): Pick<Solved, "requirements" | "constraints" | "otherRules"> {
+  const { inputs, target } = present(known.choices);
+  const toLine = ({ text, origin, requirement, hashes }: UserRequirement): InputLine => ({
+    text,
+    origin,
+    name: requirement.name,
+    applies: markerHolds(requirement.marker, target.markers),
+    editable: origin === DRAFT_ORIGIN,
+    hasHashes: hashes.length > 0,
+  });
+  return {
+    requirements: inputs.requirements.map(toLine),
+    constraints: inputs.constraints.map(toLine),
+    otherRules: inputs.rules
+      .filter(({ origin }) => origin !== DRAFT_ORIGIN)
+      .map((each) => ({ origin: each.origin, rule: publicRule(each) })),
+  };
+}

@@ -1,0 +1,63 @@
+// What `drop`, `pin` and `build` do to the inputs that have been gathered so far.
+import { ParseError } from "../../../shared/errors";
+import type { Origin } from "../../../shared/model/resolution";
+import { isValidName, normalizeName } from "../../../shared/packaging/name";
+import { formatRequirement, parseRequirement } from "../../../shared/packaging/requirement";
+import { plainSpaces } from "../../../shared/packaging/requirements-file";
+import type { Collector } from "./model/collector";
+import { type Inputs, UNNAMED, type UserRequirement } from "./model/inputs";
+import type { InputSource } from "./model/project-file";
+
+function nameIn(key: string, written: string): string {
+  if (!isValidName(written)) throw new ParseError(`${key} takes a project's name with no version, not "${written}"`);
+  return normalizeName(written);
+}
+
+/** The user's own versions give way to it. What packages declare still holds. */
+export function withPin(inputs: Inputs, text: string, origin: Origin): Pick<Inputs, "requirements" | "constraints"> {
+  const pin = parseRequirement(text);
+  const { name, specifier } = pin;
+  if (specifier.length === 0 || pin.extras.length || pin.marker)
+    throw new ParseError(`pin takes a name and its versions, as in ${name}==1.2, not "${text}"`);
+  const pinned = (line: UserRequirement): UserRequirement => {
+    const requirement = { ...line.requirement, specifier, url: undefined };
+    return { requirement, text: formatRequirement(requirement), origin, hashes: [], noDeps: line.noDeps };
+  };
+  return {
+    requirements: inputs.requirements.map((line) => (line.requirement.name === name ? pinned(line) : line)),
+    constraints: [
+      ...inputs.constraints.filter(({ requirement }) => requirement.name !== name),
+      { requirement: pin, text, origin, hashes: [], isPin: true },
+    ],
+  };
+}
+
+export async function adjust(
+  { adjustments = {}, originOf }: InputSource,
+  { inputs, problems }: Collector,
+): Promise<void> {
+  async function each(key: "drop" | "pin" | "build", apply: (text: string, origin: Origin) => void): Promise<void> {
+    for (const [i, text] of (adjustments[key] ?? []).entries())
+      await problems.check(originOf(key, i), () => apply(plainSpaces(text).trim(), originOf(key, i)));
+  }
+  function note(key: "drop" | "pin", name: string): void {
+    const hadLine = inputs.requirements.some(({ requirement }) => [name, UNNAMED].includes(requirement.name));
+    inputs.adjusted = [...(inputs.adjusted ?? []), { key, name, hadLine }];
+  }
+  await each("pin", (text, origin) => {
+    // Without a line, the window would take it for one of the requirements that it can edit.
+    Object.assign(inputs, withPin(inputs, text, origin.line ? origin : { source: `a pin of ${origin.source}` }));
+    note("pin", parseRequirement(text).name);
+  });
+  await each("drop", (text, origin) => {
+    const name = nameIn("drop", text);
+    note("drop", name);
+    inputs.requirements = inputs.requirements
+      .filter(({ requirement }) => requirement.name !== name)
+      .map((line) => (line.requirement.name === UNNAMED ? { ...line, unless: [...(line.unless ?? []), name] } : line));
+    inputs.rules.push({ rule: { kind: "ignore", package: name, reason: "Dropped from the bundle." }, origin });
+  });
+  await each("build", (text) => {
+    inputs.buildHere = [...(inputs.buildHere ?? []), text === ":all:" ? text : nameIn("build", text)];
+  });
+}

@@ -1,0 +1,104 @@
+// Where the readers of every format put what they find.
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { ParseError } from "../../../../shared/errors";
+import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
+import { parseRule, type Rule } from "../../../../shared/model/rule";
+import { rulesOfLine } from "../../../../shared/model/rule-lists";
+import { parseLocation } from "../../../../shared/packaging/location";
+import { formatMarker } from "../../../../shared/packaging/marker";
+import { formatRequirement, type Requirement } from "../../../../shared/packaging/requirement";
+import { statementText } from "../../../../shared/packaging/requirements-file";
+import type { ListRole } from "../../../../shared/protocol/api";
+import { withoutCredentials } from "../../../../shared/text";
+import { conceal, expandVariables, Problems } from "../../system";
+import { emptyInputs, UNNAMED, type UserRequirement } from "./inputs";
+import { type Base, parseUserRequirement, toUrl } from "./locations";
+import { Settings } from "./settings";
+
+/** A requirement before it is parsed. */
+export interface Line extends Partial<Pick<UserRequirement, "hashes" | "editable" | "noDeps" | "settings">> {
+  written: string;
+  /** With its variables expanded, if that is not just `written`. */
+  expanded?: string;
+  origin: Origin;
+}
+
+export class Collector {
+  readonly inputs = emptyInputs();
+  readonly problems = new Problems();
+  readonly settings = new Settings(this.inputs, this.problems);
+  /** Every file that the result depends on, those that could not be read too. */
+  readonly paths = new Set<string>();
+  private readonly listedRules = new Map<string, Origin>();
+  private readonly done = new Set<string>();
+
+  /** True the first time that it is asked about these. */
+  isNew(...identity: unknown[]): boolean {
+    const key = JSON.stringify(identity);
+    return !this.done.has(key) && Boolean(this.done.add(key));
+  }
+
+  expand(text: string): string {
+    return expandVariables(text, this.inputs.used.variables);
+  }
+
+  warn(origin: Origin, warning: string): void {
+    this.inputs.warnings.push(conceal(`${describeOrigin(origin)}: ${warning}`));
+  }
+
+  parse({ written, expanded = written, origin, editable, hashes = [], ...rest }: Line, base: Base): UserRequirement {
+    const { requirement, warning } = parseUserRequirement(expanded, base, editable);
+    if (warning) this.warn(origin, warning);
+    this.watch(requirement);
+    const text = withoutCredentials(statementText({ requirement: written, editable: Boolean(editable) }));
+    return { requirement, text, origin, hashes, editable, ...rest };
+  }
+
+  add(line: Line, role: ListRole, base: Base): void {
+    const { origin, expanded = line.written } = line;
+    if (line.editable && role === "constraint") {
+      this.warn(origin, "an editable line is no constraint, and was skipped");
+      return;
+    }
+    const parsed = this.parse(line, base);
+    const { requirement } = parsed;
+    if (role !== "requirement" && requirement.extras.length)
+      throw new ParseError(`${role} lists take no extras`, expanded.indexOf("["));
+    if (role !== "requirement" && requirement.name === UNNAMED)
+      throw new ParseError(`in ${role} lists a path or URL needs its name, as in: name @ URL`);
+    if (role === "requirement" || role === "constraint") {
+      (role === "requirement" ? this.inputs.requirements : this.inputs.constraints).push(parsed);
+      return;
+    }
+    const key = `${role} ${requirement.name} ${requirement.marker ? formatMarker(requirement.marker) : ""}`;
+    const earlier = this.listedRules.get(key);
+    if (earlier) throw new ParseError(`${requirement.name} is already on line ${earlier.line} of ${earlier.source}`);
+    this.listedRules.set(key, origin);
+    for (const rule of rulesOfLine(role, requirement.url ? formatRequirement(requirement) : expanded)) {
+      parseRule(rule);
+      this.inputs.rules.push({ rule, origin, editable: line.editable });
+    }
+  }
+
+  /** Its URLs become absolute. */
+  addRule(written: Rule, origin: Origin, base: Base): void {
+    const rule = { ...written };
+    // A rule that is off may name a variable that is not set.
+    if (rule.enabled === false) parseRule(rule);
+    else if (rule.url) rule.url = toUrl(this.expand(rule.url.trim()), base);
+    else if (rule.requirement) rule.requirement = this.expand(rule.requirement);
+    if (rule.enabled !== false && parseRule(rule).subject.url)
+      rule.requirement = formatRequirement(
+        this.parse({ written: rule.requirement?.trim() ?? "", origin }, base).requirement,
+      );
+    this.inputs.rules.push({ rule, origin });
+  }
+
+  private watch({ url }: Requirement): void {
+    if (!url?.startsWith("file:") || url.includes(".whl")) return;
+    const { url: folder, subdirectory = "" } = parseLocation(url);
+    for (const name of ["pyproject.toml", "setup.cfg", "setup.py"])
+      this.paths.add(path.join(fileURLToPath(folder), subdirectory, name));
+  }
+}

@@ -1,0 +1,91 @@
+import * as z from "zod";
+import { UnknotError } from "../../../../shared/errors";
+import { describeOrigin } from "../../../../shared/model/resolution";
+import { type Adjustments, bundleSchema, ruleSchema } from "../../../../shared/protocol/schemas";
+import { displayPath, parseTomlFile, readTextFile, type TomlFile, tomlKindOf } from "../../system";
+
+export const PROJECT_FILENAME = "unknot.toml";
+export const PROJECT_FORMAT = 1;
+
+const strings = z.array(z.string()).optional();
+const flag = z.boolean().optional();
+
+const rulesSchema = z.strictObject({
+  format: z.literal(PROJECT_FORMAT).optional(),
+  rule: z.array(ruleSchema).optional(),
+});
+
+export const projectSchema = rulesSchema.extend({
+  requirements: strings,
+  "requirement-files": strings,
+  "constraint-files": strings,
+  "build-constraint-files": strings,
+  "relax-files": strings,
+  "override-files": strings,
+  "rule-files": strings,
+  extras: strings,
+  "all-extras": flag,
+  groups: strings,
+  flavour: z.string().optional(),
+  pre: flag,
+  "all-releases": strings,
+  "only-final": strings,
+  "only-binary": strings,
+  "no-binary": strings,
+  "prefer-binary": flag,
+  "no-build": flag,
+  "no-build-isolation": flag,
+  "config-settings": strings,
+  "require-hashes": flag,
+  "no-deps": flag,
+  "ignore-requires-python": flag,
+  "exclude-newer": z.string().optional(),
+  target: z.strictObject({ python: z.string().optional(), platform: z.string().optional() }).optional(),
+  index: z
+    .strictObject({
+      url: z.string().optional(),
+      "extra-urls": strings,
+      "find-links": strings,
+      "no-index": flag,
+      "trusted-hosts": strings,
+      cert: z.string().optional(),
+      "client-cert": z.string().optional(),
+      proxy: z.string().optional(),
+      timeout: z.number().positive().max(86_400).optional(),
+    })
+    .optional(),
+  bundle: bundleSchema.optional(),
+});
+
+/** The content of unknot.toml. A rules file is one that has only `format` and `rule`. */
+export type ProjectData = z.infer<typeof projectSchema>;
+
+export interface ProjectFile extends Pick<TomlFile, "originOf" | "faultAt"> {
+  text: string;
+  data: ProjectData;
+}
+
+/** A project, or flags or pip's configuration put in the shape of one. */
+export interface InputSource extends Pick<ProjectFile, "data" | "originOf">, Partial<Pick<ProjectFile, "faultAt">> {
+  /** Where its relative paths start. */
+  folder: string;
+  isConfiguration?: boolean;
+  warnings?: string[];
+  /** They change what the sources before this one ask for. */
+  adjustments?: Adjustments;
+}
+
+export async function readProjectFile(file: string): Promise<ProjectFile> {
+  return parseProject((await readTextFile(file)).text, displayPath(file));
+}
+
+export function parseProject(text: string, source: string): ProjectFile {
+  const kind = tomlKindOf(text, "");
+  if (kind !== "unknot")
+    throw new UnknotError(`${source} is a ${kind}.toml, and not a project of Unknot's; give it with -r`);
+  const { table, originOf, faultAt, checked } = parseTomlFile(text, source);
+  if (typeof table.format === "number" && table.format > PROJECT_FORMAT) {
+    throw new UnknotError(`${describeOrigin(originOf("format"))}: format ${table.format} needs a newer Unknot`);
+  }
+  return { text, data: checked(projectSchema), originOf, faultAt };
+}

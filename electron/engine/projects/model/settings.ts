@@ -1,0 +1,171 @@
+// The options that say where to look and what to take, wherever they are written.
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { ParseError } from "../../../../shared/errors";
+import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
+import { isValidName, normalizeName } from "../../../../shared/packaging/name";
+import type { OptionName } from "../../../../shared/packaging/requirements-file";
+import { expandVariables, type Problems } from "../../system";
+import type { Choice, Inputs } from "./inputs";
+import { type Base, toPath, toUrl } from "./locations";
+import type { InputSource } from "./project-file";
+
+/** pip's rules: ":all:" starts afresh, ":none:" empties this option's list, and a later word outranks an earlier. */
+function choose<Option extends string>(choice: Choice<Option>, option: Option, value: string): void {
+  for (const word of value.split(",").flatMap((each) => each.trim() || [])) {
+    if (word === ":all:") choice.clear();
+    if (word === ":none:") for (const [name] of [...choice].filter(([, each]) => each === option)) choice.delete(name);
+    else if (word === ":all:" || isValidName(word)) choice.set(word === ":all:" ? word : normalizeName(word), option);
+    else throw new ParseError(`--${option} takes project names, :all: or :none:, not "${word}"`);
+  }
+}
+
+export function checkedSetting(pair: string): string {
+  if (!/^[^=]+=[^\r\n]*$/.test(pair)) throw new ParseError(`--config-settings takes KEY=VALUE, not "${pair}"`);
+  return pair;
+}
+
+export class Settings {
+  /** The extra indexes of pip's configuration. */
+  private configured: string[] = [];
+
+  constructor(
+    private readonly inputs: Inputs,
+    private readonly problems: Problems,
+  ) {}
+
+  apply(name: OptionName, value: string, origin: Origin, base: Base): void {
+    const { inputs } = this;
+    const { indexes } = inputs;
+    const located = (): string => {
+      const url = toUrl(value, { folder: base.folder });
+      if (name === "index-url" || url !== indexes.indexUrl) indexes.origins.set(url, origin);
+      return url;
+    };
+    switch (name) {
+      case "index-url":
+        indexes.indexUrl = located();
+        // In a list, pip takes this to replace the configured indexes, the extra ones too.
+        if (base.isList)
+          indexes.extraIndexUrls = indexes.extraIndexUrls.filter((url) => !this.configured.includes(url));
+        break;
+      case "extra-index-url":
+        indexes.extraIndexUrls.push(located());
+        this.configured = this.configured.filter((url) => url !== indexes.extraIndexUrls.at(-1));
+        break;
+      case "find-links":
+        indexes.findLinks.push(located());
+        break;
+      case "no-index":
+        indexes.noIndex = true;
+        break;
+      case "pre":
+        inputs.pre = true;
+        break;
+      case "only-binary":
+      case "no-binary":
+        choose(inputs.formats, name, value);
+        break;
+      case "all-releases":
+      case "only-final":
+        choose(inputs.releases, name, value);
+        break;
+      case "prefer-binary":
+        inputs.preferBinary = true;
+        break;
+      case "require-hashes":
+      case "no-require-hashes":
+        inputs.requireHashes = name === "require-hashes";
+        break;
+      case "trusted-host":
+        inputs.network.trustedHosts.push(value.toLowerCase().replace(/^https?:\/\/|\/.*/g, ""));
+        break;
+      case "use-feature":
+        inputs.warnings.push(`${describeOrigin(origin)}: --use-feature is about pip itself, and has no effect`);
+        break;
+      default:
+        throw new ParseError(`--${name} must follow a requirement; is a \\ missing on the line before?`);
+    }
+  }
+
+  /** These come before any file is read, since a file may be on a server. */
+  async applyNetwork({ data: { index = {} }, folder, originOf }: InputSource): Promise<void> {
+    const { network } = this.inputs;
+    const read = (key: "cert" | "client-cert" | "proxy"): Promise<string | undefined> =>
+      this.problems.check(
+        originOf("index", key),
+        () => index[key] && expandVariables(index[key], this.inputs.used.variables),
+      );
+    const [cert, clientCert, proxy] = [await read("cert"), await read("client-cert"), await read("proxy")];
+    if (cert) network.cert = toPath(cert, { folder });
+    if (clientCert) network.clientCert = toPath(clientCert, { folder });
+    if (proxy) network.proxy = proxy;
+    if (index.timeout) network.timeoutMs = index.timeout * 1000;
+    for (const host of index["trusted-hosts"] ?? []) this.apply("trusted-host", host, originOf("index"), { folder });
+  }
+
+  async applySource({ data, folder, originOf, isConfiguration, warnings = [] }: InputSource): Promise<void> {
+    const { inputs, problems } = this;
+    const { index = {} } = data;
+    inputs.warnings.push(...warnings);
+    const each = (
+      name: OptionName,
+      values: string[] = [],
+      ...keys: string[]
+    ): { name: OptionName; value: string; origin: Origin }[] =>
+      values.map((value, i) => ({ name, value, origin: originOf(...keys, i) }));
+    const choices = (["only-binary", "no-binary", "all-releases", "only-final"] as const).flatMap((key) =>
+      each(key, data[key], key),
+    );
+    const options = [
+      ...each("index-url", index.url === undefined ? [] : [index.url], "index", "url"),
+      ...each("extra-index-url", index["extra-urls"], "index", "extra-urls"),
+      ...each("find-links", index["find-links"], "index", "find-links"),
+      // Keys have no order, so the general word goes before the exceptions to it.
+      ...choices.sort((a, b) => Number(b.value.includes(":all:")) - Number(a.value.includes(":all:"))),
+    ];
+    for (const { name, value, origin } of options)
+      await problems.check(origin, () =>
+        this.apply(name, expandVariables(value, inputs.used.variables), origin, { folder }),
+      );
+    for (const [i, pair] of (data["config-settings"] ?? []).entries())
+      await problems.check(originOf("config-settings", i), () => inputs.configSettings.push(checkedSetting(pair)));
+    const date = data["exclude-newer"];
+    if (date !== undefined)
+      inputs.excludeNewer = await problems.check(originOf("exclude-newer"), () => parseCutOff(date));
+    inputs.indexes.noIndex ||= Boolean(index["no-index"]);
+    inputs.pre ||= Boolean(data.pre);
+    inputs.noDeps ||= data["no-deps"];
+    inputs.ignoreRequiresPython ||= data["ignore-requires-python"];
+    inputs.preferBinary ||= data["prefer-binary"];
+    inputs.noBuild ||= data["no-build"];
+    inputs.noBuildIsolation ||= data["no-build-isolation"];
+    inputs.requireHashes = data["require-hashes"] ?? inputs.requireHashes;
+    if (isConfiguration) this.markAsConfigured();
+    if (isConfiguration && index["no-index"])
+      inputs.warnings.push(`${describeOrigin(originOf("index", "no-index"))} turns every index off`);
+  }
+
+  private markAsConfigured(): void {
+    const { indexes, warnings } = this.inputs;
+    this.configured = [...indexes.extraIndexUrls];
+    // A setting for the whole machine may name a drive that is not always there.
+    indexes.findLinks = indexes.findLinks.filter((url) => {
+      if (!url.startsWith("file:") || existsSync(fileURLToPath(url))) return true;
+      warnings.push(
+        `${describeOrigin(indexes.origins.get(url) ?? { source: "pip" })} names ${fileURLToPath(url)}, which does not exist`,
+      );
+      return false;
+    });
+  }
+}
+
+/** A day counts to its end in UTC, so that every machine gets the same answer. */
+function parseCutOff(text: string): number {
+  const [, day, time = "T23:59:59.999Z"] = /^(\d{4}-\d\d-\d\d)(T[\d:.]+(?:Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
+  const moment = Date.parse(`${day}${time}`);
+  if (!day || Number.isNaN(moment) || !new Date(day).toISOString().startsWith(day)) {
+    throw new ParseError(`exclude-newer needs a date such as 2025-01-31 or 2025-01-31T12:00:00Z, not "${text}"`);
+  }
+  return moment;
+}

@@ -1,0 +1,187 @@
+// pip's configuration files and PIP_* variables, found and ranked as pip does.
+import { existsSync, statSync } from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { UnknotError } from "../../../../shared/errors";
+import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
+import { LINE_END } from "../../../../shared/packaging/requirements-file";
+import { isPythonCommand } from "../../environments";
+import { readTextFile, statOf } from "../../system";
+import type { InputSource, ProjectData } from "../model/project-file";
+
+interface Entry {
+  section: string;
+  key: string;
+  value: string;
+  origin: Origin;
+}
+
+/** Later ones outrank earlier ones, whichever file each is in. */
+const SECTIONS = ["global", "install", ":env:"];
+const ALIASES = new Map([
+  ["pypi-url", "index-url"],
+  ["default-timeout", "timeout"],
+  ["no-dependencies", "no-deps"],
+]);
+
+function toKey(written: string): string {
+  const key = written.trim().toLowerCase().replaceAll("_", "-").replace(/^--/, "");
+  return ALIASES.get(key) ?? key;
+}
+
+/** The folder of the environment that an interpreter's path, or the folder's own, leads to. */
+function prefixOf(location: string): string {
+  if (statSync(location, { throwIfNoEntry: false })?.isFile() !== true) return location;
+  const folder = path.dirname(path.resolve(location));
+  return /^(?:bin|Scripts)$/i.test(path.basename(folder)) ? path.dirname(folder) : folder;
+}
+
+/** The machine's, the user's, the environment's, and the one that PIP_CONFIG_FILE names. */
+export function pipConfigFiles(
+  environment: string | undefined,
+  platform = process.platform,
+  env = process.env,
+): string[] {
+  const named = env.PIP_CONFIG_FILE;
+  if (named?.toLowerCase() === (platform === "win32" ? "nul" : "/dev/null") || named === os.devNull) return [];
+  const home = os.homedir();
+  const library = path.join(home, "Library", "Application Support", "pip");
+  const xdg = (env.XDG_CONFIG_DIRS || "/etc/xdg").split(":").map((folder) => path.join(folder, "pip"));
+  const [machine, user] =
+    platform === "win32"
+      ? [
+          [path.join(env.ProgramData ?? "C:\\ProgramData", "pip")],
+          [path.join(home, "pip"), path.join(env.APPDATA ?? home, "pip")],
+        ]
+      : platform === "darwin"
+        ? [
+            ["/Library/Application Support/pip"],
+            [path.join(home, ".pip"), existsSync(library) ? library : path.join(home, ".config", "pip")],
+          ]
+        : [
+            [...xdg, "/etc"],
+            [path.join(home, ".pip"), path.join(env.XDG_CONFIG_HOME || path.join(home, ".config"), "pip")],
+          ];
+  const site = environment && isPythonCommand(environment) ? undefined : (environment ?? env.VIRTUAL_ENV);
+  const folders = [...machine, ...(named && existsSync(named) ? [] : user), ...(site ? [prefixOf(site)] : [])];
+  return [
+    ...folders.map((folder) => path.resolve(folder, platform === "win32" ? "pip.ini" : "pip.conf")),
+    ...(named ? [path.resolve(named)] : []),
+  ];
+}
+
+function parseIni(text: string, source: string): Entry[] {
+  const entries: Entry[] = [];
+  let section: string | undefined;
+  let open: { entry: Entry; indent: number } | undefined;
+  for (const [index, line] of text.split(LINE_END).entries()) {
+    const origin = { source, line: index + 1 };
+    const indent = line.search(/\S/);
+    if (indent < 0 || /^\s*[#;]/.test(line)) continue;
+    if (open && indent > open.indent) {
+      open.entry.value = `${open.entry.value}\n${line.trim()}`.trim();
+      continue;
+    }
+    const header = /^\s*\[(.+)\]/.exec(line)?.[1];
+    const [, key, value = ""] = /^([^=:]+)[=:](.*)$/.exec(line) ?? [];
+    section = header ?? section;
+    open = undefined;
+    if (header) continue;
+    if (!section || !key)
+      throw new UnknotError(
+        `${describeOrigin(origin)}: ${section ? "a setting is written as name = value" : "a section such as [global] must come first"}`,
+      );
+    open = { entry: { section, key: toKey(key), value: value.trim(), origin }, indent };
+    entries.push(open.entry);
+  }
+  return entries;
+}
+
+async function readEntries(environment: string | undefined): Promise<Map<string, Entry>> {
+  const entries: Entry[] = [];
+  for (const file of pipConfigFiles(environment)) {
+    // Like pip, passes over a file that it may not read.
+    const text = (await statOf(file).catch(() => undefined))?.isFile()
+      ? await readTextFile(file).catch(() => undefined)
+      : undefined;
+    if (text) entries.push(...parseIni(text.text, file));
+  }
+  for (const [name, value = ""] of Object.entries(process.env)) {
+    if (name.startsWith("PIP_"))
+      entries.push({ section: ":env:", key: toKey(name.slice(4)), value: value.trim(), origin: { source: name } });
+  }
+  // An empty value takes back what an earlier file says in the same section.
+  const latest = SECTIONS.flatMap((each) => [
+    ...new Map(entries.filter(({ section }) => section === each).map((entry) => [entry.key, entry])).values(),
+  ]);
+  return new Map(latest.filter(({ value }) => value).map((entry) => [entry.key, entry]));
+}
+
+/** The keys of a project that pip spells otherwise. */
+const PIP_KEYS: Record<string, string> = {
+  url: "index-url",
+  "extra-urls": "extra-index-url",
+  "trusted-hosts": "trusted-host",
+  "constraint-files": "constraint",
+  "build-constraint-files": "build-constraint",
+  "exclude-newer": "uploaded-prior-to",
+};
+/** These would change what pip installs. */
+const UNREAD = ["requirement", "editable", "config-settings", "no-build-isolation", "platform", "python-version"];
+
+/** pip takes a number of days such as P7D, or a moment, which without a zone is in local time. */
+function cutOff(text: string | undefined): string | undefined {
+  const days = /^P(\d+)D$/.exec(text ?? "")?.[1];
+  const moment = days
+    ? Date.now() - Number(days) * 86_400_000
+    : Date.parse(text?.replace(/^[\d-]{10}$/, "$&T00:00") ?? "");
+  return Number.isNaN(moment) ? text : new Date(moment - 1).toISOString();
+}
+
+/** In the shape of a project. `environment` is the interpreter or folder whose own pip.conf counts too. */
+export async function pipConfiguration(environment: string | undefined): Promise<InputSource> {
+  const entries = await readEntries(environment);
+  const text = (key: string): string | undefined => entries.get(key)?.value;
+  const list = (key: string): string[] | undefined => text(key)?.split(/\s+/);
+  function checked(key: string, pattern: RegExp, expected: string): string | undefined {
+    const entry = entries.get(key);
+    if (!entry || pattern.test(entry.value)) return entry?.value;
+    throw new UnknotError(`${describeOrigin(entry.origin)}: ${key} must be ${expected}, not "${entry.value}"`);
+  }
+  const flag = (key: string): true | undefined =>
+    /^(?:[yt1]|on)/i.test(checked(key, /^(?:y|yes|t|true|on|1|n|no|f|false|off|0)$/i, "true or false") ?? "") ||
+    undefined;
+  const data: ProjectData = {
+    "constraint-files": list("constraint"),
+    "build-constraint-files": list("build-constraint"),
+    pre: flag("pre"),
+    "all-releases": list("all-releases"),
+    "only-final": list("only-final"),
+    "exclude-newer": cutOff(text("uploaded-prior-to")),
+    "no-deps": flag("no-deps"),
+    "ignore-requires-python": flag("ignore-requires-python"),
+    "only-binary": list("only-binary"),
+    "no-binary": list("no-binary"),
+    "prefer-binary": flag("prefer-binary"),
+    "require-hashes": flag("require-hashes") ?? (flag("no-require-hashes") && false),
+    index: {
+      url: text("index-url"),
+      "extra-urls": list("extra-index-url"),
+      "find-links": list("find-links"),
+      "no-index": flag("no-index"),
+      "trusted-hosts": list("trusted-host"),
+      cert: text("cert"),
+      "client-cert": text("client-cert"),
+      proxy: text("proxy"),
+      timeout: Math.min(Number(checked("timeout", /^\d+(?:\.\d*)?$/, "a number of seconds")), 86_400) || undefined,
+    },
+  };
+  const originOf = (...keys: PropertyKey[]): Origin => {
+    const key = String(keys.filter((each) => typeof each === "string").at(-1));
+    return entries.get(PIP_KEYS[key] ?? key)?.origin ?? { source: "pip's configuration" };
+  };
+  const warnings = UNREAD.filter((key) => entries.has(key)).map(
+    (key) => `${describeOrigin(originOf(key))}: Unknot does not read pip's ${key} setting`,
+  );
+  return { data, folder: path.resolve(), originOf, warnings, isConfiguration: true };
+}

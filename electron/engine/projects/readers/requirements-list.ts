@@ -1,0 +1,123 @@
+// Reads a list in pip's format.
+import { messageOf, ParseError, tryParse } from "../../../../shared/errors";
+import { LIMITS } from "../../../../shared/limits";
+import type { Origin } from "../../../../shared/model/resolution";
+import { parseMarker } from "../../../../shared/packaging/marker";
+import { foreignFormat, fromPipList, isPipList } from "../../../../shared/packaging/pasted-lists";
+import {
+  type LineOption,
+  type LogicalLine,
+  logicalLines,
+  positionOf,
+  splitLine,
+} from "../../../../shared/packaging/requirements-file";
+import type { ListRole } from "../../../../shared/protocol/api";
+import { expandVariables } from "../../system";
+import type { Collector, Line } from "../model/collector";
+import type { Base } from "../model/locations";
+import { checkedSetting } from "../model/settings";
+
+export interface List {
+  text: string;
+  /** As origins name it. */
+  source: string;
+  role: ListRole;
+  folder: string;
+  inTerminal?: boolean;
+  /** Reads what a -r or -c line names. */
+  include(location: string, role: ListRole): Promise<void>;
+}
+
+export async function readList(list: List, collector: Collector): Promise<void> {
+  const { text, source } = list;
+  const foreign = foreignFormat(text);
+  if (foreign) return collector.problems.add({ source, line: foreign.line, column: 1 }, foreign.cause);
+  // A failed `pip freeze >` leaves one, and the result would look like success.
+  if (text.trim() === "") collector.inputs.warnings.push(`${source} is empty`);
+  const isTable = isPipList(text);
+  const hasEditables = isTable && /Editable project location\s*$/m.test(text);
+  if (isTable) collector.inputs.warnings.push(`${source} is the output of "pip list", and each row is read as a pin`);
+  for (const line of logicalLines(text)) {
+    if (line.text.length > LIMITS.lineLength) {
+      collector.problems.add({ source, line: line.number }, `the line has more than ${LIMITS.lineLength} characters`);
+      continue;
+    }
+    const written = isTable ? fromPipList(line.text) : line.text;
+    if (written !== line.text && hasEditables && /[/\\]/.test(line.text) && written)
+      collector.warn(
+        { source, line: line.number },
+        `${written} was an editable project, and is looked for on the indexes; to use its folder, write -e PATH`,
+      );
+    if (written) await readLine({ ...line, text: written }, list, collector);
+  }
+}
+
+async function readLine(
+  line: LogicalLine,
+  { text, source, role, folder, inTerminal, include }: List,
+  collector: Collector,
+): Promise<void> {
+  const origin = { source, line: line.number };
+  const base: Base = { folder, isList: true, inTerminal };
+  const check = <T>(start: number, step: () => T | Promise<T>, last = Infinity): Promise<T | undefined> =>
+    collector.problems.check(
+      (offset): Origin => ({ source, ...positionOf(text, line, Math.min(start + offset, last)) }),
+      step,
+    );
+  const expanded = await check(0, () => expandIfItMatters(line.text, origin, collector));
+  // Behind a variable, offsets no longer match the file.
+  const last = expanded === line.text ? Infinity : line.text.indexOf("${");
+  const statement = expanded === undefined ? undefined : await check(0, () => splitLine(expanded), last);
+  if (!statement) return;
+  const { requirement, editable, options } = statement;
+  const isRuleList = role === "relax" || role === "override";
+  const parts: Line = { written: requirement, origin, editable: editable || undefined };
+
+  for (const option of options) {
+    const { name, value } = option;
+    const read = async (): Promise<void> => {
+      if (isRuleList) throw new ParseError(`${role} lists take no options`);
+      if (requirement) addOption(parts, option, collector);
+      else if (name === "requirement" || name === "constraint") await include(value, name);
+      else collector.settings.apply(name, value, origin, base);
+    };
+    await check(option.offset, read, last);
+  }
+  if (!requirement) return;
+  const add = (): void => {
+    const written = expanded === line.text ? requirement : splitLine(line.text).requirement;
+    collector.add({ ...parts, written, expanded: requirement }, role, base);
+  };
+  await check(statement.offset, add, last);
+}
+
+/** A line for another platform may name a variable that only that platform has. It is then left out. */
+function expandIfItMatters(text: string, origin: Origin, { inputs }: Collector): string | undefined {
+  try {
+    return expandVariables(text, inputs.used.variables);
+  } catch (error) {
+    const marker = tryParse(() => parseMarker(/;([^;]*)$/.exec(splitLine(text).requirement)?.[1] ?? ""));
+    if (!marker) throw error;
+    inputs.expectations.push({ origin, marker, fault: messageOf(error), isBinding: true });
+    return undefined;
+  }
+}
+
+const HASH_DIGITS = new Map([
+  ["sha256", 64],
+  ["sha384", 96],
+  ["sha512", 128],
+]);
+
+function addOption(line: Line, { name, value }: LineOption, collector: Collector): void {
+  if (name === "no-deps") line.noDeps = true;
+  else if (name === "config-settings") line.settings = [...(line.settings ?? []), checkedSetting(value)];
+  else if (name !== "hash")
+    collector.warn(line.origin, `--${name} has no effect after a requirement; give it a line of its own`);
+  else {
+    const [, algorithm = "", digest = ""] = /^(\w+):([0-9a-f]+)$/.exec(value.toLowerCase()) ?? [];
+    if (HASH_DIGITS.get(algorithm) !== digest.length)
+      throw new ParseError(`--hash needs sha256: and 64 hex digits, or a sha384 or sha512, not "${value}"`);
+    line.hashes = [...(line.hashes ?? []), value.toLowerCase()];
+  }
+}

@@ -1,0 +1,28 @@
+import type { Version } from "../../../../shared/packaging/version";
+import type { Catalog } from "./catalog";
+
+export const UPGRADE_STRATEGIES = ["to-satisfy-only", "only-if-needed", "eager"] as const;
+
+/** Which earlier versions to keep where they fit. Installed versions are kept on the same terms. */
+export interface Preferences {
+  /** From an earlier lock. */
+  versions?: ReadonlyMap<string, Version>;
+  /** As in pip: keep all, upgrade the user's own requirements, or upgrade all. */
+  strategy?: (typeof UPGRADE_STRATEGIES)[number];
+  /** Upgraded whatever the strategy. */
+  upgrade?: readonly string[];
+}
+
+/** Whether the user wants the newest release of this project, even at the cost of moving others. */
+export function isToUpgrade(name: string, { user, problem }: Catalog): boolean {
+  const { strategy, upgrade } = problem.preferences ?? {};
+  const outranksKept = strategy === "only-if-needed" || (strategy === "eager" && problem.bystanders !== undefined);
+  return Boolean(upgrade?.includes(name)) || (outranksKept && user.isAskedFor(name));
+}
+
+/** The locked or installed version that the solver tries first. */
+export function versionToKeep(name: string, catalog: Catalog): Version | undefined {
+  const { preferences, installed, bystanders } = catalog.problem;
+  if ((preferences?.strategy === "eager" && !bystanders?.has(name)) || isToUpgrade(name, catalog)) return undefined;
+  return preferences?.versions?.get(name) ?? installed?.get(name)?.version;
+}

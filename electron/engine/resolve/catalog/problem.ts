@@ -1,0 +1,21 @@
+import type { CoreMetadata } from "../../../../shared/packaging/metadata";
+import type { Target } from "../../../../shared/packaging/target";
+import type { Distribution, PackageSource } from "../../index";
+import type { Inputs } from "../../projects";
+import type { DeclaredUrl } from "./direct-urls";
+import type { Preferences } from "./preferences";
+/** All that decides a resolution. */
+export interface Problem {
+  inputs: Inputs;
+  target: Target;
+  source: PackageSource;
+  /** Installed releases by name. They can be picked without a file. */
+  installed?: ReadonlyMap<string, CoreMetadata>;
+  /** Installed projects that the user's requirements do not reach. No upgrade strategy is about them. */
+  bystanders?: ReadonlySet<string>;
+  preferences?: Preferences;
+  /** The URLs that packages have been seen to declare. */
+  declaredUrls?: readonly DeclaredUrl[];
+  /** Sees what an index or a lock lists of a project, and may add to it. */
+  amend?(name: string, listed: Distribution[]): Distribution[];
+}

@@ -1,0 +1,80 @@
+import { groupBy } from "../../../../shared/collections";
+import { markerHolds } from "../../../../shared/packaging/marker";
+import type { Target } from "../../../../shared/packaging/target";
+import { compareText } from "../../../../shared/text";
+import type { Terms, Tie } from "../../index";
+import type { Inputs, UserRequirement } from "../../projects";
+import type { Need } from "./needs";
+import { Rulebook, type Ruling } from "./rulebook";
+/** The user's requirements, constraints and rules that apply to the target, by project. */
+export class UserRequirements {
+  readonly rulebook: Rulebook;
+  /** Sorted by name, so that the order of the user's lines changes nothing. */
+  readonly roots: readonly (UserRequirement & Need)[];
+  private readonly rootsByName: Map<string, (UserRequirement & Need)[]>;
+  private readonly constraints: Map<string, UserRequirement[]>;
+
+  constructor(
+    private readonly inputs: Inputs,
+    target: Target,
+  ) {
+    const applies = ({ requirement }: UserRequirement): boolean => markerHolds(requirement.marker, target.markers);
+    const nameOf = ({ requirement }: UserRequirement): string => requirement.name;
+    this.rulebook = new Rulebook(inputs.rules, target.markers);
+    this.roots = inputs.requirements
+      .filter(applies)
+      .map((each) => ({
+        ...each,
+        ...(each.verbatim ? { accepts: [each.requirement], rules: [] } : this.rulebook.apply(each.requirement)),
+      }))
+      .sort((a, b) => compareText(nameOf(a), nameOf(b)) || compareText(a.text, b.text));
+    this.rootsByName = groupBy(this.roots, nameOf);
+    this.constraints = groupBy(inputs.constraints.filter(applies), nameOf);
+  }
+
+  rootsOn(name: string): readonly (UserRequirement & Need)[] {
+    return this.rootsByName.get(name) ?? [];
+  }
+
+  constraintsOn(name: string): readonly UserRequirement[] {
+    return this.constraints.get(name) ?? [];
+  }
+
+  /** What every solution must satisfy, if the project is in it. */
+  limitsOn(name: string): Ruling["accepts"] {
+    return [...this.rootsOn(name).flatMap((root) => root.accepts), ...this.narrowingsOn(name)];
+  }
+
+  /** The limits that come from constraints and constrain rules. */
+  narrowingsOn(name: string): Ruling["accepts"] {
+    return [
+      ...this.constraintsOn(name).map(({ requirement }) => requirement),
+      ...this.rulebook.about(name, "constrain").map(({ subject }) => subject),
+    ];
+  }
+
+  isAskedFor(name: string): boolean {
+    return this.rootsOn(name).some(({ bystander }) => !bystander);
+  }
+
+  isLocked(name: string): boolean {
+    return this.rootsOn(name).some(({ locked }) => locked);
+  }
+
+  /** How the files of a project are to be checked and built. */
+  termsFor(name: string): Terms {
+    // The hashes of a line are of the files that it names, and not of what an override puts in their place.
+    const roots = this.rootsOn(name).filter(({ rules }) => !rules.some(({ subject }) => subject.url));
+    const lines = [...roots, ...this.constraintsOn(name)];
+    return {
+      hashes: lines.map(({ hashes }) => hashes).filter(({ length }) => length > 0),
+      locked: this.isLocked(name),
+      settings: [...this.inputs.configSettings, ...lines.flatMap(({ settings }) => settings ?? [])],
+    };
+  }
+
+  tieOf(name: string): Tie | undefined {
+    const last = this.rulebook.about(name, "index").at(-1);
+    return last?.rule.url ? { url: last.rule.url, origin: last.origin } : undefined;
+  }
+}

@@ -1,0 +1,18 @@
+export { withAllHashes } from "./all-hashes";
+export { Catalog } from "./catalog/catalog";
+export { type Preferences, UPGRADE_STRATEGIES } from "./catalog/preferences";
+export type { Problem } from "./catalog/problem";
+export { Project } from "./catalog/project";
+export { isSource, isYanked, type Release } from "./catalog/releases";
+export { type Acceptance, type ActiveRule, Rulebook } from "./catalog/rulebook";
+export { UserRequirements } from "./catalog/user-requirements";
+export { describeObstacle } from "./explain/wording";
+export { withProposal } from "./fixes/fix";
+export { smallestHittingSet } from "./fixes/hitting-set";
+export { widen } from "./fixes/widen";
+export { isHashMode, requireHashes } from "./hash-mode";
+export { highest, lowest, only, setOf, type VersionSet } from "./pubgrub/term";
+export { DEFAULT_FIX_BUDGET_MS, type Resolved, resolve, type SolveOptions, solveOnly, traceOf } from "./resolve";
+export { type InstallForBuild, Resolver, type ResolverCall, type ResolverOptions, withBuildsAgreed } from "./resolver";
+export { fits, isMet, type Pick, type Solution, versionsOf } from "./solving/solution";
+export { Pace } from "./solving/solving";

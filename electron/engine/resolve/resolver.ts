@@ -1,0 +1,114 @@
+import type { Target } from "../../../shared/packaging/target";
+import type { Interpreter } from "../environments";
+import { type ClientOptions, IndexClient, type PackageSource, Repository } from "../index";
+import { buildInputs, type Inputs, inputsForTarget } from "../projects";
+import { type MayBuild, SourceMemory, Sources } from "../sources";
+import { withScope } from "../system";
+import type { Preferences } from "./catalog/preferences";
+import type { Problem } from "./catalog/problem";
+import type { SolveOptions } from "./resolve";
+
+export interface ResolverOptions extends ClientOptions {
+  /** The cache is thrown away afterwards, so nothing is worth keeping unpacked. */
+  isCacheTemporary?: boolean;
+}
+
+export interface ResolverCall extends SolveOptions {
+  preferences?: Preferences;
+  /** Read in place of the inputs' indexes. */
+  source?: PackageSource;
+  /** Builds nothing that has no listed hash. */
+  requiresHashes?: boolean;
+  /** Without it, whatever needs a build is built. */
+  mayBuild?: MayBuild;
+  /** The builds that this call is for, outermost first. */
+  waiting?: readonly string[];
+}
+
+/** Installs a build's requirements into its environment. */
+export type InstallForBuild = (
+  resolver: Resolver,
+  inputs: Inputs,
+  environment: Interpreter,
+  call: ResolverCall,
+) => Promise<void>;
+
+/** The connections, caches and checkouts that solves and installs share. It puts inputs and a target together as a `Problem`. */
+export class Resolver {
+  readonly client: IndexClient;
+  readonly memory: SourceMemory;
+
+  constructor(
+    readonly options: ResolverOptions,
+    private readonly installForBuild: InstallForBuild,
+  ) {
+    this.client = new IndexClient(options);
+    this.memory = new SourceMemory(this.client);
+  }
+
+  /** Makes the next solve ask the indexes, the repositories and the local projects again. */
+  forget(): void {
+    this.client.forgetPages();
+    this.memory.forget();
+  }
+
+  close(): void {
+    this.client.close();
+  }
+
+  /** Runs work that reads the inputs' indexes and sources. Whatever it has fetched ahead is called off when it ends. */
+  withProblem<T>(
+    inputs: Inputs,
+    target: Target,
+    options: ResolverCall,
+    work: (problem: Problem, options: SolveOptions) => Promise<T>,
+  ): Promise<T> {
+    return this.withSources(inputs, target, options, async (sources, signal) => {
+      const source = options.source ?? new Repository(this.client, inputs.indexes, sources, signal);
+      const problem = {
+        inputs: await inputsForTarget(inputs, target, source),
+        target,
+        source,
+        preferences: options.preferences,
+      };
+      return work(problem, { ...options, signal });
+    });
+  }
+
+  /** Runs work that fetches and builds sources. */
+  withSources<T>(
+    inputs: Inputs,
+    target: Target,
+    options: ResolverCall,
+    work: (sources: Sources, signal: AbortSignal) => Promise<T>,
+  ): Promise<T> {
+    this.client.http.configure(inputs.network);
+    return withScope(options.signal, (signal) => {
+      const { mayBuild = () => true, waiting = [], onProgress } = options;
+      const sources = new Sources(this.memory, {
+        target,
+        requiresHashes: Boolean(options.requiresHashes),
+        constraints: inputs.buildConstraints.map(({ text }) => text),
+        noBuild: inputs.noBuild,
+        noIsolation: inputs.noBuildIsolation,
+        mayBuild,
+        waiting,
+        signal,
+        announce: (current) => onProgress?.({ phase: "source", current }),
+        provide: (requirements, environment, chain) =>
+          this.installForBuild(
+            this,
+            buildInputs(requirements, inputs, chain.at(-1) ?? ""),
+            environment,
+            withBuildsAgreed({ signal, mayBuild, waiting: chain }),
+          ),
+      });
+      return work(sources, signal);
+    }).finally(() => this.client.disk.flush());
+  }
+}
+
+/** Allows every build that the user has not refused. Agreeing to a plan or a build is agreeing to the builds in it. */
+export function withBuildsAgreed<T extends Pick<ResolverCall, "mayBuild">>(options: T): T {
+  return { ...options, mayBuild: (question) => options.mayBuild?.(question, true) ?? true };
+}

@@ -1,0 +1,37 @@
+export {
+  attempt,
+  causeOf,
+  copyTree,
+  describeError,
+  entryAt,
+  errorCode,
+  ifExists,
+  isInside,
+  listTree,
+  missingFolders,
+  pathKey,
+  readWithin,
+  relativeName,
+  removeIfEmpty,
+  renamePatiently,
+  statOf,
+  temporaryBeside,
+  UNTIDY_SEGMENT,
+  writeAtomically,
+} from "./files";
+export { ALGORITHMS, HashCheck, HashMismatch, type ListedHashes, mayBeListed, requireListed } from "./hashes";
+export { blamedOn, Problems } from "./problems";
+export { foldersOnPath, hasProcess, located, runProgram, startProgram, withTemporaryFolder } from "./programs";
+export { mapConcurrently, pauseIfDue, whenAborted, withScope } from "./tasks";
+export { decode, displayPath, readTextFile } from "./text-file";
+export { parseTomlFile, type TomlFile, tomlKindOf } from "./toml-file";
+export { positionKey, tomlPositions } from "./toml-positions";
+export {
+  conceal,
+  concealAll,
+  expandVariables,
+  publicRequirement,
+  publicRule,
+  publicUrl,
+  withVariables,
+} from "./variables";

@@ -1,0 +1,93 @@
+import { parse, TomlError } from "smol-toml";
+import type * as z from "zod";
+import { UnknotError } from "../../../shared/errors";
+import { describeOrigin, type Origin } from "../../../shared/model/resolution";
+import { Problems } from "./problems";
+import { type Position, positionKey, tomlPositions } from "./toml-positions";
+
+export interface TomlFile {
+  table: Record<string, unknown>;
+  /** Where the value at a key path is written. */
+  originOf(...keys: PropertyKey[]): Origin;
+  /** The same with a column, for an offset into the string that is an item of an array. */
+  faultAt(keys: PropertyKey[], offset: number): Origin;
+  /** Throws with every fault, each at its line. */
+  checked<T>(schema: z.ZodType<T>): T;
+}
+
+export type TomlKind = "pylock" | "pyproject" | "unknot";
+
+/** By what it holds or, where that says nothing, by its name. It need not be valid. */
+export function tomlKindOf(text: string, filename: string): TomlKind {
+  if (/^[^\S\r\n]*["']?lock-version["']?\s*=/m.test(text)) return "pylock";
+  if (/^[^\S\r\n]*\[+\s*(?:project|build-system|dependency-groups|tool)\s*[.\]]/m.test(text)) return "pyproject";
+  return /pylock[^/\\]*$/i.test(filename) ? "pylock" : /pyproject[^/\\]*$/i.test(filename) ? "pyproject" : "unknot";
+}
+
+/** Outside a string, TOML allows neither the spaces that web pages bring nor a lone carriage return. */
+function tidied(text: string): string {
+  const parts =
+    /"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*|[\u00a0\u200b\u202f\ufeff]/g;
+  return text.replace(/\r(?!\n)/g, "\n").replace(parts, (part) => (part.length === 1 && part !== "#" ? " " : part));
+}
+
+export function parseTomlFile(written: string, source: string): TomlFile {
+  const text = tidied(written);
+  const table = parseToml(text, source);
+  let positions: Map<string, Position> | undefined;
+  function positionOf(keys: readonly PropertyKey[]): Position {
+    positions ??= tomlPositions(text);
+    return positions.get(positionKey(keys)) ?? (keys.length ? positionOf(keys.slice(0, -1)) : { line: 1, column: 1 });
+  }
+  const originOf = (...keys: PropertyKey[]): Origin => ({ source, line: positionOf(keys).line });
+  return {
+    table,
+    originOf,
+    faultAt: (keys, offset) => ({
+      ...originOf(...keys),
+      column: positionOf(keys).column + (typeof keys.at(-1) === "number" ? 1 + offset : 0),
+    }),
+    checked(schema) {
+      const result = schema.safeParse(table);
+      if (result.success) return result.data;
+      const problems = new Problems();
+      for (const issue of result.error.issues) {
+        if (issue.code === "unrecognized_keys") {
+          for (const key of issue.keys) {
+            const meant = /^flavou?rs?$/.test(key) ? "flavour" : key === "targets" ? "target" : key;
+            problems.add(
+              originOf(...issue.path, key),
+              `"${key}" is not a known key here${meant === key ? "" : `; did you mean "${meant}"?`}`,
+            );
+          }
+        } else {
+          const key = issue.path.filter((each) => typeof each === "string").at(-1);
+          const cause = issue.message
+            .replace(/^Invalid \w+: /, "")
+            .replace(/^expected \w+, received undefined$/, "it is missing")
+            .replace(
+              /^expected array, received object$/,
+              "expected a list; each table of one has double brackets, as in [[name]]",
+            );
+          problems.add(originOf(...issue.path), `"${key}": ${cause}`);
+        }
+      }
+      throw problems.toError();
+    },
+  };
+}
+
+function parseToml(text: string, source: string): Record<string, unknown> {
+  try {
+    return parse(text, { integersAsBigInt: "asNeeded" });
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    const isFence = text.split("\n")[error.line - 1]?.startsWith("```");
+    const cause = isFence
+      ? "``` is Markdown; take that line out"
+      : error.message.replace(/^Invalid TOML document: /, "").replace(/\n.*/s, "");
+    throw new UnknotError(
+      `${describeOrigin({ source, line: error.line, column: error.column })}: not valid TOML: ${cause}`,
+    );
+  }
+}
