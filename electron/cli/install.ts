@@ -52,7 +52,7 @@ export function installCommand(requirements: string[], flags: SolveFlags & Chang
       if (plan) show(plan, flags);
       else note([conflictReport(resolution), ...bystanderAdvice(resolution)].join("\n\n"));
       if (plan && commit && !dryRun) {
-        warn(await commit(call));
+        warn((await commit(call)).warnings);
         note(`${describeOutcome(plan)}.`);
       }
       const status = !plan ? "conflict" : dryRun ? "planned" : "installed";

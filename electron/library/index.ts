@@ -5,6 +5,7 @@ import { Graph } from "../../shared/model/graph";
 import type { Paths } from "../../shared/model/paths";
 import type { Plan } from "../../shared/model/plan";
 import type { Fix, Resolution } from "../../shared/model/resolution";
+import type { Warned } from "../../shared/model/warning";
 import { normalizeName } from "../../shared/packaging/name";
 import { type TreeEntry, treeJson } from "../../shared/reports/tree";
 import {
@@ -28,6 +29,7 @@ export type { BundlePlan, Cell, Made } from "../../shared/model/bundle";
 export type { Progress } from "../../shared/model/progress";
 export type { Conflict, Dependency, Edit, ResolvedPackage } from "../../shared/model/resolution";
 export type { Rule } from "../../shared/model/rule";
+export type { Warning, WarningKind } from "../../shared/model/warning";
 export type { BundleOptions, Call, Fix, InputOptions, Paths, Plan, PlanOptions, Resolution, ResolveOptions, TreeEntry };
 
 /** Chooses a version of every package. A conflict is no error: it is in the result, explained and with its fixes. */
@@ -69,7 +71,7 @@ export interface Review {
   plan?: Plan;
 }
 
-const reviewed = new WeakMap<Review, (call: Call) => Promise<string[]>>();
+const reviewed = new WeakMap<Review, (call: Call) => Promise<Warned>>();
 
 /** What an install would do. It changes nothing. */
 export async function plan(options: PlanOptions): Promise<Review> {
@@ -83,11 +85,11 @@ export async function plan(options: PlanOptions): Promise<Review> {
 }
 
 /** Carries out what `plan` returned: all of it or none. It refuses if the environment has changed since. */
-export async function install(review: Review, call: Call = {}): Promise<{ warnings: string[] }> {
+export async function install(review: Review, call: Call = {}): Promise<Warned> {
   check("call", call);
   const carryOut = reviewed.get(review);
   if (!carryOut) throw new UnknotError("install takes the very object that plan returned, with no conflict in it");
-  return { warnings: await carryOut(call) };
+  return carryOut(call);
 }
 
 /** `bundles` is empty if any cell is not ready, or with `dryRun`. */

@@ -4,6 +4,7 @@ import { UnknotError } from "../../shared/errors";
 import type { Made } from "../../shared/model/bundle";
 import { isSame } from "../../shared/model/draft";
 import type { Progress } from "../../shared/model/progress";
+import type { Warned } from "../../shared/model/warning";
 import type {
   Api,
   CallOptions,
@@ -74,7 +75,7 @@ export class Workspace implements Api {
   private readonly consents = new Consent(this.folder);
   private source?: Source;
   private keeping: Promise<unknown> = Promise.resolve();
-  private readonly plans = new Reviewed<string[]>("install");
+  private readonly plans = new Reviewed<Warned>("install");
   private readonly bundles = new Reviewed<Made[]>("bundle");
 
   constructor(
@@ -221,9 +222,8 @@ export class Workspace implements Api {
     this.kept(await reviewUninstall(await this.placed(environment, source), which, { signal, onProgress }));
   reviewUndo: Api["reviewUndo"] = async ({ source, environment, id }, { signal, onProgress }) =>
     this.kept(await reviewUndo(await this.placed(environment, source), id, { signal, onProgress }));
-  install: Api["install"] = async ({ planId }, { signal, onProgress }) => ({
-    warnings: await this.plans.carryOut(planId, this.asking({ signal, onProgress })),
-  });
+  install: Api["install"] = ({ planId }, { signal, onProgress }) =>
+    this.plans.carryOut(planId, this.asking({ signal, onProgress }));
   history: Api["history"] = async ({ source, environment, clear }, { signal }) =>
     (await listHistory(await this.placed(environment, source), clear, { signal })).entries;
 

@@ -1,12 +1,11 @@
 import "./bundle.css";
 import { type ReactElement, useMemo, useState } from "react";
-import { unique } from "../../shared/collections";
 import { type BundleReview, describeCell, type Made } from "../../shared/model/bundle";
 import { describeKind, describeMade, planSentences } from "../../shared/reports/bundle";
 import { count } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { PipCheck } from "../install/PlanReview";
-import { Warnings } from "../package/Overview";
+import { Warnings } from "../package/Warnings";
 import { Failure } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
@@ -125,7 +124,7 @@ function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }
         </section>
       ))}
       {leftOut.length > 0 && <p className="callout">Left out: {leftOut.join("; ")}.</p>}
-      <Warnings warnings={unique([...cells, ...plans].flatMap(({ warnings }) => warnings))} />
+      <Warnings warnings={[...cells, ...plans].flatMap((each) => each.warningDetails)} />
       <div className="actions">
         <button type="button" onClick={leaveBundleStep}>
           Back
@@ -150,7 +149,7 @@ function Written({ made }: { made: Made[] }): ReactElement {
           ✓ {describeMade(each)}
         </p>
       ))}
-      <Warnings warnings={unique(made.flatMap(({ warnings }) => warnings))} />
+      <Warnings warnings={made.flatMap((each) => each.warningDetails)} />
       <div className="actions">
         <button type="button" className="primary" onClick={close}>
           Done

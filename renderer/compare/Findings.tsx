@@ -1,8 +1,9 @@
 import type { ReactElement } from "react";
 import type { Audit, Diff } from "../../shared/model/inventory";
+import { toWarning } from "../../shared/model/warning";
 import { describeAudit, describeFinding, describeUnverified, FINDING_HEADINGS } from "../../shared/reports/audit";
 import { CHANGE_HEADINGS, describeDiff } from "../../shared/reports/changelog";
-import { Warnings } from "../package/Overview";
+import { Warnings } from "../package/Warnings";
 import { ScrollingTable } from "../ui/ScrollingTable";
 
 type Row = [what: string, name: string, detail: string];
@@ -46,13 +47,13 @@ export function DiffView({ diff }: { diff: Diff }): ReactElement {
         {describeDiff(diff)}.
       </p>
       <Rows headings={["Change", "Package", "Version"]} rows={[...changes, ...rebuilt]} />
-      <Warnings warnings={diff.warnings} />
+      <Warnings warnings={diff.warningDetails} />
     </>
   );
 }
 
 export function AuditView({ audit }: { audit: Audit }): ReactElement {
-  const { findings, warnings } = audit;
+  const { findings, warningDetails } = audit;
   return (
     <>
       <p className={`callout ${findings.length ? "red" : "green"}`} role="status">
@@ -62,7 +63,7 @@ export function AuditView({ audit }: { audit: Audit }): ReactElement {
         headings={["Finding", "Package", "Detail"]}
         rows={findings.map((each) => [FINDING_HEADINGS[each.kind], each.package, describeFinding(each)])}
       />
-      <Warnings warnings={[...describeUnverified(audit), ...warnings]} />
+      <Warnings warnings={[...describeUnverified(audit).map((text) => toWarning("origin", text)), ...warningDetails]} />
     </>
   );
 }

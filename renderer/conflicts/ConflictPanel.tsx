@@ -6,7 +6,7 @@ import { type Conflict, type Fix, firstDeclarer } from "../../shared/model/resol
 import { fixSteps, UNFINISHED_SEARCH } from "../../shared/reports/conflicts";
 import { useFacts } from "../backend/use-answer";
 import { LookUp } from "../environment/LookUp";
-import { Warnings } from "../package/Overview";
+import { Warnings } from "../package/Warnings";
 import { conflictRows } from "../ruler/claims";
 import { Ruler } from "../ruler/Ruler";
 import { usePackageRows } from "../ruler/use-rows";
@@ -17,7 +17,7 @@ import { FixCard } from "./FixCard";
 
 export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Conflict }): ReactElement {
   const { stepConflict } = useStore.getState();
-  const { conflicts, warnings } = graph.resolution;
+  const { conflicts, warningDetails } = graph.resolution;
   const index = conflicts.indexOf(conflict);
   const noun = graph.isEnvironment ? "problem" : "conflict";
   const arrows = conflicts.length > 1 && (
@@ -45,7 +45,7 @@ export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Con
       </Section>
       <ConflictRuler graph={graph} conflict={conflict} />
       {!graph.isEnvironment && <Remedies graph={graph} conflict={conflict} index={index} />}
-      <Warnings warnings={warnings} />
+      <Warnings warnings={warningDetails} />
     </>
   );
 }

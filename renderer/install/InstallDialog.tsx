@@ -3,7 +3,7 @@ import type { ReactElement } from "react";
 import { describeOutcome, isEmptyPlan, type Plan } from "../../shared/model/plan";
 import { bystandersIn } from "../../shared/model/resolution";
 import { listOf } from "../../shared/text";
-import { Warnings } from "../package/Overview";
+import { Warnings } from "../package/Warnings";
 import { Failure } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
@@ -65,7 +65,7 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
             ✓ {describeOutcome(install.plan)} {WORDS[install.task.kind].where} {install.plan.environment.path}
           </p>
           <PipCheck plan={install.plan} />
-          <Warnings warnings={install.warnings} />
+          <Warnings warnings={install.warningDetails} />
           <div className="actions">
             <button type="button" onClick={() => showHistory(install.task.environment)}>
               History…

@@ -11,7 +11,7 @@ import {
 import type { Resolution } from "../../shared/model/resolution";
 import { describeSource } from "../../shared/model/source";
 import { count, formatBytes, listOf, someOf } from "../../shared/text";
-import { Warnings } from "../package/Overview";
+import { Warnings } from "../package/Warnings";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { ScrollingTable } from "../ui/ScrollingTable";
@@ -19,7 +19,6 @@ import { ScrollingTable } from "../ui/ScrollingTable";
 const ACTIONS = { add: "+ add", upgrade: "↑ upgrade", downgrade: "↓ downgrade", reinstall: "↻ reinstall" };
 
 export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Resolution }): ReactElement {
-  const drawn = useStore((state) => state.solved?.resolution.target.label);
   const { environment, changes, unchanged, undoes, sharedFiles } = plan;
   const built = changes.filter(({ file }) => file?.source).map(({ name }) => name);
   const sentences = [
@@ -34,11 +33,7 @@ export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Reso
         {environment.create ? "Creates" : "Changes"} <code>{environment.path}</code>, with Python {environment.python}.
         {sentences.map((sentence) => (sentence ? ` ${sentence}.` : "")).join("")}
       </p>
-      {resolution && drawn !== resolution.target.label && (
-        <p className="callout">
-          The graph is for {drawn}. This plan was resolved for the environment's own {resolution.target.label}.
-        </p>
-      )}
+      {resolution && <AgainstGraph resolution={resolution} />}
       {built.length > 0 && (
         <p className="callout amber">
           Installing builds {someOf(built)} from source, which runs {built.length > 1 ? "their" : "its"} code on this
@@ -53,8 +48,27 @@ export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Reso
         </section>
       )}
       <PipCheck plan={plan} />
-      <Warnings warnings={[...(resolution?.warnings ?? []), ...plan.warnings]} />
+      <Warnings warnings={[...(resolution?.warningDetails ?? []), ...plan.warningDetails]} />
     </>
+  );
+}
+
+/** An install is resolved for the environment's own Python, and keeps the versions there, so it can differ from the graph. */
+function AgainstGraph({ resolution: { target, packages } }: { resolution: Resolution }): ReactElement | null {
+  const graph = useStore((state) => state.graph);
+  const drawn = graph?.resolution.target.label;
+  const others = packages.flatMap(({ name, version }) => {
+    const there = graph?.packages.get(name)?.version ?? version;
+    return there === version ? [] : `${name} ${version} (the graph has ${there})`;
+  });
+  if (drawn === target.label && others.length === 0) return null;
+  return (
+    <p className="callout">
+      {drawn !== target.label &&
+        `The graph is for ${drawn}. This plan was resolved for the environment's own ${target.label}. `}
+      {others.length > 0 &&
+        `An install keeps installed versions where they fit. This environment will have ${someOf(others, 5)}.`}
+    </p>
   );
 }
 

@@ -2,6 +2,7 @@ import { isCancellation } from "../../shared/errors";
 import type { Plan } from "../../shared/model/plan";
 import type { Progress } from "../../shared/model/progress";
 import type { Resolution } from "../../shared/model/resolution";
+import type { Warning } from "../../shared/model/warning";
 import type { CallOptions } from "../../shared/protocol/api";
 import type { EnvironmentChoice, InstallMode } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
@@ -27,7 +28,7 @@ export type InstallState =
   | { step: "planning"; task: Task; progress?: Progress }
   | { step: "reviewing"; task: Task; review: Reviewed }
   | { step: "installing"; task: Task; progress?: Progress }
-  | { step: "installed"; task: Task; plan: Plan; warnings: string[] }
+  | { step: "installed"; task: Task; plan: Plan; warningDetails: Warning[] }
   | { step: "failed"; task: Task; failure: unknown };
 
 export interface InstallSlice {

@@ -1,17 +1,17 @@
 import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model/graph";
 import { count, formatBytes } from "../../shared/text";
-import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
 import { keyOf, PackageLink } from "./PackageLink";
 import { totalSize } from "./provenance";
+import { Warnings } from "./Warnings";
 
 const HEAVIEST_SHOWN = 6;
 
 /** What the right pane shows when there is no conflict and nothing is selected. */
 export function Overview({ graph }: { graph: Graph }): ReactElement {
-  const { packages, dependencies, warnings } = graph.resolution;
+  const { packages, dependencies, warningDetails } = graph.resolution;
   const requested = packages.filter((each) => each.requested);
   const overruled = dependencies.filter(({ state }) => state === "overruled");
   const bytes = totalSize(packages);
@@ -63,37 +63,7 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
           </Few>
         </Section>
       )}
-      <Warnings warnings={warnings} />
+      <Warnings warnings={warningDetails} />
     </>
-  );
-}
-
-export function Warnings({ warnings }: { warnings: readonly string[] }): ReactElement | null {
-  if (warnings.length === 0) return null;
-  return (
-    <Section heading="Warnings">
-      <Few items={warnings} limit={4}>
-        {(shown) => shown.map((warning) => <Warning key={warning} text={warning} />)}
-      </Few>
-    </Section>
-  );
-}
-
-/** Where a warning names a terminal command that asks about a version, the window asks that itself. */
-function Warning({ text }: { text: string }): ReactElement {
-  const [, finding, asked] = /^(.*) To see how: unknot why-not "(.*)"$/.exec(text) ?? [];
-  return (
-    <p className="callout">
-      {finding ?? text}{" "}
-      {asked && (
-        <button
-          type="button"
-          className="link"
-          onClick={() => useStore.getState().showDialog({ kind: "requirement", text: asked })}
-        >
-          Try {asked}…
-        </button>
-      )}
-    </p>
   );
 }

@@ -2,6 +2,8 @@ import { type ReactElement, type ReactNode, useMemo } from "react";
 import type { VersionChange } from "../../shared/model/changes";
 import { Graph } from "../../shared/model/graph";
 import { allowedBy } from "../../shared/model/ruler";
+import { newWarnings } from "../../shared/model/warning";
+import { didYouMean } from "../../shared/near-names";
 import { parseVersion } from "../../shared/packaging/version";
 import type { Draft } from "../../shared/protocol/schemas";
 import { count, formatBytes, listOf } from "../../shared/text";
@@ -56,7 +58,7 @@ export function EffectBox({
 
 export function Outcome({ change }: { change: Change }): ReactElement {
   const { before, after, moves, caused } = change;
-  const { conflicts, warnings } = after.resolution;
+  const { conflicts } = after.resolution;
   const sorted = [...moves.values()].sort((a, b) => ORDER.indexOf(a.change) - ORDER.indexOf(b.change));
   const growth = wheelBytes(after.resolution.packages) - wheelBytes(before.resolution.packages);
   return (
@@ -72,17 +74,15 @@ export function Outcome({ change }: { change: Change }): ReactElement {
       </p>
       {caused.map(({ title, explanation, suggestions }) => (
         <p className="callout red" key={explanation}>
-          <strong>{title}.</strong> {explanation}{" "}
-          {suggestions?.length ? `Did you mean ${listOf(suggestions, "or")}?` : ""}
+          <strong>{title}.</strong> {explanation}
+          {didYouMean(suggestions)}
         </p>
       ))}
-      {warnings
-        .filter((warning) => !before.resolution.warnings.includes(warning))
-        .map((warning) => (
-          <p className="callout" key={warning}>
-            {warning}
-          </p>
-        ))}
+      {newWarnings(before.resolution, after.resolution).map(({ text }) => (
+        <p className="callout" key={text}>
+          {text}
+        </p>
+      ))}
       <ul>
         {sorted.map((move) => (
           <li key={move.name}>

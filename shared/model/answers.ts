@@ -2,6 +2,7 @@
 import type { VersionChange } from "./changes";
 import type { Conflict, Fix, Origin } from "./resolution";
 import type { Rule } from "./rule";
+import type { Warned } from "./warning";
 
 /** Something that keeps a package from a release. `text` says it in a sentence. */
 export type Holder = { text: string } & (
@@ -21,7 +22,7 @@ export interface Outdated {
 }
 
 /** What one more requirement would do. */
-export interface WhatIf {
+export interface WhatIf extends Warned {
   requirement: string;
   package: string;
   /** "met": it holds already. "possible": it holds once `changes` are made. */
@@ -36,8 +37,6 @@ export interface WhatIf {
   fixes: Fix[];
   /** How many conflicts remain that have nothing to do with it. */
   otherConflicts: number;
-  /** Those that it brings. */
-  warnings: string[];
   target: string;
 }
 

@@ -2,6 +2,7 @@ import { groupBy, unique } from "../collections";
 import type { VersionChange } from "./changes";
 import type { UnmetDeclaration } from "./plan";
 import type { Conflict, Fix } from "./resolution";
+import type { Warned } from "./warning";
 
 export const BUNDLE_KINDS = ["wheelhouse", "portable"] as const;
 export type BundleKind = (typeof BUNDLE_KINDS)[number];
@@ -28,7 +29,7 @@ export interface Gap {
 }
 
 /** One flavour on one target. */
-export interface Cell {
+export interface Cell extends Warned {
   /** The names of both. It is empty for a project that lists neither. */
   id: string;
   /** `name` is absent for a target that the project does not list. */
@@ -42,14 +43,13 @@ export interface Cell {
   fixes: Fix[];
   /** Why it failed, or what is wrong with its base. */
   error?: string;
-  warnings: string[];
 }
 
 export interface Matrix {
   cells: Cell[];
 }
 
-export interface BundlePlan {
+export interface BundlePlan extends Warned {
   cell: string;
   kind: BundleKind;
   output: string;
@@ -66,7 +66,6 @@ export interface BundlePlan {
   unmet: UnmetDeclaration[];
   /** Against the earlier bundle that it replaces. Absent if there is none. */
   changes?: VersionChange[];
-  warnings: string[];
 }
 
 /** There are plans only if every cell is ready. */
@@ -75,13 +74,12 @@ export interface BundleReview extends Matrix {
 }
 
 /** A bundle that has been written. */
-export interface Made {
+export interface Made extends Warned {
   cell: string;
   output: string;
   files: number;
   /** Before any compression. */
   bytes: number;
-  warnings: string[];
 }
 
 export function describeCell({ target, flavour }: Pick<Cell, "target" | "flavour">): string {

@@ -1,8 +1,9 @@
 import type { Overruling, UnmetDeclaration, Unusable } from "./plan";
 import type { InstallOrigin } from "./source";
+import type { Warned } from "./warning";
 
 /** What is wrong with an installed environment. */
-export interface Check {
+export interface Check extends Warned {
   environment: string;
   /** How many were looked at. */
   packages: number;
@@ -14,7 +15,6 @@ export interface Check {
   unusable: Unusable[];
   /** Present if the files were compared with their RECORDs. */
   files?: { checked: number; faults: FileFault[]; withoutRecord: string[] };
-  warnings: string[];
 }
 
 export interface FileFault {

@@ -1,6 +1,7 @@
 // What a lock, a bundle, an SBOM and an environment have in common: a list of packages.
 import { type VersionChange, versionChanges } from "./changes";
 import type { InstallOrigin } from "./source";
+import { type Warned, type Warning, warned } from "./warning";
 
 export interface Item {
   name: string;
@@ -37,14 +38,13 @@ export interface Inventory {
 
 type Side = Omit<Inventory, "packages">;
 
-export interface Diff {
+export interface Diff extends Warned {
   before: Side;
   after: Side;
   changes: (VersionChange & { summary?: string })[];
   /** At the same version, and not from the same file or commit. */
   rebuilt: { name: string; version: string }[];
   unchanged: number;
-  warnings: string[];
 }
 
 export const FINDING_KINDS = ["missing", "extra", "version", "hash", "source", "modified"] as const;
@@ -58,7 +58,7 @@ export interface Finding {
   files?: string[];
 }
 
-export interface Audit {
+export interface Audit extends Warned {
   environment: string;
   against: Side;
   /** How many packages are expected. */
@@ -68,7 +68,6 @@ export interface Audit {
   findings: Finding[];
   /** What could not be compared. */
   unverified: { package: string; reason: "origin" | "record" }[];
-  warnings: string[];
 }
 
 /** What a new virtual environment has before anything is installed. */
@@ -95,7 +94,7 @@ export function disagree(a: readonly string[], b: readonly string[]): boolean {
   return a.length > 0 && b.length > 0 && !a.some((each) => b.includes(each));
 }
 
-export function diffInventories(before: Inventory, after: Inventory, warnings: string[] = []): Diff {
+export function diffInventories(before: Inventory, after: Inventory, warnings: Warning[] = []): Diff {
   const byName = (items: Item[]): Map<string, Item> => new Map(items.map((item) => [item.name, item]));
   const [old, now] = [byName(withoutSeeds(before, after)), byName(withoutSeeds(after, before))];
   const versions = (items: typeof old, others: typeof old): Map<string, string> =>
@@ -117,5 +116,5 @@ export function diffInventories(before: Inventory, after: Inventory, warnings: s
       : [];
   });
   const unchanged = kept.length - rebuilt.length;
-  return { before: sideOf(before), after: sideOf(after), changes, rebuilt, unchanged, warnings };
+  return { before: sideOf(before), after: sideOf(after), changes, rebuilt, unchanged, ...warned(warnings) };
 }

@@ -3,9 +3,10 @@ import { tryParse } from "../errors";
 import { compareVersions, parseVersion } from "../packaging/version";
 import { count, formatBytes, listOf, someOf } from "../text";
 import type { Resolution, WheelFile } from "./resolution";
+import type { Warned } from "./warning";
 
 /** What an install, an uninstall or an undo would do to one environment. */
-export interface Plan {
+export interface Plan extends Warned {
   /** `kind` is there for the user's site-packages and for a plain folder. */
   environment: { path: string; python: string; create: boolean; kind?: "user" | "target" };
   /** By name. */
@@ -25,7 +26,6 @@ export interface Plan {
   orphans?: string[];
   /** For an undo: the ids of the history entries that it takes back. */
   undoes?: number[];
-  warnings: string[];
 }
 
 export interface Change {

@@ -5,6 +5,7 @@ import { formatSpecifier } from "../packaging/specifier";
 import type { VersionChange } from "./changes";
 import type { Rule } from "./rule";
 import type { InstallOrigin } from "./source";
+import type { Warned } from "./warning";
 
 /** Where the user wrote something. Without a file, `line` is absent too. */
 export interface Origin {
@@ -35,7 +36,7 @@ export interface IndexInUse {
 }
 
 /** The outcome of a solve, as plain data. It holds all that the window and the exports need. */
-export interface Resolution {
+export interface Resolution extends Warned {
   schema: 1;
   status: "resolved" | "conflict";
   target: { label: string; python: string };
@@ -50,7 +51,6 @@ export interface Resolution {
   fixes: Fix[];
   /** How far the search for fixes got. Absent if there was none. */
   fixSearch?: "searching" | "complete" | "out-of-time" | "cancelled" | "failed";
-  warnings: string[];
   trace?: Trace;
 }
 

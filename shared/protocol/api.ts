@@ -6,6 +6,7 @@ import type { HistoryEntry, Plan, Review } from "../model/plan";
 import type { Progress, Traffic } from "../model/progress";
 import type { Origin, Resolution, Trace } from "../model/resolution";
 import type { Rule } from "../model/rule";
+import type { Warned } from "../model/warning";
 import type { MenuCommand } from "./commands";
 import type { Arrangement, BuildAnswer, Draft, EnvironmentChoice, Method, Params, Source } from "./schemas";
 
@@ -123,7 +124,7 @@ export interface Results {
   reviewUninstall: { plan: Plan; planId: string };
   reviewUndo: { plan: Plan; planId: string };
   /** Carries out a plan of any of the three kinds. */
-  install: { warnings: string[] };
+  install: Warned;
   /** The latest first. */
   history: HistoryEntry[];
   export: string;

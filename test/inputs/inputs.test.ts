@@ -5,10 +5,12 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ProjectDocument } from "../../electron/engine/operations";
 import { parseProject } from "../../electron/engine/projects";
+import { warned } from "../../shared/model/warning";
 import { scratch } from "../support/context";
 import { inputsOf } from "../support/engine";
 
-const read = (files, key = "requirement-files") => inputsOf({ [key]: ["in.txt"] }, scratch(files));
+const read = (files, key = "requirement-files") =>
+  inputsOf({ [key]: ["in.txt"] }, scratch(files)).then((inputs) => ({ ...inputs, ...warned(inputs.warnings) }));
 const lines = (list) => list.map(({ text, origin }) => `${path.basename(origin.source)}:${origin.line} ${text}`);
 const HASH = `sha256:${"ab".repeat(32)}`;
 

@@ -137,7 +137,8 @@ const PIP_LIST =
   "PS C:\\> pip list\nPackage    Version  Editable project location\n---------- -------- ---\nFlask      3.0.1\nmy_app     0.1.dev0 C:\\src\\app\n\n[notice] A new release of pip is available\n";
 
 test("the output of pip list is read as pins, which can be edited", async () => {
-  const { requirements, warnings } = await read(PIP_LIST);
+  const { requirements, warnings: details } = await read(PIP_LIST);
+  const warnings = details.map(({ text }) => text);
   expect(requirements.map(({ text, origin }) => [origin.line, text])).toEqual([
     [4, "Flask==3.0.1"],
     [5, "my_app==0.1.dev0"],

@@ -6,6 +6,7 @@ import { install, planInstall } from "../../electron/engine/install";
 import { Engine, resolveProject } from "../../electron/engine/operations";
 import { gatherInputs, type ProjectData } from "../../electron/engine/projects";
 import { isHashMode, resolve } from "../../electron/engine/resolve";
+import { warned } from "../../shared/model/warning";
 import { parseMetadata } from "../../shared/packaging/metadata";
 import { describedTarget, parsePlatform } from "../../shared/packaging/target";
 import { scratch } from "./context";
@@ -30,7 +31,7 @@ export function newEngine(options = {}) {
         ...call,
         requiresHashes: isHashMode(inputs),
       }),
-    install: (job, call = {}) => install(engine, job, call),
+    install: (job, call = {}) => install(engine, job, call).then((warnings) => warned(warnings).warnings),
   };
 }
 

@@ -6,6 +6,7 @@ import { UnknotError } from "../../../shared/errors";
 import type { BundlePlan, BundleReview } from "../../../shared/model/bundle";
 import { versionChanges } from "../../../shared/model/changes";
 import { hasNoHash } from "../../../shared/model/source";
+import { toWarning, warned } from "../../../shared/model/warning";
 import { contains } from "../../../shared/packaging/specifier";
 import { someOf } from "../../../shared/text";
 import type { InstalledPackage } from "../environments";
@@ -88,11 +89,11 @@ function jobFor(
   const state = new Map<string, PlannedPackage>(included.map((each) => [each.name, each]));
   for (const { project, release, metadata } of picks)
     state.set(project.name, { name: project.name, version: release.version.text, metadata });
-  const excuse = overrulingsOf(resolved);
+  const overruling = overrulingsOf(resolved);
   const unmet = unmetIn(state, catalog.target).flatMap(({ declared, ...each }) =>
     isRewritten(declared, rewrites.get(each.from) ?? [])
       ? []
-      : { ...each, ...(excuse(each.from, declared.name) ?? { cause: "install" as const }) },
+      : { ...each, ...(overruling(each.from, declared.name) ?? { cause: "install" as const }) },
   );
 
   const { wheels } = resolver.client;
@@ -126,21 +127,25 @@ function jobFor(
         new Map(earlier.manifest.packages.map(({ name, version }) => [name, version])),
         new Map([...included.map(({ name, version }) => [name, version] as const), ...versionsOf(solution)]),
       ),
-    warnings: [
-      earlier?.changed.length
-        ? `${output} has files that were edited, and replacing it loses the edits: ${someOf(earlier.changed, 3)}`
-        : [],
-      earlier && earlier.manifest.target.label !== catalog.target.label
-        ? `The bundle that is in ${output} now is for ${earlier.manifest.target.label}.`
-        : [],
-      editable.length ? `A bundle has nothing editable, so it gets a plain wheel of ${someOf(editable)}.` : [],
-      tooNew.length && kind === "wheelhouse"
-        ? `pip will install ${someOf(tooNew)} only with --ignore-requires-python.`
-        : [],
-      possible.length && !settings.repack
-        ? `Your rules overrule ${someOf(possible.map(([name]) => name).sort())}. Repacking writes them into the wheels, so that pip check passes.`
-        : [],
-    ].flat(),
+    ...warned(
+      [
+        earlier?.changed.length
+          ? `${output} has files that were edited, and replacing it loses the edits: ${someOf(earlier.changed, 3)}`
+          : [],
+        earlier && earlier.manifest.target.label !== catalog.target.label
+          ? `The bundle that is in ${output} now is for ${earlier.manifest.target.label}.`
+          : [],
+        editable.length ? `A bundle has nothing editable, so it gets a plain wheel of ${someOf(editable)}.` : [],
+        tooNew.length && kind === "wheelhouse"
+          ? `pip will install ${someOf(tooNew)} only with --ignore-requires-python.`
+          : [],
+        possible.length && !settings.repack
+          ? `Your rules overrule ${someOf(possible.map(([name]) => name).sort())}. Repacking writes them into the wheels, so that pip check passes.`
+          : [],
+      ]
+        .flat()
+        .map((text) => toWarning("bundle", text)),
+    ),
   };
   return {
     plan: concealAll(plan),

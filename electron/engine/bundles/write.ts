@@ -5,6 +5,7 @@ import { UnknotError } from "../../../shared/errors";
 import type { Made } from "../../../shared/model/bundle";
 import { counter } from "../../../shared/model/progress";
 import { parseRule } from "../../../shared/model/rule";
+import { toWarning, warned } from "../../../shared/model/warning";
 import { declarationsOf } from "../../../shared/packaging/declarations";
 import { markerHolds } from "../../../shared/packaging/marker";
 import type { CallOptions } from "../../../shared/protocol/api";
@@ -128,7 +129,8 @@ export function writeBundle(
       await ledger.writeRecord();
       signal.throwIfAborted();
       warnings.push(...ledger.warnings(target.markers.os_name === "nt"));
-      return { cell: plan.cell, output: plan.output, files: ledger.rows.size, bytes: ledger.bytes, warnings };
+      const details = warnings.map((text) => toWarning("bundle", text));
+      return { cell: plan.cell, output: plan.output, files: ledger.rows.size, bytes: ledger.bytes, ...warned(details) };
     }),
   );
 }

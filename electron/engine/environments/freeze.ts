@@ -3,6 +3,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Frozen } from "../../../shared/model/check";
 import type { InstallOrigin } from "../../../shared/model/source";
+import { toWarning, type Warned, warned } from "../../../shared/model/warning";
 import { formatLocation } from "../../../shared/packaging/location";
 import { isValidName } from "../../../shared/packaging/name";
 import { compareText, withoutSecrets } from "../../../shared/text";
@@ -24,7 +25,7 @@ export interface FreezeOptions {
 export async function freeze(
   environment: Environment,
   options: FreezeOptions,
-): Promise<{ packages: Frozen[]; warnings: string[] }> {
+): Promise<{ packages: Frozen[] } & Warned> {
   const sitePackages = await readSitePackages(environment);
   const { visible, own } = sitePackages;
   const isOld = Number(environment.interpreter.markers.python_version.split(".")[1]) < 12;
@@ -47,12 +48,14 @@ export async function freeze(
   const unfit = frozen.filter(({ requirement }) => requirement === null);
   return {
     packages: frozen.filter(({ origin }) => !(options.excludeEditable && origin?.editable)),
-    warnings: [
+    ...warned([
       ...doubleWarnings(sitePackages),
-      ...unfit.map(
-        ({ name, version }) => `${name} ${version} is left out: no requirement can have that name or version`,
+      ...unfit.map(({ name, version }) =>
+        toWarning("installed-copy", `${name} ${version} is left out: no requirement can have that name or version`, {
+          package: name,
+        }),
       ),
-    ],
+    ]),
   };
 }
 

@@ -12,6 +12,7 @@ import {
   type Resolution,
   type ResolvedPackage,
 } from "../../../shared/model/resolution";
+import { toWarning, warned } from "../../../shared/model/warning";
 import { readableSpecifier } from "../../../shared/packaging/bounds";
 import { declarationsOf } from "../../../shared/packaging/declarations";
 import type { Requirement } from "../../../shared/packaging/requirement";
@@ -92,7 +93,11 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
     dependencies: [...roots, ...declared],
     conflicts,
     fixes: [],
-    warnings: copies.flatMap(([, all]) => warningsAbout(all)),
+    ...warned(
+      copies.flatMap(([name, all]) =>
+        warningsAbout(all).map((text) => toWarning("installed-copy", text, { package: name })),
+      ),
+    ),
   };
   return { resolution, installed };
 }

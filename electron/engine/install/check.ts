@@ -2,6 +2,7 @@ import path from "node:path";
 import type { Check, FileFault } from "../../../shared/model/check";
 import { counter } from "../../../shared/model/progress";
 import { describeRule } from "../../../shared/model/rule";
+import { warned } from "../../../shared/model/warning";
 import { contains } from "../../../shared/packaging/specifier";
 import type { CallOptions } from "../../../shared/protocol/api";
 import {
@@ -51,7 +52,7 @@ export async function checkEnvironment(environment: Environment, options: CheckO
     unmet,
     unusable: await unusableIn(visible, target),
     files: options.files ? await verifyFiles(own, options) : undefined,
-    warnings: doubleWarnings(sitePackages),
+    ...warned(doubleWarnings(sitePackages)),
   };
 }
 

@@ -2,6 +2,7 @@ import os from "node:os";
 import { present } from "../../../shared/collections";
 import { describeShared } from "../../../shared/model/plan";
 import { counter } from "../../../shared/model/progress";
+import { toWarning, type Warning } from "../../../shared/model/warning";
 import type { Environment } from "../environments";
 import { type Resolver, type ResolverCall, withBuildsAgreed } from "../resolve";
 import { isInside, mapConcurrently } from "../system";
@@ -29,7 +30,7 @@ import { StagedWheel } from "./wheels/stage";
 type Ready = Incoming & { staged: StagedWheel };
 
 /** Carries out a plan, and returns any warnings. If it throws, the environment is as it was. */
-export function install(resolver: Resolver, job: InstallJob, call: ResolverCall = {}): Promise<string[]> {
+export function install(resolver: Resolver, job: InstallJob, call: ResolverCall = {}): Promise<Warning[]> {
   const { inputs, target } = job.resolved.catalog;
   const unpacked = job.unpacked ?? unpackedCacheOf(resolver);
   const options = { wheels: resolver.client.wheels, unpacked, onProgress: call.onProgress };
@@ -44,9 +45,9 @@ export function unpackedCacheOf({ options, client }: Resolver): UnpackedCache | 
   return options.isCacheTemporary ? undefined : new UnpackedCache(client.disk);
 }
 
-async function installWheels(job: InstallJob, options: InstallOptions): Promise<string[]> {
+async function installWheels(job: InstallJob, options: InstallOptions): Promise<Warning[]> {
   const downloaded = job.downloaded ?? (await download(job, options));
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   await commit(job, {
     ...options,
     record: job.isForBuild ? undefined : { action: "install" },
@@ -111,20 +112,17 @@ function mayLinkInto({ kind, interpreter, path: folder }: Environment): boolean 
 }
 
 /** Distributors patch the bundled pip without updating its RECORD, which is not the user's concern. */
-function staleRecords(ready: readonly Ready[]): string[] {
-  return ready.flatMap(
-    ({
-      filename,
-      isSeed,
-      staged: {
-        misrecorded: [file],
-      },
-    }) => (file && !isSeed ? `${filename} lists a wrong hash for ${file} in its RECORD` : []),
-  );
+function staleRecords(ready: readonly Ready[]): Warning[] {
+  return ready.flatMap(({ name, filename, isSeed, staged }) => {
+    const [file] = isSeed ? [] : staged.misrecorded;
+    return file
+      ? toWarning("hashes", `${filename} lists a wrong hash for ${file} in its RECORD`, { package: name })
+      : [];
+  });
 }
 
 /** The review could not see into the wheels that had yet to be built. */
-async function newlyShared(ready: readonly Ready[], job: InstallJob, environment: Environment): Promise<string[]> {
+async function newlyShared(ready: readonly Ready[], job: InstallJob, environment: Environment): Promise<Warning[]> {
   const { unlisted } = job.plan;
   if (unlisted.length === 0 || job.isForBuild) return [];
   const claimants = ready.map(({ name, staged }) => ({ name, placements: placementsOf(staged.wheel, environment) }));
@@ -132,5 +130,5 @@ async function newlyShared(ready: readonly Ready[], job: InstallJob, environment
   requireNoLoss(shared, job);
   return shared
     .filter(({ packages, identical }) => !identical && packages.some((name) => unlisted.includes(name)))
-    .map(describeShared);
+    .map((each) => toWarning("files", describeShared(each)));
 }

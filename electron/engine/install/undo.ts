@@ -5,6 +5,7 @@ import path from "node:path";
 import { tryParse, UnknotError } from "../../../shared/errors";
 import { isSame } from "../../../shared/model/draft";
 import { actionFor, type SharedFiles } from "../../../shared/model/plan";
+import { toWarning, type Warning, warned } from "../../../shared/model/warning";
 import { tagsIn } from "../../../shared/packaging/metadata";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
@@ -74,14 +75,14 @@ export async function planUndo(environment: Environment, id?: number): Promise<U
   const [stored, former] = [await readNotes(store), await readNotes(store, earlier.get(notesFile(store)) ?? undefined)];
   earlier.delete(notesFile(store));
   const known = { ...stored, accepted: [...stored.accepted, ...former.accepted] };
-  const outlook = await predictPipCheck({ environment, sitePackages, leaving, arriving }, known);
+  const predicted = await predictPipCheck({ environment, sitePackages, leaving, arriving }, known);
   const staying = sitePackages.own.filter((each) => !leaving.includes(each));
   const { sharedFiles, lacking } = await overlapsOf(arriving, staying, earlier, environment);
   const plan = {
     ...emptyPlan(environment),
-    ...outlook,
+    ...predicted,
     sharedFiles,
-    warnings: [...outlook.warnings, ...lacking],
+    ...warned([...predicted.warnings, ...lacking]),
     changes: arriving
       .map(({ name, version }) => ({
         action: actionFor(version, versionNow(name)),
@@ -117,10 +118,10 @@ async function overlapsOf(
   staying: readonly InstalledPackage[],
   earlier: UndoJob["earlier"],
   environment: Environment,
-): Promise<{ sharedFiles: SharedFiles[]; lacking: string[] }> {
+): Promise<{ sharedFiles: SharedFiles[]; lacking: Warning[] }> {
   const claims = await claimsOf(arriving.length ? staying : []);
   const shared = [];
-  const lacking: string[] = [];
+  const lacking: Warning[] = [];
   for (const { name, infoPath, site } of arriving) {
     const record = earlier.get(path.join(infoPath, "RECORD"));
     const rows = record ? tryParse(() => parseRecord(readFileSync(record, "utf8"))) : undefined;
@@ -138,7 +139,11 @@ async function overlapsOf(
     }
     if (missing.length)
       lacking.push(
-        `${name} comes back without ${someOf(missing, 3)}, which history does not have; --force-reinstall mends that`,
+        toWarning(
+          "files",
+          `${name} comes back without ${someOf(missing, 3)}, which history does not have; --force-reinstall mends that`,
+          { package: name },
+        ),
       );
   }
   return { sharedFiles: grouped(shared, environment), lacking };

@@ -1,6 +1,7 @@
 import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import { closest } from "../../../shared/near-names";
+import { toWarning, type Warning, warned } from "../../../shared/model/warning";
+import { closest, didYouMean } from "../../../shared/near-names";
 import { declarationsOf } from "../../../shared/packaging/declarations";
 import type { Target } from "../../../shared/packaging/target";
 import { someOf } from "../../../shared/text";
@@ -25,7 +26,7 @@ export async function planUninstall(
 ): Promise<Job> {
   const { sitePackages, notes } = await readEnvironmentState(environment);
   const ownByName = groupBy(sitePackages.own, ({ name }) => name);
-  const absent: string[] = [];
+  const absent: Warning[] = [];
   for (const name of new Set(names)) {
     if (ownByName.has(name)) continue;
     const outside = sitePackages.visible.get(name);
@@ -33,26 +34,26 @@ export async function planUninstall(
       throw new UnknotError(
         `${name} ${outside.version} is in ${outside.site}, which is not a part of ${environment.path}`,
       );
-    const [near] = closest(name, [...ownByName.keys()]);
-    absent.push(`${name} is not installed${near ? `. Did you mean ${near}?` : ""}`);
+    const hint = didYouMean(closest(name, ownByName.keys()).slice(0, 1));
+    absent.push(toWarning("not-installed", `${name} is not installed${hint && `.${hint}`}`, { package: name }));
   }
   const named = sitePackages.own.filter(({ name }) => names.includes(name));
   await requireRemovable(named, () => "removed");
   const orphans = await orphansOf(named, sitePackages, environment, (each) => isRequested(each, notes));
   const unneeded = await orphansOf(named, sitePackages, environment, async () => false);
   const leaving = [...named, ...(withOrphans ? orphans : [])];
-  const outlook = await predictPipCheck({ environment, sitePackages, leaving, arriving: [] }, notes);
+  const predicted = await predictPipCheck({ environment, sitePackages, leaving, arriving: [] }, notes);
   const plan = {
     ...emptyPlan(environment),
-    ...outlook,
+    ...predicted,
     removals: leaving.map(({ name, version }) => ({ name, version, orphan: !names.includes(name) || undefined })),
     orphans: orphans.map(({ name }) => name),
-    warnings: [
+    ...warned([
       ...absent,
       ...(await leftBehind(leaving, sitePackages)),
       ...(await keptByName(unneeded, notes)),
-      ...outlook.warnings,
-    ],
+      ...predicted.warnings,
+    ]),
   };
   const requested = notes.requested.filter((name) => !leaving.some((each) => each.name === name));
   return {
@@ -64,11 +65,16 @@ export async function planUninstall(
   };
 }
 
-async function keptByName(unneeded: readonly InstalledPackage[], notes: Notes): Promise<string[]> {
+async function keptByName(unneeded: readonly InstalledPackage[], notes: Notes): Promise<Warning[]> {
   const names: string[] = [];
   for (const each of unneeded) if (await isRequested(each, notes)) names.push(each.name);
   return names.length
-    ? [`Nothing else needs ${someOf(names)}, but what was once asked for by name stays until you name it`]
+    ? [
+        toWarning(
+          "not-removed",
+          `Nothing else needs ${someOf(names)}, but what was once asked for by name stays until you name it`,
+        ),
+      ]
     : [];
 }
 

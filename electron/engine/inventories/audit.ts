@@ -13,6 +13,7 @@ import {
   withoutSeeds,
 } from "../../../shared/model/inventory";
 import { displayUrl } from "../../../shared/model/source";
+import { toWarning, type Warning, warned } from "../../../shared/model/warning";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { compareText, listOf, withoutLogin } from "../../../shared/text";
@@ -63,12 +64,17 @@ export async function audit(choice: EnvironmentChoice, against: string, call: Ca
   const opened = await openInventory(against, call);
   const installation = await readInstallation(choice, call);
   const { path: environment, target, inventory, hidden } = installation;
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   const reference = await opened.read(target, warnings);
   const platformOf = ({ markers }: typeof target): string =>
     `${markers.python_version} ${markers.sys_platform} ${markers.platform_machine}`;
   if (opened.target && platformOf(opened.target) !== platformOf(target))
-    warnings.push(`${reference.name} is for ${opened.target.label}, and the environment has ${target.label}`);
+    warnings.push(
+      toWarning(
+        "target-mismatch",
+        `${reference.name} is for ${opened.target.label}, and the environment has ${target.label}`,
+      ),
+    );
 
   const found = new Map(withoutSeeds(inventory, reference).map((item) => [item.name, item]));
   const expected = new Map(withoutSeeds(reference, inventory).map((item) => [item.name, item]));
@@ -105,6 +111,6 @@ export async function audit(choice: EnvironmentChoice, against: string, call: Ca
       ...unknown.map(({ name }) => ({ package: name, reason: "origin" as const })),
       ...verified.withoutRecord.map((name) => ({ package: name, reason: "record" as const })),
     ],
-    warnings,
+    ...warned(warnings),
   };
 }

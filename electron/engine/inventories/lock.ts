@@ -6,6 +6,7 @@ import { groupBy, present, unique } from "../../../shared/collections";
 import { tryParse, UnknotError } from "../../../shared/errors";
 import type { Item } from "../../../shared/model/inventory";
 import type { InstallOrigin } from "../../../shared/model/source";
+import { toWarning, type Warning } from "../../../shared/model/warning";
 import { parseWheelName, sourceArchiveVersion } from "../../../shared/packaging/filename";
 import { parseLocation } from "../../../shared/packaging/location";
 import { markerHolds } from "../../../shared/packaging/marker";
@@ -64,7 +65,7 @@ async function itemOf(
 }
 
 /** Without a target, every entry counts whatever its marker. */
-export async function readLock(file: string, target: Target | undefined, warnings: string[]): Promise<Item[]> {
+export async function readLock(file: string, target: Target | undefined, warnings: Warning[]): Promise<Item[]> {
   const source = {
     data: { "requirement-files": [file] },
     folder: path.resolve(),
@@ -80,7 +81,9 @@ export async function readLock(file: string, target: Target | undefined, warning
   }
   problems.throwIfAny();
   if (lines.length === 0)
-    warnings.push(`${path.basename(file)} lists no packages${target ? ` for ${target.label}` : ""}`);
+    warnings.push(
+      toWarning("empty-input", `${path.basename(file)} lists no packages${target ? ` for ${target.label}` : ""}`),
+    );
   const stated = await readLockedVersions(file, warnings);
   const wheelhouses = new Wheelhouses();
   const items: Item[] = [];
@@ -94,7 +97,10 @@ export async function readLock(file: string, target: Target | undefined, warning
   );
   if (several.length)
     warnings.push(
-      `${path.basename(file)} has several versions of ${someOf(several)}, and the last counts; --python-version and --python-platform choose a target`,
+      toWarning(
+        "lock",
+        `${path.basename(file)} has several versions of ${someOf(several)}, and the last counts; --python-version and --python-platform choose a target`,
+      ),
     );
   return copies.map((alike) => present(alike.at(-1)));
 }

@@ -4,6 +4,7 @@ import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { messageOf, UnknotError } from "../../../shared/errors";
 import { type Diff, diffInventories, type Inventory } from "../../../shared/model/inventory";
+import type { Warning } from "../../../shared/model/warning";
 import type { Target } from "../../../shared/packaging/target";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
@@ -22,7 +23,7 @@ export interface InventoryReader {
   /** Absent unless the bundle's own files are there. */
   manifest?: Manifest;
   /** A lock may be for several targets. */
-  read(target: Target | undefined, warnings: string[]): Promise<Inventory>;
+  read(target: Target | undefined, warnings: Warning[]): Promise<Inventory>;
 }
 
 const ready = (inventory: Inventory, target?: Target): InventoryReader => ({ target, read: async () => inventory });
@@ -84,7 +85,7 @@ function parseJson(text: string, source: string): unknown {
 export async function diff(before: string, after: string, call: CallOptions & { target?: Target }): Promise<Diff> {
   const [old, now] = [await openInventory(before, call), await openInventory(after, call)];
   const target = call.target ?? old.target ?? now.target;
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   const [a, b] = [await old.read(target, warnings), await now.read(target, warnings)];
   if (a.name !== b.name || a.version !== b.version) return diffInventories(a, b, warnings);
   const named = (side: Inventory, location: string): Inventory => ({

@@ -5,6 +5,7 @@ import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
 import type { Inventory, Item } from "../../../shared/model/inventory";
 import type { InstallOrigin } from "../../../shared/model/source";
+import { toWarning, type Warning } from "../../../shared/model/warning";
 import { parseLocation } from "../../../shared/packaging/location";
 import { normalizeName } from "../../../shared/packaging/name";
 import { someOf, withoutLogin, withoutSecrets } from "../../../shared/text";
@@ -116,7 +117,7 @@ function itemsOf(component: z.infer<typeof componentSchema>): Item[] {
 }
 
 /** The Python packages of any tool's SBOM. */
-export function fromSbom(json: unknown, source: string, warnings: string[]): Inventory {
+export function fromSbom(json: unknown, source: string, warnings: Warning[]): Inventory {
   const { data, error } = bomSchema.safeParse(json);
   if (!data)
     throw new UnknotError(
@@ -125,7 +126,10 @@ export function fromSbom(json: unknown, source: string, warnings: string[]): Inv
   const unnamed = data.components.flatMap(({ name, purl }) => (purl ? [] : name));
   if (unnamed.length)
     warnings.push(
-      `${source} has no package URL for ${someOf(unnamed, 3)}, which ${unnamed.length > 1 ? "are" : "is"} passed over`,
+      toWarning(
+        "ignored-input",
+        `${source} has no package URL for ${someOf(unnamed, 3)}, which ${unnamed.length > 1 ? "are" : "is"} passed over`,
+      ),
     );
   return { kind: "sbom", name: source, ...data.metadata?.component, packages: data.components.flatMap(itemsOf) };
 }

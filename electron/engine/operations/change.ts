@@ -2,6 +2,7 @@
 
 import type { HistoryEntry, Plan, Review } from "../../../shared/model/plan";
 import { describeOrigin } from "../../../shared/model/resolution";
+import { type Warned, warned } from "../../../shared/model/warning";
 import { markerHolds } from "../../../shared/packaging/marker";
 import { normalizeName } from "../../../shared/packaging/name";
 import type { Requirement } from "../../../shared/packaging/requirement";
@@ -26,7 +27,7 @@ import { flagSource } from "./launch";
 import type { OpenProject } from "./open";
 
 /** Carries a plan out, all of it or none, and returns any warnings. It refuses if the environment has changed since. */
-export type Commit = (call: Pick<ResolverCall, "signal" | "onProgress" | "mayBuild">) => Promise<string[]>;
+export type Commit = (call: Pick<ResolverCall, "signal" | "onProgress" | "mayBuild">) => Promise<Warned>;
 
 export interface PlannedChange {
   plan: Plan;
@@ -48,7 +49,7 @@ export async function reviewInstall(
     preferences,
     requiresHashes: isHashMode(inputs),
   });
-  return { ...review, commit: job && ((later) => install(engine, job, later)) };
+  return { ...review, commit: job && ((later) => install(engine, job, later).then(warned)) };
 }
 
 /** The lines of requirements files that name a package, for an uninstall. */
@@ -81,7 +82,7 @@ export async function reviewUninstall(
   const job = await planUninstall(environment, [...names.map(normalizeName), ...listed], orphans);
   return {
     plan: job.plan,
-    commit: (later) => commit(job, { ...later, record: { action: "uninstall" } }).then(() => []),
+    commit: (later) => commit(job, { ...later, record: { action: "uninstall" } }).then(() => warned([])),
   };
 }
 
@@ -92,7 +93,7 @@ export async function reviewUndo(
   call: CallOptions,
 ): Promise<PlannedChange> {
   const job = await planUndo(await locateEnvironment(choice, "change", call), id);
-  return { plan: job.plan, commit: (later) => undo(job, later).then(() => []) };
+  return { plan: job.plan, commit: (later) => undo(job, later).then(() => warned([])) };
 }
 
 export async function listHistory(

@@ -4,6 +4,7 @@ import path from "node:path";
 import type { Check, Frozen } from "../../../shared/model/check";
 import type { Audit, Diff } from "../../../shared/model/inventory";
 import type { Resolution } from "../../../shared/model/resolution";
+import type { Warned } from "../../../shared/model/warning";
 import type { CallOptions, Results } from "../../../shared/protocol/api";
 import type { EnvironmentChoice, TargetChoice } from "../../../shared/protocol/schemas";
 import {
@@ -38,7 +39,7 @@ export async function checkInstalled(
 export async function freezeInstalled(
   choice: EnvironmentChoice,
   call: CallOptions & FreezeOptions,
-): Promise<{ environment: string; packages: Frozen[]; warnings: string[] }> {
+): Promise<{ environment: string; packages: Frozen[] } & Warned> {
   const environment = await locateEnvironment(choice, "read", call);
   return { environment: environment.path, ...(await freeze(environment, call)) };
 }

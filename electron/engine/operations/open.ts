@@ -4,6 +4,7 @@ import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
 import { DRAFT_ORIGIN, isSame } from "../../../shared/model/draft";
 import type { Origin } from "../../../shared/model/resolution";
+import { toWarning, type Warning } from "../../../shared/model/warning";
 import type { Document, Source, TargetChoice } from "../../../shared/protocol/schemas";
 import { executableIn } from "../environments";
 import type { PackageSource } from "../index";
@@ -43,7 +44,7 @@ export interface OpenProject {
   recording?: PackageSource;
   /** What the project in `folder` may use of the user's. Without this, it may use anything. */
   consent?: { folder: string; allowed: readonly string[] };
-  warnings?: string[];
+  warnings?: Warning[];
   /** What earlier operations on it have worked out. To see later changes to its files, open it again. */
   known: Known;
 }
@@ -89,20 +90,23 @@ export async function openProject(
       ? await unusedRulesWarning(flags)
       : project.text.trim()
         ? []
-        : [`${project.originOf().source} is empty`],
+        : [toWarning("empty-input", `${project.originOf().source} is empty`)],
     known: {},
   };
 }
 
 /** The window finds the rules that were saved for a requirements file. Here only what is named counts, so say so. */
-async function unusedRulesWarning(flags: ProjectData): Promise<string[]> {
+async function unusedRulesWarning(flags: ProjectData): Promise<Warning[]> {
   const [file] = flags["requirement-files"] ?? [];
   const document =
     file && (await ProjectDocument.open({ kind: "file", path: file }, { flags: {} }).catch(() => undefined));
   if (!document || document.draft.rules.length === 0) return [];
   const project = displayPath(document.file);
   return [
-    `${project} has rules for ${file}, which are not in use. To use them, give --project ${project} in place of -r`,
+    toWarning(
+      "unused-rule",
+      `${project} has rules for ${file}, which are not in use. To use them, give --project ${project} in place of -r`,
+    ),
   ];
 }
 

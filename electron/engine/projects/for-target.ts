@@ -2,7 +2,7 @@
 import path from "node:path";
 import { groupBy, present } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, UnknotError, UnreachableError } from "../../../shared/errors";
-import { describeOrigin } from "../../../shared/model/resolution";
+import { warningAt } from "../../../shared/model/warning";
 import { declarationsOf } from "../../../shared/packaging/declarations";
 import { sourceArchiveVersion } from "../../../shared/packaging/filename";
 import { parseLocation } from "../../../shared/packaging/location";
@@ -23,7 +23,7 @@ export async function inputsForTarget(inputs: Inputs, target: Target, source: Pa
   for (const expectation of inputs.expectations) {
     const unmet = unmetPart(expectation, target, inputs);
     if (unmet && expectation.isBinding) problems.add(expectation.origin, unmet);
-    else if (unmet) warnings.push(`${describeOrigin(expectation.origin)}: ${unmet}`);
+    else if (unmet) warnings.push(warningAt(expectation.origin, "target-mismatch", unmet));
   }
   problems.throwIfAny();
 

@@ -3,6 +3,7 @@ import { UnknotError } from "../../../shared/errors";
 import type { WhatIf } from "../../../shared/model/answers";
 import { versionChanges } from "../../../shared/model/changes";
 import type { Conflict } from "../../../shared/model/resolution";
+import { newWarnings, warned } from "../../../shared/model/warning";
 import { markerHolds } from "../../../shared/packaging/marker";
 import { parseVersion } from "../../../shared/packaging/version";
 import type { UserRequirement } from "../projects";
@@ -26,11 +27,11 @@ export async function whatIf(
   const common = { requirement: asked.text, package: name, target: target.label };
   const involvesIt = ({ causes }: Conflict): boolean => causes.some((cause) => cause.package === name);
   const present = baseline.solution.picks.get(name);
-  const { conflicts: conflictsBefore, warnings: warningsBefore } = baseline.resolution;
+  const { conflicts: conflictsBefore } = baseline.resolution;
   const holds =
     fits(name, [asked.requirement], baseline.solution) && extras.every((extra) => present?.extras.includes(extra));
   if (holds && !conflictsBefore.some(involvesIt)) {
-    const nothing = { changes: [], conflicts: [], fixes: [], warnings: [], otherConflicts: conflictsBefore.length };
+    const nothing = { changes: [], conflicts: [], fixes: [], ...warned([]), otherConflicts: conflictsBefore.length };
     return { ...common, ...nothing, status: "met", version: present?.release.version.text };
   }
 
@@ -77,6 +78,6 @@ export async function whatIf(
     conflicts,
     fixes: conflicts.length ? after.resolution.fixes : [],
     otherConflicts: after.resolution.conflicts.length - conflicts.length,
-    warnings: after.resolution.warnings.filter((warning) => !warningsBefore.includes(warning)),
+    ...warned(newWarnings(baseline.resolution, after.resolution)),
   };
 }

@@ -1,4 +1,4 @@
-import { getOrCreate, unique } from "../../../shared/collections";
+import { getOrCreate } from "../../../shared/collections";
 import {
   type Conflict,
   type Dependency,
@@ -8,6 +8,7 @@ import {
   type ResolvedPackage,
   type WheelFile,
 } from "../../../shared/model/resolution";
+import { distinctWarnings, type Warning, warned } from "../../../shared/model/warning";
 import type { Requirement } from "../../../shared/packaging/requirement";
 import { compareText, withoutCredentials } from "../../../shared/text";
 import { distinctIndexes, type IndexFile, isWheel, toIndexInUse } from "../index";
@@ -22,7 +23,7 @@ import { warningsOf } from "./warnings";
 export function toResolution(
   solution: Solution,
   conflicts: Conflict[],
-  warnings: string[],
+  warnings: Warning[],
   catalog: Catalog,
 ): Resolution {
   const picks = [...solution.picks.values()].sort((a, b) => compareText(a.project.name, b.project.name));
@@ -38,7 +39,7 @@ export function toResolution(
     dependencies,
     conflicts,
     fixes: [],
-    warnings: unique([...warnings, ...warningsOf(picks, solution, catalog)]),
+    ...warned(distinctWarnings([...warnings, ...warningsOf(picks, solution, catalog)])),
   };
 }
 

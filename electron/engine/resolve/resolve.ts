@@ -1,6 +1,7 @@
 import { present } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, isCancellation, UnknotError } from "../../../shared/errors";
 import type { Resolution, Trace } from "../../../shared/model/resolution";
+import { toWarning, withWarnings } from "../../../shared/model/warning";
 import { describedTarget } from "../../../shared/packaging/target";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { Catalog } from "./catalog/catalog";
@@ -136,9 +137,8 @@ async function withFixes(
     // What has been found is still worth having.
     if (isCancellation(error)) return snapshot("cancelled");
     if (!(error instanceof UnknotError)) throw error;
-    return {
-      ...snapshot("failed"),
-      warnings: [...explained.warnings, `The search for fixes stopped early: ${error.message}`],
-    };
+    return withWarnings(snapshot("failed"), [
+      toWarning("fix-search", `The search for fixes stopped early: ${error.message}`),
+    ]);
   }
 }

@@ -2,6 +2,7 @@
 import { groupBy } from "../../../shared/collections";
 import { describeOrigin } from "../../../shared/model/resolution";
 import { displayUrl } from "../../../shared/model/source";
+import { toWarning, type Warning, type WarningKind } from "../../../shared/model/warning";
 import { closest } from "../../../shared/near-names";
 import { listOf, someOf, withoutSecrets } from "../../../shared/text";
 import type { Catalog } from "./catalog/catalog";
@@ -9,17 +10,19 @@ import { hashGaps } from "./hash-mode";
 import { has } from "./pubgrub/term";
 import type { Pick, Solution } from "./solving/solution";
 
-export function warningsOf(picks: readonly Pick[], solution: Solution, catalog: Catalog): string[] {
+export function warningsOf(picks: readonly Pick[], solution: Solution, catalog: Catalog): Warning[] {
   return [
     ...undatedWarning(picks, catalog),
     ...sharedNameWarnings(picks, catalog),
-    ...hashGaps(solution, catalog).map((gap) => `This cannot be installed in hash-checking mode: ${gap}`),
+    ...hashGaps(solution, catalog).map((gap) =>
+      toWarning("hashes", `This cannot be installed in hash-checking mode: ${gap}`),
+    ),
     ...picks.flatMap((pick) => warningsAbout(pick, solution, catalog)),
   ];
 }
 
 /** Whoever can publish a name on one of the indexes can take the place of the package on another. */
-function sharedNameWarnings(picks: readonly Pick[], catalog: Catalog): string[] {
+function sharedNameWarnings(picks: readonly Pick[], catalog: Catalog): Warning[] {
   const shared = picks.filter(
     ({ project, release }) => release.distribution.index && catalog.indexesWith(project.name).length > 1,
   );
@@ -29,7 +32,10 @@ function sharedNameWarnings(picks: readonly Pick[], catalog: Catalog): string[] 
   });
   return [...groups].map(([where, alike]) => {
     const names = someOf(alike.map(({ project }) => project.name));
-    return `${names} ${alike.length > 1 ? "are" : "is"} ${where}. An index rule, or --index-for NAME=URL, ties a name to one.`;
+    return toWarning(
+      "several-indexes",
+      `${names} ${alike.length > 1 ? "are" : "is"} ${where}. An index rule, or --index-for NAME=URL, ties a name to one.`,
+    );
   });
 }
 
@@ -37,12 +43,14 @@ function warningsAbout(
   { project, position, release, metadata, extras }: Pick,
   { demands }: Solution,
   catalog: Catalog,
-): string[] {
+): Warning[] {
   const subject = `${project.name} ${release.version.text}`;
   const unknownExtras = extras.filter(
     (extra) => !metadata.extras.includes(extra) && catalog.needsOf(metadata, extra).length === 0,
   );
-  const warnings = unknownExtras.map((extra) => {
+  const warnings: Warning[] = [];
+  const warn = (kind: WarningKind, text: string): unknown => warnings.push({ kind, text, package: project.name });
+  for (const extra of unknownExtras) {
     const asker = demands.find(
       ({ need: { requirement } }) => requirement.name === project.name && requirement.extras.includes(extra),
     );
@@ -51,17 +59,21 @@ function warningsAbout(
       (asker.by ? `${asker.by.project.name} ${asker.by.release.version.text}` : describeOrigin(asker.input.origin));
     const [near] = closest(extra, metadata.extras);
     const advice = near ? `Did you mean "${near}"?` : `It has ${listOf(metadata.extras) || "no extras"}.`;
-    return `${subject} has no extra named "${extra}" (asked for by ${who}), so nothing is added for it. ${advice}`;
-  });
+    warn(
+      "unknown-extra",
+      `${subject} has no extra named "${extra}" (asked for by ${who}), so nothing is added for it. ${advice}`,
+    );
+  }
   const yanked = release.distribution.file?.yanked;
-  if (yanked !== undefined) warnings.push(`${subject} was yanked from its index${yanked && `: ${yanked}`}`);
+  if (yanked !== undefined) warn("yanked", `${subject} was yanked from its index${yanked && `: ${yanked}`}`);
 
   const { builtWith } = metadata;
   const differs = (["python_version", "sys_platform", "platform_machine"] as const).some(
     (key) => builtWith?.markers[key] !== catalog.target.markers[key],
   );
   if (builtWith && differs)
-    warnings.push(
+    warn(
+      "built-elsewhere",
       `What ${subject} needs was learnt by building it with ${builtWith.label}, and may differ for the target`,
     );
 
@@ -78,7 +90,8 @@ function warningsAbout(
             need.rules.length === 0,
         );
   if (link && declared?.by && !catalog.user.limitsOn(project.name).some(({ url }) => url))
-    warnings.push(
+    warn(
+      "declared-url",
       `${project.name} comes from ${withoutSecrets(link)}, because ${declared.by.project.name} asks for that URL`,
     );
 
@@ -90,7 +103,8 @@ function warningsAbout(
   ) {
     const wanted = demands.filter(({ need }) => need.requirement.name === project.name).map(({ need }) => need.accepts);
     if (wanted.every((accepts) => has(project.matching(accepts), newestSource))) {
-      warnings.push(
+      warn(
+        "skipped-release",
         `${project.name} ${project.release(newestSource).version.text} comes only as source, so ${release.version.text} is used`,
       );
     }
@@ -98,11 +112,16 @@ function warningsAbout(
   return warnings;
 }
 
-function undatedWarning(picks: readonly Pick[], { inputs }: Catalog): string[] {
+function undatedWarning(picks: readonly Pick[], { inputs }: Catalog): Warning[] {
   const undated = picks.filter(
     ({ release: { distribution } }) => distribution.file && distribution.file.uploaded === undefined,
   );
   if (inputs.excludeNewer === undefined || undated.length === 0) return [];
   const others = undated.length > 1 ? ` and ${undated.length - 1} more` : "";
-  return [`--exclude-newer has no effect on ${undated[0]?.project.name}${others}: the index gives no upload times`];
+  return [
+    toWarning(
+      "ignored-input",
+      `--exclude-newer has no effect on ${undated[0]?.project.name}${others}: the index gives no upload times`,
+    ),
+  ];
 }

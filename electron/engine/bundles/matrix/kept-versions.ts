@@ -1,3 +1,4 @@
+import { toWarning, type Warning } from "../../../../shared/model/warning";
 import type { Version } from "../../../../shared/packaging/version";
 import { ARCHIVE, readManifest } from "../../inventories";
 import { pinnedVersions, readLockedVersions } from "../../projects";
@@ -5,7 +6,7 @@ import { displayPath, statOf } from "../../system";
 import { placeOfCell } from "../output/output";
 
 /** `lock` is a lock, a bundle, or the output that several bundles shared. */
-export async function keptVersions(lock: string, cell: string, warnings: string[]): Promise<Map<string, Version>> {
+export async function keptVersions(lock: string, cell: string, warnings: Warning[]): Promise<Map<string, Version>> {
   const own = cell && placeOfCell(lock, cell);
   const place = own && (await statOf(own)) ? own : lock;
   const stats = await statOf(place);
@@ -14,7 +15,10 @@ export async function keptVersions(lock: string, cell: string, warnings: string[
   const manifest = stats && (await readManifest(place));
   if (!manifest)
     warnings.push(
-      `There is no bundle at ${displayPath(own || lock)}, so no versions are kept${cell && ` for ${cell}`}.`,
+      toWarning(
+        "lock",
+        `There is no bundle at ${displayPath(own || lock)}, so no versions are kept${cell && ` for ${cell}`}.`,
+      ),
     );
   return pinnedVersions(manifest?.packages ?? []);
 }

@@ -3,6 +3,7 @@ import { getOrCreate, groupBy } from "../../../../shared/collections";
 import { BuildRefused, UnknotError, UnreachableError } from "../../../../shared/errors";
 import type { Cell } from "../../../../shared/model/bundle";
 import { counter } from "../../../../shared/model/progress";
+import { toWarning, type Warning, warned, withWarnings } from "../../../../shared/model/warning";
 import type { Target } from "../../../../shared/packaging/target";
 import { chooseTarget } from "../../environments";
 import { type Inputs, pathOf } from "../../projects";
@@ -116,12 +117,14 @@ export async function solveMatrix(
     solved.push({ cell: concealAll({ ...place, error: fault, ...outcome, status }), settings: each, base, resolved });
     if (isSeveral) tick(each.id);
   }
-  if (!Object.values(request.only ?? {}).some(Boolean)) solved[0]?.cell.warnings.push(...idleAdjustments(solved));
+  const [first] = solved;
+  if (first && !Object.values(request.only ?? {}).some(Boolean))
+    first.cell = withWarnings(first.cell, idleAdjustments(solved));
   return solved;
 }
 
 /** A name that is misspelt changes nothing, and would go unnoticed. */
-function idleAdjustments(solved: readonly SolvedCell[]): string[] {
+function idleAdjustments(solved: readonly SolvedCell[]): Warning[] {
   const uses = solved.flatMap(({ resolved, base }) =>
     (resolved?.catalog.inputs.adjusted ?? []).map(({ key, name, hadLine }) => ({
       what: `${key} names ${name}`,
@@ -132,7 +135,7 @@ function idleAdjustments(solved: readonly SolvedCell[]): string[] {
     })),
   );
   return [...groupBy(uses, ({ what }) => what)].flatMap(([what, all]) =>
-    all.some(({ isUsed }) => isUsed) ? [] : `${what}, which nothing asks for`,
+    all.some(({ isUsed }) => isUsed) ? [] : toWarning("ignored-input", `${what}, which nothing asks for`),
   );
 }
 
@@ -144,7 +147,7 @@ function isOfOneCell(error: unknown): error is UnknotError {
 }
 
 function failure({ message }: UnknotError): Outcome {
-  return { status: "failed", error: message, versions: {}, gaps: [], conflicts: [], fixes: [], warnings: [] };
+  return { status: "failed", error: message, versions: {}, gaps: [], conflicts: [], fixes: [], ...warned([]) };
 }
 
 function solveCell(resolver: Resolver, inputs: Inputs, target: Target, options: ResolverCall): Promise<Outcome> {
@@ -168,12 +171,12 @@ function solveCell(resolver: Resolver, inputs: Inputs, target: Target, options: 
     if (resolved.resolution.conflicts.length && scoped.fixBudgetMs) resolved = await resolve(problem, scoped);
     scoped.signal?.throwIfAborted();
 
-    const { conflicts, fixes, warnings } = resolved.resolution;
+    const { conflicts, fixes, warningDetails } = resolved.resolution;
     const gaps = await gapsOf(resolved, standIns, new Pace(scoped));
     const status = conflicts.length ? "conflict" : gaps.length ? "gaps" : "ready";
     if (status === "ready") requireHashes(resolved.solution, resolved.catalog);
     const versions = Object.fromEntries([...versionsOf(resolved.solution)].sort(([a], [b]) => (a < b ? -1 : 1)));
-    return { status, versions, gaps, conflicts, fixes, warnings, resolved };
+    return { status, versions, gaps, conflicts, fixes, ...warned(warningDetails), resolved };
   });
 }
 

@@ -2,6 +2,7 @@
 import path from "node:path";
 import { tryParse } from "../../../../shared/errors";
 import type { UnmetDeclaration, Unusable } from "../../../../shared/model/plan";
+import { toWarning, type Warning } from "../../../../shared/model/warning";
 import { markerHolds } from "../../../../shared/packaging/marker";
 import { type CoreMetadata, tagsIn } from "../../../../shared/packaging/metadata";
 import type { Requirement } from "../../../../shared/packaging/requirement";
@@ -105,12 +106,12 @@ function stateAfter({ environment, sitePackages: { all, folders }, leaving, arri
 export type Overrulings = (from: string, to: string) => Pick<UnmetDeclaration, "cause" | "rules"> | undefined;
 
 export async function predictPipCheck(
-  outlook: Difference,
+  difference: Difference,
   notes: Notes,
-  excuse?: Overrulings,
-): Promise<{ unmet: UnmetDeclaration[]; unusable: Unusable[]; warnings: string[] }> {
-  const [before, after] = [outlook.sitePackages.visible, stateAfter(outlook)];
-  const target = interpreterTarget(outlook.environment.interpreter);
+  overruling?: Overrulings,
+): Promise<{ unmet: UnmetDeclaration[]; unusable: Unusable[]; warnings: Warning[] }> {
+  const [before, after] = [difference.sitePackages.visible, stateAfter(difference)];
+  const target = interpreterTarget(difference.environment.interpreter);
   const unmet = unmetIn(after, target).map(({ declared, ...each }): UnmetDeclaration => {
     const wasUnmet = before.get(each.from)?.version === each.fromVersion && !isMet(declared, before);
     const foundBefore = before.get(declared.name)?.version;
@@ -119,15 +120,19 @@ export async function predictPipCheck(
     const accepted = acceptanceOf(each, notes) && { accepted: true };
     return {
       ...each,
-      ...(excuse?.(each.from, declared.name) ?? {
+      ...(overruling?.(each.from, declared.name) ?? {
         cause: wasUnmet && !getsWorse ? "before" : "install",
         ...accepted,
       }),
     };
   });
-  const warnings = outlook.arriving.flatMap((each) => {
+  const warnings = difference.arriving.flatMap((each) => {
     const first = after.get(each.name);
-    return first && first !== each ? `Python will not find this ${each.name}, since ${first.infoPath} comes first` : [];
+    return first && first !== each
+      ? toWarning("installed-copy", `Python will not find this ${each.name}, since ${first.infoPath} comes first`, {
+          package: each.name,
+        })
+      : [];
   });
   return { unmet, unusable: await unusableIn(after, target), warnings };
 }

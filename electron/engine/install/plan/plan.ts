@@ -4,6 +4,7 @@ import { actionFor, type Change, type Plan } from "../../../../shared/model/plan
 import type { WheelFile } from "../../../../shared/model/resolution";
 import { describeRule } from "../../../../shared/model/rule";
 import { displayUrl } from "../../../../shared/model/source";
+import { toWarning, type Warning, warned } from "../../../../shared/model/warning";
 import { parseRequirement } from "../../../../shared/packaging/requirement";
 import type { InstallMode } from "../../../../shared/protocol/schemas";
 import {
@@ -118,7 +119,7 @@ export function emptyPlan({ path, create, kind, interpreter }: Environment): Pla
     unusable: [],
     sharedFiles: [],
     unlisted: [],
-    warnings: [],
+    ...warned([]),
   };
 }
 
@@ -134,9 +135,15 @@ export async function toInstallJob(selection: Selection, listed: ReadonlyMap<str
     tags: listed.get(name)?.tags,
   }));
   const claimants = order.map((name) => ({ name, placements: listed.get(name)?.placements ?? [] }));
+  const { warnings, ...check } = await predictPipCheck(
+    { ...selection, arriving },
+    earlierNotes,
+    overrulingsOf(resolved),
+  );
   const plan: Plan = {
     ...emptyPlan(environment),
-    ...(await predictPipCheck({ ...selection, arriving }, earlierNotes, overrulingsOf(resolved))),
+    ...check,
+    ...warned([...warnings, ...forgottenRules(check, selection), ...(await lostOrigins(selection))]),
     changes: changes.map((change) => ({ ...change, download: listed.get(change.name)?.download })),
     removals: leaving.filter(({ name }) => !names.includes(name)).map(({ name, version }) => ({ name, version })),
     order,
@@ -145,30 +152,40 @@ export async function toInstallJob(selection: Selection, listed: ReadonlyMap<str
     unlisted: names.filter((name) => !listed.get(name)?.placements),
   };
   requireNoLoss(plan.sharedFiles, selection);
-  plan.warnings.push(...forgottenRules(plan, selection), ...(await lostOrigins(selection)));
   return { ...selection, plan, notes: notesAfter(earlierNotes, plan.unmet, await requestedWithoutFile(selection)) };
 }
 
-async function lostOrigins({ leaving, changes }: Selection): Promise<string[]> {
-  const warnings: string[] = [];
+async function lostOrigins({ leaving, changes }: Selection): Promise<Warning[]> {
+  const warnings: Warning[] = [];
   for (const each of leaving) {
     const origin = changes.some(({ name, file }) => name === each.name && !file.direct)
       ? await readOrigin(each)
       : undefined;
     if (origin && origin.kind !== "index")
-      warnings.push(`${each.name} came from ${displayUrl(origin.url)}, and is replaced from an index`);
+      warnings.push(
+        toWarning("origin", `${each.name} came from ${displayUrl(origin.url)}, and is replaced from an index`, {
+          package: each.name,
+        }),
+      );
   }
   return warnings;
 }
 
 /** A rule holds only for the installs that name it, so one that reaches the same packages without it reverses it. */
-function forgottenRules({ unmet }: Plan, { earlierNotes, unchanged, changes, resolved }: Selection): string[] {
+function forgottenRules(
+  { unmet }: Pick<Plan, "unmet">,
+  { earlierNotes, unchanged, changes, resolved }: Selection,
+): Warning[] {
   return earlierNotes.accepted.flatMap(({ from, requirement, rules }) => {
     const change = changes.find(({ name }) => name === tryParse(() => parseRequirement(requirement, "lenient"))?.name);
     const isStillUnmet = unmet.some((each) => each.from === from && each.requirement === requirement);
     const isReached = unchanged.includes(from) && !resolved.catalog.problem.bystanders?.has(from);
     return rules && change && isReached && !isStillUnmet
-      ? `${from} gets ${change.name} ${change.version} as it asks, since this install lacks a rule of an earlier one: ${rules.join("; ")}`
+      ? toWarning(
+          "unused-rule",
+          `${from} gets ${change.name} ${change.version} as it asks, since this install lacks a rule of an earlier one: ${rules.join("; ")}`,
+          { package: from },
+        )
       : [];
   });
 }

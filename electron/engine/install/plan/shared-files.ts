@@ -4,6 +4,7 @@ import path from "node:path";
 import { getOrCreate, groupBy } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
 import { describeShared, type SharedFiles } from "../../../../shared/model/plan";
+import { toWarning, type Warning } from "../../../../shared/model/warning";
 import type { InstallMode } from "../../../../shared/protocol/schemas";
 import { someOf } from "../../../../shared/text";
 import { crc32, MAX_ENTRY_IN_MEMORY } from "../../archive";
@@ -94,16 +95,20 @@ export function grouped(
 }
 
 /** A file that a staying package also lists is not removed, though it may have a leaving package's content. */
-export async function leftBehind(leaving: readonly InstalledPackage[], { own }: SitePackages): Promise<string[]> {
+export async function leftBehind(leaving: readonly InstalledPackage[], { own }: SitePackages): Promise<Warning[]> {
   const claims = await claimsOf(leaving);
-  const warnings: string[] = [];
+  const warnings: Warning[] = [];
   for (const staying of leaving.length ? own.filter((each) => !leaving.includes(each)) : []) {
     const spoilt: string[] = [];
     for (const row of (await recordOf(staying)) ?? [])
       if (claims.has(pathKey(row.file)) && (await faultOf(row)) === "modified") spoilt.push(row.path);
     if (spoilt.length)
       warnings.push(
-        `${staying.name} is left with another package's ${someOf(spoilt, 3)}; --force-reinstall ${staying.name} mends that`,
+        toWarning(
+          "files",
+          `${staying.name} is left with another package's ${someOf(spoilt, 3)}; --force-reinstall ${staying.name} mends that`,
+          { package: staying.name },
+        ),
       );
   }
   return warnings;

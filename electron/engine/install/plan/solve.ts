@@ -3,6 +3,7 @@
 import { present } from "../../../../shared/collections";
 import { ENVIRONMENT_SOURCE } from "../../../../shared/model/resolution";
 import { displayUrl } from "../../../../shared/model/source";
+import { toWarning, withWarnings } from "../../../../shared/model/warning";
 import { declarationsOf } from "../../../../shared/packaging/declarations";
 import type { CoreMetadata } from "../../../../shared/packaging/metadata";
 import type { Requirement } from "../../../../shared/packaging/requirement";
@@ -82,10 +83,10 @@ export async function solveInto(
       lines.set(name, bystanderLine(metadata, Boolean(refusal) || isHashMode(inputs) || (await isFromUrl(each))));
     }
     if (lines.size > known) continue;
-    const { conflicts, warnings } = resolved.resolution;
+    const { conflicts } = resolved.resolution;
     if (conflicts.length === 0) {
-      warnings.push(...[...refusals.values()].map(({ message }) => message));
-      return resolved;
+      const warnings = [...refusals].map(([name, { message }]) => toWarning("not-removed", message, { package: name }));
+      return { ...resolved, resolution: withWarnings(resolved.resolution, warnings) };
     }
     const blocking = conflicts.flatMap(({ causes }) => causes).find((cause) => refusals.has(cause.package));
     if (blocking) throw present(refusals.get(blocking.package));
@@ -115,7 +116,11 @@ async function withInstalled(problem: Problem, sitePackages: SitePackages, mode:
     const copy = sitePackages.visible.get(name);
     const origin = copy && !url ? await readOrigin(copy) : undefined;
     if (origin && origin.kind !== "index")
-      warnings.push(`To install ${name} again from ${displayUrl(origin.url)}, give that in place of its name`);
+      warnings.push(
+        toWarning("origin", `To install ${name} again from ${displayUrl(origin.url)}, give that in place of its name`, {
+          package: name,
+        }),
+      );
   }
   const preferred = new Map([...versions, ...(problem.preferences?.versions ?? [])]);
   return {

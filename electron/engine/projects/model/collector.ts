@@ -2,9 +2,10 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ParseError } from "../../../../shared/errors";
-import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
+import type { Origin } from "../../../../shared/model/resolution";
 import { parseRule, type Rule } from "../../../../shared/model/rule";
 import { rulesOfLine } from "../../../../shared/model/rule-lists";
+import { type WarningKind, warningAt } from "../../../../shared/model/warning";
 import { parseLocation } from "../../../../shared/packaging/location";
 import { formatMarker } from "../../../../shared/packaging/marker";
 import { formatRequirement, type Requirement } from "../../../../shared/packaging/requirement";
@@ -43,13 +44,13 @@ export class Collector {
     return expandVariables(text, this.inputs.used.variables);
   }
 
-  warn(origin: Origin, warning: string): void {
-    this.inputs.warnings.push(conceal(`${describeOrigin(origin)}: ${warning}`));
+  warn(origin: Origin, text: string, kind: WarningKind = "ignored-input"): void {
+    this.inputs.warnings.push(warningAt(origin, kind, conceal(text)));
   }
 
   parse({ written, expanded = written, origin, editable, hashes = [], ...rest }: Line, base: Base): UserRequirement {
     const { requirement, warning } = parseUserRequirement(expanded, base, editable);
-    if (warning) this.warn(origin, warning);
+    if (warning) this.warn(origin, warning, "reinterpreted-input");
     this.watch(requirement);
     const text = withoutCredentials(statementText({ requirement: written, editable: Boolean(editable) }));
     return { requirement, text, origin, hashes, editable, ...rest };

@@ -1,5 +1,6 @@
 import type { Origin } from "../../../../shared/model/resolution";
 import type { Rule } from "../../../../shared/model/rule";
+import type { Warning } from "../../../../shared/model/warning";
 import type { Marker } from "../../../../shared/packaging/marker";
 import type { Requirement } from "../../../../shared/packaging/requirement";
 import type { Specifier } from "../../../../shared/packaging/specifier";
@@ -92,7 +93,7 @@ export interface Inputs {
   expectations: Expectation[];
   /** Whether they have been fitted to a target. They then hold for that one only. */
   isForTarget?: boolean;
-  warnings: string[];
+  warnings: Warning[];
   /** What reading them took: the user's variables by name, and files by path or URL. */
   used: { variables: Set<string>; files: Set<string> };
   /** Throws unless the user agrees to this repository, which a package has named. */

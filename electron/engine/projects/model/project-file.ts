@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { UnknotError } from "../../../../shared/errors";
 import { describeOrigin } from "../../../../shared/model/resolution";
+import type { Warning } from "../../../../shared/model/warning";
 import { type Adjustments, bundleSchema, ruleSchema } from "../../../../shared/protocol/schemas";
 import { displayPath, parseTomlFile, readTextFile, type TomlFile, tomlKindOf } from "../../system";
 
@@ -70,7 +71,7 @@ export interface InputSource extends Pick<ProjectFile, "data" | "originOf">, Par
   /** Where its relative paths start. */
   folder: string;
   isConfiguration?: boolean;
-  warnings?: string[];
+  warnings?: Warning[];
   /** They change what the sources before this one ask for. */
   adjustments?: Adjustments;
 }

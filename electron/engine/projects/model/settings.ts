@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { ParseError } from "../../../../shared/errors";
 import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
+import { toWarning, warningAt } from "../../../../shared/model/warning";
 import { isValidName, normalizeName } from "../../../../shared/packaging/name";
 import type { OptionName } from "../../../../shared/packaging/requirements-file";
 import { expandVariables, type Problems } from "../../system";
@@ -81,7 +82,9 @@ export class Settings {
         inputs.network.trustedHosts.push(value.toLowerCase().replace(/^https?:\/\/|\/.*/g, ""));
         break;
       case "use-feature":
-        inputs.warnings.push(`${describeOrigin(origin)}: --use-feature is about pip itself, and has no effect`);
+        inputs.warnings.push(
+          warningAt(origin, "ignored-input", "--use-feature is about pip itself, and has no effect"),
+        );
         break;
       default:
         throw new ParseError(`--${name} must follow a requirement; is a \\ missing on the line before?`);
@@ -141,9 +144,11 @@ export class Settings {
     inputs.noBuild ||= data["no-build"];
     inputs.noBuildIsolation ||= data["no-build-isolation"];
     inputs.requireHashes = data["require-hashes"] ?? inputs.requireHashes;
-    if (isConfiguration) this.markAsConfigured();
-    if (isConfiguration && index["no-index"])
-      inputs.warnings.push(`${describeOrigin(originOf("index", "no-index"))} turns every index off`);
+    if (!isConfiguration) return;
+    this.markAsConfigured();
+    const origin = originOf("index", "no-index");
+    if (index["no-index"])
+      inputs.warnings.push(toWarning("ignored-input", `${describeOrigin(origin)} turns every index off`, { origin }));
   }
 
   private markAsConfigured(): void {
@@ -152,8 +157,11 @@ export class Settings {
     // A setting for the whole machine may name a drive that is not always there.
     indexes.findLinks = indexes.findLinks.filter((url) => {
       if (!url.startsWith("file:") || existsSync(fileURLToPath(url))) return true;
+      const origin = indexes.origins.get(url) ?? { source: "pip" };
       warnings.push(
-        `${describeOrigin(indexes.origins.get(url) ?? { source: "pip" })} names ${fileURLToPath(url)}, which does not exist`,
+        toWarning("ignored-input", `${describeOrigin(origin)} names ${fileURLToPath(url)}, which does not exist`, {
+          origin,
+        }),
       );
       return false;
     });

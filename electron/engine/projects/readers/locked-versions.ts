@@ -1,6 +1,7 @@
 import { parse as parseToml } from "smol-toml";
 import * as z from "zod";
 import { tryParse, UnknotError } from "../../../../shared/errors";
+import { toWarning, type Warning } from "../../../../shared/model/warning";
 import { normalizeName } from "../../../../shared/packaging/name";
 import { parseRequirement } from "../../../../shared/packaging/requirement";
 import { logicalLines } from "../../../../shared/packaging/requirements-file";
@@ -13,7 +14,7 @@ const lockSchema = z.object({
 });
 
 /** The versions in an earlier result: pinned requirements, a pylock.toml, or Unknot's JSON. */
-export async function readLockedVersions(file: string, warnings: string[]): Promise<Map<string, Version>> {
+export async function readLockedVersions(file: string, warnings: Warning[]): Promise<Map<string, Version>> {
   const { text } = await readTextFile(file);
   const isJson = text.trimStart().startsWith("{");
   const pins =
@@ -35,11 +36,13 @@ export function pinnedVersions(pins: Pins): Map<string, Version> {
 
 type Pins = z.infer<typeof lockSchema>["packages"];
 
-function structuredPins(file: string, parse: () => unknown, warnings: string[]): Pins {
+function structuredPins(file: string, parse: () => unknown, warnings: Warning[]): Pins {
   try {
     const { status, packages } = lockSchema.parse(parse());
     if (status !== "conflict") return packages;
-    warnings.push(`${displayPath(file)} holds the best effort of a conflict, so its versions are not kept`);
+    warnings.push(
+      toWarning("lock", `${displayPath(file)} holds the best effort of a conflict, so its versions are not kept`),
+    );
     return [];
   } catch {
     throw new UnknotError(`${displayPath(file)} is neither a pylock.toml nor Unknot's JSON`);

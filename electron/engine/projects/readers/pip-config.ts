@@ -4,6 +4,7 @@ import os from "node:os";
 import path from "node:path";
 import { UnknotError } from "../../../../shared/errors";
 import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
+import { warningAt } from "../../../../shared/model/warning";
 import { LINE_END } from "../../../../shared/packaging/requirements-file";
 import { isPythonCommand } from "../../environments";
 import { readTextFile, statOf } from "../../system";
@@ -180,8 +181,8 @@ export async function pipConfiguration(environment: string | undefined): Promise
     const key = String(keys.filter((each) => typeof each === "string").at(-1));
     return entries.get(PIP_KEYS[key] ?? key)?.origin ?? { source: "pip's configuration" };
   };
-  const warnings = UNREAD.filter((key) => entries.has(key)).map(
-    (key) => `${describeOrigin(originOf(key))}: Unknot does not read pip's ${key} setting`,
+  const warnings = UNREAD.filter((key) => entries.has(key)).map((key) =>
+    warningAt(originOf(key), "ignored-input", `Unknot does not read pip's ${key} setting`),
   );
   return { data, folder: path.resolve(), originOf, warnings, isConfiguration: true };
 }

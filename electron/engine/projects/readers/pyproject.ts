@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import * as z from "zod";
 import { ParseError } from "../../../../shared/errors";
 import { LIMITS } from "../../../../shared/limits";
+import { toWarning } from "../../../../shared/model/warning";
 import { formatMarker, type Marker } from "../../../../shared/packaging/marker";
 import { normalizeName } from "../../../../shared/packaging/name";
 import { plainSpaces } from "../../../../shared/packaging/requirements-file";
@@ -58,7 +59,7 @@ class PyprojectReader {
         ? "; Poetry's own table is read only through a [build-system]"
         : "";
       collector.inputs.warnings.push(
-        `${source} has no "dependencies" under [project], so it asks for nothing${poetry}`,
+        toWarning("empty-input", `${source} has no "dependencies" under [project], so it asks for nothing${poetry}`),
       );
     }
 

@@ -2,6 +2,7 @@
 import { messageOf, ParseError, tryParse } from "../../../../shared/errors";
 import { LIMITS } from "../../../../shared/limits";
 import type { Origin } from "../../../../shared/model/resolution";
+import { toWarning } from "../../../../shared/model/warning";
 import { parseMarker } from "../../../../shared/packaging/marker";
 import { foreignFormat, fromPipList, isPipList } from "../../../../shared/packaging/pasted-lists";
 import {
@@ -33,10 +34,13 @@ export async function readList(list: List, collector: Collector): Promise<void> 
   const foreign = foreignFormat(text);
   if (foreign) return collector.problems.add({ source, line: foreign.line, column: 1 }, foreign.cause);
   // A failed `pip freeze >` leaves one, and the result would look like success.
-  if (text.trim() === "") collector.inputs.warnings.push(`${source} is empty`);
+  if (text.trim() === "") collector.inputs.warnings.push(toWarning("empty-input", `${source} is empty`));
   const isTable = isPipList(text);
   const hasEditables = isTable && /Editable project location\s*$/m.test(text);
-  if (isTable) collector.inputs.warnings.push(`${source} is the output of "pip list", and each row is read as a pin`);
+  if (isTable)
+    collector.inputs.warnings.push(
+      toWarning("reinterpreted-input", `${source} is the output of "pip list", and each row is read as a pin`),
+    );
   for (const line of logicalLines(text)) {
     if (line.text.length > LIMITS.lineLength) {
       collector.problems.add({ source, line: line.number }, `the line has more than ${LIMITS.lineLength} characters`);
@@ -47,6 +51,7 @@ export async function readList(list: List, collector: Collector): Promise<void> 
       collector.warn(
         { source, line: line.number },
         `${written} was an editable project, and is looked for on the indexes; to use its folder, write -e PATH`,
+        "reinterpreted-input",
       );
     if (written) await readLine({ ...line, text: written }, list, collector);
   }

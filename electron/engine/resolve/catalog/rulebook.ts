@@ -1,5 +1,6 @@
 import { groupBy } from "../../../../shared/collections";
 import { type ParsedRule, parseRule, type RuleKind } from "../../../../shared/model/rule";
+import { toWarning, type Warning } from "../../../../shared/model/warning";
 import { type MarkerEnvironment, markerHolds } from "../../../../shared/packaging/marker";
 import type { Requirement } from "../../../../shared/packaging/requirement";
 import { contains, type Specifier } from "../../../../shared/packaging/specifier";
@@ -28,7 +29,7 @@ export interface Declarer {
 
 /** The enabled rules whose markers hold for the target. */
 export class Rulebook {
-  readonly warnings: string[] = [];
+  readonly warnings: Warning[] = [];
   private readonly bySubject: Map<string, ActiveRule[]>;
 
   constructor(rules: readonly UserRule[], markers: MarkerEnvironment) {
@@ -41,7 +42,11 @@ export class Rulebook {
       // uv would drop the dependency, and some override lists count on that.
       if (kind === "override" && !subject.url && this.about(subject.name, kind).length === 0) {
         this.warnings.push(
-          `No override of ${subject.name} applies to this target, so it is required as declared. To drop it, use an ignore rule.`,
+          toWarning(
+            "unused-rule",
+            `No override of ${subject.name} applies to this target, so it is required as declared. To drop it, use an ignore rule.`,
+            { package: subject.name },
+          ),
         );
       }
     }

@@ -1,5 +1,6 @@
 import { unique } from "../../../../shared/collections";
 import type { Cause, Conflict } from "../../../../shared/model/resolution";
+import { didYouMean } from "../../../../shared/near-names";
 import { listOf } from "../../../../shared/text";
 import { chosenFor } from "../../projects";
 import type { Catalog } from "../catalog/catalog";
@@ -100,7 +101,7 @@ function adviceFor(
     return "A lock is taken as it is. Resolve the requirements that it was made from, with --lock to keep its other versions.";
   if (kind === "prerelease" && chosenFor(catalog.inputs.releases, name) === "only-final")
     return `--only-final rules it out. Add --all-releases ${name} after it.`;
-  if (kind === "no-project" && suggestions.length) return `Did you mean ${listOf(suggestions, "or")}?`;
+  if (kind === "no-project" && suggestions.length) return didYouMean(suggestions).trim();
   const isRuled = clash.causes
     .flat()
     .some((reason) => reason.kind === "rule" || ("need" in reason && reason.need.rules.length > 0));

@@ -1,4 +1,5 @@
 import { groupBy } from "../../../../shared/collections";
+import { toWarning, type Warning } from "../../../../shared/model/warning";
 import { count } from "../../../../shared/text";
 import type { Catalog } from "../catalog/catalog";
 import type { Project } from "../catalog/project";
@@ -76,13 +77,14 @@ export async function balance(solving: Solving, first: Solution): Promise<Soluti
   return best;
 }
 
-export function farBehindWarnings(solution: Solution, catalog: Catalog): string[] {
+export function farBehindWarnings(solution: Solution, catalog: Catalog): Warning[] {
   return slidBack(solution, catalog)
     .filter(({ days }) => days >= FAR_BEHIND_DAYS)
     .map(({ pick: { project, position, release }, allowed }) => {
       const best = project.best(allowed);
       const newest = project.release(best).version.text;
       const behind = count(releasesBetween(project, position, best), "release");
-      return `${project.name} ${release.version.text} is far behind ${newest} (${behind}), because its newer releases clash with other packages. To see how: unknot why-not "${project.name}>=${newest}"`;
+      const text = `${project.name} ${release.version.text} is far behind ${newest} (${behind}), because its newer releases clash with other packages.`;
+      return toWarning("far-behind", text, { package: project.name, suggestion: `${project.name}>=${newest}` });
     });
 }

@@ -1,5 +1,6 @@
 import { getOrCreate, present } from "../../../../shared/collections";
 import { BuildRefused } from "../../../../shared/errors";
+import { toWarning, type Warning } from "../../../../shared/model/warning";
 import type { CoreMetadata } from "../../../../shared/packaging/metadata";
 import type { Catalog } from "../catalog/catalog";
 import { requireFollowed } from "../catalog/direct-urls";
@@ -65,7 +66,7 @@ interface PackageState {
 /** Tells one solver what Python's packages need, and in which order to choose. */
 export class PythonProvider implements Provider<SolverPackage, Reason> {
   /** About the releases that the solver looked at and had to skip. */
-  readonly warnings: string[] = [];
+  readonly warnings: Warning[] = [];
   private readonly states = new Map<string, PackageState>();
   private latest?: PackageState;
   private readonly narrowed: PackageState[] = [];
@@ -182,7 +183,11 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
       if (tries === 1 && this.isFatal(content.error)) throw content.error;
       const { reason, detail } = content.obstacle;
       if (reason === "bad-metadata" || content.error)
-        this.warnings.push(`Skipped ${project.name} ${release.version.text}: ${detail}`);
+        this.warnings.push(
+          toWarning("skipped-release", `Skipped ${project.name} ${release.version.text}: ${detail}`, {
+            package: project.name,
+          }),
+        );
       return [unavailable(project, only(position), content.obstacle)];
     }
 
@@ -282,7 +287,13 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     const [unreadable, ...others] = this.catalog.unreadableFilesOf(name);
     if (unreadable) {
       const more = others.length ? ` and ${others.length} more like it` : "";
-      this.warnings.push(`Skipped ${unreadable}${more}: the name or version does not follow the standards`);
+      this.warnings.push(
+        toWarning(
+          "skipped-release",
+          `Skipped ${unreadable}${more}: the name or version does not follow the standards`,
+          { package: name },
+        ),
+      );
     }
 
     for (const origin of limitReasons(project, this.catalog)) {

@@ -1,3 +1,4 @@
+import type { Warning } from "../../../../shared/model/warning";
 import type { CallOptions } from "../../../../shared/protocol/api";
 import { pauseIfDue } from "../../system";
 import type { Catalog } from "../catalog/catalog";
@@ -61,7 +62,7 @@ export class Solving {
   }
 
   /** About the releases that the solver looked at and had to skip. */
-  get warnings(): readonly string[] {
+  get warnings(): readonly Warning[] {
     return this.provider.warnings;
   }
 

@@ -1,0 +1,31 @@
+import type { ReactElement } from "react";
+import { distinctWarnings, type Warning } from "../../shared/model/warning";
+import { useStore } from "../store";
+import { Few } from "../ui/Few";
+import { Section } from "../ui/Section";
+
+export function Warnings({ warnings }: { warnings: readonly Warning[] }): ReactElement | null {
+  if (warnings.length === 0) return null;
+  return (
+    <Section heading="Warnings">
+      <Few items={distinctWarnings(warnings)} limit={4}>
+        {(shown) =>
+          shown.map(({ text, suggestion }) => (
+            <p className="callout" key={text}>
+              {text}{" "}
+              {suggestion && (
+                <button
+                  type="button"
+                  className="link"
+                  onClick={() => useStore.getState().showDialog({ kind: "requirement", text: suggestion })}
+                >
+                  Try {suggestion}…
+                </button>
+              )}
+            </p>
+          ))
+        }
+      </Few>
+    </Section>
+  );
+}
