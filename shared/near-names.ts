@@ -25,7 +25,9 @@ export function closest(name: string, candidates: Iterable<string>): string[] {
     .slice(0, MAX_SUGGESTIONS);
 }
 
-/** " Did you mean a or b?", or nothing if there are no suggestions. */
-export function didYouMean(suggestions: readonly string[] = []): string {
-  return suggestions.length ? ` Did you mean ${listOf(suggestions, "or")}?` : "";
+/** "Did you mean a or b?" after `before`, or nothing if there are no suggestions. After a semicolon it is in lower case. */
+export function didYouMean(suggestions: readonly string[] = [], before = " "): string {
+  return suggestions.length
+    ? `${before}${before.includes(";") ? "did" : "Did"} you mean ${listOf(suggestions, "or")}?`
+    : "";
 }

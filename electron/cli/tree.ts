@@ -1,9 +1,8 @@
 import { UnknotError } from "../../shared/errors";
 import { Graph } from "../../shared/model/graph";
-import { closest } from "../../shared/near-names";
+import { closest, didYouMean } from "../../shared/near-names";
 import { normalizeName } from "../../shared/packaging/name";
 import { flatJson, treeJson, treeText } from "../../shared/reports/tree";
-import { listOf } from "../../shared/text";
 import { resolveProject } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { withProject } from "./session";
@@ -44,10 +43,7 @@ function matching(graph: Graph, list: string): string[] {
     const expression = new RegExp(`^${pattern.replace(/\*+/g, ".*").replaceAll("?", ".")}$`);
     const matches = names.filter((name) => expression.test(name));
     if (matches.length) return matches;
-    const near = closest(pattern, names);
-    throw new UnknotError(
-      `--packages: nothing matches ${pattern}${near.length ? `; did you mean ${listOf(near, "or")}?` : ""}`,
-    );
+    throw new UnknotError(`--packages: nothing matches ${pattern}${didYouMean(closest(pattern, names), "; ")}`);
   });
   return names.filter((name) => found.includes(name));
 }

@@ -1,9 +1,9 @@
-import { isCancellation } from "../../shared/errors";
 import type { Made } from "../../shared/model/bundle";
 import type { Progress } from "../../shared/model/progress";
 import type { CallOptions, Results } from "../../shared/protocol/api";
 import type { BundleSettings } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
+import { Runner } from "../backend/runner";
 import type { Slice } from "../store/state";
 
 export type Bundling =
@@ -33,23 +33,17 @@ function pruned(settings: BundleSettings): BundleSettings | undefined {
 }
 
 export const createBundleSlice: Slice<BundleSlice> = (set, get) => {
-  let running: AbortController | undefined;
+  const runner = new Runner();
 
   async function run(
     step: "planning" | "writing",
     cancelled: string | undefined,
     work: (options: CallOptions<unknown>) => Promise<Bundling>,
   ): Promise<void> {
-    running = new AbortController();
     set({ bundling: { step } });
-    try {
-      const onProgress = (progress: Progress): void => set({ bundling: { step, progress } });
-      set({ bundling: await work({ signal: running.signal, onProgress }) });
-    } catch (error) {
-      set({ bundling: { step: "choosing", failure: isCancellation(error) ? cancelled : error } });
-    } finally {
-      running = undefined;
-    }
+    const onProgress = (progress: Progress): void => set({ bundling: { step, progress } });
+    const recover = (failure: unknown): Bundling => ({ step: "choosing", failure });
+    set({ bundling: await runner.run((signal) => work({ signal, onProgress }), cancelled, recover) });
   }
 
   return {
@@ -89,6 +83,6 @@ export const createBundleSlice: Slice<BundleSlice> = (set, get) => {
       }));
     },
 
-    leaveBundleStep: () => (running ? running.abort() : set({ bundling: { step: "choosing" } })),
+    leaveBundleStep: () => runner.cancel() || set({ bundling: { step: "choosing" } }),
   };
 };

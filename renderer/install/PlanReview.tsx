@@ -59,7 +59,7 @@ function AgainstGraph({ resolution: { target, packages } }: { resolution: Resolu
   const drawn = graph?.resolution.target.label;
   const others = packages.flatMap(({ name, version }) => {
     const there = graph?.packages.get(name)?.version ?? version;
-    return there === version ? [] : `${name} ${version} (the graph has ${there})`;
+    return there === version ? [] : `${name} ${version} in place of ${there}`;
   });
   if (drawn === target.label && others.length === 0) return null;
   return (
@@ -67,7 +67,7 @@ function AgainstGraph({ resolution: { target, packages } }: { resolution: Resolu
       {drawn !== target.label &&
         `The graph is for ${drawn}. This plan was resolved for the environment's own ${target.label}. `}
       {others.length > 0 &&
-        `An install keeps installed versions where they fit. This environment will have ${someOf(others, 5)}.`}
+        `The environment will differ from the graph, with ${someOf(others, 5)}. Installed versions stay where they fit.`}
     </p>
   );
 }

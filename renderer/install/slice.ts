@@ -1,4 +1,3 @@
-import { isCancellation } from "../../shared/errors";
 import type { Plan } from "../../shared/model/plan";
 import type { Progress } from "../../shared/model/progress";
 import type { Resolution } from "../../shared/model/resolution";
@@ -6,6 +5,7 @@ import type { Warning } from "../../shared/model/warning";
 import type { CallOptions } from "../../shared/protocol/api";
 import type { EnvironmentChoice, InstallMode } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
+import { Runner } from "../backend/runner";
 import type { OpenProject } from "../store/project";
 import type { Slice } from "../store/state";
 
@@ -68,26 +68,20 @@ function requestReview(
 }
 
 export const createInstallSlice: Slice<InstallSlice> = (set, get) => {
-  let running: AbortController | undefined;
+  const runner = new Runner();
 
   async function run(
     state: Extract<InstallState, { step: "planning" | "installing" }>,
     cancelled: string | undefined,
     work: (options: CallOptions<unknown>) => Promise<InstallState>,
   ): Promise<void> {
-    running = new AbortController();
     set({ install: state });
-    try {
-      const onProgress = (progress: Progress): void => {
-        if (progress.phase === "recovered") get().notify({ text: progress.current });
-        set({ install: { ...state, progress } });
-      };
-      set({ install: await work({ signal: running.signal, onProgress }) });
-    } catch (error) {
-      set({ install: startOf(state.task, isCancellation(error) ? cancelled : error) });
-    } finally {
-      running = undefined;
-    }
+    const onProgress = (progress: Progress): void => {
+      if (progress.phase === "recovered") get().notify({ text: progress.current });
+      set({ install: { ...state, progress } });
+    };
+    const recover = (failure: unknown): InstallState | undefined => startOf(state.task, failure);
+    set({ install: await runner.run((signal) => work({ signal, onProgress }), cancelled, recover) });
   }
 
   return {
@@ -127,6 +121,6 @@ export const createInstallSlice: Slice<InstallSlice> = (set, get) => {
       }));
     },
 
-    cancelInstall: () => (running ? running.abort() : set({ install: undefined })),
+    cancelInstall: () => runner.cancel() || set({ install: undefined }),
   };
 };

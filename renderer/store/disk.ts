@@ -5,6 +5,7 @@ import type { Opened } from "../../shared/protocol/api";
 import type { Draft, Source, TargetChoice } from "../../shared/protocol/schemas";
 import { listOf } from "../../shared/text";
 import { call } from "../backend/connection";
+import { Runner } from "../backend/runner";
 import { isDirty, type OpenProject } from "./project";
 import { NO_RESULT } from "./solve";
 import type { Slice } from "./state";
@@ -35,7 +36,7 @@ export interface DiskSlice {
 const FIRST_RULE_NEWS = "Rules are saved in the project file. In a terminal, name it with --project in place of -r.";
 
 export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
-  let watching: AbortController | undefined;
+  const watching = new Runner();
 
   function replace(project: OpenProject | undefined): void {
     get().cancelSolve();
@@ -86,9 +87,8 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
   }
 
   async function watch(): Promise<void> {
-    watching?.abort();
-    watching = new AbortController();
-    const { signal } = watching;
+    watching.cancel();
+    const signal = watching.start();
     let trouble: string | undefined;
     for (
       let project = get().project;
@@ -161,7 +161,7 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
         get().showDialog(undefined);
         if (!project) return;
         const { source, draft, saved } = project;
-        watching?.abort();
+        watching.cancel();
         try {
           const savedAs = await call("save", { source, draft, saved });
           set(({ project: now }) => ({
@@ -190,7 +190,7 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
       get().update(() => ({}));
       watch();
     },
-    stopWatching: () => watching?.abort(),
+    stopWatching: () => watching.cancel(),
   };
 };
 

@@ -5,6 +5,7 @@ import type { Progress } from "../../shared/model/progress";
 import type { Solved } from "../../shared/protocol/api";
 import type { Draft, Question } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
+import { Runner } from "../backend/runner";
 import { type Change, changeBetween } from "../preview/change";
 import type { Slice } from "./state";
 import { currentConflict } from "./view";
@@ -55,18 +56,17 @@ export const NO_RESULT = {
 };
 
 export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
-  let running: AbortController | undefined;
-  let previewing: AbortController | undefined;
+  const running = new Runner();
+  const previewing = new Runner();
   return {
     status: { kind: "idle" },
 
     async solve() {
-      running?.abort();
-      previewing?.abort();
+      running.cancel();
+      previewing.cancel();
       const { project, offline, preview } = get();
       if (!project) return;
-      running = new AbortController();
-      const { signal } = running;
+      const signal = running.start();
       const document = { source: project.source, draft: project.draft, offline };
       set({ status: { kind: "running" }, progress: undefined, preview: undefined });
       // What was previewed is on show already, and must not flick back while it is solved again.
@@ -101,7 +101,7 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
     },
 
     cancelSolve() {
-      running?.abort();
+      running.cancel();
       get().endPreview();
       set(({ status }) => ({ status: { kind: status.kind === "fixing" ? "idle" : "cancelled" } }));
     },
@@ -109,9 +109,7 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
     lookUp: () => set(({ question }) => ({ question: question && { ...question, lookUp: true } })),
 
     async startPreview(title, draft) {
-      previewing?.abort();
-      previewing = new AbortController();
-      const { signal } = previewing;
+      const signal = previewing.start();
       const state = get();
       const { question, graph } = state;
       if (!question || !graph) return;
@@ -127,7 +125,7 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
     },
 
     endPreview() {
-      previewing?.abort();
+      previewing.cancel();
       set({ preview: undefined });
     },
     dismissChange: () => set({ change: undefined }),

@@ -1,3 +1,5 @@
+// Reads and writes ZIP and tar. Start at zip.ts for wheels, or members.ts for any archive or folder.
+
 export { crc32 } from "./crc";
 export { isMetadataOf, readWheelMetadata } from "./dist-info";
 export { checkedEntries } from "./entries";

@@ -1,3 +1,5 @@
+// Wheelhouses and portable Pythons. Start at review.ts, which plans them from matrix/, and then write.ts.
+
 export type { BundleRequest } from "./matrix/cells";
 export { solveMatrix } from "./matrix/matrix";
 export { planBundles } from "./review";

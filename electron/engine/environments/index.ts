@@ -1,3 +1,5 @@
+// Interpreters, and the records of what is installed. Start at environment.ts, and then site-packages.ts.
+
 export { findEnvironments } from "./discover";
 export {
   type Environment,

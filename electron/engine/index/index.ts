@@ -1,3 +1,5 @@
+// Package indexes: HTTP, the simple API, lazy wheels and the cache. Start at repository.ts, and then client.ts.
+
 export {
   BUNDLE_RECORD,
   type BundledPackage,

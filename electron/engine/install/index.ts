@@ -1,4 +1,6 @@
-// All that changes an environment, as one module, so that a run which only resolves never loads it.
+// Plans installs, uninstalls and undos, and carries them out. Start at plan-install.ts, and then install.ts.
+// Every change to an environment goes through commit/commit.ts.
+
 export { checkEnvironment } from "./check";
 export { commit } from "./commit/commit";
 export { clearHistory, describeHistory } from "./history";

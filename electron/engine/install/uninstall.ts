@@ -34,8 +34,8 @@ export async function planUninstall(
       throw new UnknotError(
         `${name} ${outside.version} is in ${outside.site}, which is not a part of ${environment.path}`,
       );
-    const hint = didYouMean(closest(name, ownByName.keys()).slice(0, 1));
-    absent.push(toWarning("not-installed", `${name} is not installed${hint && `.${hint}`}`, { package: name }));
+    const hint = didYouMean(closest(name, ownByName.keys()).slice(0, 1), ". ");
+    absent.push(toWarning("not-installed", `${name} is not installed${hint}`, { package: name }));
   }
   const named = sitePackages.own.filter(({ name }) => names.includes(name));
   await requireRemovable(named, () => "removed");

@@ -1,3 +1,5 @@
+// Reads locks, bundles, SBOMs and environments as one list of packages, to compare them. Start at read.ts.
+
 export { audit } from "./audit";
 export { ARCHIVE, inventoryOf, LITTER, readManifest, recordIn, withBundleFiles } from "./bundle-reader";
 export { describeInstallation } from "./installation";

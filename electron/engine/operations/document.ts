@@ -10,6 +10,8 @@ import {
   changedElsewhere,
   editedLists,
   filesBehind,
+  formatFilesIn,
+  formatOf,
   type InputSource,
   isOnServer,
   PROJECT_FILENAME,
@@ -18,7 +20,7 @@ import {
   type ProjectFile,
   readProjectFile,
 } from "../projects";
-import { displayPath, readTextFile, relativeName, statOf, tomlKindOf, writeAtomically } from "../system";
+import { displayPath, readTextFile, relativeName, statOf, writeAtomically } from "../system";
 import { flagSource, type Launch, targetChoiceOf, workingFolder } from "./launch";
 
 /** What names a project from one run to the next: a source that opens it, or else a description of its flags. */
@@ -37,10 +39,9 @@ export async function findInputFiles(folder: string): Promise<string[]> {
   const names = (await readdir(folder).catch(() => [])).sort();
   const projects = names.filter((name) => name.endsWith(PROJECT_FILENAME));
   const lists = names.filter((name) => /requirements.*\.(?:txt|in)$/i.test(name));
-  const others = ["pyproject.toml", /^pylock\.(?:.*\.)?toml$/].flatMap((kind) =>
-    names.filter((name) => name.match(kind)?.[0] === name),
+  return [...projects, ...lists.sort((a, b) => a.length - b.length), ...formatFilesIn(names)].map((name) =>
+    path.join(folder, name),
   );
-  return [...projects, ...lists.sort((a, b) => a.length - b.length), ...others].map((name) => path.join(folder, name));
 }
 
 /** A project on disk, or the one that opening a requirements file implies until it is first saved. */
@@ -94,7 +95,7 @@ export class ProjectDocument {
     }
     const { dir, base, name } = path.parse(location);
     const identity: Identity = { kind: "file", path: location };
-    if (base.toLowerCase().endsWith(".toml") && tomlKindOf((await readTextFile(location)).text, base) === "unknot") {
+    if (base.toLowerCase().endsWith(".toml") && !formatOf((await readTextFile(location)).text, base)) {
       const stored = await readProjectFile(location);
       return new ProjectDocument(
         base === PROJECT_FILENAME ? path.basename(dir) : base,

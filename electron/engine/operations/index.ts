@@ -1,3 +1,6 @@
+// What a user can ask for. The terminal, the library and the worker call these, and nothing else of the engine's work.
+// Start at open.ts, then choose.ts. The operations are in resolve.ts, ask.ts, change.ts, bundle.ts and inspect.ts.
+
 export { type FreezeOptions, findEnvironments } from "../environments";
 export { cacheFolder, cleanCache, describeCache } from "../index";
 export { PROJECT_FILENAME, toPath } from "../projects";

@@ -6,7 +6,7 @@ import { formatRequirement, parseRequirement } from "../../../shared/packaging/r
 import { plainSpaces } from "../../../shared/packaging/requirements-file";
 import type { Collector } from "./model/collector";
 import { type Inputs, UNNAMED, type UserRequirement } from "./model/inputs";
-import type { InputSource } from "./model/project-file";
+import type { InputSource } from "./model/project-schema";
 
 function nameIn(key: string, written: string): string {
   if (!isValidName(written)) throw new ParseError(`${key} takes a project's name with no version, not "${written}"`);

@@ -2,7 +2,7 @@
 import { UnknotError } from "../../../shared/errors";
 import { type Flavour, lineageOf } from "../../../shared/model/bundle-settings";
 import { blamedOn } from "../system";
-import type { InputSource } from "./model/project-file";
+import type { InputSource } from "./model/project-schema";
 
 /** `keys` lead to the table within `source`. */
 export function layerOf(source: InputSource, table: Omit<Flavour, "name">, ...keys: PropertyKey[]): InputSource {

@@ -9,15 +9,17 @@ import { plainSpaces } from "../../../shared/packaging/requirements-file";
 import type { ListFile, ListRole, Offers } from "../../../shared/protocol/api";
 import { listOf, withoutSecrets } from "../../../shared/text";
 import type { IndexClient } from "../index";
-import { conceal, decode, displayPath, readTextFile, tomlKindOf } from "../system";
+import { conceal, decode, displayPath, readTextFile } from "../system";
 import { adjust } from "./adjustments";
 import { everyFlavour, withFlavour } from "./flavours";
 import { Collector } from "./model/collector";
 import type { Inputs } from "./model/inputs";
 import { isOnServer, toUrl } from "./model/locations";
-import { type InputSource, readProjectFile } from "./model/project-file";
-import type { Offered, Selection } from "./model/selection";
+import type { InputSource } from "./model/project-schema";
+import { formatOf, isStructured } from "./readers/formats";
 import { pipConfiguration } from "./readers/pip-config";
+import { readProjectFile } from "./readers/project-file";
+import type { Offered, Selection } from "./readers/reader";
 import { readList } from "./readers/requirements-list";
 
 /** Texts to read in place of files, by absolute path. */
@@ -145,14 +147,14 @@ class Gatherer extends Collector {
 
   /** A group may name its own file, and with no TOML among the inputs it is one of the folder's pyproject.toml. */
   private async addChoices({ data, folder, originOf }: InputSource): Promise<void> {
-    const hadToml = this.offered.length > 0;
+    const hadStructured = this.offered.length > 0;
     for (const [i, written] of (data.groups ?? []).entries()) {
       const [, file, name = ""] = /^(?:(.*):)?([^:]*)$/s.exec(written) ?? [];
       const selection = { dependencies: false, extras: [], groups: [normalizeName(name)] };
       await this.problems.check(originOf("groups", i), async () => {
         const own =
-          file !== undefined || !hadToml
-            ? [await this.addToml(locate(file ?? "pyproject.toml", folder), selection)]
+          file !== undefined || !hadStructured
+            ? [await this.addStructured(locate(file ?? "pyproject.toml", folder), selection)]
             : this.offered;
         requireOffered(name, "groups", own);
       });
@@ -170,14 +172,18 @@ class Gatherer extends Collector {
       throw new ParseError(`more than ${LIMITS.inputFiles} files are included`);
     // Two files may both include a third.
     if (!this.isNew(role, location)) return;
-    const [, toml, bracketed = ""] = /^(.*\.toml(?:\?.*)?)(?:\[(.*)\])?$/is.exec(location) ?? [];
+    const [, file = location, bracketed = ""] = /^([^?]*)\[(.*)\]$/s.exec(location) ?? [];
+    const toml = isStructured(file) && file;
     if (toml && role !== "requirement")
       throw new ParseError(
         `${nameOf(toml)} is TOML, and not a ${role} list${role === "constraint" ? "; to keep a lock's versions, use --lock" : ""}`,
       );
     if (toml) {
       const extras = bracketed.split(",").flatMap((each) => normalizeName(each.trim()) || []);
-      const offered = await this.addToml(toml, { ...this.selection, extras: [...this.selection.extras, ...extras] });
+      const offered = await this.addStructured(toml, {
+        ...this.selection,
+        extras: [...this.selection.extras, ...extras],
+      });
       for (const extra of extras) requireOffered(extra, "extras", [offered]);
       return;
     }
@@ -197,24 +203,24 @@ class Gatherer extends Collector {
       );
   }
 
-  private async addToml(location: string, selection: Selection): Promise<Offered> {
+  private async addStructured(location: string, selection: Selection): Promise<Offered> {
     const text = await this.textOf(location);
-    const read = text === undefined ? undefined : await this.readToml(text, location, selection);
+    const read = text === undefined ? undefined : await this.readStructured(text, location, selection);
     // What a file that is faulty or not fetched offers is not known, and is not held against the user.
     const offered = read ?? { extras: [], groups: [], isUnread: true };
     this.offered.push(offered);
     return offered;
   }
 
-  private async readToml(text: string, location: string, selection: Selection): Promise<Offered | undefined> {
+  private async readStructured(text: string, location: string, selection: Selection): Promise<Offered | undefined> {
     const source = nameOf(location);
-    const kind = tomlKindOf(text, location);
-    if (kind === "unknot")
+    const format = formatOf(text, location);
+    if (!format)
       throw new ParseError(
         `${source} is neither a pyproject.toml nor a pylock.toml; if it is a project of Unknot's, use --project`,
       );
     const url = isOnServer(location) ? location : undefined;
-    if (!url && kind === "pyproject") this.lists.set(location, { path: location, source, role: "pyproject", text });
+    if (!url && !format.isLock) this.lists.set(location, { path: location, source, role: "pyproject", text });
     const input = {
       text,
       source,
@@ -223,11 +229,7 @@ class Gatherer extends Collector {
       selection,
       expand: (each: string) => this.expand(each),
     };
-    // Loaded late: building their schemas would slow every start.
-    const read =
-      kind === "pylock"
-        ? (await import("./readers/pylock")).readPylock
-        : (await import("./readers/pyproject")).readPyproject;
+    const { read } = await format.load();
     // Its faults name their own lines.
     return this.problems.check(undefined, () => read(input, this));
   }

@@ -1,3 +1,6 @@
+// Reads every manifest, lock, list and setting into one model, `Inputs`. Start at gather.ts.
+// A new format is one more file in readers/, listed in readers/formats.ts.
+
 export { withPin } from "./adjustments";
 export { buildInputs } from "./build-inputs";
 export { layerOf } from "./flavours";
@@ -11,12 +14,12 @@ export {
   PROJECT_FORMAT,
   type ProjectData,
   type ProjectFile,
-  parseProject,
   projectSchema,
-  readProjectFile,
-} from "./model/project-file";
+} from "./model/project-schema";
 export { permissionsNeeded, repositoryPermission } from "./permissions";
+export { formatFilesIn, formatOf } from "./readers/formats";
 export { pinnedVersions, readLockedVersions } from "./readers/locked-versions";
 export { pipConfigFiles } from "./readers/pip-config";
+export { parseProject, readProjectFile } from "./readers/project-file";
 export { changedElsewhere, editedLists } from "./writers/list-writer";
 export { projectText } from "./writers/project-writer";

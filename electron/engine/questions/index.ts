@@ -1,3 +1,5 @@
+// What is worked out from a resolution: what holds a package back, what a rule does, what if. Start at subject.ts.
+
 export { declaredFacts, packageFacts } from "./facts";
 export { outdated } from "./outdated";
 export { ruleEffects } from "./rule-effects";

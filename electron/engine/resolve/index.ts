@@ -1,3 +1,6 @@
+// Chooses versions, explains conflicts and finds fixes. Start at resolve.ts.
+// From the top: fixes/, explain/, solving/ (Python's side of the solver), catalog/ (what there is to choose from), pubgrub/.
+
 export { withAllHashes } from "./all-hashes";
 export { Catalog } from "./catalog/catalog";
 export { type Preferences, UPGRADE_STRATEGIES } from "./catalog/preferences";

@@ -1,9 +1,5 @@
+// Folders, archives and repositories, and building them. Start at sources.ts.
+
+export { buildableSchema, hasStaticDependencies } from "./buildable";
 export type { MayBuild } from "./builder";
-export {
-  hasStaticDependencies,
-  type Pyproject,
-  pyprojectSchema,
-  type UvSettings,
-  type UvSource,
-} from "./pyproject-schema";
 export { SourceMemory, Sources } from "./sources";

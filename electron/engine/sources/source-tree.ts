@@ -6,7 +6,7 @@ import { formatMarker } from "../../../shared/packaging/marker";
 import { parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
 import { formatRequirement, parseRequirement } from "../../../shared/packaging/requirement";
 import { decode, ifExists, parseTomlFile, readWithin, statOf } from "../system";
-import { hasStaticDependencies, type Pyproject, pyprojectSchema } from "./pyproject-schema";
+import { type Buildable, buildableSchema, hasStaticDependencies } from "./buildable";
 
 export interface BuildSystem {
   requires: string[];
@@ -54,9 +54,9 @@ export async function readTree(
   };
 }
 
-function parsePyproject(text: string): Pyproject {
+function parsePyproject(text: string): Buildable {
   try {
-    return parseTomlFile(text, "pyproject.toml").checked(pyprojectSchema.pick({ project: true, "build-system": true }));
+    return parseTomlFile(text, "pyproject.toml").checked(buildableSchema);
   } catch (error) {
     throw error instanceof UnknotError ? new ParseError(error.message) : error;
   }
@@ -76,7 +76,7 @@ function isReliable(pkgInfo: string): boolean {
 
 /** Undefined if anything in it is in a back end's own dialect. */
 function metadataOf(
-  project: NonNullable<Pyproject["project"]>,
+  project: NonNullable<Buildable["project"]>,
   archivedVersion: string | undefined,
 ): string | undefined {
   const { name, version = archivedVersion, description, license, dependencies = [] } = project;

@@ -1,3 +1,5 @@
+// Files, text and TOML files, programs, tasks and secrets. Each file stands alone; files.ts is the most used.
+
 export {
   attempt,
   causeOf,
@@ -24,7 +26,7 @@ export { blamedOn, Problems } from "./problems";
 export { foldersOnPath, hasProcess, located, runProgram, startProgram, withTemporaryFolder } from "./programs";
 export { mapConcurrently, pauseIfDue, whenAborted, withScope } from "./tasks";
 export { decode, displayPath, readTextFile } from "./text-file";
-export { parseTomlFile, type TomlFile, tomlKindOf } from "./toml-file";
+export { parseTomlFile, type TomlFile } from "./toml-file";
 export { positionKey, tomlPositions } from "./toml-positions";
 export {
   conceal,

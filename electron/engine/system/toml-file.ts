@@ -1,7 +1,8 @@
 import { parse, TomlError } from "smol-toml";
-import type * as z from "zod";
+import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
 import { describeOrigin, type Origin } from "../../../shared/model/resolution";
+import { closest } from "../../../shared/near-names";
 import { Problems } from "./problems";
 import { type Position, positionKey, tomlPositions } from "./toml-positions";
 
@@ -13,15 +14,6 @@ export interface TomlFile {
   faultAt(keys: PropertyKey[], offset: number): Origin;
   /** Throws with every fault, each at its line. */
   checked<T>(schema: z.ZodType<T>): T;
-}
-
-export type TomlKind = "pylock" | "pyproject" | "unknot";
-
-/** By what it holds or, where that says nothing, by its name. It need not be valid. */
-export function tomlKindOf(text: string, filename: string): TomlKind {
-  if (/^[^\S\r\n]*["']?lock-version["']?\s*=/m.test(text)) return "pylock";
-  if (/^[^\S\r\n]*\[+\s*(?:project|build-system|dependency-groups|tool)\s*[.\]]/m.test(text)) return "pyproject";
-  return /pylock[^/\\]*$/i.test(filename) ? "pylock" : /pyproject[^/\\]*$/i.test(filename) ? "pyproject" : "unknot";
 }
 
 /** Outside a string, TOML allows neither the spaces that web pages bring nor a lone carriage return. */
@@ -48,16 +40,20 @@ export function parseTomlFile(written: string, source: string): TomlFile {
       column: positionOf(keys).column + (typeof keys.at(-1) === "number" ? 1 + offset : 0),
     }),
     checked(schema) {
-      const result = schema.safeParse(table);
+      // By each issue's list of unknown keys. Only an error map is told which table's schema raised an issue.
+      const knownKeys = new Map<unknown, string[]>();
+      const result = schema.safeParse(table, {
+        error: ({ keys, inst }) => void (inst instanceof z.ZodObject && knownKeys.set(keys, Object.keys(inst.shape))),
+      });
       if (result.success) return result.data;
       const problems = new Problems();
       for (const issue of result.error.issues) {
         if (issue.code === "unrecognized_keys") {
           for (const key of issue.keys) {
-            const meant = /^flavou?rs?$/.test(key) ? "flavour" : key === "targets" ? "target" : key;
+            const [meant] = closest(key, knownKeys.get(issue.keys) ?? []);
             problems.add(
               originOf(...issue.path, key),
-              `"${key}" is not a known key here${meant === key ? "" : `; did you mean "${meant}"?`}`,
+              `"${key}" is not a known key here${meant ? `; did you mean "${meant}"?` : ""}`,
             );
           }
         } else {

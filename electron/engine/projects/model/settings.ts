@@ -9,7 +9,7 @@ import type { OptionName } from "../../../../shared/packaging/requirements-file"
 import { expandVariables, type Problems } from "../../system";
 import type { Choice, Inputs } from "./inputs";
 import { type Base, toPath, toUrl } from "./locations";
-import type { InputSource } from "./project-file";
+import type { InputSource } from "./project-schema";
 
 /** pip's rules: ":all:" starts afresh, ":none:" empties this option's list, and a later word outranks an earlier. */
 function choose<Option extends string>(choice: Choice<Option>, option: Option, value: string): void {

@@ -1,4 +1,3 @@
-import { parse as parseToml } from "smol-toml";
 import * as z from "zod";
 import { tryParse, UnknotError } from "../../../../shared/errors";
 import { toWarning, type Warning } from "../../../../shared/model/warning";
@@ -6,22 +5,24 @@ import { normalizeName } from "../../../../shared/packaging/name";
 import { parseRequirement } from "../../../../shared/packaging/requirement";
 import { logicalLines } from "../../../../shared/packaging/requirements-file";
 import { parseVersion, type Version } from "../../../../shared/packaging/version";
-import { displayPath, readTextFile } from "../../system";
+import { attempt, displayPath, readTextFile } from "../../system";
+import { formatOf } from "./formats";
+import { type Pins, pinsSchema } from "./reader";
 
-const lockSchema = z.object({
-  status: z.string().optional(),
-  packages: z.array(z.object({ name: z.string(), version: z.string().optional() })),
-});
+const resultSchema = z.object({ status: z.string().optional(), packages: pinsSchema });
 
 /** The versions in an earlier result: pinned requirements, a pylock.toml, or Unknot's JSON. */
 export async function readLockedVersions(file: string, warnings: Warning[]): Promise<Map<string, Version>> {
   const { text } = await readTextFile(file);
-  const isJson = text.trimStart().startsWith("{");
-  const pins =
-    isJson || /^lock-version\s*=/m.test(text)
-      ? structuredPins(file, () => (isJson ? JSON.parse(text) : parseToml(text)), warnings)
-      : linePins(text);
-  return pinnedVersions(pins);
+  const reader = await formatOf(text)?.load();
+  if (!reader?.pins && !text.trimStart().startsWith("{")) return pinnedVersions(linePins(text));
+  const result = attempt(() => resultSchema.parse(reader?.pins ? { packages: reader.pins(text) } : JSON.parse(text)));
+  if (!result) throw new UnknotError(`${displayPath(file)} is neither a pylock.toml nor Unknot's JSON`);
+  if (result.status !== "conflict") return pinnedVersions(result.packages);
+  warnings.push(
+    toWarning("lock", `${displayPath(file)} holds the best effort of a conflict, so its versions are not kept`),
+  );
+  return new Map();
 }
 
 /** A version that cannot be read keeps nothing. */
@@ -32,21 +33,6 @@ export function pinnedVersions(pins: Pins): Map<string, Version> {
       return parsed ? [[normalizeName(name), parsed] as const] : [];
     }),
   );
-}
-
-type Pins = z.infer<typeof lockSchema>["packages"];
-
-function structuredPins(file: string, parse: () => unknown, warnings: Warning[]): Pins {
-  try {
-    const { status, packages } = lockSchema.parse(parse());
-    if (status !== "conflict") return packages;
-    warnings.push(
-      toWarning("lock", `${displayPath(file)} holds the best effort of a conflict, so its versions are not kept`),
-    );
-    return [];
-  } catch {
-    throw new UnknotError(`${displayPath(file)} is neither a pylock.toml nor Unknot's JSON`);
-  }
 }
 
 function linePins(text: string): Pins {

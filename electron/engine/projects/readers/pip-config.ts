@@ -8,7 +8,7 @@ import { warningAt } from "../../../../shared/model/warning";
 import { LINE_END } from "../../../../shared/packaging/requirements-file";
 import { isPythonCommand } from "../../environments";
 import { readTextFile, statOf } from "../../system";
-import type { InputSource, ProjectData } from "../model/project-file";
+import type { InputSource, ProjectData } from "../model/project-schema";
 
 interface Entry {
   section: string;

@@ -1,6 +1,7 @@
 // A pylock.toml (PEP 751) as an input: each package that applies, from the files that it lists and from no index.
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { parse as parseToml } from "smol-toml";
 import * as z from "zod";
 import { ParseError, UnknotError } from "../../../../shared/errors";
 import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
@@ -14,7 +15,7 @@ import { ALGORITHMS, conceal, parseTomlFile } from "../../system";
 import type { Collector } from "../model/collector";
 import type { Expectation, UserRequirement } from "../model/inputs";
 import { toUrl } from "../model/locations";
-import { chosenOf, type Offered, type TomlInput } from "../model/selection";
+import { chosenOf, type InputFile, type Offered, type Pins, pinsSchema } from "./reader";
 
 const text = z.string().optional();
 const strings = z.array(z.string()).optional();
@@ -48,7 +49,11 @@ const lockSchema = z.object({
   packages: z.array(packageSchema).default([]),
 });
 
-export async function readPylock(input: TomlInput, collector: Collector): Promise<Offered> {
+export function pins(text: string): Pins {
+  return pinsSchema.parse(parseToml(text).packages);
+}
+
+export async function read(input: InputFile, collector: Collector): Promise<Offered> {
   const toml = parseTomlFile(input.text, input.source);
   const version = toml.table["lock-version"];
   if (typeof version === "string" && !/^1(?:\.|$)/.test(version))
@@ -110,7 +115,7 @@ function lockMarker(written: string, chosen: Record<string, string[]>): Marker {
   );
 }
 
-function urlOf({ url, path: relative }: z.infer<typeof placeSchema>, input: TomlInput): string {
+function urlOf({ url, path: relative }: z.infer<typeof placeSchema>, input: InputFile): string {
   if (relative !== undefined && !input.url) return pathToFileURL(path.resolve(input.folder, relative)).href;
   const address = url === undefined ? relative && resolveUrl(relative, input.url)?.href : input.expand(url);
   if (!address) throw new ParseError("a file, folder or repository needs a url or a path");
@@ -120,7 +125,7 @@ function urlOf({ url, path: relative }: z.infer<typeof placeSchema>, input: Toml
 function toLine(
   entry: z.infer<typeof packageSchema>,
   origin: Origin,
-  input: TomlInput,
+  input: InputFile,
   collector: Collector,
 ): UserRequirement {
   const { name, vcs, directory, archive, sdist, wheels = [] } = entry;

@@ -10,16 +10,17 @@ import { formatMarker, type Marker } from "../../../../shared/packaging/marker";
 import { normalizeName } from "../../../../shared/packaging/name";
 import { plainSpaces } from "../../../../shared/packaging/requirements-file";
 import { parseSpecifier } from "../../../../shared/packaging/specifier";
-import { hasStaticDependencies, type Pyproject, pyprojectSchema } from "../../sources";
+import { hasStaticDependencies } from "../../sources";
 import { parseTomlFile, type TomlFile } from "../../system";
 import type { Collector, Line } from "../model/collector";
 import { UNNAMED } from "../model/inputs";
-import { chosenOf, type Offered, type TomlInput } from "../model/selection";
+import { type Pyproject, pyprojectSchema } from "./pyproject-schema";
+import { chosenOf, type InputFile, type Offered } from "./reader";
 import { readUvSettings } from "./uv-settings";
 
 const includeSchema = z.object({ "include-group": z.string() });
 
-export async function readPyproject(input: TomlInput, collector: Collector): Promise<Offered> {
+export async function read(input: InputFile, collector: Collector): Promise<Offered> {
   const toml = parseTomlFile(input.text, input.source);
   return new PyprojectReader(input, toml, toml.checked(pyprojectSchema), collector).read();
 }
@@ -32,7 +33,7 @@ class PyprojectReader {
   private readonly isDynamic: boolean;
 
   constructor(
-    private readonly input: TomlInput,
+    private readonly input: InputFile,
     private readonly toml: TomlFile,
     private readonly data: Pyproject,
     private readonly collector: Collector,
@@ -165,7 +166,7 @@ function both(outer: Marker | undefined, inner: Marker | undefined): Marker | un
   return { kind: "and", parts: [...new Map(parts.map((part) => [formatMarker(part), part])).values()] };
 }
 
-function tomlLine(item: string, { folder }: TomlInput, toml: TomlFile, keys: PropertyKey[]): Line {
+function tomlLine(item: string, { folder }: InputFile, toml: TomlFile, keys: PropertyKey[]): Line {
   const written = plainSpaces(item).trim();
   // How Hatch and PDM write the project's own folder.
   const expanded = written.replace(/\{root:uri\}|file:\/\/\/?\$\{PROJECT_ROOT\}/g, () => pathToFileURL(folder).href);

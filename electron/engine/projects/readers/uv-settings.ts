@@ -5,10 +5,10 @@ import { ParseError } from "../../../../shared/errors";
 import { formatLocation } from "../../../../shared/packaging/location";
 import { normalizeName } from "../../../../shared/packaging/name";
 import { plainSpaces } from "../../../../shared/packaging/requirements-file";
-import type { UvSettings, UvSource } from "../../sources";
 import type { TomlFile } from "../../system";
 import type { Collector } from "../model/collector";
-import { chosenOf, type TomlInput } from "../model/selection";
+import type { UvSettings, UvSource } from "./pyproject-schema";
+import { chosenOf, type InputFile } from "./reader";
 import { findWorkspaceMember, pyprojectIn } from "./uv-workspace";
 
 const UNREAD = [
@@ -27,7 +27,7 @@ const UNREAD = [
 
 export async function readUvSettings(
   uv: UvSettings,
-  input: TomlInput,
+  input: InputFile,
   toml: TomlFile,
   collector: Collector,
 ): Promise<void> {
@@ -38,7 +38,7 @@ export async function readUvSettings(
 
 async function readListsAndIndexes(
   uv: UvSettings,
-  input: TomlInput,
+  input: InputFile,
   toml: TomlFile,
   collector: Collector,
 ): Promise<void> {
@@ -72,7 +72,7 @@ async function readListsAndIndexes(
 }
 
 /** The sources of the local projects that these lead to count too. For a name, the first that is read holds. */
-async function readSources(uv: UvSettings, input: TomlInput, toml: TomlFile, collector: Collector): Promise<void> {
+async function readSources(uv: UvSettings, input: InputFile, toml: TomlFile, collector: Collector): Promise<void> {
   const isChosen = (chosen: readonly string[], wanted?: string): boolean =>
     !wanted || chosenOf(chosen, [normalizeName(wanted)]).length > 0;
   const folders: string[] = [];

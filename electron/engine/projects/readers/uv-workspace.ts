@@ -1,8 +1,8 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { normalizeName } from "../../../../shared/packaging/name";
-import { pyprojectSchema, type UvSettings } from "../../sources";
 import { displayPath, parseTomlFile, readTextFile, type TomlFile } from "../../system";
+import { pyprojectSchema, type UvSettings } from "./pyproject-schema";
 
 /** Undefined if there is none that can be read. Its faults are told if the project comes to be wanted. */
 export async function pyprojectIn(

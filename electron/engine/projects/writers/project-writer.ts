@@ -5,7 +5,8 @@ import { UnknotError } from "../../../../shared/errors";
 import { targetName } from "../../../../shared/model/bundle-settings";
 import { withoutCredentials } from "../../../../shared/text";
 import { attempt, displayPath } from "../../system";
-import { type ProjectData, parseProject } from "../model/project-file";
+import type { ProjectData } from "../model/project-schema";
+import { parseProject } from "../readers/project-file";
 
 const plain = (value: ProjectData): ProjectData => JSON.parse(JSON.stringify(value));
 

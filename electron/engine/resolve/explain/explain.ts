@@ -101,7 +101,7 @@ function adviceFor(
     return "A lock is taken as it is. Resolve the requirements that it was made from, with --lock to keep its other versions.";
   if (kind === "prerelease" && chosenFor(catalog.inputs.releases, name) === "only-final")
     return `--only-final rules it out. Add --all-releases ${name} after it.`;
-  if (kind === "no-project" && suggestions.length) return didYouMean(suggestions).trim();
+  if (kind === "no-project" && suggestions.length) return didYouMean(suggestions, "");
   const isRuled = clash.causes
     .flat()
     .some((reason) => reason.kind === "rule" || ("need" in reason && reason.need.rules.length > 0));

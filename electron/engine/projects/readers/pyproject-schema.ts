@@ -1,5 +1,7 @@
 // The parts of pyproject.toml that Unknot reads. All else in it is other tools' business.
+
 import * as z from "zod";
+import { buildableSchema } from "../../sources";
 
 const strings = z.array(z.string());
 const text = z.string().optional();
@@ -45,30 +47,9 @@ const uvSchema = z.looseObject({
 });
 export type UvSettings = z.infer<typeof uvSchema>;
 
-export const pyprojectSchema = z.object({
-  project: z
-    .object({
-      name: text,
-      version: text,
-      description: text,
-      license: z.unknown().optional(),
-      "requires-python": text,
-      dependencies: strings.optional(),
-      "optional-dependencies": z.record(z.string(), strings).optional(),
-      dynamic: strings.optional(),
-    })
-    .optional(),
-  "build-system": z
-    .object({ requires: strings.optional(), "build-backend": text, "backend-path": strings.optional() })
-    .optional(),
+export const pyprojectSchema = buildableSchema.extend({
   // A group that is not asked for may hold anything.
   "dependency-groups": z.record(z.string(), z.array(z.unknown())).optional(),
   tool: z.object({ uv: uvSchema.optional() }).optional(),
 });
 export type Pyproject = z.infer<typeof pyprojectSchema>;
-
-/** Poetry fills in from its own table what [project] leaves out, without saying that it is dynamic. */
-export function hasStaticDependencies(project: NonNullable<Pyproject["project"]>, fileText: string): boolean {
-  const isPoetrys = !project.dependencies && /^[^\S\r\n]*\[tool\.poetry\.dependencies\]/m.test(fileText);
-  return !isPoetrys && !project.dynamic?.some((field) => field.endsWith("dependencies"));
-}

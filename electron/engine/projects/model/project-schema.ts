@@ -1,9 +1,7 @@
 import * as z from "zod";
-import { UnknotError } from "../../../../shared/errors";
-import { describeOrigin } from "../../../../shared/model/resolution";
 import type { Warning } from "../../../../shared/model/warning";
 import { type Adjustments, bundleSchema, ruleSchema } from "../../../../shared/protocol/schemas";
-import { displayPath, parseTomlFile, readTextFile, type TomlFile, tomlKindOf } from "../../system";
+import type { TomlFile } from "../../system";
 
 export const PROJECT_FILENAME = "unknot.toml";
 export const PROJECT_FORMAT = 1;
@@ -74,19 +72,4 @@ export interface InputSource extends Pick<ProjectFile, "data" | "originOf">, Par
   warnings?: Warning[];
   /** They change what the sources before this one ask for. */
   adjustments?: Adjustments;
-}
-
-export async function readProjectFile(file: string): Promise<ProjectFile> {
-  return parseProject((await readTextFile(file)).text, displayPath(file));
-}
-
-export function parseProject(text: string, source: string): ProjectFile {
-  const kind = tomlKindOf(text, "");
-  if (kind !== "unknot")
-    throw new UnknotError(`${source} is a ${kind}.toml, and not a project of Unknot's; give it with -r`);
-  const { table, originOf, faultAt, checked } = parseTomlFile(text, source);
-  if (typeof table.format === "number" && table.format > PROJECT_FORMAT) {
-    throw new UnknotError(`${describeOrigin(originOf("format"))}: format ${table.format} needs a newer Unknot`);
-  }
-  return { text, data: checked(projectSchema), originOf, faultAt };
 }

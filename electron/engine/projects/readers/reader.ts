@@ -1,7 +1,20 @@
+import * as z from "zod";
 import { normalizeName } from "../../../../shared/packaging/name";
 import type { Offers } from "../../../../shared/protocol/api";
+import type { Collector } from "../model/collector";
 
-/** What is wanted of one pyproject.toml or pylock.toml. Names are normalised. */
+/** The module that reads one format. */
+export interface Reader {
+  /** Adds the file's requirements, rules and settings to the collector. */
+  read(input: InputFile, collector: Collector): Promise<Offered>;
+  /** For a lock: just its versions, for --lock. Throws if it is not valid. */
+  pins?(text: string): Pins;
+}
+
+export const pinsSchema = z.array(z.object({ name: z.string(), version: z.string().optional() }));
+export type Pins = z.infer<typeof pinsSchema>;
+
+/** What is wanted of one manifest or lock. Names are normalised. */
 export interface Selection {
   /** False if the file is read only for a group. */
   dependencies: boolean;
@@ -10,8 +23,8 @@ export interface Selection {
   groups: readonly string[];
 }
 
-/** A TOML input as its reader gets it. The reader answers with what the file offers. */
-export interface TomlInput {
+/** A file as its reader gets it. */
+export interface InputFile {
   /** Puts in the values of variables. */
   expand(text: string): string;
   text: string;
@@ -23,6 +36,7 @@ export interface TomlInput {
   selection: Selection;
 }
 
+/** The extras and groups that a file has. */
 export interface Offered extends Offers {
   /** Only a build can tell which extras there are. */
   isOpen?: boolean;
