@@ -25,27 +25,29 @@ const rawImports: Plugin = {
 
 /** The file that defines `name`, of those that an entrance re-exports. */
 function definitionOf(name: string, entrance: string): string {
-  const [, from = ""] = new RegExp(`\\b${name}\\b[^}]*\\} from "(.*)";`).exec(readFileSync(entrance, "utf8")) ?? [];
+  const listing = new RegExp(`^export \\{[^}]*\\b${name}\\b[^}]*\\} from "(.*)";`, "m");
+  const [, from = ""] = listing.exec(readFileSync(entrance, "utf8")) ?? [];
   const location = path.resolve(path.dirname(entrance), from);
   return from.startsWith("../") ? definitionOf(name, path.join(location, "index.ts")) : location;
 }
 
-/** Imports each name from its own file, and not from its folder's entrance, which would load the whole folder at start. */
+function importedDirectly(statement: string, names: string, entrance: string): string {
+  if (path.basename(path.resolve(entrance, "../..")) !== "engine" || !existsSync(entrance)) return statement;
+  const values = [...names.matchAll(/(?<=^|,)\s*(?!type )(\w+)[\w ]*/g)];
+  return values
+    .map(([item, name = ""]) => `import {${item}} from ${JSON.stringify(definitionOf(name, entrance))};`)
+    .join("");
+}
+
+/** Takes each name from its own file. Through the entrance, every start would load all of an engine's folder. */
 const pastEntrances: Plugin = {
   name: "past-entrances",
   setup(plugin) {
-    plugin.onLoad({ filter: /[/\\]electron[/\\].*\.ts$/ }, async ({ path: file }) => ({
+    plugin.onLoad({ filter: /\.ts$/ }, async ({ path: file }) => ({
       loader: "ts",
       contents: (await readFile(file, "utf8")).replace(
         /^import \{([^}]*)\} from "(\..*)";/gm,
-        (line, names: string, from: string) => {
-          const entrance = path.resolve(path.dirname(file), from, "index.ts");
-          if (!existsSync(entrance)) return line;
-          const values = names.split(",").flatMap((each) => /^\s*(\w+)\s*$/.exec(each)?.[1] ?? []);
-          return values
-            .map((name) => `import { ${name} } from ${JSON.stringify(definitionOf(name, entrance))};`)
-            .join("");
-        },
+        (statement, names, from) => importedDirectly(statement, names, path.resolve(file, "..", from, "index.ts")),
       ),
     }));
   },

@@ -1,10 +1,10 @@
 // The commands that make distributions.
 import { present, unique } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
-import type { Made, Matrix } from "../../shared/model/bundle";
+import type { Made, Matrix } from "../../shared/model";
 import { type BundleSettings, bundleSchema } from "../../shared/protocol/schemas";
-import { bundlePlanReport, describeMade, matrixReport, obstacleSections } from "../../shared/reports/bundle";
-import { type Launch, resolveMatrix, reviewBundles, withBundleFlags } from "../engine/operations";
+import { bundlePlanReport, describeMade, matrixReport, obstacleSections } from "../../shared/reports";
+import { type Launch, namesTarget, resolveMatrix, reviewBundles, withBundleFlags } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { withProject } from "./session";
 import { EXIT, note, print, toJson, warn } from "./terminal";
@@ -24,9 +24,10 @@ function bundleLaunch(requirements: string[], options: BundleFlags): Launch {
   const { data: bundle, error } = bundleSchema.safeParse({ kind, output, base, lock, repack, drop, pin, ...renamed });
   if (!bundle) throw new UnknotError(`--bundle-${error.issues[0]?.path.join("")}: ${error.issues[0]?.message}`);
   if (base !== undefined && kind === "wheelhouse") throw new UnknotError("--base is for --kind portable");
-  if (options.target && (options.python ?? options.pythonVersion ?? options.pythonPlatform) !== undefined)
+  const launch = toLaunch(options, requirements);
+  if (options.target && namesTarget(launch))
     throw new UnknotError("give either --target, or --python, --python-version and --python-platform");
-  return withBundleFlags(toLaunch(options, requirements), bundle);
+  return withBundleFlags(launch, bundle);
 }
 
 function statusOf({ cells }: Matrix): "ready" | "blocked" {

@@ -4,16 +4,16 @@ import { BuildFailed, isCancellation } from "../../shared/errors";
 import { describeError } from "../engine/system";
 import {
   addEnvironmentOptions,
-  addInputOptions,
-  addRuleOptions,
+  addFlags,
   addSolveOptions,
-  addTargetOptions,
   collect,
-  type InputOptions,
+  INPUT_FLAGS,
   parseCount,
   parseDepth,
   parseName,
   parsePort,
+  RULE_FLAGS,
+  TARGET_FLAGS,
 } from "./options";
 import { EXIT, note } from "./terminal";
 
@@ -28,30 +28,34 @@ const formatOption = (...choices: string[]): Option =>
   new Option("--format <format>", "what to print").choices(choices).default(choices[0]);
 
 const solveCommand = (name: string): Command =>
-  addSolveOptions(addTargetOptions(addInputOptions(program.command(name))));
+  addSolveOptions(addFlags(program.command(name), INPUT_FLAGS, TARGET_FLAGS));
 
 const interfaceCommand = (command: Command): Command =>
-  addTargetOptions(addInputOptions(command))
+  addFlags(command, INPUT_FLAGS, TARGET_FLAGS)
     .argument(
       "[path]",
       "a project, a requirements file, a pyproject.toml or pylock.toml, a folder that holds one, or an environment",
     )
     .option("--trust", "let projects use your variables, logins and repositories without asking");
 
-// Each command is loaded only when it runs, which keeps start-up short.
+/** A command's action. Its module is loaded only when it runs, which keeps start-up short. */
+function lazily<Module>(load: () => Promise<Module>, name: keyof Module): (...args: unknown[]) => Promise<void> {
+  return async (...args) => {
+    // Commander gives the arguments and options that are declared beside the action, and has no types for them.
+    const run = (await load())[name] as (...args: unknown[]) => Promise<number>;
+    process.exitCode = await run(...args);
+  };
+}
+
 interfaceCommand(program.command("open", { isDefault: true }))
   .description("open the window (the default command)")
-  .action(async (path: string | undefined, options: InputOptions) => {
-    process.exitCode = await (await import("./open")).openCommand(path, options);
-  });
+  .action(lazily(() => import("./open"), "openCommand"));
 
 interfaceCommand(program.command("serve"))
   .description("serve the same interface to a browser, on loopback")
   .option("--port <number>", "the port (default: any free one)", parsePort)
   .option("--no-open", "print the address without opening a browser")
-  .action(async (path: string | undefined, options) => {
-    process.exitCode = await (await import("./serve")).serveCommand(path, options);
-  });
+  .action(lazily(() => import("./serve"), "serveCommand"));
 
 solveCommand("resolve")
   .description("choose a version of every package, or explain why there is none")
@@ -63,22 +67,16 @@ solveCommand("resolve")
   .option("--emit-index-url", "give the options that lead pip to the same indexes")
   .option("--fix <number>", "write that fix into your files, and resolve with it", parseCount)
   .option("--trace", "add the solver's steps to the JSON")
-  .action(async (requirements: string[], options, command: Command) => {
-    const isLock =
-      command.getOptionValueSource("format") === "default" &&
-      /(?:^|[/\\])pylock\.(?:[^./\\]+\.)?toml$/.test(options.output ?? "");
-    process.exitCode = await (await import("./resolve")).resolveCommand(
-      requirements,
-      isLock ? { ...options, format: "pylock" } : options,
-    );
-  });
+  .action(lazily(() => import("./resolve"), "resolveCommand"));
 
 const changeCommand = (name: string, venvText?: string): Command =>
   addEnvironmentOptions(program.command(name), venvText)
     .option("--dry-run", "print the plan and change nothing")
     .addOption(formatOption("text", "json"));
 
-addSolveOptions(addInputOptions(changeCommand("install", "the virtual environment, created by --python if missing")))
+addSolveOptions(
+  addFlags(changeCommand("install", "the virtual environment, created by --python if missing"), INPUT_FLAGS),
+)
   .description("resolve for an environment and install into it")
   .argument("[requirements...]")
   .option("--exact", "remove what is not asked for")
@@ -87,9 +85,7 @@ addSolveOptions(addInputOptions(changeCommand("install", "the virtual environmen
   .option("--break-dependents", "go ahead though installed packages will break")
   .option("--compile", "compile bytecode")
   .option("--no-compile", "do not (the default)")
-  .action(async (requirements: string[], options) => {
-    process.exitCode = await (await import("./install")).installCommand(requirements, options);
-  });
+  .action(lazily(() => import("./install"), "installCommand"));
 
 changeCommand("uninstall")
   .description("remove packages from an environment")
@@ -97,33 +93,25 @@ changeCommand("uninstall")
   .option("-r, --requirement <file>", "the packages that this file names", collect)
   .option("--orphans", "also remove what only they needed")
   .option("-y, --yes", "ask no questions")
-  .action(async (names: string[] | undefined, options) => {
-    process.exitCode = await (await import("./install")).uninstallCommand(names ?? [], options);
-  });
+  .action(lazily(() => import("./install"), "uninstallCommand"));
 
 changeCommand("undo")
   .description("take back the latest install or uninstall")
   .argument("[change]", "go back to before the change of this number in the history", parseCount)
-  .action(async (id: number | undefined, options) => {
-    process.exitCode = await (await import("./install")).undoCommand(id, options);
-  });
+  .action(lazily(() => import("./install"), "undoCommand"));
 
 addEnvironmentOptions(program.command("history"))
   .description("list the changes that can be undone")
   .option("--clear", "forget them, and free the disk space")
   .addOption(formatOption("text", "json"))
-  .action(async (options) => {
-    process.exitCode = await (await import("./environment")).historyCommand(options);
-  });
+  .action(lazily(() => import("./environment"), "historyCommand"));
 
-addRuleOptions(addEnvironmentOptions(program.command("check")))
+addFlags(addEnvironmentOptions(program.command("check")), RULE_FLAGS)
   .description("find what is broken in an environment, as pip check does")
   .option("--files", "also compare every file with its package's RECORD")
   .option("--allow-accepted", "succeed if all that is unmet was overruled on purpose")
   .addOption(formatOption("text", "json"))
-  .action(async (options) => {
-    process.exitCode = await (await import("./environment")).checkCommand(options);
-  });
+  .action(lazily(() => import("./environment"), "checkCommand"));
 
 addEnvironmentOptions(program.command("freeze"))
   .description("print an environment as requirements")
@@ -131,9 +119,7 @@ addEnvironmentOptions(program.command("freeze"))
   .option("-l, --local", "leave out the system's and the user's packages")
   .option("--exclude-editable", "leave out editable installs")
   .addOption(formatOption("requirements", "json"))
-  .action(async (options) => {
-    process.exitCode = await (await import("./environment")).freezeCommand(options);
-  });
+  .action(lazily(() => import("./environment"), "freezeCommand"));
 
 solveCommand("tree")
   .description("show the dependency tree of a resolution, or of the environment at --python")
@@ -144,9 +130,7 @@ solveCommand("tree")
   .addOption(formatOption("text", "json", "json-tree"))
   .addOption(new Option("--json", "pipdeptree's spelling of --format json").implies({ format: "json" }))
   .addOption(new Option("--json-tree", "and of --format json-tree").implies({ format: "json-tree" }))
-  .action(async (requirements: string[], options) => {
-    process.exitCode = await (await import("./tree")).treeCommand(requirements, options);
-  });
+  .action(lazily(() => import("./tree"), "treeCommand"));
 
 solveCommand("why")
   .description("show the paths by which a package is pulled in")
@@ -154,43 +138,33 @@ solveCommand("why")
   .argument("[requirements...]")
   .option("--limit <number>", "the most paths to list", parseCount, 10)
   .addOption(formatOption("text", "json"))
-  .action(async (name: string, requirements: string[], options) => {
-    process.exitCode = await (await import("./questions")).whyCommand(name, requirements, options);
-  });
+  .action(lazily(() => import("./questions"), "whyCommand"));
 
 solveCommand("why-not")
   .description("show what forbids a version, or what would have to move")
   .argument("<requirement>", "such as 'numpy>=2'")
   .argument("[requirements...]")
   .addOption(formatOption("text", "json"))
-  .action(async (asked: string, requirements: string[], options) => {
-    process.exitCode = await (await import("./questions")).whatIfCommand("why-not", asked, requirements, options);
-  });
+  .action(lazily(() => import("./questions"), "whyNotCommand"));
 
 solveCommand("impact")
   .description("show what adding a package, or a version of it, adds, downgrades and breaks")
   .argument("<requirement>", "such as streamlit or 'pillow==11.2.1'")
   .argument("[requirements...]")
   .addOption(formatOption("text", "json", "markdown"))
-  .action(async (asked: string, requirements: string[], options) => {
-    process.exitCode = await (await import("./questions")).whatIfCommand("impact", asked, requirements, options);
-  });
+  .action(lazily(() => import("./questions"), "impactCommand"));
 
 solveCommand("outdated")
   .description("list each package below its newest release, and who holds it there")
   .argument("[requirements...]")
   .addOption(formatOption("text", "json"))
-  .action(async (requirements: string[], options) => {
-    process.exitCode = await (await import("./questions")).outdatedCommand(requirements, options);
-  });
+  .action(lazily(() => import("./questions"), "outdatedCommand"));
 
 solveCommand("rules")
   .description("show what each rule overrules, and whether it is still needed")
   .argument("[requirements...]")
   .addOption(formatOption("text", "json"))
-  .action(async (requirements: string[], options) => {
-    process.exitCode = await (await import("./questions")).rulesCommand(requirements, options);
-  });
+  .action(lazily(() => import("./questions"), "rulesCommand"));
 
 const matrixCommand = (name: string): Command =>
   solveCommand(name)
@@ -203,9 +177,7 @@ const matrixCommand = (name: string): Command =>
 
 matrixCommand("matrix")
   .description("show what resolves, what differs and what has no wheel, for every target and flavour")
-  .action(async (requirements: string[], options) => {
-    process.exitCode = await (await import("./bundle")).matrixCommand(requirements, options);
-  });
+  .action(lazily(() => import("./bundle"), "matrixCommand"));
 
 matrixCommand("bundle")
   .description("make a wheelhouse, or a portable Python with everything installed")
@@ -216,9 +188,7 @@ matrixCommand("bundle")
   .option("--bundle-name <name>", "for the papers, and the top folder of an archive")
   .option("--bundle-version <version>", "likewise")
   .option("--dry-run", "print the plan and write nothing")
-  .action(async (requirements: string[], options) => {
-    process.exitCode = await (await import("./bundle")).bundleCommand(requirements, options);
-  });
+  .action(lazily(() => import("./bundle"), "bundleCommand"));
 
 program
   .command("diff")
@@ -229,25 +199,19 @@ program
   .option("-o, --output <file>", "write it to a file")
   .option("--python-version <version>", "read a lock of several targets for this Python")
   .option("--python-platform <platform>", "and for this platform")
-  .action(async (before: string, after: string, options) => {
-    process.exitCode = await (await import("./inventory")).diffCommand(before, after, options);
-  });
+  .action(lazily(() => import("./inventory"), "diffCommand"));
 
 addEnvironmentOptions(program.command("sbom"))
   .description("describe what is installed, and where it came from, as CycloneDX")
   .addOption(formatOption("json"))
   .option("-o, --output <file>", "write it to a file")
-  .action(async (options) => {
-    process.exitCode = await (await import("./inventory")).sbomCommand(options);
-  });
+  .action(lazily(() => import("./inventory"), "sbomCommand"));
 
 addEnvironmentOptions(program.command("audit"))
   .description("report what is missing, extra, different or modified in an environment")
   .requiredOption("--against <path>", "a bundle, a lock or an SBOM")
   .addOption(formatOption("text", "json"))
-  .action(async (options) => {
-    process.exitCode = await (await import("./inventory")).auditCommand(options);
-  });
+  .action(lazily(() => import("./inventory"), "auditCommand"));
 
 program
   .command("cache")
@@ -255,9 +219,7 @@ program
   .addArgument(new Argument("[action]").choices(["info", "dir", "clean"]).default("info"))
   .option("--cache-dir <dir>", "this cache, and not the usual one")
   .addOption(formatOption("text", "json"))
-  .action(async (action, options) => {
-    process.exitCode = await (await import("./cache")).cacheCommand(action, options);
-  });
+  .action(lazily(() => import("./cache"), "cacheCommand"));
 
 // A reader such as `head` may leave early.
 process.stdout.on("error", () => {});

@@ -1,10 +1,9 @@
 // The commands that only read an environment.
-import { verdictOf } from "../../shared/model/check";
+import { verdictOf } from "../../shared/model";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
-import { checkReport } from "../../shared/reports/check";
-import { historyReport } from "../../shared/reports/plan";
+import { checkReport, historyReport } from "../../shared/reports";
 import { checkInstalled, type FreezeOptions, freezeInstalled, listHistory } from "../engine/operations";
-import { toChoice } from "./options";
+import { toChoice, toLaunch } from "./options";
 import { EXIT, note, print, terminalCall, toJson, warn } from "./terminal";
 
 interface ReadFlags extends EnvironmentChoice {
@@ -14,19 +13,11 @@ interface ReadFlags extends EnvironmentChoice {
 interface CheckFlags extends ReadFlags {
   files?: boolean;
   allowAccepted?: boolean;
-  relax?: string[];
-  override?: string[];
-  rules?: string[];
   project?: string;
 }
 
 export async function checkCommand(flags: CheckFlags): Promise<number> {
-  const ruleFiles = { "relax-files": flags.relax, "override-files": flags.override, "rule-files": flags.rules };
-  const check = await checkInstalled(
-    toChoice(flags),
-    { path: flags.project, flags: ruleFiles },
-    { ...terminalCall(), files: flags.files },
-  );
+  const check = await checkInstalled(toChoice(flags), toLaunch(flags), { ...terminalCall(), files: flags.files });
   warn(check.warnings);
   const status = verdictOf(check);
   print(flags.format === "json" ? toJson({ schema: 1, status, ...check }) : checkReport(check));

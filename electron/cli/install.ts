@@ -2,11 +2,9 @@
 
 import { unique } from "../../shared/collections";
 import { ExternallyManaged, StalePlan, UnknotError } from "../../shared/errors";
-import { describeOutcome, type Plan } from "../../shared/model/plan";
-import { bystandersIn, type Resolution } from "../../shared/model/resolution";
+import { bystandersIn, describeOutcome, type Plan, type Resolution } from "../../shared/model";
 import type { EnvironmentChoice, InstallMode } from "../../shared/protocol/schemas";
-import { conflictReport } from "../../shared/reports/conflicts";
-import { planReport } from "../../shared/reports/plan";
+import { conflictReport, planReport } from "../../shared/reports";
 import { listOf } from "../../shared/text";
 import { type PlannedChange, readPackageLines, reviewInstall, reviewUndo, reviewUninstall } from "../engine/operations";
 import { type SolveFlags, toChoice, toLaunch } from "./options";
@@ -46,7 +44,7 @@ export function installCommand(requirements: string[], flags: SolveFlags & Chang
   const mode = { forceReinstall, ignoreInstalled, exact, compile, breakDependents };
   return withProject(flags, toLaunch(flags, requirements), (project, call) =>
     replanning(flags, async () => {
-      const options = { ...call, onPartial: announceFirstFix(), mode, downloads: !dryRun };
+      const options = { ...call, onFixes: announceFirstFix(), mode, downloads: !dryRun };
       const { resolution, plan, commit } = await reviewInstall(project, toChoice(flags), options);
       warn(resolution.warnings);
       if (plan) show(plan, flags);
@@ -77,7 +75,7 @@ interface UninstallFlags extends ChangeFlags {
   yes?: boolean;
 }
 
-export async function uninstallCommand(names: string[], flags: UninstallFlags): Promise<number> {
+export async function uninstallCommand(names: string[] = [], flags: UninstallFlags): Promise<number> {
   if (names.length === 0 && !flags.requirement) throw new UnknotError("name the packages to uninstall, or use -r FILE");
   const { lines, warnings } = await readPackageLines(flags.requirement);
   warn(warnings);

@@ -1,8 +1,7 @@
 import path from "node:path";
 import { UnknotError } from "../../shared/errors";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
-import { auditReport, describeSbom } from "../../shared/reports/audit";
-import { changelog } from "../../shared/reports/changelog";
+import { auditReport, changelog, describeSbom } from "../../shared/reports";
 import { auditInstalled, compare, sbomOf } from "../engine/operations";
 import { isInside, statOf } from "../engine/system";
 import { toChoice } from "./options";

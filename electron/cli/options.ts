@@ -1,55 +1,22 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { UnknotError } from "../../shared/errors";
-import type { Rule } from "../../shared/model/rule";
-import { isValidName, normalizeName } from "../../shared/packaging/name";
-import type { EnvironmentChoice } from "../../shared/protocol/schemas";
-import { type Launch, UPGRADE_STRATEGIES } from "../engine/operations";
+import type { Rule } from "../../shared/model";
+import { isValidName, normalizeName } from "../../shared/packaging";
+import type { EnvironmentChoice, TargetChoice } from "../../shared/protocol/schemas";
+import { type Launch, type ProjectData, UPGRADE_STRATEGIES } from "../engine/operations";
 
+/** The flags that stand for a key of unknot.toml are here too, under the names that `addFlags` gives them. */
 export interface InputOptions {
-  requirement?: string[];
-  constraint?: string[];
-  buildConstraint?: string[];
   editable?: string[];
-  relax?: string[];
-  override?: string[];
-  rules?: string[];
+  flavour?: string[];
   project?: string;
-  indexUrl?: string;
-  extraIndexUrl?: string[];
-  findLinks?: string[];
-  /** False with --no-index. */
-  index: boolean;
-  indexFor?: Rule[];
-  trustedHost?: string[];
-  cert?: string;
-  clientCert?: string;
-  proxy?: string;
-  timeout?: number;
   isolated?: boolean;
   trust?: boolean;
-  extra?: string[];
-  allExtras?: boolean;
-  group?: string[];
-  flavour?: string[];
-  onlyBinary?: string[];
-  noBinary?: string[];
-  preferBinary?: boolean;
-  /** False with --no-build. */
-  build: boolean;
-  buildIsolation: boolean;
-  configSettings?: string[];
-  requireHashes?: boolean;
-  pre?: boolean;
-  /** False with --no-deps. */
-  deps: boolean;
-  ignoreRequiresPython?: boolean;
-  excludeNewer?: string;
+  timeout?: number;
   /** False with --no-cache-dir. */
   cacheDir?: string | false;
   offline?: boolean;
   python?: string;
-  pythonVersion?: string;
-  pythonPlatform?: string;
 }
 
 export function collect(value: string, earlier: string[] = []): string[] {
@@ -62,62 +29,89 @@ function collectTie(pair: string, earlier: Rule[] = []): Rule[] {
   return [...earlier, { kind: "index", package: name, url }];
 }
 
-export function addRuleOptions(command: Command): Command {
-  return command
-    .option("--relax <file>", "use these versions, whatever packages declare", collect)
-    .option("--override <file>", "replace every requirement on these projects", collect)
-    .option("--rules <file>", "read [[rule]] tables from a TOML file", collect)
-    .option("--project <path>", "an unknot.toml, or its folder");
+function collectExtras(names: string, earlier: string[] = []): string[] {
+  return [...earlier, ...names.split(",")];
 }
 
-export function addInputOptions(command: Command): Command {
-  // Its name starts with "no-", which commander would take for the negation of a flag.
-  const noBinary = Object.assign(
-    new Option("--no-binary <names>", "build these, or :all:, from source").argParser(collect),
-    { negate: false, attributeName: () => "noBinary" },
+type Key = keyof ProjectData | `index.${keyof NonNullable<ProjectData["index"]>}` | `target.${keyof TargetChoice}`;
+
+/** `key` is that of unknot.toml which the flag stands for, if any. */
+type Flag = [flags: string, description: string, key?: Key | null, parse?: (text: string, earlier: never) => unknown];
+
+export function addFlags(command: Command, ...tables: Flag[][]): Command {
+  for (const [flags, description, key, parse] of tables.flat()) {
+    const option = Object.assign(new Option(flags, description), { parseArg: parse });
+    // Commander takes any --no-x for the negation of --x, but the key no-index is simply true.
+    if (key)
+      Object.assign(option, { negate: option.negate && !key.includes("no-"), attributeName: () => `key:${key}` });
+    command.addOption(option);
+  }
+  return command;
+}
+
+/** The keys of one table that flags have set. Without a table, those at the top. */
+function keysOf(options: object, table = ""): object {
+  const prefix = `key:${table && `${table}.`}`;
+  const inTable = Object.entries(options).filter(
+    ([name]) => name.startsWith(prefix) && !name.includes(".", prefix.length),
   );
-  return addRuleOptions(command)
-    .option("-r, --requirement <file>", "a requirements file, pyproject.toml or pylock.toml, by path or URL", collect)
-    .option("-c, --constraint <file>", "limit versions without adding packages", collect)
-    .option("-e, --editable <location>", "a project's folder or repository, installed in place", collect)
-    .option("--extra <name>", "an extra of the pyproject.toml or pylock.toml", collect)
-    .option("--all-extras", "all of its extras")
-    .option("--group <[path:]name>", "a dependency group", collect)
-    .option("--flavour <name>", "a flavour of the project", collect)
-    .option("-i, --index-url <url>", "the package index (default: pip's, or PyPI)")
-    .option("--extra-index-url <url>", "another index to search", collect)
-    .option("-f, --find-links <location>", "a folder or page of wheels", collect)
-    .option("--no-index", "use only --find-links")
-    .option("--index-for <name=url>", "take this package from this index only", collectTie)
-    .option("--trusted-host <host>", "do not check the certificate of this host or host:port", collect)
-    .option("--cert <file>", "trust these certificate authorities too")
-    .option("--client-cert <file>", "a PEM file with a client's key and certificate")
-    .option("--proxy <url>", "an HTTP proxy")
-    .option("--timeout <seconds>", "how long a connection may stay silent (default: 15)", parseSeconds)
-    .option("--isolated", "leave out pip's configuration files and PIP_* variables")
-    .option("--only-binary <names>", "use only wheels of these, or of :all:", collect)
-    .addOption(noBinary)
-    .option("--prefer-binary", "take an older wheel before a newer source")
-    .option("--no-build", "never run a package's build code")
-    .option("--build-constraint <file>", "limit versions in the environments of builds", collect)
-    .option("--no-build-isolation", "build in the target's own environment")
-    .option("-C, --config-settings <key=value>", "a setting for the build back ends", collect)
-    .option("--require-hashes", "refuse any package that has no --hash")
-    .option("--no-require-hashes", "check the hashes that are listed, and ask for no others")
-    .option("--pre", "treat pre-releases like final releases")
-    .option("--no-deps", "leave out all dependencies")
-    .option("--ignore-requires-python", "disregard every package's Requires-Python")
-    .option("--exclude-newer <date>", "leave out files uploaded after this day or time")
-    .option("--cache-dir <dir>", "where to keep pages, metadata and wheels")
-    .option("--offline", "use only the cache");
+  return Object.fromEntries(inTable.map(([name, value]) => [name.slice(prefix.length), value]));
 }
 
-export function addTargetOptions(command: Command): Command {
-  return command
-    .option("--python <path>", "resolve for this interpreter or environment")
-    .option("--python-version <version>", "resolve for this version: 3.12, 3.12.4, 3.13t")
-    .option("--python-platform <platform>", "linux, windows, macos, or a wheel's platform tag");
-}
+export const RULE_FLAGS: Flag[] = [
+  ["--relax <file>", "use these versions, whatever packages declare", "relax-files", collect],
+  ["--override <file>", "replace every requirement on these projects", "override-files", collect],
+  ["--rules <file>", "read [[rule]] tables from a TOML file", "rule-files", collect],
+  ["--project <path>", "an unknot.toml, or its folder"],
+];
+
+export const INPUT_FLAGS: Flag[] = [
+  ...RULE_FLAGS,
+  [
+    "-r, --requirement <file>",
+    "a requirements file, pyproject.toml or pylock.toml, by path or URL",
+    "requirement-files",
+    collect,
+  ],
+  ["-c, --constraint <file>", "limit versions without adding packages", "constraint-files", collect],
+  ["-e, --editable <location>", "a project's folder or repository, installed in place", null, collect],
+  ["--extra <name>", "an extra of the pyproject.toml or pylock.toml", "extras", collectExtras],
+  ["--all-extras", "all of its extras", "all-extras"],
+  ["--group <[path:]name>", "a dependency group", "groups", collect],
+  ["--flavour <name>", "a flavour of the project", null, collect],
+  ["-i, --index-url <url>", "the package index (default: pip's, or PyPI)", "index.url"],
+  ["--extra-index-url <url>", "another index to search", "index.extra-urls", collect],
+  ["-f, --find-links <location>", "a folder or page of wheels", "index.find-links", collect],
+  ["--no-index", "use only --find-links", "index.no-index"],
+  ["--index-for <name=url>", "take this package from this index only", "rule", collectTie],
+  ["--trusted-host <host>", "do not check the certificate of this host or host:port", "index.trusted-hosts", collect],
+  ["--cert <file>", "trust these certificate authorities too", "index.cert"],
+  ["--client-cert <file>", "a PEM file with a client's key and certificate", "index.client-cert"],
+  ["--proxy <url>", "an HTTP proxy", "index.proxy"],
+  ["--timeout <seconds>", "how long a connection may stay silent (default: 15)", null, parseSeconds],
+  ["--isolated", "leave out pip's configuration files and PIP_* variables"],
+  ["--only-binary <names>", "use only wheels of these, or of :all:", "only-binary", collect],
+  ["--no-binary <names>", "build these, or :all:, from source", "no-binary", collect],
+  ["--prefer-binary", "take an older wheel before a newer source", "prefer-binary"],
+  ["--no-build", "never run a package's build code", "no-build"],
+  ["--build-constraint <file>", "limit versions in the environments of builds", "build-constraint-files", collect],
+  ["--no-build-isolation", "build in the target's own environment", "no-build-isolation"],
+  ["-C, --config-settings <key=value>", "a setting for the build back ends", "config-settings", collect],
+  ["--require-hashes", "refuse any package that has no --hash", "require-hashes"],
+  ["--no-require-hashes", "check the hashes that are listed, and ask for no others", "require-hashes"],
+  ["--pre", "treat pre-releases like final releases", "pre"],
+  ["--no-deps", "leave out all dependencies", "no-deps"],
+  ["--ignore-requires-python", "disregard every package's Requires-Python", "ignore-requires-python"],
+  ["--exclude-newer <date>", "leave out files uploaded after this day or time", "exclude-newer"],
+  ["--cache-dir <dir>", "where to keep pages, metadata and wheels"],
+  ["--offline", "use only the cache"],
+];
+
+export const TARGET_FLAGS: Flag[] = [
+  ["--python <path>", "resolve for this interpreter or environment"],
+  ["--python-version <version>", "resolve for this version: 3.12, 3.12.4, 3.13t", "target.python"],
+  ["--python-platform <platform>", "linux, windows, macos, or a wheel's platform tag", "target.platform"],
+];
 
 export function addEnvironmentOptions(command: Command, venvText = "the virtual environment"): Command {
   return command
@@ -180,7 +174,6 @@ export function parsePort(text: string): number {
 export function toLaunch(options: SolveFlags, requirements: string[] = [], path?: string): Launch {
   if (path !== undefined && options.project !== undefined)
     throw new UnknotError("give either a path or --project, not both");
-  const { pythonVersion: python, pythonPlatform: platform } = options;
   return {
     path: path ?? options.project,
     python: options.python,
@@ -195,40 +188,10 @@ export function toLaunch(options: SolveFlags, requirements: string[] = [], path?
     trust: options.trust,
     flags: {
       requirements: [...requirements, ...(options.editable ?? []).map((location) => `-e ${location}`)],
-      extras: options.extra?.flatMap((names) => names.split(",")),
-      "all-extras": options.allExtras,
-      groups: options.group,
       flavour: options.flavour?.at(-1),
-      rule: options.indexFor,
-      "only-binary": options.onlyBinary,
-      "no-binary": options.noBinary,
-      "prefer-binary": options.preferBinary,
-      "no-build": !options.build || undefined,
-      "no-build-isolation": !options.buildIsolation || undefined,
-      "config-settings": options.configSettings,
-      "require-hashes": options.requireHashes,
-      "requirement-files": options.requirement,
-      "constraint-files": options.constraint,
-      "build-constraint-files": options.buildConstraint,
-      "relax-files": options.relax,
-      "override-files": options.override,
-      "rule-files": options.rules,
-      pre: options.pre,
-      "no-deps": !options.deps || undefined,
-      "ignore-requires-python": options.ignoreRequiresPython,
-      "exclude-newer": options.excludeNewer,
-      target: { ...(python !== undefined && { python }), ...(platform !== undefined && { platform }) },
-      index: {
-        url: options.indexUrl,
-        "extra-urls": options.extraIndexUrl,
-        "find-links": options.findLinks,
-        "no-index": !options.index || undefined,
-        "trusted-hosts": options.trustedHost,
-        cert: options.cert,
-        "client-cert": options.clientCert,
-        proxy: options.proxy,
-        timeout: Math.min(options.timeout ?? 0, 86_400) || undefined,
-      },
+      ...keysOf(options),
+      target: keysOf(options, "target"),
+      index: { ...keysOf(options, "index"), timeout: Math.min(options.timeout ?? 0, 86_400) || undefined },
     },
   };
 }

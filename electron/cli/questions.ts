@@ -1,7 +1,6 @@
-import type { Resolution } from "../../shared/model/resolution";
+import type { Resolution } from "../../shared/model";
 import { closest, didYouMean } from "../../shared/near-names";
-import { outdatedReport, rulesReport, whatIfReport, whyReport } from "../../shared/reports/answers";
-import { impactMarkdown } from "../../shared/reports/impact-markdown";
+import { impactMarkdown, outdatedReport, rulesReport, whatIfReport, whyReport } from "../../shared/reports";
 import { count } from "../../shared/text";
 import {
   askGraph,
@@ -59,14 +58,17 @@ export function whyCommand(
   });
 }
 
-export function whatIfCommand(
-  question: "why-not" | "impact",
+export const whyNotCommand = whatIfCommand.bind(undefined, false);
+export const impactCommand = whatIfCommand.bind(undefined, true);
+
+function whatIfCommand(
+  replace: boolean,
   text: string,
   requirements: string[],
   options: QuestionFlags,
 ): Promise<number> {
   return ask(options, requirements, async (project, call) => {
-    const answer = await askWhatIf(project, text, question === "impact", call);
+    const answer = await askWhatIf(project, text, replace, call);
     warn(answer.warnings);
     return {
       json: answer,

@@ -1,10 +1,10 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
+import type { Command } from "commander";
 import { UnknotError } from "../../shared/errors";
-import type { Resolution } from "../../shared/model/resolution";
+import type { Resolution } from "../../shared/model";
 import type { CallOptions } from "../../shared/protocol/api";
-import { conflictReport, fixSteps } from "../../shared/reports/conflicts";
-import { toPylock, toRequirementsText } from "../../shared/reports/exports";
+import { conflictReport, fixSteps, toPylock, toRequirementsText } from "../../shared/reports";
 import { count, indent, listOf } from "../../shared/text";
 import {
   fixedProject,
@@ -43,7 +43,10 @@ function render(resolution: Resolution, { format, output, ...options }: ResolveF
   return toPylock(resolution, { pathOf: output === undefined ? fileURLToPath : besideLock });
 }
 
-export async function resolveCommand(requirements: string[], options: ResolveFlags): Promise<number> {
+export async function resolveCommand(requirements: string[], flags: ResolveFlags, command: Command): Promise<number> {
+  const isLock = /(?:^|[/\\])pylock\.(?:[^./\\]+\.)?toml$/.test(flags.output ?? "");
+  const options: ResolveFlags =
+    isLock && command.getOptionValueSource("format") === "default" ? { ...flags, format: "pylock" } : flags;
   const { format, output, fix, trace } = options;
   const earlier = output !== undefined && (await statOf(output))?.isFile() ? output : undefined;
   const launch = toLaunch({ ...options, lock: options.lock ?? earlier }, requirements);
@@ -51,7 +54,7 @@ export async function resolveCommand(requirements: string[], options: ResolveFla
     if (earlier) await requireNoInput(earlier, project, terminal);
     const call = {
       ...terminal,
-      onPartial: announceFirstFix(),
+      onFixes: announceFirstFix(),
       allHashes: options.generateHashes || format === "pylock",
     };
     let resolution = await resolveProject(project, { ...call, trace });
@@ -75,7 +78,7 @@ export async function resolveCommand(requirements: string[], options: ResolveFla
   });
 }
 
-async function requireNoInput(output: string, project: OpenProject, call: CallOptions<unknown>): Promise<void> {
+async function requireNoInput(output: string, project: OpenProject, call: CallOptions): Promise<void> {
   const { requirements, constraints, rules } = await readInputs(project, call);
   if ([...requirements, ...constraints, ...rules].some(({ origin }) => path.relative(origin.source, output) === ""))
     throw new UnknotError(`${output} is one of the inputs, and -o would overwrite it`);

@@ -6,7 +6,7 @@ import type { AddressInfo } from "node:net";
 import path from "node:path";
 import { WebSocketServer } from "ws";
 import { UnknotError } from "../../shared/errors";
-import { resolveUrl } from "../../shared/packaging/location";
+import { resolveUrl } from "../../shared/packaging";
 import { contentTypeOf, PAGE_HEADERS } from "../../shared/protocol/page";
 import { causeOf, errorCode } from "../engine/system";
 import type { Workspace } from "../worker/workspace";

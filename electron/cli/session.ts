@@ -1,7 +1,13 @@
-import type { Resolution } from "../../shared/model/resolution";
-import type { CallOptions } from "../../shared/protocol/api";
+import type { Resolution } from "../../shared/model";
 import { count } from "../../shared/text";
-import { DEFAULT_FIX_BUDGET_MS, Engine, type Launch, type OpenProject, openProject } from "../engine/operations";
+import {
+  DEFAULT_FIX_BUDGET_MS,
+  Engine,
+  type Launch,
+  type OpenProject,
+  openProject,
+  type SolveOptions,
+} from "../engine/operations";
 import { withTemporaryFolder } from "../engine/system";
 import { optimiseLater } from "./compiled";
 import type { SolveFlags } from "./options";
@@ -11,7 +17,7 @@ import { note, terminalCall } from "./terminal";
 export function withProject(
   { cacheDir, fixTime, orEnvironment }: SolveFlags & { orEnvironment?: boolean },
   launch: Launch,
-  run: (project: OpenProject, call: CallOptions<unknown> & { fixBudgetMs: number }) => Promise<number>,
+  run: (project: OpenProject, call: SolveOptions) => Promise<number>,
 ): Promise<number> {
   const call = { ...terminalCall(), fixBudgetMs: fixTime === undefined ? DEFAULT_FIX_BUDGET_MS : fixTime * 1000 };
   async function runWith(folder: string | undefined): Promise<number> {

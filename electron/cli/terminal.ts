@@ -1,5 +1,5 @@
 import { writeFile } from "node:fs/promises";
-import { describeProgress, type Progress } from "../../shared/model/progress";
+import { describeProgress, type Progress } from "../../shared/model";
 import type { CallOptions } from "../../shared/protocol/api";
 import { inert } from "../../shared/text";
 import { conceal, withVariables } from "../engine/system";

@@ -1,8 +1,8 @@
 import { UnknotError } from "../../shared/errors";
-import { Graph } from "../../shared/model/graph";
+import { Graph } from "../../shared/model";
 import { closest, didYouMean } from "../../shared/near-names";
-import { normalizeName } from "../../shared/packaging/name";
-import { flatJson, treeJson, treeText } from "../../shared/reports/tree";
+import { normalizeName } from "../../shared/packaging";
+import { flatJson, treeJson, treeText } from "../../shared/reports";
 import { resolveProject } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { withProject } from "./session";

@@ -18,6 +18,7 @@ import {
   resolveProject,
   reviewBundles,
   reviewInstall,
+  type SolveOptions,
   withBundleFlags,
 } from "../engine/operations";
 import { conceal, describeError } from "../engine/system";
@@ -109,7 +110,7 @@ export async function bundle(options: BundleOptions): Promise<BundleReview & { b
 function withProject<T>(
   { cacheDir, offline, signal, onProgress, fixSeconds }: InputOptions,
   launch: Launch,
-  work: (project: OpenProject, call: Call & { fixBudgetMs: number }) => Promise<T>,
+  work: (project: OpenProject, call: SolveOptions) => Promise<T>,
 ): Promise<T> {
   const engine = new Engine({ cacheDir, offline });
   const call = {

@@ -1,9 +1,8 @@
 // Whether the user lets a source's own code be run. The window asks; the terminal, like pip, does not.
 import * as z from "zod";
-import type { BuildQuestion } from "../../shared/errors";
-import { isSame } from "../../shared/model/draft";
+import { isSame } from "../../shared/model";
 import type { BuildAnswer, Source } from "../../shared/protocol/schemas";
-import type { MayBuild } from "../engine/operations";
+import { readJson } from "../engine/system";
 import type { StateFolder } from "./state-folder";
 
 const FORMAT = 1;
@@ -28,23 +27,14 @@ export class BuildAnswers {
     this.source = source;
   }
 
-  async list(): Promise<BuildAnswer[]> {
-    const remembered = [...(await this.remembered())].map(([subject, allow]) => ({ subject, allow, remember: true }));
+  list(): BuildAnswer[] {
+    const remembered = [...this.remembered()].map(([subject, allow]) => ({ subject, allow, remember: true }));
     return [...[...this.forNow].map(([subject, allow]) => ({ subject, allow })), ...remembered];
   }
 
-  /** The answers as they are now. */
-  async policy(onUnasked?: (question: BuildQuestion) => void): Promise<MayBuild> {
-    const remembered = await this.remembered();
-    return (question, otherwise) => {
-      const answer =
-        this.forNow.get(question.subject) ??
-        remembered.get(question.subject) ??
-        this.forNow.get(undefined) ??
-        otherwise;
-      if (answer === undefined) onUnasked?.(question);
-      return answer;
-    };
+  /** Undefined if the user has not been asked. */
+  answerFor(subject: string): boolean | undefined {
+    return this.forNow.get(subject) ?? this.remembered().get(subject) ?? this.forNow.get(undefined);
   }
 
   record({ subject, allow, remember }: BuildAnswer): Promise<void> {
@@ -53,7 +43,7 @@ export class BuildAnswers {
     else this.forNow.set(subject, allow);
     if (!isStored) return Promise.resolve();
     return this.folder.inTurn(async () => {
-      const others = [...(await this.remembered())]
+      const others = [...this.remembered()]
         .filter(([each]) => each !== subject)
         .map(([each, answer]) => ({ subject: each, allow: answer }));
       const answers = allow === null ? others : [...others, { subject, allow }];
@@ -61,9 +51,7 @@ export class BuildAnswers {
     });
   }
 
-  private async remembered(): Promise<Map<string, boolean>> {
-    return new Map(
-      (await this.folder.read(this.file, storedSchema))?.answers.map(({ subject, allow }) => [subject, allow]),
-    );
+  private remembered(): Map<string, boolean> {
+    return new Map(readJson(this.file, storedSchema)?.answers.map(({ subject, allow }) => [subject, allow]));
   }
 }

@@ -1,6 +1,7 @@
 // What the user lets each project use of theirs. The window asks; the terminal, like pip, does not.
 import * as z from "zod";
 import { unique } from "../../shared/collections";
+import { readJson } from "../engine/system";
 import type { StateFolder } from "./state-folder";
 
 const FORMAT = 1;
@@ -25,7 +26,7 @@ export class Consent {
       this.forNow.set(folder, allow ? [...(this.forNow.get(folder) ?? []), ...allow] : []);
     if (allow === null || remember) {
       await this.state.inTurn(async () => {
-        const all = await this.stored();
+        const all = this.stored();
         const allowed = allow ? unique([...(all.find((each) => each.folder === folder)?.allowed ?? []), ...allow]) : [];
         const others = all.filter((each) => each.folder !== folder);
         await this.state.write(this.file, {
@@ -37,12 +38,12 @@ export class Consent {
     return this.allowed(folder);
   }
 
-  async allowed(folder: string): Promise<string[]> {
-    const remembered = (await this.stored()).find((each) => each.folder === folder)?.allowed ?? [];
+  allowed(folder: string): string[] {
+    const remembered = this.stored().find((each) => each.folder === folder)?.allowed ?? [];
     return unique([...remembered, ...(this.forNow.get(folder) ?? [])]);
   }
 
-  private async stored(): Promise<z.infer<typeof storedSchema>["projects"]> {
-    return (await this.state.read(this.file, storedSchema))?.projects ?? [];
+  private stored(): z.infer<typeof storedSchema>["projects"] {
+    return readJson(this.file, storedSchema)?.projects ?? [];
   }
 }

@@ -18,11 +18,11 @@ export class Reviewed<Result> {
     return planId;
   }
 
-  async carryOut(planId: string, call: Promise<CallOptions>): Promise<Result> {
+  async carryOut(planId: string, call: CallOptions): Promise<Result> {
     const carryOut = this.kept.get(planId);
     if (!carryOut) throw new UnknotError(`This plan is no longer valid; review the ${this.subject} again.`);
     this.kept.delete(planId);
-    const running = call.then(carryOut);
+    const running = carryOut(call);
     this.running.add(running);
     return running.finally(() => this.running.delete(running));
   }

@@ -1,12 +1,10 @@
 // Solves for the page, and tells it how far that has got.
 
 import type { BuildQuestion } from "../../shared/errors";
-import type { Traffic } from "../../shared/model/progress";
-import type { Resolution } from "../../shared/model/resolution";
+import type { Resolution, Traffic } from "../../shared/model";
 import type { CallOptions, Solved } from "../../shared/protocol/api";
 import { DEFAULT_FIX_BUDGET_MS, linesOf, type OpenProject, resolveProject } from "../engine/operations";
 import { concealAll } from "../engine/system";
-import type { BuildAnswers } from "./build-answers";
 
 export const MAX_TRACE_STEPS = 25_000;
 const PROGRESS_EVERY_MS = 100;
@@ -16,7 +14,6 @@ const PARTIAL_EVERY_MS = 400;
 export async function solveForPage(
   project: OpenProject,
   trace: boolean,
-  answers: BuildAnswers,
   { signal, onProgress, onPartial }: CallOptions<Solved>,
 ): Promise<Solved> {
   const { traffic } = project.engine.client.http;
@@ -47,7 +44,7 @@ export async function solveForPage(
     traceLimit: MAX_TRACE_STEPS,
     fixBudgetMs: DEFAULT_FIX_BUDGET_MS,
     allowsMissingHashes: true,
-    mayBuild: await answers.policy((question) => unbuilt.set(question.subject, question)),
+    onUnasked: (question) => unbuilt.set(question.subject, question),
     onProgress(progress) {
       isAtSource = progress.phase === "source";
       if (progress.phase === "resolve") step = progress;
@@ -64,7 +61,7 @@ export async function solveForPage(
     onSolved() {
       isSolved = true;
     },
-    onPartial(partial) {
+    onFixes(partial) {
       unsent = partial;
       sendPartial();
     },

@@ -1,7 +1,6 @@
-import { mkdir, readFile } from "node:fs/promises";
+import { mkdir } from "node:fs/promises";
 import path from "node:path";
 import envPaths from "env-paths";
-import type * as z from "zod";
 import { withoutSecrets } from "../../shared/text";
 import { writeAtomically } from "../engine/system";
 
@@ -12,15 +11,6 @@ export class StateFolder {
 
   pathOf(...names: string[]): string {
     return path.join(this.root, ...names);
-  }
-
-  /** Undefined if it is missing or damaged. */
-  async read<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
-    try {
-      return schema.parse(JSON.parse(await readFile(file, "utf8")));
-    } catch {
-      return undefined;
-    }
   }
 
   async write(file: string, value: object): Promise<void> {

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { rm } from "node:fs/promises";
 import * as z from "zod";
-import { isSame } from "../../shared/model/draft";
+import { isSame } from "../../shared/model";
 import type { Opened, Welcome } from "../../shared/protocol/api";
 import {
   type Arrangement,
@@ -14,7 +14,7 @@ import {
 } from "../../shared/protocol/schemas";
 import { withoutSecrets, withSecretsOf } from "../../shared/text";
 import type { Identity } from "../engine/operations";
-import { statOf } from "../engine/system";
+import { readJson, statOf } from "../engine/system";
 import type { StateFolder } from "./state-folder";
 
 const FORMAT = 1;
@@ -40,7 +40,7 @@ export class UserState {
   /** `recordOf` says under what the unsaved edits of a source are kept. */
   overview(recordOf: (source: Source) => Promise<Identity>): Promise<Pick<Welcome, "recent" | "arrangement">> {
     return this.folder.inTurn(async () => {
-      const { recent, arrangement } = await this.readState();
+      const { recent, arrangement } = this.readState();
       const entries = recent.map(async ({ source, name }) => {
         const isUnsaved = await exists(this.unsavedFile(await recordOf(source).catch(() => source)));
         const place = "path" in source ? source.path : "never saved";
@@ -85,7 +85,7 @@ export class UserState {
 
   /** Lines that lost their credentials get them back from the files as they are now. */
   async recover(identity: Identity, current: Draft): Promise<Opened["recovered"]> {
-    const kept = await this.folder.inTurn(() => this.folder.read(this.unsavedFile(identity), unsavedSchema));
+    const kept = await this.folder.inTurn(async () => readJson(this.unsavedFile(identity), unsavedSchema));
     const restore = (draft: Draft): Draft => {
       const texts = Object.entries(draft.files ?? {}).map(([file, text]) => [
         file,
@@ -104,15 +104,15 @@ export class UserState {
     return this.folder.pathOf("unsaved", `${createHash("sha256").update(key).digest("hex").slice(0, 32)}.json`);
   }
 
-  private async readState(): Promise<State> {
-    const stored = await this.folder.read(this.folder.pathOf("window.json"), stateSchema);
+  private readState(): State {
+    const stored = readJson(this.folder.pathOf("window.json"), stateSchema);
     return stored ?? { format: FORMAT, recent: [], arrangement: {} };
   }
 
   /** A folder that cannot be written costs only these conveniences. */
   private change(update: (state: State) => State | Promise<State>): Promise<void> {
     return this.folder
-      .inTurn(async () => this.folder.write(this.folder.pathOf("window.json"), await update(await this.readState())))
+      .inTurn(async () => this.folder.write(this.folder.pathOf("window.json"), await update(this.readState())))
       .catch(() => {});
   }
 }

@@ -1,10 +1,7 @@
 import path from "node:path";
 import { getOrCreate } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
-import type { Made } from "../../shared/model/bundle";
-import { isSame } from "../../shared/model/draft";
-import type { Progress } from "../../shared/model/progress";
-import type { Warned } from "../../shared/model/warning";
+import { isSame, type Made, type Progress, type Warned } from "../../shared/model";
 import type {
   Api,
   CallOptions,
@@ -17,7 +14,7 @@ import type {
 } from "../../shared/protocol/api";
 import type { Arrangement, Document, EnvironmentChoice, Params, Source } from "../../shared/protocol/schemas";
 import { serveApi } from "../../shared/protocol/server";
-import { toPylock, toRequirementsText } from "../../shared/reports/exports";
+import { toPylock, toRequirementsText } from "../../shared/reports";
 import {
   askFacts,
   askOutdated,
@@ -58,7 +55,9 @@ import { MAX_TRACE_STEPS, solveForPage } from "./solves";
 import { StateFolder } from "./state-folder";
 import { UserState } from "./user-state";
 
-const REVIEW_FIX_BUDGET_MS = 3000;
+/** A review looks for fixes only briefly. */
+const BRIEFLY = { fixBudgetMs: 3000 };
+const NOT_A_PROJECT = "An environment is not a project. Make one of it first.";
 
 /** Shows a native dialog. Only the desktop has one. */
 type Browse = (kind: Params["browse"]) => Promise<string | null>;
@@ -170,28 +169,27 @@ export class Workspace implements Api {
   async resolve({ trace = true, ...document }: Params["resolve"], call: CallOptions<Solved>): Promise<Solved> {
     const project = await this.projectOf(document);
     this.last = { key: keyOf(document), project };
-    return solveForPage(project, trace, this.answers, call);
+    return solveForPage(project, trace, call);
   }
 
   steps: Api["steps"] = async (question, { signal }) =>
-    traceProject(await this.lastOr(question), MAX_TRACE_STEPS, await this.asking({ signal }));
+    traceProject(await this.lastOr(question), MAX_TRACE_STEPS, { signal });
   preview: Api["preview"] = async (document, { signal }) =>
-    resolveProject(await this.projectOf(document), await this.asking({ signal, allowsMissingHashes: true }));
+    resolveProject(await this.projectOf(document), { signal, allowsMissingHashes: true });
   facts: Api["facts"] = async ({ name, lookUp, ...document }, { signal }) =>
-    askFacts(await this.lastOr(document), name, await this.asking({ signal, lookUp }));
-  outdated: Api["outdated"] = async (question, { signal }) =>
-    askOutdated(await this.lastOr(question), await this.asking({ signal }));
+    askFacts(await this.lastOr(document), name, { signal, lookUp });
+  outdated: Api["outdated"] = async (question, { signal }) => askOutdated(await this.lastOr(question), { signal });
   ruleEffects: Api["ruleEffects"] = async (question, { signal, onPartial }) =>
-    askRuleEffects(await this.lastOr(question), await this.asking({ signal }), onPartial);
+    askRuleEffects(await this.lastOr(question), { signal }, onPartial);
 
   async export({ format, options, ...document }: Params["export"], { signal }: CallOptions): Promise<string> {
     const call = { signal, allHashes: format === "pylock" || options.hashes, allowsMissingHashes: true };
-    const resolution = await resolveProject(await this.lastOr(document), await this.asking(call));
+    const resolution = await resolveProject(await this.lastOr(document), call);
     if (resolution.status === "conflict") throw new UnknotError("Only a project that resolves can be exported.");
     return format === "pylock" ? toPylock(resolution) : toRequirementsText(resolution, options);
   }
 
-  buildAnswers: Api["buildAnswers"] = () => this.answers.list();
+  buildAnswers: Api["buildAnswers"] = async () => this.answers.list();
 
   async answerBuild(answer: Params["answerBuild"]): Promise<null> {
     await this.answers.record(answer);
@@ -203,43 +201,27 @@ export class Workspace implements Api {
     return this.consents.record((await this.documentAt(source)).folder, allow, remember);
   }
 
-  async review(
-    { environment, mode, ...document }: Params["review"],
-    { signal, onProgress }: CallOptions,
-  ): Promise<Results["review"]> {
-    const { source } = document;
-    if (source.kind === "sample") throw new UnknotError("The sample holds only metadata, so it cannot be installed.");
-    const call = await this.asking({ signal, onProgress, mode, fixBudgetMs: REVIEW_FIX_BUDGET_MS });
-    const { commit, ...review } = await reviewInstall(
-      await this.editedProject(document),
-      await this.placed(environment, source),
-      call,
-    );
+  review: Api["review"] = async ({ environment, mode, ...document }, call) => {
+    const project = await this.installable(document);
+    const choice = await this.placed(environment, document.source);
+    const { commit, ...review } = await reviewInstall(project, choice, { ...call, ...BRIEFLY, mode });
     return { ...review, planId: commit && this.plans.keep(commit) };
-  }
+  };
 
-  reviewUninstall: Api["reviewUninstall"] = async ({ source, environment, ...which }, { signal, onProgress }) =>
-    this.kept(await reviewUninstall(await this.placed(environment, source), which, { signal, onProgress }));
-  reviewUndo: Api["reviewUndo"] = async ({ source, environment, id }, { signal, onProgress }) =>
-    this.kept(await reviewUndo(await this.placed(environment, source), id, { signal, onProgress }));
-  install: Api["install"] = ({ planId }, { signal, onProgress }) =>
-    this.plans.carryOut(planId, this.asking({ signal, onProgress }));
+  reviewUninstall: Api["reviewUninstall"] = async ({ source, environment, ...which }, call) =>
+    this.kept(await reviewUninstall(await this.placed(environment, source), which, call));
+  reviewUndo: Api["reviewUndo"] = async ({ source, environment, id }, call) =>
+    this.kept(await reviewUndo(await this.placed(environment, source), id, call));
+  install: Api["install"] = ({ planId }, call) => this.plans.carryOut(planId, call);
   history: Api["history"] = async ({ source, environment, clear }, { signal }) =>
     (await listHistory(await this.placed(environment, source), clear, { signal })).entries;
 
-  matrix: Api["matrix"] = async (document, { signal, onProgress }) =>
-    resolveMatrix(
-      await this.editedProject(document),
-      {},
-      await this.asking({ signal, onProgress, fixBudgetMs: REVIEW_FIX_BUDGET_MS }),
-    );
+  matrix: Api["matrix"] = async (document, call) =>
+    resolveMatrix(await this.installable(document), {}, { ...call, ...BRIEFLY });
 
-  async reviewBundle(
-    { cells, ...document }: Params["reviewBundle"],
-    { signal, onProgress }: CallOptions,
-  ): Promise<Results["reviewBundle"]> {
-    const call = await this.asking({ signal, onProgress, fixBudgetMs: REVIEW_FIX_BUDGET_MS });
-    const { writers, ...review } = await reviewBundles(await this.editedProject(document), { cells }, call);
+  reviewBundle: Api["reviewBundle"] = async ({ cells, ...document }, call) => {
+    const project = await this.installable(document);
+    const { writers, ...review } = await reviewBundles(project, { cells }, { ...call, ...BRIEFLY });
     const writeAll = async (later: CallOptions): Promise<Made[]> => {
       const made: Made[] = [];
       for (const [i, write] of writers.entries()) {
@@ -251,30 +233,20 @@ export class Workspace implements Api {
       return made;
     };
     return { ...review, planId: writers.length > 0 ? this.bundles.keep(writeAll) : undefined };
-  }
+  };
 
-  bundle: Api["bundle"] = ({ planId }, { signal, onProgress }) =>
-    this.bundles.carryOut(planId, this.asking({ signal, onProgress }));
-  diff: Api["diff"] = async ({ source, before, after }, { signal, onProgress }) =>
-    compare(await this.pathFrom(source, before), await this.pathFrom(source, after), {}, { signal, onProgress });
-  audit: Api["audit"] = async ({ source, python, against }, { signal, onProgress }) =>
-    auditInstalled({ python: await this.pathFrom(source, python) }, await this.pathFrom(source, against), {
-      signal,
-      onProgress,
-    });
-  sbom: Api["sbom"] = async ({ source, python }, { signal, onProgress }) =>
-    sbomOf({ python: await this.pathFrom(source, python) }, { signal, onProgress });
+  bundle: Api["bundle"] = ({ planId }, call) => this.bundles.carryOut(planId, call);
+  diff: Api["diff"] = async ({ source, before, after }, call) =>
+    compare(await this.pathFrom(source, before), await this.pathFrom(source, after), {}, call);
+  audit: Api["audit"] = async ({ source, python, against }, call) =>
+    auditInstalled({ python: await this.pathFrom(source, python) }, await this.pathFrom(source, against), call);
+  sbom: Api["sbom"] = async ({ source, python }, call) => sbomOf({ python: await this.pathFrom(source, python) }, call);
 
   /** Waits for any install to finish or roll back. Closing its channel first makes it roll back. */
   async close(): Promise<void> {
     await Promise.allSettled([this.plans.settled(), this.bundles.settled(), this.keeping]);
     await this.folder.flush();
     for (const engine of this.engines.values()) engine.close();
-  }
-
-  /** The same call, with the user's answers about builds. */
-  private async asking<T extends CallOptions>(call: T): Promise<T & { mayBuild: MayBuild }> {
-    return { ...call, mayBuild: await this.answers.policy() };
   }
 
   private kept({ plan, commit }: PlannedChange): Results["reviewUndo"] {
@@ -297,21 +269,24 @@ export class Workspace implements Api {
 
   private async documentAt(source: Source): Promise<ProjectDocument> {
     if (source.kind === "sample") throw new UnknotError("The sample cannot be saved.");
-    if (source.kind === "environment") throw new UnknotError("An environment is not a project. Make one of it first.");
+    if (source.kind === "environment") throw new UnknotError(NOT_A_PROJECT);
     return ProjectDocument.open(source, this.launch);
   }
 
   private projectOf(document: Document): Promise<OpenProject> {
     // --offline on the command line is a promise that the page cannot take back.
     const offline = Boolean(this.launch.offline || document.offline);
-    const engine = getOrCreate(this.engines, offline, () => new Engine({ cacheDir: this.launch.cacheDir, offline }));
+    const { cacheDir } = this.launch;
+    const mayBuild: MayBuild = ({ subject }) => this.answers.answerFor(subject);
+    const engine = getOrCreate(this.engines, offline, () => new Engine({ cacheDir, offline, mayBuild }));
     return openDraft(engine, this.launch, document, (folder) => this.consents.allowed(folder));
   }
 
-  /** Refuses the sample and an environment. */
-  private async editedProject(document: Document): Promise<OpenProject> {
-    await this.documentAt(document.source);
-    return this.projectOf(document);
+  private async installable(document: Document): Promise<OpenProject> {
+    const project = await this.projectOf(document);
+    if (project.recording) throw new UnknotError("The sample holds only metadata, so it cannot be installed.");
+    if (project.environment !== undefined) throw new UnknotError(NOT_A_PROJECT);
+    return project;
   }
 
   private async lastOr(document: Document): Promise<OpenProject> {

@@ -1,6 +1,6 @@
 import { useEffect, useMemo, useState } from "react";
 import { isCancellation, messageOf } from "../../shared/errors";
-import type { PackageFacts } from "../../shared/model/answers";
+import type { PackageFacts } from "../../shared/model";
 import type { Results } from "../../shared/protocol/api";
 import type { Method, Params } from "../../shared/protocol/schemas";
 import { useStore } from "../store";

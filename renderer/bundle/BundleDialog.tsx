@@ -1,7 +1,7 @@
 import "./bundle.css";
 import { type ReactElement, useMemo, useState } from "react";
-import { type BundleReview, describeCell, type Made } from "../../shared/model/bundle";
-import { describeKind, describeMade, planSentences } from "../../shared/reports/bundle";
+import { type BundleReview, describeCell, type Made } from "../../shared/model";
+import { describeKind, describeMade, planSentences } from "../../shared/reports";
 import { count } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { PipCheck } from "../install/PlanReview";

@@ -1,6 +1,6 @@
 import { Pencil, X } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import { type Flavour, labelFault, lineageOf, parentsOf } from "../../shared/model/bundle-settings";
+import { type Flavour, labelFault, lineageOf, parentsOf } from "../../shared/model";
 import { count, listOf } from "../../shared/text";
 import { Checkbox } from "../ui/Checkbox";
 import { Field } from "../ui/Field";

@@ -1,7 +1,7 @@
 import type { ReactElement } from "react";
 import { groupBy } from "../../shared/collections";
-import { type Cell, describeCell, differingPackages, type Matrix, versionIn } from "../../shared/model/bundle";
-import { describeStatus, STATUS_MARKS } from "../../shared/reports/bundle";
+import { type Cell, describeCell, differingPackages, type Matrix, versionIn } from "../../shared/model";
+import { describeStatus, STATUS_MARKS } from "../../shared/reports";
 import { ScrollingTable } from "../ui/ScrollingTable";
 import { Obstacles } from "./Obstacles";
 

@@ -1,9 +1,17 @@
 // What keeps a bundle from being made, with a button for each way out.
 import { type ReactElement, useState } from "react";
-import { type Cell, describeCell, distinctGaps, type Gap, type Matrix, type WayOut } from "../../shared/model/bundle";
-import { targetName, withAdjustment } from "../../shared/model/bundle-settings";
+import {
+  type Cell,
+  describeCell,
+  distinctGaps,
+  type Gap,
+  type Matrix,
+  targetName,
+  type WayOut,
+  withAdjustment,
+} from "../../shared/model";
 import type { Adjustments } from "../../shared/protocol/schemas";
-import { describeGap, describeWay } from "../../shared/reports/bundle";
+import { describeGap, describeWay } from "../../shared/reports";
 import { listOf } from "../../shared/text";
 import { FixChoices } from "../conflicts/FixChoices";
 import { useStore } from "../store";

@@ -1,6 +1,6 @@
 import { X } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import { kindOf, type ListedTarget, labelFault, targetName } from "../../shared/model/bundle-settings";
+import { kindOf, type ListedTarget, labelFault, targetName } from "../../shared/model";
 import type { BundleSettings } from "../../shared/protocol/schemas";
 import { PLATFORMS, PYTHONS } from "../shell/TargetPicker";
 import { useStore } from "../store";

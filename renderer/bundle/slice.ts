@@ -1,5 +1,4 @@
-import type { Made } from "../../shared/model/bundle";
-import type { Progress } from "../../shared/model/progress";
+import type { Made, Progress } from "../../shared/model";
 import type { CallOptions, Results } from "../../shared/protocol/api";
 import type { BundleSettings } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";

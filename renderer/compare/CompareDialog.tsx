@@ -1,7 +1,6 @@
 import { type ReactElement, useState } from "react";
 import type { Params } from "../../shared/protocol/schemas";
-import { auditReport, describeSbom } from "../../shared/reports/audit";
-import { changelog } from "../../shared/reports/changelog";
+import { auditReport, changelog, describeSbom } from "../../shared/reports";
 import { useAnswer } from "../backend/use-answer";
 import { environmentOf } from "../install/slice";
 import { useStore } from "../store";

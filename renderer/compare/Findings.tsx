@@ -1,8 +1,13 @@
 import type { ReactElement } from "react";
-import type { Audit, Diff } from "../../shared/model/inventory";
-import { toWarning } from "../../shared/model/warning";
-import { describeAudit, describeFinding, describeUnverified, FINDING_HEADINGS } from "../../shared/reports/audit";
-import { CHANGE_HEADINGS, describeDiff } from "../../shared/reports/changelog";
+import { type Audit, type Diff, toWarning } from "../../shared/model";
+import {
+  CHANGE_HEADINGS,
+  describeAudit,
+  describeDiff,
+  describeFinding,
+  describeUnverified,
+  FINDING_HEADINGS,
+} from "../../shared/reports";
 import { Warnings } from "../package/Warnings";
 import { ScrollingTable } from "../ui/ScrollingTable";
 

@@ -1,6 +1,5 @@
 import type { ReactElement } from "react";
-import type { Graph } from "../../shared/model/graph";
-import { type Conflict, firstDeclarer } from "../../shared/model/resolution";
+import { type Conflict, firstDeclarer, type Graph } from "../../shared/model";
 import { useStore } from "../store";
 import { currentConflict, selectedName } from "../store/view";
 import { Elided } from "../ui/Elided";

@@ -1,9 +1,8 @@
 import "./conflicts.css";
 import { ChevronLeft, ChevronRight } from "lucide-react";
 import { Fragment, type ReactElement, useMemo } from "react";
-import type { Graph } from "../../shared/model/graph";
-import { type Conflict, type Fix, firstDeclarer } from "../../shared/model/resolution";
-import { fixSteps, UNFINISHED_SEARCH } from "../../shared/reports/conflicts";
+import { type Conflict, type Fix, firstDeclarer, type Graph } from "../../shared/model";
+import { fixSteps, UNFINISHED_SEARCH } from "../../shared/reports";
 import { useFacts } from "../backend/use-answer";
 import { LookUp } from "../environment/LookUp";
 import { Warnings } from "../package/Warnings";

@@ -1,9 +1,5 @@
 import type { ReactElement } from "react";
-import { describeChange } from "../../shared/model/changes";
-import { canEdit, withFix } from "../../shared/model/draft";
-import type { Graph } from "../../shared/model/graph";
-import type { Fix } from "../../shared/model/resolution";
-import { describeRule } from "../../shared/model/rule";
+import { canEdit, describeChange, describeRule, type Fix, type Graph, withFix } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
 import { MOVE_SIGNS } from "../preview/change";
 import { useStore } from "../store";

@@ -1,7 +1,6 @@
 import type { ReactElement } from "react";
-import { canEdit, withFix } from "../../shared/model/draft";
-import type { Fix, Resolution } from "../../shared/model/resolution";
-import { fixSteps } from "../../shared/reports/conflicts";
+import { canEdit, type Fix, type Resolution, withFix } from "../../shared/model";
+import { fixSteps } from "../../shared/reports";
 import { listOf } from "../../shared/text";
 import { useStore } from "../store";
 

@@ -1,12 +1,8 @@
 import { unique } from "../../shared/collections";
 import { tryParse } from "../../shared/errors";
-import type { Graph } from "../../shared/model/graph";
-import type { Fix } from "../../shared/model/resolution";
-import type { Rule } from "../../shared/model/rule";
-import { boundsOf, readableSpecifier } from "../../shared/packaging/bounds";
-import { parseSpecifier } from "../../shared/packaging/specifier";
-import { compareVersions, parseVersion } from "../../shared/packaging/version";
-import { fixHeading } from "../../shared/reports/conflicts";
+import type { Fix, Graph, Rule } from "../../shared/model";
+import { boundsOf, compareVersions, parseSpecifier, parseVersion, readableSpecifier } from "../../shared/packaging";
+import { fixHeading } from "../../shared/reports";
 import { count, listOf } from "../../shared/text";
 import { tryRequirement } from "../ruler/claims";
 

@@ -1,5 +1,5 @@
 import { type ReactElement, useMemo } from "react";
-import type { Graph } from "../../shared/model/graph";
+import type { Graph } from "../../shared/model";
 import { ConflictList } from "../conflicts/ConflictList";
 import { useStore } from "../store";
 import { selectedName } from "../store/view";

@@ -1,5 +1,5 @@
 import type { ReactElement } from "react";
-import type { Graph } from "../../shared/model/graph";
+import type { Graph } from "../../shared/model";
 import { tryRequirement } from "../ruler/claims";
 import { useStore } from "../store";
 import { Popover } from "../ui/Popover";

@@ -1,7 +1,7 @@
 import { useReactFlow } from "@xyflow/react";
 import { Maximize, ZoomIn, ZoomOut } from "lucide-react";
 import type { ReactElement } from "react";
-import type { Graph } from "../../shared/model/graph";
+import type { Graph } from "../../shared/model";
 import { IconButton } from "../ui/IconButton";
 import { isChange, type Picture } from "./picture";
 

@@ -3,7 +3,7 @@ import "./graph.css";
 import "./package-node.css";
 import { LayoutGrid } from "lucide-react";
 import { type ReactElement, useMemo, useRef, useState } from "react";
-import type { Graph } from "../../shared/model/graph";
+import type { Graph } from "../../shared/model";
 import { ViewBar } from "../shell/ViewBar";
 import { useStore } from "../store";
 import { selectedName } from "../store/view";

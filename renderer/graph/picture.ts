@@ -1,8 +1,7 @@
 // How the links that are drawn look.
 import { groupBy, unique } from "../../shared/collections";
-import { type Graph, isDropped } from "../../shared/model/graph";
-import type { Cause, Conflict, Dependency } from "../../shared/model/resolution";
-import { readableSpecifier } from "../../shared/packaging/bounds";
+import { type Cause, type Conflict, type Dependency, type Graph, isDropped } from "../../shared/model";
+import { readableSpecifier } from "../../shared/packaging";
 import { moveCaption } from "../preview/change";
 import { edgeId, type Framing, type Link, linksIn, namesIn, withFolds } from "./scope";
 

@@ -1,7 +1,6 @@
 // Which links of a graph are drawn.
 import { groupBy, unique } from "../../shared/collections";
-import { type Graph, isDropped } from "../../shared/model/graph";
-import type { Conflict, Dependency } from "../../shared/model/resolution";
+import { type Conflict, type Dependency, type Graph, isDropped } from "../../shared/model";
 import type { Change } from "../preview/change";
 
 export type Scope =

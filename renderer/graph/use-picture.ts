@@ -1,5 +1,5 @@
 import { useMemo, useRef } from "react";
-import type { Graph } from "../../shared/model/graph";
+import type { Graph } from "../../shared/model";
 import { useStore } from "../store";
 import { currentConflict } from "../store/view";
 import { type Picture, toPicture } from "./picture";

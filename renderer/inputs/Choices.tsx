@@ -1,7 +1,7 @@
 import "../sources/sources.css";
 import type { ReactElement } from "react";
 import { unique } from "../../shared/collections";
-import { normalizeName } from "../../shared/packaging/name";
+import { normalizeName } from "../../shared/packaging";
 import type { Offers } from "../../shared/protocol/api";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";

@@ -1,7 +1,7 @@
 import { type ReactElement, useMemo, useState } from "react";
 import { messageOf } from "../../shared/errors";
-import { describeOrigin } from "../../shared/model/resolution";
-import { parseRequirement } from "../../shared/packaging/requirement";
+import { describeOrigin } from "../../shared/model";
+import { parseRequirement } from "../../shared/packaging";
 import type { InputLine } from "../../shared/protocol/api";
 import type { Draft } from "../../shared/protocol/schemas";
 import { DraftDialog } from "../preview/DraftDialog";

@@ -1,6 +1,5 @@
 import { type ReactElement, useMemo } from "react";
-import { withSpecifier } from "../../shared/packaging/requirement";
-import { formatSpecifier } from "../../shared/packaging/specifier";
+import { formatSpecifier, withSpecifier } from "../../shared/packaging";
 import { useFacts } from "../backend/use-answer";
 import { tryRequirement } from "../ruler/claims";
 import { RangeRow } from "../ruler/RangeRow";

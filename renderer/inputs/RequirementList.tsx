@@ -1,9 +1,7 @@
 import "./inputs.css";
 import { FileText, Pencil, Trash2, TriangleAlert } from "lucide-react";
 import { type ReactElement, useDeferredValue, useMemo } from "react";
-import { canEdit } from "../../shared/model/draft";
-import type { Graph } from "../../shared/model/graph";
-import { describeOrigin, type Origin } from "../../shared/model/resolution";
+import { canEdit, describeOrigin, type Graph, type Origin } from "../../shared/model";
 import type { InputLine } from "../../shared/protocol/api";
 import { MOVE_SIGNS } from "../preview/change";
 import { useStore } from "../store";

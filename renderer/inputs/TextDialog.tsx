@@ -1,6 +1,6 @@
 import { type ReactElement, useMemo, useState } from "react";
-import { lineEndOf } from "../../shared/model/draft";
-import { logicalLines } from "../../shared/packaging/requirements-file";
+import { lineEndOf } from "../../shared/model";
+import { logicalLines } from "../../shared/packaging";
 import type { Draft } from "../../shared/protocol/schemas";
 import { DraftDialog } from "../preview/DraftDialog";
 import type { OpenProject } from "../store/project";

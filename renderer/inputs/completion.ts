@@ -1,5 +1,5 @@
-import type { ListedRelease } from "../../shared/model/answers";
-import { isValidName, normalizeName } from "../../shared/packaging/name";
+import type { ListedRelease } from "../../shared/model";
+import { isValidName, normalizeName } from "../../shared/packaging";
 
 const MAX_COMPLETIONS = 40;
 

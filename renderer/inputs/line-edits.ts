@@ -1,4 +1,4 @@
-import { editOf, withLineEdits, withRequirement } from "../../shared/model/draft";
+import { editOf, withLineEdits, withRequirement } from "../../shared/model";
 import type { InputLine } from "../../shared/protocol/api";
 import type { Draft } from "../../shared/protocol/schemas";
 import type { OpenProject } from "../store/project";

@@ -1,5 +1,5 @@
 import { type ReactElement, useMemo, useState } from "react";
-import { describeEntry, describeEntryChange, type HistoryEntry } from "../../shared/model/plan";
+import { describeEntry, describeEntryChange, type HistoryEntry } from "../../shared/model";
 import type { EnvironmentChoice, Source } from "../../shared/protocol/schemas";
 import { formatBytes } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";

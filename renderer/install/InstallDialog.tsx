@@ -1,7 +1,6 @@
 import "./install.css";
 import type { ReactElement } from "react";
-import { describeOutcome, isEmptyPlan, type Plan } from "../../shared/model/plan";
-import { bystandersIn } from "../../shared/model/resolution";
+import { bystandersIn, describeOutcome, isEmptyPlan, type Plan } from "../../shared/model";
 import { listOf } from "../../shared/text";
 import { Warnings } from "../package/Warnings";
 import { Failure } from "../sources/Failure";

@@ -1,5 +1,5 @@
 import type { ReactElement } from "react";
-import { bystandersIn, type Resolution } from "../../shared/model/resolution";
+import { bystandersIn, type Resolution } from "../../shared/model";
 import { listOf } from "../../shared/text";
 import { FixChoices } from "../conflicts/FixChoices";
 

@@ -2,14 +2,14 @@ import type { ReactElement } from "react";
 import {
   describeDownloads,
   describeShared,
+  describeSource,
   describeTally,
   describeUnmet,
   describeUnusable,
   isEmptyPlan,
   type Plan,
-} from "../../shared/model/plan";
-import type { Resolution } from "../../shared/model/resolution";
-import { describeSource } from "../../shared/model/source";
+  type Resolution,
+} from "../../shared/model";
 import { count, formatBytes, listOf, someOf } from "../../shared/text";
 import { Warnings } from "../package/Warnings";
 import { useStore } from "../store";

@@ -1,7 +1,4 @@
-import type { Plan } from "../../shared/model/plan";
-import type { Progress } from "../../shared/model/progress";
-import type { Resolution } from "../../shared/model/resolution";
-import type { Warning } from "../../shared/model/warning";
+import type { Plan, Progress, Resolution, Warning } from "../../shared/model";
 import type { CallOptions } from "../../shared/protocol/api";
 import type { EnvironmentChoice, InstallMode } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";

@@ -1,9 +1,7 @@
 import { Scale } from "lucide-react";
 import type { ReactElement } from "react";
-import type { PackageFacts } from "../../shared/model/answers";
-import type { Graph } from "../../shared/model/graph";
-import { branchesOf } from "../../shared/model/tree";
-import { readableSpecifier } from "../../shared/packaging/bounds";
+import { branchesOf, type Graph, type PackageFacts } from "../../shared/model";
+import { readableSpecifier } from "../../shared/packaging";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";

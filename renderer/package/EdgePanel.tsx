@@ -1,8 +1,7 @@
 import { X } from "lucide-react";
 import type { ReactElement } from "react";
-import type { Graph } from "../../shared/model/graph";
-import { describeRule, type Rule } from "../../shared/model/rule";
-import { readableSpecifier } from "../../shared/packaging/bounds";
+import { describeRule, type Graph, type Rule } from "../../shared/model";
+import { readableSpecifier } from "../../shared/packaging";
 import { useFacts } from "../backend/use-answer";
 import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";

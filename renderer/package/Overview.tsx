@@ -1,5 +1,5 @@
 import type { ReactElement } from "react";
-import type { Graph } from "../../shared/model/graph";
+import type { Graph } from "../../shared/model";
 import { count, formatBytes } from "../../shared/text";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";

@@ -1,7 +1,6 @@
 import type { ReactElement } from "react";
-import { canEdit } from "../../shared/model/draft";
-import type { Graph } from "../../shared/model/graph";
-import { withSpecifier } from "../../shared/packaging/requirement";
+import { canEdit, type Graph } from "../../shared/model";
+import { withSpecifier } from "../../shared/packaging";
 import { withLine } from "../inputs/line-edits";
 import { environmentOf } from "../install/slice";
 import { useStore } from "../store";

@@ -1,6 +1,5 @@
 import type { ReactElement } from "react";
-import { isDropped } from "../../shared/model/graph";
-import type { Dependency } from "../../shared/model/resolution";
+import { type Dependency, isDropped } from "../../shared/model";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
 

@@ -1,9 +1,7 @@
 import "./package.css";
 import { X } from "lucide-react";
 import { type ReactElement, useDeferredValue, useMemo } from "react";
-import type { Graph } from "../../shared/model/graph";
-import type { ResolvedPackage } from "../../shared/model/resolution";
-import { describeSource, shortPlace } from "../../shared/model/source";
+import { describeSource, type Graph, type ResolvedPackage, shortPlace } from "../../shared/model";
 import { count, formatBytes, listOf } from "../../shared/text";
 import { useFacts } from "../backend/use-answer";
 import { TieButtons } from "../sources/TieButtons";

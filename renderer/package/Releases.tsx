@@ -1,6 +1,5 @@
 import type { ReactElement } from "react";
-import type { PackageFacts } from "../../shared/model/answers";
-import type { Graph } from "../../shared/model/graph";
+import type { Graph, PackageFacts } from "../../shared/model";
 import type { Answer } from "../backend/use-answer";
 import { LookUp, useIsLocal } from "../environment/LookUp";
 import { Ruler } from "../ruler/Ruler";

@@ -1,5 +1,5 @@
 import type { ReactElement } from "react";
-import { distinctWarnings, type Warning } from "../../shared/model/warning";
+import { distinctWarnings, type Warning } from "../../shared/model";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";

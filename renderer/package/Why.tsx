@@ -1,6 +1,5 @@
 import type { ReactElement } from "react";
-import type { Graph } from "../../shared/model/graph";
-import { type Dependency, describeOrigin } from "../../shared/model/resolution";
+import { type Dependency, describeOrigin, type Graph } from "../../shared/model";
 import { PATHS_SHOWN } from "../graph/scope";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";

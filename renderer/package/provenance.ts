@@ -1,5 +1,4 @@
-import type { ResolvedPackage } from "../../shared/model/resolution";
-import { displayUrl, shortPlace } from "../../shared/model/source";
+import { displayUrl, type ResolvedPackage, shortPlace } from "../../shared/model";
 
 /** The index or URL that its file comes from or, for an installed package, the tool that put it there. */
 export function sourceOf({ file, index, installation }: ResolvedPackage): string | undefined {

@@ -1,5 +1,5 @@
 import { type ReactElement, type ReactNode, useMemo, useState } from "react";
-import { mergeDrafts } from "../../shared/model/draft";
+import { mergeDrafts } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
 import { Dialog } from "../ui/Dialog";

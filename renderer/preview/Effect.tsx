@@ -1,10 +1,7 @@
 import { type ReactElement, type ReactNode, useMemo } from "react";
-import type { VersionChange } from "../../shared/model/changes";
-import { Graph } from "../../shared/model/graph";
-import { allowedBy } from "../../shared/model/ruler";
-import { newWarnings } from "../../shared/model/warning";
+import { allowedBy, Graph, newWarnings, type VersionChange } from "../../shared/model";
 import { didYouMean } from "../../shared/near-names";
-import { parseVersion } from "../../shared/packaging/version";
+import { parseVersion } from "../../shared/packaging";
 import type { Draft } from "../../shared/protocol/schemas";
 import { count, formatBytes, listOf } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";

@@ -1,6 +1,4 @@
-import { type VersionChange, versionChanges } from "../../shared/model/changes";
-import type { Graph } from "../../shared/model/graph";
-import type { Conflict } from "../../shared/model/resolution";
+import { type Conflict, type Graph, type VersionChange, versionChanges } from "../../shared/model";
 import { count } from "../../shared/text";
 
 /** The difference between two results. */

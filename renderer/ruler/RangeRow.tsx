@@ -1,6 +1,6 @@
 import { type KeyboardEvent, type PointerEvent, type ReactElement, useRef } from "react";
-import { allowedBy, rangeOf, type Scale, spansOf } from "../../shared/model/ruler";
-import { readableSpecifier } from "../../shared/packaging/bounds";
+import { allowedBy, rangeOf, type Scale, spansOf } from "../../shared/model";
+import { readableSpecifier } from "../../shared/packaging";
 import { Bars, Track } from "./Ruler";
 
 interface Props {

@@ -10,8 +10,7 @@ import {
   useRef,
   useState,
 } from "react";
-import type { ListedRelease } from "../../shared/model/answers";
-import { allowedBy, type Scale, type Span, type Stop, spansOf, toScale } from "../../shared/model/ruler";
+import { allowedBy, type ListedRelease, type Scale, type Span, type Stop, spansOf, toScale } from "../../shared/model";
 import { count } from "../../shared/text";
 import { Few } from "../ui/Few";
 import type { Row } from "./claims";

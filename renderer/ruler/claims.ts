@@ -1,12 +1,15 @@
 // Who has a say in the version of a package, as rows of a ruler.
 import { tryParse } from "../../shared/errors";
-import { type Graph, isDropped } from "../../shared/model/graph";
-import type { Cause, Conflict, Declared } from "../../shared/model/resolution";
-import type { Rule } from "../../shared/model/rule";
-import type { Claim } from "../../shared/model/ruler";
-import { readableSpecifier } from "../../shared/packaging/bounds";
-import { parseRequirement, type Requirement } from "../../shared/packaging/requirement";
-import { formatSpecifier } from "../../shared/packaging/specifier";
+import {
+  type Cause,
+  type Claim,
+  type Conflict,
+  type Declared,
+  type Graph,
+  isDropped,
+  type Rule,
+} from "../../shared/model";
+import { formatSpecifier, parseRequirement, type Requirement, readableSpecifier } from "../../shared/packaging";
 import type { InputLine } from "../../shared/protocol/api";
 
 export interface Row extends Claim {

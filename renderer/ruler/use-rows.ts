@@ -1,5 +1,5 @@
 import { useMemo } from "react";
-import type { Graph } from "../../shared/model/graph";
+import type { Graph } from "../../shared/model";
 import { useStore } from "../store";
 import { allRules } from "../store/view";
 import { packageRows, type Row } from "./claims";

@@ -1,6 +1,5 @@
 import { type ReactElement, useState } from "react";
-import type { Rule } from "../../shared/model/rule";
-import { writeRuleList } from "../../shared/model/rule-lists";
+import { type Rule, writeRuleList } from "../../shared/model";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
 import { allRules } from "../store/view";

@@ -1,7 +1,6 @@
 import { type ReactElement, useMemo, useRef, useState } from "react";
 import { messageOf } from "../../shared/errors";
-import { describeRule } from "../../shared/model/rule";
-import { type ListKind, readRuleList } from "../../shared/model/rule-lists";
+import { describeRule, type ListKind, readRuleList } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
 import { count } from "../../shared/text";
 import { DraftDialog } from "../preview/DraftDialog";

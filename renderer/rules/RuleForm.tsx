@@ -1,7 +1,7 @@
 import { type ReactElement, useMemo, useState } from "react";
 import { unique } from "../../shared/collections";
 import { messageOf } from "../../shared/errors";
-import { describeRule, parseRule, RULE_FIELDS, RULE_KINDS, type Rule, type RuleKind } from "../../shared/model/rule";
+import { describeRule, parseRule, RULE_FIELDS, RULE_KINDS, type Rule, type RuleKind } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
 import { useFacts } from "../backend/use-answer";
 import { completions, nameIn } from "../inputs/completion";

@@ -1,9 +1,13 @@
 import { Import, Pencil, Trash2 } from "lucide-react";
 import type { ReactElement, ReactNode } from "react";
-import type { RuleEffect } from "../../shared/model/answers";
-import { describeChange } from "../../shared/model/changes";
-import { describeOrigin } from "../../shared/model/resolution";
-import { describeRule, describeRuleSubject, type Rule } from "../../shared/model/rule";
+import {
+  describeChange,
+  describeOrigin,
+  describeRule,
+  describeRuleSubject,
+  type Rule,
+  type RuleEffect,
+} from "../../shared/model";
 import { count, withoutCredentials } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";

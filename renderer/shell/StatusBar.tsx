@@ -1,6 +1,6 @@
 import { ChevronDown, ChevronUp, CloudOff } from "lucide-react";
 import type { ReactElement } from "react";
-import { describeTraffic } from "../../shared/model/progress";
+import { describeTraffic } from "../../shared/model";
 import { count } from "../../shared/text";
 import { wheelBytes } from "../package/provenance";
 import { Reading } from "../steps/Reading";

@@ -1,6 +1,6 @@
 // What each command does. The menus, the palette, the shortcuts and the buttons all come here.
 import { MENUS, type MenuCommand } from "../../shared/protocol/commands";
-import { toRequirementsText } from "../../shared/reports/exports";
+import { toRequirementsText } from "../../shared/reports";
 import { call } from "../backend/connection";
 import { toPng, toSvg } from "../export/graph-image";
 import { toDot, toMermaid } from "../export/graph-text";

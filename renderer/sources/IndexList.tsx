@@ -1,7 +1,6 @@
 import "./sources.css";
 import type { ReactElement } from "react";
-import { describeOrigin, type IndexInUse } from "../../shared/model/resolution";
-import { displayUrl, shortPlace } from "../../shared/model/source";
+import { describeOrigin, displayUrl, type IndexInUse, shortPlace } from "../../shared/model";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
 import { Section } from "../ui/Section";

@@ -1,6 +1,5 @@
 import { type ReactElement, useEffect, useMemo, useState } from "react";
-import type { IndexInUse, ResolvedPackage } from "../../shared/model/resolution";
-import { displayUrl } from "../../shared/model/source";
+import { displayUrl, type IndexInUse, type ResolvedPackage } from "../../shared/model";
 import type { BuildAnswer } from "../../shared/protocol/schemas";
 import { count } from "../../shared/text";
 import { call } from "../backend/connection";

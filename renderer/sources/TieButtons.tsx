@@ -1,6 +1,5 @@
 import type { ReactElement } from "react";
-import type { ResolvedPackage } from "../../shared/model/resolution";
-import { shortPlace } from "../../shared/model/source";
+import { type ResolvedPackage, shortPlace } from "../../shared/model";
 import { useStore } from "../store";
 import { isCurrent } from "../store/view";
 

@@ -1,5 +1,5 @@
 import type { ReactElement } from "react";
-import { describeTraffic } from "../../shared/model/progress";
+import { describeTraffic } from "../../shared/model";
 import { useStore } from "../store";
 
 /** How far the solve that is under way has got, and what it is waiting for. */

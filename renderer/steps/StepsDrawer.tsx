@@ -1,7 +1,7 @@
 import "./steps.css";
 import { X } from "lucide-react";
 import { type ReactElement, useMemo, useState } from "react";
-import type { TraceStep } from "../../shared/model/resolution";
+import type { TraceStep } from "../../shared/model";
 import { count, listOf } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";

@@ -1,6 +1,6 @@
 // Opening, saving and closing, and keeping up with changes that are made elsewhere.
 import { messageOf } from "../../shared/errors";
-import { isSame, mergeDrafts } from "../../shared/model/draft";
+import { isSame, mergeDrafts } from "../../shared/model";
 import type { Opened } from "../../shared/protocol/api";
 import type { Draft, Source, TargetChoice } from "../../shared/protocol/schemas";
 import { listOf } from "../../shared/text";

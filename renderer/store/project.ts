@@ -1,7 +1,7 @@
 // The open project's draft, and its history.
 
 import { messageOf } from "../../shared/errors";
-import { isSame } from "../../shared/model/draft";
+import { isSame } from "../../shared/model";
 import type { Opened } from "../../shared/protocol/api";
 import type { Draft, Source } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";

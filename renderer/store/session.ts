@@ -1,6 +1,5 @@
 import { messageOf } from "../../shared/errors";
-import { isSame } from "../../shared/model/draft";
-import type { Rule } from "../../shared/model/rule";
+import { isSame, type Rule } from "../../shared/model";
 import type { InputLine, Welcome } from "../../shared/protocol/api";
 import type { Arrangement, BuildAnswer } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";

@@ -1,7 +1,5 @@
 import { isCancellation, messageOf } from "../../shared/errors";
-import { isSame } from "../../shared/model/draft";
-import { Graph } from "../../shared/model/graph";
-import type { Progress } from "../../shared/model/progress";
+import { Graph, isSame, type Progress } from "../../shared/model";
 import type { Solved } from "../../shared/protocol/api";
 import type { Draft, Question } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";

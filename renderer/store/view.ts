@@ -1,5 +1,4 @@
-import type { Conflict } from "../../shared/model/resolution";
-import type { Rule } from "../../shared/model/rule";
+import type { Conflict, Rule } from "../../shared/model";
 import type { Solved } from "../../shared/protocol/api";
 import type { Scope } from "../graph/scope";
 import type { Placed } from "../graph/use-layout";

@@ -1,6 +1,6 @@
 import "./table.css";
 import { type ReactElement, useMemo, useState } from "react";
-import type { Graph } from "../../shared/model/graph";
+import type { Graph } from "../../shared/model";
 import { count } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { LookUp, useIsLocal } from "../environment/LookUp";

@@ -1,10 +1,7 @@
 import { unique } from "../../shared/collections";
 import { tryParse } from "../../shared/errors";
-import type { Holder, Outdated } from "../../shared/model/answers";
-import type { ResolvedPackage } from "../../shared/model/resolution";
-import { allowedBy } from "../../shared/model/ruler";
-import { normalizeName } from "../../shared/packaging/name";
-import { compareVersions, parseVersion } from "../../shared/packaging/version";
+import { allowedBy, type Holder, type Outdated, type ResolvedPackage } from "../../shared/model";
+import { compareVersions, normalizeName, parseVersion } from "../../shared/packaging";
 import { compareText, formatBytes } from "../../shared/text";
 import { sizeOf, sourceOf } from "../package/provenance";
 

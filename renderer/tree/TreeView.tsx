@@ -1,8 +1,8 @@
 import "./tree.css";
 import { ChevronDown, ChevronRight, ChevronsDownUp, ChevronsUpDown } from "lucide-react";
 import { type ReactElement, useEffect, useMemo, useState } from "react";
-import type { Graph } from "../../shared/model/graph";
-import { readableSpecifier } from "../../shared/packaging/bounds";
+import type { Graph } from "../../shared/model";
+import { readableSpecifier } from "../../shared/packaging";
 import { StatePill } from "../package/PackageLink";
 import { moveCaption } from "../preview/change";
 import { ViewBar } from "../shell/ViewBar";

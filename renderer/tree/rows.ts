@@ -1,7 +1,6 @@
 // The rows of the tree. Only open branches are walked, so its size follows what the user has opened.
 import { getOrCreate } from "../../shared/collections";
-import type { Graph } from "../../shared/model/graph";
-import { type Branch, branchesOf, rootsOf, toBranch } from "../../shared/model/tree";
+import { type Branch, branchesOf, type Graph, rootsOf, toBranch } from "../../shared/model";
 import { matchingNames } from "../inputs/completion";
 
 export interface TreeRow extends Branch {

@@ -1,5 +1,5 @@
 import type { ReactElement } from "react";
-import { describeProgress, type Progress } from "../../shared/model/progress";
+import { describeProgress, type Progress } from "../../shared/model";
 
 interface Props {
   progress?: Progress;

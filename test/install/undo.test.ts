@@ -3,7 +3,7 @@ import path from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { locateEnvironment } from "../../electron/engine/environments";
-import { commit, describeHistory, planUndo, planUninstall, undo } from "../../electron/engine/install";
+import { describeHistory, planUndo, planUninstall, undo, uninstall } from "../../electron/engine/install";
 import { CLI, need, pip, run, snapshot, unknotWith, write } from "../support/context";
 import { installedTree, outline, setUp } from "../support/installs";
 
@@ -70,8 +70,7 @@ test("any earlier state can be restored after any run of changes", async (contex
     before.set((ids[0] ?? 0) + 1, installedTree(venv));
     const mode = { breakDependents: true, exact: chance % 4 === 0, compile: chance % 3 === 0 };
     if (kind === "install") await installWith({ mode }, named);
-    if (kind === "uninstall")
-      await commit(await planUninstall(environment, [named.split("=")[0]], true), { record: { action: kind } });
+    if (kind === "uninstall") await uninstall(await planUninstall(environment, [named.split("=")[0]], true), {});
     if (kind !== "undo" || ids.length === 0) continue;
     const id = ids[chance % ids.length];
     await undo(await planUndo(environment, id), {});

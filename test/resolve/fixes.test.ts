@@ -94,16 +94,11 @@ test("the search never fetches a source archive", async () => {
 test("a working fix comes first, and is kept when the search is cancelled or runs out of time", async () => {
   const controller = new AbortController();
   const seen = [];
-  const onPartial = ({ fixes, fixSearch }) => {
+  const onFixes = ({ fixes, fixSearch }) => {
     seen.push([fixSearch, fixes.length]);
     if (fixes.length) controller.abort();
   };
-  const cancelled = await resolveIn(
-    INDEX,
-    ["app", "lib==3.0"],
-    {},
-    { ...FIXING, signal: controller.signal, onPartial },
-  );
+  const cancelled = await resolveIn(INDEX, ["app", "lib==3.0"], {}, { ...FIXING, signal: controller.signal, onFixes });
   expect(seen).toEqual([
     ["searching", 0],
     ["searching", 1],

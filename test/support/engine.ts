@@ -44,7 +44,7 @@ export async function resolveAt(
   return engine.resolve(await inputsOf({ requirements, index: { url }, ...data }), target, options);
 }
 
-export function sourceOf(index: IndexSpec) {
+function sourceOf(index: IndexSpec) {
   const texts = Object.entries(index).flatMap(([name, releases]) =>
     Object.entries(releases).map(([version, spec]) =>
       metadataOf(name, version, Array.isArray(spec) ? { requires: spec } : spec),

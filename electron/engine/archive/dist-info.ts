@@ -1,6 +1,6 @@
 import { ParseError } from "../../../shared/errors";
 import { inMib, LIMITS } from "../../../shared/limits";
-import { normalizeName } from "../../../shared/packaging/name";
+import { normalizeName } from "../../../shared/packaging";
 import { type ByteSource, findEntry, readEntry } from "./zip";
 
 /** Whether a path in a wheel is the project's own METADATA, and not that of something it vendors. */

@@ -3,16 +3,20 @@ import { realpathSync } from "node:fs";
 import path from "node:path";
 import { present } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import type { BundlePlan, BundleReview } from "../../../shared/model/bundle";
-import { versionChanges } from "../../../shared/model/changes";
-import { hasNoHash } from "../../../shared/model/source";
-import { toWarning, warned } from "../../../shared/model/warning";
-import { contains } from "../../../shared/packaging/specifier";
+import {
+  type BundlePlan,
+  type BundleReview,
+  hasNoHash,
+  toWarning,
+  versionChanges,
+  warned,
+} from "../../../shared/model";
+import { contains } from "../../../shared/packaging";
 import { someOf } from "../../../shared/text";
 import type { InstalledPackage } from "../environments";
 import { overrulingsOf, type PlannedPackage, unmetIn, type Wanted } from "../install";
 import { pathOf } from "../projects";
-import { type Resolver, type ResolverCall, versionsOf } from "../resolve";
+import { type Resolver, type SolveOptions, versionsOf } from "../resolve";
 import { concealAll, isInside } from "../system";
 import { type Base, describeBase } from "./base/base";
 import { type BundleRequest, type CellSettings, cellsOf } from "./matrix/cells";
@@ -56,7 +60,7 @@ async function destinationOf(
 export async function planBundles(
   resolver: Resolver,
   request: BundleRequest,
-  options: Pick<ResolverCall, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">,
+  options: SolveOptions,
 ): Promise<BundleReview & { jobs: BundleJob[] }> {
   const destinations: Destination[] = [];
   for (const each of cellsOf(request)) destinations.push(await destinationOf(each, options.signal));

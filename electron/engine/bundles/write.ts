@@ -2,18 +2,14 @@
 import path from "node:path";
 import { present, unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import type { Made } from "../../../shared/model/bundle";
-import { counter } from "../../../shared/model/progress";
-import { parseRule } from "../../../shared/model/rule";
-import { toWarning, warned } from "../../../shared/model/warning";
-import { declarationsOf } from "../../../shared/packaging/declarations";
-import { markerHolds } from "../../../shared/packaging/marker";
+import { counter, type Made, parseRule, toWarning, warned } from "../../../shared/model";
+import { declarationsOf, markerHolds } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { compareText } from "../../../shared/text";
 import { bytesOf, partOfFile } from "../archive";
 import { matchesRecord } from "../environments";
 import { type BundledPackage, DEFAULT_NAMES, MANIFEST_FORMAT, type Manifest } from "../index";
-import { type Resolver, type ResolverCall, withBuildsAgreed } from "../resolve";
+import type { Resolver, SolveOptions } from "../resolve";
 import { publicRule } from "../system";
 import { describeBase, withBaseTree } from "./base/base";
 import { Ledger } from "./output/ledger";
@@ -82,17 +78,13 @@ async function copyWheels(ledger: Ledger, wheels: readonly Packed[], call: CallO
 }
 
 /** If it throws, the output is as it was. */
-export function writeBundle(
-  resolver: Resolver,
-  job: BundleJob,
-  options: Pick<ResolverCall, "mayBuild" | "signal" | "onProgress">,
-): Promise<Made> {
+export function writeBundle(resolver: Resolver, job: BundleJob, options: SolveOptions): Promise<Made> {
   const { plan, settings, base, wanted } = job;
   const { resolved } = wanted;
   const { catalog, resolution } = resolved;
   const { target } = catalog;
   const folder = [nameOf(job), settings.version ?? [], settings.flavour ?? []].flat().join("-");
-  return resolver.withSources(catalog.inputs, target, withBuildsAgreed(options), (sources, signal) =>
+  return resolver.withSources(catalog.inputs, target, { ...options, buildsAgreed: true }, (sources, signal) =>
     writeOutput(plan.output, folder, job.outputState, async (sink, top, scratch) => {
       const call = { signal, onProgress: options.onProgress };
       const wheels = await packWheels(wanted, { ...job, ...call, wheels: resolver.client.wheels, sources, scratch });

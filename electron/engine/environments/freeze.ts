@@ -1,11 +1,8 @@
 // An environment as requirements that would install the same again.
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Frozen } from "../../../shared/model/check";
-import type { InstallOrigin } from "../../../shared/model/source";
-import { toWarning, type Warned, warned } from "../../../shared/model/warning";
-import { formatLocation } from "../../../shared/packaging/location";
-import { isValidName } from "../../../shared/packaging/name";
+import { type Frozen, type InstallOrigin, toWarning, type Warned, warned } from "../../../shared/model";
+import { formatLocation, isValidName } from "../../../shared/packaging";
 import { compareText, withoutSecrets } from "../../../shared/text";
 import { attempt, isInside, mapConcurrently, runProgram, statOf } from "../system";
 import type { Environment } from "./environment";
@@ -35,13 +32,13 @@ export async function freeze(
     .filter((each) => !tools.includes(each.name) && (!isLocal || own.includes(each)))
     .sort((a, b) => compareText(speltName(a).toLowerCase(), speltName(b).toLowerCase()));
   const frozen = await mapConcurrently(packages, { concurrency: 16, signal: options.signal }, async (each, signal) => {
-    const recorded = await readOrigin(each);
+    const recorded = readOrigin(each);
     const origin = (recorded?.editable && (await checkedOut(recorded, environment, signal))) || recorded;
     return {
       name: each.name,
       version: each.version,
       requirement: lineFor(each, origin),
-      installer: await installerOf(each),
+      installer: installerOf(each),
       origin,
     };
   });

@@ -2,24 +2,21 @@
 import path from "node:path";
 import { groupBy, present, unique } from "../../../shared/collections";
 import { tryParse } from "../../../shared/errors";
-import { describeOverruling } from "../../../shared/model/plan";
 import {
   type Cause,
   type Conflict,
   type Dependency,
+  describeOverruling,
   ENVIRONMENT_SOURCE,
   edgeTo,
   type Resolution,
   type ResolvedPackage,
-} from "../../../shared/model/resolution";
-import { toWarning, warned } from "../../../shared/model/warning";
-import { readableSpecifier } from "../../../shared/packaging/bounds";
-import { declarationsOf } from "../../../shared/packaging/declarations";
-import type { Requirement } from "../../../shared/packaging/requirement";
-import { contains } from "../../../shared/packaging/specifier";
-import { parseVersion } from "../../../shared/packaging/version";
+  toWarning,
+  warned,
+} from "../../../shared/model";
+import { contains, declarationsOf, parseVersion, type Requirement, readableSpecifier } from "../../../shared/packaging";
 import { compareText, listOf } from "../../../shared/text";
-import { mapConcurrently, publicRequirement } from "../system";
+import { attempt, publicRequirement } from "../system";
 import { ownEnvironment } from "./environment";
 import { type InstalledPackage, installerOf, readInfo } from "./installed";
 import { walkInstalled } from "./installed-graph";
@@ -38,10 +35,8 @@ export interface Inspection {
 export async function inspectEnvironment(interpreter: Interpreter): Promise<Inspection> {
   const target = interpreterTarget(interpreter);
   const environment = ownEnvironment(interpreter);
-  const [{ all, own, emptyInfos }, notes] = await Promise.all([
-    readSitePackages(environment),
-    readNotes(environment.store),
-  ]);
+  const { all, own, emptyInfos } = await readSitePackages(environment);
+  const notes = readNotes(environment.store);
   const copies = [...groupBy([...all, ...emptyInfos], ({ name }) => name)].sort(([a], [b]) => compareText(a, b));
   const installed = new Map(copies.map(([name, [first]]) => [name, present(first)]));
   const { topLevel, extras } = walkInstalled(
@@ -67,23 +62,19 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
     ({ to }) => to,
   );
   const conflicts = [...unmet.keys()].sort().map((name) => toConflict(name, unmet.get(name) ?? [], installed, notes));
-  const packages = await mapConcurrently(
-    [...installed.values()],
-    { concurrency: 16 },
-    async (each): Promise<ResolvedPackage> => {
-      const { name, version, metadata } = each;
-      return {
-        name,
-        displayName: metadata?.displayName,
-        version,
-        summary: metadata?.summary,
-        license: metadata?.license,
-        extras: [...(extras.get(name) ?? [])].filter(Boolean).sort(),
-        requested: topLevel.includes(name),
-        installation: await installationOf(each, own.includes(each) || emptyInfos.includes(each)),
-      };
-    },
-  );
+  const packages = [...installed.values()].map((each): ResolvedPackage => {
+    const { name, version, metadata } = each;
+    return {
+      name,
+      displayName: metadata?.displayName,
+      version,
+      summary: metadata?.summary,
+      license: metadata?.license,
+      extras: [...(extras.get(name) ?? [])].filter(Boolean).sort(),
+      requested: topLevel.includes(name),
+      installation: installationOf(each, own.includes(each) || emptyInfos.includes(each)),
+    };
+  });
   const resolution: Resolution = {
     schema: 1,
     status: conflicts.length ? "conflict" : "resolved",
@@ -168,12 +159,12 @@ function warningsAbout([first, ...others]: readonly InstalledPackage[]): string[
   ];
 }
 
-async function installationOf(installed: InstalledPackage, isOwn: boolean): Promise<ResolvedPackage["installation"]> {
-  const sizes = (await readInfo(installed, "RECORD").catch(() => undefined))?.match(/(?<=,)\d+(?=\r?$)/gm);
+function installationOf(installed: InstalledPackage, isOwn: boolean): ResolvedPackage["installation"] {
+  const sizes = attempt(() => readInfo(installed, "RECORD"))?.match(/(?<=,)\d+(?=\r?$)/gm);
   return {
-    installer: await installerOf(installed),
+    installer: installerOf(installed),
     size: sizes?.reduce((sum, size) => sum + Number(size), 0),
-    origin: await readOrigin(installed),
+    origin: readOrigin(installed),
     outside: isOwn ? undefined : installed.site,
   };
 }

@@ -1,7 +1,5 @@
 import { getOrCreate } from "../../../shared/collections";
-import { declarationsOf } from "../../../shared/packaging/declarations";
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import type { Target } from "../../../shared/packaging/target";
+import { type CoreMetadata, declarationsOf, type Target } from "../../../shared/packaging";
 
 export interface InstalledGraph {
   /** Those that nothing else needs, and one of each cycle that nothing leads into. */

@@ -2,10 +2,9 @@ import { existsSync, readFileSync } from "node:fs";
 import { readdir, readFile, realpath } from "node:fs/promises";
 import path from "node:path";
 import { tryParse } from "../../../shared/errors";
-import { type CoreMetadata, parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
-import { normalizeName } from "../../../shared/packaging/name";
+import { type CoreMetadata, normalizeName, parseHeaders, parseMetadata } from "../../../shared/packaging";
 import { findEntry, readEntry, withFileSource } from "../archive";
-import { ifExists, mapConcurrently, statOf } from "../system";
+import { attempt, ifExists, mapConcurrently, statOf } from "../system";
 
 export interface InstalledPackage {
   name: string;
@@ -62,16 +61,13 @@ export function metadataByName(packages: Iterable<InstalledPackage>): Map<string
 }
 
 /** A file of its .dist-info, if it has that. For thousands of small files, the thread pool costs more than the disk. */
-export async function readInfo(
-  { infoPath }: Pick<InstalledPackage, "infoPath">,
-  name: string,
-): Promise<string | undefined> {
+export function readInfo({ infoPath }: Pick<InstalledPackage, "infoPath">, name: string): string | undefined {
   const file = path.join(infoPath, name);
   return existsSync(file) ? readFileSync(file, "utf8") : undefined;
 }
 
-export async function installerOf(installed: InstalledPackage): Promise<string | undefined> {
-  const text = await readInfo(installed, "INSTALLER").catch(() => undefined);
+export function installerOf(installed: InstalledPackage): string | undefined {
+  const text = attempt(() => readInfo(installed, "INSTALLER"));
   return text?.trim().replace(/\s+/g, " ").slice(0, 60) || undefined;
 }
 
@@ -79,7 +75,7 @@ async function metadataText(infoPath: string): Promise<string> {
   const egg = path.dirname(infoPath);
   const isZipped = egg.endsWith(".egg") && (await statOf(egg))?.isFile();
   const read = async (name: string): Promise<string> =>
-    (isZipped ? await readZipped(egg, `EGG-INFO/${name}`) : await readInfo({ infoPath }, name)) ?? "";
+    (isZipped ? await readZipped(egg, `EGG-INFO/${name}`) : readInfo({ infoPath }, name)) ?? "";
   if (infoPath.endsWith(".dist-info")) return read("METADATA");
   if (!isZipped && !(await statOf(infoPath))?.isDirectory()) return read("");
   const text = await read("PKG-INFO");

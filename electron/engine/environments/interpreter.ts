@@ -3,7 +3,7 @@ import { readdir } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
-import { MARKER_VARIABLES } from "../../../shared/packaging/marker";
+import { MARKER_VARIABLES } from "../../../shared/packaging";
 import { causeOf, errorCode, located, runProgram, statOf } from "../system";
 import probe from "./probe.py?raw";
 

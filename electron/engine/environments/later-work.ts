@@ -10,7 +10,7 @@ export function infoFoldersIn(site: string): string[] {
   return (attempt(() => readdirSync(site)) ?? []).filter((name) => name.endsWith(".dist-info"));
 }
 
-export async function findLaterWork(steps: readonly Step[], root: string, folder: string): Promise<LaterWork> {
+export function findLaterWork(steps: readonly Step[], root: string, folder: string): LaterWork {
   const work: LaterWork = { projects: new Set(), files: new Set() };
   const read = (...parts: string[]): string | undefined => attempt(() => readFileSync(path.join(...parts), "utf8"));
   const keptAt = new Map(steps.flatMap((step) => (step.kind === "take" ? [[step.path, step.kept]] : [])));
@@ -30,7 +30,7 @@ export async function findLaterWork(steps: readonly Step[], root: string, folder
       if (record === undefined || record === before || isOurs) continue;
       const installed = toInstalled(read(site, name, "METADATA") ?? "", path.join(site, name), site);
       work.projects.add(installed.name);
-      for (const { file } of (await recordOf(installed)) ?? []) work.files.add(pathKey(file));
+      for (const { file } of recordOf(installed) ?? []) work.files.add(pathKey(file));
     }
   }
   return work;

@@ -1,9 +1,9 @@
 // What Unknot knows of an environment that no standard record has a place for.
-import { mkdir, readFile, writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
-import { OVERRULINGS, type UnmetDeclaration } from "../../../shared/model/plan";
-import { attempt } from "../system";
+import { OVERRULINGS, type UnmetDeclaration } from "../../../shared/model";
+import { readJson } from "../system";
 import type { Store } from "../transaction";
 
 const FORMAT = 1;
@@ -33,9 +33,8 @@ export function notesFile({ folder }: Store): string {
   return path.join(folder, "notes.json");
 }
 
-export async function readNotes(store: Store, file = notesFile(store)): Promise<Notes> {
-  const text = await readFile(file, "utf8").catch(() => "");
-  return attempt(() => notesSchema.parse(JSON.parse(text))) ?? { format: FORMAT, requested: [], accepted: [] };
+export function readNotes(store: Store, file = notesFile(store)): Notes {
+  return readJson(file, notesSchema) ?? { format: FORMAT, requested: [], accepted: [] };
 }
 
 export async function stageNotes(notes: Notes, store: Store, mirror: string): Promise<void> {

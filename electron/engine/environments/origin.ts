@@ -2,11 +2,11 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import * as z from "zod";
-import type { InstallOrigin } from "../../../shared/model/source";
-import { VCS_TYPES } from "../../../shared/packaging/location";
+import type { InstallOrigin } from "../../../shared/model";
+import { VCS_TYPES } from "../../../shared/packaging";
 import { withoutSecrets } from "../../../shared/text";
-import { attempt } from "../system";
-import { type InstalledPackage, readInfo } from "./installed";
+import { readJson } from "../system";
+import type { InstalledPackage } from "./installed";
 
 /** PEP 610, for what is named by a URL or a path. */
 export const DIRECT_URL = "direct_url.json";
@@ -29,11 +29,6 @@ const recordSchema = z.object({
 });
 const checkoutSchema = z.object({ format: z.literal(1), folder: z.string(), origin: recordSchema });
 
-async function readRecord<T>(installed: InstalledPackage, name: string, schema: z.ZodType<T>): Promise<T | undefined> {
-  const text = await readInfo(installed, name).catch(() => undefined);
-  return text === undefined ? undefined : attempt(() => schema.parse(JSON.parse(text)));
-}
-
 function toOrigin({
   url,
   subdirectory,
@@ -48,7 +43,7 @@ function toOrigin({
   return { kind: "archive", url, subdirectory, sha256 };
 }
 
-export async function readOrigin(installed: InstalledPackage): Promise<InstallOrigin | undefined> {
+export function readOrigin(installed: InstalledPackage): InstallOrigin | undefined {
   const folder = path.dirname(installed.infoPath);
   if (!installed.infoPath.endsWith(".dist-info")) {
     const isLinked = folder !== installed.site && !folder.endsWith(".egg");
@@ -56,11 +51,12 @@ export async function readOrigin(installed: InstalledPackage): Promise<InstallOr
     const project = path.basename(folder) === "src" ? path.dirname(folder) : folder;
     return isLinked ? { kind: "directory", url: pathToFileURL(project).href, editable: true } : undefined;
   }
-  const direct = await readRecord(installed, DIRECT_URL, recordSchema);
+  const direct = readJson(path.join(installed.infoPath, DIRECT_URL), recordSchema);
   if (!direct) {
-    const byName = await readRecord(installed, PROVENANCE_URL, recordSchema);
+    const byName = readJson(path.join(installed.infoPath, PROVENANCE_URL), recordSchema);
     return byName && { ...toOrigin(byName), kind: "index" };
   }
-  const checkout = direct.dir_info?.editable && (await readRecord(installed, CHECKOUT_RECORD, checkoutSchema));
+  const checkout =
+    direct.dir_info?.editable && readJson(path.join(installed.infoPath, CHECKOUT_RECORD), checkoutSchema);
   return checkout ? { ...toOrigin(checkout.origin), editable: true, folder: checkout.folder } : toOrigin(direct);
 }

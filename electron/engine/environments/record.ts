@@ -4,7 +4,7 @@ import path from "node:path";
 import { parse } from "csv-parse/sync";
 import { getOrCreate } from "../../../shared/collections";
 import { messageOf, ParseError, tryParse } from "../../../shared/errors";
-import type { FileFault } from "../../../shared/model/check";
+import type { FileFault } from "../../../shared/model";
 import type { Content } from "../archive";
 import { attempt, pathKey, statOf } from "../system";
 import { type InstalledPackage, readInfo } from "./installed";
@@ -69,8 +69,8 @@ export function matchesRecord(base64url: string, recorded: string): boolean {
 export type RecordedFile = RecordRow & { file: string };
 
 /** Undefined if it has no RECORD that can be read. */
-export async function recordOf(installed: InstalledPackage): Promise<RecordedFile[] | undefined> {
-  const text = await readInfo(installed, "RECORD");
+export function recordOf(installed: InstalledPackage): RecordedFile[] | undefined {
+  const text = readInfo(installed, "RECORD");
   const rows = text === undefined ? undefined : tryParse(() => parseRecord(text));
   const site = path.dirname(installed.infoPath);
   // pip writes the RECORD of a --target before it moves the files there.
@@ -79,11 +79,10 @@ export async function recordOf(installed: InstalledPackage): Promise<RecordedFil
 }
 
 /** For each file, by its `pathKey`, the packages that list it. */
-export async function claimsOf(packages: readonly InstalledPackage[]): Promise<Map<string, InstalledPackage[]>> {
+export function claimsOf(packages: readonly InstalledPackage[]): Map<string, InstalledPackage[]> {
   const claims = new Map<string, InstalledPackage[]>();
   for (const installed of packages)
-    for (const { file } of (await recordOf(installed)) ?? [])
-      getOrCreate(claims, pathKey(file), () => []).push(installed);
+    for (const { file } of recordOf(installed) ?? []) getOrCreate(claims, pathKey(file), () => []).push(installed);
   return claims;
 }
 

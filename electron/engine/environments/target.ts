@@ -1,12 +1,15 @@
 import { UnknotError } from "../../../shared/errors";
 import {
   cpythonAbis,
+  describedTarget,
   macosPlatforms,
   manylinuxPlatforms,
   musllinuxPlatforms,
+  type Platform,
+  parsePlatform,
   supportedTags,
-} from "../../../shared/packaging/tags";
-import { describedTarget, type Platform, parsePlatform, type Target } from "../../../shared/packaging/target";
+  type Target,
+} from "../../../shared/packaging";
 import type { TargetChoice } from "../../../shared/protocol/schemas";
 import { defaultInterpreter, type Interpreter } from "./interpreter";
 

@@ -4,8 +4,8 @@ import path from "node:path";
 import * as z from "zod";
 import { getOrCreate } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import { BUNDLE_KINDS } from "../../../shared/model/bundle";
-import { VCS_TYPES } from "../../../shared/packaging/location";
+import { BUNDLE_KINDS } from "../../../shared/model";
+import { VCS_TYPES } from "../../../shared/packaging";
 import { ruleSchema } from "../../../shared/protocol/schemas";
 import { attempt } from "../system";
 

@@ -7,11 +7,11 @@ import {
   type CoreMetadata,
   fieldsOf,
   type MetadataFields,
+  normalizeName,
   parseHeaders,
   toMetadata,
   withRequiredExtras,
-} from "../../../shared/packaging/metadata";
-import { normalizeName } from "../../../shared/packaging/name";
+} from "../../../shared/packaging";
 import { withoutSecrets } from "../../../shared/text";
 import { type ByteSource, readWheelMetadata, withFileSource } from "../archive";
 import { HashCheck } from "../system";

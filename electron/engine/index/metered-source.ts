@@ -1,4 +1,4 @@
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
+import type { CoreMetadata } from "../../../shared/packaging";
 import type { DirectDistribution, Listing, PackageSource, Terms, Tie } from "./pages/package-source";
 import type { IndexFile } from "./pages/simple-api";
 

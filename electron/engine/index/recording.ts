@@ -1,5 +1,5 @@
 import { UnknotError } from "../../../shared/errors";
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
+import type { CoreMetadata } from "../../../shared/packaging";
 import type { PackageSource } from "./pages/package-source";
 
 /** A source that holds only metadata. It resolves with no network, and has nothing to install. */

@@ -1,9 +1,7 @@
 import { getOrCreate, groupBy } from "../../../shared/collections";
 import { UnknotError, UnreachableError } from "../../../shared/errors";
-import { describeOrigin, type IndexInUse, type Origin } from "../../../shared/model/resolution";
-import { displayUrl } from "../../../shared/model/source";
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import { normalizeName } from "../../../shared/packaging/name";
+import { describeOrigin, displayUrl, type IndexInUse, type Origin } from "../../../shared/model";
+import { type CoreMetadata, normalizeName } from "../../../shared/packaging";
 import { withoutLogin } from "../../../shared/text";
 import { conceal } from "../system";
 import type { IndexClient } from "./client";

@@ -1,9 +1,6 @@
 import path from "node:path";
-import type { Check, FileFault } from "../../../shared/model/check";
-import { counter } from "../../../shared/model/progress";
-import { describeRule } from "../../../shared/model/rule";
-import { warned } from "../../../shared/model/warning";
-import { contains } from "../../../shared/packaging/specifier";
+import { type Check, counter, describeRule, type FileFault, warned } from "../../../shared/model";
+import { contains } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import {
   acceptanceOf,
@@ -50,7 +47,7 @@ export async function checkEnvironment(environment: Environment, options: CheckO
     environment: environment.path,
     packages: visible.size,
     unmet,
-    unusable: await unusableIn(visible, target),
+    unusable: unusableIn(visible, target),
     files: options.files ? await verifyFiles(own, options) : undefined,
     ...warned(doubleWarnings(sitePackages)),
   };
@@ -63,9 +60,7 @@ async function verifyFiles(packages: readonly InstalledPackage[], call: CallOpti
     { concurrency: 4, signal: call.signal },
     async (installed, signal) => {
       // Python writes and removes bytecode as it sees fit.
-      const rows = (await recordOf(installed))?.filter(
-        ({ file }) => path.basename(path.dirname(file)) !== "__pycache__",
-      );
+      const rows = recordOf(installed)?.filter(({ file }) => path.basename(path.dirname(file)) !== "__pycache__");
       const faults: { row: RecordedFile; state: FileFault["state"] }[] = [];
       for (const row of rows ?? []) {
         signal.throwIfAborted();
@@ -76,7 +71,7 @@ async function verifyFiles(packages: readonly InstalledPackage[], call: CallOpti
       return { installed, rows, faults };
     },
   );
-  const claims = await claimsOf(results.some(({ faults }) => faults.length > 0) ? packages : []);
+  const claims = claimsOf(results.some(({ faults }) => faults.length > 0) ? packages : []);
   return {
     checked: results.reduce((sum, { rows }) => sum + (rows?.length ?? 0), 0),
     faults: results.flatMap(({ installed, faults }) =>

@@ -1,7 +1,6 @@
 // Which earlier states an environment's history can still reach.
 import { UnknotError } from "../../../shared/errors";
-import { isSame } from "../../../shared/model/draft";
-import type { HistoryEntry } from "../../../shared/model/plan";
+import { type HistoryEntry, isSame } from "../../../shared/model";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { listOf } from "../../../shared/text";
 import { type Environment, readSitePackages } from "../environments";
@@ -38,8 +37,8 @@ export function earlierCopies(
 
 /** Latest first. */
 export async function describeHistory(environment: Environment): Promise<HistoryEntry[]> {
-  const entries = await readHistory(environment.store);
-  const now = await copiesOf((await readSitePackages(environment)).own, environment);
+  const entries = readHistory(environment.store);
+  const now = copiesOf((await readSitePackages(environment)).own, environment);
   const effective = inEffect(entries);
   const described = entries.map(({ id, time, action, undid, packages, bytes }, i): HistoryEntry => {
     const earlier = earlierCopies(entries.slice(i), now);

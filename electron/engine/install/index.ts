@@ -2,7 +2,6 @@
 // Every change to an environment goes through commit/commit.ts.
 
 export { checkEnvironment } from "./check";
-export { commit } from "./commit/commit";
 export { clearHistory, describeHistory } from "./history";
 export { install } from "./install";
 export { installOrder } from "./plan/order";
@@ -10,7 +9,7 @@ export { type PlannedPackage, unmetIn } from "./plan/pip-check";
 export { overrulingsOf } from "./plan/plan";
 export { type InstallPlanOptions, installForBuild, planInstall } from "./plan-install";
 export { planUndo, undo } from "./undo";
-export { planUninstall } from "./uninstall";
+export { planUninstall, uninstall } from "./uninstall";
 export {
   buildAll,
   download,

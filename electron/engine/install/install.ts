@@ -1,10 +1,8 @@
 import os from "node:os";
 import { present } from "../../../shared/collections";
-import { describeShared } from "../../../shared/model/plan";
-import { counter } from "../../../shared/model/progress";
-import { toWarning, type Warning } from "../../../shared/model/warning";
+import { counter, describeShared, toWarning, type Warning } from "../../../shared/model";
 import type { Environment } from "../environments";
-import { type Resolver, type ResolverCall, withBuildsAgreed } from "../resolve";
+import type { Resolver, ResolverCall } from "../resolve";
 import { isInside, mapConcurrently } from "../system";
 import type { Transaction } from "../transaction";
 import { commit } from "./commit/commit";
@@ -35,7 +33,7 @@ export function install(resolver: Resolver, job: InstallJob, call: ResolverCall 
   const unpacked = job.unpacked ?? unpackedCacheOf(resolver);
   const options = { wheels: resolver.client.wheels, unpacked, onProgress: call.onProgress };
   return resolver
-    .withSources(inputs, target, withBuildsAgreed(call), (sources, signal) =>
+    .withSources(inputs, target, { ...call, buildsAgreed: true }, (sources, signal) =>
       installWheels(job, { ...options, sources, signal }),
     )
     .finally(() => unpacked?.close());
@@ -59,7 +57,7 @@ async function installWheels(job: InstallJob, options: InstallOptions): Promise<
       const wheels = ready.map(({ staged }) => staged);
       if (job.mode.compile) await compileStaged(wheels, environment.interpreter, options);
       for (const wheel of wheels) await wheel.writeRecord();
-      warnings.push(...staleRecords(ready), ...(await newlyShared(ready, job, environment)));
+      warnings.push(...staleRecords(ready), ...newlyShared(ready, job, environment));
       return {
         mirrors: ready.map(({ name, isSeed, staged }) => ({ label: name, mirror: staged.mirror, isSeed })),
         arriving: ready.flatMap(({ name, isSeed, staged: { wheel, infoPath } }) =>
@@ -122,11 +120,11 @@ function staleRecords(ready: readonly Ready[]): Warning[] {
 }
 
 /** The review could not see into the wheels that had yet to be built. */
-async function newlyShared(ready: readonly Ready[], job: InstallJob, environment: Environment): Promise<Warning[]> {
+function newlyShared(ready: readonly Ready[], job: InstallJob, environment: Environment): Warning[] {
   const { unlisted } = job.plan;
   if (unlisted.length === 0 || job.isForBuild) return [];
   const claimants = ready.map(({ name, staged }) => ({ name, placements: placementsOf(staged.wheel, environment) }));
-  const shared = await sharedFiles(claimants, { ...job, environment });
+  const shared = sharedFiles(claimants, { ...job, environment });
   requireNoLoss(shared, job);
   return shared
     .filter(({ packages, identical }) => !identical && packages.some((name) => unlisted.includes(name)))

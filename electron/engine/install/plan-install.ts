@@ -1,10 +1,10 @@
 import { BuildFailed } from "../../../shared/errors";
-import type { Review } from "../../../shared/model/plan";
+import type { Review } from "../../../shared/model";
 import type { InstallMode } from "../../../shared/protocol/schemas";
-import { conflictSections } from "../../../shared/reports/conflicts";
+import { conflictSections } from "../../../shared/reports";
 import { type Environment, interpreterTarget, ownEnvironment } from "../environments";
 import type { Inputs } from "../projects";
-import { type InstallForBuild, type Resolver, type ResolverCall, requireHashes, withBuildsAgreed } from "../resolve";
+import { type InstallForBuild, type Resolver, type ResolverCall, requireHashes } from "../resolve";
 import { concealAll } from "../system";
 import { install, unpackedCacheOf } from "./install";
 import { listWheels } from "./plan/listing";
@@ -42,13 +42,13 @@ export async function planInstall(
     const { listed, downloaded } = await resolver.withSources(
       inputs,
       target,
-      withBuildsAgreed(options),
+      { ...options, buildsAgreed: true },
       async (sources, signal) => {
         for (const { file, terms } of sourcesOf(selection)) await sources.requireBuildable(file, terms);
         return listWheels(selection, resolver.client, { signal, onProgress, downloads, unpacked });
       },
     );
-    const job = { ...(await toInstallJob(selection, listed)), downloaded, unpacked };
+    const job = { ...toInstallJob(selection, listed), downloaded, unpacked };
     return { resolution, plan: concealAll(job.plan), job };
   } catch (error) {
     await unpacked?.close();

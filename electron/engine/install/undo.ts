@@ -1,12 +1,9 @@
 // Going back to before a change. It is a transaction like any other, so it can be undone in its turn.
 import { chmodSync, mkdirSync, readFileSync } from "node:fs";
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { tryParse, UnknotError } from "../../../shared/errors";
-import { isSame } from "../../../shared/model/draft";
-import { actionFor, type SharedFiles } from "../../../shared/model/plan";
-import { toWarning, type Warning, warned } from "../../../shared/model/warning";
-import { tagsIn } from "../../../shared/packaging/metadata";
+import { actionFor, isSame, type SharedFiles, toWarning, type Warning, warned } from "../../../shared/model";
+import { tagsIn } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
 import {
@@ -20,7 +17,7 @@ import {
   readSitePackages,
   toInstalled,
 } from "../environments";
-import { copyTree, entryAt, ifExists, mapConcurrently, pathKey } from "../system";
+import { copyTree, entryAt, mapConcurrently, pathKey } from "../system";
 import { type Entry, readFormer, readHistory } from "../transaction";
 import { commit, copiesOf, type Job } from "./commit/commit";
 import { type Removal, sourceStem } from "./commit/removal";
@@ -40,44 +37,42 @@ export interface UndoJob extends Job {
 export async function planUndo(environment: Environment, id?: number): Promise<UndoJob> {
   if (environment.kind === "target") throw new UnknotError("a --target folder keeps no history");
   const sitePackages = await readSitePackages(environment);
-  const history = await readHistory(environment.store);
+  const history = readHistory(environment.store);
   const undid = id ?? inEffect(history)[0];
   if (undid === undefined) throw new UnknotError(`there is nothing to undo in ${environment.path}`);
   if (!history.some((entry) => entry.id === undid))
     throw new UnknotError(`the history of ${environment.path} has no change ${undid}`);
   const entries = history.filter((entry) => entry.id >= undid);
-  const now = await copiesOf(sitePackages.own, environment);
+  const now = copiesOf(sitePackages.own, environment);
   const copies = earlierCopies(entries, now);
   if (copies instanceof UnknotError) throw new UnknotError(`change ${undid} cannot be undone: ${copies.message}`);
 
-  const earlier = await earlierFiles(entries, environment);
+  const earlier = earlierFiles(entries, environment);
   const changed = [...copies].filter(([name, before]) => !isSame(before, now.get(name) ?? []));
   const leaving = sitePackages.own.filter(({ name }) => changed.some(([each]) => each === name));
-  const readKept = async (infoPath: string, name: string): Promise<string | undefined> => {
+  const readKept = (infoPath: string, name: string): string | undefined => {
     const kept = earlier.get(path.join(infoPath, name));
-    return kept ? ifExists(readFile(kept, "utf8")) : undefined;
+    return kept ? readFileSync(kept, "utf8") : undefined;
   };
-  const arriving = await mapConcurrently(
-    changed.flatMap(([, before]) => before),
-    { concurrency: 16 },
-    async ({ info }) => {
+  const arriving = changed
+    .flatMap(([, before]) => before)
+    .map(({ info }) => {
       const infoPath = path.join(environment.store.root, info);
-      const [metadata = "", wheelFile] = [await readKept(infoPath, "METADATA"), await readKept(infoPath, "WHEEL")];
+      const [metadata = "", wheelFile] = [readKept(infoPath, "METADATA"), readKept(infoPath, "WHEEL")];
       return {
         ...toInstalled(metadata, infoPath, path.dirname(infoPath)),
         tags: wheelFile === undefined ? undefined : tagsIn(wheelFile),
       };
-    },
-  );
+    });
   const versionNow = (name: string): string | undefined => now.get(name)?.[0]?.version;
   // The notes are merged and not restored: they also change where no package does, which history does not see.
   const { store } = environment;
-  const [stored, former] = [await readNotes(store), await readNotes(store, earlier.get(notesFile(store)) ?? undefined)];
+  const [stored, former] = [readNotes(store), readNotes(store, earlier.get(notesFile(store)) ?? undefined)];
   earlier.delete(notesFile(store));
   const known = { ...stored, accepted: [...stored.accepted, ...former.accepted] };
-  const predicted = await predictPipCheck({ environment, sitePackages, leaving, arriving }, known);
+  const predicted = predictPipCheck({ environment, sitePackages, leaving, arriving }, known);
   const staying = sitePackages.own.filter((each) => !leaving.includes(each));
-  const { sharedFiles, lacking } = await overlapsOf(arriving, staying, earlier, environment);
+  const { sharedFiles, lacking } = overlapsOf(arriving, staying, earlier, environment);
   const plan = {
     ...emptyPlan(environment),
     ...predicted,
@@ -113,13 +108,13 @@ export async function planUndo(environment: Environment, id?: number): Promise<U
 }
 
 /** Another tool may have brought a package that has the same files as one that comes back, or taken such files away. */
-async function overlapsOf(
+function overlapsOf(
   arriving: readonly InstalledPackage[],
   staying: readonly InstalledPackage[],
   earlier: UndoJob["earlier"],
   environment: Environment,
-): Promise<{ sharedFiles: SharedFiles[]; lacking: Warning[] }> {
-  const claims = await claimsOf(arriving.length ? staying : []);
+): { sharedFiles: SharedFiles[]; lacking: Warning[] } {
+  const claims = claimsOf(arriving.length ? staying : []);
   const shared = [];
   const lacking: Warning[] = [];
   for (const { name, infoPath, site } of arriving) {
@@ -150,10 +145,10 @@ async function overlapsOf(
 }
 
 /** The first entry to touch a path knows what was there. */
-async function earlierFiles(entries: readonly Entry[], { store }: Environment): Promise<UndoJob["earlier"]> {
+function earlierFiles(entries: readonly Entry[], { store }: Environment): UndoJob["earlier"] {
   const earlier: UndoJob["earlier"] = new Map();
   for (const entry of entries) {
-    for (const [stored, kept] of await readFormer(entry)) {
+    for (const [stored, kept] of readFormer(entry)) {
       const location = path.join(store.root, stored);
       if (!earlier.has(location)) earlier.set(location, kept && path.join(entry.folder, kept));
     }
@@ -194,7 +189,7 @@ export function undo(job: UndoJob, call: CallOptions): Promise<void> {
 
 /** Only folders that the changes made are taken away, so that one which was empty before stays. */
 async function clearTheWay(removal: Removal, { earlier, sitePackages, leaving }: UndoJob): Promise<string[]> {
-  const claimed = await claimsOf(sitePackages.own.filter((each) => !leaving.includes(each)));
+  const claimed = claimsOf(sitePackages.own.filter((each) => !leaving.includes(each)));
   for (const [location, kept] of earlier) if (kept || !claimed.has(pathKey(location))) removal.addFile(location);
   const caches = [...removal.files.keys()]
     .map((file) => path.dirname(file))

@@ -1,9 +1,9 @@
 import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import { toWarning, type Warning, warned } from "../../../shared/model/warning";
+import { toWarning, type Warning, warned } from "../../../shared/model";
 import { closest, didYouMean } from "../../../shared/near-names";
-import { declarationsOf } from "../../../shared/packaging/declarations";
-import type { Target } from "../../../shared/packaging/target";
+import { declarationsOf, type Target } from "../../../shared/packaging";
+import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
 import {
   type Environment,
@@ -13,7 +13,7 @@ import {
   notesAfter,
   type SitePackages,
 } from "../environments";
-import type { Job } from "./commit/commit";
+import { commit, type Job } from "./commit/commit";
 import { refusalToRemove, requireRemovable } from "./commit/removal";
 import { predictPipCheck } from "./plan/pip-check";
 import { emptyPlan, isRequested, isSeed, readEnvironmentState } from "./plan/plan";
@@ -38,11 +38,11 @@ export async function planUninstall(
     absent.push(toWarning("not-installed", `${name} is not installed${hint}`, { package: name }));
   }
   const named = sitePackages.own.filter(({ name }) => names.includes(name));
-  await requireRemovable(named, () => "removed");
-  const orphans = await orphansOf(named, sitePackages, environment, (each) => isRequested(each, notes));
-  const unneeded = await orphansOf(named, sitePackages, environment, async () => false);
+  requireRemovable(named, () => "removed");
+  const orphans = orphansOf(named, sitePackages, environment, (each) => isRequested(each, notes));
+  const unneeded = orphansOf(named, sitePackages, environment, () => false);
   const leaving = [...named, ...(withOrphans ? orphans : [])];
-  const predicted = await predictPipCheck({ environment, sitePackages, leaving, arriving: [] }, notes);
+  const predicted = predictPipCheck({ environment, sitePackages, leaving, arriving: [] }, notes);
   const plan = {
     ...emptyPlan(environment),
     ...predicted,
@@ -51,7 +51,7 @@ export async function planUninstall(
     ...warned([
       ...absent,
       ...(await leftBehind(leaving, sitePackages)),
-      ...(await keptByName(unneeded, notes)),
+      ...keptByName(unneeded, notes),
       ...predicted.warnings,
     ]),
   };
@@ -65,9 +65,12 @@ export async function planUninstall(
   };
 }
 
-async function keptByName(unneeded: readonly InstalledPackage[], notes: Notes): Promise<Warning[]> {
-  const names: string[] = [];
-  for (const each of unneeded) if (await isRequested(each, notes)) names.push(each.name);
+export function uninstall(job: Job, call: CallOptions): Promise<void> {
+  return commit(job, { ...call, record: { action: "uninstall" } });
+}
+
+function keptByName(unneeded: readonly InstalledPackage[], notes: Notes): Warning[] {
+  const names = unneeded.filter((each) => isRequested(each, notes)).map(({ name }) => name);
   return names.length
     ? [
         toWarning(
@@ -79,20 +82,18 @@ async function keptByName(unneeded: readonly InstalledPackage[], notes: Notes): 
 }
 
 /** What only the leaving packages need. */
-async function orphansOf(
+function orphansOf(
   leaving: readonly InstalledPackage[],
   sitePackages: SitePackages,
   environment: Environment,
-  isWanted: (installed: InstalledPackage) => Promise<boolean>,
-): Promise<InstalledPackage[]> {
+  isWanted: (installed: InstalledPackage) => boolean,
+): InstalledPackage[] {
   const target = interpreterTarget(environment.interpreter);
   const gone = new Set(leaving.map(({ name }) => name));
   const below = reachedFrom(gone, sitePackages, target, new Set());
-  const candidates: InstalledPackage[] = [];
-  for (const each of sitePackages.own) {
-    if (!below.has(each.name) || gone.has(each.name) || isSeed(each.name, environment)) continue;
-    if (!(await isWanted(each)) && !(await refusalToRemove(each, "removed"))) candidates.push(each);
-  }
+  const candidates = sitePackages.own
+    .filter(({ name }) => below.has(name) && !gone.has(name) && !isSeed(name, environment))
+    .filter((each) => !isWanted(each) && !refusalToRemove(each, "removed"));
   const staying = [...sitePackages.visible.keys()].filter(
     (name) => !gone.has(name) && !candidates.some((each) => each.name === name),
   );

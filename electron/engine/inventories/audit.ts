@@ -1,19 +1,21 @@
 // Compares what is installed with what a bundle, a lock or an SBOM says should be.
 import path from "node:path";
 import querystring from "node:querystring";
-import { versionChanges } from "../../../shared/model/changes";
 import {
   type Audit,
   commitsOf,
   disagree,
+  displayUrl,
   FINDING_KINDS,
   type Finding,
   type Item,
   sideOf,
+  toWarning,
+  versionChanges,
+  type Warning,
+  warned,
   withoutSeeds,
-} from "../../../shared/model/inventory";
-import { displayUrl } from "../../../shared/model/source";
-import { toWarning, type Warning, warned } from "../../../shared/model/warning";
+} from "../../../shared/model";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { compareText, listOf, withoutLogin } from "../../../shared/text";

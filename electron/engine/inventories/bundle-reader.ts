@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { unique } from "../../../shared/collections";
 import { withVerdict } from "../../../shared/errors";
-import type { Inventory } from "../../../shared/model/inventory";
+import type { Inventory } from "../../../shared/model";
 import { type Members, membersBelow, textOf, withMembers } from "../archive";
 import { parseRecord, type RecordRow } from "../environments";
 import { MANIFEST, type Manifest, parseManifest } from "../index";

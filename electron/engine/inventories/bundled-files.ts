@@ -1,7 +1,7 @@
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
-import { counter } from "../../../shared/model/progress";
-import { normalizeName } from "../../../shared/packaging/name";
+import { counter } from "../../../shared/model";
+import { normalizeName } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { FolderSink, type Members, streamEntry, textOf, withFileSource } from "../archive";
 import { digestOf, parseRecord, type RecordRow } from "../environments";

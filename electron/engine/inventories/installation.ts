@@ -3,9 +3,8 @@
 import path from "node:path";
 import { unique } from "../../../shared/collections";
 import { tryParse, UnknotError } from "../../../shared/errors";
-import type { Inventory, Item } from "../../../shared/model/inventory";
-import { declarationsOf } from "../../../shared/packaging/declarations";
-import { describedTarget, parsePlatform, type Target } from "../../../shared/packaging/target";
+import type { Inventory, Item } from "../../../shared/model";
+import { declarationsOf, describedTarget, parsePlatform, type Target } from "../../../shared/packaging";
 import type { CallOptions, Results } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { compareText } from "../../../shared/text";
@@ -94,11 +93,11 @@ export async function readInstallation(choice: EnvironmentChoice, call: CallOpti
   const packages: Item[] = [];
   for (const each of [...installed.values()].sort((a, b) => compareText(a.name, b.name))) {
     const { name, version, metadata } = each;
-    const origin = await readOrigin(each);
+    const origin = readOrigin(each);
     const needs = [...(graph.extras.get(name) ?? [])].flatMap((extra) =>
       metadata ? declarationsOf(metadata, extra, target) : [],
     );
-    const isAskedFor = each.infoPath.endsWith(".dist-info") && (await readInfo(each, "REQUESTED")) !== undefined;
+    const isAskedFor = each.infoPath.endsWith(".dist-info") && readInfo(each, "REQUESTED") !== undefined;
     packages.push({
       name,
       version,
@@ -114,7 +113,7 @@ export async function readInstallation(choice: EnvironmentChoice, call: CallOpti
       fromBase: found.manifest?.packages.some(
         (entry) => entry.name === name && entry.version === version && !entry.file,
       ),
-      notes: { installer: await installerOf(each) },
+      notes: { installer: installerOf(each) },
     });
   }
   const python = target.markers.python_full_version;

@@ -4,15 +4,16 @@ import { fileURLToPath } from "node:url";
 import * as z from "zod";
 import { groupBy, present, unique } from "../../../shared/collections";
 import { tryParse, UnknotError } from "../../../shared/errors";
-import type { Item } from "../../../shared/model/inventory";
-import type { InstallOrigin } from "../../../shared/model/source";
-import { toWarning, type Warning } from "../../../shared/model/warning";
-import { parseWheelName, sourceArchiveVersion } from "../../../shared/packaging/filename";
-import { parseLocation } from "../../../shared/packaging/location";
-import { markerHolds } from "../../../shared/packaging/marker";
-import { normalizeName } from "../../../shared/packaging/name";
-import { isPin } from "../../../shared/packaging/specifier";
-import type { Target } from "../../../shared/packaging/target";
+import { type InstallOrigin, type Item, toWarning, type Warning } from "../../../shared/model";
+import {
+  isPin,
+  markerHolds,
+  normalizeName,
+  parseLocation,
+  parseWheelName,
+  sourceArchiveVersion,
+  type Target,
+} from "../../../shared/packaging";
 import { someOf } from "../../../shared/text";
 import { fileAt, Wheelhouses } from "../index";
 import { gatherInputs, readLockedVersions, UNNAMED, type UserRequirement } from "../projects";

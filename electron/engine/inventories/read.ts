@@ -3,9 +3,8 @@ import { readdir } from "node:fs/promises";
 // Tells a bundle, an environment, a lock and an SBOM apart, and reads any of them.
 import path from "node:path";
 import { messageOf, UnknotError } from "../../../shared/errors";
-import { type Diff, diffInventories, type Inventory } from "../../../shared/model/inventory";
-import type { Warning } from "../../../shared/model/warning";
-import type { Target } from "../../../shared/packaging/target";
+import { type Diff, diffInventories, type Inventory, type Warning } from "../../../shared/model";
+import type { Target } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
 import { withFileSource } from "../archive";

@@ -3,11 +3,8 @@ import { createHash } from "node:crypto";
 import { PackageURL } from "packageurl-js";
 import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
-import type { Inventory, Item } from "../../../shared/model/inventory";
-import type { InstallOrigin } from "../../../shared/model/source";
-import { toWarning, type Warning } from "../../../shared/model/warning";
-import { parseLocation } from "../../../shared/packaging/location";
-import { normalizeName } from "../../../shared/packaging/name";
+import { type InstallOrigin, type Inventory, type Item, toWarning, type Warning } from "../../../shared/model";
+import { normalizeName, parseLocation } from "../../../shared/packaging";
 import { someOf, withoutLogin, withoutSecrets } from "../../../shared/text";
 import { attempt } from "../system";
 

@@ -2,8 +2,7 @@
 import { readlinkSync } from "node:fs";
 import path from "node:path";
 import { getOrCreate } from "../../../shared/collections";
-import type { Finding } from "../../../shared/model/inventory";
-import { counter } from "../../../shared/model/progress";
+import { counter, type Finding } from "../../../shared/model";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { faultOf, type RecordedFile, recordOf } from "../environments";
 import { linkHash } from "../index";
@@ -53,7 +52,7 @@ export async function verifyFiles(
   const withoutRecord: string[] = [];
   const listed = new Set<string>();
   for (const each of installed.values()) {
-    const own = await recordOf(each);
+    const own = recordOf(each);
     for (const { file } of (isPortable && own) || []) listed.add(file);
     if (!names.has(each.name)) continue;
     const rows = shipped?.packages.get(each.name)?.filter((row) => isPortable || !row.path.startsWith("../"));

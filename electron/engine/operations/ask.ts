@@ -1,8 +1,7 @@
 // Questions about a project's resolution, or about an environment as it is installed.
 
 import { present } from "../../../shared/collections";
-import type { Outdated, PackageFacts, RuleEffect, WhatIf } from "../../../shared/model/answers";
-import { Graph } from "../../../shared/model/graph";
+import { Graph, type Outdated, type PackageFacts, type RuleEffect, type WhatIf } from "../../../shared/model";
 import { metadataByName } from "../environments";
 import { gatherInputs, inputsForTarget } from "../projects";
 import {

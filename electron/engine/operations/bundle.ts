@@ -1,15 +1,13 @@
 // Distributions of a project. Their code is loaded late, since most windows and programs never make one.
 import { tryParse } from "../../../shared/errors";
-import type { BundleReview, Made, Matrix } from "../../../shared/model/bundle";
+import type { BundleReview, Made, Matrix } from "../../../shared/model";
 import type { BundleSettings } from "../../../shared/protocol/schemas";
-import type { BundleRequest } from "../bundles";
+import type { BundleRequest, ChosenCells } from "../bundles";
 import { emptyInputs, type Inputs, isOnServer } from "../projects";
-import type { ResolverCall } from "../resolve";
+import type { SolveOptions } from "../resolve";
 import { expandVariables } from "../system";
 import { chooseForBundles, consentCheckOf } from "./choose";
 import type { OpenProject } from "./open";
-
-type BundleCall = Pick<ResolverCall, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">;
 
 /** A bundle's bases are fetched as a file of requirements is, and its paths may have variables too. */
 function basesOf(settings: BundleSettings = {}): Inputs {
@@ -22,18 +20,14 @@ function basesOf(settings: BundleSettings = {}): Inputs {
   return inputs;
 }
 
-async function requestOf(project: OpenProject, only: BundleRequest["only"], call: BundleCall): Promise<BundleRequest> {
+async function requestOf(project: OpenProject, only: ChosenCells, call: SolveOptions): Promise<BundleRequest> {
   const vet = await consentCheckOf(project);
   for (const { data } of project.sources) if (data.bundle) vet?.(basesOf(data.bundle));
   return chooseForBundles(project, only, call);
 }
 
 /** Resolves each flavour for each target. */
-export async function resolveMatrix(
-  project: OpenProject,
-  only: BundleRequest["only"],
-  call: BundleCall,
-): Promise<Matrix> {
+export async function resolveMatrix(project: OpenProject, only: ChosenCells, call: SolveOptions): Promise<Matrix> {
   const { solveMatrix } = await import("../bundles");
   const solved = await solveMatrix(project.engine, await requestOf(project, only, call), call);
   return { cells: solved.map(({ cell }) => cell) };
@@ -42,9 +36,9 @@ export async function resolveMatrix(
 /** There is a plan for each cell if all are ready, and else none. Nothing is written until a plan's writer is called. */
 export async function reviewBundles(
   project: OpenProject,
-  only: BundleRequest["only"],
-  call: BundleCall,
-): Promise<BundleReview & { writers: ((call: BundleCall) => Promise<Made>)[] }> {
+  only: ChosenCells,
+  call: SolveOptions,
+): Promise<BundleReview & { writers: ((call: SolveOptions) => Promise<Made>)[] }> {
   const { planBundles, writeBundle } = await import("../bundles");
   const { jobs, ...review } = await planBundles(project.engine, await requestOf(project, only, call), call);
   return { ...review, writers: jobs.map((job) => (later) => writeBundle(project.engine, job, later)) };

@@ -1,17 +1,12 @@
 // Changes to an environment. Each is planned first, and nothing changes until the plan's `commit` is called.
 
-import type { HistoryEntry, Plan, Review } from "../../../shared/model/plan";
-import { describeOrigin } from "../../../shared/model/resolution";
-import { type Warned, warned } from "../../../shared/model/warning";
-import { markerHolds } from "../../../shared/packaging/marker";
-import { normalizeName } from "../../../shared/packaging/name";
-import type { Requirement } from "../../../shared/packaging/requirement";
+import { describeOrigin, type HistoryEntry, type Plan, type Review, type Warned, warned } from "../../../shared/model";
+import { markerHolds, normalizeName, type Requirement } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { locateEnvironment } from "../environments";
 import {
   clearHistory,
-  commit,
   describeHistory,
   type InstallPlanOptions,
   install,
@@ -19,19 +14,18 @@ import {
   planUndo,
   planUninstall,
   undo,
+  uninstall,
 } from "../install";
-import { gatherInputs, UNNAMED } from "../projects";
-import { isHashMode, type ResolverCall } from "../resolve";
+import { UNNAMED } from "../projects";
+import { isHashMode } from "../resolve";
 import { chooseForInstall } from "./choose";
-import { flagSource } from "./launch";
+import { readFlags } from "./launch";
 import type { OpenProject } from "./open";
-
-/** Carries a plan out, all of it or none, and returns any warnings. It refuses if the environment has changed since. */
-export type Commit = (call: Pick<ResolverCall, "signal" | "onProgress" | "mayBuild">) => Promise<Warned>;
 
 export interface PlannedChange {
   plan: Plan;
-  commit: Commit;
+  /** Carries it out, all of it or none. It refuses if the environment has changed since. */
+  commit(call: CallOptions): Promise<Warned>;
 }
 
 /** With a conflict there is no plan, and nothing to commit. */
@@ -44,22 +38,14 @@ export async function reviewInstall(
   const { inputs, preferences, environment } = await chooseForInstall(project, choice, call);
   // The plan has to hold for local projects as they are now.
   engine.memory.folderMetadata.clear();
-  const { job, ...review } = await planInstall(engine, inputs, environment, {
-    ...call,
-    preferences,
-    requiresHashes: isHashMode(inputs),
-  });
+  const options = { ...call, preferences, requiresHashes: isHashMode(inputs) };
+  const { job, ...review } = await planInstall(engine, inputs, environment, options);
   return { ...review, commit: job && ((later) => install(engine, job, later).then(warned)) };
 }
 
 /** The lines of requirements files that name a package, for an uninstall. */
-export async function readPackageLines(
-  files: string[] | undefined,
-): Promise<{ lines: Requirement[]; warnings: string[] }> {
-  const { requirements } = await gatherInputs([flagSource({ flags: { "requirement-files": files } })], {
-    isolated: true,
-    inTerminal: true,
-  });
+export async function readPackageLines(files?: string[]): Promise<{ lines: Requirement[]; warnings: string[] }> {
+  const { requirements } = await readFlags({ flags: { "requirement-files": files } });
   const unnamed = requirements.filter(({ requirement }) => requirement.name === UNNAMED);
   return {
     lines: requirements.flatMap((line) => (unnamed.includes(line) ? [] : line.requirement)),
@@ -80,10 +66,7 @@ export async function reviewUninstall(
     markerHolds(marker, environment.interpreter.markers) ? name : [],
   );
   const job = await planUninstall(environment, [...names.map(normalizeName), ...listed], orphans);
-  return {
-    plan: job.plan,
-    commit: (later) => commit(job, { ...later, record: { action: "uninstall" } }).then(() => warned([])),
-  };
+  return { plan: job.plan, commit: (later) => uninstall(job, later).then(() => warned([])) };
 }
 
 /** Back to before the change with this id or, without one, before the latest that is still in effect. */

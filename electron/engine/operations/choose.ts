@@ -1,11 +1,10 @@
 // The one place that decides which indexes, target, lock and environment apply to a project.
 
 import { NeedsConsent } from "../../../shared/errors";
-import type { Resolution } from "../../../shared/model/resolution";
-import type { Target } from "../../../shared/packaging/target";
+import type { Target } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
-import type { BundleRequest } from "../bundles";
+import type { BundleRequest, ChosenCells } from "../bundles";
 import {
   chooseTarget,
   type Environment,
@@ -28,9 +27,13 @@ import {
   repositoryPermission,
 } from "../projects";
 import type { Preferences, Problem, Resolved, ResolverCall, SolveOptions } from "../resolve";
-import { blamedOn } from "../system";
+import { blaming } from "../system";
 import { flagSource, type Launch } from "./launch";
 import type { OpenProject } from "./open";
+
+export interface FoundTarget extends Pick<Choices, "target" | "inspection"> {
+  installed?: SitePackages;
+}
 
 /** All that a solve of the project starts from. */
 interface Choices {
@@ -55,10 +58,8 @@ export async function consentCheckOf(
   environment = launch.python,
 ): Promise<GatherOptions["vet"]> {
   if (!consent) return undefined;
-  const own = await gatherInputs([flagSource({ flags: { index: launch.flags.index } })], {
-    isolated: launch.isolated,
-    environment,
-  });
+  const { flags, isolated } = launch;
+  const own = await gatherInputs([flagSource({ flags: { index: flags.index } })], { isolated, environment });
   const insist = (permissions: string[]): void => {
     const missing = permissions.filter((each) => !consent.allowed.includes(each));
     if (missing.length > 0) throw new NeedsConsent(missing);
@@ -72,39 +73,22 @@ export async function consentCheckOf(
 /** Reads the requirements, rules and indexes. pip's configuration comes first, with the pip.conf of `environment`. */
 export async function readInputs(
   project: OpenProject,
-  { signal }: Pick<CallOptions, "signal">,
+  { signal }: CallOptions,
   environment = project.environment ?? project.launch.python,
 ): Promise<Inputs> {
-  const {
-    engine: { client },
-    launch: { isolated },
-    known,
-  } = project;
+  const { engine, launch, known } = project;
   if (known.inputs) return known.inputs;
   const vet = await consentCheckOf(project, environment);
-  known.inputs = await gatherInputs(project.sources, {
-    ...project.reading,
-    isolated,
-    environment,
-    client,
-    signal,
-    vet,
-  });
+  const options = { ...project.reading, isolated: launch.isolated, client: engine.client, environment, signal, vet };
+  known.inputs = await gatherInputs(project.sources, options);
   known.inputs.warnings.push(...(project.warnings ?? []));
   return known.inputs;
 }
 
 /** The target, and what is installed at the named Python. The engine remembers both until those packages change. */
-async function findTarget(
-  project: OpenProject,
-  call: CallOptions,
-): Promise<{ target: Target; installed?: SitePackages; inspection?: Inspection }> {
-  const {
-    engine,
-    launch: { python },
-    target: choice,
-    environment,
-  } = project;
+async function findTarget(project: OpenProject, call: CallOptions): Promise<FoundTarget> {
+  const { engine, target: choice, environment } = project;
+  const { python } = project.launch;
   if (environment !== undefined) {
     const interpreter = await openRecovered(environment, call);
     return { target: await chooseTarget(choice, interpreter), inspection: await inspectEnvironment(interpreter) };
@@ -115,32 +99,26 @@ async function findTarget(
   const interpreter = python === undefined ? undefined : await openRecovered(python, call);
   const found = {
     installed: interpreter && (await readSitePackages(ownEnvironment(interpreter))),
-    target: await chooseTarget(choice, interpreter).catch((error: unknown) =>
-      Promise.reject(blamedOn(project.targetOrigin, error)),
-    ),
+    target: await blaming(project.targetOrigin, chooseTarget(choice, interpreter)),
   };
   engine.targets.set(key, found);
   return found;
 }
 
 /** The versions to keep where they fit: those of the lock, and else those that are installed. */
-async function preferencesOf(
-  { lock, upgrade }: Launch,
-  { warnings }: Inputs,
-  installed?: SitePackages,
-): Promise<Preferences> {
-  const locked = lock === undefined ? [] : await readLockedVersions(lock, warnings);
-  return { ...upgrade, versions: new Map([...pinnedVersions([...(installed?.all ?? [])].reverse()), ...locked]) };
+async function preferencesOf({ lock, upgrade }: Launch, inputs: Inputs, found?: SitePackages): Promise<Preferences> {
+  const locked = lock === undefined ? [] : await readLockedVersions(lock, inputs.warnings);
+  return { ...upgrade, versions: new Map([...pinnedVersions([...(found?.all ?? [])].reverse()), ...locked]) };
 }
 
 /** For resolving, and for questions. */
-export async function choose(project: OpenProject, { signal, onProgress }: CallOptions<Resolution>): Promise<Choices> {
+export async function choose(project: OpenProject, call: CallOptions): Promise<Choices> {
   const { known, launch } = project;
   if (known.choices) return known.choices;
   // Python answers while the files are read, and a fault in those is told first.
-  const finding = findTarget(project, { signal, onProgress });
+  const finding = findTarget(project, call);
   finding.catch(() => {});
-  const inputs = await readInputs(project, { signal });
+  const inputs = await readInputs(project, call);
   const { target, installed, inspection } = await finding;
   known.choices ??= { inputs, target, inspection, preferences: await preferencesOf(launch, inputs, installed) };
   return known.choices;
@@ -150,31 +128,24 @@ export async function choose(project: OpenProject, { signal, onProgress }: CallO
 export async function chooseForInstall(
   project: OpenProject,
   choice: EnvironmentChoice,
-  { signal, onProgress }: CallOptions<Resolution>,
+  call: CallOptions,
 ): Promise<Pick<Choices, "inputs" | "preferences"> & { environment: Environment }> {
-  const inputs = await readInputs(project, { signal }, choice.venv ?? choice.python);
+  const inputs = await readInputs(project, call, choice.venv ?? choice.python);
   const preferences = await preferencesOf(project.launch, inputs);
-  return { inputs, preferences, environment: await locateEnvironment(choice, "create", { signal, onProgress }) };
+  return { inputs, preferences, environment: await locateEnvironment(choice, "create", call) };
 }
 
 /** For bundles. Each flavour on each target has inputs of its own, and may have its own base and lock. */
 export async function chooseForBundles(
   project: OpenProject,
-  only: BundleRequest["only"],
-  { signal, onProgress }: CallOptions,
+  only: ChosenCells,
+  call: CallOptions,
 ): Promise<BundleRequest> {
-  const {
-    sources,
-    target,
-    replacesTargets,
-    launch: { python, upgrade },
-  } = project;
+  const { python, upgrade } = project.launch;
   return {
-    sources,
-    readInputs: (own) => readInputs({ ...project, sources: own, known: {} }, { signal }),
-    target,
-    replacesTargets,
-    interpreter: python === undefined ? undefined : await openRecovered(python, { signal, onProgress }),
+    ...project,
+    readInputs: (sources) => readInputs({ ...project, sources, known: {} }, call),
+    interpreter: python === undefined ? undefined : await openRecovered(python, call),
     preferences: upgrade,
     only,
   };
@@ -187,15 +158,10 @@ export async function withProblem<T>(
   work: (problem: Problem, scoped: SolveOptions) => Promise<T>,
 ): Promise<T> {
   const choices = await choose(project, call);
-  const { inputs, target, preferences } = choices;
-  return project.engine.withProblem(
-    inputs,
-    target,
-    { ...call, preferences, source: project.recording },
-    (problem, scoped) => {
-      // Later operations need not look at the unnamed sources again.
-      choices.inputs = problem.inputs;
-      return work(problem, scoped);
-    },
-  );
+  const options = { ...call, preferences: choices.preferences, source: project.recording };
+  return project.engine.withProblem(choices.inputs, choices.target, options, (problem, scoped) => {
+    // Later operations need not look at the unnamed sources again.
+    choices.inputs = problem.inputs;
+    return work(problem, scoped);
+  });
 }

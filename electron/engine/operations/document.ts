@@ -2,7 +2,7 @@ import { readdir, rm } from "node:fs/promises";
 import path from "node:path";
 import { unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import { DRAFT_ORIGIN, isSame } from "../../../shared/model/draft";
+import { DRAFT_ORIGIN, isSame } from "../../../shared/model";
 import type { ListFile, Offers } from "../../../shared/protocol/api";
 import type { Draft, Source } from "../../../shared/protocol/schemas";
 import { withoutCredentials } from "../../../shared/text";

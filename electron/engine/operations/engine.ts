@@ -1,10 +1,9 @@
-import type { Target } from "../../../shared/packaging/target";
-import type { SitePackages } from "../environments";
 import { Resolver, type ResolverOptions } from "../resolve";
+import type { FoundTarget } from "./choose";
 /** What outlives an operation: connections, caches, and what interpreters have said of themselves. */
 export class Engine extends Resolver {
   /** By the interpreter and the choice that led to each. */
-  readonly targets = new Map<string, { target: Target; installed?: SitePackages }>();
+  readonly targets = new Map<string, FoundTarget>();
 
   constructor(options: ResolverOptions = {}) {
     super(options, async (...build) => {

@@ -3,8 +3,8 @@
 
 export { type FreezeOptions, findEnvironments } from "../environments";
 export { cacheFolder, cleanCache, describeCache } from "../index";
-export { PROJECT_FILENAME, toPath } from "../projects";
-export { DEFAULT_FIX_BUDGET_MS, type ResolverCall, UPGRADE_STRATEGIES } from "../resolve";
+export { PROJECT_FILENAME, type ProjectData, toPath } from "../projects";
+export { DEFAULT_FIX_BUDGET_MS, type ResolverCall, type SolveOptions, UPGRADE_STRATEGIES } from "../resolve";
 export type { MayBuild } from "../sources";
 export { askFacts, askGraph, askOutdated, askRuleEffects, askWhatIf } from "./ask";
 export { resolveMatrix, reviewBundles } from "./bundle";
@@ -20,7 +20,7 @@ export { readInputs } from "./choose";
 export { findInputFiles, type Identity, ProjectDocument } from "./document";
 export { Engine } from "./engine";
 export { auditInstalled, checkInstalled, compare, freezeInstalled, readInstalled, sbomOf } from "./inspect";
-export { type Launch, launchSchema, namesRequirements, withBundleFlags, workingFolder } from "./launch";
+export { type Launch, launchSchema, namesRequirements, namesTarget, withBundleFlags, workingFolder } from "./launch";
 export { environmentAt, type OpenProject, openDraft, openProject } from "./open";
 export { movedHere, nextOpening, openSource } from "./opening";
 export { fixedProject, linesOf, resolveProject, traceProject } from "./resolve";

@@ -1,10 +1,7 @@
 // Reads environments, and compares them with locks, bundles and SBOMs. Nothing is solved, and nothing changes.
 
 import path from "node:path";
-import type { Check, Frozen } from "../../../shared/model/check";
-import type { Audit, Diff } from "../../../shared/model/inventory";
-import type { Resolution } from "../../../shared/model/resolution";
-import type { Warned } from "../../../shared/model/warning";
+import type { Audit, Check, Diff, Frozen, Resolution, Warned } from "../../../shared/model";
 import type { CallOptions, Results } from "../../../shared/protocol/api";
 import type { EnvironmentChoice, TargetChoice } from "../../../shared/protocol/schemas";
 import {
@@ -16,8 +13,7 @@ import {
   openRecovered,
 } from "../environments";
 import { checkEnvironment } from "../install";
-import { gatherInputs } from "../projects";
-import { flagSource, type Launch } from "./launch";
+import { type Launch, readFlags } from "./launch";
 import { readProject } from "./open";
 
 /** What an interpreter or environment has installed, in the shape of a resolution. */
@@ -32,7 +28,7 @@ export async function checkInstalled(
   call: CallOptions & { files?: boolean },
 ): Promise<Check> {
   const own = launch.path === undefined ? [] : [await readProject(launch.path)];
-  const { rules } = await gatherInputs([...own, flagSource(launch)], { isolated: true, inTerminal: true });
+  const { rules } = await readFlags(launch, own);
   return checkEnvironment(await locateEnvironment(choice, "read", call), { ...call, rules });
 }
 

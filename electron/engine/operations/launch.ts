@@ -1,7 +1,7 @@
 import path from "node:path";
 import * as z from "zod";
 import type { BundleSettings, TargetChoice } from "../../../shared/protocol/schemas";
-import { type InputSource, projectSchema } from "../projects";
+import { gatherInputs, type InputSource, type Inputs, projectSchema } from "../projects";
 import { UPGRADE_STRATEGIES } from "../resolve";
 
 /** What the command line or a library call gave, with the input flags put in the shape of a project. */
@@ -29,6 +29,10 @@ export function namesRequirements(flags: Launch["flags"]): boolean {
   return Boolean(flags.requirements?.length || flags["requirement-files"]?.length || flags.groups?.length);
 }
 
+export function namesTarget({ python, flags }: Launch): boolean {
+  return python !== undefined || Object.keys(flags.target ?? {}).length > 0;
+}
+
 /** Flags outrank the target that a project stores, and a named interpreter sets it aside. */
 export function targetChoiceOf({ python, flags }: Launch, stored?: TargetChoice): TargetChoice {
   return { ...(python === undefined && stored), ...flags.target };
@@ -44,6 +48,11 @@ export const FLAGS_SOURCE = "the command line";
 
 export function flagSource({ flags }: Launch, source = FLAGS_SOURCE): InputSource {
   return { data: flags, folder: path.resolve(), originOf: () => ({ source }) };
+}
+
+/** Reads the files that flags name, with nothing of pip's configuration. */
+export function readFlags(launch: Launch, project: InputSource[] = []): Promise<Inputs> {
+  return gatherInputs([...project, flagSource(launch)], { isolated: true, inTerminal: true });
 }
 
 /** npm runs a script in its package's folder, and says here where the user was. */

@@ -2,9 +2,7 @@
 
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
-import { DRAFT_ORIGIN, isSame } from "../../../shared/model/draft";
-import type { Origin } from "../../../shared/model/resolution";
-import { toWarning, type Warning } from "../../../shared/model/warning";
+import { DRAFT_ORIGIN, isSame, type Origin, toWarning, type Warning } from "../../../shared/model";
 import type { Document, Source, TargetChoice } from "../../../shared/protocol/schemas";
 import { executableIn } from "../environments";
 import type { PackageSource } from "../index";
@@ -20,7 +18,7 @@ import { displayPath, statOf } from "../system";
 import type { Known } from "./choose";
 import { findInputFiles, ProjectDocument } from "./document";
 import type { Engine } from "./engine";
-import { flagSource, type Launch, namesRequirements, targetChoiceOf } from "./launch";
+import { flagSource, type Launch, namesRequirements, namesTarget, targetChoiceOf } from "./launch";
 import { sampleSource } from "./sample";
 
 /** What the operations take. Flags and a window's draft both open as one of these. */
@@ -83,7 +81,7 @@ export async function openProject(
     target,
     targetOrigin:
       python === undefined && isSame(target, project?.data.target) ? project?.originOf("target") : undefined,
-    replacesTargets: python !== undefined || Object.keys(flags.target ?? {}).length > 0,
+    replacesTargets: namesTarget(launch),
     file: project?.file,
     environment,
     warnings: !project
@@ -115,7 +113,7 @@ export async function openDraft(
   engine: Engine,
   launch: Launch,
   { source, draft }: Document,
-  allowedIn: (folder: string) => Promise<string[]>,
+  allowedIn: (folder: string) => string[],
 ): Promise<OpenProject> {
   const common = { engine, launch, reading: { overlay: draft.files }, target: draft.target, known: {} };
   if (source.kind === "sample") {
@@ -131,7 +129,7 @@ export async function openDraft(
   }
   const document = await ProjectDocument.open(source, launch);
   const { folder } = document;
-  const consent = launch.trust ? undefined : { folder, allowed: await allowedIn(folder) };
+  const consent = launch.trust ? undefined : { folder, allowed: allowedIn(folder) };
   return { ...common, sources: document.sources(draft), consent };
 }
 

@@ -1,7 +1,6 @@
 import { present } from "../../../shared/collections";
-import { DRAFT_ORIGIN } from "../../../shared/model/draft";
-import type { Fix, Resolution, Trace } from "../../../shared/model/resolution";
-import { markerHolds } from "../../../shared/packaging/marker";
+import { DRAFT_ORIGIN, type Fix, type Resolution, type Trace } from "../../../shared/model";
+import { markerHolds } from "../../../shared/packaging";
 import type { InputLine, Solved } from "../../../shared/protocol/api";
 import { MeteredSource } from "../index";
 import type { UserRequirement } from "../projects";

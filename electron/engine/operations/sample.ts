@@ -1,5 +1,5 @@
 import recorded from "../../../assets/sample.json";
-import { parseMetadata } from "../../../shared/packaging/metadata";
+import { parseMetadata } from "../../../shared/packaging";
 import type { Opened } from "../../../shared/protocol/api";
 import { type PackageSource, recordedSource } from "../index";
 

@@ -1,9 +1,7 @@
 import path from "node:path";
 import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import { withFlavourEdits } from "../../../shared/model/bundle-settings";
-import { editLines } from "../../../shared/model/line-editor";
-import { type Edit, type Fix, withEdits } from "../../../shared/model/resolution";
+import { type Edit, editLines, type Fix, withEdits, withFlavourEdits } from "../../../shared/model";
 import { isOnServer, PROJECT_FILENAME, PROJECT_FORMAT, type ProjectData, readProjectFile } from "../projects";
 import { displayPath, readTextFile, statOf, writeAtomically } from "../system";
 import { FLAGS_SOURCE } from "./launch";

@@ -1,9 +1,13 @@
 // What `drop`, `pin` and `build` do to the inputs that have been gathered so far.
 import { ParseError } from "../../../shared/errors";
-import type { Origin } from "../../../shared/model/resolution";
-import { isValidName, normalizeName } from "../../../shared/packaging/name";
-import { formatRequirement, parseRequirement } from "../../../shared/packaging/requirement";
-import { plainSpaces } from "../../../shared/packaging/requirements-file";
+import type { Origin } from "../../../shared/model";
+import {
+  formatRequirement,
+  isValidName,
+  normalizeName,
+  parseRequirement,
+  plainSpaces,
+} from "../../../shared/packaging";
 import type { Collector } from "./model/collector";
 import { type Inputs, UNNAMED, type UserRequirement } from "./model/inputs";
 import type { InputSource } from "./model/project-schema";

@@ -1,5 +1,5 @@
 import { BuildFailed, ParseError } from "../../../shared/errors";
-import { parseRequirement } from "../../../shared/packaging/requirement";
+import { parseRequirement } from "../../../shared/packaging";
 import { conceal } from "../system";
 import { emptyInputs, type Inputs, type UserRequirement } from "./model/inputs";
 

@@ -1,6 +1,6 @@
 // The tables below [bundle], as more sources of inputs.
 import { UnknotError } from "../../../shared/errors";
-import { type Flavour, lineageOf } from "../../../shared/model/bundle-settings";
+import { type Flavour, lineageOf } from "../../../shared/model";
 import { blamedOn } from "../system";
 import type { InputSource } from "./model/project-schema";
 

@@ -2,14 +2,19 @@
 import path from "node:path";
 import { groupBy, present } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, UnknotError, UnreachableError } from "../../../shared/errors";
-import { warningAt } from "../../../shared/model/warning";
-import { declarationsOf } from "../../../shared/packaging/declarations";
-import { sourceArchiveVersion } from "../../../shared/packaging/filename";
-import { parseLocation } from "../../../shared/packaging/location";
-import { formatMarker, markerHolds } from "../../../shared/packaging/marker";
-import { formatRequirement } from "../../../shared/packaging/requirement";
-import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
-import { pythonOf, type Target } from "../../../shared/packaging/target";
+import { warningAt } from "../../../shared/model";
+import {
+  contains,
+  declarationsOf,
+  formatMarker,
+  formatRequirement,
+  formatSpecifier,
+  markerHolds,
+  parseLocation,
+  pythonOf,
+  sourceArchiveVersion,
+  type Target,
+} from "../../../shared/packaging";
 import { listOf } from "../../../shared/text";
 import type { PackageSource } from "../index";
 import { blamedOn, conceal, mapConcurrently, Problems } from "../system";

@@ -1,8 +1,8 @@
 // What a project would use of the user's if it were resolved, in the words that the user is asked in.
 import path from "node:path";
 import { unique } from "../../../shared/collections";
-import { parseRule } from "../../../shared/model/rule";
-import { parseLocation, resolveUrl } from "../../../shared/packaging/location";
+import { parseRule } from "../../../shared/model";
+import { parseLocation, resolveUrl } from "../../../shared/packaging";
 import { withoutSecrets } from "../../../shared/text";
 import { readNetrc } from "../index";
 import { conceal, isInside } from "../system";

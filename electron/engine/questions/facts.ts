@@ -1,13 +1,18 @@
 import { unique } from "../../../shared/collections";
-import type { ListedRelease, PackageFacts } from "../../../shared/model/answers";
-import { lowerBoundsFirst } from "../../../shared/packaging/bounds";
-import { declarationsOf } from "../../../shared/packaging/declarations";
-import { formatMarker, MARKER_VARIABLES, type Marker, markerHolds } from "../../../shared/packaging/marker";
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
-import { normalizeName } from "../../../shared/packaging/name";
-import { formatSpecifier } from "../../../shared/packaging/specifier";
-import type { Target } from "../../../shared/packaging/target";
-import { isPrerelease } from "../../../shared/packaging/version";
+import type { ListedRelease, PackageFacts } from "../../../shared/model";
+import {
+  type CoreMetadata,
+  declarationsOf,
+  formatMarker,
+  formatSpecifier,
+  isPrerelease,
+  lowerBoundsFirst,
+  MARKER_VARIABLES,
+  type Marker,
+  markerHolds,
+  normalizeName,
+  type Target,
+} from "../../../shared/packaging";
 import { listOf } from "../../../shared/text";
 import { describeObstacle, isSource, isYanked, type Release } from "../resolve";
 import { plainly } from "./holders";

@@ -1,10 +1,5 @@
-import type { Holder } from "../../../shared/model/answers";
-import { describeOrigin, type Origin } from "../../../shared/model/resolution";
-import { describeRule } from "../../../shared/model/rule";
-import { lowerBoundsFirst } from "../../../shared/packaging/bounds";
-import type { Requirement } from "../../../shared/packaging/requirement";
-import { contains } from "../../../shared/packaging/specifier";
-import type { Version } from "../../../shared/packaging/version";
+import { describeOrigin, describeRule, type Holder, type Origin } from "../../../shared/model";
+import { contains, lowerBoundsFirst, type Requirement, type Version } from "../../../shared/packaging";
 import type { Acceptance, ActiveRule, Resolved } from "../resolve";
 import { publicRequirement, publicRule } from "../system";
 

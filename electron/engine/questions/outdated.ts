@@ -1,7 +1,5 @@
-import type { Holder, Outdated } from "../../../shared/model/answers";
-import { parseRule } from "../../../shared/model/rule";
-import { contains } from "../../../shared/packaging/specifier";
-import { compareVersions } from "../../../shared/packaging/version";
+import { type Holder, type Outdated, parseRule } from "../../../shared/model";
+import { compareVersions, contains } from "../../../shared/packaging";
 import { compareText } from "../../../shared/text";
 import type { UserRequirement } from "../projects";
 import {

@@ -1,6 +1,5 @@
-import type { RuleEffect } from "../../../shared/model/answers";
-import { versionChanges } from "../../../shared/model/changes";
-import { contains, formatSpecifier } from "../../../shared/packaging/specifier";
+import { type RuleEffect, versionChanges } from "../../../shared/model";
+import { contains, formatSpecifier } from "../../../shared/packaging";
 import type { UserRule } from "../projects";
 import {
   fits,

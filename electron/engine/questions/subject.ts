@@ -1,5 +1,5 @@
-import { ENVIRONMENT_SOURCE } from "../../../shared/model/resolution";
-import type { CoreMetadata } from "../../../shared/packaging/metadata";
+import { ENVIRONMENT_SOURCE } from "../../../shared/model";
+import type { CoreMetadata } from "../../../shared/packaging";
 import { walkInstalled } from "../environments";
 import { recordedSource } from "../index";
 import { type Problem, type Resolved, resolve, type SolveOptions } from "../resolve";

@@ -1,11 +1,7 @@
 import { unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import type { WhatIf } from "../../../shared/model/answers";
-import { versionChanges } from "../../../shared/model/changes";
-import type { Conflict } from "../../../shared/model/resolution";
-import { newWarnings, warned } from "../../../shared/model/warning";
-import { markerHolds } from "../../../shared/packaging/marker";
-import { parseVersion } from "../../../shared/packaging/version";
+import { type Conflict, newWarnings, versionChanges, type WhatIf, warned } from "../../../shared/model";
+import { markerHolds, parseVersion } from "../../../shared/packaging";
 import type { UserRequirement } from "../projects";
 import { fits, resolve, type SolveOptions, versionsOf } from "../resolve";
 import { holdersOf } from "./holders";

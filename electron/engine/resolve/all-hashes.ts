@@ -1,6 +1,5 @@
 import { present } from "../../../shared/collections";
-import type { Resolution } from "../../../shared/model/resolution";
-import { hasNoHash } from "../../../shared/model/source";
+import { hasNoHash, type Resolution } from "../../../shared/model";
 import type { WheelStore } from "../index";
 import { mapConcurrently } from "../system";
 import type { Resolved, SolveOptions } from "./resolve";

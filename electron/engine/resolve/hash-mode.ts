@@ -1,8 +1,8 @@
 // pip's hash-checking mode: once one line has a hash, nothing is installed without one.
 import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import { hasNoHash } from "../../../shared/model/source";
-import { isPin } from "../../../shared/packaging/specifier";
+import { hasNoHash } from "../../../shared/model";
+import { isPin } from "../../../shared/packaging";
 import { compareText, someOf } from "../../../shared/text";
 import { isVouchedFor } from "../index";
 import type { Inputs } from "../projects";

@@ -16,6 +16,6 @@ export { widen } from "./fixes/widen";
 export { isHashMode, requireHashes } from "./hash-mode";
 export { highest, lowest, only, setOf, type VersionSet } from "./pubgrub/term";
 export { DEFAULT_FIX_BUDGET_MS, type Resolved, resolve, type SolveOptions, solveOnly, traceOf } from "./resolve";
-export { type InstallForBuild, Resolver, type ResolverCall, type ResolverOptions, withBuildsAgreed } from "./resolver";
+export { type InstallForBuild, Resolver, type ResolverCall, type ResolverOptions } from "./resolver";
 export { fits, isMet, type Pick, type Solution, versionsOf } from "./solving/solution";
 export { Pace } from "./solving/solving";

@@ -2,14 +2,16 @@ import { getOrCreate } from "../../../shared/collections";
 import {
   type Conflict,
   type Dependency,
+  distinctWarnings,
   edgeTo,
   type IndexInUse,
   type Resolution,
   type ResolvedPackage,
+  type Warning,
   type WheelFile,
-} from "../../../shared/model/resolution";
-import { distinctWarnings, type Warning, warned } from "../../../shared/model/warning";
-import type { Requirement } from "../../../shared/packaging/requirement";
+  warned,
+} from "../../../shared/model";
+import type { Requirement } from "../../../shared/packaging";
 import { compareText, withoutCredentials } from "../../../shared/text";
 import { distinctIndexes, type IndexFile, isWheel, toIndexInUse } from "../index";
 import { chosenFor } from "../projects";

@@ -1,8 +1,7 @@
 import { present } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, isCancellation, UnknotError } from "../../../shared/errors";
-import type { Resolution, Trace } from "../../../shared/model/resolution";
-import { toWarning, withWarnings } from "../../../shared/model/warning";
-import { describedTarget } from "../../../shared/packaging/target";
+import { type Resolution, type Trace, toWarning, withWarnings } from "../../../shared/model";
+import { describedTarget } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { Catalog } from "./catalog/catalog";
 import { followingUrls } from "./catalog/direct-urls";
@@ -20,7 +19,9 @@ import { TraceRecorder } from "./solving/trace";
 
 export const DEFAULT_FIX_BUDGET_MS = 20_000;
 
-export interface SolveOptions extends CallOptions<Resolution> {
+export interface SolveOptions extends CallOptions {
+  /** With a conflict, gets the explained resolution, and again each time that its fixes improve. */
+  onFixes?(resolution: Resolution): void;
   /** How long to look for fixes. With none, or 0, a conflict is only explained. */
   fixBudgetMs?: number;
   /** Causes that no fix may touch. */
@@ -38,7 +39,7 @@ export interface Resolved {
   catalog: Catalog;
 }
 
-/** Solves, or else explains every conflict and looks for fixes. `onPartial` gets the explained resolution, and again each time that its fixes improve. */
+/** Solves, or else explains every conflict and looks for fixes. */
 export function resolve(problem: Problem, options: SolveOptions = {}): Promise<Resolved> {
   return followingUrls(problem, (whole) => resolveOnce(whole, options));
 }
@@ -119,7 +120,7 @@ async function withFixes(
         throw error;
       });
     },
-    onImproved: () => options.onPartial?.(snapshot("searching")),
+    onImproved: () => options.onFixes?.(snapshot("searching")),
   });
   const snapshot = (fixSearch: Resolution["fixSearch"]): Resolution => {
     const { fixes, forConflicts } = finder;
@@ -130,7 +131,7 @@ async function withFixes(
     return { ...explained, conflicts, fixes, fixSearch };
   };
 
-  options.onPartial?.(snapshot("searching"));
+  options.onFixes?.(snapshot("searching"));
   try {
     return snapshot((await finder.run()) ? "complete" : "out-of-time");
   } catch (error) {

@@ -1,4 +1,5 @@
-import type { Target } from "../../../shared/packaging/target";
+import type { BuildQuestion } from "../../../shared/errors";
+import type { Target } from "../../../shared/packaging";
 import type { Interpreter } from "../environments";
 import { type ClientOptions, IndexClient, type PackageSource, Repository } from "../index";
 import { buildInputs, type Inputs, inputsForTarget } from "../projects";
@@ -11,6 +12,8 @@ import type { SolveOptions } from "./resolve";
 export interface ResolverOptions extends ClientOptions {
   /** The cache is thrown away afterwards, so nothing is worth keeping unpacked. */
   isCacheTemporary?: boolean;
+  /** Without it, whatever needs a build is built. */
+  mayBuild?: MayBuild;
 }
 
 export interface ResolverCall extends SolveOptions {
@@ -19,8 +22,11 @@ export interface ResolverCall extends SolveOptions {
   source?: PackageSource;
   /** Builds nothing that has no listed hash. */
   requiresHashes?: boolean;
-  /** Without it, whatever needs a build is built. */
-  mayBuild?: MayBuild;
+  /** Allows every build that the user has not refused. Agreeing to a plan or a build is agreeing to the builds in it. */
+  buildsAgreed?: true;
+  /** Sources that must not be built, whatever the user says. */
+  withheld?: ReadonlySet<string>;
+  onUnasked?(question: BuildQuestion): void;
   /** The builds that this call is for, outermost first. */
   waiting?: readonly string[];
 }
@@ -84,31 +90,33 @@ export class Resolver {
   ): Promise<T> {
     this.client.http.configure(inputs.network);
     return withScope(options.signal, (signal) => {
-      const { mayBuild = () => true, waiting = [], onProgress } = options;
+      const { waiting = [], withheld, onProgress } = options;
       const sources = new Sources(this.memory, {
         target,
         requiresHashes: Boolean(options.requiresHashes),
         constraints: inputs.buildConstraints.map(({ text }) => text),
         noBuild: inputs.noBuild,
         noIsolation: inputs.noBuildIsolation,
-        mayBuild,
+        mayBuild: (question) => this.mayBuild(question, options),
         waiting,
         signal,
         announce: (current) => onProgress?.({ phase: "source", current }),
         provide: (requirements, environment, chain) =>
-          this.installForBuild(
-            this,
-            buildInputs(requirements, inputs, chain.at(-1) ?? ""),
-            environment,
-            withBuildsAgreed({ signal, mayBuild, waiting: chain }),
-          ),
+          this.installForBuild(this, buildInputs(requirements, inputs, chain.at(-1) ?? ""), environment, {
+            signal,
+            withheld,
+            buildsAgreed: true,
+            waiting: chain,
+          }),
       });
       return work(sources, signal);
     }).finally(() => this.client.disk.flush());
   }
-}
 
-/** Allows every build that the user has not refused. Agreeing to a plan or a build is agreeing to the builds in it. */
-export function withBuildsAgreed<T extends Pick<ResolverCall, "mayBuild">>(options: T): T {
-  return { ...options, mayBuild: (question) => options.mayBuild?.(question, true) ?? true };
+  private mayBuild(question: BuildQuestion, { withheld, buildsAgreed, onUnasked }: ResolverCall): boolean | undefined {
+    const { mayBuild = () => true } = this.options;
+    const answer = !withheld?.has(question.source) && (mayBuild(question) ?? buildsAgreed);
+    if (answer === undefined) onUnasked?.(question);
+    return answer;
+  }
 }

@@ -1,8 +1,6 @@
 // What a user should know of a solution, beside its pins.
 import { groupBy } from "../../../shared/collections";
-import { describeOrigin } from "../../../shared/model/resolution";
-import { displayUrl } from "../../../shared/model/source";
-import { toWarning, type Warning, type WarningKind } from "../../../shared/model/warning";
+import { describeOrigin, displayUrl, toWarning, type Warning, type WarningKind } from "../../../shared/model";
 import { closest } from "../../../shared/near-names";
 import { listOf, someOf, withoutSecrets } from "../../../shared/text";
 import type { Catalog } from "./catalog/catalog";

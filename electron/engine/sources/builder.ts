@@ -2,14 +2,13 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { BuildFailed, type BuildQuestion, BuildRefused } from "../../../shared/errors";
-import { LINE_END } from "../../../shared/packaging/requirements-file";
-import type { Target } from "../../../shared/packaging/target";
+import { LINE_END, type Target } from "../../../shared/packaging";
 import { defaultInterpreter, type Interpreter, openInterpreter } from "../environments";
 import { conceal, withTemporaryFolder } from "../system";
 import { Backend, type BuildJob } from "./backend";
 
-/** The user's answer. If they have not been asked, `otherwise`. */
-export type MayBuild = (question: BuildQuestion, otherwise?: boolean) => boolean | undefined;
+/** The user's answer. Undefined if they have not been asked. */
+export type MayBuild = (question: BuildQuestion) => boolean | undefined;
 
 export interface BuilderOptions {
   target: Target;

@@ -5,7 +5,7 @@ import path from "node:path";
 import * as z from "zod";
 import { present } from "../../../shared/collections";
 import { UnreachableError } from "../../../shared/errors";
-import { formatLocation, type Location, resolveUrl, sourceKey } from "../../../shared/packaging/location";
+import { formatLocation, type Location, resolveUrl, sourceKey } from "../../../shared/packaging";
 import { withoutCredentials, withoutLogin } from "../../../shared/text";
 import { type IndexClient, loginIn } from "../index";
 import {

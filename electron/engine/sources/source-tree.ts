@@ -2,9 +2,13 @@
 import path from "node:path";
 import { ParseError, tryParse, UnknotError } from "../../../shared/errors";
 import { LIMITS } from "../../../shared/limits";
-import { formatMarker } from "../../../shared/packaging/marker";
-import { parseHeaders, parseMetadata } from "../../../shared/packaging/metadata";
-import { formatRequirement, parseRequirement } from "../../../shared/packaging/requirement";
+import {
+  formatMarker,
+  formatRequirement,
+  parseHeaders,
+  parseMetadata,
+  parseRequirement,
+} from "../../../shared/packaging";
 import { decode, ifExists, parseTomlFile, readWithin, statOf } from "../system";
 import { type Buildable, buildableSchema, hasStaticDependencies } from "./buildable";
 

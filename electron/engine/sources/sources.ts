@@ -2,11 +2,15 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { getOrCreate, present } from "../../../shared/collections";
 import { UnknotError, withVerdict } from "../../../shared/errors";
-import { displayUrl } from "../../../shared/model/source";
-import { parseWheelName } from "../../../shared/packaging/filename";
-import { formatLocation, parseLocation } from "../../../shared/packaging/location";
-import { type CoreMetadata, parseMetadata } from "../../../shared/packaging/metadata";
-import type { Target } from "../../../shared/packaging/target";
+import { displayUrl } from "../../../shared/model";
+import {
+  type CoreMetadata,
+  formatLocation,
+  parseLocation,
+  parseMetadata,
+  parseWheelName,
+  type Target,
+} from "../../../shared/packaging";
 import { readWheelMetadata, withFileSource } from "../archive";
 import { interpreterTarget } from "../environments";
 import { type DirectDistribution, fileAt, type IndexClient, type IndexFile, isVouchedFor, type Terms } from "../index";

@@ -3,9 +3,8 @@ import { readdir, stat } from "node:fs/promises";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { type BuildQuestion, ParseError } from "../../../shared/errors";
-import { displayUrl } from "../../../shared/model/source";
-import { parseLocation } from "../../../shared/packaging/location";
-import { normalizeName } from "../../../shared/packaging/name";
+import { displayUrl } from "../../../shared/model";
+import { normalizeName, parseLocation } from "../../../shared/packaging";
 import type { IndexClient, IndexFile, StoredWheel } from "../index";
 import { conceal, copyTree, isInside, type ListedHashes, statOf, withTemporaryFolder } from "../system";
 

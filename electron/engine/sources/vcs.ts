@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import path from "node:path";
 import { messageOf, UnknotError } from "../../../shared/errors";
-import { resolveUrl, type VcsType } from "../../../shared/packaging/location";
+import { resolveUrl, type VcsType } from "../../../shared/packaging";
 import type { Login } from "../index";
 import { conceal, errorCode, runProgram } from "../system";
 

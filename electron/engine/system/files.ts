@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { lstatSync, readdirSync, renameSync, rmdirSync, type Stats } from "node:fs";
+import { lstatSync, readdirSync, readFileSync, renameSync, rmdirSync, type Stats } from "node:fs";
 import { cp, open, realpath, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { ZodType } from "zod";
 import { messageOf, UnknotError } from "../../../shared/errors";
 import { inMib } from "../../../shared/limits";
 
@@ -74,6 +75,11 @@ export function attempt<T>(operation: () => T): T | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Undefined if the file is missing, damaged or of another shape. */
+export function readJson<T>(file: string, schema: ZodType<T>): T | undefined {
+  return attempt(() => schema.parse(JSON.parse(readFileSync(file, "utf8"))));
 }
 
 /** What is at this very place, without following a link there. */

@@ -12,6 +12,7 @@ export {
   listTree,
   missingFolders,
   pathKey,
+  readJson,
   readWithin,
   relativeName,
   removeIfEmpty,
@@ -22,7 +23,7 @@ export {
   writeAtomically,
 } from "./files";
 export { ALGORITHMS, HashCheck, HashMismatch, type ListedHashes, mayBeListed, requireListed } from "./hashes";
-export { blamedOn, Problems } from "./problems";
+export { blamedOn, blaming, Problems } from "./problems";
 export { foldersOnPath, hasProcess, located, runProgram, startProgram, withTemporaryFolder } from "./programs";
 export { mapConcurrently, pauseIfDue, whenAborted, withScope } from "./tasks";
 export { decode, displayPath, readTextFile } from "./text-file";

@@ -1,6 +1,6 @@
 import { unique } from "../../../shared/collections";
 import { NeedsConsent, ParseError, UnknotError } from "../../../shared/errors";
-import { describeOrigin, type Origin } from "../../../shared/model/resolution";
+import { describeOrigin, type Origin } from "../../../shared/model";
 import { conceal } from "./variables";
 
 /** An origin, or a way to find the one for an offset into the text at hand. */
@@ -16,6 +16,10 @@ export function blamedOn(origin: Origin | undefined, error: unknown): unknown {
   return error instanceof ParseError
     ? new UnknotError(message)
     : Object.assign(Object.create(Object.getPrototypeOf(error)), error, { message });
+}
+
+export function blaming<T>(origin: Origin | undefined, work: Promise<T>): Promise<T> {
+  return work.catch((error: unknown) => Promise.reject(blamedOn(origin, error)));
 }
 
 /** Collects bad input, so that one run reports all of it. */

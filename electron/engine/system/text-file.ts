@@ -2,7 +2,7 @@ import path from "node:path";
 import { decodeText } from "../../../shared/encoding";
 import { UnknotError } from "../../../shared/errors";
 import { exceeds, LIMITS } from "../../../shared/limits";
-import { splitLines } from "../../../shared/model/line-editor";
+import { splitLines } from "../../../shared/model";
 import { causeOf, isInside, readWithin } from "./files";
 
 /** A path as short as it can be while still leading to the file from the working folder. */

@@ -1,7 +1,7 @@
 import { parse, TomlError } from "smol-toml";
 import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
-import { describeOrigin, type Origin } from "../../../shared/model/resolution";
+import { describeOrigin, type Origin } from "../../../shared/model";
 import { closest } from "../../../shared/near-names";
 import { Problems } from "./problems";
 import { type Position, positionKey, tomlPositions } from "./toml-positions";

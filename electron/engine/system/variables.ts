@@ -1,8 +1,7 @@
 // ${VARIABLES} in the user's files. What they stand for is often a secret, so it is put back before anything is shown.
 import { ParseError } from "../../../shared/errors";
-import type { Rule } from "../../../shared/model/rule";
-import { resolveUrl } from "../../../shared/packaging/location";
-import { formatRequirement, type Requirement } from "../../../shared/packaging/requirement";
+import type { Rule } from "../../../shared/model";
+import { formatRequirement, type Requirement, resolveUrl } from "../../../shared/packaging";
 import { withoutCredentials, withTexts } from "../../../shared/text";
 
 const VARIABLE = /\$\{([A-Z0-9_]+)\}/g;

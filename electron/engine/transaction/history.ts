@@ -1,9 +1,9 @@
 // What committed transactions leave behind: an entry each, and the files that they took away.
-import { readFile, rm } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
-import { attempt, writeAtomically } from "../system";
+import { readJson, writeAtomically } from "../system";
 import { storedPath } from "./journal";
 import { ENTRY, JOURNAL, type Store, transactionFolders } from "./store";
 
@@ -40,25 +40,20 @@ export async function writeEntry(folder: string, summary: Summary, former: Forme
   await writeAtomically(path.join(folder, ENTRY), JSON.stringify(entry));
 }
 
-async function readStored<T>(file: string, schema: z.ZodType<T>): Promise<T | undefined> {
-  const text = await readFile(file, "utf8").catch(() => "");
-  return attempt(() => schema.parse(JSON.parse(text)));
-}
-
 /** Oldest first. It starts after any entry that is damaged or of a later format, as no undo could get past that. */
-export async function readHistory(store: Store): Promise<Entry[]> {
+export function readHistory(store: Store): Entry[] {
   let entries: Entry[] = [];
   for (const { id, path: folder, state } of transactionFolders(store)) {
     if (state !== "committed") continue;
-    const entry = await readStored(path.join(folder, ENTRY), entrySchema);
+    const entry = readJson(path.join(folder, ENTRY), entrySchema);
     entries = entry ? [...entries, { ...entry, id, folder }] : [];
   }
   return entries;
 }
 
-export async function readFormer({ folder, id }: Entry): Promise<Former> {
+export function readFormer({ folder, id }: Entry): Former {
   const file = path.join(folder, FORMER);
-  const rows = await readStored(file, formerSchema);
+  const rows = readJson(file, formerSchema);
   if (!rows) throw new UnknotError(`change ${id} cannot be undone: ${file} is damaged`);
   return new Map(rows);
 }
@@ -71,7 +66,7 @@ export function historyLimit(): { entries: number; bytes: number } {
 
 /** Drops the oldest entries that are over the limit. The latest stays whatever its size. It needs the lock. */
 export async function trimHistory(store: Store, limit: ReturnType<typeof historyLimit>): Promise<void> {
-  const sizes = new Map((await readHistory(store)).map(({ folder, bytes }) => [folder, bytes]));
+  const sizes = new Map(readHistory(store).map(({ folder, bytes }) => [folder, bytes]));
   const folders = transactionFolders(store).filter(({ state }) => state === "committed");
   let total = [...sizes.values()].reduce((sum, bytes) => sum + bytes, 0);
   for (const [i, { path: folder }] of folders.entries()) {

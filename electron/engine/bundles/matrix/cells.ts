@@ -1,9 +1,7 @@
 // Divides what is asked for into cells: one for each flavour on each target.
 import { groupBy } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
-import type { BundleKind } from "../../../../shared/model/bundle";
-import { kindOf, targetName } from "../../../../shared/model/bundle-settings";
-import type { Origin } from "../../../../shared/model/resolution";
+import { type BundleKind, kindOf, type Origin, targetName } from "../../../../shared/model";
 import type { BundleSettings, TargetChoice } from "../../../../shared/protocol/schemas";
 import { listOf } from "../../../../shared/text";
 import type { Interpreter } from "../../environments";
@@ -20,9 +18,11 @@ export interface BundleRequest {
   replacesTargets?: boolean;
   interpreter?: Interpreter;
   preferences?: Preferences;
-  /** Limits it to these. */
-  only?: { targets?: string[]; flavours?: string[]; cells?: string[] };
+  only: ChosenCells;
 }
+
+/** Limits a request to these, by name. */
+export type ChosenCells = Partial<Record<"targets" | "flavours" | "cells", string[]>>;
 
 export interface CellSettings extends Pick<BundleSettings, "name" | "version" | "repack"> {
   kind: BundleKind;
@@ -53,7 +53,7 @@ function requireKnown(asked: string[] | undefined, known: string[], what: string
     throw new UnknotError(`there is no ${what} named ${unknown}; the project has ${listOf(known) || "none"}`);
 }
 
-export function cellsOf({ sources, target, replacesTargets, only = {} }: BundleRequest): CellSettings[] {
+export function cellsOf({ sources, target, replacesTargets, only }: BundleRequest): CellSettings[] {
   const tables = sources.flatMap((source) => (source.data.bundle ? { source, table: source.data.bundle } : []));
   const project = tables.find(({ table }) => table.target || table.flavour);
   const targets = (!replacesTargets && project?.table.target) || [];

@@ -1,8 +1,7 @@
 // The chosen releases that have no wheel for the target, each with its ways out.
 import { present, unique } from "../../../../shared/collections";
 import { BuildFailed, BuildRefused } from "../../../../shared/errors";
-import type { Gap, WayOut } from "../../../../shared/model/bundle";
-import { versionChanges } from "../../../../shared/model/changes";
+import { type Gap, versionChanges, type WayOut } from "../../../../shared/model";
 import { compareText } from "../../../../shared/text";
 import { withPin } from "../../projects";
 import {

@@ -1,5 +1,5 @@
-import { toWarning, type Warning } from "../../../../shared/model/warning";
-import type { Version } from "../../../../shared/packaging/version";
+import { toWarning, type Warning } from "../../../../shared/model";
+import type { Version } from "../../../../shared/packaging";
 import { ARCHIVE, readManifest } from "../../inventories";
 import { pinnedVersions, readLockedVersions } from "../../projects";
 import { displayPath, statOf } from "../../system";

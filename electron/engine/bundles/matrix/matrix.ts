@@ -1,10 +1,8 @@
 // Resolves each flavour for each target.
 import { getOrCreate, groupBy } from "../../../../shared/collections";
 import { BuildRefused, UnknotError, UnreachableError } from "../../../../shared/errors";
-import type { Cell } from "../../../../shared/model/bundle";
-import { counter } from "../../../../shared/model/progress";
-import { toWarning, type Warning, warned, withWarnings } from "../../../../shared/model/warning";
-import type { Target } from "../../../../shared/packaging/target";
+import { type Cell, counter, toWarning, type Warning, warned, withWarnings } from "../../../../shared/model";
+import type { Target } from "../../../../shared/packaging";
 import { chooseTarget } from "../../environments";
 import { type Inputs, pathOf } from "../../projects";
 import {
@@ -16,9 +14,10 @@ import {
   type ResolverCall,
   requireHashes,
   resolve,
+  type SolveOptions,
   versionsOf,
 } from "../../resolve";
-import { blamedOn, concealAll, withScope } from "../../system";
+import { blamedOn, blaming, concealAll, withScope } from "../../system";
 import { type Base, fetchBase, targetOn } from "../base/base";
 import { type BundleRequest, type CellSettings, cellsOf } from "./cells";
 import { gapsOf } from "./gaps";
@@ -32,8 +31,6 @@ export interface SolvedCell {
   /** Absent if it failed. */
   resolved?: Resolved;
 }
-
-type Options = Pick<ResolverCall, "signal" | "onProgress" | "mayBuild" | "fixBudgetMs">;
 
 interface Prepared {
   each: CellSettings;
@@ -49,7 +46,7 @@ interface Prepared {
 async function prepare(
   resolver: Resolver,
   request: BundleRequest,
-  { signal, needsBases }: Options & { needsBases?: boolean },
+  { signal, needsBases }: SolveOptions & { needsBases?: boolean },
 ): Promise<Prepared[]> {
   const bases = new Map<string, Promise<Base>>();
   async function onBase({
@@ -72,10 +69,7 @@ async function prepare(
     }
   }
   async function locate(each: CellSettings): Promise<Pick<Prepared, "base" | "target" | "fault">> {
-    const described = (): Promise<Target> =>
-      chooseTarget(each.target, request.interpreter).catch((error: unknown) =>
-        Promise.reject(blamedOn(each.targetOrigin, error)),
-      );
+    const described = (): Promise<Target> => blaming(each.targetOrigin, chooseTarget(each.target, request.interpreter));
     if (each.kind === "wheelhouse") return { target: await described() };
     return onBase(each).catch(async (error: unknown) => {
       if (needsBases || !each.target.python || !each.target.platform || !(error instanceof UnknotError)) throw error;
@@ -95,13 +89,13 @@ async function prepare(
 export async function solveMatrix(
   resolver: Resolver,
   request: BundleRequest,
-  options: Options & { needsBases?: boolean },
+  options: SolveOptions & { needsBases?: boolean },
 ): Promise<SolvedCell[]> {
   // Bad input is reported before any of the solves.
   const prepared = await prepare(resolver, request, options);
   const isSeveral = prepared.length > 1;
   const tick = counter("matrix", isSeveral ? prepared.length : 0, options);
-  const quieter: Options = {
+  const quieter: SolveOptions = {
     ...options,
     fixBudgetMs: (options.fixBudgetMs ?? 0) / prepared.length,
     onProgress: (progress) => (isSeveral && progress.phase === "resolve" ? undefined : options.onProgress?.(progress)),
@@ -118,7 +112,7 @@ export async function solveMatrix(
     if (isSeveral) tick(each.id);
   }
   const [first] = solved;
-  if (first && !Object.values(request.only ?? {}).some(Boolean))
+  if (first && !Object.values(request.only).some(Boolean))
     first.cell = withWarnings(first.cell, idleAdjustments(solved));
   return solved;
 }
@@ -152,12 +146,10 @@ function failure({ message }: UnknotError): Outcome {
 
 function solveCell(resolver: Resolver, inputs: Inputs, target: Target, options: ResolverCall): Promise<Outcome> {
   const unbuilt = new Set<string>();
-  const mayBuild: ResolverCall["mayBuild"] = (question, otherwise) =>
-    !unbuilt.has(question.source) && (options.mayBuild ? options.mayBuild(question, otherwise) : true);
   let builder: Promise<Target | undefined> | undefined;
   const findBuilder = (): Promise<Target | undefined> =>
     (builder ??= resolver.withSources(inputs, target, options, (sources) => sources.buildTarget()));
-  const settings = { ...options, mayBuild, requiresHashes: isHashMode(inputs) };
+  const settings = { ...options, withheld: unbuilt, requiresHashes: isHashMode(inputs) };
   return resolver.withProblem(inputs, target, settings, async (given, scoped) => {
     const standIns = new StandIns(given, unbuilt, findBuilder);
     const problem = { ...given, source: standIns, amend: standIns.amend };

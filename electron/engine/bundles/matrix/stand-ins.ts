@@ -1,8 +1,7 @@
 // Lets a solve go on past the releases that have no wheel, without building any, so that all of them show at once.
 import { getOrCreate, groupBy, present } from "../../../../shared/collections";
 import { BuildRefused } from "../../../../shared/errors";
-import { type CoreMetadata, parseMetadata } from "../../../../shared/packaging/metadata";
-import type { Target } from "../../../../shared/packaging/target";
+import { type CoreMetadata, parseMetadata, type Target } from "../../../../shared/packaging";
 import type { DirectDistribution, Distribution, IndexFile, Listing, PackageSource, Terms, Tie } from "../../index";
 import { chosenFor } from "../../projects";
 import type { Problem } from "../../resolve";

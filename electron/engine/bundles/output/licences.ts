@@ -1,4 +1,4 @@
-import { parseHeaders } from "../../../../shared/packaging/metadata";
+import { parseHeaders } from "../../../../shared/packaging";
 import { type ByteSource, readEntry } from "../../archive";
 import type { Wheel } from "../../install";
 

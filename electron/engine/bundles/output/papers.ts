@@ -1,11 +1,15 @@
 // The files that say what a bundle holds. All are worked out from the wheels and the resolution, and hold no date.
 import path from "node:path";
 import { present } from "../../../../shared/collections";
-import type { Dependency, Resolution, ResolvedPackage, WheelFile } from "../../../../shared/model/resolution";
-import { hasNoHash } from "../../../../shared/model/source";
-import type { Target } from "../../../../shared/packaging/target";
-import { toPylock, toRequirementsText } from "../../../../shared/reports/exports";
-import { packageListCsv, packageListMarkdown } from "../../../../shared/reports/package-list";
+import {
+  type Dependency,
+  hasNoHash,
+  type Resolution,
+  type ResolvedPackage,
+  type WheelFile,
+} from "../../../../shared/model";
+import type { Target } from "../../../../shared/packaging";
+import { packageListCsv, packageListMarkdown, toPylock, toRequirementsText } from "../../../../shared/reports";
 import { inert, someOf } from "../../../../shared/text";
 import { MANIFEST, type Manifest } from "../../index";
 import { inventoryOf, toSbom } from "../../inventories";

@@ -2,10 +2,15 @@
 import { createHash } from "node:crypto";
 import { closeSync, openSync } from "node:fs";
 import { present } from "../../../../shared/collections";
-import { parseWheelName } from "../../../../shared/packaging/filename";
-import { markerHolds } from "../../../../shared/packaging/marker";
-import { formatRequirement, parseRequirement, type Requirement } from "../../../../shared/packaging/requirement";
-import { contains, formatSpecifier } from "../../../../shared/packaging/specifier";
+import {
+  contains,
+  formatRequirement,
+  formatSpecifier,
+  markerHolds,
+  parseRequirement,
+  parseWheelName,
+  type Requirement,
+} from "../../../../shared/packaging";
 import { compareText } from "../../../../shared/text";
 import { type ByteSource, readDirectory, readEntry, streamCompressed, type ZipEntry, ZipWriter } from "../../archive";
 import { formatRecord, parseRecord } from "../../environments";

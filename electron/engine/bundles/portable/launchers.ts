@@ -1,7 +1,7 @@
 // distlib's launchers for a Windows bundle. What the base and the lock hold comes first, since that never changes.
 import path from "node:path";
 import { UnknotError } from "../../../../shared/errors";
-import { parseVersion } from "../../../../shared/packaging/version";
+import { parseVersion } from "../../../../shared/packaging";
 import { type ByteSource, bytesOf, withFileSource } from "../../archive";
 import { bundledPip, defaultInterpreter } from "../../environments";
 import { launcherIn, launcherName, launcherPlaces } from "../../install";

@@ -4,7 +4,7 @@ import { realpathSync } from "node:fs";
 import path from "node:path";
 import { present } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
-import { counter } from "../../../../shared/model/progress";
+import { counter } from "../../../../shared/model";
 import type { CallOptions } from "../../../../shared/protocol/api";
 import { count, someOf } from "../../../../shared/text";
 import { bytesOf, type Members } from "../../archive";

@@ -4,7 +4,7 @@ import net from "node:net";
 import type { Duplex } from "node:stream";
 import tls from "node:tls";
 import { UnknotError } from "../../../../shared/errors";
-import { resolveUrl } from "../../../../shared/packaging/location";
+import { resolveUrl } from "../../../../shared/packaging";
 import { basicAuthorization, loginIn } from "./credentials";
 
 function variable(name: string): string | undefined {

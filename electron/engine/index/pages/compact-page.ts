@@ -6,12 +6,12 @@ import { getOrCreate, groupBy } from "../../../../shared/collections";
 import { tryParse } from "../../../../shared/errors";
 import {
   expandTags,
+  normalizeName,
   parseWheelName,
   sourceArchiveVersion,
+  type Version,
   type WheelName,
-} from "../../../../shared/packaging/filename";
-import { normalizeName } from "../../../../shared/packaging/name";
-import type { Version } from "../../../../shared/packaging/version";
+} from "../../../../shared/packaging";
 import type { Distribution, Listing } from "./package-source";
 import type { IndexFile } from "./simple-api";
 

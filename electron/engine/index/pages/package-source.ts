@@ -1,9 +1,5 @@
-import type { IndexInUse, Origin } from "../../../../shared/model/resolution";
-import { hasNoHash } from "../../../../shared/model/source";
-import type { WheelName } from "../../../../shared/packaging/filename";
-import { parseLocation } from "../../../../shared/packaging/location";
-import type { CoreMetadata } from "../../../../shared/packaging/metadata";
-import type { Version } from "../../../../shared/packaging/version";
+import { hasNoHash, type IndexInUse, type Origin } from "../../../../shared/model";
+import { type CoreMetadata, parseLocation, type Version, type WheelName } from "../../../../shared/packaging";
 import type { ListedHashes } from "../../system";
 import type { IndexFile } from "./simple-api";
 

@@ -1,8 +1,8 @@
 import querystring from "node:querystring";
 import { getOrCreate } from "../../../../shared/collections";
 import { exceeds, LIMITS } from "../../../../shared/limits";
-import type { WheelFile } from "../../../../shared/model/resolution";
-import { resolveUrl } from "../../../../shared/packaging/location";
+import type { WheelFile } from "../../../../shared/model";
+import { resolveUrl } from "../../../../shared/packaging";
 import { attempt } from "../../system";
 import { NetworkError } from "../http/failures";
 

@@ -1,5 +1,5 @@
 import { getOrCreate } from "../../../../shared/collections";
-import type { WheelFile } from "../../../../shared/model/resolution";
+import type { WheelFile } from "../../../../shared/model";
 import { type ByteSource, TAIL_BYTES, withFileSource } from "../../archive";
 import { codingOf, readBody } from "../http/body";
 import { unexpectedStatus } from "../http/failures";

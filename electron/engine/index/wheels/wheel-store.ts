@@ -4,7 +4,7 @@ import path from "node:path";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
 import { UnknotError } from "../../../../shared/errors";
-import type { WheelFile } from "../../../../shared/model/resolution";
+import type { WheelFile } from "../../../../shared/model";
 import { formatBytes } from "../../../../shared/text";
 import {
   HashCheck,

@@ -3,8 +3,7 @@ import { createHash } from "node:crypto";
 import path from "node:path";
 import { groupBy, unique } from "../../../../shared/collections";
 import { StalePlan } from "../../../../shared/errors";
-import type { Plan } from "../../../../shared/model/plan";
-import { counter } from "../../../../shared/model/progress";
+import { counter, type Plan } from "../../../../shared/model";
 import type { CallOptions } from "../../../../shared/protocol/api";
 import {
   createVenv,
@@ -80,7 +79,7 @@ export async function commit(job: Job, options: CommitOptions): Promise<void> {
       sitePackages.own.filter((each) => !leaving.includes(each)),
     );
     const folders = (await widen?.(removal)) ?? removal.folders();
-    const before = await copiesOf(leaving, environment);
+    const before = copiesOf(leaving, environment);
     // Staging takes a while, and pip knows nothing of our lock.
     if (!create) await requireAsPlanned();
 
@@ -98,7 +97,7 @@ export async function commit(job: Job, options: CommitOptions): Promise<void> {
     }
     if (notesMirror) await transaction.place(notesMirror, rules);
     if (!record || (isEmpty && record.action !== "undo")) return undefined;
-    const after = await copiesOf(arriving, environment);
+    const after = copiesOf(arriving, environment);
     const names = unique([...before.keys(), ...after.keys()]).sort();
     return {
       ...record,
@@ -108,18 +107,17 @@ export async function commit(job: Job, options: CommitOptions): Promise<void> {
 }
 
 /** By name, each list in the order of its folders' names. */
-export async function copiesOf(packages: readonly Located[], { store }: Environment): Promise<Map<string, Copy[]>> {
-  const copies: [string, Copy][] = [];
-  for (const each of packages) {
+export function copiesOf(packages: readonly Located[], { store }: Environment): Map<string, Copy[]> {
+  const copies = packages.map((each): [string, Copy] => {
     const digest = createHash("sha256")
-      .update((await readInfo(each, "RECORD")) ?? "")
+      .update(readInfo(each, "RECORD") ?? "")
       .digest("hex");
     // A legacy editable's .egg-info is anywhere. It is never in history, so its name is enough to tell it apart.
     const info = each.infoPath.endsWith(".dist-info")
       ? toStored(store.root, each.infoPath)
       : path.basename(each.infoPath);
-    copies.push([each.name, { version: each.version, info, digest }]);
-  }
+    return [each.name, { version: each.version, info, digest }];
+  });
   const sorted = copies.sort(([, a], [, b]) => (a.info < b.info ? -1 : 1));
   return new Map([...groupBy(sorted, ([name]) => name)].map(([name, all]) => [name, all.map(([, copy]) => copy)]));
 }

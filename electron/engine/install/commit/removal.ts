@@ -8,13 +8,10 @@ import { attempt, entryAt, isInside, listTree, pathKey, pauseIfDue } from "../..
 import { isReserved } from "../wheels/layout";
 
 /** Why it must be left alone, if it must: nobody but its installer knows which files are its own. */
-export async function refusalToRemove(
-  installed: InstalledPackage,
-  fate: "replaced" | "removed",
-): Promise<UnknotError | undefined> {
-  if ((await recordOf(installed))?.length) return undefined;
+export function refusalToRemove(installed: InstalledPackage, fate: "replaced" | "removed"): UnknotError | undefined {
+  if (recordOf(installed)?.length) return undefined;
   const { name, version, infoPath } = installed;
-  const installer = await installerOf(installed);
+  const installer = installerOf(installed);
   const advice = installer
     ? `${installer}, which installed it`
     : /egg-info$/i.test(infoPath)
@@ -25,13 +22,11 @@ export async function refusalToRemove(
   );
 }
 
-export async function requireRemovable(
+export function requireRemovable(
   leaving: readonly InstalledPackage[],
   fateOf: (name: string) => "replaced" | "removed",
-): Promise<void> {
-  const refusals = [];
-  for (const each of leaving) refusals.push(await refusalToRemove(each, fateOf(each.name)));
-  const messages = refusals.flatMap((refusal) => refusal?.message ?? []);
+): void {
+  const messages = leaving.flatMap((each) => refusalToRemove(each, fateOf(each.name))?.message ?? []);
   if (messages.length) throw new UnknotError(messages.join("\n"));
 }
 
@@ -52,12 +47,12 @@ export class Removal {
 
   /** Their files and their .dist-info folders, less the files that a staying package also lists. */
   async addPackages(leaving: readonly InstalledPackage[], staying: readonly InstalledPackage[]): Promise<void> {
-    const claimed = await claimsOf(leaving.length ? staying : []);
+    const claimed = claimsOf(leaving.length ? staying : []);
     for (const installed of leaving) {
       const info = listTree(installed.infoPath);
       for (const file of info.files) this.files.set(file, installed.name);
       this.emptyFolders.push(...info.folders);
-      for (const { file } of (await recordOf(installed)) ?? [])
+      for (const { file } of recordOf(installed) ?? [])
         if (!claimed.has(pathKey(file))) this.addFile(file, installed.name);
       await pauseIfDue();
     }

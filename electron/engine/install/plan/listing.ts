@@ -1,6 +1,6 @@
 // Looks into a plan's wheels for the review, without downloading them where the server allows.
 import { UnreachableError } from "../../../../shared/errors";
-import { counter } from "../../../../shared/model/progress";
+import { counter } from "../../../../shared/model";
 import type { CallOptions } from "../../../../shared/protocol/api";
 import { type ByteSource, withFileSource } from "../../archive";
 import type { IndexClient } from "../../index";

@@ -1,5 +1,5 @@
 import { groupBy } from "../../../../shared/collections";
-import type { Dependency } from "../../../../shared/model/resolution";
+import type { Dependency } from "../../../../shared/model";
 
 /** Each after all that it needs. A cycle is entered by the names' order, so it is broken the same way each time. */
 export function installOrder(names: readonly string[], dependencies: readonly Dependency[]): string[] {

@@ -1,14 +1,16 @@
 // What `pip check` looks at, for an environment as it is or as a plan would leave it.
 import path from "node:path";
 import { tryParse } from "../../../../shared/errors";
-import type { UnmetDeclaration, Unusable } from "../../../../shared/model/plan";
-import { toWarning, type Warning } from "../../../../shared/model/warning";
-import { markerHolds } from "../../../../shared/packaging/marker";
-import { type CoreMetadata, tagsIn } from "../../../../shared/packaging/metadata";
-import type { Requirement } from "../../../../shared/packaging/requirement";
-import { contains } from "../../../../shared/packaging/specifier";
-import type { Target } from "../../../../shared/packaging/target";
-import { parseVersion } from "../../../../shared/packaging/version";
+import { toWarning, type UnmetDeclaration, type Unusable, type Warning } from "../../../../shared/model";
+import {
+  type CoreMetadata,
+  contains,
+  markerHolds,
+  parseVersion,
+  type Requirement,
+  type Target,
+  tagsIn,
+} from "../../../../shared/packaging";
 import { compareText } from "../../../../shared/text";
 import {
   acceptanceOf,
@@ -20,7 +22,7 @@ import {
   readInfo,
   type SitePackages,
 } from "../../environments";
-import { mapConcurrently, publicRequirement } from "../../system";
+import { publicRequirement } from "../../system";
 
 /** A package that is installed, or will be. */
 export interface PlannedPackage {
@@ -62,16 +64,15 @@ export function unmetIn(
   );
 }
 
-export async function unusableIn(state: State, target: Target): Promise<Unusable[]> {
+export function unusableIn(state: State, target: Target): Unusable[] {
   const supported = new Set(target.tags);
-  const found = await mapConcurrently(byName(state), { concurrency: 16 }, async (each): Promise<Unusable[]> => {
+  return byName(state).flatMap((each): Unusable[] => {
     const { name, version, metadata, infoPath } = each;
     if (!metadata) return [{ name, version, reason: "metadata" }];
-    const wheelFile = infoPath && !each.tags ? await readInfo({ infoPath }, "WHEEL") : undefined;
+    const wheelFile = infoPath && !each.tags ? readInfo({ infoPath }, "WHEEL") : undefined;
     const tags = wheelFile === undefined ? each.tags : tagsIn(wheelFile);
     return tags && !tags.some((tag) => supported.has(tag)) ? [{ name, version, reason: "platform" }] : [];
   });
-  return found.flat();
 }
 
 function byName(state: State): PlannedPackage[] {
@@ -105,11 +106,11 @@ function stateAfter({ environment, sitePackages: { all, folders }, leaving, arri
 /** Why an install leaves a declaration unmet on purpose, if it does. */
 export type Overrulings = (from: string, to: string) => Pick<UnmetDeclaration, "cause" | "rules"> | undefined;
 
-export async function predictPipCheck(
+export function predictPipCheck(
   difference: Difference,
   notes: Notes,
   overruling?: Overrulings,
-): Promise<{ unmet: UnmetDeclaration[]; unusable: Unusable[]; warnings: Warning[] }> {
+): { unmet: UnmetDeclaration[]; unusable: Unusable[]; warnings: Warning[] } {
   const [before, after] = [difference.sitePackages.visible, stateAfter(difference)];
   const target = interpreterTarget(difference.environment.interpreter);
   const unmet = unmetIn(after, target).map(({ declared, ...each }): UnmetDeclaration => {
@@ -134,5 +135,5 @@ export async function predictPipCheck(
         })
       : [];
   });
-  return { unmet, unusable: await unusableIn(after, target), warnings };
+  return { unmet, unusable: unusableIn(after, target), warnings };
 }

@@ -1,11 +1,17 @@
 import { groupBy, present, unique } from "../../../../shared/collections";
 import { tryParse, UnknotError } from "../../../../shared/errors";
-import { actionFor, type Change, type Plan } from "../../../../shared/model/plan";
-import type { WheelFile } from "../../../../shared/model/resolution";
-import { describeRule } from "../../../../shared/model/rule";
-import { displayUrl } from "../../../../shared/model/source";
-import { toWarning, type Warning, warned } from "../../../../shared/model/warning";
-import { parseRequirement } from "../../../../shared/packaging/requirement";
+import {
+  actionFor,
+  type Change,
+  describeRule,
+  displayUrl,
+  type Plan,
+  toWarning,
+  type Warning,
+  type WheelFile,
+  warned,
+} from "../../../../shared/model";
+import { parseRequirement } from "../../../../shared/packaging";
 import type { InstallMode } from "../../../../shared/protocol/schemas";
 import {
   EARLIER_INSTALL,
@@ -38,7 +44,7 @@ export interface EnvironmentState {
 }
 
 export async function readEnvironmentState(environment: Environment): Promise<EnvironmentState> {
-  return { environment, sitePackages: await readSitePackages(environment), notes: await readNotes(environment.store) };
+  return { environment, sitePackages: await readSitePackages(environment), notes: readNotes(environment.store) };
 }
 
 /** Which packages come and go. It takes no look into any wheel. */
@@ -80,14 +86,14 @@ export async function select(
       unchanged.push(name);
       continue;
     }
-    const requested = chosen.requested || (old !== undefined && (await isRequested(old, earlierNotes)));
+    const requested = chosen.requested || (old !== undefined && isRequested(old, earlierNotes));
     changes.push({ action: actionFor(version, old?.version), name, version, installed: old?.version, requested, file });
   }
   const changed = new Set(changes.map(({ name }) => name));
   const isUnwanted = (name: string): boolean =>
     Boolean(mode.exact) && !resolved.solution.picks.has(name) && !isSeed(name, environment);
   const leaving = sitePackages.own.filter(({ name }) => changed.has(name) || isUnwanted(name));
-  await requireRemovable(leaving, (name) => (changed.has(name) ? "replaced" : "removed"));
+  requireRemovable(leaving, (name) => (changed.has(name) ? "replaced" : "removed"));
   return { environment, sitePackages, resolved, mode, changes, unchanged, leaving, earlierNotes };
 }
 
@@ -98,8 +104,8 @@ export function isSeed(name: string, { interpreter: { markers }, kind }: Environ
   );
 }
 
-export async function isRequested(installed: InstalledPackage, notes: Notes): Promise<boolean> {
-  return notes.requested.includes(installed.name) || (await readInfo(installed, "REQUESTED")) !== undefined;
+export function isRequested(installed: InstalledPackage, notes: Notes): boolean {
+  return notes.requested.includes(installed.name) || readInfo(installed, "REQUESTED") !== undefined;
 }
 
 /** A plan that changes nothing. */
@@ -124,7 +130,7 @@ export function emptyPlan({ path, create, kind, interpreter }: Environment): Pla
 }
 
 /** `listed` has what could be learnt of the wheels. */
-export async function toInstallJob(selection: Selection, listed: ReadonlyMap<string, Listed>): Promise<InstallJob> {
+export function toInstallJob(selection: Selection, listed: ReadonlyMap<string, Listed>): InstallJob {
   const { environment, resolved, changes, unchanged, leaving, earlierNotes } = selection;
   const names = changes.map(({ name }) => name);
   const order = installOrder(names, resolved.resolution.dependencies);
@@ -135,40 +141,30 @@ export async function toInstallJob(selection: Selection, listed: ReadonlyMap<str
     tags: listed.get(name)?.tags,
   }));
   const claimants = order.map((name) => ({ name, placements: listed.get(name)?.placements ?? [] }));
-  const { warnings, ...check } = await predictPipCheck(
-    { ...selection, arriving },
-    earlierNotes,
-    overrulingsOf(resolved),
-  );
+  const { warnings, ...check } = predictPipCheck({ ...selection, arriving }, earlierNotes, overrulingsOf(resolved));
   const plan: Plan = {
     ...emptyPlan(environment),
     ...check,
-    ...warned([...warnings, ...forgottenRules(check, selection), ...(await lostOrigins(selection))]),
+    ...warned([...warnings, ...forgottenRules(check, selection), ...lostOrigins(selection)]),
     changes: changes.map((change) => ({ ...change, download: listed.get(change.name)?.download })),
     removals: leaving.filter(({ name }) => !names.includes(name)).map(({ name, version }) => ({ name, version })),
     order,
     unchanged,
-    sharedFiles: await sharedFiles(claimants, selection),
+    sharedFiles: sharedFiles(claimants, selection),
     unlisted: names.filter((name) => !listed.get(name)?.placements),
   };
   requireNoLoss(plan.sharedFiles, selection);
-  return { ...selection, plan, notes: notesAfter(earlierNotes, plan.unmet, await requestedWithoutFile(selection)) };
+  return { ...selection, plan, notes: notesAfter(earlierNotes, plan.unmet, requestedWithoutFile(selection)) };
 }
 
-async function lostOrigins({ leaving, changes }: Selection): Promise<Warning[]> {
-  const warnings: Warning[] = [];
-  for (const each of leaving) {
-    const origin = changes.some(({ name, file }) => name === each.name && !file.direct)
-      ? await readOrigin(each)
-      : undefined;
-    if (origin && origin.kind !== "index")
-      warnings.push(
-        toWarning("origin", `${each.name} came from ${displayUrl(origin.url)}, and is replaced from an index`, {
-          package: each.name,
-        }),
-      );
-  }
-  return warnings;
+function lostOrigins({ leaving, changes }: Selection): Warning[] {
+  return leaving.flatMap((each) => {
+    const { name } = each;
+    const origin = changes.some((change) => change.name === name && !change.file.direct) && readOrigin(each);
+    if (!origin || origin.kind === "index") return [];
+    const text = `${name} came from ${displayUrl(origin.url)}, and is replaced from an index`;
+    return toWarning("origin", text, { package: name });
+  });
 }
 
 /** A rule holds only for the installs that name it, so one that reaches the same packages without it reverses it. */
@@ -201,11 +197,8 @@ export function overrulingsOf({ solution, catalog, resolution }: Resolved): Over
   };
 }
 
-async function requestedWithoutFile({ sitePackages, leaving, resolved, earlierNotes }: Selection): Promise<string[]> {
-  const names: string[] = [];
-  for (const each of sitePackages.own) {
-    const isNamed = earlierNotes.requested.includes(each.name) || resolved.catalog.user.isAskedFor(each.name);
-    if (isNamed && !leaving.includes(each) && (await readInfo(each, "REQUESTED")) === undefined) names.push(each.name);
-  }
-  return names;
+function requestedWithoutFile({ sitePackages, leaving, resolved, earlierNotes }: Selection): string[] {
+  return sitePackages.own
+    .filter(({ name }) => earlierNotes.requested.includes(name) || resolved.catalog.user.isAskedFor(name))
+    .flatMap((each) => (!leaving.includes(each) && readInfo(each, "REQUESTED") === undefined ? each.name : []));
 }

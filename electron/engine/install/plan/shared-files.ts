@@ -3,8 +3,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { getOrCreate, groupBy } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
-import { describeShared, type SharedFiles } from "../../../../shared/model/plan";
-import { toWarning, type Warning } from "../../../../shared/model/warning";
+import { describeShared, type SharedFiles, toWarning, type Warning } from "../../../../shared/model";
 import type { InstallMode } from "../../../../shared/protocol/schemas";
 import { someOf } from "../../../../shared/text";
 import { crc32, MAX_ENTRY_IN_MEMORY } from "../../archive";
@@ -31,14 +30,14 @@ interface Claim {
 }
 
 /** `arriving` is in the order of installation. */
-export async function sharedFiles(
+export function sharedFiles(
   arriving: readonly Claimant[],
   {
     environment,
     sitePackages,
     leaving,
   }: { environment: Environment; sitePackages: SitePackages; leaving: readonly InstalledPackage[] },
-): Promise<SharedFiles[]> {
+): SharedFiles[] {
   const claims = new Map<string, Claim[]>();
   for (const { name, placements } of arriving) {
     for (const { destination, item, entryPoint } of placements) {
@@ -54,7 +53,7 @@ export async function sharedFiles(
     getOrCreate(folders, path.dirname(file), () => entryAt(path.dirname(file)) !== undefined) &&
     entryAt(file)?.isDirectory() === false;
   const occupied = [...destinations.values()].filter(exists);
-  const owners = await claimsOf(occupied.length ? sitePackages.own : []);
+  const owners = claimsOf(occupied.length ? sitePackages.own : []);
   for (const file of occupied) {
     const listedBy = owners.get(pathKey(file));
     const staying = listedBy?.filter((each) => !leaving.includes(each)) ?? [undefined];
@@ -96,11 +95,11 @@ export function grouped(
 
 /** A file that a staying package also lists is not removed, though it may have a leaving package's content. */
 export async function leftBehind(leaving: readonly InstalledPackage[], { own }: SitePackages): Promise<Warning[]> {
-  const claims = await claimsOf(leaving);
+  const claims = claimsOf(leaving);
   const warnings: Warning[] = [];
   for (const staying of leaving.length ? own.filter((each) => !leaving.includes(each)) : []) {
     const spoilt: string[] = [];
-    for (const row of (await recordOf(staying)) ?? [])
+    for (const row of recordOf(staying) ?? [])
       if (claims.has(pathKey(row.file)) && (await faultOf(row)) === "modified") spoilt.push(row.path);
     if (spoilt.length)
       warnings.push(

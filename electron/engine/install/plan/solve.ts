@@ -1,14 +1,14 @@
 // Solves for an environment that has packages already. A bystander is one that the user's requirements do not reach.
 // It joins the solve only once a solution would break it, so an install reads no more of the index than it must.
 import { present } from "../../../../shared/collections";
-import { ENVIRONMENT_SOURCE } from "../../../../shared/model/resolution";
-import { displayUrl } from "../../../../shared/model/source";
-import { toWarning, withWarnings } from "../../../../shared/model/warning";
-import { declarationsOf } from "../../../../shared/packaging/declarations";
-import type { CoreMetadata } from "../../../../shared/packaging/metadata";
-import type { Requirement } from "../../../../shared/packaging/requirement";
-import { parseSpecifier } from "../../../../shared/packaging/specifier";
-import type { Target } from "../../../../shared/packaging/target";
+import { displayUrl, ENVIRONMENT_SOURCE, toWarning, withWarnings } from "../../../../shared/model";
+import {
+  type CoreMetadata,
+  declarationsOf,
+  parseSpecifier,
+  type Requirement,
+  type Target,
+} from "../../../../shared/packaging";
 import type { InstallMode } from "../../../../shared/protocol/schemas";
 import {
   EARLIER_INSTALL,
@@ -31,7 +31,7 @@ export async function solveInto(
   mode: InstallMode,
   options: SolveOptions,
 ): Promise<Resolved> {
-  const problem = await withInstalled(given, sitePackages, mode);
+  const problem = withInstalled(given, sitePackages, mode);
   const first = await resolve(problem, options);
   if (first.resolution.status === "conflict" || mode.ignoreInstalled) return first;
   const { inputs, target } = problem;
@@ -77,10 +77,10 @@ export async function solveInto(
         ? !pick.release.distribution.installed
         : mindsDependents && isBroken(metadata, { before: sitePackages.visible, after, target, isFine });
       if (!isAtRisk) continue;
-      const refusal = await refusalToRemove(each, "replaced");
+      const refusal = refusalToRemove(each, "replaced");
       if (refusal && pick) refusals.set(name, refusal);
       else if (pick) continue;
-      lines.set(name, bystanderLine(metadata, Boolean(refusal) || isHashMode(inputs) || (await isFromUrl(each))));
+      lines.set(name, bystanderLine(metadata, Boolean(refusal) || isHashMode(inputs) || isFromUrl(each)));
     }
     if (lines.size > known) continue;
     const { conflicts } = resolved.resolution;
@@ -95,7 +95,7 @@ export async function solveInto(
 }
 
 /** Offers the solver the installed releases that may stay as they are. */
-async function withInstalled(problem: Problem, sitePackages: SitePackages, mode: InstallMode): Promise<Problem> {
+function withInstalled(problem: Problem, sitePackages: SitePackages, mode: InstallMode): Problem {
   if (mode.ignoreInstalled) return problem;
   const user = new UserRequirements(problem.inputs, problem.target);
   const installed = keepable(sitePackages);
@@ -106,15 +106,15 @@ async function withInstalled(problem: Problem, sitePackages: SitePackages, mode:
     const isRenewed =
       mode.forceReinstall &&
       (user.isAskedFor(name) ||
-        (sitePackages.own.includes(copy) && !(await isFromUrl(copy)) && !(await refusalToRemove(copy, "replaced"))));
-    if (isRenewed || (await isAnotherFile(copy, user))) installed.delete(name);
+        (sitePackages.own.includes(copy) && !isFromUrl(copy) && !refusalToRemove(copy, "replaced")));
+    if (isRenewed || isAnotherFile(copy, user)) installed.delete(name);
   }
   const warnings = [...problem.inputs.warnings];
   for (const {
     requirement: { name, url },
   } of mode.forceReinstall ? user.roots : []) {
     const copy = sitePackages.visible.get(name);
-    const origin = copy && !url ? await readOrigin(copy) : undefined;
+    const origin = copy && !url ? readOrigin(copy) : undefined;
     if (origin && origin.kind !== "index")
       warnings.push(
         toWarning("origin", `To install ${name} again from ${displayUrl(origin.url)}, give that in place of its name`, {
@@ -131,16 +131,16 @@ async function withInstalled(problem: Problem, sitePackages: SitePackages, mode:
   };
 }
 
-async function isFromUrl(installed: InstalledPackage): Promise<boolean> {
-  const origin = await readOrigin(installed);
+function isFromUrl(installed: InstalledPackage): boolean {
+  const origin = readOrigin(installed);
   return origin !== undefined && origin.kind !== "index";
 }
 
 /** Whether its record shows that it came from none of the files that a lock or a --hash allows. */
-async function isAnotherFile(installed: InstalledPackage, user: UserRequirements): Promise<boolean> {
+function isAnotherFile(installed: InstalledPackage, user: UserRequirements): boolean {
   const locked = user.rootsOn(installed.name).flatMap((root) => root.locked ?? []);
   const { hashes } = user.termsFor(installed.name);
-  const origin = locked.length + hashes.length > 0 ? await readOrigin(installed) : undefined;
+  const origin = locked.length + hashes.length > 0 ? readOrigin(installed) : undefined;
   if (!origin) return false;
   const { sha256, kind } = origin;
   if (!sha256) return kind !== "index" && kind !== "archive";

@@ -3,7 +3,7 @@ import os from "node:os";
 import path from "node:path";
 import * as z from "zod";
 import { UnknotError } from "../../../../shared/errors";
-import { counter } from "../../../../shared/model/progress";
+import { counter } from "../../../../shared/model";
 import type { CallOptions } from "../../../../shared/protocol/api";
 import type { Interpreter } from "../../environments";
 import { mapConcurrently, runProgram, withTemporaryFolder } from "../../system";

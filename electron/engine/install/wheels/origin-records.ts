@@ -2,10 +2,8 @@
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { isSame } from "../../../../shared/model/draft";
-import type { ResolvedPackage, WheelFile } from "../../../../shared/model/resolution";
-import type { InstallOrigin } from "../../../../shared/model/source";
-import { parseLocation } from "../../../../shared/packaging/location";
+import { type InstallOrigin, isSame, type ResolvedPackage, type WheelFile } from "../../../../shared/model";
+import { parseLocation } from "../../../../shared/packaging";
 import { CHECKOUT_RECORD, DIRECT_URL, type InstalledPackage, PROVENANCE_URL } from "../../environments";
 import { publicUrl, statOf } from "../../system";
 

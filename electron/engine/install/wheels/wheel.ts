@@ -1,8 +1,13 @@
 import { present } from "../../../../shared/collections";
 import { ParseError } from "../../../../shared/errors";
-import { parseWheelName } from "../../../../shared/packaging/filename";
-import { type CoreMetadata, parseHeaders, parseMetadata, tagsIn } from "../../../../shared/packaging/metadata";
-import { compareVersions } from "../../../../shared/packaging/version";
+import {
+  type CoreMetadata,
+  compareVersions,
+  parseHeaders,
+  parseMetadata,
+  parseWheelName,
+  tagsIn,
+} from "../../../../shared/packaging";
 import { type ByteSource, isMetadataOf, readEntry, readWheelDirectory, type ZipEntry } from "../../archive";
 import { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL, parseRecord, SCHEMES, type Scheme } from "../../environments";
 import { type EntryPoint, parseEntryPoints } from "./scripts";

@@ -2,14 +2,14 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ParseError } from "../../../../shared/errors";
-import type { Origin } from "../../../../shared/model/resolution";
-import { parseRule, type Rule } from "../../../../shared/model/rule";
-import { rulesOfLine } from "../../../../shared/model/rule-lists";
-import { type WarningKind, warningAt } from "../../../../shared/model/warning";
-import { parseLocation } from "../../../../shared/packaging/location";
-import { formatMarker } from "../../../../shared/packaging/marker";
-import { formatRequirement, type Requirement } from "../../../../shared/packaging/requirement";
-import { statementText } from "../../../../shared/packaging/requirements-file";
+import { type Origin, parseRule, type Rule, rulesOfLine, type WarningKind, warningAt } from "../../../../shared/model";
+import {
+  formatMarker,
+  formatRequirement,
+  parseLocation,
+  type Requirement,
+  statementText,
+} from "../../../../shared/packaging";
 import type { ListRole } from "../../../../shared/protocol/api";
 import { withoutCredentials } from "../../../../shared/text";
 import { conceal, expandVariables, Problems } from "../../system";

@@ -1,9 +1,5 @@
-import type { Origin } from "../../../../shared/model/resolution";
-import type { Rule } from "../../../../shared/model/rule";
-import type { Warning } from "../../../../shared/model/warning";
-import type { Marker } from "../../../../shared/packaging/marker";
-import type { Requirement } from "../../../../shared/packaging/requirement";
-import type { Specifier } from "../../../../shared/packaging/specifier";
+import type { Origin, Rule, Warning } from "../../../../shared/model";
+import type { Marker, Requirement, Specifier } from "../../../../shared/packaging";
 import type { Distribution, IndexSettings, NetworkSettings } from "../../index";
 
 /** The name of a path or URL until it has been looked at. */

@@ -5,16 +5,20 @@ import path from "node:path";
 import querystring from "node:querystring";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { ParseError, within } from "../../../../shared/errors";
-import type { Origin } from "../../../../shared/model/resolution";
-import { parseWheelName, SOURCE_ARCHIVE } from "../../../../shared/packaging/filename";
-import { formatLocation, type Location, parseLocation, resolveUrl } from "../../../../shared/packaging/location";
-import { parseMarker } from "../../../../shared/packaging/marker";
+import type { Origin } from "../../../../shared/model";
 import {
+  formatLocation,
   formatRequirement,
+  type Location,
+  parseLocation,
+  parseMarker,
   parseRequirement,
+  parseWheelName,
   type Requirement,
   requireShort,
-} from "../../../../shared/packaging/requirement";
+  resolveUrl,
+  SOURCE_ARCHIVE,
+} from "../../../../shared/packaging";
 import { fileAt } from "../../index";
 import { ALGORITHMS, expandVariables, isInside } from "../../system";
 import { UNNAMED } from "./inputs";

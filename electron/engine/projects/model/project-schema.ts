@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Warning } from "../../../../shared/model/warning";
+import type { Warning } from "../../../../shared/model";
 import { type Adjustments, bundleSchema, ruleSchema } from "../../../../shared/protocol/schemas";
 import type { TomlFile } from "../../system";
 

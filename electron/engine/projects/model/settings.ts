@@ -2,10 +2,8 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { ParseError } from "../../../../shared/errors";
-import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
-import { toWarning, warningAt } from "../../../../shared/model/warning";
-import { isValidName, normalizeName } from "../../../../shared/packaging/name";
-import type { OptionName } from "../../../../shared/packaging/requirements-file";
+import { describeOrigin, type Origin, toWarning, warningAt } from "../../../../shared/model";
+import { isValidName, normalizeName, type OptionName } from "../../../../shared/packaging";
 import { expandVariables, type Problems } from "../../system";
 import type { Choice, Inputs } from "./inputs";
 import { type Base, toPath, toUrl } from "./locations";

@@ -1,10 +1,13 @@
 import * as z from "zod";
 import { tryParse, UnknotError } from "../../../../shared/errors";
-import { toWarning, type Warning } from "../../../../shared/model/warning";
-import { normalizeName } from "../../../../shared/packaging/name";
-import { parseRequirement } from "../../../../shared/packaging/requirement";
-import { logicalLines } from "../../../../shared/packaging/requirements-file";
-import { parseVersion, type Version } from "../../../../shared/packaging/version";
+import { toWarning, type Warning } from "../../../../shared/model";
+import {
+  logicalLines,
+  normalizeName,
+  parseRequirement,
+  parseVersion,
+  type Version,
+} from "../../../../shared/packaging";
 import { attempt, displayPath, readTextFile } from "../../system";
 import { formatOf } from "./formats";
 import { type Pins, pinsSchema } from "./reader";

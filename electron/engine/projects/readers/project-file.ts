@@ -1,7 +1,7 @@
 // unknot.toml, and files of rules.
 
 import { UnknotError } from "../../../../shared/errors";
-import { describeOrigin } from "../../../../shared/model/resolution";
+import { describeOrigin } from "../../../../shared/model";
 import { displayPath, parseTomlFile, readTextFile } from "../../system";
 import { PROJECT_FORMAT, type ProjectFile, projectSchema } from "../model/project-schema";
 import { formatOf } from "./formats";

@@ -4,12 +4,17 @@ import { pathToFileURL } from "node:url";
 import { parse as parseToml } from "smol-toml";
 import * as z from "zod";
 import { ParseError, UnknotError } from "../../../../shared/errors";
-import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
-import { formatLocation, resolveUrl, VCS_TYPES } from "../../../../shared/packaging/location";
-import { type Marker, parseMarker } from "../../../../shared/packaging/marker";
-import { normalizeName } from "../../../../shared/packaging/name";
-import { parseRequirement } from "../../../../shared/packaging/requirement";
-import { parseSpecifier } from "../../../../shared/packaging/specifier";
+import { describeOrigin, type Origin } from "../../../../shared/model";
+import {
+  formatLocation,
+  type Marker,
+  normalizeName,
+  parseMarker,
+  parseRequirement,
+  parseSpecifier,
+  resolveUrl,
+  VCS_TYPES,
+} from "../../../../shared/packaging";
 import { distributionsIn, fileAt, type IndexFile } from "../../index";
 import { ALGORITHMS, conceal, parseTomlFile } from "../../system";
 import type { Collector } from "../model/collector";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { normalizeName } from "../../../../shared/packaging/name";
+import { normalizeName } from "../../../../shared/packaging";
 import type { Offers } from "../../../../shared/protocol/api";
 import type { Collector } from "../model/collector";
 

@@ -1,17 +1,18 @@
 // Reads a list in pip's format.
 import { messageOf, ParseError, tryParse } from "../../../../shared/errors";
 import { LIMITS } from "../../../../shared/limits";
-import type { Origin } from "../../../../shared/model/resolution";
-import { toWarning } from "../../../../shared/model/warning";
-import { parseMarker } from "../../../../shared/packaging/marker";
-import { foreignFormat, fromPipList, isPipList } from "../../../../shared/packaging/pasted-lists";
+import { type Origin, toWarning } from "../../../../shared/model";
 import {
+  foreignFormat,
+  fromPipList,
+  isPipList,
   type LineOption,
   type LogicalLine,
   logicalLines,
+  parseMarker,
   positionOf,
   splitLine,
-} from "../../../../shared/packaging/requirements-file";
+} from "../../../../shared/packaging";
 import type { ListRole } from "../../../../shared/protocol/api";
 import { expandVariables } from "../../system";
 import type { Collector, Line } from "../model/collector";

@@ -2,9 +2,7 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { ParseError } from "../../../../shared/errors";
-import { formatLocation } from "../../../../shared/packaging/location";
-import { normalizeName } from "../../../../shared/packaging/name";
-import { plainSpaces } from "../../../../shared/packaging/requirements-file";
+import { formatLocation, normalizeName, plainSpaces } from "../../../../shared/packaging";
 import type { TomlFile } from "../../system";
 import type { Collector } from "../model/collector";
 import type { UvSettings, UvSource } from "./pyproject-schema";

@@ -1,6 +1,6 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
-import { normalizeName } from "../../../../shared/packaging/name";
+import { normalizeName } from "../../../../shared/packaging";
 import { displayPath, parseTomlFile, readTextFile, type TomlFile } from "../../system";
 import { pyprojectSchema, type UvSettings } from "./pyproject-schema";
 

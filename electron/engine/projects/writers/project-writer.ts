@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { patch } from "@decimalturn/toml-patch";
 import { stringify } from "smol-toml";
 import { UnknotError } from "../../../../shared/errors";
-import { targetName } from "../../../../shared/model/bundle-settings";
+import { targetName } from "../../../../shared/model";
 import { withoutCredentials } from "../../../../shared/text";
 import { attempt, displayPath } from "../../system";
 import type { ProjectData } from "../model/project-schema";

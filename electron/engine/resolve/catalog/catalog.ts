@@ -1,10 +1,13 @@
 import { getOrCreate, unique } from "../../../../shared/collections";
-import { declarationsOf } from "../../../../shared/packaging/declarations";
-import type { CoreMetadata } from "../../../../shared/packaging/metadata";
-import type { Requirement } from "../../../../shared/packaging/requirement";
-import { namesPrerelease } from "../../../../shared/packaging/specifier";
-import { pythonOf, type Target } from "../../../../shared/packaging/target";
-import type { Version } from "../../../../shared/packaging/version";
+import {
+  type CoreMetadata,
+  declarationsOf,
+  namesPrerelease,
+  pythonOf,
+  type Requirement,
+  type Target,
+  type Version,
+} from "../../../../shared/packaging";
 import type { Distribution, Listing, PackageSource, Terms } from "../../index";
 import { chosenFor, type Inputs } from "../../projects";
 import type { VersionSet } from "../pubgrub/term";

@@ -1,9 +1,8 @@
 // Releases that come from a URL: the user's, and those that packages declare.
 import { UnknotError } from "../../../../shared/errors";
-import { describeOrigin, type Origin } from "../../../../shared/model/resolution";
-import { displayUrl } from "../../../../shared/model/source";
-import { parseLocation, resolveUrl, sourceKey } from "../../../../shared/packaging/location";
-import { blamedOn, conceal } from "../../system";
+import { describeOrigin, displayUrl, type Origin } from "../../../../shared/model";
+import { parseLocation, resolveUrl, sourceKey } from "../../../../shared/packaging";
+import { blaming, conceal } from "../../system";
 import type { Catalog } from "./catalog";
 import type { Need } from "./needs";
 import type { Problem } from "./problem";
@@ -76,11 +75,7 @@ export async function directReleases(
       .rootsOn(name)
       .some((root) => root.editable && sourceKey(root.requirement.url ?? "") === key);
     const editable = isRoot || alike.some((each) => each.editable);
-    releases.push(
-      await releaseAt(url, name, editable, suitability, catalog).catch((error: unknown) =>
-        Promise.reject(blamedOn(origin, error)),
-      ),
-    );
+    releases.push(await blaming(origin, releaseAt(url, name, editable, suitability, catalog)));
   }
   return releases;
 }

@@ -1,5 +1,4 @@
-import type { CoreMetadata } from "../../../../shared/packaging/metadata";
-import type { Requirement } from "../../../../shared/packaging/requirement";
+import type { CoreMetadata, Requirement } from "../../../../shared/packaging";
 import type { Catalog } from "./catalog";
 import type { Ruling } from "./rulebook";
 /** A requirement that applies to the target, with what the rules make of it. */

@@ -1,4 +1,4 @@
-import type { Version } from "../../../../shared/packaging/version";
+import type { Version } from "../../../../shared/packaging";
 import type { Catalog } from "./catalog";
 
 export const UPGRADE_STRATEGIES = ["to-satisfy-only", "only-if-needed", "eager"] as const;

@@ -1,5 +1,4 @@
-import type { CoreMetadata } from "../../../../shared/packaging/metadata";
-import type { Target } from "../../../../shared/packaging/target";
+import type { CoreMetadata, Target } from "../../../../shared/packaging";
 import type { Distribution, PackageSource } from "../../index";
 import type { Inputs } from "../../projects";
 import type { DeclaredUrl } from "./direct-urls";

@@ -1,7 +1,6 @@
 // Keeps projects from one solve to the next, for as long as their listings are kept.
 import { getOrCreate } from "../../../../shared/collections";
-import type { Target } from "../../../../shared/packaging/target";
-import { compareVersions } from "../../../../shared/packaging/version";
+import { compareVersions, type Target } from "../../../../shared/packaging";
 import type { Distribution } from "../../index";
 import { Project, type ReleaseOrder } from "./project";
 import { type Release, type Suitability, toReleases } from "./releases";

@@ -1,7 +1,13 @@
 import { getOrCreate, present } from "../../../../shared/collections";
-import { sourceKey } from "../../../../shared/packaging/location";
-import { type Comparison, contains, runOf } from "../../../../shared/packaging/specifier";
-import { compareVersions, isPrerelease, type Version } from "../../../../shared/packaging/version";
+import {
+  type Comparison,
+  compareVersions,
+  contains,
+  isPrerelease,
+  runOf,
+  sourceKey,
+  type Version,
+} from "../../../../shared/packaging";
 import { withVariables } from "../../system";
 import { between, highest, lowest, only, setOf, type VersionSet } from "../pubgrub/term";
 import { isSource, isYanked, type Obstacle, type Release } from "./releases";

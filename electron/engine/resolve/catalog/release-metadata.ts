@@ -1,7 +1,6 @@
 import { getOrCreate } from "../../../../shared/collections";
 import { BuildFailed, BuildRefused, ParseError } from "../../../../shared/errors";
-import type { CoreMetadata } from "../../../../shared/packaging/metadata";
-import { compareVersions, type Version } from "../../../../shared/packaging/version";
+import { type CoreMetadata, compareVersions, type Version } from "../../../../shared/packaging";
 import type { Catalog } from "./catalog";
 import type { Project } from "./project";
 import { isSource, type Obstacle, pythonObstacle, type Release } from "./releases";

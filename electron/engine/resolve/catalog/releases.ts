@@ -1,9 +1,15 @@
 import { getOrCreate, groupBy, present } from "../../../../shared/collections";
-import type { Unavailability } from "../../../../shared/model/resolution";
-import { lowerBoundsFirst } from "../../../../shared/packaging/bounds";
-import { parseRequiresPython } from "../../../../shared/packaging/metadata";
-import { contains, formatSpecifier, type Specifier } from "../../../../shared/packaging/specifier";
-import { compareVersions, isPrerelease, type Version } from "../../../../shared/packaging/version";
+import type { Unavailability } from "../../../../shared/model";
+import {
+  compareVersions,
+  contains,
+  formatSpecifier,
+  isPrerelease,
+  lowerBoundsFirst,
+  parseRequiresPython,
+  type Specifier,
+  type Version,
+} from "../../../../shared/packaging";
 import { compareText } from "../../../../shared/text";
 import type { Distribution } from "../../index";
 import { type ListedHashes, mayBeListed } from "../../system";

@@ -1,10 +1,13 @@
 import { groupBy } from "../../../../shared/collections";
-import { type ParsedRule, parseRule, type RuleKind } from "../../../../shared/model/rule";
-import { toWarning, type Warning } from "../../../../shared/model/warning";
-import { type MarkerEnvironment, markerHolds } from "../../../../shared/packaging/marker";
-import type { Requirement } from "../../../../shared/packaging/requirement";
-import { contains, type Specifier } from "../../../../shared/packaging/specifier";
-import type { Version } from "../../../../shared/packaging/version";
+import { type ParsedRule, parseRule, type RuleKind, toWarning, type Warning } from "../../../../shared/model";
+import {
+  contains,
+  type MarkerEnvironment,
+  markerHolds,
+  type Requirement,
+  type Specifier,
+  type Version,
+} from "../../../../shared/packaging";
 import type { UserRule } from "../../projects";
 
 export type ActiveRule = ParsedRule & UserRule;

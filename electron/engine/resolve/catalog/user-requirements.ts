@@ -1,6 +1,5 @@
 import { groupBy } from "../../../../shared/collections";
-import { markerHolds } from "../../../../shared/packaging/marker";
-import type { Target } from "../../../../shared/packaging/target";
+import { markerHolds, type Target } from "../../../../shared/packaging";
 import { compareText } from "../../../../shared/text";
 import type { Terms, Tie } from "../../index";
 import type { Inputs, UserRequirement } from "../../projects";

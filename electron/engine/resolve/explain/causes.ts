@@ -1,10 +1,20 @@
 import { groupBy, present, unique } from "../../../../shared/collections";
-import { type Cause, describeOrigin, ENVIRONMENT_SOURCE, type Origin } from "../../../../shared/model/resolution";
-import { describeRule } from "../../../../shared/model/rule";
-import { displayUrl } from "../../../../shared/model/source";
-import { enclosingRange, lowerBoundsFirst } from "../../../../shared/packaging/bounds";
-import type { Requirement } from "../../../../shared/packaging/requirement";
-import { formatSpecifier, isPin, parseSpecifier } from "../../../../shared/packaging/specifier";
+import {
+  type Cause,
+  describeOrigin,
+  describeRule,
+  displayUrl,
+  ENVIRONMENT_SOURCE,
+  type Origin,
+} from "../../../../shared/model";
+import {
+  enclosingRange,
+  formatSpecifier,
+  isPin,
+  lowerBoundsFirst,
+  parseSpecifier,
+  type Requirement,
+} from "../../../../shared/packaging";
 import { listOf } from "../../../../shared/text";
 import { conceal, publicRequirement, publicRule } from "../../system";
 import type { Catalog } from "../catalog/catalog";

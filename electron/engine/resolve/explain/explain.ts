@@ -1,5 +1,5 @@
 import { unique } from "../../../../shared/collections";
-import type { Cause, Conflict } from "../../../../shared/model/resolution";
+import type { Cause, Conflict } from "../../../../shared/model";
 import { didYouMean } from "../../../../shared/near-names";
 import { listOf } from "../../../../shared/text";
 import { chosenFor } from "../../projects";

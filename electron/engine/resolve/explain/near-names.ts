@@ -1,7 +1,7 @@
 import { unique } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
 import { closest, MAX_SUGGESTIONS, swaps } from "../../../../shared/near-names";
-import { isValidName, normalizeName } from "../../../../shared/packaging/name";
+import { isValidName, normalizeName } from "../../../../shared/packaging";
 import type { Catalog } from "../catalog/catalog";
 import type { Clash } from "./clash";
 

@@ -1,7 +1,6 @@
 import { present } from "../../../../shared/collections";
-import type { Unavailability } from "../../../../shared/model/resolution";
-import type { Rule } from "../../../../shared/model/rule";
-import type { Target } from "../../../../shared/packaging/target";
+import type { Rule, Unavailability } from "../../../../shared/model";
+import type { Target } from "../../../../shared/packaging";
 import { listOf } from "../../../../shared/text";
 import { publicRule } from "../../system";
 import type { Project } from "../catalog/project";

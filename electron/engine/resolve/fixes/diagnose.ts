@@ -1,5 +1,5 @@
 import { groupBy, present } from "../../../../shared/collections";
-import type { Conflict } from "../../../../shared/model/resolution";
+import type { Conflict } from "../../../../shared/model";
 import { compareText } from "../../../../shared/text";
 import { Clash } from "../explain/clash";
 import { explain } from "../explain/explain";

@@ -1,4 +1,4 @@
-import type { Fix } from "../../../../shared/model/resolution";
+import type { Fix } from "../../../../shared/model";
 import type { Reason } from "../solving/reason";
 import type { Solution } from "../solving/solution";
 import type { Pace, Solving } from "../solving/solving";

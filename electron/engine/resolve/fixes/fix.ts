@@ -1,10 +1,6 @@
 import { groupBy, present } from "../../../../shared/collections";
-import { versionChanges } from "../../../../shared/model/changes";
-import type { Edit, Fix } from "../../../../shared/model/resolution";
-import type { Rule } from "../../../../shared/model/rule";
-import { parseRequirement, withSpecifier } from "../../../../shared/packaging/requirement";
-import type { Specifier } from "../../../../shared/packaging/specifier";
-import { compareVersions } from "../../../../shared/packaging/version";
+import { type Edit, type Fix, type Rule, versionChanges } from "../../../../shared/model";
+import { compareVersions, parseRequirement, type Specifier, withSpecifier } from "../../../../shared/packaging";
 import { compareText } from "../../../../shared/text";
 import type { Inputs, UserRequirement } from "../../projects";
 import type { Project } from "../catalog/project";

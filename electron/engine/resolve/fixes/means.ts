@@ -1,4 +1,4 @@
-import { isPin } from "../../../../shared/packaging/specifier";
+import { isPin } from "../../../../shared/packaging";
 import type { UserRequirement } from "../../projects";
 import { canBeLoosened, type Reason, type Waiver } from "../solving/reason";
 

@@ -1,12 +1,15 @@
-import { boundsOf, lowerBoundsFirst } from "../../../../shared/packaging/bounds";
 import {
+  boundsOf,
+  compareVersions,
   contains,
   formatSpecifier,
   isPin,
+  isPrerelease,
+  lowerBoundsFirst,
   parseSpecifier,
   type Specifier,
-} from "../../../../shared/packaging/specifier";
-import { compareVersions, isPrerelease, type Version } from "../../../../shared/packaging/version";
+  type Version,
+} from "../../../../shared/packaging";
 
 /**
  * Changes a specifier just enough to allow a version. A pin moves to it, a floor drops to it, and a cap rises to the

@@ -1,5 +1,5 @@
 import { groupBy } from "../../../../shared/collections";
-import { toWarning, type Warning } from "../../../../shared/model/warning";
+import { toWarning, type Warning } from "../../../../shared/model";
 import { count } from "../../../../shared/text";
 import type { Catalog } from "../catalog/catalog";
 import type { Project } from "../catalog/project";

@@ -1,6 +1,6 @@
 import { groupBy, present } from "../../../../shared/collections";
-import type { Unavailability } from "../../../../shared/model/resolution";
-import { isPin, namesPrerelease } from "../../../../shared/packaging/specifier";
+import type { Unavailability } from "../../../../shared/model";
+import { isPin, namesPrerelease } from "../../../../shared/packaging";
 import type { Catalog } from "../catalog/catalog";
 import { Project, type SolverPackage } from "../catalog/project";
 import { has, only } from "../pubgrub/term";

@@ -1,5 +1,5 @@
 import { getOrCreate } from "../../../../shared/collections";
-import { formatRequirement } from "../../../../shared/packaging/requirement";
+import { formatRequirement } from "../../../../shared/packaging";
 import type { UserRequirement } from "../../projects";
 import type { Need } from "../catalog/needs";
 import { ASKED_FOR, type Project, type SolverPackage } from "../catalog/project";

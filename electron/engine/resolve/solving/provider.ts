@@ -1,7 +1,7 @@
 import { getOrCreate, present } from "../../../../shared/collections";
 import { BuildRefused } from "../../../../shared/errors";
-import { toWarning, type Warning } from "../../../../shared/model/warning";
-import type { CoreMetadata } from "../../../../shared/packaging/metadata";
+import { toWarning, type Warning } from "../../../../shared/model";
+import type { CoreMetadata } from "../../../../shared/packaging";
 import type { Catalog } from "../catalog/catalog";
 import { requireFollowed } from "../catalog/direct-urls";
 import type { Need } from "../catalog/needs";

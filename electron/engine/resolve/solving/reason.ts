@@ -1,4 +1,4 @@
-import { describeRule } from "../../../../shared/model/rule";
+import { describeRule } from "../../../../shared/model";
 import type { UserRequirement } from "../../projects";
 import type { Catalog } from "../catalog/catalog";
 import type { Need } from "../catalog/needs";

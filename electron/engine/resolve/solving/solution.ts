@@ -1,5 +1,5 @@
 import { present } from "../../../../shared/collections";
-import { type CoreMetadata, parseMetadata } from "../../../../shared/packaging/metadata";
+import { type CoreMetadata, parseMetadata } from "../../../../shared/packaging";
 import { compareText } from "../../../../shared/text";
 import type { UserRequirement } from "../../projects";
 import type { Catalog } from "../catalog/catalog";

@@ -1,4 +1,4 @@
-import type { Warning } from "../../../../shared/model/warning";
+import type { Warning } from "../../../../shared/model";
 import type { CallOptions } from "../../../../shared/protocol/api";
 import { pauseIfDue } from "../../system";
 import type { Catalog } from "../catalog/catalog";

@@ -1,4 +1,4 @@
-import type { Trace, TraceStep } from "../../../../shared/model/resolution";
+import type { Trace, TraceStep } from "../../../../shared/model";
 import { Project, type SolverPackage } from "../catalog/project";
 import type { Reporter } from "../pubgrub/solver";
 

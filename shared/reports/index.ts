@@ -1,0 +1,14 @@
+// That data as text: for a terminal, as Markdown, and as the files that pip reads.
+
+export * from "./answers";
+export * from "./audit";
+export * from "./bundle";
+export * from "./changelog";
+export * from "./check";
+export * from "./conflicts";
+export * from "./exports";
+export * from "./impact-markdown";
+export * from "./markdown";
+export * from "./package-list";
+export * from "./plan";
+export * from "./tree";
