@@ -3,7 +3,7 @@
 import type { BuildQuestion } from "../../shared/errors";
 import type { Resolution, Traffic } from "../../shared/model";
 import type { CallOptions, Solved } from "../../shared/protocol/api";
-import { DEFAULT_FIX_BUDGET_MS, linesOf, type OpenProject, resolveProject } from "../engine/operations";
+import { DEFAULT_FIX_BUDGET_MS, linesOf, Meter, type OpenProject, resolveProject } from "../engine/operations";
 import { concealAll } from "../engine/system";
 
 export const MAX_TRACE_STEPS = 25_000;
@@ -29,15 +29,21 @@ export async function solveForPage(
 
   let step = { picked: 0, current: "" };
   let isAtSource = false;
-  let isSolved = false;
+  let isSolved = project.environment !== undefined;
   let unsent: Resolution | undefined;
   let sentAt = -Infinity;
-  let timer: NodeJS.Timeout | undefined;
   const sendPartial = (): void => {
     if (!unsent || performance.now() - sentAt < PARTIAL_EVERY_MS) return;
     onPartial?.(toSolved(unsent));
     [unsent, sentAt] = [undefined, performance.now()];
   };
+  const meter = new Meter();
+  // On a timer, so that the page hears what is awaited even while the solver stands still.
+  const timer = setInterval(() => {
+    const reading = { ...used(), fetching: [...meter.awaited].slice(0, 3), wheelBytes: meter.wheelBytes };
+    if (!isSolved && !isAtSource) onProgress?.({ phase: "resolve", ...step, reading });
+    sendPartial();
+  }, PROGRESS_EVERY_MS);
   const solving = resolveProject(project, {
     signal,
     trace,
@@ -50,14 +56,7 @@ export async function solveForPage(
       if (progress.phase === "resolve") step = progress;
       else onProgress?.(progress);
     },
-    onReading(meter) {
-      // On a timer, so that the page hears what is awaited even while the solver stands still.
-      timer = setInterval(() => {
-        const reading = { ...used(), fetching: [...meter.awaited].slice(0, 3), wheelBytes: meter.wheelBytes };
-        if (!isSolved && !isAtSource) onProgress?.({ phase: "resolve", ...step, reading });
-        sendPartial();
-      }, PROGRESS_EVERY_MS);
-    },
+    meter,
     onSolved() {
       isSolved = true;
     },

@@ -190,3 +190,12 @@ test("any series of edits is saved and read back", async () => {
     expect(fs.readFileSync(file, "utf8")).toMatch(/# Ours.*# kept/s);
   }
 });
+
+test.each([
+  ["requirments = []", '"requirments" is not a known key here; did you mean "requirements"?'],
+  ["[index]\nfind_links = []", 'did you mean "find-links"?'],
+  ['[[bundle.flavors]]\nname = "a"', 'did you mean "flavour"?'],
+  ["[target]\nflavor = 1", /"flavor" is not a known key here$/],
+])("a misspelt key gets the nearest of its own table: %j", (text, message) => {
+  expect(() => parseProject(text, "unknot.toml")).toThrow(message);
+});

@@ -78,3 +78,21 @@ test("a review says what an install would break, and a plan that has gone stale 
   await button(page, "Apply").last().click();
   await page.getByText("overruled by a rule: relax app").waitFor();
 });
+
+test("a review says where the environment will differ from the graph, and --python makes them one", async (context) => {
+  const { cwd, venv, server, install } = await setUp(context, INDEX);
+  await install("lib==1");
+  write(cwd, { "in.txt": "lib\n" });
+  const page = await open(context, cwd, "in.txt", "-i", server.url);
+  await button(page, "Review install…").click();
+  await page.getByRole("textbox", { name: "Virtual environment" }).fill(path.basename(venv));
+  await button(page, "Show the plan").click();
+  await page.getByText("will differ from the graph, with lib 1 in place of 2").waitFor();
+
+  const named = await open(context, cwd, "in.txt", "-i", server.url, "--python", venv);
+  await named.locator('.react-flow__node[data-id="leaf"]').waitFor();
+  await button(named, "Review install…").click();
+  await button(named, "Show the plan").click();
+  await named.getByText("There is nothing to do").waitFor();
+  expect(await dialog(named)).not.toContain("differ");
+});

@@ -16,7 +16,7 @@ export { cleanCache, describeCache } from "./cache/cache-folder";
 export { type ClientOptions, IndexClient } from "./client";
 export { type Login, loginIn, readNetrc } from "./http/credentials";
 export type { NetworkSettings } from "./http/routes";
-export { MeteredSource } from "./metered-source";
+export { Meter } from "./meter";
 export { distributionsIn } from "./pages/compact-page";
 export {
   type DirectDistribution,

@@ -5,6 +5,7 @@ import { type CoreMetadata, normalizeName } from "../../../shared/packaging";
 import { withoutLogin } from "../../../shared/text";
 import { conceal } from "../system";
 import type { IndexClient } from "./client";
+import type { Meter } from "./meter";
 import type { CompactPage } from "./pages/compact-page";
 import type { DirectDistribution, Listing, PackageSource, Terms, Tie } from "./pages/package-source";
 import type { IndexFile } from "./pages/simple-api";
@@ -63,6 +64,7 @@ export class Repository implements PackageSource {
     { indexUrl = DEFAULT_INDEX, extraIndexUrls, findLinks, noIndex, origins }: IndexSettings,
     private readonly sources: SourceReader,
     private readonly signal: AbortSignal,
+    private readonly meter?: Meter,
   ) {
     const placesOf = (urls: string[], kindOf: (url: string) => IndexInUse["kind"]): Place[] =>
       distinctIndexes(
@@ -83,7 +85,9 @@ export class Repository implements PackageSource {
   }
 
   list(project: string, tie?: Tie): Promise<Listing> {
-    return getOrCreate(this.listings, `${project} ${tie?.url}`, () => this.readListing(project, tie));
+    return getOrCreate(this.listings, `${project} ${tie?.url}`, () =>
+      this.tracked(`the releases of ${project}`, this.readListing(project, tie)),
+    );
   }
 
   listingAtHand(project: string, tie?: Tie): Listing | undefined {
@@ -102,13 +106,15 @@ export class Repository implements PackageSource {
   }
 
   metadataAtHand(file: IndexFile): CoreMetadata | undefined {
-    return isWheel(file) ? this.client.metadataAtHand(file) : undefined;
+    const metadata = isWheel(file) ? this.client.metadataAtHand(file) : undefined;
+    if (metadata) this.meter?.count(file);
+    return metadata;
   }
 
   async projectNames(): Promise<string[]> {
-    const roots = await Promise.all(
-      this.simple.map(({ address }) => this.client.projectNames(address.replace(/\/*(\?|$)/, "/$1"), this.signal)),
-    );
+    const pages = this.simple.map(({ address }) => address.replace(/\/*(\?|$)/, "/$1"));
+    const reading = Promise.all(pages.map((url) => this.client.projectNames(url, this.signal)));
+    const roots = await this.tracked("the list of projects", reading);
     const linked =
       (await this.linksPages().catch(() => undefined))
         ?.flatMap(({ filenames }) => filenames)
@@ -121,11 +127,19 @@ export class Repository implements PackageSource {
   }
 
   metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata> {
-    return isWheel(file) ? this.client.metadata(file, project, this.signal) : this.sources.metadata(file, terms);
+    const reading = isWheel(file)
+      ? this.client.metadata(file, project, this.signal)
+      : this.sources.metadata(file, terms);
+    this.meter?.count(file);
+    return this.tracked(file.filename, reading);
   }
 
   isCheap(file: IndexFile): boolean {
     return isWheel(file) ? this.client.isCheap(file) : this.sources.hasRead(file);
+  }
+
+  private tracked<T>(what: string, work: Promise<T>): Promise<T> {
+    return this.meter?.track(what, work) ?? work;
   }
 
   private toPlace(url: string, kind: IndexInUse["kind"], origin?: Origin): Place {

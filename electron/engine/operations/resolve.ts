@@ -2,7 +2,6 @@ import { present } from "../../../shared/collections";
 import { DRAFT_ORIGIN, type Fix, type Resolution, type Trace } from "../../../shared/model";
 import { markerHolds } from "../../../shared/packaging";
 import type { InputLine, Solved } from "../../../shared/protocol/api";
-import { MeteredSource } from "../index";
 import type { UserRequirement } from "../projects";
 import {
   type Resolved,
@@ -22,8 +21,6 @@ export interface ResolveCall extends ResolverCall {
   allHashes?: boolean;
   /** A missing hash is only a warning, even with --require-hashes. A window has to open a project to mend it. */
   allowsMissingHashes?: boolean;
-  /** Gets a live count of what the solve reads. */
-  onReading?(meter: Pick<MeteredSource, "awaited" | "wheelBytes">): void;
 }
 
 /** Chooses a version of every package, or explains why there is none. An environment is read, and not solved. */
@@ -34,8 +31,6 @@ export async function resolveProject(project: OpenProject, call: ResolveCall): P
   // --generate-hashes runs on input that has none yet, so hash checking is off.
   const requiresHashes = inputs.requireHashes && !call.allHashes && !call.allowsMissingHashes;
   return withProblem(project, { ...call, requiresHashes }, async (problem, scoped) => {
-    const meter = call.onReading && new MeteredSource(problem.source);
-    if (meter) call.onReading?.(meter);
     const onSolved = (solved: Resolved): void => {
       known.baseline = solved;
       call.onSolved?.(solved);
@@ -43,7 +38,7 @@ export async function resolveProject(project: OpenProject, call: ResolveCall): P
     const resolved =
       known.baseline?.resolution.status === "resolved"
         ? known.baseline
-        : await resolve({ ...problem, source: meter ?? problem.source }, { ...scoped, onSolved });
+        : await resolve(problem, { ...scoped, onSolved });
     if (resolved.resolution.status === "conflict") return concealAll(resolved.resolution);
     if (requiresHashes) requireHashes(resolved.solution, resolved.catalog);
     return concealAll(

@@ -1,7 +1,7 @@
 import type { BuildQuestion } from "../../../shared/errors";
 import type { Target } from "../../../shared/packaging";
 import type { Interpreter } from "../environments";
-import { type ClientOptions, IndexClient, type PackageSource, Repository } from "../index";
+import { type ClientOptions, IndexClient, type Meter, type PackageSource, Repository } from "../index";
 import { buildInputs, type Inputs, inputsForTarget } from "../projects";
 import { type MayBuild, SourceMemory, Sources } from "../sources";
 import { withScope } from "../system";
@@ -20,6 +20,7 @@ export interface ResolverCall extends SolveOptions {
   preferences?: Preferences;
   /** Read in place of the inputs' indexes. */
   source?: PackageSource;
+  meter?: Meter;
   /** Builds nothing that has no listed hash. */
   requiresHashes?: boolean;
   /** Allows every build that the user has not refused. Agreeing to a plan or a build is agreeing to the builds in it. */
@@ -70,7 +71,7 @@ export class Resolver {
     work: (problem: Problem, options: SolveOptions) => Promise<T>,
   ): Promise<T> {
     return this.withSources(inputs, target, options, async (sources, signal) => {
-      const source = options.source ?? new Repository(this.client, inputs.indexes, sources, signal);
+      const source = options.source ?? new Repository(this.client, inputs.indexes, sources, signal, options.meter);
       const problem = {
         inputs: await inputsForTarget(inputs, target, source),
         target,
