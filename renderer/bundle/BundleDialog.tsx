@@ -9,6 +9,7 @@ import { Warnings } from "../package/Warnings";
 import { Failure } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Working } from "../ui/Working";
 import { MatrixView } from "./MatrixView";
@@ -91,17 +92,14 @@ function Choosing({
       </div>
       <div className="actions">
         <small className="gap">These settings are a part of the project, and are saved with it.</small>
-        <button type="button" onClick={close}>
-          Close
-        </button>
-        <button
-          type="button"
-          className="primary"
+        <Button onClick={close}>Close</Button>
+        <Button
+          primary
           disabled={chosen.length === 0}
           onClick={() => useStore.getState().reviewBundles(chosen, leftOut)}
         >
           {chosen.length > 1 ? `Review ${chosen.length} bundles…` : "Review bundle…"}
-        </button>
+        </Button>
       </div>
     </div>
   );
@@ -126,16 +124,12 @@ function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }
       {leftOut.length > 0 && <p className="callout">Left out: {leftOut.join("; ")}.</p>}
       <Warnings warnings={[...cells, ...plans].flatMap((each) => each.warningDetails)} />
       <div className="actions">
-        <button type="button" onClick={leaveBundleStep}>
-          Back
-        </button>
+        <Button onClick={leaveBundleStep}>Back</Button>
         <span className="gap" />
-        <button type="button" onClick={close}>
-          Cancel
-        </button>
-        <button type="button" className="primary" disabled={plans.length === 0} onClick={writeBundles}>
+        <Button onClick={close}>Cancel</Button>
+        <Button primary disabled={plans.length === 0} onClick={writeBundles}>
           Make {plans.length > 1 ? count(plans.length, "bundle") : "the bundle"}
-        </button>
+        </Button>
       </div>
     </div>
   );
@@ -151,9 +145,9 @@ function Written({ made }: { made: Made[] }): ReactElement {
       ))}
       <Warnings warnings={made.flatMap((each) => each.warningDetails)} />
       <div className="actions">
-        <button type="button" className="primary" onClick={close}>
+        <Button primary onClick={close}>
           Done
-        </button>
+        </Button>
       </div>
     </div>
   );

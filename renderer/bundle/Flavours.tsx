@@ -2,6 +2,7 @@ import { Pencil, X } from "lucide-react";
 import { type ReactElement, useState } from "react";
 import { type Flavour, labelFault, lineageOf, parentsOf } from "../../shared/model";
 import { count, listOf } from "../../shared/text";
+import { Button, LinkButton } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Field } from "../ui/Field";
 import { IconButton } from "../ui/IconButton";
@@ -78,9 +79,7 @@ export function Flavours({
           />
         </div>
       ))}
-      <button type="button" className="link" onClick={() => setEdited({ name: "" })}>
-        Add a flavour…
-      </button>
+      <LinkButton onClick={() => setEdited({ name: "" })}>Add a flavour…</LinkButton>
     </section>
   );
 }
@@ -141,12 +140,10 @@ function FlavourForm({
       />
       <div className="row">
         <span className="gap" />
-        <button type="button" onClick={() => onDone()}>
-          Discard
-        </button>
-        <button type="submit" disabled={error !== undefined}>
+        <Button onClick={() => onDone()}>Discard</Button>
+        <Button type="submit" disabled={error !== undefined}>
           Keep the flavour
-        </button>
+        </Button>
       </div>
     </form>
   );

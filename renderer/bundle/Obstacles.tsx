@@ -15,6 +15,7 @@ import { describeGap, describeWay } from "../../shared/reports";
 import { listOf } from "../../shared/text";
 import { FixChoices } from "../conflicts/FixChoices";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Few } from "../ui/Few";
 import { SettledField } from "../ui/SettledField";
 
@@ -47,11 +48,7 @@ function Unresolved({ cell }: { cell: Cell }): ReactElement {
         <strong className="gap">
           ✕ {describeCell(cell)} {cell.conflicts.length ? "does not resolve" : "cannot be made"}
         </strong>
-        {cell.conflicts.length > 0 && (
-          <button type="button" onClick={draw}>
-            Show in the graph
-          </button>
-        )}
+        {cell.conflicts.length > 0 && <Button onClick={draw}>Show in the graph</Button>}
       </div>
       {cell.error && <p className="callout red">{cell.error}</p>}
       <FixChoices
@@ -84,9 +81,7 @@ function GapCard({ gap, target, flavours }: { gap: Gap; target: Cell["target"]; 
       {gap.ways.map((way) => (
         <div className="row" key={way.kind}>
           <span className="gap">{describeWay(way, gap)}</span>
-          <button type="button" onClick={() => take(way)}>
-            {BUTTONS[way.kind]}
-          </button>
+          <Button onClick={() => take(way)}>{BUTTONS[way.kind]}</Button>
         </div>
       ))}
       {asksFolder && (

@@ -4,6 +4,7 @@ import { kindOf, type ListedTarget, labelFault, targetName } from "../../shared/
 import type { BundleSettings } from "../../shared/protocol/schemas";
 import { PLATFORMS, PYTHONS } from "../shell/TargetPicker";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { IconButton } from "../ui/IconButton";
 import { Select } from "../ui/Select";
@@ -131,13 +132,12 @@ function Targets({
           value={next.platform}
           onChange={(platform) => setNext({ ...next, platform })}
         />
-        <button
-          type="button"
+        <Button
           disabled={targets.some((each) => targetName(each) === targetName(next))}
           onClick={() => change({ target: [...targets, next] })}
         >
           Add target
-        </button>
+        </Button>
       </div>
     </section>
   );

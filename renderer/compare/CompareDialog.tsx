@@ -5,6 +5,7 @@ import { useAnswer } from "../backend/use-answer";
 import { environmentOf } from "../install/slice";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { download } from "../ui/files";
 import { PathField } from "../ui/PathField";
@@ -95,16 +96,14 @@ export function CompareDialog({ project, task }: { project: OpenProject; task: T
           </p>
         )}
         <div className="actions">
-          <button type="button" disabled={!file || isAwaited} onClick={() => file && download(file[0], file[1])}>
+          <Button disabled={!file || isAwaited} onClick={() => file && download(file[0], file[1])}>
             {save}
-          </button>
+          </Button>
           <span className="gap" />
-          <button type="button" onClick={close}>
-            Close
-          </button>
-          <button type="submit" className="primary" disabled={fields.some((_, i) => !paths[i]?.trim())}>
+          <Button onClick={close}>Close</Button>
+          <Button type="submit" primary disabled={fields.some((_, i) => !paths[i]?.trim())}>
             {run}
-          </button>
+          </Button>
         </div>
       </form>
     </Dialog>

@@ -10,6 +10,7 @@ import { conflictRows } from "../ruler/claims";
 import { Ruler } from "../ruler/Ruler";
 import { usePackageRows } from "../ruler/use-rows";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
 import { FixCard } from "./FixCard";
@@ -81,9 +82,9 @@ function Remedies({ graph, conflict, index }: { graph: Graph; conflict: Conflict
         {cards(own, false)}
         {own.length === 0 && !isSearching && conflict.kind === "clash" && <p className="callout">{conflict.advice}</p>}
         <small role="status">{isSearching ? "Looking for fixes…" : fixSearch && UNFINISHED_SEARCH[fixSearch]}</small>
-        <button type="button" className="link" onClick={() => useStore.getState().showDialog({ kind: "rule", rule })}>
+        <LinkButton onClick={() => useStore.getState().showDialog({ kind: "rule", rule })}>
           Write a rule for this conflict…
-        </button>
+        </LinkButton>
       </Section>
       {conflicts.length > 1 && fixes.length > 0 && (
         <Section heading={`Fixes for all ${conflicts.length} conflicts`}>{cards(fixes, true)}</Section>

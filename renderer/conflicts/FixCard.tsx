@@ -4,6 +4,7 @@ import type { Draft } from "../../shared/protocol/schemas";
 import { MOVE_SIGNS } from "../preview/change";
 import { useStore } from "../store";
 import { isCurrent } from "../store/view";
+import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
 import { Few } from "../ui/Few";
 import { fixBadge, fixRisks, fixTitle } from "./fix-wording";
@@ -51,17 +52,13 @@ export function FixCard({ graph, fix, isBest, isForAll }: Props): ReactElement {
         <small>This changes a line from {stranger.source}. Change it there.</small>
       ) : (
         <div className="row wrap">
-          <button type="button" className={isBest ? "primary" : undefined} disabled={!isReady} onClick={use(edit)}>
+          <Button primary={isBest} disabled={!isReady} onClick={use(edit)}>
             {isForAll ? "Apply all" : "Apply"}
-          </button>
-          <button type="button" disabled={!isReady} onClick={use((draft) => startPreview(title, draft))}>
+          </Button>
+          <Button disabled={!isReady} onClick={use((draft) => startPreview(title, draft))}>
             Preview
-          </button>
-          {rule && steps.length === 1 && (
-            <button type="button" onClick={() => showDialog({ kind: "rule", rule })}>
-              Edit…
-            </button>
-          )}
+          </Button>
+          {rule && steps.length === 1 && <Button onClick={() => showDialog({ kind: "rule", rule })}>Edit…</Button>}
         </div>
       )}
     </article>

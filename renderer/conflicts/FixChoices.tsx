@@ -3,6 +3,7 @@ import { canEdit, type Fix, type Resolution, withFix } from "../../shared/model"
 import { fixSteps } from "../../shared/reports";
 import { listOf } from "../../shared/text";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 
 interface Props extends Pick<Resolution, "conflicts" | "fixes"> {
   /** The one that was solved, if that is not the graph's. */
@@ -35,9 +36,9 @@ export function FixChoices({ conflicts, fixes: all, flavour, onFixed }: Props): 
           {fixes.map((fix) => (
             <div className="card row" key={fixSteps(fix).join()}>
               <span className="gap">{listOf(fixSteps(fix))}</span>
-              <button type="button" disabled={!canApply(fix)} onClick={() => apply(fix)}>
+              <Button disabled={!canApply(fix)} onClick={() => apply(fix)}>
                 Apply
-              </button>
+              </Button>
             </div>
           ))}
         </section>

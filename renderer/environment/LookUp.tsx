@@ -1,5 +1,6 @@
 import type { ReactElement } from "react";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 
 /** Whether an environment is open, and the user has not asked for the index. */
 export function useIsLocal(): boolean {
@@ -9,13 +10,8 @@ export function useIsLocal(): boolean {
 export function LookUp(): ReactElement | null {
   if (!useIsLocal()) return null;
   return (
-    <button
-      type="button"
-      className="link"
-      title="Asks the index about the packages that are installed here"
-      onClick={useStore.getState().lookUp}
-    >
+    <LinkButton title="Asks the index about the packages that are installed here" onClick={useStore.getState().lookUp}>
       Look up releases on the index
-    </button>
+    </LinkButton>
   );
 }

@@ -2,6 +2,7 @@ import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model";
 import { tryRequirement } from "../ruler/claims";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Popover } from "../ui/Popover";
 
 export function MakeProject({ graph }: { graph: Graph }): ReactElement {
@@ -18,12 +19,8 @@ export function MakeProject({ graph }: { graph: Graph }): ReactElement {
     <Popover label="Make a project" alignRight>
       {() => (
         <div className="menu">
-          <button type="button" onClick={() => make(true)}>
-            Top-level packages, at their installed versions
-          </button>
-          <button type="button" onClick={() => make(false)}>
-            Top-level packages, at any version
-          </button>
+          <Button onClick={() => make(true)}>Top-level packages, at their installed versions</Button>
+          <Button onClick={() => make(false)}>Top-level packages, at any version</Button>
         </div>
       )}
     </Popover>

@@ -2,6 +2,7 @@ import { type ReactElement, useMemo, useState } from "react";
 import type { ExportOptions } from "../../shared/protocol/schemas";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Dialog } from "../ui/Dialog";
 import { download } from "../ui/files";
@@ -47,17 +48,10 @@ export function PinsDialog(): ReactElement {
           value={answer}
         />
         <div className="actions">
-          <button type="button" onClick={close}>
-            Close
-          </button>
-          <button
-            type="button"
-            className="primary"
-            disabled={isAwaited || !answer}
-            onClick={() => download(PINS_FILE, answer)}
-          >
+          <Button onClick={close}>Close</Button>
+          <Button primary disabled={isAwaited || !answer} onClick={() => download(PINS_FILE, answer)}>
             Save {PINS_FILE}
-          </button>
+          </Button>
         </div>
       </div>
     </Dialog>

@@ -1,6 +1,7 @@
 import { BaseEdge, type Edge, EdgeLabelRenderer, type EdgeProps } from "@xyflow/react";
 import { type ReactElement, useContext } from "react";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { EmphasisContext } from "./emphasis";
 import { arrowOf, curveOf, type Direction, type Route } from "./geometry";
 import type { PictureEdge } from "./picture";
@@ -20,8 +21,7 @@ export function DependencyEdge({ data }: EdgeProps<DependencyFlowEdge>): ReactEl
       <path className="arrow" d={arrowOf(route, direction)} />
       {edge.label && label && (
         <EdgeLabelRenderer>
-          <button
-            type="button"
+          <Button
             tabIndex={-1}
             className={`tag nopan ${tone} ${emphasis}`}
             title={`${from} needs ${to} ${edge.label}`}
@@ -32,7 +32,7 @@ export function DependencyEdge({ data }: EdgeProps<DependencyFlowEdge>): ReactEl
             onClick={() => useStore.getState().select({ kind: "edge", from, to })}
           >
             {edge.label}
-          </button>
+          </Button>
         </EdgeLabelRenderer>
       )}
     </g>

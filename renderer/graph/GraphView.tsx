@@ -7,6 +7,7 @@ import type { Graph } from "../../shared/model";
 import { ViewBar } from "../shell/ViewBar";
 import { useStore } from "../store";
 import { selectedName } from "../store/view";
+import { Button } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Canvas } from "./Canvas";
 import { EmphasisContext } from "./emphasis";
@@ -69,9 +70,9 @@ export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }
           {placed && <Canvas placed={placed} anchor={shown.current.anchor} />}
         </EmphasisContext>
         {hidesPaths && (
-          <button type="button" className="graph-offer" onClick={() => useStore.getState().reveal(selected)}>
+          <Button className="graph-offer" onClick={() => useStore.getState().reveal(selected)}>
             Show the paths to {selected}
-          </button>
+          </Button>
         )}
         {picture.nodes.length === 0 && graph.packages.size > 0 && <p className="graph-note">No package changes.</p>}
         {placed?.picture !== picture && <p className="graph-note slow">Laying out {picture.nodes.length} packages…</p>}

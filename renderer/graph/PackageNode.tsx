@@ -2,6 +2,7 @@ import { Handle, type Node, type NodeProps, Position } from "@xyflow/react";
 import { type ReactElement, useContext } from "react";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
 import { Elided } from "../ui/Elided";
 import { EmphasisContext } from "./emphasis";
@@ -18,8 +19,7 @@ export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): Rea
   return (
     <div className={classes("package", tone, { requested, selected: isSelected, faded: lit && !lit.has(name) })}>
       <Handle type="target" position={Position.Left} isConnectable={false} />
-      <button
-        type="button"
+      <Button
         tabIndex={-1}
         className="package-body"
         title={`${name} ${caption}`}
@@ -31,11 +31,10 @@ export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): Rea
           <Elided text={name} />
         </strong>
         <span>{caption}</span>
-      </button>
+      </Button>
       <span className="folds">
         {unfolded > 0 && (
-          <button
-            type="button"
+          <Button
             tabIndex={-1}
             className="pill fold"
             title={`Fold ${name}`}
@@ -43,12 +42,12 @@ export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): Rea
             onClick={() => setFold(name, false)}
           >
             −
-          </button>
+          </Button>
         )}
         {folded > 0 && (
-          <button type="button" tabIndex={-1} className="pill" title={unfold} onClick={() => setFold(name, true)}>
+          <Button tabIndex={-1} className="pill" title={unfold} onClick={() => setFold(name, true)}>
             +{folded}
-          </button>
+          </Button>
         )}
       </span>
       {demand && (

@@ -7,6 +7,7 @@ import { MOVE_SIGNS } from "../preview/change";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { currentIndex, isCurrent, selectedName } from "../store/view";
+import { LinkButton } from "../ui/Button";
 import { Elided } from "../ui/Elided";
 import { IconButton } from "../ui/IconButton";
 import { Cell, Rows } from "../ui/Rows";
@@ -24,14 +25,9 @@ export function RequirementList({ project }: { project: OpenProject }): ReactEle
   const tools = (
     <>
       <IconButton icon={FileText} label="Edit as text" onClick={() => showDialog({ kind: "text" })} />
-      <button
-        type="button"
-        className="link"
-        aria-label="Add requirement"
-        onClick={() => showDialog({ kind: "requirement", text: "" })}
-      >
+      <LinkButton aria-label="Add requirement" onClick={() => showDialog({ kind: "requirement", text: "" })}>
         + Add
-      </button>
+      </LinkButton>
     </>
   );
   return (

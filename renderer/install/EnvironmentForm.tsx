@@ -4,6 +4,7 @@ import { call } from "../backend/connection";
 import { Failure } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Field } from "../ui/Field";
 import { typedPath } from "../ui/typed-path";
@@ -51,15 +52,9 @@ export function EnvironmentForm({ project, mode: lastMode = {}, failure }: Props
         data-autofocus
       >
         {!environment.venv && project.suggestedVenv && (
-          <button type="button" onClick={() => setVenv(project.suggestedVenv ?? "")}>
-            Use the project's .venv
-          </button>
+          <Button onClick={() => setVenv(project.suggestedVenv ?? "")}>Use the project's .venv</Button>
         )}
-        {welcome?.canBrowse && (
-          <button type="button" onClick={browse}>
-            Browse…
-          </button>
-        )}
+        {welcome?.canBrowse && <Button onClick={browse}>Browse…</Button>}
       </Field>
       <Field
         label={environment.venv ? "Python to create it with" : "Python to install into"}
@@ -73,16 +68,14 @@ export function EnvironmentForm({ project, mode: lastMode = {}, failure }: Props
         </Checkbox>
       ))}
       <div className="actions">
-        <button type="button" disabled={!isNamed} onClick={() => showHistory(environment)}>
+        <Button disabled={!isNamed} onClick={() => showHistory(environment)}>
           History…
-        </button>
+        </Button>
         <span className="gap" />
-        <button type="button" onClick={cancelInstall}>
-          Cancel
-        </button>
-        <button type="submit" className="primary" disabled={!isNamed}>
+        <Button onClick={cancelInstall}>Cancel</Button>
+        <Button type="submit" primary disabled={!isNamed}>
           Show the plan
-        </button>
+        </Button>
       </div>
     </form>
   );

@@ -5,6 +5,7 @@ import { formatBytes } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { Failure } from "../sources/Failure";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Few } from "../ui/Few";
 
 interface Props {
@@ -44,19 +45,13 @@ export function History({ source, environment, failure }: Props): ReactElement {
       )}
       <div className="actions">
         {entries && entries.length > 0 && (
-          <button type="button" onClick={() => setClearing(clearing ? undefined : "asked")}>
+          <Button onClick={() => setClearing(clearing ? undefined : "asked")}>
             {clearing ? "Keep it" : "Clear the history…"}
-          </button>
+          </Button>
         )}
-        {clearing === "asked" && (
-          <button type="button" onClick={() => setClearing("confirmed")}>
-            Clear it for good
-          </button>
-        )}
+        {clearing === "asked" && <Button onClick={() => setClearing("confirmed")}>Clear it for good</Button>}
         <span className="gap" />
-        <button type="button" onClick={cancelInstall}>
-          Close
-        </button>
+        <Button onClick={cancelInstall}>Close</Button>
       </div>
     </div>
   );
@@ -74,9 +69,9 @@ function Entry({ entry, onRestore }: { entry: HistoryEntry; onRestore(): void })
         <small className="gap">
           {new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}
         </small>
-        <button type="button" disabled={obstacle !== undefined} onClick={onRestore}>
+        <Button disabled={obstacle !== undefined} onClick={onRestore}>
           Go back to before {id}…
-        </button>
+        </Button>
       </div>
       <div className="row wrap">
         <Few items={changes} limit={8}>

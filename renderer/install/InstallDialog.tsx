@@ -6,6 +6,7 @@ import { Warnings } from "../package/Warnings";
 import { Failure } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Dialog } from "../ui/Dialog";
 import { Working } from "../ui/Working";
@@ -51,9 +52,7 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
             <Failure error={install.failure} />
           </div>
           <div className="actions">
-            <button type="button" onClick={cancelInstall}>
-              Close
-            </button>
+            <Button onClick={cancelInstall}>Close</Button>
           </div>
         </div>
       )}
@@ -66,13 +65,11 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
           <PipCheck plan={install.plan} />
           <Warnings warnings={install.warningDetails} />
           <div className="actions">
-            <button type="button" onClick={() => showHistory(install.task.environment)}>
-              History…
-            </button>
+            <Button onClick={() => showHistory(install.task.environment)}>History…</Button>
             <span className="gap" />
-            <button type="button" className="primary" onClick={cancelInstall}>
+            <Button primary onClick={cancelInstall}>
               Done
-            </button>
+            </Button>
           </div>
         </div>
       )}
@@ -96,23 +93,17 @@ function Review({ task, review: { plan, resolution } }: { task: Task; review: Re
         </Checkbox>
       )}
       <div className="actions">
-        {task.kind !== "uninstall" && (
-          <button type="button" onClick={() => leaveReview(task)}>
-            Back
-          </button>
-        )}
+        {task.kind !== "uninstall" && <Button onClick={() => leaveReview(task)}>Back</Button>}
         <span className="gap" />
-        <button type="button" onClick={cancelInstall}>
-          Cancel
-        </button>
+        <Button onClick={cancelInstall}>Cancel</Button>
         {task.kind === "install" && bystanders.length > 0 ? (
-          <button type="button" onClick={() => review({ ...task, mode: { ...task.mode, breakDependents: true } })}>
+          <Button onClick={() => review({ ...task, mode: { ...task.mode, breakDependents: true } })}>
             Show the plan that breaks {bystanders.length > 1 ? "them" : bystanders[0]}
-          </button>
+          </Button>
         ) : (
-          <button type="button" className="primary" disabled={!plan || isEmptyPlan(plan)} onClick={commit}>
+          <Button primary disabled={!plan || isEmptyPlan(plan)} onClick={commit}>
             {commitLabel(task, plan)}
-          </button>
+          </Button>
         )}
       </div>
     </div>

@@ -4,6 +4,7 @@ import { describeRule, type Graph, type Rule } from "../../shared/model";
 import { readableSpecifier } from "../../shared/packaging";
 import { useFacts } from "../backend/use-answer";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
 import { keyOf, PackageLink, StatePill, stateOf } from "./PackageLink";
@@ -36,9 +37,9 @@ export function EdgePanel({ graph, from, to }: { graph: Graph; from: string; to:
         {!graph.isEnvironment && (
           <div className="row wrap">
             {offers.map(([label, rule]) => (
-              <button type="button" key={label} onClick={() => showDialog({ kind: "rule", rule })}>
+              <Button key={label} onClick={() => showDialog({ kind: "rule", rule })}>
                 {label}
-              </button>
+              </Button>
             ))}
           </div>
         )}

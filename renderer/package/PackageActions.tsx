@@ -5,6 +5,7 @@ import { withLine } from "../inputs/line-edits";
 import { environmentOf } from "../install/slice";
 import { useStore } from "../store";
 import { isCurrent } from "../store/view";
+import { Button, LinkButton } from "../ui/Button";
 
 export function PackageActions({ graph, name }: { graph: Graph; name: string }): ReactElement {
   const { edit, showDialog, setScope, review } = useStore.getState();
@@ -27,48 +28,34 @@ export function PackageActions({ graph, name }: { graph: Graph; name: string }):
     <>
       {project && !graph.isEnvironment && (
         <div className="row wrap">
-          <button
-            type="button"
+          <Button
             title={pinned}
             disabled={!isReady || !version || isPinned || file?.direct}
             onClick={() => edit(withLine(project, pinned, line))}
           >
             {isPinned ? "Pinned" : "Pin"}
-          </button>
-          <button
-            type="button"
+          </Button>
+          <Button
             disabled={!isReady}
             onClick={() => showDialog({ kind: "requirement", text: asked(version ? `==${version}` : ""), line })}
           >
             Try a version…
-          </button>
-          <button
-            type="button"
-            onClick={() => showDialog({ kind: "rule", rule: { kind: "relax", requirement: name } })}
-          >
+          </Button>
+          <Button onClick={() => showDialog({ kind: "rule", rule: { kind: "relax", requirement: name } })}>
             Rule…
-          </button>
+          </Button>
         </div>
       )}
       {project && installation && !installation.outside && (
         <div className="row">
-          <button
-            type="button"
-            onClick={() => review({ kind: "uninstall", environment: environmentOf(project), names: [name] })}
-          >
+          <Button onClick={() => review({ kind: "uninstall", environment: environmentOf(project), names: [name] })}>
             Uninstall…
-          </button>
+          </Button>
         </div>
       )}
       <p className="muted">
-        Focus on{" "}
-        <button type="button" className="link" onClick={() => focus("dependencies")}>
-          its dependencies
-        </button>{" "}
-        or{" "}
-        <button type="button" className="link" onClick={() => focus("dependents")}>
-          its dependents
-        </button>
+        Focus on <LinkButton onClick={() => focus("dependencies")}>its dependencies</LinkButton> or{" "}
+        <LinkButton onClick={() => focus("dependents")}>its dependents</LinkButton>
       </p>
     </>
   );

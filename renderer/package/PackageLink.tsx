@@ -1,14 +1,11 @@
 import type { ReactElement } from "react";
 import { type Dependency, isDropped } from "../../shared/model";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 import { Few } from "../ui/Few";
 
 export function PackageLink({ name }: { name: string }): ReactElement {
-  return (
-    <button type="button" className="link" onClick={() => useStore.getState().reveal(name)}>
-      {name}
-    </button>
-  );
+  return <LinkButton onClick={() => useStore.getState().reveal(name)}>{name}</LinkButton>;
 }
 
 export function PackageLinks({ names }: { names: readonly string[] }): ReactElement {

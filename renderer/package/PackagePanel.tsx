@@ -6,6 +6,7 @@ import { count, formatBytes, listOf } from "../../shared/text";
 import { useFacts } from "../backend/use-answer";
 import { TieButtons } from "../sources/TieButtons";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
 import { Declarations } from "./Declarations";
@@ -45,14 +46,9 @@ export function PackagePanel({
           graph.resolution.conflicts.map(
             (conflict, index) =>
               conflict.package === name && (
-                <button
-                  type="button"
-                  className="link callout red"
-                  key={conflict.explanation}
-                  onClick={() => showConflict(index)}
-                >
+                <LinkButton className="callout red" key={conflict.explanation} onClick={() => showConflict(index)}>
                   ✕ {conflict.title}
-                </button>
+                </LinkButton>
               ),
           )}
         {chosen?.alsoOn && !isPreview && (

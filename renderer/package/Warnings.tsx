@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import { distinctWarnings, type Warning } from "../../shared/model";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
 
@@ -14,13 +15,9 @@ export function Warnings({ warnings }: { warnings: readonly Warning[] }): ReactE
             <p className="callout" key={text}>
               {text}{" "}
               {suggestion && (
-                <button
-                  type="button"
-                  className="link"
-                  onClick={() => useStore.getState().showDialog({ kind: "requirement", text: suggestion })}
-                >
+                <LinkButton onClick={() => useStore.getState().showDialog({ kind: "requirement", text: suggestion })}>
                   Try {suggestion}…
-                </button>
+                </LinkButton>
               )}
             </p>
           ))

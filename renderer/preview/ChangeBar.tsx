@@ -3,6 +3,7 @@ import { X } from "lucide-react";
 import { type ReactElement, useState } from "react";
 import type { Draft } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
+import { Button, LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { summaryOf } from "./change";
 import { EffectBox, Outcome } from "./Effect";
@@ -28,23 +29,19 @@ export function ChangeBar(): ReactElement | null {
           <strong>{preview ? `Preview: ${preview.title}.` : "Last change:"}</strong>{" "}
           {shown ? summary || "No version changes" : "Resolving…"}
         </p>
-        <button type="button" className="link" aria-expanded={isListed} onClick={() => setListed(!isListed)}>
+        <LinkButton aria-expanded={isListed} onClick={() => setListed(!isListed)}>
           List
-        </button>
+        </LinkButton>
         {preview ? (
           <>
-            <button type="button" className="primary" onClick={() => apply(preview.draft)} ref={focus}>
+            <Button primary onClick={() => apply(preview.draft)} ref={focus}>
               Apply
-            </button>
-            <button type="button" onClick={endPreview}>
-              {hasForm ? "Back" : "Discard"}
-            </button>
+            </Button>
+            <Button onClick={endPreview}>{hasForm ? "Back" : "Discard"}</Button>
           </>
         ) : (
           <>
-            <button type="button" onClick={() => setScope({ kind: "changes" })}>
-              Show
-            </button>
+            <Button onClick={() => setScope({ kind: "changes" })}>Show</Button>
             <IconButton icon={X} label="Clear the marks" onClick={dismissChange} />
           </>
         )}

@@ -2,6 +2,7 @@ import { type ReactElement, type ReactNode, useMemo, useState } from "react";
 import { mergeDrafts } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Effect } from "./Effect";
 
@@ -67,19 +68,13 @@ export function DraftDialog({
               Press Escape again to discard what you typed.
             </small>
           )}
-          <button type="button" onClick={close}>
-            Cancel
-          </button>
-          <button
-            type="button"
-            disabled={!draft || !hasGraph}
-            onClick={() => draft && startPreview(previewTitle, draft)}
-          >
+          <Button onClick={close}>Cancel</Button>
+          <Button disabled={!draft || !hasGraph} onClick={() => draft && startPreview(previewTitle, draft)}>
             Preview in graph
-          </button>
-          <button type="submit" className="primary" disabled={!draft}>
+          </Button>
+          <Button type="submit" primary disabled={!draft}>
             {submit}
-          </button>
+          </Button>
         </div>
       </form>
     </Dialog>

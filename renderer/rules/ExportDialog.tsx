@@ -3,6 +3,7 @@ import { type Rule, writeRuleList } from "../../shared/model";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
 import { allRules } from "../store/view";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Few } from "../ui/Few";
 import { download } from "../ui/files";
@@ -43,12 +44,10 @@ export function ExportDialog({ rules: own }: { rules: Rule[] }): ReactElement {
           </Section>
         )}
         <div className="actions">
-          <button type="button" onClick={close}>
-            Close
-          </button>
-          <button type="button" className="primary" disabled={!text} onClick={() => download(FILE_NAMES[kind], text)}>
+          <Button onClick={close}>Close</Button>
+          <Button primary disabled={!text} onClick={() => download(FILE_NAMES[kind], text)}>
             Save {FILE_NAMES[kind]}
-          </button>
+          </Button>
         </div>
       </div>
     </Dialog>

@@ -4,6 +4,7 @@ import { describeRule, type ListKind, readRuleList } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
 import { count } from "../../shared/text";
 import { DraftDialog } from "../preview/DraftDialog";
+import { Button } from "../ui/Button";
 import { textOf } from "../ui/files";
 import { Select } from "../ui/Select";
 import { TextArea } from "../ui/TextArea";
@@ -50,9 +51,7 @@ export function ImportDialog({ draft: current }: { draft: Draft }): ReactElement
     >
       <div className="row bottom">
         <Select label="Kind of list" choices={KINDS} value={kind} onChange={setKind} />
-        <button type="button" onClick={() => picker.current?.click()}>
-          Choose a file…
-        </button>
+        <Button onClick={() => picker.current?.click()}>Choose a file…</Button>
         <input
           ref={picker}
           type="file"

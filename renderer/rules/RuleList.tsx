@@ -11,6 +11,7 @@ import {
 import { count, withoutCredentials } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
 
@@ -35,14 +36,9 @@ export function RuleList({ rules }: { rules: Rule[] }): ReactElement {
   const tools = (
     <>
       <IconButton icon={Import} label="Import rules" onClick={() => showDialog({ kind: "import-rules" })} />
-      <button
-        type="button"
-        className="link"
-        aria-label="Add rule"
-        onClick={() => showDialog({ kind: "rule", rule: { kind: "relax" } })}
-      >
+      <LinkButton aria-label="Add rule" onClick={() => showDialog({ kind: "rule", rule: { kind: "relax" } })}>
         + Add
-      </button>
+      </LinkButton>
     </>
   );
   return (

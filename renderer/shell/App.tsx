@@ -6,6 +6,7 @@ import { StartScreen } from "../start/StartScreen";
 import { useStore } from "../store";
 import { isDirty } from "../store/project";
 import type { Notice } from "../store/session";
+import { Button } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Dialogs } from "./Dialogs";
 import { useKeptFocus } from "./keep-focus";
@@ -42,11 +43,7 @@ function NoticeBar({ notice: { text, isError, action } }: { notice: Notice }): R
   return (
     <div className={isError ? "notice row red" : "notice row"} role={isError ? "alert" : "status"}>
       <span className="gap">{text}</span>
-      {action && (
-        <button type="button" onClick={act}>
-          {action.label}
-        </button>
-      )}
+      {action && <Button onClick={act}>{action.label}</Button>}
       <IconButton icon={X} label="Dismiss" onClick={dismiss} />
     </div>
   );

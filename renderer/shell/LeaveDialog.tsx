@@ -1,5 +1,6 @@
 import type { ReactElement } from "react";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 
 export function LeaveDialog({ name, next }: { name: string; next(): void }): ReactElement {
@@ -10,15 +11,11 @@ export function LeaveDialog({ name, next }: { name: string; next(): void }): Rea
       <div className="stack">
         <p>The rules and requirements that you edited here have not been saved.</p>
         <div className="actions">
-          <button type="button" onClick={close}>
-            Cancel
-          </button>
-          <button type="button" onClick={() => discard().then(close).then(next)}>
-            Discard
-          </button>
-          <button type="button" className="primary" data-autofocus onClick={() => save(next)}>
+          <Button onClick={close}>Cancel</Button>
+          <Button onClick={() => discard().then(close).then(next)}>Discard</Button>
+          <Button primary data-autofocus onClick={() => save(next)}>
             Save
-          </button>
+          </Button>
         </div>
       </div>
     </Dialog>

@@ -2,6 +2,7 @@ import { type ReactElement, useState } from "react";
 import { messageOf } from "../../shared/errors";
 import { call } from "../backend/connection";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Field } from "../ui/Field";
 import { typedPath } from "../ui/typed-path";
@@ -34,19 +35,13 @@ export function SaveAsDialog({ next }: { next?(): void }): ReactElement {
           onChange={setPath}
           data-autofocus
         >
-          {welcome?.canBrowse && (
-            <button type="button" onClick={browse}>
-              Folder…
-            </button>
-          )}
+          {welcome?.canBrowse && <Button onClick={browse}>Folder…</Button>}
         </Field>
         <div className="actions">
-          <button type="button" onClick={close}>
-            Cancel
-          </button>
-          <button type="submit" className="primary" disabled={!path.trim()}>
+          <Button onClick={close}>Cancel</Button>
+          <Button type="submit" primary disabled={!path.trim()}>
             Save
-          </button>
+          </Button>
         </div>
       </form>
     </Dialog>

@@ -6,6 +6,7 @@ import { Failure, questionIn } from "../sources/Failure";
 import { Reading } from "../steps/Reading";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { Button } from "../ui/Button";
 import { runCommand } from "./commands";
 
 /** Fills the canvas until there is a graph, and after that speaks up only when the graph is out of date. */
@@ -22,9 +23,7 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
         <h2>{isEnvironment ? "Reading the environment…" : "Resolving…"}</h2>
         <progress aria-label="Progress" />
         {!isEnvironment && <Reading />}
-        <button type="button" onClick={cancelSolve}>
-          Cancel
-        </button>
+        <Button onClick={cancelSolve}>Cancel</Button>
       </div>
     );
   }
@@ -39,11 +38,7 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
   const unreachable = offline ? "The cache does not hold enough to work offline" : "The index could not be used";
   const unreadable = isEnvironment ? "The environment could not be read" : "The inputs have a problem";
   const trouble = isQuestion ? asking.title : failure?.error instanceof BuildFailed ? "A build failed" : unreadable;
-  const editAsText = !isEnvironment && (
-    <button type="button" onClick={() => runCommand("edit-text")}>
-      Edit as text…
-    </button>
-  );
+  const editAsText = !isEnvironment && <Button onClick={() => runCommand("edit-text")}>Edit as text…</Button>;
   return (
     <div className={`solve-banner stack ${hasGraph ? "" : "alone"}`} role="alert">
       <div className="row">
@@ -57,27 +52,15 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
       )}
       {hasGraph && <p className="muted">The last result is still on show.</p>}
       <div className="row wrap">
-        {!isQuestion && (
-          <button type="button" onClick={reload}>
-            Try again
-          </button>
-        )}
+        {!isQuestion && <Button onClick={reload}>Try again</Button>}
         {failure?.error instanceof BuildRefused && !isQuestion && (
-          <button type="button" onClick={() => runCommand("sources")}>
-            Your answers…
-          </button>
+          <Button onClick={() => runCommand("sources")}>Your answers…</Button>
         )}
         {isUnreachable && !welcome?.offline && (
-          <button type="button" onClick={() => setOffline(!offline)}>
-            {offline ? "Go online" : "Work offline, from the cache"}
-          </button>
+          <Button onClick={() => setOffline(!offline)}>{offline ? "Go online" : "Work offline, from the cache"}</Button>
         )}
         {failure && !isUnreachable && !isQuestion && editAsText}
-        {hasGraph && project.past.length > 0 && (
-          <button type="button" onClick={undo}>
-            Undo the edit
-          </button>
-        )}
+        {hasGraph && project.past.length > 0 && <Button onClick={undo}>Undo the edit</Button>}
       </div>
     </div>
   );

@@ -6,6 +6,7 @@ import { wheelBytes } from "../package/provenance";
 import { Reading } from "../steps/Reading";
 import { useStore } from "../store";
 import { isDirty, type OpenProject } from "../store/project";
+import { LinkButton } from "../ui/Button";
 
 export function StatusBar({ project }: { project: OpenProject }): ReactElement {
   const { cancelSolve, toggleSteps, setOffline, welcome } = useStore.getState();
@@ -24,11 +25,7 @@ export function StatusBar({ project }: { project: OpenProject }): ReactElement {
       )}
       {solved && kind === "running" && <Reading isBrief />}
       {kind === "fixing" && <span>Looking for fixes…</span>}
-      {solved && (kind === "running" || kind === "fixing") && (
-        <button type="button" className="link" onClick={cancelSolve}>
-          Cancel
-        </button>
-      )}
+      {solved && (kind === "running" || kind === "fixing") && <LinkButton onClick={cancelSolve}>Cancel</LinkButton>}
       {solved && kind === "idle" && (
         <span className="clip">{environment ?? describeTraffic(solved.traffic, wheelBytes(packages))}</span>
       )}
@@ -36,19 +33,15 @@ export function StatusBar({ project }: { project: OpenProject }): ReactElement {
       {offline && (
         <span className="row">
           <CloudOff size={14} aria-hidden /> Offline
-          {!welcome?.offline && (
-            <button type="button" className="link" onClick={() => setOffline(false)}>
-              Go online
-            </button>
-          )}
+          {!welcome?.offline && <LinkButton onClick={() => setOffline(false)}>Go online</LinkButton>}
         </span>
       )}
       {isDirty(project) && <span>Unsaved changes</span>}
       {project.kind === "sample" && <span className="clip">Recorded metadata, with nothing to install</span>}
       {project.kind !== "environment" && (
-        <button type="button" className="link row tight" aria-expanded={showsSteps} onClick={toggleSteps}>
+        <LinkButton className="row tight" aria-expanded={showsSteps} onClick={toggleSteps}>
           Resolver steps <Chevron size={14} aria-hidden />
-        </button>
+        </LinkButton>
       )}
     </footer>
   );

@@ -6,6 +6,7 @@ import { MakeProject } from "../environment/MakeProject";
 import { useStore } from "../store";
 import { isDirty, type OpenProject } from "../store/project";
 import { allRules, isResolved } from "../store/view";
+import { Button } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Popover } from "../ui/Popover";
 import { actionsOf, runCommand } from "./commands";
@@ -33,18 +34,18 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
       </h1>
       {!isEnvironment && <TargetPicker draft={project.draft} />}
       {conflicts > 0 && (
-        <button type="button" className="pill red" onClick={() => showConflict(0)}>
+        <Button className="pill red" onClick={() => showConflict(0)}>
           ✕ {count(conflicts, isEnvironment ? "problem" : "conflict")}
-        </button>
+        </Button>
       )}
       {resolves && <span className="pill green">{isEnvironment ? "✓ Nothing broken" : "✓ Resolved"}</span>}
       {rules.length > 0 && <span className="pill amber">{count(rules.length, "rule")}</span>}
       <span className="gap" />
-      <button type="button" className="find row" title={MENUS.View.palette.label} onClick={() => runCommand("palette")}>
+      <Button className="find row" title={MENUS.View.palette.label} onClick={() => runCommand("palette")}>
         <Search size={14} aria-hidden />
         <span className="clip">{MENUS.View.palette.label}</span>
         <kbd>{describeKeys(MENUS.View.palette.keys)}</kbd>
-      </button>
+      </Button>
       {!isEnvironment && (
         <span className="row tight">
           <IconButton icon={Undo2} label="Undo" disabled={project.past.length === 0} onClick={undo} />
@@ -56,28 +57,18 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
           {(done) => <Menu name={menu} done={done} />}
         </Popover>
       ))}
-      {isEnvironment && (
-        <button type="button" onClick={() => runCommand("history")}>
-          History…
-        </button>
-      )}
+      {isEnvironment && <Button onClick={() => runCommand("history")}>History…</Button>}
       {project.projectFile && (
-        <button type="button" disabled={!isDirty(project)} onClick={() => save()}>
+        <Button disabled={!isDirty(project)} onClick={() => save()}>
           Save
-        </button>
+        </Button>
       )}
       {isEnvironment ? (
         graph && <MakeProject graph={graph} />
       ) : (
-        <button
-          type="button"
-          className="primary"
-          title={cannotInstall}
-          disabled={cannotInstall !== undefined}
-          onClick={chooseEnvironment}
-        >
+        <Button primary title={cannotInstall} disabled={cannotInstall !== undefined} onClick={chooseEnvironment}>
           Review install…
-        </button>
+        </Button>
       )}
     </header>
   );
@@ -88,8 +79,7 @@ function Menu({ name, done }: { name: MenuName; done(): void }): ReactElement {
   return (
     <div className="menu">
       {COMMANDS.filter(({ menu }) => menu === name).map(({ id, label }) => (
-        <button
-          type="button"
+        <Button
           key={id}
           disabled={!actions[id]}
           onClick={() => {
@@ -98,7 +88,7 @@ function Menu({ name, done }: { name: MenuName; done(): void }): ReactElement {
           }}
         >
           {label}
-        </button>
+        </Button>
       ))}
     </div>
   );

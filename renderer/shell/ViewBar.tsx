@@ -1,5 +1,6 @@
 import type { ReactElement, ReactNode } from "react";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 
 const VIEWS = [
   ["graph", "Graph"],
@@ -12,14 +13,9 @@ export function ViewTabs(): ReactElement {
   return (
     <nav className="view-tabs" aria-label="View">
       {VIEWS.map(([view, label]) => (
-        <button
-          type="button"
-          key={view}
-          aria-pressed={view === current}
-          onClick={() => useStore.getState().arrange({ view })}
-        >
+        <Button key={view} aria-pressed={view === current} onClick={() => useStore.getState().arrange({ view })}>
           {label}
-        </button>
+        </Button>
       ))}
     </nav>
   );

@@ -7,6 +7,7 @@ import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { TableView } from "../table/TableView";
 import { TreeView } from "../tree/TreeView";
+import { Button } from "../ui/Button";
 import { Contained } from "../ui/Contained";
 import { runCommand } from "./commands";
 import { SolveBanner } from "./SolveBanner";
@@ -54,12 +55,10 @@ function Empty({ isEnvironment }: { isEnvironment: boolean }): ReactElement {
         <>
           <p className="muted">Try a package to see what it brings in, or paste a whole list.</p>
           <div className="row">
-            <button type="button" className="primary" onClick={() => runCommand("add-requirement")}>
+            <Button primary onClick={() => runCommand("add-requirement")}>
               Try a package…
-            </button>
-            <button type="button" onClick={() => runCommand("edit-text")}>
-              Edit as text…
-            </button>
+            </Button>
+            <Button onClick={() => runCommand("edit-text")}>Edit as text…</Button>
           </div>
         </>
       )}

@@ -3,6 +3,7 @@ import { type ReactElement, useState } from "react";
 import type { BuildQuestion } from "../../shared/errors";
 import type { BuildAnswer } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 
 /** Asks before a source's own code is run. */
 export function BuildPrompt({ question, onAnswered }: { question: BuildQuestion; onAnswered?(): void }): ReactElement {
@@ -20,15 +21,13 @@ export function BuildPrompt({ question, onAnswered }: { question: BuildQuestion;
         Remember the answer for {subject}
       </label>
       <div className="row wrap">
-        <button type="button" className="primary" onClick={answer({ subject, allow: true, remember })}>
+        <Button primary onClick={answer({ subject, allow: true, remember })}>
           Build it
-        </button>
-        <button type="button" onClick={answer({ subject, allow: false, remember })}>
-          Do not build it
-        </button>
-        <button type="button" disabled={remember} onClick={answer({ allow: true })}>
+        </Button>
+        <Button onClick={answer({ subject, allow: false, remember })}>Do not build it</Button>
+        <Button disabled={remember} onClick={answer({ allow: true })}>
           Build all that this project needs
-        </button>
+        </Button>
       </div>
     </div>
   );

@@ -1,6 +1,7 @@
 import "./sources.css";
 import { type ReactElement, type ReactNode, useState } from "react";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 
 interface Props {
@@ -27,9 +28,9 @@ export function ConsentPrompt({ permissions, onAnswered, children }: Props): Rea
         Remember this for the project's folder
       </Checkbox>
       <div className="row wrap">
-        <button type="button" className="primary" onClick={allow}>
+        <Button primary onClick={allow}>
           Allow
-        </button>
+        </Button>
         {children}
       </div>
     </div>

@@ -3,6 +3,7 @@ import type { ReactElement } from "react";
 import { describeOrigin, displayUrl, type IndexInUse, shortPlace } from "../../shared/model";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 import { Section } from "../ui/Section";
 
 const SHOWN = 2;
@@ -18,9 +19,9 @@ export function IndexList(): ReactElement | null {
   if (!indexes) return null;
   const open = (): void => useStore.getState().showDialog({ kind: "sources" });
   const tools = (
-    <button type="button" className="link" title="Indexes and builds" onClick={open}>
+    <LinkButton title="Indexes and builds" onClick={open}>
       {indexes.length > SHOWN ? `All ${indexes.length}…` : "More…"}
-    </button>
+    </LinkButton>
   );
   return (
     <Section heading="Indexes" tools={tools} className="indexes">
@@ -34,9 +35,7 @@ export function IndexList(): ReactElement | null {
         ))}
       </ul>
       {Boolean(unbuilt) && (
-        <button type="button" className="link" onClick={open}>
-          {count(unbuilt ?? 0, "source was", "sources were")} not built…
-        </button>
+        <LinkButton onClick={open}>{count(unbuilt ?? 0, "source was", "sources were")} not built…</LinkButton>
       )}
     </Section>
   );

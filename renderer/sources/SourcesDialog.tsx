@@ -5,6 +5,7 @@ import { count } from "../../shared/text";
 import { call } from "../backend/connection";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
@@ -50,9 +51,7 @@ export function SourcesDialog(): ReactElement {
         <Answers />
         <Allowed />
         <div className="actions">
-          <button type="button" onClick={close}>
-            Close
-          </button>
+          <Button onClick={close}>Close</Button>
         </div>
       </div>
     </Dialog>
@@ -93,13 +92,9 @@ function Answers(): ReactElement {
             <span className="gap">
               {subject} <small>{answer.remember ? "remembered" : "while this project is open"}</small>
             </span>
-            <button
-              type="button"
-              aria-label={`Forget ${subject}`}
-              onClick={() => answerBuild({ ...answer, allow: null })}
-            >
+            <Button aria-label={`Forget ${subject}`} onClick={() => answerBuild({ ...answer, allow: null })}>
               Forget
-            </button>
+            </Button>
           </div>
         );
       })}
@@ -121,9 +116,7 @@ function Allowed(): ReactElement | null {
         ))}
       </ul>
       <div className="row">
-        <button type="button" onClick={() => useStore.getState().consent(null)}>
-          Take that back
-        </button>
+        <Button onClick={() => useStore.getState().consent(null)}>Take that back</Button>
       </div>
     </Section>
   );

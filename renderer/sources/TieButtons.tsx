@@ -2,6 +2,7 @@ import type { ReactElement } from "react";
 import { type ResolvedPackage, shortPlace } from "../../shared/model";
 import { useStore } from "../store";
 import { isCurrent } from "../store/view";
+import { Button } from "../ui/Button";
 
 /** One for each index that has the package. Each adds an index rule. */
 export function TieButtons({ chosen: { name, index, alsoOn = [] } }: { chosen: ResolvedPackage }): ReactElement {
@@ -13,9 +14,9 @@ export function TieButtons({ chosen: { name, index, alsoOn = [] } }: { chosen: R
   return (
     <>
       {[index ?? [], alsoOn].flat().map((url) => (
-        <button type="button" className="clip" key={url} title={url} disabled={!isReady} onClick={() => tie(url)}>
+        <Button className="clip" key={url} title={url} disabled={!isReady} onClick={() => tie(url)}>
           Tie to {shortPlace(url)}
-        </button>
+        </Button>
       ))}
     </>
   );

@@ -5,6 +5,7 @@ import type { Welcome } from "../../shared/protocol/api";
 import { call } from "../backend/connection";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Few } from "../ui/Few";
 import { Field } from "../ui/Field";
 import { IconButton } from "../ui/IconButton";
@@ -96,17 +97,15 @@ function OpenByPath({ canBrowse }: { canBrowse: boolean }): ReactElement {
       }}
     >
       <Field label="Path of a requirements file, a project, a folder or a Python" value={path} onChange={setPath}>
-        <button type="submit" disabled={!path.trim()}>
+        <Button type="submit" disabled={!path.trim()}>
           Open
-        </button>
+        </Button>
         {canBrowse && (
           <>
-            <button type="button" onClick={() => browseAndOpen("folder")}>
-              Folder…
-            </button>
-            <button type="button" className="primary" onClick={() => browseAndOpen()}>
+            <Button onClick={() => browseAndOpen("folder")}>Folder…</Button>
+            <Button primary onClick={() => browseAndOpen()}>
               Browse…
-            </button>
+            </Button>
           </>
         )}
       </Field>
@@ -155,13 +154,13 @@ interface ChoiceProps {
 
 function Choice({ icon: Icon, name, note, onClick, children }: ChoiceProps): ReactElement {
   return (
-    <button type="button" className="start-choice" title={note} onClick={onClick}>
+    <Button className="start-choice" title={note} onClick={onClick}>
       <Icon size={20} aria-hidden />
       <span className="gap">
         <strong className="clip">{name}</strong>
         <small className="clip">{note}</small>
       </span>
       {children}
-    </button>
+    </Button>
   );
 }

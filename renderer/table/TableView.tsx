@@ -8,6 +8,7 @@ import { MOVE_SIGNS } from "../preview/change";
 import { ViewBar } from "../shell/ViewBar";
 import { useStore } from "../store";
 import { selectedName } from "../store/view";
+import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
 import { Cell, Rows } from "../ui/Rows";
 import { arranged, COLUMNS, type Order, type TableRow } from "./columns";
@@ -46,10 +47,10 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
               className={classes({ numeric: isNumeric })}
               aria-sort={!isSorted ? undefined : order.isDescending ? "descending" : "ascending"}
             >
-              <button type="button" onClick={() => setOrder({ column, isDescending })}>
+              <Button onClick={() => setOrder({ column, isDescending })}>
                 {title}
                 <span aria-hidden>{isSorted && (order.isDescending ? " ↓" : " ↑")}</span>
-              </button>
+              </Button>
             </Cell>
           );
         })}

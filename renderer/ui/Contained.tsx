@@ -1,5 +1,6 @@
 import { Component, type ReactNode } from "react";
 import { messageOf } from "../../shared/errors";
+import { Button } from "./Button";
 
 /** Keeps a fault in one pane from blanking the window, so that edits can still be saved. */
 export class Contained extends Component<{ children: ReactNode }, { message?: string }> {
@@ -14,9 +15,7 @@ export class Contained extends Component<{ children: ReactNode }, { message?: st
     return (
       <div className="callout red stack" role="alert">
         <p>This part could not be drawn: {this.state.message}</p>
-        <button type="button" onClick={() => this.setState({ message: undefined })}>
-          Try again
-        </button>
+        <Button onClick={() => this.setState({ message: undefined })}>Try again</Button>
       </div>
     );
   }

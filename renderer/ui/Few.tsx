@@ -1,4 +1,5 @@
 import { type ReactElement, type ReactNode, useState } from "react";
+import { LinkButton } from "./Button";
 
 interface Props<T> {
   items: readonly T[];
@@ -14,9 +15,9 @@ export function Few<T>({ items, limit, children }: Props<T>): ReactElement {
     <>
       {children(isLong && !showsAll ? items.slice(0, limit) : items)}
       {isLong && (
-        <button type="button" className="link" aria-expanded={showsAll} onClick={() => setShowsAll(!showsAll)}>
+        <LinkButton aria-expanded={showsAll} onClick={() => setShowsAll(!showsAll)}>
           {showsAll ? "Show fewer" : `Show all ${items.length}`}
-        </button>
+        </LinkButton>
       )}
     </>
   );

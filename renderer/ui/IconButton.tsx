@@ -1,5 +1,6 @@
 import type { LucideIcon } from "lucide-react";
 import type { ReactElement } from "react";
+import { Button } from "./Button";
 
 interface Props {
   icon: LucideIcon;
@@ -11,8 +12,7 @@ interface Props {
 
 export function IconButton({ icon: Icon, label, disabled, tabIndex, onClick }: Props): ReactElement {
   return (
-    <button
-      type="button"
+    <Button
       className="icon"
       title={label}
       aria-label={label}
@@ -21,6 +21,6 @@ export function IconButton({ icon: Icon, label, disabled, tabIndex, onClick }: P
       onClick={() => onClick()}
     >
       <Icon size={16} aria-hidden />
-    </button>
+    </Button>
   );
 }

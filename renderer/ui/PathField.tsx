@@ -1,6 +1,7 @@
 import type { ComponentProps, ReactElement } from "react";
 import { call } from "../backend/connection";
 import { useStore } from "../store";
+import { Button } from "./Button";
 import { Field } from "./Field";
 
 export interface Browsing {
@@ -24,9 +25,9 @@ export function PathField({ browses = [], onChosen, ...field }: Props): ReactEle
     <Field {...field}>
       {welcome?.canBrowse &&
         browses.map((kind) => (
-          <button type="button" key={kind} onClick={() => browse(kind)}>
+          <Button key={kind} onClick={() => browse(kind)}>
             {kind === "file" ? "File…" : "Folder…"}
-          </button>
+          </Button>
         ))}
     </Field>
   );

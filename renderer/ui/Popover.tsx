@@ -1,5 +1,6 @@
 import { ChevronDown } from "lucide-react";
 import { type FocusEvent, type KeyboardEvent, type ReactElement, type ReactNode, useRef, useState } from "react";
+import { Button } from "./Button";
 import { classes } from "./classes";
 
 interface Props {
@@ -31,16 +32,9 @@ export function Popover({ label, title, alignRight, children }: Props): ReactEle
   };
   return (
     <div className="popover" {...handlers}>
-      <button
-        ref={opener}
-        type="button"
-        className="row"
-        title={title}
-        aria-expanded={isOpen}
-        onClick={() => setOpen(!isOpen)}
-      >
+      <Button ref={opener} className="row" title={title} aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
         <span className="clip">{label}</span> <ChevronDown size={14} aria-hidden />
-      </button>
+      </Button>
       {isOpen && (
         <div className={classes("popup", { right: alignRight })} tabIndex={-1}>
           {children(close)}

@@ -1,5 +1,6 @@
 import type { ReactElement } from "react";
 import { describeProgress, type Progress } from "../../shared/model";
+import { Button } from "./Button";
 
 interface Props {
   progress?: Progress;
@@ -15,9 +16,7 @@ export function Working({ progress, before, onCancel }: Props): ReactElement {
       <progress aria-label="Progress" value={counted?.done} max={counted?.total} />
       <p className="muted">{progress ? describeProgress(progress) : before}</p>
       <div className="actions">
-        <button type="button" onClick={onCancel}>
-          Cancel
-        </button>
+        <Button onClick={onCancel}>Cancel</Button>
       </div>
     </div>
   );
