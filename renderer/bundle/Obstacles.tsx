@@ -26,9 +26,7 @@ export function Obstacles({ matrix }: { matrix: Matrix }): ReactElement {
         (cell) => (cell.error || cell.conflicts.length > 0) && <Unresolved key={cell.id} cell={cell} />,
       )}
       <Few items={distinctGaps(matrix)} limit={8}>
-        {(shown) =>
-          shown.map((each) => <GapCard key={[each.target.name, each.gap.package, ...each.flavours].join()} {...each} />)
-        }
+        {(each) => <GapCard key={[each.target.name, each.gap.package, ...each.flavours].join()} {...each} />}
       </Few>
     </>
   );

@@ -39,7 +39,7 @@ export function FixCard({ graph, fix, isBest, isForAll }: Props): ReactElement {
       <span className={rule ? "pill amber clip" : "pill green"}>{fixBadge(fix)}</span>
       <strong>{title}</strong>
       <Few items={steps} limit={3}>
-        {(shown) => shown.map((step) => <code key={step}>{step}</code>)}
+        {(step) => <code key={step}>{step}</code>}
       </Few>
       {moves.length > 0 && (
         <small title={moves.map(describeChange).join("\n")}>

@@ -75,7 +75,7 @@ function Entry({ entry, onRestore }: { entry: HistoryEntry; onRestore(): void })
       </div>
       <div className="row wrap">
         <Few items={changes} limit={8}>
-          {(shown) => shown.map((change) => <code key={change.name}>{describeEntryChange(change)}</code>)}
+          {(change) => <code key={change.name}>{describeEntryChange(change)}</code>}
         </Few>
       </div>
       {obstacle && <small>It cannot be undone: {obstacle}.</small>}

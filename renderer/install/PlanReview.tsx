@@ -136,13 +136,11 @@ type Sentence = [text: string, colour: string];
 function Sentences({ items }: { items: Sentence[] }): ReactElement {
   return (
     <Few items={items} limit={4}>
-      {(shown) =>
-        shown.map(([text, colour]) => (
-          <p key={text} className={`callout ${colour}`}>
-            {text}
-          </p>
-        ))
-      }
+      {([text, colour]) => (
+        <p key={text} className={`callout ${colour}`}>
+          {text}
+        </p>
+      )}
     </Few>
   );
 }

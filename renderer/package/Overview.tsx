@@ -51,15 +51,13 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
       {overruled.length > 0 && (
         <Section heading={overruled.every(({ rules }) => rules) ? "Overruled by your rules" : "Overruled"}>
           <Few items={overruled} limit={5}>
-            {(shown) =>
-              shown.map((each) => (
-                <p className="card" key={keyOf(each)}>
-                  {each.from ? <PackageLink name={each.from} /> : "You"} {each.from ? "asks" : "ask"} for{" "}
-                  <code>{each.requirement}</code>, and {each.from ? "gets" : "get"}{" "}
-                  {graph.packages.get(each.to)?.version ?? "none"}.
-                </p>
-              ))
-            }
+            {(each) => (
+              <p className="card" key={keyOf(each)}>
+                {each.from ? <PackageLink name={each.from} /> : "You"} {each.from ? "asks" : "ask"} for{" "}
+                <code>{each.requirement}</code>, and {each.from ? "gets" : "get"}{" "}
+                {graph.packages.get(each.to)?.version ?? "none"}.
+              </p>
+            )}
           </Few>
         </Section>
       )}

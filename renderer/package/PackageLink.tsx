@@ -2,25 +2,25 @@ import type { ReactElement } from "react";
 import { type Dependency, isDropped } from "../../shared/model";
 import { useStore } from "../store";
 import { LinkButton } from "../ui/Button";
-import { Few } from "../ui/Few";
+import { useFew } from "../ui/Few";
 
 export function PackageLink({ name }: { name: string }): ReactElement {
   return <LinkButton onClick={() => useStore.getState().reveal(name)}>{name}</LinkButton>;
 }
 
 export function PackageLinks({ names }: { names: readonly string[] }): ReactElement {
+  const { shown, toggle } = useFew(names, 12);
   return (
-    <Few items={names} limit={12}>
-      {(shown) => (
-        <ul className="names row wrap">
-          {shown.map((name) => (
-            <li key={name}>
-              <PackageLink name={name} />
-            </li>
-          ))}
-        </ul>
-      )}
-    </Few>
+    <>
+      <ul className="names row wrap">
+        {shown.map((name) => (
+          <li key={name}>
+            <PackageLink name={name} />
+          </li>
+        ))}
+      </ul>
+      {toggle}
+    </>
   );
 }
 

@@ -35,13 +35,11 @@ export function Releases({ graph, name, facts: { answer, error } }: Props): Reac
             {outdated?.heldBy.length === 0 && " Nothing here forbids it."}
           </p>
           <Few items={outdated?.heldBy ?? []} limit={3}>
-            {(shown) =>
-              shown.map(({ text }) => (
-                <p className="aside" key={text}>
-                  {text}
-                </p>
-              ))
-            }
+            {({ text }) => (
+              <p className="aside" key={text}>
+                {text}
+              </p>
+            )}
           </Few>
         </Section>
       )}

@@ -10,18 +10,16 @@ export function Warnings({ warnings }: { warnings: readonly Warning[] }): ReactE
   return (
     <Section heading="Warnings">
       <Few items={distinctWarnings(warnings)} limit={4}>
-        {(shown) =>
-          shown.map(({ text, suggestion }) => (
-            <p className="callout" key={text}>
-              {text}{" "}
-              {suggestion && (
-                <LinkButton onClick={() => useStore.getState().showDialog({ kind: "requirement", text: suggestion })}>
-                  Try {suggestion}…
-                </LinkButton>
-              )}
-            </p>
-          ))
-        }
+        {({ text, suggestion }) => (
+          <p className="callout" key={text}>
+            {text}{" "}
+            {suggestion && (
+              <LinkButton onClick={() => useStore.getState().showDialog({ kind: "requirement", text: suggestion })}>
+                Try {suggestion}…
+              </LinkButton>
+            )}
+          </p>
+        )}
       </Few>
     </Section>
   );

@@ -14,15 +14,13 @@ export function Why({ graph, name }: { graph: Graph; name: string }): ReactEleme
         <p className="muted">{graph.isEnvironment ? "Only an extra asks for it." : "It is not: a rule drops it."}</p>
       )}
       <Few items={paths} limit={2}>
-        {(shown) =>
-          shown.map((path) => (
-            <ol className="card path" key={path.map(keyOf).join()}>
-              {path.map((step) => (
-                <Step key={keyOf(step)} graph={graph} step={step} />
-              ))}
-            </ol>
-          ))
-        }
+        {(path) => (
+          <ol className="card path" key={path.map(keyOf).join()}>
+            {path.map((step) => (
+              <Step key={keyOf(step)} graph={graph} step={step} />
+            ))}
+          </ol>
+        )}
       </Few>
       {more && dependents.length > 0 && (
         <>

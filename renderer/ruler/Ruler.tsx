@@ -12,7 +12,7 @@ import {
 } from "react";
 import { allowedBy, type ListedRelease, type Scale, type Span, type Stop, spansOf, toScale } from "../../shared/model";
 import { count } from "../../shared/text";
-import { Few } from "../ui/Few";
+import { useFew } from "../ui/Few";
 import type { Row } from "./claims";
 
 interface Props {
@@ -42,6 +42,7 @@ export function Ruler({ releases, rows, chosen, limit = 6, children }: Props): R
       ),
     [releases, rows],
   );
+  const { shown, toggle } = useFew(rows, limit);
   const { stops, gaps } = scale;
   const mark = stops.find(({ version, isListed }) => isListed && version.text === chosen);
   const marks = (
@@ -56,34 +57,31 @@ export function Ruler({ releases, rows, chosen, limit = 6, children }: Props): R
   const isUsable = ({ isListed, version }: Stop): boolean => isListed && !unusable.has(version.text);
   return (
     <div className="stack">
-      <Few items={rows} limit={limit}>
-        {(shown) => (
-          <div className="ruler">
-            <MarksContext value={marks}>
-              {shown.map(({ party, label, caption, tone, specifiers }) => {
-                const allows = allowedBy(specifiers);
-                return (
-                  <Track key={`${party} ${label} ${caption}`} label={label} caption={caption} tone={tone}>
-                    <Bars spans={spansOf(stops, (stop) => stop.isListed && allows(stop.version))} />
-                    <Bars spans={spansOf(stops, (stop) => !stop.isListed && allows(stop.version))} className="hollow" />
-                  </Track>
-                );
-              })}
-              {(unusable.size > 0 || rows.length === 0) && (
-                <Track
-                  label="Usable on this target"
-                  caption={`${releases.length - unusable.size} of ${count(releases.length, "release")}`}
-                  tone="usable"
-                >
-                  <Bars spans={spansOf(stops, isUsable)} />
-                </Track>
-              )}
-              {children?.(scale)}
-            </MarksContext>
-            <Axis scale={scale} mark={mark} />
-          </div>
-        )}
-      </Few>
+      <div className="ruler">
+        <MarksContext value={marks}>
+          {shown.map(({ party, label, caption, tone, specifiers }) => {
+            const allows = allowedBy(specifiers);
+            return (
+              <Track key={`${party} ${label} ${caption}`} label={label} caption={caption} tone={tone}>
+                <Bars spans={spansOf(stops, (stop) => stop.isListed && allows(stop.version))} />
+                <Bars spans={spansOf(stops, (stop) => !stop.isListed && allows(stop.version))} className="hollow" />
+              </Track>
+            );
+          })}
+          {(unusable.size > 0 || rows.length === 0) && (
+            <Track
+              label="Usable on this target"
+              caption={`${releases.length - unusable.size} of ${count(releases.length, "release")}`}
+              tone="usable"
+            >
+              <Bars spans={spansOf(stops, isUsable)} />
+            </Track>
+          )}
+          {children?.(scale)}
+        </MarksContext>
+        <Axis scale={scale} mark={mark} />
+      </div>
+      {toggle}
       {gaps.length > 0 && <small className="error">{describeGaps(gaps)}</small>}
     </div>
   );

@@ -30,13 +30,11 @@ export function ExportDialog({ rules: own }: { rules: Rule[] }): ReactElement {
         {leftOut.length > 0 && (
           <Section heading={`${count(leftOut.length, "rule")} that this list cannot express`}>
             <Few items={leftOut} limit={4}>
-              {(shown) =>
-                shown.map((sentence) => (
-                  <p className="aside" key={sentence}>
-                    {sentence}
-                  </p>
-                ))
-              }
+              {(sentence) => (
+                <p className="aside" key={sentence}>
+                  {sentence}
+                </p>
+              )}
             </Few>
             <small>
               To give pip the result of all your rules, export the pinned requirements and install them with --no-deps.

@@ -63,14 +63,12 @@ function SharedNames({ packages }: { packages: ResolvedPackage[] }): ReactElemen
     <Section heading="On more than one index">
       <small>Whoever can publish such a name on one index can take the place of the package on another.</small>
       <Few items={packages} limit={5}>
-        {(shown) =>
-          shown.map((each) => (
-            <div className="row wrap" key={each.name}>
-              <span className="gap">{each.name}</span>
-              <TieButtons chosen={each} />
-            </div>
-          ))
-        }
+        {(each) => (
+          <div className="row wrap" key={each.name}>
+            <span className="gap">{each.name}</span>
+            <TieButtons chosen={each} />
+          </div>
+        )}
       </Few>
     </Section>
   );

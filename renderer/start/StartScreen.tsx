@@ -30,25 +30,23 @@ export function StartScreen({ welcome }: { welcome: Welcome }): ReactElement {
           {welcome.recent.length > 0 && (
             <Section heading="Recent">
               <Few items={welcome.recent} limit={4}>
-                {(shown) =>
-                  shown.map(({ source, name, place, isUnsaved }) => (
-                    <div className="row tight" key={JSON.stringify(source)}>
-                      <Choice
-                        icon={source.kind === "environment" ? Box : FileText}
-                        name={name}
-                        note={place}
-                        onClick={() => open(source)}
-                      >
-                        {isUnsaved && <span className="pill">unsaved edits</span>}
-                      </Choice>
-                      <IconButton
-                        icon={X}
-                        label={`Forget ${name}`}
-                        onClick={() => attempt(() => call("forget", source).then(greet))}
-                      />
-                    </div>
-                  ))
-                }
+                {({ source, name, place, isUnsaved }) => (
+                  <div className="row tight" key={JSON.stringify(source)}>
+                    <Choice
+                      icon={source.kind === "environment" ? Box : FileText}
+                      name={name}
+                      note={place}
+                      onClick={() => open(source)}
+                    >
+                      {isUnsaved && <span className="pill">unsaved edits</span>}
+                    </Choice>
+                    <IconButton
+                      icon={X}
+                      label={`Forget ${name}`}
+                      onClick={() => attempt(() => call("forget", source).then(greet))}
+                    />
+                  </div>
+                )}
               </Few>
             </Section>
           )}
@@ -120,25 +118,23 @@ function Environments(): ReactElement {
       {!answer && <p className="muted">{error ?? "Looking…"}</p>}
       {answer?.length === 0 && <p className="muted">None was found. Give the path of one above.</p>}
       <Few items={answer ?? []} limit={6}>
-        {(shown) =>
-          shown.map(({ path, name, version, foundBy }) => (
-            <Choice
-              key={path}
-              icon={Box}
-              name={
-                version && !name.includes(version)
-                  ? `${name} (Python ${version})`
-                  : /^\d/.test(name)
-                    ? `Python ${name}`
-                    : name
-              }
-              note={path}
-              onClick={() => useStore.getState().open({ kind: "environment", path })}
-            >
-              <span className="pill">{foundBy}</span>
-            </Choice>
-          ))
-        }
+        {({ path, name, version, foundBy }) => (
+          <Choice
+            key={path}
+            icon={Box}
+            name={
+              version && !name.includes(version)
+                ? `${name} (Python ${version})`
+                : /^\d/.test(name)
+                  ? `Python ${name}`
+                  : name
+            }
+            note={path}
+            onClick={() => useStore.getState().open({ kind: "environment", path })}
+          >
+            <span className="pill">{foundBy}</span>
+          </Choice>
+        )}
       </Few>
     </Section>
   );
