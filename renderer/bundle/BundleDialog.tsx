@@ -6,7 +6,7 @@ import { count } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { PipCheck } from "../install/PlanReview";
 import { Warnings } from "../package/Warnings";
-import { Failure } from "../sources/Failure";
+import { FailureAlert } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { Button } from "../ui/Button";
@@ -25,9 +25,9 @@ const TITLES = {
 };
 
 function close(): void {
-  const { leaveBundleStep, showDialog } = useStore.getState();
+  const { leaveBundleStep, closeDialog } = useStore.getState();
   leaveBundleStep();
-  showDialog();
+  closeDialog();
 }
 
 export function BundleDialog({ project }: { project: OpenProject }): ReactElement {
@@ -75,17 +75,12 @@ function Choosing({
   const chosen =
     matrix?.cells.flatMap(({ id, status }) => (status === "ready" && !skipped.includes(id) ? id : [])) ?? [];
   const leftOut = matrix?.cells.filter(({ id }) => !chosen.includes(id)).map(describeCell) ?? [];
-  const problem = failure ?? unsolved;
   return (
     <div className="stack choosing" hidden={!isShown}>
       <div className="bundle-panes">
         <SettingsForm settings={draft.bundle ?? {}} />
         <div className="stack" aria-busy={isAwaited}>
-          {problem !== undefined && (
-            <div className="stack" role="alert">
-              <Failure error={problem} />
-            </div>
-          )}
+          <FailureAlert error={failure ?? unsolved} />
           {isAwaited && <progress aria-label="Resolving" />}
           {matrix && <MatrixView matrix={matrix} skipped={skipped} onSkip={setSkipped} />}
         </div>

@@ -5,6 +5,7 @@ import { count, listOf } from "../../shared/text";
 import { Button, LinkButton } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Field } from "../ui/Field";
+import { Form } from "../ui/Form";
 import { IconButton } from "../ui/IconButton";
 import { TextArea } from "../ui/TextArea";
 import { typedPath } from "../ui/typed-path";
@@ -99,19 +100,12 @@ function FlavourForm({
   const isTaken = all.some((each) => each !== flavour && each.name.toLowerCase() === name.toLowerCase());
   const error = isTaken ? "Another flavour has this name." : labelFault(name);
   const [files, setFiles] = useState(flavour["requirement-files"]?.join("\n") ?? "");
+  function keep(): void {
+    const lists = { requirements: linesOf(text), "requirement-files": linesOf(files).map(typedPath) };
+    onDone(withParents({ ...flavour, name, ...lists }, parents));
+  }
   return (
-    <form
-      className="card stack"
-      onSubmit={(event) => {
-        event.preventDefault();
-        onDone(
-          withParents(
-            { ...flavour, name, requirements: linesOf(text), "requirement-files": linesOf(files).map(typedPath) },
-            parents,
-          ),
-        );
-      }}
-    >
+    <Form className="card stack" onSubmit={keep}>
       <Field label="Name of the flavour" value={name} error={name ? error : undefined} onChange={setName} autoFocus />
       {all
         .filter((each) => !lineageOf(all, each.name).includes(flavour))
@@ -145,6 +139,6 @@ function FlavourForm({
           Keep the flavour
         </Button>
       </div>
-    </form>
+    </Form>
   );
 }

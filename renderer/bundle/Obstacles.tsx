@@ -34,11 +34,11 @@ export function Obstacles({ matrix }: { matrix: Matrix }): ReactElement {
 
 function Unresolved({ cell }: { cell: Cell }): ReactElement {
   function draw(): void {
-    const { project, edit, leaveBundleStep, showDialog } = useStore.getState();
+    const { project, edit, leaveBundleStep, closeDialog } = useStore.getState();
     const listed = project?.draft.bundle?.target?.find((each) => targetName(each) === cell.target.name);
     edit({ flavour: cell.flavour, ...(listed && { target: { python: listed.python, platform: listed.platform } }) });
     leaveBundleStep();
-    showDialog();
+    closeDialog();
   }
   return (
     <section className="card stack">

@@ -7,6 +7,7 @@ import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
+import { Form } from "../ui/Form";
 import { download } from "../ui/files";
 import { PathField } from "../ui/PathField";
 import { typedPath } from "../ui/typed-path";
@@ -60,16 +61,10 @@ export function CompareDialog({ project, task }: { project: OpenProject; task: T
     (diff.answer && (["changelog.md", changelog(diff.answer)] as const)) ??
     (audit.answer && (["audit.txt", auditReport(audit.answer)] as const)) ??
     (sbom.answer && (["sbom.cdx.json", sbom.answer.text] as const));
-  const close = (): void => useStore.getState().showDialog();
+  const { closeDialog } = useStore.getState();
   return (
-    <Dialog wide title={title} onCancel={close}>
-      <form
-        className="stack"
-        onSubmit={(event) => {
-          event.preventDefault();
-          setAsked({ [task]: questions[task] });
-        }}
-      >
+    <Dialog wide title={title} onCancel={closeDialog}>
+      <Form className="stack" onSubmit={() => setAsked({ [task]: questions[task] })}>
         {fields.map((field, i) => (
           <PathField
             key={field.label}
@@ -100,12 +95,12 @@ export function CompareDialog({ project, task }: { project: OpenProject; task: T
             {save}
           </Button>
           <span className="gap" />
-          <Button onClick={close}>Close</Button>
+          <Button onClick={closeDialog}>Close</Button>
           <Button type="submit" primary disabled={fields.some((_, i) => !paths[i]?.trim())}>
             {run}
           </Button>
         </div>
-      </form>
+      </Form>
     </Dialog>
   );
 }

@@ -31,9 +31,9 @@ export function PinsDialog(): ReactElement {
     [question, options],
   );
   const { answer = "", error, isAwaited } = useAnswer("export", params);
-  const close = (): void => useStore.getState().showDialog(undefined);
+  const { closeDialog } = useStore.getState();
   return (
-    <Dialog title="Pinned requirements" wide onCancel={close}>
+    <Dialog title="Pinned requirements" wide onCancel={closeDialog}>
       <div className="stack">
         {OPTIONS.map(([key, label]) => (
           <Checkbox key={key} checked={options[key]} onChange={(checked) => setOptions({ ...options, [key]: checked })}>
@@ -48,7 +48,7 @@ export function PinsDialog(): ReactElement {
           value={answer}
         />
         <div className="actions">
-          <Button onClick={close}>Close</Button>
+          <Button onClick={closeDialog}>Close</Button>
           <Button primary disabled={isAwaited || !answer} onClick={() => download(PINS_FILE, answer)}>
             Save {PINS_FILE}
           </Button>

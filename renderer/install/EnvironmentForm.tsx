@@ -1,12 +1,13 @@
 import { type ReactElement, useState } from "react";
 import type { InstallMode } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
-import { Failure } from "../sources/Failure";
+import { FailureAlert } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Field } from "../ui/Field";
+import { Form } from "../ui/Form";
 import { typedPath } from "../ui/typed-path";
 import { environmentOf } from "./slice";
 
@@ -32,18 +33,8 @@ export function EnvironmentForm({ project, mode: lastMode = {}, failure }: Props
   const browse = (): Promise<void> => attempt(async () => setVenv((await call("browse", "folder")) ?? venv));
   const showPlan = (): Promise<void> => review({ kind: "install", environment, mode });
   return (
-    <form
-      className="stack"
-      onSubmit={(event) => {
-        event.preventDefault();
-        showPlan();
-      }}
-    >
-      {failure !== undefined && (
-        <div className="stack" role="alert">
-          <Failure error={failure} onAnswered={showPlan} />
-        </div>
-      )}
+    <Form className="stack" onSubmit={showPlan}>
+      <FailureAlert error={failure} onAnswered={showPlan} />
       <Field
         label="Virtual environment"
         hint="It is created if it does not exist. Leave empty to install into the Python below."
@@ -77,6 +68,6 @@ export function EnvironmentForm({ project, mode: lastMode = {}, failure }: Props
           Show the plan
         </Button>
       </div>
-    </form>
+    </Form>
   );
 }

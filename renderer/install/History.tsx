@@ -3,7 +3,7 @@ import { describeEntry, describeEntryChange, type HistoryEntry } from "../../sha
 import type { EnvironmentChoice, Source } from "../../shared/protocol/schemas";
 import { formatBytes } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
-import { Failure } from "../sources/Failure";
+import { FailureAlert } from "../sources/Failure";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { Few } from "../ui/Few";
@@ -22,7 +22,6 @@ export function History({ source, environment, failure }: Props): ReactElement {
   const params = useMemo(() => ({ source, environment, clear }), [source, environment, clear]);
   const { answer: entries, failure: unread } = useAnswer("history", params);
   const bytes = entries?.reduce((sum, entry) => sum + entry.bytes, 0) ?? 0;
-  const trouble = unread ?? failure;
   return (
     <div className="stack">
       <p className="muted">
@@ -30,11 +29,7 @@ export function History({ source, environment, failure }: Props): ReactElement {
         first.
         {bytes > 0 && ` The files that are kept for going back take ${formatBytes(bytes)}.`}
       </p>
-      {trouble !== undefined && (
-        <div className="stack" role="alert">
-          <Failure error={trouble} />
-        </div>
-      )}
+      <FailureAlert error={unread ?? failure} />
       {entries?.length === 0 && <p>There is nothing to undo.</p>}
       {entries && entries.length > 0 && (
         <ol className="history stack">

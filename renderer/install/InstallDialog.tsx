@@ -3,7 +3,7 @@ import type { ReactElement } from "react";
 import { bystandersIn, describeOutcome, isEmptyPlan, type Plan } from "../../shared/model";
 import { listOf } from "../../shared/text";
 import { Warnings } from "../package/Warnings";
-import { Failure } from "../sources/Failure";
+import { FailureAlert } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { Button } from "../ui/Button";
@@ -48,9 +48,7 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
 
       {install.step === "failed" && (
         <div className="stack">
-          <div className="stack" role="alert">
-            <Failure error={install.failure} />
-          </div>
+          <FailureAlert error={install.failure} />
           <div className="actions">
             <Button onClick={cancelInstall}>Close</Button>
           </div>

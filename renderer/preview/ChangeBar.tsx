@@ -12,14 +12,14 @@ import { EffectBox, Outcome } from "./Effect";
 export function ChangeBar(): ReactElement | null {
   const preview = useStore((state) => state.preview);
   const change = useStore((state) => (state.status.kind === "failed" ? undefined : state.change));
-  const { edit, endPreview, dismissChange, setScope, showDialog } = useStore.getState();
+  const { edit, endPreview, dismissChange, setScope, closeDialog } = useStore.getState();
   const hasForm = useStore((state) => state.dialog !== undefined);
   const [isListed, setListed] = useState(false);
   const shown = preview ? preview.change : change;
   const summary = shown && summaryOf(shown);
   if (!preview && !summary) return null;
   function apply(draft: Draft): void {
-    showDialog(undefined);
+    closeDialog();
     edit(draft);
   }
   return (

@@ -4,6 +4,7 @@ import type { Draft } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
+import { Form } from "../ui/Form";
 import { Effect } from "./Effect";
 
 interface Props {
@@ -29,7 +30,7 @@ export function DraftDialog({
   isPrecious,
   children,
 }: Props): ReactElement {
-  const { edit, showDialog, startPreview } = useStore.getState();
+  const { edit, closeDialog, startPreview } = useStore.getState();
   const hasGraph = useStore((state) => state.graph !== undefined);
   const isPreviewed = useStore((state) => state.preview !== undefined);
   // A file may change on disk while this is open.
@@ -40,25 +41,24 @@ export function DraftDialog({
     [base, made, current],
   );
   const [isWarned, setWarned] = useState(false);
-  const close = (): void => showDialog(undefined);
+  function apply(): void {
+    if (!draft) return;
+    edit(draft);
+    closeDialog();
+  }
   return (
     <Dialog
       title={heading}
       wide
       isHidden={isPreviewed}
-      onCancel={() => (isPrecious && !isWarned ? setWarned(true) : close())}
+      onCancel={() => (isPrecious && !isWarned ? setWarned(true) : closeDialog())}
     >
-      <form
+      <Form
         className="stack"
         onKeyDown={(event) =>
           event.key === "Enter" && (event.ctrlKey || event.metaKey) && event.currentTarget.requestSubmit()
         }
-        onSubmit={(event) => {
-          event.preventDefault();
-          if (!draft) return;
-          edit(draft);
-          close();
-        }}
+        onSubmit={apply}
       >
         {children}
         <Effect draft={draft} idle={idle} />
@@ -68,7 +68,7 @@ export function DraftDialog({
               Press Escape again to discard what you typed.
             </small>
           )}
-          <Button onClick={close}>Cancel</Button>
+          <Button onClick={closeDialog}>Cancel</Button>
           <Button disabled={!draft || !hasGraph} onClick={() => draft && startPreview(previewTitle, draft)}>
             Preview in graph
           </Button>
@@ -76,7 +76,7 @@ export function DraftDialog({
             {submit}
           </Button>
         </div>
-      </form>
+      </Form>
     </Dialog>
   );
 }

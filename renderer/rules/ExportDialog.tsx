@@ -21,9 +21,9 @@ export function ExportDialog({ rules: own }: { rules: Rule[] }): ReactElement {
     writeRuleList(rules, "override").text ? "override" : "constrain",
   );
   const { text, leftOut } = writeRuleList(rules, kind);
-  const close = (): void => useStore.getState().showDialog(undefined);
+  const { closeDialog } = useStore.getState();
   return (
-    <Dialog title="Export rules" wide onCancel={close}>
+    <Dialog title="Export rules" wide onCancel={closeDialog}>
       <div className="stack">
         <Select label="Kind of list" choices={LIST_KINDS} value={kind} onChange={setKind} />
         <TextArea label="The list" placeholder="No rule fits this kind of list." rows={6} value={text} />
@@ -42,7 +42,7 @@ export function ExportDialog({ rules: own }: { rules: Rule[] }): ReactElement {
           </Section>
         )}
         <div className="actions">
-          <Button onClick={close}>Close</Button>
+          <Button onClick={closeDialog}>Close</Button>
           <Button primary disabled={!text} onClick={() => download(FILE_NAMES[kind], text)}>
             Save {FILE_NAMES[kind]}
           </Button>

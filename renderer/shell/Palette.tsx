@@ -53,11 +53,11 @@ function entriesFor(query: string, state: State): Entry[] {
 export function Palette(): ReactElement {
   const [query, setQuery] = useState("");
   const entries = useMemo(() => entriesFor(query, useStore.getState()), [query]);
-  const close = (): void => useStore.getState().showDialog(undefined);
+  const { closeDialog } = useStore.getState();
   function choose(entry: Entry | undefined): void {
     if (!entry) return;
     // This dialog gives the focus back first, so that the command can move it.
-    flushSync(close);
+    flushSync(closeDialog);
     entry.run();
   }
   const { highlightedIndex, getInputProps, getMenuProps, getItemProps } = useCombobox({
@@ -72,12 +72,12 @@ export function Palette(): ReactElement {
     ...label,
     onChange: (event) => setQuery(event.currentTarget.value),
     onKeyDown(event) {
-      if (event.key === "Escape") close();
+      if (event.key === "Escape") closeDialog();
       if (event.key === "Enter") choose(entries[Math.max(0, highlightedIndex)]);
     },
   });
   return (
-    <Dialog title="Find a package or command" className="palette" closesOutside onCancel={close}>
+    <Dialog title="Find a package or command" className="palette" closesOutside onCancel={closeDialog}>
       <input {...inputProps} placeholder="Find a package or command" spellCheck={false} data-autofocus />
       <ul {...getMenuProps({ ...label, "aria-label": "Matches" })} className="options" hidden={entries.length === 0}>
         {entries.map((item, index) => (

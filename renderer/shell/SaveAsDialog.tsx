@@ -5,28 +5,22 @@ import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Field } from "../ui/Field";
+import { Form } from "../ui/Form";
 import { typedPath } from "../ui/typed-path";
 
 const NAME = "requirements.txt";
 
 export function SaveAsDialog({ next }: { next?(): void }): ReactElement {
-  const { saveAs, showDialog, welcome } = useStore.getState();
+  const { saveAs, closeDialog, welcome } = useStore.getState();
   const inFolder = (folder = "."): string => `${folder}${folder.includes("\\") ? "\\" : "/"}${NAME}`;
   const [path, setPath] = useState(inFolder(welcome?.folder));
   const [error, setError] = useState<string>();
-  const close = (): void => showDialog(undefined);
   const fail = (failure: unknown): void => setError(messageOf(failure));
   const browse = (): Promise<unknown> =>
     call("browse", "folder").then((folder) => folder && setPath(inFolder(folder)), fail);
   return (
-    <Dialog title="Save the list" wide onCancel={close}>
-      <form
-        className="stack"
-        onSubmit={(event) => {
-          event.preventDefault();
-          saveAs(typedPath(path)).then(next, fail);
-        }}
-      >
+    <Dialog title="Save the list" wide onCancel={closeDialog}>
+      <Form className="stack" onSubmit={() => saveAs(typedPath(path)).then(next, fail)}>
         <Field
           label="File"
           hint="Rules and the target go into unknot.toml beside it."
@@ -38,12 +32,12 @@ export function SaveAsDialog({ next }: { next?(): void }): ReactElement {
           {welcome?.canBrowse && <Button onClick={browse}>Folder…</Button>}
         </Field>
         <div className="actions">
-          <Button onClick={close}>Cancel</Button>
+          <Button onClick={closeDialog}>Cancel</Button>
           <Button type="submit" primary disabled={!path.trim()}>
             Save
           </Button>
         </div>
-      </form>
+      </Form>
     </Dialog>
   );
 }

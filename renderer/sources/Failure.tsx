@@ -8,8 +8,13 @@ export function questionIn(error: unknown): BuildQuestion | undefined {
   return error instanceof BuildRefused ? error.question : undefined;
 }
 
+interface Props {
+  error: unknown;
+  onAnswered?(): void;
+}
+
 /** Why a solve or an install stopped: a question, a build's log, or just a message. */
-export function Failure({ error, onAnswered }: { error: unknown; onAnswered?(): void }): ReactElement {
+export function Failure({ error, onAnswered }: Props): ReactElement {
   const question = questionIn(error);
   if (error instanceof NeedsConsent) return <ConsentPrompt permissions={error.permissions} onAnswered={onAnswered} />;
   if (question) return <BuildPrompt key={question.subject} question={question} onAnswered={onAnswered} />;
@@ -26,6 +31,16 @@ export function Failure({ error, onAnswered }: { error: unknown; onAnswered?(): 
         </pre>
       )}
     </>
+  );
+}
+
+/** A failure, if there is one, as an alert in a dialog. */
+export function FailureAlert({ error, onAnswered }: Props): ReactElement | null {
+  if (error === undefined) return null;
+  return (
+    <div className="stack" role="alert">
+      <Failure error={error} onAnswered={onAnswered} />
+    </div>
   );
 }
 

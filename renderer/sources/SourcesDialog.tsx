@@ -24,9 +24,9 @@ export function SourcesDialog(): ReactElement {
   const solved = useStore((state) => state.solved);
   const { indexes = [], packages = [] } = solved?.resolution ?? {};
   const shared = packages.filter(({ alsoOn }) => alsoOn);
-  const close = (): void => useStore.getState().showDialog(undefined);
+  const { closeDialog } = useStore.getState();
   return (
-    <Dialog title="Indexes and builds" wide onCancel={close}>
+    <Dialog title="Indexes and builds" wide onCancel={closeDialog}>
       <div className="stack">
         {indexes.length > 0 && (
           <Section heading="Where packages are looked for">
@@ -51,7 +51,7 @@ export function SourcesDialog(): ReactElement {
         <Answers />
         <Allowed />
         <div className="actions">
-          <Button onClick={close}>Close</Button>
+          <Button onClick={closeDialog}>Close</Button>
         </div>
       </div>
     </Dialog>

@@ -8,6 +8,7 @@ import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { Few } from "../ui/Few";
 import { Field } from "../ui/Field";
+import { Form } from "../ui/Form";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
 import { typedPath } from "../ui/typed-path";
@@ -88,12 +89,7 @@ function OpenByPath({ canBrowse }: { canBrowse: boolean }): ReactElement {
   const { open, browseAndOpen } = useStore.getState();
   const [path, setPath] = useState("");
   return (
-    <form
-      onSubmit={(event) => {
-        event.preventDefault();
-        open({ kind: "file", path: typedPath(path) });
-      }}
-    >
+    <Form onSubmit={() => open({ kind: "file", path: typedPath(path) })}>
       <Field label="Path of a requirements file, a project, a folder or a Python" value={path} onChange={setPath}>
         <Button type="submit" disabled={!path.trim()}>
           Open
@@ -107,7 +103,7 @@ function OpenByPath({ canBrowse }: { canBrowse: boolean }): ReactElement {
           </>
         )}
       </Field>
-    </form>
+    </Form>
   );
 }
 

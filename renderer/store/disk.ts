@@ -158,7 +158,7 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
       get().attempt(async () => {
         const { project } = get();
         if (project?.kind === "new") return get().showDialog({ kind: "save-as", next });
-        get().showDialog(undefined);
+        get().closeDialog();
         if (!project) return;
         const { source, draft, saved } = project;
         watching.cancel();

@@ -46,7 +46,8 @@ export interface SessionSlice {
   /** Lets the project do these things, or with null none at all. */
   consent(allow: string[] | null, remember?: boolean): Promise<void>;
   notify(notice?: Notice): void;
-  showDialog(dialog?: OpenDialog): void;
+  showDialog(dialog: OpenDialog): void;
+  closeDialog(): void;
   arrange(change: Arrangement): void;
   setOffline(offline: boolean): void;
   /** Runs an action, and shows its failure as a notice. */
@@ -74,9 +75,10 @@ export const createSessionSlice: Slice<SessionSlice> = (set, get) => ({
     }),
   notify: (notice) => set({ notice }),
   showDialog(dialog) {
-    if (dialog) get().endPreview();
+    get().endPreview();
     set({ dialog });
   },
+  closeDialog: () => set({ dialog: undefined }),
 
   arrange(change) {
     const arrangement = { ...get().arrangement, ...change };
