@@ -21,47 +21,34 @@ const MINIMAP_STYLE = { width: 112, height: 84 };
 const LABELS_FROM_ZOOM = 0.85;
 const CULLS_FROM_NODES = 60;
 
+function flowNodes({ picture, layout }: Placed): PackageFlowNode[] {
+  return picture.nodes.map((node) => ({
+    id: node.name,
+    type: "package",
+    position: present(layout.positions.get(node.name)),
+    ...SIZE,
+    measured: SIZE,
+    handles: HANDLES,
+    data: { node },
+  }));
+}
+
+function flowEdges({ picture, layout }: Placed): DependencyFlowEdge[] {
+  return picture.edges.map((edge) => ({
+    id: edge.id,
+    type: "dependency",
+    source: edge.from,
+    target: edge.to,
+    data: { edge, route: present(layout.routes.get(edge.id)), direction: layout.direction },
+  }));
+}
+
 /** `anchor` is the package to have in view while none is selected. */
 export const Canvas = memo(function Canvas({ placed, anchor }: { placed: Placed; anchor?: string }): ReactElement {
-  const { picture, layout } = placed;
-  const { nodes, edges } = useMemo(() => {
-    return {
-      nodes: picture.nodes.map(
-        (node): PackageFlowNode => ({
-          id: node.name,
-          type: "package",
-          position: present(layout.positions.get(node.name)),
-          ...SIZE,
-          measured: SIZE,
-          handles: HANDLES,
-          data: { node },
-        }),
-      ),
-      edges: picture.edges.map(
-        (edge): DependencyFlowEdge => ({
-          id: edge.id,
-          type: "dependency",
-          source: edge.from,
-          target: edge.to,
-          data: {
-            edge,
-            route: present(layout.routes.get(edge.id)),
-            direction: layout.direction,
-          },
-        }),
-      ),
-    };
-  }, [picture, layout]);
-
+  const nodes = useMemo(() => flowNodes(placed), [placed]);
+  const edges = useMemo(() => flowEdges(placed), [placed]);
   const isClose = useViewportStore((state) => state.transform[2] >= LABELS_FROM_ZOOM);
-  const bounds = useMemo(
-    () =>
-      boxOf(
-        placed,
-        placed.picture.nodes.map(({ name }) => name),
-      ),
-    [placed],
-  );
+  const bounds = useMemo(() => boxOf(placed), [placed]);
   const isAllInView = useViewportStore(({ transform: [x, y, zoom], width, height }) =>
     isInView(bounds, { x, y, zoom }, { width, height }),
   );

@@ -51,12 +51,9 @@ export function extendLayout(old: Layout, { nodes, edges }: Shape): Layout | und
   while (waiting.length) {
     const ready = (end: "from" | "to"): number => waiting.findIndex((name) => placedAt(name, end).length > 0);
     const name = present(waiting.splice([ready("from"), ready("to"), 0].find((i) => i >= 0) ?? 0, 1)[0]);
-    const permission = wishOf(name);
+    const wish = wishOf(name);
     for (let i = 0; !positions.has(name); i++) {
-      const spot = {
-        ...permission,
-        [aside]: permission[aside] + (Math.ceil(i / 2) * (i % 2 ? sideStep : -sideStep)) / 2,
-      };
+      const spot = { ...wish, [aside]: wish[aside] + (Math.ceil(i / 2) * (i % 2 ? sideStep : -sideStep)) / 2 };
       if (taken.some((box) => overlap(box, boxAt(spot), NODE_GAP / 2))) continue;
       positions.set(name, spot);
       taken.push(boxAt(spot));

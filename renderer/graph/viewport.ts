@@ -9,7 +9,8 @@ const READABLE_ZOOM = 0.72;
 /** Seeing all of a picture is worth somewhat smaller text. */
 const SMALLEST_WHOLE_ZOOM = 0.6;
 
-export function boxOf({ layout }: Placed, names: readonly string[]): Box {
+/** The box around some packages, or by default around all that are drawn. */
+export function boxOf({ layout, picture }: Placed, names = picture.nodes.map(({ name }) => name)): Box {
   return enclosing(names.flatMap((name) => layout.positions.get(name) ?? []).map(boxAt));
 }
 
@@ -21,13 +22,7 @@ export function frame(placed: Placed, canvas: Size, anchor?: string): Viewport {
   const linked = new Set(edges.flatMap(({ from, to }) => [from, to]));
   const marked = new Set(edges.flatMap(({ from, to, tone }) => (tone === "plain" ? [] : [from, to])));
   const labels = edges.flatMap(({ id }) => placed.layout.routes.get(id)?.label ?? []);
-  const whole = enclosing([
-    boxOf(
-      placed,
-      nodes.map(({ name }) => name),
-    ),
-    ...labels,
-  ]);
+  const whole = enclosing([boxOf(placed), ...labels]);
   const zoom =
     fit(whole) >= SMALLEST_WHOLE_ZOOM
       ? fit(whole)
