@@ -11,14 +11,13 @@ const WORDS = [
   ["drop", "Drop"],
 ] as const;
 
-/** The ways out that have been taken in one table, each with a button that takes it back. */
-export function AdjustmentList({
-  table,
-  onChange,
-}: {
+interface Props {
   table: Adjustments;
   onChange(part: Adjustments): void;
-}): ReactElement | null {
+}
+
+/** The ways out that have been taken in one table, each with a button that takes it back. */
+export function AdjustmentList({ table, onChange }: Props): ReactElement | null {
   const taken = WORDS.flatMap(([key, word]) => unique(table[key] ?? []).map((item) => ({ key, word, item })));
   if (taken.length === 0) return null;
   return (

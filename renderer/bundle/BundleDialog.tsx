@@ -54,16 +54,14 @@ export function BundleDialog({ project }: { project: OpenProject }): ReactElemen
   );
 }
 
-/** It stays mounted behind the later steps, so that Back finds everything as it was. */
-function Choosing({
-  project: { source, draft, stamp },
-  isShown,
-  failure,
-}: {
+interface ChoosingProps {
   project: OpenProject;
   isShown: boolean;
   failure: unknown;
-}): ReactElement {
+}
+
+/** It stays mounted behind the later steps, so that Back finds everything as it was. */
+function Choosing({ project: { source, draft, stamp }, isShown, failure }: ChoosingProps): ReactElement {
   const offline = useStore((state) => state.offline);
   const answered = useStore((state) => state.buildsAnswered);
   // What a bundle is called, and where it goes, is no reason to solve again.

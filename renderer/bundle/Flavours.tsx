@@ -40,13 +40,12 @@ function describe(flavour: Flavour): string {
   ]);
 }
 
-export function Flavours({
-  flavours,
-  onChange,
-}: {
+interface Props {
   flavours: Flavour[];
   onChange(flavours: Flavour[]): void;
-}): ReactElement {
+}
+
+export function Flavours({ flavours, onChange }: Props): ReactElement {
   const [edited, setEdited] = useState<Flavour>();
   const isExtended = ({ name }: Flavour): boolean =>
     flavours.some((each) => each.name !== name && parentsOf(each).includes(name));
@@ -85,15 +84,13 @@ export function Flavours({
   );
 }
 
-function FlavourForm({
-  flavour,
-  all,
-  onDone,
-}: {
+interface FormProps {
   flavour: Flavour;
   all: Flavour[];
   onDone(flavour?: Flavour): void;
-}): ReactElement {
+}
+
+function FlavourForm({ flavour, all, onDone }: FormProps): ReactElement {
   const [name, setName] = useState(flavour.name);
   const [parents, setParents] = useState(parentsOf(flavour));
   const [text, setText] = useState(flavour.requirements?.join("\n") ?? "");

@@ -81,15 +81,13 @@ function BaseField(props: {
   );
 }
 
-function Targets({
-  targets,
-  sharedBase,
-  isPortable,
-}: {
+interface TargetsProps {
   targets: ListedTarget[];
   sharedBase?: string;
   isPortable: boolean;
-}): ReactElement {
+}
+
+function Targets({ targets, sharedBase, isPortable }: TargetsProps): ReactElement {
   const [next, setNext] = useState({ python: "3.13", platform: "windows" });
   const replace = (old: ListedTarget, ...now: ListedTarget[]): void =>
     change({ target: targets.flatMap((each) => (each === old ? now : each)) });

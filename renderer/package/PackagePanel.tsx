@@ -16,16 +16,14 @@ import { originEntries, sizeOf, sourceOf, totalSize } from "./provenance";
 import { Releases } from "./Releases";
 import { Why } from "./Why";
 
-/** With `isPreview`, the graph is one that has not been applied, so there is nothing to ask or to change. */
-export function PackagePanel({
-  graph,
-  name,
-  isPreview,
-}: {
+interface Props {
   graph: Graph;
   name: string;
   isPreview: boolean;
-}): ReactElement {
+}
+
+/** With `isPreview`, the graph is one that has not been applied, so there is nothing to ask or to change. */
+export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
   const { select, showConflict } = useStore.getState();
   const facts = useFacts(isPreview ? undefined : name);
   // What is below the fold follows a frame later, so that the answer does not wait for it.

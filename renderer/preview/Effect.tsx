@@ -36,15 +36,13 @@ export function Effect({ draft, idle }: { draft?: Draft; idle: string }): ReactE
   );
 }
 
-export function EffectBox({
-  label,
-  isBusy,
-  children,
-}: {
+interface BoxProps {
   label: string;
   isBusy?: boolean;
   children: ReactNode;
-}): ReactElement {
+}
+
+export function EffectBox({ label, isBusy, children }: BoxProps): ReactElement {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must be able to reach it
     <section className="effect stack" aria-label={label} aria-live="polite" aria-busy={isBusy} tabIndex={0}>
