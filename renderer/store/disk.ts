@@ -87,7 +87,6 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
   }
 
   async function watch(): Promise<void> {
-    watching.cancel();
     const signal = watching.start();
     let trouble: string | undefined;
     for (
