@@ -8,11 +8,15 @@ import { connect } from "./backend/connection";
 import { warmUpLayout } from "./graph/layout";
 import { App } from "./shell/App";
 import { runCommand } from "./shell/commands";
+import { keepFocus } from "./shell/keep-focus";
+import { onShortcutKey } from "./shell/shortcuts";
 import { hasUnsavedWork, useStore } from "./store";
 
 const { connected, disconnected } = useStore.getState();
 connect({ onConnect: connected, onDisconnect: disconnected, onCommand: runCommand });
 
+keepFocus();
+window.addEventListener("keydown", onShortcutKey);
 window.addEventListener("beforeunload", (event) => {
   if (!hasUnsavedWork(useStore.getState())) return;
   event.preventDefault();

@@ -9,8 +9,6 @@ import type { Notice } from "../store/session";
 import { Button } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Dialogs } from "./Dialogs";
-import { useKeptFocus } from "./keep-focus";
-import { useShortcuts } from "./shortcuts";
 import { Workbench } from "./Workbench";
 
 export function App(): ReactElement {
@@ -19,8 +17,6 @@ export function App(): ReactElement {
   const notice = useStore((state) => state.notice);
   const title = project ? `${isDirty(project) ? "• " : ""}${project.name} – Unknot` : "Unknot";
   const isDragging = useDropAndPaste();
-  useShortcuts();
-  useKeptFocus();
   useEffect(() => {
     document.title = title;
   }, [title]);

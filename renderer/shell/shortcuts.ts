@@ -1,4 +1,3 @@
-import { useEffect } from "react";
 import { COMMANDS } from "../../shared/protocol/commands";
 import { useStore } from "../store";
 import { isTyping, runCommand } from "./commands";
@@ -20,7 +19,7 @@ function keysOf({ ctrlKey, metaKey, shiftKey, altKey, key, code }: KeyboardEvent
 }
 
 /** The page takes each shortcut first, so that they work alike in a browser. The native menu sees only the rest. */
-function onKeyDown(event: KeyboardEvent): void {
+export function onShortcutKey(event: KeyboardEvent): void {
   const { dialog, install, preview, endPreview, select } = useStore.getState();
   if (event.defaultPrevented) return;
   if (event.key === "Escape" && (preview || !dialog) && !install && !isTyping()) (preview ? endPreview : select)();
@@ -28,11 +27,4 @@ function onKeyDown(event: KeyboardEvent): void {
   if (!command || ((command === "undo" || command === "redo") && isTyping())) return;
   event.preventDefault();
   runCommand(command);
-}
-
-export function useShortcuts(): void {
-  useEffect(() => {
-    window.addEventListener("keydown", onKeyDown);
-    return () => window.removeEventListener("keydown", onKeyDown);
-  }, []);
 }
