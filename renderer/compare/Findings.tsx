@@ -16,25 +16,16 @@ type Row = [what: string, name: string, detail: string];
 function Rows({ headings, rows }: { headings: Row; rows: Row[] }): ReactElement | null {
   if (rows.length === 0) return null;
   return (
-    <ScrollingTable>
-      <thead>
-        <tr>
-          {headings.map((heading) => (
-            <th key={heading}>{heading}</th>
-          ))}
+    <ScrollingTable headings={headings}>
+      {rows.map(([what, name, detail]) => (
+        <tr key={what + name + detail}>
+          <td>{what}</td>
+          <td>{name}</td>
+          <td className="detail">
+            <code>{detail}</code>
+          </td>
         </tr>
-      </thead>
-      <tbody>
-        {rows.map(([what, name, detail]) => (
-          <tr key={what + name + detail}>
-            <td>{what}</td>
-            <td>{name}</td>
-            <td className="detail">
-              <code>{detail}</code>
-            </td>
-          </tr>
-        ))}
-      </tbody>
+      ))}
     </ScrollingTable>
   );
 }

@@ -76,40 +76,30 @@ function ChangeTable({ plan: { changes, removals } }: { plan: Plan }): ReactElem
   if (changes.length + removals.length === 0) return null;
   const hasSizes = changes.some(({ download }) => download);
   return (
-    <ScrollingTable>
-      <thead>
-        <tr>
-          <th>Change</th>
-          <th>Package</th>
-          <th>Version</th>
-          {hasSizes && <th className="size">Download</th>}
+    <ScrollingTable headings={["Change", "Package", "Version"]} sizeHeading={hasSizes ? "Download" : undefined}>
+      {removals.map(({ name, version, orphan }) => (
+        <tr key={`${name} ${version}`}>
+          <td className="remove">− remove</td>
+          <td>
+            {name} {orphan && <small>no longer needed</small>}
+          </td>
+          <td colSpan={hasSizes ? 2 : 1}>
+            <code>{version}</code>
+          </td>
         </tr>
-      </thead>
-      <tbody>
-        {removals.map(({ name, version, orphan }) => (
-          <tr key={`${name} ${version}`}>
-            <td className="remove">− remove</td>
-            <td>
-              {name} {orphan && <small>no longer needed</small>}
-            </td>
-            <td colSpan={hasSizes ? 2 : 1}>
-              <code>{version}</code>
-            </td>
-          </tr>
-        ))}
-        {changes.map(({ action, name, version, installed, file, download }) => (
-          <tr key={`${name} ${version}`}>
-            <td className={action}>{ACTIONS[action]}</td>
-            <td>
-              {name} {file?.source && <small>{describeSource(file)}</small>}
-            </td>
-            <td>
-              <code>{installed && installed !== version ? `${installed} → ${version}` : version}</code>
-            </td>
-            {hasSizes && <td className="size">{download === 0 ? "at hand" : download && formatBytes(download)}</td>}
-          </tr>
-        ))}
-      </tbody>
+      ))}
+      {changes.map(({ action, name, version, installed, file, download }) => (
+        <tr key={`${name} ${version}`}>
+          <td className={action}>{ACTIONS[action]}</td>
+          <td>
+            {name} {file?.source && <small>{describeSource(file)}</small>}
+          </td>
+          <td>
+            <code>{installed && installed !== version ? `${installed} → ${version}` : version}</code>
+          </td>
+          {hasSizes && <td className="size">{download === 0 ? "at hand" : download && formatBytes(download)}</td>}
+        </tr>
+      ))}
     </ScrollingTable>
   );
 }
