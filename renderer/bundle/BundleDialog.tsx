@@ -6,9 +6,10 @@ import { count } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
 import { PipCheck } from "../install/PlanReview";
 import { Warnings } from "../package/Warnings";
-import { Failure } from "../sources/Failure";
+import { FailureAlert } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Working } from "../ui/Working";
 import { MatrixView } from "./MatrixView";
@@ -24,9 +25,9 @@ const TITLES = {
 };
 
 function close(): void {
-  const { leaveBundleStep, showDialog } = useStore.getState();
+  const { leaveBundleStep, closeDialog } = useStore.getState();
   leaveBundleStep();
-  showDialog();
+  closeDialog();
 }
 
 export function BundleDialog({ project }: { project: OpenProject }): ReactElement {
@@ -53,16 +54,14 @@ export function BundleDialog({ project }: { project: OpenProject }): ReactElemen
   );
 }
 
-/** It stays mounted behind the later steps, so that Back finds everything as it was. */
-function Choosing({
-  project: { source, draft, stamp },
-  isShown,
-  failure,
-}: {
+interface ChoosingProps {
   project: OpenProject;
   isShown: boolean;
   failure: unknown;
-}): ReactElement {
+}
+
+/** It stays mounted behind the later steps, so that Back finds everything as it was. */
+function Choosing({ project: { source, draft, stamp }, isShown, failure }: ChoosingProps): ReactElement {
   const offline = useStore((state) => state.offline);
   const answered = useStore((state) => state.buildsAnswered);
   // What a bundle is called, and where it goes, is no reason to solve again.
@@ -74,34 +73,26 @@ function Choosing({
   const chosen =
     matrix?.cells.flatMap(({ id, status }) => (status === "ready" && !skipped.includes(id) ? id : [])) ?? [];
   const leftOut = matrix?.cells.filter(({ id }) => !chosen.includes(id)).map(describeCell) ?? [];
-  const problem = failure ?? unsolved;
   return (
     <div className="stack choosing" hidden={!isShown}>
       <div className="bundle-panes">
         <SettingsForm settings={draft.bundle ?? {}} />
         <div className="stack" aria-busy={isAwaited}>
-          {problem !== undefined && (
-            <div className="stack" role="alert">
-              <Failure error={problem} />
-            </div>
-          )}
+          <FailureAlert error={failure ?? unsolved} />
           {isAwaited && <progress aria-label="Resolving" />}
           {matrix && <MatrixView matrix={matrix} skipped={skipped} onSkip={setSkipped} />}
         </div>
       </div>
       <div className="actions">
         <small className="gap">These settings are a part of the project, and are saved with it.</small>
-        <button type="button" onClick={close}>
-          Close
-        </button>
-        <button
-          type="button"
-          className="primary"
+        <Button onClick={close}>Close</Button>
+        <Button
+          primary
           disabled={chosen.length === 0}
           onClick={() => useStore.getState().reviewBundles(chosen, leftOut)}
         >
           {chosen.length > 1 ? `Review ${chosen.length} bundles…` : "Review bundle…"}
-        </button>
+        </Button>
       </div>
     </div>
   );
@@ -126,16 +117,12 @@ function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }
       {leftOut.length > 0 && <p className="callout">Left out: {leftOut.join("; ")}.</p>}
       <Warnings warnings={[...cells, ...plans].flatMap((each) => each.warningDetails)} />
       <div className="actions">
-        <button type="button" onClick={leaveBundleStep}>
-          Back
-        </button>
+        <Button onClick={leaveBundleStep}>Back</Button>
         <span className="gap" />
-        <button type="button" onClick={close}>
-          Cancel
-        </button>
-        <button type="button" className="primary" disabled={plans.length === 0} onClick={writeBundles}>
+        <Button onClick={close}>Cancel</Button>
+        <Button primary disabled={plans.length === 0} onClick={writeBundles}>
           Make {plans.length > 1 ? count(plans.length, "bundle") : "the bundle"}
-        </button>
+        </Button>
       </div>
     </div>
   );
@@ -151,9 +138,9 @@ function Written({ made }: { made: Made[] }): ReactElement {
       ))}
       <Warnings warnings={made.flatMap((each) => each.warningDetails)} />
       <div className="actions">
-        <button type="button" className="primary" onClick={close}>
+        <Button primary onClick={close}>
           Done
-        </button>
+        </Button>
       </div>
     </div>
   );

@@ -2,8 +2,10 @@ import { Pencil, X } from "lucide-react";
 import { type ReactElement, useState } from "react";
 import { type Flavour, labelFault, lineageOf, parentsOf } from "../../shared/model";
 import { count, listOf } from "../../shared/text";
+import { Button, LinkButton } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Field } from "../ui/Field";
+import { Form } from "../ui/Form";
 import { IconButton } from "../ui/IconButton";
 import { TextArea } from "../ui/TextArea";
 import { typedPath } from "../ui/typed-path";
@@ -38,13 +40,12 @@ function describe(flavour: Flavour): string {
   ]);
 }
 
-export function Flavours({
-  flavours,
-  onChange,
-}: {
+interface Props {
   flavours: Flavour[];
   onChange(flavours: Flavour[]): void;
-}): ReactElement {
+}
+
+export function Flavours({ flavours, onChange }: Props): ReactElement {
   const [edited, setEdited] = useState<Flavour>();
   const isExtended = ({ name }: Flavour): boolean =>
     flavours.some((each) => each.name !== name && parentsOf(each).includes(name));
@@ -78,41 +79,30 @@ export function Flavours({
           />
         </div>
       ))}
-      <button type="button" className="link" onClick={() => setEdited({ name: "" })}>
-        Add a flavour…
-      </button>
+      <LinkButton onClick={() => setEdited({ name: "" })}>Add a flavour…</LinkButton>
     </section>
   );
 }
 
-function FlavourForm({
-  flavour,
-  all,
-  onDone,
-}: {
+interface FormProps {
   flavour: Flavour;
   all: Flavour[];
   onDone(flavour?: Flavour): void;
-}): ReactElement {
+}
+
+function FlavourForm({ flavour, all, onDone }: FormProps): ReactElement {
   const [name, setName] = useState(flavour.name);
   const [parents, setParents] = useState(parentsOf(flavour));
   const [text, setText] = useState(flavour.requirements?.join("\n") ?? "");
   const isTaken = all.some((each) => each !== flavour && each.name.toLowerCase() === name.toLowerCase());
   const error = isTaken ? "Another flavour has this name." : labelFault(name);
   const [files, setFiles] = useState(flavour["requirement-files"]?.join("\n") ?? "");
+  function keep(): void {
+    const lists = { requirements: linesOf(text), "requirement-files": linesOf(files).map(typedPath) };
+    onDone(withParents({ ...flavour, name, ...lists }, parents));
+  }
   return (
-    <form
-      className="card stack"
-      onSubmit={(event) => {
-        event.preventDefault();
-        onDone(
-          withParents(
-            { ...flavour, name, requirements: linesOf(text), "requirement-files": linesOf(files).map(typedPath) },
-            parents,
-          ),
-        );
-      }}
-    >
+    <Form className="card stack" onSubmit={keep}>
       <Field label="Name of the flavour" value={name} error={name ? error : undefined} onChange={setName} autoFocus />
       {all
         .filter((each) => !lineageOf(all, each.name).includes(flavour))
@@ -141,13 +131,11 @@ function FlavourForm({
       />
       <div className="row">
         <span className="gap" />
-        <button type="button" onClick={() => onDone()}>
-          Discard
-        </button>
-        <button type="submit" disabled={error !== undefined}>
+        <Button onClick={() => onDone()}>Discard</Button>
+        <Button type="submit" disabled={error !== undefined}>
           Keep the flavour
-        </button>
+        </Button>
       </div>
-    </form>
+    </Form>
   );
 }

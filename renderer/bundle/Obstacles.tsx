@@ -15,6 +15,7 @@ import { describeGap, describeWay } from "../../shared/reports";
 import { listOf } from "../../shared/text";
 import { FixChoices } from "../conflicts/FixChoices";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Few } from "../ui/Few";
 import { SettledField } from "../ui/SettledField";
 
@@ -25,9 +26,7 @@ export function Obstacles({ matrix }: { matrix: Matrix }): ReactElement {
         (cell) => (cell.error || cell.conflicts.length > 0) && <Unresolved key={cell.id} cell={cell} />,
       )}
       <Few items={distinctGaps(matrix)} limit={8}>
-        {(shown) =>
-          shown.map((each) => <GapCard key={[each.target.name, each.gap.package, ...each.flavours].join()} {...each} />)
-        }
+        {(each) => <GapCard key={[each.target.name, each.gap.package, ...each.flavours].join()} {...each} />}
       </Few>
     </>
   );
@@ -35,11 +34,11 @@ export function Obstacles({ matrix }: { matrix: Matrix }): ReactElement {
 
 function Unresolved({ cell }: { cell: Cell }): ReactElement {
   function draw(): void {
-    const { project, edit, leaveBundleStep, showDialog } = useStore.getState();
+    const { project, edit, leaveBundleStep, closeDialog } = useStore.getState();
     const listed = project?.draft.bundle?.target?.find((each) => targetName(each) === cell.target.name);
     edit({ flavour: cell.flavour, ...(listed && { target: { python: listed.python, platform: listed.platform } }) });
     leaveBundleStep();
-    showDialog();
+    closeDialog();
   }
   return (
     <section className="card stack">
@@ -47,11 +46,7 @@ function Unresolved({ cell }: { cell: Cell }): ReactElement {
         <strong className="gap">
           ✕ {describeCell(cell)} {cell.conflicts.length ? "does not resolve" : "cannot be made"}
         </strong>
-        {cell.conflicts.length > 0 && (
-          <button type="button" onClick={draw}>
-            Show in the graph
-          </button>
-        )}
+        {cell.conflicts.length > 0 && <Button onClick={draw}>Show in the graph</Button>}
       </div>
       {cell.error && <p className="callout red">{cell.error}</p>}
       <FixChoices
@@ -84,9 +79,7 @@ function GapCard({ gap, target, flavours }: { gap: Gap; target: Cell["target"]; 
       {gap.ways.map((way) => (
         <div className="row" key={way.kind}>
           <span className="gap">{describeWay(way, gap)}</span>
-          <button type="button" onClick={() => take(way)}>
-            {BUTTONS[way.kind]}
-          </button>
+          <Button onClick={() => take(way)}>{BUTTONS[way.kind]}</Button>
         </div>
       ))}
       {asksFolder && (

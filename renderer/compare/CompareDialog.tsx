@@ -5,7 +5,9 @@ import { useAnswer } from "../backend/use-answer";
 import { environmentOf } from "../install/slice";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
+import { Form } from "../ui/Form";
 import { download } from "../ui/files";
 import { PathField } from "../ui/PathField";
 import { typedPath } from "../ui/typed-path";
@@ -59,16 +61,10 @@ export function CompareDialog({ project, task }: { project: OpenProject; task: T
     (diff.answer && (["changelog.md", changelog(diff.answer)] as const)) ??
     (audit.answer && (["audit.txt", auditReport(audit.answer)] as const)) ??
     (sbom.answer && (["sbom.cdx.json", sbom.answer.text] as const));
-  const close = (): void => useStore.getState().showDialog();
+  const { closeDialog } = useStore.getState();
   return (
-    <Dialog wide title={title} onCancel={close}>
-      <form
-        className="stack"
-        onSubmit={(event) => {
-          event.preventDefault();
-          setAsked({ [task]: questions[task] });
-        }}
-      >
+    <Dialog wide title={title} onCancel={closeDialog}>
+      <Form className="stack" onSubmit={() => setAsked({ [task]: questions[task] })}>
         {fields.map((field, i) => (
           <PathField
             key={field.label}
@@ -95,18 +91,16 @@ export function CompareDialog({ project, task }: { project: OpenProject; task: T
           </p>
         )}
         <div className="actions">
-          <button type="button" disabled={!file || isAwaited} onClick={() => file && download(file[0], file[1])}>
+          <Button disabled={!file || isAwaited} onClick={() => file && download(file[0], file[1])}>
             {save}
-          </button>
+          </Button>
           <span className="gap" />
-          <button type="button" onClick={close}>
-            Close
-          </button>
-          <button type="submit" className="primary" disabled={fields.some((_, i) => !paths[i]?.trim())}>
+          <Button onClick={closeDialog}>Close</Button>
+          <Button type="submit" primary disabled={fields.some((_, i) => !paths[i]?.trim())}>
             {run}
-          </button>
+          </Button>
         </div>
-      </form>
+      </Form>
     </Dialog>
   );
 }

@@ -2,6 +2,7 @@ import { type ReactElement, useMemo, useState } from "react";
 import type { ExportOptions } from "../../shared/protocol/schemas";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Dialog } from "../ui/Dialog";
 import { download } from "../ui/files";
@@ -30,9 +31,9 @@ export function PinsDialog(): ReactElement {
     [question, options],
   );
   const { answer = "", error, isAwaited } = useAnswer("export", params);
-  const close = (): void => useStore.getState().showDialog(undefined);
+  const { closeDialog } = useStore.getState();
   return (
-    <Dialog title="Pinned requirements" wide onCancel={close}>
+    <Dialog title="Pinned requirements" wide onCancel={closeDialog}>
       <div className="stack">
         {OPTIONS.map(([key, label]) => (
           <Checkbox key={key} checked={options[key]} onChange={(checked) => setOptions({ ...options, [key]: checked })}>
@@ -47,17 +48,10 @@ export function PinsDialog(): ReactElement {
           value={answer}
         />
         <div className="actions">
-          <button type="button" onClick={close}>
-            Close
-          </button>
-          <button
-            type="button"
-            className="primary"
-            disabled={isAwaited || !answer}
-            onClick={() => download(PINS_FILE, answer)}
-          >
+          <Button onClick={closeDialog}>Close</Button>
+          <Button primary disabled={isAwaited || !answer} onClick={() => download(PINS_FILE, answer)}>
             Save {PINS_FILE}
-          </button>
+          </Button>
         </div>
       </div>
     </Dialog>

@@ -1,11 +1,13 @@
 import { type ReactElement, useState } from "react";
 import type { InstallMode } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
-import { Failure } from "../sources/Failure";
+import { FailureAlert } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Field } from "../ui/Field";
+import { Form } from "../ui/Form";
 import { typedPath } from "../ui/typed-path";
 import { environmentOf } from "./slice";
 
@@ -31,18 +33,8 @@ export function EnvironmentForm({ project, mode: lastMode = {}, failure }: Props
   const browse = (): Promise<void> => attempt(async () => setVenv((await call("browse", "folder")) ?? venv));
   const showPlan = (): Promise<void> => review({ kind: "install", environment, mode });
   return (
-    <form
-      className="stack"
-      onSubmit={(event) => {
-        event.preventDefault();
-        showPlan();
-      }}
-    >
-      {failure !== undefined && (
-        <div className="stack" role="alert">
-          <Failure error={failure} onAnswered={showPlan} />
-        </div>
-      )}
+    <Form className="stack" onSubmit={showPlan}>
+      <FailureAlert error={failure} onAnswered={showPlan} />
       <Field
         label="Virtual environment"
         hint="It is created if it does not exist. Leave empty to install into the Python below."
@@ -51,15 +43,9 @@ export function EnvironmentForm({ project, mode: lastMode = {}, failure }: Props
         data-autofocus
       >
         {!environment.venv && project.suggestedVenv && (
-          <button type="button" onClick={() => setVenv(project.suggestedVenv ?? "")}>
-            Use the project's .venv
-          </button>
+          <Button onClick={() => setVenv(project.suggestedVenv ?? "")}>Use the project's .venv</Button>
         )}
-        {welcome?.canBrowse && (
-          <button type="button" onClick={browse}>
-            Browse…
-          </button>
-        )}
+        {welcome?.canBrowse && <Button onClick={browse}>Browse…</Button>}
       </Field>
       <Field
         label={environment.venv ? "Python to create it with" : "Python to install into"}
@@ -73,17 +59,15 @@ export function EnvironmentForm({ project, mode: lastMode = {}, failure }: Props
         </Checkbox>
       ))}
       <div className="actions">
-        <button type="button" disabled={!isNamed} onClick={() => showHistory(environment)}>
+        <Button disabled={!isNamed} onClick={() => showHistory(environment)}>
           History…
-        </button>
+        </Button>
         <span className="gap" />
-        <button type="button" onClick={cancelInstall}>
-          Cancel
-        </button>
-        <button type="submit" className="primary" disabled={!isNamed}>
+        <Button onClick={cancelInstall}>Cancel</Button>
+        <Button type="submit" primary disabled={!isNamed}>
           Show the plan
-        </button>
+        </Button>
       </div>
-    </form>
+    </Form>
   );
 }

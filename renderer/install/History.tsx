@@ -3,8 +3,9 @@ import { describeEntry, describeEntryChange, type HistoryEntry } from "../../sha
 import type { EnvironmentChoice, Source } from "../../shared/protocol/schemas";
 import { formatBytes } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
-import { Failure } from "../sources/Failure";
+import { FailureAlert } from "../sources/Failure";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Few } from "../ui/Few";
 
 interface Props {
@@ -21,7 +22,6 @@ export function History({ source, environment, failure }: Props): ReactElement {
   const params = useMemo(() => ({ source, environment, clear }), [source, environment, clear]);
   const { answer: entries, failure: unread } = useAnswer("history", params);
   const bytes = entries?.reduce((sum, entry) => sum + entry.bytes, 0) ?? 0;
-  const trouble = unread ?? failure;
   return (
     <div className="stack">
       <p className="muted">
@@ -29,11 +29,7 @@ export function History({ source, environment, failure }: Props): ReactElement {
         first.
         {bytes > 0 && ` The files that are kept for going back take ${formatBytes(bytes)}.`}
       </p>
-      {trouble !== undefined && (
-        <div className="stack" role="alert">
-          <Failure error={trouble} />
-        </div>
-      )}
+      <FailureAlert error={unread ?? failure} />
       {entries?.length === 0 && <p>There is nothing to undo.</p>}
       {entries && entries.length > 0 && (
         <ol className="history stack">
@@ -44,19 +40,13 @@ export function History({ source, environment, failure }: Props): ReactElement {
       )}
       <div className="actions">
         {entries && entries.length > 0 && (
-          <button type="button" onClick={() => setClearing(clearing ? undefined : "asked")}>
+          <Button onClick={() => setClearing(clearing ? undefined : "asked")}>
             {clearing ? "Keep it" : "Clear the history…"}
-          </button>
+          </Button>
         )}
-        {clearing === "asked" && (
-          <button type="button" onClick={() => setClearing("confirmed")}>
-            Clear it for good
-          </button>
-        )}
+        {clearing === "asked" && <Button onClick={() => setClearing("confirmed")}>Clear it for good</Button>}
         <span className="gap" />
-        <button type="button" onClick={cancelInstall}>
-          Close
-        </button>
+        <Button onClick={cancelInstall}>Close</Button>
       </div>
     </div>
   );
@@ -74,13 +64,13 @@ function Entry({ entry, onRestore }: { entry: HistoryEntry; onRestore(): void })
         <small className="gap">
           {new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}
         </small>
-        <button type="button" disabled={obstacle !== undefined} onClick={onRestore}>
+        <Button disabled={obstacle !== undefined} onClick={onRestore}>
           Go back to before {id}…
-        </button>
+        </Button>
       </div>
       <div className="row wrap">
         <Few items={changes} limit={8}>
-          {(shown) => shown.map((change) => <code key={change.name}>{describeEntryChange(change)}</code>)}
+          {(change) => <code key={change.name}>{describeEntryChange(change)}</code>}
         </Few>
       </div>
       {obstacle && <small>It cannot be undone: {obstacle}.</small>}

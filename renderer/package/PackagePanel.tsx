@@ -6,6 +6,7 @@ import { count, formatBytes, listOf } from "../../shared/text";
 import { useFacts } from "../backend/use-answer";
 import { TieButtons } from "../sources/TieButtons";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
 import { Declarations } from "./Declarations";
@@ -15,16 +16,14 @@ import { originEntries, sizeOf, sourceOf, totalSize } from "./provenance";
 import { Releases } from "./Releases";
 import { Why } from "./Why";
 
-/** With `isPreview`, the graph is one that has not been applied, so there is nothing to ask or to change. */
-export function PackagePanel({
-  graph,
-  name,
-  isPreview,
-}: {
+interface Props {
   graph: Graph;
   name: string;
   isPreview: boolean;
-}): ReactElement {
+}
+
+/** With `isPreview`, the graph is one that has not been applied, so there is nothing to ask or to change. */
+export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
   const { select, showConflict } = useStore.getState();
   const facts = useFacts(isPreview ? undefined : name);
   // What is below the fold follows a frame later, so that the answer does not wait for it.
@@ -45,14 +44,9 @@ export function PackagePanel({
           graph.resolution.conflicts.map(
             (conflict, index) =>
               conflict.package === name && (
-                <button
-                  type="button"
-                  className="link callout red"
-                  key={conflict.explanation}
-                  onClick={() => showConflict(index)}
-                >
+                <LinkButton className="callout red" key={conflict.explanation} onClick={() => showConflict(index)}>
                   ✕ {conflict.title}
-                </button>
+                </LinkButton>
               ),
           )}
         {chosen?.alsoOn && !isPreview && (

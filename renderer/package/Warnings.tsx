@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import { distinctWarnings, type Warning } from "../../shared/model";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
 
@@ -9,22 +10,16 @@ export function Warnings({ warnings }: { warnings: readonly Warning[] }): ReactE
   return (
     <Section heading="Warnings">
       <Few items={distinctWarnings(warnings)} limit={4}>
-        {(shown) =>
-          shown.map(({ text, suggestion }) => (
-            <p className="callout" key={text}>
-              {text}{" "}
-              {suggestion && (
-                <button
-                  type="button"
-                  className="link"
-                  onClick={() => useStore.getState().showDialog({ kind: "requirement", text: suggestion })}
-                >
-                  Try {suggestion}…
-                </button>
-              )}
-            </p>
-          ))
-        }
+        {({ text, suggestion }) => (
+          <p className="callout" key={text}>
+            {text}{" "}
+            {suggestion && (
+              <LinkButton onClick={() => useStore.getState().showDialog({ kind: "requirement", text: suggestion })}>
+                Try {suggestion}…
+              </LinkButton>
+            )}
+          </p>
+        )}
       </Few>
     </Section>
   );

@@ -2,7 +2,9 @@ import { type ReactElement, type ReactNode, useMemo, useState } from "react";
 import { mergeDrafts } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
+import { Form } from "../ui/Form";
 import { Effect } from "./Effect";
 
 interface Props {
@@ -28,7 +30,7 @@ export function DraftDialog({
   isPrecious,
   children,
 }: Props): ReactElement {
-  const { edit, showDialog, startPreview } = useStore.getState();
+  const { edit, closeDialog, startPreview } = useStore.getState();
   const hasGraph = useStore((state) => state.graph !== undefined);
   const isPreviewed = useStore((state) => state.preview !== undefined);
   // A file may change on disk while this is open.
@@ -39,25 +41,24 @@ export function DraftDialog({
     [base, made, current],
   );
   const [isWarned, setWarned] = useState(false);
-  const close = (): void => showDialog(undefined);
+  function apply(): void {
+    if (!draft) return;
+    edit(draft);
+    closeDialog();
+  }
   return (
     <Dialog
       title={heading}
       wide
       isHidden={isPreviewed}
-      onCancel={() => (isPrecious && !isWarned ? setWarned(true) : close())}
+      onCancel={() => (isPrecious && !isWarned ? setWarned(true) : closeDialog())}
     >
-      <form
+      <Form
         className="stack"
         onKeyDown={(event) =>
           event.key === "Enter" && (event.ctrlKey || event.metaKey) && event.currentTarget.requestSubmit()
         }
-        onSubmit={(event) => {
-          event.preventDefault();
-          if (!draft) return;
-          edit(draft);
-          close();
-        }}
+        onSubmit={apply}
       >
         {children}
         <Effect draft={draft} idle={idle} />
@@ -67,21 +68,15 @@ export function DraftDialog({
               Press Escape again to discard what you typed.
             </small>
           )}
-          <button type="button" onClick={close}>
-            Cancel
-          </button>
-          <button
-            type="button"
-            disabled={!draft || !hasGraph}
-            onClick={() => draft && startPreview(previewTitle, draft)}
-          >
+          <Button onClick={closeDialog}>Cancel</Button>
+          <Button disabled={!draft || !hasGraph} onClick={() => draft && startPreview(previewTitle, draft)}>
             Preview in graph
-          </button>
-          <button type="submit" className="primary" disabled={!draft}>
+          </Button>
+          <Button type="submit" primary disabled={!draft}>
             {submit}
-          </button>
+          </Button>
         </div>
-      </form>
+      </Form>
     </Dialog>
   );
 }

@@ -3,6 +3,7 @@ import { type Rule, writeRuleList } from "../../shared/model";
 import { count } from "../../shared/text";
 import { useStore } from "../store";
 import { allRules } from "../store/view";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Few } from "../ui/Few";
 import { download } from "../ui/files";
@@ -20,22 +21,20 @@ export function ExportDialog({ rules: own }: { rules: Rule[] }): ReactElement {
     writeRuleList(rules, "override").text ? "override" : "constrain",
   );
   const { text, leftOut } = writeRuleList(rules, kind);
-  const close = (): void => useStore.getState().showDialog(undefined);
+  const { closeDialog } = useStore.getState();
   return (
-    <Dialog title="Export rules" wide onCancel={close}>
+    <Dialog title="Export rules" wide onCancel={closeDialog}>
       <div className="stack">
         <Select label="Kind of list" choices={LIST_KINDS} value={kind} onChange={setKind} />
         <TextArea label="The list" placeholder="No rule fits this kind of list." rows={6} value={text} />
         {leftOut.length > 0 && (
           <Section heading={`${count(leftOut.length, "rule")} that this list cannot express`}>
             <Few items={leftOut} limit={4}>
-              {(shown) =>
-                shown.map((sentence) => (
-                  <p className="aside" key={sentence}>
-                    {sentence}
-                  </p>
-                ))
-              }
+              {(sentence) => (
+                <p className="aside" key={sentence}>
+                  {sentence}
+                </p>
+              )}
             </Few>
             <small>
               To give pip the result of all your rules, export the pinned requirements and install them with --no-deps.
@@ -43,12 +42,10 @@ export function ExportDialog({ rules: own }: { rules: Rule[] }): ReactElement {
           </Section>
         )}
         <div className="actions">
-          <button type="button" onClick={close}>
-            Close
-          </button>
-          <button type="button" className="primary" disabled={!text} onClick={() => download(FILE_NAMES[kind], text)}>
+          <Button onClick={closeDialog}>Close</Button>
+          <Button primary disabled={!text} onClick={() => download(FILE_NAMES[kind], text)}>
             Save {FILE_NAMES[kind]}
-          </button>
+          </Button>
         </div>
       </div>
     </Dialog>

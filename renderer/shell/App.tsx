@@ -6,10 +6,9 @@ import { StartScreen } from "../start/StartScreen";
 import { useStore } from "../store";
 import { isDirty } from "../store/project";
 import type { Notice } from "../store/session";
+import { Button } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Dialogs } from "./Dialogs";
-import { useKeptFocus } from "./keep-focus";
-import { useShortcuts } from "./shortcuts";
 import { Workbench } from "./Workbench";
 
 export function App(): ReactElement {
@@ -18,8 +17,6 @@ export function App(): ReactElement {
   const notice = useStore((state) => state.notice);
   const title = project ? `${isDirty(project) ? "• " : ""}${project.name} – Unknot` : "Unknot";
   const isDragging = useDropAndPaste();
-  useShortcuts();
-  useKeptFocus();
   useEffect(() => {
     document.title = title;
   }, [title]);
@@ -42,11 +39,7 @@ function NoticeBar({ notice: { text, isError, action } }: { notice: Notice }): R
   return (
     <div className={isError ? "notice row red" : "notice row"} role={isError ? "alert" : "status"}>
       <span className="gap">{text}</span>
-      {action && (
-        <button type="button" onClick={act}>
-          {action.label}
-        </button>
-      )}
+      {action && <Button onClick={act}>{action.label}</Button>}
       <IconButton icon={X} label="Dismiss" onClick={dismiss} />
     </div>
   );

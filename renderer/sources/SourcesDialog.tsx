@@ -5,6 +5,7 @@ import { count } from "../../shared/text";
 import { call } from "../backend/connection";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
@@ -23,9 +24,9 @@ export function SourcesDialog(): ReactElement {
   const solved = useStore((state) => state.solved);
   const { indexes = [], packages = [] } = solved?.resolution ?? {};
   const shared = packages.filter(({ alsoOn }) => alsoOn);
-  const close = (): void => useStore.getState().showDialog(undefined);
+  const { closeDialog } = useStore.getState();
   return (
-    <Dialog title="Indexes and builds" wide onCancel={close}>
+    <Dialog title="Indexes and builds" wide onCancel={closeDialog}>
       <div className="stack">
         {indexes.length > 0 && (
           <Section heading="Where packages are looked for">
@@ -50,9 +51,7 @@ export function SourcesDialog(): ReactElement {
         <Answers />
         <Allowed />
         <div className="actions">
-          <button type="button" onClick={close}>
-            Close
-          </button>
+          <Button onClick={closeDialog}>Close</Button>
         </div>
       </div>
     </Dialog>
@@ -64,14 +63,12 @@ function SharedNames({ packages }: { packages: ResolvedPackage[] }): ReactElemen
     <Section heading="On more than one index">
       <small>Whoever can publish such a name on one index can take the place of the package on another.</small>
       <Few items={packages} limit={5}>
-        {(shown) =>
-          shown.map((each) => (
-            <div className="row wrap" key={each.name}>
-              <span className="gap">{each.name}</span>
-              <TieButtons chosen={each} />
-            </div>
-          ))
-        }
+        {(each) => (
+          <div className="row wrap" key={each.name}>
+            <span className="gap">{each.name}</span>
+            <TieButtons chosen={each} />
+          </div>
+        )}
       </Few>
     </Section>
   );
@@ -93,13 +90,9 @@ function Answers(): ReactElement {
             <span className="gap">
               {subject} <small>{answer.remember ? "remembered" : "while this project is open"}</small>
             </span>
-            <button
-              type="button"
-              aria-label={`Forget ${subject}`}
-              onClick={() => answerBuild({ ...answer, allow: null })}
-            >
+            <Button aria-label={`Forget ${subject}`} onClick={() => answerBuild({ ...answer, allow: null })}>
               Forget
-            </button>
+            </Button>
           </div>
         );
       })}
@@ -121,9 +114,7 @@ function Allowed(): ReactElement | null {
         ))}
       </ul>
       <div className="row">
-        <button type="button" onClick={() => useStore.getState().consent(null)}>
-          Take that back
-        </button>
+        <Button onClick={() => useStore.getState().consent(null)}>Take that back</Button>
       </div>
     </Section>
   );

@@ -5,8 +5,10 @@ import type { Welcome } from "../../shared/protocol/api";
 import { call } from "../backend/connection";
 import { useAnswer } from "../backend/use-answer";
 import { useStore } from "../store";
+import { Button } from "../ui/Button";
 import { Few } from "../ui/Few";
 import { Field } from "../ui/Field";
+import { Form } from "../ui/Form";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
 import { typedPath } from "../ui/typed-path";
@@ -29,25 +31,23 @@ export function StartScreen({ welcome }: { welcome: Welcome }): ReactElement {
           {welcome.recent.length > 0 && (
             <Section heading="Recent">
               <Few items={welcome.recent} limit={4}>
-                {(shown) =>
-                  shown.map(({ source, name, place, isUnsaved }) => (
-                    <div className="row tight" key={JSON.stringify(source)}>
-                      <Choice
-                        icon={source.kind === "environment" ? Box : FileText}
-                        name={name}
-                        note={place}
-                        onClick={() => open(source)}
-                      >
-                        {isUnsaved && <span className="pill">unsaved edits</span>}
-                      </Choice>
-                      <IconButton
-                        icon={X}
-                        label={`Forget ${name}`}
-                        onClick={() => attempt(() => call("forget", source).then(greet))}
-                      />
-                    </div>
-                  ))
-                }
+                {({ source, name, place, isUnsaved }) => (
+                  <div className="row tight" key={JSON.stringify(source)}>
+                    <Choice
+                      icon={source.kind === "environment" ? Box : FileText}
+                      name={name}
+                      note={place}
+                      onClick={() => open(source)}
+                    >
+                      {isUnsaved && <span className="pill">unsaved edits</span>}
+                    </Choice>
+                    <IconButton
+                      icon={X}
+                      label={`Forget ${name}`}
+                      onClick={() => attempt(() => call("forget", source).then(greet))}
+                    />
+                  </div>
+                )}
               </Few>
             </Section>
           )}
@@ -89,28 +89,21 @@ function OpenByPath({ canBrowse }: { canBrowse: boolean }): ReactElement {
   const { open, browseAndOpen } = useStore.getState();
   const [path, setPath] = useState("");
   return (
-    <form
-      onSubmit={(event) => {
-        event.preventDefault();
-        open({ kind: "file", path: typedPath(path) });
-      }}
-    >
+    <Form onSubmit={() => open({ kind: "file", path: typedPath(path) })}>
       <Field label="Path of a requirements file, a project, a folder or a Python" value={path} onChange={setPath}>
-        <button type="submit" disabled={!path.trim()}>
+        <Button type="submit" disabled={!path.trim()}>
           Open
-        </button>
+        </Button>
         {canBrowse && (
           <>
-            <button type="button" onClick={() => browseAndOpen("folder")}>
-              Folder…
-            </button>
-            <button type="button" className="primary" onClick={() => browseAndOpen()}>
+            <Button onClick={() => browseAndOpen("folder")}>Folder…</Button>
+            <Button primary onClick={() => browseAndOpen()}>
               Browse…
-            </button>
+            </Button>
           </>
         )}
       </Field>
-    </form>
+    </Form>
   );
 }
 
@@ -121,25 +114,23 @@ function Environments(): ReactElement {
       {!answer && <p className="muted">{error ?? "Looking…"}</p>}
       {answer?.length === 0 && <p className="muted">None was found. Give the path of one above.</p>}
       <Few items={answer ?? []} limit={6}>
-        {(shown) =>
-          shown.map(({ path, name, version, foundBy }) => (
-            <Choice
-              key={path}
-              icon={Box}
-              name={
-                version && !name.includes(version)
-                  ? `${name} (Python ${version})`
-                  : /^\d/.test(name)
-                    ? `Python ${name}`
-                    : name
-              }
-              note={path}
-              onClick={() => useStore.getState().open({ kind: "environment", path })}
-            >
-              <span className="pill">{foundBy}</span>
-            </Choice>
-          ))
-        }
+        {({ path, name, version, foundBy }) => (
+          <Choice
+            key={path}
+            icon={Box}
+            name={
+              version && !name.includes(version)
+                ? `${name} (Python ${version})`
+                : /^\d/.test(name)
+                  ? `Python ${name}`
+                  : name
+            }
+            note={path}
+            onClick={() => useStore.getState().open({ kind: "environment", path })}
+          >
+            <span className="pill">{foundBy}</span>
+          </Choice>
+        )}
       </Few>
     </Section>
   );
@@ -155,13 +146,13 @@ interface ChoiceProps {
 
 function Choice({ icon: Icon, name, note, onClick, children }: ChoiceProps): ReactElement {
   return (
-    <button type="button" className="start-choice" title={note} onClick={onClick}>
+    <Button className="start-choice" title={note} onClick={onClick}>
       <Icon size={20} aria-hidden />
       <span className="gap">
         <strong className="clip">{name}</strong>
         <small className="clip">{note}</small>
       </span>
       {children}
-    </button>
+    </Button>
   );
 }

@@ -87,7 +87,6 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
   }
 
   async function watch(): Promise<void> {
-    watching.cancel();
     const signal = watching.start();
     let trouble: string | undefined;
     for (
@@ -158,7 +157,7 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
       get().attempt(async () => {
         const { project } = get();
         if (project?.kind === "new") return get().showDialog({ kind: "save-as", next });
-        get().showDialog(undefined);
+        get().closeDialog();
         if (!project) return;
         const { source, draft, saved } = project;
         watching.cancel();
