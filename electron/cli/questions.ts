@@ -48,6 +48,8 @@ export function whyCommand(
 ): Promise<number> {
   return ask(options, requirements, async (project, call) => {
     const graph = await askGraph(project, call);
+    const { length } = graph.resolution.conflicts;
+    if (graph.isEnvironment && length) warn([`the environment has ${count(length, "conflict")}`]);
     const answer = graph.why(name, options.limit);
     const json = { name, version: graph.packages.get(name)?.version ?? null, ...answer };
     if (answer.paths.length) return { json, text: whyReport(graph, name, answer) };

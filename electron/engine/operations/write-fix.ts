@@ -2,7 +2,14 @@ import path from "node:path";
 import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import { type Edit, editLines, type Fix, withEdits, withFlavourEdits } from "../../../shared/model";
-import { isOnServer, PROJECT_FILENAME, PROJECT_FORMAT, type ProjectData, readProjectFile } from "../projects";
+import {
+  isOnServer,
+  PROJECT_FILENAME,
+  PROJECT_FORMAT,
+  type ProjectData,
+  projectSchema,
+  readProjectFile,
+} from "../projects";
 import { displayPath, readTextFile, statOf, writeAtomically } from "../system";
 import { FLAGS_SOURCE } from "./launch";
 import type { OpenProject } from "./open";
@@ -50,7 +57,10 @@ export async function writeFix({ launch: { flags }, file: projectFile }: OpenPro
       );
     contents.set(
       PROJECT_FILENAME,
-      projectText(PROJECT_FILENAME, fixedData({ format: PROJECT_FORMAT, ...withoutEmpty(flags) }, typed, fix)),
+      projectText(
+        PROJECT_FILENAME,
+        fixedData({ format: PROJECT_FORMAT, ...withoutEmpty(projectSchema.parse(flags)) }, typed, fix),
+      ),
     );
   }
   for (const [file, content] of contents) await writeAtomically(file, content);

@@ -23,7 +23,7 @@ import { UserRequirements } from "./user-requirements";
 
 const NO_HASHES: Terms["hashes"] = [];
 
-/** The projects and releases on the indexes, as this target and these inputs see them. Everything is fetched once, whoever asks first. */
+/** The indexes' projects as this target and these inputs see them. Each is fetched once, whoever asks first. */
 export class Catalog {
   readonly inputs: Inputs;
   readonly target: Target;
