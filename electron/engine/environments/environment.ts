@@ -4,8 +4,15 @@ import { ExternallyManaged, UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { attempt, isInside, statOf } from "../system";
-import { needsRecovery, STORE_NAME, type Store } from "../transaction";
-import { defaultInterpreter, type Interpreter, isPythonCommand, openInterpreter } from "./interpreter";
+import { needsRecovery, recover, STORE_NAME, type Store } from "../transaction";
+import {
+  defaultInterpreter,
+  type Interpreter,
+  isPythonCommand,
+  openInterpreter,
+  type SchemePaths,
+} from "./interpreter";
+import { findLaterWork } from "./later-work";
 import { isVacant, removeUnusedVenv } from "./venv";
 
 export const SCHEMES = ["purelib", "platlib", "scripts", "data", "headers"] as const;
@@ -29,7 +36,7 @@ export function storeIn(root: string, folder = path.join(root, STORE_NAME)): Sto
   return {
     root,
     folder,
-    findLaterWork: async (steps, own) => (await import("./later-work")).findLaterWork(steps, root, own),
+    findLaterWork: (steps, own) => findLaterWork(steps, root, own),
     unmakeRoot: () => removeUnusedVenv(root),
   };
 }
@@ -59,13 +66,7 @@ function plainEnvironment(interpreter: Interpreter, folder: string): Environment
   return { path: folder, kind: "target", interpreter, create: false, folders, searchPath: [folder], store };
 }
 
-function foldersOf({
-  purelib,
-  platlib,
-  scripts,
-  data,
-  include,
-}: NonNullable<Interpreter["userPaths"]>): Environment["folders"] {
+function foldersOf({ purelib, platlib, scripts, data, include }: SchemePaths): Environment["folders"] {
   // Where lib64 is a link to lib, history must not know one file by two names.
   const isAlias = attempt(() => realpathSync(platlib) === realpathSync(purelib));
   return { purelib, platlib: isAlias ? purelib : platlib, scripts, data, headers: include };
@@ -85,13 +86,11 @@ function sharedPrefixStore(folders: Environment["folders"]): Store {
 /** Rolls back whatever was interrupted there, and says whether anything was amiss. */
 async function recoverAll(stores: readonly (Store | undefined)[], call: CallOptions): Promise<boolean> {
   const interrupted = stores.flatMap((store) => (store && needsRecovery(store) ? store : []));
-  if (interrupted.length === 0) return false;
-  const { recover } = await import("../transaction");
   for (const store of interrupted) await recover(store, call);
-  return true;
+  return interrupted.length > 0;
 }
 
-/** How every interpreter whose packages are to be read is opened: none is seen half changed. */
+/** Opens an interpreter after rolling back any interrupted change, so that its packages are never read half changed. */
 export async function openRecovered(location: string | undefined, call: CallOptions = {}): Promise<Interpreter> {
   const named = location ?? process.env.VIRTUAL_ENV;
   // Before its Python is run, since a virtual environment may be only half made.

@@ -69,14 +69,8 @@ function lineFor(installed: InstalledPackage, origin?: InstallOrigin): string | 
   const { kind, url, commit, subdirectory, sha256, editable } = origin;
   const vcs = kind === "archive" || kind === "directory" ? undefined : kind;
   const hashes: Record<string, string> = sha256 ? { sha256 } : {};
-  const link = formatLocation({
-    vcs,
-    url,
-    revision: commit,
-    subdirectory,
-    hashes,
-    egg: vcs && editable ? spelt : undefined,
-  });
+  const egg = vcs && editable ? spelt : undefined;
+  const link = formatLocation({ vcs, url, revision: commit, subdirectory, hashes, egg });
   return editable ? `-e ${link}` : `${spelt} @ ${link}`;
 }
 
@@ -100,12 +94,6 @@ async function checkedOut(
   if (origin.kind === "git") return commit ? { ...origin, commit } : undefined;
   const remote = (await git("config", "--get", "remote.origin.url"))?.replace(/^([\w.-]+@[\w.-]+):/, "ssh://$1/");
   if (!commit || !remote || !/^[a-z]+:\/\/\S+$/.test(remote)) return undefined;
-  return {
-    kind: "git",
-    url: withoutSecrets(remote),
-    commit,
-    subdirectory: below.join("/") || undefined,
-    editable: true,
-    folder,
-  };
+  const subdirectory = below.join("/") || undefined;
+  return { kind: "git", url: withoutSecrets(remote), commit, subdirectory, editable: true, folder };
 }

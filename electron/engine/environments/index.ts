@@ -12,12 +12,20 @@ export {
 } from "./environment";
 export { type FreezeOptions, freeze } from "./freeze";
 export { type Inspection, inspectEnvironment } from "./inspection";
-export { type InstalledPackage, installerOf, metadataByName, readFolders, readInfo, toInstalled } from "./installed";
-export { walkInstalled } from "./installed-graph";
+export {
+  everyMetadata,
+  type InstalledPackage,
+  installerOf,
+  metadataByName,
+  readFolders,
+  readInfo,
+  toInstalled,
+} from "./installed";
+export { InstalledWalk, walkInstalled } from "./installed-graph";
 export { defaultInterpreter, executableIn, type Interpreter, isPythonCommand, openInterpreter } from "./interpreter";
 export { infoFoldersIn } from "./later-work";
 export { acceptanceOf, EARLIER_INSTALL, type Notes, notesAfter, notesFile, readNotes, stageNotes } from "./notes";
-export { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL, readOrigin } from "./origin";
+export { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL, readDirectOrigin, readOrigin } from "./origin";
 export {
   claimsOf,
   digestOf,

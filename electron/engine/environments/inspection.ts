@@ -18,7 +18,7 @@ import { contains, declarationsOf, parseVersion, type Requirement, readableSpeci
 import { compareText, listOf } from "../../../shared/text";
 import { attempt, publicRequirement } from "../system";
 import { ownEnvironment } from "./environment";
-import { type InstalledPackage, installerOf, readInfo } from "./installed";
+import { everyMetadata, type InstalledPackage, installerOf, readInfo } from "./installed";
 import { walkInstalled } from "./installed-graph";
 import type { Interpreter } from "./interpreter";
 import { acceptanceOf, type Notes, readNotes } from "./notes";
@@ -26,10 +26,12 @@ import { readOrigin } from "./origin";
 import { readSitePackages } from "./site-packages";
 import { interpreterTarget } from "./target";
 
+/** Of each project, the copy that Python finds first. */
+type Installed = Map<string, InstalledPackage>;
+
 export interface Inspection {
   resolution: Resolution;
-  /** Of each project, the copy that Python finds first. */
-  installed: Map<string, InstalledPackage>;
+  installed: Installed;
 }
 
 export async function inspectEnvironment(interpreter: Interpreter): Promise<Inspection> {
@@ -39,19 +41,13 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
   const notes = readNotes(environment.store);
   const copies = [...groupBy([...all, ...emptyInfos], ({ name }) => name)].sort(([a], [b]) => compareText(a, b));
   const installed = new Map(copies.map(([name, [first]]) => [name, present(first)]));
-  const { topLevel, extras } = walkInstalled(
-    new Map([...installed].map(([name, { metadata }]) => [name, metadata])),
-    target,
-  );
+  const { topLevel, extras } = walkInstalled(everyMetadata(installed), target);
 
   const declared = [...installed.values()].flatMap(({ name, metadata }) =>
-    [...(extras.get(name) ?? [])]
-      .sort()
-      .flatMap((extra) =>
-        (metadata ? declarationsOf(metadata, extra, target) : []).map((each) =>
-          toDependency(name, extra, each, installed),
-        ),
-      ),
+    [...(extras.get(name) ?? [])].sort().flatMap((extra) => {
+      const requirements = metadata ? declarationsOf(metadata, extra, target) : [];
+      return requirements.map((each) => toDependency(name, extra, each, installed));
+    }),
   );
   const origin = { source: ENVIRONMENT_SOURCE };
   const roots = topLevel.map(
@@ -93,12 +89,7 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
   return { resolution, installed };
 }
 
-function toDependency(
-  from: string,
-  extra: string,
-  requirement: Requirement,
-  installed: Inspection["installed"],
-): Dependency {
+function toDependency(from: string, extra: string, requirement: Requirement, installed: Installed): Dependency {
   const { name, specifier } = requirement;
   const found = installed.get(name);
   const version = found && tryParse(() => parseVersion(found.version));
@@ -111,12 +102,7 @@ function toDependency(
   };
 }
 
-function toConflict(
-  name: string,
-  unmet: readonly Dependency[],
-  installed: Inspection["installed"],
-  notes: Notes,
-): Conflict {
+function toConflict(name: string, unmet: readonly Dependency[], installed: Installed, notes: Notes): Conflict {
   const found = installed.get(name)?.version;
   const upshot = found ? `${name} ${found} is installed.` : `${name} is not installed.`;
   const causes = unmet.map(({ from, extra, requirement, specifier }, i): Cause => {

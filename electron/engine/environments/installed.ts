@@ -60,7 +60,12 @@ export function metadataByName(packages: Iterable<InstalledPackage>): Map<string
   return new Map([...packages].flatMap(({ name, metadata }) => (metadata ? [[name, metadata]] : [])));
 }
 
-/** A file of its .dist-info, if it has that. For thousands of small files, the thread pool costs more than the disk. */
+/** Like `metadataByName`, but a project whose metadata cannot be read is listed too. */
+export function everyMetadata(packages: ReadonlyMap<string, InstalledPackage>): Map<string, CoreMetadata | undefined> {
+  return new Map([...packages].map(([name, { metadata }]) => [name, metadata]));
+}
+
+/** Reads a file of its .dist-info, if it has one. Synchronous, since the thread pool costs more than a small read. */
 export function readInfo({ infoPath }: Pick<InstalledPackage, "infoPath">, name: string): string | undefined {
   const file = path.join(infoPath, name);
   return existsSync(file) ? readFileSync(file, "utf8") : undefined;

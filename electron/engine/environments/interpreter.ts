@@ -15,6 +15,9 @@ const schemeSchema = z.object({
   include: z.string(),
 });
 
+/** The folders of one of sysconfig's install schemes. */
+export type SchemePaths = z.infer<typeof schemeSchema>;
+
 const factsSchema = z.object({
   executable: z.string(),
   prefix: z.string(),

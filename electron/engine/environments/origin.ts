@@ -29,18 +29,20 @@ const recordSchema = z.object({
 });
 const checkoutSchema = z.object({ format: z.literal(1), folder: z.string(), origin: recordSchema });
 
-function toOrigin({
-  url,
-  subdirectory,
-  archive_info,
-  dir_info,
-  vcs_info,
-}: z.infer<typeof recordSchema>): InstallOrigin {
+type OriginRecord = z.infer<typeof recordSchema>;
+
+function toOrigin({ url, subdirectory, archive_info, dir_info, vcs_info }: OriginRecord): InstallOrigin {
   if (vcs_info)
     return { kind: vcs_info.vcs, url, subdirectory, commit: vcs_info.commit_id, revision: vcs_info.requested_revision };
   if (dir_info) return { kind: "directory", url, subdirectory, editable: dir_info.editable || undefined };
   const sha256 = archive_info?.hashes?.sha256 ?? /^sha256=(.+)/.exec(archive_info?.hash ?? "")?.[1];
   return { kind: "archive", url, subdirectory, sha256 };
+}
+
+/** Undefined unless it was installed from a URL or a path. */
+export function readDirectOrigin(installed: InstalledPackage): InstallOrigin | undefined {
+  const origin = readOrigin(installed);
+  return origin?.kind === "index" ? undefined : origin;
 }
 
 export function readOrigin(installed: InstalledPackage): InstallOrigin | undefined {

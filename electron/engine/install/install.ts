@@ -8,7 +8,6 @@ import type { Transaction } from "../transaction";
 import { commit } from "./commit/commit";
 import type { InstallJob } from "./plan/plan";
 import { requireNoLoss, sharedFiles } from "./plan/shared-files";
-import type { Placing } from "./unpacked/entries";
 import { UnpackedCache } from "./unpacked/store";
 import { compileStaged } from "./wheels/bytecode";
 import {
@@ -22,8 +21,7 @@ import {
 } from "./wheels/incoming";
 import { scriptHost } from "./wheels/launchers";
 import { placementsOf } from "./wheels/layout";
-import type { ScriptHost } from "./wheels/scripts";
-import { StagedWheel } from "./wheels/stage";
+import { type PlaceFromCache, StagedWheel } from "./wheels/stage";
 
 type Ready = Incoming & { staged: StagedWheel };
 
@@ -77,39 +75,30 @@ function stageAll(
 ): Promise<Ready[]> {
   const host = scriptHost(environment.interpreter, incoming);
   const tick = counter("unpack", incoming.length, options);
-  return mapConcurrently(incoming, { concurrency: 16, signal: options.signal }, async (wheel, signal) => {
+  const mayLink = mayLinkInto(environment);
+  return mapConcurrently(incoming, { concurrency: 16, signal: options.signal }, async (each, signal) => {
+    const { path, sha256 } = each;
     const mirror = transaction.newMirror();
-    const staged = await checkAndStage(wheel, mirror, environment, host, { ...options, signal });
-    tick(wheel.name);
-    return { ...wheel, staged };
+    const fromCache: PlaceFromCache = async (files) =>
+      options.unpacked && sha256 ? options.unpacked.place({ path, sha256 }, { files, mayLink }, signal) : [];
+    const staged = await withIncoming(each, async (wheel, source) => {
+      const unpacked = new StagedWheel(wheel, mirror, environment, signal, fromCache);
+      await unpacked.unpack(source, host, each.records);
+      requireGenuine(unpacked, each);
+      return unpacked;
+    });
+    tick(each.name);
+    return { ...each, staged };
   });
 }
 
-function checkAndStage(
-  incoming: Incoming,
-  mirror: string,
-  environment: Environment,
-  host: ScriptHost,
-  { unpacked, signal }: InstallOptions & { signal: AbortSignal },
-): Promise<StagedWheel> {
-  const { path, sha256 } = incoming;
-  const fromCache = async (files: Placing["files"]): Promise<(string | null)[]> =>
-    unpacked && sha256 ? unpacked.place({ path, sha256 }, { files, mayLink: mayLinkInto(environment) }, signal) : [];
-  return withIncoming(incoming, async (wheel, source) => {
-    const staged = new StagedWheel(wheel, mirror, environment, signal, fromCache);
-    await staged.unpack(source, host, incoming.records);
-    requireGenuine(staged, incoming);
-    return staged;
-  });
-}
-
-/** A link keeps the cache's access list, which suits only an environment that is the user's own. */
+/** Whether to hard-link from the cache. A link keeps the cache's ACL, which suits only the user's own venv. */
 function mayLinkInto({ kind, interpreter, path: folder }: Environment): boolean {
   const isPrivate = process.platform !== "win32" || isInside(os.homedir(), folder);
   return kind === "own" && interpreter.isVirtual && isPrivate && process.env.UNKNOT_LINK_MODE !== "copy";
 }
 
-/** Distributors patch the bundled pip without updating its RECORD, which is not the user's concern. */
+/** Warns of wrong hashes in a wheel's RECORD. The bundled pip is exempt: distributors patch it and leave its RECORD. */
 function staleRecords(ready: readonly Ready[]): Warning[] {
   return ready.flatMap(({ name, filename, isSeed, staged }) => {
     const [file] = isSeed ? [] : staged.misrecorded;
@@ -119,7 +108,7 @@ function staleRecords(ready: readonly Ready[]): Warning[] {
   });
 }
 
-/** The review could not see into the wheels that had yet to be built. */
+/** Checks for shared files again, since the review could not list the wheels that had yet to be built. */
 function newlyShared(ready: readonly Ready[], job: InstallJob, environment: Environment): Warning[] {
   const { unlisted } = job.plan;
   if (unlisted.length === 0 || job.isForBuild) return [];

@@ -39,15 +39,11 @@ export async function planInstall(
   const selection = await select(resolved, before, mode);
   const unpacked = downloads ? unpackedCacheOf(resolver) : undefined;
   try {
-    const { listed, downloaded } = await resolver.withSources(
-      inputs,
-      target,
-      { ...options, buildsAgreed: true },
-      async (sources, signal) => {
-        for (const { file, terms } of sourcesOf(selection)) await sources.requireBuildable(file, terms);
-        return listWheels(selection, resolver.client, { signal, onProgress, downloads, unpacked });
-      },
-    );
+    const agreed: ResolverCall = { ...options, buildsAgreed: true };
+    const { listed, downloaded } = await resolver.withSources(inputs, target, agreed, async (sources, signal) => {
+      for (const { file, terms } of sourcesOf(selection)) await sources.requireBuildable(file, terms);
+      return listWheels(selection, resolver.client, { signal, onProgress, downloads, unpacked });
+    });
     const job = { ...toInstallJob(selection, listed), downloaded, unpacked };
     return { resolution, plan: concealAll(job.plan), job };
   } catch (error) {

@@ -95,16 +95,8 @@ export async function planUndo(environment: Environment, id?: number): Promise<U
   const requested = [...stored.requested, ...former.requested].filter((name) =>
     [...staying, ...arriving].some((each) => each.name === name),
   );
-  return {
-    plan,
-    environment,
-    sitePackages,
-    leaving,
-    undid,
-    earlier,
-    arriving,
-    notes: notesAfter(known, plan.unmet, requested, stored),
-  };
+  const notes = notesAfter(known, plan.unmet, requested, stored);
+  return { plan, environment, sitePackages, leaving, undid, earlier, arriving, notes };
 }
 
 /** Another tool may have brought a package that has the same files as one that comes back, or taken such files away. */
@@ -132,19 +124,14 @@ function overlapsOf(
         });
       if (!kept && !entryAt(file)) missing.push(row.path);
     }
-    if (missing.length)
-      lacking.push(
-        toWarning(
-          "files",
-          `${name} comes back without ${someOf(missing, 3)}, which history does not have; --force-reinstall mends that`,
-          { package: name },
-        ),
-      );
+    if (missing.length === 0) continue;
+    const text = `${name} comes back without ${someOf(missing, 3)}, which history does not have; --force-reinstall mends that`;
+    lacking.push(toWarning("files", text, { package: name }));
   }
   return { sharedFiles: grouped(shared, environment), lacking };
 }
 
-/** The first entry to touch a path knows what was there. */
+/** What each path held before these entries, according to the first of them that touched it. */
 function earlierFiles(entries: readonly Entry[], { store }: Environment): UndoJob["earlier"] {
   const earlier: UndoJob["earlier"] = new Map();
   for (const entry of entries) {
@@ -187,7 +174,7 @@ export function undo(job: UndoJob, call: CallOptions): Promise<void> {
   });
 }
 
-/** Only folders that the changes made are taken away, so that one which was empty before stays. */
+/** Adds the changed files to the removal, and returns the folders that the changes made. Older empty ones stay. */
 async function clearTheWay(removal: Removal, { earlier, sitePackages, leaving }: UndoJob): Promise<string[]> {
   const claimed = claimsOf(sitePackages.own.filter((each) => !leaving.includes(each)));
   for (const [location, kept] of earlier) if (kept || !claimed.has(pathKey(location))) removal.addFile(location);

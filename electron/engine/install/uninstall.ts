@@ -2,12 +2,13 @@ import { groupBy } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import { toWarning, type Warning, warned } from "../../../shared/model";
 import { closest, didYouMean } from "../../../shared/near-names";
-import { declarationsOf, type Target } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
 import {
   type Environment,
+  everyMetadata,
   type InstalledPackage,
+  InstalledWalk,
   interpreterTarget,
   type Notes,
   notesAfter,
@@ -56,13 +57,8 @@ export async function planUninstall(
     ]),
   };
   const requested = notes.requested.filter((name) => !leaving.some((each) => each.name === name));
-  return {
-    plan,
-    environment,
-    sitePackages,
-    leaving,
-    notes: leaving.length ? notesAfter(notes, plan.unmet, requested) : undefined,
-  };
+  const after = leaving.length ? notesAfter(notes, plan.unmet, requested) : undefined;
+  return { plan, environment, sitePackages, leaving, notes: after };
 }
 
 export function uninstall(job: Job, call: CallOptions): Promise<void> {
@@ -71,14 +67,9 @@ export function uninstall(job: Job, call: CallOptions): Promise<void> {
 
 function keptByName(unneeded: readonly InstalledPackage[], notes: Notes): Warning[] {
   const names = unneeded.filter((each) => isRequested(each, notes)).map(({ name }) => name);
-  return names.length
-    ? [
-        toWarning(
-          "not-removed",
-          `Nothing else needs ${someOf(names)}, but what was once asked for by name stays until you name it`,
-        ),
-      ]
-    : [];
+  if (names.length === 0) return [];
+  const text = `Nothing else needs ${someOf(names)}, but what was once asked for by name stays until you name it`;
+  return [toWarning("not-removed", text)];
 }
 
 /** What only the leaving packages need. */
@@ -90,35 +81,18 @@ function orphansOf(
 ): InstalledPackage[] {
   const target = interpreterTarget(environment.interpreter);
   const gone = new Set(leaving.map(({ name }) => name));
-  const below = reachedFrom(gone, sitePackages, target, new Set());
+  const installed = everyMetadata(sitePackages.visible);
+  function reachedFrom(start: Iterable<string>): InstalledWalk["reached"] {
+    const walk = new InstalledWalk(installed, target);
+    // No record says which extras the user installed a package with, so all those of the starting ones count.
+    for (const name of start) walk.visit(name, installed.get(name)?.extras);
+    return walk.reached;
+  }
+  const below = reachedFrom(gone);
   const candidates = sitePackages.own
     .filter(({ name }) => below.has(name) && !gone.has(name) && !isSeed(name, environment))
     .filter((each) => !isWanted(each) && !refusalToRemove(each, "removed"));
-  const staying = [...sitePackages.visible.keys()].filter(
-    (name) => !gone.has(name) && !candidates.some((each) => each.name === name),
-  );
-  const needed = reachedFrom(staying, sitePackages, target, gone);
+  for (const name of gone) installed.delete(name);
+  const needed = reachedFrom([...installed.keys()].filter((name) => !candidates.some((each) => each.name === name)));
   return candidates.filter(({ name }) => !needed.has(name));
-}
-
-/** No record says which extras the user installed a package with, so all those of the starting ones count. */
-function reachedFrom(
-  start: Iterable<string>,
-  { visible }: SitePackages,
-  target: Target,
-  avoiding: ReadonlySet<string>,
-): Set<string> {
-  const seen = new Set<string>();
-  const reached = new Set<string>();
-  const visit = (name: string, extra: string): void => {
-    const metadata = visible.get(name)?.metadata;
-    if (avoiding.has(name) || seen.has(`${name} ${extra}`)) return;
-    seen.add(`${name} ${extra}`);
-    reached.add(name);
-    for (const needed of metadata ? declarationsOf(metadata, extra, target) : [])
-      for (const next of ["", ...needed.extras]) visit(needed.name, next);
-  };
-  for (const name of start)
-    for (const extra of ["", ...(visible.get(name)?.metadata?.extras ?? [])]) visit(name, extra);
-  return reached;
 }

@@ -9,6 +9,7 @@ import type { CallOptions, Results } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { compareText } from "../../../shared/text";
 import {
+  everyMetadata,
   firstCopies,
   type InstalledPackage,
   installerOf,
@@ -40,10 +41,11 @@ export function targetOf({ target: { python, platform } }: Manifest): Target | u
   return tryParse(() => describedTarget(python.replace(/[^\d.].*/, ""), parsePlatform(platform)));
 }
 
-/** The portable bundle that this is the top, the Python folder or the interpreter of. */
-async function portableAt(
-  location: string,
-): Promise<{ top: string; site: string; target: Target; manifest: Manifest } | undefined> {
+/** `own` are the packages in its own folders. */
+type Located = Omit<Installation, "inventory" | "hidden"> & { own: InstalledPackage[] };
+
+/** Reads the portable bundle that this is the top, the Python folder or the interpreter of. */
+async function portableAt(location: string): Promise<Located | undefined> {
   const isFolder = (await statOf(location))?.isDirectory();
   for (const up of isFolder ? [".", ".."] : ["../..", "../../.."]) {
     const top = path.resolve(location, up);
@@ -53,43 +55,29 @@ async function portableAt(
       throw new UnknotError(`${location} is a wheelhouse, and not an environment`);
     const [root] = manifest?.base?.site.split("/") ?? [];
     const [entered] = path.relative(top, location).split(path.sep);
-    if (manifest?.base && target && (!entered || entered === root))
-      return { top, site: path.join(top, manifest.base.site), target, manifest };
+    if (!manifest?.base || !target || (entered && entered !== root)) continue;
+    const own = await readFolders([path.join(top, manifest.base.site)]);
+    return { path: top, manifest, target, own, installed: firstCopies(own) };
   }
   return undefined;
 }
 
 /** A portable bundle is read without running it, since it may be for another system. */
-async function locate(choice: EnvironmentChoice, call: CallOptions): Promise<Omit<Installation, "inventory">> {
+async function locate(choice: EnvironmentChoice, call: CallOptions): Promise<Located> {
   const { python, venv, target, user } = choice;
   if (python && ARCHIVE.test(python)) throw new UnknotError(`${python} is an archive; unpack it, and name its folder`);
   const portable =
     python && !venv && !target && !user && (await statOf(python)) && (await portableAt(path.resolve(python)));
-  const sorted = (
-    own: InstalledPackage[],
-    installed: Installation["installed"],
-  ): Pick<Installation, "installed" | "hidden"> => ({
-    installed,
-    hidden: own.filter((each) => installed.get(each.name) !== each),
-  });
-  if (portable) {
-    const own = await readFolders([portable.site]);
-    return {
-      path: portable.top,
-      manifest: portable.manifest,
-      target: portable.target,
-      ...sorted(own, firstCopies(own)),
-    };
-  }
+  if (portable) return portable;
   const environment = await locateEnvironment(choice, "read", call);
   const { own, visible } = await readSitePackages(environment);
-  return { path: environment.path, target: interpreterTarget(environment.interpreter), ...sorted(own, visible) };
+  return { path: environment.path, target: interpreterTarget(environment.interpreter), own, installed: visible };
 }
 
 export async function readInstallation(choice: EnvironmentChoice, call: CallOptions): Promise<Installation> {
-  const found = await locate(choice, call);
+  const { own, ...found } = await locate(choice, call);
   const { installed, target } = found;
-  const graph = walkInstalled(new Map([...installed].map(([name, { metadata }]) => [name, metadata])), target);
+  const graph = walkInstalled(everyMetadata(installed), target);
   const packages: Item[] = [];
   for (const each of [...installed.values()].sort((a, b) => compareText(a.name, b.name))) {
     const { name, version, metadata } = each;
@@ -117,7 +105,8 @@ export async function readInstallation(choice: EnvironmentChoice, call: CallOpti
     });
   }
   const python = target.markers.python_full_version;
-  return { ...found, inventory: { kind: "environment", name: path.basename(found.path), python, packages } };
+  const hidden = own.filter((each) => installed.get(each.name) !== each);
+  return { ...found, hidden, inventory: { kind: "environment", name: path.basename(found.path), python, packages } };
 }
 
 export async function describeInstallation(choice: EnvironmentChoice, call: CallOptions): Promise<Results["sbom"]> {

@@ -33,7 +33,7 @@ export class Journal {
     try {
       writeFileSync(descriptor, `${this.header}${JSON.stringify(steps)}\n`);
       this.header = "";
-      // Some network file systems cannot.
+      // Some network file systems do not support fsync.
       attempt(() => fsyncSync(descriptor));
     } finally {
       closeSync(descriptor);

@@ -34,19 +34,19 @@ export interface Lock {
   release(): void;
 }
 
-/** Process ids mean the same to all who have the same answer here. Containers may share a host name. */
+/** Identifies the host and its PID namespace, within which ids can be compared. Containers may share a host name. */
 function machine(): string {
   const namespace = attempt(() => readlinkSync("/proc/self/ns/pid"));
   return createHash("sha256").update(`${hostname()} ${namespace}`).digest("hex").slice(0, 8);
 }
 
-/** On Linux: what tells a process from a later one with its id, or "ended" if it only waits to be collected. */
+/** On Linux: a process's start time, which tells it from a later one with the same id, or "ended" for a zombie. */
 function startOf(pid: number): string | undefined {
   const fields = attempt(() => readFileSync(`/proc/${pid}/stat`, "latin1").replace(/.*\) /s, "").split(" "));
   return fields?.[0] === "Z" ? "ended" : fields?.[19];
 }
 
-/** Undefined where only its heartbeat can tell. */
+/** Whether the ticket's process is alive. Undefined where only its heartbeat can tell. */
 function isRunning(ticket: string): boolean | undefined {
   const [where, id, started] = ticket.slice(TICKET_PREFIX.length).split("-");
   const pid = Number(id);
@@ -56,28 +56,21 @@ function isRunning(ticket: string): boolean | undefined {
   return start === undefined ? undefined : start === started;
 }
 
-class Rivals {
-  private readonly heard = new Map<string, { beat?: number; silentPolls: number }>();
-
-  constructor(
-    private readonly store: Store,
-    private readonly own: string,
-  ) {}
-
-  /** The other live tickets. Dead ones are returned too, since they must stay until ours has taken their place. */
-  look(): { live: string[]; dead: string[] } {
-    const tickets = (namesIn(this.store) ?? []).filter((name) => name.startsWith(TICKET_PREFIX) && name !== this.own);
-    const live = tickets.filter((ticket) => isRunning(ticket) ?? this.isBeating(ticket));
-    return { live, dead: tickets.filter((ticket) => !live.includes(ticket)) };
-  }
-
-  private isBeating(ticket: string): boolean {
-    const beat = attempt(() => statSync(path.join(this.store.folder, ticket)).mtimeMs);
-    const last = this.heard.get(ticket);
+/** Returns a function that polls the other tickets. It gives the dead too, which must stay until ours is in place. */
+function ticketPoller(store: Store, own: string): () => { live: string[]; dead: string[] } {
+  const heard = new Map<string, { beat?: number; silentPolls: number }>();
+  function isBeating(ticket: string): boolean {
+    const beat = attempt(() => statSync(path.join(store.folder, ticket)).mtimeMs);
+    const last = heard.get(ticket);
     const silentPolls = last && last.beat === beat ? last.silentPolls + 1 : 0;
-    this.heard.set(ticket, { beat, silentPolls });
+    heard.set(ticket, { beat, silentPolls });
     return silentPolls < SILENT_POLLS;
   }
+  return () => {
+    const tickets = (namesIn(store) ?? []).filter((name) => name.startsWith(TICKET_PREFIX) && name !== own);
+    const live = tickets.filter((ticket) => isRunning(ticket) ?? isBeating(ticket));
+    return { live, dead: tickets.filter((ticket) => !live.includes(ticket)) };
+  };
 }
 
 /** Waits for its turn. Gives up, with undefined, when another has the lock and `isWorthWaiting` says no. */
@@ -88,11 +81,11 @@ export async function acquireLock(
 ): Promise<Lock | undefined> {
   const name = TICKET_PREFIX + [machine(), process.pid, startOf(process.pid), randomBytes(4).toString("hex")].join("-");
   const ticket = path.join(store.folder, name);
-  const rivals = new Rivals(store, name);
+  const pollOthers = ticketPoller(store, name);
   const made = await missingFolders(path.dirname(store.folder));
   let misses = 0;
   for (let hasSaid = false; ; await sleep(POLL_MS * (0.5 + Math.random()), undefined, { signal })) {
-    const [holder] = rivals.look().live;
+    const [holder] = pollOthers().live;
     if (holder) {
       if (!isWorthWaiting()) return undefined;
       const current = `Waiting for another Unknot (process ${holder.split("-")[2]}) to finish with ${store.root}`;
@@ -109,7 +102,7 @@ export async function acquireLock(
       removeIfEmpty([...made, store.folder]);
       throw error;
     }
-    const { live, dead } = rivals.look();
+    const { live, dead } = pollOthers();
     if (live.length === 0) {
       for (const each of dead) attempt(() => rmSync(path.join(store.folder, each)));
       return hold(ticket, [...made, store.folder]);

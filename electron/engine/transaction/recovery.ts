@@ -11,14 +11,14 @@ import { acquireLock, type Lock } from "./lock";
 import { revertStep } from "./steps";
 import { JOURNAL, type LaterWork, STAGING, type Store, transactionFolders } from "./store";
 
-/** Rolls back what was begun and not committed, and clears away what is left. If it rolled back, it says around what. */
+/** Rolls back uncommitted transactions and removes leftovers. After a rollback, it returns what it left alone. */
 export async function tidy(store: Store, lock: Lock): Promise<LaterWork | undefined> {
   let later: LaterWork | undefined;
   for (const { path: folder, state } of transactionFolders(store).reverse()) {
     lock.requireHeld();
     if (state === "begun") {
       const steps = readJournal(folder);
-      later = await store.findLaterWork(steps, folder);
+      later = store.findLaterWork(steps, folder);
       // Earlier steps count on the later ones being undone, so the first failure ends this attempt.
       for (const step of steps.reverse()) {
         await pauseIfDue();
@@ -32,13 +32,13 @@ export async function tidy(store: Store, lock: Lock): Promise<LaterWork | undefi
       () => {},
     );
   }
-  // A limit that makes no sense is reported by whoever comes to change something.
+  // An invalid UNKNOT_HISTORY_MB is ignored here. `withLock` reports it before any change.
   const limit = attempt(historyLimit);
   if (limit) await trimHistory(store, limit);
   return later;
 }
 
-/** The same for whoever has just got the lock, and finds another's work unfinished. */
+/** Runs `tidy` for a caller that has just got the lock, and reports any rollback to the user. */
 export async function recoverLocked(store: Store, lock: Lock, { onProgress }: CallOptions): Promise<void> {
   const later = await tidy(store, lock).catch((error: unknown) => Promise.reject(unrecovered(store, error)));
   if (!later) return;
@@ -51,7 +51,7 @@ export async function recoverLocked(store: Store, lock: Lock, { onProgress }: Ca
   });
 }
 
-/** For a reader. It waits for another Unknot only while that one is changing files. */
+/** Recovers a store before it is read. It waits for another Unknot only while that one is changing files. */
 export async function recover(store: Store, call: CallOptions): Promise<void> {
   const isMidway = (): boolean => transactionFolders(store).some(({ state }) => state === "begun");
   const lock = await acquireLock(store, call, isMidway).catch((error: unknown) => {

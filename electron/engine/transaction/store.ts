@@ -3,7 +3,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
-import { relativeName, UNTIDY_SEGMENT } from "../system";
+import { attempt, relativeName, UNTIDY_SEGMENT } from "../system";
 import type { Step } from "./journal";
 
 export const STORE_NAME = ".unknot";
@@ -18,8 +18,8 @@ export interface Store {
   root: string;
   folder: string;
   /** For a rollback: what other tools have put below the root since the steps of this transaction's folder. */
-  findLaterWork(steps: readonly Step[], transactionFolder: string): Promise<LaterWork>;
-  /** For a rollback: takes back the making of the root, which no rename can. */
+  findLaterWork(steps: readonly Step[], transactionFolder: string): LaterWork;
+  /** For a rollback: removes the virtual environment that was created at the root, which no rename can undo. */
   unmakeRoot(): Promise<void>;
 }
 
@@ -32,11 +32,7 @@ export interface LaterWork {
 
 /** Undefined if there is no store, or it may not be read. */
 export function namesIn({ folder }: Store): string[] | undefined {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => readdirSync(folder));
 }
 
 export interface TransactionFolder {
@@ -62,7 +58,7 @@ export function transactionFolders(store: Store): TransactionFolder[] {
     .sort((a, b) => a.id - b.id);
 }
 
-/** Whether an Unknot is at work here, or was stopped while it was. */
+/** Whether another Unknot is changing the environment, or was interrupted while it did. */
 export function needsRecovery(store: Store): boolean {
   const names = namesIn(store);
   return (

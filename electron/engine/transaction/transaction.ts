@@ -32,10 +32,8 @@ export class Transaction {
     private readonly lock: Lock,
     private readonly signal?: AbortSignal,
   ) {
-    const id =
-      (transactionFolders(store)
-        .filter(({ state }) => state === "committed")
-        .at(-1)?.id ?? 0) + 1;
+    const committed = transactionFolders(store).filter(({ state }) => state === "committed");
+    const id = (committed.at(-1)?.id ?? 0) + 1;
     // The suffix keeps a process that was taken for dead out of its successor's folder.
     this.folder = path.join(store.folder, `${id}-${randomBytes(3).toString("hex")}`);
     this.journal = new Journal(this.folder);
@@ -127,15 +125,11 @@ export class Transaction {
   private taking(location: string, project?: string): Step[] {
     const stats = entryAt(location);
     if (!stats) return [];
-    const step = {
-      kind: "take",
-      path: toStored(this.store.root, location),
-      kept: `old/${this.serial++}`,
-      project,
-    } as const;
-    if (!this.former.has(step.path)) this.former.set(step.path, step.kept);
+    const stored = toStored(this.store.root, location);
+    const kept = `old/${this.serial++}`;
+    if (!this.former.has(stored)) this.former.set(stored, kept);
     if (!stats.isDirectory()) this.keptBytes += stats.size;
-    return [step];
+    return [{ kind: "take", path: stored, kept, project }];
   }
 
   private putting(staged: string, location: string, isUndoable: boolean): Step {
@@ -167,7 +161,7 @@ export class Transaction {
 
 /** Runs `work` under the store's lock, after whatever was interrupted there has been rolled back. */
 export async function withLock<T>(store: Store, call: CallOptions, work: (lock: Lock) => Promise<T>): Promise<T> {
-  // Now is the time to hear that the limit makes no sense.
+  // Throws for an invalid UNKNOT_HISTORY_MB, before anything has changed.
   historyLimit();
   const lock = await acquireLock(store, call).then(present, (error: unknown) => {
     throw isCancellation(error) ? error : new UnknotError(`cannot write to ${store.root}: ${describeError(error)}`);

@@ -29,7 +29,7 @@ export interface Job {
   /** What was there when the plan was made. */
   sitePackages: SitePackages;
   leaving: InstalledPackage[];
-  /** PlannedPackage if they change. */
+  /** Present if they change. */
   notes?: Notes;
 }
 
@@ -67,17 +67,12 @@ export async function commit(job: Job, options: CommitOptions): Promise<void> {
     await requireAsPlanned();
     if (create) transaction.willMakeVenv();
     const environment = create ? ownEnvironment(await createVenv(interpreter, store.root)) : job.environment;
-    const { mirrors, arriving, widen }: Staged = (await options.stage?.(transaction, environment)) ?? {
-      mirrors: [],
-      arriving: [],
-    };
+    const staged = await options.stage?.(transaction, environment);
+    const { mirrors = [], arriving = [], widen } = staged ?? {};
     const notesMirror = notes && record ? transaction.newMirror() : undefined;
     if (notes && notesMirror) await stageNotes(notes, store, notesMirror);
     const removal = new Removal(environment);
-    await removal.addPackages(
-      leaving,
-      sitePackages.own.filter((each) => !leaving.includes(each)),
-    );
+    await removal.addPackages(leaving, sitePackages.own);
     const folders = (await widen?.(removal)) ?? removal.folders();
     const before = copiesOf(leaving, environment);
     // Staging takes a while, and pip knows nothing of our lock.

@@ -7,7 +7,7 @@ import { claimsOf, type Environment, type InstalledPackage, installerOf, recordO
 import { attempt, entryAt, isInside, listTree, pathKey, pauseIfDue } from "../../system";
 import { isReserved } from "../wheels/layout";
 
-/** Why it must be left alone, if it must: nobody but its installer knows which files are its own. */
+/** An error if it has no usable RECORD. Only its installer then knows which files are its own. */
 export function refusalToRemove(installed: InstalledPackage, fate: "replaced" | "removed"): UnknotError | undefined {
   if (recordOf(installed)?.length) return undefined;
   const { name, version, infoPath } = installed;
@@ -45,9 +45,9 @@ export class Removal {
     this.realRoots = this.roots.flatMap((root) => attempt(() => realpathSync.native(root)) ?? []);
   }
 
-  /** Their files and their .dist-info folders, less the files that a staying package also lists. */
-  async addPackages(leaving: readonly InstalledPackage[], staying: readonly InstalledPackage[]): Promise<void> {
-    const claimed = claimsOf(leaving.length ? staying : []);
+  /** Adds their files and .dist-info folders, less the files that another package of `own` also lists. */
+  async addPackages(leaving: readonly InstalledPackage[], own: readonly InstalledPackage[]): Promise<void> {
+    const claimed = claimsOf(leaving.length ? own.filter((each) => !leaving.includes(each)) : []);
     for (const installed of leaving) {
       const info = listTree(installed.infoPath);
       for (const file of info.files) this.files.set(file, installed.name);
@@ -82,7 +82,7 @@ export class Removal {
     return folders;
   }
 
-  /** By its spelling, which the journal needs, and by where its links lead. */
+  /** Whether a folder is inside the environment, both as written, which the journal needs, and with links resolved. */
   isInEnvironment(folder: string): boolean {
     return getOrCreate(this.insideFolders, folder, () => {
       const real = attempt(() => realpathSync.native(folder));

@@ -119,21 +119,14 @@ export function predictPipCheck(
     const getsWorse =
       foundBefore !== each.found && (each.found === undefined || acceptanceOf({ ...each, found: foundBefore }, notes));
     const accepted = acceptanceOf(each, notes) && { accepted: true };
-    return {
-      ...each,
-      ...(overruling?.(each.from, declared.name) ?? {
-        cause: wasUnmet && !getsWorse ? "before" : "install",
-        ...accepted,
-      }),
-    };
+    const overruled = overruling?.(each.from, declared.name);
+    return { ...each, ...(overruled ?? { cause: wasUnmet && !getsWorse ? "before" : "install", ...accepted }) };
   });
   const warnings = difference.arriving.flatMap((each) => {
     const first = after.get(each.name);
-    return first && first !== each
-      ? toWarning("installed-copy", `Python will not find this ${each.name}, since ${first.infoPath} comes first`, {
-          package: each.name,
-        })
-      : [];
+    if (!first || first === each) return [];
+    const text = `Python will not find this ${each.name}, since ${first.infoPath} comes first`;
+    return toWarning("installed-copy", text, { package: each.name });
   });
   return { unmet, unusable: unusableIn(after, target), warnings };
 }

@@ -19,9 +19,9 @@ import {
   type InstalledPackage,
   type Notes,
   notesAfter,
+  readDirectOrigin,
   readInfo,
   readNotes,
-  readOrigin,
   readSitePackages,
   type SitePackages,
 } from "../../environments";
@@ -61,9 +61,9 @@ export interface Selection {
 }
 
 export interface InstallJob extends Job, Selection {
-  /** PlannedPackage if the review has fetched the wheels already. */
+  /** Present if the review has fetched the wheels already. */
   downloaded?: Incoming[];
-  /** And has begun to unpack them. */
+  /** Present if the review has begun to unpack them. */
   unpacked?: UnpackedCache;
   /** The environment is a build's, and is thrown away afterwards. */
   isForBuild?: boolean;
@@ -145,7 +145,7 @@ export function toInstallJob(selection: Selection, listed: ReadonlyMap<string, L
   const plan: Plan = {
     ...emptyPlan(environment),
     ...check,
-    ...warned([...warnings, ...forgottenRules(check, selection), ...lostOrigins(selection)]),
+    ...warned([...warnings, ...forgottenRules(check.unmet, selection), ...lostOrigins(selection)]),
     changes: changes.map((change) => ({ ...change, download: listed.get(change.name)?.download })),
     removals: leaving.filter(({ name }) => !names.includes(name)).map(({ name, version }) => ({ name, version })),
     order,
@@ -160,29 +160,22 @@ export function toInstallJob(selection: Selection, listed: ReadonlyMap<string, L
 function lostOrigins({ leaving, changes }: Selection): Warning[] {
   return leaving.flatMap((each) => {
     const { name } = each;
-    const origin = changes.some((change) => change.name === name && !change.file.direct) && readOrigin(each);
-    if (!origin || origin.kind === "index") return [];
+    const origin = changes.some((change) => change.name === name && !change.file.direct) && readDirectOrigin(each);
+    if (!origin) return [];
     const text = `${name} came from ${displayUrl(origin.url)}, and is replaced from an index`;
     return toWarning("origin", text, { package: name });
   });
 }
 
-/** A rule holds only for the installs that name it, so one that reaches the same packages without it reverses it. */
-function forgottenRules(
-  { unmet }: Pick<Plan, "unmet">,
-  { earlierNotes, unchanged, changes, resolved }: Selection,
-): Warning[] {
+/** Warns where this install reverses an earlier one's rule, since a rule holds only for the installs that name it. */
+function forgottenRules(unmet: Plan["unmet"], { earlierNotes, unchanged, changes, resolved }: Selection): Warning[] {
   return earlierNotes.accepted.flatMap(({ from, requirement, rules }) => {
     const change = changes.find(({ name }) => name === tryParse(() => parseRequirement(requirement, "lenient"))?.name);
     const isStillUnmet = unmet.some((each) => each.from === from && each.requirement === requirement);
     const isReached = unchanged.includes(from) && !resolved.catalog.problem.bystanders?.has(from);
-    return rules && change && isReached && !isStillUnmet
-      ? toWarning(
-          "unused-rule",
-          `${from} gets ${change.name} ${change.version} as it asks, since this install lacks a rule of an earlier one: ${rules.join("; ")}`,
-          { package: from },
-        )
-      : [];
+    if (!rules || !change || !isReached || isStillUnmet) return [];
+    const text = `${from} gets ${change.name} ${change.version} as it asks, since this install lacks a rule of an earlier one: ${rules.join("; ")}`;
+    return toWarning("unused-rule", text, { package: from });
   });
 }
 

@@ -1,7 +1,7 @@
 // Files that more than one package claims. Whichever is installed last wins, which can silently break the other.
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { getOrCreate, groupBy } from "../../../../shared/collections";
+import { getOrCreate, groupBy, present } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
 import { describeShared, type SharedFiles, toWarning, type Warning } from "../../../../shared/model";
 import type { InstallMode } from "../../../../shared/protocol/schemas";
@@ -15,8 +15,9 @@ import {
   recordOf,
   type SitePackages,
 } from "../../environments";
-import { attempt, entryAt, isInside, pathKey } from "../../system";
+import { attempt, entryAt, isInside, pathKey, relativeName } from "../../system";
 import type { Placement } from "../wheels/layout";
+import type { Difference } from "./pip-check";
 
 export interface Claimant {
   name: string;
@@ -32,22 +33,18 @@ interface Claim {
 /** `arriving` is in the order of installation. */
 export function sharedFiles(
   arriving: readonly Claimant[],
-  {
-    environment,
-    sitePackages,
-    leaving,
-  }: { environment: Environment; sitePackages: SitePackages; leaving: readonly InstalledPackage[] },
+  { environment, sitePackages, leaving }: Omit<Difference, "arriving">,
 ): SharedFiles[] {
   const claims = new Map<string, Claim[]>();
+  const destinations = new Map<string, string>();
   for (const { name, placements } of arriving) {
     for (const { destination, item, entryPoint } of placements) {
       const content = item ? `${item.entry.size} ${item.entry.crc}` : `${entryPoint.module}:${entryPoint.attribute}`;
       getOrCreate(claims, pathKey(destination), () => []).push({ name, content });
+      destinations.set(pathKey(destination), destination);
     }
   }
-  const destinations = new Map(
-    arriving.flatMap(({ placements }) => placements.map(({ destination }) => [pathKey(destination), destination])),
-  );
+
   const folders = new Map<string, boolean>();
   const exists = (file: string): boolean =>
     getOrCreate(folders, path.dirname(file), () => entryAt(path.dirname(file)) !== undefined) &&
@@ -77,23 +74,14 @@ export function grouped(
   { folders }: Environment,
 ): SharedFiles[] {
   const shown = (file: string): string =>
-    path
-      .relative(isInside(folders.purelib, file) ? folders.purelib : folders.data, file)
-      .split(path.sep)
-      .join("/");
-  return [...groupBy(files, ({ packages, identical }) => `${packages} ${identical}`).values()].flatMap(
-    ([first, ...rest]) =>
-      first
-        ? {
-            packages: first.packages,
-            identical: first.identical,
-            files: [first, ...rest].map(({ file }) => shown(file)).sort(),
-          }
-        : [],
-  );
+    relativeName(isInside(folders.purelib, file) ? folders.purelib : folders.data, file);
+  return [...groupBy(files, ({ packages, identical }) => `${packages} ${identical}`).values()].map((group) => {
+    const { packages, identical } = present(group[0]);
+    return { packages, identical, files: group.map(({ file }) => shown(file)).sort() };
+  });
 }
 
-/** A file that a staying package also lists is not removed, though it may have a leaving package's content. */
+/** Warns of files that stay because another package lists them too, but that have a leaving package's content. */
 export async function leftBehind(leaving: readonly InstalledPackage[], { own }: SitePackages): Promise<Warning[]> {
   const claims = claimsOf(leaving);
   const warnings: Warning[] = [];
@@ -101,19 +89,14 @@ export async function leftBehind(leaving: readonly InstalledPackage[], { own }: 
     const spoilt: string[] = [];
     for (const row of recordOf(staying) ?? [])
       if (claims.has(pathKey(row.file)) && (await faultOf(row)) === "modified") spoilt.push(row.path);
-    if (spoilt.length)
-      warnings.push(
-        toWarning(
-          "files",
-          `${staying.name} is left with another package's ${someOf(spoilt, 3)}; --force-reinstall ${staying.name} mends that`,
-          { package: staying.name },
-        ),
-      );
+    if (spoilt.length === 0) continue;
+    const text = `${staying.name} is left with another package's ${someOf(spoilt, 3)}; --force-reinstall ${staying.name} mends that`;
+    warnings.push(toWarning("files", text, { package: staying.name }));
   }
   return warnings;
 }
 
-/** A plain folder keeps no history, and what no package lists there is likely to be the user's own code. */
+/** Refuses to overwrite unlisted files in a --target folder. They are likely the user's code, and it has no undo. */
 export function requireNoLoss(
   shared: readonly SharedFiles[],
   { environment, mode }: { environment: Environment; mode: InstallMode },

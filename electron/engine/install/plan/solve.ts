@@ -15,6 +15,7 @@ import {
   type InstalledPackage,
   keepable,
   type Notes,
+  readDirectOrigin,
   readOrigin,
   type SitePackages,
 } from "../../environments";
@@ -80,7 +81,8 @@ export async function solveInto(
       const refusal = refusalToRemove(each, "replaced");
       if (refusal && pick) refusals.set(name, refusal);
       else if (pick) continue;
-      lines.set(name, bystanderLine(metadata, Boolean(refusal) || isHashMode(inputs) || isFromUrl(each)));
+      const isFixed = Boolean(refusal || isHashMode(inputs) || readDirectOrigin(each));
+      lines.set(name, bystanderLine(metadata, isFixed));
     }
     if (lines.size > known) continue;
     const { conflicts } = resolved.resolution;
@@ -106,21 +108,16 @@ function withInstalled(problem: Problem, sitePackages: SitePackages, mode: Insta
     const isRenewed =
       mode.forceReinstall &&
       (user.isAskedFor(name) ||
-        (sitePackages.own.includes(copy) && !isFromUrl(copy) && !refusalToRemove(copy, "replaced")));
+        (sitePackages.own.includes(copy) && !readDirectOrigin(copy) && !refusalToRemove(copy, "replaced")));
     if (isRenewed || isAnotherFile(copy, user)) installed.delete(name);
   }
   const warnings = [...problem.inputs.warnings];
-  for (const {
-    requirement: { name, url },
-  } of mode.forceReinstall ? user.roots : []) {
+  for (const { name, url } of mode.forceReinstall ? user.roots.map(({ requirement }) => requirement) : []) {
     const copy = sitePackages.visible.get(name);
-    const origin = copy && !url ? readOrigin(copy) : undefined;
-    if (origin && origin.kind !== "index")
-      warnings.push(
-        toWarning("origin", `To install ${name} again from ${displayUrl(origin.url)}, give that in place of its name`, {
-          package: name,
-        }),
-      );
+    const origin = copy && !url && readDirectOrigin(copy);
+    if (!origin) continue;
+    const text = `To install ${name} again from ${displayUrl(origin.url)}, give that in place of its name`;
+    warnings.push(toWarning("origin", text, { package: name }));
   }
   const preferred = new Map([...versions, ...(problem.preferences?.versions ?? [])]);
   return {
@@ -129,11 +126,6 @@ function withInstalled(problem: Problem, sitePackages: SitePackages, mode: Insta
     installed,
     preferences: { ...problem.preferences, versions: preferred },
   };
-}
-
-function isFromUrl(installed: InstalledPackage): boolean {
-  const origin = readOrigin(installed);
-  return origin !== undefined && origin.kind !== "index";
 }
 
 /** Whether its record shows that it came from none of the files that a lock or a --hash allows. */
@@ -148,18 +140,16 @@ function isAnotherFile(installed: InstalledPackage, user: UserRequirements): boo
   return (locked.length > 0 && !isLocked) || !mayBeListed({ sha256 }, hashes);
 }
 
-/** Without what it lacks already. That is no reason to refuse an install that has nothing to do with it. */
+/** Drops the requirements that are unmet already, so that they cannot block an unrelated install. */
 function asItWorks(metadata: CoreMetadata, isFine: (requirement: Requirement) => boolean): CoreMetadata {
   return { ...metadata, requiresPython: [], requires: metadata.requires.filter(isFine) };
 }
 
+type Accepted = Map<Requirement, { found: string; rule: UserRule }>;
+
 /** The declarations that an earlier install overruled in favour of what is installed, each as a rule that says so. */
-function acceptedIn(
-  bystanders: ReadonlyMap<string, CoreMetadata>,
-  state: State,
-  notes: Notes,
-): Map<Requirement, { found: string; rule: UserRule }> {
-  const accepted = new Map<Requirement, { found: string; rule: UserRule }>();
+function acceptedIn(bystanders: ReadonlyMap<string, CoreMetadata>, state: State, notes: Notes): Accepted {
+  const accepted: Accepted = new Map();
   for (const { from, fromVersion, requirement, found } of notes.accepted) {
     const declared = bystanders.get(from)?.requires.filter((each) => asUnmet(each) === requirement) ?? [];
     for (const each of declared) {
@@ -197,7 +187,7 @@ function isBroken(metadata: CoreMetadata, { before, after, target, isFine }: Com
   return declarationsOf(metadata, "", target).some((each) => !works(each, after) && works(each, before));
 }
 
-/** Never older: an ancient release that caps nothing would otherwise pass for a solution. */
+/** Requires a bystander at its version or later. Otherwise an ancient release with no caps would pass for a fix. */
 function bystanderLine({ name, version }: CoreMetadata, isFixed: boolean): UserRequirement {
   const range = isFixed ? `==${version.text}` : `>=${version.text.replace(/\+.*/, "")}`;
   return {

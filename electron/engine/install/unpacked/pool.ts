@@ -62,7 +62,7 @@ export class Pool {
   }
 
   private finish(thread: Worker, answer?: Answer): void {
-    // Its end answers its task, and has to keep the process alive until then.
+    // A stopped thread's task is answered when it exits, so it must not be unref'd before that.
     if (this.stopped.has(thread)) return;
     this.threads.get(thread)?.answer(answer);
     const next = this.waiting.pop();

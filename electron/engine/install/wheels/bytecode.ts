@@ -12,7 +12,7 @@ import type { StagedWheel } from "./stage";
 
 const FILES_PER_RUN = 300;
 
-/** While they are still staged. A rename keeps a source's time, which is what Python checks its bytecode against. */
+/** Compiles the wheels' modules while they are staged. The later rename keeps the mtime that Python checks. */
 export async function compileStaged(
   wheels: readonly StagedWheel[],
   { executable }: Interpreter,

@@ -30,7 +30,7 @@ export interface Incoming {
   path: string;
   /** Absent for one that was built. */
   sha256?: string;
-  /** PlannedPackage if the review has read this very file. */
+  /** Present if the review has read this very file. */
   listing?: WheelListing;
   /** What the wheelhouse that it lies in says of it. */
   bundled?: BundledPackage;
@@ -77,7 +77,7 @@ export function requireGenuine({ misrecorded: [file] }: { misrecorded: string[] 
   if (file && !vouchedFor) throw new ParseError(`${file} does not have the hash that its RECORD lists`);
 }
 
-/** As its index lists it. That of the plan is only fit to be shown. */
+/** A package's file as its index lists it. The plan's copy is only for display. */
 export function fileOf(name: string, { resolved }: Wanted): IndexFile {
   return present(resolved.solution.picks.get(name)?.release.distribution.file);
 }
@@ -147,13 +147,8 @@ export function buildAll(
         ? undefined
         : (file.hashes.sha256?.toLowerCase() ?? (await options.wheels.fetch(file, signal)).sha256);
       const isAsResolved = (metadata: CoreMetadata): boolean => fitsSolution(metadata, name, wanted.resolved);
-      return {
-        name,
-        ...wheel,
-        vouchedFor: true,
-        isAsResolved,
-        ...recordsFor(change, originOf(change.file, sha256), home),
-      };
+      const records = recordsFor(change, originOf(change.file, sha256), home);
+      return { name, ...wheel, vouchedFor: true, isAsResolved, ...records };
     },
   );
 }

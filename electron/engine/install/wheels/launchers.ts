@@ -23,11 +23,10 @@ export async function launcherIn(wheel: ByteSource, name: string): Promise<Buffe
   return entry && readEntry(wheel, entry);
 }
 
-/** `incoming` are the wheels of the same install. */
-export function scriptHost(
-  interpreter: Interpreter,
-  incoming: readonly { name: string; path: string }[] = [],
-): ScriptHost {
+/** The wheels of the same install. */
+type Arriving = readonly { name: string; path: string }[];
+
+export function scriptHost(interpreter: Interpreter, incoming: Arriving = []): ScriptHost {
   const { executable, markers, platform } = interpreter;
   if (markers.os_name !== "nt") return { executable };
   const launchers = new Map<boolean, Promise<Buffer>>();
@@ -39,11 +38,7 @@ export function scriptHost(
 }
 
 /** distlib's launcher, from any pip or distlib at hand, so that scripts are the same as pip would make. */
-async function findLauncher(
-  name: string,
-  interpreter: Interpreter,
-  incoming: readonly { name: string; path: string }[],
-): Promise<Buffer> {
+async function findLauncher(name: string, interpreter: Interpreter, incoming: Arriving): Promise<Buffer> {
   const places = launcherPlaces(name);
   const arriving = incoming.filter((each) => each.name === "pip" || each.name === "distlib").map((each) => each.path);
   for (const wheel of [(await bundledPip(interpreter)) ?? [], arriving].flat()) {

@@ -44,7 +44,7 @@ export type Placement = { destination: string } & (
   | { item?: undefined; entryPoint: EntryPoint }
 );
 
-/** The review and the install both ask. */
+/** Each wheel's last placements, since the review and the install both ask for them. */
 const latest = new WeakMap<WheelListing["items"], { environment: Layout; placements: Placement[] }>();
 
 /** Throws a ParseError if a file may not, or cannot, be where the wheel wants it. */

@@ -1,11 +1,10 @@
 // Writes where a package came from: PEP 610 for one that is named by a URL, and PEP 710 for any other.
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { type InstallOrigin, isSame, type ResolvedPackage, type WheelFile } from "../../../../shared/model";
 import { parseLocation } from "../../../../shared/packaging";
-import { CHECKOUT_RECORD, DIRECT_URL, type InstalledPackage, PROVENANCE_URL } from "../../environments";
-import { publicUrl, statOf } from "../../system";
+import { CHECKOUT_RECORD, DIRECT_URL, type InstalledPackage, PROVENANCE_URL, readInfo } from "../../environments";
+import { attempt, publicUrl, statOf } from "../../system";
 
 /** `sha256` is that of the wheel or source archive that was fetched. */
 export function originOf({ url: listed, direct, link = "", source }: WheelFile, sha256?: string): InstallOrigin {
@@ -45,20 +44,12 @@ export async function isInstalledFrom(
   { file, version }: ResolvedPackage,
   installed: InstalledPackage,
 ): Promise<boolean> {
-  if (
-    !file?.direct ||
-    file.source?.kind === "directory" ||
-    file.source?.settings ||
-    installed.metadata?.version.text !== version
-  )
-    return false;
+  if (!file?.direct || file.source?.kind === "directory" || file.source?.settings) return false;
+  if (installed.metadata?.version.text !== version) return false;
   const isCheckout = file.source?.editable;
-  const record: unknown = await readFile(
-    path.join(installed.infoPath, isCheckout ? CHECKOUT_RECORD : DIRECT_URL),
-    "utf8",
-  )
-    .then(JSON.parse)
-    .catch(() => undefined);
+  const record: unknown = attempt(() =>
+    JSON.parse(readInfo(installed, isCheckout ? CHECKOUT_RECORD : DIRECT_URL) ?? ""),
+  );
   if (!isCheckout) return isSame(record, directUrl(originOf(file, file.hashes.sha256)));
   const home = record instanceof Object && "folder" in record ? String(record.folder) : "";
   return isSame(record, checkoutRecord(originOf(file), home)) && (await statOf(home)) !== undefined;

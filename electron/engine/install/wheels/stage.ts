@@ -40,9 +40,8 @@ export class UnpackedWheel {
 
   /** `records` are more files for the .dist-info, by name. */
   async unpack(source: ByteSource, host: ScriptHost, records: Record<string, string>): Promise<void> {
-    for (const { destination, item, entryPoint } of await this.takeShortCut(
-      placementsOf(this.wheel, this.environment),
-    )) {
+    const uncached = await this.takeShortCut(placementsOf(this.wheel, this.environment));
+    for (const { destination, item, entryPoint } of uncached) {
       if (item) await this.unpackItem(source, item, destination, host);
       else await this.write(destination, fileOfBytes(await entryPointScript(entryPoint, host), true));
     }
@@ -52,7 +51,7 @@ export class UnpackedWheel {
 
   /** For a file that may be written again, as bytecode is. */
   listWithoutHash(destination: string): void {
-    this.rows.set(destination, { path: this.recordPath(destination), hash: "", size: "" });
+    this.rows.set(destination, { path: relativeName(this.site, destination), hash: "", size: "" });
   }
 
   writeRecord(): Promise<void> {
@@ -62,17 +61,14 @@ export class UnpackedWheel {
     return this.sink.file(toStored(this.environment.store.root, file), fileOfBytes(formatRecord(rows)));
   }
 
-  /** Places what it can by quicker means, and gives back the rest. */
+  /** Places the files that a cache has, and returns the rest. Only a `StagedWheel` has a cache. */
   protected async takeShortCut(placements: Placement[]): Promise<Placement[]> {
     return placements;
   }
 
   protected list(destination: string, sha256: string, size: number): void {
-    this.rows.set(destination, { path: this.recordPath(destination), hash: `sha256=${sha256}`, size: String(size) });
-  }
-
-  private recordPath(destination: string): string {
-    return relativeName(this.site, destination);
+    const row = { path: relativeName(this.site, destination), hash: `sha256=${sha256}`, size: String(size) };
+    this.rows.set(destination, row);
   }
 
   private async unpackItem(
@@ -94,10 +90,8 @@ export class UnpackedWheel {
     const script = isScript ? await readEntry(source, entry) : undefined;
     if (script) apart?.update(script);
     const file = script ? fileOfBytes(withShebang(script, host)) : { size: entry.size, content: content() };
-    const sha256 = await this.write(destination, {
-      ...file,
-      executable: scheme === "scripts" || (entry.mode & 0o111) !== 0,
-    });
+    const executable = scheme === "scripts" || (entry.mode & 0o111) !== 0;
+    const sha256 = await this.write(destination, { ...file, executable });
     const actual = apart ? apart.digest("base64url") : recorded.startsWith("sha256=") ? sha256 : undefined;
     if (actual !== undefined && !matchesRecord(actual, recorded)) this.misrecorded.push(entry.name);
   }
@@ -109,14 +103,17 @@ export class UnpackedWheel {
   }
 }
 
-/** One in a folder of its own. Nothing outside that is touched. */
+/** Links or copies files from the unpacked cache. It gives each one's sha256, or null if it was not placed. */
+export type PlaceFromCache = (files: Placing["files"]) => Promise<(string | null)[]>;
+
+/** A wheel unpacked into a staging folder of its own. Nothing outside that is touched. */
 export class StagedWheel extends UnpackedWheel {
   constructor(
     wheel: Wheel,
     readonly mirror: string,
     environment: Layout,
-    signal?: AbortSignal,
-    private readonly fromCache?: (files: Placing["files"]) => Promise<(string | null)[]>,
+    signal: AbortSignal,
+    private readonly fromCache: PlaceFromCache,
   ) {
     super(wheel, new FolderSink(mirror), environment, signal);
   }
@@ -135,10 +132,10 @@ export class StagedWheel extends UnpackedWheel {
       offset: item.entry.offset,
       destination: this.stagedPath(destination),
     }));
-    const digests = (await this.fromCache?.(files)) ?? [];
+    const digests = await this.fromCache(files);
     plain.forEach(({ item, destination }, i) => {
       const sha256 = digests[i];
-      // What is not as the wheel's RECORD says is judged by the wheel itself, and not by the cache.
+      // A file whose hash differs from the RECORD's is unpacked from the wheel again, and checked there.
       if (sha256 && matchesRecord(sha256, recorded(item))) this.list(destination, sha256, item.entry.size);
     });
     return placements.filter(({ destination }) => !this.rows.has(destination));

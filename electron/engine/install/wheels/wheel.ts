@@ -34,12 +34,13 @@ export interface WheelListing {
 
 export interface Wheel extends WheelListing {
   metadata: CoreMetadata;
-  readInfo(name: string): Promise<string>;
+  /** Reads a file of its .dist-info. Without a fallback, a missing one is a ParseError. */
+  readInfo(name: string, fallback?: string): Promise<string>;
   /** What its own RECORD says, by entry. */
   recordedHashes: Map<string, string>;
 }
 
-/** Only the installer may say these things. */
+/** Files of a .dist-info that the installer writes. A wheel's own copies are not installed. */
 export const INSTALLER_FILES = [
   "RECORD",
   "RECORD.jws",
@@ -58,8 +59,7 @@ export async function listWheel(source: ByteSource, project: string): Promise<Wh
   );
   if (!metadataName || others.length) throw new ParseError(`it must hold exactly one .dist-info for ${project}`);
   const distInfo = metadataName.replace(/\/METADATA$/, "");
-  const readInfo = (name: string, fallback?: string): Promise<string> =>
-    readInfoOf(source, { entries, distInfo }, name, fallback);
+  const readInfo = infoReader(source, entries, distInfo);
 
   if (!entries.has(`${distInfo}/RECORD`)) throw new ParseError(`it has no ${distInfo}/RECORD`);
   const wheelFile = await readInfo("WHEEL");
@@ -80,20 +80,17 @@ export async function listWheel(source: ByteSource, project: string): Promise<Wh
   };
 }
 
-async function readInfoOf(
-  source: ByteSource,
-  { entries, distInfo }: Pick<WheelListing, "entries" | "distInfo">,
-  name: string,
-  fallback?: string,
-): Promise<string> {
-  const entry = entries.get(`${distInfo}/${name}`);
-  const text = entry ? (await readEntry(source, entry)).toString("utf8") : fallback;
-  if (text === undefined) throw new ParseError(`it has no ${distInfo}/${name}`);
-  return text;
+function infoReader(source: ByteSource, entries: WheelListing["entries"], distInfo: string): Wheel["readInfo"] {
+  return async (name, fallback) => {
+    const entry = entries.get(`${distInfo}/${name}`);
+    const text = entry ? (await readEntry(source, entry)).toString("utf8") : fallback;
+    if (text === undefined) throw new ParseError(`it has no ${distInfo}/${name}`);
+    return text;
+  };
 }
 
 export async function openWheel(source: ByteSource, listing: WheelListing, filename: string): Promise<Wheel> {
-  const readInfo = (name: string): Promise<string> => readInfoOf(source, listing, name);
+  const readInfo = infoReader(source, listing.entries, listing.distInfo);
   const metadata = parseMetadata(await readInfo("METADATA"));
   const { name, version } = parseWheelName(filename);
   if (name !== metadata.name || compareVersions(version, metadata.version) !== 0)
