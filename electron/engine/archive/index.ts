@@ -4,7 +4,17 @@ export { crc32 } from "./crc";
 export { isMetadataOf, readWheelMetadata } from "./dist-info";
 export { checkedEntries } from "./entries";
 export { withFileSource } from "./file-source";
-export { bytesOf, type Member, type Members, membersBelow, partOfFile, textOf, withMembers } from "./members";
+export {
+  bytesOf,
+  firstMember,
+  type Member,
+  type MemberOptions,
+  type Members,
+  membersBelow,
+  partOfFile,
+  textOf,
+  withMembers,
+} from "./members";
 export { type Content, FolderSink, fileOfBytes, type NewFile, type Sink } from "./sink";
 export { TarWriter } from "./tar-writer";
 export { readWheelDirectory } from "./wheel-directory";

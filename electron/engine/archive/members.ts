@@ -58,6 +58,11 @@ export async function textOf(member: Member | undefined): Promise<string | undef
   return (await bytesOf(member))?.toString("utf8");
 }
 
+/** The member for the first of these names that is there. */
+export function firstMember(members: Members, names: readonly string[]): Member | undefined {
+  return names.map((name) => members.get(name)).find(Boolean);
+}
+
 /** Those below a folder, by their names within it. */
 export function membersBelow(members: Members, folder: string): Members {
   if (folder === "") return members;

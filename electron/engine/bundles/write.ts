@@ -6,7 +6,7 @@ import { counter, type Made, parseRule, toWarning, warned } from "../../../share
 import { declarationsOf, markerHolds } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { compareText } from "../../../shared/text";
-import { bytesOf, partOfFile } from "../archive";
+import { bytesOf, firstMember, partOfFile } from "../archive";
 import { matchesRecord } from "../environments";
 import { type BundledPackage, DEFAULT_NAMES, MANIFEST_FORMAT, type Manifest } from "../index";
 import type { Resolver, SolveOptions } from "../resolve";
@@ -100,19 +100,11 @@ export function writeBundle(resolver: Resolver, job: BundleJob, options: SolveOp
             ? await findLaunchers({ tree, wheels, resolver, catalog, signal })
             : undefined;
           warnings.push(...(await papers(launchers?.from)));
-          const licence = await bytesOf(
-            [base.root, `${base.site}/..`]
-              .map((each) => tree.members.get(path.posix.join(each, "LICENSE.txt")))
-              .find(Boolean),
-          );
+          const places = [base.root, `${base.site}/..`].map((each) => path.posix.join(each, "LICENSE.txt"));
+          const licence = await bytesOf(firstMember(tree.members, places));
           if (licence) await ledger.text("licenses/_python/LICENSE.txt", licence);
-          warnings.push(
-            ...(await writePortable(
-              ledger,
-              { base, tree, launchers, wheels, resolved, included: plan.included },
-              call,
-            )),
-          );
+          const portable = { base, tree, launchers, wheels, resolved, included: plan.included };
+          warnings.push(...(await writePortable(ledger, portable, call)));
         });
       } else {
         warnings.push(...(await papers()));

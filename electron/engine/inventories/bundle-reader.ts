@@ -5,7 +5,7 @@ import path from "node:path";
 import { unique } from "../../../shared/collections";
 import { withVerdict } from "../../../shared/errors";
 import type { Inventory } from "../../../shared/model";
-import { type Members, membersBelow, textOf, withMembers } from "../archive";
+import { type MemberOptions, type Members, membersBelow, textOf, withMembers } from "../archive";
 import { parseRecord, type RecordRow } from "../environments";
 import { MANIFEST, type Manifest, parseManifest } from "../index";
 import { statOf } from "../system";
@@ -21,8 +21,12 @@ function manifestName(members: Members): string {
   return members.has(MANIFEST) ? MANIFEST : ([...members.keys()].find(isManifest) ?? MANIFEST);
 }
 
-function naming<T>(location: string, reading: Promise<T>): Promise<T> {
-  return withVerdict(`${location} cannot be read`, reading);
+function readingMembers<T>(
+  location: string,
+  options: MemberOptions,
+  use: (members: Members) => Promise<T>,
+): Promise<T> {
+  return withVerdict(`${location} cannot be read`, withMembers(location, options, use));
 }
 
 async function textIn(file: string): Promise<string | undefined> {
@@ -33,10 +37,7 @@ async function textIn(file: string): Promise<string | undefined> {
 export async function readManifest(location: string, signal?: AbortSignal): Promise<Manifest | undefined> {
   const json = (await statOf(location))?.isDirectory()
     ? await textIn(path.join(location, MANIFEST))
-    : await naming(
-        location,
-        withMembers(location, { signal, until: isManifest }, (all) => textOf(all.get(manifestName(all)))),
-      );
+    : await readingMembers(location, { signal, until: isManifest }, (all) => textOf(all.get(manifestName(all))));
   return json === undefined ? undefined : parseManifest(json, path.join(location, MANIFEST));
 }
 
@@ -46,10 +47,7 @@ export function withBundleFiles<T>(
   use: (members: Members) => Promise<T>,
 ): Promise<T> {
   const top = (all: Members): string => manifestName(all).slice(0, -MANIFEST.length - 1);
-  return naming(
-    location,
-    withMembers(location, { signal }, (all) => use(membersBelow(all, top(all)))),
-  );
+  return readingMembers(location, { signal }, (all) => use(membersBelow(all, top(all))));
 }
 
 /** The RECORD of a package among these members, each row with its file's name there. */

@@ -1,6 +1,6 @@
+// Tells a bundle, an environment, a lock and an SBOM apart, and reads any of them.
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
-// Tells a bundle, an environment, a lock and an SBOM apart, and reads any of them.
 import path from "node:path";
 import { messageOf, UnknotError } from "../../../shared/errors";
 import { type Diff, diffInventories, type Inventory, type Warning } from "../../../shared/model";
@@ -95,17 +95,10 @@ export async function diff(before: string, after: string, call: CallOptions & { 
   return diffInventories(named(a, before), named(b, after), warnings);
 }
 
-/** As little of a path as tells it from another, since a changelog is published. */
+/** The shortest end of a path that tells it from another. A changelog is published, so the rest is left out. */
 function lastDifferingPart(location: string, other: string): string {
   const [parts = [], others = []] = [location, other].map((each) => each.split(path.sep).reverse());
-  return parts
-    .slice(
-      0,
-      Math.max(
-        0,
-        parts.findIndex((part, i) => part !== others[i]),
-      ) + 1,
-    )
-    .reverse()
-    .join("/");
+  const differing = parts.findIndex((part, i) => part !== others[i]);
+  const kept = parts.slice(0, Math.max(0, differing) + 1);
+  return kept.reverse().join("/");
 }

@@ -15,7 +15,7 @@ import type { Installation } from "./installation";
 /** No project can have this name. */
 const BASE = "(Python)";
 
-/** How far a row is believed, by where it is from. */
+/** Ranks the rows that list one file by where they are from. Only the highest are checked. */
 const TRUST = { noHash: 0, extraPackage: 1, ownRecord: 2, bundle: 3 };
 
 interface Claim {

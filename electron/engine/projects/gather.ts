@@ -106,7 +106,7 @@ class Gatherer extends Collector {
 
   private async addSource(source: InputSource): Promise<void> {
     const { data, folder, originOf, faultAt } = source;
-    // What pip is configured with gives way to the files, and a project's or a flag's own word outranks them.
+    // Later settings win: first pip's configuration, then the files, and last a project's or a flag's own.
     if (source.isConfiguration) await this.settings.applySource(source);
     for (const [key, role] of FILE_LISTS) {
       for (const [i, file] of (data[key] ?? []).entries())
@@ -219,14 +219,7 @@ class Gatherer extends Collector {
       );
     const url = isOnServer(location) ? location : undefined;
     if (!url && !format.isLock) this.lists.set(location, { path: location, source, role: "pyproject", text });
-    const input = {
-      text,
-      source,
-      url,
-      folder: url ? path.resolve() : path.dirname(location),
-      selection,
-      expand: (each: string) => this.expand(each),
-    };
+    const input = { text, source, url, folder: url ? path.resolve() : path.dirname(location), selection };
     const { read } = await format.load();
     // Its faults name their own lines.
     return this.problems.check(undefined, () => read(input, this));

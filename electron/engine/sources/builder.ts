@@ -28,7 +28,7 @@ export interface BuilderOptions {
 
 const LOG_LINES_SHOWN = 200;
 
-/** By folder. A build writes into the project's own, and the window may ask for two at once. */
+/** The latest build of each folder. Builds write into the project's folder, so two of one project take turns. */
 const turns = new Map<string, Promise<unknown>>();
 
 export class Builder {
@@ -88,14 +88,9 @@ export class Builder {
     const build = (): Promise<T> =>
       withTemporaryFolder(async (work) => {
         announce(`Building ${label}`);
-        const rest = { label, work, interpreter, isolated: !noIsolation, signal };
-        return use(
-          await Backend.prepare({
-            ...job,
-            ...rest,
-            provide: (wanted, environment) => provide(wanted, environment, chain),
-          }),
-        );
+        const install: BuildJob["provide"] = (wanted, environment) => provide(wanted, environment, chain);
+        const settings = { ...job, label, work, interpreter, isolated: !noIsolation, signal, provide: install };
+        return use(await Backend.prepare(settings));
       });
     const result = (turns.get(job.folder) ?? Promise.resolve()).then(build, build);
     turns.set(job.folder, result);

@@ -70,8 +70,8 @@ export class Checkouts {
     const recorded = disk.read("source", `revision ${key}`);
     let revision = recorded && revisionSchema.parse(JSON.parse(recorded.toString()));
     const isUnreachable = http.offline && !location.url.startsWith("file:");
-    const isForTarget = revision?.isPinned || this.current.has(key) || isUnreachable;
-    if (!revision || !isForTarget || !(await this.has(key, revision))) {
+    const isCurrent = revision?.isPinned || this.current.has(key) || isUnreachable;
+    if (!revision || !isCurrent || !(await this.has(key, revision))) {
       if (isUnreachable) throw new UnreachableError(`${key}: not in the cache, and Unknot is offline`);
       announce();
       revision = await this.update(key, this.remoteOf(location, signal));
@@ -120,7 +120,7 @@ export class Checkouts {
     const login = web && credentials.completed(loginIn(web), web.hostname);
     return {
       vcs: present(vcs),
-      // These two keep their prefix over ssh.
+      // svn and bzr need their own prefix on an ssh URL.
       url: web
         ? withoutLogin(url)
         : withoutCredentials(url).replace(/^(?=ssh:)/, vcs === "svn" || vcs === "bzr" ? `${vcs}+` : ""),

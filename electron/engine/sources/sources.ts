@@ -47,6 +47,13 @@ export interface BuiltWheel {
   path: string;
 }
 
+/** A source tree, with the file that it comes from and what the user's lines say of building it. */
+interface Source {
+  tree: Tree;
+  file: IndexFile;
+  terms: Terms;
+}
+
 /** Everything that is not a wheel on an index, for one solve or one install: what it is, and a wheel of it. */
 export class Sources {
   private readonly client: IndexClient;
@@ -68,19 +75,14 @@ export class Sources {
 
   /** Looks at what a URL holds. A source is fetched, and built if nothing less tells its name and version. */
   open(url: string, terms: Terms): Promise<DirectDistribution> {
-    return getOrCreate(
-      this.opened,
-      JSON.stringify([url, terms.hashes, terms.settings, Boolean(terms.editable)]),
-      async () => {
-        const file = await this.fileAt(url, terms);
-        if (!file.source) return { ...parseWheelName(file.filename), file };
-        const { name, version } = await withVerdict(
-          `${questionAbout(file).source} cannot be used`,
-          this.metadata(file, terms),
-        );
-        return { name, version, tags: [], file };
-      },
-    );
+    const key = JSON.stringify([url, terms.hashes, terms.settings, Boolean(terms.editable)]);
+    return getOrCreate(this.opened, key, async () => {
+      const file = await this.fileAt(url, terms);
+      if (!file.source) return { ...parseWheelName(file.filename), file };
+      const verdict = `${questionAbout(file).source} cannot be used`;
+      const { name, version } = await withVerdict(verdict, this.metadata(file, terms));
+      return { name, version, tags: [], file };
+    });
   }
 
   metadata(file: IndexFile, terms: Terms): Promise<CoreMetadata> {
@@ -101,7 +103,8 @@ export class Sources {
     try {
       this.builder.requirePermission(questionAbout(file));
     } catch (refusal) {
-      if (!(await this.cachedWheel(await treeOf(file, terms.hashes, this.context), file, terms))) throw refusal;
+      if (!(await this.cachedWheel({ tree: await treeOf(file, terms.hashes, this.context), file, terms })))
+        throw refusal;
     }
   }
 
@@ -109,12 +112,10 @@ export class Sources {
   async wheel(file: IndexFile, terms: Terms, home?: string): Promise<BuiltWheel> {
     if (home) await copyTree(present(file.checkout), home);
     const tree = home
-      ? await folderTree(await projectIn(home, file.source?.subdirectory))
+      ? folderTree(await projectIn(home, file.source?.subdirectory))
       : await treeOf(file, terms.hashes, this.context);
-    return (
-      (await this.cachedWheel(tree, file, terms)) ??
-      this.build(tree, file, terms, (backend) => this.keepWheel(backend, tree, file, terms))
-    );
+    const source = { tree, file, terms };
+    return (await this.cachedWheel(source)) ?? this.build(source, (backend) => this.keepWheel(backend, source));
   }
 
   private async fileAt(url: string, { hashes, editable, settings }: Terms): Promise<IndexFile> {
@@ -128,15 +129,8 @@ export class Sources {
       const address = parseLocation(link).url;
       const { commit, folder: checkout } = await checkouts.get(location, signal, () => announce(`Fetching ${address}`));
       const source = { kind: vcs, commit, revision, ...tree };
-      return {
-        filename: path.posix.basename(address),
-        url: address,
-        hashes: {},
-        direct: true,
-        link,
-        checkout,
-        source,
-      };
+      const filename = path.posix.basename(address);
+      return { filename, url: address, hashes: {}, direct: true, link, checkout, source };
     }
     const file = { ...fileAt(new URL(client.http.credentials.take(url))), direct: true, link };
     const stats = file.url.startsWith("file:") ? await statOf(fileURLToPath(file.url)) : null;
@@ -170,8 +164,8 @@ export class Sources {
       : readStatic());
     if (declared) return parseMetadata(declared);
 
-    const key = `metadata ${await this.buildKey(tree, file, terms)}`;
-    const build = (): Promise<string> => this.buildMetadata(tree, file, terms);
+    const key = `metadata ${await this.buildKey({ tree, file, terms })}`;
+    const build = (): Promise<string> => this.buildMetadata({ tree, file, terms });
     const text = tree.identity
       ? await this.onDisk(key, build)
       : (this.memory.folderMetadata.get(key) ?? (await build()));
@@ -188,12 +182,12 @@ export class Sources {
     return text;
   }
 
-  private buildMetadata(tree: Tree, file: IndexFile, terms: Terms): Promise<string> {
-    return this.build(tree, file, terms, async (backend) => {
+  private buildMetadata(source: Source): Promise<string> {
+    return this.build(source, async (backend) => {
       const prepared = await backend.metadata();
       if (prepared !== undefined) return prepared;
-      const wheel = await this.keepWheel(backend, tree, file, terms);
-      return withFileSource(wheel.path, (source) => readWheelMetadata(source, parseWheelName(wheel.filename).name));
+      const wheel = await this.keepWheel(backend, source);
+      return withFileSource(wheel.path, (bytes) => readWheelMetadata(bytes, parseWheelName(wheel.filename).name));
     });
   }
 
@@ -202,16 +196,12 @@ export class Sources {
     return readTree(folder, { isArchive: !source || source.kind === "archive", editable });
   }
 
-  private async buildKey({ identity, stamp }: Tree, file: IndexFile, { settings, editable }: Terms): Promise<string> {
-    return JSON.stringify([
-      identity ?? stamp,
-      await this.builder.fingerprint(file.filename),
-      settings,
-      Boolean(editable),
-    ]);
+  private async buildKey({ tree, file, terms }: Source): Promise<string> {
+    const fingerprint = await this.builder.fingerprint(file.filename);
+    return JSON.stringify([tree.identity ?? tree.stamp, fingerprint, terms.settings, Boolean(terms.editable)]);
   }
 
-  private build<T>(tree: Tree, file: IndexFile, terms: Terms, use: (backend: Backend) => Promise<T>): Promise<T> {
+  private build<T>({ tree, file, terms }: Source, use: (backend: Backend) => Promise<T>): Promise<T> {
     const question = questionAbout(file);
     if (this.options.requiresHashes && !isVouchedFor(file, terms))
       throw new UnknotError(
@@ -220,31 +210,24 @@ export class Sources {
     this.builder.requirePermission(question);
     return tree.visit(true, async (folder) => {
       const { buildSystem } = await this.factsOf(folder, file, terms);
-      return this.builder.run(
-        question,
-        { folder, buildSystem, editable: terms.editable, settings: terms.settings },
-        use,
-      );
+      const { editable, settings } = terms;
+      return this.builder.run(question, { folder, buildSystem, editable, settings }, use);
     });
   }
 
-  private async cachedWheel(tree: Tree, file: IndexFile, terms: Terms): Promise<BuiltWheel | undefined> {
-    if (!tree.identity || terms.editable) return undefined;
-    const entry = this.client.disk.read("source", `wheel ${await this.buildKey(tree, file, terms)}`);
+  private async cachedWheel(source: Source): Promise<BuiltWheel | undefined> {
+    if (!source.tree.identity || source.terms.editable) return undefined;
+    const entry = this.client.disk.read("source", `wheel ${await this.buildKey(source)}`);
     const [sha256 = "", filename = ""] = entry?.toString().split("/") ?? [];
     const stored = await this.client.wheels.find(sha256);
     return stored && { filename, path: stored.path };
   }
 
-  private async keepWheel(backend: Backend, tree: Tree, file: IndexFile, terms: Terms): Promise<BuiltWheel> {
+  private async keepWheel(backend: Backend, source: Source): Promise<BuiltWheel> {
     const built = await backend.wheel();
     const [filename, stored] = [path.basename(built), await this.client.wheels.adopt(built)];
-    if (tree.identity)
-      this.client.disk.write(
-        "source",
-        `wheel ${await this.buildKey(tree, file, terms)}`,
-        Buffer.from(`${stored.sha256}/${filename}`),
-      );
+    const entry = Buffer.from(`${stored.sha256}/${filename}`);
+    if (source.tree.identity) this.client.disk.write("source", `wheel ${await this.buildKey(source)}`, entry);
     return { filename, path: stored.path };
   }
 }

@@ -1,12 +1,12 @@
 // Archives, folders and repositories, as one thing: a place that has a project's source tree.
-import { readdir, stat } from "node:fs/promises";
+import { readdirSync, statSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { type BuildQuestion, ParseError } from "../../../shared/errors";
 import { displayUrl } from "../../../shared/model";
 import { normalizeName, parseLocation } from "../../../shared/packaging";
 import type { IndexClient, IndexFile, StoredWheel } from "../index";
-import { conceal, copyTree, isInside, type ListedHashes, statOf, withTemporaryFolder } from "../system";
+import { attempt, conceal, copyTree, isInside, type ListedHashes, statOf, withTemporaryFolder } from "../system";
 
 export interface Tree {
   /** Equal for equal content, from one run to the next. A folder has none, since it may change at any time. */
@@ -59,16 +59,9 @@ export async function treeOf(file: IndexFile, listed: ListedHashes, context: Tre
   };
 }
 
-export async function folderTree(folder: string): Promise<Tree> {
-  const names = (await readdir(folder)).filter((name) => /\.(?:toml|cfg|py|txt|in)$/.test(name)).sort();
-  const times = await Promise.all(
-    names.map((name) =>
-      stat(path.join(folder, name)).then(
-        ({ mtimeMs }) => mtimeMs,
-        () => 0,
-      ),
-    ),
-  );
+export function folderTree(folder: string): Tree {
+  const names = readdirSync(folder).filter((name) => /\.(?:toml|cfg|py|txt|in)$/.test(name));
+  const times = names.sort().map((name) => attempt(() => statSync(path.join(folder, name)).mtimeMs) ?? 0);
   return { stamp: JSON.stringify([folder, names, times]), visit: (_toBuild, use) => use(folder) };
 }
 
@@ -79,7 +72,7 @@ async function archiveTree(
 ): Promise<Tree> {
   const subdirectory = file.source?.subdirectory;
   const verified = (): Promise<StoredWheel> => client.wheels.fetchListed(file, listed, signal);
-  // What the index says stands in for the file only where it is not the user who vouches for it.
+  // The index's hash saves a download, unless the user has listed hashes, which the file itself must match.
   const sha256 = (listed.length === 0 && file.hashes.sha256?.toLowerCase()) || (await verified()).sha256;
   return {
     identity: `archive ${sha256} ${subdirectory ?? ""}`,

@@ -60,7 +60,7 @@ async function git(remote: Remote, ...words: string[]): Promise<string> {
   const attempt = (more = {}): Promise<string> =>
     run(remote, [...config.flatMap((setting) => ["-c", setting]), ...words], { ...env, ...more });
   return attempt().catch((error: unknown) => {
-    // It would take the place of git's own authorities, so it comes second.
+    // Tries again with --cert. It would replace git's own authorities, so it is not used at first.
     if (cert && /certificate/i.test(messageOf(error))) return attempt({ GIT_SSL_CAINFO: cert });
     throw error;
   });
@@ -120,20 +120,10 @@ function withLogin({ url, login }: Remote): string {
 
 async function checkOutHg(remote: Remote, folder: string): Promise<Revision> {
   const { url, revision, login } = remote;
-  const auth = login
-    ? Object.entries({ prefix: new URL(url).origin, username: login.user, password: login.password })
-    : [];
+  const auth = login ? { prefix: new URL(url).origin, username: login.user, password: login.password } : {};
+  const config = Object.entries(auth).flatMap(([key, value]) => ["--config", `auth.unknot.${key}=${value}`]);
   const hg = (...words: string[]): Promise<string> =>
-    run(
-      remote,
-      [
-        "--noninteractive",
-        "--quiet",
-        ...auth.flatMap(([key, value]) => ["--config", `auth.unknot.${key}=${value}`]),
-        ...words,
-      ],
-      { HGPLAIN: "1" },
-    );
+    run(remote, ["--noninteractive", "--quiet", ...config, ...words], { HGPLAIN: "1" });
   await hg("clone", ...(revision ? [`--updaterev=${revision}`] : []), "--", url, folder);
   const commit = await hg("-R", folder, "log", "-r", ".", "--template", "{node}");
   // Mercurial takes a whole id for an id, whatever names there are.
@@ -143,16 +133,8 @@ async function checkOutHg(remote: Remote, folder: string): Promise<Revision> {
 async function checkOutSvn(remote: Remote, folder: string): Promise<Revision> {
   const { url, revision, login } = remote;
   const auth = login ? ["--username", login.user, "--password", login.password, "--no-auth-cache"] : [];
-  await run(remote, [
-    "checkout",
-    "--quiet",
-    "--non-interactive",
-    ...auth,
-    ...(revision ? ["-r", revision] : []),
-    "--",
-    `${url}@`,
-    folder,
-  ]);
+  const at = revision ? ["-r", revision] : [];
+  await run(remote, ["checkout", "--quiet", "--non-interactive", ...auth, ...at, "--", `${url}@`, folder]);
   const commit = await run(remote, ["info", "--show-item", "revision", `${folder}@`]);
   return { commit, isPinned: commit === revision };
 }
@@ -167,9 +149,6 @@ async function checkOutBzr(remote: Remote, folder: string): Promise<Revision> {
 
 /** Checks the revision out into a folder that does not exist yet. */
 export function checkOut(remote: Remote, folder: string, refs?: GitRefs): Promise<Revision> {
-  return { git: checkOutGit, hg: checkOutHg, svn: checkOutSvn, bzr: checkOutBzr }[remote.vcs](
-    remote,
-    folder,
-    refs?.named,
-  );
+  const byVcs = { git: checkOutGit, hg: checkOutHg, svn: checkOutSvn, bzr: checkOutBzr };
+  return byVcs[remote.vcs](remote, folder, refs?.named);
 }

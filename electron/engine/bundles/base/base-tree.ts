@@ -31,7 +31,7 @@ export interface BaseTree {
 const EXECUTABLE = /^(|.*\/)(python\.exe|bin\/python3(?:\.\d+t?)?)$/;
 const MAX_LINKS = 8;
 
-/** Bytecode names the machine that it was made on, and the bundle is the user's to change. */
+/** Bytecode, which names the machine that made it, PEP 668's marker, which would block pip, and Unknot's store. */
 function isLeftOut(name: string): boolean {
   return name
     .split("/")
@@ -40,9 +40,8 @@ function isLeftOut(name: string): boolean {
 
 export async function readBaseTree(all: Members): Promise<BaseTree> {
   const depthOf = (folder = ""): number => folder.split("/").length;
-  const [found] = [...all.keys()]
-    .flatMap((name) => [EXECUTABLE.exec(name) ?? []].filter(({ length }) => length > 0))
-    .sort((a, b) => depthOf(a[1]) - depthOf(b[1]));
+  const matches = [...all.keys()].map((name) => EXECUTABLE.exec(name)).filter((match) => match !== null);
+  const [found] = matches.sort((a, b) => depthOf(a[1]) - depthOf(b[1]));
   const [, prefix = "", executable] = found ?? [];
   if (!executable) throw new ParseError("it holds neither python.exe nor bin/python3");
   const folder = prefix.slice(0, -1);

@@ -42,19 +42,16 @@ interface Prepared {
   versions?: Preferences["versions"];
 }
 
-/** Unless `needsBases`, a cell whose base is wrong is still solved, where its target is known without that. */
-async function prepare(
-  resolver: Resolver,
-  request: BundleRequest,
-  { signal, needsBases }: SolveOptions & { needsBases?: boolean },
-): Promise<Prepared[]> {
+interface MatrixOptions extends SolveOptions {
+  /** Without it, a cell whose base is wrong is still solved, where its target is known without the base. */
+  needsBases?: boolean;
+}
+
+async function prepare(resolver: Resolver, request: BundleRequest, options: MatrixOptions): Promise<Prepared[]> {
+  const { signal, needsBases } = options;
   const bases = new Map<string, Promise<Base>>();
-  async function onBase({
-    base: named,
-    target,
-    targetName,
-    targetOrigin,
-  }: CellSettings): Promise<Pick<Prepared, "base" | "target">> {
+  async function onBase(each: CellSettings): Promise<Pick<Prepared, "base" | "target">> {
+    const { base: named, target, targetName, targetOrigin } = each;
     if (!named)
       throw new UnknotError(
         `a portable bundle needs a base Python${targetName ? ` for ${targetName}` : ""}: name a folder, an archive or a URL as its base (--base, or base under [bundle] or its target)`,
@@ -89,7 +86,7 @@ async function prepare(
 export async function solveMatrix(
   resolver: Resolver,
   request: BundleRequest,
-  options: SolveOptions & { needsBases?: boolean },
+  options: MatrixOptions,
 ): Promise<SolvedCell[]> {
   // Bad input is reported before any of the solves.
   const prepared = await prepare(resolver, request, options);
@@ -117,7 +114,7 @@ export async function solveMatrix(
   return solved;
 }
 
-/** A name that is misspelt changes nothing, and would go unnoticed. */
+/** Warns of each `drop` or `pin` that no cell uses, since a misspelt name would otherwise go unnoticed. */
 function idleAdjustments(solved: readonly SolvedCell[]): Warning[] {
   const uses = solved.flatMap(({ resolved, base }) =>
     (resolved?.catalog.inputs.adjusted ?? []).map(({ key, name, hadLine }) => ({
@@ -172,7 +169,7 @@ function solveCell(resolver: Resolver, inputs: Inputs, target: Target, options: 
   });
 }
 
-/** A clash that some ancient release without a wheel would avoid is still a clash. */
+/** The projects that conflict for lack of a wheel. A version conflict stays one, even if an old sdist avoids it. */
 function lackingWheels({ resolution }: Resolved): string[] {
   return resolution.conflicts.flatMap(({ kind, package: name }) =>
     kind === "no-wheel" || kind === "source-only" ? name : [],

@@ -50,12 +50,11 @@ export function isRewritten(declared: Requirement, rewrites: readonly Rewrite[])
   return rewrites.some(({ from }) => from === asHeader(declared));
 }
 
-/** Gives each header, with its folded lines, to `edit`. Null removes it. Bytes that are not UTF-8 survive. */
-function editHeaders(
-  file: Buffer,
-  edit: (name: string, value: string) => string | null | undefined,
-  added = "",
-): Buffer {
+/** Gives a header's new line. Null removes it, and undefined keeps it. */
+type HeaderEdit = (name: string, value: string) => string | null | undefined;
+
+/** Gives each header, with its folded lines, to `edit`. Bytes that are not UTF-8 survive. */
+function editHeaders(file: Buffer, edit: HeaderEdit, added = ""): Buffer {
   const text = file.toString("latin1");
   const gap = /\n\r?\n/.exec(text);
   const [head, body] = gap
@@ -71,7 +70,7 @@ function editHeaders(
   return Buffer.from(edited + added + body, "latin1");
 }
 
-/** The higher one wins, so pip takes this wheel before the original. */
+/** A build tag above the wheel's own. The higher one wins, so pip takes the repacked wheel before the original. */
 function buildTagAfter(filename: string): string {
   return `${(parseWheelName(filename).build?.[0] ?? 0) + 1}unknot`;
 }
@@ -87,21 +86,15 @@ async function editedFiles(
   rewrites: readonly Rewrite[],
 ): Promise<Map<string, Buffer>> {
   const [metadata, wheel, record] = [`${distInfo}/METADATA`, `${distInfo}/WHEEL`, `${distInfo}/RECORD`];
-  const rewritten = (name: string, value: string): string | null | undefined => {
+  const rewritten: HeaderEdit = (name, value) => {
     if (name === "requires-python") return rewrites.find(({ from }) => from.startsWith("Requires-Python"))?.to;
     const header = name === "requires-dist" && value && asHeader(parseRequirement(value, "lenient"));
     return rewrites.find(({ from }) => from === header)?.to;
   };
+  const withoutBuild: HeaderEdit = (name) => (name === "build" ? null : undefined);
   const files = new Map([
     [metadata, editHeaders(await read(metadata), rewritten)],
-    [
-      wheel,
-      editHeaders(
-        await read(wheel),
-        (name) => (name === "build" ? null : undefined),
-        `Build: ${buildTagAfter(filename)}\n`,
-      ),
-    ],
+    [wheel, editHeaders(await read(wheel), withoutBuild, `Build: ${buildTagAfter(filename)}\n`)],
   ]);
   const rows = parseRecord((await read(record)).toString()).map((row) => {
     const bytes = files.get(row.path);

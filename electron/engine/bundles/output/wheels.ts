@@ -8,7 +8,7 @@ import { parseWheelName } from "../../../../shared/packaging";
 import type { BundledPackage, Manifest, WheelStore } from "../../index";
 import { buildAll, download, type Incoming, type InstallOptions, type Wanted, withIncoming } from "../../install";
 import type { Resolved } from "../../resolve";
-import { concealAll, HashCheck, ifExists } from "../../system";
+import { concealAll, HashCheck, statOf } from "../../system";
 import { licencesIn } from "./licences";
 import { type Rewrite, repack, repackedName } from "./repack";
 
@@ -54,7 +54,7 @@ interface Options extends InstallOptions {
 /** By name. */
 export async function packWheels(wanted: Wanted, options: Options): Promise<Packed[]> {
   // The store files each under its real hash, so one that has been tampered with is simply not found.
-  for (const file of options.reused) if (await ifExists(stat(file))) await options.wheels.adopt(file);
+  for (const file of options.reused) if (await statOf(file)) await options.wheels.adopt(file);
   const fetched = [...(await download(wanted, options)), ...(await buildAll(wanted, options))];
   const byName = new Map(fetched.map((each) => [each.name, each]));
   const tick = counter("prepare", fetched.length, options);

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { UnknotError } from "../../../../shared/errors";
 import { parseVersion } from "../../../../shared/packaging";
-import { type ByteSource, bytesOf, withFileSource } from "../../archive";
+import { type ByteSource, bytesOf, firstMember, withFileSource } from "../../archive";
 import { bundledPip, defaultInterpreter } from "../../environments";
 import { launcherIn, launcherName, launcherPlaces } from "../../install";
 import { buildInputs } from "../../projects";
@@ -37,24 +37,12 @@ const inWheel = (from: string, file: string): Candidate => ({
   read: (name) => withFileSource(file, (source) => launcherIn(source, name)),
 });
 
-async function* candidates({
-  tree: { members, facts },
-  wheels,
-  resolver,
-  catalog,
-  signal,
-}: Setting): AsyncGenerator<Candidate> {
+async function* candidates({ tree, wheels, resolver, catalog, signal }: Setting): AsyncGenerator<Candidate> {
+  const { members, facts } = tree;
   for (const { name, filename, path: file } of wheels)
     if (name === "pip" || name === "distlib") yield inWheel(filename, file);
-  yield {
-    from: "the base's pip",
-    read: (name) =>
-      bytesOf(
-        launcherPlaces(name)
-          .map((place) => members.get(`${facts.site}/${place}`))
-          .find(Boolean),
-      ),
-  };
+  const inSite = (name: string): string[] => launcherPlaces(name).map((place) => `${facts.site}/${place}`);
+  yield { from: "the base's pip", read: (name) => bytesOf(firstMember(members, inSite(name))) };
   for (const [name, member] of members) {
     const bytes = /\/ensurepip\/_bundled\/pip-[^/]*\.whl$/.test(name) && (await bytesOf(member));
     if (!bytes) continue;
@@ -79,7 +67,7 @@ async function* candidates({
   if (own) yield inWheel(path.basename(own), own);
 }
 
-/** Older ones take only an absolute path. */
+/** Whether a launcher understands a relative shebang. Older ones take only an absolute path. */
 function canBeMoved(launcher: Buffer | undefined): launcher is Buffer {
   return (["latin1", "utf16le"] as const).some((encoding) =>
     launcher?.includes(Buffer.from("<launcher_dir>", encoding)),

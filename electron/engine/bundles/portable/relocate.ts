@@ -20,7 +20,7 @@ build_time_vars = {
 }
 `;
 
-/** A path of one part, such as python-build-standalone's /install, says nothing of any machine. */
+/** Whether a path belongs to one machine. A one-part path, like python-build-standalone's /install, does not. */
 const isTelling = (place: string): boolean =>
   /^.[^/\\]*[/\\].+/.test(place.replace(/^[a-z]:/i, "x")) && place !== "/usr/local";
 

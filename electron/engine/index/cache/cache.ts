@@ -25,10 +25,10 @@ const MAX_PACKS = 8;
 const MAX_MERGED_BYTES = 128 * 2 ** 20;
 /** Beyond this, the oldest packs go. */
 const MAX_TOTAL_BYTES = 2 ** 30;
-/** It hides what older packs have under its key. */
+/** A tombstone: an empty entry, which hides what older packs have under its key. */
 const REMOVED = Buffer.alloc(0);
 
-/** A shelf whose entries take another form gets another name. */
+/** The kind of an entry. When a kind's format changes, it gets a new name. */
 type Shelf = "response" | "core-metadata" | "source";
 
 export function cacheFolder(named?: string): string {
@@ -137,7 +137,7 @@ function worthMerging(packs: readonly Pack[], freshBytes: number): Pack[] {
   return end < 0 ? [...packs] : packs.slice(0, end);
 }
 
-/** They lead to builds and checkouts that are still on disk, so they outlive their pack. */
+/** The source entries to rescue from an evicted pack. They lead to builds and checkouts that are still on disk. */
 function* sourceEntries(evicted: Pack, newestFirst: readonly Pack[]): Generator<PackEntry> {
   for (const entry of evicted.entries())
     if (entry.key.startsWith("source ") && newestFirst.find((pack) => pack.read(entry.key)) === evicted) yield entry;

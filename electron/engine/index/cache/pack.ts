@@ -27,14 +27,8 @@ export class Pack {
     const { size } = fstatSync(descriptor);
     const length = (attempt(() => readAt(descriptor, size - 4, 4).readUInt32LE()) ?? 0) * ROW_BYTES;
     const table = length + 4 <= size ? attempt(() => readAt(descriptor, size - 4 - length, length)) : undefined;
-    return new Pack(
-      file,
-      descriptor,
-      size,
-      table?.length === length
-        ? new DataView(table.buffer, table.byteOffset, length)
-        : new DataView(new ArrayBuffer(0)),
-    );
+    const rows = table?.length === length ? table : Buffer.alloc(0);
+    return new Pack(file, descriptor, size, new DataView(rows.buffer, rows.byteOffset, rows.length));
   }
 
   /** The file appears whole, or not at all. */
@@ -58,11 +52,8 @@ export class Pack {
     const { table } = this;
     const hash = hashOf(key);
     const hashAt = (row: number): number => table.getUint32(row * ROW_BYTES, true);
-    for (
-      let row = firstWhere(this.count, (each) => hashAt(each) >= hash);
-      row < this.count && hashAt(row) === hash;
-      row++
-    ) {
+    const first = firstWhere(this.count, (row) => hashAt(row) >= hash);
+    for (let row = first; row < this.count && hashAt(row) === hash; row++) {
       const entry = this.entryAt(row);
       if (entry?.key === key) return entry.content;
     }

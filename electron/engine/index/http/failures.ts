@@ -3,6 +3,7 @@ import http from "node:http";
 import { messageOf, UnreachableError } from "../../../../shared/errors";
 import { inMib } from "../../../../shared/limits";
 import { conceal, errorCode } from "../../system";
+import type { HttpResponse } from "./http";
 
 export class NetworkError extends UnreachableError {
   constructor(url: string, cause: string) {
@@ -11,15 +12,7 @@ export class NetworkError extends UnreachableError {
   }
 }
 
-export function unexpectedStatus({
-  url,
-  status,
-  hadLogin,
-}: {
-  url: string;
-  status: number;
-  hadLogin: boolean;
-}): NetworkError {
+export function unexpectedStatus({ url, status, hadLogin }: HttpResponse): NetworkError {
   const denied = hadLogin
     ? "; check the credentials for this index"
     : "; no credentials were sent. Put them in the URL, perhaps as variables, or in .netrc";

@@ -35,7 +35,7 @@ export interface HttpResponse {
   status: number;
   /** Whether the request that got this answer had a login. */
   hadLogin: boolean;
-  /** Whether a redirect on the way may lead elsewhere the next time. */
+  /** Whether any redirect on the way was a temporary one, which may lead elsewhere the next time. */
   isDetour: boolean;
   headers: IncomingHttpHeaders;
   body: AsyncIterable<Buffer>;
@@ -43,6 +43,8 @@ export interface HttpResponse {
   collect(limit: number): Promise<Buffer>;
 }
 
+const TIMEOUT_MS = 15_000;
+const BACKOFF_MS = 100;
 const MAX_REDIRECTS = 10;
 const MAX_BACKOFF_MS = 4000;
 const MAX_RETRY_AFTER_MS = 60_000;
@@ -53,23 +55,12 @@ const RETRY_BUDGET = 8;
 export class HttpClient {
   readonly traffic: Traffic = { requests: 0, bytes: 0 };
   readonly offline: boolean;
-  private readonly timeoutMs: number;
-  private readonly backoffMs: number;
-  private readonly answerMs: number;
   readonly credentials = new Credentials();
   private readonly allRoutes = new Map<string, Routes>();
   routes = new Routes({ trustedHosts: [] });
 
-  constructor({
-    offline = false,
-    timeoutMs = 15_000,
-    backoffMs = 100,
-    answerMs = LIMITS.answerSeconds * 1000,
-  }: HttpOptions = {}) {
-    this.offline = offline;
-    this.timeoutMs = timeoutMs;
-    this.backoffMs = backoffMs;
-    this.answerMs = answerMs;
+  constructor(private readonly options: HttpOptions = {}) {
+    this.offline = options.offline ?? false;
   }
 
   /** Applies to the requests from now on. The connections of earlier settings stay, for work that is under way. */
@@ -81,7 +72,8 @@ export class HttpClient {
   /** `consume` runs inside the retry loop, so a connection cut in the middle of a body is tried again too. */
   async request<T>(url: string, request: HttpRequest, consume: (response: HttpResponse) => Promise<T>): Promise<T> {
     if (this.offline) throw new NetworkError(url, "not in the cache, and Unknot is offline");
-    for (let budget = RETRY_BUDGET, pause = this.backoffMs; ; pause = Math.min(pause * 2, MAX_BACKOFF_MS)) {
+    const { backoffMs = BACKOFF_MS } = this.options;
+    for (let budget = RETRY_BUDGET, pause = backoffMs; ; pause = Math.min(pause * 2, MAX_BACKOFF_MS)) {
       try {
         return await this.attempt(url, request, consume);
       } catch (failure) {
@@ -160,7 +152,7 @@ export class HttpClient {
       let answer: IncomingMessage | undefined;
       const outgoing = this.routes.request(url, {
         method,
-        timeout: this.routes.settings.timeoutMs ?? this.timeoutMs,
+        timeout: this.routes.settings.timeoutMs ?? this.options.timeoutMs ?? TIMEOUT_MS,
         headers: {
           "user-agent": `unknot/${version}`,
           // Without this, a server may choose any coding.
@@ -199,6 +191,7 @@ export class HttpClient {
       };
       if (message.destroyed) return cut();
       if (Number(message.headers["content-length"]) > limit) return refuse(tooLarge(url, limit));
+      const { answerMs = LIMITS.answerSeconds * 1000 } = this.options;
       const started = performance.now();
       message
         .on("data", (chunk: Buffer) => {
@@ -206,8 +199,8 @@ export class HttpClient {
           size += chunk.length;
           chunks.push(chunk);
           if (size > limit) refuse(tooLarge(url, limit));
-          else if (performance.now() - started > this.answerMs)
-            refuse(new NetworkError(url, `the answer took more than ${this.answerMs / 1000} s`));
+          else if (performance.now() - started > answerMs)
+            refuse(new NetworkError(url, `the answer took more than ${answerMs / 1000} s`));
         })
         .on("end", () => resolve(Buffer.concat(chunks, size)))
         .on("close", () => message.readableEnded || cut());

@@ -32,7 +32,7 @@ interface Described {
   policy: CachePolicy.CachePolicyObject;
 }
 
-/** A query may be a signature, which is a secret and is new each time. */
+/** A checksum of the URL without its query. That may be a signature, which is a secret and is new each time. */
 function placeOf(url: string): number {
   return crc32(url.replace(/[?#].*/, ""));
 }

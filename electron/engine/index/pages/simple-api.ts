@@ -15,7 +15,7 @@ export interface IndexFile extends WheelFile {
   uploaded?: number;
   /** The reason, which may be empty. */
   yanked?: string;
-  /** PlannedPackage if the index serves the wheel's METADATA by itself (PEP 658). It may hold no hash. */
+  /** Present if the index serves the wheel's METADATA by itself (PEP 658). It may hold no hash. */
   metadataHashes?: Record<string, string>;
 }
 

@@ -9,12 +9,9 @@ export const PROJECT_FORMAT = 1;
 const strings = z.array(z.string()).optional();
 const flag = z.boolean().optional();
 
-const rulesSchema = z.strictObject({
+export const projectSchema = z.strictObject({
   format: z.literal(PROJECT_FORMAT).optional(),
   rule: z.array(ruleSchema).optional(),
-});
-
-export const projectSchema = rulesSchema.extend({
   requirements: strings,
   "requirement-files": strings,
   "constraint-files": strings,

@@ -24,6 +24,8 @@ export function checkedSetting(pair: string): string {
   return pair;
 }
 
+type WrittenOption = { name: OptionName; value: string; origin: Origin };
+
 export class Settings {
   /** The extra indexes of pip's configuration. */
   private configured: string[] = [];
@@ -109,11 +111,7 @@ export class Settings {
     const { inputs, problems } = this;
     const { index = {} } = data;
     inputs.warnings.push(...warnings);
-    const each = (
-      name: OptionName,
-      values: string[] = [],
-      ...keys: string[]
-    ): { name: OptionName; value: string; origin: Origin }[] =>
+    const each = (name: OptionName, values: string[] = [], ...keys: string[]): WrittenOption[] =>
       values.map((value, i) => ({ name, value, origin: originOf(...keys, i) }));
     const choices = (["only-binary", "no-binary", "all-releases", "only-final"] as const).flatMap((key) =>
       each(key, data[key], key),
@@ -122,7 +120,7 @@ export class Settings {
       ...each("index-url", index.url === undefined ? [] : [index.url], "index", "url"),
       ...each("extra-index-url", index["extra-urls"], "index", "extra-urls"),
       ...each("find-links", index["find-links"], "index", "find-links"),
-      // Keys have no order, so the general word goes before the exceptions to it.
+      // TOML keys have no order, so :all: is applied before the names that are exceptions to it.
       ...choices.sort((a, b) => Number(b.value.includes(":all:")) - Number(a.value.includes(":all:"))),
     ];
     for (const { name, value, origin } of options)

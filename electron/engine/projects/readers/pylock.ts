@@ -120,19 +120,16 @@ function lockMarker(written: string, chosen: Record<string, string[]>): Marker {
   );
 }
 
-function urlOf({ url, path: relative }: z.infer<typeof placeSchema>, input: InputFile): string {
+function urlOf({ url, path: relative }: z.infer<typeof placeSchema>, input: InputFile, collector: Collector): string {
   if (relative !== undefined && !input.url) return pathToFileURL(path.resolve(input.folder, relative)).href;
-  const address = url === undefined ? relative && resolveUrl(relative, input.url)?.href : input.expand(url);
+  const address = url === undefined ? relative && resolveUrl(relative, input.url)?.href : collector.expand(url);
   if (!address) throw new ParseError("a file, folder or repository needs a url or a path");
   return address;
 }
 
-function toLine(
-  entry: z.infer<typeof packageSchema>,
-  origin: Origin,
-  input: InputFile,
-  collector: Collector,
-): UserRequirement {
+type LockedPackage = z.infer<typeof packageSchema>;
+
+function toLine(entry: LockedPackage, origin: Origin, input: InputFile, collector: Collector): UserRequirement {
   const { name, vcs, directory, archive, sdist, wheels = [] } = entry;
   const listed = [...wheels, ...(sdist ? [sdist] : [])];
   if ([vcs, directory, archive, listed[0]].filter(Boolean).length !== 1)
@@ -142,7 +139,7 @@ function toLine(
     const { subdirectory } = place;
     const link = formatLocation({
       vcs: vcs?.type,
-      url: urlOf(place, input),
+      url: urlOf(place, input, collector),
       revision: vcs?.["commit-id"],
       subdirectory,
       hashes: archive?.hashes ?? {},
@@ -154,7 +151,7 @@ function toLine(
     return { ...line, locked: [] };
   }
   const files = listed.map((each): IndexFile => {
-    const file = fileAt(new URL(toUrl(urlOf(each, input), input)));
+    const file = fileAt(new URL(toUrl(urlOf(each, input, collector), input)));
     return { ...file, filename: each.name ?? file.filename, hashes: each.hashes, size: each.size };
   });
   const distributions = distributionsIn(files, normalizeName(name), entry.index && conceal(entry.index));

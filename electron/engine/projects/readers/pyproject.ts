@@ -71,12 +71,8 @@ class PyprojectReader {
           isBinding: false,
         }),
       );
-    await readUvSettings(
-      data.tool?.uv ?? {},
-      { ...input, selection: { ...selection, extras, groups } },
-      toml,
-      collector,
-    );
+    const chosen = { ...input, selection: { ...selection, extras, groups } };
+    await readUvSettings({ uv: data.tool?.uv ?? {}, input: chosen, toml }, collector);
     return { extras: Object.keys(this.extras), groups: Object.keys(this.groups), isOpen: this.isDynamic };
   }
 
@@ -106,17 +102,11 @@ class PyprojectReader {
   private async addGroup(group: string, including: string[]): Promise<void> {
     const { problems } = this.collector;
     if (this.addedGroups.has(group)) return;
+    const refuse = (cause: string): void => problems.add(this.toml.originOf("dependency-groups", group), cause);
     if (including.length > LIMITS.includeDepth)
-      return problems.add(
-        this.toml.originOf("dependency-groups", group),
-        `groups include each other more than ${LIMITS.includeDepth} deep`,
-      );
+      return refuse(`groups include each other more than ${LIMITS.includeDepth} deep`);
     const twin = chosenOf(Object.keys(this.groups), [normalizeName(group)]).find((each) => each !== group);
-    if (twin)
-      problems.add(
-        this.toml.originOf("dependency-groups", group),
-        `the groups ${group} and ${twin} have the same name`,
-      );
+    if (twin) refuse(`the groups ${group} and ${twin} have the same name`);
     const items = this.groups[group] ?? [];
     await this.addList(items, ["dependency-groups", group]);
     if (group === "dev")
@@ -156,7 +146,7 @@ class PyprojectReader {
   }
 }
 
-/** Without repeats, so that extras which ask for each other come to an end. */
+/** Joins two markers with "and". Repeats are dropped, so that extras which ask for each other come to an end. */
 function both(outer: Marker | undefined, inner: Marker | undefined): Marker | undefined {
   if (!outer || !inner) return outer ?? inner;
   const parts = [outer, inner].flatMap((marker) => (marker.kind === "and" ? marker.parts : marker));

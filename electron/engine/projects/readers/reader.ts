@@ -25,8 +25,6 @@ export interface Selection {
 
 /** A file as its reader gets it. */
 export interface InputFile {
-  /** Puts in the values of variables. */
-  expand(text: string): string;
   text: string;
   /** As origins name it. */
   source: string;

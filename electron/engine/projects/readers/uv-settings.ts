@@ -23,23 +23,20 @@ const UNREAD = [
   "pip",
 ];
 
-export async function readUvSettings(
-  uv: UvSettings,
-  input: InputFile,
-  toml: TomlFile,
-  collector: Collector,
-): Promise<void> {
-  // A file is read once for each group that is asked of it.
-  if (collector.isNew("uv", input.source)) await readListsAndIndexes(uv, input, toml, collector);
-  await readSources(uv, input, toml, collector);
+/** A pyproject.toml, with its [tool.uv] table. */
+interface UvProject {
+  uv: UvSettings;
+  input: InputFile;
+  toml: TomlFile;
 }
 
-async function readListsAndIndexes(
-  uv: UvSettings,
-  input: InputFile,
-  toml: TomlFile,
-  collector: Collector,
-): Promise<void> {
+export async function readUvSettings(project: UvProject, collector: Collector): Promise<void> {
+  // A file is read once for each group that is asked of it.
+  if (collector.isNew("uv", project.input.source)) await readListsAndIndexes(project, collector);
+  await readSources(project, collector);
+}
+
+async function readListsAndIndexes({ uv, input, toml }: UvProject, collector: Collector): Promise<void> {
   const { problems } = collector;
   for (const role of ["override", "constraint"] as const) {
     for (const [i, item] of (uv[`${role}-dependencies`] ?? []).entries()) {
@@ -69,8 +66,8 @@ async function readListsAndIndexes(
   }
 }
 
-/** The sources of the local projects that these lead to count too. For a name, the first that is read holds. */
-async function readSources(uv: UvSettings, input: InputFile, toml: TomlFile, collector: Collector): Promise<void> {
+/** Reads [tool.uv.sources], and then that of each local project it leads to. For a name, the first one read holds. */
+async function readSources({ uv, input, toml }: UvProject, collector: Collector): Promise<void> {
   const isChosen = (chosen: readonly string[], wanted?: string): boolean =>
     !wanted || chosenOf(chosen, [normalizeName(wanted)]).length > 0;
   const folders: string[] = [];
@@ -98,7 +95,8 @@ async function readSources(uv: UvSettings, input: InputFile, toml: TomlFile, col
   for (const folder of folders) {
     const inner = await pyprojectIn(folder);
     const selection = { dependencies: true, extras: [], groups: [] };
-    if (inner?.uv) await readSources(inner.uv, { ...input, folder, selection }, inner.toml, collector);
+    if (inner?.uv)
+      await readSources({ uv: inner.uv, input: { ...input, folder, selection }, toml: inner.toml }, collector);
   }
 }
 
