@@ -37,7 +37,7 @@ export function storeIn(root: string, folder = path.join(root, STORE_NAME)): Sto
     root,
     folder,
     findLaterWork: (steps, own) => findLaterWork(steps, root, own),
-    unmakeRoot: () => removeUnusedVenv(root),
+    removeVenv: () => removeUnusedVenv(root),
   };
 }
 

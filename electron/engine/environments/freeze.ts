@@ -8,7 +8,7 @@ import { attempt, isInside, mapConcurrently, runProgram, statOf } from "../syste
 import type { Environment } from "./environment";
 import { type InstalledPackage, installerOf } from "./installed";
 import { readOrigin } from "./origin";
-import { doubleWarnings, readSitePackages } from "./site-packages";
+import { duplicateWarnings, readSitePackages } from "./site-packages";
 
 export interface FreezeOptions {
   /** With the packaging tools, which pip leaves out too. */
@@ -30,7 +30,7 @@ export async function freeze(
   const isLocal = options.local || environment.kind === "user";
   const packages = [...visible.values()]
     .filter((each) => !tools.includes(each.name) && (!isLocal || own.includes(each)))
-    .sort((a, b) => compareText(speltName(a).toLowerCase(), speltName(b).toLowerCase()));
+    .sort((a, b) => compareText(displayNameOf(a).toLowerCase(), displayNameOf(b).toLowerCase()));
   const frozen = await mapConcurrently(packages, { concurrency: 16, signal: options.signal }, async (each, signal) => {
     const recorded = readOrigin(each);
     const origin = (recorded?.editable && (await checkedOut(recorded, environment, signal))) || recorded;
@@ -46,7 +46,7 @@ export async function freeze(
   return {
     packages: frozen.filter(({ origin }) => !(options.excludeEditable && origin?.editable)),
     ...warned([
-      ...doubleWarnings(sitePackages),
+      ...duplicateWarnings(sitePackages),
       ...unfit.map(({ name, version }) =>
         toWarning("installed-copy", `${name} ${version} is left out: no requirement can have that name or version`, {
           package: name,
@@ -56,14 +56,14 @@ export async function freeze(
   };
 }
 
-function speltName({ name, metadata }: InstalledPackage): string {
+function displayNameOf({ name, metadata }: InstalledPackage): string {
   return metadata?.displayName ?? name;
 }
 
 /** Null if what is installed has a name or a version that no requirement can hold. */
 function lineFor(installed: InstalledPackage, origin?: InstallOrigin): string | null {
   const { version, metadata } = installed;
-  const spelt = speltName(installed);
+  const spelt = displayNameOf(installed);
   if (!isValidName(spelt) || !/^[\w.!+-]+$/.test(version)) return null;
   if (!origin || origin.kind === "index") return `${spelt}${metadata ? "==" : "==="}${version}`;
   const { kind, url, commit, subdirectory, sha256, editable } = origin;

@@ -27,9 +27,9 @@ export { infoFoldersIn } from "./later-work";
 export { acceptanceOf, EARLIER_INSTALL, type Notes, notesAfter, notesFile, readNotes, stageNotes } from "./notes";
 export { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL, readDirectOrigin, readOrigin } from "./origin";
 export {
-  claimsOf,
   digestOf,
   faultOf,
+  fileOwners,
   formatRecord,
   matchesRecord,
   parseRecord,
@@ -38,6 +38,13 @@ export {
   recordHashing,
   recordOf,
 } from "./record";
-export { doubleWarnings, firstCopies, keepable, readSitePackages, type SitePackages, stampOf } from "./site-packages";
+export {
+  duplicateWarnings,
+  firstCopies,
+  keepableReleases,
+  readSitePackages,
+  type SitePackages,
+  stampOf,
+} from "./site-packages";
 export { chooseTarget, interpreterTarget } from "./target";
 export { bundledPip, createVenv, isVacant } from "./venv";

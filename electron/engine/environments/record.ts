@@ -79,7 +79,7 @@ export function recordOf(installed: InstalledPackage): RecordedFile[] | undefine
 }
 
 /** For each file, by its `pathKey`, the packages that list it. */
-export function claimsOf(packages: readonly InstalledPackage[]): Map<string, InstalledPackage[]> {
+export function fileOwners(packages: readonly InstalledPackage[]): Map<string, InstalledPackage[]> {
   const claims = new Map<string, InstalledPackage[]>();
   for (const installed of packages)
     for (const { file } of recordOf(installed) ?? []) getOrCreate(claims, pathKey(file), () => []).push(installed);

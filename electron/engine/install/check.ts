@@ -4,10 +4,10 @@ import { contains } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import {
   acceptanceOf,
-  claimsOf,
-  doubleWarnings,
+  duplicateWarnings,
   type Environment,
   faultOf,
+  fileOwners,
   type InstalledPackage,
   interpreterTarget,
   type RecordedFile,
@@ -49,7 +49,7 @@ export async function checkEnvironment(environment: Environment, options: CheckO
     unmet,
     unusable: unusableIn(visible, target),
     files: options.files ? await verifyFiles(own, options) : undefined,
-    ...warned(doubleWarnings(sitePackages)),
+    ...warned(duplicateWarnings(sitePackages)),
   };
 }
 
@@ -71,7 +71,7 @@ async function verifyFiles(packages: readonly InstalledPackage[], call: CallOpti
       return { installed, rows, faults };
     },
   );
-  const claims = claimsOf(results.some(({ faults }) => faults.length > 0) ? packages : []);
+  const claims = fileOwners(results.some(({ faults }) => faults.length > 0) ? packages : []);
   return {
     checked: results.reduce((sum, { rows }) => sum + (rows?.length ?? 0), 0),
     faults: results.flatMap(({ installed, faults }) =>

@@ -7,8 +7,8 @@ import { tagsIn } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
 import {
-  claimsOf,
   type Environment,
+  fileOwners,
   type InstalledPackage,
   notesAfter,
   notesFile,
@@ -106,7 +106,7 @@ function overlapsOf(
   earlier: UndoJob["earlier"],
   environment: Environment,
 ): { sharedFiles: SharedFiles[]; lacking: Warning[] } {
-  const claims = claimsOf(arriving.length ? staying : []);
+  const claims = fileOwners(arriving.length ? staying : []);
   const shared = [];
   const lacking: Warning[] = [];
   for (const { name, infoPath, site } of arriving) {
@@ -169,14 +169,14 @@ export function undo(job: UndoJob, call: CallOptions): Promise<void> {
         if (stats?.isDirectory()) chmodSync(staged, stats.mode);
         else await copyTree(kept, staged);
       });
-      return { mirrors: [{ label: "", mirror }], arriving, widen: (removal) => clearTheWay(removal, job) };
+      return { mirrors: [{ label: "", mirror }], arriving, widen: (removal) => addUndoneFiles(removal, job) };
     },
   });
 }
 
 /** Adds the changed files to the removal, and returns the folders that the changes made. Older empty ones stay. */
-async function clearTheWay(removal: Removal, { earlier, sitePackages, leaving }: UndoJob): Promise<string[]> {
-  const claimed = claimsOf(sitePackages.own.filter((each) => !leaving.includes(each)));
+async function addUndoneFiles(removal: Removal, { earlier, sitePackages, leaving }: UndoJob): Promise<string[]> {
+  const claimed = fileOwners(sitePackages.own.filter((each) => !leaving.includes(each)));
   for (const [location, kept] of earlier) if (kept || !claimed.has(pathKey(location))) removal.addFile(location);
   const caches = [...removal.files.keys()]
     .map((file) => path.dirname(file))

@@ -12,7 +12,7 @@ import { statOf } from "../system";
 
 export const ARCHIVE = /\.(?:zip|tar\.gz|tgz)$/i;
 /** What Python and file managers leave behind by themselves. */
-export const LITTER = /(?:^|\/)(?:__pycache__\/[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$/;
+export const JUNK_FILE = /(?:^|\/)(?:__pycache__\/[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$/;
 
 /** An archive has one folder at its top, unless someone has packed it anew. */
 const isManifest = (name: string): boolean => path.posix.basename(name) === MANIFEST && name.split("/").length <= 2;

@@ -8,7 +8,7 @@ import { faultOf, type RecordedFile, recordOf } from "../environments";
 import { linkHash } from "../index";
 import { attempt, listTree, relativeName } from "../system";
 import { STORE_NAME } from "../transaction";
-import { LITTER } from "./bundle-reader";
+import { JUNK_FILE } from "./bundle-reader";
 import { type BundledFiles, PAPERS } from "./bundled-files";
 import type { Installation } from "./installation";
 
@@ -67,7 +67,8 @@ export async function verifyFiles(
   // Only a portable bundle lists every file that there should be.
   for (const file of isPortable && shipped?.base.length ? listTree(top).files : []) {
     const name = relativeName(top, file);
-    const isOfNoAccount = LITTER.test(name) || PAPERS.test(name) || name.includes(`/${STORE_NAME}`) || listed.has(file);
+    const isOfNoAccount =
+      JUNK_FILE.test(name) || PAPERS.test(name) || name.includes(`/${STORE_NAME}`) || listed.has(file);
     if (!claims.has(file) && !isOfNoAccount) getOrCreate(faulty, BASE, () => new Set()).add(`${name} (added)`);
   }
   const tick = counter("verify", claims.size, call, 200);

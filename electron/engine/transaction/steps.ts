@@ -36,7 +36,7 @@ export async function takeStep(step: Step, { root }: Store, folder: string): Pro
 }
 
 export async function revertStep(step: Step, store: Store, folder: string, later: LaterWork): Promise<void> {
-  if (step.kind === "venv") return store.unmakeRoot();
+  if (step.kind === "venv") return store.removeVenv();
   const location = path.join(store.root, step.path);
   if (step.kind === "make") return step.isShared ? removeIfEmpty([location]) : remove(location);
   if (step.kind === "put") return revertPut(location, path.join(folder, step.staged), later);

@@ -20,7 +20,7 @@ export interface Store {
   /** For a rollback: what other tools have put below the root since the steps of this transaction's folder. */
   findLaterWork(steps: readonly Step[], transactionFolder: string): LaterWork;
   /** For a rollback: removes the virtual environment that was created at the root, which no rename can undo. */
-  unmakeRoot(): Promise<void>;
+  removeVenv(): Promise<void>;
 }
 
 /** What a rollback leaves alone. */

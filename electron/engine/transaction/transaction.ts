@@ -117,7 +117,7 @@ export class Transaction {
 
   /** Without a summary, history keeps nothing of it. */
   async commit(summary?: Summary): Promise<void> {
-    this.requireGoing();
+    this.throwIfStopped();
     if (summary) await writeEntry(this.folder, summary, this.former, this.keptBytes);
     else rmSync(path.join(this.folder, JOURNAL), { force: true, maxRetries: 3 });
   }
@@ -144,16 +144,16 @@ export class Transaction {
 
   private async run(steps: readonly Step[]): Promise<void> {
     if (steps.length === 0) return;
-    this.requireGoing();
+    this.throwIfStopped();
     this.journal.write(steps);
     for (const step of steps) {
       await pauseIfDue();
-      this.requireGoing();
+      this.throwIfStopped();
       await takeStep(step, this.store, this.folder);
     }
   }
 
-  private requireGoing(): void {
+  private throwIfStopped(): void {
     this.signal?.throwIfAborted();
     this.lock.requireHeld();
   }

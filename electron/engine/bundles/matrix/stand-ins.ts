@@ -85,8 +85,8 @@ export class StandIns implements PackageSource {
     if (!this.siblings.has(file)) return source.metadata(file, project, terms);
     return getOrCreate(this.read, file, async () => {
       if (await this.isToBuild(file, project)) return source.metadata(file, project, terms);
-      const lender = this.lenderFor(file);
-      if (lender) return source.metadata(lender, project, terms);
+      const wheel = this.metadataWheelFor(file);
+      if (wheel) return source.metadata(wheel, project, terms);
       this.unbuilt.add(file.filename);
       return source.metadata(this.originals.get(file) ?? file, project, terms).catch((error: unknown) => {
         if (!(error instanceof BuildRefused)) throw error;
@@ -99,7 +99,7 @@ export class StandIns implements PackageSource {
   isCheap(file: IndexFile): boolean {
     const { source, inputs } = this.problem;
     const mayBeBuilt = inputs.buildHere !== undefined || [...inputs.formats.values()].includes("no-binary");
-    return this.read.has(file) || source.isCheap((!mayBeBuilt && this.lenderFor(file)) || file);
+    return this.read.has(file) || source.isCheap((!mayBeBuilt && this.metadataWheelFor(file)) || file);
   }
 
   list(project: string, tie?: Tie): Promise<Listing> {
@@ -115,7 +115,7 @@ export class StandIns implements PackageSource {
   }
 
   /** A wheel for the same platform, with another Python, is the likeliest to declare the same. */
-  private lenderFor(file: IndexFile): IndexFile | undefined {
+  private metadataWheelFor(file: IndexFile): IndexFile | undefined {
     const wheels = this.wheelsBeside(file);
     const platforms = this.problem.target.platform.tags;
     return (wheels.find(({ tags }) => tags.some((tag) => platforms.includes(tag.replace(/.*-/, "")))) ?? wheels[0])

@@ -5,7 +5,7 @@ import { someOf } from "../../../../shared/text";
 import { textOf } from "../../archive";
 import { digestOf, matchesRecord, parseRecord } from "../../environments";
 import { BUNDLE_RECORD, type Manifest } from "../../index";
-import { ARCHIVE, LITTER, readManifest, withBundleFiles } from "../../inventories";
+import { ARCHIVE, JUNK_FILE, readManifest, withBundleFiles } from "../../inventories";
 import { entryAt, missingFolders, statOf } from "../../system";
 
 export interface Earlier {
@@ -37,7 +37,7 @@ export async function earlierBundle(output: string, signal?: AbortSignal): Promi
     const rows = parseRecord((await textOf(members.get(BUNDLE_RECORD))) ?? "");
     const own = new Map(rows.map((row) => [row.path.normalize(), row]));
     const added = [...members].flatMap(([name, { kind }]) =>
-      kind === "folder" || own.has(name.normalize()) || LITTER.test(name) ? [] : name,
+      kind === "folder" || own.has(name.normalize()) || JUNK_FILE.test(name) ? [] : name,
     );
     if (added.length)
       throw new UnknotError(

@@ -22,7 +22,7 @@ export class Ledger implements Sink {
   readonly rows = new Map<string, RecordRow>();
   private readonly folders = new Set<string>();
   /** Those that were offered again with other content. */
-  readonly contested: string[] = [];
+  readonly conflicting: string[] = [];
 
   /** `top` is put before every name. */
   constructor(
@@ -36,7 +36,7 @@ export class Ledger implements Sink {
     if (!earlier) this.claim(name);
     const hash = `sha256=${await writeHashed(earlier ? NOWHERE : this.sink, this.top + name, file, this.signal)}`;
     if (!earlier) this.rows.set(name, { path: name, hash, size: String(file.size) });
-    else if (earlier.hash !== hash) this.contested.push(name);
+    else if (earlier.hash !== hash) this.conflicting.push(name);
   }
 
   text(name: string, text: string | Buffer, executable?: boolean): Promise<void> {

@@ -18,8 +18,8 @@ export function placeOfCell(shared: string, cell: string): string {
 export async function outputFor(named: string, cell?: string): Promise<string> {
   if (/\.(?:7z|rar|tar|exe|t?(?:xz|bz2|zst))$|(?<!\.tar)\.gz$/i.test(named))
     throw new UnknotError(`${named}: a bundle is a folder, a .zip or a .tar.gz`);
-  const isShelf = cell !== undefined && !ARCHIVE.test(named);
-  if (isShelf && (await statOf(named))?.isDirectory() && (await readManifest(named)))
+  const isParentFolder = cell !== undefined && !ARCHIVE.test(named);
+  if (isParentFolder && (await statOf(named))?.isDirectory() && (await readManifest(named)))
     throw new UnknotError(`${named} is one bundle, and there are now several; remove it, or choose another folder`);
   const own = cell === undefined ? named : placeOfCell(named, cell);
   const [firstMissing] = await missingFolders(own);

@@ -86,10 +86,10 @@ export async function writePortable(ledger: Ledger, portable: Portable, call: Ca
     tick(name);
   }
   const warnings = await copyBase(ledger, portable, host, call);
-  const { contested } = ledger;
-  if (contested.length)
+  const { conflicting } = ledger;
+  if (conflicting.length)
     warnings.push(
-      `${count(contested.length, "file comes", "files come")} in more than one form, and the package that is installed last has its way: ${someOf(contested, 3)}`,
+      `${count(conflicting.length, "file comes", "files come")} in more than one form, and the package that is installed last has its way: ${someOf(conflicting, 3)}`,
     );
   return warnings;
 }
@@ -162,11 +162,11 @@ async function copyBase(
     else if (member.kind === "link") lost.push(name);
   }
   for (const [name, { kind }] of members) if (kind === "folder") ledger.folder(name);
-  const { stubborn } = relocator;
+  const { unrelocated } = relocator;
   return [
     lost.length ? `These links of the base lead out of it, and were left out: ${someOf(lost, 3)}` : [],
-    stubborn.length
-      ? `The base has its old place compiled into ${someOf(stubborn, 3)}. One that is made to be moved, such as python-build-standalone, does not.`
+    unrelocated.length
+      ? `The base has its old place compiled into ${someOf(unrelocated, 3)}. One that is made to be moved, such as python-build-standalone, does not.`
       : [],
   ].flat();
 }

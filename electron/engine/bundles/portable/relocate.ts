@@ -21,22 +21,22 @@ build_time_vars = {
 `;
 
 /** Whether a path belongs to one machine. A one-part path, like python-build-standalone's /install, does not. */
-const isTelling = (place: string): boolean =>
+const isMachinePath = (place: string): boolean =>
   /^.[^/\\]*[/\\].+/.test(place.replace(/^[a-z]:/i, "x")) && place !== "/usr/local";
 
 export class Relocator {
   /** The files that still name an old place. */
-  readonly stubborn: string[] = [];
+  readonly unrelocated: string[] = [];
   private readonly pattern: RegExp;
 
-  /** `places` are the folders in which this Python has been, and `workshops` those in which it was compiled. */
+  /** `places` are the folders in which this Python has been, and `buildFolders` those in which it was compiled. */
   private constructor(
     private readonly base: BaseFacts,
     private readonly host: ScriptHost,
     private readonly places: string[],
-    private readonly workshops: string[],
+    private readonly buildFolders: string[],
   ) {
-    const escaped = [...places, ...workshops].map((place) => place.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+    const escaped = [...places, ...buildFolders].map((place) => place.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
     this.pattern = new RegExp(`(?:${escaped.join("|")})(?![\\w.-])`, "g");
   }
 
@@ -48,7 +48,7 @@ export class Relocator {
     // As the bytes of a file spell them.
     const spelt = (places: string[]): string[] =>
       unique(places)
-        .filter(isTelling)
+        .filter(isMachinePath)
         .map((place) => Buffer.from(place).toString("latin1"))
         .sort((a, b) => b.length - a.length);
     return new Relocator(
@@ -70,7 +70,7 @@ export class Relocator {
       places.some((place) => file.includes(place, 0, "latin1"));
     const up = path.posix.relative(`/${folder}`, `/${this.base.root}`);
     if (!bytes.includes(0)) {
-      if (!holds(bytes, [...this.places, ...this.workshops])) return bytes;
+      if (!holds(bytes, [...this.places, ...this.buildFolders])) return bytes;
       const isSearchPath = folder === this.base.site && name.endsWith(".pth");
       const text = bytes.toString("latin1").replace(this.pattern, isSearchPath ? up : PLACEHOLDER);
       return Buffer.from(BUILD_SETTINGS.test(name) ? text + SETTINGS_AT_RUN_TIME : text, "latin1");
@@ -80,7 +80,7 @@ export class Relocator {
     const relative = (list: string): string =>
       unique(list.replace(this.pattern, () => `$ORIGIN${up && `/${up}`}`).split(":")).join(":");
     attempt(() => rewriteRunpath(copy, relative));
-    if (holds(copy, this.places)) this.stubborn.push(name);
+    if (holds(copy, this.places)) this.unrelocated.push(name);
     return copy;
   }
 

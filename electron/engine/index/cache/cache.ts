@@ -29,7 +29,7 @@ const MAX_TOTAL_BYTES = 2 ** 30;
 const REMOVED = Buffer.alloc(0);
 
 /** The kind of an entry. When a kind's format changes, it gets a new name. */
-type Shelf = "response" | "core-metadata" | "source";
+type EntryKind = "response" | "core-metadata" | "source";
 
 export function cacheFolder(named?: string): string {
   return path.resolve(named || process.env.UNKNOT_CACHE_DIR || envPaths("unknot", { suffix: "" }).cache);
@@ -56,21 +56,21 @@ export class DiskCache {
     return path.join(this.root, part);
   }
 
-  read(shelf: Shelf, name: string): Buffer | undefined {
-    const key = keyOf(shelf, name);
+  read(kind: EntryKind, name: string): Buffer | undefined {
+    const key = keyOf(kind, name);
     let content = this.unwritten.get(key);
     for (const pack of this.packs) content ??= pack.read(key);
     return content?.length ? content : undefined;
   }
 
-  write(shelf: Shelf, name: string, content: Buffer): void {
-    this.unwritten.set(keyOf(shelf, name), content);
+  write(kind: EntryKind, name: string, content: Buffer): void {
+    this.unwritten.set(keyOf(kind, name), content);
     this.unwrittenBytes += content.length;
     if (this.unwrittenBytes > MAX_UNWRITTEN_BYTES) this.flush();
   }
 
-  remove(shelf: Shelf, name: string): void {
-    if (this.read(shelf, name)) this.write(shelf, name, REMOVED);
+  remove(kind: EntryKind, name: string): void {
+    if (this.read(kind, name)) this.write(kind, name, REMOVED);
   }
 
   /** It leaves no file open, and the next read sees what other processes have written. */
@@ -122,8 +122,8 @@ export class DiskCache {
 }
 
 /** A URL's login and query may be secrets, so such a name is not written down. */
-function keyOf(shelf: Shelf, name: string): string {
-  return `${shelf} ${/^https?:[^?@\n]*$/.test(name) ? name : createHash("sha256").update(name).digest("hex")}`;
+function keyOf(kind: EntryKind, name: string): string {
+  return `${kind} ${/^https?:[^?@\n]*$/.test(name) ? name : createHash("sha256").update(name).digest("hex")}`;
 }
 
 /** The newest packs, up to one that dwarfs them all: a large pack is not copied for the sake of a few entries. */

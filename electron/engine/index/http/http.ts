@@ -36,7 +36,7 @@ export interface HttpResponse {
   /** Whether the request that got this answer had a login. */
   hadLogin: boolean;
   /** Whether any redirect on the way was a temporary one, which may lead elsewhere the next time. */
-  isDetour: boolean;
+  viaTemporaryRedirect: boolean;
   headers: IncomingHttpHeaders;
   body: AsyncIterable<Buffer>;
   /** The same in one piece, still encoded. For a small answer it is much less work. */
@@ -98,7 +98,7 @@ export class HttpClient {
   ): Promise<T> {
     let url = start.includes("@") ? this.credentials.take(start) : start;
     let login = this.credentials.for(new URL(url));
-    let isDetour = false;
+    let viaTemporaryRedirect = false;
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
       const address = new URL(url);
       const message = await this.send(address, login, request).catch((error) =>
@@ -107,7 +107,7 @@ export class HttpClient {
       const response: HttpResponse = {
         url,
         hadLogin: login !== undefined,
-        isDetour,
+        viaTemporaryRedirect,
         status: message.statusCode ?? 0,
         headers: message.headers,
         body: this.bodyOf(url, message),
@@ -119,7 +119,7 @@ export class HttpClient {
         }
         const location = [301, 302, 303, 307, 308].includes(response.status) ? response.headers.location : undefined;
         if (!location) return await consume(response);
-        isDetour ||= response.status !== 301 && response.status !== 308;
+        viaTemporaryRedirect ||= response.status !== 301 && response.status !== 308;
         const target = this.redirectTarget(url, location);
         // No login of the user's follows a redirect to another origin, not even one that is for that origin.
         login = loginIn(target) ?? (target.origin === address.origin ? login : undefined);

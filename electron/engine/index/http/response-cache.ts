@@ -93,7 +93,7 @@ export class HttpCache {
   put(
     url: string,
     form: Form,
-    answer: Pick<HttpResponse, "url" | "status" | "isDetour"> & { headers: CachePolicy.Headers },
+    answer: Pick<HttpResponse, "url" | "status" | "viaTemporaryRedirect"> & { headers: CachePolicy.Headers },
     body: Buffer,
   ): CachedResponse {
     const request = { headers: form.headers };
@@ -102,7 +102,9 @@ export class HttpCache {
     const found = answer.status === 200;
     if (policy.storable()) {
       const lifetime =
-        !answer.isDetour && policy.satisfiesWithoutRevalidation(request) ? policy.maxAge() - policy.age() : -Infinity;
+        !answer.viaTemporaryRedirect && policy.satisfiesWithoutRevalidation(request)
+          ? policy.maxAge() - policy.age()
+          : -Infinity;
       const described = Buffer.from(
         JSON.stringify({ place: placeOf(answer.url), policy: policy.toObject() } satisfies Described),
       );

@@ -3,7 +3,7 @@ import { readdirSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { getOrCreate } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
-import { claimsOf, type Environment, type InstalledPackage, installerOf, recordOf } from "../../environments";
+import { type Environment, fileOwners, type InstalledPackage, installerOf, recordOf } from "../../environments";
 import { attempt, entryAt, isInside, listTree, pathKey, pauseIfDue } from "../../system";
 import { isReserved } from "../wheels/layout";
 
@@ -47,7 +47,7 @@ export class Removal {
 
   /** Adds their files and .dist-info folders, less the files that another package of `own` also lists. */
   async addPackages(leaving: readonly InstalledPackage[], own: readonly InstalledPackage[]): Promise<void> {
-    const claimed = claimsOf(leaving.length ? own.filter((each) => !leaving.includes(each)) : []);
+    const claimed = fileOwners(leaving.length ? own.filter((each) => !leaving.includes(each)) : []);
     for (const installed of leaving) {
       const info = listTree(installed.infoPath);
       for (const file of info.files) this.files.set(file, installed.name);

@@ -8,9 +8,9 @@ import type { InstallMode } from "../../../../shared/protocol/schemas";
 import { someOf } from "../../../../shared/text";
 import { crc32, MAX_ENTRY_IN_MEMORY } from "../../archive";
 import {
-  claimsOf,
   type Environment,
   faultOf,
+  fileOwners,
   type InstalledPackage,
   recordOf,
   type SitePackages,
@@ -50,7 +50,7 @@ export function sharedFiles(
     getOrCreate(folders, path.dirname(file), () => entryAt(path.dirname(file)) !== undefined) &&
     entryAt(file)?.isDirectory() === false;
   const occupied = [...destinations.values()].filter(exists);
-  const owners = claimsOf(occupied.length ? sitePackages.own : []);
+  const owners = fileOwners(occupied.length ? sitePackages.own : []);
   for (const file of occupied) {
     const listedBy = owners.get(pathKey(file));
     const staying = listedBy?.filter((each) => !leaving.includes(each)) ?? [undefined];
@@ -83,14 +83,14 @@ export function grouped(
 
 /** Warns of files that stay because another package lists them too, but that have a leaving package's content. */
 export async function leftBehind(leaving: readonly InstalledPackage[], { own }: SitePackages): Promise<Warning[]> {
-  const claims = claimsOf(leaving);
+  const claims = fileOwners(leaving);
   const warnings: Warning[] = [];
   for (const staying of leaving.length ? own.filter((each) => !leaving.includes(each)) : []) {
-    const spoilt: string[] = [];
+    const overwritten: string[] = [];
     for (const row of recordOf(staying) ?? [])
-      if (claims.has(pathKey(row.file)) && (await faultOf(row)) === "modified") spoilt.push(row.path);
-    if (spoilt.length === 0) continue;
-    const text = `${staying.name} is left with another package's ${someOf(spoilt, 3)}; --force-reinstall ${staying.name} mends that`;
+      if (claims.has(pathKey(row.file)) && (await faultOf(row)) === "modified") overwritten.push(row.path);
+    if (overwritten.length === 0) continue;
+    const text = `${staying.name} is left with another package's ${someOf(overwritten, 3)}; --force-reinstall ${staying.name} mends that`;
     warnings.push(toWarning("files", text, { package: staying.name }));
   }
   return warnings;

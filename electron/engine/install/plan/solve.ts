@@ -13,7 +13,7 @@ import type { InstallMode } from "../../../../shared/protocol/schemas";
 import {
   EARLIER_INSTALL,
   type InstalledPackage,
-  keepable,
+  keepableReleases,
   type Notes,
   readDirectOrigin,
   readOrigin,
@@ -39,7 +39,7 @@ export async function solveInto(
   const isExactly = mode.exact || inputs.noDeps || first.catalog.user.roots.every(({ locked }) => locked);
   const mindsDependents = !isExactly && !mode.breakDependents;
 
-  const bystanders = [...keepable(sitePackages)].filter(([name]) => !first.solution.picks.has(name));
+  const bystanders = [...keepableReleases(sitePackages)].filter(([name]) => !first.solution.picks.has(name));
   const accepted = acceptedIn(new Map(bystanders), sitePackages.visible, notes);
   const isFine = (requirement: Requirement, state: State): boolean =>
     isMet(requirement, state) ||
@@ -49,7 +49,7 @@ export async function solveInto(
     installed: new Map([
       ...(problem.installed ?? []),
       ...bystanders.map(
-        ([name, metadata]) => [name, asItWorks(metadata, (each) => isFine(each, sitePackages.visible))] as const,
+        ([name, metadata]) => [name, withoutUnmet(metadata, (each) => isFine(each, sitePackages.visible))] as const,
       ),
     ]),
     bystanders: new Set(bystanders.map(([name]) => name)),
@@ -100,7 +100,7 @@ export async function solveInto(
 function withInstalled(problem: Problem, sitePackages: SitePackages, mode: InstallMode): Problem {
   if (mode.ignoreInstalled) return problem;
   const user = new UserRequirements(problem.inputs, problem.target);
-  const installed = keepable(sitePackages);
+  const installed = keepableReleases(sitePackages);
   const versions = new Map([...installed].map(([name, { version }]) => [name, version]));
   for (const name of versions.keys()) {
     const copy = present(sitePackages.visible.get(name));
@@ -141,7 +141,7 @@ function isAnotherFile(installed: InstalledPackage, user: UserRequirements): boo
 }
 
 /** Drops the requirements that are unmet already, so that they cannot block an unrelated install. */
-function asItWorks(metadata: CoreMetadata, isFine: (requirement: Requirement) => boolean): CoreMetadata {
+function withoutUnmet(metadata: CoreMetadata, isFine: (requirement: Requirement) => boolean): CoreMetadata {
   return { ...metadata, requiresPython: [], requires: metadata.requires.filter(isFine) };
 }
 

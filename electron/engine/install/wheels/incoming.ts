@@ -125,7 +125,8 @@ export function sourcesOf(selection: Wanted): { change: Wanted["changes"][number
 /** An editable checkout has to be built where it will stay, so the transaction is told of its folder. */
 export function build(selection: Destined, transaction: Transaction, options: InstallOptions): Promise<Incoming[]> {
   return buildAll(selection, options, async ({ name, file: { source } }) => {
-    const home = source?.editable && "commit" in source ? await homeFor(name, source.commit, selection) : undefined;
+    const home =
+      source?.editable && "commit" in source ? await checkoutFolderFor(name, source.commit, selection) : undefined;
     if (home) await transaction.willMake(home);
     return home;
   });
@@ -165,7 +166,7 @@ export async function seedPip({ environment, changes }: Destined): Promise<Incom
 }
 
 /** Where pip puts an editable checkout. One that is there may hold the user's work, so the new one goes beside it. */
-async function homeFor(name: string, commit: string, { environment }: Destined): Promise<string> {
+async function checkoutFolderFor(name: string, commit: string, { environment }: Destined): Promise<string> {
   for (let attempt = 0; ; attempt++) {
     const suffix = attempt === 0 ? "" : `-${commit.slice(0, 8)}${attempt > 1 ? `-${attempt}` : ""}`;
     const folder = path.join(environment.folders.data, "src", name + suffix);

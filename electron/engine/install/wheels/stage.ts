@@ -40,7 +40,7 @@ export class UnpackedWheel {
 
   /** `records` are more files for the .dist-info, by name. */
   async unpack(source: ByteSource, host: ScriptHost, records: Record<string, string>): Promise<void> {
-    const uncached = await this.takeShortCut(placementsOf(this.wheel, this.environment));
+    const uncached = await this.placeCached(placementsOf(this.wheel, this.environment));
     for (const { destination, item, entryPoint } of uncached) {
       if (item) await this.unpackItem(source, item, destination, host);
       else await this.write(destination, fileOfBytes(await entryPointScript(entryPoint, host), true));
@@ -62,7 +62,7 @@ export class UnpackedWheel {
   }
 
   /** Places the files that a cache has, and returns the rest. Only a `StagedWheel` has a cache. */
-  protected async takeShortCut(placements: Placement[]): Promise<Placement[]> {
+  protected async placeCached(placements: Placement[]): Promise<Placement[]> {
     return placements;
   }
 
@@ -122,7 +122,7 @@ export class StagedWheel extends UnpackedWheel {
     return this.mirror + path.sep + toStored(this.environment.store.root, destination).replaceAll("/", path.sep);
   }
 
-  protected override async takeShortCut(placements: Placement[]): Promise<Placement[]> {
+  protected override async placeCached(placements: Placement[]): Promise<Placement[]> {
     const recorded = ({ entry }: WheelItem): string => this.wheel.recordedHashes.get(entry.name) ?? "";
     const plain = placements.filter(
       (each): each is Placement & { item: WheelItem } =>

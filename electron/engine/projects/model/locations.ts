@@ -132,21 +132,21 @@ export function parseUserRequirement(text: string, base: Base, editable = false)
   const filename = location.vcs ? "" : fileAt(new URL(location.url)).filename;
   const wheel = filename.endsWith(".whl") ? within(at, () => parseWheelName(filename)) : undefined;
   const eggAt = text.indexOf("egg=") + "egg=".length;
-  const hatched = egg === undefined ? undefined : within(eggAt, () => parseRequirement(egg));
-  if (hatched?.specifier.length) throw new ParseError("#egg= takes a name, with no version", eggAt);
+  const fromEgg = egg === undefined ? undefined : within(eggAt, () => parseRequirement(egg));
+  if (fromEgg?.specifier.length) throw new ParseError("#egg= takes a name, with no version", eggAt);
 
   const declared = direct.project === undefined ? undefined : parseRequirement(direct.project);
-  const name = declared?.name ?? hatched?.name ?? wheel?.name ?? UNNAMED;
+  const name = declared?.name ?? fromEgg?.name ?? wheel?.name ?? UNNAMED;
   if (
-    hatched &&
-    (hatched.name !== name || (declared && hatched.extras.some((extra) => !declared.extras.includes(extra))))
+    fromEgg &&
+    (fromEgg.name !== name || (declared && fromEgg.extras.some((extra) => !declared.extras.includes(extra))))
   )
     throw new ParseError(`#egg=${egg} disagrees with ${direct.project?.trim()}; take it out`, eggAt);
   if (wheel && wheel.name !== name) throw new ParseError(`${filename} is not a wheel of ${name}`, at);
   const requirement = {
     name,
     extras: declared?.extras ?? [
-      ...(hatched?.extras ?? []),
+      ...(fromEgg?.extras ?? []),
       ...within(at + place.length - 1, () => parseRequirement(`x${direct.extras}`)).extras,
     ],
     specifier: [],
@@ -158,7 +158,7 @@ export function parseUserRequirement(text: string, base: Base, editable = false)
   const reading = declared
     ? "is not needed beside a name, and was dropped"
     : `is an old form; this is read as "${formatRequirement({ ...requirement, marker: undefined })}"`;
-  return { requirement, warning: hatched && `#egg= ${reading}` };
+  return { requirement, warning: fromEgg && `#egg= ${reading}` };
 }
 
 /** One that is missing counts too: whether that matters depends on the line's marker. */
