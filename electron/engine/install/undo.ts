@@ -7,8 +7,8 @@ import { tagsIn } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
 import {
-  claimsOf,
   type Environment,
+  fileOwners,
   type InstalledPackage,
   notesAfter,
   notesFile,
@@ -95,16 +95,8 @@ export async function planUndo(environment: Environment, id?: number): Promise<U
   const requested = [...stored.requested, ...former.requested].filter((name) =>
     [...staying, ...arriving].some((each) => each.name === name),
   );
-  return {
-    plan,
-    environment,
-    sitePackages,
-    leaving,
-    undid,
-    earlier,
-    arriving,
-    notes: notesAfter(known, plan.unmet, requested, stored),
-  };
+  const notes = notesAfter(known, plan.unmet, requested, stored);
+  return { plan, environment, sitePackages, leaving, undid, earlier, arriving, notes };
 }
 
 /** Another tool may have brought a package that has the same files as one that comes back, or taken such files away. */
@@ -114,7 +106,7 @@ function overlapsOf(
   earlier: UndoJob["earlier"],
   environment: Environment,
 ): { sharedFiles: SharedFiles[]; lacking: Warning[] } {
-  const claims = claimsOf(arriving.length ? staying : []);
+  const claims = fileOwners(arriving.length ? staying : []);
   const shared = [];
   const lacking: Warning[] = [];
   for (const { name, infoPath, site } of arriving) {
@@ -132,19 +124,14 @@ function overlapsOf(
         });
       if (!kept && !entryAt(file)) missing.push(row.path);
     }
-    if (missing.length)
-      lacking.push(
-        toWarning(
-          "files",
-          `${name} comes back without ${someOf(missing, 3)}, which history does not have; --force-reinstall mends that`,
-          { package: name },
-        ),
-      );
+    if (missing.length === 0) continue;
+    const text = `${name} comes back without ${someOf(missing, 3)}, which history does not have; --force-reinstall mends that`;
+    lacking.push(toWarning("files", text, { package: name }));
   }
   return { sharedFiles: grouped(shared, environment), lacking };
 }
 
-/** The first entry to touch a path knows what was there. */
+/** What each path held before these entries, according to the first of them that touched it. */
 function earlierFiles(entries: readonly Entry[], { store }: Environment): UndoJob["earlier"] {
   const earlier: UndoJob["earlier"] = new Map();
   for (const entry of entries) {
@@ -182,14 +169,14 @@ export function undo(job: UndoJob, call: CallOptions): Promise<void> {
         if (stats?.isDirectory()) chmodSync(staged, stats.mode);
         else await copyTree(kept, staged);
       });
-      return { mirrors: [{ label: "", mirror }], arriving, widen: (removal) => clearTheWay(removal, job) };
+      return { mirrors: [{ label: "", mirror }], arriving, widen: (removal) => addUndoneFiles(removal, job) };
     },
   });
 }
 
-/** Only folders that the changes made are taken away, so that one which was empty before stays. */
-async function clearTheWay(removal: Removal, { earlier, sitePackages, leaving }: UndoJob): Promise<string[]> {
-  const claimed = claimsOf(sitePackages.own.filter((each) => !leaving.includes(each)));
+/** Adds the changed files to the removal, and returns the folders that the changes made. Older empty ones stay. */
+async function addUndoneFiles(removal: Removal, { earlier, sitePackages, leaving }: UndoJob): Promise<string[]> {
+  const claimed = fileOwners(sitePackages.own.filter((each) => !leaving.includes(each)));
   for (const [location, kept] of earlier) if (kept || !claimed.has(pathKey(location))) removal.addFile(location);
   const caches = [...removal.files.keys()]
     .map((file) => path.dirname(file))

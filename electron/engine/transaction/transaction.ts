@@ -32,10 +32,8 @@ export class Transaction {
     private readonly lock: Lock,
     private readonly signal?: AbortSignal,
   ) {
-    const id =
-      (transactionFolders(store)
-        .filter(({ state }) => state === "committed")
-        .at(-1)?.id ?? 0) + 1;
+    const committed = transactionFolders(store).filter(({ state }) => state === "committed");
+    const id = (committed.at(-1)?.id ?? 0) + 1;
     // The suffix keeps a process that was taken for dead out of its successor's folder.
     this.folder = path.join(store.folder, `${id}-${randomBytes(3).toString("hex")}`);
     this.journal = new Journal(this.folder);
@@ -119,7 +117,7 @@ export class Transaction {
 
   /** Without a summary, history keeps nothing of it. */
   async commit(summary?: Summary): Promise<void> {
-    this.requireGoing();
+    this.throwIfStopped();
     if (summary) await writeEntry(this.folder, summary, this.former, this.keptBytes);
     else rmSync(path.join(this.folder, JOURNAL), { force: true, maxRetries: 3 });
   }
@@ -127,15 +125,11 @@ export class Transaction {
   private taking(location: string, project?: string): Step[] {
     const stats = entryAt(location);
     if (!stats) return [];
-    const step = {
-      kind: "take",
-      path: toStored(this.store.root, location),
-      kept: `old/${this.serial++}`,
-      project,
-    } as const;
-    if (!this.former.has(step.path)) this.former.set(step.path, step.kept);
+    const stored = toStored(this.store.root, location);
+    const kept = `old/${this.serial++}`;
+    if (!this.former.has(stored)) this.former.set(stored, kept);
     if (!stats.isDirectory()) this.keptBytes += stats.size;
-    return [step];
+    return [{ kind: "take", path: stored, kept, project }];
   }
 
   private putting(staged: string, location: string, isUndoable: boolean): Step {
@@ -150,16 +144,16 @@ export class Transaction {
 
   private async run(steps: readonly Step[]): Promise<void> {
     if (steps.length === 0) return;
-    this.requireGoing();
+    this.throwIfStopped();
     this.journal.write(steps);
     for (const step of steps) {
       await pauseIfDue();
-      this.requireGoing();
+      this.throwIfStopped();
       await takeStep(step, this.store, this.folder);
     }
   }
 
-  private requireGoing(): void {
+  private throwIfStopped(): void {
     this.signal?.throwIfAborted();
     this.lock.requireHeld();
   }
@@ -167,7 +161,7 @@ export class Transaction {
 
 /** Runs `work` under the store's lock, after whatever was interrupted there has been rolled back. */
 export async function withLock<T>(store: Store, call: CallOptions, work: (lock: Lock) => Promise<T>): Promise<T> {
-  // Now is the time to hear that the limit makes no sense.
+  // Throws for an invalid UNKNOT_HISTORY_MB, before anything has changed.
   historyLimit();
   const lock = await acquireLock(store, call).then(present, (error: unknown) => {
     throw isCancellation(error) ? error : new UnknotError(`cannot write to ${store.root}: ${describeError(error)}`);

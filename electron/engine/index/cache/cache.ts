@@ -25,11 +25,11 @@ const MAX_PACKS = 8;
 const MAX_MERGED_BYTES = 128 * 2 ** 20;
 /** Beyond this, the oldest packs go. */
 const MAX_TOTAL_BYTES = 2 ** 30;
-/** It hides what older packs have under its key. */
+/** A tombstone: an empty entry, which hides what older packs have under its key. */
 const REMOVED = Buffer.alloc(0);
 
-/** A shelf whose entries take another form gets another name. */
-type Shelf = "response" | "core-metadata" | "source";
+/** The kind of an entry. When a kind's format changes, it gets a new name. */
+type EntryKind = "response" | "core-metadata" | "source";
 
 export function cacheFolder(named?: string): string {
   return path.resolve(named || process.env.UNKNOT_CACHE_DIR || envPaths("unknot", { suffix: "" }).cache);
@@ -56,21 +56,21 @@ export class DiskCache {
     return path.join(this.root, part);
   }
 
-  read(shelf: Shelf, name: string): Buffer | undefined {
-    const key = keyOf(shelf, name);
+  read(kind: EntryKind, name: string): Buffer | undefined {
+    const key = keyOf(kind, name);
     let content = this.unwritten.get(key);
     for (const pack of this.packs) content ??= pack.read(key);
     return content?.length ? content : undefined;
   }
 
-  write(shelf: Shelf, name: string, content: Buffer): void {
-    this.unwritten.set(keyOf(shelf, name), content);
+  write(kind: EntryKind, name: string, content: Buffer): void {
+    this.unwritten.set(keyOf(kind, name), content);
     this.unwrittenBytes += content.length;
     if (this.unwrittenBytes > MAX_UNWRITTEN_BYTES) this.flush();
   }
 
-  remove(shelf: Shelf, name: string): void {
-    if (this.read(shelf, name)) this.write(shelf, name, REMOVED);
+  remove(kind: EntryKind, name: string): void {
+    if (this.read(kind, name)) this.write(kind, name, REMOVED);
   }
 
   /** It leaves no file open, and the next read sees what other processes have written. */
@@ -122,8 +122,8 @@ export class DiskCache {
 }
 
 /** A URL's login and query may be secrets, so such a name is not written down. */
-function keyOf(shelf: Shelf, name: string): string {
-  return `${shelf} ${/^https?:[^?@\n]*$/.test(name) ? name : createHash("sha256").update(name).digest("hex")}`;
+function keyOf(kind: EntryKind, name: string): string {
+  return `${kind} ${/^https?:[^?@\n]*$/.test(name) ? name : createHash("sha256").update(name).digest("hex")}`;
 }
 
 /** The newest packs, up to one that dwarfs them all: a large pack is not copied for the sake of a few entries. */
@@ -137,7 +137,7 @@ function worthMerging(packs: readonly Pack[], freshBytes: number): Pack[] {
   return end < 0 ? [...packs] : packs.slice(0, end);
 }
 
-/** They lead to builds and checkouts that are still on disk, so they outlive their pack. */
+/** The source entries to rescue from an evicted pack. They lead to builds and checkouts that are still on disk. */
 function* sourceEntries(evicted: Pack, newestFirst: readonly Pack[]): Generator<PackEntry> {
   for (const entry of evicted.entries())
     if (entry.key.startsWith("source ") && newestFirst.find((pack) => pack.read(entry.key)) === evicted) yield entry;

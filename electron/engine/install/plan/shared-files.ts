@@ -1,22 +1,23 @@
 // Files that more than one package claims. Whichever is installed last wins, which can silently break the other.
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { getOrCreate, groupBy } from "../../../../shared/collections";
+import { getOrCreate, groupBy, present } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
 import { describeShared, type SharedFiles, toWarning, type Warning } from "../../../../shared/model";
 import type { InstallMode } from "../../../../shared/protocol/schemas";
 import { someOf } from "../../../../shared/text";
 import { crc32, MAX_ENTRY_IN_MEMORY } from "../../archive";
 import {
-  claimsOf,
   type Environment,
   faultOf,
+  fileOwners,
   type InstalledPackage,
   recordOf,
   type SitePackages,
 } from "../../environments";
-import { attempt, entryAt, isInside, pathKey } from "../../system";
+import { attempt, entryAt, isInside, pathKey, relativeName } from "../../system";
 import type { Placement } from "../wheels/layout";
+import type { Difference } from "./pip-check";
 
 export interface Claimant {
   name: string;
@@ -32,28 +33,24 @@ interface Claim {
 /** `arriving` is in the order of installation. */
 export function sharedFiles(
   arriving: readonly Claimant[],
-  {
-    environment,
-    sitePackages,
-    leaving,
-  }: { environment: Environment; sitePackages: SitePackages; leaving: readonly InstalledPackage[] },
+  { environment, sitePackages, leaving }: Omit<Difference, "arriving">,
 ): SharedFiles[] {
   const claims = new Map<string, Claim[]>();
+  const destinations = new Map<string, string>();
   for (const { name, placements } of arriving) {
     for (const { destination, item, entryPoint } of placements) {
       const content = item ? `${item.entry.size} ${item.entry.crc}` : `${entryPoint.module}:${entryPoint.attribute}`;
       getOrCreate(claims, pathKey(destination), () => []).push({ name, content });
+      destinations.set(pathKey(destination), destination);
     }
   }
-  const destinations = new Map(
-    arriving.flatMap(({ placements }) => placements.map(({ destination }) => [pathKey(destination), destination])),
-  );
+
   const folders = new Map<string, boolean>();
   const exists = (file: string): boolean =>
     getOrCreate(folders, path.dirname(file), () => entryAt(path.dirname(file)) !== undefined) &&
     entryAt(file)?.isDirectory() === false;
   const occupied = [...destinations.values()].filter(exists);
-  const owners = claimsOf(occupied.length ? sitePackages.own : []);
+  const owners = fileOwners(occupied.length ? sitePackages.own : []);
   for (const file of occupied) {
     const listedBy = owners.get(pathKey(file));
     const staying = listedBy?.filter((each) => !leaving.includes(each)) ?? [undefined];
@@ -77,43 +74,29 @@ export function grouped(
   { folders }: Environment,
 ): SharedFiles[] {
   const shown = (file: string): string =>
-    path
-      .relative(isInside(folders.purelib, file) ? folders.purelib : folders.data, file)
-      .split(path.sep)
-      .join("/");
-  return [...groupBy(files, ({ packages, identical }) => `${packages} ${identical}`).values()].flatMap(
-    ([first, ...rest]) =>
-      first
-        ? {
-            packages: first.packages,
-            identical: first.identical,
-            files: [first, ...rest].map(({ file }) => shown(file)).sort(),
-          }
-        : [],
-  );
+    relativeName(isInside(folders.purelib, file) ? folders.purelib : folders.data, file);
+  return [...groupBy(files, ({ packages, identical }) => `${packages} ${identical}`).values()].map((group) => {
+    const { packages, identical } = present(group[0]);
+    return { packages, identical, files: group.map(({ file }) => shown(file)).sort() };
+  });
 }
 
-/** A file that a staying package also lists is not removed, though it may have a leaving package's content. */
+/** Warns of files that stay because another package lists them too, but that have a leaving package's content. */
 export async function leftBehind(leaving: readonly InstalledPackage[], { own }: SitePackages): Promise<Warning[]> {
-  const claims = claimsOf(leaving);
+  const claims = fileOwners(leaving);
   const warnings: Warning[] = [];
   for (const staying of leaving.length ? own.filter((each) => !leaving.includes(each)) : []) {
-    const spoilt: string[] = [];
+    const overwritten: string[] = [];
     for (const row of recordOf(staying) ?? [])
-      if (claims.has(pathKey(row.file)) && (await faultOf(row)) === "modified") spoilt.push(row.path);
-    if (spoilt.length)
-      warnings.push(
-        toWarning(
-          "files",
-          `${staying.name} is left with another package's ${someOf(spoilt, 3)}; --force-reinstall ${staying.name} mends that`,
-          { package: staying.name },
-        ),
-      );
+      if (claims.has(pathKey(row.file)) && (await faultOf(row)) === "modified") overwritten.push(row.path);
+    if (overwritten.length === 0) continue;
+    const text = `${staying.name} is left with another package's ${someOf(overwritten, 3)}; --force-reinstall ${staying.name} mends that`;
+    warnings.push(toWarning("files", text, { package: staying.name }));
   }
   return warnings;
 }
 
-/** A plain folder keeps no history, and what no package lists there is likely to be the user's own code. */
+/** Refuses to overwrite unlisted files in a --target folder. They are likely the user's code, and it has no undo. */
 export function requireNoLoss(
   shared: readonly SharedFiles[],
   { environment, mode }: { environment: Environment; mode: InstallMode },

@@ -30,7 +30,7 @@ export interface Incoming {
   path: string;
   /** Absent for one that was built. */
   sha256?: string;
-  /** PlannedPackage if the review has read this very file. */
+  /** Present if the review has read this very file. */
   listing?: WheelListing;
   /** What the wheelhouse that it lies in says of it. */
   bundled?: BundledPackage;
@@ -77,7 +77,7 @@ export function requireGenuine({ misrecorded: [file] }: { misrecorded: string[] 
   if (file && !vouchedFor) throw new ParseError(`${file} does not have the hash that its RECORD lists`);
 }
 
-/** As its index lists it. That of the plan is only fit to be shown. */
+/** A package's file as its index lists it. The plan's copy is only for display. */
 export function fileOf(name: string, { resolved }: Wanted): IndexFile {
   return present(resolved.solution.picks.get(name)?.release.distribution.file);
 }
@@ -125,7 +125,8 @@ export function sourcesOf(selection: Wanted): { change: Wanted["changes"][number
 /** An editable checkout has to be built where it will stay, so the transaction is told of its folder. */
 export function build(selection: Destined, transaction: Transaction, options: InstallOptions): Promise<Incoming[]> {
   return buildAll(selection, options, async ({ name, file: { source } }) => {
-    const home = source?.editable && "commit" in source ? await homeFor(name, source.commit, selection) : undefined;
+    const home =
+      source?.editable && "commit" in source ? await checkoutFolderFor(name, source.commit, selection) : undefined;
     if (home) await transaction.willMake(home);
     return home;
   });
@@ -147,13 +148,8 @@ export function buildAll(
         ? undefined
         : (file.hashes.sha256?.toLowerCase() ?? (await options.wheels.fetch(file, signal)).sha256);
       const isAsResolved = (metadata: CoreMetadata): boolean => fitsSolution(metadata, name, wanted.resolved);
-      return {
-        name,
-        ...wheel,
-        vouchedFor: true,
-        isAsResolved,
-        ...recordsFor(change, originOf(change.file, sha256), home),
-      };
+      const records = recordsFor(change, originOf(change.file, sha256), home);
+      return { name, ...wheel, vouchedFor: true, isAsResolved, ...records };
     },
   );
 }
@@ -170,7 +166,7 @@ export async function seedPip({ environment, changes }: Destined): Promise<Incom
 }
 
 /** Where pip puts an editable checkout. One that is there may hold the user's work, so the new one goes beside it. */
-async function homeFor(name: string, commit: string, { environment }: Destined): Promise<string> {
+async function checkoutFolderFor(name: string, commit: string, { environment }: Destined): Promise<string> {
   for (let attempt = 0; ; attempt++) {
     const suffix = attempt === 0 ? "" : `-${commit.slice(0, 8)}${attempt > 1 ? `-${attempt}` : ""}`;
     const folder = path.join(environment.folders.data, "src", name + suffix);
