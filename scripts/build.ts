@@ -23,33 +23,34 @@ const rawImports: Plugin = {
   },
 };
 
-/** The file that defines `name`, of those that an entrance re-exports. */
-function definitionOf(name: string, entrance: string): string {
-  const listing = new RegExp(`^export \\{[^}]*\\b${name}\\b[^}]*\\} from "(.*)";`, "m");
-  const [, from = ""] = listing.exec(readFileSync(entrance, "utf8")) ?? [];
-  const location = path.resolve(path.dirname(entrance), from);
-  return from.startsWith("../") ? definitionOf(name, path.join(location, "index.ts")) : location;
+/** The file that defines `name`: the module itself or, if that is a folder, the one that its entrance takes it from. */
+function definitionOf(name: string, module: string): string {
+  const entrance = path.join(module, "index.ts");
+  if (!existsSync(entrance)) return module;
+  for (const [, listed = "", from = ""] of readFileSync(entrance, "utf8").matchAll(/^export ([^;]*) from "(.*)";/gm)) {
+    const location = path.resolve(module, from);
+    const exported = listed === "*" ? readFileSync(`${location}.ts`, "utf8").match(/^export [a-z ]+ \w+/gm) : [listed];
+    if (exported?.some((each) => each.split(/\W+/).includes(name))) return definitionOf(name, location);
+  }
+  return module;
 }
 
-function importedDirectly(statement: string, names: string, entrance: string): string {
-  if (path.basename(path.resolve(entrance, "../..")) !== "engine" || !existsSync(entrance)) return statement;
-  const values = [...names.matchAll(/(?<=^|,)\s*(?!type )(\w+)[\w ]*/g)];
-  return values
-    .map(([item, name = ""]) => `import {${item}} from ${JSON.stringify(definitionOf(name, entrance))};`)
-    .join("");
-}
-
-/** Takes each name from its own file. Through the entrance, every start would load all of an engine's folder. */
+/** Takes each name from its own file. Through the entrance, every start would load all of a folder. */
 const pastEntrances: Plugin = {
   name: "past-entrances",
   setup(plugin) {
-    plugin.onLoad({ filter: /\.ts$/ }, async ({ path: file }) => ({
-      loader: "ts",
-      contents: (await readFile(file, "utf8")).replace(
-        /^import \{([^}]*)\} from "(\..*)";/gm,
-        (statement, names, from) => importedDirectly(statement, names, path.resolve(file, "..", from, "index.ts")),
-      ),
-    }));
+    plugin.onLoad({ filter: /\.ts$/ }, async ({ path: file }) => {
+      const home = (name: string, from: string): string =>
+        JSON.stringify(definitionOf(name, path.resolve(file, "..", from)));
+      const contents = (await readFile(file, "utf8"))
+        .replace(/(?<=\{ (\w+) \} = await import\()"(\..*?)"/g, (_, name, from) => home(name, from))
+        .replace(/^import \{([^}]*)\} from "(\..*)";/gm, (_, names: string, from) =>
+          [...names.matchAll(/(?<=^|,)\s*(?!type )(\w+)[\w ]*/g)]
+            .map(([item, name = ""]) => `import {${item}} from ${home(name, from)};`)
+            .join(""),
+        );
+      return { loader: "ts", contents };
+    });
   },
 };
 

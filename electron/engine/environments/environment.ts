@@ -4,7 +4,7 @@ import { ExternallyManaged, UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { attempt, isInside, statOf } from "../system";
-import { needsRecovery, recover, STORE_NAME, type Store } from "../transaction";
+import { needsRecovery, STORE_NAME, type Store } from "../transaction";
 import {
   defaultInterpreter,
   type Interpreter,
@@ -86,7 +86,10 @@ function sharedPrefixStore(folders: Environment["folders"]): Store {
 /** Rolls back whatever was interrupted there, and says whether anything was amiss. */
 async function recoverAll(stores: readonly (Store | undefined)[], call: CallOptions): Promise<boolean> {
   const interrupted = stores.flatMap((store) => (store && needsRecovery(store) ? store : []));
-  for (const store of interrupted) await recover(store, call);
+  for (const store of interrupted) {
+    const { recover } = await import("../transaction");
+    await recover(store, call);
+  }
   return interrupted.length > 0;
 }
 

@@ -9,7 +9,6 @@ import {
   chooseTarget,
   type Environment,
   type Inspection,
-  inspectEnvironment,
   locateEnvironment,
   openRecovered,
   ownEnvironment,
@@ -91,6 +90,7 @@ async function findTarget(project: OpenProject, call: CallOptions): Promise<Foun
   const { python } = project.launch;
   if (environment !== undefined) {
     const interpreter = await openRecovered(environment, call);
+    const { inspectEnvironment } = await import("../environments");
     return { target: await chooseTarget(choice, interpreter), inspection: await inspectEnvironment(interpreter) };
   }
   const key = JSON.stringify([python, choice]);

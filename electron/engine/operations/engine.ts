@@ -1,5 +1,6 @@
 import { Resolver, type ResolverOptions } from "../resolve";
 import type { FoundTarget } from "./choose";
+
 /** What outlives an operation: connections, caches, and what interpreters have said of themselves. */
 export class Engine extends Resolver {
   /** By the interpreter and the choice that led to each. */
