@@ -7,7 +7,7 @@ import { bundlePlanReport, describeMade, matrixReport, obstacleSections } from "
 import { type Launch, namesTarget, resolveMatrix, reviewBundles, withBundleFlags } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { withProject } from "./session";
-import { EXIT, note, print, toJson, warn } from "./terminal";
+import { EXIT, note, print, report, warn } from "./terminal";
 
 interface BundleFlags extends SolveFlags, Pick<BundleSettings, "kind" | "output" | "base" | "repack" | "drop" | "pin"> {
   bundleName?: string;
@@ -39,13 +39,12 @@ export function matrixCommand(requirements: string[], options: BundleFlags): Pro
   return withProject(options, bundleLaunch(requirements, options), async (project, call) => {
     const { cells } = await resolveMatrix(project, { targets: options.target, flavours: options.flavour }, call);
     const status = statusOf({ cells });
-    print(options.format === "json" ? toJson({ schema: 1, status, cells }) : matrixReport({ cells }));
+    report(options, { status, cells }, matrixReport({ cells }));
     return status === "ready" ? EXIT.success : EXIT.finding;
   });
 }
 
 export function bundleCommand(requirements: string[], options: BundleFlags): Promise<number> {
-  const isText = options.format === "text";
   return withProject(options, bundleLaunch(requirements, options), async (project, call) => {
     const only = { targets: options.target, flavours: options.flavour };
     const { cells, plans, writers } = await reviewBundles(project, only, call);
@@ -54,7 +53,7 @@ export function bundleCommand(requirements: string[], options: BundleFlags): Pro
     warn(unique(plans.flatMap(({ warnings }) => warnings)));
     const bundles: Made[] = [];
     for (const [i, write] of writers.entries()) {
-      if (isText) print(bundlePlanReport(present(plans[i]), present(cells[i])));
+      if (options.format === "text") print(bundlePlanReport(present(plans[i]), present(cells[i])));
       if (options.dryRun) continue;
       const made = await write(call);
       bundles.push(made);
@@ -62,7 +61,7 @@ export function bundleCommand(requirements: string[], options: BundleFlags): Pro
       note(`${describeMade(made)}.`);
     }
     const status = isBlocked ? "blocked" : options.dryRun ? "planned" : "written";
-    if (!isText) print(toJson({ schema: 1, status, cells, plans, bundles }));
+    report(options, { status, cells, plans, bundles });
     return isBlocked ? EXIT.finding : EXIT.success;
   });
 }

@@ -1,35 +1,27 @@
 import { formatBytes } from "../../shared/text";
 import { cacheFolder, cleanCache, describeCache } from "../engine/operations";
-import { EXIT, note, print, toJson } from "./terminal";
+import { EXIT, note, print, report } from "./terminal";
 
 interface CacheFlags {
   cacheDir?: string;
   format: "text" | "json";
 }
 
-export async function cacheCommand(
-  action: "info" | "dir" | "clean",
-  { cacheDir, format }: CacheFlags,
-): Promise<number> {
-  if (action === "dir" && format === "text") {
+export async function cacheCommand(action: "info" | "dir" | "clean", flags: CacheFlags): Promise<number> {
+  const { cacheDir } = flags;
+  if (action === "dir" && flags.format === "text") {
     print(`${cacheFolder(cacheDir)}\n`);
     return EXIT.success;
   }
-  const report = describeCache(cacheDir);
+  const cache = describeCache(cacheDir);
   if (action === "clean") {
     await cleanCache(cacheDir);
-    note(`Removed ${formatBytes(report.bytes)} from ${report.path}.`);
-  }
-  if (format === "json") print(toJson({ schema: 1, ...(action === "clean" ? describeCache(cacheDir) : report) }));
-  else if (action === "info") {
-    const rows = [...report.parts, { description: "in all", bytes: report.bytes }];
-    print(
-      [
-        report.path,
-        ...rows.map(({ description, bytes }) => `${formatBytes(bytes).padStart(9)}  ${description}`),
-        "",
-      ].join("\n"),
-    );
+    note(`Removed ${formatBytes(cache.bytes)} from ${cache.path}.`);
+    report(flags, describeCache(cacheDir));
+  } else {
+    const rows = [...cache.parts, { description: "in all", bytes: cache.bytes }];
+    const lines = rows.map(({ description, bytes }) => `${formatBytes(bytes).padStart(9)}  ${description}\n`);
+    report(flags, cache, `${cache.path}\n${lines.join("")}`);
   }
   return EXIT.success;
 }

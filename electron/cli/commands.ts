@@ -7,6 +7,7 @@ import {
   addFlags,
   addSolveOptions,
   collect,
+  collectNames,
   INPUT_FLAGS,
   parseCount,
   parseDepth,
@@ -27,8 +28,12 @@ const program = new Command("unknot")
 const formatOption = (...choices: string[]): Option =>
   new Option("--format <format>", "what to print").choices(choices).default(choices[0]);
 
-const solveCommand = (name: string): Command =>
-  addSolveOptions(addFlags(program.command(name), INPUT_FLAGS, TARGET_FLAGS));
+/** `asked` is what a question is about. It comes before the requirements. */
+function solveCommand(name: string, formats = ["text", "json"], asked?: Argument): Command {
+  const command = addSolveOptions(addFlags(program.command(name), INPUT_FLAGS, TARGET_FLAGS));
+  if (asked) command.addArgument(asked);
+  return command.argument("[requirements...]").addOption(formatOption(...formats));
+}
 
 const interfaceCommand = (command: Command): Command =>
   addFlags(command, INPUT_FLAGS, TARGET_FLAGS)
@@ -57,10 +62,8 @@ interfaceCommand(program.command("serve"))
   .option("--no-open", "print the address without opening a browser")
   .action(lazily(() => import("./serve"), "serveCommand"));
 
-solveCommand("resolve")
+solveCommand("resolve", ["requirements", "json", "pylock"])
   .description("choose a version of every package, or explain why there is none")
-  .argument("[requirements...]")
-  .addOption(formatOption("requirements", "json", "pylock"))
   .option("-o, --output <file>", "write the result to a file, keeping the versions in it where they fit")
   .option("--generate-hashes", "give each file's hash")
   .option("--keep-refs", "give a repository's branch or tag as it was asked for, and not its commit id")
@@ -89,7 +92,7 @@ addSolveOptions(
 
 changeCommand("uninstall")
   .description("remove packages from an environment")
-  .argument("[names...]", "the packages", (name, earlier?: string[]) => collect(parseName(name), earlier))
+  .argument("[names...]", "the packages", collectNames)
   .option("-r, --requirement <file>", "the packages that this file names", collect)
   .option("--orphans", "also remove what only they needed")
   .option("-y, --yes", "ask no questions")
@@ -121,59 +124,46 @@ addEnvironmentOptions(program.command("freeze"))
   .addOption(formatOption("requirements", "json"))
   .action(lazily(() => import("./environment"), "freezeCommand"));
 
-solveCommand("tree")
+solveCommand("tree", ["text", "json", "json-tree"])
   .description("show the dependency tree of a resolution, or of the environment at --python")
-  .argument("[requirements...]")
   .option("--reverse", "show under each package those that need it")
   .option("-p, --packages <names>", "start from these, with commas between; * and ? are wildcards")
   .option("-d, --depth <number>", "how many levels to show below the first", parseDepth)
-  .addOption(formatOption("text", "json", "json-tree"))
   .addOption(new Option("--json", "pipdeptree's spelling of --format json").implies({ format: "json" }))
   .addOption(new Option("--json-tree", "and of --format json-tree").implies({ format: "json-tree" }))
   .action(lazily(() => import("./tree"), "treeCommand"));
 
-solveCommand("why")
+solveCommand("why", ["text", "json"], new Argument("<name>", "the package").argParser(parseName))
   .description("show the paths by which a package is pulled in")
-  .argument("<name>", "the package", parseName)
-  .argument("[requirements...]")
   .option("--limit <number>", "the most paths to list", parseCount, 10)
-  .addOption(formatOption("text", "json"))
   .action(lazily(() => import("./questions"), "whyCommand"));
 
-solveCommand("why-not")
+solveCommand("why-not", ["text", "json"], new Argument("<requirement>", "such as 'numpy>=2'"))
   .description("show what forbids a version, or what would have to move")
-  .argument("<requirement>", "such as 'numpy>=2'")
-  .argument("[requirements...]")
-  .addOption(formatOption("text", "json"))
   .action(lazily(() => import("./questions"), "whyNotCommand"));
 
-solveCommand("impact")
+solveCommand(
+  "impact",
+  ["text", "json", "markdown"],
+  new Argument("<requirement>", "such as streamlit or 'pillow==11.2.1'"),
+)
   .description("show what adding a package, or a version of it, adds, downgrades and breaks")
-  .argument("<requirement>", "such as streamlit or 'pillow==11.2.1'")
-  .argument("[requirements...]")
-  .addOption(formatOption("text", "json", "markdown"))
   .action(lazily(() => import("./questions"), "impactCommand"));
 
 solveCommand("outdated")
   .description("list each package below its newest release, and who holds it there")
-  .argument("[requirements...]")
-  .addOption(formatOption("text", "json"))
   .action(lazily(() => import("./questions"), "outdatedCommand"));
 
 solveCommand("rules")
   .description("show what each rule overrules, and whether it is still needed")
-  .argument("[requirements...]")
-  .addOption(formatOption("text", "json"))
   .action(lazily(() => import("./questions"), "rulesCommand"));
 
 const matrixCommand = (name: string): Command =>
   solveCommand(name)
-    .argument("[requirements...]")
     .option("--target <name>", "only this one of the project's targets", collect)
     .option("--pin <requirement>", "take these versions, in place of those in your requirements", collect)
     .option("--drop <name>", "leave this package out", collect)
-    .option("--build-here <name>", "build this package, or :all:, where it has no wheel", collect)
-    .addOption(formatOption("text", "json"));
+    .option("--build-here <name>", "build this package, or :all:, where it has no wheel", collect);
 
 matrixCommand("matrix")
   .description("show what resolves, what differs and what has no wheel, for every target and flavour")

@@ -4,7 +4,7 @@ import type { EnvironmentChoice } from "../../shared/protocol/schemas";
 import { checkReport, historyReport } from "../../shared/reports";
 import { checkInstalled, type FreezeOptions, freezeInstalled, listHistory } from "../engine/operations";
 import { toChoice, toLaunch } from "./options";
-import { EXIT, note, print, terminalCall, toJson, warn } from "./terminal";
+import { EXIT, note, report, terminalCall, warn } from "./terminal";
 
 interface ReadFlags extends EnvironmentChoice {
   format: "text" | "requirements" | "json";
@@ -20,21 +20,21 @@ export async function checkCommand(flags: CheckFlags): Promise<number> {
   const check = await checkInstalled(toChoice(flags), toLaunch(flags), { ...terminalCall(), files: flags.files });
   warn(check.warnings);
   const status = verdictOf(check);
-  print(flags.format === "json" ? toJson({ schema: 1, status, ...check }) : checkReport(check));
+  report(flags, { status, ...check }, checkReport(check));
   return status === "ok" || (status === "accepted" && flags.allowAccepted) ? EXIT.success : EXIT.finding;
 }
 
 export async function freezeCommand(flags: ReadFlags & FreezeOptions): Promise<number> {
   const { environment, packages, warnings } = await freezeInstalled(toChoice(flags), { ...flags, ...terminalCall() });
   warn(warnings);
-  if (flags.format === "json") print(toJson({ schema: 1, environment, packages }));
-  else print(packages.map(({ requirement }) => (requirement ? `${requirement}\n` : "")).join(""));
+  const lines = packages.map(({ requirement }) => (requirement ? `${requirement}\n` : ""));
+  report(flags, { environment, packages }, lines.join(""));
   return EXIT.success;
 }
 
 export async function historyCommand(flags: ReadFlags & { clear?: boolean }): Promise<number> {
   const { environment, entries } = await listHistory(toChoice(flags), flags.clear, terminalCall());
-  print(flags.format === "json" ? toJson({ schema: 1, environment, entries }) : historyReport(entries));
+  report(flags, { environment, entries }, historyReport(entries));
   if (entries.length === 0) note(`${environment} has no history${flags.clear ? " now" : ""}.`);
   return EXIT.success;
 }

@@ -9,7 +9,7 @@ import { listOf } from "../../shared/text";
 import { type PlannedChange, readPackageLines, reviewInstall, reviewUndo, reviewUninstall } from "../engine/operations";
 import { type SolveFlags, toChoice, toLaunch } from "./options";
 import { announceFirstFix, withProject } from "./session";
-import { canAsk, confirm, EXIT, note, print, terminalCall, toJson, warn } from "./terminal";
+import { canAsk, confirm, EXIT, note, print, report, terminalCall, warn } from "./terminal";
 
 interface ChangeFlags extends EnvironmentChoice {
   dryRun?: boolean;
@@ -18,16 +18,15 @@ interface ChangeFlags extends EnvironmentChoice {
 
 const MAX_PLANS = 20;
 
-/** Plans again if another process changed the environment first. The terminal asks no approval of a plan, so a new one will do. */
+/** Plans again if another process changed the environment first. Nobody approves a plan here, so a new one will do. */
 async function replanning(flags: ChangeFlags, run: () => Promise<number>): Promise<number> {
   for (let plans = 1; ; plans++) {
     try {
       return await run();
     } catch (error) {
+      const advice = `unknot install --venv .venv${flags.python ? ` --python "${flags.python}"` : ""} …`;
       if (error instanceof ExternallyManaged)
-        throw new UnknotError(
-          `${error.message}\nFor a virtual environment: unknot install --venv .venv${flags.python ? ` --python "${flags.python}"` : ""} …`,
-        );
+        throw new UnknotError(`${error.message}\nFor a virtual environment: ${advice}`);
       if (!(error instanceof StalePlan) || plans === MAX_PLANS) throw error;
       note("The environment has changed meanwhile, so the plan is made again.");
     }
@@ -54,7 +53,7 @@ export function installCommand(requirements: string[], flags: SolveFlags & Chang
         note(`${describeOutcome(plan)}.`);
       }
       const status = !plan ? "conflict" : dryRun ? "planned" : "installed";
-      if (flags.format === "json") print(toJson({ schema: 1, status, plan: plan ?? null, resolution }));
+      report(flags, { status, plan: plan ?? null, resolution });
       return plan ? EXIT.success : EXIT.finding;
     }),
   );
@@ -87,10 +86,8 @@ export async function uninstallCommand(names: string[] = [], flags: UninstallFla
     const first = await review(flags.orphans);
     const orphans = flags.orphans ? [] : (first.plan.orphans ?? []);
     const offer = `Nothing else needs ${listOf(orphans)}.`;
-    const takesOrphans =
-      asks &&
-      orphans.length > 0 &&
-      (await confirm(`${offer} Remove ${orphans.length > 1 ? "them" : "it"} too?`, call.signal));
+    const question = `${offer} Remove ${orphans.length > 1 ? "them" : "it"} too?`;
+    const takesOrphans = asks && orphans.length > 0 && (await confirm(question, call.signal));
     const { plan, commit } = takesOrphans ? await review(true) : first;
     show(plan, flags);
     const dependents = unique(plan.unmet.filter(({ cause }) => cause === "install").map(({ from }) => from));
@@ -103,11 +100,9 @@ export async function uninstallCommand(names: string[] = [], flags: UninstallFla
       await commit(call);
       note(plan.removals.length ? `${describeOutcome(plan)}.` : "Nothing to uninstall.");
     }
-    if (orphans.length && !asks)
-      note(
-        `${offer} ${flags.dryRun ? "--orphans removes" : "Uninstall those by name, or next time add --orphans, which removes"} such packages too.`,
-      );
-    if (flags.format === "json") print(toJson({ schema: 1, status: flags.dryRun ? "planned" : "uninstalled", plan }));
+    const how = flags.dryRun ? "--orphans" : "Uninstall those by name, or next time add --orphans, which";
+    if (orphans.length && !asks) note(`${offer} ${how} removes such packages too.`);
+    report(flags, { status: flags.dryRun ? "planned" : "uninstalled", plan });
     return EXIT.success;
   });
 }
@@ -121,6 +116,6 @@ export async function undoCommand(id: number | undefined, flags: ChangeFlags): P
     await commit(call);
     note(`${describeOutcome(plan)}.`);
   }
-  if (flags.format === "json") print(toJson({ schema: 1, status: flags.dryRun ? "planned" : "undone", plan }));
+  report(flags, { status: flags.dryRun ? "planned" : "undone", plan });
   return EXIT.success;
 }

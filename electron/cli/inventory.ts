@@ -5,7 +5,7 @@ import { auditReport, changelog, describeSbom } from "../../shared/reports";
 import { auditInstalled, compare, sbomOf } from "../engine/operations";
 import { isInside, statOf } from "../engine/system";
 import { toChoice } from "./options";
-import { deliver, EXIT, note, print, terminalCall, toJson, warn } from "./terminal";
+import { deliver, EXIT, note, report, terminalCall, toJson, warn } from "./terminal";
 
 interface DiffFlags {
   format: "markdown" | "json";
@@ -40,8 +40,6 @@ export async function auditCommand(
   const result = await auditInstalled(toChoice(flags), flags.against, terminalCall());
   warn(result.warnings);
   const isSame = result.findings.length === 0;
-  print(
-    flags.format === "json" ? toJson({ schema: 1, status: isSame ? "ok" : "differs", ...result }) : auditReport(result),
-  );
+  report(flags, { status: isSame ? "ok" : "differs", ...result }, auditReport(result));
   return isSame ? EXIT.success : EXIT.finding;
 }

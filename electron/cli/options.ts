@@ -23,6 +23,10 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+export function collectNames(name: string, earlier?: string[]): string[] {
+  return collect(parseName(name), earlier);
+}
+
 function collectTie(pair: string, earlier: Rule[] = []): Rule[] {
   const [, name = "", url] = /^([^=]*)=(.+)$/.exec(pair) ?? [];
   if (!isValidName(name)) throw new InvalidArgumentError("It must be NAME=URL.");
@@ -139,9 +143,7 @@ export function addSolveOptions(command: Command): Command {
     .option("--no-cache-dir", "fetch and build everything afresh, and keep nothing")
     .option("--lock <file>", "keep the versions of an earlier result where they fit")
     .option("-U, --upgrade", "upgrade your own requirements, and what they need upgraded")
-    .option("-P, --upgrade-package <name>", "upgrade this package", (name, earlier?: string[]) =>
-      collect(parseName(name), earlier),
-    )
+    .option("-P, --upgrade-package <name>", "upgrade this package", collectNames)
     .addOption(new Option("--upgrade-strategy <strategy>", "how much to upgrade").choices(UPGRADE_STRATEGIES))
     .option("--fix-time <seconds>", "how long to look for fixes; 0 for not at all (default: 20)", parseSeconds);
 }

@@ -12,7 +12,7 @@ import {
 } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { withProject } from "./session";
-import { EXIT, print, toJson, warn } from "./terminal";
+import { EXIT, report, warn } from "./terminal";
 
 interface QuestionFlags extends SolveFlags {
   format: "text" | "json" | "markdown";
@@ -36,7 +36,7 @@ function ask(
         warn([`${subject} has ${count(conflicts.length, "conflict")}, so this answer is about the best effort`]);
     };
     const { json, text, isFinding } = await answer(project, { ...call, onSolved });
-    print(options.format === "json" ? toJson({ schema: 1, ...json }) : `${text}\n`);
+    report(options, json, `${text}\n`);
     return isFinding ? EXIT.finding : EXIT.success;
   });
 }
@@ -60,23 +60,15 @@ export function whyCommand(
   });
 }
 
-export const whyNotCommand = whatIfCommand.bind(undefined, false);
-export const impactCommand = whatIfCommand.bind(undefined, true);
+export const whyNotCommand = whatIf.bind(undefined, false);
+export const impactCommand = whatIf.bind(undefined, true);
 
-function whatIfCommand(
-  replace: boolean,
-  text: string,
-  requirements: string[],
-  options: QuestionFlags,
-): Promise<number> {
+function whatIf(replace: boolean, asked: string, requirements: string[], options: QuestionFlags): Promise<number> {
   return ask(options, requirements, async (project, call) => {
-    const answer = await askWhatIf(project, text, replace, call);
+    const answer = await askWhatIf(project, asked, replace, call);
     warn(answer.warnings);
-    return {
-      json: answer,
-      text: (options.format === "markdown" ? impactMarkdown : whatIfReport)(answer),
-      isFinding: answer.status === "conflict",
-    };
+    const text = (options.format === "markdown" ? impactMarkdown : whatIfReport)(answer);
+    return { json: answer, text, isFinding: answer.status === "conflict" };
   });
 }
 

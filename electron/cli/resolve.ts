@@ -29,14 +29,10 @@ interface ResolveFlags extends SolveFlags {
   trace?: boolean;
 }
 
-function render(resolution: Resolution, { format, output, ...options }: ResolveFlags): string {
+function render(resolution: Resolution, flags: ResolveFlags): string {
+  const { format, output, generateHashes: hashes, keepRefs, emitIndexUrl: indexes } = flags;
   if (format === "json") return toJson(resolution);
-  if (format === "requirements")
-    return toRequirementsText(resolution, {
-      hashes: options.generateHashes,
-      keepRefs: options.keepRefs,
-      indexes: options.emitIndexUrl,
-    });
+  if (format === "requirements") return toRequirementsText(resolution, { hashes, keepRefs, indexes });
   const checkouts = resolution.packages.filter(({ file }) => file?.source?.editable && "commit" in file.source);
   warn(checkouts.map(({ name }) => `pylock.toml cannot say that a repository is editable, so ${name} will not be`));
   const besideLock = (url: string): string => relativeName(path.dirname(output ?? "."), fileURLToPath(url)) || ".";
@@ -52,11 +48,8 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
   const launch = toLaunch({ ...options, lock: options.lock ?? earlier }, requirements);
   return withProject(options, launch, async (project, terminal) => {
     if (earlier) await requireNoInput(earlier, project, terminal);
-    const call = {
-      ...terminal,
-      onFixes: announceFirstFix(),
-      allHashes: options.generateHashes || format === "pylock",
-    };
+    const allHashes = options.generateHashes || format === "pylock";
+    const call = { ...terminal, onFixes: announceFirstFix(), allHashes };
     let resolution = await resolveProject(project, { ...call, trace });
     if (fix !== undefined && resolution.status === "conflict") {
       // After Ctrl+C the fixes are not the ones that the user was choosing from.
@@ -68,12 +61,9 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
     warn(resolution.warnings);
     // A best effort must never be taken for pins that work, so only JSON, which says so, is written for a conflict.
     if (resolved || format === "json") await deliver(render(resolution, options), output);
+    const hint = resolution.fixes.length ? "\n\nTo write a fix into your files, run this again with --fix NUMBER." : "";
     if (resolved) note(`Resolved ${count(resolution.packages.length, "package")} for ${resolution.target.label}.`);
-    else
-      note(
-        conflictReport(resolution) +
-          (resolution.fixes.length ? "\n\nTo write a fix into your files, run this again with --fix NUMBER." : ""),
-      );
+    else note(conflictReport(resolution) + hint);
     return resolved ? EXIT.success : EXIT.finding;
   });
 }
@@ -89,9 +79,8 @@ async function applyFix(number: number, { fixes }: Resolution, project: OpenProj
   if (!fix) throw new UnknotError(`there is no fix ${number}: ${count(fixes.length, "fix was", "fixes were")} found`);
   const files = await writeFix(project, fix);
   note(`Wrote fix ${number} into ${listOf(files)}:\n${indent(fixSteps(fix))}`);
-  if (project.file === undefined && files.includes(PROJECT_FILENAME)) {
+  if (project.file === undefined && files.includes(PROJECT_FILENAME))
     note("That new project holds your inputs and flags too. From now on, run unknot resolve with no arguments.");
-  }
   if (fix.python && project.launch.flags.target?.python)
     note("From now on, leave out --python-version: it would outrank the project.");
   return fixedProject(project, fix);

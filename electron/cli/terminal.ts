@@ -26,6 +26,11 @@ export function toJson(value: unknown): string {
   return `${JSON.stringify(value, null, 2)}\n`;
 }
 
+/** Prints `json` if that is the format, and else `text`. */
+export function report({ format }: { format: string }, json: object, text = ""): void {
+  print(format === "json" ? toJson({ schema: 1, ...json }) : text);
+}
+
 export function note(message: string): void {
   clearProgress();
   process.stderr.write(`${inert(conceal(message))}\n`);

@@ -113,11 +113,8 @@ function withProject<T>(
   work: (project: OpenProject, call: SolveOptions) => Promise<T>,
 ): Promise<T> {
   const engine = new Engine({ cacheDir, offline });
-  const call = {
-    signal,
-    onProgress,
-    fixBudgetMs: fixSeconds === undefined ? DEFAULT_FIX_BUDGET_MS : fixSeconds * 1000,
-  };
+  const fixBudgetMs = fixSeconds === undefined ? DEFAULT_FIX_BUDGET_MS : fixSeconds * 1000;
+  const call = { signal, onProgress, fixBudgetMs };
   return closing(engine, async () => work(await openProject(engine, launch, { flagsName: "the options" }), call));
 }
 

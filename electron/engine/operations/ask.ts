@@ -38,13 +38,12 @@ function ask<T>(
   });
 }
 
-/** What `why` looks for paths in. For an environment it is what `tree` shows, unless rules or another target alter that. */
+/** What `why` searches. For an environment it is what `tree` shows, unless rules or another target alter that. */
 export async function askGraph(project: OpenProject, call: ResolverCall): Promise<Graph> {
   const { inspection, inputs } = await choose(project, call);
   const isAsInstalled = inspection && inputs.rules.length + Object.keys(project.target).length === 0;
-  return new Graph(
-    isAsInstalled ? inspection.resolution : await ask(project, call, async ({ baseline }) => baseline.resolution),
-  );
+  if (isAsInstalled) return new Graph(inspection.resolution);
+  return ask(project, call, async ({ baseline }) => baseline.resolution).then((resolution) => new Graph(resolution));
 }
 
 /** What one more requirement would do. With `replace`, it takes the place of the user's own lines on that project. */

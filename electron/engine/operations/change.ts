@@ -62,9 +62,8 @@ export async function reviewUninstall(
   call: CallOptions,
 ): Promise<PlannedChange> {
   const environment = await locateEnvironment(choice, "change", call);
-  const listed = lines.flatMap(({ name, marker }) =>
-    markerHolds(marker, environment.interpreter.markers) ? name : [],
-  );
+  const { markers } = environment.interpreter;
+  const listed = lines.flatMap(({ name, marker }) => (markerHolds(marker, markers) ? name : []));
   const job = await planUninstall(environment, [...names.map(normalizeName), ...listed], orphans);
   return { plan: job.plan, commit: (later) => uninstall(job, later).then(() => warned([])) };
 }

@@ -39,9 +39,8 @@ export async function findInputFiles(folder: string): Promise<string[]> {
   const names = (await readdir(folder).catch(() => [])).sort();
   const projects = names.filter((name) => name.endsWith(PROJECT_FILENAME));
   const lists = names.filter((name) => /requirements.*\.(?:txt|in)$/i.test(name));
-  return [...projects, ...lists.sort((a, b) => a.length - b.length), ...formatFilesIn(names)].map((name) =>
-    path.join(folder, name),
-  );
+  lists.sort((a, b) => a.length - b.length);
+  return [...projects, ...lists, ...formatFilesIn(names)].map((name) => path.join(folder, name));
 }
 
 /** A project on disk, or the one that opening a requirements file implies until it is first saved. */
@@ -50,8 +49,8 @@ export class ProjectDocument {
     readonly name: string,
     readonly file: string,
     readonly identity: Identity,
-    private readonly data: ProjectData,
-    private readonly stored: ProjectFile | undefined,
+    /** As it was read or, if there is no file yet, only the data that is implied. */
+    private readonly stored: Pick<ProjectFile, "data"> & Partial<ProjectFile>,
     /** Flags from the command line. They apply on top of the project, and only the index is saved into it. */
     private readonly launch: Launch,
   ) {}
@@ -62,24 +61,16 @@ export class ProjectDocument {
     const given = source.kind === "launch" ? launch : { ...launch, flags: settings };
     if (source.kind === "new") {
       const file = path.join(workingFolder(), PROJECT_FILENAME);
-      return new ProjectDocument(UNTITLED, file, source, { "requirement-files": [NEW_LIST] }, undefined, given);
+      return new ProjectDocument(UNTITLED, file, source, { data: { "requirement-files": [NEW_LIST] } }, given);
     }
     if (location !== undefined) return ProjectDocument.at(path.resolve(location), given);
     const [only, ...others] = files ?? [];
     if (only && !others.length && !isOnServer(only) && !only.endsWith("]"))
       return ProjectDocument.at(path.resolve(only), { ...launch, flags: { ...settings, requirements } });
     const data = { requirements, "requirement-files": files };
-    return new ProjectDocument(
-      UNTITLED,
-      path.resolve(PROJECT_FILENAME),
-      JSON.stringify([path.resolve(), data]),
-      data,
-      undefined,
-      {
-        ...launch,
-        flags: settings,
-      },
-    );
+    const identity = JSON.stringify([path.resolve(), data]);
+    const rest = { ...launch, flags: settings };
+    return new ProjectDocument(UNTITLED, path.resolve(PROJECT_FILENAME), identity, { data }, rest);
   }
 
   private static async at(location: string, launch: Launch): Promise<ProjectDocument> {
@@ -87,36 +78,25 @@ export class ProjectDocument {
     if (!stats) throw new UnknotError(`cannot open ${displayPath(location)}: no such file or folder`);
     if (stats.isDirectory()) {
       const [first] = await findInputFiles(location);
-      if (!first)
-        throw new UnknotError(
-          `${location} holds no ${PROJECT_FILENAME}, no requirements file, no pyproject.toml and no Python`,
-        );
-      return ProjectDocument.at(first, launch);
+      if (first) return ProjectDocument.at(first, launch);
+      const wanted = `${PROJECT_FILENAME}, no requirements file, no pyproject.toml and no Python`;
+      throw new UnknotError(`${location} holds no ${wanted}`);
     }
     const { dir, base, name } = path.parse(location);
     const identity: Identity = { kind: "file", path: location };
     if (base.toLowerCase().endsWith(".toml") && !formatOf((await readTextFile(location)).text, base)) {
-      const stored = await readProjectFile(location);
-      return new ProjectDocument(
-        base === PROJECT_FILENAME ? path.basename(dir) : base,
-        location,
-        identity,
-        stored.data,
-        stored,
-        launch,
-      );
+      const title = base === PROJECT_FILENAME ? path.basename(dir) : base;
+      return new ProjectDocument(title, location, identity, await readProjectFile(location), launch);
     }
     // Rules saved for this file are in unknot.toml beside it, unless that belongs to another file.
-    for (const file of [PROJECT_FILENAME, `${name}.${PROJECT_FILENAME}`, `${base}.${PROJECT_FILENAME}`].map((each) =>
-      path.join(dir, each),
-    )) {
+    for (const beside of [PROJECT_FILENAME, `${name}.${PROJECT_FILENAME}`, `${base}.${PROJECT_FILENAME}`]) {
+      const file = path.join(dir, beside);
       if (!(await statOf(file)))
-        return new ProjectDocument(base, file, identity, { "requirement-files": [base] }, undefined, launch);
+        return new ProjectDocument(base, file, identity, { data: { "requirement-files": [base] } }, launch);
       const stored = await readProjectFile(file);
-      const listsIt = stored.data["requirement-files"]?.some(
-        (each) => path.relative(path.resolve(dir, each), location) === "",
-      );
-      if (listsIt) return new ProjectDocument(base, file, identity, stored.data, stored, launch);
+      const isIt = (listed: string): boolean => path.relative(path.resolve(dir, listed), location) === "";
+      if (stored.data["requirement-files"]?.some(isIt))
+        return new ProjectDocument(base, file, identity, stored, launch);
     }
     throw new UnknotError(`${base}.${PROJECT_FILENAME} does not list ${base} in its requirement-files`);
   }
@@ -128,11 +108,11 @@ export class ProjectDocument {
 
   /** A project has one record of unsaved edits, whether it was opened by its own path, its list's or its folder's. */
   get record(): Identity {
-    return this.stored ? { kind: "file", path: this.file } : this.identity;
+    return this.stored.originOf ? { kind: "file", path: this.file } : this.identity;
   }
 
   get savesIndex(): boolean {
-    return !this.data.index && Object.keys(this.launchIndex()).length > 0;
+    return !this.stored.data.index && Object.keys(this.launchIndex()).length > 0;
   }
 
   get folder(): string {
@@ -140,9 +120,9 @@ export class ProjectDocument {
   }
 
   get draft(): Draft {
-    const { requirements = [], rule: rules = [], target, bundle, flavour } = this.data;
+    const { requirements = [], rule: rules = [], target, bundle, flavour } = this.stored.data;
     const chosen = (key: "extras" | "groups"): string[] | undefined =>
-      unlessEmpty(unique([...(this.data[key] ?? []), ...(this.launch.flags[key] ?? [])]));
+      unlessEmpty(unique([...(this.stored.data[key] ?? []), ...(this.launch.flags[key] ?? [])]));
     return {
       requirements,
       rules,
@@ -157,10 +137,10 @@ export class ProjectDocument {
   sources(draft: Draft): InputSource[] {
     const { folder, stored } = this;
     const inDraft = { extras: undefined, groups: undefined, bundle: undefined, flavour: undefined };
-    const files = { ...this.data, ...inDraft, requirements: [], rule: [] };
+    const files = { ...this.stored.data, ...inDraft, requirements: [], rule: [] };
     const { requirements, rules: rule, extras, groups, bundle, flavour } = draft;
     return [
-      { folder, data: files, originOf: stored?.originOf ?? (() => DRAFT_ORIGIN) },
+      { folder, data: files, originOf: stored.originOf ?? (() => DRAFT_ORIGIN) },
       { folder, data: { requirements, rule, extras, groups, bundle, flavour }, originOf: () => DRAFT_ORIGIN },
       flagSource({ flags: { ...this.launch.flags, ...inDraft } }),
     ];
@@ -169,10 +149,8 @@ export class ProjectDocument {
   /** Every file that it leads to, and the lists among them as they are on disk. */
   async files(): Promise<{ paths: Set<string>; lists: (ListFile & { text: string })[]; offers: Offers }> {
     const isNew = typeof this.identity === "object" && this.identity.kind === "new";
-    const { paths, lists, offers } = await filesBehind(
-      this.sources(this.draft),
-      isNew ? { [path.join(this.folder, NEW_LIST)]: "" } : {},
-    );
+    const overlay = isNew ? { [path.join(this.folder, NEW_LIST)]: "" } : {};
+    const { paths, lists, offers } = await filesBehind(this.sources(this.draft), overlay);
     return { paths, offers, lists: [...lists.values()] };
   }
 
@@ -201,14 +179,8 @@ export class ProjectDocument {
     const { url, "extra-urls": extras, "find-links": links, "no-index": noIndex } = this.launch.flags.index ?? {};
     const portable = (location: string): string =>
       location.includes("://") ? withoutCredentials(location) : relativeName(this.folder, location) || ".";
-    return JSON.parse(
-      JSON.stringify({
-        url: url && portable(url),
-        "extra-urls": extras?.map(portable),
-        "find-links": links?.map(portable),
-        "no-index": noIndex,
-      }),
-    );
+    const lists = { "extra-urls": extras?.map(portable), "find-links": links?.map(portable) };
+    return JSON.parse(JSON.stringify({ url: url && portable(url), ...lists, "no-index": noIndex }));
   }
 
   /** `saved` is the draft as the page last read or wrote it. If the file says otherwise now, someone else edited it. */
@@ -225,15 +197,15 @@ export class ProjectDocument {
 
   private async textFor(draft: Draft, saved: Draft): Promise<string> {
     const content = ({ requirements, rules, bundle }: Draft): unknown => ({ requirements, rules, bundle });
-    if (this.stored ? !isSame(content(this.draft), content(saved)) : await statOf(this.file))
+    if (this.stored.originOf ? !isSame(content(this.draft), content(saved)) : await statOf(this.file))
       throw changedElsewhere(this.file);
     const target = isSame(draft.target, saved.target)
-      ? this.data.target
+      ? this.stored.data.target
       : unlessEmpty(JSON.parse(JSON.stringify(draft.target)));
     const data = {
       format: PROJECT_FORMAT,
-      ...this.data,
-      index: this.data.index ?? unlessEmpty(this.launchIndex()),
+      ...this.stored.data,
+      index: this.stored.data.index ?? unlessEmpty(this.launchIndex()),
       requirements: unlessEmpty(draft.requirements),
       extras: unlessEmpty(draft.extras),
       groups: unlessEmpty(draft.groups),
@@ -244,6 +216,6 @@ export class ProjectDocument {
     } as const;
     // Loaded late: terminal commands open documents too, and never save one.
     const { projectText } = await import("../projects");
-    return projectText(this.file, data, this.stored?.text);
+    return projectText(this.file, data, this.stored.text);
   }
 }

@@ -73,6 +73,7 @@ export async function openProject(
     );
   const project = isImplied || launch.path !== undefined ? await readProject(launch.path ?? ".") : undefined;
   const target = targetChoiceOf(launch, project?.data.target);
+  const emptyWarning = project?.text.trim() ? [] : [toWarning("empty-input", `${project?.originOf().source} is empty`)];
   return {
     engine,
     launch,
@@ -84,11 +85,7 @@ export async function openProject(
     replacesTargets: namesTarget(launch),
     file: project?.file,
     environment,
-    warnings: !project
-      ? await unusedRulesWarning(flags)
-      : project.text.trim()
-        ? []
-        : [toWarning("empty-input", `${project.originOf().source} is empty`)],
+    warnings: project ? emptyWarning : await unusedRulesWarning(flags),
     known: {},
   };
 }
@@ -100,12 +97,8 @@ async function unusedRulesWarning(flags: ProjectData): Promise<Warning[]> {
     file && (await ProjectDocument.open({ kind: "file", path: file }, { flags: {} }).catch(() => undefined));
   if (!document || document.draft.rules.length === 0) return [];
   const project = displayPath(document.file);
-  return [
-    toWarning(
-      "unused-rule",
-      `${project} has rules for ${file}, which are not in use. To use them, give --project ${project} in place of -r`,
-    ),
-  ];
+  const advice = `To use them, give --project ${project} in place of -r`;
+  return [toWarning("unused-rule", `${project} has rules for ${file}, which are not in use. ${advice}`)];
 }
 
 /** Opens a project as a window has edited it. `allowedIn` says what the user has let a folder's project use. */

@@ -63,19 +63,9 @@ async function openEnvironment(location: string): Promise<Opening> {
     ? `${path.basename(path.dirname(prefix))}${path.sep}${path.basename(prefix)}`
     : `Python ${markers.python_full_version}`;
   const draft = { requirements: [], rules: [], target: {} };
-  return {
-    opened: {
-      kind: "environment",
-      name,
-      draft,
-      files: [],
-      stamp: await stampOf(searchPath),
-      python: executable,
-      notice,
-    },
-    identity: { kind: "environment", path: executable },
-    watched: searchPath,
-  };
+  const stamp = await stampOf(searchPath);
+  const opened: Opened = { kind: "environment", name, draft, files: [], stamp, python: executable, notice };
+  return { opened, identity: { kind: "environment", path: executable }, watched: searchPath };
 }
 
 /** A new list counts as being in the working folder, which may be another by the time that it is recovered. */
@@ -83,23 +73,15 @@ export function movedHere(
   { draft, saved, ...rest }: NonNullable<Opened["recovered"]>,
   { files: [list] }: Opened,
 ): Opened["recovered"] {
-  const move = (each: Draft): Draft => ({
-    ...each,
-    files: list && { [list.path]: Object.values(each.files ?? {})[0] ?? "" },
-  });
+  const textOf = ({ files = {} }: Draft): string => Object.values(files)[0] ?? "";
+  const move = (each: Draft): Draft => ({ ...each, files: list && { [list.path]: textOf(each) } });
   return { ...rest, draft: move(draft), saved: move(saved) };
 }
 
 async function stampOf(paths: readonly string[]): Promise<string> {
-  const states = paths.map((file) =>
-    stat(file).then(
-      ({ mtimeMs, size, ino }) => [mtimeMs, size, ino],
-      () => null,
-    ),
-  );
-  return createHash("sha256")
-    .update(JSON.stringify(await Promise.all(states)))
-    .digest("hex");
+  const stats = await Promise.all(paths.map((file) => stat(file).catch(() => null)));
+  const states = stats.map((each) => each && [each.mtimeMs, each.size, each.ino]);
+  return createHash("sha256").update(JSON.stringify(states)).digest("hex");
 }
 
 /** Opens the source again once it differs from the stamp and has come to rest. */

@@ -35,23 +35,19 @@ export async function resolveProject(project: OpenProject, call: ResolveCall): P
       known.baseline = solved;
       call.onSolved?.(solved);
     };
-    const resolved =
-      known.baseline?.resolution.status === "resolved"
-        ? known.baseline
-        : await resolve(problem, { ...scoped, onSolved });
+    const earlier = known.baseline?.resolution.status === "resolved" && known.baseline;
+    const resolved = earlier || (await resolve(problem, { ...scoped, onSolved }));
     if (resolved.resolution.status === "conflict") return concealAll(resolved.resolution);
     if (requiresHashes) requireHashes(resolved.solution, resolved.catalog);
-    return concealAll(
-      call.allHashes ? await withAllHashes(resolved, engine.client.wheels, scoped) : resolved.resolution,
-    );
+    const hashed = call.allHashes && (await withAllHashes(resolved, engine.client.wheels, scoped));
+    return concealAll(hashed || resolved.resolution);
   });
 }
 
 /** The solver's last steps. A solve is quick and always goes the same way, so it is run again for the few who look. */
 export async function traceProject(project: OpenProject, limit: number, call: ResolverCall): Promise<Trace | null> {
-  return project.environment === undefined
-    ? withProblem(project, call, (problem, scoped) => traceOf(problem, limit, scoped))
-    : null;
+  if (project.environment !== undefined) return null;
+  return withProblem(project, call, (problem, scoped) => traceOf(problem, limit, scoped));
 }
 
 /** The project as it is with a fix made, once it has been resolved. No file is written or read again. */

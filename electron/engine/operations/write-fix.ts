@@ -55,13 +55,8 @@ export async function writeFix({ launch: { flags }, file: projectFile }: OpenPro
       throw new UnknotError(
         `this fix needs a project, and ${PROJECT_FILENAME} here is not among the inputs; add --project .`,
       );
-    contents.set(
-      PROJECT_FILENAME,
-      projectText(
-        PROJECT_FILENAME,
-        fixedData({ format: PROJECT_FORMAT, ...withoutEmpty(projectSchema.parse(flags)) }, typed, fix),
-      ),
-    );
+    const data = fixedData({ format: PROJECT_FORMAT, ...withoutEmpty(projectSchema.parse(flags)) }, typed, fix);
+    contents.set(PROJECT_FILENAME, projectText(PROJECT_FILENAME, data));
   }
   for (const [file, content] of contents) await writeAtomically(file, content);
   return [...contents.keys()].map((file) => displayPath(path.resolve(file)));

@@ -25,19 +25,10 @@ export function holdersOf(name: string, version: Version, { solution, catalog }:
       const { requirement, rules } = demand.need;
       if (rules.some(({ kind }) => kind === "override")) return rules.map(byRule);
       if (!demand.by) return [own("requirement", `You ask for ${demand.input.text}`, demand.input.origin)];
-      const holder = {
-        from: demand.by.project.name,
-        version: demand.by.release.version.text,
-        requirement: plainly(requirement),
-      };
+      const [from, declarer, plain] = [demand.by.project.name, demand.by.release.version.text, plainly(requirement)];
       const widened = rules.length ? ", and your relax rule does not reach that far" : "";
-      return [
-        {
-          kind: "dependency",
-          ...holder,
-          text: `${holder.from} ${holder.version} needs ${holder.requirement}${widened}.`,
-        },
-      ];
+      const text = `${from} ${declarer} needs ${plain}${widened}.`;
+      return [{ kind: "dependency", from, version: declarer, requirement: plain, text }];
     });
   const all = [
     ...byDemands,

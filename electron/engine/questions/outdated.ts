@@ -61,41 +61,25 @@ async function ownObstacles(
   const content = newest.obstacle ? { obstacle: newest.obstacle } : await catalog.contents.of(project, newest);
   if (content.obstacle) {
     const { reason, detail } = content.obstacle;
-    return [
-      {
-        kind: "unavailable",
-        text: `${subject} ${describeObstacle(reason, detail ? [detail] : [], true, catalog.target)}.`,
-      },
-    ];
+    const why = describeObstacle(reason, detail ? [detail] : [], true, catalog.target);
+    return [{ kind: "unavailable", text: `${subject} ${why}.` }];
   }
   const holders: Holder[] = [];
-  for (const { requirement, accepts } of ["", ...pick.extras].flatMap((extra) =>
-    catalog.needsOf(content.metadata, extra),
-  )) {
+  const needs = ["", ...pick.extras].flatMap((extra) => catalog.needsOf(content.metadata, extra));
+  for (const { requirement, accepts } of needs) {
     const { name } = requirement;
     const there = baseline.solution.picks.get(name)?.release.version;
-    if (
-      accepts.length === 0 ||
-      name === project.name ||
-      (there && accepts.some(({ specifier }) => contains(specifier, there)))
-    )
-      continue;
+    const isMet = there && accepts.some(({ specifier }) => contains(specifier, there));
+    if (accepts.length === 0 || name === project.name || isMet) continue;
     const needed = await catalog.project(name);
     const fitting = needed.releases[needed.best(needed.matching(accepts) & needed.usable)];
     // Its own present release would go, and its caps with it.
-    const others = fitting
-      ? holdersOf(name, fitting.version, baseline).filter(
-          (each) => each.kind !== "dependency" || each.from !== project.name,
-        )
-      : [];
+    const isOther = (each: Holder): boolean => each.kind !== "dependency" || each.from !== project.name;
+    const others = fitting ? holdersOf(name, fitting.version, baseline).filter(isOther) : [];
     if (fitting && others.length === 0) continue;
     const but = others[0] ? `but ${others[0].text.replace(/^Y/, "y")}` : "and no usable release matches.";
-    holders.push({
-      kind: "needs",
-      package: name,
-      requirement: plainly(requirement),
-      text: `${subject} needs ${plainly(requirement)}, ${but}`,
-    });
+    const plain = plainly(requirement);
+    holders.push({ kind: "needs", package: name, requirement: plain, text: `${subject} needs ${plain}, ${but}` });
   }
   return holders;
 }

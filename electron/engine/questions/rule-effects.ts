@@ -61,12 +61,8 @@ function overruledBy({ rule }: UserRule, { solution, catalog }: Resolved): RuleE
     // Of several relax rules on one declaration, only those that admit the pick are at work.
     if (active.kind === "relax" && !fits(name, [active.subject], solution)) return [];
     const found = solution.picks.get(name)?.release.version.text;
-    return {
-      from: demand.by?.project.name ?? null,
-      version: demand.by?.release.version.text,
-      requirement: plainly(requirement),
-      found,
-    };
+    const { project, release } = demand.by ?? {};
+    return { from: project?.name ?? null, version: release?.version.text, requirement: plainly(requirement), found };
   });
   const { python_full_version: python } = catalog.target.markers;
   const pythons = [...solution.picks.values()].flatMap(({ metadata: { name, version, requiresPython } }) =>

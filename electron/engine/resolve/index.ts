@@ -15,7 +15,15 @@ export { smallestHittingSet } from "./fixes/hitting-set";
 export { widen } from "./fixes/widen";
 export { isHashMode, requireHashes } from "./hash-mode";
 export { highest, lowest, only, setOf, type VersionSet } from "./pubgrub/term";
-export { DEFAULT_FIX_BUDGET_MS, type Resolved, resolve, type SolveOptions, solveOnly, traceOf } from "./resolve";
+export {
+  DEFAULT_FIX_BUDGET_MS,
+  type Resolved,
+  resolve,
+  type SolveOptions,
+  solveOnly,
+  traceOf,
+  tryOut,
+} from "./resolve";
 export { type InstallForBuild, Resolver, type ResolverCall, type ResolverOptions } from "./resolver";
 export { fits, isMet, type Pick, type Solution, versionsOf } from "./solving/solution";
 export { Pace } from "./solving/solving";

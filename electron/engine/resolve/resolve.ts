@@ -79,6 +79,13 @@ export function solveOnly(problem: Problem, pace: Pace, sources: SourcePolicy = 
   });
 }
 
+/** Solves a change that may be proposed. One that stops at a build has no solution: the user's run would stop too. */
+export function tryOut(problem: Problem, pace: Pace): Promise<Solution | undefined> {
+  return solveOnly(problem, pace, "none").catch((error: unknown) =>
+    error instanceof BuildFailed || error instanceof BuildRefused ? undefined : Promise.reject(error),
+  );
+}
+
 /** The trace of `resolve`, and nothing else. */
 export function traceOf(problem: Problem, limit: number, options: SolveOptions): Promise<Trace> {
   return followingUrls(problem, async (whole) => {
@@ -106,19 +113,9 @@ async function withFixes(
       .sort((a, b) => Math.abs(a - minor) - Math.abs(b - minor) || b - a)
       .map((each) => `3.${each}`),
     check: (proposal: Proposal) => {
-      const retargeted = proposal.python && {
-        target: describedTarget(proposal.python, target.platform),
-        installed: undefined,
-      };
-      return solveOnly(
-        { ...problem, inputs: withProposal(problem.inputs, proposal), ...retargeted },
-        solving.pace,
-        "none",
-      ).catch((error: unknown) => {
-        // The user's next run would stop there too, so this is no fix.
-        if (error instanceof BuildFailed || error instanceof BuildRefused) return undefined;
-        throw error;
-      });
+      const { python } = proposal;
+      const retargeted = python && { target: describedTarget(python, target.platform), installed: undefined };
+      return tryOut({ ...problem, inputs: withProposal(problem.inputs, proposal), ...retargeted }, solving.pace);
     },
     onImproved: () => options.onFixes?.(snapshot("searching")),
   });
@@ -138,8 +135,7 @@ async function withFixes(
     // What has been found is still worth having.
     if (isCancellation(error)) return snapshot("cancelled");
     if (!(error instanceof UnknotError)) throw error;
-    return withWarnings(snapshot("failed"), [
-      toWarning("fix-search", `The search for fixes stopped early: ${error.message}`),
-    ]);
+    const warning = toWarning("fix-search", `The search for fixes stopped early: ${error.message}`);
+    return withWarnings(snapshot("failed"), [warning]);
   }
 }

@@ -40,7 +40,7 @@ export type InstallForBuild = (
   call: ResolverCall,
 ) => Promise<void>;
 
-/** The connections, caches and checkouts that solves and installs share. It puts inputs and a target together as a `Problem`. */
+/** The connections, caches and checkouts that solves share. It joins inputs and a target as a `Problem`. */
 export class Resolver {
   readonly client: IndexClient;
   readonly memory: SourceMemory;
@@ -72,13 +72,8 @@ export class Resolver {
   ): Promise<T> {
     return this.withSources(inputs, target, options, async (sources, signal) => {
       const source = options.source ?? new Repository(this.client, inputs.indexes, sources, signal, options.meter);
-      const problem = {
-        inputs: await inputsForTarget(inputs, target, source),
-        target,
-        source,
-        preferences: options.preferences,
-      };
-      return work(problem, { ...options, signal });
+      const fitted = await inputsForTarget(inputs, target, source);
+      return work({ inputs: fitted, target, source, preferences: options.preferences }, { ...options, signal });
     });
   }
 
@@ -102,13 +97,10 @@ export class Resolver {
         waiting,
         signal,
         announce: (current) => onProgress?.({ phase: "source", current }),
-        provide: (requirements, environment, chain) =>
-          this.installForBuild(this, buildInputs(requirements, inputs, chain.at(-1) ?? ""), environment, {
-            signal,
-            withheld,
-            buildsAgreed: true,
-            waiting: chain,
-          }),
+        provide: (requirements, environment, chain) => {
+          const call = { signal, withheld, buildsAgreed: true, waiting: chain } as const;
+          return this.installForBuild(this, buildInputs(requirements, inputs, chain.at(-1) ?? ""), environment, call);
+        },
       });
       return work(sources, signal);
     }).finally(() => this.client.disk.flush());

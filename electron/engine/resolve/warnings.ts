@@ -6,21 +6,21 @@ import { listOf, someOf, withoutSecrets } from "../../../shared/text";
 import type { Catalog } from "./catalog/catalog";
 import { hashGaps } from "./hash-mode";
 import { has } from "./pubgrub/term";
-import type { Pick, Solution } from "./solving/solution";
+import type { Demand, Pick, Solution } from "./solving/solution";
 
 export function warningsOf(picks: readonly Pick[], solution: Solution, catalog: Catalog): Warning[] {
+  const demandsOn = groupBy(solution.demands, ({ need }) => need.requirement.name);
+  const unhashed = hashGaps(solution, catalog).map((gap) => `This cannot be installed in hash-checking mode: ${gap}`);
   return [
-    ...undatedWarning(picks, catalog),
-    ...sharedNameWarnings(picks, catalog),
-    ...hashGaps(solution, catalog).map((gap) =>
-      toWarning("hashes", `This cannot be installed in hash-checking mode: ${gap}`),
-    ),
-    ...picks.flatMap((pick) => warningsAbout(pick, solution, catalog)),
+    ...undatedWarning(picks, catalog).map((text) => toWarning("ignored-input", text)),
+    ...sharedNameWarnings(picks, catalog).map((text) => toWarning("several-indexes", text)),
+    ...unhashed.map((text) => toWarning("hashes", text)),
+    ...picks.flatMap((pick) => warningsAbout(pick, demandsOn.get(pick.project.name) ?? [], catalog)),
   ];
 }
 
 /** Whoever can publish a name on one of the indexes can take the place of the package on another. */
-function sharedNameWarnings(picks: readonly Pick[], catalog: Catalog): Warning[] {
+function sharedNameWarnings(picks: readonly Pick[], catalog: Catalog): string[] {
   const shared = picks.filter(
     ({ project, release }) => release.distribution.index && catalog.indexesWith(project.name).length > 1,
   );
@@ -30,18 +30,12 @@ function sharedNameWarnings(picks: readonly Pick[], catalog: Catalog): Warning[]
   });
   return [...groups].map(([where, alike]) => {
     const names = someOf(alike.map(({ project }) => project.name));
-    return toWarning(
-      "several-indexes",
-      `${names} ${alike.length > 1 ? "are" : "is"} ${where}. An index rule, or --index-for NAME=URL, ties a name to one.`,
-    );
+    return `${names} ${alike.length > 1 ? "are" : "is"} ${where}. An index rule, or --index-for NAME=URL, ties a name to one.`;
   });
 }
 
-function warningsAbout(
-  { project, position, release, metadata, extras }: Pick,
-  { demands }: Solution,
-  catalog: Catalog,
-): Warning[] {
+function warningsAbout(pick: Pick, demands: readonly Demand[], catalog: Catalog): Warning[] {
+  const { project, position, release, metadata, extras } = pick;
   const subject = `${project.name} ${release.version.text}`;
   const unknownExtras = extras.filter(
     (extra) => !metadata.extras.includes(extra) && catalog.needsOf(metadata, extra).length === 0,
@@ -49,18 +43,14 @@ function warningsAbout(
   const warnings: Warning[] = [];
   const warn = (kind: WarningKind, text: string): unknown => warnings.push({ kind, text, package: project.name });
   for (const extra of unknownExtras) {
-    const asker = demands.find(
-      ({ need: { requirement } }) => requirement.name === project.name && requirement.extras.includes(extra),
-    );
+    const asker = demands.find(({ need }) => need.requirement.extras.includes(extra));
     const who =
       asker &&
       (asker.by ? `${asker.by.project.name} ${asker.by.release.version.text}` : describeOrigin(asker.input.origin));
     const [near] = closest(extra, metadata.extras);
     const advice = near ? `Did you mean "${near}"?` : `It has ${listOf(metadata.extras) || "no extras"}.`;
-    warn(
-      "unknown-extra",
-      `${subject} has no extra named "${extra}" (asked for by ${who}), so nothing is added for it. ${advice}`,
-    );
+    const fault = `${subject} has no extra named "${extra}" (asked for by ${who})`;
+    warn("unknown-extra", `${fault}, so nothing is added for it. ${advice}`);
   }
   const yanked = release.distribution.file?.yanked;
   if (yanked !== undefined) warn("yanked", `${subject} was yanked from its index${yanked && `: ${yanked}`}`);
@@ -76,50 +66,27 @@ function warningsAbout(
     );
 
   const link = release.distribution.file?.link;
-  const declared =
-    link === undefined
-      ? undefined
-      : demands.find(
-          ({ by, need }) =>
-            by &&
-            !by.release.distribution.file?.direct &&
-            need.requirement.name === project.name &&
-            need.requirement.url &&
-            need.rules.length === 0,
-        );
-  if (link && declared?.by && !catalog.user.limitsOn(project.name).some(({ url }) => url))
-    warn(
-      "declared-url",
-      `${project.name} comes from ${withoutSecrets(link)}, because ${declared.by.project.name} asks for that URL`,
-    );
+  const declarer = demands.find(
+    ({ by, need }) => by && !by.release.distribution.file?.direct && need.requirement.url && need.rules.length === 0,
+  )?.by?.project.name;
+  if (link && declarer && !catalog.user.limitsOn(project.name).some(({ url }) => url))
+    warn("declared-url", `${project.name} comes from ${withoutSecrets(link)}, because ${declarer} asks for that URL`);
 
   const newestSource = project.releases.map(({ obstacle }) => obstacle?.reason).lastIndexOf("source-only");
-  if (
-    newestSource > position &&
-    release.distribution.file &&
-    !has(project.prereleases | project.yanked, newestSource)
-  ) {
-    const wanted = demands.filter(({ need }) => need.requirement.name === project.name).map(({ need }) => need.accepts);
-    if (wanted.every((accepts) => has(project.matching(accepts), newestSource))) {
-      warn(
-        "skipped-release",
-        `${project.name} ${project.release(newestSource).version.text} comes only as source, so ${release.version.text} is used`,
-      );
-    }
+  const isNewer = newestSource > position && !has(project.prereleases | project.yanked, newestSource);
+  const isWanted = isNewer && demands.every(({ need }) => has(project.matching(need.accepts), newestSource));
+  if (isWanted && release.distribution.file) {
+    const newest = `${project.name} ${project.release(newestSource).version.text}`;
+    warn("skipped-release", `${newest} comes only as source, so ${release.version.text} is used`);
   }
   return warnings;
 }
 
-function undatedWarning(picks: readonly Pick[], { inputs }: Catalog): Warning[] {
+function undatedWarning(picks: readonly Pick[], { inputs }: Catalog): string[] {
   const undated = picks.filter(
     ({ release: { distribution } }) => distribution.file && distribution.file.uploaded === undefined,
   );
   if (inputs.excludeNewer === undefined || undated.length === 0) return [];
   const others = undated.length > 1 ? ` and ${undated.length - 1} more` : "";
-  return [
-    toWarning(
-      "ignored-input",
-      `--exclude-newer has no effect on ${undated[0]?.project.name}${others}: the index gives no upload times`,
-    ),
-  ];
+  return [`--exclude-newer has no effect on ${undated[0]?.project.name}${others}: the index gives no upload times`];
 }

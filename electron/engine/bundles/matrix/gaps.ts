@@ -1,6 +1,5 @@
 // The chosen releases that have no wheel for the target, each with its ways out.
 import { present, unique } from "../../../../shared/collections";
-import { BuildFailed, BuildRefused } from "../../../../shared/errors";
 import { type Gap, versionChanges, type WayOut } from "../../../../shared/model";
 import { compareText } from "../../../../shared/text";
 import { withPin } from "../../projects";
@@ -15,7 +14,7 @@ import {
   type Problem,
   type Resolved,
   setOf,
-  solveOnly,
+  tryOut,
   type VersionSet,
   versionsOf,
 } from "../../resolve";
@@ -113,9 +112,7 @@ async function solvedPinFor(
     formats: new Map(problem.inputs.formats).set(name, "only-binary"),
   };
   const amend: Problem["amend"] = (each, listed) => (each === name ? listed : standIns.amend(each, listed));
-  const outcome = await solveOnly({ ...problem, inputs, amend }, pace, "none").catch((error: unknown) =>
-    error instanceof BuildFailed || error instanceof BuildRefused ? undefined : Promise.reject(error),
-  );
+  const outcome = await tryOut({ ...problem, inputs, amend }, pace);
   const version = outcome?.picks.get(name)?.release.version.text;
   if (!outcome || !version) return undefined;
   const moves = versionChanges(versionsOf(solution), versionsOf(outcome)).filter((move) => move.name !== name);
