@@ -53,7 +53,7 @@ export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Reso
   );
 }
 
-/** An install is resolved for the environment's own Python, and keeps the versions there, so it can differ from the graph. */
+/** An install is for the environment's own Python and keeps the versions there, so it can differ from the graph. */
 function AgainstGraph({ resolution: { target, packages } }: { resolution: Resolution }): ReactElement | null {
   const graph = useStore((state) => state.graph);
   const drawn = graph?.resolution.target.label;

@@ -110,6 +110,18 @@ function jobFor(
       ({ project, metadata }) => !contains(metadata.requiresPython, catalog.python) && !rewrites.has(project.name),
     ),
   );
+  const warnings = [
+    earlier?.changed.length &&
+      `${output} has files that were edited, and replacing it loses the edits: ${someOf(earlier.changed, 3)}`,
+    earlier &&
+      earlier.manifest.target.label !== catalog.target.label &&
+      `The bundle that is in ${output} now is for ${earlier.manifest.target.label}.`,
+    editable.length && `A bundle has nothing editable, so it gets a plain wheel of ${someOf(editable)}.`,
+    tooNew.length && kind === "wheelhouse" && `pip will install ${someOf(tooNew)} only with --ignore-requires-python.`,
+    possible.length &&
+      !settings.repack &&
+      `Your rules overrule ${someOf(possible.map(([name]) => name).sort())}. Repacking writes them into the wheels, so that pip check passes.`,
+  ];
   const plan: BundlePlan = {
     cell: cell.id,
     kind,
@@ -131,25 +143,7 @@ function jobFor(
         new Map(earlier.manifest.packages.map(({ name, version }) => [name, version])),
         new Map([...included.map(({ name, version }) => [name, version] as const), ...versionsOf(solution)]),
       ),
-    ...warned(
-      [
-        earlier?.changed.length
-          ? `${output} has files that were edited, and replacing it loses the edits: ${someOf(earlier.changed, 3)}`
-          : [],
-        earlier && earlier.manifest.target.label !== catalog.target.label
-          ? `The bundle that is in ${output} now is for ${earlier.manifest.target.label}.`
-          : [],
-        editable.length ? `A bundle has nothing editable, so it gets a plain wheel of ${someOf(editable)}.` : [],
-        tooNew.length && kind === "wheelhouse"
-          ? `pip will install ${someOf(tooNew)} only with --ignore-requires-python.`
-          : [],
-        possible.length && !settings.repack
-          ? `Your rules overrule ${someOf(possible.map(([name]) => name).sort())}. Repacking writes them into the wheels, so that pip check passes.`
-          : [],
-      ]
-        .flat()
-        .map((text) => toWarning("bundle", text)),
-    ),
+    ...warned(warnings.flatMap((text) => (text ? toWarning("bundle", text) : []))),
   };
   return {
     plan: concealAll(plan),

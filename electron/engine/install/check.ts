@@ -77,14 +77,8 @@ async function verifyFiles(packages: readonly InstalledPackage[], call: CallOpti
     faults: results.flatMap(({ installed, faults }) =>
       faults.map(({ row, state }) => {
         const others = claims.get(pathKey(row.file))?.filter((each) => each !== installed) ?? [];
-        return {
-          package: installed.name,
-          path: row.path,
-          state,
-          alsoIn: others.length
-            ? others.map(({ name, version }) => (name === installed.name ? `${name} ${version}` : name))
-            : undefined,
-        };
+        const alsoIn = others.map(({ name, version }) => (name === installed.name ? `${name} ${version}` : name));
+        return { package: installed.name, path: row.path, state, alsoIn: alsoIn.length ? alsoIn : undefined };
       }),
     ),
     withoutRecord: results.flatMap(({ installed, rows }) => (rows ? [] : installed.name)),

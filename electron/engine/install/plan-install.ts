@@ -53,10 +53,8 @@ export async function planInstall(
 }
 
 export const installForBuild: InstallForBuild = async (resolver, inputs, interpreter, call) => {
-  const { resolution, job } = await planInstall(resolver, inputs, ownEnvironment(interpreter), {
-    ...call,
-    downloads: true,
-  });
+  const options = { ...call, downloads: true };
+  const { resolution, job } = await planInstall(resolver, inputs, ownEnvironment(interpreter), options);
   if (!job)
     throw new BuildFailed(
       `${call.waiting?.at(-1)} could not be built: what its build needs cannot be installed`,

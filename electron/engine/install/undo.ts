@@ -116,12 +116,8 @@ function overlapsOf(
     for (const row of rows?.filter(({ hash }) => hash) ?? []) {
       const file = path.resolve(site, row.path);
       const [kept, owners] = [earlier.get(file), claims.get(pathKey(file))];
-      if (kept && owners)
-        shared.push({
-          file,
-          packages: [...owners.map((each) => each.name), name],
-          identical: contentOf(kept) === contentOf(file),
-        });
+      const packages = owners && [...owners.map((each) => each.name), name];
+      if (kept && packages) shared.push({ file, packages, identical: contentOf(kept) === contentOf(file) });
       if (!kept && !entryAt(file)) missing.push(row.path);
     }
     if (missing.length === 0) continue;

@@ -70,13 +70,10 @@ export async function audit(choice: EnvironmentChoice, against: string, call: Ca
   const reference = await opened.read(target, warnings);
   const platformOf = ({ markers }: typeof target): string =>
     `${markers.python_version} ${markers.sys_platform} ${markers.platform_machine}`;
-  if (opened.target && platformOf(opened.target) !== platformOf(target))
-    warnings.push(
-      toWarning(
-        "target-mismatch",
-        `${reference.name} is for ${opened.target.label}, and the environment has ${target.label}`,
-      ),
-    );
+  if (opened.target && platformOf(opened.target) !== platformOf(target)) {
+    const text = `${reference.name} is for ${opened.target.label}, and the environment has ${target.label}`;
+    warnings.push(toWarning("target-mismatch", text));
+  }
 
   const found = new Map(withoutSeeds(inventory, reference).map((item) => [item.name, item]));
   const expected = new Map(withoutSeeds(reference, inventory).map((item) => [item.name, item]));
@@ -93,11 +90,8 @@ export async function audit(choice: EnvironmentChoice, against: string, call: Ca
   const alike = [...found.values()].filter(({ name }) => !differing.has(name));
   const { manifest } = opened;
   const shipped = manifest && (await bundledFiles(against, manifest, new Set(alike.map(({ name }) => name)), call));
-  const verified = await verifyFiles(
-    installation,
-    { names: new Set(found.keys()), expected: new Set(expected.keys()), shipped },
-    call,
-  );
+  const scope = { names: new Set(found.keys()), expected: new Set(expected.keys()), shipped };
+  const verified = await verifyFiles(installation, scope, call);
   const copies = hidden.map(({ name, version }): Finding => ({ kind: "extra", package: name, found: version }));
   const hasOrigin = (item: Item | undefined): boolean => Boolean(item?.origins.length || item?.hashes.length);
   const unknown = alike.filter((item) => !hasOrigin(item) && hasOrigin(expected.get(item.name)));

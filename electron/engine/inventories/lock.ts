@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import * as z from "zod";
 import { groupBy, present, unique } from "../../../shared/collections";
 import { tryParse, UnknotError } from "../../../shared/errors";
-import { type InstallOrigin, type Item, toWarning, type Warning } from "../../../shared/model";
+import { type InstallOrigin, type Item, type Origin, toWarning, type Warning } from "../../../shared/model";
 import {
   isPin,
   markerHolds,
@@ -67,11 +67,8 @@ async function itemOf(
 
 /** Without a target, every entry counts whatever its marker. */
 export async function readLock(file: string, target: Target | undefined, warnings: Warning[]): Promise<Item[]> {
-  const source = {
-    data: { "requirement-files": [file] },
-    folder: path.resolve(),
-    originOf: () => ({ source: "the command line" }),
-  };
+  const originOf = (): Origin => ({ source: "the command line" });
+  const source = { data: { "requirement-files": [file] }, folder: path.resolve(), originOf };
   const { requirements } = await gatherInputs([source], { isolated: true });
   const lines = requirements.filter(({ requirement }) => !target || markerHolds(requirement.marker, target.markers));
   const problems = new Problems();
@@ -81,10 +78,9 @@ export async function readLock(file: string, target: Target | undefined, warning
       problems.add(origin, `${text} is not pinned, so this is no lock; "unknot resolve" makes one`);
   }
   problems.throwIfAny();
+  const shown = path.basename(file);
   if (lines.length === 0)
-    warnings.push(
-      toWarning("empty-input", `${path.basename(file)} lists no packages${target ? ` for ${target.label}` : ""}`),
-    );
+    warnings.push(toWarning("empty-input", `${shown} lists no packages${target ? ` for ${target.label}` : ""}`));
   const stated = await readLockedVersions(file, warnings);
   const wheelhouses = new Wheelhouses();
   const items: Item[] = [];
@@ -96,13 +92,9 @@ export async function readLock(file: string, target: Target | undefined, warning
   const several = copies.flatMap((alike) =>
     unique(alike.map(({ version }) => version)).length > 1 ? present(alike[0]).name : [],
   );
+  const advice = "and the last counts; --python-version and --python-platform choose a target";
   if (several.length)
-    warnings.push(
-      toWarning(
-        "lock",
-        `${path.basename(file)} has several versions of ${someOf(several)}, and the last counts; --python-version and --python-platform choose a target`,
-      ),
-    );
+    warnings.push(toWarning("lock", `${shown} has several versions of ${someOf(several)}, ${advice}`));
   return copies.map((alike) => present(alike.at(-1)));
 }
 

@@ -33,7 +33,7 @@ export async function resolveMatrix(project: OpenProject, only: ChosenCells, cal
   return { cells: solved.map(({ cell }) => cell) };
 }
 
-/** There is a plan for each cell if all are ready, and else none. Nothing is written until a plan's writer is called. */
+/** Plans every cell, or none if any is not ready. Nothing is written until a plan's writer is called. */
 export async function reviewBundles(
   project: OpenProject,
   only: ChosenCells,

@@ -51,7 +51,7 @@ export interface Known {
   baseline?: Resolved;
 }
 
-/** Throws unless the user has agreed to all that these inputs would use of theirs. Undefined if no consent is needed. */
+/** A check that throws unless the user has agreed to all that inputs would use of theirs, if consent is needed. */
 export async function consentCheckOf(
   { consent, launch }: OpenProject,
   environment = launch.python,

@@ -46,7 +46,7 @@ export async function openSource(source: Source, launch: Launch): Promise<Openin
   return { opened, watched, identity: document.identity, record: document.record };
 }
 
-/** By its files. The graph keeps the versions in a venv that the command line names, so an install should go there too. */
+/** Tells by its files. The graph keeps the versions in such a venv, so an install should go there too. */
 async function isVenv(python: string | undefined): Promise<boolean> {
   const folders = python === undefined || isPythonCommand(python) ? [] : [python, path.resolve(python, "../..")];
   return (await Promise.all(folders.map((folder) => statOf(path.join(folder, "pyvenv.cfg"))))).some(Boolean);

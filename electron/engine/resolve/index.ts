@@ -1,5 +1,5 @@
 // Chooses versions, explains conflicts and finds fixes. Start at resolve.ts.
-// From the top: fixes/, explain/, solving/ (Python's side of the solver), catalog/ (what there is to choose from), pubgrub/.
+// From the top: fixes/, explain/, solving/ (Python's side of the solver), catalog/ (the candidates), pubgrub/.
 
 export { withAllHashes } from "./all-hashes";
 export { Catalog } from "./catalog/catalog";

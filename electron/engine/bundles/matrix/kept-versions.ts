@@ -13,12 +13,7 @@ export async function keptVersions(lock: string, cell: string, warnings: Warning
   if (!stats?.isDirectory() && !ARCHIVE.test(place) && (stats || !cell || /\.(?:toml|txt|json)$/i.test(place)))
     return readLockedVersions(place, warnings);
   const manifest = stats && (await readManifest(place));
-  if (!manifest)
-    warnings.push(
-      toWarning(
-        "lock",
-        `There is no bundle at ${displayPath(own || lock)}, so no versions are kept${cell && ` for ${cell}`}.`,
-      ),
-    );
+  const lack = `There is no bundle at ${displayPath(own || lock)}, so no versions are kept${cell && ` for ${cell}`}.`;
+  if (!manifest) warnings.push(toWarning("lock", lack));
   return pinnedVersions(manifest?.packages ?? []);
 }

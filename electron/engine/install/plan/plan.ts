@@ -48,9 +48,7 @@ export async function readEnvironmentState(environment: Environment): Promise<En
 }
 
 /** Which packages come and go. It takes no look into any wheel. */
-export interface Selection {
-  environment: Environment;
-  sitePackages: SitePackages;
+export interface Selection extends Omit<EnvironmentState, "notes"> {
   resolved: Resolved;
   mode: InstallMode;
   /** By name. */
@@ -110,13 +108,9 @@ export function isRequested(installed: InstalledPackage, notes: Notes): boolean 
 
 /** A plan that changes nothing. */
 export function emptyPlan({ path, create, kind, interpreter }: Environment): Plan {
+  const python = interpreter.markers.python_full_version;
   return {
-    environment: {
-      path,
-      create,
-      python: interpreter.markers.python_full_version,
-      kind: kind === "own" ? undefined : kind,
-    },
+    environment: { path, create, python, kind: kind === "own" ? undefined : kind },
     changes: [],
     removals: [],
     order: [],
