@@ -18,6 +18,8 @@ test("a Linux bundle, moved to a path with spaces, imports compiled code and run
   const installed = inject("tools").pythons["3.12"] ?? "";
   if (process.platform !== "linux") return context.skip("the base has to be for Linux");
   if (!path.isAbsolute(installed)) cannotRun(context, "pyenv has no Python 3.12");
+  // Its scripts find their own folder with these.
+  for (const program of ["dirname", "readlink"]) need(context, program);
   const script =
     '#!python\n"""Its docstring."""\nfrom __future__ import annotations\nimport sys\nprint(__doc__, sys.argv[1:], sys.prefix)\n';
   const own = wheelFolder({ tool: { 1: { files: { "tool-1.data/scripts/tool": script } } } });

@@ -45,6 +45,8 @@ async function systemPython(context) {
   const cli = (command, ...words) => unknotWith(env, cwd, command, ...words, ...(command === "install" ? LOCAL : []));
   const site = (await openInterpreter(python)).paths.purelib;
   expect(site.startsWith(cwd)).toBe(true);
+  // Debian's is another folder.
+  fs.mkdirSync(site, { recursive: true });
   return { cwd, python, stdlib, site, env, cli };
 }
 

@@ -41,13 +41,15 @@ async function committed(cwd: string) {
 }
 
 test.for([
-  ["npm pack", packed],
-  ["a git URL", committed],
+  ["npm pack", packed, "checkout"],
+  // npm clones with --recurse-submodules.
+  ["a git URL", committed, "submodules"],
 ])(
   "installed from %s, it resolves, installs and opens its window",
   { timeout: 300_000 },
-  async ([, source], context) => {
+  async ([, source, tool], context) => {
     if (process.platform !== "linux") cannotRun(context, "it is written for Linux");
+    need(context, tool);
     const prefix = scratch();
     await npm(prefix, "install", "--global", "--prefix", prefix, ...(await source(await copyOfCheckout())));
     const installed = path.join(prefix, "lib", "node_modules", "unknot");

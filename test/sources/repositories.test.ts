@@ -228,3 +228,13 @@ test("a damaged checkout in the cache is fetched again", async (context) => {
   expect(await version()).toBe("1");
   expect(fs.readFileSync(file, "utf8")).not.toContain('"7"');
 });
+
+test("a repository's submodules are checked out with it", async (context) => {
+  need(context, "submodules");
+  const [inner, outer] = [flitProject("app", "1"), { README: "" }].map((files) => gitRepository(context, files));
+  outer.git("-c", "protocol.file.allow=always", "submodule", "add", inner.folder, "inner");
+  outer.commit({});
+  const env = { GIT_CONFIG_COUNT: "1", GIT_CONFIG_KEY_0: "protocol.file.allow", GIT_CONFIG_VALUE_0: "always" };
+  const { stdout } = await unknotWith(env, scratch(), "resolve", `${outer.url}#subdirectory=inner`, "--no-index");
+  expect(linesOf({ stdout })).toEqual([`app @ ${outer.url}@${outer.git("rev-parse", "HEAD")}#subdirectory=inner`]);
+});

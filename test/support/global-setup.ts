@@ -20,6 +20,10 @@ export default async function setup(project) {
   project.provide("tools", {
     ...programs,
     openssl: findProgram("openssl", "version"),
+    checkout: findProgram("git", "-C", ROOT, "ls-files", "--error-unmatch", "package.json"),
+    submodules: findProgram("git", "-C", ROOT, "submodule", "--quiet", "status"),
+    dirname: findProgram("dirname", "."),
+    readlink: findProgram("readlink", "-f", "."),
     pythons: findPythons(),
     python,
     peers,

@@ -153,7 +153,8 @@ export function findProgram(name: string, ...words: string[]): Tool {
   try {
     run(name, ...words);
     return { path: name };
-  } catch {
-    return { missing: `${name} is not on PATH` };
+  } catch (error) {
+    const { code, stderr } = Object(error);
+    return { missing: code === "ENOENT" ? `${name} is not on PATH` : `${name} ${words.join(" ")} fails: ${stderr}` };
   }
 }

@@ -4,7 +4,7 @@ import path from "node:path";
 import { messageOf, UnknotError } from "../../../shared/errors";
 import { resolveUrl, type VcsType } from "../../../shared/packaging";
 import type { Login } from "../index";
-import { conceal, errorCode, runProgram } from "../system";
+import { conceal, errorCode, runProgram, statOf } from "../system";
 
 export interface Remote {
   vcs: VcsType;
@@ -104,7 +104,9 @@ async function checkOutGit(remote: Remote, folder: string, named: GitRefs["named
   if (!commit) throw new UnknotError(`${url} has no branch, tag or commit named ${revision}`);
   // checkout would take a commit id for a branch of that name, if there were one.
   await inside("checkout", "--quiet", "--detach", `${commit}^{commit}`);
-  await inside("submodule", "--quiet", "update", "--init", "--recursive");
+  // git submodule is a slow shell script, and needs more programs than git.
+  if (await statOf(path.join(folder, ".gitmodules")))
+    await inside("submodule", "--quiet", "update", "--init", "--recursive");
   await inside("remote", "set-url", "origin", url);
   return { commit, isPinned: !named && commit === revision.toLowerCase() };
 }
