@@ -96,6 +96,8 @@ test("pip and Unknot install Unknot's pylock.toml", async (context) => {
 });
 
 test("what pip lock and uv pip compile write is read", async (context) => {
+  // uv runs git submodule in every repository.
+  need(context, "submodules");
   const { url, cwd, peer, read } = await setting(context);
   expect(await peer("pip", "lock", "-r", "in.txt", "-i", url, "-o", "pylock.pip.toml")).toMatchObject({ code: 0 });
   expect(await read("pylock.pip.toml", ["--no-index"])).toBe(ALL);

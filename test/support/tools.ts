@@ -155,6 +155,7 @@ export function findProgram(name: string, ...words: string[]): Tool {
     return { path: name };
   } catch (error) {
     const { code, stderr } = Object(error);
-    return { missing: code === "ENOENT" ? `${name} is not on PATH` : `${name} ${words.join(" ")} fails: ${stderr}` };
+    const [reason] = String(stderr).split("\n");
+    return { missing: code === "ENOENT" ? `${name} is not on PATH` : `${name} ${words.join(" ")} fails: ${reason}` };
   }
 }
