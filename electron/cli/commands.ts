@@ -2,21 +2,9 @@ import { Argument, Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
 import { BuildFailed, isCancellation } from "../../shared/errors";
 import { describeError } from "../engine/system";
-import {
-  addEnvironmentOptions,
-  addFlags,
-  addSolveOptions,
-  collect,
-  collectNames,
-  INPUT_FLAGS,
-  parseCount,
-  parseDepth,
-  parseName,
-  parsePort,
-  RULE_FLAGS,
-  TARGET_FLAGS,
-} from "./options";
+import { addEnvironmentOptions, addFlags, addSolveOptions, INPUT_FLAGS, RULE_FLAGS, TARGET_FLAGS } from "./options";
 import { EXIT, note } from "./terminal";
+import { collect, collectNames, parseCount, parseDepth, parseName, parsePort } from "./values";
 
 const program = new Command("unknot")
   .description("Explore Python dependencies, untangle conflicts, and install the result.")

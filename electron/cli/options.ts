@@ -1,9 +1,8 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { UnknotError } from "../../shared/errors";
-import type { Rule } from "../../shared/model";
-import { isValidName, normalizeName } from "../../shared/packaging";
 import type { EnvironmentChoice, TargetChoice } from "../../shared/protocol/schemas";
 import { type Launch, type ProjectData, UPGRADE_STRATEGIES } from "../engine/operations";
+import { collect, collectExtras, collectNames, collectTie, parseSeconds } from "./values";
 
 /** The flags that stand for a key of unknot.toml are here too, under the names that `addFlags` gives them. */
 export interface InputOptions {
@@ -17,24 +16,6 @@ export interface InputOptions {
   cacheDir?: string | false;
   offline?: boolean;
   python?: string;
-}
-
-export function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
-
-export function collectNames(name: string, earlier?: string[]): string[] {
-  return collect(parseName(name), earlier);
-}
-
-function collectTie(pair: string, earlier: Rule[] = []): Rule[] {
-  const [, name = "", url] = /^([^=]*)=(.+)$/.exec(pair) ?? [];
-  if (!isValidName(name)) throw new InvalidArgumentError("It must be NAME=URL.");
-  return [...earlier, { kind: "index", package: name, url }];
-}
-
-function collectExtras(names: string, earlier: string[] = []): string[] {
-  return [...earlier, ...names.split(",")];
 }
 
 type Key = keyof ProjectData | `index.${keyof NonNullable<ProjectData["index"]>}` | `target.${keyof TargetChoice}`;
@@ -146,31 +127,6 @@ export function addSolveOptions(command: Command): Command {
     .option("-P, --upgrade-package <name>", "upgrade this package", collectNames)
     .addOption(new Option("--upgrade-strategy <strategy>", "how much to upgrade").choices(UPGRADE_STRATEGIES))
     .option("--fix-time <seconds>", "how long to look for fixes; 0 for not at all (default: 20)", parseSeconds);
-}
-
-export function parseName(text: string): string {
-  if (!isValidName(text)) throw new InvalidArgumentError("It must be a project's name, with no version.");
-  return normalizeName(text);
-}
-
-function parseSeconds(text: string): number {
-  if (!/^\d+(?:\.\d+)?$/.test(text)) throw new InvalidArgumentError("It must be a number of seconds.");
-  return Number(text);
-}
-
-export function parseCount(text: string): number {
-  if (!/^[1-9]\d{0,3}$/.test(text)) throw new InvalidArgumentError("It must be a number from 1 to 9999.");
-  return Number(text);
-}
-
-export function parseDepth(text: string): number {
-  if (!/^\d{1,4}$/.test(text)) throw new InvalidArgumentError("It must be a number from 0 to 9999.");
-  return Number(text);
-}
-
-export function parsePort(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError("It must be a number up to 65535.");
-  return Number(text);
 }
 
 export function toLaunch(options: SolveFlags, requirements: string[] = [], path?: string): Launch {

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { Command, Option } from "commander";
-import { collect, parseCount } from "../../electron/cli/options";
+import { collect, parseCount } from "../../electron/cli/values";
 import { messageOf, UnknotError } from "../../shared/errors";
 import { findPython, PEERS, preparePeers, prepareVaried, type Tool } from "../../test/support/tools";
 import { editHeat, repaintHeat } from "./editing";

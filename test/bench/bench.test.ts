@@ -1,10 +1,13 @@
+import path from "node:path";
 import { expect, test } from "vitest";
 import { faultIn } from "../../scripts/bench/judge";
 import { race } from "../../scripts/bench/race";
 import { heatText } from "../../scripts/bench/report";
 import { madeUpWheels, withServer } from "../../scripts/bench/server";
 import { generated } from "../../scripts/bench/workloads";
+import { run } from "../support/context";
 import { resolveAt } from "../support/engine";
+import { ROOT } from "../support/tools";
 
 const index = {
   a: { "1.0": { requires: ["b>=2", 'c; extra == "x"', 'd; os_name == "nt"'] } },
@@ -66,3 +69,9 @@ test.each([true, false])(
     });
   },
 );
+
+test("the benchmark starts as npm runs it, outside the build", async () => {
+  const words = [path.join(ROOT, "node_modules/tsx/dist/cli.mjs"), "scripts/bench/index.ts", "--help"];
+  const { stdout, stderr } = await run(process.execPath, words, { cwd: ROOT });
+  expect(stdout, stderr).toContain("--suite");
+});
