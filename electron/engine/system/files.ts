@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { lstatSync, readdirSync, readFileSync, renameSync, rmdirSync, type Stats } from "node:fs";
+import { existsSync, lstatSync, readdirSync, readFileSync, renameSync, rmdirSync, type Stats } from "node:fs";
 import { cp, open, realpath, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -79,7 +79,8 @@ export function attempt<T>(operation: () => T): T | undefined {
 
 /** Undefined if the file is missing, damaged or of another shape. */
 export function readJson<T>(file: string, schema: ZodType<T>): T | undefined {
-  return attempt(() => schema.parse(JSON.parse(readFileSync(file, "utf8"))));
+  // Most packages lack most records, and an exception for each is slow.
+  return existsSync(file) ? attempt(() => schema.parse(JSON.parse(readFileSync(file, "utf8")))) : undefined;
 }
 
 /** What is at this very place, without following a link there. */
