@@ -71,3 +71,27 @@ export function indent(lines: readonly string[]): string {
 export function section(heading: string, lines: readonly string[]): string[] {
   return lines.length ? [heading, ...lines.map((line) => `  ${line}`)] : [];
 }
+
+export function lineEndOf(text: string): string {
+  return /\r\n?|\n/.exec(text)?.[0] ?? "\n";
+}
+
+/** Each with its line end. */
+export function splitLines(text: string): string[] {
+  return text === "" ? [] : text.split(/(?<=\n|\r(?!\n))/);
+}
+
+/** `*` stands for any text, and `?` for one character. */
+export function matchesGlob(text: string, pattern: string): boolean {
+  // By hand, since a regular expression with many stars can take very long.
+  let reached = [0];
+  for (const character of pattern) {
+    const [first] = reached;
+    if (first === undefined) return false;
+    reached =
+      character === "*"
+        ? Array.from({ length: text.length - first + 1 }, (_, i) => first + i)
+        : reached.flatMap((at) => (at < text.length && (character === "?" || text[at] === character) ? at + 1 : []));
+  }
+  return reached.includes(text.length);
+}

@@ -25,10 +25,7 @@ function solveCommand(name: string, formats = ["text", "json"], asked?: Argument
 
 const interfaceCommand = (command: Command): Command =>
   addFlags(command, INPUT_FLAGS, TARGET_FLAGS)
-    .argument(
-      "[path]",
-      "a project, a requirements file, a pyproject.toml or pylock.toml, a folder that holds one, or an environment",
-    )
+    .argument("[path]", "a project's folder, a manifest, a lock, a requirements file, or an environment")
     .option("--trust", "let projects use your variables, logins and repositories without asking");
 
 /** A command's action. Its module is loaded only when it runs, which keeps start-up short. */
@@ -144,6 +141,7 @@ solveCommand("outdated")
 
 solveCommand("rules")
   .description("show what each rule overrules, and whether it is still needed")
+  .option("--to-uv", "move the project's rules into [tool.uv], where uv sees them")
   .action(lazily(() => import("./questions"), "rulesCommand"));
 
 const matrixCommand = (name: string): Command =>

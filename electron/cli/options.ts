@@ -47,22 +47,24 @@ export const RULE_FLAGS: Flag[] = [
   ["--relax <file>", "use these versions, whatever packages declare", "relax-files", collect],
   ["--override <file>", "replace every requirement on these projects", "override-files", collect],
   ["--rules <file>", "read [[rule]] tables from a TOML file", "rule-files", collect],
-  ["--project <path>", "an unknot.toml, or its folder"],
+  ["--project <path>", "a project's folder, its manifest or its unknot.toml"],
 ];
 
 export const INPUT_FLAGS: Flag[] = [
   ...RULE_FLAGS,
   [
     "-r, --requirement <file>",
-    "a requirements file, pyproject.toml or pylock.toml, by path or URL",
+    "a requirements file, a manifest such as pyproject.toml, or a lock, by path or URL",
     "requirement-files",
     collect,
   ],
   ["-c, --constraint <file>", "limit versions without adding packages", "constraint-files", collect],
   ["-e, --editable <location>", "a project's folder or repository, installed in place", null, collect],
-  ["--extra <name>", "an extra of the pyproject.toml or pylock.toml", "extras", collectExtras],
+  ["--extra <name>", "an extra of the manifest or lock", "extras", collectExtras],
   ["--all-extras", "all of its extras", "all-extras"],
   ["--group <[path:]name>", "a dependency group", "groups", collect],
+  ["--all-groups", "all of its dependency groups", "all-groups"],
+  ["--no-default-groups", "leave out the groups that a folder's tool takes unasked", "no-default-groups"],
   ["--flavour <name>", "a flavour of the project", null, collect],
   ["-i, --index-url <url>", "the package index (default: pip's, or PyPI)", "index.url"],
   ["--extra-index-url <url>", "another index to search", "index.extra-urls", collect],
@@ -122,7 +124,7 @@ export interface SolveFlags extends InputOptions {
 export function addSolveOptions(command: Command): Command {
   return command
     .option("--no-cache-dir", "fetch and build everything afresh, and keep nothing")
-    .option("--lock <file>", "keep the versions of an earlier result where they fit")
+    .option("--lock <file>", "keep the versions of a lock or an earlier result where they fit")
     .option("-U, --upgrade", "upgrade your own requirements, and what they need upgraded")
     .option("-P, --upgrade-package <name>", "upgrade this package", collectNames)
     .addOption(new Option("--upgrade-strategy <strategy>", "how much to upgrade").choices(UPGRADE_STRATEGIES))

@@ -1,15 +1,28 @@
 import type { Resolution } from "../../shared/model";
 import { closest, didYouMean } from "../../shared/near-names";
-import { impactMarkdown, outdatedReport, rulesReport, whatIfReport, whyReport } from "../../shared/reports";
+import {
+  handoverReport,
+  impactMarkdown,
+  outdatedReport,
+  rulesMovedReport,
+  rulesReport,
+  whatIfReport,
+  whyReport,
+} from "../../shared/reports";
 import { count } from "../../shared/text";
 import {
   askGraph,
+  askLocked,
   askOutdated,
   askRuleEffects,
   askWhatIf,
+  moveRulesToUv,
   type OpenProject,
+  openProject,
   type ResolverCall,
+  resolveProject,
 } from "../engine/operations";
+import { displayPath } from "../engine/system";
 import { type SolveFlags, toLaunch } from "./options";
 import { withProject } from "./session";
 import { EXIT, report, warn } from "./terminal";
@@ -30,12 +43,15 @@ function ask(
   answer: (project: OpenProject, call: ResolverCall) => Promise<Answer>,
 ): Promise<number> {
   return withProject({ ...options, orEnvironment: true }, toLaunch(options, requirements), async (project, call) => {
-    const onSolved = ({ resolution: { conflicts } }: { resolution: Resolution }): void => {
+    let cautions: string[] = [];
+    const onSolved = ({ resolution: { conflicts, warnings } }: { resolution: Resolution }): void => {
+      cautions = warnings;
       const subject = project.environment === undefined ? "the input" : "the environment";
       if (conflicts.length)
         warn([`${subject} has ${count(conflicts.length, "conflict")}, so this answer is about the best effort`]);
     };
     const { json, text, isFinding } = await answer(project, { ...call, onSolved });
+    if (project.known.inputs?.manifest || project.known.inputs?.locks.length) warn(cautions);
     report(options, json, `${text}\n`);
     return isFinding ? EXIT.finding : EXIT.success;
   });
@@ -53,9 +69,12 @@ export function whyCommand(
     const answer = graph.why(name, options.limit);
     const json = { name, version: graph.packages.get(name)?.version ?? null, ...answer };
     if (answer.paths.length) return { json, text: whyReport(graph, name, answer) };
+    const locked = await askLocked(project, name, call);
     const hint = graph.dependentsOf(name).length
       ? " A rule drops it."
-      : didYouMean(closest(name, graph.packages.keys()));
+      : locked
+        ? ` ${locked.lock} has ${locked.version ?? "it"} for another extra, group or target; try --all-extras, --all-groups or --python-platform.`
+        : didYouMean(closest(name, graph.packages.keys()));
     return { json, text: `Nothing pulls ${name} in.${hint}`, isFinding: true };
   });
 }
@@ -79,8 +98,21 @@ export function outdatedCommand(requirements: string[], options: QuestionFlags):
   });
 }
 
-export function rulesCommand(requirements: string[], options: QuestionFlags): Promise<number> {
+export function rulesCommand(requirements: string[], options: QuestionFlags & { toUv?: boolean }): Promise<number> {
   return ask(options, requirements, async (project, call) => {
+    if (options.toUv) {
+      const outcome = await moveRulesToUv(project, call);
+      const { project: status } = await resolveProject(
+        await openProject(project.engine, { ...project.launch, path: project.known.inputs?.manifest?.folder }),
+        { ...call, fixBudgetMs: 0 },
+      );
+      const next = status?.handover ? [handoverReport(status, status.handover, displayPath(status.folder))] : [];
+      return {
+        json: { ...outcome, project: status },
+        text: [rulesMovedReport(outcome), ...next].join("\n"),
+        isFinding: outcome.kept.length > 0,
+      };
+    }
     const rules = await askRuleEffects(project, call);
     return { json: { rules }, text: rulesReport(rules) };
   });

@@ -9,14 +9,15 @@ import { count, indent, listOf } from "../../shared/text";
 import {
   fixedProject,
   type OpenProject,
+  openProject,
   PROJECT_FILENAME,
   readInputs,
   resolveProject,
   writeFix,
 } from "../engine/operations";
-import { relativeName, statOf } from "../engine/system";
+import { readTextFile, relativeName, statOf } from "../engine/system";
 import { type SolveFlags, toLaunch } from "./options";
-import { announceFirstFix, withProject } from "./session";
+import { announceFirstFix, noteHandover, withProject } from "./session";
 import { deliver, EXIT, note, toJson, warn } from "./terminal";
 
 interface ResolveFlags extends SolveFlags {
@@ -45,11 +46,18 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
     isLock && command.getOptionValueSource("format") === "default" ? { ...flags, format: "pylock" } : flags;
   const { format, output, fix, trace } = options;
   const earlier = output !== undefined && (await statOf(output))?.isFile() ? output : undefined;
+  if (/(?:^|[/\\])(?:uv|poetry|pdm|Pipfile)\.lock$/.test(output ?? ""))
+    throw new UnknotError(`${output} is another tool's lock, which Unknot does not write`);
   const launch = toLaunch({ ...options, lock: options.lock ?? earlier }, requirements);
   return withProject(options, launch, async (project, terminal) => {
     if (earlier) await requireNoInput(earlier, project, terminal);
     const allHashes = options.generateHashes || format === "pylock";
-    const call = { ...terminal, onFixes: announceFirstFix(), allHashes };
+    const call = {
+      ...terminal,
+      onFixes: announceFirstFix(),
+      allHashes,
+      lockDepth: format === "json" ? undefined : ("pins" as const),
+    };
     let resolution = await resolveProject(project, { ...call, trace });
     if (fix !== undefined && resolution.status === "conflict") {
       // After Ctrl+C the fixes are not the ones that the user was choosing from.
@@ -59,19 +67,31 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
 
     const resolved = resolution.status === "resolved";
     warn(resolution.warnings);
+    if (earlier) await requireNotEmptied(earlier, resolution);
     // A best effort must never be taken for pins that work, so only JSON, which says so, is written for a conflict.
     if (resolved || format === "json") await deliver(render(resolution, options), output);
     const hint = resolution.fixes.length ? "\n\nTo write a fix into your files, run this again with --fix NUMBER." : "";
     if (resolved) note(`Resolved ${count(resolution.packages.length, "package")} for ${resolution.target.label}.`);
     else note(conflictReport(resolution) + hint);
+    noteHandover(resolution);
     return resolved ? EXIT.success : EXIT.finding;
   });
 }
 
 async function requireNoInput(output: string, project: OpenProject, call: CallOptions): Promise<void> {
-  const { requirements, constraints, rules } = await readInputs(project, call);
-  if ([...requirements, ...constraints, ...rules].some(({ origin }) => path.relative(origin.source, output) === ""))
+  const { requirements, constraints, rules, used, manifest } = await readInputs(project, call);
+  const sources = [...used.files, ...[...requirements, ...constraints, ...rules].map(({ origin }) => origin.source)];
+  // A project's own pylock.toml is there to be written again.
+  const isOwnLock = !manifest?.lock?.tool && path.relative(manifest?.lock?.source ?? ".", output) === "";
+  if (!isOwnLock && sources.some((source) => path.relative(source, output) === ""))
     throw new UnknotError(`${output} is one of the inputs, and -o would overwrite it`);
+}
+
+/** A file that seems to ask for nothing has more likely been misread, or cut short. */
+async function requireNotEmptied(output: string, { packages, warningDetails }: Resolution): Promise<void> {
+  const isUnread = packages.length === 0 && warningDetails.some(({ kind }) => kind === "empty-input");
+  if (isUnread && /^[^#\s]/m.test((await readTextFile(output)).text))
+    throw new UnknotError(`the input asks for nothing, so ${output} was left as it is; to start afresh, delete it`);
 }
 
 async function applyFix(number: number, { fixes }: Resolution, project: OpenProject): Promise<OpenProject> {
@@ -79,9 +99,12 @@ async function applyFix(number: number, { fixes }: Resolution, project: OpenProj
   if (!fix) throw new UnknotError(`there is no fix ${number}: ${count(fixes.length, "fix was", "fixes were")} found`);
   const files = await writeFix(project, fix);
   note(`Wrote fix ${number} into ${listOf(files)}:\n${indent(fixSteps(fix))}`);
-  if (project.file === undefined && files.includes(PROJECT_FILENAME))
+  if (project.file === undefined && !project.implied && files.includes(PROJECT_FILENAME))
     note("That new project holds your inputs and flags too. From now on, run unknot resolve with no arguments.");
   if (fix.python && project.launch.flags.target?.python)
     note("From now on, leave out --python-version: it would outrank the project.");
-  return fixedProject(project, fix);
+  // Whether a lock is stale depends on its manifest as that now stands.
+  return project.known.inputs?.manifest && !fix.python
+    ? openProject(project.engine, project.launch)
+    : fixedProject(project, fix);
 }

@@ -1,14 +1,17 @@
 import type { Resolution } from "../../shared/model";
+import { describeFound } from "../../shared/model";
+import { handoverReport } from "../../shared/reports";
 import { count } from "../../shared/text";
 import {
   DEFAULT_FIX_BUDGET_MS,
   Engine,
+  findProject,
   type Launch,
   type OpenProject,
   openProject,
   type SolveOptions,
 } from "../engine/operations";
-import { withTemporaryFolder } from "../engine/system";
+import { displayPath, withTemporaryFolder } from "../engine/system";
 import { optimiseLater } from "./compiled";
 import type { SolveFlags } from "./options";
 import { note, terminalCall } from "./terminal";
@@ -24,7 +27,10 @@ export function withProject(
     const engine = new Engine({ cacheDir: folder, offline: launch.offline, isCacheTemporary: cacheDir === false });
     optimiseLater();
     try {
-      return await run(await openProject(engine, launch, { orEnvironment }), call);
+      const project = await openProject(engine, launch, { orEnvironment });
+      const found = await findProject(project, call);
+      if (found) note(describeFound(found.project));
+      return await run(project, call);
     } finally {
       engine.close();
     }
@@ -39,4 +45,9 @@ export function announceFirstFix(): (partial: Resolution) => void {
     announced = true;
     note(`Found ${count(conflicts.length, "conflict")} and a fix that works. Looking for better ones; Ctrl+C stops.`);
   };
+}
+
+/** Says how to make the project's own tool take a result. */
+export function noteHandover({ project }: Resolution): void {
+  if (project?.handover) note(handoverReport(project, project.handover, displayPath(project.folder)));
 }

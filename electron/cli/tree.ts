@@ -3,6 +3,7 @@ import { Graph } from "../../shared/model";
 import { closest, didYouMean } from "../../shared/near-names";
 import { normalizeName } from "../../shared/packaging";
 import { flatJson, treeJson, treeText } from "../../shared/reports";
+import { matchesGlob } from "../../shared/text";
 import { resolveProject } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { withProject } from "./session";
@@ -40,8 +41,7 @@ function matching(graph: Graph, list: string): string[] {
   const found = patterns.flatMap((pattern) => {
     if (!/^[a-z\d*?-]+$/.test(pattern))
       throw new UnknotError(`--packages: "${pattern}" is not a name, with * or ? at most`);
-    const expression = new RegExp(`^${pattern.replace(/\*+/g, ".*").replaceAll("?", ".")}$`);
-    const matches = names.filter((name) => expression.test(name));
+    const matches = names.filter((name) => matchesGlob(name, pattern));
     if (matches.length) return matches;
     throw new UnknotError(`--packages: nothing matches ${pattern}${didYouMean(closest(pattern, names), "; ")}`);
   });

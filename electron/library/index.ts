@@ -28,6 +28,7 @@ import type { BundleOptions, Call, InputOptions, PlanOptions, ResolveOptions } f
 export { BuildFailed, UnknotError, UnreachableError } from "../../shared/errors";
 export type { BundlePlan, Cell, Made } from "../../shared/model/bundle";
 export type { Progress } from "../../shared/model/progress";
+export type { Handover, ProjectStatus } from "../../shared/model/project";
 export type { Conflict, Dependency, Edit, ResolvedPackage } from "../../shared/model/resolution";
 export type { Rule } from "../../shared/model/rule";
 export type { Warning, WarningKind } from "../../shared/model/warning";

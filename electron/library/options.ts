@@ -12,14 +12,17 @@ export interface Call {
 /** Each is the command line's flag of that name. With no requirement and no project, it is the working folder's project. */
 export interface InputOptions extends Call {
   requirements?: string[];
-  /** Requirements files, pyproject.toml and pylock.toml. */
+  /** Requirements files, manifests and locks. */
   requirementFiles?: string[];
   constraintFiles?: string[];
-  /** An unknot.toml, or its folder. It can hold every setting that is not here. */
+  /** A project's folder, its manifest, or an unknot.toml, which can hold every setting that is not here. */
   project?: string;
   rules?: Rule[];
   extras?: string[];
+  allExtras?: boolean;
   groups?: string[];
+  allGroups?: boolean;
+  noDefaultGroups?: boolean;
   flavour?: string;
   indexUrl?: string;
   extraIndexUrls?: string[];

@@ -3,7 +3,15 @@
 import type { BuildQuestion } from "../../shared/errors";
 import type { Resolution, Traffic } from "../../shared/model";
 import type { CallOptions, Solved } from "../../shared/protocol/api";
-import { DEFAULT_FIX_BUDGET_MS, linesOf, Meter, type OpenProject, resolveProject } from "../engine/operations";
+import type { Params } from "../../shared/protocol/schemas";
+import {
+  DEFAULT_FIX_BUDGET_MS,
+  linesOf,
+  Meter,
+  type OpenProject,
+  resolveAsLocked,
+  resolveProject,
+} from "../engine/operations";
 import { concealAll } from "../engine/system";
 
 export const MAX_TRACE_STEPS = 25_000;
@@ -13,7 +21,7 @@ const PARTIAL_EVERY_MS = 400;
 
 export async function solveForPage(
   project: OpenProject,
-  trace: boolean,
+  { trace, lockFirst }: Pick<Params["resolve"], "trace" | "lockFirst">,
   { signal, onProgress, onPartial }: CallOptions<Solved>,
 ): Promise<Solved> {
   const { traffic } = project.engine.client.http;
@@ -26,6 +34,13 @@ export async function solveForPage(
     traffic: used(),
     unbuilt: [...unbuilt.values()],
   });
+
+  const asLocked = lockFirst && (await resolveAsLocked(project, { signal }));
+  if (asLocked) {
+    onPartial?.({ ...toSolved(asLocked), isProvisional: true });
+    // The answer has to leave before the next solve takes the thread.
+    await new Promise((resolve) => setTimeout(resolve, 20));
+  }
 
   let step = { picked: 0, current: "" };
   let isAtSource = false;

@@ -42,6 +42,7 @@ import {
   reviewInstall,
   reviewUndo,
   reviewUninstall,
+  rulesToUvIn,
   sbomOf,
   toPath,
   traceProject,
@@ -154,7 +155,13 @@ export class Workspace implements Api {
       const { wroteProject } = await document.save(draft, saved);
       await dropRecord();
       // What the user has saved outranks the flags that the window was started with.
-      if (wroteProject) Object.assign(this.launch.flags, { extras: undefined, groups: undefined, flavour: undefined });
+      if (wroteProject)
+        Object.assign(this.launch.flags, {
+          extras: undefined,
+          groups: undefined,
+          "no-default-groups": undefined,
+          flavour: undefined,
+        });
       if (!isSame(draft.target, saved.target))
         this.launch.flags.target = this.launch.python === undefined ? undefined : draft.target;
       return document.isUntitled && wroteProject ? { kind: "file", path: document.file } : source;
@@ -166,10 +173,13 @@ export class Workspace implements Api {
     return savedAs;
   }
 
-  async resolve({ trace = true, ...document }: Params["resolve"], call: CallOptions<Solved>): Promise<Solved> {
+  async resolve(
+    { trace = true, lockFirst, ...document }: Params["resolve"],
+    call: CallOptions<Solved>,
+  ): Promise<Solved> {
     const project = await this.projectOf(document);
     this.last = { key: keyOf(document), project };
-    return solveForPage(project, trace, call);
+    return solveForPage(project, { trace, lockFirst }, call);
   }
 
   steps: Api["steps"] = async (question, { signal }) =>
@@ -181,6 +191,9 @@ export class Workspace implements Api {
   outdated: Api["outdated"] = async (question, { signal }) => askOutdated(await this.lastOr(question), { signal });
   ruleEffects: Api["ruleEffects"] = async (question, { signal, onPartial }) =>
     askRuleEffects(await this.lastOr(question), { signal }, onPartial);
+
+  rulesToUv: Api["rulesToUv"] = async (document, { signal }) =>
+    rulesToUvIn(await this.projectOf(document), document.draft, { signal });
 
   async export({ format, options, ...document }: Params["export"], { signal }: CallOptions): Promise<string> {
     const call = { signal, allHashes: format === "pylock" || options.hashes, allowsMissingHashes: true };

@@ -1,7 +1,7 @@
 import { type ReactElement, useMemo, useState } from "react";
 import { messageOf } from "../../shared/errors";
 import { describeOrigin } from "../../shared/model";
-import { parseRequirement } from "../../shared/packaging";
+import { EITHER, parseRequirement } from "../../shared/packaging";
 import type { InputLine } from "../../shared/protocol/api";
 import type { Draft } from "../../shared/protocol/schemas";
 import { DraftDialog } from "../preview/DraftDialog";
@@ -25,7 +25,8 @@ export function RequirementDialog({ project, text: initial, line }: Props): Reac
   const { draft, error } = useMemo((): { draft?: Draft; error?: string } => {
     try {
       // Only the engine can say what is wrong with a path, a URL, an option or a variable.
-      if (!/^\s*[.~-]|[/\\$]|\s--|\.(?:whl|gz|zip)\b/.test(text)) parseRequirement(text);
+      if (!/^\s*[.~-]|[/\\$]|\s--|\.(?:whl|gz|zip)\b/.test(text))
+        parseRequirement(text, text.includes(EITHER) ? "lenient" : "strict");
       return { draft: withLine(project, text.trim(), line, isHashed && !keepsHashes) };
     } catch (failure) {
       return { error: messageOf(failure) };

@@ -1,7 +1,7 @@
 import { type ReactElement, useMemo, useState } from "react";
-import { lineEndOf } from "../../shared/model";
 import { logicalLines } from "../../shared/packaging";
 import type { Draft } from "../../shared/protocol/schemas";
+import { lineEndOf } from "../../shared/text";
 import { DraftDialog } from "../preview/DraftDialog";
 import type { OpenProject } from "../store/project";
 import { Select } from "../ui/Select";
@@ -48,7 +48,11 @@ export function TextDialog({ project: { draft: base, files } }: { project: OpenP
       {choices.length > 1 && <Select label="List" choices={choices} value={path} onChange={setPath} />}
       <TextArea
         key={path}
-        label={path.endsWith(".toml") ? "The file, in TOML" : "Requirements, one a line"}
+        label={
+          files.some((file) => file.path === path && file.role === "pyproject")
+            ? `The file${path.endsWith(".toml") ? ", in TOML" : ""}`
+            : "Requirements, one a line"
+        }
         placeholder={"flask>=3\npandas[excel]"}
         rows={14}
         value={typed[path] ?? stored.replace(/\r\n?/g, "\n")}

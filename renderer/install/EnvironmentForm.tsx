@@ -49,7 +49,7 @@ export function EnvironmentForm({ project, mode: lastMode = {}, failure }: Props
       </Field>
       <Field
         label={environment.venv ? "Python to create it with" : "Python to install into"}
-        hint={`A path or a command.${environment.venv ? " Leave empty for the one on PATH." : ""}`}
+        hint={`A path or a command.${environment.venv ? " Leave empty for the target's Python." : ""}`}
         value={python}
         onChange={setPython}
       />

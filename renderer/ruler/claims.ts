@@ -22,7 +22,7 @@ export interface Row extends Claim {
 const MAX_ROWS_A_PARTY = 4;
 
 export function tryRequirement(text: string | undefined): Requirement | undefined {
-  return text === undefined ? undefined : tryParse(() => parseRequirement(text));
+  return text === undefined ? undefined : tryParse(() => parseRequirement(text, "lenient"));
 }
 
 function toRow(party: string, label: string, declared: string[], tone: Row["tone"], rules: Rule[] = []): Row {

@@ -10,6 +10,7 @@ import {
 } from "../../shared/model";
 import { count, withoutCredentials } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
+import { writeRulesIntoUv } from "../project/rules-to-uv";
 import { useStore } from "../store";
 import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
@@ -21,6 +22,7 @@ const JUDGE_AFTER_MS = 400;
 export function RuleList({ rules }: { rules: Rule[] }): ReactElement {
   const { edit, showDialog } = useStore.getState();
   const otherRules = useStore((state) => state.solved?.otherRules) ?? [];
+  const isUv = useStore((state) => state.solved?.resolution.project?.tool === "uv");
   const total = rules.length + otherRules.length;
   const question = useStore((state) => (total > 0 && state.status.kind === "idle" ? state.question : undefined));
   const { answer, isAwaited } = useAnswer("ruleEffects", question, JUDGE_AFTER_MS);
@@ -68,6 +70,7 @@ export function RuleList({ rules }: { rules: Rule[] }): ReactElement {
           </RuleCard>
         ))}
       </ul>
+      {isUv && rules.length > 0 && <LinkButton onClick={writeRulesIntoUv}>Write into [tool.uv]</LinkButton>}
     </Section>
   );
 }

@@ -23,10 +23,12 @@ export const PLATFORMS = new Map([
 export function TargetPicker({ draft: { target, flavour = "", bundle } }: { draft: Draft }): ReactElement {
   const choose = (change: TargetChoice): void => useStore.getState().edit({ target: { ...target, ...change } });
   const { python = "", platform = "" } = target;
+  const found = useStore((state) => state.solved?.resolution.project?.python?.version);
+  const isFolder = useStore((state) => state.solved?.resolution.project !== undefined);
   const flavours = bundle?.flavour?.map(({ name }) => name) ?? [];
   const label = [
     flavour || [],
-    python ? `Python ${python}` : "This machine's Python",
+    python || found ? `Python ${python || found}` : "This machine's Python",
     platform ? (PLATFORMS.get(platform) ?? platform) : [],
   ];
   return (
@@ -35,7 +37,7 @@ export function TargetPicker({ draft: { target, flavour = "", bundle } }: { draf
         <div className="stack target">
           <Select
             label="Python version"
-            choices={choicesWith(PYTHONS, python)}
+            choices={choicesWith(PYTHONS, python, isFolder ? "The project's" : undefined)}
             value={python}
             onChange={(value) => choose({ python: value || undefined })}
           />
@@ -60,7 +62,11 @@ export function TargetPicker({ draft: { target, flavour = "", bundle } }: { draf
 }
 
 /** A project may name a target that is not among the usual ones. */
-function choicesWith(usual: ReadonlyMap<string, string>, value: string): [string, string][] {
-  const all = new Map([["", "This machine's"], ...usual]);
+function choicesWith(
+  usual: ReadonlyMap<string, string>,
+  value: string,
+  unchosen = "This machine's",
+): [string, string][] {
+  const all = new Map([["", unchosen], ...usual]);
   return [...(all.has(value) ? all : all.set(value, value))];
 }

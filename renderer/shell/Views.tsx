@@ -3,6 +3,7 @@ import { PackagePlus } from "lucide-react";
 import type { ReactElement } from "react";
 import { GraphView } from "../graph/GraphView";
 import { ChangeBar } from "../preview/ChangeBar";
+import { ProjectBanner } from "../project/ProjectBanner";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { TableView } from "../table/TableView";
@@ -21,6 +22,7 @@ export function Views({ project }: { project: OpenProject }): ReactElement {
   return (
     <main data-pane tabIndex={-1}>
       <SolveBanner project={project} />
+      <ProjectBanner />
       {graph && isEmpty && <Empty isEnvironment={graph.isEnvironment} />}
       {graph && !isEmpty && (
         <div className="views">

@@ -4,6 +4,7 @@ import { ConflictList } from "../conflicts/ConflictList";
 import { EnvironmentPane } from "../environment/EnvironmentPane";
 import { Choices } from "../inputs/Choices";
 import { RequirementList } from "../inputs/RequirementList";
+import { Found } from "../project/Found";
 import { RuleList } from "../rules/RuleList";
 import { IndexList } from "../sources/IndexList";
 import { StepsDrawer } from "../steps/StepsDrawer";
@@ -45,6 +46,7 @@ export function Workbench({ project }: { project: OpenProject }): ReactElement {
               ) : (
                 <>
                   {graph && graph.resolution.conflicts.length > 1 && <ConflictList graph={graph} heading="Conflicts" />}
+                  <Found />
                   <RequirementList project={project} />
                   <Choices project={project} of="extras" />
                   <Choices project={project} of="groups" />

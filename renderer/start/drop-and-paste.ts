@@ -9,7 +9,7 @@ import { textOf } from "../ui/files";
 function openDropped(file: File): void {
   const { attempt, startList } = useStore.getState();
   attempt(async () => {
-    if (file.name.toLowerCase().endsWith(".toml"))
+    if (/\.(?:toml|lock|py|cfg|ya?ml)$|^Pipfile$/i.test(file.name))
       throw new UnknotError(`A browser does not say where ${file.name} is. Open it by its path.`);
     await startList(await textOf(file));
   });

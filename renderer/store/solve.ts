@@ -81,8 +81,8 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
           change: state.graph && changeBetween(state.graph, graph, currentConflict(state)),
           preview: undefined,
         };
-        isFirst = false;
-        set({ status: { kind }, solved, ...fresh });
+        isFirst = Boolean(solved.isProvisional);
+        set({ status: { kind: isFirst ? "running" : kind }, solved, ...fresh });
         if (graph) performance.mark("result");
       };
       try {
@@ -90,7 +90,11 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
           if (!signal.aborted) set({ progress });
         };
         show("idle")(
-          await call("resolve", { ...document, trace: false }, { signal, onProgress, onPartial: show("fixing") }),
+          await call(
+            "resolve",
+            { ...document, trace: false, lockFirst: !get().graph },
+            { signal, onProgress, onPartial: show("fixing") },
+          ),
         );
       } catch (error) {
         if (signal.aborted || isCancellation(error)) return;

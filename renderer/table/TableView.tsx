@@ -11,14 +11,16 @@ import { selectedName } from "../store/view";
 import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
 import { Cell, Rows } from "../ui/Rows";
-import { arranged, COLUMNS, type Order, type TableRow } from "./columns";
+import { arranged, columnsFor, type Order, type TableRow } from "./columns";
 
 export function TableView({ graph }: { graph: Graph }): ReactElement {
   const selected = useStore(selectedName);
   const moves = useStore((state) => state.change?.moves);
   const question = useStore((state) => state.question);
   const { answer, error, isAwaited } = useAnswer("outdated", useIsLocal() ? undefined : question);
-  const [filters, setFilters] = useState(COLUMNS.map(() => ""));
+  const { project } = graph.resolution;
+  const columns = useMemo(() => columnsFor(project), [project]);
+  const [filters, setFilters] = useState<string[]>([]);
   const [order, setOrder] = useState<Order>({ column: 0, isDescending: false });
   const all = useMemo(() => {
     const behind = new Map(answer?.map((each) => [each.name, each]));
@@ -31,13 +33,17 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
       };
     });
   }, [graph, answer]);
-  const rows = useMemo(() => arranged(all, filters, order), [all, filters, order]);
+  const rows = useMemo(() => arranged(all, filters, order, columns), [all, filters, order, columns]);
   const clashing = new Set(graph.resolution.conflicts.map((conflict) => conflict.package));
 
+  const layout: Record<string, string> = {
+    "--columns": columns.map(({ width }) => width).join(" "),
+    "--least": `${columns.length * 88 + 36}px`,
+  };
   const header = (
     <Cell role="rowgroup" className="table-head">
       <Cell role="row" aria-rowindex={1}>
-        {COLUMNS.map(({ title, isNumeric }, column) => {
+        {columns.map(({ title, isNumeric }, column) => {
           const isSorted = order.column === column;
           const isDescending = isSorted ? !order.isDescending : Boolean(isNumeric);
           return (
@@ -56,13 +62,15 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
         })}
       </Cell>
       <Cell role="row" aria-rowindex={2}>
-        {COLUMNS.map(({ title, example }, column) => (
+        {columns.map(({ title, example }, column) => (
           <Cell key={title}>
             <input
               aria-label={`Filter by ${title.toLowerCase()}`}
               placeholder={example}
-              value={filters[column]}
-              onChange={({ target }) => setFilters(filters.map((each, i) => (i === column ? target.value : each)))}
+              value={filters[column] ?? ""}
+              onChange={({ target }) =>
+                setFilters(columns.map((_, i) => (i === column ? target.value : (filters[i] ?? ""))))
+              }
             />
           </Cell>
         ))}
@@ -70,7 +78,7 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
     </Cell>
   );
   return (
-    <div className="view table">
+    <div className="view table" style={layout}>
       <ViewBar>
         <LookUp />
         <small className="clip" role="status" title={error}>
@@ -91,9 +99,11 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
         onChoose={(row) => useStore.getState().reveal(row.package.name)}
       >
         {(row) =>
-          COLUMNS.map(({ title, text, isNumeric }, column) => {
+          columns.map(({ title, text, isNumeric }, column) => {
             const { name, requested } = row.package;
             const move = column === 1 ? moves?.get(name) : undefined;
+            const isBeside = title === "Locked" || title === "Installed";
+            const differs = isBeside && text(row) !== row.package.version && !row.package.file?.source;
             const isClash = column === 0 && clashing.has(name);
             return (
               <Cell
@@ -101,14 +111,16 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
                 className={classes("clip", {
                   numeric: isNumeric,
                   move,
+                  differs,
                   error: isClash,
                   requested: column === 0 && requested,
                 })}
-                title={column === 3 ? row.outdated?.heldBy.map((each) => each.text).join("\n") : text(row)}
+                title={title === "Held back by" ? row.outdated?.heldBy.map((each) => each.text).join("\n") : text(row)}
               >
                 {isClash && "✕ "}
                 {move && `${MOVE_SIGNS[move.change]} `}
-                {text(row) || (column === 2 && answer && !isAwaited && <small>same</small>)}
+                {differs && (text(row) ? "≠ " : "— ")}
+                {text(row) || (title === "Newest" && answer && !isAwaited && <small>same</small>)}
               </Cell>
             );
           })

@@ -1,6 +1,6 @@
 import { unique } from "../../shared/collections";
 import { tryParse } from "../../shared/errors";
-import { allowedBy, type Holder, type Outdated, type ResolvedPackage } from "../../shared/model";
+import { allowedBy, type FoundProject, type Holder, type Outdated, type ResolvedPackage } from "../../shared/model";
 import { compareVersions, normalizeName, parseVersion } from "../../shared/packaging";
 import { compareText, formatBytes } from "../../shared/text";
 import { sizeOf, sourceOf } from "../package/provenance";
@@ -20,6 +20,8 @@ export interface Column {
   compare(a: TableRow, b: TableRow): number;
   matches(row: TableRow, filter: string): boolean;
   isNumeric?: boolean;
+  /** As a grid has it. */
+  width: string;
 }
 
 function textColumn(
@@ -31,6 +33,7 @@ function textColumn(
   return {
     title,
     example: "filter",
+    width: "minmax(0, 1fr)",
     text,
     compare: (a, b) => compareText(fold(text(a)), fold(text(b))),
     matches: (row, filter) => (filter === "*" ? text(row) !== "" : fold(text(row)).includes(fold(filter))),
@@ -43,6 +46,7 @@ function versionColumn(title: string, textOf: (row: TableRow) => string | undefi
   return {
     ...plain,
     example: "<1",
+    width: "minmax(0, 0.9fr)",
     compare: (a, b) => tryParse(() => compareVersions(version(a), version(b))) ?? plain.compare(a, b),
     matches: (row, filter) =>
       /^[<>=!~]/.test(filter)
@@ -84,15 +88,25 @@ function holderName(holder: Holder): string {
 }
 
 export const COLUMNS: Column[] = [
-  textColumn("Name", (row) => row.package.name, normalizeName),
+  { ...textColumn("Name", (row) => row.package.name, normalizeName), width: "minmax(0, 2.1fr)" },
   versionColumn("Version", (row) => row.package.version),
   { ...versionColumn("Newest", (row) => row.outdated?.newest), example: "* for any" },
-  textColumn("Held back by", (row) => unique(row.outdated?.heldBy.map(holderName) ?? []).join(", ")),
-  numberColumn("Dependents", ">5", (row) => row.dependents, String, "="),
-  numberColumn("Size", ">1 MB", (row) => sizeOf(row.package), formatBytes, ">="),
+  {
+    ...textColumn("Held back by", (row) => unique(row.outdated?.heldBy.map(holderName) ?? []).join(", ")),
+    width: "minmax(0, 1.5fr)",
+  },
+  { ...numberColumn("Dependents", ">5", (row) => row.dependents, String, "="), width: "96px" },
+  { ...numberColumn("Size", ">1 MB", (row) => sizeOf(row.package), formatBytes, ">="), width: "68px" },
   textColumn("Licence", (row) => row.package.license),
   textColumn("Source", (row) => sourceOf(row.package)),
 ];
+
+/** A project's lock and environment come between the version that is chosen and the newest. */
+export function columnsFor(project?: FoundProject): Column[] {
+  const locked = project?.lock ? [versionColumn("Locked", (row) => row.package.locked)] : [];
+  const installed = project?.environment ? [versionColumn("Installed", (row) => row.package.installed)] : [];
+  return [...COLUMNS.slice(0, 2), ...locked, ...installed, ...COLUMNS.slice(2)];
+}
 
 export interface Order {
   column: number;
@@ -104,11 +118,12 @@ export function arranged(
   rows: readonly TableRow[],
   filters: readonly string[],
   { column, isDescending }: Order,
+  columns = COLUMNS,
 ): TableRow[] {
   const kept = rows.filter((row) =>
-    COLUMNS.every(({ matches }, i) => !filters[i]?.trim() || matches(row, filters[i].trim())),
+    columns.every(({ matches }, i) => !filters[i]?.trim() || matches(row, filters[i].trim())),
   );
-  const by = COLUMNS[column];
+  const by = columns[column];
   if (!by) return kept;
   const filled = kept.filter((row) => by.text(row)).sort((a, b) => by.compare(a, b) * (isDescending ? -1 : 1));
   return [...filled, ...kept.filter((row) => !by.text(row))];

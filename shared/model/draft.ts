@@ -1,11 +1,12 @@
 // Edits to a draft. Each returns a new one, and leaves the comments and order of the user's files alone.
 import { diff3Merge } from "node-diff3";
 import { groupBy, unique } from "../collections";
-import { LINE_END } from "../packaging/requirements-file";
 import type { InputLine, ListFile } from "../protocol/api";
 import type { Draft } from "../protocol/schemas";
+import { lineEndOf } from "../text";
 import { withFlavourEdits } from "./bundle-settings";
 import { editLines, splitStatements } from "./line-editor";
+import { withDependency } from "./manifest-editor";
 import { type Edit, type Fix, type Origin, withEdits } from "./resolution";
 
 /** The origin of the requirements and rules that the draft itself holds. */
@@ -58,12 +59,11 @@ export function withFix(draft: Draft, files: readonly ListFile[], fix: Fix): Dra
   };
 }
 
-export function lineEndOf(text: string): string {
-  return LINE_END.exec(text)?.[0] ?? "\n";
-}
-
-/** It goes where the others are: into the project's own list, or else to the end of the first requirements file. */
+/** It goes where the others are: into the project's own list, or else its manifest or its first requirements file. */
 export function withRequirement(draft: Draft, files: readonly ListFile[], line: string): Draft {
+  const manifest = draft.requirements.length ? undefined : files.find(({ isManifest }) => isManifest);
+  const added = manifest && withDependency(draft.files?.[manifest.path] ?? "", line);
+  if (manifest && added) return { ...draft, files: { ...draft.files, [manifest.path]: added } };
   const file = draft.requirements.length ? undefined : files.find(({ role }) => role === "requirement");
   if (!file) return { ...draft, requirements: unique([...draft.requirements, line]) };
   const text = draft.files?.[file.path] ?? "";
@@ -111,7 +111,7 @@ export function mergeDrafts(base: Draft, mine: Draft, theirs: Draft): Draft {
   });
   const targetOf = (key: keyof Draft["target"]): string | undefined =>
     (base.target[key] === mine.target[key] ? theirs : mine).target[key];
-  const chosen = <K extends "extras" | "groups" | "bundle" | "flavour">(key: K): Draft[K] =>
+  const chosen = <K extends "extras" | "groups" | "noDefaultGroups" | "bundle" | "flavour">(key: K): Draft[K] =>
     (isSame(base[key], mine[key]) ? theirs : mine)[key];
   return {
     requirements: mergeLists(base.requirements, mine.requirements, theirs.requirements),
@@ -119,6 +119,7 @@ export function mergeDrafts(base: Draft, mine: Draft, theirs: Draft): Draft {
     target: { python: targetOf("python"), platform: targetOf("platform") },
     extras: chosen("extras"),
     groups: chosen("groups"),
+    noDefaultGroups: chosen("noDefaultGroups"),
     bundle: chosen("bundle"),
     flavour: chosen("flavour"),
     files: theirs.files && { ...theirs.files, ...Object.fromEntries(merged) },

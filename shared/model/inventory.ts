@@ -19,6 +19,10 @@ export interface Item {
   requested?: boolean;
   /** Whether it came with a portable bundle's base, and so is in no lock. */
   fromBase?: boolean;
+  /** Whether only some extra or group of a lock has it, so that an environment may lack it. */
+  isOptional?: boolean;
+  /** Whether it is the project that a lock is for. */
+  isProject?: boolean;
   /** What else there is to say of it, such as its installer. */
   notes?: Record<string, string | undefined>;
 }
@@ -71,13 +75,14 @@ export interface Audit extends Warned {
 }
 
 /** What a new virtual environment has before anything is installed. */
-const SEEDS = ["pip", "setuptools", "wheel"];
+export const SEEDS = ["pip", "setuptools", "wheel"];
 
 /** What is there before anything is installed counts only where the other side has it too, or could have. */
 export function withoutSeeds({ kind, packages }: Inventory, other: Inventory): Item[] {
-  const isSeed = ({ name, fromBase }: Item): boolean | undefined =>
+  const isSeed = ({ name, fromBase, isOptional, isProject }: Item): boolean | undefined =>
     (kind === "environment" && other.kind !== "environment" && SEEDS.includes(name)) ||
-    (other.kind === "lock" && fromBase);
+    (other.kind === "lock" && fromBase) ||
+    (other.kind === "lock" ? isProject && !other.packages.some((each) => each.name === name) : isOptional);
   return packages.filter((item) => !isSeed(item) || other.packages.some(({ name }) => name === item.name));
 }
 

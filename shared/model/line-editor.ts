@@ -2,7 +2,9 @@ import { groupBy } from "../collections";
 import { UnknotError } from "../errors";
 import { fromPipList } from "../packaging/pasted-lists";
 import { logicalLines, plainSpaces, splitLine, statementText } from "../packaging/requirements-file";
-import { withoutCredentials, withSecretsOf } from "../text";
+import { scriptBlock } from "../packaging/script-block";
+import { splitLines, withoutCredentials, withSecretsOf } from "../text";
+import { editManifest, isPipfile } from "./manifest-editor";
 
 export interface LineEdit {
   line: number;
@@ -10,11 +12,6 @@ export interface LineEdit {
   /** Null removes the requirement's lines. */
   to: string | null;
   dropsHashes?: boolean;
-}
-
-/** Each with its line end. */
-export function splitLines(text: string): string[] {
-  return text === "" ? [] : text.split(/(?<=\n|\r(?!\n))/);
 }
 
 /** Each line together with those that continue it. */
@@ -48,34 +45,35 @@ function editStatement(whole: string, edit: LineEdit): string | undefined {
   return kept.replace(new RegExp(pattern, "u"), () => to);
 }
 
-/** The same for a string in one line of a TOML array. */
-function editTomlLine(line: string, edit: LineEdit): string | undefined {
-  for (const match of line.matchAll(/("(?:[^"\\]|\\.)*"|'[^']*')(\s*,[ \t]*)?/g)) {
-    const [whole, quoted = "", comma = ""] = match;
-    const text = plainSpaces(quoted.slice(1, -1).replace(/\\(["\\])/g, "$1")).trim();
-    if (withoutCredentials(text) !== edit.from) continue;
-    const [before, after] = [line.slice(0, match.index), line.slice((match.index ?? 0) + whole.length)];
-    if (edit.to === null) return /^\s*(?:#.*)?\s*$/.test(before + after) ? "" : before + after;
-    const to = withSecretsOf(text, edit.to, withoutCredentials);
-    return `${before}${quoted.startsWith("'") && !to.includes("'") ? `'${to}'` : JSON.stringify(to)}${comma}${after}`;
-  }
-  return undefined;
+/** The same for a requirement that is a part of its line, as in a setup.cfg or an environment.yml. */
+function editWithin(line: string, { from, to }: LineEdit): string | undefined {
+  const written = withSecretsOf(line, from, withoutCredentials);
+  const at = plainSpaces(line).indexOf(written, /^[\w.-]+\s*=(?!=)/.exec(line)?.[0].length);
+  if (at < 0) return undefined;
+  const [before, after] = [line.slice(0, at), line.slice(at + written.length)];
+  if (to !== null) return before + withSecretsOf(line, to, withoutCredentials) + after;
+  return /^[\s"'-]*(?:#.*)?\s*$/.test(before + after) ? "" : before + after.replace(/^["']?\s*[,;][ \t]*/, "");
 }
 
-/** Changes requirements in a list or a pyproject.toml, and leaves its comments, spacing and line ends as they are. */
+/** Changes requirements in a list or a manifest, and leaves its comments, spacing and line ends as they are. */
 export function editLines(text: string, source: string, edits: readonly LineEdit[]): string {
-  const isToml = source.toLowerCase().endsWith(".toml");
-  const waiting = groupBy(edits, ({ line }) => line);
   const gone = ({ line, from }: LineEdit): never => {
     throw new UnknotError(`${source}, line ${line} no longer says ${from}`);
   };
+  // A file that is included twice gives the same edit twice.
+  const distinct = [...new Map(edits.map((edit) => [`${edit.line} ${edit.from}`, edit])).values()];
+  if (/\.toml$/i.test(source) || isPipfile(text) || scriptBlock(text))
+    // From the end, so that a removal does not move the lines that are still to come.
+    return distinct.sort((a, b) => b.line - a.line).reduce((now, edit) => editManifest(now, edit) ?? gone(edit), text);
+
+  const isList = !/\.(?:cfg|ya?ml)$/i.test(source);
+  const waiting = groupBy(distinct, ({ line }) => line);
   let line = 1;
-  const edited = (isToml ? splitLines(text) : splitStatements(text)).map((whole) => {
-    // A file that is included twice gives the same edit twice.
-    const own = new Map(waiting.get(line)?.map((edit) => [edit.from, edit])).values();
+  const edited = (isList ? splitStatements(text) : splitLines(text)).map((whole) => {
+    const own = waiting.get(line) ?? [];
     waiting.delete(line);
     line += splitLines(whole).length;
-    return [...own].reduce((now, edit) => (isToml ? editTomlLine : editStatement)(now, edit) ?? gone(edit), whole);
+    return own.reduce((now, edit) => (isList ? editStatement : editWithin)(now, edit) ?? gone(edit), whole);
   });
   const [missed] = [...waiting.values()].flat();
   return missed ? gone(missed) : edited.join("");

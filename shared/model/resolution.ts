@@ -3,6 +3,7 @@ import { formatMarker } from "../packaging/marker";
 import type { Requirement } from "../packaging/requirement";
 import { formatSpecifier } from "../packaging/specifier";
 import type { VersionChange } from "./changes";
+import type { ProjectStatus } from "./project";
 import type { Rule } from "./rule";
 import type { InstallOrigin } from "./source";
 import type { Warned } from "./warning";
@@ -42,6 +43,8 @@ export interface Resolution extends Warned {
   target: { label: string; python: string };
   /** The path of the installed environment that this describes, if it was read and not solved. */
   environment?: string;
+  /** If a folder was opened as a project. */
+  project?: ProjectStatus;
   indexes?: IndexInUse[];
   /** By name. With a conflict, the best effort. */
   packages: ResolvedPackage[];
@@ -73,6 +76,9 @@ export interface ResolvedPackage {
   alsoOn?: string[];
   /** Whether an index rule allows no other index. */
   tied?: boolean;
+  /** Its versions in the lock and in the environment of a folder's project. */
+  locked?: string;
+  installed?: string;
   /** For a package of an environment. */
   installation?: {
     installer?: string;
@@ -122,6 +128,8 @@ export interface Dependency {
   extras?: string[];
   marker?: string;
   origin?: Origin;
+  /** Whether it is no requirement of the user's, but an entry of a lock that nothing is known to need. */
+  isLockEntry?: boolean;
   /** "overruled": it is not met because a rule says so. "unmet": it is not met because of a conflict. */
   state: "met" | "overruled" | "unmet";
   /** The rules that changed it. */

@@ -4,8 +4,7 @@ import { ParseError } from "../errors";
 import { formatMarker } from "../packaging/marker";
 import { formatRequirement } from "../packaging/requirement";
 import { logicalLines, splitLine } from "../packaging/requirements-file";
-import { withoutCredentials } from "../text";
-import { splitLines } from "./line-editor";
+import { splitLines, withoutCredentials } from "../text";
 import { describeRule, parseRule, type Rule, type RuleKind } from "./rule";
 
 export type ListKind = Extract<RuleKind, "constrain" | "override" | "relax">;

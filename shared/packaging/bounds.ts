@@ -9,7 +9,7 @@ interface Bound {
 }
 
 export function boundsOf(comparison: Comparison): { lower?: Bound; upper?: Bound } {
-  if (comparison.operator === "===" || comparison.operator === "!=") return {};
+  if (!("version" in comparison) || comparison.operator === "!=") return {};
   const { operator, wildcard } = comparison;
   // A +local part cannot follow < or >.
   const version = parseVersion(comparison.version.text.replace(/\+.*/, ""));
@@ -47,4 +47,12 @@ export function enclosingRange(specifiers: readonly Specifier[]): string {
     return widest ? [`${sign}${widest.inclusive ? "=" : ""}${widest.version.text}`] : [];
   };
   return [...side("lower", ">"), ...side("upper", "<")].join(",");
+}
+
+/** The highest of its lower bounds. */
+export function floorOf(specifier: Specifier): Version | undefined {
+  return specifier
+    .flatMap((each) => boundsOf(each).lower?.version ?? [])
+    .sort(compareVersions)
+    .at(-1);
 }

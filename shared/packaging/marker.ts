@@ -164,3 +164,36 @@ function compareAsText(a: string, operator: string, b: string): boolean {
   if (operator === "!=") return a !== b;
   return operator.endsWith("=") && a === b;
 }
+
+/** They stand for a marker that has been decided. */
+const [ALWAYS, NEVER] = [parseMarker('os_name != ""'), parseMarker('os_name == ""')];
+
+/** Decides all that a marker asks about `extra`, for several extras at once. Undefined if it then always holds. */
+export function withExtrasOn(marker: Marker | undefined, isOn: (extra: string) => boolean): Marker | undefined {
+  const decided = marker && decideExtras(marker, isOn);
+  return decided === ALWAYS ? undefined : decided;
+}
+
+/** Whether `withExtrasOn` has ruled a marker out. */
+export function isRuledOut(marker: Marker | undefined): boolean {
+  return marker === NEVER;
+}
+
+function decideExtras(marker: Marker, isOn: (extra: string) => boolean): Marker {
+  if (marker.kind !== "compare") {
+    const [decisive, neutral] = marker.kind === "and" ? [NEVER, ALWAYS] : [ALWAYS, NEVER];
+    const parts = marker.parts.map((part) => decideExtras(part, isOn)).filter((part) => part !== neutral);
+    return parts.includes(decisive) ? decisive : parts.length > 1 ? { ...marker, parts } : (parts[0] ?? neutral);
+  }
+  const operands = [marker.left, marker.right];
+  const [name] = operands.flatMap((each) => ("literal" in each ? each.literal : []));
+  if (name === undefined || !operands.some((each) => "variable" in each && each.variable === "extra")) return marker;
+  return isOn(normalizeName(name)) === (marker.operator === "==" || marker.operator === "in") ? ALWAYS : NEVER;
+}
+
+/** Joins two markers with "and". Repeats are dropped, so that extras which ask for each other come to an end. */
+export function bothMarkers(outer: Marker | undefined, inner: Marker | undefined): Marker | undefined {
+  if (!outer || !inner) return outer ?? inner;
+  const parts = [outer, inner].flatMap((marker) => (marker.kind === "and" ? marker.parts : marker));
+  return { kind: "and", parts: [...new Map(parts.map((part) => [formatMarker(part), part])).values()] };
+}

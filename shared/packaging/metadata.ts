@@ -26,6 +26,8 @@ export interface CoreMetadata {
   extras: string[];
   /** If it came out of a build, the Python that ran it. With another, it might have come out otherwise. */
   builtWith?: Target;
+  /** Whether it is only what a lock says of the release. */
+  isFromLock?: boolean;
 }
 
 /** The header block of METADATA or WHEEL, by lower-cased field name, with folded lines joined. */
@@ -43,7 +45,7 @@ export function parseHeaders(text: string): Map<string, string[]> {
 /** The same fields as plain text, which is all of METADATA that is worth keeping. */
 export type MetadataFields = Omit<
   CoreMetadata,
-  "name" | "version" | "requiresPython" | "requires" | "requiresWith" | "builtWith"
+  "name" | "version" | "requiresPython" | "requires" | "requiresWith" | "builtWith" | "isFromLock"
 > & {
   version: string;
   requiresPython?: string;

@@ -21,24 +21,22 @@ export function fromPipList(line: string): string {
 const FREEZE = 'In that environment, run "pip list --format=freeze" and use its output';
 const CONDA = `conda's names are not always those of a Python index. ${FREEZE}`;
 
+const SAVE = "Save it under its usual name, and open that";
+
 const FOREIGN: [pattern: RegExp, what: string, advice: string][] = [
   [/^@EXPLICIT\s*$/m, 'the output of "conda list --explicit"', CONDA],
   [/^[\w.-]+=\d[^\s=]*=[\w.]+\s*$/m, 'the output of "conda list --export"', CONDA],
   [/^# Name\s+Version\s+Build\b(?=.*[\r\n]+[\w.-]+ +\d)/m, 'the output of "conda list"', CONDA],
-  [/^(?:dependencies|channels):\s*$/m, "a conda environment.yml", CONDA],
-  [
-    /^\[\[package\]\]\s*$/m,
-    "a lock file of Poetry, PDM or uv",
-    "Export it as requirements or as pylock.toml with that tool",
-  ],
-  [/^\[(?:packages|dev-packages)\]\s*$/m, "a Pipfile", 'Export it with "pipenv requirements"'],
+  [/^(?:dependencies|channels):\s*$/m, "a conda environment.yml", SAVE],
+  [/^\[\[package\]\]\s*$/m, "a lock file of Poetry, PDM or uv", SAVE],
+  [/^\[(?:packages|dev-packages)\]\s*$/m, "a Pipfile", SAVE],
   [
     /^\[(?:project|build-system)\]\s*$|^lock-version\s*=/m,
     "TOML",
     "Save it under a name that ends in .toml, and open that",
   ],
   [/^(?:from|import) (?:setuptools|distutils)\b/m, "a setup.py", "Name its folder, as in ./folder"],
-  [/^\[(?:metadata|options)\]\s*$/m, "a setup.cfg", "Name its folder, as in ./folder"],
+  [/^\[(?:metadata|options)\]\s*$/m, "a setup.cfg", SAVE],
   [/^[^\S\r\n]*<(?:!doctype|html)/im, "a web page", "Save the raw file instead"],
   [/^[^\S\r\n]*(?:\[\s*)?\{\s*"/m, "JSON", 'For what is installed, use the output of "pip freeze"'],
 ];

@@ -14,7 +14,9 @@ type Operator = "==" | "!=" | "<=" | ">=" | "<" | ">" | "~=";
 /** One comparison, such as `>=1.2`. `text` is its spelling without spaces. */
 export type Comparison =
   | { readonly operator: Operator; readonly version: Version; readonly wildcard: boolean; readonly text: string }
-  | { readonly operator: "==="; readonly literal: string; readonly text: string };
+  | { readonly operator: "==="; readonly literal: string; readonly text: string }
+  /** Poetry's "either". It is all of its specifier, and PEP 440 has nothing like it. */
+  | { readonly operator: "||"; readonly branches: readonly Specifier[]; readonly text: string };
 
 /** A PEP 440 specifier: every comparison must hold, so an empty one allows anything. */
 export type Specifier = readonly Comparison[];
@@ -31,12 +33,17 @@ function piecesOf(parts: string[]): string[] {
   return parts.map((piece) => piece.trim()).filter(Boolean);
 }
 
-const parseUntidy = memoize(
-  (text): Specifier =>
-    piecesOf(splitUntidy(text)).map(
-      (piece) => tryParse(() => parseComparison(piece)) ?? parseComparison(repair(piece)),
-    ),
-);
+export const EITHER = " || ";
+
+const parseUntidy = memoize((text): Specifier => {
+  if (text.includes(EITHER)) {
+    const branches = text.split(EITHER).map(parseUntidy);
+    return [{ operator: "||", branches, text: branches.map(formatSpecifier).join(EITHER) }];
+  }
+  return piecesOf(splitUntidy(text)).map(
+    (piece) => tryParse(() => parseComparison(piece)) ?? parseComparison(repair(piece)),
+  );
+});
 
 /** Allows for stray quotes and a missing comma, as in `>='2.7'` and `>=2.7 !=3.0.*`. */
 function splitUntidy(text: string): string[] {
@@ -88,6 +95,7 @@ export function contains(specifier: Specifier, version: Version): boolean {
 
 function holds(comparison: Comparison, candidate: Version): boolean {
   if (comparison.operator === "===") return candidate.text === comparison.literal;
+  if (comparison.operator === "||") return comparison.branches.some((branch) => contains(branch, candidate));
   const { operator, version, wildcard } = comparison;
   switch (operator) {
     case "==":
@@ -121,7 +129,7 @@ function holds(comparison: Comparison, candidate: Version): boolean {
  * that do not. This finds the first of them, and the first after them.
  */
 export function runOf(
-  comparison: Exclude<Comparison, { operator: "===" }>,
+  comparison: Exclude<Comparison, { operator: "===" | "||" }>,
   ascending: readonly { version: Version }[],
 ): { start: number; end: number } {
   const { operator } = comparison;
@@ -142,6 +150,7 @@ function startsWith(candidate: Version, prefix: Version, length: number): boolea
 /** Whether the specifier asks for pre-releases by naming one, as `>=2.0b1` does. */
 export function namesPrerelease(specifier: Specifier): boolean {
   return specifier.some((comparison) => {
+    if (comparison.operator === "||") return comparison.branches.some(namesPrerelease);
     const version =
       comparison.operator === "===" ? tryParse(() => parseVersion(comparison.literal)) : comparison.version;
     return comparison.operator !== "!=" && version !== undefined && isPrerelease(version);

@@ -124,6 +124,6 @@ export function describedTarget(pythonVersion: string, platform: Platform): Targ
 }
 
 /** Like pip, takes a release candidate of Python for the final release. */
-export function pythonOf({ markers }: Target): Version {
+export function pythonOf({ markers }: Pick<Target, "markers">): Version {
   return parseVersion(markers.python_full_version.replace(/[^\d.].*/, ""));
 }

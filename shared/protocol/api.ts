@@ -4,6 +4,7 @@ import type { BundleReview, Made, Matrix } from "../model/bundle";
 import type { Audit, Diff } from "../model/inventory";
 import type { HistoryEntry, Plan, Review } from "../model/plan";
 import type { Progress, Traffic } from "../model/progress";
+import type { RulesMoved } from "../model/project";
 import type { Origin, Resolution, Trace } from "../model/resolution";
 import type { Rule } from "../model/rule";
 import type { Warned } from "../model/warning";
@@ -37,18 +38,22 @@ export interface FoundEnvironment {
 
 export type ListRole = "requirement" | "constraint" | "relax" | "override";
 
-/** A plain list of the user's, or a pyproject.toml. Its text is in the draft, under `path`. */
+/** A plain list of the user's or, with the role "pyproject", a manifest of any kind. Its text is in the draft, under `path`. */
 export interface ListFile {
   path: string;
   /** As origins name it. */
   source: string;
   role: ListRole | "pyproject";
+  /** Whether it is the manifest of the folder that is open. New requirements go there. */
+  isManifest?: boolean;
 }
 
 /** The extras and dependency groups that the TOML inputs have. */
 export interface Offers {
   extras: string[];
   groups: string[];
+  /** The groups that the project's tool takes unasked. */
+  defaultGroups?: string[];
 }
 
 export interface Opened {
@@ -95,6 +100,8 @@ export interface Solved {
   traffic: Traffic;
   /** Sources that were passed over because the user has not said whether they may be built. */
   unbuilt?: BuildQuestion[];
+  /** Whether it is the lock as it is written, ahead of the real answer. */
+  isProvisional?: boolean;
 }
 
 export interface Results {
@@ -128,6 +135,7 @@ export interface Results {
   /** The latest first. */
   history: HistoryEntry[];
   export: string;
+  rulesToUv: RulesMoved & { draft: Draft };
   matrix: Matrix;
   reviewBundle: BundleReview & { planId?: string };
   bundle: Made[];

@@ -97,6 +97,7 @@ export const draftSchema = z.strictObject({
   /** Those that are chosen of a pyproject.toml or a pylock.toml. */
   extras: z.array(text).optional(),
   groups: z.array(text).optional(),
+  noDefaultGroups: z.boolean().optional(),
   bundle: bundleSchema.optional(),
   /** The one that is drawn. */
   flavour: text.optional(),
@@ -153,8 +154,8 @@ export const paramsSchemas = {
   watch: z.strictObject({ source: sourceSchema, stamp: text }),
   keep: editedSchema,
   save: editedSchema.extend({ as: text.optional() }),
-  /** With `trace: false`, the solver's steps are left for `steps` to fetch. */
-  resolve: documentSchema.extend({ trace: z.boolean().optional() }),
+  /** With `trace: false`, the solver's steps are left for `steps` to fetch. `lockFirst` asks for a provisional answer. */
+  resolve: documentSchema.extend({ trace: z.boolean().optional(), lockFirst: z.boolean().optional() }),
   steps: questionSchema,
   preview: documentSchema,
   facts: questionSchema.extend({ name: text }),
@@ -169,6 +170,7 @@ export const paramsSchemas = {
   install: z.strictObject({ planId: text }),
   history: placeSchema.extend({ clear: z.boolean().optional() }),
   export: documentSchema.extend({ format: z.enum(["requirements", "pylock"]), options: exportOptionsSchema }),
+  rulesToUv: documentSchema,
   matrix: documentSchema,
   reviewBundle: documentSchema.extend({ cells: strings }),
   bundle: z.strictObject({ planId: text }),

@@ -12,15 +12,18 @@ const STATE_NOTES = { met: "", overruled: " (overruled by a rule)", unmet: " (no
 
 export function whyReport(graph: Graph, name: string, { paths, more, steps }: Paths): string {
   const versionOf = (each: string): string => graph.packages.get(each)?.version ?? "(no version fits)";
-  const describeStep = ({ from, extra, requirement, origin, state }: Dependency): string => {
+  const describeStep = ({ from, extra, requirement, origin, state, isLockEntry }: Dependency): string => {
     if (from) return `${from}${extra ? `[${extra}]` : ""} ${versionOf(from)} needs ${requirement}${STATE_NOTES[state]}`;
     const isInstalled = origin?.source === ENVIRONMENT_SOURCE;
     const place = origin?.line === undefined ? "" : ` (${describeOrigin(origin)})`;
+    if (isLockEntry) return `the lock has ${requirement}${place}, and nothing else is known to need it`;
     return isInstalled
       ? `${requirement} is installed, and nothing else needs it`
       : `you ask for ${requirement}${place}${STATE_NOTES[state]}`;
   };
-  const lastSteps = steps.filter(({ to, origin }) => to === name && origin?.source !== ENVIRONMENT_SOURCE);
+  const lastSteps = steps.filter(
+    ({ to, origin, isLockEntry }) => to === name && !isLockEntry && origin?.source !== ENVIRONMENT_SOURCE,
+  );
   const dependents = unique(lastSteps.map(({ from }) => from ?? "you"));
   const sections = paths.map((path, i) => `${i + 1}. ${path.map(describeStep).join("\n   -> ")}`);
   const rest = more ? [`There are more paths; --limit lists more, and --format json has every step.`] : [];

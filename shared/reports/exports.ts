@@ -3,7 +3,7 @@ import { present, unique } from "../collections";
 import { UnknotError } from "../errors";
 import { Graph, isDropped } from "../model/graph";
 import type { IndexInUse, Resolution, ResolvedPackage, WheelFile } from "../model/resolution";
-import { displayUrl, hasNoHash } from "../model/source";
+import { displayUrl, hasNoHash, shortPlace } from "../model/source";
 import { formatLocation, parseLocation, resolveUrl } from "../packaging/location";
 import type { ExportOptions } from "../protocol/schemas";
 
@@ -45,13 +45,18 @@ export function toRequirementsText(resolution: Resolution, options: ExportOption
   const entries = packages.map((each) => {
     const { name, file } = each;
     const dependents = graph.dependentsOf(name).filter((dependency) => !isDropped(dependency));
-    const via = unique(dependents.map(({ from }) => from ?? "your requirements"));
+    const via = unique(
+      dependents.map(({ from, isLockEntry }) => from ?? (isLockEntry ? "the lock" : "your requirements")),
+    );
     const parts = [
       pinOf(each, options),
       ...(file?.source?.settings ?? []).map((setting) => `--config-settings=${quoted(setting)}`),
       ...Object.entries(options.hashes && file ? strongest(file.hashes) : {}).map((hash) => `--hash=${hash.join(":")}`),
     ];
-    return `${parts.join(" \\\n    ")}\n    # via ${via.join(", ")}`;
+    // A URL hides which release it is.
+    const release =
+      file && each.tied ? `\n    # ${name}==${each.version} of ${shortPlace(each.index ?? file.url)}` : "";
+    return `${parts.join(" \\\n    ")}${release}\n    # via ${via.join(", ")}`;
   });
   const forced = packages.filter(({ file }) => file?.source?.forced).map(({ name }) => name);
   const isPartlyHashed = options.hashes && packages.some(({ file }) => file && hasNoHash(file));

@@ -11,4 +11,5 @@ export * from "./impact-markdown";
 export * from "./markdown";
 export * from "./package-list";
 export * from "./plan";
+export * from "./project";
 export * from "./tree";

@@ -5,7 +5,7 @@ import os from "node:os";
 import path from "node:path";
 import type { FoundEnvironment } from "../../../shared/protocol/api";
 import { foldersOnPath, runProgram } from "../system";
-import { executableIn } from "./interpreter";
+import { defaultInterpreter, executableIn, type Interpreter, openInterpreter } from "./interpreter";
 
 export interface Machine {
   env: NodeJS.ProcessEnv;
@@ -123,4 +123,26 @@ export async function findEnvironments(
   return all
     .filter(({ key }, i) => all.findIndex((other) => other.key === key) === i)
     .map(({ key, ...found }) => found);
+}
+
+/** The Pythons of this machine that can make an environment. None of them is a project's. */
+export async function findBasePythons(): Promise<FoundEnvironment[]> {
+  const all = await findEnvironments(os.homedir());
+  return all.filter(({ foundBy }) => !["active", "this folder", "virtualenvs"].includes(foundBy));
+}
+
+/** One of the same minor version as "3.12", "3.12.4" or "3.13t", and the very release if it is there. */
+export async function interpreterLike(wanted: string): Promise<Interpreter | undefined> {
+  const [, minor, micro, freeThreaded] = /^(3\.\d+)(\.\d+)?(t)?$/.exec(wanted.trim()) ?? [];
+  const fits = (each?: Interpreter): each is Interpreter =>
+    each !== undefined && each.markers.python_version === minor && each.freeThreaded === Boolean(freeThreaded);
+  const isExact = ({ markers }: Interpreter): boolean => !micro || markers.python_full_version === minor + micro;
+  const usual = await defaultInterpreter();
+  let best = fits(usual) ? usual : undefined;
+  for (const { path: executable, version } of best && isExact(best) ? [] : await findBasePythons()) {
+    const other = version === minor ? await openInterpreter(executable).catch(() => undefined) : undefined;
+    if (fits(other) && isExact(other)) return other;
+    if (fits(other)) best ??= other;
+  }
+  return best;
 }

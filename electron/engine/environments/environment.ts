@@ -5,6 +5,7 @@ import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { attempt, isInside, statOf } from "../system";
 import { needsRecovery, STORE_NAME, type Store } from "../transaction";
+import { interpreterLike } from "./discover";
 import {
   defaultInterpreter,
   type Interpreter,
@@ -114,11 +115,13 @@ export async function locateEnvironment(
   { python, venv, user, target }: EnvironmentChoice,
   purpose: Purpose,
   call: CallOptions = {},
+  /** The version that a new one is to have, unless `python` makes it. */
+  version?: string,
 ): Promise<Environment> {
   if ([venv !== undefined, user, target !== undefined].filter(Boolean).length > 1)
     throw new UnknotError("give only one of --venv, --user and --target");
   if ([python, venv, target].includes("")) throw new UnknotError("the path of the environment is empty");
-  if (venv !== undefined) return locateVenv(path.resolve(venv), python, purpose, call);
+  if (venv !== undefined) return locateVenv(path.resolve(venv), python, purpose, call, version);
   if (target !== undefined) {
     const folder = path.resolve(target);
     if ((await statOf(folder))?.isDirectory() === false) throw new UnknotError(`${folder} is not a folder`);
@@ -147,6 +150,7 @@ async function locateVenv(
   python: string | undefined,
   purpose: Purpose,
   call: CallOptions,
+  version?: string,
 ): Promise<Environment> {
   const base = python === undefined ? undefined : await openInterpreter(python);
   // Vacant first: another Unknot may be making it, and then has a journal there before anything else.
@@ -162,7 +166,11 @@ async function locateVenv(
   if (purpose !== "create") throw new UnknotError(`there is no virtual environment at ${folder}`);
   if (!wasVacant && !(await isVacant(folder)))
     throw new UnknotError(`${folder} exists and is not a virtual environment; choose a new or empty folder`);
-  const interpreter = base ?? (await defaultInterpreter());
+  const interpreter = base ?? (await (version ? interpreterLike(version) : defaultInterpreter()));
+  if (!interpreter && version)
+    throw new UnknotError(
+      `the project is for Python ${version.replace(/(?<=\.\d+)\.\d+/, "")}, which was not found on this machine; install it, or name a Python with --python`,
+    );
   if (!interpreter) throw new UnknotError("no Python was found to create the environment with; name one with --python");
   // The real folders are known once it exists. These stand in for them, to tell which wheels have the same file.
   return { ...plainEnvironment(interpreter, folder), kind: "own", create: true, searchPath: [] };

@@ -1,6 +1,6 @@
 // Interpreters, and the records of what is installed. Start at environment.ts, and then site-packages.ts.
 
-export { findEnvironments } from "./discover";
+export { findBasePythons, findEnvironments } from "./discover";
 export {
   type Environment,
   locateEnvironment,
@@ -26,6 +26,8 @@ export { defaultInterpreter, executableIn, type Interpreter, isPythonCommand, op
 export { infoFoldersIn } from "./later-work";
 export { acceptanceOf, EARLIER_INSTALL, type Notes, notesAfter, notesFile, readNotes, stageNotes } from "./notes";
 export { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL, readDirectOrigin, readOrigin } from "./origin";
+export type { ProjectEnvironment } from "./project-environment";
+export { findProjectEnvironment } from "./project-environment";
 export {
   digestOf,
   faultOf,

@@ -16,6 +16,7 @@ export { cleanCache, describeCache } from "./cache/cache-folder";
 export { type ClientOptions, IndexClient } from "./client";
 export { type Login, loginIn, readNetrc } from "./http/credentials";
 export type { NetworkSettings } from "./http/routes";
+export type { IndexPolicy } from "./index-policy";
 export { Meter } from "./meter";
 export { distributionsIn } from "./pages/compact-page";
 export {
@@ -29,5 +30,13 @@ export {
 } from "./pages/package-source";
 export { fileAt, type IndexFile, parsePage } from "./pages/simple-api";
 export { recordedSource } from "./recording";
-export { distinctIndexes, type IndexSettings, isWheel, Repository, toIndexInUse } from "./repository";
+export {
+  DEFAULT_INDEX,
+  distinctIndexes,
+  type IndexSettings,
+  indexKey,
+  isWheel,
+  Repository,
+  toIndexInUse,
+} from "./repository";
 export { type StoredWheel, WheelStore } from "./wheels/wheel-store";

@@ -1,16 +1,18 @@
-import { getOrCreate, groupBy } from "../../../shared/collections";
+import { getOrCreate, groupBy, present } from "../../../shared/collections";
 import { UnknotError, UnreachableError } from "../../../shared/errors";
 import { describeOrigin, displayUrl, type IndexInUse, type Origin } from "../../../shared/model";
 import { type CoreMetadata, normalizeName } from "../../../shared/packaging";
 import { withoutLogin } from "../../../shared/text";
 import { conceal } from "../system";
 import type { IndexClient } from "./client";
+import { NetworkError } from "./http/failures";
+import { type IndexPolicy, searchOrder } from "./index-policy";
 import type { Meter } from "./meter";
 import type { CompactPage } from "./pages/compact-page";
 import type { DirectDistribution, Listing, PackageSource, Terms, Tie } from "./pages/package-source";
 import type { IndexFile } from "./pages/simple-api";
 
-const DEFAULT_INDEX = "https://pypi.org/simple/";
+export const DEFAULT_INDEX = "https://pypi.org/simple/";
 
 /** Every location is a URL; folders are file: URLs. */
 export interface IndexSettings {
@@ -20,6 +22,9 @@ export interface IndexSettings {
   noIndex: boolean;
   /** What names each URL. */
   origins: Map<string, Origin>;
+  policies: Map<string, IndexPolicy>;
+  /** URLs with a login that is kept apart from the project's files. */
+  logins: string[];
 }
 
 export function toIndexInUse(url: string, kind: IndexInUse["kind"], origin?: Origin): IndexInUse {
@@ -27,7 +32,7 @@ export function toIndexInUse(url: string, kind: IndexInUse["kind"], origin?: Ori
 }
 
 /** Two spellings of one index, with or without its login and its last slash. */
-function indexKey(url: string): string {
+export function indexKey(url: string): string {
   return withoutLogin(url).replace(/\/*(?:\?.*)?$/, "");
 }
 
@@ -46,6 +51,7 @@ interface Place {
   /** Its login is with the HTTP client. */
   address: string;
   shown: IndexInUse;
+  policy?: IndexPolicy;
 }
 
 /** The user's indexes and --find-links locations, searched together as pip does, for one solve. */
@@ -57,15 +63,18 @@ export class Repository implements PackageSource {
   private readonly listings = new Map<string, Promise<Listing>>();
   /** From earlier solves too. A folder may change at any time, so nothing is kept where there is one. */
   private readonly kept?: Map<string, Listing>;
+  private readonly policies: IndexSettings["policies"];
   private linkedFiles?: Promise<CompactPage[]>;
 
   constructor(
     private readonly client: IndexClient,
-    { indexUrl = DEFAULT_INDEX, extraIndexUrls, findLinks, noIndex, origins }: IndexSettings,
+    { indexUrl = DEFAULT_INDEX, extraIndexUrls, findLinks, noIndex, origins, policies, logins }: IndexSettings,
     private readonly sources: SourceReader,
     private readonly signal: AbortSignal,
     private readonly meter?: Meter,
   ) {
+    this.policies = policies;
+    for (const url of logins) client.http.credentials.take(url);
     const placesOf = (urls: string[], kindOf: (url: string) => IndexInUse["kind"]): Place[] =>
       distinctIndexes(
         urls.map((url) => this.toPlace(url, kindOf(url), origins.get(url))),
@@ -79,7 +88,7 @@ export class Repository implements PackageSource {
     this.places = this.indexes.map(({ url }) => displayUrl(url));
     const places = [...this.simple, ...this.findLinks];
     if (!places.some(({ address }) => address.startsWith("file:"))) {
-      const key = JSON.stringify(places.map(({ address, shown }) => [address, shown.url, shown.kind]));
+      const key = JSON.stringify(places.map(({ address, shown, policy }) => [address, shown.url, shown.kind, policy]));
       this.kept = getOrCreate(client.listings, key, () => new Map());
     }
   }
@@ -93,7 +102,7 @@ export class Repository implements PackageSource {
   listingAtHand(project: string, tie?: Tie): Listing | undefined {
     if (tie || !this.kept) return undefined;
     const kept = this.kept.get(project);
-    if (kept) return kept;
+    if (kept || this.policies.size > 0) return kept;
     const urls = [
       ...this.findLinks.map(({ address }) => address),
       ...this.simple.map((each) => pageUrl(each, project)),
@@ -145,7 +154,11 @@ export class Repository implements PackageSource {
   private toPlace(url: string, kind: IndexInUse["kind"], origin?: Origin): Place {
     const { credentials, routes } = this.client.http;
     const trusted = routes.isTrusted(new URL(url)) || undefined;
-    return { address: credentials.take(url), shown: { ...toIndexInUse(url, kind, origin), trusted } };
+    return {
+      address: credentials.take(url),
+      shown: { ...toIndexInUse(url, kind, origin), trusted },
+      policy: this.policies.get(url),
+    };
   }
 
   private async readListing(project: string, tie?: Tie): Promise<Listing> {
@@ -153,13 +166,16 @@ export class Repository implements PackageSource {
     const simple = this.simple.filter(isTied);
     const hasLinks = this.findLinks.some(isTied);
     if (tie && !hasLinks && simple.length === 0) simple.push(this.toPlace(tie.url, "tied", tie.origin));
-    const [linked, pages] = await Promise.all([
-      hasLinks ? this.linksPages() : [],
-      Promise.all(simple.map((place) => this.pageAt(place, pageUrl(place, project)))),
-    ]);
-    const fromLinks = this.findLinks.map((place, i) => (isTied(place) ? linked[i] : undefined));
-    const listing = joined(project, [...this.findLinks, ...simple], [...fromLinks, ...pages]);
-    return tie || !this.kept ? listing : getOrCreate(this.kept, project, () => listing);
+    const linking = hasLinks ? this.linksPages() : Promise.resolve([]);
+    let listing: Listing | undefined;
+    for (const places of tie ? [simple] : [...searchOrder(simple, project), []]) {
+      const asking = Promise.all(places.map((place) => this.pageAt(place, pageUrl(place, project))));
+      const [linked, pages] = await Promise.all([linking, asking]);
+      const fromLinks = this.findLinks.map((place, i) => (isTied(place) ? linked[i] : undefined));
+      listing = joined(project, [...this.findLinks, ...places], [...fromLinks, ...pages]);
+      if (listing.indexes?.length) break;
+    }
+    return tie || !this.kept ? present(listing) : getOrCreate(this.kept, project, () => present(listing));
   }
 
   private linksPages(): Promise<CompactPage[]> {
@@ -174,8 +190,9 @@ export class Repository implements PackageSource {
   }
 
   /** An index may come from a file that the user has long forgotten, so a failure says which. */
-  private pageAt({ shown: { origin } }: Place, url: string): Promise<CompactPage | null> {
+  private pageAt({ shown: { origin }, policy }: Place, url: string): Promise<CompactPage | null> {
     return this.client.page(url, this.signal).catch((error: unknown) => {
+      if (error instanceof NetworkError && policy?.absentStatuses?.includes(error.status ?? 0)) return null;
       if (!(error instanceof UnreachableError) || !origin) throw error;
       throw new UnreachableError(`${error.message} (this index is named by ${describeOrigin(origin)})`);
     });
@@ -193,9 +210,10 @@ function joined(
   pages: readonly (CompactPage | null | undefined)[],
 ): Listing {
   const listing: Required<Listing> = { distributions: [], unreadable: [], indexes: [] };
-  places.forEach(({ shown: { url, kind } }, i) => {
+  places.forEach(({ shown: { url, kind }, policy }, i) => {
     const before = listing.distributions.length;
     pages[i]?.list(project, url, listing);
+    if (policy?.isSupplemental) for (const each of listing.distributions.slice(before)) each.isSupplemental = true;
     const hasIt = listing.distributions.length > before && kind !== "find-links";
     if (hasIt && !listing.indexes.includes(url)) listing.indexes.push(url);
   });

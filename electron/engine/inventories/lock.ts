@@ -1,4 +1,4 @@
-// A pylock.toml, a list of pins, or the JSON of a resolution, as a list of packages.
+// A lock of any kind, a list of pins, or the JSON of a resolution, as a list of packages.
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import * as z from "zod";
@@ -6,17 +6,19 @@ import { groupBy, present, unique } from "../../../shared/collections";
 import { tryParse, UnknotError } from "../../../shared/errors";
 import { type InstallOrigin, type Item, type Origin, toWarning, type Warning } from "../../../shared/model";
 import {
+  compareVersions,
   isPin,
   markerHolds,
   normalizeName,
   parseLocation,
+  parseVersion,
   parseWheelName,
   sourceArchiveVersion,
   type Target,
 } from "../../../shared/packaging";
 import { someOf } from "../../../shared/text";
 import { fileAt, Wheelhouses } from "../index";
-import { gatherInputs, readLockedVersions, UNNAMED, type UserRequirement } from "../projects";
+import { entriesFor, gatherInputs, linesOfEntries, UNNAMED, type UserRequirement } from "../projects";
 import { Problems, publicUrl } from "../system";
 
 function directItem(name: string, link: string): Pick<Item, "version" | "origins" | "hashes"> {
@@ -69,9 +71,25 @@ async function itemOf(
 export async function readLock(file: string, target: Target | undefined, warnings: Warning[]): Promise<Item[]> {
   const originOf = (): Origin => ({ source: "the command line" });
   const source = { data: { "requirement-files": [file] }, folder: path.resolve(), originOf };
-  const { requirements } = await gatherInputs([source], { isolated: true });
-  const lines = requirements.filter(({ requirement }) => !target || markerHolds(requirement.marker, target.markers));
+  const {
+    requirements,
+    locks: [lock],
+    warnings: ofReading,
+  } = await gatherInputs([source], { isolated: true });
   const problems = new Problems();
+  const markers = target?.markers;
+  const chosen =
+    lock && markers && new Set(lock.chosen(markers, lock.roots?.map(({ requirement }) => requirement) ?? []));
+  // A tool's lock holds every extra and group. An environment may have any of them.
+  const entries =
+    lock?.tool && markers && chosen
+      ? [...entriesFor(lock, markers, [...chosen]).values()]
+      : [...(chosen ?? lock?.entries ?? [])];
+  const lines = [
+    ...requirements.filter(({ requirement }) => !markers || markerHolds(requirement.marker, markers)),
+    ...(await linesOfEntries(entries, problems)),
+  ];
+  warnings.push(...ofReading.filter(({ kind }) => kind === "lock"));
   for (const { requirement, text, origin } of lines) {
     if (requirement.name === UNNAMED) problems.add(origin, `${text} names no package; write it as name @ URL`);
     else if (!requirement.url && !isPin(requirement.specifier))
@@ -81,14 +99,30 @@ export async function readLock(file: string, target: Target | undefined, warning
   const shown = path.basename(file);
   if (lines.length === 0)
     warnings.push(toWarning("empty-input", `${shown} lists no packages${target ? ` for ${target.label}` : ""}`));
-  const stated = await readLockedVersions(file, warnings);
   const wheelhouses = new Wheelhouses();
   const items: Item[] = [];
   for (const line of lines) {
     const item = await itemOf(line, file, wheelhouses);
-    items.push({ ...item, version: item.version || (stated.get(item.name)?.text ?? "") });
+    const { version = "", summary } = line.entry ?? {};
+    const isOptional = (line.entry && chosen && !chosen.has(line.entry)) || undefined;
+    items.push({ ...item, version: item.version || version, summary, isOptional });
   }
+  const own = lock?.own?.name ?? lock?.project;
+  if (own && markers)
+    items.push({
+      name: own,
+      version: "",
+      origins: [],
+      hashes: [],
+      dependencies: [],
+      isOptional: true,
+      isProject: true,
+    });
   const copies = [...groupBy(items, ({ name }) => name).values()];
+  // With no target, the newest of a tool's several versions stands for them.
+  if (lock?.tool)
+    for (const alike of copies)
+      alike.sort((a, b) => tryParse(() => compareVersions(parseVersion(a.version), parseVersion(b.version))) ?? 0);
   const several = copies.flatMap((alike) =>
     unique(alike.map(({ version }) => version)).length > 1 ? present(alike[0]).name : [],
   );

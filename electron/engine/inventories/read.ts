@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import path from "node:path";
-import { messageOf, UnknotError } from "../../../shared/errors";
+import { UnknotError } from "../../../shared/errors";
 import { type Diff, diffInventories, type Inventory, type Warning } from "../../../shared/model";
 import type { Target } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
@@ -10,7 +10,8 @@ import { someOf } from "../../../shared/text";
 import { withFileSource } from "../archive";
 import { executableIn } from "../environments";
 import { DEFAULT_NAMES, MANIFEST, type Manifest, parseManifest } from "../index";
-import { displayPath, readTextFile, statOf } from "../system";
+import { formatOf } from "../projects";
+import { displayPath, parseJson, readTextFile, statOf } from "../system";
 import { inventoryOf, readManifest } from "./bundle-reader";
 import { readInstallation, targetOf } from "./installation";
 import { fromResolution, readLock } from "./lock";
@@ -58,7 +59,10 @@ export async function openInventory(location: string, call: CallOptions): Promis
   const { text, encoding } = await readTextFile(location);
   if (text.trimStart().startsWith("<"))
     throw new UnknotError(`${shown} is XML; of SBOMs, Unknot reads CycloneDX's JSON`);
-  if (!text.trimStart().startsWith("{"))
+  const format = formatOf(text, location);
+  if (format && !format.isLock)
+    throw new UnknotError(`${shown} is a ${format.name}, and not a lock; "unknot resolve" makes one`);
+  if (format || !text.trimStart().startsWith("{"))
     return {
       read: async (target, warnings) => ({ kind: "lock", name, packages: await readLock(location, target, warnings) }),
     };
@@ -69,15 +73,6 @@ export async function openInventory(location: string, call: CallOptions): Promis
   if (json instanceof Object && "bomFormat" in json)
     return { read: async (_target, warnings) => fromSbom(json, name, warnings) };
   return ready({ kind: "lock", name, packages: fromResolution(json, shown) });
-}
-
-function parseJson(text: string, source: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const at = Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? text.length);
-    throw new UnknotError(`${source}, line ${text.slice(0, at).split("\n").length}: not valid JSON`);
-  }
 }
 
 /** A lock is read for `target` or, without one, for that of the other side. */

@@ -18,6 +18,7 @@ import type { ResolverCall, SolveOptions } from "../resolve";
 import { concealAll } from "../system";
 import { choose, withProblem } from "./choose";
 import type { OpenProject } from "./open";
+import { statusOf } from "./status";
 
 /** Answers from the project's latest solve, if it has one. `onSolved` gets what the answer is about. */
 function ask<T>(
@@ -33,7 +34,8 @@ function ask<T>(
       : baseline
         ? { problem, baseline }
         : await resolutionSubject(problem, scoped);
-    call.onSolved?.(subject.baseline);
+    const withStatus = await statusOf(project, problem, call);
+    call.onSolved?.({ ...subject.baseline, resolution: withStatus(subject.baseline.resolution) });
     return concealAll(await answer(subject, scoped));
   });
 }
@@ -44,6 +46,19 @@ export async function askGraph(project: OpenProject, call: ResolverCall): Promis
   const isAsInstalled = inspection && inputs.rules.length + Object.keys(project.target).length === 0;
   if (isAsInstalled) return new Graph(inspection.resolution);
   return ask(project, call, async ({ baseline }) => baseline.resolution).then((resolution) => new Graph(resolution));
+}
+
+/** The version that a lock has of a package, even if that is for another extra, group or target. */
+export async function askLocked(
+  project: OpenProject,
+  name: string,
+  call: ResolverCall,
+): Promise<{ lock: string; version?: string } | undefined> {
+  const { inputs } = await choose(project, call);
+  const locks = [...inputs.locks, inputs.manifest?.lock ?? []].flat();
+  return locks.flatMap(({ source, entries }) =>
+    entries.flatMap((each) => (each.name === name ? { lock: source, version: each.version } : [])),
+  )[0];
 }
 
 /** What one more requirement would do. With `replace`, it takes the place of the user's own lines on that project. */

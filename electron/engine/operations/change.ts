@@ -1,7 +1,7 @@
 // Changes to an environment. Each is planned first, and nothing changes until the plan's `commit` is called.
 
 import { describeOrigin, type HistoryEntry, type Plan, type Review, type Warned, warned } from "../../../shared/model";
-import { markerHolds, normalizeName, type Requirement } from "../../../shared/packaging";
+import { type MarkerEnvironment, markerHolds, normalizeName } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { locateEnvironment } from "../environments";
@@ -43,27 +43,34 @@ export async function reviewInstall(
   return { ...review, commit: job && ((later) => install(engine, job, later).then(warned)) };
 }
 
+/** The packages that files name for a target. */
+type ListedNames = (markers: MarkerEnvironment) => string[];
+
 /** The lines of requirements files that name a package, for an uninstall. */
-export async function readPackageLines(files?: string[]): Promise<{ lines: Requirement[]; warnings: string[] }> {
-  const { requirements } = await readFlags({ flags: { "requirement-files": files } });
+export async function readPackageLines(files?: string[]): Promise<{ lines: ListedNames; warnings: string[] }> {
+  const { requirements, locks } = await readFlags({ flags: { "requirement-files": files } });
   const unnamed = requirements.filter(({ requirement }) => requirement.name === UNNAMED);
   return {
-    lines: requirements.flatMap((line) => (unnamed.includes(line) ? [] : line.requirement)),
+    lines: (markers) =>
+      [
+        ...requirements.flatMap((line) =>
+          unnamed.includes(line) || !markerHolds(line.requirement.marker, markers) ? [] : line.requirement,
+        ),
+        ...locks.flatMap((lock) => lock.chosen(markers, lock.roots?.map(({ requirement }) => requirement) ?? [])),
+      ].map(({ name }) => name),
     warnings: unnamed.map(
       ({ text, origin }) => `${describeOrigin(origin)}: ${text} names no package, and is passed over`,
     ),
   };
 }
 
-/** Of `lines`, those count whose markers hold for the environment. */
 export async function reviewUninstall(
   choice: EnvironmentChoice,
-  { names, lines = [], orphans }: { names: string[]; lines?: Requirement[]; orphans?: boolean },
+  { names, lines, orphans }: { names: string[]; lines?: ListedNames; orphans?: boolean },
   call: CallOptions,
 ): Promise<PlannedChange> {
   const environment = await locateEnvironment(choice, "change", call);
-  const { markers } = environment.interpreter;
-  const listed = lines.flatMap(({ name, marker }) => (markerHolds(marker, markers) ? name : []));
+  const listed = lines?.(environment.interpreter.markers) ?? [];
   const job = await planUninstall(environment, [...names.map(normalizeName), ...listed], orphans);
   return { plan: job.plan, commit: (later) => uninstall(job, later).then(() => warned([])) };
 }

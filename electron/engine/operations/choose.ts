@@ -1,14 +1,17 @@
 // The one place that decides which indexes, target, lock and environment apply to a project.
 
-import { NeedsConsent } from "../../../shared/errors";
+import path from "node:path";
+import { NeedsConsent, UnknotError } from "../../../shared/errors";
 import type { Target } from "../../../shared/packaging";
+import { contains, formatSpecifier, type MarkerEnvironment, pythonOf } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
-import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
+import type { EnvironmentChoice, TargetChoice } from "../../../shared/protocol/schemas";
 import type { BundleRequest, ChosenCells } from "../bundles";
 import {
   chooseTarget,
   type Environment,
   type Inspection,
+  type InstalledPackage,
   locateEnvironment,
   openRecovered,
   ownEnvironment,
@@ -22,11 +25,13 @@ import {
   type Inputs,
   permissionsNeeded,
   pinnedVersions,
+  pythonsOf,
   readLockedVersions,
   repositoryPermission,
 } from "../projects";
 import type { Preferences, Problem, Resolved, ResolverCall, SolveOptions } from "../resolve";
-import { blaming } from "../system";
+import { blaming, displayPath } from "../system";
+import { type Found, findAround } from "./find";
 import { flagSource, type Launch } from "./launch";
 import type { OpenProject } from "./open";
 
@@ -46,6 +51,7 @@ interface Choices {
 export interface Known {
   /** As they were read. A pipe can be read only once. */
   inputs?: Inputs;
+  found?: Promise<Found | undefined>;
   choices?: Choices;
   /** The latest solve, which questions are answered from. */
   baseline?: Resolved;
@@ -84,9 +90,23 @@ export async function readInputs(
   return known.inputs;
 }
 
+/** What was found, if a folder is the project. */
+export async function findProject(project: OpenProject, call: CallOptions): Promise<Found | undefined> {
+  if (!project.sources.some(({ data }) => data.manifest !== undefined)) return undefined;
+  project.known.found ??= readInputs(project, call).then((inputs) => findAround(project, inputs));
+  return project.known.found;
+}
+
+/** The project's own choice of target, with the Python that was found for it. */
+async function targetChoiceFor(project: OpenProject, call: CallOptions): Promise<TargetChoice> {
+  const python = (await findProject(project, call))?.project.python?.version;
+  return python ? { ...project.target, python } : project.target;
+}
+
 /** The target, and what is installed at the named Python. The engine remembers both until those packages change. */
 async function findTarget(project: OpenProject, call: CallOptions): Promise<FoundTarget> {
-  const { engine, target: choice, environment } = project;
+  const { engine, environment } = project;
+  const choice = await targetChoiceFor(project, call);
   const { python } = project.launch;
   if (environment !== undefined) {
     const interpreter = await openRecovered(environment, call);
@@ -97,18 +117,26 @@ async function findTarget(project: OpenProject, call: CallOptions): Promise<Foun
   const earlier = engine.targets.get(key);
   if (earlier && earlier.installed?.stamp === (earlier.installed && stampOf(earlier.installed.folders))) return earlier;
   const interpreter = python === undefined ? undefined : await openRecovered(python, call);
+  const isFound = choice !== project.target && choice.platform === undefined;
+  const usual = isFound ? await engine.usualInterpreter() : undefined;
+  const isUsual = usual && !usual.freeThreaded && usual.markers.python_full_version === choice.python;
   const found = {
     installed: interpreter && (await readSitePackages(ownEnvironment(interpreter))),
-    target: await blaming(project.targetOrigin, chooseTarget(choice, interpreter)),
+    target: await blaming(project.targetOrigin, chooseTarget(isUsual ? {} : choice, interpreter ?? usual)),
   };
   engine.targets.set(key, found);
   return found;
 }
 
-/** The versions to keep where they fit: those of the lock, and else those that are installed. */
-async function preferencesOf({ lock, upgrade }: Launch, inputs: Inputs, found?: SitePackages): Promise<Preferences> {
-  const locked = lock === undefined ? [] : await readLockedVersions(lock, inputs.warnings);
-  return { ...upgrade, versions: new Map([...pinnedVersions([...(found?.all ?? [])].reverse()), ...locked]) };
+/** The versions to keep where they fit: those of --lock, and last those that are installed. */
+async function preferencesOf(
+  { lock, upgrade }: Launch,
+  inputs: Inputs,
+  markers: MarkerEnvironment,
+  installed: InstalledPackage[] = [],
+): Promise<Preferences> {
+  const versions = lock === undefined ? undefined : await readLockedVersions(lock, markers, inputs.warnings);
+  return { ...upgrade, versions, installedVersions: pinnedVersions([...installed].reverse()) };
 }
 
 /** For resolving, and for questions. */
@@ -120,7 +148,13 @@ export async function choose(project: OpenProject, call: CallOptions): Promise<C
   finding.catch(() => {});
   const inputs = await readInputs(project, call);
   const { target, installed, inspection } = await finding;
-  known.choices ??= { inputs, target, inspection, preferences: await preferencesOf(launch, inputs, installed) };
+  const packages = installed?.all ?? [...((await findProject(project, call))?.environment?.installed.values() ?? [])];
+  known.choices ??= {
+    inputs,
+    target,
+    inspection,
+    preferences: await preferencesOf(launch, inputs, target.markers, packages),
+  };
   return known.choices;
 }
 
@@ -131,8 +165,25 @@ export async function chooseForInstall(
   call: CallOptions,
 ): Promise<Pick<Choices, "inputs" | "preferences"> & { environment: Environment }> {
   const inputs = await readInputs(project, call, choice.venv ?? choice.python);
-  const preferences = await preferencesOf(project.launch, inputs);
-  return { inputs, preferences, environment: await locateEnvironment(choice, "create", call) };
+  const found = await findProject(project, call);
+  const isNamed = Object.values(choice).some((each) => each !== undefined) || process.env.VIRTUAL_ENV;
+  const own =
+    inputs.manifest && !isNamed
+      ? { venv: found?.environment?.path ?? path.join(inputs.manifest.root, ".venv") }
+      : undefined;
+  const environment = await locateEnvironment(
+    own ?? choice,
+    "create",
+    call,
+    (await targetChoiceFor(project, call)).python,
+  );
+  const { markers } = environment.interpreter;
+  const range = pythonsOf(inputs);
+  if (own && !inputs.ignoreRequiresPython && !contains(range, pythonOf({ markers })))
+    throw new UnknotError(
+      `${displayPath(environment.path)} has Python ${markers.python_version}, and the project is for ${formatSpecifier(range)}; remove it, or name an environment with --venv`,
+    );
+  return { inputs, environment, preferences: await preferencesOf(project.launch, inputs, markers) };
 }
 
 /** For bundles. Each flavour on each target has inputs of its own, and may have its own base and lock. */
@@ -144,6 +195,7 @@ export async function chooseForBundles(
   const { python, upgrade } = project.launch;
   return {
     ...project,
+    target: await targetChoiceFor(project, call),
     readInputs: (sources) => readInputs({ ...project, sources, known: {} }, call),
     interpreter: python === undefined ? undefined : await openRecovered(python, call),
     preferences: upgrade,
@@ -158,7 +210,12 @@ export async function withProblem<T>(
   work: (problem: Problem, scoped: SolveOptions) => Promise<T>,
 ): Promise<T> {
   const choices = await choose(project, call);
-  const options = { ...call, preferences: choices.preferences, source: project.recording };
+  const options: ResolverCall = {
+    lockDepth: "details",
+    ...call,
+    preferences: choices.preferences,
+    source: project.recording,
+  };
   return project.engine.withProblem(choices.inputs, choices.target, options, (problem, scoped) => {
     // Later operations need not look at the unnamed sources again.
     choices.inputs = problem.inputs;

@@ -1,4 +1,4 @@
-import { readdir, rm } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import path from "node:path";
 import { unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
@@ -9,11 +9,15 @@ import { withoutCredentials } from "../../../shared/text";
 import {
   changedElsewhere,
   editedLists,
+  type Format,
   filesBehind,
-  formatFilesIn,
+  findInputFiles,
   formatOf,
   type InputSource,
   isOnServer,
+  locksOf,
+  type Manifest,
+  manifestOfLock,
   PROJECT_FILENAME,
   PROJECT_FORMAT,
   type ProjectData,
@@ -34,13 +38,12 @@ function unlessEmpty<T extends object>(value: T | undefined): T | undefined {
   return value && Object.keys(value).length ? value : undefined;
 }
 
-/** Projects first, then requirement files, then pyproject.toml and locks. */
-export async function findInputFiles(folder: string): Promise<string[]> {
-  const names = (await readdir(folder).catch(() => [])).sort();
-  const projects = names.filter((name) => name.endsWith(PROJECT_FILENAME));
-  const lists = names.filter((name) => /requirements.*\.(?:txt|in)$/i.test(name));
-  lists.sort((a, b) => a.length - b.length);
-  return [...projects, ...lists, ...formatFilesIn(names)].map((name) => path.join(folder, name));
+/** A manifest is opened with its lock, and so is a lock whose manifest is there. Undefined for anything else. */
+async function manifestFor(location: string, format: Format | undefined): Promise<string | undefined> {
+  if (!format?.isLock) return format && location;
+  const manifest = path.join(path.dirname(location), manifestOfLock(path.basename(location), format));
+  const locks = format.tool && (await statOf(manifest)) ? await locksOf(manifest, path.dirname(location)) : [];
+  return locks.filter((each) => !each.endsWith(".toml")).join() === location ? manifest : undefined;
 }
 
 /** A project on disk, or the one that opening a requirements file implies until it is first saved. */
@@ -66,39 +69,54 @@ export class ProjectDocument {
     if (location !== undefined) return ProjectDocument.at(path.resolve(location), given);
     const [only, ...others] = files ?? [];
     if (only && !others.length && !isOnServer(only) && !only.endsWith("]"))
-      return ProjectDocument.at(path.resolve(only), { ...launch, flags: { ...settings, requirements } });
+      return ProjectDocument.at(path.resolve(only), { ...launch, flags: { ...settings, requirements } }, "input");
     const data = { requirements, "requirement-files": files };
     const identity = JSON.stringify([path.resolve(), data]);
     const rest = { ...launch, flags: settings };
     return new ProjectDocument(UNTITLED, path.resolve(PROJECT_FILENAME), identity, { data }, rest);
   }
 
-  private static async at(location: string, launch: Launch): Promise<ProjectDocument> {
+  /** As "input" it is what -r makes of it. As "manifest" even a plain list is its folder's project. */
+  private static async at(location: string, launch: Launch, role?: "input" | "manifest"): Promise<ProjectDocument> {
     const stats = await statOf(location);
     if (!stats) throw new UnknotError(`cannot open ${displayPath(location)}: no such file or folder`);
     if (stats.isDirectory()) {
       const [first] = await findInputFiles(location);
-      if (first) return ProjectDocument.at(first, launch);
-      const wanted = `${PROJECT_FILENAME}, no requirements file, no pyproject.toml and no Python`;
+      if (first) return ProjectDocument.at(first, launch, "manifest");
+      const wanted = `${PROJECT_FILENAME}, no requirements file, no pyproject.toml, no other manifest or lock, and no Python`;
       throw new UnknotError(`${location} holds no ${wanted}`);
     }
     const { dir, base, name } = path.parse(location);
     const identity: Identity = { kind: "file", path: location };
-    if (base.toLowerCase().endsWith(".toml") && !formatOf((await readTextFile(location)).text, base)) {
+    const format = /\.(?:txt|in)$/i.test(base) ? undefined : formatOf((await readTextFile(location)).text, base);
+    if (base.toLowerCase().endsWith(".toml") && !format) {
       const title = base === PROJECT_FILENAME ? path.basename(dir) : base;
       return new ProjectDocument(title, location, identity, await readProjectFile(location), launch);
     }
+    const manifest =
+      role === "input"
+        ? undefined
+        : ((await manifestFor(location, format)) ?? (role && !format ? location : undefined));
+    if (manifest && manifest !== location) return ProjectDocument.at(manifest, launch);
+    const implied = manifest ? { manifest: base } : { "requirement-files": [base] };
+    const title = manifest && format && format.name !== "script" ? path.basename(dir) : base;
     // Rules saved for this file are in unknot.toml beside it, unless that belongs to another file.
     for (const beside of [PROJECT_FILENAME, `${name}.${PROJECT_FILENAME}`, `${base}.${PROJECT_FILENAME}`]) {
       const file = path.join(dir, beside);
-      if (!(await statOf(file)))
-        return new ProjectDocument(base, file, identity, { data: { "requirement-files": [base] } }, launch);
+      if (!(await statOf(file))) return new ProjectDocument(title, file, identity, { data: implied }, launch);
       const stored = await readProjectFile(file);
       const isIt = (listed: string): boolean => path.relative(path.resolve(dir, listed), location) === "";
-      if (stored.data["requirement-files"]?.some(isIt))
-        return new ProjectDocument(base, file, identity, stored, launch);
+      const { manifest: own, "requirement-files": listed = [] } = stored.data;
+      if ([...listed, ...(own !== undefined && (role !== "input" || !format) ? [own] : [])].some(isIt))
+        return new ProjectDocument(title, file, identity, stored, launch);
     }
     throw new UnknotError(`${base}.${PROJECT_FILENAME} does not list ${base} in its requirement-files`);
+  }
+
+  /** As it is on disk, with no flags. */
+  get asStored(): InputSource {
+    const origin = { source: displayPath(this.folder) || "." };
+    return { originOf: () => origin, ...this.stored, folder: this.folder };
   }
 
   /** Whether it was put together from flags, so that no path leads back to it until it is saved. */
@@ -129,6 +147,7 @@ export class ProjectDocument {
       target: targetChoiceOf(this.launch, target),
       extras: chosen("extras"),
       groups: chosen("groups"),
+      noDefaultGroups: this.launch.flags["no-default-groups"] ?? this.stored.data["no-default-groups"],
       bundle,
       flavour: this.launch.flags.flavour ?? flavour,
     };
@@ -136,22 +155,37 @@ export class ProjectDocument {
 
   sources(draft: Draft): InputSource[] {
     const { folder, stored } = this;
-    const inDraft = { extras: undefined, groups: undefined, bundle: undefined, flavour: undefined };
+    const inDraft = {
+      extras: undefined,
+      groups: undefined,
+      "no-default-groups": undefined,
+      bundle: undefined,
+      flavour: undefined,
+    };
     const files = { ...this.stored.data, ...inDraft, requirements: [], rule: [] };
-    const { requirements, rules: rule, extras, groups, bundle, flavour } = draft;
+    const { requirements, rules: rule, extras, groups, noDefaultGroups, bundle, flavour } = draft;
     return [
       { folder, data: files, originOf: stored.originOf ?? (() => DRAFT_ORIGIN) },
-      { folder, data: { requirements, rule, extras, groups, bundle, flavour }, originOf: () => DRAFT_ORIGIN },
+      {
+        folder,
+        data: { requirements, rule, extras, groups, "no-default-groups": noDefaultGroups, bundle, flavour },
+        originOf: () => DRAFT_ORIGIN,
+      },
       flagSource({ flags: { ...this.launch.flags, ...inDraft } }),
     ];
   }
 
   /** Every file that it leads to, and the lists among them as they are on disk. */
-  async files(): Promise<{ paths: Set<string>; lists: (ListFile & { text: string })[]; offers: Offers }> {
+  async files(): Promise<{
+    paths: Set<string>;
+    lists: (ListFile & { text: string })[];
+    offers: Offers;
+    manifest?: Manifest;
+  }> {
     const isNew = typeof this.identity === "object" && this.identity.kind === "new";
     const overlay = isNew ? { [path.join(this.folder, NEW_LIST)]: "" } : {};
-    const { paths, lists, offers } = await filesBehind(this.sources(this.draft), overlay);
-    return { paths, offers, lists: [...lists.values()] };
+    const { paths, lists, offers, inputs } = await filesBehind(this.sources(this.draft), overlay);
+    return { paths, offers, manifest: inputs.manifest, lists: [...lists.values()] };
   }
 
   /** Gives a new list its file. Its rules and target go into a project beside that. */
@@ -209,6 +243,7 @@ export class ProjectDocument {
       requirements: unlessEmpty(draft.requirements),
       extras: unlessEmpty(draft.extras),
       groups: unlessEmpty(draft.groups),
+      "no-default-groups": draft.noDefaultGroups,
       flavour: draft.flavour,
       target,
       bundle: unlessEmpty(draft.bundle),

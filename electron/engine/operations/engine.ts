@@ -1,3 +1,5 @@
+import type { FoundEnvironment } from "../../../shared/protocol/api";
+import { defaultInterpreter, findBasePythons, type Interpreter } from "../environments";
 import { Resolver, type ResolverOptions } from "../resolve";
 import type { FoundTarget } from "./choose";
 
@@ -5,6 +7,9 @@ import type { FoundTarget } from "./choose";
 export class Engine extends Resolver {
   /** By the interpreter and the choice that led to each. */
   readonly targets = new Map<string, FoundTarget>();
+
+  private usual?: Promise<Interpreter | undefined>;
+  private bases?: Promise<FoundEnvironment[]>;
 
   constructor(options: ResolverOptions = {}) {
     super(options, async (...build) => {
@@ -14,8 +19,20 @@ export class Engine extends Resolver {
     });
   }
 
+  usualInterpreter(): Promise<Interpreter | undefined> {
+    this.usual ??= defaultInterpreter();
+    return this.usual;
+  }
+
+  basePythons(): Promise<FoundEnvironment[]> {
+    this.bases ??= findBasePythons();
+    return this.bases;
+  }
+
   override forget(): void {
     super.forget();
+    this.usual = undefined;
+    this.bases = undefined;
     this.targets.clear();
   }
 }

@@ -3,10 +3,10 @@
 
 export { type FreezeOptions, findEnvironments } from "../environments";
 export { cacheFolder, cleanCache, describeCache, Meter } from "../index";
-export { PROJECT_FILENAME, type ProjectData, toPath } from "../projects";
+export { findInputFiles, PROJECT_FILENAME, type ProjectData, toPath } from "../projects";
 export { DEFAULT_FIX_BUDGET_MS, type ResolverCall, type SolveOptions, UPGRADE_STRATEGIES } from "../resolve";
 export type { MayBuild } from "../sources";
-export { askFacts, askGraph, askOutdated, askRuleEffects, askWhatIf } from "./ask";
+export { askFacts, askGraph, askLocked, askOutdated, askRuleEffects, askWhatIf } from "./ask";
 export { resolveMatrix, reviewBundles } from "./bundle";
 export {
   listHistory,
@@ -16,12 +16,13 @@ export {
   reviewUndo,
   reviewUninstall,
 } from "./change";
-export { readInputs } from "./choose";
-export { findInputFiles, type Identity, ProjectDocument } from "./document";
+export { findProject, readInputs } from "./choose";
+export { type Identity, ProjectDocument } from "./document";
 export { Engine } from "./engine";
 export { auditInstalled, checkInstalled, compare, freezeInstalled, readInstalled, sbomOf } from "./inspect";
 export { type Launch, launchSchema, namesRequirements, namesTarget, withBundleFlags, workingFolder } from "./launch";
 export { environmentAt, type OpenProject, openDraft, openProject } from "./open";
 export { movedHere, nextOpening, openSource } from "./opening";
-export { fixedProject, linesOf, resolveProject, traceProject } from "./resolve";
+export { fixedProject, linesOf, resolveAsLocked, resolveProject, traceProject } from "./resolve";
+export { moveRulesToUv, rulesToUvIn } from "./rules-to-uv";
 export { writeFix } from "./write-fix";

@@ -7,16 +7,16 @@ import type { Document, Source, TargetChoice } from "../../../shared/protocol/sc
 import { executableIn } from "../environments";
 import type { PackageSource } from "../index";
 import {
+  findInputFiles,
+  formatOf,
   type GatherOptions,
   type InputSource,
-  PROJECT_FILENAME,
   type ProjectData,
-  type ProjectFile,
   readProjectFile,
 } from "../projects";
-import { displayPath, statOf } from "../system";
+import { displayPath, readTextFile, statOf } from "../system";
 import type { Known } from "./choose";
-import { findInputFiles, ProjectDocument } from "./document";
+import { ProjectDocument } from "./document";
 import type { Engine } from "./engine";
 import { flagSource, type Launch, namesRequirements, namesTarget, targetChoiceOf } from "./launch";
 import { sampleSource } from "./sample";
@@ -36,6 +36,8 @@ export interface OpenProject {
   replacesTargets?: boolean;
   /** Its unknot.toml, if it was opened by flags and has one. */
   file?: string;
+  /** Where that would be, and what it would start with, for a folder that has none. */
+  implied?: { file: string; data: ProjectData };
   /** An interpreter or environment whose installed packages are the subject, in place of any requirements. */
   environment?: string;
   /** Read in place of any index. */
@@ -47,11 +49,14 @@ export interface OpenProject {
   known: Known;
 }
 
-/** The unknot.toml that is named, by its path or its folder's. */
-export async function readProject(named: string): Promise<ProjectFile & InputSource & { file: string }> {
+/** The unknot.toml that is named, or the one that a folder or a manifest implies. */
+export async function readProject(named: string): Promise<InputSource & { file: string; text?: string }> {
   const location = path.resolve(named);
-  const file = (await statOf(location))?.isDirectory() ? path.join(location, PROJECT_FILENAME) : location;
-  return { ...(await readProjectFile(file)), file, folder: path.dirname(file) };
+  const stats = await statOf(location);
+  const isOwn = !stats?.isDirectory() && !(stats?.isFile() && formatOf((await readTextFile(location)).text, location));
+  if (isOwn) return { ...(await readProjectFile(location)), file: location, folder: path.dirname(location) };
+  const document = await ProjectDocument.open({ kind: "file", path: location }, { flags: {} });
+  return { ...document.asStored, file: document.file };
 }
 
 /**
@@ -67,13 +72,14 @@ export async function openProject(
   const namesNothing = launch.path === undefined && !namesRequirements(flags);
   const environment = namesNothing && orEnvironment ? python : undefined;
   const isImplied = namesNothing && environment === undefined;
-  if (isImplied && !(await statOf(PROJECT_FILENAME)))
+  if (isImplied && (await findInputFiles(".")).length === 0)
     throw new UnknotError(
-      "nothing to resolve: name requirements, or use -r FILE (which may be a pyproject.toml) or --project PATH",
+      "nothing to resolve: this folder holds no project. Name requirements, or use -r FILE (which may be a pyproject.toml) or --project PATH",
     );
   const project = isImplied || launch.path !== undefined ? await readProject(launch.path ?? ".") : undefined;
   const target = targetChoiceOf(launch, project?.data.target);
-  const emptyWarning = project?.text.trim() ? [] : [toWarning("empty-input", `${project?.originOf().source} is empty`)];
+  const emptyWarning =
+    project?.text?.trim() !== "" ? [] : [toWarning("empty-input", `${project?.originOf().source} is empty`)];
   return {
     engine,
     launch,
@@ -83,7 +89,8 @@ export async function openProject(
     targetOrigin:
       python === undefined && isSame(target, project?.data.target) ? project?.originOf("target") : undefined,
     replacesTargets: namesTarget(launch),
-    file: project?.file,
+    file: project?.text === undefined ? undefined : project.file,
+    implied: project?.text === undefined ? project : undefined,
     environment,
     warnings: project ? emptyWarning : await unusedRulesWarning(flags),
     known: {},

@@ -5,9 +5,10 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Opened } from "../../../shared/protocol/api";
 import type { Draft, Source } from "../../../shared/protocol/schemas";
-import { isPythonCommand, openRecovered } from "../environments";
+import { findProjectEnvironment, isPythonCommand, openRecovered } from "../environments";
 import { statOf } from "../system";
 import { type Identity, ProjectDocument } from "./document";
+import { PYTHON_VERSION_FILE } from "./find";
 import type { Launch } from "./launch";
 import { environmentAt } from "./open";
 import { SAMPLE } from "./sample";
@@ -28,8 +29,16 @@ export async function openSource(source: Source, launch: Launch): Promise<Openin
   const environment = await environmentAt(source, launch);
   if (environment) return openEnvironment(environment);
   const document = await ProjectDocument.open(source, launch);
-  const { paths, lists, offers } = await document.files();
-  const watched = [document.file, ...paths];
+  const { paths, lists, offers, manifest } = await document.files();
+  const own = manifest && (await findProjectEnvironment(manifest));
+  const around = manifest
+    ? [
+        path.join(manifest.folder, PYTHON_VERSION_FILE),
+        path.join(manifest.root, ".venv", "pyvenv.cfg"),
+        ...(own?.sitePackages ?? []),
+      ]
+    : [];
+  const watched = [document.file, ...paths, ...around];
   const opened: Opened = {
     kind: source.kind === "new" ? "new" : "project",
     name: document.name,
@@ -39,7 +48,7 @@ export async function openSource(source: Source, launch: Launch): Promise<Openin
     stamp: await stampOf(watched),
     projectFile: document.file,
     savesIndex: document.savesIndex,
-    suggestedVenv: path.join(document.folder, ".venv"),
+    suggestedVenv: own?.path ?? path.join(manifest?.root ?? document.folder, ".venv"),
     python: launch.python,
     environment: (await isVenv(launch.python)) ? { python: launch.python } : undefined,
   };

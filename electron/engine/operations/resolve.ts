@@ -3,18 +3,24 @@ import { DRAFT_ORIGIN, type Fix, type Resolution, type Trace } from "../../../sh
 import { markerHolds } from "../../../shared/packaging";
 import type { InputLine, Solved } from "../../../shared/protocol/api";
 import type { UserRequirement } from "../projects";
+import { isAllLocked } from "../projects";
 import {
+  heldTo,
+  onLock,
   type Resolved,
   type ResolverCall,
   requireHashes,
   resolve,
+  resolveAsGiven,
   traceOf,
   withAllHashes,
   withProposal,
 } from "../resolve";
 import { concealAll, publicRule } from "../system";
 import { choose, withProblem } from "./choose";
+import { handoverOf } from "./handover";
 import type { OpenProject } from "./open";
+import { statusOf } from "./status";
 
 export interface ResolveCall extends ResolverCall {
   /** Downloads the files whose hash the index does not give, to learn it. */
@@ -30,17 +36,38 @@ export async function resolveProject(project: OpenProject, call: ResolveCall): P
   if (inspection) return concealAll(inspection.resolution);
   // --generate-hashes runs on input that has none yet, so hash checking is off.
   const requiresHashes = inputs.requireHashes && !call.allHashes && !call.allowsMissingHashes;
-  return withProblem(project, { ...call, requiresHashes }, async (problem, scoped) => {
+  const lockDepth = call.allHashes ? "urls" : (call.lockDepth ?? "details");
+  return withProblem(project, { ...call, requiresHashes, lockDepth }, async (problem, scoped) => {
+    const withStatus = await statusOf(project, problem, call);
     const onSolved = (solved: Resolved): void => {
       known.baseline = solved;
       call.onSolved?.(solved);
     };
-    const earlier = known.baseline?.resolution.status === "resolved" && known.baseline;
-    const resolved = earlier || (await resolve(problem, { ...scoped, onSolved }));
-    if (resolved.resolution.status === "conflict") return concealAll(resolved.resolution);
+    // A lock's graph may have been drawn without its files.
+    const lacksFiles = call.allHashes && known.baseline?.resolution.packages.some(({ file }) => !file);
+    const earlier = known.baseline?.resolution.status === "resolved" && !lacksFiles && known.baseline;
+    const onFixes = (partial: Resolution): void => call.onFixes?.(withStatus(partial));
+    const resolved = earlier || (await resolve(problem, { ...scoped, onSolved, onFixes }));
+    if (resolved.resolution.status === "conflict") return concealAll(withStatus(resolved.resolution));
     if (requiresHashes) requireHashes(resolved.solution, resolved.catalog);
     const hashed = call.allHashes && (await withAllHashes(resolved, engine.client.wheels, scoped));
-    return concealAll(hashed || resolved.resolution);
+    const resolution = withStatus(hashed || resolved.resolution);
+    if (resolution.project)
+      resolution.project.handover = await handoverOf(resolution.project, problem, resolved, scoped);
+    return concealAll(resolution);
+  });
+}
+
+/** The locks just as they are written, stale or not. It asks no index, so it is there at once. Undefined with no lock. */
+export async function resolveAsLocked(project: OpenProject, call: ResolverCall): Promise<Resolution | undefined> {
+  const { inputs } = await choose(project, call);
+  if (!inputs.manifest?.lock && inputs.locks.length === 0) return undefined;
+  return withProblem(project, { ...call, lockDepth: "as-written" }, async (problem, scoped) => {
+    const { kept } = problem.inputs;
+    const held = onLock(problem) ?? (kept && !kept.unfit ? heldTo([...kept.chosen.values()], problem) : problem);
+    if (!isAllLocked(held.inputs.requirements)) return undefined;
+    const { resolution } = await resolveAsGiven(held, scoped);
+    return concealAll((await statusOf(project, problem, call))(resolution));
   });
 }
 
@@ -59,6 +86,7 @@ export function fixedProject(project: OpenProject, fix: Fix): OpenProject {
 /** The lines that a resolved project came from. */
 export function linesOf({ known }: OpenProject): Pick<Solved, "requirements" | "constraints" | "otherRules"> {
   const { inputs, target } = present(known.choices);
+  const hasRoots = inputs.requirements.some(({ isLockRoot }) => isLockRoot);
   const toLine = ({ text, origin, requirement, hashes }: UserRequirement): InputLine => ({
     text,
     origin,
@@ -68,7 +96,7 @@ export function linesOf({ known }: OpenProject): Pick<Solved, "requirements" | "
     hasHashes: hashes.length > 0,
   });
   return {
-    requirements: inputs.requirements.map(toLine),
+    requirements: inputs.requirements.filter(({ entry }) => !entry || !hasRoots).map(toLine),
     constraints: inputs.constraints.map(toLine),
     otherRules: inputs.rules
       .filter(({ origin }) => origin !== DRAFT_ORIGIN)

@@ -18,7 +18,10 @@ import type { OpenProject } from "./open";
  * Edits go into the files that hold their lines. Rules go into the project or, without one, the last --rules file.
  * Whatever has no file yet goes, with the flags, into a new unknot.toml. Returns the files that were written.
  */
-export async function writeFix({ launch: { flags }, file: projectFile }: OpenProject, fix: Fix): Promise<string[]> {
+export async function writeFix(
+  { launch: { flags }, file: projectFile, implied }: OpenProject,
+  fix: Fix,
+): Promise<string[]> {
   // Loaded late, since the TOML writer would slow every start.
   const { projectText } = await import("../projects");
   const placed = fix.edits.flatMap((edit) => edit.origins.map((origin) => ({ ...edit, ...origin })));
@@ -41,7 +44,7 @@ export async function writeFix({ launch: { flags }, file: projectFile }: OpenPro
   }
   const needsProject = typed.length > 0 || fix.python !== undefined;
   const existing = projectFile ?? (needsProject ? undefined : flags["rule-files"]?.at(-1));
-  if (existing && typed[0])
+  if ((existing || implied) && typed[0])
     throw new UnknotError(`this fix changes ${typed[0].from}, which is on the command line; change it there`);
   if (existing && (inProject.length || fix.rules.length || fix.python)) {
     const { data, text } = await readProjectFile(existing);
@@ -50,6 +53,11 @@ export async function writeFix({ launch: { flags }, file: projectFile }: OpenPro
     const pin = inProject.find(({ from }) => bundle?.flavour?.some((flavour) => flavour.pin?.includes(from)));
     if (pin) throw new UnknotError(`this fix changes ${pin.from}, which is a flavour's pin; change it there`);
     contents.set(existing, projectText(existing, fixed, text));
+  } else if (!existing && implied && (fix.python || fix.rules.length)) {
+    contents.set(
+      implied.file,
+      projectText(implied.file, fixedData({ format: PROJECT_FORMAT, ...implied.data }, [], fix)),
+    );
   } else if (!existing && (needsProject || fix.rules.length)) {
     if (await statOf(PROJECT_FILENAME))
       throw new UnknotError(

@@ -32,5 +32,6 @@ export function buildInputs(requirements: readonly string[], outer: Inputs, labe
     formats: new Map([...outer.formats].filter(([, format]) => format === "only-binary")),
     preferBinary: true,
     excludeNewer: outer.excludeNewer,
+    excludeNewerFor: outer.excludeNewerFor,
   };
 }

@@ -2,10 +2,11 @@
 import path from "node:path";
 import { groupBy, present } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, UnknotError, UnreachableError } from "../../../shared/errors";
-import { warningAt } from "../../../shared/model";
+import { parseRule, warningAt } from "../../../shared/model";
 import {
   contains,
   declarationsOf,
+  floorOf,
   formatMarker,
   formatRequirement,
   formatSpecifier,
@@ -18,14 +19,15 @@ import {
 import { listOf } from "../../../shared/text";
 import type { PackageSource } from "../index";
 import { blamedOn, conceal, mapConcurrently, Problems } from "../system";
-import { type Expectation, type Inputs, UNNAMED, type UserRequirement } from "./model/inputs";
+import { linesOfLock, lockedIndexes, toKeptLock } from "./locks/for-target";
+import { type Expectation, type Inputs, pythonsOf, UNNAMED, type UserRequirement, type UserRule } from "./model/inputs";
 
 /** Inputs that are settled already come back as they are. */
 export async function inputsForTarget(inputs: Inputs, target: Target, source: PackageSource): Promise<Inputs> {
   if (inputs.isForTarget) return inputs;
   const problems = new Problems();
   const warnings = [...inputs.warnings];
-  for (const expectation of inputs.expectations) {
+  for (const expectation of [...inputs.expectations, ...inputs.locks.flatMap((lock) => lock.expectations)]) {
     const unmet = unmetPart(expectation, target, inputs);
     if (unmet && expectation.isBinding) problems.add(expectation.origin, unmet);
     else if (unmet) warnings.push(warningAt(expectation.origin, "target-mismatch", unmet));
@@ -33,20 +35,8 @@ export async function inputsForTarget(inputs: Inputs, target: Target, source: Pa
   problems.throwIfAny();
 
   const applies = ({ requirement }: UserRequirement): boolean => markerHolds(requirement.marker, target.markers);
-  const lines = inputs.requirements.flatMap((line) =>
-    !line.locked ? line : applies(line) ? { ...line, requirement: { ...line.requirement, marker: undefined } } : [],
-  );
-  const entries = lines.filter(({ locked }) => locked);
-  for (const [first, second] of groupBy(
-    entries,
-    ({ origin, requirement }) => `${origin.source} ${requirement.name}`,
-  ).values()) {
-    if (first && second)
-      problems.add(
-        second.origin,
-        `the lock has two entries for ${second.requirement.name} on this target; the other is on line ${first.origin.line}`,
-      );
-  }
+  const lines = [...inputs.requirements];
+  for (const lock of inputs.locks) lines.push(...(await linesOfLock(lock, target.markers, problems, warnings)));
   const unnamed = lines.filter((line) => line.requirement.name === UNNAMED && applies(line));
   const outcomes = await mapConcurrently(unnamed, { concurrency: 4 }, (line) =>
     lookAt(line, inputs, target, source).catch((error: unknown) => {
@@ -66,7 +56,34 @@ export async function inputsForTarget(inputs: Inputs, target: Target, source: Pa
   const noDeps = requirements
     .filter((line) => line.noDeps && applies(line))
     .map(({ requirement, origin }) => ({ rule: { kind: "no-deps" as const, package: requirement.name }, origin }));
-  return { ...inputs, requirements, rules: [...inputs.rules, ...noDeps], warnings, isForTarget: true };
+  const lock = inputs.manifest?.lock;
+  const unfit = lock?.expectations.map((each) => unmetPart(each, target, inputs)).find(Boolean);
+  return {
+    ...inputs,
+    requirements,
+    rules: [...withUvMeaning(inputs.rules, target), ...noDeps],
+    warnings,
+    kept: lock && toKeptLock(lock, requirements, target.markers, unfit),
+    oldestPython:
+      inputs.manifest?.tool === "poetry" || inputs.manifest?.tool === "pdm" ? floorOf(pythonsOf(inputs)) : undefined,
+    lockedIndexes: lockedIndexes(inputs, target.markers),
+    isForTarget: true,
+  };
+}
+
+/** To uv, a dependency whose overrides are all for other targets is not needed on this one. */
+function withUvMeaning(rules: readonly UserRule[], { markers }: Target): UserRule[] {
+  const overrides = rules.flatMap((each) => (each.extras ? { ...each, ...parseRule(each.rule) } : []));
+  const dropped = [...groupBy(overrides, ({ subject, from }) => `${from} ${subject.name}`).values()].flatMap((alike) =>
+    alike.some(({ subject }) => markerHolds(subject.marker, markers)) ? [] : alike,
+  );
+  return rules.map((each) => {
+    const subject = dropped.find(({ rule }) => rule === each.rule)?.subject;
+    const { from, when } = each.rule;
+    return subject
+      ? { rule: { kind: "ignore", package: subject.name, from, when }, origin: each.origin, tool: "uv" }
+      : each;
+  });
 }
 
 function unmetPart(

@@ -1,13 +1,37 @@
 // Reads every manifest, lock, list and setting into one model, `Inputs`. Start at gather.ts.
-// A new format is one more file in readers/, listed in readers/formats.ts.
+// readers/ has the manifests, tools/ the settings of uv, Poetry and PDM, and locks/ the locks.
+// A new format is one more reader, listed in readers/formats.ts.
 
 export { withPin } from "./adjustments";
 export { buildInputs } from "./build-inputs";
+export { findInputFiles, locksOf } from "./find-project";
 export { layerOf } from "./flavours";
 export { inputsForTarget } from "./for-target";
 export { filesBehind, type GatherOptions, gatherInputs } from "./gather";
-export { chosenFor, emptyInputs, type Inputs, UNNAMED, type UserRequirement, type UserRule } from "./model/inputs";
+export {
+  entriesFor,
+  isAllLocked,
+  isLockedFrom,
+  lineOf,
+  meets,
+  reach,
+  UNKNOWN_VERSION,
+  versionOf,
+} from "./locks/entries";
+export { linesOfEntries, linesOfLock, lockRoots } from "./locks/for-target";
+export { pinnedVersions, readLockedVersions } from "./locks/locked-versions";
+export {
+  chosenFor,
+  emptyInputs,
+  type Inputs,
+  type Manifest,
+  pythonsOf,
+  UNNAMED,
+  type UserRequirement,
+  type UserRule,
+} from "./model/inputs";
 export { isOnServer, type Placed, pathOf, toPath, toUrl } from "./model/locations";
+export type { KeptLock, Lock, LockEntry } from "./model/lock";
 export {
   type InputSource,
   PROJECT_FILENAME,
@@ -17,9 +41,9 @@ export {
   projectSchema,
 } from "./model/project-schema";
 export { permissionsNeeded, repositoryPermission } from "./permissions";
-export { formatFilesIn, formatOf } from "./readers/formats";
-export { pinnedVersions, readLockedVersions } from "./readers/locked-versions";
+export { type Format, formatOf, manifestOfLock } from "./readers/formats";
 export { pipConfigFiles } from "./readers/pip-config";
 export { parseProject, readProjectFile } from "./readers/project-file";
 export { changedElsewhere, editedLists } from "./writers/list-writer";
 export { projectText } from "./writers/project-writer";
+export { withRulesInUv } from "./writers/uv-rules";

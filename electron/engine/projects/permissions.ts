@@ -3,21 +3,23 @@ import path from "node:path";
 import { unique } from "../../../shared/collections";
 import { parseRule } from "../../../shared/model";
 import { parseLocation, resolveUrl } from "../../../shared/packaging";
-import { withoutSecrets } from "../../../shared/text";
+import { withoutLogin, withoutSecrets } from "../../../shared/text";
 import { readNetrc } from "../index";
 import { conceal, isInside } from "../system";
 import type { Inputs } from "./model/inputs";
 import { isOnServer } from "./model/locations";
 
-function urlsIn({ indexes, requirements, constraints, rules, used }: Inputs): string[] {
+function urlsIn({ indexes, requirements, constraints, rules, used, locks, manifest }: Inputs): string[] {
+  const entries = [...locks, manifest?.lock ?? []].flat().flatMap((lock) => lock.entries);
+  // A lock has thousands of files, and only their servers matter.
+  const servers = entries.flatMap(({ files = [] }) => files.map(({ url }) => /^[^/]*\/\/[^/]*/.exec(url)?.[0] ?? url));
   return [
+    ...unique([...servers, ...entries.flatMap(({ url, index }) => [url, index])]),
+    ...indexes.logins.map(withoutLogin),
     indexes.indexUrl,
     ...indexes.extraIndexUrls,
     ...indexes.findLinks,
-    ...[...requirements, ...constraints].flatMap(({ requirement, locked = [] }) => [
-      requirement.url,
-      ...locked.map(({ file }) => file?.url),
-    ]),
+    ...[...requirements, ...constraints].map(({ requirement }) => requirement.url),
     ...rules.flatMap(({ rule }) => (rule.enabled === false ? [] : [rule.url, parseRule(rule).subject.url])),
     ...[...used.files].filter(isOnServer),
   ].filter((url) => url !== undefined);
@@ -68,6 +70,7 @@ export function permissionsNeeded(inputs: Inputs, own: Inputs, folder: string): 
       : []),
     ...(isNew("cert") && couldEavesdrop ? [`trust the certificate authority ${network.cert}`] : []),
     ...(couldEavesdrop ? unchecked.map((host) => `leave the certificate of ${host} unchecked`) : []),
-    ...urls.flatMap(repositoryPermission),
+    // A lock opens without its repositories, so each is asked about when it is needed.
+    ...(inputs.locks.length || inputs.manifest?.lock ? [] : urls.flatMap(repositoryPermission)),
   ]);
 }

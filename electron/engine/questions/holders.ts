@@ -24,6 +24,7 @@ export function holdersOf(name: string, version: Version, { solution, catalog }:
     .flatMap((demand): Holder[] => {
       const { requirement, rules } = demand.need;
       if (rules.some(({ kind }) => kind === "override")) return rules.map(byRule);
+      if (!demand.by && demand.input.entry) return [];
       if (!demand.by) return [own("requirement", `You ask for ${demand.input.text}`, demand.input.origin)];
       const [from, declarer, plain] = [demand.by.project.name, demand.by.release.version.text, plainly(requirement)];
       const widened = rules.length ? ", and your relax rule does not reach that far" : "";

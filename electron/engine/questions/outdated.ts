@@ -37,6 +37,8 @@ export async function outdated({ baseline, problem }: Subject): Promise<Outdated
 }
 
 export async function behindNewest(pick: Pick, baseline: Resolved, catalog: Catalog): Promise<Outdated | undefined> {
+  // An index has no newer release of a folder, only a stranger's namesake.
+  if (baseline.catalog.inputs.manifest && pick.release.distribution.file?.direct) return undefined;
   const project = await catalog.project(pick.project.name);
   const candidates = project.all & ~project.yanked & ~(project.openToPrereleases ? 0n : project.prereleases);
   const newest = project.releases[highest(candidates)];

@@ -10,7 +10,7 @@ import type { Catalog } from "./catalog/catalog";
 import type { Pick, Solution } from "./solving/solution";
 
 export function isHashMode({ requireHashes, requirements, constraints }: Inputs): boolean {
-  return requireHashes ?? [...requirements, ...constraints].some(({ hashes }) => hashes.length > 0);
+  return requireHashes ?? [...requirements, ...constraints].some(({ hashes, entry }) => hashes.length > 0 && !entry);
 }
 
 function gapOf({ project: { name }, release }: Pick, catalog: Catalog): string | undefined {

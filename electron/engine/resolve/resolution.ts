@@ -1,4 +1,4 @@
-import { getOrCreate } from "../../../shared/collections";
+import { getOrCreate, groupBy } from "../../../shared/collections";
 import {
   type Conflict,
   type Dependency,
@@ -29,7 +29,11 @@ export function toResolution(
   catalog: Catalog,
 ): Resolution {
   const picks = [...solution.picks.values()].sort((a, b) => compareText(a.project.name, b.project.name));
-  const dependencies = solution.demands
+  const demands = withoutReachedEntries(solution);
+  const requested = new Set(
+    demands.flatMap((each) => (each.by || each.input.bystander ? [] : each.need.requirement.name)),
+  );
+  const dependencies = demands
     .map((demand) => toDependency(demand, solution))
     .sort((a, b) => compareText(a.from ?? "", b.from ?? ""));
   return {
@@ -37,12 +41,41 @@ export function toResolution(
     status: conflicts.length ? "conflict" : "resolved",
     target: { label: catalog.target.label, python: catalog.target.markers.python_full_version },
     indexes: indexesInUse(catalog),
-    packages: picks.map((pick) => toPackage(pick, catalog)),
+    packages: picks.map((pick) => toPackage(pick, requested.has(pick.project.name), catalog)),
     dependencies,
     conflicts,
     fixes: [],
     ...warned(distinctWarnings([...warnings, ...warningsOf(picks, solution, catalog)])),
   };
+}
+
+/** To the solver each entry of a lock is a requirement. In the graph it is one only if nothing else leads to it. */
+function withoutReachedEntries(solution: Solution): Demand[] {
+  const { demands } = solution;
+  const isEntry = (demand: Demand): boolean =>
+    !demand.by && demand.input.entry !== undefined && isMet(demand, solution);
+  const entries = demands.filter(isEntry);
+  if (entries.length === 0) return demands;
+  const nameOf = ({ need }: Demand): string => need.requirement.name;
+  const edges = demands.filter(
+    (each) => !isEntry(each) && each.need.accepts.length > 0 && each.by?.project.name !== nameOf(each),
+  );
+  const from = groupBy(edges, ({ by }) => by?.project.name);
+  const reached = new Set<string | undefined>();
+  const reachFrom = (start: string | undefined): void => {
+    const found = new Set([start]);
+    for (const name of found)
+      if (!reached.has(name) && reached.add(name)) for (const next of from.get(name) ?? []) found.add(nameOf(next));
+  };
+  reachFrom(undefined);
+  const needed = new Set(edges.map(nameOf));
+  const roots = new Set<Demand>();
+  // Those that are needed come last. They are left only where they lie on a cycle.
+  for (const entry of entries.sort((a, b) => Number(needed.has(nameOf(a))) - Number(needed.has(nameOf(b))))) {
+    if (!reached.has(nameOf(entry))) roots.add(entry);
+    reachFrom(nameOf(entry));
+  }
+  return demands.filter((each) => roots.has(each) || !isEntry(each));
 }
 
 function indexesInUse({ source: { indexes }, inputs }: Catalog): IndexInUse[] | undefined {
@@ -52,7 +85,11 @@ function indexesInUse({ source: { indexes }, inputs }: Catalog): IndexInUse[] | 
   return indexes && distinctIndexes([...indexes, ...ties], ({ url }) => url);
 }
 
-function toPackage({ project: { name }, release, metadata, extras }: Pick, catalog: Catalog): ResolvedPackage {
+function toPackage(
+  { project: { name }, release, metadata, extras }: Pick,
+  requested: boolean,
+  catalog: Catalog,
+): ResolvedPackage {
   const { file, index } = release.distribution;
   const alsoOn = index ? catalog.indexesWith(name).filter((each) => each !== index) : [];
   return {
@@ -62,11 +99,11 @@ function toPackage({ project: { name }, release, metadata, extras }: Pick, catal
     summary: metadata.summary,
     license: metadata.license,
     extras,
-    requested: catalog.user.isAskedFor(name),
+    requested,
     file: file && toFile(file, name, catalog),
     index,
     alsoOn: alsoOn.length ? alsoOn : undefined,
-    tied: (index !== undefined && catalog.user.tieOf(name) !== undefined) || undefined,
+    tied: (index !== undefined && catalog.user.rulebook.about(name, "index").length > 0) || undefined,
   };
 }
 
@@ -93,6 +130,7 @@ function toDependency(demand: Demand, solution: Solution): Dependency {
     requirement: demand.by ? text : demand.input.text,
     extra: (demand.by && demand.extra) || undefined,
     origin: demand.by ? undefined : demand.input.origin,
+    isLockEntry: (!demand.by && demand.input.entry && true) || undefined,
     to,
     specifier,
     extras,

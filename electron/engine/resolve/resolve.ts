@@ -1,14 +1,17 @@
 import { present } from "../../../shared/collections";
-import { BuildFailed, BuildRefused, isCancellation, UnknotError } from "../../../shared/errors";
+import { BuildFailed, BuildRefused, isCancellation, UnknotError, UnreachableError } from "../../../shared/errors";
 import { type Resolution, type Trace, toWarning, withWarnings } from "../../../shared/model";
-import { describedTarget } from "../../../shared/packaging";
+import { contains, describedTarget, parseVersion } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
+import { pythonsOf } from "../projects";
 import { Catalog } from "./catalog/catalog";
 import { followingUrls } from "./catalog/direct-urls";
 import type { Problem } from "./catalog/problem";
 import { type Diagnosis, diagnose } from "./fixes/diagnose";
 import { FixFinder } from "./fixes/finder";
 import { type Proposal, withProposal } from "./fixes/fix";
+import { coverageOf, onLock } from "./locks/coverage";
+import { LockSource } from "./locks/lock-source";
 import { toResolution } from "./resolution";
 import { balance, farBehindWarnings } from "./solving/balance";
 import type { SourcePolicy } from "./solving/provider";
@@ -40,8 +43,32 @@ export interface Resolved {
 }
 
 /** Solves, or else explains every conflict and looks for fixes. */
-export function resolve(problem: Problem, options: SolveOptions = {}): Promise<Resolved> {
-  return followingUrls(problem, (whole) => resolveOnce(whole, options));
+export async function resolve(problem: Problem, options: SolveOptions = {}): Promise<Resolved> {
+  const locked = onLock(problem);
+  if (locked && !problem.inputs.kept?.lock.isDoubtful) return resolveAsGiven(locked, options);
+  return resolveAsGiven(problem, options).catch((error: unknown) => {
+    const { kept } = problem.inputs;
+    if (!kept || !(error instanceof UnreachableError)) throw error;
+    if (locked) return resolveAsGiven(locked, options);
+    const [gap] = coverageOf(kept, problem).gaps;
+    const { source } = kept.lock;
+    throw gap
+      ? new UnreachableError(
+          `${error.message}. ${source} alone will not do: ${gap}. To see it as it is, give -r ${source}`,
+        )
+      : error;
+  });
+}
+
+/** The same, with no regard for a project's lock but to keep its versions where they fit. */
+export async function resolveAsGiven(problem: Problem, options: SolveOptions): Promise<Resolved> {
+  const { lockUse, inputs } = problem;
+  const source =
+    lockUse && inputs.requirements.some(({ entry }) => entry) ? new LockSource(problem, lockUse) : undefined;
+  const resolved = await followingUrls(source ? { ...problem, source } : problem, (whole) =>
+    resolveOnce(whole, options),
+  );
+  return source ? { ...resolved, resolution: withWarnings(resolved.resolution, source.finish()) } : resolved;
 }
 
 async function resolveOnce(problem: Problem, options: SolveOptions): Promise<Resolved> {
@@ -87,8 +114,10 @@ export function tryOut(problem: Problem, pace: Pace): Promise<Solution | undefin
 }
 
 /** The trace of `resolve`, and nothing else. */
-export function traceOf(problem: Problem, limit: number, options: SolveOptions): Promise<Trace> {
-  return followingUrls(problem, async (whole) => {
+export function traceOf(given: Problem, limit: number, options: SolveOptions): Promise<Trace> {
+  const problem = onLock(given) ?? given;
+  const source = problem.lockUse ? new LockSource(problem, problem.lockUse) : problem.source;
+  return followingUrls({ ...problem, source }, async (whole) => {
     const recorder = new TraceRecorder(limit);
     await new Solving(new Catalog(whole), new Pace(options)).attempt(new Map(), new Map(), recorder);
     return recorder.finish();
@@ -106,10 +135,13 @@ async function withFixes(
 ): Promise<Resolution> {
   const { target } = problem;
   const minor = Number(target.markers.python_version.split(".")[1]);
+  const isAllowed = (each: number): boolean =>
+    !problem.inputs.manifest ||
+    [0, 99].some((micro) => contains(pythonsOf(problem.inputs), parseVersion(`3.${each}.${micro}`)));
   const finder = new FixFinder(solving, diagnosis, {
     budgetMs: present(options.fixBudgetMs),
     spared: options.spared,
-    otherPythons: PYTHON_MINORS.filter((each) => each !== minor)
+    otherPythons: PYTHON_MINORS.filter((each) => each !== minor && isAllowed(each))
       .sort((a, b) => Math.abs(a - minor) - Math.abs(b - minor) || b - a)
       .map((each) => `3.${each}`),
     check: (proposal: Proposal) => {

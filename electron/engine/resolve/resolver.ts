@@ -7,6 +7,7 @@ import { type MayBuild, SourceMemory, Sources } from "../sources";
 import { withScope } from "../system";
 import type { Preferences } from "./catalog/preferences";
 import type { Problem } from "./catalog/problem";
+import type { LockDepth } from "./locks/lock-source";
 import type { SolveOptions } from "./resolve";
 
 export interface ResolverOptions extends ClientOptions {
@@ -21,6 +22,8 @@ export interface ResolverCall extends SolveOptions {
   /** Read in place of the inputs' indexes. */
   source?: PackageSource;
   meter?: Meter;
+  /** Without it, a lock's entries are read from their own files. */
+  lockDepth?: LockDepth;
   /** Builds nothing that has no listed hash. */
   requiresHashes?: boolean;
   /** Allows every build that the user has not refused. Agreeing to a plan or a build is agreeing to the builds in it. */
@@ -44,6 +47,7 @@ export type InstallForBuild = (
 export class Resolver {
   readonly client: IndexClient;
   readonly memory: SourceMemory;
+  private readonly silence = { until: 0 };
 
   constructor(
     readonly options: ResolverOptions,
@@ -57,6 +61,7 @@ export class Resolver {
   forget(): void {
     this.client.forgetPages();
     this.memory.forget();
+    this.silence.until = 0;
   }
 
   close(): void {
@@ -73,7 +78,9 @@ export class Resolver {
     return this.withSources(inputs, target, options, async (sources, signal) => {
       const source = options.source ?? new Repository(this.client, inputs.indexes, sources, signal, options.meter);
       const fitted = await inputsForTarget(inputs, target, source);
-      return work({ inputs: fitted, target, source, preferences: options.preferences }, { ...options, signal });
+      const { lockDepth: depth, preferences } = options;
+      const lockUse = depth && { depth, isOffline: this.options.offline, silence: this.silence };
+      return work({ inputs: fitted, target, source, preferences, lockUse }, { ...options, signal });
     });
   }
 
@@ -90,6 +97,7 @@ export class Resolver {
       const sources = new Sources(this.memory, {
         target,
         requiresHashes: Boolean(options.requiresHashes),
+        requireConsentTo: inputs.requireConsentTo,
         constraints: inputs.buildConstraints.map(({ text }) => text),
         noBuild: inputs.noBuild,
         noIsolation: inputs.noBuildIsolation,

@@ -3,6 +3,8 @@ import { groupBy } from "../../../shared/collections";
 import { describeOrigin, displayUrl, toWarning, type Warning, type WarningKind } from "../../../shared/model";
 import { closest } from "../../../shared/near-names";
 import { listOf, someOf, withoutSecrets } from "../../../shared/text";
+import { DEFAULT_INDEX, indexKey } from "../index";
+import { conceal } from "../system";
 import type { Catalog } from "./catalog/catalog";
 import { hashGaps } from "./hash-mode";
 import { has } from "./pubgrub/term";
@@ -38,7 +40,8 @@ function warningsAbout(pick: Pick, demands: readonly Demand[], catalog: Catalog)
   const { project, position, release, metadata, extras } = pick;
   const subject = `${project.name} ${release.version.text}`;
   const unknownExtras = extras.filter(
-    (extra) => !metadata.extras.includes(extra) && catalog.needsOf(metadata, extra).length === 0,
+    (extra) =>
+      !metadata.isFromLock && !metadata.extras.includes(extra) && catalog.needsOf(metadata, extra).length === 0,
   );
   const warnings: Warning[] = [];
   const warn = (kind: WarningKind, text: string): unknown => warnings.push({ kind, text, package: project.name });
@@ -52,6 +55,13 @@ function warningsAbout(pick: Pick, demands: readonly Demand[], catalog: Catalog)
     const fault = `${subject} has no extra named "${extra}" (asked for by ${who})`;
     warn("unknown-extra", `${fault}, so nothing is added for it. ${advice}`);
   }
+  const { index } = release.distribution;
+  const lockedFrom = catalog.inputs.kept?.all.get(project.name)?.index;
+  if (index && lockedFrom && ![indexKey(index), indexKey(DEFAULT_INDEX)].includes(indexKey(lockedFrom)))
+    warn(
+      "origin",
+      `${project.name} was locked from ${displayUrl(conceal(lockedFrom))}, and now comes from ${displayUrl(index)}`,
+    );
   const yanked = release.distribution.file?.yanked;
   if (yanked !== undefined) warn("yanked", `${subject} was yanked from its index${yanked && `: ${yanked}`}`);
 
@@ -82,9 +92,10 @@ function warningsAbout(pick: Pick, demands: readonly Demand[], catalog: Catalog)
   return warnings;
 }
 
-function undatedWarning(picks: readonly Pick[], { inputs }: Catalog): string[] {
+function undatedWarning(picks: readonly Pick[], { inputs, user }: Catalog): string[] {
   const undated = picks.filter(
-    ({ release: { distribution } }) => distribution.file && distribution.file.uploaded === undefined,
+    ({ project, release: { distribution } }) =>
+      !user.isLocked(project.name) && distribution.file && distribution.file.uploaded === undefined,
   );
   if (inputs.excludeNewer === undefined || undated.length === 0) return [];
   const others = undated.length > 1 ? ` and ${undated.length - 1} more` : "";

@@ -4,6 +4,41 @@ import * as z from "zod";
 const strings = z.array(z.string());
 const text = z.string().optional();
 
+const flag = z.boolean().optional();
+
+export const tableDependencySchema = z.union([
+  z.string(),
+  z.looseObject({ version: text, extras: strings.optional(), optional: flag }),
+]);
+
+/** A name may have several constraints, each for some targets. */
+export const poetryDependenciesSchema = z.record(
+  z.string(),
+  z.union([tableDependencySchema, z.array(tableDependencySchema)]),
+);
+export type PoetryDependencies = z.infer<typeof poetryDependenciesSchema>;
+
+export const poetrySchema = z.object({
+  name: text,
+  version: text,
+  description: text,
+  dependencies: poetryDependenciesSchema.optional(),
+  "dev-dependencies": poetryDependenciesSchema.optional(),
+  extras: z.record(z.string(), strings).optional(),
+  group: z
+    .record(
+      z.string(),
+      z.object({
+        optional: flag,
+        dependencies: poetryDependenciesSchema.optional(),
+        "include-groups": strings.optional(),
+      }),
+    )
+    .optional(),
+  source: z.array(z.object({ name: z.string(), url: text, priority: text, default: flag, secondary: flag })).optional(),
+});
+export type PoetrySettings = z.infer<typeof poetrySchema>;
+
 export const buildableSchema = z.object({
   project: z
     .object({

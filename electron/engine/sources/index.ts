@@ -1,5 +1,13 @@
 // Folders, archives and repositories, and building them. Start at sources.ts.
 
-export { buildableSchema, hasStaticDependencies } from "./buildable";
+export {
+  buildableSchema,
+  hasStaticDependencies,
+  type PoetryDependencies,
+  type PoetrySettings,
+  poetryDependenciesSchema,
+  poetrySchema,
+  tableDependencySchema,
+} from "./buildable";
 export type { MayBuild } from "./builder";
 export { SourceMemory, Sources } from "./sources";

@@ -1,16 +1,23 @@
 // What a source tree says of itself without any of its code being run.
 import path from "node:path";
+import { pathToFileURL } from "node:url";
+import * as z from "zod";
 import { ParseError, tryParse, UnknotError } from "../../../shared/errors";
 import { LIMITS } from "../../../shared/limits";
 import {
+  asTable,
+  EITHER,
   formatMarker,
   formatRequirement,
+  fromPoetry,
+  fromPoetryPython,
+  normalizeName,
   parseHeaders,
   parseMetadata,
   parseRequirement,
 } from "../../../shared/packaging";
-import { decode, ifExists, parseTomlFile, readWithin, statOf } from "../system";
-import { type Buildable, buildableSchema, hasStaticDependencies } from "./buildable";
+import { attempt, decode, ifExists, parseTomlFile, readWithin, statOf } from "../system";
+import { type Buildable, buildableSchema, hasStaticDependencies, poetrySchema } from "./buildable";
 
 export interface BuildSystem {
   requires: string[];
@@ -26,6 +33,8 @@ export interface TreeFacts {
 
 /** PEP 517's reading of a project that names no back end. */
 const LEGACY = { requires: ["setuptools>=40.8.0"], backend: "setuptools.build_meta:__legacy__" };
+
+const POETRY_BACKEND = "poetry.core.masonry.api";
 
 /** PKG-INFO counts only in an archive: in a working folder it may be left over from an earlier build. */
 export async function readTree(
@@ -52,10 +61,12 @@ export async function readTree(
     (await ifExists(read("setup.cfg").then(String))) ?? "",
   );
   const isStatic = project && !gainsDependency && !gainsSuffix && hasStaticDependencies(project, text);
-  return {
-    buildSystem,
-    metadata: isStatic ? metadataOf(project, parseHeaders(pkgInfo).get("version")?.[0]) : undefined,
-  };
+  const stated = isStatic
+    ? project
+    : buildSystem.backend === POETRY_BACKEND
+      ? poetryProject(text, project, folder, isArchive)
+      : undefined;
+  return { buildSystem, metadata: stated && metadataOf(stated, parseHeaders(pkgInfo).get("version")?.[0]) };
 }
 
 function parsePyproject(text: string): Buildable {
@@ -64,6 +75,41 @@ function parsePyproject(text: string): Buildable {
   } catch (error) {
     throw error instanceof UnknotError ? new ParseError(error.message) : error;
   }
+}
+
+/** Poetry's own table as a [project]. Undefined if a plugin or a path in an archive could make the build say otherwise. */
+function poetryProject(
+  text: string,
+  project: Buildable["project"],
+  folder: string,
+  isArchive: boolean,
+): Buildable["project"] {
+  const schema = z.object({ tool: z.object({ poetry: poetrySchema }) });
+  const poetry = attempt(() => parseTomlFile(text, "pyproject.toml").checked(schema).tool.poetry);
+  if (!poetry || /dynamic.versioning|version.plugin/.test(text) || project?.dependencies) return undefined;
+  const { python = "*", ...dependencies } = poetry.dependencies ?? {};
+  const all = Object.entries(dependencies).flatMap(([name, value]) =>
+    [value].flat().map((each) => ({ name, table: asTable(each) })),
+  );
+  if (typeof python !== "string" || (isArchive && all.some(({ table }) => table.path))) return undefined;
+  const locate = (relative: string): string => pathToFileURL(path.resolve(folder, relative)).href;
+  const linesOf = (counts: (name: string, isOptional?: boolean) => boolean | undefined): string[] =>
+    all.flatMap(({ name, table }) =>
+      counts(normalizeName(name), table.optional) ? fromPoetry(name, table, locate) : [],
+    );
+  const inExtra = (names: string[]): string[] =>
+    linesOf((name) => names.some((each) => normalizeName(each.replace(/\[.*/, "")) === name));
+  return tryParse(() => ({
+    name: poetry.name,
+    version: poetry.version,
+    description: poetry.description,
+    "requires-python": fromPoetryPython(python),
+    "optional-dependencies": Object.fromEntries(
+      Object.entries(poetry.extras ?? {}).map(([extra, names]) => [extra, inExtra(names)]),
+    ),
+    ...project,
+    dependencies: linesOf((_, isOptional) => !isOptional),
+  }));
 }
 
 /** PEP 643: from version 2.2 on, a field that is not marked Dynamic is the same in every wheel. */
@@ -87,7 +133,7 @@ function metadataOf(
   if (!name || !version || project.dynamic?.includes("requires-python")) return undefined;
   const optional = Object.entries(project["optional-dependencies"] ?? {});
   const declare = (text: string, extra?: string): string => {
-    const { marker, ...requirement } = parseRequirement(text.trim());
+    const { marker, ...requirement } = parseRequirement(text.trim(), text.includes(EITHER) ? "lenient" : "strict");
     if (requirement.url?.includes("{")) throw new ParseError("the URL has a placeholder");
     const conditions = [marker && `(${formatMarker(marker)})`, extra && `extra == "${extra}"`].filter(Boolean);
     return `Requires-Dist: ${[formatRequirement(requirement), conditions.join(" and ") || []].flat().join(" ; ")}`;

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { getOrCreate, present } from "../../../shared/collections";
-import { UnknotError, withVerdict } from "../../../shared/errors";
+import { BuildRefused, UnknotError, withVerdict } from "../../../shared/errors";
 import { displayUrl } from "../../../shared/model";
 import {
   type CoreMetadata,
@@ -40,6 +40,8 @@ export class SourceMemory {
 export interface SourcesOptions extends Omit<BuilderOptions, "logFolder"> {
   /** Builds nothing that the user has not given a hash for. */
   requiresHashes: boolean;
+  /** Throws unless the user agrees to this repository. */
+  requireConsentTo?(url: string): void;
 }
 
 export interface BuiltWheel {
@@ -75,7 +77,7 @@ export class Sources {
 
   /** Looks at what a URL holds. A source is fetched, and built if nothing less tells its name and version. */
   open(url: string, terms: Terms): Promise<DirectDistribution> {
-    const key = JSON.stringify([url, terms.hashes, terms.settings, Boolean(terms.editable)]);
+    const key = JSON.stringify([url, terms.hashes, terms.settings, Boolean(terms.editable), terms.noBuild]);
     return getOrCreate(this.opened, key, async () => {
       const file = await this.fileAt(url, terms);
       if (!file.source) return { ...parseWheelName(file.filename), file };
@@ -86,7 +88,9 @@ export class Sources {
   }
 
   metadata(file: IndexFile, terms: Terms): Promise<CoreMetadata> {
-    return getOrCreate(this.read, file, () => this.readMetadata(file, terms));
+    return terms.noBuild
+      ? this.readMetadata(file, terms)
+      : getOrCreate(this.read, file, () => this.readMetadata(file, terms));
   }
 
   hasRead(file: IndexFile): boolean {
@@ -126,6 +130,7 @@ export class Sources {
     const link = conceal(formatLocation({ ...location, egg: undefined }));
     const tree = { subdirectory, editable: editable || undefined, settings: settings.length ? settings : undefined };
     if (vcs) {
+      this.options.requireConsentTo?.(url);
       const address = parseLocation(link).url;
       const { commit, folder: checkout } = await checkouts.get(location, signal, () => announce(`Fetching ${address}`));
       const source = { kind: vcs, commit, revision, ...tree };
@@ -203,6 +208,7 @@ export class Sources {
 
   private build<T>({ tree, file, terms }: Source, use: (backend: Backend) => Promise<T>): Promise<T> {
     const question = questionAbout(file);
+    if (terms.noBuild) throw new BuildRefused(`${question.source} has to be built`);
     if (this.options.requiresHashes && !isVouchedFor(file, terms))
       throw new UnknotError(
         `${question.source} has no listed hash, so it is not built in hash-checking mode; --no-require-hashes checks only those that are listed`,

@@ -27,8 +27,7 @@ export { blamedOn, blaming, Problems } from "./problems";
 export { foldersOnPath, hasProcess, located, runProgram, startProgram, withTemporaryFolder } from "./programs";
 export { mapConcurrently, pauseIfDue, whenAborted, withScope } from "./tasks";
 export { decode, displayPath, readTextFile } from "./text-file";
-export { parseTomlFile, type TomlFile } from "./toml-file";
-export { positionKey, tomlPositions } from "./toml-positions";
+export { parseJson, parseJsonFile, parseTomlFile, type TomlFile } from "./toml-file";
 export {
   conceal,
   concealAll,

@@ -48,6 +48,10 @@ export class Problems {
     }
   }
 
+  get first(): string | undefined {
+    return this.messages[0];
+  }
+
   toError(): UnknotError {
     const messages = unique(this.messages);
     const more = Math.max(0, messages.length - MAX_REPORTED) + this.unshown;

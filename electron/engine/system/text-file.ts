@@ -2,7 +2,7 @@ import path from "node:path";
 import { decodeText } from "../../../shared/encoding";
 import { UnknotError } from "../../../shared/errors";
 import { exceeds, LIMITS } from "../../../shared/limits";
-import { splitLines } from "../../../shared/model";
+import { splitLines } from "../../../shared/text";
 import { causeOf, isInside, readWithin } from "./files";
 
 /** A path as short as it can be while still leading to the file from the working folder. */

@@ -1,10 +1,10 @@
 import { parse, TomlError } from "smol-toml";
 import * as z from "zod";
-import { UnknotError } from "../../../shared/errors";
+import { messageOf, UnknotError } from "../../../shared/errors";
 import { describeOrigin, type Origin } from "../../../shared/model";
 import { closest } from "../../../shared/near-names";
+import { type Position, positionKey, tidied, tomlPositions } from "../../../shared/toml-positions";
 import { Problems } from "./problems";
-import { type Position, positionKey, tomlPositions } from "./toml-positions";
 
 export interface TomlFile {
   table: Record<string, unknown>;
@@ -16,18 +16,30 @@ export interface TomlFile {
   checked<T>(schema: z.ZodType<T>): T;
 }
 
-/** Outside a string, TOML allows neither the spaces that web pages bring nor a lone carriage return. */
-function tidied(text: string): string {
-  const parts =
-    /"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*|[\u00a0\u200b\u202f\ufeff]/g;
-  return text.replace(/\r(?!\n)/g, "\n").replace(parts, (part) => (part.length === 1 && part !== "#" ? " " : part));
-}
-
 export function parseTomlFile(written: string, source: string): TomlFile {
   const text = tidied(written);
-  const table = parseToml(text, source);
+  return withPositions(parseToml(text, source), text, source);
+}
+
+/** JSON is laid out as an inline table is, so its values are found in the same way. */
+export function parseJsonFile(text: string, source: string): TomlFile {
+  const table = parseJson(text, source);
+  if (!(table instanceof Object)) throw new UnknotError(`${source}, line 1: expected an object`);
+  return withPositions({ ...table }, text, source);
+}
+
+export function parseJson(text: string, source: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const at = Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? text.length);
+    throw new UnknotError(`${source}, line ${text.slice(0, at).split("\n").length}: not valid JSON`);
+  }
+}
+
+function withPositions(table: TomlFile["table"], text: string, source: string): TomlFile {
   let positions: Map<string, Position> | undefined;
-  function positionOf(keys: readonly PropertyKey[]): Position {
+  function positionOf(keys: readonly PropertyKey[]): Pick<Position, "line" | "column"> {
     positions ??= tomlPositions(text);
     return positions.get(positionKey(keys)) ?? (keys.length ? positionOf(keys.slice(0, -1)) : { line: 1, column: 1 });
   }

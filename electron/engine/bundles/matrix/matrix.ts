@@ -77,8 +77,9 @@ async function prepare(resolver: Resolver, request: BundleRequest, options: Matr
   for (const each of cellsOf(request)) {
     const inputs = await request.readInputs(each.sources);
     resolver.client.http.configure(inputs.network);
-    const versions = each.lock && (await keptVersions(pathOf(each.lock), each.id, inputs.warnings));
-    prepared.push({ each, inputs, versions, ...(await locate(each)) });
+    const located = await locate(each);
+    const versions = each.lock && (await keptVersions(pathOf(each.lock), each.id, located.target, inputs.warnings));
+    prepared.push({ each, inputs, versions, ...located });
   }
   return prepared;
 }

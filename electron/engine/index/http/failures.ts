@@ -6,7 +6,11 @@ import { conceal, errorCode } from "../../system";
 import type { HttpResponse } from "./http";
 
 export class NetworkError extends UnreachableError {
-  constructor(url: string, cause: string) {
+  constructor(
+    url: string,
+    cause: string,
+    readonly status?: number,
+  ) {
     // A query string may be a signature.
     super(conceal(`${url.replace(/[?#].*/, "")}: ${cause}`));
   }
@@ -18,7 +22,11 @@ export function unexpectedStatus({ url, status, hadLogin }: HttpResponse): Netwo
     : "; no credentials were sent. Put them in the URL, perhaps as variables, or in .netrc";
   const hint = status === 401 || status === 403 ? denied : "";
   const who = status === 407 ? "proxy" : "server";
-  return new NetworkError(url, `the ${who} answered ${status} ${http.STATUS_CODES[status] ?? ""}`.trimEnd() + hint);
+  return new NetworkError(
+    url,
+    `the ${who} answered ${status} ${http.STATUS_CODES[status] ?? ""}`.trimEnd() + hint,
+    status,
+  );
 }
 
 export function tooLarge(url: string, limit: number): NetworkError {

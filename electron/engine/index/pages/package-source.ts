@@ -12,6 +12,8 @@ export type Distribution = {
   installed?: boolean;
   /** The index or --find-links location that lists it. */
   index?: string;
+  /** Whether that index is used only where no other has a release that fits. */
+  isSupplemental?: boolean;
 } & ({ file: IndexFile; metadata?: undefined } | { file?: undefined; metadata: CoreMetadata });
 
 export interface Listing {
@@ -36,6 +38,8 @@ export interface Terms {
   editable?: boolean;
   /** Whether a lock vouches for the file's hashes. */
   locked?: boolean;
+  /** Whether to do without the metadata, if it would take a build. */
+  noBuild?: boolean;
 }
 
 /** Whether the user, and not just an index, has given a hash for the file: on a line, in its URL or in a lock. */

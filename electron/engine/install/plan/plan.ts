@@ -5,6 +5,7 @@ import {
   type Change,
   describeRule,
   displayUrl,
+  ENVIRONMENT_SOURCE,
   type Plan,
   toWarning,
   type Warning,
@@ -186,6 +187,12 @@ export function overrulingsOf({ solution, catalog, resolution }: Resolved): Over
 
 function requestedWithoutFile({ sitePackages, leaving, resolved, earlierNotes }: Selection): string[] {
   return sitePackages.own
-    .filter(({ name }) => earlierNotes.requested.includes(name) || resolved.catalog.user.isAskedFor(name))
+    .filter(
+      ({ name }) =>
+        earlierNotes.requested.includes(name) ||
+        resolved.resolution.dependencies.some(
+          ({ from, to, origin }) => from === null && to === name && origin?.source !== ENVIRONMENT_SOURCE,
+        ),
+    )
     .flatMap((each) => (!leaving.includes(each) && readInfo(each, "REQUESTED") === undefined ? each.name : []));
 }

@@ -20,7 +20,15 @@ import {
   type SitePackages,
 } from "../../environments";
 import type { UserRequirement, UserRule } from "../../projects";
-import { isHashMode, type Problem, type Resolved, resolve, type SolveOptions, UserRequirements } from "../../resolve";
+import {
+  isHashMode,
+  onLock,
+  type Problem,
+  type Resolved,
+  resolve,
+  type SolveOptions,
+  UserRequirements,
+} from "../../resolve";
 import { mayBeListed } from "../../system";
 import { refusalToRemove } from "../commit/removal";
 import { asUnmet, isMet, type PlannedPackage, type State } from "./pip-check";
@@ -36,7 +44,7 @@ export async function solveInto(
   const first = await resolve(problem, options);
   if (first.resolution.status === "conflict" || mode.ignoreInstalled) return first;
   const { inputs, target } = problem;
-  const isExactly = mode.exact || inputs.noDeps || first.catalog.user.roots.every(({ locked }) => locked);
+  const isExactly = mode.exact || inputs.noDeps || first.catalog.user.isAllLocked;
   const mindsDependents = !isExactly && !mode.breakDependents;
 
   const bystanders = [...keepableReleases(sitePackages)].filter(([name]) => !first.solution.picks.has(name));
@@ -99,7 +107,7 @@ export async function solveInto(
 /** Offers the solver the installed releases that may stay as they are. */
 function withInstalled(problem: Problem, sitePackages: SitePackages, mode: InstallMode): Problem {
   if (mode.ignoreInstalled) return problem;
-  const user = new UserRequirements(problem.inputs, problem.target);
+  const user = new UserRequirements((onLock(problem) ?? problem).inputs, problem.target);
   const installed = keepableReleases(sitePackages);
   const versions = new Map([...installed].map(([name, { version }]) => [name, version]));
   for (const name of versions.keys()) {
@@ -119,12 +127,11 @@ function withInstalled(problem: Problem, sitePackages: SitePackages, mode: Insta
     const text = `To install ${name} again from ${displayUrl(origin.url)}, give that in place of its name`;
     warnings.push(toWarning("origin", text, { package: name }));
   }
-  const preferred = new Map([...versions, ...(problem.preferences?.versions ?? [])]);
   return {
     ...problem,
     inputs: { ...problem.inputs, warnings },
     installed,
-    preferences: { ...problem.preferences, versions: preferred },
+    preferences: { ...problem.preferences, installedVersions: versions },
   };
 }
 

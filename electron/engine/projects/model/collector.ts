@@ -2,18 +2,29 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ParseError } from "../../../../shared/errors";
-import { type Origin, parseRule, type Rule, rulesOfLine, type WarningKind, warningAt } from "../../../../shared/model";
+import {
+  type Origin,
+  parseRule,
+  type Rule,
+  rulesOfLine,
+  TOOL_NAMES,
+  type Tool,
+  type WarningKind,
+  warningAt,
+} from "../../../../shared/model";
 import {
   formatMarker,
   formatRequirement,
   parseLocation,
+  parseSpecifier,
+  plainSpaces,
   type Requirement,
   statementText,
 } from "../../../../shared/packaging";
-import type { ListRole } from "../../../../shared/protocol/api";
+import type { ListFile, ListRole } from "../../../../shared/protocol/api";
 import { withoutCredentials } from "../../../../shared/text";
-import { conceal, expandVariables, Problems } from "../../system";
-import { emptyInputs, UNNAMED, type UserRequirement } from "./inputs";
+import { conceal, expandVariables, Problems, readTextFile, statOf } from "../../system";
+import { emptyInputs, UNNAMED, type UserRequirement, type UserRule } from "./inputs";
 import { type Base, parseUserRequirement, toUrl } from "./locations";
 import { Settings } from "./settings";
 
@@ -25,14 +36,46 @@ export interface Line extends Partial<Pick<UserRequirement, "hashes" | "editable
   origin: Origin;
 }
 
+export interface ReadOptions {
+  /** Texts to read in place of files, by absolute path. */
+  overlay?: Readonly<Record<string, string>>;
+  /** Leaves out the user's own configuration of pip and uv. */
+  isolated?: boolean;
+}
+
 export class Collector {
   readonly inputs = emptyInputs();
   readonly problems = new Problems();
   readonly settings = new Settings(this.inputs, this.problems);
   /** Every file that the result depends on, those that could not be read too. */
   readonly paths = new Set<string>();
+  /** Those that the window can edit. */
+  readonly lists = new Map<string, ListFile & { text: string }>();
   private readonly listedRules = new Map<string, Origin>();
   private readonly done = new Set<string>();
+
+  constructor(readonly options: ReadOptions = {}) {}
+
+  /** A file that need not be there. */
+  async textIfAny(file: string): Promise<string | undefined> {
+    this.paths.add(file);
+    const isFile = (await statOf(file).catch(() => undefined))?.isFile();
+    return this.options.overlay?.[file] ?? (isFile ? (await readTextFile(file)).text : undefined);
+  }
+
+  /** The Pythons that a project is for. */
+  async expectPython(origin: Origin, read: () => string | undefined): Promise<void> {
+    await this.problems.check(origin, () => {
+      const python = parseSpecifier(plainSpaces(read() ?? ""), "lenient");
+      if (python.length) this.inputs.expectations.push({ origin, python, isBinding: false });
+    });
+  }
+
+  /** Names each key of a tool's table that is not among those `known`. */
+  warnOfUnread(table: object, known: readonly string[], tool: Tool, originOf: (key: string) => Origin): void {
+    for (const key of Object.keys(table).filter((each) => !known.includes(each)))
+      this.warn(originOf(key), `Unknot does not read ${key}, so ${TOOL_NAMES[tool]} may resolve otherwise`);
+  }
 
   /** True the first time that it is asked about these. */
   isNew(...identity: unknown[]): boolean {
@@ -50,7 +93,8 @@ export class Collector {
 
   parse({ written, expanded = written, origin, editable, hashes = [], ...rest }: Line, base: Base): UserRequirement {
     const { requirement, warning } = parseUserRequirement(expanded, base, editable);
-    if (warning) this.warn(origin, warning, "reinterpreted-input");
+    // PDM writes #egg= itself.
+    if (warning && !written.includes("{PROJECT_ROOT}")) this.warn(origin, warning, "reinterpreted-input");
     this.watch(requirement);
     const text = withoutCredentials(statementText({ requirement: written, editable: Boolean(editable) }));
     return { requirement, text, origin, hashes, editable, ...rest };
@@ -83,7 +127,7 @@ export class Collector {
   }
 
   /** Its URLs become absolute. */
-  addRule(written: Rule, origin: Origin, base: Base): void {
+  addRule(written: Rule, origin: Origin, base: Base, more?: Omit<UserRule, "rule" | "origin">): void {
     const rule = { ...written };
     // A rule that is off may name a variable that is not set.
     if (rule.enabled === false) parseRule(rule);
@@ -93,7 +137,7 @@ export class Collector {
       rule.requirement = formatRequirement(
         this.parse({ written: rule.requirement?.trim() ?? "", origin }, base).requirement,
       );
-    this.inputs.rules.push({ rule, origin });
+    this.inputs.rules.push({ rule, origin, ...more });
   }
 
   private watch({ url }: Requirement): void {

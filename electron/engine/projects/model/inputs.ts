@@ -1,6 +1,7 @@
-import type { Origin, Rule, Warning } from "../../../../shared/model";
-import type { Marker, Requirement, Specifier } from "../../../../shared/packaging";
-import type { Distribution, IndexSettings, NetworkSettings } from "../../index";
+import type { Origin, Rule, Tool, Warning } from "../../../../shared/model";
+import type { Marker, Requirement, Specifier, Version } from "../../../../shared/packaging";
+import type { Distribution, IndexSettings, NetworkSettings, Tie } from "../../index";
+import type { KeptLock, Lock, LockEntry } from "./lock";
 
 /** The name of a path or URL until it has been looked at. */
 export const UNNAMED = "";
@@ -27,8 +28,11 @@ export interface UserRequirement {
   settings?: string[];
   /** It stands for what its project depends on, which only a build can tell. */
   dependenciesOnly?: boolean;
-  /** An entry of a lock file. Unless it has a URL, these are its only files. */
+  /** For an entry of a lock: its only files. Empty if it has a URL, or if the lock gives just hashes. */
   locked?: Distribution[];
+  entry?: LockEntry;
+  /** A manifest's line beside a lock's entries. It only shows why one of them is there. */
+  isLockRoot?: boolean;
 }
 
 export interface UserRule {
@@ -36,6 +40,10 @@ export interface UserRule {
   origin: Origin;
   /** For an override by a folder. */
   editable?: boolean;
+  /** The tool in whose settings it is written. */
+  tool?: Tool;
+  /** uv's overrides replace a dependency's extras with these. */
+  extras?: readonly string[];
 }
 
 /** What a file says of the targets that it is for. */
@@ -57,6 +65,19 @@ export type Choice<Option extends string> = Map<string, Option>;
 
 export function chosenFor<Option extends string>(choice: Choice<Option>, project: string): Option | undefined {
   return choice.get(project) ?? choice.get(":all:");
+}
+
+/** The manifest of a folder that is opened as a project. */
+export interface Manifest {
+  /** As origins name it. */
+  source: string;
+  folder: string;
+  /** That of its workspace, or else its own. The lock and the environment are there. */
+  root: string;
+  name?: string;
+  tool?: Tool;
+  defaultGroups: string[];
+  lock?: Lock;
 }
 
 /** All that the user asks for, gathered from every file and flag. */
@@ -86,7 +107,18 @@ export interface Inputs {
   ignoreRequiresPython?: boolean;
   /** In milliseconds since 1970. */
   excludeNewer?: number;
+  /** By project. It outranks `excludeNewer`. */
+  excludeNewerFor: Map<string, number>;
   expectations: Expectation[];
+  /** Those that are taken as they are. Their entries join the requirements once the target is known. */
+  locks: Lock[];
+  manifest?: Manifest;
+  /** The manifest's lock, once the target is known. */
+  kept?: KeptLock;
+  /** Poetry and PDM take only releases that run on the oldest Python of the project. */
+  oldestPython?: Version;
+  /** Where locks say that packages are from, for when no index is named. */
+  lockedIndexes?: ReadonlyMap<string, Tie>;
   /** Whether they have been fitted to a target. They then hold for that one only. */
   isForTarget?: boolean;
   warnings: Warning[];
@@ -102,14 +134,21 @@ export function emptyInputs(): Inputs {
     constraints: [],
     buildConstraints: [],
     rules: [],
-    indexes: { extraIndexUrls: [], findLinks: [], noIndex: false, origins: new Map() },
+    indexes: { extraIndexUrls: [], findLinks: [], noIndex: false, origins: new Map(), policies: new Map(), logins: [] },
     network: { trustedHosts: [] },
     pre: false,
     releases: new Map(),
     formats: new Map(),
     configSettings: [],
+    excludeNewerFor: new Map(),
     expectations: [],
+    locks: [],
     warnings: [],
     used: { variables: new Set(), files: new Set() },
   };
+}
+
+/** The Pythons that the manifests are for. */
+export function pythonsOf({ expectations }: Inputs): Specifier {
+  return expectations.flatMap(({ python = [], isBinding }) => (isBinding ? [] : python));
 }

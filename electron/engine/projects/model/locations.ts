@@ -7,6 +7,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { ParseError, within } from "../../../../shared/errors";
 import type { Origin } from "../../../../shared/model";
 import {
+  EITHER,
   formatLocation,
   formatRequirement,
   type Location,
@@ -36,6 +37,8 @@ export interface Base {
   isList?: boolean;
   /** The working folder is the user's choice, which it need not be for the window. */
   inTerminal?: boolean;
+  /** Whether versions may have Poetry's `||`. */
+  hasAlternatives?: boolean;
 }
 
 function isProjectFolder(folder: string): boolean {
@@ -120,6 +123,7 @@ export interface Parsed {
 /** A requirement as pip takes it: by PEP 508, or just a path or URL, whose name may then be UNNAMED. */
 export function parseUserRequirement(text: string, base: Base, editable = false): Parsed {
   requireShort(text);
+  if (base.hasAlternatives && text.includes(EITHER)) return { requirement: parseRequirement(text, "lenient") };
   if (/^!?(?:py(?:thon3?)? -m |uv )?pip3? install /.test(text))
     throw new ParseError("this is a command; write just what it installs, one requirement a line");
   const direct = splitDirect(text) ?? (editable ? splitDirect(`./${text}`) : undefined);

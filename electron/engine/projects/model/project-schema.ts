@@ -12,6 +12,7 @@ const flag = z.boolean().optional();
 export const projectSchema = z.strictObject({
   format: z.literal(PROJECT_FORMAT).optional(),
   rule: z.array(ruleSchema).optional(),
+  manifest: z.string().optional(),
   requirements: strings,
   "requirement-files": strings,
   "constraint-files": strings,
@@ -22,6 +23,8 @@ export const projectSchema = z.strictObject({
   extras: strings,
   "all-extras": flag,
   groups: strings,
+  "all-groups": flag,
+  "no-default-groups": flag,
   flavour: z.string().optional(),
   pre: flag,
   "all-releases": strings,

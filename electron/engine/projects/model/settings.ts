@@ -1,9 +1,11 @@
 // The options that say where to look and what to take, wherever they are written.
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { present } from "../../../../shared/collections";
 import { ParseError } from "../../../../shared/errors";
 import { describeOrigin, type Origin, toWarning, warningAt } from "../../../../shared/model";
 import { isValidName, normalizeName, type OptionName } from "../../../../shared/packaging";
+import type { IndexPolicy } from "../../index";
 import { expandVariables, type Problems } from "../../system";
 import type { Choice, Inputs } from "./inputs";
 import { type Base, toPath, toUrl } from "./locations";
@@ -91,6 +93,45 @@ export class Settings {
     }
   }
 
+  /** An index of a tool's own settings. A main one replaces all of pip's. */
+  addIndex(written: string, role: "main" | "extra" | "tied", origin: Origin, base: Base, policy?: IndexPolicy): string {
+    const url = toUrl(expandVariables(written, this.inputs.used.variables), { folder: base.folder });
+    if (role !== "tied")
+      this.apply(role === "main" ? "index-url" : "extra-index-url", url, origin, { ...base, isList: true });
+    if (policy && Object.values(policy).some((each) => each !== undefined))
+      this.inputs.indexes.policies.set(url, policy);
+    return url;
+  }
+
+  /** `prefix` is that of the two variables in which a tool looks for an index's login. */
+  addLoginFrom(prefix: string, url: string): void {
+    const names = [`${prefix}_USERNAME`, `${prefix}_PASSWORD`].map((name) => name.toUpperCase().replace(/\W/g, "_"));
+    for (const name of names) if (process.env[name]) this.inputs.used.variables.add(name);
+    this.addLogin(url, ...names.map((name) => process.env[name]));
+  }
+
+  addLogin(url: string, ...[username = "", password = ""]: (string | undefined)[]): void {
+    const login = { username: encodeURIComponent(username), password: encodeURIComponent(password) };
+    if (username || password) this.inputs.indexes.logins.push(Object.assign(new URL(url), login).href);
+  }
+
+  /** Takes the indexes that were read into other inputs, and nothing else of them. */
+  adoptIndexes({ indexes, network, rules, used }: Inputs): void {
+    const { inputs } = this;
+    const originOf = (url: string): Origin =>
+      present(indexes.origins.get(url) ?? indexes.origins.get(indexes.indexUrl ?? ""));
+    const base = { folder: ".", isList: true };
+    if (indexes.indexUrl) this.apply("index-url", indexes.indexUrl, originOf(indexes.indexUrl), base);
+    for (const url of indexes.extraIndexUrls) this.apply("extra-index-url", url, originOf(url), base);
+    for (const url of indexes.findLinks) this.apply("find-links", url, originOf(url), base);
+    for (const [url, policy] of indexes.policies) inputs.indexes.policies.set(url, policy);
+    for (const name of used.variables) inputs.used.variables.add(name);
+    inputs.indexes.logins.push(...indexes.logins);
+    inputs.indexes.noIndex ||= indexes.noIndex;
+    inputs.network.trustedHosts.push(...network.trustedHosts);
+    inputs.rules.push(...rules.filter(({ rule }) => rule.kind === "index"));
+  }
+
   /** These come before any file is read, since a file may be on a server. */
   async applyNetwork({ data: { index = {} }, folder, originOf }: InputSource): Promise<void> {
     const { network } = this.inputs;
@@ -162,6 +203,16 @@ export class Settings {
       return false;
     });
   }
+}
+
+const UNIT_HOURS: Record<string, number> = { w: 168, d: 24, h: 1 };
+
+/** The same as uv and PDM write it, which may be an age: "7 days", "2w" or "P7D". */
+export function parseToolCutOff(written: string | Date): number {
+  const text = (written instanceof Date ? written.toISOString() : written).trim();
+  const [, amount, unit = ""] = /^(?:PT?)?(\d+) *(w(?:eeks?)?|d(?:ays?)?|h(?:ours?)?)(?: ago)?$/i.exec(text) ?? [];
+  const hours = Number(amount) * (UNIT_HOURS[unit.charAt(0).toLowerCase()] ?? 0);
+  return amount ? Date.now() - hours * 3_600_000 : parseCutOff(text);
 }
 
 /** A day counts to its end in UTC, so that every machine gets the same answer. */

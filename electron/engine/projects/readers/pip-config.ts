@@ -4,17 +4,12 @@ import os from "node:os";
 import path from "node:path";
 import { UnknotError } from "../../../../shared/errors";
 import { describeOrigin, type Origin, warningAt } from "../../../../shared/model";
-import { LINE_END } from "../../../../shared/packaging";
 import { isPythonCommand } from "../../environments";
 import { readTextFile, statOf } from "../../system";
 import type { InputSource, ProjectData } from "../model/project-schema";
+import { type IniEntry, parseIni } from "./ini";
 
-interface Entry {
-  section: string;
-  key: string;
-  value: string;
-  origin: Origin;
-}
+type Entry = Omit<IniEntry, "lines">;
 
 /** Later ones outrank earlier ones, whichever file each is in. */
 const SECTIONS = ["global", "install", ":env:"];
@@ -70,33 +65,6 @@ export function pipConfigFiles(
   ];
 }
 
-function parseIni(text: string, source: string): Entry[] {
-  const entries: Entry[] = [];
-  let section: string | undefined;
-  let open: { entry: Entry; indent: number } | undefined;
-  for (const [index, line] of text.split(LINE_END).entries()) {
-    const origin = { source, line: index + 1 };
-    const indent = line.search(/\S/);
-    if (indent < 0 || /^\s*[#;]/.test(line)) continue;
-    if (open && indent > open.indent) {
-      open.entry.value = `${open.entry.value}\n${line.trim()}`.trim();
-      continue;
-    }
-    const header = /^\s*\[(.+)\]/.exec(line)?.[1];
-    const [, key, value = ""] = /^([^=:]+)[=:](.*)$/.exec(line) ?? [];
-    section = header ?? section;
-    open = undefined;
-    if (header) continue;
-    if (!section || !key)
-      throw new UnknotError(
-        `${describeOrigin(origin)}: ${section ? "a setting is written as name = value" : "a section such as [global] must come first"}`,
-      );
-    open = { entry: { section, key: toKey(key), value: value.trim(), origin }, indent };
-    entries.push(open.entry);
-  }
-  return entries;
-}
-
 async function readEntries(environment: string | undefined): Promise<Map<string, Entry>> {
   const entries: Entry[] = [];
   for (const file of pipConfigFiles(environment)) {
@@ -104,7 +72,7 @@ async function readEntries(environment: string | undefined): Promise<Map<string,
     const text = (await statOf(file).catch(() => undefined))?.isFile()
       ? await readTextFile(file).catch(() => undefined)
       : undefined;
-    if (text) entries.push(...parseIni(text.text, file));
+    if (text) entries.push(...parseIni(text.text, file).map((each) => ({ ...each, key: toKey(each.key) })));
   }
   for (const [name, value = ""] of Object.entries(process.env)) {
     if (name.startsWith("PIP_"))

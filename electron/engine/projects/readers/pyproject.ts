@@ -3,84 +3,119 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import * as z from "zod";
+import { unique } from "../../../../shared/collections";
 import { ParseError } from "../../../../shared/errors";
 import { LIMITS } from "../../../../shared/limits";
-import { toWarning } from "../../../../shared/model";
-import { formatMarker, type Marker, normalizeName, parseSpecifier, plainSpaces } from "../../../../shared/packaging";
+import { type Tool, toWarning } from "../../../../shared/model";
+import { bothMarkers, formatMarker, type Marker, normalizeName, plainSpaces } from "../../../../shared/packaging";
+import type { Offers } from "../../../../shared/protocol/api";
 import { hasStaticDependencies } from "../../sources";
-import { parseTomlFile, type TomlFile } from "../../system";
+import type { TomlFile } from "../../system";
 import type { Collector, Line } from "../model/collector";
 import { UNNAMED } from "../model/inputs";
-import { type Pyproject, pyprojectSchema } from "./pyproject-schema";
-import { chosenOf, type InputFile, type Offered } from "./reader";
-import { readUvSettings } from "./uv-settings";
+import { PoetryTables } from "../tools/poetry-tables";
+import { readToolSettings, toolOf } from "../tools/tool-settings";
+import { workspaceOf } from "../tools/uv-workspace";
+import { type PyprojectFile, parsePyproject, withProjectRoot } from "./pyproject-file";
+import type { Pyproject } from "./pyproject-schema";
+import { chosenIn, chosenOf, type InputFile, type Offered } from "./reader";
 
 const includeSchema = z.object({ "include-group": z.string() });
 
 export async function read(input: InputFile, collector: Collector): Promise<Offered> {
-  const toml = parseTomlFile(input.text, input.source);
-  return new PyprojectReader(input, toml, toml.checked(pyprojectSchema), collector).read();
+  const file = parsePyproject(input);
+  const workspace = await workspaceOf(file, collector);
+  const tool = toolOf(file, workspace);
+  const reader = new PyprojectReader(input, file, collector);
+  const offered = { ...reader.offers, defaultGroups: defaultGroupsOf(file.data, reader.offers.groups, tool) };
+  const chosen = chosenIn(offered, input.selection);
+  await reader.add(chosen, workspace.root === file ? workspace.members : []);
+  await readToolSettings({ file, workspace, tool, chosen: reader.chosen }, collector);
+  const name = file.data.project?.name ?? file.data.tool?.poetry?.name;
+  return { ...offered, name, tool, root: workspace.root.folder, isOpen: reader.isDynamic };
+}
+
+function defaultGroupsOf({ tool: tables }: Pyproject, groups: string[], tool: Tool | undefined): string[] {
+  if (tool === "poetry") return groups.filter((group) => !tables?.poetry?.group?.[group]?.optional);
+  const named = tool === "pdm" ? "all" : tool === "uv" ? (tables?.uv?.["default-groups"] ?? ["dev"]) : [];
+  return named === "all" ? groups : chosenOf(groups, named.map(normalizeName));
 }
 
 class PyprojectReader {
-  private readonly addedGroups = new Set<string>();
+  readonly offers: Offers;
+  readonly isDynamic: boolean;
+  /** With the extras and groups that the chosen ones ask for in turn. */
+  readonly chosen: Pick<Offers, "extras" | "groups"> = { extras: [], groups: [] };
   private readonly taken = new Set<string>();
+  private readonly toml: TomlFile;
+  private readonly data: Pyproject;
+  private readonly poetry: PoetryTables;
   private readonly extras: Record<string, string[]>;
   private readonly groups: Record<string, unknown[]>;
-  private readonly isDynamic: boolean;
 
   constructor(
     private readonly input: InputFile,
-    private readonly toml: TomlFile,
-    private readonly data: Pyproject,
+    file: PyprojectFile,
     private readonly collector: Collector,
   ) {
-    const { project, tool } = data;
+    ({ toml: this.toml, data: this.data } = file);
+    const { project, tool, "build-system": buildSystem, "dependency-groups": groups = {} } = file.data;
+    this.poetry = new PoetryTables(file, collector);
     this.extras = project?.["optional-dependencies"] ?? {};
-    this.groups = { ...(tool?.uv?.["dev-dependencies"] && { dev: [] }), ...data["dependency-groups"] };
-    const isBuildable = data["build-system"] !== undefined || existsSync(path.join(input.folder, "setup.py"));
+    this.groups = groups;
+    const ofTools = [
+      ...(tool?.uv?.["dev-dependencies"] ? ["dev"] : []),
+      ...Object.keys(tool?.pdm?.["dev-dependencies"] ?? {}),
+      ...this.poetry.groups,
+    ];
+    this.offers = {
+      extras: unique([...Object.keys(this.extras), ...this.poetry.extras]),
+      groups: unique([...Object.keys(groups), ...ofTools]),
+    };
+    const isBuildable = buildSystem !== undefined || existsSync(path.join(input.folder, "setup.py"));
     // Extras that are dynamic matter only if one is asked for.
     const wantsExtras = input.selection.allExtras || input.selection.extras.length > 0;
     const dynamic = project?.dynamic?.filter((field) => wantsExtras || field !== "optional-dependencies");
-    this.isDynamic = project ? !hasStaticDependencies({ ...project, dynamic }, input.text) : isBuildable;
+    const isStatic = project ? hasStaticDependencies({ ...project, dynamic }, input.text) : !isBuildable;
+    this.isDynamic = !isStatic && !this.poetry.hasDependencies;
   }
 
-  async read(): Promise<Offered> {
-    const { input, toml, data, collector } = this;
+  /** `members` are those of its workspace, which a root that is no project stands for. */
+  async add({ extras, groups }: Pick<Offers, "extras" | "groups">, members: PyprojectFile[]): Promise<void> {
+    const { input, toml, data, collector, poetry } = this;
     const { selection, source } = input;
-    const extras = chosenOf(Object.keys(this.extras), selection.extras, selection.allExtras);
-    const groups = chosenOf(Object.keys(this.groups), selection.groups);
-    if (selection.dependencies) await this.addProject(this.isDynamic ? [...selection.extras, ...extras] : extras);
+    const isBareRoot = !data.project && members.length > 0;
+    if (selection.dependencies && isBareRoot)
+      for (const { data: member } of members) {
+        const origin = { source: `the workspace of ${source}` };
+        await collector.problems.check(origin, () =>
+          collector.add({ written: member.project?.name ?? "", origin }, "requirement", input),
+        );
+      }
+    else if (selection.dependencies) await this.addProject(this.isDynamic ? [...selection.extras, ...extras] : extras);
     for (const group of groups) await this.addGroup(group, []);
-    if (!data.project?.dependencies && !this.isDynamic && extras.length + groups.length === 0) {
-      const poetry = input.text.includes("[tool.poetry")
-        ? "; Poetry's own table is read only through a [build-system]"
-        : "";
+    if (
+      !data.project?.dependencies &&
+      !poetry.hasDependencies &&
+      !this.isDynamic &&
+      !isBareRoot &&
+      extras.length + groups.length === 0
+    )
       collector.inputs.warnings.push(
-        toWarning("empty-input", `${source} has no "dependencies" under [project], so it asks for nothing${poetry}`),
+        toWarning("empty-input", `${source} has no "dependencies" under [project], so it asks for nothing`),
       );
-    }
-
-    const python = data.project?.["requires-python"];
-    const origin = toml.originOf("project", "requires-python");
-    if (python)
-      await collector.problems.check(origin, () =>
-        collector.inputs.expectations.push({
-          origin,
-          python: parseSpecifier(plainSpaces(python), "lenient"),
-          isBinding: false,
-        }),
-      );
-    const chosen = { ...input, selection: { ...selection, extras, groups } };
-    await readUvSettings({ uv: data.tool?.uv ?? {}, input: chosen, toml }, collector);
-    return { extras: Object.keys(this.extras), groups: Object.keys(this.groups), isOpen: this.isDynamic };
+    await collector.expectPython(toml.originOf("project", "requires-python"), () => data.project?.["requires-python"]);
+    await poetry.expectPython();
   }
 
   private async addProject(extras: readonly string[], marker?: Marker): Promise<void> {
     const { input, toml, collector } = this;
     if (!this.isDynamic) {
       await this.addList(this.data.project?.dependencies, ["project", "dependencies"], marker);
-      for (const extra of chosenOf(Object.keys(this.extras), extras.map(normalizeName)))
+      const chosen = chosenOf(this.offers.extras, extras.map(normalizeName));
+      this.chosen.extras.push(...chosen);
+      await this.poetry.addMain(chosen);
+      for (const extra of chosen)
         await this.addList(this.extras[extra], ["project", "optional-dependencies", extra], marker);
       return;
     }
@@ -95,26 +130,29 @@ class PyprojectReader {
       url: pathToFileURL(input.folder).href,
       marker,
     };
+    this.chosen.extras.push(...extras);
     const origin = { source: `the build of ${toml.originOf().source}` };
     collector.inputs.requirements.push({ requirement, text: input.source, origin, hashes: [], dependenciesOnly: true });
   }
 
   private async addGroup(group: string, including: string[]): Promise<void> {
     const { problems } = this.collector;
-    if (this.addedGroups.has(group)) return;
+    if (this.chosen.groups.includes(group)) return;
     const refuse = (cause: string): void => problems.add(this.toml.originOf("dependency-groups", group), cause);
     if (including.length > LIMITS.includeDepth)
       return refuse(`groups include each other more than ${LIMITS.includeDepth} deep`);
     const twin = chosenOf(Object.keys(this.groups), [normalizeName(group)]).find((each) => each !== group);
-    if (twin) refuse(`the groups ${group} and ${twin} have the same name`);
+    if (twin && group in this.groups) refuse(`the groups ${group} and ${twin} have the same name`);
     const items = this.groups[group] ?? [];
     await this.addList(items, ["dependency-groups", group]);
     if (group === "dev")
       await this.addList(this.data.tool?.uv?.["dev-dependencies"], ["tool", "uv", "dev-dependencies"]);
-    for (const [i, item] of items.entries()) {
+    await this.addList(this.data.tool?.pdm?.["dev-dependencies"]?.[group], ["tool", "pdm", "dev-dependencies", group]);
+    const includes = (await this.poetry.addGroup(group)).map((name) => ({ "include-group": name }));
+    for (const [i, item] of [...items, ...includes].entries()) {
       if (typeof item === "string") continue;
       const name = includeSchema.safeParse(item).data?.["include-group"];
-      const [included] = chosenOf(Object.keys(this.groups), [normalizeName(name ?? "")]);
+      const [included] = chosenOf(this.offers.groups, [normalizeName(name ?? "")]);
       const chain = [...including, group];
       const origin = this.toml.faultAt(["dependency-groups", group, i], -1);
       if (name === undefined) problems.add(origin, `"${group}": expected a requirement or an include-group`);
@@ -123,7 +161,7 @@ class PyprojectReader {
         problems.add(origin, `these groups include each other: ${[...chain, included].join(" → ")}`);
       else await this.addGroup(included, chain);
     }
-    this.addedGroups.add(group);
+    this.chosen.groups.push(group);
   }
 
   /** `outer` is the marker of the line by which the project asked for its own extra. */
@@ -137,7 +175,7 @@ class PyprojectReader {
       const add = async (): Promise<void> => {
         const line = collector.parse(tomlLine(item, input, toml, [...keys, i]), input);
         const { name, extras, url } = line.requirement;
-        const marker = both(outer, line.requirement.marker);
+        const marker = bothMarkers(outer, line.requirement.marker);
         if (name === normalizeName(this.data.project?.name ?? "-") && !url) await this.addProject(extras, marker);
         else collector.inputs.requirements.push({ ...line, requirement: { ...line.requirement, marker } });
       };
@@ -146,16 +184,10 @@ class PyprojectReader {
   }
 }
 
-/** Joins two markers with "and". Repeats are dropped, so that extras which ask for each other come to an end. */
-function both(outer: Marker | undefined, inner: Marker | undefined): Marker | undefined {
-  if (!outer || !inner) return outer ?? inner;
-  const parts = [outer, inner].flatMap((marker) => (marker.kind === "and" ? marker.parts : marker));
-  return { kind: "and", parts: [...new Map(parts.map((part) => [formatMarker(part), part])).values()] };
-}
-
 function tomlLine(item: string, { folder }: InputFile, toml: TomlFile, keys: PropertyKey[]): Line {
   const written = plainSpaces(item).trim();
-  // How Hatch and PDM write the project's own folder.
-  const expanded = written.replace(/\{root:uri\}|file:\/\/\/?\$\{PROJECT_ROOT\}/g, () => pathToFileURL(folder).href);
-  return { written, expanded, origin: toml.originOf(...keys) };
+  // PDM lets a group have editable projects.
+  const place = /^(?:-e|--editable)[ =]+(.*)/.exec(written)?.[1];
+  const expanded = withProjectRoot(place ?? written, folder);
+  return { written: place ?? written, expanded, origin: toml.originOf(...keys), editable: place ? true : undefined };
 }

@@ -92,7 +92,9 @@ export class Catalog {
   }
 
   pythonFor(name: string): Version | undefined {
-    return this.inputs.ignoreRequiresPython || this.user.rulebook.about(name, "ignore-python").length
+    // A tool's lock has its own range of Pythons, and uv disregards a package's upper bound.
+    const isVouchedFor = this.user.rootsOn(name).some(({ entry }) => entry?.needs);
+    return isVouchedFor || this.inputs.ignoreRequiresPython || this.user.rulebook.about(name, "ignore-python").length
       ? undefined
       : this.python;
   }
@@ -107,12 +109,12 @@ export class Catalog {
   }
 
   private suitabilityFor(name: string): Suitability {
-    const { excludeNewer, formats, releases } = this.inputs;
+    const { excludeNewer, excludeNewerFor, formats, releases } = this.inputs;
     return {
       tagRanks: this.tagRanks,
       python: this.pythonFor(name),
       hashes: this.hasHashes ? this.user.termsFor(name).hashes : NO_HASHES,
-      uploadedBy: excludeNewer,
+      uploadedBy: excludeNewerFor.get(name) ?? excludeNewer,
       format: chosenFor(formats, name),
       onlyFinal: chosenFor(releases, name) === "only-final",
     };
@@ -130,6 +132,7 @@ export class Catalog {
       openToPrereleases:
         pre || maturity === "all-releases" || named.some(({ specifier }) => namesPrerelease(specifier)),
       prefersWheels: preferBinary || noBuild,
+      oldestPython: this.inputs.oldestPython,
       keep: versionToKeep(name, this),
     };
     const project = rememberedProject(name, { direct, listed, suitability, order });

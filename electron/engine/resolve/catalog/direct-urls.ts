@@ -1,10 +1,13 @@
 // Releases that come from a URL: the user's, and those that packages declare.
 import { UnknotError } from "../../../../shared/errors";
 import { describeOrigin, displayUrl, type Origin } from "../../../../shared/model";
-import { parseLocation, resolveUrl, sourceKey } from "../../../../shared/packaging";
+import { formatLocation, parseLocation, resolveUrl, sourceKey } from "../../../../shared/packaging";
+import type { DirectDistribution, Terms } from "../../index";
+import { isLockedFrom } from "../../projects";
 import { blaming, conceal } from "../../system";
 import type { Catalog } from "./catalog";
 import type { Need } from "./needs";
+import { isToUpgrade } from "./preferences";
 import type { Problem } from "./problem";
 import { type Release, type Suitability, toReleases } from "./releases";
 
@@ -87,13 +90,34 @@ async function releaseAt(
   suitability: Suitability,
   catalog: Catalog,
 ): Promise<Release> {
-  const opened = await catalog.source.open(url, { ...catalog.user.termsFor(name), editable });
+  const opened = await openKept(url, name, { ...catalog.user.termsFor(name), editable }, catalog);
   if (opened.name !== name)
     throw new UnknotError(`${displayUrl(opened.file.link ?? "")} holds ${opened.name}, and not ${name}`);
   const [release] = toReleases([opened], suitability);
   if (!release || release.obstacle?.reason === "no-wheel")
     throw new UnknotError(`${opened.file.filename} is not a wheel for ${catalog.target.label}`);
   return release;
+}
+
+/** A repository stays at the commit of the project's lock, as any other package stays at its version. */
+async function openKept(url: string, name: string, terms: Terms, catalog: Catalog): Promise<DirectDistribution> {
+  const entry = catalog.inputs.kept?.all.get(name);
+  const isKept =
+    entry &&
+    isLockedFrom(url, entry) &&
+    !isToUpgrade(name, catalog) &&
+    catalog.problem.preferences?.strategy !== "eager";
+  const commit = isKept ? parseLocation(entry.url ?? "").revision : undefined;
+  if (!commit) return catalog.source.open(url, terms);
+  const location = parseLocation(url);
+  const opened = await catalog.source.open(formatLocation({ ...location, revision: commit }), terms);
+  const { file } = opened;
+  const source = file.source && "commit" in file.source ? { ...file.source, revision: location.revision } : file.source;
+  return {
+    ...opened,
+    metadata: undefined,
+    file: { ...file, source, link: conceal(formatLocation({ ...location, egg: undefined })) },
+  };
 }
 
 /** A project's releases are a fixed list, so a new URL means a new solve. All that was fetched stays at hand. */

@@ -1,6 +1,7 @@
 import type { CoreMetadata, Requirement } from "../../../../shared/packaging";
 import type { Catalog } from "./catalog";
 import type { Ruling } from "./rulebook";
+import { withRuledExtras } from "./rulebook";
 /** A requirement that applies to the target, with what the rules make of it. */
 export interface Need extends Ruling {
   requirement: Requirement;
@@ -17,13 +18,16 @@ export function toNeed(
 ): Need | undefined {
   // A lock is the whole answer, perhaps reached under rules of its own. Its declarations only draw the graph.
   if (user.isLocked(declarer.name)) {
-    if (user.rootsOn(requirement.name).length > 0) return { requirement, ...ANY_RELEASE };
+    if (user.rootsOn(requirement.name).length > 0) {
+      const { accepts, rules } = user.rulebook.apply(requirement, declarer);
+      return { requirement, accepts: accepts.length ? ANY_RELEASE.accepts : [], rules };
+    }
     // An extra may be asked for from beside the lock.
-    if (!extra || user.roots.every(({ locked }) => locked)) return undefined;
+    if (!extra || user.isAllLocked) return undefined;
   }
   const ruling = user.rulebook.apply(requirement, declarer);
   const isInPlace = requirement.url && installed?.get(declarer.name) === declarer && installed.has(requirement.name);
   return isInPlace && ruling.rules.length === 0
     ? { requirement: { ...requirement, url: undefined }, ...ANY_RELEASE }
-    : { requirement, accepts: ruling.accepts, rules: ruling.rules };
+    : { requirement: withRuledExtras(requirement, ruling), accepts: ruling.accepts, rules: ruling.rules };
 }

@@ -7,6 +7,8 @@ export const UPGRADE_STRATEGIES = ["to-satisfy-only", "only-if-needed", "eager"]
 export interface Preferences {
   /** From an earlier lock. */
   versions?: ReadonlyMap<string, Version>;
+  /** Those of an environment. Every lock outranks them. */
+  installedVersions?: ReadonlyMap<string, Version>;
   /** As in pip: keep all, upgrade the user's own requirements, or upgrade all. */
   strategy?: (typeof UPGRADE_STRATEGIES)[number];
   /** Upgraded whatever the strategy. */
@@ -22,7 +24,12 @@ export function isToUpgrade(name: string, { user, problem }: Catalog): boolean {
 
 /** The locked or installed version that the solver tries first. */
 export function versionToKeep(name: string, catalog: Catalog): Version | undefined {
-  const { preferences, installed, bystanders } = catalog.problem;
+  const { preferences, installed, bystanders, inputs } = catalog.problem;
   if ((preferences?.strategy === "eager" && !bystanders?.has(name)) || isToUpgrade(name, catalog)) return undefined;
-  return preferences?.versions?.get(name) ?? installed?.get(name)?.version;
+  return (
+    preferences?.versions?.get(name) ??
+    inputs.kept?.versions.get(name) ??
+    preferences?.installedVersions?.get(name) ??
+    installed?.get(name)?.version
+  );
 }

@@ -1,6 +1,7 @@
 import type { CoreMetadata, Target } from "../../../../shared/packaging";
 import type { Distribution, PackageSource } from "../../index";
 import type { Inputs } from "../../projects";
+import type { LockUse } from "../locks/lock-source";
 import type { DeclaredUrl } from "./direct-urls";
 import type { Preferences } from "./preferences";
 /** All that decides a resolution. */
@@ -13,6 +14,8 @@ export interface Problem {
   /** Installed projects that the user's requirements do not reach. No upgrade strategy is about them. */
   bystanders?: ReadonlySet<string>;
   preferences?: Preferences;
+  /** Without it, a lock's entries are read from their own files, as an install needs. */
+  lockUse?: LockUse;
   /** The URLs that packages have been seen to declare. */
   declaredUrls?: readonly DeclaredUrl[];
   /** Sees what an index or a lock lists of a project, and may add to it. */

@@ -4,6 +4,7 @@ import {
   compareVersions,
   contains,
   isPrerelease,
+  parseRequiresPython,
   runOf,
   sourceKey,
   type Version,
@@ -18,6 +19,8 @@ export interface ReleaseOrder {
   openToPrereleases: boolean;
   /** An older wheel comes before a newer source. */
   prefersWheels?: boolean;
+  /** A release that does not run on it comes after those that do. */
+  oldestPython?: Version;
   keep?: Version;
 }
 
@@ -44,7 +47,7 @@ export class Project {
   /** The releases that are not usable, by what is in their way. */
   readonly obstructed: { obstacle: Obstacle; releases: VersionSet }[] = [];
   readonly openToPrereleases: boolean;
-  private readonly preferredFormat: VersionSet;
+  private readonly firstChoices: VersionSet;
   /** Releases that meet every preference. */
   private readonly unremarkable: VersionSet;
   private readonly matches = new Map<string, VersionSet>();
@@ -53,11 +56,14 @@ export class Project {
   constructor(
     readonly name: string,
     readonly releases: readonly Release[],
-    { openToPrereleases, prefersWheels, keep }: ReleaseOrder,
+    { openToPrereleases, prefersWheels, oldestPython, keep }: ReleaseOrder,
   ) {
     this.openToPrereleases = openToPrereleases;
     this.sources = setOf(releases, isSource);
-    this.preferredFormat = prefersWheels ? ~this.sources : ~0n;
+    const isSecondChoice = ({ distribution }: Release): boolean =>
+      distribution.isSupplemental === true ||
+      (oldestPython !== undefined && !contains(parseRequiresPython(distribution.file?.requiresPython), oldestPython));
+    this.firstChoices = ~((prefersWheels ? this.sources : 0n) | setOf(releases, isSecondChoice));
     this.all = between(0, releases.length);
     this.usable = setOf(releases, (release) => !release.obstacle);
     this.yanked = setOf(releases, isYanked);
@@ -67,7 +73,7 @@ export class Project {
     this.kept = keep ? setOf(releases, ({ version }) => compareVersions(version, keep) === 0) : 0n;
     this.ordinary = this.usable & ~this.yanked & ~this.prereleases;
     this.unremarkable =
-      (openToPrereleases ? this.usable & ~this.yanked : this.ordinary) & ~this.direct & this.preferredFormat;
+      (openToPrereleases ? this.usable & ~this.yanked : this.ordinary) & ~this.direct & this.firstChoices;
     releases.forEach(({ obstacle }, position) => {
       if (!obstacle) return;
       const alike = this.obstructed.find(
@@ -132,7 +138,7 @@ export class Project {
 
   private fitting(comparison: Comparison): VersionSet {
     let set: VersionSet;
-    if (comparison.operator === "===") {
+    if (!("version" in comparison)) {
       set = setOf(this.releases, ({ version }) => contains([comparison], version));
     } else {
       const { start, end } = runOf(comparison, this.releases);
@@ -150,7 +156,7 @@ export class Project {
       ~this.direct,
       ~this.yanked,
       this.openToPrereleases ? this.all : ~this.prereleases,
-      this.preferredFormat,
+      this.firstChoices,
     ];
     return preferences.reduce((set, preferred) => set & preferred || set, allowed);
   }

@@ -119,7 +119,7 @@ export function toReleases(
 function isBeyondReach(best: Candidate, { metadata }: Distribution, rank: number): boolean {
   if (metadata) return false;
   if (rank === Infinity) return MISSES.indexOf(best.obstacle?.reason) <= MISSES.indexOf("python");
-  return rank > best.rank && !best.obstacle && !isYanked(best);
+  return rank > best.rank && !best.obstacle && !isYanked(best) && !best.distribution.isSupplemental;
 }
 
 function byMerit(a: Candidate, b: Candidate): number {
@@ -127,6 +127,7 @@ function byMerit(a: Candidate, b: Candidate): number {
     MISSES.indexOf(a.obstacle?.reason) - MISSES.indexOf(b.obstacle?.reason) ||
     Number(a.distribution.file !== undefined) - Number(b.distribution.file !== undefined) ||
     Number(isYanked(a)) - Number(isYanked(b)) ||
+    Number(Boolean(a.distribution.isSupplemental)) - Number(Boolean(b.distribution.isSupplemental)) ||
     a.rank - b.rank ||
     (b.distribution.build?.[0] ?? -1) - (a.distribution.build?.[0] ?? -1) ||
     compareText(b.distribution.build?.[1] ?? "", a.distribution.build?.[1] ?? "")

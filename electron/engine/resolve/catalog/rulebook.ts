@@ -1,4 +1,4 @@
-import { groupBy } from "../../../../shared/collections";
+import { groupBy, unique } from "../../../../shared/collections";
 import { type ParsedRule, parseRule, type RuleKind, toWarning, type Warning } from "../../../../shared/model";
 import {
   contains,
@@ -92,4 +92,11 @@ function narrowestScope(rules: ActiveRule[]): ActiveRule[] {
   const narrowness = ({ from, when }: ActiveRule): number => Number(from !== undefined) + Number(when.length > 0);
   const narrowest = Math.max(...rules.map(narrowness));
   return rules.filter((rule) => narrowness(rule) === narrowest);
+}
+
+/** An override of uv's puts its own extras in place of those that were asked for. */
+export function withRuledExtras(requirement: Requirement, { rules }: Ruling): Requirement {
+  return rules.length > 0 && rules.some(({ extras }) => extras)
+    ? { ...requirement, extras: unique(rules.flatMap(({ extras = [] }) => extras)) }
+    : requirement;
 }

@@ -3,13 +3,16 @@ import { markerHolds, type Target } from "../../../../shared/packaging";
 import { compareText } from "../../../../shared/text";
 import type { Terms, Tie } from "../../index";
 import type { Inputs, UserRequirement } from "../../projects";
+import { isAllLocked } from "../../projects";
 import type { Need } from "./needs";
-import { Rulebook, type Ruling } from "./rulebook";
+import { Rulebook, type Ruling, withRuledExtras } from "./rulebook";
 /** The user's requirements, constraints and rules that apply to the target, by project. */
 export class UserRequirements {
   readonly rulebook: Rulebook;
   /** Sorted by name, so that the order of the user's lines changes nothing. */
   readonly roots: readonly (UserRequirement & Need)[];
+  /** Whether they ask for nothing beside a lock. */
+  readonly isAllLocked: boolean;
   private readonly rootsByName: Map<string, (UserRequirement & Need)[]>;
   private readonly constraints: Map<string, UserRequirement[]>;
 
@@ -22,11 +25,14 @@ export class UserRequirements {
     this.rulebook = new Rulebook(inputs.rules, target.markers);
     this.roots = inputs.requirements
       .filter(applies)
-      .map((each) => ({
-        ...each,
-        ...(each.verbatim ? { accepts: [each.requirement], rules: [] } : this.rulebook.apply(each.requirement)),
-      }))
+      .map((each) => {
+        const ruling = each.verbatim
+          ? { accepts: [each.requirement], rules: [] }
+          : this.rulebook.apply(each.requirement);
+        return { ...each, ...ruling, requirement: withRuledExtras(each.requirement, ruling) };
+      })
       .sort((a, b) => compareText(nameOf(a), nameOf(b)) || compareText(a.text, b.text));
+    this.isAllLocked = isAllLocked(this.roots);
     this.rootsByName = groupBy(this.roots, nameOf);
     this.constraints = groupBy(inputs.constraints.filter(applies), nameOf);
   }
@@ -74,6 +80,8 @@ export class UserRequirements {
 
   tieOf(name: string): Tie | undefined {
     const last = this.rulebook.about(name, "index").at(-1);
-    return last?.rule.url ? { url: last.rule.url, origin: last.origin } : undefined;
+    if (last?.rule.url) return { url: last.rule.url, origin: last.origin };
+    const entry = this.rootsOn(name).find((root) => root.entry && !root.entry.files)?.entry;
+    return entry?.index ? { url: entry.index, origin: entry.origin } : this.inputs.lockedIndexes?.get(name);
   }
 }

@@ -86,7 +86,11 @@ export function withProposal(inputs: Inputs, { edits, rules }: Proposal): Inputs
     if (!edit) return [line];
     if (edit.to === null) return [];
     return [
-      { ...line, text: edit.to, requirement: { ...line.requirement, specifier: parseRequirement(edit.to).specifier } },
+      {
+        ...line,
+        text: edit.to,
+        requirement: { ...line.requirement, specifier: parseRequirement(edit.to, "lenient").specifier },
+      },
     ];
   };
   return {

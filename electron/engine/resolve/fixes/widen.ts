@@ -2,6 +2,7 @@ import {
   boundsOf,
   compareVersions,
   contains,
+  EITHER,
   formatSpecifier,
   isPin,
   isPrerelease,
@@ -20,6 +21,8 @@ export function widen(specifier: Specifier, version: Version): string {
   if (isPin(specifier) || version.local || isPrerelease(version)) return pin;
   const [major, minor = 0] = version.release;
   const cap = `<${version.epoch ? `${version.epoch}!` : ""}${major}.${BigInt(minor) + 1n}`;
+  if (specifier[0]?.operator === "||" && !contains(specifier, version))
+    return `${specifier[0].text}${EITHER}>=${version.text},${cap}`;
   const texts = specifier.flatMap((comparison) => {
     if (contains([comparison], version)) return comparison.text;
     const { lower, upper } = boundsOf(comparison);
@@ -29,6 +32,6 @@ export function widen(specifier: Specifier, version: Version): string {
       ? [`>=${version.text}`, ...(upper ? [`<${upper.version.text}`] : [])]
       : [...(lower ? [`>=${lower.version.text}`] : []), cap];
   });
-  const widened = parseSpecifier([...new Set(texts)].join(","));
+  const widened = parseSpecifier([...new Set(texts)].join(","), "lenient");
   return widened.length && contains(widened, version) ? formatSpecifier(lowerBoundsFirst(widened)) : pin;
 }

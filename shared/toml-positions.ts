@@ -1,11 +1,25 @@
 // The TOML parser gives no positions, so this walks a text that it has accepted.
+import { getOrCreate } from "./collections";
 
 const TOKEN =
-  /#.*|"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|\[\[|[[\]{}=,.]|[^\s[\]{}=,.#]+/g;
+  /#.*|"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|\[\[|[[\]{}=:,.]|[^\s[\]{}=:,.#]+/g;
 
 export interface Position {
   line: number;
   column: number;
+  /** The offset of its key or, in an array, of itself. */
+  start: number;
+  /** The offsets of a value that follows an = or stands in an array. */
+  value?: [start: number, end: number];
+  /** The offset just after the header of a table that has one. */
+  afterHeader?: number;
+}
+
+/** Outside a string, TOML allows neither the spaces that web pages bring nor a lone carriage return. Offsets stay. */
+export function tidied(text: string): string {
+  const parts =
+    /"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*|[\u00a0\u200b\u202f\ufeff]/g;
+  return text.replace(/\r(?!\n)/g, "\n").replace(parts, (part) => (part.length === 1 && part !== "#" ? " " : part));
 }
 
 export function positionKey(keys: readonly PropertyKey[]): string {
@@ -20,7 +34,8 @@ export function tomlPositions(text: string): Map<string, Position> {
     for (let end = text.indexOf("\n", lineStart); end >= 0 && end < index; end = text.indexOf("\n", lineStart))
       [line, lineStart] = [line + 1, end + 1];
     const parts = token === "[[" ? ["[", "["] : token.startsWith("#") ? [] : [token];
-    for (const part of parts) tokens.push({ text: part, line, column: index - lineStart + 1 });
+    for (const [i, part] of parts.entries())
+      tokens.push({ text: part, line, column: index - lineStart + 1, start: index + i });
   }
 
   const positions = new Map<string, Position>();
@@ -28,8 +43,12 @@ export function tomlPositions(text: string): Map<string, Position> {
   let at = 0;
   const accept = (token: string): boolean => tokens[at]?.text === token && ++at > 0;
   const closes = (token: string): boolean => at >= tokens.length || accept(token);
-  function mark(path: PropertyKey[], token = tokens[at]): void {
-    if (token && !positions.has(positionKey(path))) positions.set(positionKey(path), token);
+  const reached = (): number => (tokens[at - 1]?.start ?? 0) + (tokens[at - 1]?.text.length ?? 0);
+  function mark(
+    path: PropertyKey[],
+    { line, column, start } = tokens[at] ?? { line: 1, column: 1, start: 0 },
+  ): Position {
+    return getOrCreate(positions, positionKey(path), () => ({ line, column, start }));
   }
 
   function key(parent: PropertyKey[]): PropertyKey[] {
@@ -46,7 +65,7 @@ export function tomlPositions(text: string): Map<string, Position> {
   }
 
   function value(path: PropertyKey[]): void {
-    mark(path);
+    const [position, start] = [mark(path), tokens[at]?.start ?? 0];
     if (accept("[")) for (let i = 0; !closes("]"); i++, accept(",")) value([...path, i]);
     else if (accept("{")) for (; !closes("}"); accept(",")) pair(path);
     else {
@@ -54,14 +73,16 @@ export function tomlPositions(text: string): Map<string, Position> {
       const first = tokens[at++];
       while (tokens[at] && tokens[at]?.line === first?.line && !/^[,\]}]$/.test(tokens[at]?.text ?? "")) at++;
     }
+    position.value = [start, reached()];
   }
 
   function pair(table: PropertyKey[]): void {
     const path = key(table);
-    accept("=");
+    if (!accept("=")) accept(":");
     value(path);
   }
 
+  if (tokens[0]?.text === "{") value([]);
   for (let table: PropertyKey[] = []; at < tokens.length; ) {
     const opener = tokens[at];
     if (!accept("[")) {
@@ -71,11 +92,14 @@ export function tomlPositions(text: string): Map<string, Position> {
     const isArray = accept("[");
     table = key([]);
     at += isArray ? 2 : 1;
-    if (!isArray) continue;
+    if (!isArray) {
+      mark(table).afterHeader = reached();
+      continue;
+    }
     const length = lengths.get(positionKey(table)) ?? 0;
     lengths.set(positionKey(table), length + 1);
     table = [...table, length];
-    mark(table, opener);
+    mark(table, opener).afterHeader = reached();
   }
   return positions;
 }

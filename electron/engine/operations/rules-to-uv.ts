@@ -1,0 +1,56 @@
+// Moves a uv project's rules from unknot.toml into [tool.uv], where uv sees them.
+import { rm } from "node:fs/promises";
+import path from "node:path";
+import { UnknotError } from "../../../shared/errors";
+import type { Rule, RulesMoved } from "../../../shared/model";
+import type { Draft } from "../../../shared/protocol/schemas";
+import { readProjectFile, withRulesInUv } from "../projects";
+import type { ResolverCall } from "../resolve";
+import { displayPath, readTextFile, writeAtomically } from "../system";
+import { readInputs } from "./choose";
+import type { OpenProject } from "./open";
+import { resolveProject } from "./resolve";
+
+async function converted(
+  project: OpenProject,
+  rules: readonly Rule[],
+  call: ResolverCall,
+): Promise<{ location: string; text: string; outcome: RulesMoved }> {
+  const { manifest } = await readInputs(project, call);
+  const isOthers = manifest?.tool !== undefined && manifest.tool !== "uv";
+  if (!manifest?.source.endsWith(".toml") || isOthers)
+    throw new UnknotError("only the rules of a uv project can be written into [tool.uv]; open its folder");
+  const resolution = await resolveProject(project, { ...call, fixBudgetMs: 0 });
+  // In a workspace, uv reads them from the root alone.
+  const location = path.join(manifest.root, "pyproject.toml");
+  const current = project.reading.overlay?.[location] ?? (await readTextFile(location)).text;
+  const { text, ...outcome } = withRulesInUv(current, displayPath(location), rules, resolution);
+  return { location, text, outcome };
+}
+
+/** As an edit of a window's draft. */
+export async function rulesToUvIn(
+  project: OpenProject,
+  draft: Draft,
+  call: ResolverCall,
+): Promise<RulesMoved & { draft: Draft }> {
+  const { location, text, outcome } = await converted(project, draft.rules, call);
+  const rules = outcome.kept.map(({ rule }) => rule);
+  return { ...outcome, draft: { ...draft, rules, files: { ...draft.files, [location]: text } } };
+}
+
+/** On disk. An unknot.toml that is left with nothing to say is removed. */
+export async function moveRulesToUv(project: OpenProject, call: ResolverCall): Promise<RulesMoved> {
+  const { file } = project;
+  const stored = file === undefined ? undefined : await readProjectFile(file);
+  const { location, text, outcome } = await converted(project, stored?.data.rule ?? [], call);
+  if (!file || !stored || outcome.moved.length === 0) return outcome;
+  const { projectText } = await import("../projects");
+  const data = { ...stored.data, rule: outcome.kept.length ? outcome.kept.map(({ rule }) => rule) : undefined };
+  const rest = projectText(file, data, stored.text);
+  // The rules are written before they are taken out, so that a failure loses none.
+  await writeAtomically(location, (await readTextFile(location)).encode(text));
+  const isIdle = /^(?:\s*(?:format = 1|manifest = "pyproject.toml"))*\s*$/.test(rest);
+  await (isIdle ? rm(file) : writeAtomically(file, rest));
+  return outcome;
+}

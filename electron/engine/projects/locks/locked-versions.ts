@@ -1,0 +1,72 @@
+// The versions of an earlier result, for --lock.
+import path from "node:path";
+import * as z from "zod";
+import { tryParse, UnknotError } from "../../../../shared/errors";
+import { toWarning, type Warning } from "../../../../shared/model";
+import {
+  logicalLines,
+  type MarkerEnvironment,
+  markerHolds,
+  normalizeName,
+  parseRequirement,
+  type Version,
+} from "../../../../shared/packaging";
+import { attempt, displayPath, readTextFile } from "../../system";
+import { Collector } from "../model/collector";
+import { formatOf } from "../readers/formats";
+import type { Pin } from "../readers/reader";
+import { entriesFor, versionOf } from "./entries";
+
+const resultSchema = z.object({
+  status: z.string().optional(),
+  packages: z.array(z.object({ name: z.string(), version: z.string().optional() })),
+});
+
+/** From pinned requirements, a lock of any kind, or Unknot's JSON. Of several for one name, the target's counts. */
+export async function readLockedVersions(
+  file: string,
+  markers: MarkerEnvironment,
+  warnings: Warning[],
+): Promise<Map<string, Version>> {
+  const { text } = await readTextFile(file);
+  const source = displayPath(file);
+  const format = formatOf(text, file);
+  if (format && !format.isLock) throw new UnknotError(`${source} is a ${format.name}, and not a lock; give it with -r`);
+  const reader = await format?.load();
+  const applying = (pins: Pin[]): Map<string, Version> =>
+    pinnedVersions(pins.filter(({ marker }) => markerHolds(marker, markers)));
+  if (reader && !reader.pins) {
+    const selection = { dependencies: true, extras: [], groups: [] };
+    const lock = await reader.readLock(
+      { text, source, folder: path.dirname(path.resolve(file)), selection },
+      new Collector(),
+    );
+    return pinnedVersions([...entriesFor(lock, markers, lock.chosen(markers, [])).values()]);
+  }
+  if (!reader && !text.trimStart().startsWith("{")) return applying(linePins(text));
+  const result = attempt(() =>
+    reader?.pins ? { status: "resolved", packages: reader.pins(text) } : resultSchema.parse(JSON.parse(text)),
+  );
+  if (!result) throw new UnknotError(`${source} is neither a pylock.toml nor Unknot's JSON`);
+  if (result.status !== "conflict") return applying(result.packages);
+  warnings.push(toWarning("lock", `${source} holds the best effort of a conflict, so its versions are not kept`));
+  return new Map();
+}
+
+/** A version that cannot be read keeps nothing. */
+export function pinnedVersions(pins: readonly Pin[]): Map<string, Version> {
+  return new Map(
+    pins.flatMap((pin) => {
+      const version = versionOf(pin);
+      return version ? [[normalizeName(pin.name), version] as const] : [];
+    }),
+  );
+}
+
+function linePins(text: string): Pin[] {
+  return logicalLines(text).flatMap((line) => {
+    const requirement = tryParse(() => parseRequirement(line.text.replace(/ --.*/, "")));
+    const pin = requirement?.specifier.find(({ operator }) => operator === "==");
+    return requirement && pin ? { ...requirement, version: pin.text.slice(2) } : [];
+  });
+}
