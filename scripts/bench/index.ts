@@ -8,12 +8,13 @@ import { messageOf, UnknotError } from "../../shared/errors";
 import { findPython, PEERS, preparePeers, prepareVaried, type Tool } from "../../test/support/tools";
 import { editHeat, repaintHeat } from "./editing";
 import { installHeat, readHeat, startHeat } from "./environments";
+import { lockHeat } from "./locks";
 import type { Bench } from "./race";
 import { type Heat, heatText } from "./report";
 import { resolveHeat, scaleHeats } from "./resolving";
 import { generated, largePages, readWorkloads, type Workload } from "./workloads";
 
-const SUITES = ["cold", "ranges", "warm", "edit", "repaint", "install", "read", "start", "scale"] as const;
+const SUITES = ["cold", "ranges", "warm", "edit", "repaint", "lock", "install", "read", "start", "scale"] as const;
 
 interface Flags {
   index?: string;
@@ -52,6 +53,7 @@ async function* heatsOf(bench: Bench, workloads: Workload[], flags: Flags): Asyn
       for (const setting of ["cold", "warm", "beside"] as const) yield installHeat(bench, wheels, setting, flags.pip);
     } else if (suite === "edit") yield editHeat(bench, largest);
     else if (suite === "repaint") yield repaintHeat(bench, largest);
+    else if (suite === "lock") yield lockHeat(bench);
     else if (suite === "read") yield readHeat(bench);
     else if (suite === "start") yield startHeat(bench);
     else yield* scaleHeats(bench);

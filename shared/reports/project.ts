@@ -3,7 +3,7 @@ import type { Handover, ProjectStatus, RulesMoved } from "../model/project";
 import { describeRule } from "../model/rule";
 import { count, indent, listOf } from "../text";
 
-/** `folder` is the project's, or empty if that is the working folder. */
+/** `folder` is the project's, or "." if that is the working folder. */
 export function handoverReport(
   { lock, tool, moves }: ProjectStatus,
   { command, note, unseenRules }: Handover,
@@ -16,7 +16,7 @@ export function handoverReport(
       ? `uv does not see ${rules}. To move your rules into [tool.uv], run:\n${indent(["unknot rules --to-uv"])}`
       : [],
     command
-      ? `To bring ${lock} up to date, ${rules ? "then " : ""}run${folder && folder !== "." ? ` in ${folder}` : ""}:\n${indent([command])}`
+      ? `To bring ${lock} up to date, ${rules ? "then " : ""}run${folder !== "." ? ` in ${folder}` : ""}:\n${indent([command])}`
       : [],
     note ?? [],
   ]

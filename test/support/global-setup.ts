@@ -1,10 +1,15 @@
 import path from "node:path";
 import { downloadedBinary } from "../../electron/cli/electron-binary";
 import { findBrowser } from "./browser-binary";
-import { findProgram, findPython, findPythons, preparePeers, prepareWheels, ROOT } from "./tools";
+import { findProgram, findPython, findPythons, preparePeers, preparePoetry, prepareWheels, ROOT } from "./tools";
 
 export default async function setup(project) {
   const python = findPython();
+  // pyenv's shim takes longer to start than Python does, and the tests start Python very often.
+  const folders = (process.env.PATH ?? "").split(path.delimiter);
+  const withPython = (folder) =>
+    python.path && path.basename(folder) === "shims" ? [path.dirname(python.path), folder] : folder;
+  process.env.PATH = folders.flatMap(withPython).join(path.delimiter);
   const peers = preparePeers(python);
   const binary =
     process.env.UNKNOT_TEST_ELECTRON || (await downloadedBinary(path.join(ROOT, "node_modules", "electron")));
@@ -27,6 +32,7 @@ export default async function setup(project) {
     pythons: findPythons(),
     python,
     peers,
+    poetry: preparePoetry(python),
     ...prepareWheels(peers),
     browser: await findBrowser(),
     electron,

@@ -5,7 +5,11 @@ import path from "node:path";
 import { beforeEach, onTestFinished } from "vitest";
 
 for (const name of Object.keys(process.env)) {
-  if (/^(PIP_|UV_|PYTHON|VIRTUAL_ENV$|INIT_CWD$|UNKNOT_(?!TEST_))|_PROXY$|_CA_BUNDLE$|^SSL_CERT_|^GIT_/i.test(name))
+  if (
+    /^(PIP_|UV_|POETRY_|PDM_|PIPENV_|PYTHON|VIRTUAL_ENV$|INIT_CWD$|UNKNOT_(?!TEST_))|_PROXY$|_CA_BUNDLE$|^SSL_CERT_|^GIT_/i.test(
+      name,
+    )
+  )
     delete process.env[name];
 }
 Object.assign(process.env, {

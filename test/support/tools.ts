@@ -74,14 +74,17 @@ function cached(name: string, key: unknown, make: (folder: string) => void): Too
   }
 }
 
-/** A virtual environment with packaging, pip, pipdeptree, pypiserver and uv. */
-export function preparePeers(python: Tool): Tool {
+function virtualEnvironment(name: string, python: Tool, packages: string[]): Tool {
   if (python.missing !== undefined) return python;
-  return cached("peers", [python.path, PEERS], (folder) => {
+  return cached(name, [python.path, packages], (folder) => {
     run(python.path, "-m", "venv", folder);
-    run(executableIn(folder), "-m", "pip", "install", "--quiet", ...PEERS);
+    run(executableIn(folder), "-m", "pip", "install", "--quiet", ...packages);
   });
 }
+
+/** With packaging, pip, pipdeptree, pypiserver and uv. */
+export const preparePeers = (python: Tool): Tool => virtualEnvironment("peers", python, PEERS);
+export const preparePoetry = (python: Tool): Tool => virtualEnvironment("poetry", python, ["poetry==2.5.3"]);
 
 /** Each list is the arguments of one `pip download`. */
 function downloaded(name: string, peers: Tool, lists: string[][]): Tool {

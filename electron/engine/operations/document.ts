@@ -115,7 +115,7 @@ export class ProjectDocument {
 
   /** As it is on disk, with no flags. */
   get asStored(): InputSource {
-    const origin = { source: displayPath(this.folder) || "." };
+    const origin = { source: displayPath(this.folder) };
     return { originOf: () => origin, ...this.stored, folder: this.folder };
   }
 

@@ -15,7 +15,7 @@ import {
 import { contains, floorOf, parseRequirement } from "../../../shared/packaging";
 import { listOf } from "../../../shared/text";
 import { pythonsOf } from "../projects";
-import { Pace, type Pick, type Problem, type Resolved, type SolveOptions, tryOut } from "../resolve";
+import { highest, Pace, type Pick, type Problem, type Resolved, type SolveOptions, tryOut } from "../resolve";
 import { publicRule } from "../system";
 
 /** Each takes a solve. */
@@ -47,14 +47,10 @@ async function isInevitable(
     const allowed = solution.demands
       .filter(({ need }) => need.requirement.name === name)
       .reduce((set, { need }) => set & project.matching(need.accepts), project.ordinary);
-    if (project.best(allowed & ~project.kept) !== position) return false;
-    if (from === null || !(allowed & project.kept)) continue;
-    const pin = {
-      requirement: parseRequirement(`${name}==${from}`),
-      text: name,
-      origin: { source: "the lock" },
-      hashes: [],
-    };
+    if (highest(allowed) !== position) return false;
+    const requirement = parseRequirement(from === null ? name : `${name}==${from}`);
+    if (from === null || !(allowed & project.matching([requirement]))) continue;
+    const pin = { requirement, text: name, origin: { source: "the lock" }, hashes: [] };
     const inputs = { ...problem.inputs, constraints: [...problem.inputs.constraints, pin] };
     if (await tryOut({ ...problem, inputs }, new Pace(options))) return false;
   }

@@ -19,6 +19,7 @@ import {
 import { listOf } from "../../../shared/text";
 import type { PackageSource } from "../index";
 import { blamedOn, conceal, mapConcurrently, Problems } from "../system";
+import { adjustedEntries } from "./adjustments";
 import { linesOfLock, lockedIndexes, toKeptLock } from "./locks/for-target";
 import { type Expectation, type Inputs, pythonsOf, UNNAMED, type UserRequirement, type UserRule } from "./model/inputs";
 
@@ -36,7 +37,8 @@ export async function inputsForTarget(inputs: Inputs, target: Target, source: Pa
 
   const applies = ({ requirement }: UserRequirement): boolean => markerHolds(requirement.marker, target.markers);
   const lines = [...inputs.requirements];
-  for (const lock of inputs.locks) lines.push(...(await linesOfLock(lock, target.markers, problems, warnings)));
+  for (const lock of inputs.locks)
+    lines.push(...adjustedEntries(await linesOfLock(lock, target.markers, problems, warnings), inputs));
   const unnamed = lines.filter((line) => line.requirement.name === UNNAMED && applies(line));
   const outcomes = await mapConcurrently(unnamed, { concurrency: 4 }, (line) =>
     lookAt(line, inputs, target, source).catch((error: unknown) => {

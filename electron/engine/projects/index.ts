@@ -4,10 +4,11 @@
 
 export { withPin } from "./adjustments";
 export { buildInputs } from "./build-inputs";
+export type { GatherOptions } from "./file-reader";
 export { findInputFiles, locksOf } from "./find-project";
 export { layerOf } from "./flavours";
 export { inputsForTarget } from "./for-target";
-export { filesBehind, type GatherOptions, gatherInputs } from "./gather";
+export { filesBehind, gatherInputs } from "./gather";
 export {
   entriesFor,
   isAllLocked,

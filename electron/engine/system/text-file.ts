@@ -7,6 +7,7 @@ import { causeOf, isInside, readWithin } from "./files";
 
 /** A path as short as it can be while still leading to the file from the working folder. */
 export function displayPath(file: string): string {
+  if (file === process.cwd()) return ".";
   return isInside(process.cwd(), file) ? path.relative(process.cwd(), file) : file;
 }
 

@@ -65,10 +65,7 @@ export function reachByName(
     entries.filter(({ marker }) => markerHolds(marker, markers)),
     ({ name }) => name,
   );
-  const needed = new Set(roots.length ? [] : entries.flatMap(({ needs }) => needs?.("") ?? []).map(({ name }) => name));
-  const starts = roots.length
-    ? roots
-    : [...byName.keys()].flatMap((name) => (needed.has(name) ? [] : { name, extras: [], specifier: [] }));
+  const starts = roots.length ? roots : topLevelOf(entries).map((name) => ({ name, extras: [], specifier: [] }));
   // Of several versions, a loose requirement must not bring in another than a strict one does.
   const asked = new Map<string, Requirement[]>();
   const find = ({ name }: Requirement): LockEntry | undefined => {
@@ -79,6 +76,23 @@ export function reachByName(
     getOrCreate(asked, requirement.name, () => []).push(requirement) ? find(requirement) : undefined,
   );
   return reach(starts, markers, find);
+}
+
+/** The names that no entry needs on any target, and one of each cycle that nothing leads into. */
+function topLevelOf(entries: readonly LockEntry[]): string[] {
+  const byName = groupBy(entries, ({ name }) => name);
+  const needsOf = (name: string): string[] =>
+    (byName.get(name) ?? []).flatMap(({ needs }) => needs?.("") ?? []).map((each) => each.name);
+  const needed = new Set([...byName.keys()].flatMap(needsOf));
+  const reached = new Set<string>();
+  return [...byName.keys()]
+    .sort((a, b) => Number(needed.has(a)) - Number(needed.has(b)))
+    .filter((top) => {
+      const found = new Set(reached.has(top) ? [] : [top]);
+      for (const name of found)
+        if (!reached.has(name) && reached.add(name)) for (const next of needsOf(name)) found.add(next);
+      return found.size > 0;
+    });
 }
 
 function newestFirst(a: LockEntry, b: LockEntry): number {
@@ -92,7 +106,7 @@ export function entriesFor(
   markers: MarkerEnvironment,
   chosen: readonly LockEntry[],
 ): Map<string, LockEntry> {
-  const others = lock.entries.filter(({ marker }) => markerHolds(marker, markers));
+  const others = lock.applying?.(markers) ?? lock.entries.filter(({ marker }) => markerHolds(marker, markers));
   return new Map([...others, ...chosen].map((entry) => [entry.name, entry]));
 }
 

@@ -61,6 +61,13 @@ export async function linesOfLock(
         second.origin,
         `the lock has two entries for ${second.name} on this target; the other is on line ${first.origin.line}`,
       );
+  if (lock.isUndivided && !lock.roots)
+    warnings.push(
+      toWarning(
+        "lock",
+        `${lock.source} does not say which group a package is for, so without its manifest all are taken`,
+      ),
+    );
   if (lock.stale.length)
     warnings.push(toWarning("stale-lock", `${lock.source} is stale, and is taken as it is: ${lock.stale.join("; ")}`));
   const roots = lock.roots?.filter(({ requirement }) => markerHolds(requirement.marker, markers)) ?? [];
@@ -79,7 +86,7 @@ export function toKeptLock(
     lock,
     chosen: new Map(chosen.map((entry) => [entry.name, entry])),
     all,
-    versions: pinnedVersions([...all.values()]),
+    versions: pinnedVersions([...lock.entries.filter(({ marker }) => markerHolds(marker, markers)), ...all.values()]),
     unfit,
   };
 }

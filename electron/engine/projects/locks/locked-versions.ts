@@ -41,7 +41,11 @@ export async function readLockedVersions(
       { text, source, folder: path.dirname(path.resolve(file)), selection },
       new Collector(),
     );
-    return pinnedVersions([...entriesFor(lock, markers, lock.chosen(markers, [])).values()]);
+    // A package that the lock has only for other targets is kept too.
+    return pinnedVersions([
+      ...lock.entries.filter(({ marker }) => markerHolds(marker, markers)),
+      ...entriesFor(lock, markers, lock.chosen(markers, [])).values(),
+    ]);
   }
   if (!reader && !text.trimStart().startsWith("{")) return applying(linePins(text));
   const result = attempt(() =>

@@ -178,6 +178,7 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
     ],
     entries,
     hasEdges: true,
+    isUndivided: !all.every(({ own }) => own),
     chosen: (markers, roots) =>
       all.every(({ own }) => own)
         ? all.flatMap(({ entry, own }) =>

@@ -68,7 +68,14 @@ function placeOf({ name, source, develop }: PoetryPackage, hashes: string[], inp
   if (url === undefined || type === "legacy") return { hashes, index: url };
   if (type === "directory") return { url: urlOfPath(url, input), editable: develop || undefined };
   if (type === "git") {
-    const location = { vcs: "git" as const, url: repositoryUrl(url), revision: commit, subdirectory, hashes: {} };
+    // Poetry writes None for the host of a local repository.
+    const location = {
+      vcs: "git" as const,
+      url: repositoryUrl(url).replace("file://None/", "file:///"),
+      revision: commit,
+      subdirectory,
+      hashes: {},
+    };
     return {
       url: formatLocation(location),
       revision: reference === "HEAD" ? undefined : reference,
@@ -205,6 +212,8 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
     expectations: [{ origin: originOf("python-versions"), python, isBinding: true }],
     entries,
     hasEdges: true,
+    applying: saysGroups ? undefined : (markers) => reachByName(entries, [], markers),
+    isUndivided: !saysGroups,
     chosen: (markers, roots) =>
       saysGroups
         ? all.flatMap(({ entry, isInGroups, chosenWhere }) =>

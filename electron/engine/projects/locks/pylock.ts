@@ -105,6 +105,7 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
         version: raw.version,
         origin,
         marker: lockMarker(raw.marker),
+        lacksSpecifiers: Boolean(needed?.length),
         needs: needed && ((extra: string) => (extra ? [] : needed)),
       };
       chosenWhere.set(

@@ -4,18 +4,22 @@ import { getOrCreate, groupBy, unique } from "../../../../shared/collections";
 import { ParseError } from "../../../../shared/errors";
 import { isSame } from "../../../../shared/model";
 import {
+  bothMarkers,
   formatLocation,
   formatRequirement,
   isRuledOut,
   type Marker,
+  type MarkerEnvironment,
   markerHolds,
   normalizeName,
   parseMarker,
   parseRequiresPython,
   parseSpecifier,
   type Requirement,
+  requiredExtra,
   withExtrasOn,
 } from "../../../../shared/packaging";
+import type { Offers } from "../../../../shared/protocol/api";
 import type { Collector } from "../model/collector";
 import type { UserRequirement } from "../model/inputs";
 import type { Lock, LockEntry, LockedFile } from "../model/lock";
@@ -72,6 +76,15 @@ function placeOf(raw: UvPackage, input: LockInput): Partial<LockEntry> {
   };
 }
 
+function toDeclared({ name, extras = [], specifier = "", marker }: UvDeclared): Requirement {
+  return {
+    name: normalizeName(name),
+    extras,
+    specifier: parseSpecifier(specifier, "lenient"),
+    marker: marker ? parseMarker(marker) : undefined,
+  };
+}
+
 const groupsOf = (raw: UvPackage): Record<string, UvEdge[]> => ({
   ...raw["dev-dependencies"],
   ...raw["dependency-groups"],
@@ -118,26 +131,39 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
     edges.set(requirement, edge);
     return requirement;
   };
+  // Only a source tree has its declarations in the lock.
+  const withSpecifiers = (edge: UvEdge, extra: string, { metadata }: UvPackage): Requirement[] => {
+    const plain = toRequirement(edge);
+    const own = metadata?.["requires-dist"].filter(({ name }) => name === edge.name).map(toDeclared) ?? [];
+    const declared = own.filter(({ marker }) => requiredExtra(marker) === extra);
+    const full = declared.map(({ specifier, marker }) => {
+      const where = declared.length > 1 ? withExtrasOn(marker, (name) => name === extra) : undefined;
+      return { ...plain, specifier, marker: bothMarkers(plain.marker, where) };
+    });
+    for (const each of full) edges.set(each, edge);
+    return full.length ? full : [plain];
+  };
   const all = data.package.map((raw, i) => ({
     raw,
     entry: orFaulty({ name: normalizeName(raw.name), version: raw.version, origin: packageOrigin(i) }, () => {
       const lists = Object.entries({ ...raw["optional-dependencies"], "": raw.dependencies });
-      const needs = new Map(lists.map(([extra, list]) => [extra, list.map(toRequirement)]));
+      const needs = new Map(
+        lists.map(([extra, list]) => [extra, list.flatMap((edge) => withSpecifiers(edge, extra, raw))]),
+      );
       // An extra that adds nothing is listed only for a source tree.
       for (const extra of raw.metadata?.["provides-extras"] ?? []) getOrCreate(needs, extra, () => []);
       const marker = markerOf(raw["resolution-markers"]?.map((each) => `(${each})`).join(" or "));
-      return { marker, needs: (extra) => needs.get(extra), ...placeOf(raw, input) };
+      return {
+        marker,
+        needs: (extra) => needs.get(extra),
+        lacksSpecifiers: !raw.metadata && lists.some(([, list]) => list.length > 0),
+        ...placeOf(raw, input),
+      };
     }),
   }));
   const byName = groupBy(all, ({ entry }) => entry.name);
   const ownEntry = all.find(({ raw }) => raw === project)?.entry;
 
-  const toDeclared = ({ name, extras = [], specifier = "", marker }: UvDeclared): Requirement => ({
-    name: normalizeName(name),
-    extras,
-    specifier: parseSpecifier(specifier, "lenient"),
-    marker: marker ? parseMarker(marker) : undefined,
-  });
   const members = data.manifest?.members?.map((name) => ({ name })) ?? [];
   const main = project
     ? (project.metadata?.["requires-dist"] ?? project.dependencies)
@@ -147,12 +173,24 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
     groups.flatMap((group) => declaredGroups[group] ?? []),
   ];
   const declared = withOwnExtras(direct.map(toDeclared), ownEntry?.name, extras);
-  const roots = project
-    ? [
-        ...(selection.dependencies ? [toRequirement({ name: project.name, extra: extras })] : []),
-        ...groups.flatMap((group) => groupsOf(project)[group] ?? []).map(toRequirement),
-      ]
-    : [...declared, ...inGroups.map(toDeclared)];
+  const rootsFor = (taken: Offers): Requirement[] =>
+    project
+      ? [
+          ...(selection.dependencies ? [toRequirement({ name: project.name, extra: taken.extras })] : []),
+          ...taken.groups.flatMap((group) => groupsOf(project)[group] ?? []).map(toRequirement),
+        ]
+      : [...declared, ...taken.groups.flatMap((group) => declaredGroups[group] ?? []).map(toDeclared)];
+  function reachedBy(taken: Offers, markers: MarkerEnvironment): LockEntry[] {
+    const find = (requirement: Requirement): LockEntry | undefined => {
+      const { version, source: wanted } = edges.get(requirement) ?? {};
+      const alike = (byName.get(requirement.name) ?? []).filter(
+        ({ raw }) => (!version || raw.version === version) && (!wanted || isSame(raw.source, wanted)),
+      );
+      return (alike.find(({ entry }) => markerHolds(entry.marker, markers) && meets(entry, requirement)) ?? alike[0])
+        ?.entry;
+    };
+    return reach(rootsFor(taken), markers, find).filter((entry) => entry !== ownEntry);
+  }
   const toLine = (requirement: Requirement): UserRequirement => ({
     requirement,
     text: formatRequirement(requirement),
@@ -178,17 +216,8 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
     hasEdges: true,
     declared: (more) => withOwnExtras(main.map(toDeclared), ownEntry?.name, more).map(toLine),
     roots: [...declared, ...inGroups.map(toDeclared)].map(toLine),
-    chosen(markers) {
-      const find = (requirement: Requirement): LockEntry | undefined => {
-        const { version, source: wanted } = edges.get(requirement) ?? {};
-        const alike = (byName.get(requirement.name) ?? []).filter(
-          ({ raw }) => (!version || raw.version === version) && (!wanted || isSame(raw.source, wanted)),
-        );
-        return (alike.find(({ entry }) => markerHolds(entry.marker, markers) && meets(entry, requirement)) ?? alike[0])
-          ?.entry;
-      };
-      return reach(roots, markers, find).filter((entry) => entry !== ownEntry);
-    },
+    chosen: (markers) => reachedBy({ extras, groups }, markers),
+    applying: (markers) => reachedBy(offered, markers),
     ...(await uvStaleness(data, project, input, collector)),
   };
 }

@@ -31,6 +31,8 @@ export interface LockEntry {
   revision?: string;
   /** What it needs by itself, given "", or what an extra adds. Undefined for an extra that was not locked. */
   needs?(extra: string): readonly Requirement[] | undefined;
+  /** Whether `needs` has only names. */
+  lacksSpecifiers?: boolean;
   /** What is wrong with it. That matters only if it is chosen. */
   fault?: string;
 }
@@ -49,6 +51,10 @@ export interface Lock extends Offers {
   own?: LockEntry;
   /** For a target and the chosen extras and groups. `roots` are the manifest's requirements. */
   chosen(markers: MarkerEnvironment, roots: readonly Requirement[]): LockEntry[];
+  /** For a target and any extra or group, where the entries' own markers do not tell. */
+  applying?(markers: MarkerEnvironment): LockEntry[];
+  /** Whether only its manifest can tell the groups apart. */
+  isUndivided?: boolean;
   /** Whether `needs` tells exactly why each entry is there. */
   hasEdges: boolean;
   /** The project's requirements with some of its extras, if the lock records them. */

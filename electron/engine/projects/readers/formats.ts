@@ -48,7 +48,13 @@ const FORMATS: Format[] = [
     () => import("../locks/uv-lock"),
     "uv",
   ),
-  lock("poetry.lock", /^poetry\.lock$/, /^content-hash = /m, () => import("../locks/poetry-lock"), "poetry"),
+  lock(
+    "poetry.lock",
+    /^poetry\.lock$/,
+    /^content-hash = |^\[metadata\]\s+lock-version = /m,
+    () => import("../locks/poetry-lock"),
+    "poetry",
+  ),
   lock("pdm.lock", /^pdm\.lock$/, /^lock_version = /m, () => import("../locks/pdm-lock"), "pdm"),
   lock("Pipfile.lock", /^Pipfile\.lock$/, /"pipfile-spec"\s*:/, () => import("../locks/pipfile-lock"), "pipenv"),
   lock(

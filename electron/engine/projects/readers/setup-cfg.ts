@@ -68,7 +68,7 @@ export async function read(input: InputFile, collector: Collector): Promise<Offe
   const links = option("options", "dependency_links");
   if (links) collector.warn(links.origin, "dependency_links has no effect, as in pip");
   const script = input.url ? undefined : await collector.textIfAny(path.join(folder, "setup.py"));
-  const build = `To ask a build, name the folder: ${displayPath(folder).replace(/^$/, ".")}`;
+  const build = `To ask a build, name the folder: ${displayPath(folder)}`;
   if (script && /install_requires|extras_require/.test(script))
     collector.warn({ source }, `the setup.py beside it sets requirements too, and was not run. ${build}`);
   else if (!main && chosen.length === 0)

@@ -94,6 +94,14 @@ export class LockSource implements PackageSource {
           `The lock does not say what ${someOf(edgeless, 3)} ${edgeless.length > 1 ? "need" : "needs"}, and that could not be looked up: ${cause}`,
         ),
       ];
+    const vague = names.filter((name) => this.lines.get(name)?.entry.lacksSpecifiers);
+    if (vague.length)
+      return [
+        toWarning(
+          "lock",
+          `The lock has no version ranges, and those of ${someOf(vague, 3)} could not be looked up: ${cause}`,
+        ),
+      ];
     return names.length && !this.use.isOffline
       ? [toWarning("lock", `Only what the lock says is known of ${someOf(names, 3)}: ${cause}`)]
       : [];
@@ -154,7 +162,7 @@ export class LockSource implements PackageSource {
   async metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata> {
     const line = this.lines.get(project);
     if (!line || (file.direct && !this.standIns.has(file))) return this.real.metadata(file, project, terms);
-    const isWorthIt = isWheel(file) || (!line.entry.needs && !file.direct);
+    const isWorthIt = isWheel(file) || ((!line.entry.needs || line.entry.lacksSpecifiers) && !file.direct);
     const real = isWorthIt
       ? await this.lookUp(line.entry, () => this.real.metadata(file, project, { ...terms, noBuild: true }))
       : undefined;
