@@ -38,8 +38,8 @@ export async function solveForPage(
   const asLocked = lockFirst && (await resolveAsLocked(project, { signal }));
   if (asLocked) {
     onPartial?.({ ...toSolved(asLocked), isProvisional: true });
-    // The answer has to leave before the next solve takes the thread.
-    await new Promise((resolve) => setTimeout(resolve, 20));
+    // The next solve would take the processor from the page while that draws.
+    await new Promise((resolve) => setTimeout(resolve, Math.min(10 + asLocked.packages.length / 2, 500)));
   }
 
   let step = { picked: 0, current: "" };

@@ -39,7 +39,7 @@ function lockedProject(): Subject {
   const roots = Array.from({ length: ROOTS }, (_, i) => i);
   const own = `name = "app"\nversion = "1"\nsource = { virtual = "." }\ndependencies = [\n${named(roots)}]\n\n[package.metadata]\nrequires-dist = [\n${named(roots)}]\n`;
   return {
-    words: [".", "--index-url", `${INDEX}/simple`],
+    words: ["--index-url", `${INDEX}/simple`],
     files: {
       "uv.lock": ['version = 1\nrevision = 3\nrequires-python = ">=3.10"\n', own, ...packages].join("\n[[package]]\n"),
       "pyproject.toml": `[project]\nname = "app"\nversion = "1"\nrequires-python = ">=3.10"\ndependencies = ${JSON.stringify(roots.map(nameOf))}\n`,
@@ -47,18 +47,20 @@ function lockedProject(): Subject {
   };
 }
 
-/** Each run has a new worker and a new browser. It is timed from the page's request to the frame with the graph. */
+/** Each run has a new worker and a new browser. It is timed from the click on the start screen to the graph's frame. */
 export async function lockHeat(bench: Bench): Promise<Heat> {
   const subject = lockedProject();
   const run = (): Promise<Sample> =>
     withWindow(subject, async (page, url) => {
       await page.addInitScript(STOPWATCH);
       await page.goto(url);
-      const ms = await page.evaluate<number>("firstGraph");
+      await page.waitForTimeout(1000);
+      await page.getByRole("button", { name: "pyproject.toml" }).click();
+      const ms = await page.evaluate<number>("firstGraph.then((end) => end - inputAt)");
       const status = await page.locator(".status-bar").innerText();
       return { ms, fault: status.includes(`${PACKAGES} packages`) ? undefined : `the window says: ${status}` };
     });
   const size = ((subject.files?.["uv.lock"]?.length ?? 0) / 1e6).toFixed(1);
-  const title = `to the first graph of a uv.lock: ${PACKAGES} packages, ${size} MB`;
+  const title = `from a click to the first graph of a uv.lock: ${PACKAGES} packages, ${size} MB`;
   return { title, outcomes: await race([{ name: "unknot", run }], bench.runs) };
 }

@@ -93,6 +93,9 @@ export async function readInputs(
 /** What was found, if a folder is the project. */
 export async function findProject(project: OpenProject, call: CallOptions): Promise<Found | undefined> {
   if (!project.sources.some(({ data }) => data.manifest !== undefined)) return undefined;
+  // This machine's Python answers while the lock is read.
+  if (project.launch.python === undefined && !(project.target.python && project.target.platform))
+    project.engine.usualInterpreter();
   project.known.found ??= readInputs(project, call).then((inputs) => findAround(project, inputs));
   return project.known.found;
 }
@@ -117,9 +120,10 @@ async function findTarget(project: OpenProject, call: CallOptions): Promise<Foun
   const earlier = engine.targets.get(key);
   if (earlier && earlier.installed?.stamp === (earlier.installed && stampOf(earlier.installed.folders))) return earlier;
   const interpreter = python === undefined ? undefined : await openRecovered(python, call);
-  const isFound = choice !== project.target && choice.platform === undefined;
+  const isFound = project.known.found !== undefined && python === undefined && choice.platform === undefined;
   const usual = isFound ? await engine.usualInterpreter() : undefined;
-  const isUsual = usual && !usual.freeThreaded && usual.markers.python_full_version === choice.python;
+  const isUsual =
+    usual && choice !== project.target && !usual.freeThreaded && usual.markers.python_full_version === choice.python;
   const found = {
     installed: interpreter && (await readSitePackages(ownEnvironment(interpreter))),
     target: await blaming(project.targetOrigin, chooseTarget(isUsual ? {} : choice, interpreter ?? usual)),
@@ -143,7 +147,8 @@ async function preferencesOf(
 export async function choose(project: OpenProject, call: CallOptions): Promise<Choices> {
   const { known, launch } = project;
   if (known.choices) return known.choices;
-  // Python answers while the files are read, and a fault in those is told first.
+  // Python answers while the files are read, and a fault in those is told first. A folder's files choose the Python.
+  await findProject(project, call);
   const finding = findTarget(project, call);
   finding.catch(() => {});
   const inputs = await readInputs(project, call);

@@ -22,6 +22,8 @@ import { readList } from "./readers/requirements-list";
 
 export interface GatherOptions extends ReadOptions {
   inTerminal?: boolean;
+  /** Only notes where a manifest's lock is. */
+  skipsLock?: boolean;
   /** The interpreter or environment whose own pip.conf counts too. */
   environment?: string;
   /** Without it, files on servers are passed over. */

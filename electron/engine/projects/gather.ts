@@ -40,7 +40,7 @@ export function filesBehind(
   sources: readonly InputSource[],
   overlay?: ReadOptions["overlay"],
 ): Promise<Pick<Gatherer, "paths" | "lists" | "offers" | "inputs">> {
-  return new Gatherer({ overlay, isolated: true }).gather([...sources, ...everyFlavour(sources)]);
+  return new Gatherer({ overlay, isolated: true, skipsLock: true }).gather([...sources, ...everyFlavour(sources)]);
 }
 
 const FILE_LISTS = [
@@ -185,7 +185,8 @@ class Gatherer extends FileReader {
     if (list) list.isManifest = true;
     const [file, ...others] = this.problems.first ? [] : await locksOf(location, root, tool);
     if (tool) this.paths.add(path.join(root, tool === "pipenv" ? "Pipfile.lock" : `${tool}.lock`));
-    if (file === undefined) return;
+    if (file) this.paths.add(file);
+    if (file === undefined || this.options.skipsLock) return;
     const lockText = await this.textOf(file);
     const lockFormat = formatOf(lockText ?? "", file);
     if (!lockFormat?.isLock) throw new ParseError(`${nameOf(file)} is not a lock`);

@@ -12,7 +12,10 @@ import { isOnServer } from "./model/locations";
 function urlsIn({ indexes, requirements, constraints, rules, used, locks, manifest }: Inputs): string[] {
   const entries = [...locks, manifest?.lock ?? []].flat().flatMap((lock) => lock.entries);
   // A lock has thousands of files, and only their servers matter.
-  const servers = entries.flatMap(({ files = [] }) => files.map(({ url }) => /^[^/]*\/\/[^/]*/.exec(url)?.[0] ?? url));
+  const servers: string[] = [];
+  for (const { files = [] } of entries)
+    for (const { url } of files)
+      if (!url.startsWith(servers.at(-1) ?? " ")) servers.push(`${url.split("/", 3).join("/")}/`);
   return [
     ...unique([...servers, ...entries.flatMap(({ url, index }) => [url, index])]),
     ...indexes.logins.map(withoutLogin),

@@ -14,14 +14,16 @@ import {
   parseRequirement,
   parseVersion,
   type Requirement,
+  resolveUrl,
   sourceKey,
   type Version,
 } from "../../../../shared/packaging";
 import { type Distribution, distributionsIn, fileAt, type IndexFile } from "../../index";
 import { conceal } from "../../system";
 import type { UserRequirement } from "../model/inputs";
-import { parseUserRequirement, toUrl } from "../model/locations";
+import { isOnServer, parseUserRequirement, toUrl } from "../model/locations";
 import type { Lock, LockEntry, LockedFile } from "../model/lock";
+import { toHashes } from "./lock-file";
 
 /** Stands for the version of a folder or a repository that has not been built. */
 export const UNKNOWN_VERSION = "0+unknown";
@@ -46,6 +48,7 @@ export function reach(
   for (const [requirement, declarer] of waiting) {
     const entry = markerHolds(requirement.marker, markers) && find(requirement, declarer);
     if (!entry) continue;
+    if (requirement.extras.length === 0 && extrasOf.has(entry)) continue;
     const followed = getOrCreate(extrasOf, entry, () => new Set());
     for (const extra of ["", ...requirement.extras].filter((each) => !followed.has(each))) {
       followed.add(extra);
@@ -124,9 +127,9 @@ export function lineOf(entry: LockEntry): UserRequirement {
     const text = conceal(`${editable ? "-e " : ""}${name} @ ${url}`);
     return { requirement, text, origin, hashes: [], editable, locked: [], entry };
   }
-  const toFile = ({ url: address, filename, ...rest }: LockedFile): IndexFile => {
-    const file = fileAt(new URL(toUrl(address, base)));
-    return { ...file, ...rest, filename: filename ?? file.filename };
+  const toFile = ({ url: address, filename, hash, hashes = toHashes(hash), size }: LockedFile): IndexFile => {
+    const file = fileAt((isOnServer(address) && resolveUrl(address)) || new URL(toUrl(address, base)));
+    return { ...file, hashes, size, filename: filename ?? file.filename };
   };
   const locked = files?.length
     ? getOrCreate(distributions, files, () => distributionsIn(files.map(toFile), name, index && conceal(index)))

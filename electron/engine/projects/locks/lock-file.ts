@@ -3,12 +3,13 @@ import { createHash } from "node:crypto";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as z from "zod";
+import { memoize } from "../../../../shared/collections";
 import { ParseError, UnknotError } from "../../../../shared/errors";
 import { describeOrigin, type Origin } from "../../../../shared/model";
-import { compareText, splitLines } from "../../../../shared/text";
+import { compareText } from "../../../../shared/text";
 import { attempt, parseTomlFile, type TomlFile } from "../../system";
 import type { Collector } from "../model/collector";
-import type { LockEntry } from "../model/lock";
+import type { LockEntry, LockedFile } from "../model/lock";
 import type { LockInput } from "../readers/reader";
 
 interface LockFormat<T> {
@@ -20,10 +21,13 @@ interface LockFormat<T> {
   /** Later versions that only add to those. */
   compatible?: RegExp;
   schema: z.ZodType<T>;
+  /** Takes its lists of files out of the text, ahead of the parser. */
+  lift?(text: string): { text: string; lifted: LockedFile[][] };
 }
 
 interface LockFile<T> {
   data: T;
+  lifted: LockedFile[][];
   /** Finding any key's line takes long in a large lock. These two look at whole lines only. */
   originOf(key: string): Origin;
   packageOrigin(index: number): Origin;
@@ -43,22 +47,29 @@ export function checkVersion(toml: TomlFile, format: Omit<LockFormat<unknown>, "
   }
 }
 
+function linesStarting(text: string, start: string): number[] {
+  const lines: number[] = [];
+  for (let [at, line] = [0, 1]; at > 0 || line === 1; at = text.indexOf("\n", at) + 1, line++)
+    if (text.startsWith(start, at)) lines.push(line);
+  return lines;
+}
+
 /** A window reads its lock again for each edit, so the last is remembered. */
 export function lockReader<T>(format: LockFormat<T>): (input: LockInput, collector: Collector) => LockFile<T> {
-  let last: { key: string; toml: TomlFile; file?: LockFile<T> } | undefined;
+  let last: { key: string; text: string; toml: TomlFile; lifted: LockedFile[][]; file?: LockFile<T> } | undefined;
   return ({ text, source, folder }, collector) => {
-    const key = `${folder} ${source} ${text}`;
-    if (last?.key !== key) last = { key, toml: parseTomlFile(text, source) };
+    const key = `${folder} ${source}`;
+    if (last?.key !== key || last.text !== text) {
+      const { text: rest, lifted } = format.lift?.(text) ?? { text, lifted: [] };
+      last = { key, text, lifted, toml: parseTomlFile(rest, source) };
+    }
     checkVersion(last.toml, format, collector);
     if (!last.file) {
-      const lines = splitLines(text);
-      const headers = lines.flatMap((line, i) => (line.startsWith("[[package]]") ? i + 1 : []));
+      const headers = linesStarting(text, "[[package]]");
       last.file = {
+        lifted: last.lifted,
         data: last.toml.checked(format.schema),
-        originOf: (name) => ({
-          source,
-          line: lines.map((line) => line.startsWith(`${name} =`)).lastIndexOf(true) + 1 || 1,
-        }),
+        originOf: memoize((name) => ({ source, line: linesStarting(text, `${name} =`).at(-1) ?? 1 })),
         packageOrigin: (index) => ({ source, line: headers[index] ?? 1 }),
       };
     }

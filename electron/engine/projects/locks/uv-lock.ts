@@ -27,23 +27,33 @@ import { chosenIn, type LockInput } from "../readers/reader";
 import { requireCompatible } from "../tools/uv-conflicts";
 import { meets, reach } from "./entries";
 import { lockReader, orFaulty, toHashes, urlOfPath } from "./lock-file";
-import { type UvDeclared, type UvEdge, type UvPackage, uvLockSchema } from "./uv-schema";
+import { liftWheels, type UvDeclared, type UvEdge, type UvPackage, uvLockSchema } from "./uv-schema";
 import { uvStaleness } from "./uv-staleness";
 
-const readFile = lockReader({ name: "uv.lock", versionAt: ["version"], known: /^1$/, schema: uvLockSchema });
+const readFile = lockReader({
+  name: "uv.lock",
+  versionAt: ["version"],
+  known: /^1$/,
+  schema: uvLockSchema,
+  lift: liftWheels,
+});
 const lockedFiles = new WeakMap<UvPackage, LockedFile[]>();
 
-function placeOf(raw: UvPackage, input: LockInput): Partial<LockEntry> {
+function placeOf(raw: UvPackage, lifted: LockedFile[][], input: LockInput): Partial<LockEntry> {
   const { registry, git, url, subdirectory, path: archive, directory, editable, virtual } = raw.source;
-  const listed = [...raw.wheels, ...(raw.sdist ? [raw.sdist] : [])];
+  const wheels = typeof raw.wheels === "number" ? (lifted[raw.wheels] ?? []) : raw.wheels;
+  const listed: (Partial<LockedFile> & { path?: string })[] = [...wheels, ...(raw.sdist ? [raw.sdist] : [])];
   if (registry !== undefined) {
     const isUrl = /^\w{2,}:/.test(registry);
     const files = getOrCreate(lockedFiles, raw, () =>
-      listed.map(({ url: address, path: relative = "", hash, size }) => ({
-        url: address ?? urlOfPath(path.isAbsolute(relative) ? relative : `${registry}/${relative}`, input),
-        hashes: toHashes(hash),
-        size,
-      })),
+      listed.map((file) => {
+        const { url: address, path: relative = "" } = file;
+        return {
+          url: address ?? urlOfPath(path.isAbsolute(relative) ? relative : `${registry}/${relative}`, input),
+          hash: file.hash,
+          size: file.size,
+        };
+      }),
     );
     // A folder of wheels is no index.
     return { files, index: isUrl ? registry : undefined };
@@ -91,7 +101,7 @@ const groupsOf = (raw: UvPackage): Record<string, UvEdge[]> => ({
 });
 
 export async function readLock(input: LockInput, collector: Collector): Promise<Lock> {
-  const { data, originOf, packageOrigin } = readFile(input, collector);
+  const { data, lifted, originOf, packageOrigin } = readFile(input, collector);
   const { selection, source } = input;
   const folder = input.manifest?.folder ?? input.folder;
   const isHere = ({ source: { editable, virtual } }: UvPackage): boolean =>
@@ -157,7 +167,7 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
         marker,
         needs: (extra) => needs.get(extra),
         lacksSpecifiers: !raw.metadata && lists.some(([, list]) => list.length > 0),
-        ...placeOf(raw, input),
+        ...placeOf(raw, lifted, input),
       };
     }),
   }));
@@ -182,8 +192,10 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
       : [...declared, ...taken.groups.flatMap((group) => declaredGroups[group] ?? []).map(toDeclared)];
   function reachedBy(taken: Offers, markers: MarkerEnvironment): LockEntry[] {
     const find = (requirement: Requirement): LockEntry | undefined => {
+      const named = byName.get(requirement.name) ?? [];
+      if (named.length < 2) return named[0]?.entry;
       const { version, source: wanted } = edges.get(requirement) ?? {};
-      const alike = (byName.get(requirement.name) ?? []).filter(
+      const alike = named.filter(
         ({ raw }) => (!version || raw.version === version) && (!wanted || isSame(raw.source, wanted)),
       );
       return (alike.find(({ entry }) => markerHolds(entry.marker, markers) && meets(entry, requirement)) ?? alike[0])

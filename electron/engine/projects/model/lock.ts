@@ -8,7 +8,9 @@ export interface LockedFile {
   url: string;
   /** If it is not the end of the URL. */
   filename?: string;
-  hashes: Record<string, string>;
+  /** By algorithm, or one as "sha256:…". */
+  hashes?: Record<string, string>;
+  hash?: string;
   size?: number;
 }
 

@@ -74,7 +74,8 @@ export class Catalog {
   /** Undefined if it would have to be waited for. */
   atHand(name: string): Project | undefined {
     const project = this.arrived.get(name);
-    if (project || this.projects.has(name) || this.user.isLocked(name) || this.namesWithUrls.has(name)) return project;
+    if (project || this.projects.has(name) || this.namesWithUrls.has(name)) return project;
+    if (this.user.rootsOn(name).some(({ locked }) => locked?.length)) return undefined;
     const listing = this.source.listingAtHand?.(name, this.user.tieOf(name));
     return listing && this.toProject(name, [], this.distributionsIn(listing, name));
   }

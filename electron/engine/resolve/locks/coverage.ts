@@ -1,7 +1,9 @@
+import { getOrCreate } from "../../../../shared/collections";
 import { describeOrigin, displayUrl, parseRule } from "../../../../shared/model";
 import { markerHolds, parseVersion, type Requirement } from "../../../../shared/packaging";
 import { indexKey } from "../../index";
 import {
+  type Inputs,
   isLockedFrom,
   type KeptLock,
   type LockEntry,
@@ -25,10 +27,14 @@ export interface Coverage {
   entries: LockEntry[];
 }
 
-export function coverageOf(
-  { lock, chosen, unfit }: KeptLock,
-  { inputs, target }: Pick<Problem, "inputs" | "target">,
-): Coverage {
+/** Inputs that have a kept lock are for one target, and never change. */
+const coverages = new WeakMap<Inputs, Coverage>();
+
+export function coverageOf(kept: KeptLock, problem: Problem): Coverage {
+  return getOrCreate(coverages, problem.inputs, () => walk(kept, problem));
+}
+
+function walk({ lock, chosen, unfit }: KeptLock, { inputs, target }: Pick<Problem, "inputs" | "target">): Coverage {
   const user = new UserRequirements(inputs, target);
   const gaps = new Set(unfit ? [unfit] : []);
   const roots = new Map(user.roots.map((root) => [root.requirement, root]));
@@ -47,19 +53,20 @@ export function coverageOf(
     const { accepts } = root ?? user.rulebook.apply(requirement, version && { name: declarer.name, version });
     const entry = name === lock.own?.name ? lock.own : chosen.get(name);
     if (accepts.length === 0 || (entry && entry === lock.own)) return accepts.length ? entry : undefined;
-    const asking = root
-      ? `${describeOrigin(root.origin)} asks for ${root.text}`
-      : `${declarer?.name} needs ${publicRequirement(requirement)}`;
+    const gap = (rest: string): unknown =>
+      gaps.add(
+        `${root ? `${describeOrigin(root.origin)} asks for ${root.text}` : `${declarer?.name} needs ${publicRequirement(requirement)}`}, ${rest}`,
+      );
     if (!entry) {
-      if (root || isStrict) gaps.add(`${asking}, which is not in the lock`);
+      if (root || isStrict) gap("which is not in the lock");
       return undefined;
     }
     const has = `the lock has ${entry.url ? `it from ${displayUrl(conceal(entry.url))}` : entry.version}`;
     const tie = user.tieOf(name);
     const lacking = root && isStrict && lock.hasEdges ? extras.find((extra) => !entry.needs?.(extra)) : undefined;
     const hasLostUrl = root && isStrict && entry.url && !user.limitsOn(name).some(({ url }) => url);
-    if (hasLostUrl || !accepts.some((each) => fits(entry, each))) gaps.add(`${asking}, and ${has}`);
-    else if (lacking) gaps.add(`${asking}, and the lock does not have its extra ${lacking}`);
+    if (hasLostUrl || !accepts.some((each) => fits(entry, each))) gap(`and ${has}`);
+    else if (lacking) gap(`and the lock does not have its extra ${lacking}`);
     else if (!user.narrowingsOn(name).every((each) => fits(entry, each)))
       gaps.add(`${name} is constrained, and ${has}`);
     else if (tie && entry.index && indexKey(tie.url) !== indexKey(entry.index))
@@ -76,7 +83,9 @@ export function heldTo(entries: readonly LockEntry[], problem: Problem): Problem
   const lines = inputs.requirements.filter(({ requirement }) => markerHolds(requirement.marker, target.markers));
   const toLine = (entry: LockEntry): UserRequirement => {
     try {
-      return { ...lineOf(entry), verbatim: true };
+      // Listing its files takes most of the time, and the first graph does without them.
+      const isBare = problem.lockUse?.depth === "as-written" && entry.version !== undefined;
+      return { ...lineOf(isBare ? { ...entry, files: undefined } : entry), verbatim: true };
     } catch (error) {
       throw blamedOn(entry.origin, error);
     }

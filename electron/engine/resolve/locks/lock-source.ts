@@ -118,6 +118,11 @@ export class LockSource implements PackageSource {
     );
     if (listing && distributions?.length) return { ...listing, distributions };
     if (listing) this.failed(entry, `the index does not have ${project} ${metadata.version.text}`);
+    return this.asListed(entry);
+  }
+
+  private asListed(entry: LockEntry): Listing {
+    const metadata = this.metadataOf(entry);
     return {
       distributions: [
         { version: metadata.version, tags: ["py3-none-any"], metadata, index: entry.index && conceal(entry.index) },
@@ -127,7 +132,9 @@ export class LockSource implements PackageSource {
   }
 
   listingAtHand(project: string, tie?: Tie): Listing | undefined {
-    return this.real.listingAtHand?.(project, tie);
+    const entry = this.lines.get(project)?.entry;
+    if (!entry) return this.real.listingAtHand?.(project, tie);
+    return this.use.depth === "as-written" ? this.asListed(entry) : undefined;
   }
 
   projectNames(): Promise<string[]> {
