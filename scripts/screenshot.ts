@@ -1,9 +1,15 @@
 // Takes the manual's pictures: tsx scripts/screenshot.ts CORPUS_ROOT PYTHON [FOLDER [TOURS]]
 // PYTHON is an environment to show. With FOLDER, every scene goes there too, in both themes and at two sizes.
 // TOURS is a pattern for the names of those to take.
+import { execFileSync } from "node:child_process";
+import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
+import os from "node:os";
 import path from "node:path";
 import type { Page } from "playwright-core";
+import { present } from "../shared/collections";
+import { executableIn, findPython, preparePeers } from "../test/support/tools";
 import { makeWheel } from "../test/support/wheels";
+import { isolatedEnvironment } from "./bench/race";
 import { withIndex } from "./corpus";
 import { corpusCase, type Subject, withWindow } from "./window";
 
@@ -22,6 +28,7 @@ const IN_THE_MANUAL: Record<string, Theme> = {
   table: "dark",
   bundle: "light",
   consent: "light",
+  project: "light",
 };
 
 const press = (page: Page, name: string): Promise<void> =>
@@ -62,6 +69,28 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await press(page, "Preview");
     await page.getByRole("region", { name: "Preview" }).getByText("cleared").waitFor();
     await shoot(page, "preview");
+  },
+  async project(page) {
+    await page.getByText("✓ Resolved").waitFor();
+    await shoot(page, "locked");
+    await press(page, "Add requirement");
+    await page.getByRole("combobox", { name: "Requirement", exact: true }).fill("starlette>=0.40");
+    await press(page, "Add");
+    await page.getByText("1 conflict").first().waitFor();
+    await page.getByText("Looking for fixes…").first().waitFor({ state: "hidden" });
+    await shoot(page, "stale");
+    await page
+      .getByRole("button", { name: /^Apply/ })
+      .first()
+      .click();
+    await press(page, "Save your edits");
+    await press(page, "Table");
+    await page.getByText("Looking up").waitFor({ state: "hidden" });
+    await shoot(page, "project");
+    await press(page, "Review install…");
+    await press(page, "Show the plan");
+    await page.getByText("pip check will").waitFor();
+    await shoot(page, "project-plan");
   },
   async "openhands-2025"(page) {
     await page.getByText("✓ Resolved").waitFor();
@@ -160,6 +189,24 @@ function bundleSubject(address: string): Subject {
   };
 }
 
+/** Locked and installed by the real uv. */
+async function uvProject(address: string): Promise<string> {
+  const project = path.join(await mkdtemp(path.join(os.tmpdir(), "unknot-")), "shop");
+  const index = `${address}/pypi-2025/simple/`;
+  const needs = 'dependencies = ["fastapi==0.111.0", "jinja2"]\n[dependency-groups]\ndev = ["pytest"]';
+  await mkdir(project);
+  await writeFile(
+    path.join(project, "pyproject.toml"),
+    `[project]\nname = "shop"\nversion = "1"\nrequires-python = "~=3.11.0"\n${needs}\n[[tool.uv.index]]\nurl = "${index}"\ndefault = true\n`,
+  );
+  const found = findPython();
+  const uv = executableIn(present(preparePeers(found).path), "uv");
+  const options = { cwd: project, env: { ...isolatedEnvironment(), UV_DEFAULT_INDEX: index, UV_NO_CACHE: "1" } };
+  execFileSync(uv, ["sync", "--python", present(found.path), "-P", "pytest==8.2.0", "-P", "anyio<4.5"], options);
+  execFileSync(uv, ["pip", "install", "anyio>4.5"], options);
+  return project;
+}
+
 process.env.INDEX_TOKEN = "unused";
 withIndex(corpusRoot, [], async (address) => {
   for (const [name, tour] of Object.entries(TOURS)) {
@@ -169,8 +216,11 @@ withIndex(corpusRoot, [], async (address) => {
       bundle: bundleSubject(address),
       consent: { words: ["requirements.txt"], files: { "requirements.txt": STRANGERS_LIST } },
     };
-    const subject = own[name] ?? (await corpusCase(corpusRoot, address, name));
     for (const size of folder ? SIZES : SIZES.slice(0, 1)) {
+      const subject =
+        name === "project"
+          ? { words: [await uvProject(address)] }
+          : (own[name] ?? (await corpusCase(corpusRoot, address, name)));
       await withWindow(subject, async (page, url) => {
         await page.setViewportSize(size);
         await page.goto(url);

@@ -23,7 +23,7 @@ export interface Found {
 type PythonChoice = NonNullable<FoundProject["python"]>;
 
 /** The version as it is or, for one such as 3.12, its first release that is in the range. Undefined if none is. */
-export function withinRange(version: string, range: Specifier): string | undefined {
+function withinRange(version: string, range: Specifier): string | undefined {
   const [, minor, micro, suffix = ""] = /^(3\.\d+)(\.\d+)?(t)?$/.exec(version) ?? [];
   const candidates = micro ? [micro] : ["", ...Array.from({ length: 40 }, (_, i) => `.${i + 1}`)];
   const fitting = minor && candidates.find((each) => contains(range, parseVersion(minor + each)));

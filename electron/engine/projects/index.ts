@@ -19,7 +19,7 @@ export {
   UNKNOWN_VERSION,
   versionOf,
 } from "./locks/entries";
-export { linesOfEntries, linesOfLock, lockRoots } from "./locks/for-target";
+export { linesOfEntries, lockRoots } from "./locks/for-target";
 export { pinnedVersions, readLockedVersions } from "./locks/locked-versions";
 export {
   chosenFor,
@@ -32,7 +32,7 @@ export {
   type UserRule,
 } from "./model/inputs";
 export { isOnServer, type Placed, pathOf, toPath, toUrl } from "./model/locations";
-export type { KeptLock, Lock, LockEntry } from "./model/lock";
+export type { KeptLock, LockEntry } from "./model/lock";
 export {
   type InputSource,
   PROJECT_FILENAME,

@@ -15,7 +15,6 @@ const sourceSchema = z.object({
   editable: text,
   virtual: text,
 });
-export type UvLockSource = z.infer<typeof sourceSchema>;
 
 /** It names a version and a source only where the lock has several of that name. */
 const edgeSchema = z.object({

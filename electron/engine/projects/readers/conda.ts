@@ -15,7 +15,10 @@ export async function read(input: InputFile, collector: Collector): Promise<Offe
   const document = parseDocument(text, { lineCounter, prettyErrors: false, schema: "failsafe" });
   const originAt = (offset = 0): Origin => ({ source, line: lineCounter.linePos(offset).line });
   const [fault] = document.errors;
-  if (fault) throw new UnknotError(`${describeOrigin(originAt(fault.pos[0]))}: not valid YAML: ${fault.message}`);
+  if (fault)
+    throw new UnknotError(
+      `${describeOrigin(originAt(fault.pos[0]))}: not valid YAML: ${/^```/m.test(text) ? "``` is Markdown; take those lines out" : fault.message}`,
+    );
   const dependencies = document.get("dependencies", true);
   if (!isSeq(dependencies)) throw new UnknotError(`${source} has no list of "dependencies"`);
 
