@@ -48,7 +48,7 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
   const earlier = output !== undefined && (await statOf(output))?.isFile() ? output : undefined;
   if (/(?:^|[/\\])(?:uv|poetry|pdm|Pipfile)\.lock$/.test(output ?? ""))
     throw new UnknotError(`${output} is another tool's lock, which Unknot does not write`);
-  const launch = toLaunch({ ...options, lock: options.lock ?? earlier }, requirements);
+  const launch = { ...toLaunch(options, requirements), earlierOutput: earlier };
   return withProject(options, launch, async (project, terminal) => {
     if (earlier) await requireNoInput(earlier, project, terminal);
     const allHashes = options.generateHashes || format === "pylock";
@@ -73,7 +73,7 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
     const hint = resolution.fixes.length ? "\n\nTo write a fix into your files, run this again with --fix NUMBER." : "";
     if (resolved) note(`Resolved ${count(resolution.packages.length, "package")} for ${resolution.target.label}.`);
     else note(conflictReport(resolution) + hint);
-    noteHandover(resolution);
+    if (!isLock || path.relative(resolution.project?.lock ?? ".", output ?? "") !== "") noteHandover(resolution);
     return resolved ? EXIT.success : EXIT.finding;
   });
 }

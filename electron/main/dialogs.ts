@@ -6,7 +6,10 @@ const DIALOGS: Record<Params["browse"], OpenDialogOptions> = {
     title: "Open a requirements file or project",
     properties: ["openFile"],
     filters: [
-      { name: "Requirements and projects", extensions: ["txt", "in", "toml"] },
+      {
+        name: "Requirements, projects and locks",
+        extensions: ["txt", "in", "toml", "lock", "cfg", "yml", "yaml", "py"],
+      },
       { name: "All files", extensions: ["*"] },
     ],
   },

@@ -23,11 +23,13 @@ export function restrictPages(): void {
   });
 }
 
-/** The page gets its own files, no permission and no network. */
+const COPY = "clipboard-sanitized-write";
+
+/** The page gets its own files, no network, and no permission but to copy text. */
 export function restrictSession(): void {
   const { defaultSession } = session;
-  defaultSession.setPermissionRequestHandler((_contents, _permission, answer) => answer(false));
-  defaultSession.setPermissionCheckHandler(() => false);
+  defaultSession.setPermissionRequestHandler((_contents, permission, answer) => answer(permission === COPY));
+  defaultSession.setPermissionCheckHandler((_contents, permission) => permission === COPY);
   defaultSession.webRequest.onBeforeRequest(({ url }, answer) =>
     answer({ cancel: ![`${ORIGIN}/`, "blob:", "data:", "devtools:"].some((start) => url.startsWith(start)) }),
   );

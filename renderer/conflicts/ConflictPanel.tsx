@@ -6,6 +6,7 @@ import { fixSteps, UNFINISHED_SEARCH } from "../../shared/reports";
 import { useFacts } from "../backend/use-answer";
 import { LookUp } from "../environment/LookUp";
 import { Warnings } from "../package/Warnings";
+import { besideBanner } from "../project/banner-warnings";
 import { conflictRows } from "../ruler/claims";
 import { Ruler } from "../ruler/Ruler";
 import { usePackageRows } from "../ruler/use-rows";
@@ -17,7 +18,7 @@ import { FixCard } from "./FixCard";
 
 export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Conflict }): ReactElement {
   const { stepConflict } = useStore.getState();
-  const { conflicts, warningDetails } = graph.resolution;
+  const { conflicts } = graph.resolution;
   const index = conflicts.indexOf(conflict);
   const noun = graph.isEnvironment ? "problem" : "conflict";
   const arrows = conflicts.length > 1 && (
@@ -45,7 +46,7 @@ export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Con
       </Section>
       <ConflictRuler graph={graph} conflict={conflict} />
       {!graph.isEnvironment && <Remedies graph={graph} conflict={conflict} index={index} />}
-      <Warnings warnings={warningDetails} />
+      <Warnings warnings={besideBanner(graph.resolution)} />
     </>
   );
 }

@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model";
 import { count, formatBytes } from "../../shared/text";
+import { besideBanner } from "../project/banner-warnings";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
 import { keyOf, PackageLink } from "./PackageLink";
@@ -11,7 +12,7 @@ const HEAVIEST_SHOWN = 6;
 
 /** What the right pane shows when there is no conflict and nothing is selected. */
 export function Overview({ graph }: { graph: Graph }): ReactElement {
-  const { packages, dependencies, warningDetails } = graph.resolution;
+  const { packages, dependencies } = graph.resolution;
   const requested = packages.filter((each) => each.requested);
   const overruled = dependencies.filter(({ state }) => state === "overruled");
   const bytes = totalSize(packages);
@@ -61,7 +62,7 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
           </Few>
         </Section>
       )}
-      <Warnings warnings={warningDetails} />
+      <Warnings warnings={besideBanner(graph.resolution)} />
     </>
   );
 }

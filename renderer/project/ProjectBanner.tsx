@@ -10,12 +10,18 @@ import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { writeRulesIntoUv } from "./rules-to-uv";
 
+/** The window's title says which folder it is. */
+function shortened(text: string | undefined, { manifest }: ProjectStatus): string | undefined {
+  const folder = manifest.replace(/[^/\\]*$/, "");
+  return folder ? text?.replaceAll(folder, "") : text;
+}
+
 /** Speaks up when the lock is not what is on show, or the environment is not what the lock says. */
 export function ProjectBanner(): ReactElement | null {
   const status = useStore((state) => state.solved?.resolution.project);
   const canInstall = useStore(isResolved);
   const { arrange, chooseEnvironment } = useStore.getState();
-  const drift = status && describeDrift(status);
+  const drift = status && shortened(describeDrift(status), status);
   const hasLockNews = status && status.stale.length + status.moves.length > 0;
   if (!status || (!drift && !hasLockNews)) return null;
   return (
@@ -50,9 +56,9 @@ function LockNews({ status }: { status: ProjectStatus }): ReactElement {
       <LockOpen size={16} aria-hidden />
       <div>
         <p title={status.stale.join("\n")}>
-          {describeStale(status)} {isAsLocked && "The graph is the lock as it is."}
+          {shortened(describeStale(status), status)} {isAsLocked && "The graph is the lock as it is."}
           {moves.length > 0 &&
-            `The graph differs from ${status.stale.length ? "it" : lock} in ${count(moves.length, "package")}.`}
+            `The graph differs from ${status.stale.length ? "it" : shortened(lock, status)} in ${count(moves.length, "package")}.`}
         </p>
         {tool === "uv" && unseenRules.length > 0 ? (
           <p>
@@ -76,7 +82,7 @@ function LockNews({ status }: { status: ProjectStatus }): ReactElement {
             </p>
           )
         )}
-        {note && <p>{note}</p>}
+        {note && <p>{shortened(note, status)}</p>}
       </div>
     </div>
   );

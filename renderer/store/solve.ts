@@ -78,7 +78,10 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
         const fresh = graph && {
           graph,
           question: { ...document, lookUp: state.question?.lookUp },
-          change: state.graph && changeBetween(state.graph, graph, currentConflict(state)),
+          // The lock as it is written is only a stand-in, and its being replaced is no edit.
+          change: state.solved?.isProvisional
+            ? undefined
+            : state.graph && changeBetween(state.graph, graph, currentConflict(state)),
           preview: undefined,
         };
         isFirst = Boolean(solved.isProvisional);

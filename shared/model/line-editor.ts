@@ -48,8 +48,12 @@ function editStatement(whole: string, edit: LineEdit): string | undefined {
 /** The same for a requirement that is a part of its line, as in a setup.cfg or an environment.yml. */
 function editWithin(line: string, { from, to }: LineEdit): string | undefined {
   const written = withSecretsOf(line, from, withoutCredentials);
-  const at = plainSpaces(line).indexOf(written, /^[\w.-]+\s*=(?!=)/.exec(line)?.[0].length);
-  if (at < 0) return undefined;
+  const plain = plainSpaces(line);
+  // It has to be a whole item, since lint==3 is also a part of flint==3.1.
+  const at = [...plain.matchAll(/(?:^\s*-\s|^[\w.-]+\s*=(?!=)|^|[[,;])\s*["']?/g)]
+    .map((start) => start.index + start[0].length)
+    .find((each) => plain.startsWith(written, each) && /^\s*(?:["',;\]#]|$)/.test(plain.slice(each + written.length)));
+  if (at === undefined) return undefined;
   const [before, after] = [line.slice(0, at), line.slice(at + written.length)];
   if (to !== null) return before + withSecretsOf(line, to, withoutCredentials) + after;
   return /^[\s"'-]*(?:#.*)?\s*$/.test(before + after) ? "" : before + after.replace(/^["']?\s*[,;][ \t]*/, "");

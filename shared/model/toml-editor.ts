@@ -106,12 +106,23 @@ export class TomlText {
 
   /** Takes out a pair, an item of an array, or a table with its header. */
   remove(keys: Keys): string {
-    const { start = 0, value, afterHeader = 0 } = this.position(keys) ?? {};
+    const { start: own = 0, value, afterHeader } = this.position(keys) ?? {};
+    const before = this.text.slice(this.lineStart(own), own);
+    const start = own - (/(?:(?:[\w-]+|"[^"]*"|'[^']*')[ \t]*\.[ \t]*)+$/.exec(before)?.[0].length ?? 0);
+    const [first] = this.keysIn(keys);
+    // Dotted keys need not lie together, so each goes by itself.
+    if (!value && afterHeader === undefined && first !== undefined) {
+      const text = this.remove([...keys, first]);
+      const rest = TomlText.of(text);
+      return rest?.get(keys) === undefined ? text : rest.remove(keys);
+    }
     const inner = this.keysIn(keys).flatMap((key) => this.position([...keys, key])?.value?.[1] ?? []);
-    const end = value ? value[1] : Math.max(afterHeader, ...inner);
+    const end = value ? value[1] : Math.max(afterHeader ?? 0, ...inner);
     const after = end + (/^\s*,[ \t]*/.exec(this.text.slice(end))?.[0].length ?? 0);
     const around = this.text.slice(this.lineStart(start), start) + this.text.slice(after, this.lineEnd(after));
-    if (value && !/^\s*(?:#.*)?$/.test(around)) return this.splice(start, after, "");
+    // An inline table may not end in a comma.
+    const comma = /^\s*\}/.test(this.text.slice(end)) ? /,\s*$/.exec(this.text.slice(0, start))?.index : undefined;
+    if (value && !/^\s*(?:#.*)?$/.test(around)) return this.splice(comma ?? start, after, "");
     return this.splice(this.lineStart(start), this.lineEnd(after) + this.end.length, "");
   }
 

@@ -197,3 +197,24 @@ export function bothMarkers(outer: Marker | undefined, inner: Marker | undefined
   const parts = [outer, inner].flatMap((marker) => (marker.kind === "and" ? marker.parts : marker));
   return { kind: "and", parts: [...new Map(parts.map((part) => [formatMarker(part), part])).values()] };
 }
+
+const OPPOSITES: Record<string, string> = {
+  "==": "!=",
+  "!=": "==",
+  "<": ">=",
+  ">=": "<",
+  ">": "<=",
+  "<=": ">",
+  in: "not in",
+  "not in": "in",
+};
+
+/** Undefined if it uses an operator that has no opposite. */
+export function negated(marker: Marker): Marker | undefined {
+  if (marker.kind === "compare") {
+    const operator = OPPOSITES[marker.operator];
+    return operator ? { ...marker, operator } : undefined;
+  }
+  const parts = marker.parts.flatMap((part) => negated(part) ?? []);
+  return parts.length === marker.parts.length ? { kind: marker.kind === "and" ? "or" : "and", parts } : undefined;
+}

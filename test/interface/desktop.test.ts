@@ -148,3 +148,13 @@ test("the real window, on Electron's own Node, makes the same bytes as the comma
   );
   expect(ours).toBe(theirs);
 });
+
+test("the command that updates a lock can be copied", async (context) => {
+  const folder = scratch({
+    "pyproject.toml": '[project]\nname = "app"\nversion = "2"\n[tool.uv]\nno-index = true',
+    "uv.lock": 'version = 1\n[[package]]\nname = "app"\nversion = "1"\nsource = { virtual = "." }',
+  });
+  const { app, page } = await launch(context, folder, { path: folder });
+  await button(page, "Copy the command").click();
+  await expect.poll(() => app.evaluate(({ clipboard }) => clipboard.readText())).toBe("uv lock");
+});

@@ -80,6 +80,21 @@ test.for([
   expect(withDependency(text, "new>=2,<3")).toBe(text.replace(before, after));
 });
 
+test.for([
+  ["a.yml", "- pip: [flint==3, lint==3.1, lint==3]", "lint==3", "lint==2", "- pip: [flint==3, lint==3.1, lint==2]"],
+  ["a.cfg", "install_requires = flint==3; lint==3", "lint==3", "lint==2", "install_requires = flint==3; lint==2"],
+  ["a.toml", 'tool.poetry.dependencies = { a = "*", b = "*" }', "b", null, 'tool.poetry.dependencies = { a = "*" }'],
+  [
+    "a.toml",
+    'tool.poetry.dependencies.b.version = "*"\ntool.poetry.dependencies.a = "*"\ntool.poetry.dependencies.b.optional = false\n',
+    "b",
+    null,
+    'tool.poetry.dependencies.a = "*"\n',
+  ],
+])("an edit leaves its neighbours alone: %#", ([source, text, from, to, after]) => {
+  expect(editLines(text, source, [{ line: 1, from, to }])).toBe(after);
+});
+
 test("rules go into [tool.uv] with their reasons, and those that uv cannot express are named", () => {
   const relax = { kind: "relax", requirement: "lib<2.1", from: "old", reason: "Our tests\npass." };
   const dependencies = [
@@ -94,12 +109,14 @@ test("rules go into [tool.uv] with their reasons, and those that uv cannot expre
     { kind: "ignore", package: "acme" },
     { kind: "no-deps", package: "old" },
     { kind: "override", requirement: "lib", from: "old", when: "<2" },
+    { kind: "ignore", package: "fast" },
+    { kind: "override", requirement: "lib @ ./lib" },
   ];
   const { text, kept } = withRulesInUv(
     '[tool.uv]\nconstraint-dependencies = ["a<1"]  # ours\n',
     "pyproject.toml",
     rules,
-    { dependencies },
+    { resolution: { dependencies }, declared: new Set(["fast"]) },
   );
   expect(text).toBe(`[tool.uv]
 constraint-dependencies = ["a<1", "lint<2"]  # ours

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, inject, test } from "vitest";
 import { findInputFiles } from "../../electron/engine/projects";
-import { cannotRun, scratch, unknot, write } from "../support/context";
+import { cannotRun, scratch, unknot, unknotWith, write } from "../support/context";
 import { pins } from "../support/engine";
 import { serveIndex } from "../support/index-server";
 import { metadataOf } from "../support/wheels";
@@ -99,4 +99,20 @@ test("a new environment gets the project's Python, or the error says which is mi
     create: true,
     python: expect.stringMatching(/^3\.9\./),
   });
+});
+
+test("an install goes where uv would put it, and --exact spares the project itself", async () => {
+  const cwd = scratch({ "pyproject.toml": project("app", [], "[tool.uv]") });
+  const { url } = await serveIndex({ app: { 1: [] }, stray: { 1: [] } });
+  await unknot(cwd, "install", "app", "stray", "--venv", ".venv", "-i", url);
+  const planned = async (env) =>
+    JSON.parse((await unknotWith(env, cwd, "install", "--exact", "--dry-run", "--format", "json")).stdout).plan;
+  expect((await planned({})).removals).toMatchObject([{ name: "stray" }]);
+  expect((await planned({ UV_PROJECT_ENVIRONMENT: "elsewhere" })).environment.path).toBe(path.join(cwd, "elsewhere"));
+});
+
+test("-r of a script says how to open it with its lock", async () => {
+  const script = "# /// script\n# dependencies = []\n# ///\n";
+  const cwd = scratch({ "s.py": script, "s.py.lock": "version = 1", "pyproject.toml": project("app", []) });
+  expect((await unknot(cwd, "resolve", "-r", "s.py")).stderr).toContain("give --project s.py");
 });

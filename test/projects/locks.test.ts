@@ -311,3 +311,69 @@ test("-o is not emptied by an input that asks for nothing, and is never another 
     "theirs",
   ]);
 });
+
+test.for(["uv", "poetry", "pdm", "pipenv"])("outdated says what holds a package in the lock of %s", async (tool) => {
+  const server = await serveIndex(INDEX);
+  const cwd = scratch({ ...lockedProjects(server)[tool], "c.txt": "lib<2.5" });
+  const { stdout } = await unknot(cwd, "outdated", "--project", ".", "-c", "c.txt", "-i", server.url);
+  expect(stdout).toMatch(/lib 2 \(newest: 3\)\s+base 2 needs lib>=2,<3\.\s+Your constraint allows only lib<2\.5/);
+});
+
+test("a private package of a lock is exported by its URL, or with a warning", async () => {
+  const [open, corp] = [await serveIndex(INDEX), await serveIndex({ lib: { 2: [] } })];
+  const files = lockedProjects({ ...open, wheels: [...corp.wheels, ...open.wheels] }).pdm;
+  const source = `[[tool.pdm.source]]\nname = "corp"\nurl = "${corp.url}"\ninclude_packages = ["l?b"]\n`;
+  const cwd = scratch({ ...files, "pyproject.toml": files["pyproject.toml"] + source });
+  const offline = await unknot(cwd, "resolve", "--offline", "--cache-dir", scratch());
+  expect(offline.stderr).toContain("A plain pin cannot say that lib must come from a certain index");
+  expect((await unknot(cwd, "resolve")).stdout).toContain(`\nlib @ ${corp.origin}/`);
+
+  const lock = path.join(scratch(lockedProjects({ ...open, url: corp.url }).uv), "uv.lock");
+  expect((await solve({ lock, flags: { requirements: ["lib"], index: { url: open.url } } })).warnings).toEqual([
+    expect.stringContaining(`lib was locked from ${corp.origin}`),
+  ]);
+});
+
+test("the command for PDM and Pipenv deals with what their usual one would leave", async () => {
+  const [open, corp] = [await serveIndex(INDEX), await serveIndex({ lib: { 2: ["fast"] } })];
+  const { pdm, pipenv } = lockedProjects(open);
+  const commandFor = async (files, flags = {}) =>
+    (await solve({ path: scratch(files), flags })).project.handover?.command;
+  const withExtra = pdm["pyproject.toml"].replace("[dep", 'optional-dependencies.f = ["acme"]\n[dep');
+  expect(await commandFor({ ...pdm, "pyproject.toml": withExtra }, { extras: ["f"] })).toBe(
+    "pdm lock --update-reuse -G dev,f",
+  );
+  const tied = {
+    "pdm.lock": pdm["pdm.lock"].replace("[metadata]", '[metadata]\ncontent_hash = "sha256:0"'),
+    "pyproject.toml": `${pdm["pyproject.toml"]}[[tool.pdm.source]]\nname = "corp"\nurl = "${corp.url}"\ninclude_packages = ["lib"]`,
+  };
+  expect(await commandFor(tied)).toBe("pdm update --no-sync lib");
+  expect(await commandFor(pdm, { target: { ...LINUX, python: "3.7" } })).toBeUndefined();
+
+  const edited = (from, to) => ({
+    "Pipfile.lock": pipenv["Pipfile.lock"].replace('"_meta": {', '"_meta": { "hash": { "sha256": "0" },'),
+    Pipfile: pipenv.Pipfile.replace(from, to),
+  });
+  expect(await commandFor(edited('base = "<3"', 'base = "*"\nacme = "*"'))).toBe("pipenv upgrade --lock-only --dev");
+  expect(await commandFor(edited('base = "<3"', ""))).toBe("pipenv lock");
+});
+
+test("Pipenv's entry with no version, for another platform, is left to the index", async () => {
+  const { pipenv } = lockedProjects(await serveIndex(INDEX));
+  const lock = JSON.parse(pipenv["Pipfile.lock"]);
+  lock.default.win = { version: "*", markers: "sys_platform == 'win32'" };
+  const resolution = await solveFile({ ...pipenv, "Pipfile.lock": JSON.stringify(lock) }, WINDOWS);
+  expect([pins(resolution), resolution.warnings]).toEqual([
+    "base==2 check==1 fast==1 lib==2 win==1",
+    [expect.stringContaining("has no version of win")],
+  ]);
+});
+
+test("a project's pylock.toml is stale once it lacks what an extra needs", async () => {
+  const { url } = await serveIndex(INDEX);
+  const cwd = scratch({ "pyproject.toml": project("app", ["check"]) });
+  await unknot(cwd, "resolve", "-i", url, "-o", "pylock.toml");
+  fs.writeFileSync(path.join(cwd, "pyproject.toml"), project("app", ["check[x]"]));
+  const { project: status } = await solve({ path: cwd, flags: { index: { url } } });
+  expect(status).toMatchObject({ stale: ["it lacks fast"], moves: [{ name: "fast", to: "1" }] });
+});

@@ -202,7 +202,7 @@ dependency-metadata = []`,
   );
   const folder = scratch({ "pyproject.toml": text });
   const byFile = (extras) => solve({ flags: { "requirement-files": [path.join(folder, "pyproject.toml")], extras } });
-  expect(pins(await byFile(["private"]))).toBe("acme==1 base==2 check==1 fast==1 lib==2 lint==1 old==1");
+  expect(pins(await byFile(["private"]))).toBe("acme==1 check==1 fast==1 lib==2 lint==1 old==1");
   expect(pins(await byFile(["public"]))).toMatch(/^acme==9 /);
   const editable = await solve({ flags: { requirements: [`-e ${folder}[private]`] } });
   expect(pins(editable)).toBe("acme==1 app==1 check==1 fast==1 lib==2 lint==1 old==1");
@@ -282,4 +282,31 @@ test("a script's block, a setup.cfg and the pip: list of an environment.yml", as
   await expect(solveFile({ "environment.yml": "dependencies:\n  - a\n - [b" })).rejects.toThrow(
     "line 3: not valid YAML",
   );
+});
+
+test("a private index of uv's is not outbid, whether it is flat, the default, or named by a list", async () => {
+  const { open, corp } = await indexes();
+  const wheels = scratch(Object.fromEntries(corp.wheels.map(({ filename, bytes }) => [filename, bytes])));
+  const withIndexes = (needs, indexes, rest = "") => project("app", needs, `[tool.uv]\nindex = [${indexes}]\n${rest}`);
+  const resolved = (...parts) => solveFile({ "pyproject.toml": withIndexes(...parts) });
+  const flat = `name = "flat", url = ${JSON.stringify(wheels)}, format = "flat"`;
+  expect(pins(await resolved(["acme", "lint"], `{ ${flat} }`))).toBe("acme==1 lint==2");
+  expect(pins(await resolved(["acme"], `{ ${flat}, explicit = true }`))).toBe("acme==9");
+  expect(pins(await resolved(["acme"], `{ ${flat}, explicit = true }`, 'sources.acme.index = "flat"'))).toBe("acme==1");
+  const closed = `{ url = "${corp.url}" }, { name = "off", url = "${open.url}", default = true, explicit = true }`;
+  expect((await resolved(["lint"], closed)).status).toBe("conflict");
+
+  const besideUvToml = await solveFile({
+    "pyproject.toml": withIndexes(["acme"], `{ name = "corp", url = "${corp.url}" }`, 'sources.acme.index = "corp"'),
+    "uv.toml": "",
+  });
+  expect(pins(besideUvToml)).toBe("acme==1");
+  const listed = await solveFile({
+    "r.txt": `--index-url ${corp.url}\nacme\n./p`,
+    "p/pyproject.toml": withIndexes([], `{ url = "${open.url}", default = true }`),
+  });
+  expect([pins(listed), listed.warnings]).toEqual([
+    "acme==1 app==1",
+    [expect.stringContaining("this index is not used")],
+  ]);
 });

@@ -27,7 +27,7 @@ export { infoFoldersIn } from "./later-work";
 export { acceptanceOf, EARLIER_INSTALL, type Notes, notesAfter, notesFile, readNotes, stageNotes } from "./notes";
 export { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL, readDirectOrigin, readOrigin } from "./origin";
 export type { ProjectEnvironment } from "./project-environment";
-export { findProjectEnvironment } from "./project-environment";
+export { findProjectEnvironment, newProjectEnvironment } from "./project-environment";
 export {
   digestOf,
   faultOf,

@@ -62,6 +62,11 @@ async function keptElsewhere(
   );
 }
 
+/** Where its tool would create it. */
+export function newProjectEnvironment({ root, tool }: Owner, env = process.env): string {
+  return path.resolve(root, (tool === "uv" && env.UV_PROJECT_ENVIRONMENT) || ".venv");
+}
+
 export async function findProjectEnvironment(owner: Owner, env = process.env): Promise<ProjectEnvironment | undefined> {
   const named = owner.tool === "uv" ? env.UV_PROJECT_ENVIRONMENT : undefined;
   const inRoot = (name: string): string => path.resolve(owner.root, name);

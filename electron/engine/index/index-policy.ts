@@ -6,6 +6,8 @@ export interface IndexPolicy {
   /** The first rank that has a project serves it alone. Indexes with no rank come last. */
   rank?: number;
   isSupplemental?: boolean;
+  /** One page or folder has all its files, as with --find-links. Unlike that, it has a rank and can be tied to. */
+  isFlat?: boolean;
   /** Patterns of the names that only it serves, and of those that it never does. */
   claims?: string[];
   refuses?: string[];

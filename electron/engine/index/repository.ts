@@ -64,7 +64,7 @@ export class Repository implements PackageSource {
   /** From earlier solves too. A folder may change at any time, so nothing is kept where there is one. */
   private readonly kept?: Map<string, Listing>;
   private readonly policies: IndexSettings["policies"];
-  private linkedFiles?: Promise<CompactPage[]>;
+  private readonly linkedFiles = new Map<string, Promise<CompactPage>>();
 
   constructor(
     private readonly client: IndexClient,
@@ -163,30 +163,32 @@ export class Repository implements PackageSource {
 
   private async readListing(project: string, tie?: Tie): Promise<Listing> {
     const isTied = ({ address }: Place): boolean => !tie || indexKey(address) === indexKey(tie.url);
-    const simple = this.simple.filter(isTied);
-    const hasLinks = this.findLinks.some(isTied);
-    if (tie && !hasLinks && simple.length === 0) simple.push(this.toPlace(tie.url, "tied", tie.origin));
-    const linking = hasLinks ? this.linksPages() : Promise.resolve([]);
+    const named = [...this.findLinks, ...this.simple].filter(isTied);
+    if (tie && named.length === 0) named.push(this.toPlace(tie.url, "tied", tie.origin));
+    const beside = named.filter(({ shown, policy }) => shown.kind === "find-links" && !policy?.isFlat);
+    const ranked = named.filter((place) => !beside.includes(place));
     let listing: Listing | undefined;
-    for (const places of tie ? [simple] : [...searchOrder(simple, project), []]) {
-      const asking = Promise.all(places.map((place) => this.pageAt(place, pageUrl(place, project))));
-      const [linked, pages] = await Promise.all([linking, asking]);
-      const fromLinks = this.findLinks.map((place, i) => (isTied(place) ? linked[i] : undefined));
-      listing = joined(project, [...this.findLinks, ...places], [...fromLinks, ...pages]);
+    for (const places of tie ? [ranked] : [...searchOrder(ranked, project), []]) {
+      const all = [...beside, ...places];
+      const pages = all.map((place) =>
+        isFlat(place) ? this.linksAt(place) : this.pageAt(place, pageUrl(place, project)),
+      );
+      listing = joined(project, all, await Promise.all(pages));
       if (listing.indexes?.length) break;
     }
     return tie || !this.kept ? present(listing) : getOrCreate(this.kept, project, () => present(listing));
   }
 
   private linksPages(): Promise<CompactPage[]> {
-    this.linkedFiles ??= Promise.all(this.findLinks.map((each) => this.linksAt(each)));
-    return this.linkedFiles;
+    return Promise.all(this.findLinks.map((each) => this.linksAt(each)));
   }
 
-  private async linksAt(place: Place): Promise<CompactPage> {
-    const page = await this.pageAt(place, place.address);
-    if (!page) throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page`);
-    return page;
+  private linksAt(place: Place): Promise<CompactPage> {
+    return getOrCreate(this.linkedFiles, place.address, async () => {
+      const page = await this.pageAt(place, place.address);
+      if (!page) throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page`);
+      return page;
+    });
   }
 
   /** An index may come from a file that the user has long forgotten, so a failure says which. */
@@ -198,6 +200,8 @@ export class Repository implements PackageSource {
     });
   }
 }
+
+const isFlat = ({ shown, policy }: Place): boolean => shown.kind === "find-links" || Boolean(policy?.isFlat);
 
 function pageUrl({ address }: Place, project: string): string {
   return address.replace(/\/*(\?|$)/, `/${project}/$1`);
@@ -214,7 +218,7 @@ function joined(
     const before = listing.distributions.length;
     pages[i]?.list(project, url, listing);
     if (policy?.isSupplemental) for (const each of listing.distributions.slice(before)) each.isSupplemental = true;
-    const hasIt = listing.distributions.length > before && kind !== "find-links";
+    const hasIt = listing.distributions.length > before && (kind !== "find-links" || policy?.isFlat);
     if (hasIt && !listing.indexes.includes(url)) listing.indexes.push(url);
   });
   return listing;

@@ -21,6 +21,7 @@ import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
 import { compareText, listOf, withoutLogin } from "../../../shared/text";
 import { bundledFiles } from "./bundled-files";
 import { readInstallation } from "./installation";
+import { isIn, withOneOfEach } from "./lock";
 import { openInventory } from "./read";
 import { verifyFiles } from "./verify";
 
@@ -67,7 +68,7 @@ export async function audit(choice: EnvironmentChoice, against: string, call: Ca
   const installation = await readInstallation(choice, call);
   const { path: environment, target, inventory, hidden } = installation;
   const warnings: Warning[] = [];
-  const reference = await opened.read(target, warnings);
+  const reference = withOneOfEach(await opened.read(target, warnings), (item) => isIn(inventory, item));
   const platformOf = ({ markers }: typeof target): string =>
     `${markers.python_version} ${markers.sys_platform} ${markers.platform_machine}`;
   if (opened.target && platformOf(opened.target) !== platformOf(target)) {

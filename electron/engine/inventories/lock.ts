@@ -4,7 +4,14 @@ import { fileURLToPath } from "node:url";
 import * as z from "zod";
 import { groupBy, present, unique } from "../../../shared/collections";
 import { tryParse, UnknotError } from "../../../shared/errors";
-import { type InstallOrigin, type Item, type Origin, toWarning, type Warning } from "../../../shared/model";
+import {
+  type InstallOrigin,
+  type Inventory,
+  type Item,
+  type Origin,
+  toWarning,
+  type Warning,
+} from "../../../shared/model";
 import {
   compareVersions,
   isPin,
@@ -16,7 +23,7 @@ import {
   sourceArchiveVersion,
   type Target,
 } from "../../../shared/packaging";
-import { someOf } from "../../../shared/text";
+import { listOf, someOf } from "../../../shared/text";
 import { fileAt, Wheelhouses } from "../index";
 import { entriesFor, gatherInputs, linesOfEntries, UNNAMED, type UserRequirement } from "../projects";
 import { Problems, publicUrl } from "../system";
@@ -67,7 +74,7 @@ async function itemOf(
   };
 }
 
-/** Without a target, every entry counts whatever its marker. */
+/** Without a target, every entry counts whatever its marker. A tool's lock may give several items of one name. */
 export async function readLock(file: string, target: Target | undefined, warnings: Warning[]): Promise<Item[]> {
   const originOf = (): Origin => ({ source: "the command line" });
   const source = { data: { "requirement-files": [file] }, folder: path.resolve(), originOf };
@@ -83,7 +90,7 @@ export async function readLock(file: string, target: Target | undefined, warning
   // A tool's lock holds every extra and group. An environment may have any of them.
   const entries =
     lock?.tool && markers && chosen
-      ? [...entriesFor(lock, markers, [...chosen]).values()]
+      ? unique([...(lock.applying?.(markers) ?? []), ...entriesFor(lock, markers, [...chosen]).values()])
       : [...(chosen ?? lock?.entries ?? [])];
   const lines = [
     ...requirements.filter(({ requirement }) => !markers || markerHolds(requirement.marker, markers)),
@@ -119,10 +126,7 @@ export async function readLock(file: string, target: Target | undefined, warning
       isProject: true,
     });
   const copies = [...groupBy(items, ({ name }) => name).values()];
-  // With no target, the newest of a tool's several versions stands for them.
-  if (lock?.tool)
-    for (const alike of copies)
-      alike.sort((a, b) => tryParse(() => compareVersions(parseVersion(a.version), parseVersion(b.version))) ?? 0);
+  if (lock?.tool) return copies.flatMap((alike) => alike.sort(newestFirst));
   const several = copies.flatMap((alike) =>
     unique(alike.map(({ version }) => version)).length > 1 ? present(alike[0]).name : [],
   );
@@ -131,6 +135,36 @@ export async function readLock(file: string, target: Target | undefined, warning
     warnings.push(toWarning("lock", `${shown} has several versions of ${someOf(several)}, ${advice}`));
   return copies.map((alike) => present(alike.at(-1)));
 }
+
+function newestFirst(a: Item, b: Item): number {
+  return tryParse(() => compareVersions(parseVersion(b.version), parseVersion(a.version))) ?? 0;
+}
+
+/** One item of each name: the newest that `fits`, or else the newest. `warnings` hears of a choice between several. */
+export function withOneOfEach(
+  inventory: Inventory,
+  fits: (item: Item) => boolean,
+  warnings: Warning[] = [],
+): Inventory {
+  const packages = [...groupBy(inventory.packages, ({ name }) => name).values()].map((alike) => {
+    const [first = present(alike[0]), ...others] = alike.filter(fits);
+    const versions = unique(others.map(({ version }) => version)).filter((each) => each !== first.version);
+    if (versions.length)
+      warnings.push(
+        toWarning(
+          "lock",
+          `${inventory.name} also has ${first.name} ${listOf(versions)}, for other targets, extras or groups`,
+        ),
+      );
+    return alike.length > 1 && alike.some(({ isOptional }) => !isOptional)
+      ? { ...first, isOptional: undefined }
+      : first;
+  });
+  return inventory.kind === "lock" ? { ...inventory, packages } : inventory;
+}
+
+export const isIn = ({ packages }: Inventory, { name, version }: Item): boolean =>
+  packages.some((each) => each.name === name && each.version === version);
 
 const resolutionSchema = z.object({
   schema: z.literal(1),

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
-import { type Diff, diffInventories, type Inventory, type Warning } from "../../../shared/model";
+import { type Diff, diffInventories, type Inventory, type Item, type Warning } from "../../../shared/model";
 import type { Target } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
@@ -14,7 +14,7 @@ import { formatOf } from "../projects";
 import { displayPath, parseJson, readTextFile, statOf } from "../system";
 import { inventoryOf, readManifest } from "./bundle-reader";
 import { readInstallation, targetOf } from "./installation";
-import { fromResolution, readLock } from "./lock";
+import { fromResolution, isIn, readLock, withOneOfEach } from "./lock";
 import { fromSbom } from "./sbom";
 
 export interface InventoryReader {
@@ -80,7 +80,11 @@ export async function diff(before: string, after: string, call: CallOptions & { 
   const [old, now] = [await openInventory(before, call), await openInventory(after, call)];
   const target = call.target ?? old.target ?? now.target;
   const warnings: Warning[] = [];
-  const [a, b] = [await old.read(target, warnings), await now.read(target, warnings)];
+  const [first, second] = [await old.read(target, warnings), await now.read(target, warnings)];
+  // Of a name's several versions, two locks are compared by those that differ. An environment has one that it chose.
+  const fitting = (other: Inventory) => (item: Item) => isIn(other, item) !== (other.kind === "lock");
+  const a = withOneOfEach(first, fitting(second), warnings);
+  const b = withOneOfEach(second, fitting(first), warnings);
   if (a.name !== b.name || a.version !== b.version) return diffInventories(a, b, warnings);
   const named = (side: Inventory, location: string): Inventory => ({
     ...side,

@@ -1,6 +1,5 @@
 // The one place that decides which indexes, target, lock and environment apply to a project.
 
-import path from "node:path";
 import { NeedsConsent, UnknotError } from "../../../shared/errors";
 import type { Target } from "../../../shared/packaging";
 import { contains, formatSpecifier, type MarkerEnvironment, pythonOf } from "../../../shared/packaging";
@@ -13,6 +12,7 @@ import {
   type Inspection,
   type InstalledPackage,
   locateEnvironment,
+  newProjectEnvironment,
   openRecovered,
   ownEnvironment,
   readSitePackages,
@@ -134,13 +134,14 @@ async function findTarget(project: OpenProject, call: CallOptions): Promise<Foun
 
 /** The versions to keep where they fit: those of --lock, and last those that are installed. */
 async function preferencesOf(
-  { lock, upgrade }: Launch,
+  { lock, earlierOutput, upgrade }: Launch,
   inputs: Inputs,
   markers: MarkerEnvironment,
   installed: InstalledPackage[] = [],
 ): Promise<Preferences> {
-  const versions = lock === undefined ? undefined : await readLockedVersions(lock, markers, inputs.warnings);
-  return { ...upgrade, versions, installedVersions: pinnedVersions([...installed].reverse()) };
+  const file = lock ?? (inputs.manifest?.lock ? undefined : earlierOutput);
+  const kept = file === undefined ? undefined : await readLockedVersions(file, markers, inputs.warnings);
+  return { ...upgrade, ...kept, installedVersions: pinnedVersions([...installed].reverse()) };
 }
 
 /** For resolving, and for questions. */
@@ -174,7 +175,7 @@ export async function chooseForInstall(
   const isNamed = Object.values(choice).some((each) => each !== undefined) || process.env.VIRTUAL_ENV;
   const own =
     inputs.manifest && !isNamed
-      ? { venv: found?.environment?.path ?? path.join(inputs.manifest.root, ".venv") }
+      ? { venv: found?.environment?.path ?? newProjectEnvironment(inputs.manifest) }
       : undefined;
   const environment = await locateEnvironment(
     own ?? choice,

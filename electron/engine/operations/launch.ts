@@ -13,6 +13,8 @@ export const launchSchema = z.object({
   python: z.string().optional(),
   /** An earlier result, whose versions are kept where they fit. */
   lock: z.string().optional(),
+  /** What the result is to replace. It counts as `lock`, unless the project has a lock of its own. */
+  earlierOutput: z.string().optional(),
   upgrade: z
     .object({ strategy: z.enum(UPGRADE_STRATEGIES).optional(), upgrade: z.array(z.string()).optional() })
     .optional(),

@@ -5,7 +5,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Opened } from "../../../shared/protocol/api";
 import type { Draft, Source } from "../../../shared/protocol/schemas";
-import { findProjectEnvironment, isPythonCommand, openRecovered } from "../environments";
+import { findProjectEnvironment, isPythonCommand, newProjectEnvironment, openRecovered } from "../environments";
 import { statOf } from "../system";
 import { type Identity, ProjectDocument } from "./document";
 import { PYTHON_VERSION_FILE } from "./find";
@@ -48,7 +48,7 @@ export async function openSource(source: Source, launch: Launch): Promise<Openin
     stamp: await stampOf(watched),
     projectFile: document.file,
     savesIndex: document.savesIndex,
-    suggestedVenv: own?.path ?? path.join(manifest?.root ?? document.folder, ".venv"),
+    suggestedVenv: own?.path ?? newProjectEnvironment(manifest ?? { root: document.folder }),
     python: launch.python,
     environment: (await isVenv(launch.python)) ? { python: launch.python } : undefined,
   };

@@ -4,7 +4,7 @@ import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
 import type { Rule, RulesMoved } from "../../../shared/model";
 import type { Draft } from "../../../shared/protocol/schemas";
-import { readProjectFile, withRulesInUv } from "../projects";
+import { filesBehind, readProjectFile, withRulesInUv } from "../projects";
 import type { ResolverCall } from "../resolve";
 import { displayPath, readTextFile, writeAtomically } from "../system";
 import { readInputs } from "./choose";
@@ -24,7 +24,14 @@ async function converted(
   // In a workspace, uv reads them from the root alone.
   const location = path.join(manifest.root, "pyproject.toml");
   const current = project.reading.overlay?.[location] ?? (await readTextFile(location)).text;
-  const { text, ...outcome } = withRulesInUv(current, displayPath(location), rules, resolution);
+  const everything = {
+    data: { "all-extras": true, "all-groups": true },
+    folder: manifest.folder,
+    originOf: () => manifest,
+  };
+  const { inputs } = await filesBehind([...project.sources, everything], project.reading.overlay);
+  const declared = new Set(inputs.requirements.map(({ requirement }) => requirement.name));
+  const { text, ...outcome } = withRulesInUv(current, displayPath(location), rules, { resolution, declared });
   return { location, text, outcome };
 }
 

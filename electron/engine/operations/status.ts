@@ -12,8 +12,9 @@ import {
 } from "../../../shared/model";
 import { normalizeName } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
+import { someOf } from "../../../shared/text";
 import { type KeptLock, UNKNOWN_VERSION } from "../projects";
-import { coverageOf, type Problem } from "../resolve";
+import { coverageOf, onLock, type Problem } from "../resolve";
 import { findProject } from "./choose";
 import type { Found } from "./find";
 import type { OpenProject } from "./open";
@@ -62,7 +63,10 @@ function statusAdder(
 ): (resolution: Resolution) => Resolution {
   const { kept, manifest } = problem.inputs;
   const gaps = kept ? coverageOf(kept, problem).gaps : [];
-  const stale = gaps.length ? gaps : (kept?.lock.stale ?? []);
+  // A lock for other targets is as good as ever for those.
+  const isForOthers = kept?.unfit !== undefined && kept.lock.stale.length === 0;
+  const stale = isForOthers ? [] : gaps.length ? gaps : (kept?.lock.stale ?? []);
+  const isCovered = onLock(problem) !== undefined;
   const minor = problem.target.markers.python_version;
   const hasOtherPython =
     environment?.python !== undefined && !`${environment.python.replace("t", "")}.`.startsWith(`${minor}.`);
@@ -87,10 +91,12 @@ function statusAdder(
   return (resolution) => {
     const result = versionsIn(resolution.packages);
     const isResolved = resolution.status === "resolved";
+    const moves = kept && isResolved && !isForOthers ? movesOf(kept, result) : [];
+    const lacking = moves.flatMap(({ name, from }) => (isCovered && from === null ? name : []));
     const status: ProjectStatus = {
       ...project,
-      stale,
-      moves: kept && isResolved ? movesOf(kept, result) : [],
+      stale: stale.length === 0 && lacking.length ? [`it lacks ${someOf(lacking, 3)}`] : stale,
+      moves,
       drift: driftOf(result, isResolved),
       otherPython: hasOtherPython && !hasChosenPython ? environment.python : undefined,
     };
@@ -101,6 +107,9 @@ function statusAdder(
     }));
     const [ofLock, ofEnvironment] = [describeStale(status), describeDrift(status)];
     return withWarnings({ ...resolution, project: status, packages }, [
+      ...(isForOthers
+        ? [toWarning("lock", `Only the versions of ${project.lock} are kept, where they fit: ${kept.unfit}`)]
+        : []),
       ...(ofLock ? [toWarning("stale-lock", ofLock)] : []),
       ...(ofEnvironment ? [toWarning("drift", ofEnvironment)] : []),
     ]);

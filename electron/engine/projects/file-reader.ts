@@ -10,7 +10,7 @@ import type { ListRole } from "../../../shared/protocol/api";
 import { listOf, withoutSecrets } from "../../../shared/text";
 import type { IndexClient } from "../index";
 import { blamedOn, conceal, decode, displayPath, readTextFile } from "../system";
-import { locksOf } from "./find-project";
+import { findInputFiles, locksOf } from "./find-project";
 import { withoutBuilds } from "./locks/entries";
 import { Collector, type ReadOptions } from "./model/collector";
 import type { Inputs, UserRequirement } from "./model/inputs";
@@ -107,7 +107,8 @@ export class FileReader extends Collector {
   private async mentionLock(location: string, { root = folderOf(location), tool }: Offered): Promise<void> {
     const [lock] = isOnServer(location) ? [] : await locksOf(location, root, tool);
     if (!lock || this.inputs.manifest || !this.isNew("mention", lock)) return;
-    const advice = `To open the project with it, give --project ${displayPath(folderOf(location))}`;
+    const [first] = await findInputFiles(folderOf(location));
+    const advice = `To open the project with it, give --project ${displayPath(first === location ? folderOf(location) : location)}`;
     this.inputs.warnings.push(
       toWarning("unused-lock", `${nameOf(lock)} is not used, since only ${nameOf(location)} was named. ${advice}`),
     );

@@ -125,7 +125,7 @@ class Gatherer extends FileReader {
       const { readLocalProject } = await import("./tools/tool-settings");
       const folder = path.join(fileURLToPath(address), subdirectory);
       await this.problems.check(line.origin, () =>
-        readLocalProject(path.resolve(folder), extras, this.nested.has(line), this),
+        this.settings.keepingIndex(() => readLocalProject(path.resolve(folder), extras, this.nested.has(line), this)),
       );
     }
   }

@@ -32,7 +32,7 @@ export {
   type UserRule,
 } from "./model/inputs";
 export { isOnServer, type Placed, pathOf, toPath, toUrl } from "./model/locations";
-export type { KeptLock, LockEntry } from "./model/lock";
+export type { KeptLock, Lock, LockEntry } from "./model/lock";
 export {
   type InputSource,
   PROJECT_FILENAME,

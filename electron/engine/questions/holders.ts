@@ -7,8 +7,13 @@ export function plainly(requirement: Requirement): string {
   return publicRequirement({ ...requirement, specifier: lowerBoundsFirst(requirement.specifier), marker: undefined });
 }
 
-/** The requirements, constraints and rules in force that forbid one version of a project. */
-export function holdersOf(name: string, version: Version, { solution, catalog }: Resolved): Holder[] {
+/** The requirements, constraints and rules in force that forbid one version of a project. A solve that was held to a lock left out some, so `user` has them. */
+export function holdersOf(
+  name: string,
+  version: Version,
+  { solution, catalog }: Resolved,
+  { user } = catalog,
+): Holder[] {
   const forbids = (accepts: readonly Acceptance[]): boolean =>
     accepts.length > 0 && !accepts.some(({ specifier, url }) => !url && contains(specifier, version));
   const own = (kind: "requirement" | "constraint" | "rule", sentence: string, origin: Origin): Holder => ({
@@ -20,7 +25,14 @@ export function holdersOf(name: string, version: Version, { solution, catalog }:
     own("rule", `Your rule says ${describeRule(publicRule(rule))}`, rule.origin);
 
   const byDemands = solution.demands
-    .filter(({ need }) => need.requirement.name === name && forbids(need.accepts))
+    .filter(({ need }) => need.requirement.name === name)
+    .map((demand) => {
+      const { by, need } = demand;
+      const isOfLock = by ? catalog.user.isLocked(by.project.name) : demand.input.isLockRoot;
+      const declarer = by && { name: by.project.name, version: by.release.version };
+      return isOfLock ? { ...demand, need: { ...need, ...user.rulebook.apply(need.requirement, declarer) } } : demand;
+    })
+    .filter(({ need }) => forbids(need.accepts))
     .flatMap((demand): Holder[] => {
       const { requirement, rules } = demand.need;
       if (rules.some(({ kind }) => kind === "override")) return rules.map(byRule);
@@ -33,11 +45,11 @@ export function holdersOf(name: string, version: Version, { solution, catalog }:
     });
   const all = [
     ...byDemands,
-    ...catalog.user
+    ...user
       .constraintsOn(name)
       .filter(({ requirement }) => forbids([requirement]))
       .map(({ text, origin }) => own("constraint", `Your constraint allows only ${text}`, origin)),
-    ...catalog.user.rulebook
+    ...user.rulebook
       .about(name, "constrain")
       .filter(({ subject }) => forbids([subject]))
       .map(byRule),

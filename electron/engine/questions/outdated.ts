@@ -43,7 +43,7 @@ export async function behindNewest(pick: Pick, baseline: Resolved, catalog: Cata
   const candidates = project.all & ~project.yanked & ~(project.openToPrereleases ? 0n : project.prereleases);
   const newest = project.releases[highest(candidates)];
   if (!newest || compareVersions(newest.version, pick.release.version) <= 0) return undefined;
-  const direct = holdersOf(project.name, newest.version, baseline);
+  const direct = holdersOf(project.name, newest.version, baseline, catalog);
   const heldBy = direct.length ? direct : await ownObstacles(project, newest, pick, baseline, catalog);
   return { name: project.name, version: pick.release.version.text, newest: newest.version.text, heldBy };
 }
@@ -77,7 +77,7 @@ async function ownObstacles(
     const fitting = needed.releases[needed.best(needed.matching(accepts) & needed.usable)];
     // Its own present release would go, and its caps with it.
     const isOther = (each: Holder): boolean => each.kind !== "dependency" || each.from !== project.name;
-    const others = fitting ? holdersOf(name, fitting.version, baseline).filter(isOther) : [];
+    const others = fitting ? holdersOf(name, fitting.version, baseline, catalog).filter(isOther) : [];
     if (fitting && others.length === 0) continue;
     const but = others[0] ? `but ${others[0].text.replace(/^Y/, "y")}` : "and no usable release matches.";
     const plain = plainly(requirement);

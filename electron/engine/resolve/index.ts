@@ -14,7 +14,7 @@ export { withProposal } from "./fixes/fix";
 export { smallestHittingSet } from "./fixes/hitting-set";
 export { widen } from "./fixes/widen";
 export { isHashMode, requireHashes } from "./hash-mode";
-export { coverageOf, heldTo, onLock } from "./locks/coverage";
+export { coverageOf, hasOtherFiles, heldTo, onLock } from "./locks/coverage";
 export { highest, lowest, only, setOf, type VersionSet } from "./pubgrub/term";
 export {
   DEFAULT_FIX_BUDGET_MS,

@@ -103,7 +103,7 @@ function toPackage(
     file: file && toFile(file, name, catalog),
     index,
     alsoOn: alsoOn.length ? alsoOn : undefined,
-    tied: (index !== undefined && catalog.user.rulebook.about(name, "index").length > 0) || undefined,
+    tied: (index !== undefined && catalog.user.isTied(name)) || undefined,
   };
 }
 

@@ -1,7 +1,7 @@
 import { present } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, isCancellation, UnknotError, UnreachableError } from "../../../shared/errors";
 import { type Resolution, type Trace, toWarning, withWarnings } from "../../../shared/model";
-import { contains, describedTarget, parseVersion } from "../../../shared/packaging";
+import { contains, declarationsOf, describedTarget, parseVersion } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { pythonsOf } from "../projects";
 import { Catalog } from "./catalog/catalog";
@@ -45,7 +45,11 @@ export interface Resolved {
 /** Solves, or else explains every conflict and looks for fixes. */
 export async function resolve(problem: Problem, options: SolveOptions = {}): Promise<Resolved> {
   const locked = onLock(problem);
-  if (locked && !problem.inputs.kept?.lock.isDoubtful) return resolveAsGiven(locked, options);
+  const { isDoubtful, hasEdges } = problem.inputs.kept?.lock ?? {};
+  if (locked && !isDoubtful) {
+    const resolved = await resolveAsGiven(locked, options);
+    if (hasEdges || !lacksExtras(resolved)) return resolved;
+  }
   return resolveAsGiven(problem, options).catch((error: unknown) => {
     const { kept } = problem.inputs;
     if (!kept || !(error instanceof UnreachableError)) throw error;
@@ -58,6 +62,15 @@ export async function resolve(problem: Problem, options: SolveOptions = {}): Pro
         )
       : error;
   });
+}
+
+/** A lock with no edges does not say which extras it is for. Only the metadata of its entries shows what they lack. */
+function lacksExtras({ solution: { picks }, catalog: { target, user } }: Resolved): boolean {
+  return [...picks.values()].some(({ metadata, extras }) =>
+    extras
+      .flatMap((extra) => declarationsOf(metadata, extra, target))
+      .some((each) => !picks.has(each.name) && user.rulebook.apply(each, metadata).accepts.length > 0),
+  );
 }
 
 /** The same, with no regard for a project's lock but to keep its versions where they fit. */

@@ -1,5 +1,5 @@
 // What a user should know of a solution, beside its pins.
-import { groupBy } from "../../../shared/collections";
+import { groupBy, present } from "../../../shared/collections";
 import { describeOrigin, displayUrl, toWarning, type Warning, type WarningKind } from "../../../shared/model";
 import { closest } from "../../../shared/near-names";
 import { listOf, someOf, withoutSecrets } from "../../../shared/text";
@@ -7,6 +7,7 @@ import { DEFAULT_INDEX, indexKey } from "../index";
 import { conceal } from "../system";
 import type { Catalog } from "./catalog/catalog";
 import { hashGaps } from "./hash-mode";
+import { hasOtherFiles } from "./locks/coverage";
 import { has } from "./pubgrub/term";
 import type { Demand, Pick, Solution } from "./solving/solution";
 
@@ -16,6 +17,7 @@ export function warningsOf(picks: readonly Pick[], solution: Solution, catalog: 
   return [
     ...undatedWarning(picks, catalog).map((text) => toWarning("ignored-input", text)),
     ...sharedNameWarnings(picks, catalog).map((text) => toWarning("several-indexes", text)),
+    ...changedIndexWarnings(picks, catalog),
     ...unhashed.map((text) => toWarning("hashes", text)),
     ...picks.flatMap((pick) => warningsAbout(pick, demandsOn.get(pick.project.name) ?? [], catalog)),
   ];
@@ -33,6 +35,27 @@ function sharedNameWarnings(picks: readonly Pick[], catalog: Catalog): string[] 
   return [...groups].map(([where, alike]) => {
     const names = someOf(alike.map(({ project }) => project.name));
     return `${names} ${alike.length > 1 ? "are" : "is"} ${where}. An index rule, or --index-for NAME=URL, ties a name to one.`;
+  });
+}
+
+/** A private package that now comes from elsewhere may be a stranger's. */
+function changedIndexWarnings(picks: readonly Pick[], { inputs, problem, user }: Catalog): Warning[] {
+  const changes = picks.flatMap(({ project: { name }, release: { distribution } }) => {
+    const entry = inputs.kept?.all.get(name);
+    const [before, now] = [problem.preferences?.indexes?.get(name) ?? entry?.index, distribution.index];
+    if (!now || user.isLocked(name)) return [];
+    if (before && ![indexKey(now), indexKey(DEFAULT_INDEX)].includes(indexKey(before)))
+      return { name, how: `from ${displayUrl(conceal(before))}`, now };
+    return entry && hasOtherFiles(entry, distribution) ? { name, how: "with other files", now } : [];
+  });
+  return [...groupBy(changes, ({ how, now }) => `${how} ${now}`).values()].map((alike) => {
+    const { name, how, now } = present(alike[0]);
+    return alike.length > 1
+      ? toWarning(
+          "origin",
+          `${someOf(alike.map((each) => each.name))} were locked ${how}, and now come from ${displayUrl(now)}`,
+        )
+      : toWarning("origin", `${name} was locked ${how}, and now comes from ${displayUrl(now)}`, { package: name });
   });
 }
 
@@ -55,13 +78,6 @@ function warningsAbout(pick: Pick, demands: readonly Demand[], catalog: Catalog)
     const fault = `${subject} has no extra named "${extra}" (asked for by ${who})`;
     warn("unknown-extra", `${fault}, so nothing is added for it. ${advice}`);
   }
-  const { index } = release.distribution;
-  const lockedFrom = catalog.inputs.kept?.all.get(project.name)?.index;
-  if (index && lockedFrom && ![indexKey(index), indexKey(DEFAULT_INDEX)].includes(indexKey(lockedFrom)))
-    warn(
-      "origin",
-      `${project.name} was locked from ${displayUrl(conceal(lockedFrom))}, and now comes from ${displayUrl(index)}`,
-    );
   const yanked = release.distribution.file?.yanked;
   if (yanked !== undefined) warn("yanked", `${subject} was yanked from its index${yanked && `: ${yanked}`}`);
 

@@ -16,7 +16,7 @@ export async function keptVersions(
   const place = own && (await statOf(own)) ? own : lock;
   const stats = await statOf(place);
   if (!stats?.isDirectory() && !ARCHIVE.test(place) && (stats || !cell || /\.(?:toml|txt|json)$/i.test(place)))
-    return readLockedVersions(place, markers, warnings);
+    return (await readLockedVersions(place, markers, warnings)).versions;
   const manifest = stats && (await readManifest(place));
   const lack = `There is no bundle at ${displayPath(own || lock)}, so no versions are kept${cell && ` for ${cell}`}.`;
   if (!manifest) warnings.push(toWarning("lock", lack));

@@ -12,7 +12,7 @@ import {
   type WheelFile,
   warned,
 } from "../../../../shared/model";
-import { parseRequirement } from "../../../../shared/packaging";
+import { normalizeName, parseRequirement } from "../../../../shared/packaging";
 import type { InstallMode } from "../../../../shared/protocol/schemas";
 import {
   EARLIER_INSTALL,
@@ -89,8 +89,10 @@ export async function select(
     changes.push({ action: actionFor(version, old?.version), name, version, installed: old?.version, requested, file });
   }
   const changed = new Set(changes.map(({ name }) => name));
+  // A folder's project is never installed with its needs, and is no stranger to its own environment.
+  const own = normalizeName(resolved.catalog.inputs.manifest?.name ?? "");
   const isUnwanted = (name: string): boolean =>
-    Boolean(mode.exact) && !resolved.solution.picks.has(name) && !isSeed(name, environment);
+    Boolean(mode.exact) && name !== own && !resolved.solution.picks.has(name) && !isSeed(name, environment);
   const leaving = sitePackages.own.filter(({ name }) => changed.has(name) || isUnwanted(name));
   requireRemovable(leaving, (name) => (changed.has(name) ? "replaced" : "removed"));
   return { environment, sitePackages, resolved, mode, changes, unchanged, leaving, earlierNotes };

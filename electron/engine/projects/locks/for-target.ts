@@ -8,6 +8,7 @@ import {
   resolveUrl,
   sourceKey,
 } from "../../../../shared/packaging";
+import { listOf, someOf } from "../../../../shared/text";
 import { DEFAULT_INDEX, indexKey, type Tie } from "../../index";
 import type { Problems } from "../../system";
 import { type Inputs, UNNAMED, type UserRequirement } from "../model/inputs";
@@ -70,8 +71,20 @@ export async function linesOfLock(
     );
   if (lock.stale.length)
     warnings.push(toWarning("stale-lock", `${lock.source} is stale, and is taken as it is: ${lock.stale.join("; ")}`));
+  const unpinned = lock.unpinned?.filter(({ requirement }) => markerHolds(requirement.marker, markers)) ?? [];
+  if (unpinned.length)
+    warnings.push(
+      toWarning(
+        "lock",
+        `${lock.source} has no version of ${someOf(unpinned.map(({ requirement }) => requirement.name))} for this target, so the index decides`,
+      ),
+    );
+  if (lock.unlocked?.length)
+    warnings.push(
+      toWarning("lock", `${lock.source} was made without ${listOf(lock.unlocked)}, so nothing is added for that`),
+    );
   const roots = lock.roots?.filter(({ requirement }) => markerHolds(requirement.marker, markers)) ?? [];
-  return [...lockRoots(roots, entries), ...(await linesOfEntries(entries, problems))];
+  return [...lockRoots(roots, entries), ...(await linesOfEntries(entries, problems)), ...unpinned];
 }
 
 export function toKeptLock(

@@ -25,7 +25,7 @@ interface LockFormat<T> {
   lift?(text: string): { text: string; lifted: LockedFile[][] };
 }
 
-interface LockFile<T> {
+export interface LockFile<T> {
   data: T;
   lifted: LockedFile[][];
   /** Finding any key's line takes long in a large lock. These two look at whole lines only. */

@@ -22,19 +22,28 @@ const resultSchema = z.object({
   packages: z.array(z.object({ name: z.string(), version: z.string().optional() })),
 });
 
+export interface LockedVersions {
+  versions: Map<string, Version>;
+  /** The index of each, where the lock says it. */
+  indexes?: Map<string, string>;
+}
+
 /** From pinned requirements, a lock of any kind, or Unknot's JSON. Of several for one name, the target's counts. */
 export async function readLockedVersions(
   file: string,
   markers: MarkerEnvironment,
   warnings: Warning[],
-): Promise<Map<string, Version>> {
+): Promise<LockedVersions> {
   const { text } = await readTextFile(file);
   const source = displayPath(file);
   const format = formatOf(text, file);
   if (format && !format.isLock) throw new UnknotError(`${source} is a ${format.name}, and not a lock; give it with -r`);
   const reader = await format?.load();
-  const applying = (pins: Pin[]): Map<string, Version> =>
-    pinnedVersions(pins.filter(({ marker }) => markerHolds(marker, markers)));
+  const kept = (pins: Pin[]): LockedVersions => ({
+    versions: pinnedVersions(pins),
+    indexes: new Map(pins.flatMap(({ name, index }) => (index ? [[normalizeName(name), index]] : []))),
+  });
+  const applying = (pins: Pin[]): LockedVersions => kept(pins.filter(({ marker }) => markerHolds(marker, markers)));
   if (reader && !reader.pins) {
     const selection = { dependencies: true, extras: [], groups: [] };
     const lock = await reader.readLock(
@@ -42,7 +51,7 @@ export async function readLockedVersions(
       new Collector(),
     );
     // A package that the lock has only for other targets is kept too.
-    return pinnedVersions([
+    return kept([
       ...lock.entries.filter(({ marker }) => markerHolds(marker, markers)),
       ...entriesFor(lock, markers, lock.chosen(markers, [])).values(),
     ]);
@@ -54,7 +63,7 @@ export async function readLockedVersions(
   if (!result) throw new UnknotError(`${source} is neither a pylock.toml nor Unknot's JSON`);
   if (result.status !== "conflict") return applying(result.packages);
   warnings.push(toWarning("lock", `${source} holds the best effort of a conflict, so its versions are not kept`));
-  return new Map();
+  return kept([]);
 }
 
 /** A version that cannot be read keeps nothing. */

@@ -163,6 +163,8 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
     const system = Object.entries(systems).find(([name]) => platform.includes(name))?.[1];
     return parseRequirement(fromPoetry("python", { python, platform: system })).marker ?? [];
   });
+  const wanted = chosenIn(manifest ?? offered, selection);
+  const stale = staleByHash(input, data.metadata.content_hash, expectedHashes);
   const isLimited = environments.length === targets.length;
   return {
     source,
@@ -187,6 +189,10 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
         : manifest && roots.length === 0
           ? []
           : reachByName(entries, roots, markers),
-    stale: staleByHash(input, data.metadata.content_hash, expectedHashes),
+    unlocked:
+      data.metadata.groups &&
+      [...wanted.extras, ...wanted.groups].filter((each) => chosenOf(locked, [normalizeName(each)]).length === 0),
+    stale,
+    isDoubtful: stale.length > 0,
   };
 }

@@ -87,19 +87,29 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
       }),
     );
   const byCategory = new Map(categories.map((category) => [category, entriesIn(category)]));
+  // Pipenv copies the Pipfile's range for a package that it did not solve for.
+  const isPinned = ({ version = "", url }: LockEntry): boolean => url !== undefined || !/[*<>~,]|!=/.test(version);
+  const unpinned = wanted
+    .flatMap((category) => byCategory.get(category) ?? [])
+    .filter((each) => !isPinned(each))
+    .map(({ name, version = "", marker, origin }) => {
+      const text = name + version.replace(/^\*$/, "").replace(/^\d/, "==$&");
+      return { requirement: { ...parseRequirement(text, "lenient"), marker }, text, origin, hashes: [] };
+    });
   const stale = staleByHash(input, meta.hash?.sha256, expectedHashes);
   return {
     source,
     tool: "pipenv",
     ...offered,
     expectations: [],
-    entries: [...byCategory.values()].flat(),
+    entries: [...byCategory.values()].flat().filter(isPinned),
+    unpinned,
     hasEdges: false,
     chosen(markers) {
       // Where categories disagree, Pipenv installs the default one's version.
       const applying = wanted
         .flatMap((category) => byCategory.get(category) ?? [])
-        .filter(({ marker }) => markerHolds(marker, markers));
+        .filter((each) => isPinned(each) && markerHolds(each.marker, markers));
       return [...firstCopies(applying).values()];
     },
     stale,

@@ -204,6 +204,7 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
   });
   const entries = all.map(({ entry }) => entry);
   const python = parseRequiresPython(tryParse(() => fromPoetryPython(data.metadata["python-versions"] ?? "*")));
+  const stale = staleByHash(input, data.metadata["content-hash"], expectedHashes);
   const saysGroups = data.package.every((raw) => raw.groups);
   return {
     source,
@@ -222,6 +223,7 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
         : input.manifest && roots.length === 0
           ? []
           : reachByName(entries, roots, markers),
-    stale: staleByHash(input, data.metadata["content-hash"], expectedHashes),
+    stale,
+    isDoubtful: stale.length > 0,
   };
 }

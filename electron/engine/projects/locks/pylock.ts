@@ -53,7 +53,9 @@ const lockSchema = z.object({
   packages: z.array(packageSchema).default([]),
 });
 
-const pinsSchema = z.object({ packages: z.array(z.object({ name: z.string(), version: text, marker: text })) });
+const pinsSchema = z.object({
+  packages: z.array(z.object({ name: z.string(), version: text, marker: text, index: text })),
+});
 
 /** Just the versions, which a lock can give even if it could not be installed from. */
 export function pins(written: string): Pin[] {

@@ -1,33 +1,24 @@
 // uv.lock. Its edges say which entries a target, an extra or a group takes. They have no specifiers.
 import path from "node:path";
-import { getOrCreate, groupBy, unique } from "../../../../shared/collections";
-import { ParseError } from "../../../../shared/errors";
-import { isSame } from "../../../../shared/model";
+import { present, unique } from "../../../../shared/collections";
 import {
-  bothMarkers,
-  formatLocation,
   formatRequirement,
   isRuledOut,
-  type Marker,
   type MarkerEnvironment,
-  markerHolds,
-  normalizeName,
   parseMarker,
   parseRequiresPython,
-  parseSpecifier,
   type Requirement,
-  requiredExtra,
   withExtrasOn,
 } from "../../../../shared/packaging";
 import type { Offers } from "../../../../shared/protocol/api";
 import type { Collector } from "../model/collector";
 import type { UserRequirement } from "../model/inputs";
-import type { Lock, LockEntry, LockedFile } from "../model/lock";
+import type { Lock, LockEntry } from "../model/lock";
 import { chosenIn, type LockInput } from "../readers/reader";
 import { requireCompatible } from "../tools/uv-conflicts";
-import { meets, reach } from "./entries";
-import { lockReader, orFaulty, toHashes, urlOfPath } from "./lock-file";
-import { liftWheels, type UvDeclared, type UvEdge, type UvPackage, uvLockSchema } from "./uv-schema";
+import { lockReader } from "./lock-file";
+import { conflictName, conflictNamesOn, graphOf, groupsOf, toDeclared, type UvGraph } from "./uv-graph";
+import { liftWheels, type UvEdge, type UvPackage, uvLockSchema } from "./uv-schema";
 import { uvStaleness } from "./uv-staleness";
 
 const readFile = lockReader({
@@ -37,172 +28,76 @@ const readFile = lockReader({
   schema: uvLockSchema,
   lift: liftWheels,
 });
-const lockedFiles = new WeakMap<UvPackage, LockedFile[]>();
 
-function placeOf(raw: UvPackage, lifted: LockedFile[][], input: LockInput): Partial<LockEntry> {
-  const { registry, git, url, subdirectory, path: archive, directory, editable, virtual } = raw.source;
-  const wheels = typeof raw.wheels === "number" ? (lifted[raw.wheels] ?? []) : raw.wheels;
-  const listed: (Partial<LockedFile> & { path?: string })[] = [...wheels, ...(raw.sdist ? [raw.sdist] : [])];
-  if (registry !== undefined) {
-    const isUrl = /^\w{2,}:/.test(registry);
-    const files = getOrCreate(lockedFiles, raw, () =>
-      listed.map((file) => {
-        const { url: address, path: relative = "" } = file;
-        return {
-          url: address ?? urlOfPath(path.isAbsolute(relative) ? relative : `${registry}/${relative}`, input),
-          hash: file.hash,
-          size: file.size,
-        };
-      }),
-    );
-    // A folder of wheels is no index.
-    return { files, index: isUrl ? registry : undefined };
-  }
-  if (git !== undefined) {
-    const [, address = "", query = "", commit] = /^([^?#]*)\??([^#]*)#?(.+)?$/s.exec(git) ?? [];
-    const fields = new URLSearchParams(query);
-    const location = {
-      vcs: "git" as const,
-      url: address,
-      revision: commit,
-      subdirectory: fields.get("subdirectory") ?? undefined,
-      hashes: {},
-    };
-    return {
-      url: formatLocation(location),
-      revision: fields.get("rev") ?? fields.get("tag") ?? fields.get("branch") ?? undefined,
-    };
-  }
-  const folder = directory ?? editable ?? virtual;
-  if (folder !== undefined) return { url: urlOfPath(folder, input), editable: directory === undefined || undefined };
-  if (url === undefined && archive === undefined)
-    throw new ParseError(`the source of ${raw.name} is of a kind that Unknot does not know`);
-  return {
-    url: formatLocation({
-      url: url ?? urlOfPath(archive ?? "", input),
-      subdirectory,
-      hashes: toHashes(listed[0]?.hash),
-    }),
-  };
-}
-
-function toDeclared({ name, extras = [], specifier = "", marker }: UvDeclared): Requirement {
-  return {
-    name: normalizeName(name),
-    extras,
-    specifier: parseSpecifier(specifier, "lenient"),
-    marker: marker ? parseMarker(marker) : undefined,
-  };
-}
-
-const groupsOf = (raw: UvPackage): Record<string, UvEdge[]> => ({
-  ...raw["dev-dependencies"],
-  ...raw["dependency-groups"],
-});
+const extrasOf = (raw: UvPackage): string[] => [
+  ...Object.keys(raw["optional-dependencies"]),
+  ...(raw.metadata?.["provides-extras"] ?? []),
+];
 
 export async function readLock(input: LockInput, collector: Collector): Promise<Lock> {
-  const { data, lifted, originOf, packageOrigin } = readFile(input, collector);
+  const file = readFile(input, collector);
+  const { data, originOf } = file;
   const { selection, source } = input;
   const folder = input.manifest?.folder ?? input.folder;
   const isHere = ({ source: { editable, virtual } }: UvPackage): boolean =>
     path.relative(path.resolve(input.folder, editable ?? virtual ?? ".."), folder) === "" &&
     (editable ?? virtual) !== undefined;
   const project = data.package.find(isHere);
-  const declaredGroups = project
-    ? (project.metadata?.["requires-dev"] ?? {})
-    : (data.manifest?.["dependency-groups"] ?? {});
+  // A script is no package, and nor is a workspace's root that only stands for its members.
+  const bare = project ? undefined : data.manifest;
+  const owners = project ? [project] : data.package.filter(({ name }) => bare?.members?.includes(name));
+  const bareGroups = bare?.["dependency-groups"] ?? {};
+  const declaredGroups = [bareGroups, ...owners.map(({ metadata }) => metadata?.["requires-dev"] ?? {})];
   const offered = {
-    extras: unique([
-      ...Object.keys(project?.["optional-dependencies"] ?? {}),
-      ...(project?.metadata?.["provides-extras"] ?? []),
-    ]),
-    groups: Object.keys({ ...declaredGroups, ...(project && groupsOf(project)) }),
+    extras: unique(owners.flatMap(extrasOf)),
+    groups: unique([...declaredGroups, ...owners.map(groupsOf)].flatMap(Object.keys)),
   };
-  const { extras, groups } = chosenIn(offered, selection);
-  requireCompatible(data.conflicts, project?.name, { extras, groups }, originOf("conflicts"));
+  const chosen = chosenIn(offered, selection);
+  for (const { name } of owners) requireCompatible(data.conflicts, name, chosen, originOf("conflicts"));
 
-  // Where extras or groups conflict, markers ask for them under names such as extra-3-app-gpu.
-  const own = `${project?.name.length}-${project?.name}`;
-  const on = new Set([
-    `project-${own}`,
-    ...extras.map((each) => `extra-${own}-${each}`),
-    ...groups.map((each) => `group-${own}-${each}`),
-  ]);
-  const markerOf = (text?: string): Marker | undefined =>
-    withExtrasOn(text ? parseMarker(text) : undefined, (name) => on.has(name));
-  const edges = new Map<Requirement, UvEdge>();
-  const toRequirement = (edge: UvEdge): Requirement => {
-    const requirement = {
-      name: normalizeName(edge.name),
-      extras: edge.extra ?? [],
-      specifier: [],
-      marker: markerOf(edge.marker),
-    };
-    edges.set(requirement, edge);
-    return requirement;
+  const edgeTo = (raw: UvPackage, extras: readonly string[]): UvEdge => ({
+    name: raw.name,
+    extra: extras.filter((each) => extrasOf(raw).includes(each)),
+  });
+  const edgesFor = ({ extras, groups }: Offers): UvEdge[] =>
+    owners.flatMap((raw) => [
+      ...(selection.dependencies ? [edgeTo(raw, extras)] : []),
+      ...groups.flatMap((group) => groupsOf(raw)[group] ?? []),
+    ]);
+  const graphFor = (taken: Offers): UvGraph => {
+    const groups = owners.flatMap(({ name }) => taken.groups.map((each) => conflictName("group", name, each)));
+    return graphOf(file, input, conflictNamesOn(data, edgesFor(taken), groups));
   };
-  // Only a source tree has its declarations in the lock.
-  const withSpecifiers = (edge: UvEdge, extra: string, { metadata }: UvPackage): Requirement[] => {
-    const plain = toRequirement(edge);
-    const own = metadata?.["requires-dist"].filter(({ name }) => name === edge.name).map(toDeclared) ?? [];
-    const declared = own.filter(({ marker }) => requiredExtra(marker) === extra);
-    const full = declared.map(({ specifier, marker }) => {
-      const where = declared.length > 1 ? withExtrasOn(marker, (name) => name === extra) : undefined;
-      return { ...plain, specifier, marker: bothMarkers(plain.marker, where) };
-    });
-    for (const each of full) edges.set(each, edge);
-    return full.length ? full : [plain];
-  };
-  const all = data.package.map((raw, i) => ({
-    raw,
-    entry: orFaulty({ name: normalizeName(raw.name), version: raw.version, origin: packageOrigin(i) }, () => {
-      const lists = Object.entries({ ...raw["optional-dependencies"], "": raw.dependencies });
-      const needs = new Map(
-        lists.map(([extra, list]) => [extra, list.flatMap((edge) => withSpecifiers(edge, extra, raw))]),
-      );
-      // An extra that adds nothing is listed only for a source tree.
-      for (const extra of raw.metadata?.["provides-extras"] ?? []) getOrCreate(needs, extra, () => []);
-      const marker = markerOf(raw["resolution-markers"]?.map((each) => `(${each})`).join(" or "));
-      return {
-        marker,
-        needs: (extra) => needs.get(extra),
-        lacksSpecifiers: !raw.metadata && lists.some(([, list]) => list.length > 0),
-        ...placeOf(raw, lifted, input),
-      };
-    }),
-  }));
-  const byName = groupBy(all, ({ entry }) => entry.name);
-  const ownEntry = all.find(({ raw }) => raw === project)?.entry;
-
-  const members = data.manifest?.members?.map((name) => ({ name })) ?? [];
-  const main = project
-    ? (project.metadata?.["requires-dist"] ?? project.dependencies)
-    : [...members, ...(data.manifest?.requirements ?? [])];
-  const [direct, inGroups] = [
-    selection.dependencies ? main : [],
-    groups.flatMap((group) => declaredGroups[group] ?? []),
-  ];
-  const declared = withOwnExtras(direct.map(toDeclared), ownEntry?.name, extras);
-  const rootsFor = (taken: Offers): Requirement[] =>
-    project
-      ? [
-          ...(selection.dependencies ? [toRequirement({ name: project.name, extra: taken.extras })] : []),
-          ...taken.groups.flatMap((group) => groupsOf(project)[group] ?? []).map(toRequirement),
-        ]
-      : [...declared, ...taken.groups.flatMap((group) => declaredGroups[group] ?? []).map(toDeclared)];
-  function reachedBy(taken: Offers, markers: MarkerEnvironment): LockEntry[] {
-    const find = (requirement: Requirement): LockEntry | undefined => {
-      const named = byName.get(requirement.name) ?? [];
-      if (named.length < 2) return named[0]?.entry;
-      const { version, source: wanted } = edges.get(requirement) ?? {};
-      const alike = named.filter(
-        ({ raw }) => (!version || raw.version === version) && (!wanted || isSame(raw.source, wanted)),
-      );
-      return (alike.find(({ entry }) => markerHolds(entry.marker, markers) && meets(entry, requirement)) ?? alike[0])
-        ?.entry;
-    };
-    return reach(rootsFor(taken), markers, find).filter((entry) => entry !== ownEntry);
+  const graph = graphFor(chosen);
+  const own = project && graph.entries[data.package.indexOf(project)];
+  function reachedBy(taken: Offers, markers: MarkerEnvironment, { entries, reachedFrom } = graph): LockEntry[] {
+    const declared = [
+      ...(selection.dependencies ? (bare?.requirements ?? []) : []),
+      ...taken.groups.flatMap((group) => bareGroups[group] ?? []),
+    ];
+    const reached = reachedFrom(edgesFor(taken), declared.map(toDeclared), markers);
+    const inGraph =
+      entries === graph.entries ? reached : reached.map((each) => present(graph.entries[entries.indexOf(each)]));
+    return inGraph.filter((entry) => entry !== own);
   }
+  // Those that conflict cannot be on together, so each has a graph of its own.
+  const eachAlone: Offers[] = [
+    ...offered.extras.map((extra) => ({ extras: [extra], groups: [] })),
+    ...offered.groups.map((group) => ({ extras: [], groups: [group] })),
+  ];
+  const applying = (markers: MarkerEnvironment): LockEntry[] =>
+    data.conflicts.length
+      ? unique([chosen, ...eachAlone].flatMap((taken) => reachedBy(taken, markers, graphFor(taken))))
+      : reachedBy(offered, markers);
+
+  const declaredWith = (extras: readonly string[]): Requirement[] =>
+    project
+      ? withOwnExtras((project.metadata?.["requires-dist"] ?? project.dependencies).map(toDeclared), own?.name, extras)
+      : [
+          ...owners.map((raw) => ({ name: raw.name, extras: edgeTo(raw, extras).extra })),
+          ...(bare?.requirements ?? []),
+        ].map(toDeclared);
+  const inGroups = declaredGroups.flatMap((each) => chosen.groups.flatMap((group) => each[group] ?? []));
   const toLine = (requirement: Requirement): UserRequirement => ({
     requirement,
     text: formatRequirement(requirement),
@@ -223,13 +118,13 @@ export async function readLock(input: LockInput, collector: Collector): Promise<
         isBinding: true,
       },
     ],
-    entries: all.flatMap(({ entry }) => (entry === ownEntry ? [] : entry)),
-    own: ownEntry,
+    entries: graph.entries.filter((entry) => entry !== own),
+    own,
     hasEdges: true,
-    declared: (more) => withOwnExtras(main.map(toDeclared), ownEntry?.name, more).map(toLine),
-    roots: [...declared, ...inGroups.map(toDeclared)].map(toLine),
-    chosen: (markers) => reachedBy({ extras, groups }, markers),
-    applying: (markers) => reachedBy(offered, markers),
+    declared: (extras) => declaredWith(extras).map(toLine),
+    roots: [...(selection.dependencies ? declaredWith(chosen.extras) : []), ...inGroups.map(toDeclared)].map(toLine),
+    chosen: (markers) => reachedBy(chosen, markers),
+    applying,
     ...(await uvStaleness(data, project, input, collector)),
   };
 }

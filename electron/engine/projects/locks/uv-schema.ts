@@ -26,7 +26,13 @@ const edgeSchema = z.object({
 });
 export type UvEdge = z.infer<typeof edgeSchema>;
 
-const declaredSchema = sourceSchema.extend({ name: z.string(), specifier: text, extras: strings, marker: text });
+const declaredSchema = sourceSchema.extend({
+  name: z.string(),
+  index: text,
+  specifier: text,
+  extras: strings,
+  marker: text,
+});
 export type UvDeclared = z.infer<typeof declaredSchema>;
 
 const fileSchema = z.object({ url: text, path: text, hash: text, size: z.number().optional() });

@@ -63,6 +63,10 @@ export interface Lock extends Offers {
   declared?(extras: readonly string[]): UserRequirement[];
   /** For one that is taken as it is: the requirements of the manifest beside it. */
   roots?: UserRequirement[];
+  /** What it names without a version, as Pipenv does with a package for another platform. */
+  unpinned?: UserRequirement[];
+  /** The chosen extras and groups that were left out when it was made. */
+  unlocked?: string[];
   /** How the manifest has changed since the lock was made. */
   stale: string[];
   /** Whether those changes could move versions although every requirement is still met. */

@@ -5,7 +5,7 @@ import { present } from "../../../../shared/collections";
 import { ParseError } from "../../../../shared/errors";
 import { describeOrigin, type Origin, toWarning, warningAt } from "../../../../shared/model";
 import { isValidName, normalizeName, type OptionName } from "../../../../shared/packaging";
-import type { IndexPolicy } from "../../index";
+import { type IndexPolicy, indexKey } from "../../index";
 import { expandVariables, type Problems } from "../../system";
 import type { Choice, Inputs } from "./inputs";
 import { type Base, toPath, toUrl } from "./locations";
@@ -31,6 +31,7 @@ type WrittenOption = { name: OptionName; value: string; origin: Origin };
 export class Settings {
   /** The extra indexes of pip's configuration. */
   private configured: string[] = [];
+  private configuredMain?: string;
 
   constructor(
     private readonly inputs: Inputs,
@@ -101,6 +102,22 @@ export class Settings {
     if (policy && Object.values(policy).some((each) => each !== undefined))
       this.inputs.indexes.policies.set(url, policy);
     return url;
+  }
+
+  /** For the settings of a folder that the inputs name. They may replace pip's index, but not one of the inputs'. */
+  async keepingIndex(read: () => Promise<void>): Promise<void> {
+    const { indexes, warnings } = this.inputs;
+    const { indexUrl, noIndex } = indexes;
+    await read();
+    const origin = indexes.origins.get(indexUrl ?? "");
+    if (!indexUrl || !origin || indexUrl === this.configuredMain) return;
+    const other =
+      indexKey(indexes.indexUrl ?? "") !== indexKey(indexUrl) && indexes.origins.get(indexes.indexUrl ?? "");
+    if (other)
+      warnings.push(
+        warningAt(other, "ignored-input", `this index is not used, since ${describeOrigin(origin)} names another`),
+      );
+    Object.assign(indexes, { indexUrl, noIndex });
   }
 
   /** `prefix` is that of the two variables in which a tool looks for an index's login. */
@@ -191,6 +208,7 @@ export class Settings {
   private markAsConfigured(): void {
     const { indexes, warnings } = this.inputs;
     this.configured = [...indexes.extraIndexUrls];
+    this.configuredMain = indexes.indexUrl;
     // A setting for the whole machine may name a drive that is not always there.
     indexes.findLinks = indexes.findLinks.filter((url) => {
       if (!url.startsWith("file:") || existsSync(fileURLToPath(url))) return true;

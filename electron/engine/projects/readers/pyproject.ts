@@ -26,10 +26,15 @@ export async function read(input: InputFile, collector: Collector): Promise<Offe
   const file = parsePyproject(input);
   const workspace = await workspaceOf(file, collector);
   const tool = toolOf(file, workspace);
-  const reader = new PyprojectReader(input, file, collector);
+  const reader = new PyprojectReader(
+    input,
+    file,
+    collector,
+    workspace.root === file && !file.data.project ? workspace.members : [],
+  );
   const offered = { ...reader.offers, defaultGroups: defaultGroupsOf(file.data, reader.offers.groups, tool) };
   const chosen = chosenIn(offered, input.selection);
-  await reader.add(chosen, workspace.root === file ? workspace.members : []);
+  await reader.add(chosen);
   await readToolSettings({ file, workspace, tool, chosen: reader.chosen }, collector);
   const name = file.data.project?.name ?? file.data.tool?.poetry?.name;
   return { ...offered, name, tool, root: workspace.root.folder, isOpen: reader.isDynamic };
@@ -52,11 +57,14 @@ class PyprojectReader {
   private readonly poetry: PoetryTables;
   private readonly extras: Record<string, string[]>;
   private readonly groups: Record<string, unknown[]>;
+  private readonly members: PyprojectReader[];
 
+  /** `members` are those of its workspace, which a root that is no project stands for. */
   constructor(
     private readonly input: InputFile,
     file: PyprojectFile,
     private readonly collector: Collector,
+    members: readonly PyprojectFile[] = [],
   ) {
     ({ toml: this.toml, data: this.data } = file);
     const { project, tool, "build-system": buildSystem, "dependency-groups": groups = {} } = file.data;
@@ -68,9 +76,14 @@ class PyprojectReader {
       ...Object.keys(tool?.pdm?.["dev-dependencies"] ?? {}),
       ...this.poetry.groups,
     ];
+    this.members = members.map(
+      (each) =>
+        new PyprojectReader({ ...input, text: each.text, source: each.source, folder: each.folder }, each, collector),
+    );
+    const ofMembers = (key: "extras" | "groups"): string[] => this.members.flatMap(({ offers }) => offers[key]);
     this.offers = {
-      extras: unique([...Object.keys(this.extras), ...this.poetry.extras]),
-      groups: unique([...Object.keys(groups), ...ofTools]),
+      extras: unique([...Object.keys(this.extras), ...this.poetry.extras, ...ofMembers("extras")]),
+      groups: unique([...Object.keys(groups), ...ofTools, ...ofMembers("groups")]),
     };
     const isBuildable = buildSystem !== undefined || existsSync(path.join(input.folder, "setup.py"));
     // Extras that are dynamic matter only if one is asked for.
@@ -80,19 +93,13 @@ class PyprojectReader {
     this.isDynamic = !isStatic && !this.poetry.hasDependencies;
   }
 
-  /** `members` are those of its workspace, which a root that is no project stands for. */
-  async add({ extras, groups }: Pick<Offers, "extras" | "groups">, members: PyprojectFile[]): Promise<void> {
-    const { input, toml, data, collector, poetry } = this;
+  async add({ extras, groups }: Pick<Offers, "extras" | "groups">): Promise<void> {
+    const { input, toml, data, collector, poetry, members } = this;
     const { selection, source } = input;
-    const isBareRoot = !data.project && members.length > 0;
-    if (selection.dependencies && isBareRoot)
-      for (const { data: member } of members) {
-        const origin = { source: `the workspace of ${source}` };
-        await collector.problems.check(origin, () =>
-          collector.add({ written: member.project?.name ?? "", origin }, "requirement", input),
-        );
-      }
-    else if (selection.dependencies) await this.addProject(this.isDynamic ? [...selection.extras, ...extras] : extras);
+    const isBareRoot = members.length > 0;
+    for (const member of members) await this.addMember(member, { extras, groups });
+    if (selection.dependencies && !isBareRoot)
+      await this.addProject(this.isDynamic ? [...selection.extras, ...extras] : extras);
     for (const group of groups) await this.addGroup(group, []);
     if (
       !data.project?.dependencies &&
@@ -106,6 +113,17 @@ class PyprojectReader {
       );
     await collector.expectPython(toml.originOf("project", "requires-python"), () => data.project?.["requires-python"]);
     await poetry.expectPython();
+  }
+
+  private async addMember(member: PyprojectReader, { extras, groups }: Offers): Promise<void> {
+    const { input, collector } = this;
+    const origin = { source: `the workspace of ${input.source}` };
+    const own = chosenOf(member.offers.extras, extras.map(normalizeName));
+    const written = `${member.data.project?.name}${own.length ? `[${own}]` : ""}`;
+    if (input.selection.dependencies)
+      await collector.problems.check(origin, () => collector.add({ written, origin }, "requirement", input));
+    this.chosen.extras.push(...own);
+    for (const group of chosenOf(member.offers.groups, groups.map(normalizeName))) await member.addGroup(group, []);
   }
 
   private async addProject(extras: readonly string[], marker?: Marker): Promise<void> {

@@ -21,6 +21,7 @@ export interface Pin {
   name: string;
   version?: string;
   marker?: Marker;
+  index?: string;
 }
 
 /** What is wanted of one manifest or lock. Names are normalised. */

@@ -94,7 +94,7 @@ async function addIndexes(layers: readonly UvLayer[], collector: Collector): Pro
       [uv[key] ?? []].flat().map((url) => ({
         url,
         default: key === "index-url",
-        format: key === "find-links" ? "flat" : undefined,
+        format: key === "find-links" ? key : undefined,
         origin: originOf(key),
       }));
     const listed = (uv.index ?? []).map((each, i) => {
@@ -107,17 +107,22 @@ async function addIndexes(layers: readonly UvLayer[], collector: Collector): Pro
     }));
   });
   const distinct = all.filter(({ name }, i) => !name || all.findIndex((each) => each.name === name) === i);
-  const main = distinct.find((each) => each.default);
+  const last = distinct.find((each) => each.default);
+  const isPlain = ({ explicit, format }: (typeof distinct)[number]): boolean =>
+    !explicit && format !== "flat" && format !== "find-links";
+  // Any default index turns PyPI off. If it cannot take PyPI's place, another does.
+  const main = !last || isPlain(last) ? last : distinct.filter(isPlain).at(-1);
+  if (last && !main) collector.inputs.indexes.noIndex = true;
   for (const [i, index] of distinct.entries()) {
     const { name, url, explicit, format, origin } = index;
     await problems.check(origin, () => {
-      // An index that is both turns PyPI off, and serves only what names it.
-      if (index === main && (explicit || format === "flat"))
-        collector.inputs.indexes.noIndex ||= distinct.every((each) => each.explicit || each.format === "flat");
-      if (format === "flat") return settings.apply("find-links", collector.expand(url), origin, index);
-      const role = explicit ? "tied" : index === main ? "main" : "extra";
+      if (format === "find-links" || (format === "flat" && !explicit))
+        settings.apply("find-links", collector.expand(url), origin, index);
+      if (format === "find-links") return;
+      const role = !isPlain(index) ? "tied" : index === main ? "main" : "extra";
       const policy = {
-        rank: isInOrder && role === "extra" ? i : undefined,
+        rank: isInOrder && !explicit && index !== last ? i : undefined,
+        isFlat: format === "flat" || undefined,
         absentStatuses: index["ignore-error-codes"],
       };
       const address = settings.addIndex(url, role, origin, index, policy);

@@ -78,7 +78,8 @@ export async function readUvSources(
         if (!collector.isNew("source", name, marker)) continue;
         collector.warnOfUnread(source, KNOWN_KEYS, "uv", () => origin);
         if (source.index) {
-          const layer = layers.find(({ uv }) => uv.index?.some((each) => each.name === source.index));
+          // A uv.toml hides the indexes beside it from the search, and not from the sources.
+          const layer = [...layers, ...owners].find(({ uv }) => uv.index?.some((each) => each.name === source.index));
           const url = layer?.uv.index?.find((each) => each.name === source.index)?.url;
           if (!layer || !url) throw new ParseError(`there is no [[tool.uv.index]] named ${source.index}`);
           collector.addRule({ kind: "index", package: name + marker, url }, origin, layer, { tool: "uv" });

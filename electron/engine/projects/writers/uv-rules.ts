@@ -15,20 +15,29 @@ import { lineEndOf, withoutCredentials } from "../../../../shared/text";
 
 const UV = ["tool", "uv"];
 
+export interface RulesAtWork {
+  /** The result under the rules. */
+  resolution: Resolution;
+  /** The names that the manifest asks for, in any extra or group. */
+  declared: ReadonlySet<string>;
+}
+
 type Item = { key: string; value: unknown };
 
 /** The items that say the same, or why there are none. */
-function itemsFor(rule: Rule, { dependencies }: Resolution): Item[] | string {
+function itemsFor(rule: Rule, { resolution: { dependencies }, declared }: RulesAtWork): Item[] | string {
   const { kind, subject, from, when } = parseRule(rule);
   const { name } = subject;
   if (rule.enabled === false) return "it is turned off";
   if (withoutCredentials(describeRule(rule)) !== describeRule(rule))
     return "its URL has a login, and pyproject.toml is meant to be shared";
+  if (!/^\w{2,}[\w+]*:\/\/(?!.*\$\{)/.test(rule.url ?? subject.url ?? "https://"))
+    return "uv takes only a whole URL here, with no variable";
   if (kind === "no-deps" || kind === "ignore-python") return `uv has nothing like ${kind}`;
   if (kind === "constrain") return [{ key: "constraint-dependencies", value: formatRequirement(subject) }];
   if (subject.marker) return "on other targets uv would drop the dependency, or not find it";
   const edges = dependencies.filter((each) => each.to === name && (!from || each.from === from));
-  const isDirect = edges.some((each) => each.from === null);
+  const isDirect = !from && (declared.has(name) || edges.some((each) => each.from === null));
   if (kind === "index")
     return isDirect ? [{ key: "index", value: rule.url }] : "uv ties only the project's own dependencies to an index";
   if (when.length > 1 || (when.length && !isPin(when)))
@@ -80,16 +89,15 @@ function withItem(toml: TomlText, { key, value }: Item, rule: Rule): string | un
   return TomlText.of(text)?.set([...UV, "sources", name], tomlValue({ index }));
 }
 
-/** `resolution` is the result under those rules, which says what each of them is at work on. */
 export function withRulesInUv(
   text: string,
   file: string,
   rules: readonly Rule[],
-  resolution: Resolution,
+  atWork: RulesAtWork,
 ): RulesMoved & { text: string } {
   const outcome: RulesMoved & { text: string } = { file, text, moved: [], kept: [] };
   for (const rule of rules) {
-    const items = itemsFor(rule, resolution);
+    const items = itemsFor(rule, atWork);
     if (typeof items === "string") {
       outcome.kept.push({ rule, reason: items });
       continue;

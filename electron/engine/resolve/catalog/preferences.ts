@@ -7,6 +7,8 @@ export const UPGRADE_STRATEGIES = ["to-satisfy-only", "only-if-needed", "eager"]
 export interface Preferences {
   /** From an earlier lock. */
   versions?: ReadonlyMap<string, Version>;
+  /** Where that lock has each from. */
+  indexes?: ReadonlyMap<string, string>;
   /** Those of an environment. Every lock outranks them. */
   installedVersions?: ReadonlyMap<string, Version>;
   /** As in pip: keep all, upgrade the user's own requirements, or upgrade all. */

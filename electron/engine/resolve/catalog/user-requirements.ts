@@ -1,6 +1,6 @@
 import { groupBy } from "../../../../shared/collections";
 import { markerHolds, type Target } from "../../../../shared/packaging";
-import { compareText } from "../../../../shared/text";
+import { compareText, matchesGlob } from "../../../../shared/text";
 import type { Terms, Tie } from "../../index";
 import type { Inputs, UserRequirement } from "../../projects";
 import { isAllLocked } from "../../projects";
@@ -23,8 +23,16 @@ export class UserRequirements {
     const applies = ({ requirement }: UserRequirement): boolean => markerHolds(requirement.marker, target.markers);
     const nameOf = ({ requirement }: UserRequirement): string => requirement.name;
     this.rulebook = new Rulebook(inputs.rules, target.markers);
+    // What uv and PDM exclude, they exclude from their manifest's own lines too.
+    const isExcluded = (line: UserRequirement): boolean =>
+      this.rulebook
+        .about(nameOf(line), "ignore")
+        .some(
+          ({ tool, from, origin }) =>
+            tool && !from && [origin.source, inputs.manifest?.source].includes(line.origin.source),
+        );
     this.roots = inputs.requirements
-      .filter(applies)
+      .filter((line) => applies(line) && !isExcluded(line))
       .map((each) => {
         const ruling = each.verbatim
           ? { accepts: [each.requirement], rules: [] }
@@ -76,6 +84,16 @@ export class UserRequirements {
       locked: this.isLocked(name),
       settings: [...this.inputs.configSettings, ...lines.flatMap(({ settings }) => settings ?? [])],
     };
+  }
+
+  /** Whether the inputs say which index it is to come from. */
+  isTied(name: string): boolean {
+    return (
+      this.rulebook.about(name, "index").length > 0 ||
+      [...this.inputs.indexes.policies.values()].some(({ claims }) =>
+        claims?.some((pattern) => matchesGlob(name, pattern)),
+      )
+    );
   }
 
   tieOf(name: string): Tie | undefined {

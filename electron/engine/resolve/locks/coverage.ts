@@ -1,7 +1,13 @@
 import { getOrCreate } from "../../../../shared/collections";
 import { describeOrigin, displayUrl, parseRule } from "../../../../shared/model";
-import { markerHolds, parseVersion, type Requirement } from "../../../../shared/packaging";
-import { indexKey } from "../../index";
+import {
+  compareVersions,
+  markerHolds,
+  parseLocation,
+  parseVersion,
+  type Requirement,
+} from "../../../../shared/packaging";
+import { type Distribution, indexKey } from "../../index";
 import {
   type Inputs,
   isLockedFrom,
@@ -109,4 +115,13 @@ export function onLock(problem: Problem): Problem | undefined {
     return undefined;
   const { gaps, entries } = coverageOf(kept, problem);
   return gaps.length ? undefined : heldTo(entries, problem);
+}
+
+/** Whether the locked version or repository is now another file or commit. */
+export function hasOtherFiles(entry: LockEntry, { file, version }: Distribution): boolean {
+  const commit = file?.source && "commit" in file.source ? file.source.commit : undefined;
+  if (entry.url) return commit !== undefined && commit !== parseLocation(entry.url).revision;
+  const { sha256 } = file?.hashes ?? {};
+  const isSameVersion = compareVersions(versionOf(entry) ?? version, version) === 0;
+  return Boolean(isSameVersion && sha256 && entry.hashes?.length && !entry.hashes.includes(`sha256:${sha256}`));
 }

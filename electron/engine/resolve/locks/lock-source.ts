@@ -29,9 +29,10 @@ import {
 import { isAllLocked, type LockEntry, UNKNOWN_VERSION, type UserRequirement, versionOf } from "../../projects";
 import { conceal } from "../../system";
 import type { Problem } from "../catalog/problem";
+import { UserRequirements } from "../catalog/user-requirements";
 
 /**
- * How much to look up beyond a lock. "pins" is only the edges that it lacks. "details" adds specifiers, licences and
+ * How much to look up beyond a lock. "pins" is only what an export needs. "details" adds specifiers, licences and
  * sizes. Both make do with the lock where the index does not answer. "urls" also insists on where each file is.
  */
 export type LockDepth = "as-written" | "pins" | "details" | "urls";
@@ -57,17 +58,19 @@ export class LockSource implements PackageSource {
   /** The files that were described from their URLs alone. */
   private readonly standIns = new Set<IndexFile>();
   private readonly isAllLocked: boolean;
+  private readonly user: UserRequirements;
   private awaited = 0;
   private failure?: string;
   private timer?: NodeJS.Timeout;
   private givenUp?: Promise<undefined>;
 
   constructor(
-    { source, inputs }: Problem,
+    { source, inputs, target }: Problem,
     private readonly use: LockUse,
   ) {
     ({ places: this.places, indexes: this.indexes } = source);
     this.real = source;
+    this.user = new UserRequirements({ ...inputs, requirements: [], constraints: [] }, target);
     this.isAllLocked = isAllLocked(inputs.requirements);
     const overridden = new Set(
       inputs.rules.flatMap(({ rule }) =>
@@ -85,6 +88,18 @@ export class LockSource implements PackageSource {
   finish(): Warning[] {
     clearTimeout(this.timer);
     const names = [...this.unread].sort();
+    const unplaced = names.filter((name) => this.needsFile(name));
+    const risk = `A plain pin cannot say that ${someOf(unplaced, 3)} must come from a certain index, and the file could not be looked up there`;
+    return [...(unplaced.length ? [toWarning("origin", risk)] : []), ...this.unreadWarnings(names)];
+  }
+
+  /** Only its URL keeps a tied package from being taken for a namesake, once it is exported. */
+  private needsFile(name: string): boolean {
+    const { files, url } = this.lines.get(name)?.entry ?? {};
+    return !files?.length && !url && this.user.isTied(name);
+  }
+
+  private unreadWarnings(names: string[]): Warning[] {
     const edgeless = names.filter((name) => !this.lines.get(name)?.entry.needs);
     const cause = this.failure ?? "the index did not answer";
     if (edgeless.length)
@@ -212,7 +227,7 @@ export class LockSource implements PackageSource {
   /** Undefined if it is not wanted, or not to be had. */
   private async lookUp<T>(entry: LockEntry, ask: () => Promise<T>): Promise<T | undefined> {
     const { depth, silence, isOffline } = this.use;
-    if (depth === "as-written" || (depth === "pins" && entry.needs)) return undefined;
+    if (depth === "as-written" || (depth === "pins" && entry.needs && !this.needsFile(entry.name))) return undefined;
     if (Date.now() < silence.until) return this.failed(entry);
     this.givenUp ??= new Promise((resolve) => {
       this.timer = setTimeout(() => {

@@ -1,0 +1,139 @@
+// The command that makes each tool lock a result.
+import path from "node:path";
+import { present } from "../../../shared/collections";
+import { type Handover, TOOL_NAMES, type Tool, type VersionChange, versionChanges } from "../../../shared/model";
+import {
+  bothMarkers,
+  contains,
+  floorOf,
+  formatMarker,
+  isValidName,
+  type Marker,
+  markerHolds,
+  negated,
+  normalizeName,
+  parseRequirement,
+} from "../../../shared/packaging";
+import { listOf } from "../../../shared/text";
+import { type Lock, pythonsOf } from "../projects";
+import { highest, Pace, type Problem, type Resolved, type SolveOptions, tryOut, versionsOf } from "../resolve";
+
+/** Each takes a solve. */
+const MOST_MOVES_CHECKED = 12;
+const PIN_GROUP = "unknot-pins";
+
+/** How a result differs from a lock. */
+export interface Relock {
+  lock: Lock;
+  manifest: string;
+  /** Of packages from an index that are new or have another version. */
+  moves: VersionChange[];
+  /** The packages that now have another commit, or other files of the same version. */
+  relocated: string[];
+  hasRemovals: boolean;
+  problem: Problem;
+  resolved: Resolved;
+  options: SolveOptions;
+}
+
+type Command = Pick<Handover, "command" | "note">;
+
+/** Whether a tool that keeps what it can, and takes the newest of the rest, has no other way to go. */
+async function isInevitable({ moves, problem, resolved: { solution }, options }: Relock): Promise<boolean> {
+  if (moves.length > MOST_MOVES_CHECKED) return false;
+  for (const { name, from } of moves) {
+    const { project, position } = present(solution.picks.get(name));
+    const allowed = solution.demands
+      .filter(({ need }) => need.requirement.name === name)
+      .reduce((set, { need }) => set & project.matching(need.accepts), project.ordinary);
+    if (highest(allowed) !== position) return false;
+    const requirement = parseRequirement(from === null ? name : `${name}==${from}`);
+    if (from === null || !(allowed & project.matching([requirement]))) continue;
+    const pin = { requirement, text: name, origin: { source: "the lock" }, hashes: [] };
+    const inputs = { ...problem.inputs, constraints: [...problem.inputs.constraints, pin] };
+    if (await tryOut({ ...problem, inputs }, new Pace(options))) return false;
+  }
+  return true;
+}
+
+/** The tools lock for every target. Where the manifest asks for other versions on some, a pin must leave those out. */
+function scopeOf({ problem: { inputs, target }, resolved: { solution } }: Relock): string | undefined {
+  const others = inputs.requirements.flatMap(({ requirement: { name, specifier, marker } }): Marker[] => {
+    const version = solution.picks.get(name)?.release.version;
+    return marker && version && !markerHolds(marker, target.markers) && !contains(specifier, version) ? [marker] : [];
+  });
+  const marker = others.map(negated).reduce(bothMarkers, undefined);
+  const text = marker && formatMarker(marker).replaceAll('"', "'");
+  // It goes between double quotes in any shell.
+  return text && /^(?:[\w .'<>=*()-]|!=)+$/.test(text) ? text : undefined;
+}
+
+function pinsOf(relock: Relock): string[] {
+  const scope = scopeOf(relock);
+  return relock.moves.map(({ name, to }) => (scope ? `"${name}==${to}; ${scope}"` : `${name}==${to}`));
+}
+
+function forUv(relock: Relock): Command {
+  const { lock, manifest, moves, relocated, problem, resolved } = relock;
+  const oldest = floorOf(pythonsOf(problem.inputs));
+  // An older Python may need an older release.
+  const pins = pinsOf(relock).map((pin, i) => {
+    const { name } = present(moves[i]);
+    const { requiresPython } = present(resolved.solution.picks.get(name)).metadata;
+    const isForAll =
+      (!oldest || contains(requiresPython, oldest)) && lock.entries.filter((each) => each.name === name).length < 2;
+    return isForAll ? pin : `"${pin.replaceAll('"', "").replace("==", "<=")}"`;
+  });
+  const script = manifest.endsWith(".py") ? ` --script "${path.basename(manifest)}"` : "";
+  return { command: `uv lock${script}${[...pins, ...relocated].map((each) => ` -P ${each}`).join("")}` };
+}
+
+async function forPoetry(relock: Relock): Promise<Command> {
+  const { manifest, relocated } = relock;
+  const plain = relocated.length ? `poetry update --lock ${relocated.join(" ")}` : "poetry lock";
+  if (await isInevitable(relock)) return { command: plain };
+  // Poetry takes a version only from its manifest. It then keeps it for as long as it fits.
+  return {
+    command: `poetry add --lock --group ${PIN_GROUP} ${pinsOf(relock).join(" ")}`,
+    note: `Then delete the group ${PIN_GROUP} from ${manifest}, and run ${plain}.`,
+  };
+}
+
+async function caveatOf(tool: Tool, relock: Relock): Promise<string | undefined> {
+  return (await isInevitable(relock))
+    ? undefined
+    : `${TOOL_NAMES[tool]} may choose otherwise. For exactly this result, add ${listOf(pinsOf(relock))} to ${relock.manifest} first.`;
+}
+
+async function forPdm(relock: Relock): Promise<Command> {
+  const { lock, relocated } = relock;
+  const { unlocked = [] } = lock;
+  // Those that are named replace those that were locked.
+  const groups = unlocked.length
+    ? ` -G ${[...lock.extras, ...lock.groups, ...unlocked].map(normalizeName).filter(isValidName).join(",")}`
+    : "";
+  const command = relocated.length ? `pdm update --no-sync ${relocated.join(" ")}` : `pdm lock --update-reuse${groups}`;
+  return { command, note: await caveatOf("pdm", relock) };
+}
+
+/** `pipenv lock` takes the newest of everything. `pipenv upgrade` keeps the rest, and with it what should go. */
+async function forPipenv(relock: Relock): Promise<Command> {
+  const { lock, manifest, relocated, hasRemovals, problem, resolved, options } = relock;
+  const newest = await tryOut({ ...problem, preferences: { strategy: "eager" } }, new Pace(options));
+  const others = newest ? versionChanges(versionsOf(resolved.solution), versionsOf(newest)) : [];
+  const pins = others.flatMap(({ name, from, to }) => (from && to ? `${name}==${from}` : []));
+  if (pins.length === 0) return { command: "pipenv lock" };
+  if (!hasRemovals && relocated.length === 0 && lock.groups.every((group) => group === "dev"))
+    return { command: "pipenv upgrade --lock-only --dev", note: await caveatOf("pipenv", relock) };
+  return {
+    command: "pipenv lock",
+    note: `That upgrades more. For exactly this result, add ${listOf(pins)} to ${manifest} first.`,
+  };
+}
+
+export const LOCK_COMMANDS: Record<Tool, (relock: Relock) => Command | Promise<Command>> = {
+  uv: forUv,
+  poetry: forPoetry,
+  pdm: forPdm,
+  pipenv: forPipenv,
+};
