@@ -356,6 +356,7 @@ test("the command for PDM and Pipenv deals with what their usual one would leave
   });
   expect(await commandFor(edited('base = "<3"', 'base = "*"\nacme = "*"'))).toBe("pipenv upgrade --lock-only --dev");
   expect(await commandFor(edited('base = "<3"', ""))).toBe("pipenv lock");
+  expect(pins(await solve({ path: scratch(edited("<3", "<4")), ...OFFLINE }))).toBe("base==2 check==1 fast==1 lib==2");
 });
 
 test("Pipenv's entry with no version, for another platform, is left to the index", async () => {

@@ -1,6 +1,7 @@
 // The command that makes each tool lock a result.
 import path from "node:path";
 import { present } from "../../../shared/collections";
+import { UnreachableError } from "../../../shared/errors";
 import { type Handover, TOOL_NAMES, type Tool, type VersionChange, versionChanges } from "../../../shared/model";
 import {
   bothMarkers,
@@ -119,16 +120,19 @@ async function forPdm(relock: Relock): Promise<Command> {
 /** `pipenv lock` takes the newest of everything. `pipenv upgrade` keeps the rest, and with it what should go. */
 async function forPipenv(relock: Relock): Promise<Command> {
   const { lock, manifest, relocated, hasRemovals, problem, resolved, options } = relock;
-  const newest = await tryOut({ ...problem, preferences: { strategy: "eager" } }, new Pace(options));
+  // A stale lock is the result only where the index did not answer.
+  const newest = resolved.catalog.user.isAllLocked
+    ? undefined
+    : await tryOut({ ...problem, preferences: { strategy: "eager" } }, new Pace(options)).catch((error: unknown) =>
+        error instanceof UnreachableError ? undefined : Promise.reject(error),
+      );
   const others = newest ? versionChanges(versionsOf(resolved.solution), versionsOf(newest)) : [];
   const pins = others.flatMap(({ name, from, to }) => (from && to ? `${name}==${from}` : []));
-  if (pins.length === 0) return { command: "pipenv lock" };
+  if (newest && pins.length === 0) return { command: "pipenv lock" };
   if (!hasRemovals && relocated.length === 0 && lock.groups.every((group) => group === "dev"))
     return { command: "pipenv upgrade --lock-only --dev", note: await caveatOf("pipenv", relock) };
-  return {
-    command: "pipenv lock",
-    note: `That upgrades more. For exactly this result, add ${listOf(pins)} to ${manifest} first.`,
-  };
+  const advice = pins.length ? ` For exactly this result, add ${listOf(pins)} to ${manifest} first.` : "";
+  return { command: "pipenv lock", note: `That upgrades every package that it can.${advice}` };
 }
 
 export const LOCK_COMMANDS: Record<Tool, (relock: Relock) => Command | Promise<Command>> = {
