@@ -59,3 +59,26 @@ export function memoize<T>(parse: (text: string) => T): (text: string) => T {
     return result;
   };
 }
+
+/** Those of `names` that nothing leads to, and one of each cycle that nothing leads into. `given` are roots already. */
+export function rootsAmong(
+  names: readonly string[],
+  needsOf: (name: string) => readonly string[],
+  given: readonly string[] = [],
+): string[] {
+  const reached = new Set<string>();
+  const reachFrom = (starts: readonly string[]): void => {
+    const found = new Set(starts);
+    for (const name of found)
+      if (!reached.has(name) && reached.add(name)) for (const next of needsOf(name)) found.add(next);
+  };
+  reachFrom(given);
+  const needed = new Set(names.flatMap(needsOf));
+  const roots: string[] = [];
+  // Those that are needed come last. They are left only where they lie on a cycle.
+  for (const name of [...names].sort((a, b) => Number(needed.has(a)) - Number(needed.has(b)))) {
+    if (!reached.has(name)) roots.push(name);
+    reachFrom([name]);
+  }
+  return roots;
+}

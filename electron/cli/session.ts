@@ -1,5 +1,4 @@
-import type { Resolution } from "../../shared/model";
-import { describeFound } from "../../shared/model";
+import { describeFound, type Resolution } from "../../shared/model";
 import { handoverReport } from "../../shared/reports";
 import { count } from "../../shared/text";
 import {

@@ -1,10 +1,11 @@
 // A project's own virtual environment, found and read by its files alone. Its Python could be anything, so it is not run.
 import { createHash } from "node:crypto";
-import { readdir, readFile, realpath } from "node:fs/promises";
+import { readFile, realpath } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
 import type { Tool } from "../../../shared/model";
 import { normalizeName } from "../../../shared/packaging";
+import { namesIn } from "../system";
 
 export interface ProjectEnvironment {
   path: string;
@@ -19,7 +20,6 @@ interface Owner {
   tool?: Tool;
 }
 
-const namesIn = async (folder: string): Promise<string[]> => (await readdir(folder).catch(() => [])).sort();
 const textOf = (file: string): Promise<string> => readFile(file, "utf8").catch(() => "");
 const shortHash = (text: string): string => createHash("sha256").update(text).digest("base64url").slice(0, 8);
 

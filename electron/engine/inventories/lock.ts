@@ -13,19 +13,25 @@ import {
   type Warning,
 } from "../../../shared/model";
 import {
-  compareVersions,
   isPin,
   markerHolds,
   normalizeName,
   parseLocation,
-  parseVersion,
   parseWheelName,
   sourceArchiveVersion,
   type Target,
 } from "../../../shared/packaging";
 import { listOf, someOf } from "../../../shared/text";
 import { fileAt, Wheelhouses } from "../index";
-import { entriesFor, gatherInputs, linesOfEntries, UNNAMED, type UserRequirement } from "../projects";
+import {
+  chosenAsItIs,
+  entriesFor,
+  gatherInputs,
+  linesOfEntries,
+  newestFirst,
+  UNNAMED,
+  type UserRequirement,
+} from "../projects";
 import { Problems, publicUrl } from "../system";
 
 function directItem(name: string, link: string): Pick<Item, "version" | "origins" | "hashes"> {
@@ -85,12 +91,11 @@ export async function readLock(file: string, target: Target | undefined, warning
   } = await gatherInputs([source], { isolated: true });
   const problems = new Problems();
   const markers = target?.markers;
-  const chosen =
-    lock && markers && new Set(lock.chosen(markers, lock.roots?.map(({ requirement }) => requirement) ?? []));
+  const chosen = lock && markers && new Set(chosenAsItIs(lock, markers));
   // A tool's lock holds every extra and group. An environment may have any of them.
   const entries =
     lock?.tool && markers && chosen
-      ? unique([...(lock.applying?.(markers) ?? []), ...entriesFor(lock, markers, [...chosen]).values()])
+      ? unique([...(lock.applying?.(markers) ?? entriesFor(lock, markers, [...chosen]).values()), ...chosen])
       : [...(chosen ?? lock?.entries ?? [])];
   const lines = [
     ...requirements.filter(({ requirement }) => !markers || markerHolds(requirement.marker, markers)),
@@ -136,17 +141,15 @@ export async function readLock(file: string, target: Target | undefined, warning
   return copies.map((alike) => present(alike.at(-1)));
 }
 
-function newestFirst(a: Item, b: Item): number {
-  return tryParse(() => compareVersions(parseVersion(b.version), parseVersion(a.version))) ?? 0;
-}
-
 /** One item of each name: the newest that `fits`, or else the newest. `warnings` hears of a choice between several. */
 export function withOneOfEach(
   inventory: Inventory,
   fits: (item: Item) => boolean,
   warnings: Warning[] = [],
 ): Inventory {
+  if (inventory.kind !== "lock") return inventory;
   const packages = [...groupBy(inventory.packages, ({ name }) => name).values()].map((alike) => {
+    if (alike.length === 1) return present(alike[0]);
     const [first = present(alike[0]), ...others] = alike.filter(fits);
     const versions = unique(others.map(({ version }) => version)).filter((each) => each !== first.version);
     if (versions.length)
@@ -156,11 +159,9 @@ export function withOneOfEach(
           `${inventory.name} also has ${first.name} ${listOf(versions)}, for other targets, extras or groups`,
         ),
       );
-    return alike.length > 1 && alike.some(({ isOptional }) => !isOptional)
-      ? { ...first, isOptional: undefined }
-      : first;
+    return alike.some(({ isOptional }) => !isOptional) ? { ...first, isOptional: undefined } : first;
   });
-  return inventory.kind === "lock" ? { ...inventory, packages } : inventory;
+  return { ...inventory, packages };
 }
 
 export const isIn = ({ packages }: Inventory, { name, version }: Item): boolean =>

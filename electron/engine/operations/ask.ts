@@ -3,7 +3,7 @@
 import { present } from "../../../shared/collections";
 import { Graph, type Outdated, type PackageFacts, type RuleEffect, type WhatIf } from "../../../shared/model";
 import { metadataByName } from "../environments";
-import { gatherInputs, inputsForTarget } from "../projects";
+import { everyLock, gatherInputs, inputsForTarget } from "../projects";
 import {
   declaredFacts,
   environmentSubject,
@@ -55,8 +55,7 @@ export async function askLocked(
   call: ResolverCall,
 ): Promise<{ lock: string; version?: string } | undefined> {
   const { inputs } = await choose(project, call);
-  const locks = [...inputs.locks, inputs.manifest?.lock ?? []].flat();
-  return locks.flatMap(({ source, entries }) =>
+  return everyLock(inputs).flatMap(({ source, entries }) =>
     entries.flatMap((each) => (each.name === name ? { lock: source, version: each.version } : [])),
   )[0];
 }

@@ -16,7 +16,7 @@ import {
   undo,
   uninstall,
 } from "../install";
-import { UNNAMED } from "../projects";
+import { chosenAsItIs, UNNAMED } from "../projects";
 import { isHashMode } from "../resolve";
 import { chooseForInstall } from "./choose";
 import { readFlags } from "./launch";
@@ -56,7 +56,7 @@ export async function readPackageLines(files?: string[]): Promise<{ lines: Liste
         ...requirements.flatMap((line) =>
           unnamed.includes(line) || !markerHolds(line.requirement.marker, markers) ? [] : line.requirement,
         ),
-        ...locks.flatMap((lock) => lock.chosen(markers, lock.roots?.map(({ requirement }) => requirement) ?? [])),
+        ...locks.flatMap((lock) => chosenAsItIs(lock, markers)),
       ].map(({ name }) => name),
     warnings: unnamed.map(
       ({ text, origin }) => `${describeOrigin(origin)}: ${text} names no package, and is passed over`,

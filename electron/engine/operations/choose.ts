@@ -1,8 +1,7 @@
 // The one place that decides which indexes, target, lock and environment apply to a project.
 
 import { NeedsConsent, UnknotError } from "../../../shared/errors";
-import type { Target } from "../../../shared/packaging";
-import { contains, formatSpecifier, type MarkerEnvironment, pythonOf } from "../../../shared/packaging";
+import { contains, formatSpecifier, type MarkerEnvironment, pythonOf, type Target } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice, TargetChoice } from "../../../shared/protocol/schemas";
 import type { BundleRequest, ChosenCells } from "../bundles";
@@ -217,8 +216,8 @@ export async function withProblem<T>(
 ): Promise<T> {
   const choices = await choose(project, call);
   const options: ResolverCall = {
-    lockDepth: "details",
     ...call,
+    lockDepth: call.lockDepth ?? "details",
     preferences: choices.preferences,
     source: project.recording,
   };

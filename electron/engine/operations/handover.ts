@@ -1,3 +1,4 @@
+// Unknot writes no other tool's lock. It says how to make the tool arrive at the same versions.
 import { unique } from "../../../shared/collections";
 import {
   describeRule,

@@ -69,21 +69,23 @@ function scopeOf({ problem: { inputs, target }, resolved: { solution } }: Relock
   return text && /^(?:[\w .'<>=*()-]|!=)+$/.test(text) ? text : undefined;
 }
 
-function pinsOf(relock: Relock): string[] {
+function pinsOf(relock: Relock, operatorFor: (name: string) => "==" | "<=" = () => "=="): string[] {
   const scope = scopeOf(relock);
-  return relock.moves.map(({ name, to }) => (scope ? `"${name}==${to}; ${scope}"` : `${name}==${to}`));
+  return relock.moves.map(({ name, to }) => {
+    const pin = name + operatorFor(name) + to + (scope ? `; ${scope}` : "");
+    return /[<;]/.test(pin) ? `"${pin}"` : pin;
+  });
 }
 
 function forUv(relock: Relock): Command {
-  const { lock, manifest, moves, relocated, problem, resolved } = relock;
+  const { lock, manifest, relocated, problem, resolved } = relock;
   const oldest = floorOf(pythonsOf(problem.inputs));
   // An older Python may need an older release.
-  const pins = pinsOf(relock).map((pin, i) => {
-    const { name } = present(moves[i]);
+  const pins = pinsOf(relock, (name) => {
     const { requiresPython } = present(resolved.solution.picks.get(name)).metadata;
     const isForAll =
       (!oldest || contains(requiresPython, oldest)) && lock.entries.filter((each) => each.name === name).length < 2;
-    return isForAll ? pin : `"${pin.replaceAll('"', "").replace("==", "<=")}"`;
+    return isForAll ? "==" : "<=";
   });
   const script = manifest.endsWith(".py") ? ` --script "${path.basename(manifest)}"` : "";
   return { command: `uv lock${script}${[...pins, ...relocated].map((each) => ` -P ${each}`).join("")}` };

@@ -2,8 +2,7 @@ import { present } from "../../../shared/collections";
 import { DRAFT_ORIGIN, type Fix, type Resolution, type Trace } from "../../../shared/model";
 import { markerHolds } from "../../../shared/packaging";
 import type { InputLine, Solved } from "../../../shared/protocol/api";
-import type { UserRequirement } from "../projects";
-import { isAllLocked } from "../projects";
+import { everyLock, isAllLocked, type UserRequirement } from "../projects";
 import {
   heldTo,
   onLock,
@@ -36,7 +35,7 @@ export async function resolveProject(project: OpenProject, call: ResolveCall): P
   if (inspection) return concealAll(inspection.resolution);
   // --generate-hashes runs on input that has none yet, so hash checking is off.
   const requiresHashes = inputs.requireHashes && !call.allHashes && !call.allowsMissingHashes;
-  const lockDepth = call.allHashes ? "urls" : (call.lockDepth ?? "details");
+  const lockDepth = call.allHashes ? "urls" : call.lockDepth;
   return withProblem(project, { ...call, requiresHashes, lockDepth }, async (problem, scoped) => {
     const withStatus = await statusOf(project, problem, call);
     const onSolved = (solved: Resolved): void => {
@@ -61,7 +60,7 @@ export async function resolveProject(project: OpenProject, call: ResolveCall): P
 /** The locks just as they are written, stale or not. It asks no index, so it is there at once. Undefined with no lock. */
 export async function resolveAsLocked(project: OpenProject, call: ResolverCall): Promise<Resolution | undefined> {
   const { inputs } = await choose(project, call);
-  if (!inputs.manifest?.lock && inputs.locks.length === 0) return undefined;
+  if (everyLock(inputs).length === 0) return undefined;
   return withProblem(project, { ...call, lockDepth: "as-written" }, async (problem, scoped) => {
     const { kept } = problem.inputs;
     const held = onLock(problem) ?? (kept && !kept.unfit ? heldTo([...kept.chosen.values()], problem) : problem);

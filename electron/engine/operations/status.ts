@@ -14,7 +14,7 @@ import { normalizeName } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
 import { type KeptLock, UNKNOWN_VERSION } from "../projects";
-import { coverageOf, onLock, type Problem } from "../resolve";
+import { coverageOf, isCoveredByLock, type Problem } from "../resolve";
 import { findProject } from "./choose";
 import type { Found } from "./find";
 import type { OpenProject } from "./open";
@@ -66,7 +66,7 @@ function statusAdder(
   // A lock for other targets is as good as ever for those.
   const isForOthers = kept?.unfit !== undefined && kept.lock.stale.length === 0;
   const stale = isForOthers ? [] : gaps.length ? gaps : (kept?.lock.stale ?? []);
-  const isCovered = onLock(problem) !== undefined;
+  const isCovered = isCoveredByLock(problem);
   const minor = problem.target.markers.python_version;
   const hasOtherPython =
     environment?.python !== undefined && !`${environment.python.replace("t", "")}.`.startsWith(`${minor}.`);

@@ -1,13 +1,9 @@
-// Tells which files of a folder are its project. It reads them, and runs nothing.
-import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { unique } from "../../../shared/collections";
 import type { Tool } from "../../../shared/model";
-import { readTextFile } from "../system";
+import { namesIn, readTextFile } from "../system";
 import { PROJECT_FILENAME } from "./model/project-schema";
 import { locksAmong } from "./readers/formats";
-
-const namesIn = async (folder: string): Promise<string[]> => (await readdir(folder).catch(() => [])).sort();
 
 /** What shows that a file says what a project needs, where it may hold nothing but other tools' settings. */
 const DECLARES = new Map([

@@ -15,15 +15,17 @@ export {
   isLockedFrom,
   lineOf,
   meets,
+  newestFirst,
   reach,
   UNKNOWN_VERSION,
   versionOf,
 } from "./locks/entries";
-export { linesOfEntries, lockRoots } from "./locks/for-target";
+export { chosenAsItIs, linesOfEntries, lockRoots } from "./locks/for-target";
 export { pinnedVersions, readLockedVersions } from "./locks/locked-versions";
 export {
   chosenFor,
   emptyInputs,
+  everyLock,
   type Inputs,
   type Manifest,
   pythonsOf,

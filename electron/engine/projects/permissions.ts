@@ -6,11 +6,12 @@ import { parseLocation, resolveUrl } from "../../../shared/packaging";
 import { withoutLogin, withoutSecrets } from "../../../shared/text";
 import { readNetrc } from "../index";
 import { conceal, isInside } from "../system";
-import type { Inputs } from "./model/inputs";
+import { everyLock, type Inputs } from "./model/inputs";
 import { isOnServer } from "./model/locations";
 
-function urlsIn({ indexes, requirements, constraints, rules, used, locks, manifest }: Inputs): string[] {
-  const entries = [...locks, manifest?.lock ?? []].flat().flatMap((lock) => lock.entries);
+function urlsIn(inputs: Inputs): string[] {
+  const { indexes, requirements, constraints, rules, used } = inputs;
+  const entries = everyLock(inputs).flatMap((lock) => lock.entries);
   // A lock has thousands of files, and only their servers matter.
   const servers: string[] = [];
   for (const { files = [] } of entries)
@@ -74,6 +75,6 @@ export function permissionsNeeded(inputs: Inputs, own: Inputs, folder: string): 
     ...(isNew("cert") && couldEavesdrop ? [`trust the certificate authority ${network.cert}`] : []),
     ...(couldEavesdrop ? unchecked.map((host) => `leave the certificate of ${host} unchecked`) : []),
     // A lock opens without its repositories, so each is asked about when it is needed.
-    ...(inputs.locks.length || inputs.manifest?.lock ? [] : urls.flatMap(repositoryPermission)),
+    ...(everyLock(inputs).length ? [] : urls.flatMap(repositoryPermission)),
   ]);
 }

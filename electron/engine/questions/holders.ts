@@ -7,7 +7,10 @@ export function plainly(requirement: Requirement): string {
   return publicRequirement({ ...requirement, specifier: lowerBoundsFirst(requirement.specifier), marker: undefined });
 }
 
-/** The requirements, constraints and rules in force that forbid one version of a project. A solve that was held to a lock left out some, so `user` has them. */
+/**
+ * The requirements, constraints and rules in force that forbid one version of a project.
+ * A solve that was held to a lock left out some, so `user` has them.
+ */
 export function holdersOf(
   name: string,
   version: Version,

@@ -1,5 +1,6 @@
 // Chooses versions, explains conflicts and finds fixes. Start at resolve.ts.
-// From the top: fixes/, explain/, locks/ (where a lock is the answer), solving/ (Python's side of the solver), catalog/ (the candidates), pubgrub/.
+// From the top: fixes/, explain/, locks/ (where a lock is the answer), solving/ (Python's side of the solver),
+// catalog/ (the candidates), pubgrub/.
 
 export { withAllHashes } from "./all-hashes";
 export { Catalog } from "./catalog/catalog";
@@ -14,7 +15,7 @@ export { withProposal } from "./fixes/fix";
 export { smallestHittingSet } from "./fixes/hitting-set";
 export { widen } from "./fixes/widen";
 export { isHashMode, requireHashes } from "./hash-mode";
-export { coverageOf, hasOtherFiles, heldTo, onLock } from "./locks/coverage";
+export { coverageOf, hasOtherFiles, heldTo, isCoveredByLock, onLock } from "./locks/coverage";
 export { highest, lowest, only, setOf, type VersionSet } from "./pubgrub/term";
 export {
   DEFAULT_FIX_BUDGET_MS,

@@ -1,4 +1,4 @@
-import { getOrCreate, groupBy } from "../../../shared/collections";
+import { getOrCreate, groupBy, rootsAmong } from "../../../shared/collections";
 import {
   type Conflict,
   type Dependency,
@@ -61,20 +61,9 @@ function withoutReachedEntries(solution: Solution): Demand[] {
     (each) => !isEntry(each) && each.need.accepts.length > 0 && each.by?.project.name !== nameOf(each),
   );
   const from = groupBy(edges, ({ by }) => by?.project.name);
-  const reached = new Set<string | undefined>();
-  const reachFrom = (start: string | undefined): void => {
-    const found = new Set([start]);
-    for (const name of found)
-      if (!reached.has(name) && reached.add(name)) for (const next of from.get(name) ?? []) found.add(nameOf(next));
-  };
-  reachFrom(undefined);
-  const needed = new Set(edges.map(nameOf));
-  const roots = new Set<Demand>();
-  // Those that are needed come last. They are left only where they lie on a cycle.
-  for (const entry of entries.sort((a, b) => Number(needed.has(nameOf(a))) - Number(needed.has(nameOf(b))))) {
-    if (!reached.has(nameOf(entry))) roots.add(entry);
-    reachFrom(nameOf(entry));
-  }
+  const needsOf = (name?: string): string[] => from.get(name)?.map(nameOf) ?? [];
+  const byName = groupBy(entries, nameOf);
+  const roots = new Set(rootsAmong([...byName.keys()], needsOf, needsOf()).map((name) => byName.get(name)?.[0]));
   return demands.filter((each) => roots.has(each) || !isEntry(each));
 }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { existsSync, lstatSync, readdirSync, readFileSync, renameSync, rmdirSync, type Stats } from "node:fs";
-import { cp, open, realpath, rm, stat, writeFile } from "node:fs/promises";
+import { cp, open, readdir, realpath, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ZodType } from "zod";
@@ -170,4 +170,9 @@ export async function writeAtomically(location: string, content: string | Buffer
 export async function missingFolders(folder: string): Promise<string[]> {
   const parent = path.dirname(folder);
   return parent === folder || (await statOf(folder)) ? [] : [...(await missingFolders(parent)), folder];
+}
+
+/** In order, and none if the folder cannot be read. */
+export async function namesIn(folder: string): Promise<string[]> {
+  return (await readdir(folder).catch(() => [])).sort();
 }

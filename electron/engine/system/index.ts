@@ -11,6 +11,7 @@ export {
   isInside,
   listTree,
   missingFolders,
+  namesIn,
   pathKey,
   readJson,
   readWithin,

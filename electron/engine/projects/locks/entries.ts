@@ -1,5 +1,5 @@
 // What the readers and users of locks share: following a lock's edges, and turning its entries into requirements.
-import { getOrCreate, groupBy } from "../../../../shared/collections";
+import { getOrCreate, groupBy, rootsAmong } from "../../../../shared/collections";
 import { ParseError, tryParse } from "../../../../shared/errors";
 import {
   bothMarkers,
@@ -86,19 +86,10 @@ function topLevelOf(entries: readonly LockEntry[]): string[] {
   const byName = groupBy(entries, ({ name }) => name);
   const needsOf = (name: string): string[] =>
     (byName.get(name) ?? []).flatMap(({ needs }) => needs?.("") ?? []).map((each) => each.name);
-  const needed = new Set([...byName.keys()].flatMap(needsOf));
-  const reached = new Set<string>();
-  return [...byName.keys()]
-    .sort((a, b) => Number(needed.has(a)) - Number(needed.has(b)))
-    .filter((top) => {
-      const found = new Set(reached.has(top) ? [] : [top]);
-      for (const name of found)
-        if (!reached.has(name) && reached.add(name)) for (const next of needsOf(name)) found.add(next);
-      return found.size > 0;
-    });
+  return rootsAmong([...byName.keys()], needsOf);
 }
 
-function newestFirst(a: LockEntry, b: LockEntry): number {
+export function newestFirst(a: Pick<LockEntry, "version">, b: Pick<LockEntry, "version">): number {
   const [first, second] = [versionOf(a), versionOf(b)];
   return first && second ? compareVersions(second, first) : 0;
 }

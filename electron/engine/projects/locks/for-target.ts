@@ -11,7 +11,7 @@ import {
 import { listOf, someOf } from "../../../../shared/text";
 import { DEFAULT_INDEX, indexKey, type Tie } from "../../index";
 import type { Problems } from "../../system";
-import { type Inputs, UNNAMED, type UserRequirement } from "../model/inputs";
+import { everyLock, type Inputs, UNNAMED, type UserRequirement } from "../model/inputs";
 import { isOnServer } from "../model/locations";
 import type { KeptLock, Lock, LockEntry } from "../model/lock";
 import { entriesFor, lineOf, meets } from "./entries";
@@ -19,6 +19,11 @@ import { pinnedVersions } from "./locked-versions";
 
 const requirementsOf = (lines: readonly UserRequirement[] = []): Requirement[] =>
   lines.map(({ requirement }) => requirement);
+
+/** The entries for a target, of a lock that is taken as it is. */
+export function chosenAsItIs(lock: Lock, markers: MarkerEnvironment): LockEntry[] {
+  return lock.chosen(markers, requirementsOf(lock.roots));
+}
 
 /** Entries as requirements. Each faulty one is a problem. */
 export async function linesOfEntries(entries: readonly LockEntry[], problems: Problems): Promise<UserRequirement[]> {
@@ -55,7 +60,7 @@ export async function linesOfLock(
   problems: Problems,
   warnings: Warning[],
 ): Promise<UserRequirement[]> {
-  const entries = lock.chosen(markers, requirementsOf(lock.roots));
+  const entries = chosenAsItIs(lock, markers);
   for (const [first, second] of groupBy(entries, ({ name }) => name).values())
     if (first && second)
       problems.add(
@@ -105,10 +110,10 @@ export function toKeptLock(
 }
 
 /** Where no index is named, a package that was locked from a private one must not be looked for on PyPI. */
-export function lockedIndexes({ indexes, locks, manifest }: Inputs, markers: MarkerEnvironment): Map<string, Tie> {
+export function lockedIndexes(inputs: Inputs, markers: MarkerEnvironment): Map<string, Tie> {
+  const { indexes } = inputs;
   const known = [DEFAULT_INDEX, ...indexes.extraIndexUrls, ...indexes.findLinks].map(indexKey);
-  const entries =
-    indexes.indexUrl || indexes.noIndex ? [] : [...locks, manifest?.lock ?? []].flat().flatMap((lock) => lock.entries);
+  const entries = indexes.indexUrl || indexes.noIndex ? [] : everyLock(inputs).flatMap((lock) => lock.entries);
   return new Map(
     entries.flatMap(({ name, index, origin, marker }) =>
       index &&

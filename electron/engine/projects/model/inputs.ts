@@ -152,3 +152,8 @@ export function emptyInputs(): Inputs {
 export function pythonsOf({ expectations }: Inputs): Specifier {
   return expectations.flatMap(({ python = [], isBinding }) => (isBinding ? [] : python));
 }
+
+/** Those that are taken as they are, and the project's own. */
+export function everyLock({ locks, manifest }: Inputs): Lock[] {
+  return manifest?.lock ? [...locks, manifest.lock] : locks;
+}

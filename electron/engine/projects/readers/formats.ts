@@ -6,6 +6,7 @@ import { isPipfile, type Tool } from "../../../../shared/model";
 import { scriptBlock } from "../../../../shared/packaging";
 import type { LockReader, Reader } from "./reader";
 
+/** Readers are loaded late, since building their schemas would slow every start. */
 export type Format = {
   /** As messages call it. */
   name: string;
@@ -14,7 +15,7 @@ export type Format = {
   /** What marks a text as one. */
   content: Pick<RegExp, "test">;
   tool?: Tool;
-} & ({ isLock: false; load(): Promise<Reader> } | { isLock: true; load(): Promise<LockReader>; manifest: string }); // They are loaded late, since building their schemas would slow every start.
+} & ({ isLock: false; load(): Promise<Reader> } | { isLock: true; load(): Promise<LockReader>; manifest: string });
 
 const manifest = (name: string, filename: RegExp, content: Format["content"], load: () => Promise<Reader>): Format => ({
   name,

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { getOrCreate } from "../../../../shared/collections";
 import { messageOf, UnknotError } from "../../../../shared/errors";
 import { toWarning } from "../../../../shared/model";
 import { displayPath, parseTomlFile, type TomlFile } from "../../system";
@@ -17,8 +18,16 @@ export function parsePyproject({ text, source, folder, url }: Omit<PyprojectFile
   return { text, source, folder, url, toml, data: toml.checked(pyprojectSchema) };
 }
 
+/** Each member of a workspace asks for its root's, and the lock asks for them all again. */
+const filesByFolder = new WeakMap<Collector, Map<string, Promise<PyprojectFile | undefined>>>();
+
 /** That of another folder than the input's own. One that cannot be read is a warning, since it may name a private index. */
-export async function pyprojectIn(folder: string, collector: Collector): Promise<PyprojectFile | undefined> {
+export function pyprojectIn(folder: string, collector: Collector): Promise<PyprojectFile | undefined> {
+  const files = getOrCreate(filesByFolder, collector, () => new Map());
+  return getOrCreate(files, folder, () => readPyprojectIn(folder, collector));
+}
+
+async function readPyprojectIn(folder: string, collector: Collector): Promise<PyprojectFile | undefined> {
   const file = path.join(folder, "pyproject.toml");
   try {
     const text = await collector.textIfAny(file);

@@ -1,7 +1,6 @@
 import type { CoreMetadata, Requirement } from "../../../../shared/packaging";
 import type { Catalog } from "./catalog";
-import type { Ruling } from "./rulebook";
-import { withRuledExtras } from "./rulebook";
+import { type Ruling, withRuledExtras } from "./rulebook";
 /** A requirement that applies to the target, with what the rules make of it. */
 export interface Need extends Ruling {
   requirement: Requirement;

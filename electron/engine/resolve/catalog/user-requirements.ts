@@ -2,8 +2,7 @@ import { groupBy } from "../../../../shared/collections";
 import { markerHolds, type Target } from "../../../../shared/packaging";
 import { compareText, matchesGlob } from "../../../../shared/text";
 import type { Terms, Tie } from "../../index";
-import type { Inputs, UserRequirement } from "../../projects";
-import { isAllLocked } from "../../projects";
+import { type Inputs, isAllLocked, type UserRequirement } from "../../projects";
 import type { Need } from "./needs";
 import { Rulebook, type Ruling, withRuledExtras } from "./rulebook";
 /** The user's requirements, constraints and rules that apply to the target, by project. */

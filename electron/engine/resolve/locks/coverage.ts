@@ -101,20 +101,19 @@ export function heldTo(entries: readonly LockEntry[], problem: Problem): Problem
   return { ...problem, inputs: { ...inputs, requirements, constraints: [], rules, kept: undefined } };
 }
 
-/** The problem held to its project's lock, if that meets all its inputs and nothing is to be upgraded. */
-export function onLock(problem: Problem): Problem | undefined {
+/** Whether the project's lock meets all the inputs, and nothing is to be upgraded. */
+export function isCoveredByLock(problem: Problem): boolean {
   const { inputs, preferences: { strategy = "to-satisfy-only", upgrade = [], versions = new Map() } = {} } = problem;
-  const { kept } = inputs;
-  if (
-    !kept ||
-    inputs.locks.length > 0 ||
-    inputs.noDeps ||
-    strategy !== "to-satisfy-only" ||
-    upgrade.length + versions.size > 0
-  )
-    return undefined;
-  const { gaps, entries } = coverageOf(kept, problem);
-  return gaps.length ? undefined : heldTo(entries, problem);
+  const { kept, locks, noDeps } = inputs;
+  const isAsLocked =
+    locks.length === 0 && !noDeps && strategy === "to-satisfy-only" && upgrade.length + versions.size === 0;
+  return kept !== undefined && isAsLocked && coverageOf(kept, problem).gaps.length === 0;
+}
+
+/** The problem held to its project's lock, if that covers it. */
+export function onLock(problem: Problem): Problem | undefined {
+  const { kept } = problem.inputs;
+  return kept && isCoveredByLock(problem) ? heldTo(coverageOf(kept, problem).entries, problem) : undefined;
 }
 
 /** Whether the locked version or repository is now another file or commit. */
