@@ -18,9 +18,7 @@ import {
   askWhatIf,
   moveRulesToUv,
   type OpenProject,
-  openProject,
   type ResolverCall,
-  resolveProject,
 } from "../engine/operations";
 import { displayPath } from "../engine/system";
 import { type SolveFlags, toLaunch } from "./options";
@@ -102,13 +100,10 @@ export function rulesCommand(requirements: string[], options: QuestionFlags & { 
   return ask(options, requirements, async (project, call) => {
     if (options.toUv) {
       const outcome = await moveRulesToUv(project, call);
-      const { project: status } = await resolveProject(
-        await openProject(project.engine, { ...project.launch, path: project.known.inputs?.manifest?.folder }),
-        { ...call, fixBudgetMs: 0 },
-      );
+      const status = outcome.project;
       const next = status?.handover ? [handoverReport(status, status.handover, displayPath(status.folder))] : [];
       return {
-        json: { ...outcome, project: status },
+        json: outcome,
         text: [rulesMovedReport(outcome), ...next].join("\n"),
         isFinding: outcome.kept.length > 0,
       };

@@ -4,6 +4,7 @@ import type { BundleReview, Made } from "../../shared/model/bundle";
 import { Graph } from "../../shared/model/graph";
 import type { Paths } from "../../shared/model/paths";
 import type { Plan } from "../../shared/model/plan";
+import type { ProjectStatus, RulesMoved } from "../../shared/model/project";
 import type { Fix, Resolution } from "../../shared/model/resolution";
 import type { Warned } from "../../shared/model/warning";
 import { normalizeName } from "../../shared/packaging/name";
@@ -12,6 +13,7 @@ import {
   DEFAULT_FIX_BUDGET_MS,
   Engine,
   type Launch,
+  moveRulesToUv,
   type OpenProject,
   openProject,
   readInstalled,
@@ -28,7 +30,7 @@ import type { BundleOptions, Call, InputOptions, PlanOptions, ResolveOptions } f
 export { BuildFailed, UnknotError, UnreachableError } from "../../shared/errors";
 export type { BundlePlan, Cell, Made } from "../../shared/model/bundle";
 export type { Progress } from "../../shared/model/progress";
-export type { Handover, ProjectStatus } from "../../shared/model/project";
+export type { Handover, ProjectStatus, RulesMoved } from "../../shared/model/project";
 export type { Conflict, Dependency, Edit, ResolvedPackage } from "../../shared/model/resolution";
 export type { Rule } from "../../shared/model/rule";
 export type { Warning, WarningKind } from "../../shared/model/warning";
@@ -43,6 +45,12 @@ export async function resolve(options: ResolveOptions): Promise<Resolution> {
 /** Each one alone makes the input resolve. There are none if it does already. */
 export async function fixes(options: ResolveOptions): Promise<Fix[]> {
   return (await resolve(options)).fixes;
+}
+
+/** Moves the rules in a uv project's unknot.toml into [tool.uv], where uv sees them. It writes both files. */
+export async function rulesToUv(options: ResolveOptions): Promise<RulesMoved & { project?: ProjectStatus }> {
+  check("resolve", options);
+  return withProject(options, toLaunch(options), moveRulesToUv);
 }
 
 /** What an interpreter or environment has installed, in the shape of a resolution. Nothing is fetched. */

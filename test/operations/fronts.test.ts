@@ -117,3 +117,28 @@ test("why, tree, the library and the window see the same packages in an environm
   for (const { name, version } of read.packages)
     expect(await terminal("why", name)).toEqual({ schema: 1, name, version, ...library().why(read, name) });
 });
+
+test("the terminal and the library move the same rules into [tool.uv]", async (context) => {
+  const { server } = await setUp(context, INDEX);
+  const files = {
+    "pyproject.toml": `[project]
+name = "ours"
+version = "1"
+dependencies = ["app"]
+[[tool.uv.index]]
+url = "${server.url}"
+default = true
+`,
+    "unknot.toml": `manifest = "pyproject.toml"
+rule = [{ kind = "override", requirement = "lib==3" }, { kind = "no-deps", package = "strict" }]`,
+  };
+  const [byTerminal, byLibrary] = [scratch(files), scratch(files)];
+  const printed = JSON.parse((await unknot(byTerminal, "rules", "--to-uv", "--format", "json")).stdout);
+  const returned = plain(await library().rulesToUv({ project: byLibrary, cacheDir: scratch() }));
+  expect(returned).toMatchObject({ moved: [{ kind: "override" }], kept: [{ rule: { kind: "no-deps" } }] });
+  expect([returned.moved, returned.kept]).toEqual([printed.moved, printed.kept]);
+  expect(returned.project.folder).toBe(byLibrary);
+  const written = (folder) => Object.keys(files).map((name) => fs.readFileSync(path.join(folder, name), "utf8"));
+  expect(written(byLibrary)).toEqual(written(byTerminal));
+  expect(written(byLibrary)).toEqual([expect.stringContaining('"lib==3"'), expect.not.stringContaining("lib==3")]);
+});

@@ -2,13 +2,13 @@
 import { rm } from "node:fs/promises";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
-import type { Rule, RulesMoved } from "../../../shared/model";
+import type { ProjectStatus, Rule, RulesMoved } from "../../../shared/model";
 import type { Draft } from "../../../shared/protocol/schemas";
 import { filesBehind, readProjectFile, withRulesInUv } from "../projects";
 import type { ResolverCall } from "../resolve";
 import { displayPath, readTextFile, writeAtomically } from "../system";
 import { readInputs } from "./choose";
-import type { OpenProject } from "./open";
+import { type OpenProject, openProject } from "./open";
 import { resolveProject } from "./resolve";
 
 async function converted(
@@ -46,8 +46,21 @@ export async function rulesToUvIn(
   return { ...outcome, draft: { ...draft, rules, files: { ...draft.files, [location]: text } } };
 }
 
-/** On disk. An unknot.toml that is left with nothing to say is removed. */
-export async function moveRulesToUv(project: OpenProject, call: ResolverCall): Promise<RulesMoved> {
+/** On disk. `project` is the project as it is afterwards, with the command that brings uv's lock up to date. */
+export async function moveRulesToUv(
+  project: OpenProject,
+  call: ResolverCall,
+): Promise<RulesMoved & { project?: ProjectStatus }> {
+  const outcome = await writeRules(project, call);
+  const reopened = await openProject(project.engine, {
+    ...project.launch,
+    path: project.known.inputs?.manifest?.folder,
+  });
+  return { ...outcome, project: (await resolveProject(reopened, { ...call, fixBudgetMs: 0 })).project };
+}
+
+/** An unknot.toml that is left with nothing to say is removed. */
+async function writeRules(project: OpenProject, call: ResolverCall): Promise<RulesMoved> {
   const { file } = project;
   const stored = file === undefined ? undefined : await readProjectFile(file);
   const { location, text, outcome } = await converted(project, stored?.data.rule ?? [], call);
