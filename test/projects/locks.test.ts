@@ -230,6 +230,33 @@ test("an index that never answers delays a lock, and does not stop it", async ()
   ]);
 });
 
+test("a warning about missing ranges gives the cause for a package that it names", async () => {
+  const entry = (name, dependencies) => ({
+    name,
+    version: "1",
+    source: { registry: "http://127.0.0.1:1/simple" },
+    wheels: [{ url: `http://127.0.0.1:1/${name}-1-py3-none-any.whl` }],
+    dependencies: dependencies.map((each) => ({ name: each })),
+  });
+  const app = { name: "app", source: { virtual: "." }, dependencies: [{ name: "alone" }, { name: "parent" }] };
+  const lock = { version: 1, package: [app, entry("alone", []), entry("parent", ["child"]), entry("child", [])] };
+  expect((await solveFile({ "uv.lock": stringify(lock) }, {}, OFFLINE)).warnings).toEqual([
+    expect.stringMatching(/those of parent could not be looked up: \S+parent-1/),
+  ]);
+});
+
+test.each([
+  ['```json\n{\n"a": 1\n}\n```\n', 'line 1: not valid JSON: "`" cannot stand here'],
+  ['{\n"a": NaN,\n"b": "position 1"\n}\n', 'line 2: not valid JSON: "N" cannot stand here'],
+  ['{\r\n"a": [\r\n<<<<<<< HEAD\r\n1]\r\n}\r\n', 'line 3: not valid JSON: "<" cannot stand here'],
+  ['{\n"a": [1,\n],\n"b": 2\n}\n', 'line 3: not valid JSON: "]" cannot stand here'],
+  ['{\n"a": 1,\n}\n', 'line 3: not valid JSON: "}" cannot stand here'],
+  ['{\n"a": "open\n}\n', 'line 2: not valid JSON: "\\n" cannot stand here'],
+  ['{\n"a": tru', "line 2: not valid JSON: it ends too soon"],
+])("a fault in a JSON lock is reported at its line: %j", async (text, message) => {
+  await expect(solveFile({ "Pipfile.lock": text }, {}, OFFLINE)).rejects.toThrow(`Pipfile.lock, ${message}`);
+});
+
 test("a lock of an unknown version, or for another Python, is refused by name", async () => {
   const all = lockedProjects(await serveIndex(INDEX));
   const changed = (tool, from, to) => {

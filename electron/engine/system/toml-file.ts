@@ -31,9 +31,31 @@ export function parseJsonFile(text: string, source: string): TomlFile {
 export function parseJson(text: string, source: string): unknown {
   try {
     return JSON.parse(text);
+  } catch {
+    const at = jsonFaultAt(text);
+    const cause = at < text.length ? `${JSON.stringify(text[at])} cannot stand here` : "it ends too soon";
+    throw new UnknotError(`${source}, line ${text.slice(0, at).split("\n").length}: not valid JSON: ${cause}`);
+  }
+}
+
+/** The length of the longest start of the text that could still become JSON. V8 gives no position for many faults. */
+function jsonFaultAt(text: string): number {
+  let [sound, broken] = [0, text.length + 1];
+  while (broken - sound > 1) {
+    const middle = (sound + broken) >> 1;
+    if (isStartOfJson(text.slice(0, middle))) sound = middle;
+    else broken = middle;
+  }
+  return sound;
+}
+
+function isStartOfJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
   } catch (error) {
-    const at = Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? text.length);
-    throw new UnknotError(`${source}, line ${text.slice(0, at).split("\n").length}: not valid JSON`);
+    const message = messageOf(error);
+    return message.startsWith("Unexpected end") || Number(/JSON at position (\d+)/.exec(message)?.[1]) === text.length;
   }
 }
 

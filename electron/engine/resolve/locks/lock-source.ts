@@ -54,13 +54,13 @@ export class LockSource implements PackageSource {
   private readonly real: PackageSource;
   private readonly lines: Map<string, UserRequirement & { entry: LockEntry }>;
   private readonly recorded = new Map<string, CoreMetadata>();
-  private readonly unread = new Set<string>();
+  /** The entries that could not be looked up, each with its cause if one is known. */
+  private readonly unread = new Map<string, string | undefined>();
   /** The files that were described from their URLs alone. */
   private readonly standIns = new Set<IndexFile>();
   private readonly isAllLocked: boolean;
   private readonly user: UserRequirements;
   private awaited = 0;
-  private failure?: string;
   private timer?: NodeJS.Timeout;
   private givenUp?: Promise<undefined>;
 
@@ -87,7 +87,7 @@ export class LockSource implements PackageSource {
   /** Stops the clock, and says what could not be looked up. */
   finish(): Warning[] {
     clearTimeout(this.timer);
-    const names = [...this.unread].sort();
+    const names = [...this.unread.keys()].sort();
     const unplaced = names.filter((name) => this.needsFile(name));
     const risk = `A plain pin cannot say that ${someOf(unplaced, 3)} must come from a certain index, and the file could not be looked up there`;
     return [...(unplaced.length ? [toWarning("origin", risk)] : []), ...this.unreadWarnings(names)];
@@ -101,12 +101,13 @@ export class LockSource implements PackageSource {
 
   private unreadWarnings(names: string[]): Warning[] {
     const edgeless = names.filter((name) => !this.lines.get(name)?.entry.needs);
-    const cause = this.failure ?? "the index did not answer";
+    const causeOf = (named: string[]): string =>
+      named.map((name) => this.unread.get(name)).find(Boolean) ?? "the index did not answer";
     if (edgeless.length)
       return [
         toWarning(
           "lock",
-          `The lock does not say what ${someOf(edgeless, 3)} ${edgeless.length > 1 ? "need" : "needs"}, and that could not be looked up: ${cause}`,
+          `The lock does not say what ${someOf(edgeless, 3)} ${edgeless.length > 1 ? "need" : "needs"}, and that could not be looked up: ${causeOf(edgeless)}`,
         ),
       ];
     const vague = names.filter((name) => this.lines.get(name)?.entry.lacksSpecifiers);
@@ -114,11 +115,11 @@ export class LockSource implements PackageSource {
       return [
         toWarning(
           "lock",
-          `The lock has no version ranges, and those of ${someOf(vague, 3)} could not be looked up: ${cause}`,
+          `The lock has no version ranges, and those of ${someOf(vague, 3)} could not be looked up: ${causeOf(vague)}`,
         ),
       ];
     return names.length && !this.use.isOffline
-      ? [toWarning("lock", `Only what the lock says is known of ${someOf(names, 3)}: ${cause}`)]
+      ? [toWarning("lock", `Only what the lock says is known of ${someOf(names, 3)}: ${causeOf(names)}`)]
       : [];
   }
 
@@ -257,8 +258,7 @@ export class LockSource implements PackageSource {
   }
 
   private failed({ name }: LockEntry, cause?: string): undefined {
-    this.unread.add(name);
-    this.failure ??= cause;
+    this.unread.set(name, this.unread.get(name) ?? cause);
     return undefined;
   }
 }
