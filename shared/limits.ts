@@ -13,8 +13,8 @@ export const LIMITS = {
   versionLength: 256,
   markerDepth: 100,
   pageBytes: 64 * MIB,
-  /** An index's list of all its projects. */
-  rootPageBytes: 128 * MIB,
+  /** An index's list of all its projects, which is read only to suggest a spelling. */
+  rootPageBytes: MIB,
   filesOnPage: 200_000,
   metadataBytes: 16 * MIB,
   declarations: 20_000,

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { UnknotError } from "../../shared/errors";
 import type { EnvironmentChoice, TargetChoice } from "../../shared/protocol/schemas";
 import { type Launch, type ProjectData, UPGRADE_STRATEGIES } from "../engine/operations";
-import { collect, collectExtras, collectNames, collectTie, parseSeconds } from "./values";
+import { collect, collectExtras, collectNames, collectTie, parseKeyringProvider, parseSeconds } from "./values";
 
 /** The flags that stand for a key of unknot.toml are here too, under the names that `addFlags` gives them. */
 export interface InputOptions {
@@ -15,6 +15,8 @@ export interface InputOptions {
   /** False with --no-cache-dir. */
   cacheDir?: string | false;
   offline?: boolean;
+  refresh?: boolean;
+  refreshPackage?: string[];
   python?: string;
 }
 
@@ -74,7 +76,14 @@ export const INPUT_FLAGS: Flag[] = [
   ["--trusted-host <host>", "do not check the certificate of this host or host:port", "index.trusted-hosts", collect],
   ["--cert <file>", "trust these certificate authorities too", "index.cert"],
   ["--client-cert <file>", "a PEM file with a client's key and certificate", "index.client-cert"],
-  ["--proxy <url>", "an HTTP proxy", "index.proxy"],
+  ["--proxy <url>", 'an HTTP proxy for every request, or "" for none', "index.proxy"],
+  ["--no-proxy-env", "leave out the proxies of the variables and the system", "index.no-proxy-env"],
+  [
+    "--keyring-provider <name>",
+    "subprocess (the default) asks keyring after a 401; disabled never does",
+    "index.keyring-provider",
+    parseKeyringProvider,
+  ],
   ["--timeout <seconds>", "how long a connection may stay silent (default: 15)", null, parseSeconds],
   ["--isolated", "leave out pip's configuration files and PIP_* variables"],
   ["--only-binary <names>", "use only wheels of these, or of :all:", "only-binary", collect],
@@ -92,6 +101,8 @@ export const INPUT_FLAGS: Flag[] = [
   ["--exclude-newer <date>", "leave out files uploaded after this day or time", "exclude-newer"],
   ["--cache-dir <dir>", "where to keep pages, metadata and wheels"],
   ["--offline", "use only the cache"],
+  ["--refresh", "check every cached page with its index"],
+  ["--refresh-package <names>", "check the cached pages of these, or of :all:", null, collect],
 ];
 
 export const TARGET_FLAGS: Flag[] = [
@@ -134,6 +145,8 @@ export function addSolveOptions(command: Command): Command {
 export function toLaunch(options: SolveFlags, requirements: string[] = [], path?: string): Launch {
   if (path !== undefined && options.project !== undefined)
     throw new UnknotError("give either a path or --project, not both");
+  const refresh = options.refresh ? [":all:"] : options.refreshPackage;
+  if (refresh && options.offline) throw new UnknotError("nothing can be refreshed with --offline");
   return {
     path: path ?? options.project,
     python: options.python,
@@ -144,6 +157,7 @@ export function toLaunch(options: SolveFlags, requirements: string[] = [], path?
     },
     cacheDir: options.cacheDir || undefined,
     offline: options.offline,
+    refresh,
     isolated: options.isolated,
     trust: options.trust,
     flags: {

@@ -32,6 +32,8 @@ const inputs = {
   python: text,
   isolated: flag,
   offline: flag,
+  refresh: flag,
+  refreshPackages: texts,
   cacheDir: text,
   fixSeconds: z.number().nonnegative().optional(),
 };
@@ -59,6 +61,7 @@ export function toLaunch(options: ResolveOptions): Launch {
     path: options.project,
     python: options.python,
     isolated: options.isolated,
+    refresh: options.refresh ? [":all:"] : options.refreshPackages,
     flags: {
       requirements: options.requirements,
       "requirement-files": options.requirementFiles,

@@ -33,6 +33,7 @@ export type { Progress } from "../../shared/model/progress";
 export type { Handover, ProjectStatus, RulesMoved } from "../../shared/model/project";
 export type { Conflict, Dependency, Edit, ResolvedPackage } from "../../shared/model/resolution";
 export type { Rule } from "../../shared/model/rule";
+export type { StatusMarker } from "../../shared/model/status-marker";
 export type { Warning, WarningKind } from "../../shared/model/warning";
 export type { BundleOptions, Call, Fix, InputOptions, Paths, Plan, PlanOptions, Resolution, ResolveOptions, TreeEntry };
 

@@ -36,6 +36,8 @@ export interface InputOptions extends Call {
   /** Leaves out pip's configuration. */
   isolated?: boolean;
   offline?: boolean;
+  refresh?: boolean;
+  refreshPackages?: string[];
   cacheDir?: string;
   /** How long to look for fixes: 20 by default, 0 for not at all. */
   fixSeconds?: number;

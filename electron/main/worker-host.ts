@@ -1,6 +1,14 @@
 import { once } from "node:events";
 import path from "node:path";
-import { app, type BrowserWindow, dialog, MessageChannelMain, type UtilityProcess, utilityProcess } from "electron";
+import {
+  app,
+  type BrowserWindow,
+  dialog,
+  MessageChannelMain,
+  session,
+  type UtilityProcess,
+  utilityProcess,
+} from "electron";
 import type { FromWorker, ToWorker } from "../worker/host-messages";
 import { browse } from "./dialogs";
 
@@ -32,10 +40,13 @@ export class WorkerHost {
       serviceName: "Unknot engine",
       env: { ...process.env },
     });
-    this.worker.on("message", async ({ what }: FromWorker) =>
-      this.send({ kind: "browsed", path: await browse(this.window, what) }),
-    );
+    this.worker.on("message", async (message: FromWorker) => this.send(await this.answer(message)));
     this.worker.on("exit", () => this.restart());
+  }
+
+  private async answer(message: FromWorker): Promise<ToWorker> {
+    if (message.kind === "browse") return { kind: "browsed", path: await browse(this.window, message.what) };
+    return { ...message, route: await session.defaultSession.resolveProxy(message.url).catch(() => "DIRECT") };
   }
 
   private restart(): void {

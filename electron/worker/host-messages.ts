@@ -9,6 +9,7 @@ export type ToWorker =
   | { kind: "connect" }
   | { kind: "command"; command: MenuCommand }
   | { kind: "browsed"; path: string | null }
+  | { kind: "proxy"; url: string; route: string }
   | { kind: "quit" };
 
-export type FromWorker = { kind: "browse"; what: Params["browse"] };
+export type FromWorker = { kind: "browse"; what: Params["browse"] } | { kind: "proxy"; url: string };

@@ -43,6 +43,7 @@ import {
   reviewUndo,
   reviewUninstall,
   rulesToUvIn,
+  type SystemProxy,
   sbomOf,
   toPath,
   traceProject,
@@ -60,8 +61,11 @@ import { UserState } from "./user-state";
 const BRIEFLY = { fixBudgetMs: 3000 };
 const NOT_A_PROJECT = "An environment is not a project. Make one of it first.";
 
-/** Shows a native dialog. Only the desktop has one. */
-type Browse = (kind: Params["browse"]) => Promise<string | null>;
+/** What only the desktop has. */
+interface Desktop {
+  showDialog(kind: Params["browse"]): Promise<string | null>;
+  systemProxy: SystemProxy;
+}
 
 /** The engine behind the protocol. It holds only caches and reviewed plans, so a page loses nothing if it restarts. */
 export class Workspace implements Api {
@@ -80,7 +84,7 @@ export class Workspace implements Api {
 
   constructor(
     private readonly launch: Launch,
-    private readonly showDialog?: Browse,
+    private readonly desktop?: Desktop,
   ) {}
 
   serve(channel: Channel): void {
@@ -95,7 +99,7 @@ export class Workspace implements Api {
       launch: hasInputs ? { kind: "launch" } : undefined,
       folder,
       files: (await findInputFiles(folder)).map((file) => ({ path: file, name: path.basename(file) })),
-      canBrowse: this.showDialog !== undefined,
+      canBrowse: this.desktop !== undefined,
       offline: Boolean(this.launch.offline),
       ...(await this.keeping.then(() => this.state.overview(async (source) => (await this.documentAt(source)).record))),
     };
@@ -116,7 +120,7 @@ export class Workspace implements Api {
   }
 
   async browse(kind: Params["browse"]): Promise<string | null> {
-    return (await this.showDialog?.(kind)) ?? null;
+    return (await this.desktop?.showDialog(kind)) ?? null;
   }
 
   async open(source: Source): Promise<Opened> {
@@ -291,7 +295,11 @@ export class Workspace implements Api {
     const offline = Boolean(this.launch.offline || document.offline);
     const { cacheDir } = this.launch;
     const mayBuild: MayBuild = ({ subject }) => this.answers.answerFor(subject);
-    const engine = getOrCreate(this.engines, offline, () => new Engine({ cacheDir, offline, mayBuild }));
+    const engine = getOrCreate(
+      this.engines,
+      offline,
+      () => new Engine({ cacheDir, offline, mayBuild, systemProxy: this.desktop?.systemProxy }),
+    );
     return openDraft(engine, this.launch, document, (folder) => this.consents.allowed(folder));
   }
 

@@ -1,7 +1,7 @@
 import "./package.css";
 import { X } from "lucide-react";
 import { type ReactElement, useDeferredValue, useMemo } from "react";
-import { describeSource, type Graph, type ResolvedPackage, shortPlace } from "../../shared/model";
+import { describeMarker, describeSource, type Graph, type ResolvedPackage, shortPlace } from "../../shared/model";
 import { count, formatBytes, listOf } from "../../shared/text";
 import { useFacts } from "../backend/use-answer";
 import { TieButtons } from "../sources/TieButtons";
@@ -29,6 +29,8 @@ export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
   // What is below the fold follows a frame later, so that the answer does not wait for it.
   const isWhole = useDeferredValue(true, false);
   const chosen = graph.packages.get(name);
+  // A lock or an environment is read without its index, which only the facts ask.
+  const marker = chosen && (chosen.projectStatus ?? facts.answer?.projectStatus);
   return (
     <>
       <Section
@@ -49,6 +51,9 @@ export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
                 </LinkButton>
               ),
           )}
+        {marker && (
+          <p className={marker.status === "quarantined" ? "callout red" : "callout"}>{describeMarker(name, marker)}</p>
+        )}
         {chosen?.alsoOn && !isPreview && (
           <div className="callout amber stack">
             <p>

@@ -2,6 +2,7 @@
 import type { VersionChange } from "./changes";
 import type { Conflict, Fix, Origin } from "./resolution";
 import type { Rule } from "./rule";
+import type { StatusMarker } from "./status-marker";
 import type { Warned } from "./warning";
 
 /** Something that keeps a package from a release. `text` says it in a sentence. */
@@ -66,6 +67,7 @@ export interface PackageFacts {
   releases: ListedRelease[];
   /** Present if there is a newer release. */
   outdated?: Outdated;
+  projectStatus?: StatusMarker;
   requiresPython?: string;
   extras: { name: string; isOn: boolean; adds: string[] }[];
   /** Dependencies that do not apply to the target. */

@@ -19,6 +19,7 @@ export * from "./rule";
 export * from "./rule-lists";
 export * from "./ruler";
 export * from "./source";
+export * from "./status-marker";
 export * from "./toml-editor";
 export * from "./tree";
 export * from "./warning";

@@ -6,6 +6,7 @@ import type { VersionChange } from "./changes";
 import type { ProjectStatus } from "./project";
 import type { Rule } from "./rule";
 import type { InstallOrigin } from "./source";
+import type { StatusMarker } from "./status-marker";
 import type { Warned } from "./warning";
 
 /** Where the user wrote something. Without a file, `line` is absent too. */
@@ -76,6 +77,8 @@ export interface ResolvedPackage {
   alsoOn?: string[];
   /** Whether an index rule allows no other index. */
   tied?: boolean;
+  /** If an index says that the project is not active. */
+  projectStatus?: StatusMarker;
   /** Its versions in the lock and in the environment of a folder's project. */
   locked?: string;
   installed?: string;
@@ -139,7 +142,7 @@ export interface Dependency {
 export interface Conflict {
   /** Where the requirements meet. */
   package: string;
-  kind: "clash" | Unavailability | "no-project" | "no-version";
+  kind: "clash" | Unavailability | Absence;
   title: string;
   /** The sentences of the causes, in paragraphs. */
   explanation: string;
@@ -167,6 +170,9 @@ export function bystandersIn({ conflicts }: Resolution): string[] {
   return [...new Set(names)].sort();
 }
 
+/** Why there is no release to choose. With "no-files" an index knows the name, but has nothing that can be installed. */
+export type Absence = "no-project" | "no-files" | "quarantined" | "no-version";
+
 /** Why a release that exists cannot be used. */
 export type Unavailability =
   | "no-wheel"
@@ -190,7 +196,7 @@ export type Cause = { package: string; text: string; upshot?: string } & (
   | { kind: "constraint"; requirement: string; specifier: string; origin: Origin }
   | { kind: "rule"; rule: Rule; specifier: string; origin: Origin }
   | { kind: "dependency"; from: string; extra?: string; declarations: Declared[]; rules?: Rule[] }
-  | { kind: "unavailable"; reason: Unavailability | "no-project" | "no-version"; versions: string[] }
+  | { kind: "unavailable"; reason: Unavailability | Absence; versions: string[] }
 );
 
 /** What some releases of one project have in common. */

@@ -1,12 +1,15 @@
-import { unique } from "../collections";
+import { groupBy, unique } from "../collections";
 import { describeChange } from "../model/changes";
 import { type Conflict, describeOrigin, type Edit, type Fix, type Resolution } from "../model/resolution";
 import { describeRule } from "../model/rule";
-import { count, indent, listOf } from "../text";
+import { didYouMean } from "../near-names";
+import { count, indent, listOf, someOf } from "../text";
 
 const MAX_LISTED_MOVES = 8;
 /** A longer fix is told under its conflicts, one part each, and not listed a second time. */
 const MAX_REPEATED_RULES = 8;
+const MAX_MISSING_ROWS = 10;
+const MAX_MISSING_NAMES = 30;
 
 function describeEdit({ from, to, origins, useLocal }: Edit): string {
   const places = origins.filter(({ line }) => line !== undefined).map(describeOrigin);
@@ -58,9 +61,19 @@ function conflictSection(conflict: Conflict, number?: number): string {
 
 export function fixSections(fixes: readonly Fix[], conflicts: readonly Conflict[]): string[] {
   const told = new Set(conflicts.flatMap((conflict) => conflict.fixes.flatMap(fixSteps)));
+  const missing = new Set(conflicts.filter(isMissingName).map((conflict) => conflict.package));
   return fixes.map((fix, i) => {
-    const steps = fixSteps(fix);
-    const isRepeat = steps.length > MAX_REPEATED_RULES && conflicts.length > 1 && steps.every((step) => told.has(step));
+    const others = fix.edits.filter((edit) => edit.to !== null || !missing.has(edit.package));
+    const removed = fix.edits.length - others.length;
+    const steps =
+      removed > MAX_REPEATED_RULES
+        ? [`remove the ${removed} lines whose projects were not found`, ...fixSteps({ ...fix, edits: others })]
+        : fixSteps(fix);
+    const isRepeat =
+      steps.length > MAX_REPEATED_RULES &&
+      missing.size < 2 &&
+      conflicts.length > 1 &&
+      steps.every((step) => told.has(step));
     const notes = [
       fixRisk(fix),
       fix.smallest ? "No such fix is smaller." : "A smaller one may exist.",
@@ -75,8 +88,49 @@ export const UNFINISHED_SEARCH: Partial<Record<NonNullable<Resolution["fixSearch
   cancelled: "The search for fixes was stopped, so there may be better ones.",
 };
 
+/** A name that no index has, and that one line or one package asks for directly. */
+function isMissingName({ kind, package: name, causes }: Conflict): boolean {
+  return kind === "no-project" && causes.filter((cause) => cause.package === name).length === 2;
+}
+
+/** The sentence that says where it was looked for, reworded for several names. */
+function placesOf({ package: name, causes }: Conflict): string | undefined {
+  return causes
+    .find((cause) => cause.kind === "unavailable" && cause.package === name)
+    ?.text.replace(`There is no project named ${name} in`, "None of them is in")
+    .replace(`look for ${name}.`, "look for them.");
+}
+
+/** A list that is used with the wrong index may miss hundreds of names, and all for one reason. */
+function missingNamesSection(missing: readonly Conflict[], number?: number): string {
+  const rows = missing.map(({ package: name, causes, suggestions }) => {
+    const asker = causes.find((cause) => cause.package === name && cause.kind !== "unavailable");
+    const own = asker && "origin" in asker && asker.origin.line !== undefined && ` (${describeOrigin(asker.origin)})`;
+    const where = asker?.kind === "dependency" ? ` (needed by ${asker.from})` : own || "";
+    return { name, text: name + where + didYouMean(suggestions, "; "), isPlain: !suggestions?.length };
+  });
+  rows.sort((a, b) => Number(a.isPlain) - Number(b.isPlain));
+  const shown = rows.length > MAX_MISSING_ROWS + 1 ? rows.slice(0, MAX_MISSING_ROWS) : rows;
+  const rest = rows.slice(shown.length).map(({ name }) => name);
+  const [first] = missing;
+  const places = first && placesOf(first);
+  const lines = [
+    ...shown.map(({ text }) => text),
+    ...(rest.length ? [`and ${rest.length} more: ${someOf(rest, MAX_MISSING_NAMES)}`] : []),
+    places ?? "",
+    missing.find(({ suggestions }) => !suggestions?.length)?.advice ?? [],
+  ];
+  return `${number === undefined ? "" : `${number}. `}${missing.length} projects were not found\n${indent(lines.flat())}`;
+}
+
 export function conflictSections(conflicts: readonly Conflict[]): string[] {
-  return conflicts.map((conflict, i) => conflictSection(conflict, conflicts.length > 1 ? i + 1 : undefined));
+  const lists = [...groupBy(conflicts.filter(isMissingName), placesOf).values()].filter(({ length }) => length > 1);
+  const others = conflicts.filter((conflict) => !lists.some((list) => list.includes(conflict)));
+  const numberOf = (i: number): number | undefined => (lists.length + others.length > 1 ? i + 1 : undefined);
+  return [
+    ...lists.map((list, i) => missingNamesSection(list, numberOf(i))),
+    ...others.map((conflict, i) => conflictSection(conflict, numberOf(lists.length + i))),
+  ];
 }
 
 export function conflictReport({ conflicts, fixes, fixSearch, target }: Resolution): string {

@@ -9,6 +9,8 @@ function code(text: string): string {
 
 const REASONS: Record<Extract<Cause, { kind: "unavailable" }>["reason"], string> = {
   "no-project": "we found no such project",
+  "no-files": "it has no files",
+  quarantined: "it is quarantined",
   "no-version": "no release matches",
   "no-wheel": "there is no wheel for our platform",
   "source-only": "there is no wheel",

@@ -2,32 +2,22 @@
 // Which index is used, and how it is reached.
 import fs from "node:fs";
 import path from "node:path";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { pipConfigFiles } from "../../electron/engine/projects";
-import { scratch, unknot, unknotWith } from "../support/context";
-import { inputsOf, pins, resolveAt } from "../support/engine";
+import { need, run, scratch, unknot, unknotWith, write } from "../support/context";
+import { newEngine, pins, resolveAt } from "../support/engine";
 import { listen, serveIndex } from "../support/index-server";
-import { basic, certificate, requiring, serveProxy } from "../support/network";
+import { basic, certificate, outcome, requiring, stub, withLogin } from "../support/network";
 import { linesOf } from "../support/projects";
 
 const ONE = { a: { 1: [] } };
 const TARGET = ["--python-version", "3.12", "--python-platform", "linux"];
-const withLogin = (url, login) => url.replace("://", `://${login}@`);
-const outcome = (index, requirements = ["a"]) =>
-  resolveAt(index.url, requirements, { index }).then(pins, (error) => error.message);
-
-function stub(variables) {
-  for (const [name, value] of Object.entries(variables)) vi.stubEnv(name, value);
-  onTestFinished(() => void vi.unstubAllEnvs());
-}
 
 test("pip's files and variables rank as in pip, and each index says what named it", async () => {
-  const [user, site, named, variable, extra] = await Promise.all(
-    [1, 2, 3, 4, 5].map((version) => serveIndex({ a: { [version]: [] } })),
+  const [user, named, variable, extra] = await Promise.all(
+    [1, 3, 4, 5].map((version) => serveIndex({ a: { [version]: [] } })),
   );
   const cwd = scratch({
-    "venv/pip.conf": `[global]\nindex_url: ${site.url}\n`,
-    "venv/pip.ini": `[global]\nindex_url: ${site.url}\n`,
     "named.conf": `\ufeff; ours\r\n[install]\r\nindex-url = ${named.url}\r\n[global]\r\nindex-url = ${user.url}\r\nfind-links =\r\n    gone\r\n[download]\r\nno-index = true\r\n`,
     "bad.conf": "[global]\nindex-url\n",
     "in.txt": `-i ${user.url}\na`,
@@ -61,15 +51,40 @@ test("pip's files and variables rank as in pip, and each index says what named i
   expect(await resolve({ PIP_CONFIG_FILE: path.join(cwd, "bad.conf"), PIP_INDEX_URL: user.url })).toContain(
     "bad.conf, line 2: a setting is written as name = value",
   );
+});
 
-  stub({ PIP_CONFIG_FILE: path.join(cwd, "venv", "none"), VIRTUAL_ENV: path.join(cwd, "venv") });
-  expect((await inputsOf({})).indexes.indexUrl).toBe(site.url);
+test("the pip.conf is that of the Python in use, however that is named", async (context) => {
+  if (process.platform === "win32") context.skip("it uses links and a shell script");
+  const [own, usual] = [await serveIndex({ a: { 1: [] } }), await serveIndex({ a: { 99: [] } })];
+  const naming = ({ url }) => `[global]\nindex-url = ${url}\nextra-index-url =\nfind-links =\nconstraint =\n`;
+  const cwd = scratch({ "home/.pip/pip.conf": naming(usual), "app/requirements.txt": "a" });
+  const at = (...parts) => path.join(cwd, ...parts);
+  await run(need(context, "python"), ["-m", "venv", "--without-pip", at("env")]);
+  write(cwd, { "env/pip.conf": naming(own), "shims/python3": `#!/bin/sh\nexec '${at("env/bin/python")}' "$@"\n` });
+  fs.chmodSync(at("shims/python3"), 0o755);
+  write(cwd, { "app/.venv/pyvenv.cfg": "version = 3.12.0", "app/.venv/pip.conf": naming(own) });
+  const resolve = async (env, ...words) => {
+    const user = { PIP_CONFIG_FILE: undefined, HOME: at("home"), XDG_CONFIG_HOME: at("home") };
+    return linesOf(await unknotWith({ ...user, ...env }, cwd, "resolve", ...words))[0];
+  };
+  const first = (folder) => ({ PATH: at(folder) + path.delimiter + process.env.PATH });
+  expect(
+    await Promise.all([
+      resolve(first("env/bin"), "a"),
+      resolve(first("shims"), "a", ...TARGET),
+      resolve(first("shims"), "a", "--python", "python3"),
+      resolve({ VIRTUAL_ENV: at("env") }, "a"),
+      resolve({}, "a", "--python", at("env/bin/python")),
+      resolve({}, "--project", "app", ...TARGET),
+      resolve({}, "a", ...TARGET),
+    ]),
+  ).toEqual([...Array(6).fill("a==1"), "a==99"]);
 });
 
 test("where pip's files are on each system", () => {
-  const tails = (platform, env) =>
-    pipConfigFiles(undefined, platform, env).map((file) => file.split(path.sep).slice(-3).join("/"));
-  expect(tails("linux", { XDG_CONFIG_HOME: "/x", VIRTUAL_ENV: "/p/v" })).toEqual([
+  const tails = (platform, env, python = undefined) =>
+    pipConfigFiles(python, platform, env).map((file) => file.split(path.sep).slice(-3).join("/"));
+  expect(tails("linux", { XDG_CONFIG_HOME: "/x" }, { prefix: "/p/v" })).toEqual([
     "xdg/pip/pip.conf",
     expect.stringMatching(/\/etc\/pip.conf$/),
     expect.stringMatching(/\.pip\/pip.conf$/),
@@ -82,6 +97,8 @@ test("where pip's files are on each system", () => {
     "me/pip/pip.ini",
   ]);
   expect(tails("darwin", {})[0]).toBe("Application Support/pip/pip.conf");
+  const brewed = { prefix: "/v", executable: "/opt/brew/Cellar/python@3.13/3.13.1/bin/python3.13" };
+  expect(pipConfigFiles(brewed, "darwin", {})[0]).toBe(path.resolve("/opt/brew/share/pip/pip.conf"));
   expect(tails("win32", { PIP_CONFIG_FILE: "NUL" })).toEqual([]);
 });
 
@@ -191,9 +208,39 @@ test("no login crosses a redirect to another origin, and one within the origin i
     elsewhere.log.filter((each) => each.path.startsWith("/simple")).map(({ headers }) => headers.authorization);
   expect(await outcome({ url: withLogin(`${origin}/old/`, "me:pw") })).toBe("a==1");
   expect(elsewhere.log.map(({ headers }) => headers.authorization)).toEqual([undefined, undefined]);
-  stub({ NETRC: path.join(scratch({ netrc: "machine 127.0.0.1 login me password pw" }), "netrc") });
-  expect(await outcome({ url: `${origin}/old/` })).toBe("a==1");
-  expect(pageLogins()).toEqual([undefined, undefined]);
+  stub({ NETRC: path.join(scratch({ netrc: "machine 127.0.0.1 login own password word" }), "netrc") });
+  expect(await outcome({ url: withLogin(`${origin}/old/`, "me:pw") })).toBe("a==1");
+  expect(pageLogins()).toEqual([undefined, basic("own:word")]);
+});
+
+test("a redirect's target gets the login that is its own, also when the page is in the cache", async () => {
+  const refuses = requiring("me:pw");
+  const own = await serveIndex(ONE, {
+    metadata: false,
+    hashes: false,
+    intercept: (request, response) =>
+      refuses(request, response) ||
+      (request.url === "/linked/a/" && response.end(`<a href="${hop.origin}/files/a-1-py3-none-any.whl">`)),
+  });
+  const seen = [];
+  const hop = await listen(({ url, headers }, response) => {
+    seen.push(headers.authorization);
+    const target = url.startsWith("/simple") ? withLogin(own.origin, "me:pw") : own.origin;
+    response.writeHead(301, { location: target + url }).end();
+  });
+  expect(await outcome({ url: withLogin(`${own.origin}/linked/`, "me:pw") })).toBe("a==1");
+  const cacheDir = scratch();
+  for (const _ of ["cold", "warm"])
+    expect(await outcome({ url: `${hop.origin}/simple/` }, ["a"], newEngine({ cacheDir }))).toBe("a==1");
+  expect(new Set(seen)).toEqual(new Set([undefined]));
+});
+
+test.for(["utf8", "latin1"])("a login with an accent reaches a server that reads %s", async (encoding) => {
+  const wanted = `Basic ${Buffer.from("me:clé", encoding).toString("base64")}`;
+  const { url } = await serveIndex(ONE, {
+    intercept: ({ headers }, response) => headers.authorization !== wanted && response.writeHead(401).end(),
+  });
+  expect(await outcome({ url: withLogin(url, "me:cl%C3%A9") })).toBe("a==1");
 });
 
 test("a refusal, a login page or a dead index is never taken for a missing project", async () => {
@@ -244,43 +291,4 @@ test("certificates: an authority of one's own, a trusted host, and a client's", 
   stub({ REQUESTS_CA_BUNDLE: tls.file });
   expect(await outcome({ url: strict.url })).not.toBe("a==1");
   expect(await outcome({ url: strict.url, "client-cert": client.both })).toBe("a==1");
-});
-
-test("proxies, with a login, for plain and secure indexes, and NO_PROXY", async (context) => {
-  const tls = certificate(context);
-  const [plain, secure] = [await serveIndex(ONE), await serveIndex(ONE, { tls, intercept: requiring("me:pw") })];
-  const { origin, log } = await serveProxy("via:s3cret");
-  const proxy = withLogin(origin, "via:s3cret");
-  const secured = { url: withLogin(secure.url, "me:pw"), cert: tls.file };
-  expect([await outcome({ url: plain.url, proxy }), await outcome({ ...secured, proxy })]).toEqual(["a==1", "a==1"]);
-  expect(log).toEqual([`${plain.url}a/`, expect.stringContaining(".metadata"), `CONNECT ${new URL(secure.url).host}`]);
-  expect(secure.log.map(({ headers }) => [headers.authorization, headers["proxy-authorization"]])[0]).toEqual([
-    basic("me:pw"),
-    undefined,
-  ]);
-  expect(await outcome({ url: secured.url, proxy })).toContain("cannot be trusted");
-  for (const index of [{ url: plain.url }, secured])
-    expect(await outcome({ ...index, proxy: withLogin(origin, "via:wrong") })).toMatch(
-      /^(?!.*wrong).*the proxy answered 407/,
-    );
-
-  const isProxied = async (NO_PROXY) => {
-    stub({ HTTP_PROXY: proxy.replace("http://", ""), NO_PROXY });
-    log.length = 0;
-    expect(await outcome({ url: plain.url })).toBe("a==1");
-    return log.length > 0;
-  };
-  const port = new URL(plain.url).port;
-  const lists = [
-    "",
-    "example.invalid, 127.0.0.1:1",
-    "10.0.0.0/8",
-    "*",
-    "x.invalid,127.0.0.1",
-    `127.0.0.1:${port}`,
-    "127.0.0.0/8",
-  ];
-  const proxied = [];
-  for (const list of lists) proxied.push(await isProxied(list));
-  expect(proxied).toEqual([true, true, true, false, false, false, false]);
 });

@@ -39,7 +39,9 @@ test("an HTML page's base is honoured, and it cannot link to local files", async
   const body = Buffer.from(
     '<BASE href="/x/"><A HREF=a-1%2Bcpu-py3-none-any.whl#md5=AB data-dist-info-metadata=true><a href="file:///a.whl">',
   );
-  expect(await parsePage({ url: "https://index.invalid/simple/a/", contentType: "text/html", body })).toMatchObject([
+  expect(
+    (await parsePage({ url: "https://index.invalid/simple/a/", contentType: "text/html", body })).files,
+  ).toMatchObject([
     {
       filename: "a-1+cpu-py3-none-any.whl",
       url: "https://index.invalid/x/a-1%2Bcpu-py3-none-any.whl",

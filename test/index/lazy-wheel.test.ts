@@ -116,13 +116,61 @@ test.for([
   const server = await serveIndex(CHAIN, { metadata: false, html: true, ranges, hashes });
   const cacheDir = scratch();
   const resolution = await resolveAt(server.url, ["a"], { engine: newEngine({ cacheDir }) });
-  expect(server.wheelRequests().map(({ headers }) => "range" in headers)).toEqual([true, false, false]);
+  expect(server.wheelRequests().map(({ headers }) => "range" in headers)).toEqual([true, true, false]);
   const later = newEngine({ cacheDir });
   for (const [i, { file }] of resolution.packages.entries()) {
     const stored = await later.client.wheels.fetch(file, new AbortController().signal);
     expect(fs.readFileSync(stored.path).equals(server.wheels[i].bytes)).toBe(true);
   }
   expect(server.wheelRequests()).toHaveLength(3);
+});
+
+const isWheelRange = ({ url, headers }) => url.endsWith(".whl") && headers.range;
+
+test("a host that ignores only suffixes, as Azure's does, is still read lazily", async () => {
+  const big = (requires) => ({ requires, after: { "data.bin": randomBytes(1_100_000) } });
+  const server = await serveIndex(
+    { a: { 1: big(["b"]) }, b: { 1: big([]) } },
+    {
+      metadata: false,
+      html: true,
+      intercept(request, response) {
+        if (request.headers.range?.startsWith("bytes=-")) delete request.headers.range;
+        return request.method === "HEAD" && response.writeHead(405).end();
+      },
+    },
+  );
+  const engine = newEngine();
+  expect(pins(await resolveAt(server.url, ["a"], { engine }))).toBe("a==1 b==1");
+  expect(server.wheelRequests().filter(({ status }) => status === 200)).toHaveLength(1);
+  expect(engine.client.http.traffic.bytes).toBeLessThan(20_000);
+});
+
+const partOf = (bytes, range) => {
+  const [, from, to] = /(\d*)-(\d*)/.exec(range);
+  const start = from ? Number(from) : bytes.length - Number(to);
+  const part = bytes.subarray(start, from ? Number(to) + 1 : undefined);
+  return { part, headers: { "content-range": `bytes ${start}-${start + part.length - 1}/${bytes.length}` } };
+};
+
+test.for([
+  ...[403, 404, 412, 500].map((status) => [`a ${status}`, (response) => response.writeHead(status).end()]),
+  ["a cut connection", (response) => response.destroy()],
+  ["a part with no Content-Range", (response, { part }) => response.writeHead(206).end(part)],
+  [
+    "a part that passes for the whole",
+    (response, { part }) => response.writeHead(200, { "content-length": part.length }).end(part),
+  ],
+  ["other bytes", (response, { part, headers }) => response.writeHead(206, headers).end(Buffer.alloc(part.length))],
+  ["too few bytes", (response, { part, headers }) => response.writeHead(206, headers).end(part.subarray(1))],
+])("after %s for every range, the plain file is read", async ([, answer]) => {
+  const intercept = (request, response) => {
+    const wheel = isWheelRange(request) && server.wheels.find(({ filename }) => request.url.endsWith(filename));
+    return wheel && answer(response, partOf(wheel.bytes, request.headers.range));
+  };
+  const server = await serveIndex(CHAIN, { metadata: false, html: true, hashes: false, intercept });
+  const resolution = await resolveAt(server.url, ["a"]);
+  expect([pins(resolution), resolution.warnings]).toEqual(["a==1 b==1 c==1", []]);
 });
 
 test("a release whose wheel or metadata is broken is skipped with a warning", async () => {

@@ -96,7 +96,7 @@ function parseOrFail(parse, text: string) {
 
 const page = (contentType: string) => async (text: string) =>
   distributionsIn(
-    await parsePage({ url: "https://index.invalid/simple/a/", contentType, body: Buffer.from(text) }),
+    (await parsePage({ url: "https://index.invalid/simple/a/", contentType, body: Buffer.from(text) })).files,
     "a",
   ).map(({ file }) => file);
 

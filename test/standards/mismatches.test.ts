@@ -1,5 +1,5 @@
 // What the specifications and RFC 9110 ask of a client, where a usual server would never show a fault.
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { parsePage } from "../../electron/engine/index";
 import { parseEntryPoints } from "../../electron/engine/install";
@@ -35,7 +35,17 @@ test("a temporary redirect is followed anew, and a validator goes only to the ad
 test.each([
   [{ "content-type": "application/json", "content-encoding": "X-GZIP" }, gzipSync(FILES), "a==1"],
   [{ "content-type": "text/plain" }, FILES, "a==1"],
-  [{ "content-type": "text/html", "content-encoding": "br" }, "noise", "encoded as br"],
+  [{ "content-type": "text/html", "content-encoding": "br" }, "noise", "cannot be decompressed"],
+  [{ "content-type": "text/html", "content-encoding": "zstd" }, "noise", "cannot be decompressed"],
+  [{ "content-type": "application/json", "content-encoding": "deflate" }, deflateSync(FILES), "a==1"],
+  [
+    { "content-type": "application/json", "content-encoding": "deflate, br" },
+    brotliCompressSync(deflateRawSync(FILES)),
+    "a==1",
+  ],
+  [{ "content-type": "application/json", "content-encoding": "gzip, aws-chunked" }, gzipSync(FILES), "a==1"],
+  [{ "content-type": "application/json", "content-encoding": "gzip" }, FILES, "a==1"],
+  [{ "content-type": "application/json", "content-encoding": "UTF-8" }, Buffer.from(FILES, "utf16le"), "a==1"],
   [{ "content-type": "image/png" }, "noise", "image/png, and not a page"],
 ])("a page sent as %o is read or refused, and never taken for an empty one", async (headers, body, expected) => {
   const server = await serveIndex(
@@ -79,7 +89,7 @@ test.each([
 test("the name of a hash may have capitals on a page, and must be a known one in a URL of the user's", async () => {
   const body = Buffer.from(FILES.replace("{}", '{"SHA256": "ab"}'));
   expect(
-    (await parsePage({ url: "https://index.invalid/a/", contentType: "application/json", body }))[0].hashes,
+    (await parsePage({ url: "https://index.invalid/a/", contentType: "application/json", body })).files[0].hashes,
   ).toEqual({ sha256: "ab" });
   await expect(inputsOf({ requirements: ["a @ https://index.invalid/a.zip#sha265=ab"] })).rejects.toThrow(
     "sha265 is not a hash",

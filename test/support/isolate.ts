@@ -17,6 +17,7 @@ Object.assign(process.env, {
   PIP_DISABLE_PIP_VERSION_CHECK: "1",
   UV_NO_CONFIG: "1",
   NETRC: devNull,
+  PYTHON_KEYRING_BACKEND: "keyring.backends.null.Keyring",
   GIT_CONFIG_GLOBAL: devNull,
   GIT_CONFIG_NOSYSTEM: "1",
 });

@@ -4,8 +4,9 @@ import fs from "node:fs";
 import http from "node:http";
 import net from "node:net";
 import path from "node:path";
-import { onTestFinished } from "vitest";
+import { onTestFinished, vi } from "vitest";
 import { need, scratch } from "./context";
+import { newEngine, pins, resolveAt } from "./engine";
 import { listen } from "./index-server";
 
 /** A certificate that is its own authority. `file` has it alone, and `both` with its key. */
@@ -22,6 +23,17 @@ export function certificate(context, names = "IP:127.0.0.1") {
   fs.writeFileSync(both, key + cert);
   return { key, cert, file, both };
 }
+
+export function stub(variables: Record<string, string | undefined>) {
+  for (const [name, value] of Object.entries(variables)) vi.stubEnv(name, value);
+  onTestFinished(() => void vi.unstubAllEnvs());
+}
+
+export const withLogin = (url: string, login: string) => url.replace("://", `://${login}@`);
+
+/** The pins that these index settings give, or the error's message. */
+export const outcome = (index, requirements = ["a"], engine = newEngine()) =>
+  resolveAt(index.url, requirements, { index, engine }).then(pins, (error) => error.message);
 
 export const basic = (login: string) => `Basic ${Buffer.from(login).toString("base64")}`;
 

@@ -28,6 +28,7 @@ export { acceptanceOf, EARLIER_INSTALL, type Notes, notesAfter, notesFile, readN
 export { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL, readDirectOrigin, readOrigin } from "./origin";
 export type { ProjectEnvironment } from "./project-environment";
 export { findProjectEnvironment, newProjectEnvironment } from "./project-environment";
+export { type PythonHome, pythonHome } from "./python-home";
 export {
   digestOf,
   faultOf,

@@ -27,7 +27,7 @@ import { ACCEPT_SIMPLE, type IndexFile, type PageText, parsePage, parseRootPage 
 import { LazyWheels } from "./wheels/lazy-wheel";
 import { WheelStore } from "./wheels/wheel-store";
 
-const PAGE_HEADERS = { accept: ACCEPT_SIMPLE, "accept-encoding": "gzip" };
+const PAGE_HEADERS = { accept: ACCEPT_SIMPLE, "accept-encoding": "gzip, deflate" };
 const DISTRIBUTION = /\.(?:whl|gz|zip)$/i;
 
 /** Whether a redirect has led to a page of another name. */
@@ -47,29 +47,40 @@ async function textOf(response: HttpResponse, limit?: number): Promise<PageText>
 /** A page is checked and parsed once, and kept in its compact form. */
 function pageForm(url: string): Form {
   async function toBody(response: HttpResponse): Promise<Buffer> {
-    const files = await parsePage(await textOf(response));
-    if (isElsewhere(response.url, url) && !files.some(({ filename }) => DISTRIBUTION.test(filename))) {
+    const page = await parsePage(await textOf(response));
+    if (isElsewhere(response.url, url) && !page.files.some(({ filename }) => DISTRIBUTION.test(filename))) {
       throw new NetworkError(
         url,
         `the server redirects to ${withoutSecrets(response.url)}, which lists no packages; it may want you to log in`,
       );
     }
-    return toCompact(files);
+    return toCompact(page);
   }
-  return { name: "compact-page", headers: PAGE_HEADERS, toBody };
+  return { name: "compact-page-2", headers: PAGE_HEADERS, toBody, keepsRefusals: true };
 }
 
 const ROOT_PAGE: Form = {
   name: "names",
   headers: PAGE_HEADERS,
+  isOptional: true,
   toBody: async (response) =>
     Buffer.from(JSON.stringify(await parseRootPage(await textOf(response, LIMITS.rootPageBytes)))),
+};
+/** Keeps only where the front page was found, which for a private index may be its login page. */
+const FRONT_DOOR: Form = {
+  name: "front-door",
+  headers: PAGE_HEADERS,
+  toBody: async ({ url }) => Buffer.from(url.replace(/[?#].*/, "")),
 };
 const DOCUMENT: Form = {
   name: "document",
   headers: { "accept-encoding": "gzip" },
   toBody: (response) => readBody(response, LIMITS.inputFileBytes),
 };
+
+function unlessUnreachable(error: unknown): undefined {
+  if (!(error instanceof NetworkError)) throw error;
+}
 
 function isImmutable({ hashes }: IndexFile): boolean {
   return Object.keys(hashes).length > 0;
@@ -78,6 +89,12 @@ function isImmutable({ hashes }: IndexFile): boolean {
 function metadataKey(file: IndexFile): string {
   return `${isImmutable(file) ? file.url.replace(/\?.*/, "") : file.url} ${JSON.stringify(file.hashes)}`;
 }
+
+/** Null if there is no such page, and "refused" for a 403 to a request with no login. */
+export type PageAnswer = CompactPage | null | "refused";
+
+/** A page that its server has sent this recently is not checked again for a missing release. */
+const RECENT_MS = 30_000;
 
 export interface ClientOptions extends HttpOptions {
   cacheDir?: string;
@@ -91,7 +108,8 @@ export class IndexClient {
   private readonly responses: HttpCache;
   private readonly lazyWheels: LazyWheels;
   // Finished results only: a request in flight belongs to a solve that may be cancelled.
-  private readonly pages = new Map<string, CompactPage | null>();
+  private readonly pages = new Map<string, PageAnswer>();
+  private readonly names = new Map<string, string[]>();
   /** By the indexes that were searched, and then by project. */
   readonly listings = new Map<string, Map<string, Listing>>();
   private readonly parsed = new WeakMap<IndexFile, CoreMetadata>();
@@ -104,20 +122,34 @@ export class IndexClient {
     this.lazyWheels = new LazyWheels(this.http, this.wheels);
   }
 
-  /** What a page or folder lists, or null if there is no such page. */
-  async page(url: string, signal: AbortSignal): Promise<CompactPage | null> {
+  /** What a page or folder lists. `project` is the one that it is read for. */
+  async page(url: string, signal: AbortSignal, project?: string): Promise<PageAnswer> {
     if (url.startsWith("file:")) {
-      const files = await readLocalPage(url);
-      return files ? new CompactPage(toCompact(files)) : null;
+      const page = await readLocalPage(url);
+      return page ? new CompactPage(toCompact(page)) : null;
     }
-    const page = this.pageAtHand(url);
-    return page === undefined ? this.keepPage(url, await this.responses.get(url, pageForm(url), signal)) : page;
+    const page = this.pageAtHand(url, project);
+    if (page !== undefined) return page;
+    return this.keepPage(url, await this.responses.get(url, pageForm(url), signal, this.responses.isDue(url, project)));
   }
 
   /** The same for a server's page. Undefined if that would take a request. */
-  pageAtHand(url: string): CompactPage | null | undefined {
-    const stored = this.pages.has(url) ? undefined : this.responses.usable(url, pageForm(url));
-    return stored ? this.keepPage(url, stored) : this.pages.get(url);
+  pageAtHand(url: string, project?: string): PageAnswer | undefined {
+    if (this.responses.isDue(url, project)) return undefined;
+    const kept = this.pages.get(url);
+    if (kept !== undefined) return kept === "refused" && this.http.hasLoginFor(url) ? undefined : kept;
+    const stored = this.responses.usable(url, pageForm(url));
+    return stored && this.keepPage(url, stored);
+  }
+
+  /** Checks a page that has been read with its server, and says whether it has changed. A failure leaves it as it was. */
+  async revalidate(url: string, signal: AbortSignal): Promise<boolean> {
+    const before = this.pages.get(url);
+    if (before === undefined || this.http.offline || this.responses.wasCheckedWithin(url, RECENT_MS)) return false;
+    const answer = await this.responses
+      .get(url, { ...pageForm(url), isOptional: true }, signal, true)
+      .catch(unlessUnreachable);
+    return answer !== undefined && this.keepPage(url, answer) !== before;
   }
 
   /** A file of the user's that is on a server. */
@@ -128,11 +160,24 @@ export class IndexClient {
     return body;
   }
 
-  /** An index's own list of its projects. Many have none. */
+  /** An index's own list of its projects. Many have none, and a list as long as PyPI's is not worth its bytes. */
   async projectNames(indexUrl: string, signal: AbortSignal): Promise<string[]> {
-    if (indexUrl.startsWith("file:")) return (await readLocalPage(indexUrl))?.map(({ filename }) => filename) ?? [];
-    const { found, body } = await this.responses.get(indexUrl, ROOT_PAGE, signal);
-    return found ? JSON.parse(body.toString()) : [];
+    if (indexUrl.startsWith("file:"))
+      return (await readLocalPage(indexUrl))?.files.map(({ filename }) => filename) ?? [];
+    const known = this.names.get(indexUrl);
+    if (known) return known;
+    // One that takes too long is cancelled, and is not tried again.
+    this.names.set(indexUrl, []);
+    const answer = await this.responses.get(indexUrl, ROOT_PAGE, signal).catch(unlessUnreachable);
+    const names: string[] = answer?.found ? JSON.parse(answer.body.toString()) : [];
+    this.names.set(indexUrl, names);
+    return names;
+  }
+
+  /** Whether an index shows its front page. */
+  async isOpen(indexUrl: string, signal: AbortSignal): Promise<boolean> {
+    const answer = await this.responses.get(indexUrl, FRONT_DOOR, signal).catch(unlessUnreachable);
+    return Boolean(answer?.found && !isElsewhere(answer.body.toString().replace(/\/index\.html$/, "/"), indexUrl));
   }
 
   async metadata(file: IndexFile, project: string, signal: AbortSignal): Promise<CoreMetadata> {
@@ -162,7 +207,9 @@ export class IndexClient {
   /** Makes the next solve go back to the HTTP cache, and through it to the indexes. */
   forgetPages(): void {
     this.pages.clear();
+    this.names.clear();
     this.listings.clear();
+    this.responses.forgetChecks();
   }
 
   close(): void {
@@ -170,10 +217,18 @@ export class IndexClient {
     this.disk.flush();
   }
 
-  private keepPage(url: string, { found, body }: CachedResponse): CompactPage | null {
-    return getOrCreate(this.pages, url, () =>
-      found ? new CompactPage(body, (each) => this.http.credentials.take(each)) : null,
-    );
+  /** An unchanged page stays the same object, and so does all that was worked out from it. */
+  private keepPage(url: string, { found, isRefused, body }: CachedResponse): PageAnswer {
+    const before = this.pages.get(url);
+    if (found && before instanceof CompactPage && before.hasBytes(body)) return before;
+    const page = found
+      ? new CompactPage(body, (each) => this.http.credentials.take(each))
+      : isRefused
+        ? "refused"
+        : null;
+    if (before !== undefined && before !== page) for (const kept of this.listings.values()) kept.clear();
+    this.pages.set(url, page);
+    return page;
   }
 
   /** A hash fixes a file's content for good. Without one, the copy is trusted only when there is no other. */
@@ -202,7 +257,7 @@ export class IndexClient {
     if (!metadataHashes || this.http.offline) return undefined;
     const request = { headers: { "accept-encoding": "gzip" }, signal };
     return this.http.request(url.replace(/\?|$/, ".metadata$&"), request, async (response) => {
-      if ([403, 404, 410].includes(response.status)) return undefined;
+      if (response.status >= 400 && response.status < 500) return undefined;
       if (response.status !== 200) throw unexpectedStatus(response);
       const body = await readBody(response, LIMITS.metadataBytes);
       new HashCheck(`${filename}.metadata`, metadataHashes).update(body).finish();

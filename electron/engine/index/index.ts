@@ -16,9 +16,11 @@ export { cleanCache, describeCache } from "./cache/cache-folder";
 export { type ClientOptions, IndexClient } from "./client";
 export { type Login, loginIn, readNetrc } from "./http/credentials";
 export type { NetworkSettings } from "./http/routes";
+export { type SystemProxy, systemProxyOf } from "./http/system-proxy";
 export type { IndexPolicy } from "./index-policy";
 export { Meter } from "./meter";
 export { distributionsIn } from "./pages/compact-page";
+export { fileAt } from "./pages/links";
 export {
   type DirectDistribution,
   type Distribution,
@@ -28,7 +30,7 @@ export {
   type Terms,
   type Tie,
 } from "./pages/package-source";
-export { fileAt, type IndexFile, parsePage } from "./pages/simple-api";
+export { type IndexFile, parsePage } from "./pages/simple-api";
 export { recordedSource } from "./recording";
 export {
   DEFAULT_INDEX,

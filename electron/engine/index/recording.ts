@@ -13,7 +13,7 @@ export function recordedSource(name: string, releases: readonly CoreMetadata[]):
       distributions: releases
         .filter((metadata) => metadata.name === project)
         .map((metadata) => ({ version: metadata.version, tags: ["py3-none-any"], metadata })),
-      unreadable: [],
+      skipped: [],
     }),
     projectNames: async () => releases.map((metadata) => metadata.name),
     open: noFiles,

@@ -1,15 +1,15 @@
-import { getOrCreate, groupBy, present } from "../../../shared/collections";
+import { getOrCreate, groupBy, present, unique } from "../../../shared/collections";
 import { UnknotError, UnreachableError } from "../../../shared/errors";
 import { describeOrigin, displayUrl, type IndexInUse, type Origin } from "../../../shared/model";
 import { type CoreMetadata, normalizeName } from "../../../shared/packaging";
 import { withoutLogin } from "../../../shared/text";
 import { conceal } from "../system";
-import type { IndexClient } from "./client";
-import { NetworkError } from "./http/failures";
+import type { IndexClient, PageAnswer } from "./client";
+import { NetworkError, unexpectedStatus } from "./http/failures";
 import { type IndexPolicy, searchOrder } from "./index-policy";
 import type { Meter } from "./meter";
-import type { CompactPage } from "./pages/compact-page";
-import type { DirectDistribution, Listing, PackageSource, Terms, Tie } from "./pages/package-source";
+import { CompactPage } from "./pages/compact-page";
+import type { DirectDistribution, Listing, PackageSource, Refusal, Terms, Tie } from "./pages/package-source";
 import type { IndexFile } from "./pages/simple-api";
 
 export const DEFAULT_INDEX = "https://pypi.org/simple/";
@@ -25,6 +25,8 @@ export interface IndexSettings {
   policies: Map<string, IndexPolicy>;
   /** URLs with a login that is kept apart from the project's files. */
   logins: string[];
+  /** The indexes that are known to serve pages with no login, so that a 403 from one means "not here". Builds share it. */
+  open: Set<string>;
 }
 
 export function toIndexInUse(url: string, kind: IndexInUse["kind"], origin?: Origin): IndexInUse {
@@ -64,7 +66,8 @@ export class Repository implements PackageSource {
   /** From earlier solves too. A folder may change at any time, so nothing is kept where there is one. */
   private readonly kept?: Map<string, Listing>;
   private readonly policies: IndexSettings["policies"];
-  private readonly linkedFiles = new Map<string, Promise<CompactPage>>();
+  private readonly linkedFiles = new Map<string, Promise<PageAnswer>>();
+  private readonly revalidated = new Set<string>();
 
   constructor(
     private readonly client: IndexClient,
@@ -88,7 +91,11 @@ export class Repository implements PackageSource {
     this.places = this.indexes.map(({ url }) => displayUrl(url));
     const places = [...this.simple, ...this.findLinks];
     if (!places.some(({ address }) => address.startsWith("file:"))) {
-      const key = JSON.stringify(places.map(({ address, shown, policy }) => [address, shown.url, shown.kind, policy]));
+      const { http } = client;
+      const key = JSON.stringify([
+        http.routes.settings.refresh,
+        places.map(({ address, shown, policy }) => [address, shown.url, shown.kind, policy, http.hasLoginFor(address)]),
+      ]);
       this.kept = getOrCreate(client.listings, key, () => new Map());
     }
   }
@@ -103,15 +110,24 @@ export class Repository implements PackageSource {
     if (tie || !this.kept) return undefined;
     const kept = this.kept.get(project);
     if (kept || this.policies.size > 0) return kept;
-    const urls = [
-      ...this.findLinks.map(({ address }) => address),
-      ...this.simple.map((each) => pageUrl(each, project)),
-    ];
-    const pages = urls.map((url) => this.client.pageAtHand(url));
-    if (pages.some((page, i) => page === undefined || (!page && i < this.findLinks.length))) return undefined;
-    const listing = joined(project, [...this.findLinks, ...this.simple], pages);
+    const places = [...this.findLinks, ...this.simple];
+    const pages = places.map((place) => this.client.pageAtHand(pageUrl(place, project), project));
+    const isSettled = (page: PageAnswer | undefined, i: number): boolean =>
+      page instanceof CompactPage || (page !== undefined && i >= this.findLinks.length);
+    if (!pages.every(isSettled)) return undefined;
+    const listing = this.joined(project, places, pages);
     this.kept.set(project, listing);
     return listing;
+  }
+
+  async revalidate(project: string, tie?: Tie): Promise<boolean> {
+    const key = `${project} ${tie?.url}`;
+    if (this.revalidated.has(key)) return false;
+    this.revalidated.add(key);
+    const checks = this.placesFor(tie).map((place) => this.client.revalidate(pageUrl(place, project), this.signal));
+    const hasChanged = (await this.tracked(`the releases of ${project}`, Promise.all(checks))).includes(true);
+    if (hasChanged) for (const each of [this.listings, this.linkedFiles]) each.clear();
+    return hasChanged;
   }
 
   metadataAtHand(file: IndexFile): CoreMetadata | undefined {
@@ -121,13 +137,10 @@ export class Repository implements PackageSource {
   }
 
   async projectNames(): Promise<string[]> {
-    const pages = this.simple.map(({ address }) => address.replace(/\/*(\?|$)/, "/$1"));
-    const reading = Promise.all(pages.map((url) => this.client.projectNames(url, this.signal)));
-    const roots = await this.tracked("the list of projects", reading);
-    const linked =
-      (await this.linksPages().catch(() => undefined))
-        ?.flatMap(({ filenames }) => filenames)
-        .map((filename) => filename.replace(/-\d.*/, "")) ?? [];
+    const roots = await Promise.all(this.simple.map((place) => this.client.projectNames(rootUrl(place), this.signal)));
+    const linked = (await Promise.all(this.findLinks.map((place) => this.linksAt(place).catch(() => undefined))))
+      .flatMap((page) => page?.filenames ?? [])
+      .map((filename) => filename.replace(/-\d.*/, ""));
     return [...roots.flat(), ...linked].map(normalizeName);
   }
 
@@ -136,15 +149,22 @@ export class Repository implements PackageSource {
   }
 
   metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata> {
-    const reading = isWheel(file)
-      ? this.client.metadata(file, project, this.signal)
-      : this.sources.metadata(file, terms);
+    const reading = isWheel(file) ? this.client.metadata(file, project, this.signal) : this.sourceMetadata(file, terms);
     this.meter?.count(file);
     return this.tracked(file.filename, reading);
   }
 
   isCheap(file: IndexFile): boolean {
     return isWheel(file) ? this.client.isCheap(file) : this.sources.hasRead(file);
+  }
+
+  /** A page's link to a repository has no commit until it is fetched. */
+  private async sourceMetadata(file: IndexFile, terms: Terms): Promise<CoreMetadata> {
+    if (file.repository) {
+      const { url, link, checkout, source } = (await this.sources.open(file.repository, terms)).file;
+      Object.assign(file, { url, link, checkout, source });
+    }
+    return this.sources.metadata(file, terms);
   }
 
   private tracked<T>(what: string, work: Promise<T>): Promise<T> {
@@ -155,73 +175,124 @@ export class Repository implements PackageSource {
     const { credentials, routes } = this.client.http;
     const trusted = routes.isTrusted(new URL(url)) || undefined;
     return {
-      address: credentials.take(url),
+      address: credentials.take(url, { isIndex: kind !== "find-links" }),
       shown: { ...toIndexInUse(url, kind, origin), trusted },
       policy: this.policies.get(url),
     };
   }
 
+  private placesFor(tie?: Tie): Place[] {
+    const all = [...this.findLinks, ...this.simple];
+    if (!tie) return all;
+    const named = all.filter(({ address }) => indexKey(address) === indexKey(tie.url));
+    return named.length ? named : [this.toPlace(tie.url, "tied", tie.origin)];
+  }
+
   private async readListing(project: string, tie?: Tie): Promise<Listing> {
-    const isTied = ({ address }: Place): boolean => !tie || indexKey(address) === indexKey(tie.url);
-    const named = [...this.findLinks, ...this.simple].filter(isTied);
-    if (tie && named.length === 0) named.push(this.toPlace(tie.url, "tied", tie.origin));
+    const named = this.placesFor(tie);
     const beside = named.filter(({ shown, policy }) => shown.kind === "find-links" && !policy?.isFlat);
     const ranked = named.filter((place) => !beside.includes(place));
+    const refusals: Refusal[] = [];
     let listing: Listing | undefined;
     for (const places of tie ? [ranked] : [...searchOrder(ranked, project), []]) {
       const all = [...beside, ...places];
-      const pages = all.map((place) =>
-        isFlat(place) ? this.linksAt(place) : this.pageAt(place, pageUrl(place, project)),
-      );
-      listing = joined(project, all, await Promise.all(pages));
-      if (listing.indexes?.length) break;
+      const pages = all.map((place) => (isFlat(place) ? this.linksAt(place, project) : this.pageAt(place, project)));
+      const found = this.joined(project, all, await Promise.all(pages));
+      refusals.push(...found.refusals);
+      // The last round has no index, and must not hide what an earlier one said.
+      listing = { ...found, refusals, emptyOn: unique([...(listing?.emptyOn ?? []), ...found.emptyOn]) };
+      // An index that has the name keeps it from those after it, even with no file that can be used.
+      const claims = [...found.skipped, ...found.markers].map(({ index }) => index);
+      if (found.indexes.length > 0 || places.some(({ shown }) => claims.includes(shown.url))) break;
     }
     return tie || !this.kept ? present(listing) : getOrCreate(this.kept, project, () => present(listing));
   }
 
-  private linksPages(): Promise<CompactPage[]> {
-    return Promise.all(this.findLinks.map((each) => this.linksAt(each)));
+  private async linksAt(place: Place, project?: string): Promise<CompactPage> {
+    const isNamed = project !== undefined && this.client.http.routes.settings.refresh?.includes(project);
+    const page = await (isNamed
+      ? this.pageAt(place, project)
+      : getOrCreate(this.linkedFiles, place.address, () => this.pageAt(place, "")));
+    if (page === "refused") throw this.refusedBy(place, "");
+    if (!page) throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page`);
+    return page;
   }
 
-  private linksAt(place: Place): Promise<CompactPage> {
-    return getOrCreate(this.linkedFiles, place.address, async () => {
-      const page = await this.pageAt(place, place.address);
-      if (!page) throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page`);
-      return page;
+  private pageAt(place: Place, project: string): Promise<PageAnswer> {
+    return this.client.page(pageUrl(place, project), this.signal, project).catch((error: unknown) => {
+      if (error instanceof NetworkError && place.policy?.absentStatuses?.includes(error.status ?? 0)) return null;
+      throw error instanceof UnreachableError ? this.blamedOn(place, error) : error;
     });
   }
 
   /** An index may come from a file that the user has long forgotten, so a failure says which. */
-  private pageAt({ shown: { origin }, policy }: Place, url: string): Promise<CompactPage | null> {
-    return this.client.page(url, this.signal).catch((error: unknown) => {
-      if (error instanceof NetworkError && policy?.absentStatuses?.includes(error.status ?? 0)) return null;
-      if (!(error instanceof UnreachableError) || !origin) throw error;
-      throw new UnreachableError(`${error.message} (this index is named by ${describeOrigin(origin)})`);
+  private blamedOn({ shown: { origin, kind } }: Place, error: UnreachableError): UnreachableError {
+    if (!origin) return error;
+    const remedy = kind === "extra" ? "; if only some packages need it, give --index-for NAME=URL in its place" : "";
+    return new UnreachableError(`${error.message} (this index is named by ${describeOrigin(origin)}${remedy})`);
+  }
+
+  private refusedBy(place: Place, project: string): UnreachableError {
+    return this.blamedOn(place, unexpectedStatus({ url: pageUrl(place, project), status: 403, hadLogin: false }));
+  }
+
+  /** `pages` has what each place lists. */
+  private joined(
+    project: string,
+    places: readonly Place[],
+    pages: readonly (PageAnswer | undefined)[],
+  ): Required<Listing> {
+    const listing: Required<Listing> = {
+      distributions: [],
+      skipped: [],
+      indexes: [],
+      emptyOn: [],
+      markers: [],
+      refusals: [],
+    };
+    places.forEach((place, i) => {
+      const page = pages[i];
+      if (page instanceof CompactPage) addPage(listing, project, place, page);
+      else if (page === "refused" && !place.policy?.absentStatuses?.includes(403))
+        listing.refusals.push(refusalOf(this.client, place, this.refusedBy(place, project)));
     });
+    return listing;
   }
 }
 
 const isFlat = ({ shown, policy }: Place): boolean => shown.kind === "find-links" || Boolean(policy?.isFlat);
 
-function pageUrl({ address }: Place, project: string): string {
-  return address.replace(/\/*(\?|$)/, `/${project}/$1`);
+function pageUrl(place: Place, project: string): string {
+  return isFlat(place) ? place.address : place.address.replace(/\/*(\?|$)/, `/${project}/$1`);
 }
 
-/** `pages` has what each place lists. */
-function joined(
-  project: string,
-  places: readonly Place[],
-  pages: readonly (CompactPage | null | undefined)[],
-): Listing {
-  const listing: Required<Listing> = { distributions: [], unreadable: [], indexes: [] };
-  places.forEach(({ shown: { url, kind }, policy }, i) => {
-    const before = listing.distributions.length;
-    pages[i]?.list(project, url, listing);
-    if (policy?.isSupplemental) for (const each of listing.distributions.slice(before)) each.isSupplemental = true;
-    const hasIt = listing.distributions.length > before && (kind !== "find-links" || policy?.isFlat);
-    if (hasIt && !listing.indexes.includes(url)) listing.indexes.push(url);
-  });
-  return listing;
+function rootUrl({ address }: Place): string {
+  return address.replace(/\/*(\?|$)/, "/$1");
+}
+
+/** It may be kept for later solves, so it holds nothing of this one. */
+function refusalOf(client: IndexClient, place: Place, { message }: Error): Refusal {
+  return {
+    index: place.shown.url,
+    async requireOpen(signal = new AbortController().signal) {
+      if (!(await client.isOpen(rootUrl(place), signal))) throw new UnreachableError(message);
+    },
+  };
+}
+
+function addPage(listing: Required<Listing>, project: string, place: Place, page: CompactPage): void {
+  const { shown, policy } = place;
+  const index = shown.url;
+  const before = listing.distributions.length;
+  const marker = isFlat(place) ? undefined : page.marker;
+  if (marker) listing.markers.push({ ...marker, index });
+  // PEP 792 forbids an index to offer such a project's files, but a mirror may go on listing them.
+  if (marker?.status !== "quarantined") page.list(project, index, listing, isFlat(place));
+  if (policy?.isSupplemental) for (const each of listing.distributions.slice(before)) each.isSupplemental = true;
+  if (listing.distributions.length > before) {
+    if ((shown.kind !== "find-links" || policy?.isFlat) && !listing.indexes.includes(index))
+      listing.indexes.push(index);
+  } else if (!isFlat(place) || listing.skipped.some((each) => each.index === index)) listing.emptyOn.push(index);
 }
 
 export function isWheel({ filename, source }: IndexFile): boolean {

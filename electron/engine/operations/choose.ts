@@ -1,5 +1,6 @@
 // The one place that decides which indexes, target, lock and environment apply to a project.
 
+import { existsSync } from "node:fs";
 import { NeedsConsent, UnknotError } from "../../../shared/errors";
 import { contains, formatSpecifier, type MarkerEnvironment, pythonOf, type Target } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
@@ -8,6 +9,7 @@ import type { BundleRequest, ChosenCells } from "../bundles";
 import {
   chooseTarget,
   type Environment,
+  findProjectEnvironment,
   type Inspection,
   type InstalledPackage,
   locateEnvironment,
@@ -22,8 +24,10 @@ import {
   type GatherOptions,
   gatherInputs,
   type Inputs,
+  keyringPermission,
   permissionsNeeded,
   pinnedVersions,
+  pipConfigIn,
   pythonsOf,
   readLockedVersions,
   repositoryPermission,
@@ -58,12 +62,15 @@ export interface Known {
 
 /** A check that throws unless the user has agreed to all that inputs would use of theirs, if consent is needed. */
 export async function consentCheckOf(
-  { consent, launch }: OpenProject,
+  { engine, consent, launch }: OpenProject,
   environment = launch.python,
 ): Promise<GatherOptions["vet"]> {
   if (!consent) return undefined;
   const { flags, isolated } = launch;
-  const own = await gatherInputs([flagSource({ flags: { index: flags.index } })], { isolated, environment });
+  const own = await gatherInputs([flagSource({ flags: { index: flags.index } })], {
+    isolated,
+    python: () => engine.homeOf(environment),
+  });
   const insist = (permissions: string[]): void => {
     const missing = permissions.filter((each) => !consent.allowed.includes(each));
     if (missing.length > 0) throw new NeedsConsent(missing);
@@ -71,6 +78,7 @@ export async function consentCheckOf(
   return (inputs) => {
     insist(permissionsNeeded(inputs, own, consent.folder));
     inputs.requireConsentTo = (url) => insist(repositoryPermission(url));
+    inputs.requireConsentToKeyring = (origin) => insist(keyringPermission(origin, inputs, own));
   };
 }
 
@@ -83,8 +91,15 @@ export async function readInputs(
   const { engine, launch, known } = project;
   if (known.inputs) return known.inputs;
   const vet = await consentCheckOf(project, environment);
-  const options = { ...project.reading, isolated: launch.isolated, client: engine.client, environment, signal, vet };
-  known.inputs = await gatherInputs(project.sources, options);
+  const sources = [...project.sources, { ...flagSource({ flags: {} }), refresh: launch.refresh }];
+  const options = { ...project.reading, isolated: launch.isolated, client: engine.client, signal, vet };
+  const read = (location?: string): Promise<Inputs> =>
+    gatherInputs(sources, { ...options, python: () => engine.homeOf(location) });
+  const inputs = await read(environment);
+  // Only the manifest shows where a folder's own environment is. Its pip.conf came with the folder, so `vet` sees it as new.
+  const isOwnChoice = !launch.isolated && environment === undefined && !process.env.VIRTUAL_ENV;
+  const own = isOwnChoice && inputs.manifest ? await findProjectEnvironment(inputs.manifest) : undefined;
+  known.inputs = own && existsSync(pipConfigIn(own.path)) ? await read(own.path) : inputs;
   known.inputs.warnings.push(...(project.warnings ?? []));
   return known.inputs;
 }
@@ -120,9 +135,15 @@ async function findTarget(project: OpenProject, call: CallOptions): Promise<Foun
   if (earlier && earlier.installed?.stamp === (earlier.installed && stampOf(earlier.installed.folders))) return earlier;
   const interpreter = python === undefined ? undefined : await openRecovered(python, call);
   const isFound = project.known.found !== undefined && python === undefined && choice.platform === undefined;
-  const usual = isFound ? await engine.usualInterpreter() : undefined;
+  const needsUsual =
+    isFound || (python === undefined && (choice.python === undefined || choice.platform === undefined));
+  const usual = needsUsual ? await engine.usualInterpreter() : undefined;
   const isUsual =
-    usual && choice !== project.target && !usual.freeThreaded && usual.markers.python_full_version === choice.python;
+    isFound &&
+    usual &&
+    choice !== project.target &&
+    !usual.freeThreaded &&
+    usual.markers.python_full_version === choice.python;
   const found = {
     installed: interpreter && (await readSitePackages(ownEnvironment(interpreter))),
     target: await blaming(project.targetOrigin, chooseTarget(isUsual ? {} : choice, interpreter ?? usual)),

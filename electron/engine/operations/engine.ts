@@ -1,5 +1,6 @@
+import { getOrCreate } from "../../../shared/collections";
 import type { FoundEnvironment } from "../../../shared/protocol/api";
-import { defaultInterpreter, findBasePythons, type Interpreter } from "../environments";
+import { defaultInterpreter, findBasePythons, type Interpreter, type PythonHome, pythonHome } from "../environments";
 import { Resolver, type ResolverOptions } from "../resolve";
 import type { FoundTarget } from "./choose";
 
@@ -8,6 +9,7 @@ export class Engine extends Resolver {
   /** By the interpreter and the choice that led to each. */
   readonly targets = new Map<string, FoundTarget>();
 
+  private readonly homes = new Map<string | undefined, Promise<PythonHome | undefined>>();
   private usual?: Promise<Interpreter | undefined>;
   private bases?: Promise<FoundEnvironment[]>;
 
@@ -24,6 +26,14 @@ export class Engine extends Resolver {
     return this.usual;
   }
 
+  /** Where a named Python lives, or else the usual one. */
+  async homeOf(location?: string): Promise<PythonHome | undefined> {
+    const home = await getOrCreate(this.homes, location, () => pythonHome(location, () => this.usualInterpreter()));
+    // An install may yet create it.
+    if (!home) this.homes.delete(location);
+    return home;
+  }
+
   basePythons(): Promise<FoundEnvironment[]> {
     this.bases ??= findBasePythons();
     return this.bases;
@@ -33,6 +43,7 @@ export class Engine extends Resolver {
     super.forget();
     this.usual = undefined;
     this.bases = undefined;
+    this.homes.clear();
     this.targets.clear();
   }
 }

@@ -2,8 +2,8 @@
 // Start at open.ts, then choose.ts. The operations are in resolve.ts, ask.ts, change.ts, bundle.ts and inspect.ts.
 
 export { type FreezeOptions, findEnvironments } from "../environments";
-export { cacheFolder, cleanCache, describeCache, Meter } from "../index";
-export { findInputFiles, PROJECT_FILENAME, type ProjectData, toPath } from "../projects";
+export { cacheFolder, cleanCache, describeCache, Meter, type SystemProxy } from "../index";
+export { findInputFiles, KEYRING_PROVIDERS, PROJECT_FILENAME, type ProjectData, toPath } from "../projects";
 export { DEFAULT_FIX_BUDGET_MS, type ResolverCall, type SolveOptions, UPGRADE_STRATEGIES } from "../resolve";
 export type { MayBuild } from "../sources";
 export { askFacts, askGraph, askLocked, askOutdated, askRuleEffects, askWhatIf } from "./ask";

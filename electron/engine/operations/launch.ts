@@ -20,6 +20,8 @@ export const launchSchema = z.object({
     .optional(),
   cacheDir: z.string().optional(),
   offline: z.boolean().optional(),
+  /** The projects whose cached pages are checked with their indexes, or ":all:". */
+  refresh: z.array(z.string()).optional(),
   /** Leaves out pip's configuration. */
   isolated: z.boolean().optional(),
   /** Lets every project use the user's variables, logins and repositories without asking. */

@@ -29,6 +29,7 @@ export function buildInputs(requirements: readonly string[], outer: Inputs, labe
     rules: outer.rules.filter(({ rule }) => rule.kind === "index"),
     indexes: outer.indexes,
     network: outer.network,
+    requireConsentToKeyring: outer.requireConsentToKeyring,
     formats: new Map([...outer.formats].filter(([, format]) => format === "only-binary")),
     preferBinary: true,
     excludeNewer: outer.excludeNewer,

@@ -8,6 +8,7 @@ import { toWarning } from "../../../shared/model";
 import { normalizeName, resolveUrl } from "../../../shared/packaging";
 import type { ListRole } from "../../../shared/protocol/api";
 import { listOf, withoutSecrets } from "../../../shared/text";
+import type { PythonHome } from "../environments";
 import type { IndexClient } from "../index";
 import { blamedOn, conceal, decode, displayPath, readTextFile } from "../system";
 import { findInputFiles, locksOf } from "./find-project";
@@ -24,8 +25,8 @@ export interface GatherOptions extends ReadOptions {
   inTerminal?: boolean;
   /** Only notes where a manifest's lock is. */
   skipsLock?: boolean;
-  /** The interpreter or environment whose own pip.conf counts too. */
-  environment?: string;
+  /** Finds the Python whose own pip.conf counts too. */
+  python?(): Promise<PythonHome | undefined>;
   /** Without it, files on servers are passed over. */
   client?: IndexClient;
   signal?: AbortSignal;
@@ -195,7 +196,7 @@ export class FileReader extends Collector {
     this.inputs.used.files.add(location);
     if (isOnServer(location)) {
       this.options.vet?.(this.inputs);
-      client?.http.configure(structuredClone(this.inputs.network));
+      client?.http.configure(structuredClone(this.inputs.network), this.inputs.requireConsentToKeyring);
       return client && decode(await client.document(toUrl(location, { folder: "." }), signal), nameOf(location)).text;
     }
     const file = location.startsWith("file:") ? fileURLToPath(location) : location;

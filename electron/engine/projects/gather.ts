@@ -20,7 +20,7 @@ import { readList } from "./readers/requirements-list";
 
 /** Reads every source, and every file that they name. A later source's index URL replaces an earlier one's. */
 export async function gatherInputs(sources: readonly InputSource[], options: GatherOptions = {}): Promise<Inputs> {
-  const configured = options.isolated ? [] : [await pipConfiguration(options.environment)];
+  const configured = options.isolated ? [] : [await pipConfiguration(options.python)];
   const { problems, inputs } = await new Gatherer(options).gather([...configured, ...withFlavour(sources)]);
   problems.throwIfAny();
   options.vet?.(inputs);

@@ -37,15 +37,16 @@ export { isOnServer, type Placed, pathOf, toPath, toUrl } from "./model/location
 export type { KeptLock, Lock, LockEntry } from "./model/lock";
 export {
   type InputSource,
+  KEYRING_PROVIDERS,
   PROJECT_FILENAME,
   PROJECT_FORMAT,
   type ProjectData,
   type ProjectFile,
   projectSchema,
 } from "./model/project-schema";
-export { permissionsNeeded, repositoryPermission } from "./permissions";
+export { keyringPermission, permissionsNeeded, repositoryPermission } from "./permissions";
 export { type Format, formatOf, manifestOfLock } from "./readers/formats";
-export { pipConfigFiles } from "./readers/pip-config";
+export { pipConfigFiles, pipConfigIn } from "./readers/pip-config";
 export { parseProject, readProjectFile } from "./readers/project-file";
 export { changedElsewhere, editedLists } from "./writers/list-writer";
 export { projectText } from "./writers/project-writer";

@@ -1,7 +1,7 @@
 // What a project would use of the user's if it were resolved, in the words that the user is asked in.
 import path from "node:path";
 import { unique } from "../../../shared/collections";
-import { parseRule } from "../../../shared/model";
+import { isSame, parseRule } from "../../../shared/model";
 import { parseLocation, resolveUrl } from "../../../shared/packaging";
 import { withoutLogin, withoutSecrets } from "../../../shared/text";
 import { readNetrc } from "../index";
@@ -39,6 +39,16 @@ export function repositoryPermission(url: string): string[] {
   return vcs ? [`run ${vcs}, with your keys and logins, on ${withoutSecrets(conceal(address))}`] : [];
 }
 
+/** Whether keyring is needed shows only at a 401. The user's own servers need no consent, unless the project can listen in. */
+export function keyringPermission(origin: string, { network }: Inputs, own: Inputs): string[] {
+  const isOwnRoute = (["proxy", "cert", "trustedHosts"] as const).every((key) =>
+    isSame(network[key], own.network[key]),
+  );
+  const isOwn = isOwnRoute && serversOf(urlsIn(own)).some((each) => each.origin === origin);
+  const route = isOwnRoute ? "" : ", by way of the project's own proxy or certificate settings";
+  return isOwn ? [] : [`send your keyring login to ${origin}${route}`];
+}
+
 /** `own` are the inputs of the user's configuration and flags alone, and `folder` is the project's. */
 export function permissionsNeeded(inputs: Inputs, own: Inputs, folder: string): string[] {
   const urls = urlsIn(inputs);
@@ -69,8 +79,8 @@ export function permissionsNeeded(inputs: Inputs, own: Inputs, folder: string): 
     ...(network.clientCert ? origins.filter((each) => each.startsWith("https:")) : []).map(
       (origin) => `show the client certificate ${network.clientCert} to ${origin}`,
     ),
-    ...(isNew("proxy") && couldEavesdrop
-      ? [`send all requests through the proxy ${withoutSecrets(conceal(network.proxy ?? ""))}`]
+    ...(isNew("proxy") && network.proxy && couldEavesdrop
+      ? [`send all requests through the proxy ${withoutSecrets(conceal(network.proxy))}`]
       : []),
     ...(isNew("cert") && couldEavesdrop ? [`trust the certificate authority ${network.cert}`] : []),
     ...(couldEavesdrop ? unchecked.map((host) => `leave the certificate of ${host} unchecked`) : []),

@@ -14,7 +14,7 @@ import {
   type Target,
 } from "../../../shared/packaging";
 import { listOf } from "../../../shared/text";
-import { describeObstacle, isSource, isYanked, type Release } from "../resolve";
+import { describeObstacle, isSource, isYanked, markerOf, type Release } from "../resolve";
 import { plainly } from "./holders";
 import { behindNewest, indexCatalog } from "./outdated";
 import type { Subject } from "./subject";
@@ -26,6 +26,7 @@ export async function packageFacts({ baseline, problem }: Subject, name: string)
   return {
     name,
     releases: releases.map((release) => toListed(release, problem.target)),
+    projectStatus: markerOf(catalog.listingOf(name)),
     outdated: pick && (await behindNewest(pick, baseline, catalog)),
     ...declaredFacts(pick?.metadata, pick?.extras ?? [], problem.target),
   };

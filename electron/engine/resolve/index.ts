@@ -4,6 +4,7 @@
 
 export { withAllHashes } from "./all-hashes";
 export { Catalog } from "./catalog/catalog";
+export { markerOf } from "./catalog/listing-notes";
 export { type Preferences, UPGRADE_STRATEGIES } from "./catalog/preferences";
 export type { Problem } from "./catalog/problem";
 export { Project } from "./catalog/project";

@@ -17,6 +17,7 @@ import { distinctIndexes, type IndexFile, isWheel, toIndexInUse } from "../index
 import { chosenFor } from "../projects";
 import { publicRequirement } from "../system";
 import type { Catalog } from "./catalog/catalog";
+import { markerOf } from "./catalog/listing-notes";
 import { publicRules } from "./explain/wording";
 import { type Demand, fits, isMet, type Pick, type Solution } from "./solving/solution";
 import { warningsOf } from "./warnings";
@@ -93,11 +94,14 @@ function toPackage(
     index,
     alsoOn: alsoOn.length ? alsoOn : undefined,
     tied: (index !== undefined && catalog.user.isTied(name)) || undefined,
+    projectStatus: markerOf(catalog.listingOf(name)),
   };
 }
 
 function toFile(file: IndexFile, name: string, catalog: Catalog): WheelFile {
-  const { filename, url, hashes, size, direct, link, source } = file;
+  const { filename, url, hashes, size, link, source } = file;
+  // A repository that a page links to is exported at its commit, as if the user had named it.
+  const direct = file.repository ? true : file.direct;
   const plain = { filename, url: withoutCredentials(url), hashes, size, direct, link, source };
   if (source || isWheel(file)) return plain;
   const { settings } = catalog.user.termsFor(name);

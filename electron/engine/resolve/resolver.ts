@@ -80,7 +80,7 @@ export class Resolver {
       const fitted = await inputsForTarget(inputs, target, source);
       const { lockDepth: depth, preferences } = options;
       const lockUse = depth && { depth, isOffline: this.options.offline, silence: this.silence };
-      return work({ inputs: fitted, target, source, preferences, lockUse }, { ...options, signal });
+      return work({ inputs: fitted, target, source, signal, preferences, lockUse }, { ...options, signal });
     });
   }
 
@@ -91,7 +91,7 @@ export class Resolver {
     options: ResolverCall,
     work: (sources: Sources, signal: AbortSignal) => Promise<T>,
   ): Promise<T> {
-    this.client.http.configure(inputs.network);
+    this.client.http.configure(inputs.network, inputs.requireConsentToKeyring);
     return withScope(options.signal, (signal) => {
       const { waiting = [], withheld, onProgress } = options;
       const sources = new Sources(this.memory, {

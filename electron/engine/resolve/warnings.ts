@@ -1,11 +1,19 @@
 // What a user should know of a solution, beside its pins.
 import { groupBy, present } from "../../../shared/collections";
-import { describeOrigin, displayUrl, toWarning, type Warning, type WarningKind } from "../../../shared/model";
+import {
+  describeMarker,
+  describeOrigin,
+  displayUrl,
+  toWarning,
+  type Warning,
+  type WarningKind,
+} from "../../../shared/model";
 import { closest } from "../../../shared/near-names";
 import { listOf, someOf, withoutSecrets } from "../../../shared/text";
 import { DEFAULT_INDEX, indexKey } from "../index";
 import { conceal } from "../system";
 import type { Catalog } from "./catalog/catalog";
+import { markerOf } from "./catalog/listing-notes";
 import { hashGaps } from "./hash-mode";
 import { hasOtherFiles } from "./locks/coverage";
 import { has } from "./pubgrub/term";
@@ -80,6 +88,8 @@ function warningsAbout(pick: Pick, demands: readonly Demand[], catalog: Catalog)
   }
   const yanked = release.distribution.file?.yanked;
   if (yanked !== undefined) warn("yanked", `${subject} was yanked from its index${yanked && `: ${yanked}`}`);
+  const marker = markerOf(catalog.listingOf(project.name));
+  if (marker) warn("project-status", describeMarker(project.name, marker));
 
   const { builtWith } = metadata;
   const differs = (["python_version", "sys_platform", "platform_machine"] as const).some(

@@ -26,7 +26,7 @@ export {
 export { ALGORITHMS, HashCheck, HashMismatch, type ListedHashes, mayBeListed, requireListed } from "./hashes";
 export { blamedOn, blaming, Problems } from "./problems";
 export { foldersOnPath, hasProcess, located, runProgram, startProgram, withTemporaryFolder } from "./programs";
-export { mapConcurrently, pauseIfDue, whenAborted, withScope } from "./tasks";
+export { mapConcurrently, orAfter, pauseIfDue, whenAborted, withScope } from "./tasks";
 export { decode, displayPath, readTextFile } from "./text-file";
 export { parseJson, parseJsonFile, parseTomlFile, type TomlFile } from "./toml-file";
 export {

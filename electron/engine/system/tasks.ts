@@ -59,6 +59,15 @@ export async function mapConcurrently<T, R>(
   }
 }
 
+/** The result of `work`, or undefined if it takes longer than this. The work is not stopped. */
+export function orAfter<T>(milliseconds: number, work: Promise<T>): Promise<T | undefined> {
+  let timer: NodeJS.Timeout;
+  const late = new Promise<undefined>((resolve) => {
+    timer = setTimeout(resolve, Math.max(0, milliseconds), undefined);
+  });
+  return Promise.race([work, late]).finally(() => clearTimeout(timer));
+}
+
 const PAUSE_EVERY_MS = 40;
 let lastPause = 0;
 

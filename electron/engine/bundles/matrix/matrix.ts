@@ -76,7 +76,7 @@ async function prepare(resolver: Resolver, request: BundleRequest, options: Matr
   const prepared: Prepared[] = [];
   for (const each of cellsOf(request)) {
     const inputs = await request.readInputs(each.sources);
-    resolver.client.http.configure(inputs.network);
+    resolver.client.http.configure(inputs.network, inputs.requireConsentToKeyring);
     const located = await locate(each);
     const versions = each.lock && (await keptVersions(pathOf(each.lock), each.id, located.target, inputs.warnings));
     prepared.push({ each, inputs, versions, ...located });

@@ -106,6 +106,10 @@ export class StandIns implements PackageSource {
     return this.problem.source.list(project, tie);
   }
 
+  async revalidate(project: string, tie?: Tie): Promise<boolean> {
+    return Boolean(await this.problem.source.revalidate?.(project, tie));
+  }
+
   projectNames(): Promise<string[]> {
     return this.problem.source.projectNames();
   }

@@ -3,10 +3,14 @@ import os from "node:os";
 import path from "node:path";
 import querystring from "node:querystring";
 import { getOrCreate } from "../../../../shared/collections";
+import { isCancellation } from "../../../../shared/errors";
+import { askKeyring } from "./keyring";
 
 export interface Login {
   user: string;
   password: string;
+  /** pip sends a login in Latin-1, and most other clients in UTF-8. */
+  encoding?: "latin1";
 }
 
 export function loginIn({ username, password }: URL): Login | undefined {
@@ -15,8 +19,8 @@ export function loginIn({ username, password }: URL): Login | undefined {
     : undefined;
 }
 
-export function basicAuthorization({ user, password }: Login): string {
-  return `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
+export function basicAuthorization({ user, password, encoding }: Login): string {
+  return `Basic ${Buffer.from(`${user}:${password}`, encoding).toString("base64")}`;
 }
 
 /** By host. A `default` entry is left out, since it would go to any server that a page links to. */
@@ -52,28 +56,43 @@ function sharedLength(a: string, b: string): number {
   return length;
 }
 
-/** The logins of the user's URLs and of .netrc. Each goes to its own origin, and nowhere else. */
+/** A token may run out while a window is open, so an answer of keyring's holds only this long against a refusal. */
+const KEYRING_ANSWER_MS = 60_000;
+
+/** A URL of the user's. Two indexes on one server may have a login each. */
+interface Realm {
+  url: string;
+  isIndex?: boolean;
+  given?: Login;
+  /** From keyring. */
+  found?: Login;
+  asking?: { answer: Promise<Login | undefined>; until: number };
+}
+
+/** The logins of the user's URLs, of .netrc and of keyring. Each goes to its own origin, and nowhere else. */
 export class Credentials {
-  /** By origin and path, since two indexes on one server may have a login each. */
-  private readonly given = new Map<string, Map<string, Login>>();
+  /** By origin and path. */
+  private readonly realms = new Map<string, Map<string, Realm>>();
   private netrc?: Map<string, Login>;
 
   /** Returns the URL without its login, which is kept here. */
-  take(address: string): string {
+  take(address: string, { isIndex = false } = {}): string {
     const url = new URL(address);
-    const login = loginIn(url);
-    if (login) getOrCreate(this.given, url.origin, () => new Map()).set(url.pathname, login);
+    const given = loginIn(url);
     url.username = "";
     url.password = "";
+    if (!given && !isIndex) return url.href;
+    const realm = this.realmAt(url);
+    if (given && (given.user !== realm.given?.user || given.password !== realm.given.password))
+      Object.assign(realm, { given, found: undefined, asking: undefined });
+    realm.isIndex ||= isIndex;
     return url.href;
   }
 
   /** That of the URL whose path is nearest, or else .netrc's. */
-  for({ origin, hostname, pathname }: URL): Login | undefined {
-    if (!this.given.has(origin)) return this.completed(undefined, hostname);
-    const nearness = ([each]: [string, Login]): number => sharedLength(each, pathname);
-    const given = [...(this.given.get(origin) ?? [])].sort((a, b) => nearness(b) - nearness(a))[0]?.[1];
-    return this.completed(given, hostname);
+  for(url: URL): Login | undefined {
+    const realm = this.nearestRealm(url, ({ given, found }) => Boolean(given ?? found));
+    return realm?.found ?? this.completed(realm?.given, url.hostname);
   }
 
   /** A URL may name no login or just the user, and leave the rest to .netrc. */
@@ -83,13 +102,49 @@ export class Credentials {
     return given && (given.password || given.user !== listed?.user) ? given : listed;
   }
 
+  /**
+   * Asks keyring about the index that a URL belongs to, and then about its host, unless the user has given a whole login.
+   * Azure's back end needs the whole address of a feed. `vet` throws if the user has yet to agree.
+   */
+  async fromKeyring(url: URL, signal: AbortSignal, vet?: (origin: string) => void): Promise<Login | undefined> {
+    const realm = this.nearestRealm(url, ({ isIndex }) => Boolean(isIndex)) ?? this.realmAt(new URL(url.origin));
+    const given = realm.given ?? this.nearestRealm(url, (each) => Boolean(each.given))?.given;
+    if (given?.password) return undefined;
+    if (!realm.asking || Date.now() > realm.asking.until) {
+      const services = [...(realm.isIndex ? [realm.url] : []), url.host];
+      const asking = { answer: askKeyring(services, given?.user, signal, () => vet?.(url.origin)), until: Infinity };
+      realm.asking = asking;
+      asking.answer.then(
+        (found) => {
+          realm.found = found;
+          asking.until = Date.now() + KEYRING_ANSWER_MS;
+        },
+        () => Object.assign(asking, { until: 0 }),
+      );
+    }
+    // The one who asked may have been cancelled, which is no answer for the others.
+    return realm.asking.answer.catch((error: unknown) =>
+      isCancellation(error) && !signal.aborted ? this.fromKeyring(url, signal, vet) : Promise.reject(error),
+    );
+  }
+
   /** Drops the logins of URLs, which belong to the project that gave them. */
   forget(): void {
-    this.given.clear();
+    this.realms.clear();
   }
 
   /** Makes the next request read .netrc again. */
   refresh(): void {
     this.netrc = undefined;
+  }
+
+  private realmAt({ origin, pathname }: URL): Realm {
+    const byPath = getOrCreate(this.realms, origin, () => new Map<string, Realm>());
+    return getOrCreate(byPath, pathname, () => ({ url: origin + pathname.replace(/\/*$/, "/") }));
+  }
+
+  private nearestRealm({ origin, pathname }: URL, fits: (realm: Realm) => boolean): Realm | undefined {
+    const fitting = [...(this.realms.get(origin) ?? [])].filter(([, realm]) => fits(realm));
+    return fitting.sort(([a], [b]) => sharedLength(b, pathname) - sharedLength(a, pathname))[0]?.[1];
   }
 }

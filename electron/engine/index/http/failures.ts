@@ -16,11 +16,17 @@ export class NetworkError extends UnreachableError {
   }
 }
 
-export function unexpectedStatus({ url, status, hadLogin }: HttpResponse): NetworkError {
+const PROXY_REMEDY = '; --proxy names another proxy, perhaps with a login, and --proxy "" goes without';
+
+export function unexpectedStatus({
+  url,
+  status,
+  hadLogin,
+}: Pick<HttpResponse, "url" | "status" | "hadLogin">): NetworkError {
   const denied = hadLogin
     ? "; check the credentials for this index"
-    : "; no credentials were sent. Put them in the URL, perhaps as variables, or in .netrc";
-  const hint = status === 401 || status === 403 ? denied : "";
+    : "; no credentials were sent. Put them in the URL, perhaps as variables, in .netrc or in keyring";
+  const hint = status === 401 || status === 403 ? denied : status === 407 ? PROXY_REMEDY : "";
   const who = status === 407 ? "proxy" : "server";
   return new NetworkError(
     url,
@@ -51,11 +57,16 @@ const FAILURES = new Map([
 export class AttemptFailed extends Error {
   constructor(
     readonly error: NetworkError,
+    /** Of the retries. With none, the attempt made progress, and the retries start afresh. */
     readonly cost: number,
     readonly waitMs = 0,
   ) {
     super(error.message);
   }
+}
+
+export function cutShort(url: string): AttemptFailed {
+  return attemptFailed(url, Object.assign(new Error(), { code: "ECONNRESET" }));
 }
 
 export function attemptFailed(url: string, error: unknown, proxy?: URL): AttemptFailed {
@@ -64,5 +75,6 @@ export function attemptFailed(url: string, error: unknown, proxy?: URL): Attempt
   const cause = /^(?!ERR_SSL).*(?:CERT|UNABLE_TO_VERIFY)/.test(code)
     ? `its certificate cannot be trusted (${text}); name its authority with --cert, or skip the check with --trusted-host ${new URL(url).host}`
     : text;
-  return new AttemptFailed(new NetworkError(url, proxy ? `${cause} (through the proxy ${proxy.host})` : cause), cost);
+  const route = proxy ? ` (through the proxy ${proxy.host})${cause === text ? PROXY_REMEDY : ""}` : "";
+  return new AttemptFailed(new NetworkError(url, cause + route), cost);
 }

@@ -7,9 +7,11 @@ import { LIMITS } from "../../../../shared/limits";
 import type { Traffic } from "../../../../shared/model";
 import { resolveUrl } from "../../../../shared/packaging";
 import { whenAborted } from "../../system";
+import { timedOut } from "./connections";
 import { basicAuthorization, Credentials, type Login, loginIn } from "./credentials";
-import { AttemptFailed, attemptFailed, NetworkError, tooLarge, unexpectedStatus } from "./failures";
+import { AttemptFailed, attemptFailed, cutShort, NetworkError, tooLarge, unexpectedStatus } from "./failures";
 import { type NetworkSettings, Routes } from "./routes";
+import type { SystemProxy } from "./system-proxy";
 
 export interface HttpOptions {
   offline?: boolean;
@@ -19,13 +21,16 @@ export interface HttpOptions {
   backoffMs?: number;
   /** How long a page or metadata may take to arrive. */
   answerMs?: number;
+  /** Asked in place of the settings that pip reads. */
+  systemProxy?: SystemProxy;
 }
 
 export interface HttpRequest {
-  method?: "GET" | "HEAD";
   headers?: Record<string, string>;
   /** More headers for one address, which may be where a redirect leads. A validator means nothing anywhere else. */
   conditions?(url: string): Record<string, string> | undefined;
+  /** Gives up sooner, because there is another way or the answer is not needed. */
+  isOptional?: boolean;
   signal: AbortSignal;
 }
 
@@ -45,27 +50,42 @@ export interface HttpResponse {
 
 const TIMEOUT_MS = 15_000;
 const BACKOFF_MS = 100;
-const MAX_REDIRECTS = 10;
+const MAX_REDIRECTS = 30;
 const MAX_BACKOFF_MS = 4000;
 const MAX_RETRY_AFTER_MS = 60_000;
 const BUSY_STATUSES = new Set([408, 429, 500, 502, 503, 504, 520, 527]);
 
 /** Each failure spends its cost of this. */
 const RETRY_BUDGET = 8;
+const OPTIONAL_RETRY_BUDGET = 3;
+
+/** One request of a chain of redirects. */
+interface Hop {
+  url: URL;
+  login?: Login;
+  viaTemporaryRedirect: boolean;
+}
+
 export class HttpClient {
   readonly traffic: Traffic = { requests: 0, bytes: 0 };
   readonly offline: boolean;
   readonly credentials = new Credentials();
   private readonly allRoutes = new Map<string, Routes>();
-  routes = new Routes({ trustedHosts: [] });
+  routes: Routes;
+  private vetKeyring?: (origin: string) => void;
 
   constructor(private readonly options: HttpOptions = {}) {
     this.offline = options.offline ?? false;
+    this.routes = this.routesFor({ trustedHosts: [] });
   }
 
-  /** Applies to the requests from now on. The connections of earlier settings stay, for work that is under way. */
-  configure(settings: NetworkSettings): void {
-    this.routes = getOrCreate(this.allRoutes, JSON.stringify(settings), () => new Routes(settings));
+  /**
+   * Applies to the requests from now on. The connections of earlier settings stay, for work that is under way.
+   * `vetKeyring` throws unless keyring may be asked about a server.
+   */
+  configure(settings: NetworkSettings, vetKeyring?: (origin: string) => void): void {
+    this.routes = this.routesFor(settings);
+    this.vetKeyring = vetKeyring;
     this.credentials.refresh();
   }
 
@@ -73,22 +93,32 @@ export class HttpClient {
   async request<T>(url: string, request: HttpRequest, consume: (response: HttpResponse) => Promise<T>): Promise<T> {
     if (this.offline) throw new NetworkError(url, "not in the cache, and Unknot is offline");
     const { backoffMs = BACKOFF_MS } = this.options;
-    for (let budget = RETRY_BUDGET, pause = backoffMs; ; pause = Math.min(pause * 2, MAX_BACKOFF_MS)) {
+    const budget = request.isOptional ? OPTIONAL_RETRY_BUDGET : RETRY_BUDGET;
+    for (let spent = 0, pause = backoffMs; ; pause = Math.min(pause * 2, MAX_BACKOFF_MS)) {
       try {
         return await this.attempt(url, request, consume);
       } catch (failure) {
         request.signal.throwIfAborted();
         if (!(failure instanceof AttemptFailed)) throw failure;
-        budget -= failure.cost;
-        if (budget < 0) throw failure.error;
+        if (failure.cost === 0) [spent, pause] = [0, backoffMs];
+        spent += failure.cost;
+        if (spent > budget) throw failure.error;
         const jittered = pause * (0.5 + Math.random() / 2);
         await sleep(Math.max(jittered, failure.waitMs), undefined, { signal: request.signal });
       }
     }
   }
 
+  hasLoginFor(url: string): boolean {
+    return this.credentials.for(new URL(url)) !== undefined;
+  }
+
   close(): void {
-    for (const routes of [this.routes, ...this.allRoutes.values()]) routes.close();
+    for (const routes of this.allRoutes.values()) routes.close();
+  }
+
+  private routesFor(settings: NetworkSettings): Routes {
+    return getOrCreate(this.allRoutes, JSON.stringify(settings), () => new Routes(settings, this.options.systemProxy));
   }
 
   private async attempt<T>(
@@ -96,65 +126,108 @@ export class HttpClient {
     request: HttpRequest,
     consume: (response: HttpResponse) => Promise<T>,
   ): Promise<T> {
-    let url = start.includes("@") ? this.credentials.take(start) : start;
-    let login = this.credentials.for(new URL(url));
-    let viaTemporaryRedirect = false;
-    for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-      const address = new URL(url);
-      const message = await this.send(address, login, request).catch((error) =>
-        Promise.reject(error instanceof UnknotError ? error : attemptFailed(url, error, this.routes.proxyFor(address))),
-      );
-      const response: HttpResponse = {
-        url,
-        hadLogin: login !== undefined,
-        viaTemporaryRedirect,
-        status: message.statusCode ?? 0,
-        headers: message.headers,
-        body: this.bodyOf(url, message),
-        collect: (limit: number) => this.collect(url, message, limit),
-      };
-      try {
-        if (BUSY_STATUSES.has(response.status)) {
-          throw new AttemptFailed(unexpectedStatus(response), 1, retryAfterMs(response.headers["retry-after"]));
-        }
-        const location = [301, 302, 303, 307, 308].includes(response.status) ? response.headers.location : undefined;
-        if (!location) return await consume(response);
-        viaTemporaryRedirect ||= response.status !== 301 && response.status !== 308;
-        const target = this.redirectTarget(url, location);
-        // No login of the user's follows a redirect to another origin, not even one that is for that origin.
-        login = loginIn(target) ?? (target.origin === address.origin ? login : undefined);
-        url = Object.assign(target, { username: "", password: "" }).href;
-      } finally {
-        // Draining a short unread body keeps the connection alive. A long one is not worth its bytes.
-        const short = request.method === "HEAD" || Number(message.headers["content-length"]) < 65_536;
-        if (short || message.complete) message.on("error", () => {}).resume();
-        else message.destroy();
-      }
+    const url = new URL(start.includes("@") ? this.credentials.take(start) : start);
+    const tried = new Set<string>();
+    let hop: Hop = { url, login: this.credentials.for(url), viaTemporaryRedirect: false };
+    for (let count = 0; count <= MAX_REDIRECTS; count++) {
+      const outcome = await this.exchange(hop, request, async (response): Promise<{ next: Hop } | { result: T }> => {
+        const { status, headers } = response;
+        if (BUSY_STATUSES.has(status))
+          throw new AttemptFailed(unexpectedStatus(response), 1, retryAfterMs(headers["retry-after"]));
+        if ([301, 302, 303, 307, 308].includes(status) && headers.location)
+          return { next: this.redirected(hop, status, headers.location) };
+        const login = status === 401 || status === 403 ? await this.otherLogin(hop, status, tried, request) : undefined;
+        return login ? { next: { ...hop, login } } : { result: await consume(response) };
+      });
+      if ("result" in outcome) return outcome.result;
+      hop = outcome.next;
     }
     throw new NetworkError(start, "too many redirects");
   }
 
-  private redirectTarget(from: string, location: string): URL {
-    const target = resolveUrl(location, from);
-    const mayBePlain = target && (from.startsWith("http:") || this.routes.isTrusted(target));
-    if (target?.protocol === "https:" || (target?.protocol === "http:" && mayBePlain)) return target;
-    throw new NetworkError(from, "the server redirects to an address that is invalid or less secure");
+  private exchange<T>(hop: Hop, request: HttpRequest, read: (response: HttpResponse) => Promise<T>): Promise<T> {
+    const { routes } = this;
+    const url = hop.url.href;
+    return routes.inTurn(hop.url, async () => {
+      const proxy = await routes.proxyFor(hop.url);
+      const message = await this.send(hop, routes, proxy, request).catch((error) =>
+        Promise.reject(error instanceof UnknotError ? error : attemptFailed(url, error, proxy)),
+      );
+      try {
+        return await read({
+          url,
+          hadLogin: hop.login !== undefined,
+          viaTemporaryRedirect: hop.viaTemporaryRedirect,
+          status: message.statusCode ?? 0,
+          headers: message.headers,
+          body: this.bodyOf(url, message),
+          collect: (limit: number) => this.collect(url, message, limit),
+        });
+      } finally {
+        // Draining a short unread body keeps the connection alive. A long one is not worth its bytes.
+        if (message.complete || Number(message.headers["content-length"]) < 65_536) message.resume();
+        else message.destroy();
+      }
+    });
+  }
+
+  /** Each origin gets its own login, and no other's. */
+  private redirected({ url: from, login, viaTemporaryRedirect }: Hop, status: number, location: string): Hop {
+    // Node reads headers as Latin-1, and servers write them in UTF-8.
+    const escaped = location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+    const url = resolveUrl(escaped, from.href);
+    if (!url || !/^https?:$/.test(url.protocol))
+      throw new NetworkError(from.href, "the server redirects to something that is no web address");
+    if (from.protocol === "https:" && url.protocol === "http:" && !this.routes.isTrusted(url))
+      throw new NetworkError(
+        from.href,
+        `the server redirects to plain http, which is less secure; to follow it, add --trusted-host ${url.host}`,
+      );
+    const written = loginIn(url);
+    // The files on that server need it too. So the redirect is asked for each time, since no cache holds a login.
+    if (written && !this.credentials.for(url)) this.credentials.take(url.href);
+    const isSameServer = url.origin === from.origin || (url.hostname === from.hostname && !url.port && !from.port);
+    const keepsLogin = isSameServer && (url.protocol === from.protocol || url.protocol === "https:");
+    return {
+      login: written ?? (keepsLogin ? login : undefined) ?? this.credentials.for(url),
+      url: Object.assign(url, { username: "", password: "" }),
+      viaTemporaryRedirect: viaTemporaryRedirect || written !== undefined || (status !== 301 && status !== 308),
+    };
+  }
+
+  /** What else to try after a refusal. `tried` has all that this request has been refused with. */
+  private async otherLogin(
+    { url, login }: Hop,
+    status: number,
+    tried: Set<string>,
+    { signal }: HttpRequest,
+  ): Promise<Login | undefined> {
+    const keyOf = (each: Login): string => `${url.origin} ${basicAuthorization(each)}`;
+    if (login) tried.add(keyOf(login));
+    const isLatin1 = login && !/[^\0-\xff]/.test(login.user + login.password);
+    const recoded = isLatin1 ? ({ ...login, encoding: "latin1" } as const) : undefined;
+    if (status === 401 && recoded && !tried.has(keyOf(recoded))) return recoded;
+    // A 403 is no request for a login, unless the URL names a user and leaves the password open.
+    if (this.routes.settings.noKeyring || (status === 403 && login?.password !== "")) return undefined;
+    const found = await this.credentials.fromKeyring(url, signal, this.vetKeyring);
+    return found && !tried.has(keyOf(found)) ? found : undefined;
   }
 
   private send(
-    url: URL,
-    login: Login | undefined,
-    { method = "GET", headers, conditions, signal }: HttpRequest,
+    { url, login }: Hop,
+    routes: Routes,
+    proxy: URL | undefined,
+    { headers, conditions, signal }: HttpRequest,
   ): Promise<IncomingMessage> {
-    signal.throwIfAborted();
-    this.traffic.requests++;
     return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      this.traffic.requests++;
       let answer: IncomingMessage | undefined;
-      const outgoing = this.routes.request(url, {
-        method,
-        timeout: this.routes.settings.timeoutMs ?? this.options.timeoutMs ?? TIMEOUT_MS,
+      const outgoing = routes.request(url, proxy, {
+        timeout: routes.settings.timeoutMs ?? this.options.timeoutMs ?? TIMEOUT_MS,
         headers: {
           "user-agent": `unknot/${version}`,
+          accept: "*/*",
           // Without this, a server may choose any coding.
           "accept-encoding": "identity",
           ...headers,
@@ -172,7 +245,7 @@ export class HttpClient {
           answer = message.on("error", () => {});
           resolve(message);
         })
-        .on("timeout", () => stop(Object.assign(new Error("timed out"), { code: "ETIMEDOUT" })))
+        .on("timeout", () => stop(timedOut()))
         .on("error", reject)
         .on("close", release)
         .end();
@@ -183,8 +256,7 @@ export class HttpClient {
     return new Promise((resolve, reject) => {
       const chunks: Buffer[] = [];
       let size = 0;
-      const cut = (): void =>
-        reject(attemptFailed(url, message.errored ?? Object.assign(new Error(), { code: "ECONNRESET" })));
+      const cut = (): void => reject(message.errored ? attemptFailed(url, message.errored) : cutShort(url));
       const refuse = (error: NetworkError): void => {
         reject(error);
         message.destroy();
@@ -214,6 +286,10 @@ export class HttpClient {
         yield chunk;
       }
     } catch (error) {
+      // What arrived before the cut need not be asked for again.
+      const rest: Buffer | null = message.read();
+      this.traffic.bytes += rest?.length ?? 0;
+      if (rest) yield rest;
       throw attemptFailed(url, error);
     }
   }

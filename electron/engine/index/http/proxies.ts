@@ -1,14 +1,24 @@
-import http from "node:http";
-import https from "node:https";
+// Which proxy a request goes through, in pip's order: a setting, the variables, and last the system's.
+import type http from "node:http";
 import net from "node:net";
-import type { Duplex } from "node:stream";
-import tls from "node:tls";
 import { UnknotError } from "../../../../shared/errors";
 import { resolveUrl } from "../../../../shared/packaging";
 import { basicAuthorization, loginIn } from "./credentials";
+import { isInNetwork, type SystemProxy } from "./system-proxy";
 
-function variable(name: string): string | undefined {
-  return process.env[name] || process.env[name.toUpperCase()];
+export interface ProxyChoice {
+  /** It outranks the variables, NO_PROXY too. An empty one means no proxy at all. */
+  proxy?: string;
+  /** Leaves out the variables and the system's settings. */
+  noProxyEnv?: boolean;
+}
+
+/** By what comes before `_proxy`. A name that ends in lower case wins, and if it is empty cancels the other. */
+function proxyVariables(): Map<string, string> {
+  const all = Object.entries(process.env).filter(([name]) => /._proxy$/i.test(name));
+  const ranked = [...all.filter(([, value]) => value), ...all.filter(([name]) => name.endsWith("_proxy"))];
+  const latest = new Map(ranked.map(([name, value = ""]) => [name.slice(0, -"_proxy".length).toLowerCase(), value]));
+  return new Map([...latest].filter(([scheme, value]) => value && ["http", "https", "all", "no"].includes(scheme)));
 }
 
 function bareHost({ hostname }: URL): string {
@@ -19,19 +29,10 @@ export function portOf({ port, protocol }: URL): string {
   return port || (protocol === "https:" ? "443" : "80");
 }
 
-function isInNetwork(host: string, entry: string): boolean {
-  const [address = "", bits] = entry.split("/");
-  const family = net.isIP(address);
-  if (!family || family !== net.isIP(host) || !(Number(bits) <= (family === 4 ? 32 : 128))) return false;
-  const [network, type] = [new net.BlockList(), family === 4 ? "ipv4" : "ipv6"] as const;
-  network.addSubnet(address, Number(bits), type);
-  return network.check(host, type);
-}
-
 /** NO_PROXY as pip reads it: `*`, domains with all below them, `host:port`, addresses and networks. */
-function goesDirectly(url: URL): boolean {
+function goesDirectly(url: URL, noProxy = ""): boolean {
   const host = bareHost(url);
-  return (variable("no_proxy") ?? "")
+  return noProxy
     .toLowerCase()
     .split(/[,\s]+/)
     .some((entry) => {
@@ -45,15 +46,21 @@ function goesDirectly(url: URL): boolean {
     });
 }
 
-/** `named` is --proxy, which outranks the variables. */
-export function proxyFor(url: URL, named: string | undefined): URL | undefined {
-  const address = named ?? variable(`${url.protocol.slice(0, -1)}_proxy`) ?? variable("all_proxy");
-  if (!address || goesDirectly(url)) return undefined;
+async function addressFor(url: URL, choice: ProxyChoice, system: SystemProxy): Promise<string | undefined> {
+  if (choice.proxy !== undefined || choice.noProxyEnv) return choice.proxy;
+  const variables = proxyVariables();
+  if (variables.size === 0) return system(url);
+  if (goesDirectly(url, variables.get("no"))) return undefined;
+  return variables.get(url.protocol.slice(0, -1)) ?? variables.get("all");
+}
+
+export async function proxyFor(url: URL, choice: ProxyChoice, system: SystemProxy): Promise<URL | undefined> {
+  const address = await addressFor(url, choice, system);
+  if (!address) return undefined;
   const proxy = resolveUrl(address.includes("://") ? address : `http://${address}`);
   if (proxy?.protocol === "http:" || proxy?.protocol === "https:") return proxy;
-  throw new UnknotError(
-    proxy ? `${proxy.protocol} proxies are not supported; use an HTTP proxy` : "the proxy's address is not a valid URL",
-  );
+  const cause = proxy ? `${proxy.protocol} proxies are not supported` : "the proxy's address is not a valid URL";
+  throw new UnknotError(`${cause}; name an HTTP proxy with --proxy, or go without one with --proxy ""`);
 }
 
 /** Where a request goes first, and what it shows there. */
@@ -65,53 +72,4 @@ export function viaProxy(proxy: URL): http.RequestOptions & { headers: Record<st
     { protocol: proxy.protocol, hostname, port: portOf(proxy), headers: { ...headers } },
     { servername: net.isIP(hostname) ? "" : hostname },
   );
-}
-
-/** Reaches https servers through a proxy's CONNECT. */
-export class TunnelAgent extends https.Agent {
-  constructor(
-    private readonly proxy: URL,
-    options: https.AgentOptions,
-  ) {
-    super(options);
-  }
-
-  override createConnection(
-    options: https.RequestOptions,
-    done?: (error: Error | null, stream: Duplex) => void,
-  ): undefined {
-    const host = options.host ?? "";
-    const destination = `${net.isIPv6(host) ? `[${host}]` : host}:${options.port}`;
-    const first = viaProxy(this.proxy);
-    const request = (first.protocol === "https:" ? https : http).request({
-      ...first,
-      ...{ secureContext: this.options.secureContext },
-      method: "CONNECT",
-      path: destination,
-      headers: { ...first.headers, host: destination },
-      timeout: options.timeout,
-      agent: false,
-    });
-    const fail = (error: Error): void => done?.(error, new net.Socket());
-    request
-      .on("connect", ({ statusCode = 0 }, socket) => {
-        if (statusCode < 200 || statusCode > 299) {
-          socket.destroy();
-          const refusal = new Error(`the proxy answered ${statusCode} ${http.STATUS_CODES[statusCode] ?? ""}`);
-          return fail(Object.assign(refusal, [502, 503, 504].includes(statusCode) && { code: "EPROXYBUSY" }));
-        }
-        socket.setTimeout(0);
-        const { secureContext, rejectUnauthorized } = this.options;
-        done?.(null, tls.connect({ socket, host, servername: options.servername, secureContext, rejectUnauthorized }));
-      })
-      .on("timeout", () => request.destroy(Object.assign(new Error("timed out"), { code: "ETIMEDOUT" })))
-      .on("error", fail)
-      .on("socket", (socket) => this.once("closing", () => socket.destroy()).setMaxListeners(0))
-      .end();
-  }
-
-  override destroy(): void {
-    this.emit("closing");
-    super.destroy();
-  }
 }

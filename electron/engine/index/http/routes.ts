@@ -3,24 +3,38 @@ import http from "node:http";
 import https from "node:https";
 import path from "node:path";
 import tls from "node:tls";
+import pLimit, { type LimitFunction } from "p-limit";
 import { getOrCreate } from "../../../../shared/collections";
 import { messageOf, UnknotError } from "../../../../shared/errors";
 import { causeOf } from "../../system";
-import { portOf, proxyFor, TunnelAgent, viaProxy } from "./proxies";
+import { Dialler, PlainAgent, SecureAgent, tunnelling } from "./connections";
+import { type ProxyChoice, portOf, proxyFor, viaProxy } from "./proxies";
+import { type SystemProxy, systemProxyOf } from "./system-proxy";
 
-export interface NetworkSettings {
+export interface NetworkSettings extends ProxyChoice {
   /** `host` or `host:port`, whose certificates are not checked. */
   trustedHosts: string[];
   /** A PEM file, or a folder of them, of authorities to trust beside the usual ones. */
   cert?: string;
   /** A PEM file with a key and its certificate. */
   clientCert?: string;
-  proxy?: string;
   /** How long a connection may stay silent. */
   timeoutMs?: number;
+  /** Never asks `keyring` for a login. */
+  noKeyring?: boolean;
+  /** The projects whose cached pages are checked with their servers. ":all:" is everything in the cache. */
+  refresh?: string[];
 }
 
 const CONNECTIONS_PER_HOST = 64;
+const POOL = { keepAlive: true, maxSockets: CONNECTIONS_PER_HOST };
+/** As lenient as Python, which takes 100 headers of 64 KiB and minds no stray character in them. */
+const LENIENT = { maxHeaderSize: 100 * 2 ** 16, insecureHTTPParser: true };
+
+/** A URL may hold these as they are, but pip escapes them, and some servers insist on that. */
+function pathOf({ pathname, search }: URL): string {
+  return (pathname + search).replace(/[|{}^`\\]/g, encodeURIComponent);
+}
 
 function readPem(location: string): string {
   try {
@@ -45,10 +59,15 @@ function usualAuthorities(): readonly string[] {
 export class Routes {
   private readonly agents = new Map<string, http.Agent>();
   /** By origin. */
-  private readonly proxies = new Map<string, URL | null>();
+  private readonly proxies = new Map<string, Promise<URL | undefined>>();
+  private readonly queues = new Map<string, LimitFunction>();
+  private readonly dialler = new Dialler();
   private secureContext?: tls.SecureContext;
 
-  constructor(readonly settings: NetworkSettings) {}
+  constructor(
+    readonly settings: NetworkSettings,
+    private readonly systemProxy: SystemProxy = systemProxyOf(),
+  ) {}
 
   private get authorities(): string | undefined {
     const { REQUESTS_CA_BUNDLE, CURL_CA_BUNDLE, SSL_CERT_FILE, NODE_EXTRA_CA_CERTS } = process.env;
@@ -63,40 +82,51 @@ export class Routes {
     );
   }
 
-  proxyFor(url: URL): URL | undefined {
-    return getOrCreate(this.proxies, url.origin, () => proxyFor(url, this.settings.proxy) ?? null) ?? undefined;
+  proxyFor(url: URL): Promise<URL | undefined> {
+    return getOrCreate(this.proxies, url.origin, () => proxyFor(url, this.settings, this.systemProxy));
   }
 
-  request(url: URL, options: http.RequestOptions & { headers: Record<string, string> }): http.ClientRequest {
-    const proxy = this.proxyFor(url);
+  /** Runs an exchange once its host has room. An agent's own limit does not count connections that are still opening. */
+  inTurn<T>(url: URL, exchange: () => Promise<T>): Promise<T> {
+    return getOrCreate(this.queues, url.origin, () => pLimit(CONNECTIONS_PER_HOST))(exchange);
+  }
+
+  request(
+    url: URL,
+    proxy: URL | undefined,
+    given: http.RequestOptions & { headers: Record<string, string> },
+  ): http.ClientRequest {
+    const options = { ...given, ...LENIENT, path: pathOf(url) };
     if (url.protocol === "https:")
       return https.request(url, { ...options, agent: this.secureAgent(this.isTrusted(url), proxy) });
-    if (!proxy) return http.request(url, { ...options, agent: this.plainAgent() });
+    if (!proxy) return http.request(url, { ...options, agent: this.agentFor(url) });
     const first = viaProxy(proxy);
-    const headers = { ...options.headers, ...first.headers, host: url.host };
-    const [transport, agent] =
-      proxy.protocol === "https:" ? [https, this.secureAgent(false)] : [http, this.plainAgent()];
-    return transport.request({ ...options, ...first, path: url.origin + url.pathname + url.search, headers, agent });
+    return (proxy.protocol === "https:" ? https : http).request({
+      ...options,
+      ...first,
+      path: url.origin + options.path,
+      headers: { ...options.headers, ...first.headers, host: url.host },
+      agent: this.agentFor(proxy),
+    });
   }
 
   close(): void {
+    this.dialler.close();
     for (const agent of this.agents.values()) agent.destroy();
   }
 
-  private plainAgent(): http.Agent {
-    return getOrCreate(this.agents, "", () => new http.Agent({ keepAlive: true, maxSockets: CONNECTIONS_PER_HOST }));
+  /** For a server or a proxy that is reached directly. */
+  private agentFor(url: URL): http.Agent {
+    return url.protocol === "https:"
+      ? this.secureAgent(this.isTrusted(url))
+      : getOrCreate(this.agents, "", () => new PlainAgent(this.dialler.connect, POOL));
   }
 
   private secureAgent(isTrusted: boolean, proxy?: URL): http.Agent {
     return getOrCreate(this.agents, `${isTrusted} ${proxy}`, () => {
       this.secureContext ??= this.createContext();
-      const options = {
-        keepAlive: true,
-        maxSockets: CONNECTIONS_PER_HOST,
-        secureContext: this.secureContext,
-        rejectUnauthorized: !isTrusted,
-      };
-      return proxy ? new TunnelAgent(proxy, options) : new https.Agent(options);
+      const connect = proxy ? tunnelling(proxy, this.agentFor(proxy)) : this.dialler.connect;
+      return new SecureAgent(connect, { ...POOL, secureContext: this.secureContext, rejectUnauthorized: !isTrusted });
     });
   }
 

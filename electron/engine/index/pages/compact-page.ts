@@ -12,8 +12,10 @@ import {
   type Version,
   type WheelName,
 } from "../../../../shared/packaging";
+import { withoutSecrets } from "../../../../shared/text";
+import { REPOSITORY_SUFFIX } from "./links";
 import type { Distribution, Listing } from "./package-source";
-import type { IndexFile } from "./simple-api";
+import type { IndexFile, Page } from "./simple-api";
 
 interface Summary {
   /** As file names have them, such as "py2.py3-none-any". */
@@ -21,11 +23,15 @@ interface Summary {
   /** Wheels whose names differ only in their tags: the first one's name, and a place in `tagSets` for each. */
   wheels: [filename: string, tagSets: number[]][];
   others: string[];
+  refused?: [filename: string, link: string][];
+  marker?: Page["marker"];
 }
 
+/** What is meant as a release, and is not a signature or a link to another page. */
+const PACKAGE_FILE = /\.(?:whl|egg|zip|exe|t[bglx]z|tar(?:\.\w+)?)$| \(\w+\)$/i;
 const TAG_SET = /-([\w.]+-[\w.]+-[\w.]+)\.whl$/;
 
-export function toCompact(files: readonly IndexFile[]): Buffer {
+export function toCompact({ files, refused = [], marker }: Page): Buffer {
   const tagSets = new Map<string, number>();
   const stems = new Map<string, { files: IndexFile[]; tagSets: number[] } | null>();
   const others: IndexFile[] = [];
@@ -49,6 +55,10 @@ export function toCompact(files: readonly IndexFile[]): Buffer {
     tagSets: [...tagSets.keys()],
     wheels: groups.map((each) => [each.files[0]?.filename ?? "", each.tagSets]),
     others: others.map(({ filename }) => filename),
+    refused: refused.length
+      ? refused.map(({ filename, url, repository }) => [filename, withoutSecrets(repository ?? url)])
+      : undefined,
+    marker,
   };
   const rows = [...groups.flatMap((each) => each.files), ...others].map((file) => JSON.stringify(file));
   const head = JSON.stringify(summary);
@@ -93,9 +103,20 @@ export class CompactPage {
     return [...this.summary.wheels.map(([filename]) => filename), ...this.summary.others];
   }
 
-  /** Adds the files of one project to a listing. */
-  list(project: string, index: string | undefined, { distributions, unreadable }: Listing): void {
-    const { others } = this.summary;
+  get marker(): Page["marker"] {
+    return this.summary.marker;
+  }
+
+  hasBytes(bytes: Buffer): boolean {
+    return this.bytes.equals(bytes);
+  }
+
+  /** Adds the files of one project to a listing. Unless the page `isShared`, every link on it is that project's. */
+  list(project: string, index: string | undefined, { distributions, skipped }: Listing, isShared = true): void {
+    const { others, refused = [] } = this.summary;
+    const isOwn = (filename: string): boolean =>
+      !isShared || normalizeName(filename.replace(filename.endsWith(".whl") ? /-.*/ : /-v?\d.*/, "")) === project;
+    for (const [filename, link] of refused) if (isOwn(filename)) skipped.push({ filename, index, link });
     const tags = this.summary.tagSets.map(expandTags);
     for (const { wheel, tagSets, row } of this.wheels.get(project) ?? []) {
       for (let i = 0; i < tagSets.length; i++)
@@ -104,14 +125,13 @@ export class CompactPage {
         );
     }
     others.forEach((filename, i) => {
-      if (filename.charAt(0).toLowerCase() !== project.charAt(0)) return;
-      const version = sourceArchiveVersion(filename, project);
+      if (isShared && filename.charAt(0).toLowerCase() !== project.charAt(0)) return;
+      const version = sourceArchiveVersion(filename.replace(REPOSITORY_SUFFIX, ".tar"), project);
       if (version)
         distributions.push(
           new LazyDistribution(version, NO_TAGS, undefined, index, this, this.count - others.length + i),
         );
-      else if (filename.endsWith(".whl") && normalizeName(filename.replace(/-.*/, "")) === project)
-        unreadable.push(filename);
+      else if (PACKAGE_FILE.test(filename) && isOwn(filename)) skipped.push({ filename, index });
     });
   }
 
@@ -130,9 +150,9 @@ export class CompactPage {
   }
 }
 
-export function distributionsIn(files: readonly IndexFile[], project: string, index?: string): Distribution[] {
-  const listing: Listing = { distributions: [], unreadable: [] };
-  new CompactPage(toCompact(files)).list(project, index, listing);
+export function distributionsIn(files: IndexFile[], project: string, index?: string): Distribution[] {
+  const listing: Listing = { distributions: [], skipped: [] };
+  new CompactPage(toCompact({ files })).list(project, index, listing);
   return listing.distributions;
 }
 

@@ -1,4 +1,4 @@
-import { hasNoHash, type IndexInUse, type Origin } from "../../../../shared/model";
+import { hasNoHash, type IndexInUse, type Origin, type StatusMarker } from "../../../../shared/model";
 import { type CoreMetadata, parseLocation, type Version, type WheelName } from "../../../../shared/packaging";
 import type { ListedHashes } from "../../system";
 import type { IndexFile } from "./simple-api";
@@ -16,12 +16,30 @@ export type Distribution = {
   isSupplemental?: boolean;
 } & ({ file: IndexFile; metadata?: undefined } | { file?: undefined; metadata: CoreMetadata });
 
+/** A link of a project's that is not used: its name is not that of a wheel or a source, or else it has a `link`. */
+export interface SkippedLink {
+  filename: string;
+  index?: string;
+  /** One that leads from a server to this machine's files, or by a scheme that Unknot does not speak. */
+  link?: string;
+}
+
+/** An index that answered 403 for a project, to a request with no login. A bucket does that for what it lacks. */
+export interface Refusal {
+  index: string;
+  /** Throws that 403 unless the index shows its front page to anyone. */
+  requireOpen(signal?: AbortSignal): Promise<void>;
+}
+
 export interface Listing {
   distributions: Distribution[];
-  /** Wheels of this project that were skipped because their names cannot be read. */
-  unreadable: string[];
-  /** The indexes that have the project. */
+  skipped: SkippedLink[];
+  /** The indexes that have files of the project. */
   indexes?: string[];
+  /** Those that have a page for it, but no file that can be used. */
+  emptyOn?: string[];
+  markers?: StatusMarker[];
+  refusals?: Refusal[];
 }
 
 /** The one index that a project may come from. */
@@ -59,6 +77,8 @@ export interface PackageSource {
   list(project: string, tie?: Tie): Promise<Listing>;
   /** The same, if it takes no waiting. */
   listingAtHand?(project: string, tie?: Tie): Listing | undefined;
+  /** Checks a project's cached pages with their servers, and says whether `list` now has another answer. */
+  revalidate?(project: string, tie?: Tie): Promise<boolean>;
   /** All the names that are cheap to learn, for suggesting a spelling. */
   projectNames(): Promise<string[]>;
   open(url: string, terms: Terms): Promise<DirectDistribution>;

@@ -1,15 +1,16 @@
-import querystring from "node:querystring";
-import { getOrCreate } from "../../../../shared/collections";
 import { exceeds, LIMITS } from "../../../../shared/limits";
-import type { WheelFile } from "../../../../shared/model";
+import { STATUS_MARKERS, type StatusMarker, type WheelFile } from "../../../../shared/model";
 import { resolveUrl } from "../../../../shared/packaging";
 import { attempt } from "../../system";
 import { NetworkError } from "../http/failures";
+import { linkedFile, linkResolver, parseHashes } from "./links";
 
 /** A file as an index lists it. */
 export interface IndexFile extends WheelFile {
   /** For a repository, the cache's copy of its commit. */
   checkout?: string;
+  /** For a repository that a page links to, that link. The rest is filled in when it is fetched. */
+  repository?: string;
   requiresPython?: string;
   /** In milliseconds since 1970. */
   uploaded?: number;
@@ -26,26 +27,57 @@ export interface PageText {
   body: Buffer;
 }
 
+const MAX_REASON = 500;
+
 export const ACCEPT_SIMPLE =
   "application/vnd.pypi.simple.v1+json, application/vnd.pypi.simple.v1+html;q=0.2, text/html;q=0.01";
 
+export interface Page {
+  files: IndexFile[];
+  /** Links that are not followed. */
+  refused?: IndexFile[];
+  /** From PEP 792. Absent for an active project. */
+  marker?: Omit<StatusMarker, "index">;
+}
+
+/** HTML is read by its declared charset. JSON shows by its first bytes whether it is UTF-16. */
+function decodePage({ contentType, body }: PageText): string {
+  const start = body.toString("latin1", 0, 2);
+  const shown = /^(?:\xff\xfe|[^\0]\0)/.test(start)
+    ? "utf-16le"
+    : /^(?:\xfe\xff|\0[^\0])/.test(start)
+      ? "utf-16be"
+      : undefined;
+  const charset = shown ?? /^[^;]*html.*;\s*charset="?(?!utf)([\w-]+)/i.exec(contentType)?.[1];
+  const decoder = charset === undefined ? undefined : attempt(() => new TextDecoder(charset));
+  return decoder ? decoder.decode(body) : body.toString("utf8").replace(/^\ufeff/, "");
+}
+
 /** Reads a project page in either form of the simple repository API, or a --find-links page. */
-export async function parsePage({ url, contentType, body }: PageText): Promise<IndexFile[]> {
-  const text = body.toString("utf8").replace(/^\ufeff/, "");
+export async function parsePage(page: PageText): Promise<Page> {
+  const { url, contentType } = page;
+  const text = decodePage(page);
   // Counted before it is parsed, since a few bytes of text can stand for a large object.
   if (exceeds(text, /<a[\s/]|[{[]/gi, 4 * LIMITS.filesOnPage)) throw tooMany(url);
   // Some servers call their JSON plain text. Read as HTML, it would pass for a page with no files.
   const isJson = /^[^;]*json/i.test(contentType) || (!/^[^;]*html/i.test(contentType) && /^\s*\{/.test(text));
-  const { apiVersion = "1.0", files } = isJson ? parseJson(text, url) : await parseHtml(text, url);
-  if (!apiVersion.startsWith("1.")) {
+  const { apiVersion = "1.0", files, status, reason } = isJson ? parseJson(text, url) : await parseHtml(text, url);
+  if (!/^1(?:\.|$)/.test(apiVersion)) {
     throw new NetworkError(url, `the index uses version ${apiVersion} of the simple API, and Unknot knows version 1`);
   }
   if (!isJson && files.length === 0 && contentType && !/^[^;]*html/i.test(contentType))
     throw new NetworkError(url, `the answer is ${contentType.replace(/;.*/, "")}, and not a page of the simple API`);
   if (files.length > LIMITS.filesOnPage) throw tooMany(url);
+  const known = STATUS_MARKERS.find((each) => each === status?.trim().toLowerCase());
   // A server must not be able to point at this machine's files.
-  const allowed = url.startsWith("file:") ? /^(?:https?|file):/ : /^https?:/;
-  return files.filter((file) => allowed.test(file.url));
+  const isUsable = (file: IndexFile): boolean =>
+    (file.repository ? /^(?:https?|ssh|git|svn):/ : /^https?:/).test(file.url) ||
+    (url.startsWith("file:") && file.url.startsWith("file:"));
+  return {
+    files: files.filter(isUsable),
+    refused: files.filter((file) => !isUsable(file) && file.url.includes("://")),
+    marker: known && { status: known, reason: reason?.replace(/\s+/g, " ").trim().slice(0, MAX_REASON) || undefined },
+  };
 }
 
 function tooMany(url: string): NetworkError {
@@ -54,27 +86,17 @@ function tooMany(url: string): NetworkError {
 
 /** The project names on an index's root page; none if it is something else. */
 export async function parseRootPage(page: PageText): Promise<string[]> {
-  const text = page.body.toString("utf8");
+  const text = decodePage(page);
   if (!/json/i.test(page.contentType))
     return (await parseHtml(text, page.url)).files.map(({ url }) => url.replace(/\/$/, "").replace(/.*\//, ""));
   const { projects } = tableOf(attempt((): unknown => JSON.parse(text)));
   return Array.isArray(projects) ? projects.flatMap((each) => textOf(tableOf(each).name) ?? []) : [];
 }
 
-/** The name and the `#sha256=…` hash that a link carries. */
-export function fileAt(url: URL): IndexFile {
-  const hashes = parseHashes(url.hash.slice(1));
-  const filename = querystring.unescape(url.pathname.slice(url.pathname.lastIndexOf("/") + 1));
-  return { filename, url: url.href.replace(/#.*/, ""), hashes };
-}
-
-function parseHashes(text: string): Record<string, string> {
-  const pairs = text.toLowerCase().matchAll(/(?:^|&)(md5|sha\d+)=([^&]+)/g);
-  return Object.fromEntries(Array.from(pairs, ([, algorithm, digest]) => [algorithm, digest]));
-}
-
-interface Page {
+interface WrittenPage {
   apiVersion?: string;
+  status?: string;
+  reason?: string;
   files: IndexFile[];
 }
 
@@ -101,64 +123,66 @@ function lowerCased(hashes: Record<string, string>): Record<string, string> {
     : Object.fromEntries(Object.entries(hashes).map(([name, digest]) => [name.toLowerCase(), digest]));
 }
 
-/** How a link starts, and a rest that parsing would leave as it is. */
-const PLAIN_LINK = /^(https?:\/\/[\w.:-]+\/|(?:\.\.\/)+|\/)((?:\w[\w.+-]*\/)*\w[\w.+-]*)$/;
-
-/** The links of a page nearly all start alike, and parsing each as a URL would take longer than all the rest. */
-function linkResolver(pageUrl: string): (link: string) => string | undefined {
-  const starts = new Map<string, string>();
-  return (link) => {
-    const plain = PLAIN_LINK.exec(link);
-    const start = plain?.[1] && getOrCreate(starts, plain[1], () => resolveUrl(plain[1] ?? "", pageUrl)?.href ?? "");
-    return start ? start + plain[2] : resolveUrl(link, pageUrl)?.href;
-  };
-}
-
-function parseJson(text: string, pageUrl: string): Page {
-  const notAPage = (): NetworkError => new NetworkError(pageUrl, "the answer is not a project page of the simple API");
+function parseJson(text: string, pageUrl: string): WrittenPage {
   const page = tableOf(attempt((): unknown => JSON.parse(text)));
-  if (!Array.isArray(page.files)) throw notAPage();
+  const entries: unknown = page.files ?? (isTable(page.meta) && !page.projects ? [] : undefined);
+  if (!Array.isArray(entries)) throw new NetworkError(pageUrl, "the answer is not a project page of the simple API");
   const files: IndexFile[] = [];
   const resolve = linkResolver(pageUrl);
-  for (const entry of page.files) {
+  for (const entry of entries) {
     const file = tableOf(entry);
     const { filename, hashes, size, yanked } = file;
-    if (typeof filename !== "string" || typeof file.url !== "string") throw notAPage();
-    const url = resolve(file.url);
+    const url = typeof file.url === "string" && resolve(file.url);
     if (!url) continue;
-    const linked = url.includes("#") ? fileAt(new URL(url)) : undefined;
+    const isNamed = typeof filename === "string" && filename !== "";
+    const linked = url.includes("#") || !isNamed ? linkedFile(new URL(url)) : undefined;
     const listed = isHashes(hashes) ? lowerCased(hashes) : {};
     const metadata = file["core-metadata"] ?? file["dist-info-metadata"];
     files.push({
-      filename,
+      filename: isNamed && !(linked && url.includes("egg=")) ? filename : (linked?.filename ?? ""),
       url: linked?.url ?? url,
+      repository: linked?.repository,
       hashes: linked ? { ...linked.hashes, ...listed } : listed,
       size: typeof size === "number" && Number.isSafeInteger(size) && size > 0 ? size : undefined,
       requiresPython: textOf(file["requires-python"]),
       uploaded: Date.parse(textOf(file["upload-time"]) ?? "") || undefined,
-      yanked: yanked === true ? "" : textOf(yanked) || undefined,
+      yanked: yanked ? (textOf(yanked) ?? "") : undefined,
       metadataHashes: metadata === true ? {} : isHashes(metadata) ? lowerCased(metadata) : undefined,
     });
   }
-  return { apiVersion: textOf(tableOf(page.meta)["api-version"]), files };
+  // The PEP's text says "state" in one place, and PyPI sends "status".
+  const { state, status = state, reason } = tableOf(page["project-status"]);
+  return {
+    apiVersion: textOf(tableOf(page.meta)["api-version"]),
+    status: textOf(status),
+    reason: textOf(reason),
+    files,
+  };
 }
 
-async function parseHtml(text: string, pageUrl: string): Promise<Page> {
+const META_FIELDS = new Map<string, "apiVersion" | "status" | "reason">([
+  ["pypi:repository-version", "apiVersion"],
+  ["pypi:project-status", "status"],
+  ["pypi:project-status-reason", "reason"],
+]);
+
+async function parseHtml(text: string, pageUrl: string): Promise<WrittenPage> {
   // Loaded late: its tables take a while to build, and most indexes answer in JSON.
   const { Parser } = await import("htmlparser2");
-  const page: Page = { files: [] };
+  const page: WrittenPage = { files: [] };
   let base: string | undefined;
   new Parser({
     onopentag(tag, attributes) {
       const { href } = attributes;
-      if (tag === "meta" && attributes.name === "pypi:repository-version") page.apiVersion = attributes.content;
+      const field = tag === "meta" && META_FIELDS.get(attributes.name ?? "");
+      if (field) page[field] = attributes.content;
       if (tag === "base" && href) base ??= resolveUrl(href, pageUrl)?.href;
       const url = tag === "a" && href ? resolveUrl(href, base ?? pageUrl) : undefined;
       // A link within the page has its address, and with that any token in its query.
       if (!url || /^(?:#|$)/.test(href?.trim() ?? "")) return;
       const metadata = attributes["data-core-metadata"] ?? attributes["data-dist-info-metadata"];
       page.files.push({
-        ...fileAt(url),
+        ...linkedFile(url),
         requiresPython: attributes["data-requires-python"],
         uploaded: Date.parse(attributes["data-upload-time"] ?? "") || undefined,
         yanked: attributes["data-yanked"],

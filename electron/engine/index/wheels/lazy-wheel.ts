@@ -1,14 +1,16 @@
 import { getOrCreate } from "../../../../shared/collections";
+import { ParseError } from "../../../../shared/errors";
 import type { WheelFile } from "../../../../shared/model";
 import { type ByteSource, TAIL_BYTES, withFileSource } from "../../archive";
-import { codingOf, readBody } from "../http/body";
-import { unexpectedStatus } from "../http/failures";
-import type { HttpClient } from "../http/http";
+import { HashMismatch } from "../../system";
+import { decodersFor, rangeOf, readBody } from "../http/body";
+import { AttemptFailed, NetworkError } from "../http/failures";
+import type { HttpClient, HttpResponse } from "../http/http";
 import { type Piece, SparseFile } from "./sparse-file";
 import type { StoredWheel, WheelStore } from "./wheel-store";
 
 /** What a host has shown that it can do: `bytes=-N` too, only `bytes=A-B`, or no ranges at all. */
-type RangeSupport = "suffix" | "explicit" | "none";
+type RangeSupport = "suffix" | "bounded" | "none";
 
 interface Host {
   support: RangeSupport;
@@ -16,26 +18,31 @@ interface Host {
   firstContact?: Promise<unknown>;
 }
 
-interface Part {
-  kind: "part";
-  piece: Piece;
-  size: number;
+type Range = { start: number; end: number } | "tail";
+
+/** Without a piece, the range was not served. The answer may still have told the file's size. */
+interface RangeAnswer {
+  piece?: Piece;
+  size?: number;
   etag?: string;
 }
-type RangeAnswer = Part | { kind: "refused"; size?: number };
 
-/** Ends a lazy read: the server sent the whole file, or cannot be relied on for parts. */
+/** Ends a lazy read. With "host", ranges are not to be tried there again if the plain file does come. */
 class UseWholeFile extends Error {
-  constructor(readonly stored?: StoredWheel) {
+  constructor(
+    readonly blame?: "host",
+    readonly stored?: StoredWheel,
+  ) {
     super("ranges are not available");
   }
 }
 
 /** The directory of the largest wheel that is let in. */
 const MAX_PART_BYTES = 256 * 2 ** 20;
-const RANGE_REFUSED = new Set([400, 405, 416, 501]);
+/** A file that comes in place of its tail is kept up to this size. A larger one is dropped, for a bounded range. */
+const WORTH_KEEPING_BYTES = 2 ** 20;
 
-/** Reads parts of wheels on a server by HTTP ranges. */
+/** Reads parts of wheels on a server by HTTP ranges. They are only a short cut: whatever goes wrong, the plain file is next. */
 export class LazyWheels {
   private readonly hosts = new Map<string, Host>();
 
@@ -50,17 +57,20 @@ export class LazyWheels {
   }
 
   async read<T>(file: WheelFile, signal: AbortSignal, use: (source: ByteSource) => Promise<T>): Promise<T> {
-    let stored: StoredWheel | undefined;
+    let fallback = new UseWholeFile();
     if (!this.http.offline && !this.store.knows(file) && !this.store.has(file)) {
       try {
         return await use(await this.open(file, signal));
       } catch (error) {
-        if (!(error instanceof UseWholeFile)) throw error;
-        stored = error.stored;
+        // What looks like a broken wheel may be a server that sends the wrong bytes.
+        if (!(error instanceof UseWholeFile || error instanceof ParseError)) throw error;
+        fallback = error instanceof UseWholeFile ? error : new UseWholeFile("host");
       }
     }
-    stored ??= await this.store.fetch(file, signal);
-    return withFileSource(stored.path, use);
+    const stored = fallback.stored ?? (await this.store.fetch(file, signal));
+    const result = await withFileSource(stored.path, use);
+    if (fallback.blame) this.hostOf(file).support = "none";
+    return result;
   }
 
   private hostOf(file: WheelFile): Host {
@@ -70,60 +80,78 @@ export class LazyWheels {
   private async open(file: WheelFile, signal: AbortSignal): Promise<SparseFile> {
     const host = this.hostOf(file);
     if (host.firstContact) await host.firstContact;
-    const tail = this.readTail(file, host, signal);
-    host.firstContact ??= tail.catch(() => {});
-    const { piece, size, etag } = await tail;
-    return new SparseFile(size, piece, async (start, end) => {
-      const answer = await this.requestRange(file, `${start}-${end - 1}`, signal);
-      const isOfSameFile = answer.kind === "part" && answer.size === size && answer.etag === etag;
-      if (isOfSameFile && answer.piece.start === start) return answer.piece.bytes;
+    const reading = this.readTail(file, host, signal);
+    host.firstContact ??= reading.catch(() => {});
+    const tail = await reading;
+    return new SparseFile(tail.size, tail.piece, async (start, end) => {
+      const { piece, size = tail.size, etag } = await this.requestRange(file, { start, end }, signal);
+      if (piece && size === tail.size && etag === tail.etag && covers(piece, start))
+        return piece.bytes.subarray(start - piece.start);
       throw new UseWholeFile();
     });
   }
 
-  private async readTail(file: WheelFile, host: Host, signal: AbortSignal): Promise<Part> {
+  private async readTail(
+    file: WheelFile,
+    host: Host,
+    signal: AbortSignal,
+  ): Promise<{ piece: Piece; size: number; etag?: string }> {
     if (host.support === "none") throw new UseWholeFile();
-    let size = file.size;
-    if (size === undefined && host.support === "suffix") {
-      const answer = await this.requestRange(file, `-${TAIL_BYTES}`, signal);
-      if (answer.kind === "part") return answer;
+    let { size } = file;
+    const triesSuffix = size === undefined && host.support === "suffix";
+    if (triesSuffix) {
+      const answer = await this.requestRange(file, "tail", signal);
       size = answer.size;
-      // A server that only minds a range larger than the file still takes suffixes for other files.
-      if (size === undefined || size >= TAIL_BYTES) host.support = "explicit";
+      if (answer.piece && size && covers(answer.piece, size - 1)) return { ...answer, piece: answer.piece, size };
     }
-    size ??= await this.http.request(file.url, { method: "HEAD", signal }, async ({ status, headers }) =>
-      status === 200 ? Number(headers["content-length"]) : undefined,
-    );
-    if (size) {
-      const answer = await this.requestRange(file, `${Math.max(0, size - TAIL_BYTES)}-${size - 1}`, signal);
-      if (answer.kind === "part") return answer;
-      // The index gave the wrong size, which says nothing about the host.
-      if (answer.size !== undefined && answer.size !== size) throw new UseWholeFile();
-    }
-    host.support = "none";
-    throw new UseWholeFile();
+    // Not by HEAD, which Azure's feeds refuse and a signed URL does not cover.
+    size ??= (await this.requestRange(file, { start: 0, end: 1 }, signal)).size;
+    if (!size) throw new UseWholeFile("host");
+    const answer = await this.requestRange(file, { start: Math.max(0, size - TAIL_BYTES), end: size }, signal);
+    // The index gave the wrong size, which says nothing about the host.
+    if ((answer.size ?? size) !== size) throw new UseWholeFile();
+    if (!answer.piece || !covers(answer.piece, size - 1)) throw new UseWholeFile("host");
+    // A server that only minds a range larger than the file still takes suffixes for other files.
+    if (triesSuffix && size >= TAIL_BYTES) host.support = "bounded";
+    return { piece: answer.piece, size, etag: answer.etag };
   }
 
-  private requestRange(file: WheelFile, range: string, signal: AbortSignal): Promise<RangeAnswer> {
-    const headers = { range: `bytes=${range}` };
-    return this.http.request(file.url, { headers, signal }, async (response) => {
-      const [, first, last, total] =
-        /^bytes (?:(\d+)-(\d+)|\*)\/(\d+)$/.exec(response.headers["content-range"] ?? "") ?? [];
-      const size = total === undefined ? undefined : Number(total);
-      if (RANGE_REFUSED.has(response.status)) return { kind: "refused", size };
-      if (response.status === 200) {
-        // Sending all of a file that is smaller than the range is no sign of trouble.
-        if (!(Number(response.headers["content-length"]) <= TAIL_BYTES)) this.hostOf(file).support = "none";
-        throw new UseWholeFile(await this.store.keep(file, response));
-      }
-      if (response.status !== 206) throw unexpectedStatus(response);
-      // The range is then one of the encoded bytes.
-      if (codingOf(response.headers)) return { kind: "refused" };
-      const bytes = await readBody(response, MAX_PART_BYTES);
-      const sound = size !== undefined && bytes.length > 0 && bytes.length === Number(last) - Number(first) + 1;
-      return sound
-        ? { kind: "part", piece: { start: Number(first), bytes }, size, etag: response.headers.etag }
-        : { kind: "refused" };
-    });
+  private requestRange(file: WheelFile, range: Range, signal: AbortSignal): Promise<RangeAnswer> {
+    const headers = { range: `bytes=${range === "tail" ? `-${TAIL_BYTES}` : `${range.start}-${range.end - 1}`}` };
+    return this.http
+      .request(file.url, { headers, signal, isOptional: true }, async (response): Promise<RangeAnswer> => {
+        const { start, end, size } = rangeOf(response);
+        if (response.status === 200 && start === undefined) return this.takeWhole(file, range, response);
+        // The range of an encoded answer is one of the encoded bytes.
+        if (decodersFor(response.headers).length > 0) return {};
+        if (response.status >= 300 || start === undefined || end === undefined) return { size };
+        const bytes = await readBody(response, MAX_PART_BYTES);
+        return {
+          size,
+          etag: response.headers.etag,
+          piece: bytes.length === end - start ? { start, bytes } : undefined,
+        };
+      })
+      .catch((error: unknown) => (error instanceof NetworkError ? {} : Promise.reject(error)));
   }
+
+  /** For a 200, which says that the range was ignored. Azure's storage ignores only suffixes. */
+  private async takeWhole(file: WheelFile, range: Range, response: HttpResponse): Promise<RangeAnswer> {
+    const size = Number(response.headers["content-length"]) || undefined;
+    const asked = range === "tail" ? TAIL_BYTES : range.end - range.start;
+    // It may be the part after all, and must not be stored as the file.
+    if (size === asked && (range === "tail" || range.start > 0 || size !== file.size)) return {};
+    if (range === "tail" && (size ?? Infinity) > WORTH_KEEPING_BYTES) return { size };
+    // Sending all of a file that is smaller than the range is no sign of trouble.
+    if ((size ?? Infinity) > asked) this.hostOf(file).support = range === "tail" ? "bounded" : "none";
+    const stored = await this.store.keep(file, response).catch((error: unknown) => {
+      if (!(error instanceof AttemptFailed || error instanceof HashMismatch)) throw error;
+      return undefined;
+    });
+    throw new UseWholeFile(undefined, stored);
+  }
+}
+
+function covers({ start, bytes }: Piece, position: number): boolean {
+  return start <= position && position < start + bytes.length;
 }

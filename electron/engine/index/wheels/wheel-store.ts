@@ -1,28 +1,15 @@
-import { createReadStream, createWriteStream, existsSync } from "node:fs";
-import { mkdir, rm } from "node:fs/promises";
+import { createReadStream, existsSync } from "node:fs";
 import path from "node:path";
-import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
-import { UnknotError } from "../../../../shared/errors";
 import type { WheelFile } from "../../../../shared/model";
-import { formatBytes } from "../../../../shared/text";
-import {
-  HashCheck,
-  HashMismatch,
-  ifExists,
-  type ListedHashes,
-  renamePatiently,
-  requireListed,
-  temporaryBeside,
-} from "../../system";
+import { HashCheck, HashMismatch, ifExists, type ListedHashes, requireListed } from "../../system";
 import type { DiskCache } from "../cache/cache";
 import { NetworkError } from "../http/failures";
 import type { HttpResponse } from "../http/http";
 import type { Form, HttpCache } from "../http/response-cache";
+import { Download, requireWithinLimit } from "./download";
 
 const SHA256 = /^[0-9a-f]{64}$/i;
-/** The largest real wheels have about 4 GB. */
-const MAX_FILE_BYTES = 20e9;
 
 /** What is kept as the answer is the sha256 under which the file was saved. */
 const WHOLE_FILE: Form = { name: "file", headers: {} };
@@ -55,10 +42,13 @@ export class WheelStore {
     // Without a hash to go by, HTTP caching decides whether the copy from last time still holds.
     const earlier = this.responses.load(file.url, WHOLE_FILE);
     if (earlier && !(await this.verified(file, earlier.body.toString()))) this.responses.forget(file.url, WHOLE_FILE);
-    const toBody: Form["toBody"] = async (response) => Buffer.from((await this.save(file, response)).sha256);
-    const answer = await this.responses.get(file.url, { ...WHOLE_FILE, toBody }, signal);
-    if (!answer.found) throw new NetworkError(file.url, "the server does not have this file");
-    return this.locate(answer.body.toString());
+    return this.save(file, (download) =>
+      this.request(file, download, signal, download.rest).catch(async (error: unknown) => {
+        // Resuming is a range too, and a server may get it wrong.
+        if (!download.wasResumed || !(error instanceof NetworkError || error instanceof HashMismatch)) throw error;
+        return this.request(file, download, signal);
+      }),
+    );
   }
 
   /** The same, for a file that must also have the hashes that the user lists. */
@@ -82,14 +72,17 @@ export class WheelStore {
 
   /** Keeps a whole wheel that a server sent in answer to a request for a part. */
   async keep(file: WheelFile, response: HttpResponse): Promise<StoredWheel> {
-    const stored = await this.save(file, response);
+    const stored = await this.save(file, (download) => download.receive(response));
     this.responses.put(file.url, WHOLE_FILE, response, Buffer.from(stored.sha256));
     return stored;
   }
 
   /** Takes in a wheel that was built here. */
   adopt(wheel: string): Promise<StoredWheel> {
-    return this.save({ filename: path.basename(wheel), url: "", hashes: {} }, { body: createReadStream(wheel) });
+    return this.save({ filename: path.basename(wheel), url: "", hashes: {} }, async (download) => {
+      await download.append(createReadStream(wheel));
+      return download.finish();
+    });
   }
 
   /** The file with this sha256, if it is here and undamaged. */
@@ -113,35 +106,25 @@ export class WheelStore {
     }
   }
 
-  private async save(file: WheelFile, response: Pick<HttpResponse, "body">): Promise<StoredWheel> {
-    const check = new HashCheck(file.filename, file.hashes);
-    const temporary = temporaryBeside(path.join(this.folder, "download"));
-    await mkdir(this.folder, { recursive: true });
-    async function* checked(): AsyncGenerator<Buffer> {
-      let size = 0;
-      for await (const chunk of response.body) {
-        size += chunk.length;
-        requireWithinLimit(file, size);
-        check.update(chunk);
-        yield chunk;
-      }
-    }
-    const output = createWriteStream(temporary);
+  private async request(
+    file: WheelFile,
+    download: Download,
+    signal: AbortSignal,
+    rest?: Form["rest"],
+  ): Promise<string> {
+    const toBody: Form["toBody"] = async (response) => Buffer.from(await download.receive(response));
+    const answer = await this.responses.get(file.url, { ...WHOLE_FILE, toBody, rest }, signal);
+    if (!answer.found) throw new NetworkError(file.url, "the server does not have this file");
+    return answer.body.toString();
+  }
+
+  /** `fill` returns the file's sha256. */
+  private async save(file: WheelFile, fill: (download: Download) => Promise<string>): Promise<StoredWheel> {
+    const download = new Download(file, (sha256) => this.locate(sha256).path);
     try {
-      await pipeline(checked, output);
-      const stored = this.locate(check.finish());
-      await renamePatiently(temporary, stored.path);
-      return stored;
-    } catch (error) {
-      // The file may still be opening, and would be left behind if it were removed now.
-      if (!output.closed) await new Promise<void>((resolve) => output.destroy().once("close", resolve));
-      await rm(temporary, { force: true });
-      throw error;
+      return this.locate(await fill(download));
+    } finally {
+      await download.discard();
     }
   }
-}
-
-function requireWithinLimit({ filename }: WheelFile, size: number): void {
-  if (size > MAX_FILE_BYTES)
-    throw new UnknotError(`${filename} is larger than the limit of ${formatBytes(MAX_FILE_BYTES)}`);
 }

@@ -126,6 +126,8 @@ export interface Inputs {
   used: { variables: Set<string>; files: Set<string> };
   /** Throws unless the user agrees to this repository, which a package has named. */
   requireConsentTo?(url: string): void;
+  /** Throws unless the user agrees that keyring is asked for this server's login. */
+  requireConsentToKeyring?(origin: string): void;
 }
 
 export function emptyInputs(): Inputs {
@@ -134,7 +136,15 @@ export function emptyInputs(): Inputs {
     constraints: [],
     buildConstraints: [],
     rules: [],
-    indexes: { extraIndexUrls: [], findLinks: [], noIndex: false, origins: new Map(), policies: new Map(), logins: [] },
+    indexes: {
+      extraIndexUrls: [],
+      findLinks: [],
+      noIndex: false,
+      origins: new Map(),
+      policies: new Map(),
+      logins: [],
+      open: new Set(),
+    },
     network: { trustedHosts: [] },
     pre: false,
     releases: new Map(),

@@ -6,6 +6,9 @@ import type { TomlFile } from "../../system";
 export const PROJECT_FILENAME = "unknot.toml";
 export const PROJECT_FORMAT = 1;
 
+/** pip's words. All but "disabled" mean the `keyring` command here. */
+export const KEYRING_PROVIDERS = ["auto", "disabled", "import", "subprocess"] as const;
+
 const strings = z.array(z.string()).optional();
 const flag = z.boolean().optional();
 
@@ -50,6 +53,8 @@ export const projectSchema = z.strictObject({
       cert: z.string().optional(),
       "client-cert": z.string().optional(),
       proxy: z.string().optional(),
+      "no-proxy-env": flag,
+      "keyring-provider": z.enum(KEYRING_PROVIDERS).optional(),
       timeout: z.number().positive().max(86_400).optional(),
     })
     .optional(),
@@ -69,6 +74,8 @@ export interface InputSource extends Pick<ProjectFile, "data" | "originOf">, Par
   /** Where its relative paths start. */
   folder: string;
   isConfiguration?: boolean;
+  /** As --refresh-package takes them. They are for one run, so no project stores them. */
+  refresh?: string[];
   warnings?: Warning[];
   /** They change what the sources before this one ask for. */
   adjustments?: Adjustments;

@@ -150,7 +150,7 @@ export class Settings {
   }
 
   /** These come before any file is read, since a file may be on a server. */
-  async applyNetwork({ data: { index = {} }, folder, originOf }: InputSource): Promise<void> {
+  async applyNetwork({ data: { index = {} }, folder, originOf, refresh = [] }: InputSource): Promise<void> {
     const { network } = this.inputs;
     const read = (key: "cert" | "client-cert" | "proxy"): Promise<string | undefined> =>
       this.problems.check(
@@ -160,7 +160,13 @@ export class Settings {
     const [cert, clientCert, proxy] = [await read("cert"), await read("client-cert"), await read("proxy")];
     if (cert) network.cert = toPath(cert, { folder });
     if (clientCert) network.clientCert = toPath(clientCert, { folder });
-    if (proxy) network.proxy = proxy;
+    network.proxy = proxy ?? network.proxy;
+    network.noProxyEnv = index["no-proxy-env"] ?? network.noProxyEnv;
+    if (index["keyring-provider"]) network.noKeyring = index["keyring-provider"] === "disabled";
+    const refreshed: Choice<"refresh-package"> = new Map(network.refresh?.map((name) => [name, "refresh-package"]));
+    for (const names of refresh)
+      await this.problems.check(originOf("refresh-package"), () => choose(refreshed, "refresh-package", names));
+    network.refresh = refreshed.size > 0 ? [...refreshed.keys()] : undefined;
     if (index.timeout) network.timeoutMs = index.timeout * 1000;
     for (const host of index["trusted-hosts"] ?? []) this.apply("trusted-host", host, originOf("index"), { folder });
   }

@@ -1,12 +1,13 @@
 // pip's configuration files and PIP_* variables, found and ranked as pip does.
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { UnknotError } from "../../../../shared/errors";
 import { describeOrigin, type Origin, warningAt } from "../../../../shared/model";
-import { isPythonCommand } from "../../environments";
+import { listOf } from "../../../../shared/text";
+import type { PythonHome } from "../../environments";
 import { readTextFile, statOf } from "../../system";
-import type { InputSource, ProjectData } from "../model/project-schema";
+import { type InputSource, KEYRING_PROVIDERS, type ProjectData } from "../model/project-schema";
 import { type IniEntry, parseIni } from "./ini";
 
 type Entry = Omit<IniEntry, "lines">;
@@ -24,24 +25,27 @@ function toKey(written: string): string {
   return ALIASES.get(key) ?? key;
 }
 
-/** The folder of the environment that an interpreter's path, or the folder's own, leads to. */
-function prefixOf(location: string): string {
-  if (statSync(location, { throwIfNoEntry: false })?.isFile() !== true) return location;
-  const folder = path.dirname(path.resolve(location));
-  return /^(?:bin|Scripts)$/i.test(path.basename(folder)) ? path.dirname(folder) : folder;
+function turnsFilesOff(named: string | undefined, platform = process.platform): boolean {
+  return named?.toLowerCase() === (platform === "win32" ? "nul" : "/dev/null") || named === os.devNull;
 }
 
-/** The machine's, the user's, the environment's, and the one that PIP_CONFIG_FILE names. */
+export function pipConfigIn(folder: string, platform = process.platform): string {
+  return path.resolve(folder, platform === "win32" ? "pip.ini" : "pip.conf");
+}
+
+/** The machine's, the user's, the Python's own, and the one that PIP_CONFIG_FILE names. */
 export function pipConfigFiles(
-  environment: string | undefined,
+  python: PythonHome | undefined,
   platform = process.platform,
   env = process.env,
 ): string[] {
   const named = env.PIP_CONFIG_FILE;
-  if (named?.toLowerCase() === (platform === "win32" ? "nul" : "/dev/null") || named === os.devNull) return [];
+  if (turnsFilesOff(named, platform)) return [];
   const home = os.homedir();
-  const library = path.join(home, "Library", "Application Support", "pip");
-  const xdg = (env.XDG_CONFIG_DIRS || "/etc/xdg").split(":").map((folder) => path.join(folder, "pip"));
+  const within = (folders: string): string[] =>
+    folders.split(":").flatMap((folder) => (folder ? path.join(folder, "pip") : []));
+  const library = path.join(env.XDG_DATA_HOME || path.join(home, "Library", "Application Support"), "pip");
+  const homebrew = /^(.+)\/(?:opt|Cellar)\/python[^/]*\//.exec(python?.executable ?? "")?.[1];
   const [machine, user] =
     platform === "win32"
       ? [
@@ -50,24 +54,22 @@ export function pipConfigFiles(
         ]
       : platform === "darwin"
         ? [
-            ["/Library/Application Support/pip"],
+            within(env.XDG_DATA_DIRS || `${homebrew ? `${homebrew}/share` : ""}:/Library/Application Support`),
             [path.join(home, ".pip"), existsSync(library) ? library : path.join(home, ".config", "pip")],
           ]
         : [
-            [...xdg, "/etc"],
+            [...within(env.XDG_CONFIG_DIRS || "/etc/xdg"), "/etc"],
             [path.join(home, ".pip"), path.join(env.XDG_CONFIG_HOME || path.join(home, ".config"), "pip")],
           ];
-  const site = environment && isPythonCommand(environment) ? undefined : (environment ?? env.VIRTUAL_ENV);
-  const folders = [...machine, ...(named && existsSync(named) ? [] : user), ...(site ? [prefixOf(site)] : [])];
-  return [
-    ...folders.map((folder) => path.resolve(folder, platform === "win32" ? "pip.ini" : "pip.conf")),
-    ...(named ? [path.resolve(named)] : []),
-  ];
+  const folders = [...machine, ...(named && existsSync(named) ? [] : user), ...(python ? [python.prefix] : [])];
+  return [...folders.map((folder) => pipConfigIn(folder, platform)), ...(named ? [path.resolve(named)] : [])];
 }
 
-async function readEntries(environment: string | undefined): Promise<Map<string, Entry>> {
+type FindPython = () => Promise<PythonHome | undefined>;
+
+async function readEntries(findPython?: FindPython): Promise<Map<string, Entry>> {
   const entries: Entry[] = [];
-  for (const file of pipConfigFiles(environment)) {
+  for (const file of turnsFilesOff(process.env.PIP_CONFIG_FILE) ? [] : pipConfigFiles(await findPython?.())) {
     // Like pip, passes over a file that it may not read.
     const text = (await statOf(file).catch(() => undefined))?.isFile()
       ? await readTextFile(file).catch(() => undefined)
@@ -106,9 +108,9 @@ function cutOff(text: string | undefined): string | undefined {
   return Number.isNaN(moment) ? text : new Date(moment - 1).toISOString();
 }
 
-/** In the shape of a project. `environment` is the interpreter or folder whose own pip.conf counts too. */
-export async function pipConfiguration(environment: string | undefined): Promise<InputSource> {
-  const entries = await readEntries(environment);
+/** In the shape of a project. The Python's own pip.conf counts too. */
+export async function pipConfiguration(findPython?: FindPython): Promise<InputSource> {
+  const entries = await readEntries(findPython);
   const text = (key: string): string | undefined => entries.get(key)?.value;
   const list = (key: string): string[] | undefined => text(key)?.split(/\s+/);
   function checked(key: string, pattern: RegExp, expected: string): string | undefined {
@@ -119,6 +121,13 @@ export async function pipConfiguration(environment: string | undefined): Promise
   const flag = (key: string): true | undefined =>
     /^(?:[yt1]|on)/i.test(checked(key, /^(?:y|yes|t|true|on|1|n|no|f|false|off|0)$/i, "true or false") ?? "") ||
     undefined;
+  const provider = checked(
+    "keyring-provider",
+    new RegExp(`^(?:${KEYRING_PROVIDERS.join("|")})$`),
+    listOf(KEYRING_PROVIDERS, "or"),
+  );
+  // keyring may ask the user something, so with no-input it has to be named.
+  const isSilent = (provider ?? "auto") === "auto" && flag("no-input");
   const data: ProjectData = {
     "constraint-files": list("constraint"),
     "build-constraint-files": list("build-constraint"),
@@ -141,6 +150,8 @@ export async function pipConfiguration(environment: string | undefined): Promise
       cert: text("cert"),
       "client-cert": text("client-cert"),
       proxy: text("proxy"),
+      "no-proxy-env": flag("no-proxy-env"),
+      "keyring-provider": isSilent ? "disabled" : KEYRING_PROVIDERS.find((each) => each === provider),
       timeout: Math.min(Number(checked("timeout", /^\d+(?:\.\d*)?$/, "a number of seconds")), 86_400) || undefined,
     },
   };
@@ -151,5 +162,5 @@ export async function pipConfiguration(environment: string | undefined): Promise
   const warnings = UNREAD.filter((key) => entries.has(key)).map((key) =>
     warningAt(originOf(key), "ignored-input", `Unknot does not read pip's ${key} setting`),
   );
-  return { data, folder: path.resolve(), originOf, warnings, isConfiguration: true };
+  return { data, folder: path.resolve(), originOf, warnings, refresh: list("refresh-package"), isConfiguration: true };
 }

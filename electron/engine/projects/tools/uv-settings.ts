@@ -17,9 +17,9 @@ import { requireCompatible } from "./uv-conflicts";
 import { layerIn, type UvLayer, uvLayers } from "./uv-layers";
 import { readUvSources } from "./uv-sources";
 
-/** They are about building, publishing, caching or running, and change no version. */
+/** They are about building, publishing, caching, logins or running, and change no version. */
 const HARMLESS =
-  /^(?:package|managed|required-version|dependency-groups|build-backend|add-bounds|preview.*|audit|cache-.*|no-cache|concurrent-.*|python-.*|pypy-.*|publish-url|trusted-publishing|check-url|link-mode|compile-bytecode|native-tls|system-certs|offline|reinstall.*|extra-build-.*|fork-strategy)$/;
+  /^(?:package|managed|required-version|dependency-groups|build-backend|add-bounds|preview.*|audit|cache-.*|no-cache|concurrent-.*|python-.*|pypy-.*|publish-url|trusted-publishing|check-url|link-mode|compile-bytecode|native-tls|system-certs|offline|reinstall.*|extra-build-.*|fork-strategy|keyring-provider)$/;
 const KNOWN_INDEX_KEYS = [
   "name",
   "url",

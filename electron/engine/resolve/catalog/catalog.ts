@@ -1,4 +1,4 @@
-import { getOrCreate, unique } from "../../../../shared/collections";
+import { getOrCreate } from "../../../../shared/collections";
 import {
   type CoreMetadata,
   declarationsOf,
@@ -22,6 +22,7 @@ import type { Release, Suitability } from "./releases";
 import { UserRequirements } from "./user-requirements";
 
 const NO_HASHES: Terms["hashes"] = [];
+const NO_LISTING: Listing = { distributions: [], skipped: [] };
 
 /** The indexes' projects as this target and these inputs see them. Each is fetched once, whoever asks first. */
 export class Catalog {
@@ -59,12 +60,13 @@ export class Catalog {
     );
   }
 
-  unreadableFilesOf(name: string): readonly string[] {
-    return unique(this.listings.get(name)?.unreadable ?? []);
+  /** Empty unless the project has been loaded from its indexes. */
+  listingOf(name: string): Listing {
+    return this.listings.get(name) ?? NO_LISTING;
   }
 
   indexesWith(name: string): readonly string[] {
-    return this.listings.get(name)?.indexes ?? [];
+    return this.listingOf(name).indexes ?? [];
   }
 
   project(name: string): Promise<Project> {
@@ -144,7 +146,7 @@ export class Catalog {
   private async listDistributions(name: string): Promise<readonly Distribution[]> {
     const locked = this.user.rootsOn(name).flatMap((root) => (root.rules.length ? [] : (root.locked ?? [])));
     const listing = locked.length
-      ? { distributions: locked, unreadable: [] }
+      ? { distributions: locked, skipped: [] }
       : await this.source.list(name, this.user.tieOf(name));
     return this.distributionsIn(listing, name);
   }

@@ -9,6 +9,8 @@ export interface Problem {
   inputs: Inputs;
   target: Target;
   source: PackageSource;
+  /** Fires when `source` stops reading. */
+  signal?: AbortSignal;
   /** Installed releases by name. They can be picked without a file. */
   installed?: ReadonlyMap<string, CoreMetadata>;
   /** Installed projects that the user's requirements do not reach. No upgrade strategy is about them. */

@@ -3,6 +3,7 @@ import { BuildFailed, BuildRefused, ParseError } from "../../../../shared/errors
 import { type CoreMetadata, compareVersions, type Version } from "../../../../shared/packaging";
 import type { Catalog } from "./catalog";
 import type { Project } from "./project";
+import { acceptRefusals } from "./refusals";
 import { isSource, type Obstacle, pythonObstacle, type Release } from "./releases";
 
 /** `error` is there if the obstacle is that this very release was not, or could not be, built. */
@@ -50,6 +51,11 @@ export class ReleaseMetadata {
     const { version, distribution } = release;
     const newer = isSource(release) && !distribution.file?.direct ? this.unbuilt.get(name) : undefined;
     if (newer && compareVersions(version, newer.version) < 0) return { obstacle: newer.obstacle };
+    if (isSource(release)) {
+      // A build runs code, so it must not be that of a private package's namesake.
+      const roots = catalog.user.roots.map(({ requirement }) => requirement.name);
+      await acceptRefusals([name], catalog, [name, ...roots]);
+    }
     const metadata = distribution.file
       ? await catalog.source.metadata(distribution.file, name, catalog.user.termsFor(name))
       : distribution.metadata;

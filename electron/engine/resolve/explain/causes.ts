@@ -18,6 +18,7 @@ import {
 import { listOf } from "../../../../shared/text";
 import { conceal, publicRequirement, publicRule } from "../../system";
 import type { Catalog } from "../catalog/catalog";
+import { whyNoFiles } from "../catalog/listing-notes";
 import type { Need } from "../catalog/needs";
 import type { Project } from "../catalog/project";
 import { highest, isSingle, type VersionSet } from "../pubgrub/term";
@@ -92,6 +93,8 @@ export function deadEnd(project: Project, clash: Clash, catalog: Catalog): Cause
     return { ...cause, reason: "url", text };
   }
   if (releases.length === 0) {
+    const known = whyNoFiles(name, catalog.listingOf(name));
+    if (known) return { ...cause, ...known };
     const tie = catalog.user.tieOf(name);
     const places = tie
       ? [`${displayUrl(conceal(tie.url))}, to which your rule${place(tie.origin)} ties it`]

@@ -1,6 +1,5 @@
 import { unique } from "../../../../shared/collections";
 import type { Cause, Conflict } from "../../../../shared/model";
-import { didYouMean } from "../../../../shared/near-names";
 import { listOf } from "../../../../shared/text";
 import { chosenFor } from "../../projects";
 import type { Catalog } from "../catalog/catalog";
@@ -9,7 +8,7 @@ import { allowedByGroup, type Chapter, type Clash } from "./clash";
 import { describeVersions } from "./wording";
 
 /** Tells a clash as one sentence for each cause, from the user's own lines down, with what follows from them. */
-export function explain(clash: Clash, catalog: Catalog, suggestions: readonly string[]): Conflict {
+export function explain(clash: Clash, catalog: Catalog): Conflict {
   const paragraphs = clash.chapters.map((chapter) => {
     const missing = deadEnd(chapter.end, clash, catalog);
     const causes = [...chapter.causes.map((group) => toCause(group, clash, catalog)), ...(missing ? [missing] : [])];
@@ -26,8 +25,8 @@ export function explain(clash: Clash, catalog: Catalog, suggestions: readonly st
     kind,
     title: titleOf(kind, subject, clash, catalog),
     explanation: paragraphs.map(sentences).join("\n"),
-    advice: adviceFor(kind, subject, clash, suggestions, catalog),
-    suggestions: kind === "no-project" ? [...suggestions] : undefined,
+    advice: adviceFor(kind, subject, clash, catalog),
+    suggestions: kind === "no-project" ? [] : undefined,
     causes,
     fixes: [],
   };
@@ -37,7 +36,9 @@ export function explain(clash: Clash, catalog: Catalog, suggestions: readonly st
 const KINDS = [
   "prerelease",
   "yanked",
+  "quarantined",
   "no-project",
+  "no-files",
   "no-version",
   "url",
   "too-new",
@@ -66,6 +67,8 @@ function titleOf(kind: Conflict["kind"], name: string, clash: Clash, { target }:
   if (kind !== "clash") {
     return {
       "no-project": `No project named ${name} was found`,
+      "no-files": `${name} has no file that can be installed`,
+      quarantined: `${name} is quarantined`,
       "no-version": `No release of ${name} matches`,
       url: `${name} is wanted from a URL that is not followed`,
       prerelease: `Only a pre-release of ${name} fits`,
@@ -90,18 +93,11 @@ function titleOf(kind: Conflict["kind"], name: string, clash: Clash, { target }:
   return `No ${name} suits ${distinct.length === 2 ? "both" : "all of"} ${listOf(distinct)}`;
 }
 
-function adviceFor(
-  kind: Conflict["kind"],
-  name: string,
-  clash: Clash,
-  suggestions: readonly string[],
-  catalog: Catalog,
-): string {
+function adviceFor(kind: Conflict["kind"], name: string, clash: Clash, catalog: Catalog): string {
   if (catalog.user.isLocked(name))
     return "A lock is taken as it is. Resolve the requirements that it was made from, with --lock to keep its other versions.";
   if (kind === "prerelease" && chosenFor(catalog.inputs.releases, name) === "only-final")
     return `--only-final rules it out. Add --all-releases ${name} after it.`;
-  if (kind === "no-project" && suggestions.length) return didYouMean(suggestions, "");
   const isRuled = clash.causes
     .flat()
     .some((reason) => reason.kind === "rule" || ("need" in reason && reason.need.rules.length > 0));
@@ -111,6 +107,8 @@ function adviceFor(
       : "Ask for other versions, or relax a declaration that you know to be too strict.",
     "no-project":
       "Check the spelling. If it is private, add its index with --extra-index-url, or its folder with --find-links.",
+    "no-files": `Add an index that has a wheel or a source of it, or ask for one as "${name} @ URL".`,
+    quarantined: "Do without it. If it has ever been installed here, treat this machine and its secrets as exposed.",
     "no-version": clash.focus.direct
       ? `To use it anyway, take out or relax what asks for another version of ${name}.`
       : "Ask for a release that exists, or add the index that has this one.",

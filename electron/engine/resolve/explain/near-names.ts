@@ -1,11 +1,16 @@
 import { unique } from "../../../../shared/collections";
-import { UnknotError } from "../../../../shared/errors";
-import { closest, MAX_SUGGESTIONS, swaps } from "../../../../shared/near-names";
+import { isCancellation, UnknotError } from "../../../../shared/errors";
+import type { Conflict } from "../../../../shared/model";
+import { closest, didYouMean, MAX_SUGGESTIONS, swaps } from "../../../../shared/near-names";
 import { isValidName, normalizeName } from "../../../../shared/packaging";
+import { orAfter } from "../../system";
 import type { Catalog } from "../catalog/catalog";
-import type { Clash } from "./clash";
+import { WELL_KNOWN } from "./well-known";
 
+/** These are for all the missing names together. */
 const MAX_PROBES = 60;
+const LIST_TIME_MS = 1000;
+const TIME_MS = 2500;
 
 /** Modules that are imported under a name quite unlike their project's. */
 const PROJECT_OF_MODULE = new Map([
@@ -16,35 +21,68 @@ const PROJECT_OF_MODULE = new Map([
   ["sklearn", "scikit-learn"],
 ]);
 
-/** Projects that exist and that the user may have meant by a name that does not. */
-export async function nearNames({ focus, causes }: Clash, catalog: Catalog): Promise<string[]> {
-  const { name } = focus;
-  const wasTyped = causes.some(([{ kind, project }]) => kind === "requirement" && project === focus);
-  if (focus.releases.length > 0 || !wasTyped) return [];
-  const { source, user, problem } = catalog;
+/** Whether it is about a name that the user has typed, and that leads to nothing. */
+export function mayBeTypo({ kind, package: name, causes }: Conflict, catalog: Catalog): boolean {
+  const isBlank = kind === "no-project" || (kind === "no-files" && catalog.listingOf(name).skipped.length === 0);
+  return isBlank && causes.some((cause) => cause.kind === "requirement" && cause.package === name);
+}
+
+function relatedTo(name: string): string[] {
+  return [PROJECT_OF_MODULE.get(name) ?? [], `py${name}`, `python-${name}`, name.replace(/^py(?:thon-)?/, "")].flat();
+}
+
+/** For an index that does not list its projects: letters swapped, one too many, one not doubled, or a hyphen left out. */
+function slipsOf(name: string): string[] {
+  const at = (edit: (i: number) => string): string[] => Array.from(name, (_, i) => name.slice(0, i) + edit(i));
+  return [
+    ...swaps(name),
+    ...at((i) => name.slice(i + 1)),
+    ...at((i) => `-${name.slice(i)}`),
+    ...at((i) => name.charAt(i) + name.slice(i)),
+  ];
+}
+
+/** A suggestion is a courtesy, and not worth failing for. */
+function excused(error: unknown): undefined {
+  if (!(error instanceof UnknotError || isCancellation(error))) throw error;
+}
+
+/** For each name, projects that exist and that the user may have meant. What is not known in time is left out. */
+async function nearNames(names: readonly string[], { source, user, problem }: Catalog): Promise<Map<string, string[]>> {
+  const deadline = performance.now() + TIME_MS;
+  const listed = new Set(await orAfter(LIST_TIME_MS, source.projectNames().catch(excused)));
   const seen = [...user.roots.map(({ requirement }) => requirement.name), ...(problem.installed?.keys() ?? [])];
-  const related = [
-    PROJECT_OF_MODULE.get(name) ?? [],
-    `py${name}`,
-    `python-${name}`,
-    name.replace(/^py(?:thon-)?/, ""),
-  ].flat();
-  try {
-    const listed = await source.projectNames();
-    const cut = [...name].map((_, i) => name.slice(0, i) + name.slice(i + 1));
-    const split = [...name].map((_, i) => `${name.slice(0, i)}-${name.slice(i)}`);
-    // An index that does not list its projects can only be asked for likely spellings.
-    const guesses = listed.length ? closest(name, listed) : [...swaps(name), ...cut, ...split];
-    const candidates = unique(
-      [...closest(name, unique(seen)), ...related, ...guesses].filter(isValidName).map(normalizeName),
-    ).slice(0, MAX_PROBES);
-    const exists = await Promise.all(
-      candidates.map(async (each) => (await source.list(each)).distributions.length > 0),
-    );
-    return candidates.filter((_, i) => exists[i]).slice(0, MAX_SUGGESTIONS);
-  } catch (error) {
-    // A suggestion is a courtesy, and not worth failing for.
-    if (error instanceof UnknotError) return [];
-    throw error;
+  const familiar = unique([...seen, ...WELL_KNOWN]).filter((each) => !names.includes(each));
+  const found = new Map(names.map((name): [string, string[]] => [name, []]));
+  const exists = new Map<string, boolean>();
+
+  async function probe(guessesFor: (name: string) => string[]): Promise<void> {
+    const isWorthAsking = (guess: string): boolean => !names.includes(guess) && !exists.has(guess);
+    const wanted = [...found].map(([name, near]) => ({
+      near,
+      guesses: performance.now() < deadline ? unique(guessesFor(name).filter(isValidName).map(normalizeName)) : [],
+    }));
+    // Each name's best guess comes before any name's second.
+    const ranked = wanted.flatMap(({ guesses }) => guesses.map((guess, rank) => ({ guess, rank })));
+    const asked = unique(ranked.sort((a, b) => a.rank - b.rank).map(({ guess }) => guess)).filter(isWorthAsking);
+    const answers = asked.slice(0, MAX_PROBES - exists.size).map(async (guess) => {
+      exists.set(guess, false);
+      exists.set(guess, Boolean((await source.list(guess).catch(excused))?.distributions.length));
+    });
+    await orAfter(deadline - performance.now(), Promise.all(answers));
+    for (const { near, guesses } of wanted) near.push(...guesses.filter((guess) => exists.get(guess)));
   }
+
+  await probe((name) => [...closest(name, familiar), ...closest(name, listed)]);
+  await probe((name) => (found.get(name)?.length ? [] : [...relatedTo(name), ...(listed.size ? [] : slipsOf(name))]));
+  return found;
+}
+
+export async function withNearNames(conflicts: readonly Conflict[], catalog: Catalog): Promise<Conflict[]> {
+  const typed = conflicts.filter((conflict) => mayBeTypo(conflict, catalog));
+  const found = await nearNames(unique(typed.map((conflict) => conflict.package)), catalog);
+  return conflicts.map((conflict) => {
+    const suggestions = typed.includes(conflict) ? found.get(conflict.package)?.slice(0, MAX_SUGGESTIONS) : undefined;
+    return suggestions?.length ? { ...conflict, suggestions, advice: didYouMean(suggestions, "") } : conflict;
+  });
 }

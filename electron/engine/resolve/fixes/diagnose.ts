@@ -3,7 +3,6 @@ import type { Conflict } from "../../../../shared/model";
 import { compareText } from "../../../../shared/text";
 import { Clash } from "../explain/clash";
 import { explain } from "../explain/explain";
-import { nearNames } from "../explain/near-names";
 import type { Reason } from "../solving/reason";
 import { minimalCore, type Solving } from "../solving/solving";
 import { tighten } from "./fix";
@@ -32,7 +31,7 @@ export async function diagnose(solving: Solving): Promise<Diagnosis> {
     const core = await coreBehind(move, repair.moves, solving);
     if (!core) continue;
     const clash = new Clash(core, move.reason.project);
-    findings.push({ conflict: explain(clash, solving.catalog, await nearNames(clash, solving.catalog)), move });
+    findings.push({ conflict: explain(clash, solving.catalog), move });
   }
   // Two chains may end in the same clash, and each needs a fix of its own.
   for (const twins of groupBy(findings, ({ conflict }) => conflict.title).values()) {

@@ -60,16 +60,18 @@ export class LockSource implements PackageSource {
   private readonly standIns = new Set<IndexFile>();
   private readonly isAllLocked: boolean;
   private readonly user: UserRequirements;
+  private readonly signal?: AbortSignal;
   private awaited = 0;
   private timer?: NodeJS.Timeout;
   private givenUp?: Promise<undefined>;
 
   constructor(
-    { source, inputs, target }: Problem,
+    { source, signal, inputs, target }: Problem,
     private readonly use: LockUse,
   ) {
     ({ places: this.places, indexes: this.indexes } = source);
     this.real = source;
+    this.signal = signal;
     this.user = new UserRequirements({ ...inputs, requirements: [], constraints: [] }, target);
     this.isAllLocked = isAllLocked(inputs.requirements);
     const overridden = new Set(
@@ -125,16 +127,22 @@ export class LockSource implements PackageSource {
 
   async list(project: string, tie?: Tie): Promise<Listing> {
     const entry = this.lines.get(project)?.entry;
-    const ask = (): Promise<Listing> => this.real.list(project, tie);
-    if (!entry || this.use.depth === "urls") return ask();
-    const metadata = this.metadataOf(entry);
+    if (!entry || this.use.depth === "urls") return this.real.list(project, tie);
+    const { version } = this.metadataOf(entry);
+    const ask = async (): Promise<Listing> => {
+      const listed = await this.real.list(project, tie);
+      for (const refusal of listed.refusals ?? []) await refusal.requireOpen(this.signal);
+      const distributions = listed.distributions.filter((each) => compareVersions(each.version, version) === 0);
+      return distributions.length === 0 && (await this.revalidate(project, tie)) ? ask() : { ...listed, distributions };
+    };
     const listing = await this.lookUp(entry, ask);
-    const distributions = listing?.distributions.filter(
-      ({ version }) => compareVersions(version, metadata.version) === 0,
-    );
-    if (listing && distributions?.length) return { ...listing, distributions };
-    if (listing) this.failed(entry, `the index does not have ${project} ${metadata.version.text}`);
-    return this.asListed(entry);
+    if (listing?.distributions.length) return listing;
+    if (listing) this.failed(entry, `the index does not have ${project} ${version.text}`);
+    return { ...this.asListed(entry), markers: listing?.markers };
+  }
+
+  async revalidate(project: string, tie?: Tie): Promise<boolean> {
+    return this.use.depth !== "as-written" && Boolean(await this.real.revalidate?.(project, tie));
   }
 
   private asListed(entry: LockEntry): Listing {
@@ -143,7 +151,7 @@ export class LockSource implements PackageSource {
       distributions: [
         { version: metadata.version, tags: ["py3-none-any"], metadata, index: entry.index && conceal(entry.index) },
       ],
-      unreadable: [],
+      skipped: [],
     };
   }
 

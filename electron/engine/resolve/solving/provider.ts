@@ -4,6 +4,7 @@ import { toWarning, type Warning } from "../../../../shared/model";
 import type { CoreMetadata } from "../../../../shared/packaging";
 import type { Catalog } from "../catalog/catalog";
 import { requireFollowed } from "../catalog/direct-urls";
+import { skippedLinkWarnings } from "../catalog/listing-notes";
 import type { Need } from "../catalog/needs";
 import { isToUpgrade } from "../catalog/preferences";
 import { ASKED_FOR, Extra, type Project, type SolverPackage } from "../catalog/project";
@@ -284,17 +285,8 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     const priority = urgency + this.states.size;
     const state = { project, priority, promoted: false, told: new Map(), extras: [], unexplored: undefined };
     this.states.set(name, state);
-    const [unreadable, ...others] = this.catalog.unreadableFilesOf(name);
-    if (unreadable) {
-      const more = others.length ? ` and ${others.length} more like it` : "";
-      this.warnings.push(
-        toWarning(
-          "skipped-release",
-          `Skipped ${unreadable}${more}: the name or version does not follow the standards`,
-          { package: name },
-        ),
-      );
-    }
+    const listing = this.catalog.listingOf(name);
+    if (listing.skipped.length > 0) this.warnings.push(...skippedLinkWarnings(name, listing));
 
     for (const origin of limitReasons(project, this.catalog)) {
       if (this.isInScope(origin.key)) facts.push({ terms: [[project, project.all & ~allowedBy(origin)]], origin });
