@@ -1,7 +1,7 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { getOrCreate, present } from "../../../shared/collections";
-import { BuildRefused, UnknotError, withVerdict } from "../../../shared/errors";
+import { BuildRefused, ParseError, UnknotError, withVerdict } from "../../../shared/errors";
 import { displayUrl } from "../../../shared/model";
 import {
   type CoreMetadata,
@@ -80,7 +80,7 @@ export class Sources {
     const key = JSON.stringify([url, terms.hashes, terms.settings, Boolean(terms.editable), terms.noBuild]);
     return getOrCreate(this.opened, key, async () => {
       const file = await this.fileAt(url, terms);
-      if (!file.source) return { ...parseWheelName(file.filename), file };
+      if (!file.source) return this.wheelAt(file);
       const verdict = `${questionAbout(file).source} cannot be used`;
       const { name, version } = await withVerdict(verdict, this.metadata(file, terms));
       return { name, version, tags: [], file };
@@ -120,6 +120,17 @@ export class Sources {
       : await treeOf(file, terms.hashes, this.context);
     const source = { tree, file, terms };
     return (await this.cachedWheel(source)) ?? this.build(source, (backend) => this.keepWheel(backend, source));
+  }
+
+  /** As in pip, its version is that of its metadata. Some projects add a label such as +cu122 to the file name alone. */
+  private async wheelAt(file: IndexFile): Promise<DirectDistribution> {
+    const named = parseWheelName(file.filename);
+    const { version } = await this.client.metadata(file, named.name, this.options.signal).catch((error: unknown) => {
+      // The solver meets the same fault, and explains it, unless the wheel's tags rule it out first.
+      if (error instanceof ParseError) return named;
+      throw error;
+    });
+    return { ...named, version, file };
   }
 
   private async fileAt(url: string, { hashes, editable, settings }: Terms): Promise<IndexFile> {

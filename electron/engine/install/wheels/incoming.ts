@@ -28,6 +28,8 @@ export interface Incoming {
   name: string;
   filename: string;
   path: string;
+  /** Whether this very file was named by path or URL. */
+  isDirect?: boolean;
   /** Absent for one that was built. */
   sha256?: string;
   /** Present if the review has read this very file. */
@@ -59,12 +61,12 @@ export function refusing<T>(filename: string, read: () => Promise<T>): Promise<T
 
 /** Opens it, and refuses one that is not what was resolved. */
 export function withIncoming<T>(
-  { name, filename, path: file, listing, isAsResolved }: Incoming,
+  { name, filename, path: file, listing, isDirect, isAsResolved }: Incoming,
   use: (wheel: Wheel, source: ByteSource) => Promise<T>,
 ): Promise<T> {
   return refusing(filename, () =>
     withFileSource(file, async (source) => {
-      const wheel = await openWheel(source, listing ?? (await listWheel(source, name)), filename);
+      const wheel = await openWheel(source, listing ?? (await listWheel(source, name)), filename, isDirect);
       if (isAsResolved?.(wheel.metadata) === false)
         throw new ParseError("its name, version or dependencies differ from the metadata that it was resolved with");
       return use(wheel, source);
@@ -101,6 +103,7 @@ export function download(selection: Wanted, options: Omit<InstallOptions, "sourc
       name,
       filename: file.filename,
       path: stored.path,
+      isDirect: file.direct,
       sha256: stored.sha256,
       bundled,
       vouchedFor: hashes.length > 0 || ALGORITHMS.some((algorithm) => file.hashes[algorithm]),

@@ -1,10 +1,17 @@
 // Writes where a package came from: PEP 610 for one that is named by a URL, and PEP 710 for any other.
 import path from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { type InstallOrigin, isSame, type ResolvedPackage, type WheelFile } from "../../../../shared/model";
 import { parseLocation } from "../../../../shared/packaging";
-import { CHECKOUT_RECORD, DIRECT_URL, type InstalledPackage, PROVENANCE_URL, readInfo } from "../../environments";
-import { attempt, publicUrl, statOf } from "../../system";
+import {
+  CHECKOUT_RECORD,
+  DIRECT_URL,
+  type InstalledPackage,
+  PROVENANCE_URL,
+  readInfo,
+  readOrigin,
+} from "../../environments";
+import { attempt, HashCheck, publicUrl, statOf } from "../../system";
 
 /** `sha256` is that of the wheel or source archive that was fetched. */
 export function originOf({ url: listed, direct, link = "", source }: WheelFile, sha256?: string): InstallOrigin {
@@ -39,6 +46,12 @@ export function originRecords(origin: InstallOrigin, home?: string): Record<stri
   };
 }
 
+/** A wheel with no listed hash was not fetched to resolve it. As in pip, one on a server is taken to be unchanged. */
+async function sha256Of({ url, hashes, source }: WheelFile, installed: InstalledPackage): Promise<string | undefined> {
+  if (hashes.sha256 || source) return hashes.sha256;
+  return url.startsWith("file:") ? new HashCheck(url, {}).ofFile(fileURLToPath(url)) : readOrigin(installed)?.sha256;
+}
+
 /** Whether this very commit or file is what was installed. A folder may have changed, so it never is. */
 export async function isInstalledFrom(
   { file, version }: ResolvedPackage,
@@ -50,7 +63,7 @@ export async function isInstalledFrom(
   const record: unknown = attempt(() =>
     JSON.parse(readInfo(installed, isCheckout ? CHECKOUT_RECORD : DIRECT_URL) ?? ""),
   );
-  if (!isCheckout) return isSame(record, directUrl(originOf(file, file.hashes.sha256)));
+  if (!isCheckout) return isSame(record, directUrl(originOf(file, await sha256Of(file, installed))));
   const home = record instanceof Object && "folder" in record ? String(record.folder) : "";
   return isSame(record, checkoutRecord(originOf(file), home)) && (await statOf(home)) !== undefined;
 }

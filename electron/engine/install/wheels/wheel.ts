@@ -89,11 +89,17 @@ function infoReader(source: ByteSource, entries: WheelListing["entries"], distIn
   };
 }
 
-export async function openWheel(source: ByteSource, listing: WheelListing, filename: string): Promise<Wheel> {
+/** One that `isDirect` was named by path or URL, and its file name need not have its version. */
+export async function openWheel(
+  source: ByteSource,
+  listing: WheelListing,
+  filename: string,
+  isDirect = false,
+): Promise<Wheel> {
   const readInfo = infoReader(source, listing.entries, listing.distInfo);
   const metadata = parseMetadata(await readInfo("METADATA"));
   const { name, version } = parseWheelName(filename);
-  if (name !== metadata.name || compareVersions(version, metadata.version) !== 0)
+  if (name !== metadata.name || (!isDirect && compareVersions(version, metadata.version) !== 0))
     throw new ParseError(`its metadata says that it is ${metadata.name} ${metadata.version.text}`);
   const rows = parseRecord(await readInfo("RECORD"));
   return { ...listing, readInfo, metadata, recordedHashes: new Map(rows.map((row) => [row.path, row.hash])) };

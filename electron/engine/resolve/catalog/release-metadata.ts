@@ -1,6 +1,6 @@
 import { getOrCreate } from "../../../../shared/collections";
 import { BuildFailed, BuildRefused, ParseError } from "../../../../shared/errors";
-import { type CoreMetadata, compareVersions, type Version } from "../../../../shared/packaging";
+import { type CoreMetadata, compareIgnoringLocal, compareVersions, type Version } from "../../../../shared/packaging";
 import type { Catalog } from "./catalog";
 import type { Project } from "./project";
 import { isSource, type Obstacle, pythonObstacle, type Release } from "./releases";
@@ -56,9 +56,13 @@ export class ReleaseMetadata {
     return this.judge(metadata, name, release);
   }
 
-  private judge(metadata: CoreMetadata, name: string, { version }: Release): ReleaseContent {
+  private judge(metadata: CoreMetadata, name: string, release: Release): ReleaseContent {
+    const { version } = release;
     if (metadata.name !== name || compareVersions(metadata.version, version) !== 0) {
-      const detail = `its metadata says that it is ${metadata.name} ${metadata.version.text}`;
+      const isLabel =
+        !isSource(release) && metadata.name === name && compareIgnoringLocal(metadata.version, version) === 0;
+      const remedy = isLabel ? "; to take that file all the same, name it by its path or URL" : "";
+      const detail = `its metadata says that it is ${metadata.name} ${metadata.version.text}${remedy}`;
       return { obstacle: { reason: "bad-metadata", detail } };
     }
     const obstacle = pythonObstacle(metadata.requiresPython, this.catalog.pythonFor(name));

@@ -173,13 +173,9 @@ export class LockSource implements PackageSource {
     }
     const file = directFile(url, entry);
     this.standIns.add(file);
-    return {
-      name,
-      version: this.metadataOf(entry).version,
-      tags: [],
-      file,
-      ...(!file.source && parseWheelName(file.filename)),
-    };
+    if (file.source) return { name, version: this.metadataOf(entry).version, tags: [], file };
+    // A wheel's file name may have another version than its metadata.
+    return { ...parseWheelName(file.filename), version: (await this.metadata(file, name, terms)).version, file };
   }
 
   async metadata(file: IndexFile, project: string, terms: Terms): Promise<CoreMetadata> {
