@@ -31,12 +31,24 @@ function fromUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   return points.map((point) => String.fromCodePoint(point > 0x10ffff ? 0 : point)).join("");
 }
 
+/** Python's names for code pages, where the web has another. */
+const WEB_NAMES = new Map([
+  ["cp874", "windows-874"],
+  ["cp932", "shift_jis"],
+  ["cp936", "gbk"],
+  ["cp949", "euc-kr"],
+  ["cp950", "big5"],
+  ["mac-roman", "macintosh"],
+]);
+
 /** Bytes that are not UTF-8 and declare nothing are taken for Latin-1, which is harmless in a comment and loses none. */
 function decodeNarrow(bytes: Uint8Array): [encoding: string, text: string] {
   const utf8 = strictly("utf-8", bytes);
   if (utf8 !== undefined) return ["utf-8", utf8];
   const latin1 = Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
-  const declared = /^(?:.*\r?\n)?#.*coding[:=]\s*([-\w.]+)/.exec(latin1)?.[1] ?? "";
+  const written = /^(?:.*\r?\n)?#.*coding[:=]\s*([-\w.]+)/.exec(latin1)?.[1] ?? "";
+  const spelled = written.toLowerCase().replaceAll("_", "-");
+  const declared = WEB_NAMES.get(spelled) ?? spelled;
   const named = declared && strictly(declared, bytes);
   return named ? [declared, named] : ["latin1", latin1.replace(/^\xef\xbb\xbf/, "\ufeff")];
 }

@@ -1,7 +1,7 @@
 import { groupBy } from "../collections";
 import { UnknotError } from "../errors";
 import { fromPipList } from "../packaging/pasted-lists";
-import { logicalLines, plainSpaces, splitLine, statementText } from "../packaging/requirements-file";
+import { isContinued, logicalLines, plainSpaces, splitLine, statementText } from "../packaging/requirements-file";
 import { scriptBlock } from "../packaging/script-block";
 import { splitLines, withoutCredentials, withSecretsOf } from "../text";
 import { editManifest, isPipfile } from "./manifest-editor";
@@ -17,10 +17,10 @@ export interface LineEdit {
 /** Each line together with those that continue it. */
 export function splitStatements(text: string): string[] {
   const statements: string[] = [];
-  let isContinued = false;
+  let joins = false;
   for (const line of splitLines(text)) {
-    statements.push((isContinued ? statements.pop() : "") + line);
-    isContinued = /^[^#]*\\\s*$/.test(line);
+    statements.push((joins ? statements.pop() : "") + line);
+    joins = isContinued(line);
   }
   return statements;
 }

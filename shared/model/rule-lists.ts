@@ -22,9 +22,10 @@ export function readRuleList(text: string, kind: ListKind): { rules: Rule[]; pro
   const problems: string[] = [];
   for (const line of logicalLines(text)) {
     try {
-      const { requirement, options, editable } = splitLine(line.text);
+      const { requirement, options, strays, editable } = splitLine(line.text);
       if (editable) throw new ParseError("a rule cannot hold --editable");
       if (options[0]) throw new ParseError(`a rule cannot hold --${options[0].name}`);
+      if (strays[0]) throw new ParseError(`a rule cannot hold ${strays.join(" ")}`);
       const reason = /\s#(.*)/.exec(physical[line.number - 1] ?? "")?.[1]?.trim() || undefined;
       const made = rulesOfLine(kind, requirement).map((rule) => ({ ...rule, reason }));
       made.forEach(parseRule);

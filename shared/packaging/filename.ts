@@ -42,7 +42,7 @@ export const expandTags = memoize((compressed): readonly string[] => {
   return pythons.flatMap((python) => abis.flatMap((abi) => platforms.map((each) => `${python}-${abi}-${each}`)));
 });
 
-export const SOURCE_ARCHIVE = /\.(?:tar\.gz|tgz|zip|tar\.bz2|tbz|tar\.xz|txz|tar)$/i;
+export const SOURCE_ARCHIVE = /\.(?:tar\.gz|tgz|zip|tar\.bz2|tbz|tar\.xz|txz|tar\.lz|tar\.lzma|tlz|tar)$/i;
 
 /** The version of a source distribution of `project`. Old ones have hyphens in both name and version. */
 export function sourceArchiveVersion(filename: string, project: string): Version | undefined {

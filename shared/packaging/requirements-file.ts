@@ -1,5 +1,7 @@
 import { unique } from "../collections";
 import { ParseError, within } from "../errors";
+import { SOURCE_ARCHIVE } from "./filename";
+import { type Word, wordsOf } from "./words";
 
 export interface LogicalLine {
   /** Of its first physical line. */
@@ -12,20 +14,38 @@ export const LINE_END = /\r\n|\r|\n/;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colour codes
 const INVISIBLE = /\x1b\[[\d;]*m|[\u00ad\u200b-\u200f\u2060\ufeff]/g;
 
+/** Python ends a line at these too. Editors do not, so they are not counted. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: the separators of files, groups and records
+const OTHER_LINE_END = /[\v\f\x1c-\x1e\u2028\u2029]/;
+
+function withoutComment(line: string): string {
+  return plainSpaces(line).replace(/(?:^| )#.*/, "");
+}
+
+/** Spaces or a comment may follow the backslash, unless it ends a Windows path. */
+export function isContinued(line: string): boolean {
+  const text = withoutComment(line).trimEnd();
+  if (!text.endsWith("\\")) return false;
+  return /\\[\r\n]*$/.test(line) || !text.slice(text.lastIndexOf(" ") + 1, -1).includes("\\");
+}
+
 /** The lines of a requirements file that say something, with continuations joined and comments removed. */
 export function logicalLines(content: string): LogicalLine[] {
   const lines: LogicalLine[] = [];
   let continued: LogicalLine | undefined;
   for (const [index, physical] of content.split(LINE_END).entries()) {
-    const text = plainSpaces(physical)
-      .replace(/(?:^| )#.*/, "")
-      .trimEnd();
-    const line = continued ?? { number: index + 1, text: "" };
-    if (!continued) lines.push(line);
-    continued = text.endsWith("\\") ? line : undefined;
-    line.text += continued ? text.slice(0, -1) : text;
+    for (const part of physical.split(OTHER_LINE_END)) {
+      const text = withoutComment(part).trimEnd();
+      const line = continued ?? { number: index + 1, text: "" };
+      if (!continued) lines.push(line);
+      continued = isContinued(part) ? line : undefined;
+      line.text += continued ? text.replace(/(?<!\\)\\+$/, "") : text;
+    }
   }
-  return lines.map(({ number, text }) => ({ number, text: text.trim() })).filter(({ text }) => text !== "");
+  // U+0085 ends a line too, but not a comment, where it is the ellipsis of a Windows code page.
+  return lines
+    .flatMap(({ number, text }) => text.split("\x85").map((part) => ({ number, text: part.trim() })))
+    .filter(({ text }) => text !== "");
 }
 
 export function plainSpaces(text: string): string {
@@ -88,6 +108,18 @@ const LONG_OPTIONS = new Map<string, OptionName>([
   ["no-dependencies", "no-deps"],
 ]);
 
+const USE_SETTINGS = "give the build its settings with --config-settings KEY=VALUE";
+/** What older releases of pip took, with what to do now. */
+const RETIRED_OPTIONS = new Map([
+  ["--global-option", USE_SETTINGS],
+  ["--install-option", USE_SETTINGS],
+  ["--no-use-wheel", "write --no-binary :all:"],
+  ...`-Z --always-unzip --use-wheel --use-mirrors --process-dependency-links
+    --allow-external --allow-all-external --allow-unverified --allow-insecure`
+    .split(/\s+/)
+    .map((name) => [name, "take it out"] as const),
+]);
+
 export interface LineOption {
   name: OptionName;
   value: string;
@@ -102,6 +134,8 @@ export interface Statement {
   offset: number;
   editable: boolean;
   options: LineOption[];
+  /** Words among the options that belong to none. pip passes over them. */
+  strays: string[];
 }
 
 /** As pip does, takes any start of a long option that fits only one. */
@@ -111,48 +145,68 @@ function longOption(spelled: string): OptionName | undefined {
   throw new ParseError(`--${spelled} could be any of --${fitting.join(", --")}`);
 }
 
+function optionsStart(text: string): number {
+  const [head = ""] = text.split(/(?:^| )--?[a-z]/i, 1);
+  // A dash by itself starts them too, unless it is part of a path or of a marker's text.
+  const isPath = /^\.|[/\\]/.test(head) || SOURCE_ARCHIVE.test(head);
+  const dash = isPath
+    ? -1
+    : head.replace(/"[^"]*"|'[^']*'/g, (quoted) => "_".repeat(quoted.length)).search(/(?:^| )--?(?: |$)/);
+  return dash < 0 ? head.length : dash;
+}
+
+function unknownOption({ text, offset }: Word): ParseError {
+  const name = text.replace(/(?<=^--.*)=.*/, "");
+  const remedy = RETIRED_OPTIONS.get(name);
+  return new ParseError(
+    remedy ? `pip no longer has ${name}; ${remedy}` : `${name} is not an option of a requirements file`,
+    offset,
+  );
+}
+
+/** Reads the option that `word` starts, and takes its value off `rest` if that is a word of its own. */
+function takeOption(word: Word, rest: Word[]): Word & { name: OptionName } {
+  const [, flag = "", long, short = "", joined] = /^(--([\w-]+)(?:=|$)|-(\w))(.+)?$/.exec(word.text) ?? [];
+  const name = long ? within(word.offset, () => longOption(long)) : SHORT_OPTIONS[short];
+  if (!name) throw unknownOption(word);
+  const isJoined = joined !== undefined || flag.endsWith("=");
+  if (FLAG_OPTIONS.some((each) => each === name)) {
+    if (isJoined) throw new ParseError(`--${name} takes no value`, word.offset);
+    return { ...word, name, text: "" };
+  }
+  const value = isJoined
+    ? { raw: word.raw.slice(flag.length), text: joined ?? "", offset: word.offset + flag.length }
+    : rest.shift();
+  const mayBeEmpty = name !== "requirement" && name !== "constraint" && name !== "editable";
+  if (!value || !(value.text || mayBeEmpty)) throw new ParseError(`${word.raw} needs a value`, word.offset);
+  return { ...value, name };
+}
+
+/** pip freeze writes a path with spaces, and uv a marker, without quotes. So all up to the next option is taken off `rest`. */
+function takeEditable({ raw, text }: Word, rest: Word[]): string {
+  const hasBareMarker = /^[^"'].*;/.test(raw);
+  const parts = [hasBareMarker ? raw : text];
+  while (rest[0] && !/^--?[a-z]/i.test(rest[0].raw)) parts.push(rest.shift()?.raw ?? "");
+  return parts.join(" ");
+}
+
 /** Splits a line into its requirement and its options. */
 export function splitLine(text: string): Statement {
-  const start = text.search(/(?:^| )--?[a-z]/i);
-  const statement: Statement = {
-    requirement: text.slice(0, start < 0 ? undefined : start).trim(),
-    offset: 0,
-    editable: false,
-    options: [],
-  };
-  if (start < 0) return statement;
-  // Quotes group words. A backslash is an ordinary character, as Windows paths need.
-  const words = Array.from(text.slice(start).matchAll(/(?:"[^"]*"|'[^']*'|[^ ])+/g), (match) => ({
-    text: match[0],
-    offset: start + (match.index ?? 0),
-  }));
+  const start = optionsStart(text);
+  const requirement = text.slice(0, start).trim();
+  const statement: Statement = { requirement, offset: 0, editable: false, options: [], strays: [] };
+  const words = wordsOf(text, start);
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
-    const [, long, assigned, short = "", attached] = /^--([\w-]+)(?:=(.*))?$|^-(\w)(.+)?$/.exec(word.text) ?? [];
-    const name = long ? within(word.offset, () => longOption(long)) : SHORT_OPTIONS[short];
-    if (!name)
-      throw new ParseError(
-        `${word.text.replace(/(?<=^--.*)=.*/, "")} is not an option of a requirements file`,
-        word.offset,
-      );
-    const joined = assigned ?? attached;
-    if (FLAG_OPTIONS.some((each) => each === name)) {
-      if (joined !== undefined) throw new ParseError(`--${name} takes no value`, word.offset);
-      statement.options.push({ name, value: "", offset: word.offset });
-      continue;
+    if (word.text === "--") statement.strays.push(...words.splice(0).map(({ raw }) => raw));
+    else if (!/^-./.test(word.text)) statement.strays.push(word.raw);
+    else {
+      const option = takeOption(word, words);
+      const { name, offset } = option;
+      if (name !== "editable") statement.options.push({ name, value: option.text, offset });
+      else if (statement.editable) statement.strays.push(`-e ${option.raw}`);
+      else if (requirement) throw new ParseError("a line takes only one requirement", word.offset);
+      else Object.assign(statement, { requirement: takeEditable(option, words), offset, editable: true });
     }
-    const value =
-      joined === undefined ? words.shift() : { text: joined, offset: word.offset + word.text.length - joined.length };
-    if (!value?.text) throw new ParseError(`${word.text} needs a value`, word.offset);
-    if (name !== "editable") {
-      statement.options.push({ name, value: value.text.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"), offset: value.offset });
-      continue;
-    }
-    if (statement.requirement) throw new ParseError("a line takes only one requirement", word.offset);
-    // pip freeze writes a path with spaces, and uv a marker, without quotes.
-    const parts = [value.text];
-    while (words[0] && !/^--?[a-z]/i.test(words[0].text)) parts.push(words.shift()?.text ?? "");
-    const requirement = parts.join(" ").replace(/^(["'])(.*?)\1/, "$2");
-    Object.assign(statement, { requirement, offset: value.offset, editable: true });
   }
   return statement;
 }

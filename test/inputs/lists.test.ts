@@ -72,6 +72,31 @@ test.for([
   expect(formatRequirement(requirements[0].requirement)).toBe(meaning.replace("FOLDER", fileUrl(folder)));
 });
 
+test("what pip passes over in silence is named in a warning", async () => {
+  const { warnings, requirements } = await read(
+    [
+      "a -f . b==1",
+      "-C k=v",
+      `-e . --hash=sha256:${"0".repeat(64)}`,
+      "--no-binary c==1",
+      "-f git+https://host.invalid/d",
+      "--index-url=",
+      "--pre https://me:s3cret@host.invalid/e.zip",
+    ].join("\n"),
+  );
+  expect(requirements.map(({ text }) => text)).toEqual(["a", "-e ."]);
+  expect(warnings.map(({ text }) => text.replace(/^.*?in\.txt, /, ""))).toEqual([
+    expect.stringMatching(/^line 1: "b==1" belongs to no option/),
+    expect.stringMatching(/^line 1: --find-links has no effect after a requirement/),
+    expect.stringMatching(/^line 2: --config-settings has no effect/),
+    expect.stringMatching(/^line 3: --hash has no effect/),
+    expect.stringMatching(/^line 4: --no-binary takes project names/),
+    expect.stringMatching(/^line 5: --find-links cannot look into a repository/),
+    expect.stringMatching(/^line 6: --index-url is empty/),
+    expect.stringMatching(/^line 7: "https:..host.invalid.e.zip" belongs to no option/),
+  ]);
+});
+
 test("a project's path starts at the working folder as in pip, and an included file's at the includer", async () => {
   const cwd = scratch({
     ...flitProject("top", "1"),
@@ -185,6 +210,7 @@ test("a declared code page is read, and written back as it was", () => {
 
 test.for([
   ['-e "./my app"  # ours\n', "-e ./my app", "app==1", "app==1  # ours\n"],
+  ["-e ./my\\ app\n", "-e ./my app", "app==1", "app==1\n"],
   ["--editable=./app[x]\n", "-e ./app[x]", "-e ./other", "-e ./other\n"],
 ])("an editable line can be changed: %j", ([text, from, to, result]) => {
   expect(editLines(text, "in.txt", [{ line: 1, from, to }])).toBe(result);

@@ -85,12 +85,10 @@ export class FileReader extends Collector {
 
   protected includer(location: string, including: readonly string[]): InputFile["include"] {
     const folder = folderOf(location);
-    return (named, role) =>
-      this.addFile(
-        isOnServer(location) ? toUrl(resolveUrl(named, location)?.href ?? named, { folder }) : locate(named, folder),
-        role,
-        including,
-      );
+    return (named, role) => {
+      const place = isOnServer(location) ? toUrl(resolveUrl(named, location)?.href ?? named, { folder }) : named;
+      return this.addFile(locate(place, folder), role, including);
+    };
   }
 
   /** Undefined for a list. */

@@ -19,7 +19,8 @@ export async function unpack(archive: string, work: string, { python, signal }: 
   const folder = path.join(work, "s");
   await mkdir(folder);
   const magic = await withFileSource(archive, async (source) => (await source.read(0, 6)).toString("latin1"));
-  const module = magic.startsWith("BZh") ? "bz2" : magic === "\xfd7zXZ\0" ? "lzma" : undefined;
+  const isLzma = magic === "\xfd7zXZ\0" || magic.startsWith("]\0\0");
+  const module = magic.startsWith("BZh") ? "bz2" : isLzma ? "lzma" : undefined;
   if (magic.startsWith("PK")) await unzip(archive, folder, signal);
   else if (!module) await untar(archive, folder);
   else {

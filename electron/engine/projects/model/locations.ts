@@ -4,7 +4,7 @@ import os from "node:os";
 import path from "node:path";
 import querystring from "node:querystring";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { ParseError, within } from "../../../../shared/errors";
+import { ParseError, tryParse, within } from "../../../../shared/errors";
 import type { Origin } from "../../../../shared/model";
 import {
   EITHER,
@@ -27,7 +27,7 @@ import { UNNAMED } from "./inputs";
 /** Two letters at least, so that `C:\wheels` is a path. */
 const SCHEME = /^[a-z][a-z0-9+.-]+:/i;
 const RELATIVE_FILE_URL = /^file:(?![/\\]|[a-z]:)/i;
-const VCS_SCHEMES = /^(?:https?|file|ssh|git|svn|sftp|ftp|lp|static-http):/;
+const VCS_SCHEMES = /^(?:https?|file|ssh|git|svn|sftp|ftp|lp|static-http):/i;
 const NO_NUL = "a path cannot hold a NUL character";
 
 /** Where a relative path starts. */
@@ -83,13 +83,18 @@ export function toUrl(location: string, base: Base): string {
   return url.href;
 }
 
-function toLocation(written: string, base: Base): Location {
-  const isPath = !SCHEME.test(written) && !/^\w+\+/.test(written);
+function isPlainPath(written: string): boolean {
   // A path may hold a #.
-  if (isPath && !/#(?:egg|subdirectory|sha\d+|md5)=/.test(written)) return { url: toUrl(written, base), hashes: {} };
+  return !SCHEME.test(written) && !/^\w+\+/.test(written) && !/#(?:egg|subdirectory|sha\d+|md5)=/.test(written);
+}
+
+function toLocation(written: string, base: Base): Location {
+  if (isPlainPath(written)) return { url: toUrl(written, base), hashes: {} };
   const location = parseLocation(written);
   const { vcs, url, revision } = location;
-  const unknown = /[#&]((?:sha|md|blake)\w*)=/i.exec(written)?.[1];
+  // pip finds it in the query too.
+  location.subdirectory ??= /&subdirectory=([^&]+)/.exec(url)?.[1];
+  const unknown = /[#&]((?:sha|shake_|md|blake)(?:\d\w*)?)=/i.exec(written.replace(/^[^#]*/, ""))?.[1];
   if (unknown && !ALGORITHMS.includes(unknown.toLowerCase()))
     throw new ParseError(`${unknown} is not a hash that can be checked; use sha256`, written.indexOf(`${unknown}=`));
   if (!vcs) return { ...location, url: toUrl(url, base) };
@@ -98,21 +103,39 @@ function toLocation(written: string, base: Base): Location {
       `this is not a repository's URL, such as ${vcs}+https://host/path or ${vcs}+ssh://user@host/path`,
     );
   if (revision === "" || revision?.startsWith("-")) throw new ParseError(`"${revision}" after the @ is not a revision`);
-  return url.startsWith("file:") ? { ...location, url: toUrl(url, base) } : location;
+  const address = url.replace(SCHEME, (scheme) => scheme.toLowerCase()).replaceAll(" ", "%20");
+  return { ...location, url: address.startsWith("file:") ? toUrl(address, base) : address };
 }
 
-/** The project and its extras, the path or URL, and the marker. Undefined for a requirement by name and version. */
-function splitDirect(text: string): { project?: string; place: string; extras: string; marker?: string } | undefined {
-  const [, project, rest = ""] = /^(?:([\w.-]+ *(?:\[[^\]]*\])?) *@ *)?(.*)$/s.exec(text) ?? [];
+/** A requirement that names where its project is. */
+interface Direct {
+  /** What stands before the @. */
+  project?: string;
+  /** The path or URL. */
+  place: string;
+  /** What follows a place that has no project before it, in its brackets. */
+  extras: string;
+  marker?: string;
+}
+
+function splitPlace(text: string, project?: string): Direct {
   // A URL may hold a semicolon, but no space or quote.
-  const [, before = "", marker] = /^(.*?)(?: *;((?<= ;).*|(?= |[^;]*["']).*))?$/s.exec(rest) ?? [];
-  const [, place = "", extras = ""] = (project === undefined &&
-    !before.includes("#") &&
-    /^(.+?) *(\[[^\]]*\])$/s.exec(before)) || ["", before];
-  const isDirect = /^[.~]|[/\\]|\.whl$|^file:|^\w+\+\w+[:@]/i.test(place) || SOURCE_ARCHIVE.test(place);
-  return project !== undefined || (isDirect && !/^[\w.-]+ *[<>=!~]=/.test(place))
-    ? { project, place, extras, marker }
-    : undefined;
+  const [, before = "", marker] = /^(.*?)(?: *;((?<= ;).*|(?= |[^;]*["']).*))?$/s.exec(text) ?? [];
+  // Extras that follow #egg=name are read with it.
+  const mayHaveExtras = project === undefined && !/[#&]egg=[^&#]*$/.test(before);
+  const [, place = before, extras = ""] = (mayHaveExtras && /^(.+?) *(\[[^\]]*\])$/s.exec(before)) || [];
+  return { project, place, extras, marker };
+}
+
+/** Undefined for a requirement by name and version. */
+function splitDirect(text: string, base: Base): Direct | undefined {
+  const [, project, rest = ""] = /^([\w.-]+ *(?:\[[^\]]*\])?) *@ *(.*)$/s.exec(text) ?? [];
+  const unnamed = splitPlace(text);
+  const { place } = unnamed;
+  const looksDirect = /^[.~]|[/\\]|\.whl$|^file:|^\w+\+\w+[:@]/i.test(place) || SOURCE_ARCHIVE.test(place);
+  if (project === undefined) return looksDirect && !/^[\w.-]+ *[<>=!~]=/.test(place) ? unnamed : undefined;
+  // The @ may be part of a path, as in app@2/.
+  return looksDirect && !SCHEME.test(rest) && existsSync(toPath(place, base)) ? unnamed : splitPlace(rest, project);
 }
 
 export interface Parsed {
@@ -121,22 +144,31 @@ export interface Parsed {
 }
 
 /** A requirement as pip takes it: by PEP 508, or just a path or URL, whose name may then be UNNAMED. */
-export function parseUserRequirement(text: string, base: Base, editable = false): Parsed {
-  requireShort(text);
+export function parseUserRequirement(written: string, base: Base, editable = false): Parsed {
+  requireShort(written);
+  // pip takes an empty marker.
+  const text = SCHEME.test(written) ? written : written.replace(/;$/, "").trimEnd();
   if (base.hasAlternatives && text.includes(EITHER)) return { requirement: parseRequirement(text, "lenient") };
   if (/^!?(?:py(?:thon3?)? -m |uv )?pip3? install /.test(text))
     throw new ParseError("this is a command; write just what it installs, one requirement a line");
-  const direct = splitDirect(text) ?? (editable ? splitDirect(`./${text}`) : undefined);
+  const direct = splitDirect(text, base) ?? (editable ? splitDirect(`./${text}`, base) : undefined);
   if (!direct?.place) return { requirement: parseRequirement(text) };
   const { place, marker } = direct;
   const at = Math.max(0, text.lastIndexOf(place));
-  if (SCHEME.test(place) && !place.startsWith("file:") && place.includes(" "))
-    throw new ParseError("a URL cannot hold a space", at + place.indexOf(" "));
-  const { egg, ...location } = within(at, () => toLocation(place, base));
+  // As in pip, one with no name before it may have them in its path.
+  const unspaced = direct.project === undefined ? place.replace(/(?<=^[^/]*\/\/[^/]*)\/.*/, "") : place;
+  if (SCHEME.test(place) && !place.startsWith("file:") && unspaced.includes(" "))
+    throw new ParseError("a URL cannot hold a space; write %20", at + place.indexOf(" "));
+  // After -e, git:// stands for git+git://.
+  const address = editable ? place.replace(/^(git|svn):(?=\/\/)/i, "$1+$&") : place;
+  const { egg, ...location } = within(at, () => toLocation(address, base));
   const filename = location.vcs ? "" : fileAt(new URL(location.url)).filename;
   const wheel = filename.endsWith(".whl") ? within(at, () => parseWheelName(filename)) : undefined;
   const eggAt = text.indexOf("egg=") + "egg=".length;
-  const fromEgg = egg === undefined ? undefined : within(eggAt, () => parseRequirement(egg));
+  // A wheel's file name says what it is, so pip does not look at its #egg=.
+  const isEggIdle =
+    wheel && direct.project === undefined && tryParse(() => parseRequirement(egg ?? ""))?.name !== wheel.name;
+  const fromEgg = egg === undefined || isEggIdle ? undefined : within(eggAt, () => parseRequirement(egg));
   if (fromEgg?.specifier.length) throw new ParseError("#egg= takes a name, with no version", eggAt);
 
   const declared = direct.project === undefined ? undefined : parseRequirement(direct.project);

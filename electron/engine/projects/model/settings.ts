@@ -4,20 +4,29 @@ import { fileURLToPath } from "node:url";
 import { present } from "../../../../shared/collections";
 import { ParseError } from "../../../../shared/errors";
 import { describeOrigin, type Origin, toWarning, warningAt } from "../../../../shared/model";
-import { isValidName, normalizeName, type OptionName } from "../../../../shared/packaging";
+import { isValidName, normalizeName, type OptionName, parseLocation } from "../../../../shared/packaging";
 import { type IndexPolicy, indexKey } from "../../index";
-import { expandVariables, type Problems } from "../../system";
+import { conceal, expandVariables, type Problems } from "../../system";
 import type { Choice, Inputs } from "./inputs";
 import { type Base, toPath, toUrl } from "./locations";
 import type { InputSource } from "./project-schema";
 
 /** pip's rules: ":all:" starts afresh, ":none:" empties this option's list, and a later word outranks an earlier. */
-function choose<Option extends string>(choice: Choice<Option>, option: Option, value: string): void {
+function choose<Option extends string>(
+  choice: Choice<Option>,
+  option: Option,
+  value: string,
+  warn?: (text: string) => void,
+): void {
   for (const word of value.split(",").flatMap((each) => each.trim() || [])) {
     if (word === ":all:") choice.clear();
     if (word === ":none:") for (const [name] of [...choice].filter(([, each]) => each === option)) choice.delete(name);
     else if (word === ":all:" || isValidName(word)) choice.set(word === ":all:" ? word : normalizeName(word), option);
-    else throw new ParseError(`--${option} takes project names, :all: or :none:, not "${word}"`);
+    else {
+      const fault = `--${option} takes project names, :all: or :none:, not "${word}"`;
+      if (!warn) throw new ParseError(fault);
+      warn(fault);
+    }
   }
 }
 
@@ -46,6 +55,11 @@ export class Settings {
       if (name === "index-url" || url !== indexes.indexUrl) indexes.origins.set(url, origin);
       return url;
     };
+    const ignore = (text: string): void => void inputs.warnings.push(warningAt(origin, "ignored-input", conceal(text)));
+    if (base.isList && value === "" && (name === "index-url" || name === "extra-index-url")) {
+      ignore(`--${name} is empty, and has no effect`);
+      return;
+    }
     switch (name) {
       case "index-url":
         indexes.indexUrl = located();
@@ -58,21 +72,26 @@ export class Settings {
         this.configured = this.configured.filter((url) => url !== indexes.extraIndexUrls.at(-1));
         break;
       case "find-links":
-        indexes.findLinks.push(located());
+        if (parseLocation(value).vcs) ignore("--find-links cannot look into a repository; write it as name @ URL");
+        else indexes.findLinks.push(located());
         break;
       case "no-index":
         indexes.noIndex = true;
         break;
       case "pre":
         inputs.pre = true;
+        if (inputs.releases.get(":all:") === "only-final") inputs.releases.delete(":all:");
         break;
       case "only-binary":
       case "no-binary":
-        choose(inputs.formats, name, value);
+        // A misspelt --only-binary would let a build run, so it stays an error.
+        choose(inputs.formats, name, value, base.isList && name === "no-binary" ? ignore : undefined);
         break;
       case "all-releases":
       case "only-final":
-        choose(inputs.releases, name, value);
+        choose(inputs.releases, name, value, base.isList ? ignore : undefined);
+        // To pip, --pre is --all-releases :all:.
+        if (base.isList && name === "all-releases" && value.includes(":none:")) inputs.pre = false;
         break;
       case "prefer-binary":
         inputs.preferBinary = true;
@@ -85,12 +104,15 @@ export class Settings {
         inputs.network.trustedHosts.push(value.toLowerCase().replace(/^https?:\/\/|\/.*/g, ""));
         break;
       case "use-feature":
-        inputs.warnings.push(
-          warningAt(origin, "ignored-input", "--use-feature is about pip itself, and has no effect"),
-        );
+        ignore("--use-feature is about pip itself, and has no effect");
+        break;
+      case "config-settings":
+        ignore("--config-settings has no effect on a line of its own; put it after a requirement");
         break;
       default:
-        throw new ParseError(`--${name} must follow a requirement; is a \\ missing on the line before?`);
+        throw new ParseError(
+          `--${name} must follow a requirement; is a \\ missing on the line before, or inside its comment?`,
+        );
     }
   }
 

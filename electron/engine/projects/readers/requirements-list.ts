@@ -9,12 +9,14 @@ import {
   type LineOption,
   type LogicalLine,
   logicalLines,
+  type OptionName,
   parseMarker,
+  parseRequirement,
   positionOf,
   splitLine,
 } from "../../../../shared/packaging";
 import type { ListRole } from "../../../../shared/protocol/api";
-import { expandVariables } from "../../system";
+import { conceal, expandVariables } from "../../system";
 import type { Collector, Line } from "../model/collector";
 import type { Base } from "../model/locations";
 import { checkedSetting } from "../model/settings";
@@ -58,6 +60,9 @@ export async function readList(list: List, collector: Collector): Promise<void> 
   }
 }
 
+/** pip applies these wherever they stand, after a requirement too. */
+const FOR_WHOLE_FILE: readonly OptionName[] = ["no-binary", "only-binary", "all-releases", "only-final"];
+
 async function readLine(
   line: LogicalLine,
   { text, source, role, folder, inTerminal, include }: List,
@@ -75,15 +80,20 @@ async function readLine(
   const last = expanded === line.text ? Infinity : line.text.indexOf("${");
   const statement = expanded === undefined ? undefined : await check(0, () => splitLine(expanded), last);
   if (!statement) return;
-  const { requirement, editable, options } = statement;
+  const { requirement, editable, options, strays } = statement;
   const isRuleList = role === "relax" || role === "override";
   const parts: Line = { written: requirement, origin, editable: editable || undefined };
 
+  if (strays.length) {
+    const fault = `"${strays.join(" ")}" belongs to no option`;
+    if (isRuleList) return collector.problems.add(origin, conceal(fault));
+    collector.warn(origin, `${fault}, and is skipped as in pip; a requirement has to start its own line`);
+  }
   for (const option of options) {
     const { name, value } = option;
     const read = async (): Promise<void> => {
       if (isRuleList) throw new ParseError(`${role} lists take no options`);
-      if (requirement) addOption(parts, option, collector);
+      if (requirement && !FOR_WHOLE_FILE.includes(name)) addOption(parts, option, collector);
       else if (name === "requirement" || name === "constraint") await include(value, name);
       else collector.settings.apply(name, value, origin, base);
     };
@@ -92,7 +102,14 @@ async function readLine(
   if (!requirement) return;
   const add = (): void => {
     const written = expanded === line.text ? requirement : splitLine(line.text).requirement;
-    collector.add({ ...parts, written, expanded: requirement }, role, base);
+    try {
+      collector.add({ ...parts, written, expanded: requirement }, role, base);
+    } catch (error) {
+      // A line for another platform may have a URL that cannot be used here.
+      const { url, marker } = tryParse(() => parseRequirement(requirement)) ?? {};
+      if (isRuleList || !url || !marker || !(error instanceof ParseError)) throw error;
+      collector.inputs.expectations.push({ origin, marker, fault: conceal(error.message), isBinding: true });
+    }
   };
   await check(statement.offset, add, last);
 }
@@ -120,6 +137,7 @@ function addOption(line: Line, { name, value }: LineOption, collector: Collector
   else if (name === "config-settings") line.settings = [...(line.settings ?? []), checkedSetting(value)];
   else if (name !== "hash")
     collector.warn(line.origin, `--${name} has no effect after a requirement; give it a line of its own`);
+  else if (line.editable) collector.warn(line.origin, "--hash has no effect on an editable project");
   else {
     const [, algorithm = "", digest = ""] = /^(\w+):([0-9a-f]+)$/.exec(value.toLowerCase()) ?? [];
     if (HASH_DIGITS.get(algorithm) !== digest.length)
