@@ -58,10 +58,14 @@ export function resolveUrl(reference: string, base?: string): URL | undefined {
   }
 }
 
-/** Equal for URLs that differ only in their credentials, their `egg`, or the order of their fragment. */
+/** Equal for URLs that differ only in their credentials, their `egg`, or the order of their query or fragment. */
 export function sourceKey(text: string): string {
   const location = parseLocation(text);
   const bare = withoutLogin(location.url);
-  const url = (resolveUrl(bare)?.href ?? bare).replace(/(?<=[^/])\/+$/, "");
+  const address = (resolveUrl(bare)?.href ?? bare)
+    .replace(/(?<=[^/])\/+$/, "")
+    .replace(/\?(.*)/s, (_, query: string) => `?${query.split("&").sort().join("&")}`);
+  // pip escapes more of a path than Node does, such as the + of a local version.
+  const url = address.startsWith("file:") ? address.replace(/%(?:2[146-9A-C]|3[ABD])/gi, unescaped) : address;
   return formatLocation({ ...location, url, egg: undefined });
 }

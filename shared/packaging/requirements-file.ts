@@ -145,14 +145,17 @@ function longOption(spelled: string): OptionName | undefined {
   throw new ParseError(`--${spelled} could be any of --${fitting.join(", --")}`);
 }
 
+const SERVER_URL = /(?<!file):\/\//i;
+
 function optionsStart(text: string): number {
   const [head = ""] = text.split(/(?:^| )--?[a-z]/i, 1);
-  // A dash by itself starts them too, unless it is part of a path or of a marker's text.
-  const isPath = /^\.|[/\\]/.test(head) || SOURCE_ARCHIVE.test(head);
-  const dash = isPath
-    ? -1
-    : head.replace(/"[^"]*"|'[^']*'/g, (quoted) => "_".repeat(quoted.length)).search(/(?:^| )--?(?: |$)/);
-  return dash < 0 ? head.length : dash;
+  // A dash by itself starts them too, unless it is part of a marker's text or of a path.
+  const unquoted = head.replace(/"[^"]*"|'[^']*'/g, (quoted) => "_".repeat(quoted.length));
+  const dash = unquoted.search(/(?:^| )--?(?: |$)/);
+  if (dash < 0) return head.length;
+  const before = head.slice(0, dash);
+  const mayBePath = before !== "" && !before.includes(";") && !SERVER_URL.test(before);
+  return mayBePath && (/^\.|[/\\]/.test(head) || SOURCE_ARCHIVE.test(head)) ? head.length : dash;
 }
 
 function unknownOption({ text, offset }: Word): ParseError {
@@ -185,6 +188,9 @@ function takeOption(word: Word, rest: Word[]): Word & { name: OptionName } {
 /** pip freeze writes a path with spaces, and uv a marker, without quotes. So all up to the next option is taken off `rest`. */
 function takeEditable({ raw, text }: Word, rest: Word[]): string {
   const hasBareMarker = /^[^"'].*;/.test(raw);
+  const goesOn = hasBareMarker || /^[;[]/.test(rest[0]?.raw ?? "") || /;$|\[[^\]]*$/.test(text);
+  // Quotes end a path, and a space ends a URL.
+  if (!goesOn && (/^["']/.test(raw) || SERVER_URL.test(raw))) return text;
   const parts = [hasBareMarker ? raw : text];
   while (rest[0] && !/^--?[a-z]/i.test(rest[0].raw)) parts.push(rest.shift()?.raw ?? "");
   return parts.join(" ");

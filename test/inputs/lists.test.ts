@@ -1,15 +1,16 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: pip's variables
 import { createHash } from "node:crypto";
+import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { expect, test, vi } from "vitest";
 import { decode } from "../../electron/engine/system";
 import { editLines } from "../../shared/model/line-editor";
 import { formatRequirement } from "../../shared/packaging/requirement";
-import { scratch, unknot, write } from "../support/context";
+import { need, run, scratch, unknot, write } from "../support/context";
 import { inputsOf, LINUX_312, newEngine, pins } from "../support/engine";
 import { listen, serveIndex } from "../support/index-server";
 import { fileUrl, flitProject, linesOf, under } from "../support/projects";
-import { sha256 } from "../support/wheels";
+import { makeWheel, sha256 } from "../support/wheels";
 
 const read = (text, folder = scratch()) =>
   inputsOf({ "requirement-files": ["in.txt"] }, write(folder, { "in.txt": text }));
@@ -110,6 +111,16 @@ test("a project's path starts at the working folder as in pip, and an included f
   const below = path.join(cwd, "requirements");
   write(cwd, { "top.txt": "-e ." });
   expect(linesOf(await unknot(below, "resolve", "-r", "../top.txt", "--no-index"))).toEqual([`-e ${fileUrl(below)}`]);
+});
+
+test("an archive's path starts at the working folder too, and a list may be a pipe", async (context) => {
+  if (process.platform === "win32") context.skip("Windows has no named pipes in folders");
+  const { filename, bytes } = makeWheel("a", "1");
+  const cwd = scratch({ [filename]: bytes, [`sub/${filename}`]: bytes });
+  const pipe = path.join(cwd, "sub", "list");
+  await run(need(context, "python"), ["-c", "import os, sys; os.mkfifo(sys.argv[1])", pipe]);
+  const [result] = await Promise.all([unknot(cwd, "resolve", "-r", pipe, "--no-index"), writeFile(pipe, filename)]);
+  expect(linesOf(result)).toEqual([`a @ ${fileUrl(cwd, filename)}`]);
 });
 
 test("variables, shortened options, a per-line --no-deps, and choices of pre-releases", async () => {

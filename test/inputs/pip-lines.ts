@@ -224,6 +224,8 @@ const EDITABLES = rows(String.raw`
   -e ./app ${HASH}
   -e ./app --pre
   -e ./app --no-binary a
+  -e "./app" ours
+  -e git+${HOST}/a#egg=a ours
   -e ./app -e .`);
 
 const WITH_OPTIONS = rows(String.raw`
@@ -280,6 +282,9 @@ const WITH_OPTIONS = rows(String.raw`
   a==1 - the first
   a==1 -- the first
   - a
+  - ./app
+  ${HOST}/a.zip - see ./docs
+  ./app ; os_name == "posix" - ours
   a==1 ; os_name == "posix" ${HASH} --hash sha512:${SHA}${SHA} --hash=sha384:${SHA}${SHA.slice(32)}
   a==1 --hash=sha256:${SHA.toUpperCase()}
   a @ ${HOST}/a.zip ${HASH}
@@ -341,6 +346,7 @@ export const DIFFERENT: [string, string | RegExp][] = [
   [HASH, /must follow a requirement/],
   [`a==1 # why \\\n  ${HASH}`, /must follow a requirement/],
   ["a==1 --hash=sha256:abc", /64 hex digits/],
+  [`a==1 --hash=sha256:abc ${HASH}`, `a==1 ${HASH}`],
   [`${HOST}/a.zip#blake2b=${SHA}`, /use sha256/],
   ["--only-binary :all", /takes project names/],
   ["-f s3://bucket/wheels", /use http, https or a path/],
@@ -350,6 +356,9 @@ export const DIFFERENT: [string, string | RegExp][] = [
   ["-f wheels -f app", "-f wheels\n-f app"],
   [`--extra-index-url ${HOST}/b\n-i ${HOST}/a`, `-i ${HOST}/a\n--extra-index-url ${HOST}/b`],
   ['-e ./app ; os_name == "nt"', ""],
+  [`-e git+${HOST}/a#egg=a ; os_name == "nt"`, ""],
+  ["-e ./app ours", "-e 'THERE/app%20ours'"],
+  ["./app - ours", "THERE/app%20-%20ours"],
   [String.raw`./app -C k=c:\d`, String.raw`./app -C 'k=c:\d'`],
 ];
 
@@ -360,6 +369,8 @@ export const BEYOND_PIP: [string, string | RegExp][] = [
   [String.raw`-f "my wheels\"`, "-f 'my wheels'"],
   [".\\app\\  # ours\nb", "./app\nb"],
   ["a==1 \\ # why\n  -C k=v", "a==1 -C k=v"],
+  [`-e git+${HOST}/a#egg=a[x, y]`, `-e "a[x,y] @ git+${HOST}/a"`],
+  ['a ; platform_version != "b - c"', "a"],
   ["-e ./my app", "-e './my app'"],
   ["-e ./it's", `-e "./it's"`],
   ["-e ./app;os_name=='posix'", "-e ./app"],

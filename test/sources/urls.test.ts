@@ -76,6 +76,7 @@ test("which URLs are the same", () => {
     BASE.replace("git+", "hg+"),
   ];
   expect([...same, ...other].filter((url) => sourceKey(url) === sourceKey(BASE))).toEqual(same);
+  expect(sourceKey("file:///w/a-1%2Bx.zip?b=1&c=2")).toBe(sourceKey("file://localhost/w/a-1+x.zip?c=2&b=1"));
 });
 
 test("a package's own URL is followed, an override beats it, and one that is not wanted brings nothing", async () => {

@@ -42,13 +42,14 @@ test("one is installed once, by path or URL, and again only if the local file ha
   expect(outline(await review([local]))).toBe("=moss-2.5");
 });
 
-test("pip installs its export, and Unknot then finds nothing to do", async (context) => {
+test("pip installs its export, and Unknot then finds nothing amiss", async (context) => {
   const { cwd, venv, review, listed } = await setUp(context, {});
   write(cwd, { [LABELLED.filename]: LABELLED.bytes });
   await unknot(cwd, "resolve", "--no-index", LABELLED.filename, "--format", "pylock", "-o", "pylock.toml");
   const lock = path.join(cwd, "pylock.toml");
   await pip(context, venv, "install", "--no-index", "-r", lock);
   expect([listed(), outline(await review([], { "requirement-files": [lock] }))]).toEqual(["moss-2.5", ""]);
+  expect(await unknot(cwd, "audit", "--venv", venv, "--against", lock)).toMatchObject({ code: 0 });
 });
 
 test.for(['version = "2.5+cu122"', 'version = "2.5"', ""])("a lock may give it either version: %j", async (line) => {

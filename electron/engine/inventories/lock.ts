@@ -48,7 +48,7 @@ function directItem(name: string, link: string): Pick<Item, "version" | "origins
 }
 
 async function itemOf(
-  { requirement: { name, specifier, url }, hashes, locked = [] }: UserRequirement,
+  { requirement: { name, specifier, url }, hashes, locked = [], entry }: UserRequirement,
   lock: string,
   wheelhouses: Wheelhouses,
 ): Promise<Item> {
@@ -70,7 +70,9 @@ async function itemOf(
     origins.push(bundled?.origin ?? { kind: "index", url: publicUrl(address) });
     all.push(sha256, bundled?.origin?.sha256 ?? "");
   }
-  const version = direct?.version ?? specifier.find((each) => isPin([each]))?.text.replace(/^=+/, "") ?? "";
+  // What is installed has the version of a wheel's metadata, which its file name need not have.
+  const directVersion = direct?.version && (entry?.version ?? direct.version);
+  const version = directVersion ?? specifier.find((each) => isPin([each]))?.text.replace(/^=+/, "") ?? "";
   return {
     name,
     version,

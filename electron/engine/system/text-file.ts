@@ -1,9 +1,11 @@
+import { statSync } from "node:fs";
 import path from "node:path";
+import { getOrCreate } from "../../../shared/collections";
 import { decodeText } from "../../../shared/encoding";
 import { UnknotError } from "../../../shared/errors";
 import { exceeds, LIMITS } from "../../../shared/limits";
 import { splitLines } from "../../../shared/text";
-import { causeOf, isInside, readWithin } from "./files";
+import { attempt, causeOf, isInside, readWithin } from "./files";
 
 /** A path as short as it can be while still leading to the file from the working folder. */
 export function displayPath(file: string): string {
@@ -18,8 +20,13 @@ export interface TextFile {
   encode(text: string): Buffer;
 }
 
+/** A pipe gives its bytes only once, and a command may read its inputs several times. */
+const piped = new Map<string, Promise<Buffer>>();
+
 export async function readTextFile(file: string): Promise<TextFile> {
-  const bytes = await readWithin(file, LIMITS.inputFileBytes).catch((error: unknown) => {
+  const read = (): Promise<Buffer> => readWithin(file, LIMITS.inputFileBytes);
+  const isPipe = attempt(() => statSync(file).isFIFO());
+  const bytes = await (isPipe ? getOrCreate(piped, file, read) : read()).catch((error: unknown) => {
     throw new UnknotError(`cannot read ${displayPath(file)}: ${causeOf(error)}`);
   });
   return decode(bytes, displayPath(file));

@@ -41,8 +41,13 @@ export interface Base {
   hasAlternatives?: boolean;
 }
 
-function isProjectFolder(folder: string): boolean {
-  return ["pyproject.toml", "setup.py"].some((name) => existsSync(path.join(folder, name)));
+/** A project's folder, or an archive. */
+function isProject(place: string): boolean {
+  const isArchive = place.endsWith(".whl") || SOURCE_ARCHIVE.test(place);
+  return (
+    (isArchive && existsSync(place)) ||
+    ["pyproject.toml", "setup.py"].some((name) => existsSync(path.join(place, name)))
+  );
 }
 
 /** Beside the file, or else in the working folder. For a project, pip's reading comes first where it makes sense. */
@@ -58,7 +63,7 @@ export function toPath(written: string, { folder, isList, inTerminal }: Base): s
   const projects = isList
     ? from(...(inTerminal || isInside(".", folder) ? ["."] : []), folder, ".", path.dirname(folder))
     : [];
-  return projects.find(isProjectFolder) ?? from(folder, ".").find(existsSync) ?? path.resolve(folder, relative);
+  return projects.find(isProject) ?? from(folder, ".").find(existsSync) ?? path.resolve(folder, relative);
 }
 
 /** A URL, or a path as a file: URL. */

@@ -91,7 +91,7 @@ export class Settings {
       case "only-final":
         choose(inputs.releases, name, value, base.isList ? ignore : undefined);
         // To pip, --pre is --all-releases :all:.
-        if (base.isList && name === "all-releases" && value.includes(":none:")) inputs.pre = false;
+        if (base.isList && name === "all-releases" && value.split(",").includes(":none:")) inputs.pre = false;
         break;
       case "prefer-binary":
         inputs.preferBinary = true;

@@ -93,7 +93,7 @@ async function readLine(
     const { name, value } = option;
     const read = async (): Promise<void> => {
       if (isRuleList) throw new ParseError(`${role} lists take no options`);
-      if (requirement && !FOR_WHOLE_FILE.includes(name)) addOption(parts, option, collector);
+      if (requirement && !FOR_WHOLE_FILE.includes(name)) addOption(parts, option, options, collector);
       else if (name === "requirement" || name === "constraint") await include(value, name);
       else collector.settings.apply(name, value, origin, base);
     };
@@ -132,16 +132,23 @@ const HASH_DIGITS = new Map([
   ["sha512", 128],
 ]);
 
-function addOption(line: Line, { name, value }: LineOption, collector: Collector): void {
+function isHash({ name, value }: LineOption): boolean {
+  const [, algorithm = "", digest = ""] = /^(\w+):([0-9a-f]+)$/.exec(value.toLowerCase()) ?? [];
+  return name === "hash" && HASH_DIGITS.get(algorithm) === digest.length;
+}
+
+function addOption(line: Line, option: LineOption, all: readonly LineOption[], collector: Collector): void {
+  const { name, value } = option;
   if (name === "no-deps") line.noDeps = true;
   else if (name === "config-settings") line.settings = [...(line.settings ?? []), checkedSetting(value)];
   else if (name !== "hash")
     collector.warn(line.origin, `--${name} has no effect after a requirement; give it a line of its own`);
   else if (line.editable) collector.warn(line.origin, "--hash has no effect on an editable project");
+  else if (isHash(option)) line.hashes = [...(line.hashes ?? []), value.toLowerCase()];
   else {
-    const [, algorithm = "", digest = ""] = /^(\w+):([0-9a-f]+)$/.exec(value.toLowerCase()) ?? [];
-    if (HASH_DIGITS.get(algorithm) !== digest.length)
-      throw new ParseError(`--hash needs sha256: and 64 hex digits, or a sha384 or sha512, not "${value}"`);
-    line.hashes = [...(line.hashes ?? []), value.toLowerCase()];
+    const fault = `--hash needs sha256: and 64 hex digits, or a sha384 or sha512, not "${value}"`;
+    // No file can have it, so it is harmless beside a hash that one can have.
+    if (!all.some(isHash)) throw new ParseError(fault);
+    collector.warn(line.origin, fault);
   }
 }
