@@ -1,15 +1,16 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: pip's variables
 import { createHash } from "node:crypto";
+import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { expect, test, vi } from "vitest";
 import { decode } from "../../electron/engine/system";
 import { editLines } from "../../shared/model/line-editor";
 import { formatRequirement } from "../../shared/packaging/requirement";
-import { scratch, unknot, write } from "../support/context";
+import { need, run, scratch, unknot, write } from "../support/context";
 import { inputsOf, LINUX_312, newEngine, pins } from "../support/engine";
 import { listen, serveIndex } from "../support/index-server";
 import { fileUrl, flitProject, linesOf, under } from "../support/projects";
-import { sha256 } from "../support/wheels";
+import { makeWheel, sha256 } from "../support/wheels";
 
 const read = (text, folder = scratch()) =>
   inputsOf({ "requirement-files": ["in.txt"] }, write(folder, { "in.txt": text }));
@@ -72,6 +73,31 @@ test.for([
   expect(formatRequirement(requirements[0].requirement)).toBe(meaning.replace("FOLDER", fileUrl(folder)));
 });
 
+test("what pip passes over in silence is named in a warning", async () => {
+  const { warnings, requirements } = await read(
+    [
+      "a -f . b==1",
+      "-C k=v",
+      `-e . --hash=sha256:${"0".repeat(64)}`,
+      "--no-binary c==1",
+      "-f git+https://host.invalid/d",
+      "--index-url=",
+      "--pre https://me:s3cret@host.invalid/e.zip",
+    ].join("\n"),
+  );
+  expect(requirements.map(({ text }) => text)).toEqual(["a", "-e ."]);
+  expect(warnings.map(({ text }) => text.replace(/^.*?in\.txt, /, ""))).toEqual([
+    expect.stringMatching(/^line 1: "b==1" belongs to no option/),
+    expect.stringMatching(/^line 1: --find-links has no effect after a requirement/),
+    expect.stringMatching(/^line 2: --config-settings has no effect/),
+    expect.stringMatching(/^line 3: --hash has no effect/),
+    expect.stringMatching(/^line 4: --no-binary takes project names/),
+    expect.stringMatching(/^line 5: --find-links cannot look into a repository/),
+    expect.stringMatching(/^line 6: --index-url is empty/),
+    expect.stringMatching(/^line 7: "https:..host.invalid.e.zip" belongs to no option/),
+  ]);
+});
+
 test("a project's path starts at the working folder as in pip, and an included file's at the includer", async () => {
   const cwd = scratch({
     ...flitProject("top", "1"),
@@ -85,6 +111,16 @@ test("a project's path starts at the working folder as in pip, and an included f
   const below = path.join(cwd, "requirements");
   write(cwd, { "top.txt": "-e ." });
   expect(linesOf(await unknot(below, "resolve", "-r", "../top.txt", "--no-index"))).toEqual([`-e ${fileUrl(below)}`]);
+});
+
+test("an archive's path starts at the working folder too, and a list may be a pipe", async (context) => {
+  if (process.platform === "win32") context.skip("Windows has no named pipes in folders");
+  const { filename, bytes } = makeWheel("a", "1");
+  const cwd = scratch({ [filename]: bytes, [`sub/${filename}`]: bytes });
+  const pipe = path.join(cwd, "sub", "list");
+  await run(need(context, "python"), ["-c", "import os, sys; os.mkfifo(sys.argv[1])", pipe]);
+  const [result] = await Promise.all([unknot(cwd, "resolve", "-r", pipe, "--no-index"), writeFile(pipe, filename)]);
+  expect(linesOf(result)).toEqual([`a @ ${fileUrl(cwd, filename)}`]);
 });
 
 test("variables, shortened options, a per-line --no-deps, and choices of pre-releases", async () => {
@@ -185,6 +221,7 @@ test("a declared code page is read, and written back as it was", () => {
 
 test.for([
   ['-e "./my app"  # ours\n', "-e ./my app", "app==1", "app==1  # ours\n"],
+  ["-e ./my\\ app\n", "-e ./my app", "app==1", "app==1\n"],
   ["--editable=./app[x]\n", "-e ./app[x]", "-e ./other", "-e ./other\n"],
 ])("an editable line can be changed: %j", ([text, from, to, result]) => {
   expect(editLines(text, "in.txt", [{ line: 1, from, to }])).toBe(result);
