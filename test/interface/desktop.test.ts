@@ -5,7 +5,8 @@ import { _electron } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 import { EMBEDDABLE } from "../support/bundles";
 import { need, scratch, unknot } from "../support/context";
-import { listen } from "../support/index-server";
+import { listen, serveIndex } from "../support/index-server";
+import { serveProxy } from "../support/network";
 import { ROOT } from "../support/tools";
 import { sha256, wheelFolder } from "../support/wheels";
 import { conflictingProject, walkTheMainJob } from "./journey";
@@ -157,4 +158,18 @@ test("the command that updates a lock can be copied", async (context) => {
   const { app, page } = await launch(context, folder, { path: folder });
   await button(page, "Copy the command").click();
   await expect.poll(() => app.evaluate(({ clipboard }) => clipboard.readText())).toBe("uv lock");
+});
+
+test("the window goes through the proxy that the system's PAC script names", async (context) => {
+  const [{ url }, proxy] = [await serveIndex({ a: { 1: [] } }), await serveProxy()];
+  const script = `function FindProxyForURL() { return "SOCKS5 127.0.0.1:1; PROXY ${new URL(proxy.origin).host}; DIRECT"; }`;
+  const index = { url: url.replace("127.0.0.1", "index.invalid") };
+  const { app, page } = await launch(context, scratch({ "requirements.txt": "a" }), { flags: { index } });
+  await app.evaluate(
+    ({ session }, pacScript) => session.defaultSession.setProxy({ pacScript }),
+    `data:application/x-ns-proxy-autoconfig,${encodeURIComponent(script)}`,
+  );
+  await button(page, /requirements.txt/).click();
+  await node(page, "a").waitFor();
+  expect(proxy.log).toContain(`${index.url}a/`);
 });

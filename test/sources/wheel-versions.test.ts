@@ -52,6 +52,21 @@ test("pip installs its export, and Unknot then finds nothing amiss", async (cont
   expect(await unknot(cwd, "audit", "--venv", venv, "--against", lock)).toMatchObject({ code: 0 });
 });
 
+test("pip installs it from a wheelhouse", async (context) => {
+  const { cwd, venv, listed } = await setUp(context, {});
+  write(cwd, { [LABELLED.filename]: LABELLED.bytes });
+  await unknot(cwd, "bundle", "--no-index", LABELLED.filename, "-o", "house");
+  const wheels = path.dirname(
+    path.join(
+      cwd,
+      "house",
+      fs.readdirSync(path.join(cwd, "house"), { recursive: true }).find((name) => name.endsWith(".whl")),
+    ),
+  );
+  await pip(context, venv, "install", "--no-index", "-f", wheels, "moss");
+  expect(listed()).toBe("moss-2.5");
+});
+
 test.for(['version = "2.5+cu122"', 'version = "2.5"', ""])("a lock may give it either version: %j", async (line) => {
   const folder = scratch({ [LABELLED.filename]: LABELLED.bytes });
   const archive = `{ url = "${fileUrl(folder, LABELLED.filename)}", hashes = { sha256 = "${sha256(LABELLED.bytes)}" } }`;

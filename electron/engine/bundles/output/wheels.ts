@@ -4,7 +4,7 @@ import path from "node:path";
 import { present, unique } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
 import { counter, isDropped } from "../../../../shared/model";
-import { parseWheelName } from "../../../../shared/packaging";
+import { compareVersions, parseWheelName } from "../../../../shared/packaging";
 import type { BundledPackage, Manifest, WheelStore } from "../../index";
 import { buildAll, download, type Incoming, type InstallOptions, type Wanted, withIncoming } from "../../install";
 import type { Resolved } from "../../resolve";
@@ -77,7 +77,11 @@ function pack(
   { resolution, solution, catalog }: Resolved,
   options: Options,
 ): Promise<Packed> {
-  const { name, filename, sha256, bundled, origin } = incoming;
+  const { name, sha256, bundled, origin } = incoming;
+  const { version } = present(solution.picks.get(name)).release;
+  // With --find-links, pip skips a wheel whose file name has another version than its metadata.
+  const isMisnamed = compareVersions(parseWheelName(incoming.filename).version, version) !== 0;
+  const filename = isMisnamed ? incoming.filename.replace(/-[^-]+/, `-${version.text}`) : incoming.filename;
   const isBuilt = sha256 === undefined;
   if (isBuilt && !parseWheelName(filename).tags.some((tag) => catalog.target.tags.includes(tag)))
     throw new UnknotError(
