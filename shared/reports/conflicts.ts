@@ -3,13 +3,12 @@ import { describeChange } from "../model/changes";
 import { type Conflict, describeOrigin, type Edit, type Fix, type Resolution } from "../model/resolution";
 import { describeRule } from "../model/rule";
 import { didYouMean } from "../near-names";
-import { count, indent, listOf, someOf } from "../text";
+import { count, indent, listOf } from "../text";
 
 const MAX_LISTED_MOVES = 8;
 /** A longer fix is told under its conflicts, one part each, and not listed a second time. */
 const MAX_REPEATED_RULES = 8;
 const MAX_MISSING_ROWS = 10;
-const MAX_MISSING_NAMES = 30;
 
 function describeEdit({ from, to, origins, useLocal }: Edit): string {
   const places = origins.filter(({ line }) => line !== undefined).map(describeOrigin);
@@ -111,12 +110,12 @@ function missingNamesSection(missing: readonly Conflict[], number?: number): str
   });
   rows.sort((a, b) => Number(a.isPlain) - Number(b.isPlain));
   const shown = rows.length > MAX_MISSING_ROWS + 1 ? rows.slice(0, MAX_MISSING_ROWS) : rows;
-  const rest = rows.slice(shown.length).map(({ name }) => name);
+  const rest = rows.length - shown.length;
   const [first] = missing;
   const places = first && placesOf(first);
   const lines = [
     ...shown.map(({ text }) => text),
-    ...(rest.length ? [`and ${rest.length} more: ${someOf(rest, MAX_MISSING_NAMES)}`] : []),
+    ...(rest > 0 ? [`and ${rest} more, which --format json lists`] : []),
     places ?? "",
     missing.find(({ suggestions }) => !suggestions?.length)?.advice ?? [],
   ];
