@@ -1,16 +1,17 @@
 import { getOrCreate, groupBy, present, unique } from "../../../shared/collections";
 import { UnknotError, UnreachableError } from "../../../shared/errors";
-import { describeOrigin, displayUrl, type IndexInUse, type Origin } from "../../../shared/model";
+import { displayUrl, type IndexInUse, type Origin } from "../../../shared/model";
 import { type CoreMetadata, normalizeName } from "../../../shared/packaging";
 import { withoutLogin } from "../../../shared/text";
 import { conceal } from "../system";
 import type { IndexClient, PageAnswer } from "./client";
-import { NetworkError, unexpectedStatus } from "./http/failures";
+import { NetworkError } from "./http/failures";
 import { type IndexPolicy, searchOrder } from "./index-policy";
 import type { Meter } from "./meter";
 import { CompactPage } from "./pages/compact-page";
 import type { DirectDistribution, Listing, PackageSource, Refusal, Terms, Tie } from "./pages/package-source";
 import type { IndexFile } from "./pages/simple-api";
+import { blamedOn, isFlat, joined, type Place, pageUrl, refusedBy, rootUrl } from "./places";
 
 export const DEFAULT_INDEX = "https://pypi.org/simple/";
 
@@ -47,13 +48,6 @@ export function distinctIndexes<T>(items: readonly T[], urlOf: (item: T) => stri
 export interface SourceReader extends Pick<PackageSource, "open"> {
   metadata(file: IndexFile, terms: Terms): Promise<CoreMetadata>;
   hasRead(file: IndexFile): boolean;
-}
-
-interface Place {
-  /** Its login is with the HTTP client. */
-  address: string;
-  shown: IndexInUse;
-  policy?: IndexPolicy;
 }
 
 /** The user's indexes and --find-links locations, searched together as pip does, for one solve. */
@@ -115,7 +109,7 @@ export class Repository implements PackageSource {
     const isSettled = (page: PageAnswer | undefined, i: number): boolean =>
       page instanceof CompactPage || (page !== undefined && i >= this.findLinks.length);
     if (!pages.every(isSettled)) return undefined;
-    const listing = this.joined(project, places, pages);
+    const listing = joined(this.client, project, places, pages);
     this.kept.set(project, listing);
     return listing;
   }
@@ -197,7 +191,7 @@ export class Repository implements PackageSource {
     for (const places of tie ? [ranked] : [...searchOrder(ranked, project), []]) {
       const all = [...beside, ...places];
       const pages = all.map((place) => (isFlat(place) ? this.linksAt(place, project) : this.pageAt(place, project)));
-      const found = this.joined(project, all, await Promise.all(pages));
+      const found = joined(this.client, project, all, await Promise.all(pages));
       refusals.push(...found.refusals);
       // The last round has no index, and must not hide what an earlier one said.
       listing = { ...found, refusals, emptyOn: unique([...(listing?.emptyOn ?? []), ...found.emptyOn]) };
@@ -213,7 +207,7 @@ export class Repository implements PackageSource {
     const page = await (isNamed
       ? this.pageAt(place, project)
       : getOrCreate(this.linkedFiles, place.address, () => this.pageAt(place, "")));
-    if (page === "refused") throw this.refusedBy(place, "");
+    if (page === "refused") throw refusedBy(place, "");
     if (!page) throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page`);
     return page;
   }
@@ -221,78 +215,9 @@ export class Repository implements PackageSource {
   private pageAt(place: Place, project: string): Promise<PageAnswer> {
     return this.client.page(pageUrl(place, project), this.signal, project).catch((error: unknown) => {
       if (error instanceof NetworkError && place.policy?.absentStatuses?.includes(error.status ?? 0)) return null;
-      throw error instanceof UnreachableError ? this.blamedOn(place, error) : error;
+      throw error instanceof UnreachableError ? blamedOn(place, error) : error;
     });
   }
-
-  /** An index may come from a file that the user has long forgotten, so a failure says which. */
-  private blamedOn({ shown: { origin, kind } }: Place, error: UnreachableError): UnreachableError {
-    if (!origin) return error;
-    const remedy = kind === "extra" ? "; if only some packages need it, give --index-for NAME=URL in its place" : "";
-    return new UnreachableError(`${error.message} (this index is named by ${describeOrigin(origin)}${remedy})`);
-  }
-
-  private refusedBy(place: Place, project: string): UnreachableError {
-    return this.blamedOn(place, unexpectedStatus({ url: pageUrl(place, project), status: 403, hadLogin: false }));
-  }
-
-  /** `pages` has what each place lists. */
-  private joined(
-    project: string,
-    places: readonly Place[],
-    pages: readonly (PageAnswer | undefined)[],
-  ): Required<Listing> {
-    const listing: Required<Listing> = {
-      distributions: [],
-      skipped: [],
-      indexes: [],
-      emptyOn: [],
-      markers: [],
-      refusals: [],
-    };
-    places.forEach((place, i) => {
-      const page = pages[i];
-      if (page instanceof CompactPage) addPage(listing, project, place, page);
-      else if (page === "refused" && !place.policy?.absentStatuses?.includes(403))
-        listing.refusals.push(refusalOf(this.client, place, this.refusedBy(place, project)));
-    });
-    return listing;
-  }
-}
-
-const isFlat = ({ shown, policy }: Place): boolean => shown.kind === "find-links" || Boolean(policy?.isFlat);
-
-function pageUrl(place: Place, project: string): string {
-  return isFlat(place) ? place.address : place.address.replace(/\/*(\?|$)/, `/${project}/$1`);
-}
-
-function rootUrl({ address }: Place): string {
-  return address.replace(/\/*(\?|$)/, "/$1");
-}
-
-/** It may be kept for later solves, so it holds nothing of this one. */
-function refusalOf(client: IndexClient, place: Place, { message }: Error): Refusal {
-  return {
-    index: place.shown.url,
-    async requireOpen(signal = new AbortController().signal) {
-      if (!(await client.isOpen(rootUrl(place), signal))) throw new UnreachableError(message);
-    },
-  };
-}
-
-function addPage(listing: Required<Listing>, project: string, place: Place, page: CompactPage): void {
-  const { shown, policy } = place;
-  const index = shown.url;
-  const before = listing.distributions.length;
-  const marker = isFlat(place) ? undefined : page.marker;
-  if (marker) listing.markers.push({ ...marker, index });
-  // PEP 792 forbids an index to offer such a project's files, but a mirror may go on listing them.
-  if (marker?.status !== "quarantined") page.list(project, index, listing, isFlat(place));
-  if (policy?.isSupplemental) for (const each of listing.distributions.slice(before)) each.isSupplemental = true;
-  if (listing.distributions.length > before) {
-    if ((shown.kind !== "find-links" || policy?.isFlat) && !listing.indexes.includes(index))
-      listing.indexes.push(index);
-  } else if (!isFlat(place) || listing.skipped.some((each) => each.index === index)) listing.emptyOn.push(index);
 }
 
 export function isWheel({ filename, source }: IndexFile): boolean {

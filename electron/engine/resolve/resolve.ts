@@ -1,16 +1,15 @@
 import { present, unique } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, isCancellation, UnknotError, UnreachableError } from "../../../shared/errors";
-import { type Conflict, type Resolution, type Trace, toWarning, withWarnings } from "../../../shared/model";
+import { type Resolution, type Trace, toWarning, withWarnings } from "../../../shared/model";
 import { contains, declarationsOf, describedTarget, parseVersion } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
-import { someOf } from "../../../shared/text";
 import { pythonsOf } from "../projects";
-import { orAfter } from "../system";
 import { Catalog } from "./catalog/catalog";
 import { followingUrls } from "./catalog/direct-urls";
 import type { Problem } from "./catalog/problem";
 import { acceptRefusals } from "./catalog/refusals";
-import { mayBeTypo, withNearNames } from "./explain/near-names";
+import { hasNewerPages } from "./catalog/revalidation";
+import { withSuggestions } from "./explain/near-names";
 import { type Diagnosis, diagnose } from "./fixes/diagnose";
 import { FixFinder } from "./fixes/finder";
 import { type Proposal, withProposal } from "./fixes/fix";
@@ -119,34 +118,6 @@ async function resolveOnce(problem: Problem, options: SolveOptions): Promise<Res
 
 function namesIn({ demands }: Solution): string[] {
   return unique(demands.flatMap(({ need }) => (need.accepts.length > 0 ? need.requirement.name : [])));
-}
-
-const REVALIDATION_MS = 5000;
-
-/** A conflict says that no release will do, and a cached page may be older than the one that would. */
-async function hasNewerPages(conflicts: readonly Conflict[], catalog: Catalog): Promise<boolean> {
-  const lacking = conflicts.flatMap(({ package: name, causes }) => [
-    name,
-    ...causes.flatMap((cause) => (cause.kind === "unavailable" ? cause.package : [])),
-  ]);
-  const checks = unique(lacking).map((name) => catalog.source.revalidate?.(name, catalog.user.tieOf(name)));
-  return Boolean((await orAfter(REVALIDATION_MS, Promise.all(checks)))?.includes(true));
-}
-
-/** A wait that is shorter than this is not worth a message. */
-const NOTICEABLE_MS = 200;
-
-/** Names that may be typos are told at once, and the near names follow. */
-async function withSuggestions(resolution: Resolution, catalog: Catalog, options: SolveOptions): Promise<Resolution> {
-  const missing = resolution.conflicts.filter((conflict) => mayBeTypo(conflict, catalog));
-  if (missing.length === 0) return resolution;
-  const looking = withNearNames(resolution.conflicts, catalog);
-  if (!(await orAfter(NOTICEABLE_MS, looking))) {
-    const names = someOf(unique(missing.map((conflict) => conflict.package)), 3);
-    options.onProgress?.({ phase: "waiting", current: `Found nothing under ${names}. Looking for near names.` });
-    if (options.fixBudgetMs) options.onFixes?.({ ...resolution, fixSearch: "searching" });
-  }
-  return { ...resolution, conflicts: await looking };
 }
 
 /** The picks of `resolve`, without its work of explaining a conflict. */

@@ -60,6 +60,7 @@ export class Resolver {
   /** Makes the next solve ask the indexes, the repositories and the local projects again. */
   forget(): void {
     this.client.forgetPages();
+    this.client.http.forgetProxies();
     this.memory.forget();
     this.silence.until = 0;
   }

@@ -5,11 +5,11 @@ import { getOrCreate } from "../../../../shared/collections";
 import { UnknotError } from "../../../../shared/errors";
 import { LIMITS } from "../../../../shared/limits";
 import type { Traffic } from "../../../../shared/model";
-import { resolveUrl } from "../../../../shared/packaging";
 import { whenAborted } from "../../system";
 import { timedOut } from "./connections";
-import { basicAuthorization, Credentials, type Login, loginIn } from "./credentials";
+import { basicAuthorization, Credentials } from "./credentials";
 import { AttemptFailed, attemptFailed, cutShort, NetworkError, tooLarge, unexpectedStatus } from "./failures";
+import { type Hop, otherLogin, redirected } from "./hops";
 import { type NetworkSettings, Routes } from "./routes";
 import type { SystemProxy } from "./system-proxy";
 
@@ -59,20 +59,13 @@ const BUSY_STATUSES = new Set([408, 429, 500, 502, 503, 504, 520, 527]);
 const RETRY_BUDGET = 8;
 const OPTIONAL_RETRY_BUDGET = 3;
 
-/** One request of a chain of redirects. */
-interface Hop {
-  url: URL;
-  login?: Login;
-  viaTemporaryRedirect: boolean;
-}
-
 export class HttpClient {
   readonly traffic: Traffic = { requests: 0, bytes: 0 };
   readonly offline: boolean;
   readonly credentials = new Credentials();
   private readonly allRoutes = new Map<string, Routes>();
   routes: Routes;
-  private vetKeyring?: (origin: string) => void;
+  vetKeyring?: (origin: string) => void;
 
   constructor(private readonly options: HttpOptions = {}) {
     this.offline = options.offline ?? false;
@@ -113,6 +106,10 @@ export class HttpClient {
     return this.credentials.for(new URL(url)) !== undefined;
   }
 
+  forgetProxies(): void {
+    for (const routes of this.allRoutes.values()) routes.forgetProxies();
+  }
+
   close(): void {
     for (const routes of this.allRoutes.values()) routes.close();
   }
@@ -135,8 +132,9 @@ export class HttpClient {
         if (BUSY_STATUSES.has(status))
           throw new AttemptFailed(unexpectedStatus(response), 1, retryAfterMs(headers["retry-after"]));
         if ([301, 302, 303, 307, 308].includes(status) && headers.location)
-          return { next: this.redirected(hop, status, headers.location) };
-        const login = status === 401 || status === 403 ? await this.otherLogin(hop, status, tried, request) : undefined;
+          return { next: redirected(hop, status, headers.location, this) };
+        const login =
+          status === 401 || status === 403 ? await otherLogin(hop, status, tried, request.signal, this) : undefined;
         return login ? { next: { ...hop, login } } : { result: await consume(response) };
       });
       if ("result" in outcome) return outcome.result;
@@ -169,48 +167,6 @@ export class HttpClient {
         else message.destroy();
       }
     });
-  }
-
-  /** Each origin gets its own login, and no other's. */
-  private redirected({ url: from, login, viaTemporaryRedirect }: Hop, status: number, location: string): Hop {
-    // Node reads headers as Latin-1, and servers write them in UTF-8.
-    const escaped = location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
-    const url = resolveUrl(escaped, from.href);
-    if (!url || !/^https?:$/.test(url.protocol))
-      throw new NetworkError(from.href, "the server redirects to something that is no web address");
-    if (from.protocol === "https:" && url.protocol === "http:" && !this.routes.isTrusted(url))
-      throw new NetworkError(
-        from.href,
-        `the server redirects to plain http, which is less secure; to follow it, add --trusted-host ${url.host}`,
-      );
-    const written = loginIn(url);
-    // The files on that server need it too. So the redirect is asked for each time, since no cache holds a login.
-    if (written && !this.credentials.for(url)) this.credentials.take(url.href);
-    const isSameServer = url.origin === from.origin || (url.hostname === from.hostname && !url.port && !from.port);
-    const keepsLogin = isSameServer && (url.protocol === from.protocol || url.protocol === "https:");
-    return {
-      login: written ?? (keepsLogin ? login : undefined) ?? this.credentials.for(url),
-      url: Object.assign(url, { username: "", password: "" }),
-      viaTemporaryRedirect: viaTemporaryRedirect || written !== undefined || (status !== 301 && status !== 308),
-    };
-  }
-
-  /** What else to try after a refusal. `tried` has all that this request has been refused with. */
-  private async otherLogin(
-    { url, login }: Hop,
-    status: number,
-    tried: Set<string>,
-    { signal }: HttpRequest,
-  ): Promise<Login | undefined> {
-    const keyOf = (each: Login): string => `${url.origin} ${basicAuthorization(each)}`;
-    if (login) tried.add(keyOf(login));
-    const isLatin1 = login && !/[^\0-\xff]/.test(login.user + login.password);
-    const recoded = isLatin1 ? ({ ...login, encoding: "latin1" } as const) : undefined;
-    if (status === 401 && recoded && !tried.has(keyOf(recoded))) return recoded;
-    // A 403 is no request for a login, unless the URL names a user and leaves the password open.
-    if (this.routes.settings.noKeyring || (status === 403 && login?.password !== "")) return undefined;
-    const found = await this.credentials.fromKeyring(url, signal, this.vetKeyring);
-    return found && !tried.has(keyOf(found)) ? found : undefined;
   }
 
   private send(

@@ -62,11 +62,12 @@ export class Routes {
   private readonly proxies = new Map<string, Promise<URL | undefined>>();
   private readonly queues = new Map<string, LimitFunction>();
   private readonly dialler = new Dialler();
+  private system?: SystemProxy;
   private secureContext?: tls.SecureContext;
 
   constructor(
     readonly settings: NetworkSettings,
-    private readonly systemProxy: SystemProxy = systemProxyOf(),
+    private readonly systemProxy?: SystemProxy,
   ) {}
 
   private get authorities(): string | undefined {
@@ -83,7 +84,15 @@ export class Routes {
   }
 
   proxyFor(url: URL): Promise<URL | undefined> {
-    return getOrCreate(this.proxies, url.origin, () => proxyFor(url, this.settings, this.systemProxy));
+    this.system ??= this.systemProxy ?? systemProxyOf();
+    const { settings, system } = this;
+    return getOrCreate(this.proxies, url.origin, () => proxyFor(url, settings, system));
+  }
+
+  /** The machine may have moved to another network. */
+  forgetProxies(): void {
+    this.proxies.clear();
+    this.system = undefined;
   }
 
   /** Runs an exchange once its host has room. An agent's own limit does not count connections that are still opening. */

@@ -1,10 +1,12 @@
 import { unique } from "../../../../shared/collections";
 import { isCancellation, UnknotError } from "../../../../shared/errors";
-import type { Conflict } from "../../../../shared/model";
+import type { Conflict, Resolution } from "../../../../shared/model";
 import { closest, didYouMean, MAX_SUGGESTIONS, swaps } from "../../../../shared/near-names";
 import { isValidName, normalizeName } from "../../../../shared/packaging";
+import { someOf } from "../../../../shared/text";
 import { orAfter } from "../../system";
 import type { Catalog } from "../catalog/catalog";
+import type { SolveOptions } from "../resolve";
 import { WELL_KNOWN } from "./well-known";
 
 /** These are for all the missing names together. */
@@ -22,7 +24,7 @@ const PROJECT_OF_MODULE = new Map([
 ]);
 
 /** Whether it is about a name that the user has typed, and that leads to nothing. */
-export function mayBeTypo({ kind, package: name, causes }: Conflict, catalog: Catalog): boolean {
+function mayBeTypo({ kind, package: name, causes }: Conflict, catalog: Catalog): boolean {
   const isBlank = kind === "no-project" || (kind === "no-files" && catalog.listingOf(name).skipped.length === 0);
   return isBlank && causes.some((cause) => cause.kind === "requirement" && cause.package === name);
 }
@@ -78,11 +80,31 @@ async function nearNames(names: readonly string[], { source, user, problem }: Ca
   return found;
 }
 
-export async function withNearNames(conflicts: readonly Conflict[], catalog: Catalog): Promise<Conflict[]> {
+async function withNearNames(conflicts: readonly Conflict[], catalog: Catalog): Promise<Conflict[]> {
   const typed = conflicts.filter((conflict) => mayBeTypo(conflict, catalog));
   const found = await nearNames(unique(typed.map((conflict) => conflict.package)), catalog);
   return conflicts.map((conflict) => {
     const suggestions = typed.includes(conflict) ? found.get(conflict.package)?.slice(0, MAX_SUGGESTIONS) : undefined;
     return suggestions?.length ? { ...conflict, suggestions, advice: didYouMean(suggestions, "") } : conflict;
   });
+}
+
+/** A wait that is shorter than this is not worth a message. */
+const NOTICEABLE_MS = 200;
+
+/** Names that may be typos are told at once, and the near names follow. */
+export async function withSuggestions(
+  resolution: Resolution,
+  catalog: Catalog,
+  options: SolveOptions,
+): Promise<Resolution> {
+  const missing = resolution.conflicts.filter((conflict) => mayBeTypo(conflict, catalog));
+  if (missing.length === 0) return resolution;
+  const looking = withNearNames(resolution.conflicts, catalog);
+  if (!(await orAfter(NOTICEABLE_MS, looking))) {
+    const names = someOf(unique(missing.map((conflict) => conflict.package)), 3);
+    options.onProgress?.({ phase: "waiting", current: `Found nothing under ${names}. Looking for near names.` });
+    if (options.fixBudgetMs) options.onFixes?.({ ...resolution, fixSearch: "searching" });
+  }
+  return { ...resolution, conflicts: await looking };
 }
