@@ -42,9 +42,11 @@ export function warn(warnings: readonly string[]): void {
 
 function showProgress(progress: Progress): void {
   const { isTTY, columns } = process.stderr;
+  // Under `script`, and in some CI systems, a terminal reports no width.
+  const width = columns || 80;
   // That someone's code is run, a repository fetched or an install rolled back belongs in a log too.
   if (progress.phase !== "resolve" && !("done" in progress)) note(progress.current);
-  else if (isTTY) process.stderr.write(CLEAR_LINE + inert(describeProgress(progress)).slice(0, columns - 1));
+  else if (isTTY) process.stderr.write(CLEAR_LINE + inert(describeProgress(progress)).slice(0, width - 1));
 }
 
 /** Fires on Ctrl+C or a polite kill, in place of ending the process, so that an install can roll back. */

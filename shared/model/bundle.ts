@@ -23,6 +23,8 @@ export interface Gap {
   neededBy: (string | null)[];
   /** The tags of the wheels that it does have. */
   wheels: string[];
+  /** Present if only the system's age is in the way: "glibc 2.34" and "glibc 2.28", and a platform that would do. */
+  newerSystem?: { needs: string; has: string; platform: string };
   /** False if only a build can tell, so that more gaps may lie behind this one. */
   dependenciesKnown: boolean;
   ways: WayOut[];

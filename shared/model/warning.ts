@@ -21,6 +21,8 @@ export type WarningKind =
   | "hashes"
   | "fix-search"
   | "installed-copy"
+  | "leftover"
+  | "interpreter"
   | "not-installed"
   | "not-removed"
   | "origin"

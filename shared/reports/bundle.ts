@@ -29,13 +29,18 @@ export function describeStatus({ status, versions, gaps, conflicts }: Cell): str
   return faults.flat().join(", ");
 }
 
-export function describeGap({ neededBy, wheels, dependenciesKnown }: Gap): string {
+export function describeGap({ neededBy, wheels, newerSystem, dependenciesKnown }: Gap): string {
   return [
     `Needed by ${someOf(
       neededBy.map((name) => name ?? "your requirements"),
       4,
     )}.`,
     wheels.length ? `Its wheels are for ${someOf(wheels, 4)}.` : "It is published as source only.",
+    ...(newerSystem
+      ? [
+          `It needs ${newerSystem.needs} or later, and the target has ${newerSystem.has}. If every machine is that new, make the platform ${newerSystem.platform}.`,
+        ]
+      : []),
     ...(dependenciesKnown ? [] : ["Only a build can tell what it depends on."]),
   ].join(" ");
 }
@@ -79,6 +84,8 @@ export function obstacleSections(matrix: Matrix): string[] {
   const gaps = distinctGaps(matrix).map(({ gap, target, flavours }) => {
     const where = flavours.length ? ` (${listOf(flavours)})` : "";
     const ways = gap.ways.map((way) => `- ${describeWay(way, gap)}: ${flagFor(way, gap)}`);
+    if (gap.newerSystem)
+      ways.unshift(`- Aim at ${gap.newerSystem.needs}: --python-platform ${gap.newerSystem.platform}`);
     return `${gap.package} ${gap.version} has no wheel for ${target.label}${where}\n${indent([describeGap(gap), ...ways])}`;
   });
   const reportOf = ({ conflicts, fixes }: Cell): string =>

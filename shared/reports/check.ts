@@ -21,7 +21,7 @@ export function checkReport(check: Check): string {
     ...section("Accepted, though pip check reports it:", sentences(true)),
     ...section("Files that differ from their RECORD:", faults),
     ...(files?.withoutRecord.length ? [`No RECORD to check the files against: ${listOf(files.withoutRecord)}.`] : []),
-    ...(verdictOf(check) === "ok" ? [`Nothing is broken in ${scope}.`] : []),
+    ...(verdictOf(check) === "ok" ? [`Nothing ${check.warnings.length ? "else " : ""}is broken in ${scope}.`] : []),
   ];
   return `${lines.join("\n")}\n`;
 }

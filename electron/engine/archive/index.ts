@@ -2,7 +2,7 @@
 
 export { crc32 } from "./crc";
 export { isMetadataOf, readWheelMetadata } from "./dist-info";
-export { checkedEntries } from "./entries";
+export { checkedEntries, isExecutable } from "./entries";
 export { withFileSource } from "./file-source";
 export {
   bytesOf,
@@ -15,7 +15,7 @@ export {
   textOf,
   withMembers,
 } from "./members";
-export { type Content, FolderSink, fileOfBytes, type NewFile, type Sink } from "./sink";
+export { type Content, FolderSink, fileOfBytes, grant, type NewFile, type Sink } from "./sink";
 export { TarWriter } from "./tar-writer";
 export { readWheelDirectory } from "./wheel-directory";
 export {

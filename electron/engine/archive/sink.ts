@@ -1,6 +1,6 @@
-import { closeSync, mkdirSync, openSync, symlinkSync, unlinkSync, writeFileSync } from "node:fs";
+import { closeSync, fchmodSync, fstatSync, mkdirSync, openSync, symlinkSync, unlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { errorCode } from "../system";
+import { attempt, errorCode } from "../system";
 
 export type Content = AsyncIterable<Buffer> | Iterable<Buffer>;
 
@@ -8,6 +8,8 @@ export interface NewFile {
   size: number;
   content: Content;
   executable?: boolean;
+  /** In a folder, the permissions that it gets whatever the umask. */
+  granted?: number;
   /** It is not worth compressing. */
   stored?: boolean;
 }
@@ -36,14 +38,22 @@ function createFile(location: string, mode: number): number {
   }
 }
 
+/** Adds permissions to an open file, where its file system has any. */
+export function grant(descriptor: number, permissions: number): void {
+  const { mode } = fstatSync(descriptor);
+  if (process.platform !== "win32" && (mode & permissions) !== permissions)
+    attempt(() => fchmodSync(descriptor, (mode & 0o777) | permissions));
+}
+
 export class FolderSink implements Sink {
   private readonly made = new Set<string>();
 
   constructor(private readonly root: string) {}
 
-  async file(name: string, { content, executable }: NewFile): Promise<void> {
+  async file(name: string, { content, executable, granted }: NewFile): Promise<void> {
     const descriptor = createFile(this.placeFor(name), executable ? 0o777 : 0o666);
     try {
+      if (granted) grant(descriptor, granted);
       for await (const chunk of content) writeFileSync(descriptor, chunk);
     } finally {
       closeSync(descriptor);

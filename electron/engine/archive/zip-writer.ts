@@ -3,6 +3,7 @@ import { writeSync } from "node:fs";
 import { buf as crc32 } from "crc-32";
 import { Deflate, deflateSync } from "fflate";
 import { Blocks } from "./blocks";
+import { isExecutable } from "./entries";
 import { type Content, fileOfBytes, type NewFile, type Sink } from "./sink";
 import { CENTRAL, DEFLATED, END, END64, END64_LOCATOR, LOCAL, NEEDS_ZIP64, STORED, type ZipEntry } from "./zip";
 
@@ -65,7 +66,7 @@ export class ZipWriter implements Sink {
 
   /** An entry of another archive, from its bytes as they are there. */
   async copy(entry: ZipEntry, compressed: Content): Promise<void> {
-    this.begin({ ...entry, mode: entry.mode & 0o111 ? 0o100755 : 0o100644 });
+    this.begin({ ...entry, mode: isExecutable(entry) ? 0o100755 : 0o100644 });
     for await (const chunk of compressed) this.append(chunk);
   }
 

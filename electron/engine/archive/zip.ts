@@ -139,11 +139,26 @@ function isSmall({ compressedSize, size }: ZipEntry): boolean {
   return compressedSize <= CHUNK_BYTES && size <= 16 * CHUNK_BYTES;
 }
 
+const OTHER_METHODS: Record<number, string> = {
+  9: "Deflate64",
+  12: "bzip2",
+  14: "LZMA",
+  93: "Zstandard",
+  95: "XZ",
+  98: "PPMd",
+};
+
+export function requireReadable({ name, encrypted, method }: ZipEntry): void {
+  if (encrypted) throw new ParseError(`its ${name} is encrypted`);
+  if (method !== STORED && method !== DEFLATED)
+    throw new ParseError(
+      `its ${name} is compressed with ${OTHER_METHODS[method] ?? `method ${method}`}, and Unknot reads only stored and deflated entries. Pack it again with deflate: for a wheel, "wheel unpack" and then "wheel pack"`,
+    );
+}
+
 /** An entry's bytes as they are in the archive. A small entry takes one read of the source, and comes in one piece. */
 export async function* streamCompressed(source: ByteSource, entry: ZipEntry): AsyncGenerator<Buffer> {
-  if (entry.encrypted || (entry.method !== STORED && entry.method !== DEFLATED)) {
-    throw new ParseError(`its ${entry.name} is encrypted, or compressed by a method other than deflate`);
-  }
+  requireReadable(entry);
   const guess =
     LOCAL.length + Buffer.byteLength(entry.name) + USUAL_EXTRA_BYTES + (isSmall(entry) ? entry.compressedSize : 0);
   const head = await readExactly(source, entry.offset, Math.max(0, Math.min(guess, source.size - entry.offset)));

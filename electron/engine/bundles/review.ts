@@ -18,7 +18,7 @@ import { overrulingsOf, type PlannedPackage, unmetIn, type Wanted } from "../ins
 import { pathOf } from "../projects";
 import { type Resolver, type SolveOptions, versionsOf } from "../resolve";
 import { concealAll, isInside } from "../system";
-import { type Base, describeBase } from "./base/base";
+import { type Base, describeBase, glibcOf } from "./base/base";
 import { type BundleRequest, type CellSettings, cellsOf } from "./matrix/cells";
 import { type SolvedCell, solveMatrix } from "./matrix/matrix";
 import { type Earlier, earlierBundle } from "./output/earlier";
@@ -110,7 +110,12 @@ function jobFor(
       ({ project, metadata }) => !contains(metadata.requiresPython, catalog.python) && !rewrites.has(project.name),
     ),
   );
+  const glibc = glibcOf(catalog.target.platform);
   const warnings = [
+    base &&
+      glibc &&
+      glibc < base.glibcMinor &&
+      `The target has glibc 2.${glibc}, but the base needs 2.${base.glibcMinor}, and so will the bundle.`,
     earlier?.changed.length &&
       `${output} has files that were edited, and replacing it loses the edits: ${someOf(earlier.changed, 3)}`,
     earlier &&

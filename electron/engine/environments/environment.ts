@@ -1,19 +1,13 @@
-import { realpathSync } from "node:fs";
 import path from "node:path";
 import { ExternallyManaged, UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
-import { attempt, isInside, statOf } from "../system";
+import { isInside, isSamePlace, statOf } from "../system";
 import { needsRecovery, STORE_NAME, type Store } from "../transaction";
 import { interpreterLike } from "./discover";
-import {
-  defaultInterpreter,
-  type Interpreter,
-  isPythonCommand,
-  openInterpreter,
-  type SchemePaths,
-} from "./interpreter";
+import { defaultInterpreter, type Interpreter, isPythonCommand, openInterpreter } from "./interpreter";
 import { findLaterWork } from "./later-work";
+import type { SchemePaths } from "./probe";
 import { isVacant, removeUnusedVenv } from "./venv";
 
 export const SCHEMES = ["purelib", "platlib", "scripts", "data", "headers"] as const;
@@ -69,7 +63,7 @@ function plainEnvironment(interpreter: Interpreter, folder: string): Environment
 
 function foldersOf({ purelib, platlib, scripts, data, include }: SchemePaths): Environment["folders"] {
   // Where lib64 is a link to lib, history must not know one file by two names.
-  const isAlias = attempt(() => realpathSync(platlib) === realpathSync(purelib));
+  const isAlias = isSamePlace(platlib, purelib);
   return { purelib, platlib: isAlias ? purelib : platlib, scripts, data, headers: include };
 }
 
@@ -172,6 +166,10 @@ async function locateVenv(
       `the project is for Python ${version.replace(/(?<=\.\d+)\.\d+/, "")}, which was not found on this machine; install it, or name a Python with --python`,
     );
   if (!interpreter) throw new UnknotError("no Python was found to create the environment with; name one with --python");
+  if (!interpreter.hasVenv)
+    throw new UnknotError(
+      `${interpreter.executable} has no venv module, so it cannot create a virtual environment. Name another Python with --python, or leave out --venv to install into this one`,
+    );
   // The real folders are known once it exists. These stand in for them, to tell which wheels have the same file.
   return { ...plainEnvironment(interpreter, folder), kind: "own", create: true, searchPath: [] };
 }

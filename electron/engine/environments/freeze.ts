@@ -4,11 +4,12 @@ import { fileURLToPath } from "node:url";
 import { type Frozen, type InstallOrigin, toWarning, type Warned, warned } from "../../../shared/model";
 import { formatLocation, isValidName } from "../../../shared/packaging";
 import { compareText, withoutSecrets } from "../../../shared/text";
-import { attempt, isInside, mapConcurrently, runProgram, statOf } from "../system";
+import { attempt, isInside, mapConcurrently, realPlace, runProgram, statOf } from "../system";
 import type { Environment } from "./environment";
 import { type InstalledPackage, installerOf } from "./installed";
 import { readOrigin } from "./origin";
-import { duplicateWarnings, readSitePackages } from "./site-packages";
+import { readSitePackages } from "./site-packages";
+import { duplicateWarnings, startupWarnings } from "./troubles";
 
 export interface FreezeOptions {
   /** With the packaging tools, which pip leaves out too. */
@@ -46,6 +47,7 @@ export async function freeze(
   return {
     packages: frozen.filter(({ origin }) => !(options.excludeEditable && origin?.editable)),
     ...warned([
+      ...startupWarnings(environment.interpreter),
       ...duplicateWarnings(sitePackages),
       ...unfit.map(({ name, version }) =>
         toWarning("installed-copy", `${name} ${version} is left out: no requirement can have that name or version`, {
@@ -82,8 +84,8 @@ async function checkedOut(
 ): Promise<InstallOrigin | undefined> {
   const project = origin.folder ?? attempt(() => fileURLToPath(origin.url));
   const sources = path.join(environment.folders.data, "src");
-  if (!project || !isInside(sources, project)) return undefined;
-  const [top = "", ...below] = path.relative(sources, project).split(path.sep);
+  if (!project || !isInside(realPlace(sources), realPlace(project))) return undefined;
+  const [top = "", ...below] = path.relative(realPlace(sources), realPlace(project)).split(path.sep);
   const folder = path.join(sources, top);
   if (!(await statOf(path.join(folder, ".git")))) return undefined;
   const git = async (...words: string[]): Promise<string | undefined> => {

@@ -41,7 +41,6 @@ export {
   recordOf,
 } from "./record";
 export {
-  duplicateWarnings,
   firstCopies,
   keepableReleases,
   readSitePackages,
@@ -49,4 +48,5 @@ export {
   stampOf,
 } from "./site-packages";
 export { chooseTarget, interpreterTarget } from "./target";
+export { duplicateWarnings, leftoverWarnings, pathFileWarnings, startupWarnings } from "./troubles";
 export { bundledPip, createVenv, isVacant } from "./venv";

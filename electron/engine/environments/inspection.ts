@@ -25,6 +25,7 @@ import { acceptanceOf, type Notes, readNotes } from "./notes";
 import { readOrigin } from "./origin";
 import { readSitePackages } from "./site-packages";
 import { interpreterTarget } from "./target";
+import { leftoverWarnings, pathFileWarnings, startupWarnings } from "./troubles";
 
 /** Of each project, the copy that Python finds first. */
 type Installed = Map<string, InstalledPackage>;
@@ -37,7 +38,8 @@ export interface Inspection {
 export async function inspectEnvironment(interpreter: Interpreter): Promise<Inspection> {
   const target = interpreterTarget(interpreter);
   const environment = ownEnvironment(interpreter);
-  const { all, own, emptyInfos } = await readSitePackages(environment);
+  const sitePackages = await readSitePackages(environment);
+  const { all, own, emptyInfos } = sitePackages;
   const notes = readNotes(environment.store);
   const copies = [...groupBy([...all, ...emptyInfos], ({ name }) => name)].sort(([a], [b]) => compareText(a, b));
   const installed = new Map(copies.map(([name, [first]]) => [name, present(first)]));
@@ -80,11 +82,14 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
     dependencies: [...roots, ...declared],
     conflicts,
     fixes: [],
-    ...warned(
-      copies.flatMap(([name, all]) =>
+    ...warned([
+      ...startupWarnings(interpreter),
+      ...(own.length ? pathFileWarnings(environment) : []),
+      ...copies.flatMap(([name, all]) =>
         warningsAbout(all).map((text) => toWarning("installed-copy", text, { package: name })),
       ),
-    ),
+      ...leftoverWarnings(environment, sitePackages),
+    ]),
   };
   return { resolution, installed };
 }

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
-import { readdir, readFile, realpath } from "node:fs/promises";
+import { readFile, realpath } from "node:fs/promises";
 import path from "node:path";
 import { tryParse } from "../../../shared/errors";
 import { type CoreMetadata, normalizeName, parseHeaders, parseMetadata } from "../../../shared/packaging";
 import { findEntry, readEntry, withFileSource } from "../archive";
-import { attempt, ifExists, mapConcurrently, statOf } from "../system";
+import { attempt, mapConcurrently, namesIn, statOf } from "../system";
 
 export interface InstalledPackage {
   name: string;
@@ -21,7 +21,6 @@ export interface InstalledPackage {
 
 /** What is in these folders, or linked from them, in their order. */
 export async function readFolders(folders: readonly string[]): Promise<InstalledPackage[]> {
-  const namesIn = async (folder: string): Promise<string[]> => (await ifExists(readdir(folder)))?.sort() ?? [];
   const linkedFrom = new Map<string, string>();
   for (const folder of folders) {
     for (const link of (await namesIn(folder)).filter((name) => name.endsWith(".egg-link"))) {
@@ -109,6 +108,6 @@ function eggRequirements(text: string): string {
 
 /** On Fedora and others platlib is purelib under another name, lib64 being a link to lib. */
 async function distinct(folders: readonly string[]): Promise<string[]> {
-  const real = await Promise.all(folders.map((folder) => ifExists(realpath(folder))));
+  const real = await Promise.all(folders.map((folder) => realpath(folder).catch(() => undefined)));
   return folders.filter((_, i) => real[i] !== undefined && real.indexOf(real[i]) === i);
 }

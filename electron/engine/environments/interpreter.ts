@@ -1,79 +1,11 @@
-import { existsSync } from "node:fs";
+// Finds the Python that the user means.
 import { readdir } from "node:fs/promises";
 import path from "node:path";
-import * as z from "zod";
 import { UnknotError } from "../../../shared/errors";
-import { MARKER_VARIABLES } from "../../../shared/packaging";
-import { causeOf, errorCode, located, runProgram, statOf } from "../system";
-import probe from "./probe.py?raw";
+import { statOf } from "../system";
+import { type Interpreter, inspect } from "./probe";
 
-const schemeSchema = z.object({
-  purelib: z.string(),
-  platlib: z.string(),
-  scripts: z.string(),
-  data: z.string(),
-  include: z.string(),
-});
-
-/** The folders of one of sysconfig's install schemes. */
-export type SchemePaths = z.infer<typeof schemeSchema>;
-
-const factsSchema = z.object({
-  executable: z.string(),
-  prefix: z.string(),
-  isVirtual: z.boolean(),
-  paths: schemeSchema.extend({ stdlib: z.string() }),
-  /** Null if it does not see the user's site-packages. */
-  userPaths: schemeSchema.nullable(),
-  /** Its distributor's message, which may be empty, if PEP 668 marks it. */
-  externallyManaged: z.string().nullable(),
-  /** Where it imports from, in order. */
-  searchPath: z.array(z.string()),
-  /** Where a Linux distribution keeps the pip wheel that CPython otherwise bundles. */
-  wheelFolder: z.string().nullable(),
-  platform: z.string(),
-  is64Bit: z.boolean(),
-  extensionSuffix: z.string(),
-  freeThreaded: z.boolean(),
-  debug: z.boolean(),
-  glibcMinor: z.number().nullable(),
-  muslMinor: z.number().nullable(),
-  macos: z.tuple([z.number(), z.number()]).nullable(),
-  markers: z.record(z.enum(MARKER_VARIABLES), z.string()),
-});
-
-/** What a real Python says of itself. */
-export type Interpreter = z.infer<typeof factsSchema>;
-
-const TIME_LIMIT_MS = 60_000;
-
-/** Runs Python isolated from PYTHON* variables and the working folder, writing no bytecode, and returns its output. */
-export async function runPython(executable: string, words: string[], input = ""): Promise<string> {
-  const signal = AbortSignal.timeout(TIME_LIMIT_MS);
-  const failure = (cause: string): Error =>
-    new UnknotError(`${executable} did not run as Python 3.6 or later: ${cause}`);
-  const { succeeded, stdout, log } = await runProgram(executable, ["-I", "-B", ...words], { input, signal }).catch(
-    (error: unknown) => {
-      if (errorCode(error) !== "ENOENT" || existsSync(located(executable))) throw failure(causeOf(error));
-      const local = existsSync(executable) ? `; for the one in this folder, write .${path.sep}${executable}` : "";
-      throw new UnknotError(
-        `${executable}: ${local ? "" : "no such file or folder, and "}no such command on PATH${local}`,
-      );
-    },
-  );
-  if (!succeeded) throw failure(log.trim().split("\n").at(-1) || "it failed without a message");
-  return stdout;
-}
-
-async function inspect(executable: string): Promise<Interpreter> {
-  // A .pth file or sitecustomize may print before the probe does.
-  const lastLine = (await runPython(executable, ["-"], probe)).trim().split("\n").at(-1) ?? "";
-  try {
-    return factsSchema.parse(JSON.parse(lastLine));
-  } catch {
-    throw new UnknotError(`${executable} is not a Python interpreter`);
-  }
-}
+export type { Interpreter };
 
 /** The interpreter inside an environment's or installation's folder. */
 export async function executableIn(folder: string): Promise<string | undefined> {

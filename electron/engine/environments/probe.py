@@ -1,4 +1,5 @@
-"""Prints, as one line of JSON, what Unknot needs to know of this interpreter. Runs on Python 3.6 and later."""
+"""Prints, as one marked line of JSON, what Unknot needs to know of this interpreter. Runs on Python 3.6 and later."""
+import importlib.util
 import json
 import os
 import platform
@@ -39,7 +40,7 @@ def macos_version():
 
 def user_paths():
     is_sealed = is_virtual and sys.base_prefix not in site.PREFIXES
-    if is_sealed or os.environ.get("PYTHONNOUSERSITE"):
+    if is_sealed or path_file or os.environ.get("PYTHONNOUSERSITE"):
         return None
     try:
         if hasattr(sysconfig, "get_preferred_scheme"):
@@ -55,7 +56,29 @@ def search_path(user):
     if user and os.path.isdir(user["purelib"]):
         site.addsitedir(user["purelib"])
     own = [paths["purelib"], paths["platlib"]] if is_virtual else []
-    return own + ([user["purelib"]] if user else []) + sys.path[len(isolated):] + isolated
+    entries = own + ([user["purelib"]] if user else []) + sys.path[len(isolated):] + isolated
+    return [entry for entry in entries if isinstance(entry, str)]
+
+
+def find_path_file():
+    """The ._pth file that gives the whole of sys.path. Outside Windows, it counts from Python 3.11."""
+    programs = [sys.executable, os.path.realpath(sys.executable)]
+    if os.name == "nt":
+        library = os.path.join(os.path.dirname(sys.executable), "python%d%d.dll" % sys.version_info[:2])
+        programs = [os.path.splitext(each)[0] for each in [library] + programs]
+    elif sys.version_info < (3, 11):
+        return None
+    return next((each + "._pth" for each in programs if os.path.isfile(each + "._pth")), None)
+
+
+def path_file_facts():
+    with open(path_file, "rb") as file:
+        imports_site = any(line.partition(b"#")[0].strip() == b"import site" for line in file)
+    # Once site-packages exists, site adds it.
+    places = search_path(None) + (site.getsitepackages() if imports_site else [])
+    real = {os.path.normcase(os.path.realpath(place)) for place in places}
+    has_site = os.path.normcase(os.path.realpath(paths["purelib"])) in real
+    return {"path": path_file, "reachesSitePackages": has_site, "importsSite": imports_site}
 
 
 def externally_managed():
@@ -77,6 +100,7 @@ def externally_managed():
 
 is_virtual = sys.prefix != sys.base_prefix or hasattr(sys, "real_prefix")
 paths = sysconfig.get_paths()
+path_file = find_path_file()
 user = user_paths()
 version = sys.implementation.version
 suffix = "" if version.releaselevel == "final" else version.releaselevel[0] + str(version.serial)
@@ -84,7 +108,7 @@ glibc = glibc_minor()
 managed = externally_managed()
 folders = search_path(user)
 
-print("\n" + json.dumps({
+facts = {
     "executable": sys.executable,
     "prefix": sys.prefix,
     "isVirtual": is_virtual,
@@ -92,6 +116,9 @@ print("\n" + json.dumps({
     "userPaths": user,
     "externallyManaged": managed,
     "searchPath": folders,
+    "pathFile": path_file and path_file_facts(),
+    "skippedStartup": globals().get("skipped", []),
+    "hasVenv": importlib.util.find_spec("venv") is not None,
     "wheelFolder": sysconfig.get_config_var("WHEEL_PKG_DIR") or None,
     "platform": sysconfig.get_platform(),
     "is64Bit": struct.calcsize("P") == 8,
@@ -114,4 +141,8 @@ print("\n" + json.dumps({
         "python_version": "%d.%d" % sys.version_info[:2],
         "sys_platform": sys.platform,
     },
-}))
+}
+# Start-up code may have replaced sys.stdout, or left a thread or an exit handler that never ends.
+with open(1, "wb", closefd=False) as output:
+    output.write(b"\nunknot-facts " + json.dumps(facts).encode() + b"\n")
+os._exit(0)

@@ -1,8 +1,10 @@
 import { readdir, rm } from "node:fs/promises";
 import path from "node:path";
-import { ifExists, listTree, removeIfEmpty } from "../system";
+import { UnknotError } from "../../../shared/errors";
+import { ifExists, isInside, isSamePlace, listTree, removeIfEmpty } from "../system";
 import { STORE_NAME } from "../transaction";
-import { type Interpreter, openInterpreter, runPython } from "./interpreter";
+import { type Interpreter, openInterpreter } from "./interpreter";
+import { lastWords, runPython } from "./probe";
 
 /** The files and the folders that `python -m venv` makes. */
 const VENV_FILE =
@@ -10,9 +12,27 @@ const VENV_FILE =
 const VENV_FOLDER = /^(?:bin|Scripts|lib|Lib|lib64|include|Include)$/;
 
 /** Without pip. */
-export async function createVenv({ executable }: Interpreter, folder: string): Promise<Interpreter> {
-  await runPython(executable, ["-m", "venv", "--without-pip", folder]);
-  return openInterpreter(folder);
+export async function createVenv({ executable, startupFault }: Interpreter, folder: string): Promise<Interpreter> {
+  const outcome = await runPython(executable, [...(startupFault ? ["-S"] : []), "-m", "venv", "--without-pip", folder]);
+  if (!outcome.succeeded)
+    throw new UnknotError(`${executable} could not create a virtual environment at ${folder}: ${lastWords(outcome)}`);
+  return speltFrom(folder, await openInterpreter(folder));
+}
+
+/** A macOS framework build resolves the links in its own path, and the transaction knows the folder as it was named. */
+function speltFrom(folder: string, interpreter: Interpreter): Interpreter {
+  const { prefix, executable, paths, searchPath } = interpreter;
+  if (prefix === folder || !isSamePlace(prefix, folder)) return interpreter;
+  const spelt = (place: string): string =>
+    place === prefix || isInside(prefix, place) ? path.join(folder, path.relative(prefix, place)) : place;
+  const { purelib, platlib, scripts, data } = paths;
+  return {
+    ...interpreter,
+    prefix: folder,
+    executable: spelt(executable),
+    paths: { ...paths, purelib: spelt(purelib), platlib: spelt(platlib), scripts: spelt(scripts), data: spelt(data) },
+    searchPath: searchPath.map(spelt),
+  };
 }
 
 /** Whether the folder is missing, or has nothing in it but Unknot's own store. */

@@ -10,12 +10,16 @@ import {
   fileOwners,
   type InstalledPackage,
   interpreterTarget,
+  leftoverWarnings,
+  pathFileWarnings,
   type RecordedFile,
   recordOf,
+  startupWarnings,
 } from "../environments";
 import type { UserRule } from "../projects";
 import { Rulebook } from "../resolve";
 import { mapConcurrently, pathKey, publicRule } from "../system";
+import { lostRecordWarnings } from "./commit/unrecorded";
 import { unmetIn, unusableIn } from "./plan/pip-check";
 import { readEnvironmentState } from "./plan/plan";
 
@@ -49,7 +53,13 @@ export async function checkEnvironment(environment: Environment, options: CheckO
     unmet,
     unusable: unusableIn(visible, target),
     files: options.files ? await verifyFiles(own, options) : undefined,
-    ...warned(duplicateWarnings(sitePackages)),
+    ...warned([
+      ...startupWarnings(environment.interpreter),
+      ...(own.length ? pathFileWarnings(environment) : []),
+      ...duplicateWarnings(sitePackages),
+      ...lostRecordWarnings(own, environment),
+      ...leftoverWarnings(environment, sitePackages),
+    ]),
   };
 }
 

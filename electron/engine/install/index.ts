@@ -21,7 +21,7 @@ export {
   type Wanted,
   withIncoming,
 } from "./wheels/incoming";
-export { launcherIn, launcherName, launcherPlaces, scriptHost } from "./wheels/launchers";
+export { canBeMoved, launcherIn, launcherName, launcherPlaces, scriptHost } from "./wheels/launchers";
 export type { Layout } from "./wheels/layout";
 export {
   entryPointScript,

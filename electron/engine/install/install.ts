@@ -4,7 +4,7 @@ import { counter, describeShared, toWarning, type Warning } from "../../../share
 import type { Environment } from "../environments";
 import type { Resolver, ResolverCall } from "../resolve";
 import { isInside, mapConcurrently } from "../system";
-import type { Transaction } from "../transaction";
+import { givesSameGroup, type Transaction } from "../transaction";
 import { commit } from "./commit/commit";
 import type { InstallJob } from "./plan/plan";
 import { requireNoLoss, sharedFiles } from "./plan/shared-files";
@@ -21,6 +21,7 @@ import {
 } from "./wheels/incoming";
 import { scriptHost } from "./wheels/launchers";
 import { placementsOf } from "./wheels/layout";
+import { isPortable, relativeExecutable } from "./wheels/portable";
 import { type PlaceFromCache, StagedWheel } from "./wheels/stage";
 
 type Ready = Incoming & { staged: StagedWheel };
@@ -73,7 +74,8 @@ function stageAll(
   environment: Environment,
   options: InstallOptions,
 ): Promise<Ready[]> {
-  const host = scriptHost(environment.interpreter, incoming);
+  const relative = isPortable(environment) ? relativeExecutable(environment) : undefined;
+  const host = scriptHost(environment.interpreter, incoming, relative);
   const tick = counter("unpack", incoming.length, options);
   const mayLink = mayLinkInto(environment);
   return mapConcurrently(incoming, { concurrency: 16, signal: options.signal }, async (each, signal) => {
@@ -93,9 +95,10 @@ function stageAll(
 }
 
 /** Whether to hard-link from the cache. A link keeps the cache's ACL, which suits only the user's own venv. */
-function mayLinkInto({ kind, interpreter, path: folder }: Environment): boolean {
+function mayLinkInto({ kind, interpreter, folders, path: folder }: Environment): boolean {
   const isPrivate = process.platform !== "win32" || isInside(os.homedir(), folder);
-  return kind === "own" && interpreter.isVirtual && isPrivate && process.env.UNKNOT_LINK_MODE !== "copy";
+  const isSuited = kind === "own" && interpreter.isVirtual && isPrivate && givesSameGroup(folder, folders.purelib);
+  return isSuited && process.env.UNKNOT_LINK_MODE !== "copy";
 }
 
 /** Warns of wrong hashes in a wheel's RECORD. The bundled pip is exempt: distributors patch it and leave its RECORD. */

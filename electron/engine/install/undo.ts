@@ -17,7 +17,7 @@ import {
   readSitePackages,
   toInstalled,
 } from "../environments";
-import { copyTree, entryAt, mapConcurrently, pathKey } from "../system";
+import { attempt, copyTree, entryAt, mapConcurrently, pathKey } from "../system";
 import { type Entry, readFormer, readHistory } from "../transaction";
 import { commit, copiesOf, type Job } from "./commit/commit";
 import { type Removal, sourceStem } from "./commit/removal";
@@ -52,13 +52,15 @@ export async function planUndo(environment: Environment, id?: number): Promise<U
   const leaving = sitePackages.own.filter(({ name }) => changed.some(([each]) => each === name));
   const readKept = (infoPath: string, name: string): string | undefined => {
     const kept = earlier.get(path.join(infoPath, name));
-    return kept ? readFileSync(kept, "utf8") : undefined;
+    return kept ? attempt(() => readFileSync(kept, "utf8")) : undefined;
   };
   const arriving = changed
     .flatMap(([, before]) => before)
     .map(({ info }) => {
       const infoPath = path.join(environment.store.root, info);
-      const [metadata = "", wheelFile] = [readKept(infoPath, "METADATA"), readKept(infoPath, "WHEEL")];
+      // An .egg-info has PKG-INFO, or is that file itself.
+      const [metadata = ""] = ["METADATA", "PKG-INFO", ""].flatMap((name) => readKept(infoPath, name) ?? []);
+      const wheelFile = readKept(infoPath, "WHEEL");
       return {
         ...toInstalled(metadata, infoPath, path.dirname(infoPath)),
         tags: wheelFile === undefined ? undefined : tagsIn(wheelFile),

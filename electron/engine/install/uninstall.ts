@@ -15,9 +15,9 @@ import {
   type SitePackages,
 } from "../environments";
 import { commit, type Job } from "./commit/commit";
-import { refusalToRemove, requireRemovable } from "./commit/removal";
+import { guessWarnings, isUnrecorded, refusalToRemove, requireRemovable } from "./commit/unrecorded";
 import { predictPipCheck } from "./plan/pip-check";
-import { emptyPlan, isRequested, isSeed, readEnvironmentState } from "./plan/plan";
+import { debrisOf, emptyPlan, isRequested, isSeed, readEnvironmentState } from "./plan/plan";
 import { leftBehind } from "./plan/shared-files";
 
 export async function planUninstall(
@@ -39,11 +39,15 @@ export async function planUninstall(
     absent.push(toWarning("not-installed", `${name} is not installed${hint}`, { package: name }));
   }
   const named = sitePackages.own.filter(({ name }) => names.includes(name));
-  requireRemovable(named, () => "removed");
+  requireRemovable(named.map((each) => refusalToRemove(each, environment, "removed")));
   const orphans = orphansOf(named, sitePackages, environment, (each) => isRequested(each, notes));
   const unneeded = orphansOf(named, sitePackages, environment, () => false);
   const leaving = [...named, ...(withOrphans ? orphans : [])];
   const predicted = predictPipCheck({ environment, sitePackages, leaving, arriving: [] }, notes);
+  const { debris, warnings: cleared } = debrisOf(
+    leaving.map(({ name }) => name),
+    { environment, sitePackages },
+  );
   const plan = {
     ...emptyPlan(environment),
     ...predicted,
@@ -51,6 +55,8 @@ export async function planUninstall(
     orphans: orphans.map(({ name }) => name),
     ...warned([
       ...absent,
+      ...guessWarnings(leaving, environment, sitePackages.own),
+      ...cleared,
       ...(await leftBehind(leaving, sitePackages)),
       ...keptByName(unneeded, notes),
       ...predicted.warnings,
@@ -58,7 +64,7 @@ export async function planUninstall(
   };
   const requested = notes.requested.filter((name) => !leaving.some((each) => each.name === name));
   const after = leaving.length ? notesAfter(notes, plan.unmet, requested) : undefined;
-  return { plan, environment, sitePackages, leaving, notes: after };
+  return { plan, environment, sitePackages, leaving, debris, notes: after };
 }
 
 export function uninstall(job: Job, call: CallOptions): Promise<void> {
@@ -91,7 +97,7 @@ function orphansOf(
   const below = reachedFrom(gone);
   const candidates = sitePackages.own
     .filter(({ name }) => below.has(name) && !gone.has(name) && !isSeed(name, environment))
-    .filter((each) => !isWanted(each) && !refusalToRemove(each, "removed"));
+    .filter((each) => !isWanted(each) && !isUnrecorded(each));
   for (const name of gone) installed.delete(name);
   const needed = reachedFrom([...installed.keys()].filter((name) => !candidates.some((each) => each.name === name)));
   return candidates.filter(({ name }) => !needed.has(name));

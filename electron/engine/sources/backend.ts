@@ -56,6 +56,11 @@ export class Backend {
     await mkdir(path.join(work, "hook"));
     await writeFile(path.join(work, "hook", "hooks.py"), hooks);
     if (!isolated) return new Backend(job, interpreter);
+    if (!interpreter.hasVenv)
+      throw new BuildFailed(
+        `${job.label} could not be built: ${interpreter.executable} has no venv module to isolate the build with. Install what the build needs (${buildSystem.requires.join(", ") || "nothing"}), and add --no-build-isolation`,
+        "",
+      );
     const backend = new Backend(job, await createVenv(interpreter, path.join(work, "env")));
     await provide(buildSystem.requires, backend.environment);
     const more = await backend.call(`get_requires_for_build_${backend.kind}`, z.array(z.string()));

@@ -13,7 +13,8 @@ with open(os.path.join(folder, "request.json"), encoding="utf-8") as file:
     request = json.load(file)
 
 # This script's own folder must not be importable.
-sys.path[:] = request["backendPath"] + [entry for entry in sys.path if entry != os.path.dirname(__file__)]
+own = os.path.realpath(os.path.dirname(__file__))
+sys.path[:] = request["backendPath"] + [entry for entry in sys.path if os.path.realpath(entry) != own]
 module, _, attributes = request["backend"].partition(":")
 backend = importlib.import_module(module.strip())
 for attribute in filter(None, attributes.strip().split(".")):

@@ -2,7 +2,7 @@ import { cp, mkdir, readdir, symlink, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { extract } from "tar";
 import { messageOf, ParseError } from "../../../shared/errors";
-import { checkedEntries, readDirectory, streamEntry, withFileSource } from "../archive";
+import { checkedEntries, isExecutable, readDirectory, streamEntry, withFileSource } from "../archive";
 import { isInside, runProgram } from "../system";
 
 /** Node has neither of these, and whoever builds from source has a Python. */
@@ -24,9 +24,13 @@ export async function unpack(archive: string, work: string, { python, signal }: 
   else if (!module) await untar(archive, folder);
   else {
     const plain = path.join(work, "plain.tar");
-    const { succeeded, log } = await runProgram(await python(), ["-I", "-c", DECOMPRESS, module, archive, plain], {
-      signal,
-    });
+    const { succeeded, log } = await runProgram(
+      await python(),
+      ["-I", "-S", "-c", DECOMPRESS, module, archive, plain],
+      {
+        signal,
+      },
+    );
     if (!succeeded) throw new ParseError(`it cannot be unpacked: ${log.trim().split("\n").at(-1)}`);
     await untar(plain, folder);
   }
@@ -46,6 +50,8 @@ async function untar(file: string, cwd: string): Promise<void> {
       preserveOwner: false,
       filter: (name, entry) => {
         if (/^[/\\]|(?:^|[/\\])\.\.(?:[/\\]|$)/.test(name)) escaping ??= name;
+        // As in pip, only the right to run a file is kept. A build has to write over files that were packed read-only.
+        if ("type" in entry) entry.mode = entry.type === "Directory" || (entry.mode ?? 0) & 0o111 ? 0o777 : 0o666;
         const isLink = "type" in entry && entry.type === "SymbolicLink";
         if (isLink) links.set(path.join(cwd, name), entry.linkpath ?? "");
         return escaping === undefined && !isLink;
@@ -77,7 +83,7 @@ function unzip(file: string, folder: string, signal: AbortSignal): Promise<void>
     for (const [name, entry] of checkedEntries(await readDirectory(source), "its folder")) {
       const destination = path.join(folder, name);
       await mkdir(path.dirname(destination), { recursive: true });
-      await writeFile(destination, streamEntry(source, entry), { mode: entry.mode & 0o111 ? 0o777 : 0o666, signal });
+      await writeFile(destination, streamEntry(source, entry), { mode: isExecutable(entry) ? 0o777 : 0o666, signal });
     }
   });
 }

@@ -1,5 +1,14 @@
 import { randomUUID } from "node:crypto";
-import { existsSync, lstatSync, readdirSync, readFileSync, renameSync, rmdirSync, type Stats } from "node:fs";
+import {
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmdirSync,
+  type Stats,
+} from "node:fs";
 import { cp, open, readdir, realpath, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -132,6 +141,15 @@ export function relativeName(folder: string, location: string): string {
 export function isInside(folder: string, file: string): boolean {
   const relative = path.relative(folder, file);
   return relative !== "" && relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
+}
+
+/** With its links resolved, or as it is if it does not exist. */
+export function realPlace(location: string): string {
+  return attempt(() => realpathSync.native(location)) ?? location;
+}
+
+export function isSamePlace(a: string, b: string): boolean {
+  return a === b || realPlace(a) === realPlace(b);
 }
 
 export function temporaryBeside(file: string): string {

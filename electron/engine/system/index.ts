@@ -9,12 +9,14 @@ export {
   errorCode,
   ifExists,
   isInside,
+  isSamePlace,
   listTree,
   missingFolders,
   namesIn,
   pathKey,
   readJson,
   readWithin,
+  realPlace,
   relativeName,
   removeIfEmpty,
   renamePatiently,
@@ -25,7 +27,15 @@ export {
 } from "./files";
 export { ALGORITHMS, HashCheck, HashMismatch, type ListedHashes, mayBeListed, requireListed } from "./hashes";
 export { blamedOn, blaming, Problems } from "./problems";
-export { foldersOnPath, hasProcess, located, runProgram, startProgram, withTemporaryFolder } from "./programs";
+export {
+  foldersOnPath,
+  hasProcess,
+  located,
+  type Outcome,
+  runProgram,
+  startProgram,
+  withTemporaryFolder,
+} from "./programs";
 export { mapConcurrently, pauseIfDue, whenAborted, withScope } from "./tasks";
 export { decode, displayPath, readTextFile } from "./text-file";
 export { parseJson, parseJsonFile, parseTomlFile, type TomlFile } from "./toml-file";

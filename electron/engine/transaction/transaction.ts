@@ -6,6 +6,7 @@ import { isCancellation, UnknotError } from "../../../shared/errors";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { compareText } from "../../../shared/text";
 import { attempt, describeError, entryAt, errorCode, listTree, missingFolders, pathKey, pauseIfDue } from "../system";
+import { adoptGroup } from "./groups";
 import { type Former, historyLimit, type Summary, writeEntry } from "./history";
 import { Journal, type Step } from "./journal";
 import { acquireLock, type Lock, LockLost } from "./lock";
@@ -106,6 +107,7 @@ export class Transaction {
         }
         if (existing?.isDirectory())
           throw new UnknotError(`${location} is a folder, and a package has a file of that name`);
+        adoptGroup(staged, path.dirname(location));
         groups.push([...this.taking(location), this.putting(staged, location, isUndoable)]);
       }
     };

@@ -5,13 +5,15 @@ import { bytesOf, type Member, type Members, membersBelow, textOf } from "../../
 import { type InstalledPackage, toInstalled } from "../../environments";
 import { attempt } from "../../system";
 import { STORE_NAME } from "../../transaction";
-import { microVersionOf, platformsOf } from "./binaries";
+import { glibcMinorOf, microVersionOf, platformsOf } from "./binaries";
 
 /** Its paths are within the bundle, with forward slashes. */
 export interface BaseFacts {
   /** Such as 3.12.4 or 3.13.1t. */
   python: string;
   platforms: string[];
+  /** The glibc 2.N that it needs. 0 if it needs none. */
+  glibcMinor: number;
   isWindows: boolean;
   root: string;
   executable: string;
@@ -64,6 +66,7 @@ export async function readBaseTree(all: Members): Promise<BaseTree> {
     throw new ParseError(`its ${executable} is not a program for a platform that Unknot knows`);
   const isWindows = executable === "python.exe";
   const { python, ...folders } = await (isWindows ? windowsLayout(own) : posixLayout(own));
+  const glibcMinor = platforms[0]?.endsWith("-gnu") ? await glibcNeededBy(own, executable) : 0;
   const within = (name: string): string => `${root}/${name}`;
   const site = within(folders.site);
   const places = {
@@ -75,8 +78,17 @@ export async function readBaseTree(all: Members): Promise<BaseTree> {
   return {
     members,
     folder,
-    facts: { python, platforms, isWindows, root, ...places, packages: await packagesIn(members, site) },
+    facts: { python, platforms, glibcMinor, isWindows, root, ...places, packages: await packagesIn(members, site) },
   };
+}
+
+/** The program may be a mere stub for the library. */
+async function glibcNeededBy(own: Members, executable: string): Promise<number> {
+  const libraries = [...own].flatMap(([name, member]) => (/^lib(?:64)?\/libpython3[^/]*\.so/.test(name) ? member : []));
+  let minor = 0;
+  for (const member of [followed(own, executable), ...libraries])
+    if (member?.kind === "file") minor = Math.max(minor, await glibcMinorOf(member.read()));
+  return minor;
 }
 
 type Layout = Pick<BaseFacts, "python" | "site" | "scripts" | "include">;

@@ -4,7 +4,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { UnknotError, withVerdict } from "../../../../shared/errors";
 import { displayUrl } from "../../../../shared/model";
-import { describedTarget, parsePlatform, type Target } from "../../../../shared/packaging";
+import { describedTarget, type Platform, parsePlatform, type Target } from "../../../../shared/packaging";
 import type { TargetChoice } from "../../../../shared/protocol/schemas";
 import { withMembers } from "../../archive";
 import type { Interpreter } from "../../environments";
@@ -72,9 +72,23 @@ export function describeBase({ python, platforms }: BaseFacts): string {
   return `Python ${python} for ${platforms.map((name) => parsePlatform(name).label).join(" and ")}`;
 }
 
+/** A system that runs the base has the glibc that it needs, so wheels may need as much, unless the name says less. */
+function platformOn({ glibcMinor }: BaseFacts, name: string): Platform {
+  const platform = parsePlatform(name);
+  const glibc = glibcOf(platform);
+  if (glibc === undefined || glibc >= glibcMinor || /manylinux/i.test(name)) return platform;
+  return parsePlatform(`manylinux_2_${glibcMinor}_${platform.markers.platform_machine}`);
+}
+
+/** The N of glibc 2.N. */
+export function glibcOf({ tags }: Platform): number | undefined {
+  const [minor] = tags.flatMap((tag) => /^manylinux_2_(\d+)_/.exec(tag)?.[1] ?? []);
+  return minor === undefined ? undefined : Number(minor);
+}
+
 /** The base tells the exact version, and whatever the choice leaves open. `builder` builds, if it is of that version. */
 export function targetOn(base: Base, choice: TargetChoice, builder?: Interpreter): Target {
-  const platform = parsePlatform(choice.platform ?? base.platforms[0] ?? "");
+  const platform = platformOn(base, choice.platform ?? base.platforms[0] ?? "");
   const asked = describedTarget(choice.python ?? base.python, platform);
   const target = describedTarget(base.python, platform);
   const isExact = choice.python?.split(".").length === 3;

@@ -1,4 +1,5 @@
 // As much of the formats of executables as it takes to tell what a Python is for, and to let it move.
+import type { Content } from "../../archive";
 
 const PE_MACHINES: Record<number, string> = { 34404: "win_amd64", 43620: "win_arm64", 332: "win32" };
 const ELF_MACHINES: Record<number, string> = {
@@ -27,6 +28,22 @@ export function platformsOf(executable: Buffer): string[] {
   }
   if (startsWith(executable, "\xcf\xfa\xed\xfe")) return named(MACH_CPUS[executable.readUInt32LE(4)], "-apple-darwin");
   return startsWith(executable, "\xca\xfe\xba\xbe") ? ["aarch64-apple-darwin", "x86_64-apple-darwin"] : [];
+}
+
+/** The newest glibc 2.N whose symbols an ELF file names. 0 if it names none. */
+export async function glibcMinorOf(content: Content): Promise<number> {
+  const mark = "\0GLIBC_2.";
+  let newest = 0;
+  let tail: Buffer = Buffer.alloc(0);
+  for await (const chunk of content) {
+    const bytes = Buffer.concat([tail, chunk]);
+    for (let at = bytes.indexOf(mark); at >= 0; at = bytes.indexOf(mark, at + 1)) {
+      const [, minor] = /^(\d\d?)[.\0]/.exec(bytes.toString("latin1", at + mark.length, at + mark.length + 3)) ?? [];
+      newest = Math.max(newest, Number(minor ?? 0));
+    }
+    tail = bytes.subarray(-mark.length - 3);
+  }
+  return newest;
 }
 
 /** From the version resource of python3XY.dll, whose third field is 1000 × micro + 10 × level + serial. */

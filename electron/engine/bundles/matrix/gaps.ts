@@ -1,6 +1,8 @@
 // The chosen releases that have no wheel for the target, each with its ways out.
 import { present, unique } from "../../../../shared/collections";
+import { tryParse } from "../../../../shared/errors";
 import { type Gap, versionChanges, type WayOut } from "../../../../shared/model";
+import { parsePlatform, type Target } from "../../../../shared/packaging";
 import { compareText } from "../../../../shared/text";
 import { withPin } from "../../projects";
 import {
@@ -41,6 +43,10 @@ export async function gapsOf(resolved: Resolved, standIns: StandIns, pace: Pace)
       version: release.version.text,
       neededBy: unique(askers.map(({ by }) => by?.project.name ?? null)),
       wheels: unique(standIns.wheelsBeside(file).flatMap(({ tags }) => tags[0] ?? [])).sort(),
+      newerSystem: newerSystemFor(
+        standIns.wheelsBeside(file).flatMap(({ tags }) => tags),
+        resolved.catalog.target,
+      ),
       dependenciesKnown: !standIns.opaque.has(file),
       ways: [
         ...(pin ? [pin] : []),
@@ -51,6 +57,28 @@ export async function gapsOf(resolved: Resolved, standIns: StandIns, pace: Pace)
     });
   }
   return gaps;
+}
+
+/** The oldest of the target's own kind of system that one of these wheel tags would suit. */
+function newerSystemFor(tags: readonly string[], target: Target): Gap["newerSystem"] {
+  const suiting = tags.flatMap((tag) => {
+    const at = tag.lastIndexOf("-") + 1;
+    const name = tag.slice(at).replace(/universal2$/, target.markers.platform_machine);
+    const platform = tryParse(() => parsePlatform(name));
+    const isForPython = target.tags.includes(tag.slice(0, at) + target.platform.tags[0]);
+    return isForPython && platform?.label === target.platform.label ? { name, size: platform.tags.length } : [];
+  });
+  const [oldest] = suiting.sort((a, b) => a.size - b.size);
+  const [needs, has] = [[oldest?.name ?? ""], target.platform.tags].map((names) => names.map(systemOf).find(Boolean));
+  return oldest && needs && has ? { needs, has, platform: oldest.name } : undefined;
+}
+
+const SYSTEMS: Record<string, string> = { manylinux: "glibc", musllinux: "musl", macosx: "macOS" };
+
+/** "glibc 2.34" for manylinux_2_34_x86_64. */
+function systemOf(platformTag: string): string | undefined {
+  const [, kind = "", major, minor] = /^(manylinux|musllinux|macosx)_(\d+)_(\d+)_/.exec(platformTag) ?? [];
+  return major && `${SYSTEMS[kind]} ${major}.${minor}`;
 }
 
 /** The nearest release with a wheel, an older one first. */

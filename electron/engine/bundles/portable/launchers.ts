@@ -4,7 +4,7 @@ import { UnknotError } from "../../../../shared/errors";
 import { parseVersion } from "../../../../shared/packaging";
 import { type ByteSource, bytesOf, firstMember, withFileSource } from "../../archive";
 import { bundledPip, defaultInterpreter } from "../../environments";
-import { launcherIn, launcherName, launcherPlaces } from "../../install";
+import { canBeMoved, launcherIn, launcherName, launcherPlaces } from "../../install";
 import { buildInputs } from "../../projects";
 import { type Catalog, type Resolver, resolve } from "../../resolve";
 import type { BaseTree } from "../base/base-tree";
@@ -65,13 +65,6 @@ async function* candidates({ tree, wheels, resolver, catalog, signal }: Setting)
   const interpreter = await defaultInterpreter();
   const own = interpreter && (await bundledPip(interpreter));
   if (own) yield inWheel(path.basename(own), own);
-}
-
-/** Whether a launcher understands a relative shebang. Older ones take only an absolute path. */
-function canBeMoved(launcher: Buffer | undefined): launcher is Buffer {
-  return (["latin1", "utf16le"] as const).some((encoding) =>
-    launcher?.includes(Buffer.from("<launcher_dir>", encoding)),
-  );
 }
 
 export async function findLaunchers(setting: Setting): Promise<Launchers | undefined> {

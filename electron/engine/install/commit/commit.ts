@@ -29,6 +29,8 @@ export interface Job {
   /** What was there when the plan was made. */
   sitePackages: SitePackages;
   leaving: InstalledPackage[];
+  /** Emptied .dist-info folders that go too. Python would take one for the project's record. */
+  debris?: InstalledPackage[];
   /** Present if they change. */
   notes?: Notes;
 }
@@ -73,6 +75,7 @@ export async function commit(job: Job, options: CommitOptions): Promise<void> {
     if (notes && notesMirror) await stageNotes(notes, store, notesMirror);
     const removal = new Removal(environment);
     await removal.addPackages(leaving, sitePackages.own);
+    for (const each of job.debris ?? []) removal.addInfo(each);
     const folders = (await widen?.(removal)) ?? removal.folders();
     const before = copiesOf(leaving, environment);
     // Staging takes a while, and pip knows nothing of our lock.
@@ -108,7 +111,7 @@ export function copiesOf(packages: readonly Located[], { store }: Environment): 
       .update(readInfo(each, "RECORD") ?? "")
       .digest("hex");
     // A legacy editable's .egg-info is anywhere. It is never in history, so its name is enough to tell it apart.
-    const info = each.infoPath.endsWith(".dist-info")
+    const info = isInside(store.root, each.infoPath)
       ? toStored(store.root, each.infoPath)
       : path.basename(each.infoPath);
     return [each.name, { version: each.version, info, digest }];

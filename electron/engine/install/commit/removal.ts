@@ -2,33 +2,10 @@
 import { readdirSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { getOrCreate } from "../../../../shared/collections";
-import { UnknotError } from "../../../../shared/errors";
-import { type Environment, fileOwners, type InstalledPackage, installerOf, recordOf } from "../../environments";
+import { type Environment, fileOwners, type InstalledPackage } from "../../environments";
 import { attempt, entryAt, isInside, listTree, pathKey, pauseIfDue } from "../../system";
 import { isReserved } from "../wheels/layout";
-
-/** An error if it has no usable RECORD. Only its installer then knows which files are its own. */
-export function refusalToRemove(installed: InstalledPackage, fate: "replaced" | "removed"): UnknotError | undefined {
-  if (recordOf(installed)?.length) return undefined;
-  const { name, version, infoPath } = installed;
-  const installer = installerOf(installed);
-  const advice = installer
-    ? `${installer}, which installed it`
-    : /egg-info$/i.test(infoPath)
-      ? `the tool that installed it; for a setup.py install or develop, that is "pip uninstall ${name}"`
-      : "the tool that installed it";
-  return new UnknotError(
-    `${name} ${version} cannot be ${fate}: ${infoPath} has no usable RECORD of its files. Remove it with ${advice}`,
-  );
-}
-
-export function requireRemovable(
-  leaving: readonly InstalledPackage[],
-  fateOf: (name: string) => "replaced" | "removed",
-): void {
-  const messages = leaving.flatMap((each) => refusalToRemove(each, fateOf(each.name))?.message ?? []);
-  if (messages.length) throw new UnknotError(messages.join("\n"));
-}
+import { filesOf } from "./unrecorded";
 
 /** Gathers files to take away. Whatever names them, nothing outside the environment and no part of Python gets in. */
 export class Removal {
@@ -49,13 +26,17 @@ export class Removal {
   async addPackages(leaving: readonly InstalledPackage[], own: readonly InstalledPackage[]): Promise<void> {
     const claimed = fileOwners(leaving.length ? own.filter((each) => !leaving.includes(each)) : []);
     for (const installed of leaving) {
-      const info = listTree(installed.infoPath);
-      for (const file of info.files) this.files.set(file, installed.name);
-      this.emptyFolders.push(...info.folders);
-      for (const { file } of recordOf(installed) ?? [])
+      this.addInfo(installed);
+      for (const file of filesOf(installed, this.environment, own))
         if (!claimed.has(pathKey(file))) this.addFile(file, installed.name);
       await pauseIfDue();
     }
+  }
+
+  addInfo({ infoPath, name }: InstalledPackage): void {
+    const { files, folders } = listTree(infoPath);
+    for (const file of files) this.files.set(file, name);
+    this.emptyFolders.push(...folders);
   }
 
   /** With any bytecode that Python has made of it. */

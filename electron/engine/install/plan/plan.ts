@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { groupBy, present, unique } from "../../../../shared/collections";
 import { tryParse, UnknotError } from "../../../../shared/errors";
 import {
@@ -14,28 +15,32 @@ import {
 } from "../../../../shared/model";
 import { normalizeName, parseRequirement } from "../../../../shared/packaging";
 import type { InstallMode } from "../../../../shared/protocol/schemas";
+import { listOf } from "../../../../shared/text";
 import {
   EARLIER_INSTALL,
   type Environment,
   type InstalledPackage,
   type Notes,
   notesAfter,
+  pathFileWarnings,
   readDirectOrigin,
   readInfo,
   readNotes,
   readSitePackages,
   type SitePackages,
+  startupWarnings,
 } from "../../environments";
 import type { Resolved } from "../../resolve";
 import type { Job } from "../commit/commit";
-import { requireRemovable } from "../commit/removal";
+import { guessWarnings, refusalToRemove, requireRemovable } from "../commit/unrecorded";
 import type { UnpackedCache } from "../unpacked/store";
 import type { Incoming } from "../wheels/incoming";
 import { isInstalledFrom } from "../wheels/origin-records";
+import { isPortable } from "../wheels/portable";
 import type { Listed } from "./listing";
 import { installOrder } from "./order";
 import { type Overrulings, predictPipCheck } from "./pip-check";
-import { requireNoLoss, sharedFiles } from "./shared-files";
+import { type Claimant, requireNoLoss, sharedFiles } from "./shared-files";
 
 /** An environment as a plan finds it. */
 export interface EnvironmentState {
@@ -94,7 +99,11 @@ export async function select(
   const isUnwanted = (name: string): boolean =>
     Boolean(mode.exact) && name !== own && !resolved.solution.picks.has(name) && !isSeed(name, environment);
   const leaving = sitePackages.own.filter(({ name }) => changed.has(name) || isUnwanted(name));
-  requireRemovable(leaving, (name) => (changed.has(name) ? "replaced" : "removed"));
+  requireRemovable(
+    leaving.map((each) =>
+      refusalToRemove(each, environment, changed.has(each.name) ? "replaced" : "removed", mode.ignoreInstalled),
+    ),
+  );
   return { environment, sitePackages, resolved, mode, changes, unchanged, leaving, earlierNotes };
 }
 
@@ -128,7 +137,7 @@ export function emptyPlan({ path, create, kind, interpreter }: Environment): Pla
 
 /** `listed` has what could be learnt of the wheels. */
 export function toInstallJob(selection: Selection, listed: ReadonlyMap<string, Listed>): InstallJob {
-  const { environment, resolved, changes, unchanged, leaving, earlierNotes } = selection;
+  const { environment, sitePackages, resolved, changes, unchanged, leaving, earlierNotes } = selection;
   const names = changes.map(({ name }) => name);
   const order = installOrder(names, resolved.resolution.dependencies);
   const arriving = changes.map(({ name, version }) => ({
@@ -139,10 +148,20 @@ export function toInstallJob(selection: Selection, listed: ReadonlyMap<string, L
   }));
   const claimants = order.map((name) => ({ name, placements: listed.get(name)?.placements ?? [] }));
   const { warnings, ...check } = predictPipCheck({ ...selection, arriving }, earlierNotes, overrulingsOf(resolved));
+  const { debris, warnings: cleared } = debrisOf([...names, ...leaving.map(({ name }) => name)], selection);
   const plan: Plan = {
     ...emptyPlan(environment),
     ...check,
-    ...warned([...warnings, ...forgottenRules(check.unmet, selection), ...lostOrigins(selection)]),
+    ...warned([
+      ...startupWarnings(environment.interpreter),
+      ...(changes.length ? pathFileWarnings(environment, claimants.some(hasPathFile)) : []),
+      ...warnings,
+      ...guessWarnings(leaving, environment, sitePackages.own),
+      ...cleared,
+      ...unmovable(selection),
+      ...forgottenRules(check.unmet, selection),
+      ...lostOrigins(selection),
+    ]),
     changes: changes.map((change) => ({ ...change, download: listed.get(change.name)?.download })),
     removals: leaving.filter(({ name }) => !names.includes(name)).map(({ name, version }) => ({ name, version })),
     order,
@@ -151,7 +170,34 @@ export function toInstallJob(selection: Selection, listed: ReadonlyMap<string, L
     unlisted: names.filter((name) => !listed.get(name)?.placements),
   };
   requireNoLoss(plan.sharedFiles, selection);
-  return { ...selection, plan, notes: notesAfter(earlierNotes, plan.unmet, requestedWithoutFile(selection)) };
+  return { ...selection, plan, debris, notes: notesAfter(earlierNotes, plan.unmet, requestedWithoutFile(selection)) };
+}
+
+function unmovable({ environment, changes }: Selection): Warning[] {
+  const editables = changes.filter(({ file }) => file.source?.editable);
+  return (editables.length && isPortable(environment) ? editables : []).map(({ name }) => {
+    const text = `${name} is editable, so it is found by its whole path, and will not move with the bundle. To make it a part of the bundle, install it without -e`;
+    return toWarning("bundle", text, { package: name });
+  });
+}
+
+function hasPathFile({ placements }: Claimant): boolean {
+  return placements.some(({ item }) => /^[^/]+\.pth$/.test(item?.path ?? ""));
+}
+
+/** The emptied .dist-info folders of the projects that change, and a word on each project's. */
+export function debrisOf(
+  names: readonly string[],
+  { environment: { folders }, sitePackages }: Omit<EnvironmentState, "notes">,
+): { debris: InstalledPackage[]; warnings: Warning[] } {
+  const debris = sitePackages.emptyInfos.filter(
+    ({ name, site }) => names.includes(name) && [folders.purelib, folders.platlib].includes(site),
+  );
+  const warnings = [...groupBy(debris, ({ name }) => name)].map(([name, all]) => {
+    const folders = listOf(all.map(({ infoPath }) => basename(infoPath)));
+    return toWarning("leftover", `What an interrupted install left of ${name} goes too: ${folders}`, { package: name });
+  });
+  return { debris, warnings };
 }
 
 function lostOrigins({ leaving, changes }: Selection): Warning[] {

@@ -15,7 +15,8 @@ import {
   recordOf,
   type SitePackages,
 } from "../../environments";
-import { attempt, entryAt, isInside, pathKey, relativeName } from "../../system";
+import { attempt, entryAt, isInside, listTree, pathKey, relativeName } from "../../system";
+import { filesOf, isUnrecorded } from "../commit/unrecorded";
 import type { Placement } from "../wheels/layout";
 import type { Difference } from "./pip-check";
 
@@ -51,8 +52,15 @@ export function sharedFiles(
     entryAt(file)?.isDirectory() === false;
   const occupied = [...destinations.values()].filter(exists);
   const owners = fileOwners(occupied.length ? sitePackages.own : []);
+  const guessed = new Set(
+    (occupied.length ? leaving : [])
+      .filter(isUnrecorded)
+      .flatMap((each) =>
+        [...listTree(each.infoPath).files, ...filesOf(each, environment, sitePackages.own)].map(pathKey),
+      ),
+  );
   for (const file of occupied) {
-    const listedBy = owners.get(pathKey(file));
+    const listedBy = owners.get(pathKey(file)) ?? (guessed.has(pathKey(file)) ? [] : undefined);
     const staying = listedBy?.filter((each) => !leaving.includes(each)) ?? [undefined];
     const content = staying.length ? contentOf(file) : undefined;
     claims.get(pathKey(file))?.unshift(...staying.map((each) => ({ name: each?.name, content })));

@@ -17,7 +17,6 @@ import {
   type Notes,
   readDirectOrigin,
   readOrigin,
-  type SitePackages,
 } from "../../environments";
 import type { UserRequirement, UserRule } from "../../projects";
 import {
@@ -30,17 +29,18 @@ import {
   UserRequirements,
 } from "../../resolve";
 import { mayBeListed } from "../../system";
-import { refusalToRemove } from "../commit/removal";
+import { refusalToRemove } from "../commit/unrecorded";
 import { asUnmet, isMet, type PlannedPackage, type State } from "./pip-check";
 import type { EnvironmentState } from "./plan";
 
 export async function solveInto(
   given: Problem,
-  { sitePackages, notes }: EnvironmentState,
+  state: EnvironmentState,
   mode: InstallMode,
   options: SolveOptions,
 ): Promise<Resolved> {
-  const problem = withInstalled(given, sitePackages, mode);
+  const { environment, sitePackages, notes } = state;
+  const problem = withInstalled(given, state, mode);
   const first = await resolve(problem, options);
   if (first.resolution.status === "conflict" || mode.ignoreInstalled) return first;
   const { inputs, target } = problem;
@@ -86,7 +86,7 @@ export async function solveInto(
         ? !pick.release.distribution.installed
         : mindsDependents && isBroken(metadata, { before: sitePackages.visible, after, target, isFine });
       if (!isAtRisk) continue;
-      const refusal = refusalToRemove(each, "replaced");
+      const refusal = refusalToRemove(each, environment, "replaced");
       if (refusal && pick) refusals.set(name, refusal);
       else if (pick) continue;
       const isFixed = Boolean(refusal || isHashMode(inputs) || readDirectOrigin(each));
@@ -105,7 +105,7 @@ export async function solveInto(
 }
 
 /** Offers the solver the installed releases that may stay as they are. */
-function withInstalled(problem: Problem, sitePackages: SitePackages, mode: InstallMode): Problem {
+function withInstalled(problem: Problem, { environment, sitePackages }: EnvironmentState, mode: InstallMode): Problem {
   if (mode.ignoreInstalled) return problem;
   const user = new UserRequirements((onLock(problem) ?? problem).inputs, problem.target);
   const installed = keepableReleases(sitePackages);
@@ -116,7 +116,9 @@ function withInstalled(problem: Problem, sitePackages: SitePackages, mode: Insta
     const isRenewed =
       mode.forceReinstall &&
       (user.isAskedFor(name) ||
-        (sitePackages.own.includes(copy) && !readDirectOrigin(copy) && !refusalToRemove(copy, "replaced")));
+        (sitePackages.own.includes(copy) &&
+          !readDirectOrigin(copy) &&
+          !refusalToRemove(copy, environment, "replaced")));
     if (isRenewed || isAnotherFile(copy, user)) installed.delete(name);
   }
   const warnings = [...problem.inputs.warnings];

@@ -2,8 +2,19 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { type ByteSource, readWheelDirectory, streamEntry, withFileSource, type ZipEntry } from "../../archive";
+import {
+  type ByteSource,
+  grant,
+  isExecutable,
+  readWheelDirectory,
+  streamEntry,
+  withFileSource,
+  type ZipEntry,
+} from "../../archive";
 import { attempt } from "../../system";
+
+/** The permissions that pip gives whatever the umask. */
+export const GRANTED = { executable: 0o111, entryPoint: 0o555 };
 
 const MANIFEST = "manifest.json";
 const CHUNK = Buffer.allocUnsafe(2 ** 20);
@@ -48,8 +59,9 @@ export async function unpack(
 
 async function unpackEntry(source: ByteSource, entry: ZipEntry, file: string): Promise<Unpacked> {
   const hash = createHash("sha256");
-  const descriptor = fs.openSync(file, "wx", entry.mode & 0o111 ? 0o777 : 0o666);
+  const descriptor = fs.openSync(file, "wx", isExecutable(entry) ? 0o777 : 0o666);
   try {
+    if (isExecutable(entry)) grant(descriptor, GRANTED.executable);
     for await (const chunk of streamEntry(source, entry)) {
       hash.update(chunk);
       for (let at = 0; at < chunk.length; ) at += fs.writeSync(descriptor, chunk, at);
@@ -73,11 +85,11 @@ export function place({ folder, files, mayLink }: Placing): (string | null)[] {
     if (!made.has(parent)) attempt(() => fs.mkdirSync(parent, { recursive: true }));
     made.add(parent);
     // A file that is written here would have the owner and group of the folder that has just been made.
-    owner ??= mayLink ? attempt(() => fs.statSync(parent)) : undefined;
+    owner ??= attempt(() => fs.statSync(parent));
     const file = `${folder}${path.sep}${offset}`;
-    return (owner && link(file, destination, unpacked, owner)) || copy(file, destination, unpacked)
-      ? unpacked[0]
-      : null;
+    const isPlaced =
+      owner && ((mayLink && link(file, destination, unpacked, owner)) || copy(file, destination, unpacked, owner));
+    return isPlaced ? unpacked[0] : null;
   });
   if (digests.includes(null)) attempt(() => fs.rmSync(folder, { recursive: true }));
   return digests;
@@ -104,7 +116,7 @@ function link(file: string, destination: string, [, size, modified, mode]: Unpac
 }
 
 /** A clone where the file system has those. The original may be in use, and being edited, so the copy is hashed. */
-function copy(file: string, destination: string, [sha256, , , mode]: Unpacked): boolean {
+function copy(file: string, destination: string, [sha256, , , mode]: Unpacked, owner: fs.Stats): boolean {
   const isSound = attempt(() => {
     fs.copyFileSync(file, destination, fs.constants.COPYFILE_FICLONE | fs.constants.COPYFILE_EXCL);
     const descriptor = fs.openSync(destination, "r");
@@ -112,7 +124,10 @@ function copy(file: string, destination: string, [sha256, , , mode]: Unpacked): 
       const hash = createHash("sha256");
       for (let length = CHUNK.length; length > 0; hash.update(CHUNK.subarray(0, length)))
         length = fs.readSync(descriptor, CHUNK);
-      return fs.fstatSync(descriptor).mode === mode && hash.digest("base64url") === sha256;
+      const stats = fs.fstatSync(descriptor);
+      // Some releases of Node give a copy the original's owner and group.
+      if (stats.uid !== owner.uid || stats.gid !== owner.gid) fs.fchownSync(descriptor, owner.uid, owner.gid);
+      return stats.mode === mode && hash.digest("base64url") === sha256;
     } finally {
       fs.closeSync(descriptor);
     }

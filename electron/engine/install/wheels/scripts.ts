@@ -66,12 +66,13 @@ export function replaceShebang(script: Buffer, line: string, start: string): Buf
 
 /** Points a script from a wheel's .data/scripts at the environment, if it asks for that with `#!python`. */
 export function withShebang(script: Buffer, host: ScriptHost): Buffer {
-  const [line, windowed, options = ""] =
-    /^#!python(w?)\S*( [^\r\n]*)?\r?\n?/.exec(script.toString("latin1", 0, 1024)) ?? [];
-  if (line === undefined) return script;
+  const [, windowed] = /^#!python(w?)/.exec(script.toString("latin1", 0, 16)) ?? [];
+  if (windowed === undefined) return script;
   // Only a launcher understands a relative path. The py launcher takes this line for the Python on PATH.
   if (host.launcher && host.isRelative) return script;
-  return replaceShebang(script, line, shebang(host, windowed === "w", options.trimEnd()));
+  // The whole line goes, as with pip. The kernel would hand Python several options as one word.
+  const line = script.toString("latin1", 0, script.indexOf("\n") + 1 || script.length);
+  return replaceShebang(script, line, shebang(host, windowed === "w"));
 }
 
 export function scriptName({ name }: EntryPoint, hasLauncher: boolean): string {

@@ -5,6 +5,7 @@ import {
   type ByteSource,
   FolderSink,
   fileOfBytes,
+  isExecutable,
   MAX_ENTRY_IN_MEMORY,
   type NewFile,
   readEntry,
@@ -14,7 +15,7 @@ import {
 import { formatRecord, matchesRecord, type RecordRow, recordHashing } from "../../environments";
 import { pauseIfDue, relativeName } from "../../system";
 import { toStored } from "../../transaction";
-import type { Placing } from "../unpacked/entries";
+import { GRANTED, type Placing } from "../unpacked/entries";
 import { type Layout, type Placement, placementsOf } from "./layout";
 import { entryPointScript, type ScriptHost, withShebang } from "./scripts";
 import type { Wheel, WheelItem } from "./wheel";
@@ -43,7 +44,10 @@ export class UnpackedWheel {
     const uncached = await this.placeCached(placementsOf(this.wheel, this.environment));
     for (const { destination, item, entryPoint } of uncached) {
       if (item) await this.unpackItem(source, item, destination, host);
-      else await this.write(destination, fileOfBytes(await entryPointScript(entryPoint, host), true));
+      else {
+        const script = fileOfBytes(await entryPointScript(entryPoint, host), true);
+        await this.write(destination, { ...script, granted: GRANTED.entryPoint });
+      }
     }
     for (const [name, text] of Object.entries(records))
       await this.write(path.join(this.infoPath, name), fileOfBytes(text));
@@ -90,8 +94,8 @@ export class UnpackedWheel {
     const script = isScript ? await readEntry(source, entry) : undefined;
     if (script) apart?.update(script);
     const file = script ? fileOfBytes(withShebang(script, host)) : { size: entry.size, content: content() };
-    const executable = scheme === "scripts" || (entry.mode & 0o111) !== 0;
-    const sha256 = await this.write(destination, { ...file, executable });
+    const executable = scheme === "scripts" || isExecutable(entry);
+    const sha256 = await this.write(destination, { ...file, executable, granted: executable ? GRANTED.executable : 0 });
     const actual = apart ? apart.digest("base64url") : recorded.startsWith("sha256=") ? sha256 : undefined;
     if (actual !== undefined && !matchesRecord(actual, recorded)) this.misrecorded.push(entry.name);
   }
