@@ -22,7 +22,17 @@ test("a Linux bundle, moved to a path with spaces, imports compiled code and run
   for (const program of ["dirname", "readlink"]) need(context, program);
   const script =
     '#!python\n"""Its docstring."""\nfrom __future__ import annotations\nimport sys\nprint(__doc__, sys.argv[1:], sys.prefix)\n';
-  const own = wheelFolder({ tool: { 1: { files: { "tool-1.data/scripts/tool": script } } } });
+  const own = wheelFolder({
+    tool: { 1: { files: { "tool-1.data/scripts/tool": script } } },
+    later: {
+      1: {
+        files: {
+          "later-1.data/scripts/later": script,
+          "later-1.dist-info/entry_points.txt": "[console_scripts]\nentry = platform:python_implementation",
+        },
+      },
+    },
+  });
   const { cwd, cli, json, read } = await setUpBundles({}, own, { files: realWheels(context, "wheels", "compiled") });
   const base = path.join(cwd, "base");
   const isNeeded = (file: string) => !/\/(?:test|idlelib|__pycache__|config-[^/]*)$|site-packages\/(?!pip)/.test(file);
@@ -97,6 +107,36 @@ test("a Linux bundle, moved to a path with spaces, imports compiled code and run
     ],
   );
   expect(await sbomFaults(read(path.basename(moved), "sbom.cdx.json"))).toBeNull();
+
+  expect((await cli("install", "later", "--python", moved, "--no-index", "-f", "wheels")).code).toBe(0);
+  const again = path.join(cwd, "moved again");
+  fs.renameSync(moved, again);
+  expect((await run(path.join(again, "python/bin/later"), [])).stdout).toBe(`Its docstring. [] ${again}/python\n`);
+  expect((await run(path.join(again, "python/bin/entry"), [])).stderr).toBe("CPython\n");
+});
+
+test("a Linux bundle's glibc follows its base, and a gap that is due to glibc says so", async () => {
+  const program = Buffer.alloc(64);
+  program.write("\x7fELF\x02\x01", "latin1");
+  program.writeUInt16LE(62, 18);
+  const baseNeeding = (minor: number) => ({
+    [`${minor}/bin/python3`]: program,
+    [`${minor}/lib/libpython3.12.so.1.0`]: `\0GLIBC_2.2.5\0GLIBC_2.${minor}\0GLIBC_2.4\0`,
+    [`${minor}/lib/python3.12/os.py`]: "",
+  });
+  const index = {
+    lib: { 1: { tag: "cp312-abi3-manylinux_2_34_x86_64" } },
+    old: { 1: { tag: "cp311-cp311-manylinux_2_34_x86_64" } },
+  };
+  const { cli, json } = await setUpBundles(index, { ...baseNeeding(17), ...baseNeeding(35) });
+  const plan = ["bundle", "lib", "-o", "out", "--dry-run", "--base"];
+  expect((await json(...plan, "35", "--python-platform", "linux")).status).toBe("planned");
+  const [lib, old] = (await json(...plan, "17", "old")).cells[0].gaps;
+  const platform = "manylinux_2_34_x86_64";
+  expect([lib.newerSystem, old.newerSystem]).toEqual([{ needs: "glibc 2.34", has: "glibc 2.28", platform }, undefined]);
+  expect((await cli(...plan, "17")).stderr).toContain(`--python-platform ${platform}`);
+  expect((await cli(...plan, "17", "--python-platform", platform)).code).toBe(0);
+  expect((await cli(...plan, "35", "--python-platform", platform)).stderr).toContain("but the base needs 2.35");
 });
 
 test("a Windows bundle has Windows's wheels, dependencies, layout and launchers", async (context) => {

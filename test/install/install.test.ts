@@ -93,7 +93,7 @@ test("a RECORD that points outside the environment deletes nothing there", async
   expect(fs.readdirSync(site).sort()).toEqual(["a", "a-2.dist-info"]);
 });
 
-test("an .egg-info counts as installed, and a plan that would replace it is refused", async (context) => {
+test("an .egg-info counts as installed, and a plan may replace it", async (context) => {
   const { site, review } = await setUp(context, { old: { 2: [] }, lib: { 1: [] } });
   fs.mkdirSync(path.join(site, "old-1-py3.egg-info"));
   fs.writeFileSync(path.join(site, "old-1-py3.egg-info/PKG-INFO"), "Name: old\nVersion: 1\n");
@@ -103,7 +103,24 @@ test("an .egg-info counts as installed, and a plan that would replace it is refu
   );
   fs.writeFileSync(path.join(site, "bare-1.egg-info"), "Name: bare\nVersion: 1\n");
   expect((await review(["old"])).plan).toMatchObject({ unchanged: ["bare", "old"], changes: [{ name: "lib" }] });
-  await expect(review(["old>=2"])).rejects.toThrow("old 1 cannot be replaced");
+  expect((await review(["old>=2"])).plan).toMatchObject({
+    changes: [{ action: "upgrade", name: "old" }],
+    warnings: [expect.stringContaining("old 1 has no RECORD")],
+  });
+});
+
+test("a file that a wheel lists twice alike is installed, and a compression method that is refused is named", async (context) => {
+  const { site, install, server } = await setUp(
+    context,
+    { a: { 1: { files: { "a/one": "x", "a/two": "x" } }, 2: [] } },
+    { hashes: false },
+  );
+  const [twice, packed] = server.wheels.map(({ bytes }) => bytes);
+  for (let at = twice.indexOf("a/two"); at >= 0; at = twice.indexOf("a/two")) twice.write("a/one", at);
+  packed.writeUInt16LE(12, packed.lastIndexOf("a/__init__.py") - 46 + 10);
+  await install("a==1");
+  expect(fs.readdirSync(path.join(site, "a"))).toEqual(["__init__.py", "one"]);
+  await expect(install("a==2")).rejects.toThrow("a/__init__.py is compressed with bzip2");
 });
 
 test("a wheel named by URL records its origin", async (context) => {
@@ -143,7 +160,6 @@ describe("a failure leaves the environment as it was", () => {
     [{ files: { "../../escape.py": "" } }, "would land outside the environment"],
     [{ files: { "/tmp/escape.py": "" } }, "would land outside the environment"],
     [{ files: { "z\\..\\..\\escape.py": "" } }, "would land outside the environment"],
-    [{ files: { "z/link": ["/etc", 0o120777] } }, "is a link"],
     [{ files: { "z/./__init__.py": "" } }, "twice"],
     [{ files: { "z-1.data/nowhere/file": "" } }, "is in none of"],
     [{ files: { "z-1.data/scripts/python": "" } }, "would replace a part of Python itself"],

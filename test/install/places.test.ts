@@ -5,8 +5,9 @@ import { pathToFileURL } from "node:url";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { openInterpreter } from "../../electron/engine/environments";
-import { need, pip, run, scratch, snapshot, unknotWith, write } from "../support/context";
+import { CLI, need, pip, run, scratch, snapshot, unknotWith, write } from "../support/context";
 import { listedIn, setUp } from "../support/installs";
+import { flitProject } from "../support/projects";
 import { executableIn } from "../support/tools";
 import { wheelFolder } from "../support/wheels";
 
@@ -126,6 +127,55 @@ test("--target fills a plain folder, upgrades in it, and leaves nothing of Unkno
   expect(Object.keys(snapshot(target))).toEqual([".", "bin"]);
 });
 
+test("a ._pth file that hides site-packages is caught at the review, and a missing venv module is named", async (context) => {
+  const { cwd, python, stdlib, cli } = await systemPython(context);
+  const { markers, paths } = await openInterpreter(python);
+  if (Number(markers.python_version.split(".")[1]) < 11) context.skip("outside Windows, ._pth came with Python 3.11");
+  // With such a file, the program's own folder is its home.
+  fs.symlinkSync(path.dirname(stdlib), path.join(path.dirname(python), "lib"));
+  fs.rmSync(path.join(stdlib, "venv"));
+  fs.writeFileSync(`${python}._pth`, `${paths.stdlib}\n${paths.stdlib}/lib-dynload\n#import site\n`);
+  const own = (...words) => cli(...words, "--python", python);
+  expect((await own("install", "lib", "--venv", "v", "--dry-run")).stderr).toContain("has no venv module");
+  write(cwd, flitProject("built", "1"));
+  expect((await own("install", ".", "--target", "t")).stderr).toMatch(/no venv module.*--no-build-isolation/);
+
+  const { stderr } = await own("install", "lib", "--dry-run");
+  const lines = /does not look in .* Add the lines "(.*)" and "(.*)" to that file/.exec(stderr).slice(1);
+  fs.appendFileSync(`${python}._pth`, lines.join("\n"));
+  expect((await own("install", "lib")).stderr).toBe("Installed 1 package.\n");
+  expect((await run(python, ["-c", "import lib"])).code).toBe(0);
+
+  // Its "import site" outranks -S.
+  write((await openInterpreter(python)).paths.purelib, { "bad.pth": "import os; os._exit(1)" });
+  expect(await own("freeze")).toMatchObject({ stdout: "lib==2\n", stderr: expect.stringContaining("bad.pth") });
+});
+
+test("a new environment may lie behind a link that its Python resolves, as macOS's framework builds do", async (context) => {
+  const { cwd, python, stdlib, cli } = await systemPython(context);
+  fs.rmSync(path.join(stdlib, "sitecustomize.py"), { force: true });
+  write(stdlib, {
+    "sitecustomize.py": `import os, sys
+sys.prefix = sys.exec_prefix = os.path.realpath(sys.prefix)
+sys.executable = os.path.join(sys.prefix, "bin", "python3")
+sys.modules.pop("sysconfig", None)`,
+  });
+  fs.symlinkSync(scratch(), path.join(cwd, "tmp"));
+  expect(await cli("install", "app", "--python", python, "--venv", "tmp/v")).toMatchObject({ code: 0 });
+  expect((await openInterpreter(path.join(cwd, "tmp/v"))).prefix).toBe(fs.realpathSync(path.join(cwd, "tmp/v")));
+  expect((await run(path.join(cwd, "tmp/v/bin/app"), [])).stdout).toBe("ran\n");
+  expect((await cli("undo", "--venv", "tmp/v")).stdout).toContain("- app 1");
+});
+
+test("progress is whole on a terminal that reports no width", async (context) => {
+  if (process.platform === "win32") context.skip("Python has no pty there");
+  const cwd = scratch(wheelFolder(INDEX));
+  const python = need(context, "python");
+  const words = [process.execPath, CLI, "install", "lib", ...LOCAL, "-t", "t", "--python", python, "--no-cache-dir"];
+  const { stdout } = await run(python, ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", ...words], { cwd });
+  expect(stdout).toContain("Moving into place: 0 of 1\r");
+});
+
 test("a link that leads nowhere, or out of the environment, is an error", async (context) => {
   const { cwd, venv, site, server, install } = await setUp(context, INDEX);
   fs.symlinkSync(path.join(cwd, "nowhere"), path.join(cwd, "link"), "junction");
@@ -153,7 +203,7 @@ test("a zipped egg counts, and a stale .egg-info or an emptied .dist-info is in 
   write(site, { "lib-0.5.egg-info": "Name: lib\nVersion: 0.5\n" });
   expect([(await cli("freeze")).stdout, (await cli("check")).code]).toEqual(["egg==1\nlib==1\n", 0]);
   await install("lib==2");
-  expect(listed()).toBe("lib-0 lib-2");
+  expect(listed()).toBe("lib-2");
 });
 
 test("a legacy editable is seen, frozen and minded, and not replaced", async (context) => {

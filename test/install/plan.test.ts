@@ -93,7 +93,7 @@ describe("what is installed takes part in the solve", () => {
     expect(await review(["app"])).toMatchObject({ plan: { changes: [{ name: "lost" }], unmet: [] } });
   });
 
-  test("a package with no RECORD is solved around, or else its installer is named", async (context) => {
+  test("another manager's package with no RECORD is solved around, or else written over on request", async (context) => {
     const index = { lib: LIB, fresh: { 1: ["lib"], 2: ["lib>=2"] } };
     const { site, install, review, cli } = await setUp(context, index);
     await install("lib==1");
@@ -101,14 +101,15 @@ describe("what is installed takes part in the solve", () => {
     write(site, { "lib-1.dist-info/INSTALLER": "rpm\n" });
     expect(outline(await review(["fresh"]))).toBe("+fresh-1");
     const refusal = /lib 1 cannot be re.*Remove it with rpm, which installed it/;
-    for (const [requirements, mode] of [
-      [["fresh==2"]],
-      [["lib==2"]],
-      [["lib"], { ignoreInstalled: true }],
-      [[], { exact: true }],
-    ])
+    for (const [requirements, mode] of [[["fresh==2"]], [["lib==2"]], [[], { exact: true }]])
       await expect(review(requirements, { mode })).rejects.toThrow(refusal);
     expect(await cli("uninstall", "lib")).toMatchObject({ code: 2, stderr: expect.stringMatching(refusal) });
+    write(site, { "lib/rpms-own.py": "" });
+    expect((await cli("install", "lib==2", "--ignore-installed", "--no-deps")).code).toBe(0);
+    expect(["lib/rpms-own.py", "lib-1.dist-info"].map((name) => fs.existsSync(path.join(site, name)))).toEqual([
+      true,
+      false,
+    ]);
   });
 });
 

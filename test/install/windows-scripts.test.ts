@@ -31,5 +31,12 @@ test.for([
     const { stderr } = await run(real.executable, [path.join(scratch({ [filename]: content }), "tool.exe")]);
     expect(stderr.trim()).toBe(real.markers.platform_python_implementation);
     expect((await entryPointScript(entryPoint, scriptHost(windows))).toString("latin1", 0, 2)).toBe("MZ");
+
+    // A bundle with no pip has the launcher only in the scripts that it came with.
+    const movable = await entryPointScript(entryPoint, scriptHost(unbundled, [], "..\\python.exe"));
+    expect(movable.toString("latin1", launcher.length)).toContain(`#!<launcher_dir>\\..\\${python}\nPK`);
+    const scripts = scratch({ "absolute.exe": content, "tool.exe": movable });
+    const bare = { ...unbundled, searchPath: [], paths: { ...unbundled.paths, scripts } };
+    expect((await entryPointScript(entryPoint, scriptHost(bare, [], "..\\python.exe"))).equals(movable)).toBe(true);
   },
 );
