@@ -9,9 +9,10 @@ import {
   targetName,
   type WayOut,
   withAdjustment,
+  withPlatform,
 } from "../../shared/model";
 import type { Adjustments } from "../../shared/protocol/schemas";
-import { describeGap, describeWay } from "../../shared/reports";
+import { describeAim, describeGap, describeWay } from "../../shared/reports";
 import { listOf } from "../../shared/text";
 import { FixChoices } from "../conflicts/FixChoices";
 import { useStore } from "../store";
@@ -69,6 +70,12 @@ function GapCard({ gap, target, flavours }: { gap: Gap; target: Cell["target"]; 
     if (way.kind === "find-links") setAsksFolder(true);
     else add(way.kind, way.kind === "pin" ? `${gap.package}==${way.version}` : gap.package);
   }
+  function aimAt(platform: string): void {
+    const { project, edit, editBundle } = useStore.getState();
+    if (target.name === undefined) edit({ target: { ...project?.draft.target, platform } });
+    else editBundle((settings) => withPlatform(settings, target.name, platform));
+  }
+  const { newerSystem } = gap;
   const title = `${gap.package} ${gap.version} has no wheel for ${target.label}`;
   return (
     <section className="card stack gap-card" aria-label={title}>
@@ -76,6 +83,12 @@ function GapCard({ gap, target, flavours }: { gap: Gap; target: Cell["target"]; 
         <strong>{title}</strong> {flavours.length > 0 && <small>in {listOf(flavours)}</small>}
       </p>
       <p className="muted">{describeGap(gap)}</p>
+      {newerSystem && (
+        <div className="row">
+          <span className="gap">{describeAim(newerSystem)}</span>
+          <Button onClick={() => aimAt(newerSystem.platform)}>Change the target</Button>
+        </div>
+      )}
       {gap.ways.map((way) => (
         <div className="row" key={way.kind}>
           <span className="gap">{describeWay(way, gap)}</span>

@@ -1,5 +1,5 @@
 import type { ReactElement } from "react";
-import type { Graph } from "../../shared/model";
+import { describeSoundness, type Graph } from "../../shared/model";
 import { count, formatBytes } from "../../shared/text";
 import { besideBanner } from "../project/banner-warnings";
 import { Few } from "../ui/Few";
@@ -22,7 +22,7 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
     .sort((a, b) => b.brings - a.brings)
     .slice(0, HEAVIEST_SHOWN);
   const [whose, verdict, where] = graph.isEnvironment
-    ? [`The top level has ${requested.length}`, "nothing broken", "on disk"]
+    ? [`The top level has ${requested.length}`, describeSoundness(graph.resolution).toLowerCase(), "on disk"]
     : [`You ask for ${requested.length}`, "no conflict", "of wheels"];
   return (
     <>

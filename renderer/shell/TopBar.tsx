@@ -1,5 +1,6 @@
 import { House, Redo2, Search, Undo2 } from "lucide-react";
 import type { ReactElement } from "react";
+import { describeSoundness } from "../../shared/model";
 import { COMMANDS, MENUS, type MenuName } from "../../shared/protocol/commands";
 import { count } from "../../shared/text";
 import { MakeProject } from "../environment/MakeProject";
@@ -38,7 +39,11 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
           ✕ {count(conflicts, isEnvironment ? "problem" : "conflict")}
         </Button>
       )}
-      {resolves && <span className="pill green">{isEnvironment ? "✓ Nothing broken" : "✓ Resolved"}</span>}
+      {resolves && (
+        <span className="pill green">
+          ✓ {isEnvironment && graph ? describeSoundness(graph.resolution) : "Resolved"}
+        </span>
+      )}
       {rules.length > 0 && <span className="pill amber">{count(rules.length, "rule")}</span>}
       <span className="gap" />
       <Button className="find row" title={MENUS.View.palette.label} onClick={() => runCommand("palette")}>

@@ -29,6 +29,14 @@ export function targetName({ name, python, platform }: ListedTarget): string {
   return name ?? `${python.trim()}-${platform.trim()}`;
 }
 
+/** The target keeps its name, which its output may have too. */
+export function withPlatform(settings: BundleSettings, name: string | undefined, platform: string): BundleSettings {
+  return {
+    ...settings,
+    target: settings.target?.map((each) => (targetName(each) === name ? { ...each, name, platform } : each)),
+  };
+}
+
 export function parentsOf(flavour: Flavour): string[] {
   return [flavour.extends ?? []].flat();
 }

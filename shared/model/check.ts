@@ -40,3 +40,8 @@ export interface Frozen {
   installer?: string;
   origin?: InstallOrigin;
 }
+
+/** For an environment whose packages fit together. Its Python may still fail to start, or not find them. */
+export function describeSoundness({ warningDetails }: Warned): string {
+  return warningDetails.some(({ kind }) => kind === "interpreter") ? "Dependencies met" : "Nothing broken";
+}

@@ -36,13 +36,13 @@ export function describeGap({ neededBy, wheels, newerSystem, dependenciesKnown }
       4,
     )}.`,
     wheels.length ? `Its wheels are for ${someOf(wheels, 4)}.` : "It is published as source only.",
-    ...(newerSystem
-      ? [
-          `It needs ${newerSystem.needs} or later, and the target has ${newerSystem.has}. If every machine is that new, make the platform ${newerSystem.platform}.`,
-        ]
-      : []),
+    ...(newerSystem ? [`It needs ${newerSystem.needs} or later, and the target has ${newerSystem.has}.`] : []),
     ...(dependenciesKnown ? [] : ["Only a build can tell what it depends on."]),
   ].join(" ");
+}
+
+export function describeAim({ needs }: NonNullable<Gap["newerSystem"]>): string {
+  return `Make the bundle only for systems with ${needs} or later`;
 }
 
 export function describeWay(way: WayOut, { neededBy }: Gap): string {
@@ -84,8 +84,14 @@ export function obstacleSections(matrix: Matrix): string[] {
   const gaps = distinctGaps(matrix).map(({ gap, target, flavours }) => {
     const where = flavours.length ? ` (${listOf(flavours)})` : "";
     const ways = gap.ways.map((way) => `- ${describeWay(way, gap)}: ${flagFor(way, gap)}`);
-    if (gap.newerSystem)
-      ways.unshift(`- Aim at ${gap.newerSystem.needs}: --python-platform ${gap.newerSystem.platform}`);
+    if (gap.newerSystem) {
+      const { platform } = gap.newerSystem;
+      // The flag would replace the listed targets.
+      const how = target.name
+        ? `platform = "${platform}" in the target ${target.name}`
+        : `--python-platform ${platform}`;
+      ways.unshift(`- ${describeAim(gap.newerSystem)}: ${how}`);
+    }
     return `${gap.package} ${gap.version} has no wheel for ${target.label}${where}\n${indent([describeGap(gap), ...ways])}`;
   });
   const reportOf = ({ conflicts, fixes }: Cell): string =>

@@ -124,3 +124,14 @@ test("Cancel leaves nothing behind, and a bundle can be compared, audited and de
   await page.getByText("1 package. Each has a record of its origin.").waitFor();
   expect(await sbomFaults(String(await downloaded(page, () => button(page, "Save the SBOM").click())))).toBeNull();
 });
+
+test("a gap that is due to glibc is closed by changing the target", async (context) => {
+  const index = { fresh: { 1: { tag: "py3-none-manylinux_2_34_x86_64" } } };
+  const project = 'requirements = ["fresh"]\n[[bundle.target]]\npython = "3.13"\nplatform = "linux"\n';
+  const { cwd, server } = await setUpBundles(index, { "unknot.toml": project });
+  const page = await open(context, cwd, ".", "-i", server.url);
+  await choose(page, "Bundle…");
+  await page.getByText("It needs glibc 2.34 or later, and the target has glibc 2.28.").waitFor();
+  await button(page, "Change the target").click();
+  await expect.poll(() => page.getByRole("dialog").innerText()).toContain("✓ 1 package");
+});
