@@ -23,6 +23,8 @@ export type WarningKind =
   | "hashes"
   | "fix-search"
   | "installed-copy"
+  | "leftover"
+  | "interpreter"
   | "not-installed"
   | "not-removed"
   | "origin"

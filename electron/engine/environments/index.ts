@@ -42,7 +42,6 @@ export {
   recordOf,
 } from "./record";
 export {
-  duplicateWarnings,
   firstCopies,
   keepableReleases,
   readSitePackages,
@@ -50,4 +49,5 @@ export {
   stampOf,
 } from "./site-packages";
 export { chooseTarget, interpreterTarget } from "./target";
+export { duplicateWarnings, leftoverWarnings, pathFileWarnings, startupWarnings } from "./troubles";
 export { bundledPip, createVenv, isVacant } from "./venv";
