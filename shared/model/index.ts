@@ -22,4 +22,5 @@ export * from "./source";
 export * from "./status-marker";
 export * from "./toml-editor";
 export * from "./tree";
+export * from "./verification";
 export * from "./warning";
