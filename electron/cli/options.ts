@@ -1,8 +1,9 @@
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { UnknotError } from "../../shared/errors";
 import type { EnvironmentChoice, TargetChoice } from "../../shared/protocol/schemas";
-import { type Launch, type ProjectData, UPGRADE_STRATEGIES } from "../engine/operations";
-import { collect, collectExtras, collectNames, collectTie, parseKeyringProvider, parseSeconds } from "./values";
+import { listOf } from "../../shared/text";
+import { KEYRING_PROVIDERS, type Launch, type ProjectData, UPGRADE_STRATEGIES } from "../engine/operations";
+import { collect, collectExtras, collectNames, collectTie, parseSeconds } from "./values";
 
 /** The flags that stand for a key of unknot.toml are here too, under the names that `addFlags` gives them. */
 export interface InputOptions {
@@ -168,4 +169,10 @@ export function toLaunch(options: SolveFlags, requirements: string[] = [], path?
       index: { ...keysOf(options, "index"), timeout: Math.min(options.timeout ?? 0, 86_400) || undefined },
     },
   };
+}
+
+function parseKeyringProvider(text: string): string {
+  if (!KEYRING_PROVIDERS.some((each) => each === text))
+    throw new InvalidArgumentError(`It must be ${listOf(KEYRING_PROVIDERS, "or")}.`);
+  return text;
 }

@@ -2,8 +2,6 @@
 import { InvalidArgumentError } from "commander";
 import type { Rule } from "../../shared/model";
 import { isValidName, normalizeName } from "../../shared/packaging";
-import { listOf } from "../../shared/text";
-import { KEYRING_PROVIDERS } from "../engine/operations";
 
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -26,12 +24,6 @@ export function collectExtras(names: string, earlier: string[] = []): string[] {
 export function parseName(text: string): string {
   if (!isValidName(text)) throw new InvalidArgumentError("It must be a project's name, with no version.");
   return normalizeName(text);
-}
-
-export function parseKeyringProvider(text: string): string {
-  if (!KEYRING_PROVIDERS.some((each) => each === text))
-    throw new InvalidArgumentError(`It must be ${listOf(KEYRING_PROVIDERS, "or")}.`);
-  return text;
 }
 
 export function parseSeconds(text: string): number {

@@ -27,7 +27,7 @@ function inTurn(addresses: readonly LookupAddress[]): string[] {
 
 /** Connects as RFC 8305 does. Node's own way gives each address 250 ms and then drops it, so a slow link never connects. */
 export class Dialler {
-  private readonly closing = new AbortController();
+  private closing = new AbortController();
   private readonly lookups = new Map<string, Promise<LookupAddress[]>>();
   /** By host, the address that answered last. */
   private readonly winners = new Map<string, string>();
@@ -42,8 +42,10 @@ export class Dialler {
     return socket;
   };
 
+  /** Ends the attempts under way. The library goes on to use an engine that it has closed. */
   close(): void {
     this.closing.abort();
+    this.closing = new AbortController();
   }
 
   /** Dozens of connections open at once, and can share one answer. */
