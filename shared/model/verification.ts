@@ -6,7 +6,7 @@ import type { Warned } from "./warning";
 export type Verdict = "breaks" | "suspect" | "clear" | "unread";
 
 /** Something that one package takes from another, and that the chosen release does not give. */
-export interface Finding {
+export interface CodeFinding {
   verdict: "breaks" | "suspect";
   /** With "absent" the dependency is declared but not there. With "numpy-abi", `file` is an extension for NumPy 1. */
   kind: "name" | "module" | "base-class" | "absent" | "numpy-abi";
@@ -36,7 +36,7 @@ export interface VerifiedPackage {
   version: string;
   verdict: Verdict;
   /** Breaks first. */
-  findings: Finding[];
+  findings: CodeFinding[];
   /** How many names it takes from other packages. */
   names: number;
   /** Why it is unread. */
@@ -67,7 +67,7 @@ export interface Verification extends Warned {
 /** What reading says about the dependencies that one rule or fix touches. */
 export interface Evidence {
   verdict: Verdict;
-  findings: Finding[];
+  findings: CodeFinding[];
   /** How many names were looked for. */
   names: number;
   /** The packages whose code was searched for them. */
