@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { chooseTarget } from "../../electron/engine/environments";
-import { scratch } from "../support/context";
+import { scratch, unknotWith } from "../support/context";
 import { newEngine, pins, resolveAt } from "../support/engine";
 import { serveIndex } from "../support/index-server";
 import { outcome, withLogin } from "../support/network";
@@ -62,5 +62,16 @@ test("a namesake is not built while the index may be a private one, and a build 
     return resolveAt(url, requirements, { index: { url, "extra-urls": [bucket.url] }, target }).then(pins, String);
   };
   expect([await resolve("acme"), hooks()]).toEqual([expect.stringContaining("403 Forbidden"), []]);
-  expect(await resolve("acme", "torch")).toBe("acme==9 torch==2");
+  expect(await resolve("acme", "app")).toBe("acme==9 app==1 torch==2");
+});
+
+test("a package that is installed, or named beside a folder to build, shows that the index is open", async (context) => {
+  const [{ url }, bucket] = [await serveWithBackends(context, PUBLIC), await serveBucket()];
+  const cwd = scratch({
+    ...flitProject("acme", "9", { dynamic: true }),
+    "lib/torch-2.dist-info/METADATA": "Name: torch\nVersion: 2\n",
+  });
+  const run = (...words) => unknotWith({}, cwd, ...words, "-i", url, "--extra-index-url", bucket.url);
+  const runs = await Promise.all([run("install", "plain", "-t", "lib", "--dry-run"), run("resolve", ".", "torch")]);
+  expect(runs).toMatchObject([{ code: 0 }, { code: 0 }]);
 });

@@ -27,6 +27,7 @@ export {
   isVouchedFor,
   type Listing,
   type PackageSource,
+  type Refusal,
   type Terms,
   type Tie,
 } from "./pages/package-source";

@@ -63,8 +63,13 @@ export function joined(
 function refusalOf(client: IndexClient, place: Place, { message }: Error): Refusal {
   return {
     index: place.shown.url,
-    async requireOpen(signal = new AbortController().signal) {
-      if (!(await client.isOpen(rootUrl(place), signal))) throw new UnreachableError(message);
+    message,
+    async shows(project, signal) {
+      if (project === undefined) return client.isOpen(rootUrl(place), signal);
+      const page = await client
+        .page(pageUrl(place, project), signal, project)
+        .catch((error: unknown) => (error instanceof UnreachableError ? null : Promise.reject(error)));
+      return joined(client, project, [place], [page]).indexes.length > 0;
     },
   };
 }

@@ -1,6 +1,6 @@
 import { getOrCreate, groupBy, present, unique } from "../../../shared/collections";
 import { UnknotError, UnreachableError } from "../../../shared/errors";
-import { displayUrl, type IndexInUse, type Origin } from "../../../shared/model";
+import { describeOrigin, displayUrl, type IndexInUse, type Origin } from "../../../shared/model";
 import { type CoreMetadata, normalizeName } from "../../../shared/packaging";
 import { withoutLogin } from "../../../shared/text";
 import { conceal } from "../system";
@@ -208,8 +208,10 @@ export class Repository implements PackageSource {
       ? this.pageAt(place, project)
       : getOrCreate(this.linkedFiles, place.address, () => this.pageAt(place, "")));
     if (page === "refused") throw refusedBy(place, "");
-    if (!page) throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page`);
-    return page;
+    if (page) return page;
+    const { url, origin } = place.shown;
+    const where = origin ? ` of ${describeOrigin(origin)}` : "";
+    throw new UnknotError(`--find-links ${displayUrl(url)}: no such folder or page; mend it, or take it out${where}`);
   }
 
   private pageAt(place: Place, project: string): Promise<PageAnswer> {

@@ -1,7 +1,7 @@
 import { BuildFailed, ParseError } from "../../../shared/errors";
 import { parseRequirement } from "../../../shared/packaging";
 import { conceal } from "../system";
-import { emptyInputs, type Inputs, type UserRequirement } from "./model/inputs";
+import { emptyInputs, type Inputs, namesInInputs, type UserRequirement } from "./model/inputs";
 
 /** What a build needs, from the user's indexes. Their constraints, overrides and --no-binary are about their own environment. */
 export function buildInputs(requirements: readonly string[], outer: Inputs, label: string): Inputs {
@@ -28,6 +28,7 @@ export function buildInputs(requirements: readonly string[], outer: Inputs, labe
     buildConstraints: outer.buildConstraints,
     rules: outer.rules.filter(({ rule }) => rule.kind === "index"),
     indexes: outer.indexes,
+    outerNames: namesInInputs(outer),
     network: outer.network,
     requireConsentToKeyring: outer.requireConsentToKeyring,
     formats: new Map([...outer.formats].filter(([, format]) => format === "only-binary")),

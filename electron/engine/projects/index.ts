@@ -28,6 +28,7 @@ export {
   everyLock,
   type Inputs,
   type Manifest,
+  namesInInputs,
   pythonsOf,
   UNNAMED,
   type UserRequirement,

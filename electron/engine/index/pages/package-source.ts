@@ -27,8 +27,10 @@ export interface SkippedLink {
 /** An index that answered 403 for a project, to a request with no login. A bucket does that for what it lacks. */
 export interface Refusal {
   index: string;
-  /** Throws that 403 unless the index shows its front page to anyone. */
-  requireOpen(signal?: AbortSignal): Promise<void>;
+  /** The error, if the index may be a private one. */
+  message: string;
+  /** Whether the index shows anyone this project's files or, given none, its front page. */
+  shows(project: string | undefined, signal: AbortSignal): Promise<boolean>;
 }
 
 export interface Listing {

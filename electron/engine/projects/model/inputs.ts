@@ -80,6 +80,16 @@ export interface Manifest {
   lock?: Lock;
 }
 
+/** The projects that the lines and the locks name, for any target. */
+export function namesInInputs({ requirements, locks, manifest, outerNames = [] }: Inputs): string[] {
+  const entries = [...locks, manifest?.lock].flatMap((lock) => lock?.entries ?? []);
+  return [
+    ...requirements.flatMap(({ requirement, entry }) => (requirement.url || entry ? [] : requirement.name)),
+    ...entries.flatMap(({ name, url }) => (url ? [] : name)),
+    ...outerNames,
+  ];
+}
+
 /** All that the user asks for, gathered from every file and flag. */
 export interface Inputs {
   requirements: UserRequirement[];
@@ -88,6 +98,8 @@ export interface Inputs {
   buildConstraints: UserRequirement[];
   rules: UserRule[];
   indexes: IndexSettings;
+  /** For a build: the projects that the user's own inputs name. One may show that an index serves pages. */
+  outerNames?: string[];
   network: NetworkSettings;
   pre: boolean;
   releases: Choice<"all-releases" | "only-final">;

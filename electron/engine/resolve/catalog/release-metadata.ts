@@ -51,11 +51,8 @@ export class ReleaseMetadata {
     const { version, distribution } = release;
     const newer = isSource(release) && !distribution.file?.direct ? this.unbuilt.get(name) : undefined;
     if (newer && compareVersions(version, newer.version) < 0) return { obstacle: newer.obstacle };
-    if (isSource(release)) {
-      // A build runs code, so it must not be that of a private package's namesake.
-      const roots = catalog.user.roots.map(({ requirement }) => requirement.name);
-      await acceptRefusals([name], catalog, [name, ...roots]);
-    }
+    // A build runs code, so it must not be that of a private package's namesake.
+    if (isSource(release)) await acceptRefusals([name], catalog, { isBeforeBuild: true });
     const metadata = distribution.file
       ? await catalog.source.metadata(distribution.file, name, catalog.user.termsFor(name))
       : distribution.metadata;

@@ -29,6 +29,7 @@ import {
 import { isAllLocked, type LockEntry, UNKNOWN_VERSION, type UserRequirement, versionOf } from "../../projects";
 import { conceal } from "../../system";
 import type { Problem } from "../catalog/problem";
+import { requireOpen } from "../catalog/refusals";
 import { UserRequirements } from "../catalog/user-requirements";
 
 /**
@@ -60,18 +61,19 @@ export class LockSource implements PackageSource {
   private readonly standIns = new Set<IndexFile>();
   private readonly isAllLocked: boolean;
   private readonly user: UserRequirements;
-  private readonly signal?: AbortSignal;
+  /** By index, the check that its 403 means "not here". */
+  private readonly vetted = new Map<string, Promise<void>>();
   private awaited = 0;
   private timer?: NodeJS.Timeout;
   private givenUp?: Promise<undefined>;
 
   constructor(
-    { source, signal, inputs, target }: Problem,
+    private readonly problem: Problem,
     private readonly use: LockUse,
   ) {
+    const { source, inputs, target } = problem;
     ({ places: this.places, indexes: this.indexes } = source);
     this.real = source;
-    this.signal = signal;
     this.user = new UserRequirements({ ...inputs, requirements: [], constraints: [] }, target);
     this.isAllLocked = isAllLocked(inputs.requirements);
     const overridden = new Set(
@@ -131,7 +133,10 @@ export class LockSource implements PackageSource {
     const { version } = this.metadataOf(entry);
     const ask = async (): Promise<Listing> => {
       const listed = await this.real.list(project, tie);
-      for (const refusal of listed.refusals ?? []) await refusal.requireOpen(this.signal);
+      for (const refusal of listed.refusals ?? [])
+        await getOrCreate(this.vetted, refusal.index, () =>
+          requireOpen(refusal, { problem: this.problem, user: this.user }),
+        );
       const distributions = listed.distributions.filter((each) => compareVersions(each.version, version) === 0);
       return distributions.length === 0 && (await this.revalidate(project, tie)) ? ask() : { ...listed, distributions };
     };
