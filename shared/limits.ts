@@ -18,6 +18,11 @@ export const LIMITS = {
   filesOnPage: 200_000,
   metadataBytes: 16 * MIB,
   declarations: 20_000,
+  /** One source file, and then what is parsed of it. */
+  pythonFileBytes: 8 * MIB,
+  parsedPythonBytes: MIB,
+  /** All that is read of one package, unpacked. */
+  pythonPackageBytes: 256 * MIB,
   /** For a page or metadata to arrive, however steadily it trickles. */
   answerSeconds: 600,
 };

@@ -22,5 +22,6 @@ export * from "./source";
 export * from "./status-marker";
 export * from "./toml-editor";
 export * from "./tree";
+export * from "./trial";
 export * from "./verification";
 export * from "./warning";

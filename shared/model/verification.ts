@@ -1,5 +1,6 @@
 // Whether chosen releases work together, as far as their code shows.
 import type { Fix, Resolution } from "./resolution";
+import type { PackageTrial, Trial } from "./trial";
 import type { Warned } from "./warning";
 
 /** "clear" says that nothing was found, which is no proof. */
@@ -43,6 +44,8 @@ export interface VerifiedPackage {
   reason?: string;
   /** Its files that could not be read as Python. */
   skipped?: string[];
+  /** Present if it was imported. */
+  trial?: PackageTrial;
 }
 
 /** What can be done about the breaks between one package and one dependency. */
@@ -62,6 +65,8 @@ export interface Verification extends Warned {
   /** By name. */
   packages: VerifiedPackage[];
   remedies: Remedy[];
+  /** Present if the packages were run, and not only read. */
+  trial?: Trial;
 }
 
 /** What reading says about the dependencies that one rule or fix touches. */

@@ -1,0 +1,49 @@
+// What happened when the chosen releases were really imported, or the user's command was run with them.
+
+/** A module that did not import. */
+export interface ImportFailure {
+  module: string;
+  /** Such as "ImportError: cannot import name 'x' from 'y'". */
+  error: string;
+  /** Whether it is due to the releases that are beside the package. A time-out never is. */
+  counts: boolean;
+  /** Why it counts or does not, as a sentence. */
+  why: string;
+  /** The package that it is put down to, if that is known. */
+  dependency?: string;
+  traceback?: string;
+}
+
+export interface PackageTrial {
+  /** How many of its modules imported. */
+  imported: number;
+  /** Those that count come first. */
+  failures: ImportFailure[];
+  /** How many modules there was no time left for. */
+  untried?: number;
+}
+
+export interface CommandTrial {
+  words: string[];
+  /** Null if it was killed, or ran out of time. */
+  exitCode: number | null;
+  /** The end of what it printed. */
+  output: string;
+  /**
+   * With "breaks" it passes without the rules, and with "fails-anyway" it does not.
+   * With "fails" there is nothing to compare it with, or it ran out of time.
+   */
+  verdict: "passes" | "breaks" | "fails-anyway" | "fails";
+  /** The verdict as a sentence. */
+  why: string;
+  timedOut?: boolean;
+}
+
+export interface Trial {
+  /** The version of the Python that ran. */
+  python: string;
+  /** Present if a command was run in place of the imports. */
+  command?: CommandTrial;
+  /** What failures were compared with, if they were: the releases that differ once the rules are set aside. */
+  baseline?: { name: string; version: string }[];
+}
