@@ -1,5 +1,12 @@
 // What happened when the chosen releases were really imported, or the user's command was run with them.
 
+/** In seconds: for each module that is imported, and for the user's command. */
+export const DEFAULT_TIME_LIMITS = { import: 30, command: 1800 };
+
+/** What the user is told before any of it runs. */
+export const NO_SANDBOX =
+  "This runs the packages' code with your rights. It is no sandbox: the code can reach your files and the network.";
+
 /** A module that did not import. */
 export interface ImportFailure {
   module: string;
@@ -12,6 +19,7 @@ export interface ImportFailure {
   /** The package that it is put down to, if that is known. */
   dependency?: string;
   traceback?: string;
+  timedOut?: boolean;
 }
 
 export interface PackageTrial {
@@ -19,7 +27,7 @@ export interface PackageTrial {
   imported: number;
   /** Those that count come first. */
   failures: ImportFailure[];
-  /** How many modules there was no time left for. */
+  /** How many modules were left untried, after repeated time-outs or crashes. */
   untried?: number;
 }
 

@@ -1,6 +1,6 @@
 // Interpreters, and the records of what is installed. Start at environment.ts, and then site-packages.ts.
 
-export { findBasePythons, findEnvironments } from "./discover";
+export { findBasePythons, findEnvironments, interpreterLike } from "./discover";
 export {
   type Environment,
   locateEnvironment,
@@ -50,4 +50,4 @@ export {
 } from "./site-packages";
 export { chooseTarget, interpreterTarget } from "./target";
 export { duplicateWarnings, leftoverWarnings, pathFileWarnings, startupWarnings } from "./troubles";
-export { bundledPip, createVenv, isVacant } from "./venv";
+export { activating, bundledPip, createVenv, isVacant } from "./venv";

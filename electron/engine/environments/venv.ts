@@ -35,6 +35,18 @@ function speltFrom(folder: string, interpreter: Interpreter): Interpreter {
   };
 }
 
+/** The variables that make a program find this Python and its scripts first, and write UTF-8 as it goes. */
+export function activating({ paths, prefix, isVirtual }: Interpreter): Record<string, string | undefined> {
+  // Windows spells it Path, and a second spelling would be ignored.
+  const pathName = Object.keys(process.env).find((name) => name.toUpperCase() === "PATH") ?? "PATH";
+  return {
+    [pathName]: [paths.scripts, process.env[pathName] ?? []].flat().join(path.delimiter),
+    VIRTUAL_ENV: isVirtual ? prefix : undefined,
+    PYTHONIOENCODING: "utf-8",
+    PYTHONUNBUFFERED: "1",
+  };
+}
+
 /** Whether the folder is missing, or has nothing in it but Unknot's own store. */
 export async function isVacant(folder: string): Promise<boolean> {
   const names = await readdir(folder).catch(() => (listTree(folder).files.length ? [folder] : []));

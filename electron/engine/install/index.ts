@@ -1,5 +1,5 @@
 // Plans installs, uninstalls and undos, and carries them out. Start at plan-install.ts, and then install.ts.
-// Every change to an environment goes through commit/commit.ts.
+// Every change to an environment goes through commit/commit.ts. trial/trial.ts installs only to run the packages.
 
 export { checkEnvironment } from "./check";
 export { clearHistory, describeHistory } from "./history";
@@ -8,6 +8,9 @@ export { installOrder } from "./plan/order";
 export { type PlannedPackage, unmetIn } from "./plan/pip-check";
 export { overrulingsOf } from "./plan/plan";
 export { type InstallPlanOptions, installForBuild, planInstall } from "./plan-install";
+export type { Chosen } from "./trial/site";
+export { runTrial } from "./trial/trial";
+export type { TriedPackage } from "./trial/try-imports";
 export { planUndo, undo } from "./undo";
 export { planUninstall, uninstall } from "./uninstall";
 export {

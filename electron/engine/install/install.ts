@@ -47,12 +47,12 @@ async function installWheels(job: InstallJob, options: InstallOptions): Promise<
   const warnings: Warning[] = [];
   await commit(job, {
     ...options,
-    record: job.isForBuild ? undefined : { action: "install" },
+    record: job.isThrowaway ? undefined : { action: "install" },
     async stage(transaction, environment) {
       const fetched = [...downloaded, ...(await build(job, transaction, options))];
       const byName = new Map(fetched.map((each) => [each.name, each]));
       const incoming = [...(await seedPip(job)), ...job.plan.order.map((name) => present(byName.get(name)))];
-      const ready = await stageAll(incoming, transaction, environment, options);
+      const ready = await stageAll(incoming, transaction, environment, { ...options, neverLinks: job.neverLinks });
       const wheels = ready.map(({ staged }) => staged);
       if (job.mode.compile) await compileStaged(wheels, environment.interpreter, options);
       for (const wheel of wheels) await wheel.writeRecord();
@@ -72,12 +72,12 @@ function stageAll(
   incoming: Incoming[],
   transaction: Transaction,
   environment: Environment,
-  options: InstallOptions,
+  options: InstallOptions & Pick<InstallJob, "neverLinks">,
 ): Promise<Ready[]> {
   const relative = isPortable(environment) ? relativeExecutable(environment) : undefined;
   const host = scriptHost(environment.interpreter, incoming, relative);
   const tick = counter("unpack", incoming.length, options);
-  const mayLink = mayLinkInto(environment);
+  const mayLink = !options.neverLinks && mayLinkInto(environment);
   return mapConcurrently(incoming, { concurrency: 16, signal: options.signal }, async (each, signal) => {
     const { path, sha256 } = each;
     const mirror = transaction.newMirror();
@@ -114,7 +114,7 @@ function staleRecords(ready: readonly Ready[]): Warning[] {
 /** Checks for shared files again, since the review could not list the wheels that had yet to be built. */
 function newlyShared(ready: readonly Ready[], job: InstallJob, environment: Environment): Warning[] {
   const { unlisted } = job.plan;
-  if (unlisted.length === 0 || job.isForBuild) return [];
+  if (unlisted.length === 0 || job.isThrowaway) return [];
   const claimants = ready.map(({ name, staged }) => ({ name, placements: placementsOf(staged.wheel, environment) }));
   const shared = sharedFiles(claimants, { ...job, environment });
   requireNoLoss(shared, job);

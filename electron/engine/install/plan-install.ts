@@ -60,5 +60,5 @@ export const installForBuild: InstallForBuild = async (resolver, inputs, interpr
       `${call.waiting?.at(-1)} could not be built: what its build needs cannot be installed`,
       conflictSections(resolution.conflicts).join("\n"),
     );
-  await install(resolver, { ...job, isForBuild: true }, call);
+  await install(resolver, { ...job, isThrowaway: true }, call);
 };

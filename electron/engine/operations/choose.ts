@@ -12,6 +12,9 @@ import {
   findProjectEnvironment,
   type Inspection,
   type InstalledPackage,
+  type Interpreter,
+  interpreterLike,
+  interpreterTarget,
   locateEnvironment,
   newProjectEnvironment,
   openRecovered,
@@ -210,6 +213,25 @@ export async function chooseForInstall(
       `${displayPath(environment.path)} has Python ${markers.python_version}, and the project is for ${formatSpecifier(range)}; remove it, or name an environment with --venv`,
     );
   return { inputs, environment, preferences: await preferencesOf(project.launch, inputs, markers) };
+}
+
+/** For a trial: the Python that is named, or else one of this machine's that is like the target. */
+export async function chooseForTrial(project: OpenProject, call: CallOptions): Promise<Interpreter> {
+  if (project.recording) throw new UnknotError("the sample has no real packages, so it cannot be run");
+  const { target } = await choose(project, call);
+  const named = project.environment ?? project.launch.python ?? target.executable;
+  const version = (await targetChoiceFor(project, call)).python ?? target.markers.python_full_version;
+  const interpreter = await (named === undefined ? interpreterLike(version) : openRecovered(named, call));
+  const refusal = `${target.label} cannot be run`;
+  if (!interpreter)
+    throw new UnknotError(`${refusal}: no such Python was found on this machine; install it, or name it with --python`);
+  const own = interpreterTarget(interpreter);
+  const markers = ["python_version", "sys_platform", "platform_machine"] as const;
+  if (markers.some((each) => own.markers[each] !== target.markers[each]))
+    throw new UnknotError(`${refusal} by ${interpreter.executable}, which is ${own.label}; it can only be read here`);
+  if (project.environment === undefined && !interpreter.hasVenv)
+    throw new UnknotError(`${interpreter.executable} has no venv module to make a throw-away environment with`);
+  return interpreter;
 }
 
 /** For bundles. Each flavour on each target has inputs of its own, and may have its own base and lock. */

@@ -25,4 +25,5 @@ export { environmentAt, type OpenProject, openDraft, openProject } from "./open"
 export { movedHere, nextOpening, openSource } from "./opening";
 export { fixedProject, linesOf, resolveAsLocked, resolveProject, traceProject } from "./resolve";
 export { moveRulesToUv, rulesToUvIn } from "./rules-to-uv";
+export { tryProject } from "./try";
 export { writeFix } from "./write-fix";

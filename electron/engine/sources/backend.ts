@@ -4,7 +4,7 @@ import path from "node:path";
 import * as z from "zod";
 import { getOrCreate } from "../../../shared/collections";
 import { BuildFailed, ParseError } from "../../../shared/errors";
-import { createVenv, type Interpreter } from "../environments";
+import { activating, createVenv, type Interpreter } from "../environments";
 import { isInside, runProgram } from "../system";
 import hooks from "./hooks.py?raw";
 import type { BuildSystem } from "./source-tree";
@@ -96,14 +96,10 @@ export class Backend {
       arguments: [...first, configSettings(settings)],
     };
     await writeFile(path.join(work, "request.json"), JSON.stringify(request));
-    const { executable, paths, prefix } = this.environment;
-    // Windows spells it Path, and a second spelling would be ignored.
-    const pathName = Object.keys(process.env).find((name) => name.toUpperCase() === "PATH") ?? "PATH";
+    const { executable } = this.environment;
     const env = {
-      [pathName]: [paths.scripts, process.env[pathName] ?? []].flat().join(path.delimiter),
-      PYTHONIOENCODING: "utf-8",
-      PYTHONUNBUFFERED: "1",
-      ...(isolated && { PYTHONPATH: undefined, PYTHONHOME: undefined, PYTHONNOUSERSITE: "1", VIRTUAL_ENV: prefix }),
+      ...activating(this.environment),
+      ...(isolated && { PYTHONPATH: undefined, PYTHONHOME: undefined, PYTHONNOUSERSITE: "1" }),
     };
     const { succeeded, log } = await runProgram(executable, [path.join(work, "hook", "hooks.py"), work], {
       cwd: folder,

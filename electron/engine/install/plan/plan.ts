@@ -69,8 +69,10 @@ export interface InstallJob extends Job, Selection {
   downloaded?: Incoming[];
   /** Present if the review has begun to unpack them. */
   unpacked?: UnpackedCache;
-  /** The environment is a build's, and is thrown away afterwards. */
-  isForBuild?: boolean;
+  /** The environment is a build's or a trial's, and is thrown away afterwards. */
+  isThrowaway?: boolean;
+  /** A package that rewrites a hard-linked file of its own would change it in the user's environments too. */
+  neverLinks?: boolean;
 }
 
 export async function select(
