@@ -11,6 +11,7 @@ import { noticesFor } from "./notices";
 const root = path.join(__dirname, "..");
 const dist = path.join(root, "dist");
 const LAYOUT_WORKER = "node_modules/elkjs/lib/elk-worker.min.js";
+const PARSER = ["web-tree-sitter", "tree-sitter-python"].map((name) => `node_modules/${name}/${name}.wasm`);
 
 /** `import text from "./file?raw"`, as Vite has it in the tests. */
 const rawImports: Plugin = {
@@ -80,6 +81,8 @@ async function buildAll(): Promise<void> {
       external: ["electron", "bufferutil", "utf-8-validate"],
       // A script that is run from bytecode has no import().
       supported: { "dynamic-import": false },
+      // Its ES module needs import.meta.
+      alias: { "web-tree-sitter": "./node_modules/web-tree-sitter/web-tree-sitter.cjs" },
       plugins: [rawImports, pastEntrances],
     }),
     build({
@@ -98,8 +101,9 @@ async function buildAll(): Promise<void> {
   ]);
   await copyFile(path.join(root, LAYOUT_WORKER), path.join(dist, "renderer", "layout-worker.js"));
   await copyFile(path.join(root, "assets", "icon.png"), path.join(dist, "icon.png"));
+  for (const file of PARSER) await copyFile(path.join(root, file), path.join(dist, path.basename(file)));
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
-  await writeFile(path.join(dist, "NOTICES.txt"), await noticesFor(root, [...inputs, LAYOUT_WORKER]));
+  await writeFile(path.join(dist, "NOTICES.txt"), await noticesFor(root, [...inputs, LAYOUT_WORKER, ...PARSER]));
   await chmod(path.join(dist, "unknot.js"), 0o755);
   await keepBytecode();
 }

@@ -57,6 +57,11 @@ solveCommand("resolve", ["requirements", "json", "pylock"])
   .option("--trace", "add the solver's steps to the JSON")
   .action(lazily(() => import("./resolve"), "resolveCommand"));
 
+solveCommand("verify")
+  .description("read the code of a resolution, or of the environment at --python, for imports that will fail")
+  .option("--fix <number>", "write that fix into your files, and read again", parseCount)
+  .action(lazily(() => import("./verify"), "verifyCommand"));
+
 const changeCommand = (name: string, venvText?: string): Command =>
   addEnvironmentOptions(program.command(name), venvText)
     .option("--dry-run", "print the plan and change nothing")

@@ -2,7 +2,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
 import { UnknotError } from "../../shared/errors";
-import type { Resolution } from "../../shared/model";
+import type { Fix, Resolution } from "../../shared/model";
 import type { CallOptions } from "../../shared/protocol/api";
 import { conflictReport, fixSteps, toPylock, toRequirementsText } from "../../shared/reports";
 import { count, indent, listOf } from "../../shared/text";
@@ -62,7 +62,7 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
     if (fix !== undefined && resolution.status === "conflict") {
       // After Ctrl+C the fixes are not the ones that the user was choosing from.
       call.signal?.throwIfAborted();
-      resolution = await resolveProject(await applyFix(fix, resolution, project), call);
+      resolution = await resolveProject(await applyFix(fix, chosenFix(fix, resolution.fixes), project), call);
     } else if (fix !== undefined) note("There is no conflict, so nothing was changed.");
 
     const resolved = resolution.status === "resolved";
@@ -94,9 +94,13 @@ async function requireNotEmptied(output: string, { packages, warningDetails }: R
     throw new UnknotError(`the input asks for nothing, so ${output} was left as it is; to start afresh, delete it`);
 }
 
-async function applyFix(number: number, { fixes }: Resolution, project: OpenProject): Promise<OpenProject> {
+export function chosenFix(number: number, fixes: readonly Fix[]): Fix {
   const fix = fixes[number - 1];
   if (!fix) throw new UnknotError(`there is no fix ${number}: ${count(fixes.length, "fix was", "fixes were")} found`);
+  return fix;
+}
+
+export async function applyFix(number: number, fix: Fix, project: OpenProject): Promise<OpenProject> {
   const files = await writeFix(project, fix);
   note(`Wrote fix ${number} into ${listOf(files)}:\n${indent(fixSteps(fix))}`);
   if (project.file === undefined && !project.implied && files.includes(PROJECT_FILENAME))

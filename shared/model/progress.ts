@@ -7,6 +7,7 @@ const COUNTED_PHASES = {
   compile: "Compiling",
   commit: "Moving into place",
   verify: "Checking files",
+  read: "Reading code",
   matrix: "Resolving each bundle",
   prepare: "Checking wheels",
   pack: "Writing the packages",

@@ -41,7 +41,7 @@ function fixRisk({ edits, rules }: Fix): string {
   return `${edits.length ? "" : "Keeps your versions. "}The packages' authors have not tested this.`;
 }
 
-function describeMoves({ moves }: Fix): string | undefined {
+export function describeMoves({ moves }: Fix): string | undefined {
   if (moves.length === 0) return undefined;
   const more = moves.length - MAX_LISTED_MOVES;
   return `It ${listOf([...moves.slice(0, MAX_LISTED_MOVES).map(describeChange), ...(more > 0 ? [`moves ${more} more`] : [])])}.`;

@@ -13,3 +13,4 @@ export * from "./package-list";
 export * from "./plan";
 export * from "./project";
 export * from "./tree";
+export * from "./verification";

@@ -24,6 +24,7 @@ export {
   MAX_ENTRY_IN_MEMORY,
   readDirectory,
   readEntry,
+  spanOf,
   streamCompressed,
   streamEntry,
   TAIL_BYTES,

@@ -156,12 +156,17 @@ export function requireReadable({ name, encrypted, method }: ZipEntry): void {
     );
 }
 
+/** Where an entry lies, with its header. The end is a guess, which errs on the long side. */
+export function spanOf(entry: ZipEntry, { size }: ByteSource): { start: number; end: number } {
+  const length = LOCAL.length + Buffer.byteLength(entry.name) + USUAL_EXTRA_BYTES + entry.compressedSize;
+  return { start: Math.min(entry.offset, size), end: Math.min(entry.offset + length, size) };
+}
+
 /** An entry's bytes as they are in the archive. A small entry takes one read of the source, and comes in one piece. */
 export async function* streamCompressed(source: ByteSource, entry: ZipEntry): AsyncGenerator<Buffer> {
   requireReadable(entry);
-  const guess =
-    LOCAL.length + Buffer.byteLength(entry.name) + USUAL_EXTRA_BYTES + (isSmall(entry) ? entry.compressedSize : 0);
-  const head = await readExactly(source, entry.offset, Math.max(0, Math.min(guess, source.size - entry.offset)));
+  const { start, end } = spanOf(isSmall(entry) ? entry : { ...entry, compressedSize: 0 }, source);
+  const head = await readExactly(source, entry.offset, end - start);
   if (!hasRecord(head, 0, LOCAL)) throw damaged(`${entry.name} is not where its directory says`);
   const skip = LOCAL.length + head.readUInt16LE(26) + head.readUInt16LE(28);
   for (let at = skip; at < skip + entry.compressedSize; at += CHUNK_BYTES) {

@@ -1,5 +1,6 @@
 // What a user can ask for. The terminal, the library and the worker call these, and nothing else of the engine's work.
-// Start at open.ts, then choose.ts. The operations are in resolve.ts, ask.ts, change.ts, bundle.ts and inspect.ts.
+// Start at open.ts, then choose.ts. The operations are in resolve.ts, ask.ts, change.ts, verify.ts, bundle.ts
+// and inspect.ts.
 
 export { type FreezeOptions, findEnvironments } from "../environments";
 export { cacheFolder, cleanCache, describeCache, Meter, type SystemProxy } from "../index";
@@ -25,4 +26,5 @@ export { environmentAt, type OpenProject, openDraft, openProject } from "./open"
 export { movedHere, nextOpening, openSource } from "./opening";
 export { fixedProject, linesOf, resolveAsLocked, resolveProject, traceProject } from "./resolve";
 export { moveRulesToUv, rulesToUvIn } from "./rules-to-uv";
+export { askEvidence, verifyProject } from "./verify";
 export { writeFix } from "./write-fix";

@@ -15,6 +15,7 @@ import {
   readProjectFile,
 } from "../projects";
 import { displayPath, readTextFile, statOf } from "../system";
+import type { CodeRecord } from "../verify";
 import type { Known } from "./choose";
 import { ProjectDocument } from "./document";
 import type { Engine } from "./engine";
@@ -42,6 +43,8 @@ export interface OpenProject {
   environment?: string;
   /** Read in place of any index. */
   recording?: PackageSource;
+  /** Read in place of the recording's wheels, by "name version". */
+  recordedCode?: Readonly<Record<string, CodeRecord>>;
   /** What the project in `folder` may use of the user's. Without this, it may use anything. */
   consent?: { folder: string; allowed: readonly string[] };
   warnings?: Warning[];

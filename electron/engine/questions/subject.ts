@@ -16,19 +16,24 @@ export async function resolutionSubject(problem: Problem, { signal, onProgress }
   return { problem, baseline: await resolve(problem, { signal, onProgress }) };
 }
 
-/** An installed environment, taken as a project made of its top-level packages. Its baseline needs no network. */
-export async function environmentSubject(
-  given: Problem,
-  installed: ReadonlyMap<string, CoreMetadata>,
-  options: SolveOptions,
-): Promise<Subject> {
+/** An installed environment, taken as a project made of its top-level packages. */
+export function environmentProblem(given: Problem, installed: ReadonlyMap<string, CoreMetadata>): Problem {
   const requirements = walkInstalled(installed, given.target).topLevel.map((name) => ({
     requirement: { name, extras: [], specifier: [] },
     text: name,
     origin: { source: ENVIRONMENT_SOURCE },
     hashes: [],
   }));
-  const problem = { ...given, installed, inputs: { ...given.inputs, requirements } };
+  return { ...given, installed, inputs: { ...given.inputs, requirements } };
+}
+
+/** Its baseline needs no network. */
+export async function environmentSubject(
+  given: Problem,
+  installed: ReadonlyMap<string, CoreMetadata>,
+  options: SolveOptions,
+): Promise<Subject> {
+  const problem = environmentProblem(given, installed);
   const asItIs = {
     ...problem,
     source: recordedSource(ENVIRONMENT_SOURCE, []),

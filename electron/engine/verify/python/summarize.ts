@@ -4,7 +4,16 @@ import { dynamicsOf } from "./dynamics";
 import { codeOf, outlineOf, REST } from "./outline";
 import type { ParsePython } from "./parser";
 import { isBuiltin, isStandard } from "./standard-names";
-import { extended, FUNCTION, type ModuleSummary, type Reference, splitReference, UNKNOWN, type Use } from "./summary";
+import {
+  type Depth,
+  extended,
+  FUNCTION,
+  type ModuleSummary,
+  type Reference,
+  splitReference,
+  UNKNOWN,
+  type Use,
+} from "./summary";
 import { type Mention, Walk } from "./walk";
 
 const MAX_SOURCE_LINE = 200;
@@ -17,8 +26,8 @@ export interface PythonFile {
   bytes: Buffer;
 }
 
-/** An "outline" is quick, and may list uses that are guarded or that mean something else. Throws a ParseError. */
-export function summarize(file: PythonFile, depth: "outline" | "whole", parse: ParsePython): ModuleSummary {
+/** Throws a ParseError. */
+export function summarize(file: PythonFile, depth: Depth, parse: ParsePython): ModuleSummary {
   if (file.bytes.includes(0)) throw new ParseError("it is not text");
   const source = file.bytes
     .toString("utf8")

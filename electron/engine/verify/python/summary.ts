@@ -11,6 +11,9 @@ export type Binding = Reference | typeof FUNCTION | typeof UNKNOWN;
 export const FUNCTION = "def";
 export const UNKNOWN = "";
 
+/** An "outline" is quick, and may list uses that are guarded or that mean something else. */
+export type Depth = "outline" | "whole";
+
 export interface Use {
   /** An "annotation" is evaluated as its function is defined, up to Python 3.13. */
   kind: "import" | "attribute" | "base-class" | "annotation";

@@ -1,0 +1,8 @@
+// Reads packages' code to tell whether they work together, and runs none of it. Start at reader.ts.
+// From the top: remedies.ts and evidence.ts, reading/ (the lookups), code/ (a release's files), python/ (one file).
+
+export type { CodeRecord } from "./code/release-code";
+export { type Change, edgesAround, edgesIn, evidenceOn, pairsOf, toPairs } from "./evidence";
+export { type Chosen, installedLineup, type Lineup, needsOf, solvedLineup, toChosen } from "./lineup";
+export { CodeReader } from "./reader";
+export { findRemedies, type RemedySetting } from "./remedies";
