@@ -8,6 +8,7 @@ const COUNTED_PHASES = {
   commit: "Moving into place",
   verify: "Checking files",
   import: "Importing",
+  read: "Reading code",
   matrix: "Resolving each bundle",
   prepare: "Checking wheels",
   pack: "Writing the packages",

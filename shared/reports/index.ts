@@ -14,3 +14,4 @@ export * from "./plan";
 export * from "./project";
 export * from "./tree";
 export * from "./trial";
+export * from "./verification";
