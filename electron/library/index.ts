@@ -6,6 +6,7 @@ import type { Paths } from "../../shared/model/paths";
 import type { Plan } from "../../shared/model/plan";
 import type { ProjectStatus, RulesMoved } from "../../shared/model/project";
 import type { Fix, Resolution } from "../../shared/model/resolution";
+import type { Verification } from "../../shared/model/verification";
 import type { Warned } from "../../shared/model/warning";
 import { normalizeName } from "../../shared/packaging/name";
 import { type TreeEntry, treeJson } from "../../shared/reports/tree";
@@ -21,6 +22,7 @@ import {
   reviewBundles,
   reviewInstall,
   type SolveOptions,
+  verifyProject,
   withBundleFlags,
 } from "../engine/operations";
 import { conceal, describeError } from "../engine/system";
@@ -34,6 +36,14 @@ export type { Handover, ProjectStatus, RulesMoved } from "../../shared/model/pro
 export type { Conflict, Dependency, Edit, ResolvedPackage } from "../../shared/model/resolution";
 export type { Rule } from "../../shared/model/rule";
 export type { StatusMarker } from "../../shared/model/status-marker";
+export type {
+  CodeFinding,
+  Evidence,
+  Remedy,
+  Verdict,
+  Verification,
+  VerifiedPackage,
+} from "../../shared/model/verification";
 export type { Warning, WarningKind } from "../../shared/model/warning";
 export type { BundleOptions, Call, Fix, InputOptions, Paths, Plan, PlanOptions, Resolution, ResolveOptions, TreeEntry };
 
@@ -46,6 +56,12 @@ export async function resolve(options: ResolveOptions): Promise<Resolution> {
 /** Each one alone makes the input resolve. There are none if it does already. */
 export async function fixes(options: ResolveOptions): Promise<Fix[]> {
   return (await resolve(options)).fixes;
+}
+
+/** Reads the chosen releases' code for imports that will fail. Given just `python`, it reads that environment. */
+export async function verify(options: ResolveOptions): Promise<Verification> {
+  check("resolve", options);
+  return withProject({ ...options, orEnvironment: true }, toLaunch(options), verifyProject);
 }
 
 /** Moves the rules in a uv project's unknot.toml into [tool.uv], where uv sees them. It writes both files. */
@@ -118,14 +134,16 @@ export async function bundle(options: BundleOptions): Promise<BundleReview & { b
 }
 
 function withProject<T>(
-  { cacheDir, offline, signal, onProgress, fixSeconds }: InputOptions,
+  { cacheDir, offline, signal, onProgress, fixSeconds, orEnvironment }: InputOptions & { orEnvironment?: boolean },
   launch: Launch,
   work: (project: OpenProject, call: SolveOptions) => Promise<T>,
 ): Promise<T> {
   const engine = new Engine({ cacheDir, offline });
   const fixBudgetMs = fixSeconds === undefined ? DEFAULT_FIX_BUDGET_MS : fixSeconds * 1000;
   const call = { signal, onProgress, fixBudgetMs };
-  return closing(engine, async () => work(await openProject(engine, launch, { flagsName: "the options" }), call));
+  return closing(engine, async () =>
+    work(await openProject(engine, launch, { flagsName: "the options", orEnvironment }), call),
+  );
 }
 
 /** No connection stays open, so the caller's process can end. */

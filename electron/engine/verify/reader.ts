@@ -15,7 +15,7 @@ import { type CodeModule, type CodeRecord, ReleaseCode } from "./code/release-co
 import type { Chosen, Lineup } from "./lineup";
 import { topOf } from "./python/standard-names";
 import type { Surroundings } from "./reading/check-module";
-import { type Found, findIn, isEntrance, isWorkingCode } from "./reading/findings";
+import { type Found, findIn, findOnlyIn, isEntrance, isWorkingCode } from "./reading/findings";
 import { Site } from "./reading/site";
 
 /** By package, the dependencies that it is checked against. */
@@ -149,7 +149,7 @@ class Round {
     const starts = releasesOf(subjects).flatMap(({ modules }) => [...modules.values()].filter(isStart));
     for (;;) {
       const isRead = ({ release }: CodeModule): boolean => this.releases.has(release.name);
-      const found = findIn(starts.filter(isRead), this.surroundings(hasNumpy2));
+      const found = (files ? findOnlyIn : findIn)(starts.filter(isRead), this.surroundings(hasNumpy2));
       if (!files) this.wantAllOfTheBlamed(found);
       const wanting = [...this.releases.values()].filter(({ hasWants }) => hasWants);
       if (wanting.length === 0) return found;

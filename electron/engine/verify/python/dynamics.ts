@@ -11,6 +11,9 @@ const CALL_WITH_OWN_NAME = /([\w.]*)\((?:[^()]{0,200}[,=])?\s*__name__\s*[,)]/g;
 /** Callees that only keep a module's name as a label. */
 const TAKES_A_LABEL = /log|version|warn|metadata|distribution|resource|files|format|tracer|meter|extend_path/i;
 
+const FINDS_PLUG_INS = /^for .*\b(?:iterdir|listdir|r?glob|iter_modules|walk_packages|(?:iter_)?entry_points)\(/m;
+const LOADS = /\b(?:import_module|__import__|load)\(/;
+
 /** `code` is all of the module and `statements` is its top level, both without comments and strings. */
 export function dynamicsOf(
   code: string,
@@ -25,8 +28,10 @@ export function dynamicsOf(
     [...statements.matchAll(CALL_WITH_OWN_NAME)].some(([, callee = ""]) => !TAKES_A_LABEL.test(callee));
   // A module with a __getattr__ writes to its globals to remember that function's answers.
   const isOpen = OWN_MODULE.test(code) || (writesNames && !hasGetattr);
+  // Which plug-ins there are is known only as it runs, and each may add to its host.
+  const loadsPlugIns = FINDS_PLUG_INS.test(statements) && LOADS.test(statements);
   return {
-    dynamic: isOpen ? "open" : hasGetattr || isHandedOver ? "asked" : undefined,
+    dynamic: isOpen ? "open" : hasGetattr || isHandedOver || loadsPlugIns ? "asked" : undefined,
     makesModules: IMPORT_SYSTEM.test(code) || isHandedOver || undefined,
   };
 }

@@ -67,6 +67,14 @@ export function findIn(starts: readonly CodeModule[], surroundings: Surroundings
   return found;
 }
 
+/** Checks just these modules, whether or not they can be imported here. */
+export function findOnlyIn(modules: readonly CodeModule[], surroundings: Surroundings): Map<ReleaseCode, Found> {
+  const findingsIn = (module: CodeModule): CodeFinding[] =>
+    checkModule(module, surroundings).faults.map((fault) => toFinding(fault, [module.name]));
+  const byRelease = [...groupBy(modules, ({ release }) => release)];
+  return new Map(byRelease.map(([release, own]) => [release, { findings: own.flatMap(findingsIn), taken: [] }]));
+}
+
 /** All that can be reached, nearest first, each with the module from which it was. */
 function reach(
   starts: readonly CodeModule[],
