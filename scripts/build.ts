@@ -67,6 +67,7 @@ async function buildAll(): Promise<void> {
         unknot: "electron/cli/index.ts",
         commands: "electron/cli/commands.ts",
         "unpack-thread": "electron/engine/install/unpacked/thread.ts",
+        "summary-thread": "electron/engine/verify/python/thread.ts",
         library: "electron/library/index.ts",
         main: "electron/main/index.ts",
         preload: "electron/preload/index.ts",

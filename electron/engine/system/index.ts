@@ -38,6 +38,7 @@ export {
 } from "./programs";
 export { mapConcurrently, orAfter, pauseIfDue, whenAborted, withScope } from "./tasks";
 export { decode, displayPath, readTextFile } from "./text-file";
+export { ThreadPool } from "./threads";
 export { parseJson, parseJsonFile, parseTomlFile, type TomlFile } from "./toml-file";
 export {
   conceal,

@@ -153,7 +153,13 @@ class Round {
       if (!files) this.wantAllOfTheBlamed(found);
       const wanting = [...this.releases.values()].filter(({ hasWants }) => hasWants);
       if (wanting.length === 0) return found;
-      await this.each(wanting, (release) => release.fetchWanted(this.options.signal));
+      const { Summarizer } = await import("./python/summarizer");
+      const bytes = wanting.reduce((sum, { wantedBytes }) => sum + wantedBytes, 0);
+      const summarizer = new Summarizer(bytes, this.options.signal);
+      const isSubject = ({ name }: ReleaseCode): boolean => !files && subjects.some((each) => each.name === name);
+      await this.each(wanting, (release) => release.fetchWanted(summarizer, isSubject(release))).finally(() =>
+        summarizer.stop(),
+      );
     }
   }
 

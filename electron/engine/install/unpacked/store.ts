@@ -2,19 +2,21 @@ import { existsSync, rmSync, statSync } from "node:fs";
 import path from "node:path";
 import { getOrCreate } from "../../../../shared/collections";
 import type { DiskCache, StoredWheel } from "../../index";
-import { attempt, temporaryBeside } from "../../system";
+import { attempt, pauseIfDue, ThreadPool, temporaryBeside } from "../../system";
 import type { Placing } from "./entries";
-import { Pool } from "./pool";
+import { type Answer, carryOut, type Task } from "./tasks";
 
 /** A smaller wheel is unpacked about as fast as its files could be linked. */
 const WORTH_KEEPING_BYTES = 64 * 1024;
+/** Beyond this, the disk is the limit. */
+const MAX_THREADS = 4;
 
 /** The modes of the files depend on it. Reading it clears it for a moment, so that is done before any thread writes. */
 const UMASK = process.umask().toString(8);
 
 /** The wheels that are kept unpacked, as one install uses them. */
 export class UnpackedCache {
-  private readonly pool = new Pool();
+  private readonly pool = new ThreadPool<Task, Answer>(path.join(__dirname, "unpack-thread.js"), MAX_THREADS);
   private readonly unpacking = new Map<string, Promise<unknown>>();
 
   constructor(private readonly cache: DiskCache) {}
@@ -35,7 +37,7 @@ export class UnpackedCache {
     const ready = getOrCreate(this.unpacking, folder, async () => {
       if (existsSync(folder)) return;
       const temporary = temporaryBeside(folder);
-      await this.pool.run({ kind: "unpack", wheel, folder, temporary }, size, signal);
+      await this.run({ kind: "unpack", wheel, folder, temporary }, size, signal);
       attempt(() => rmSync(temporary, { recursive: true, force: true }));
     });
     return { folder, ready };
@@ -50,7 +52,7 @@ export class UnpackedCache {
     try {
       await kept.ready;
       signal.throwIfAborted();
-      const digests = await this.pool.run({ kind: "place", folder: kept.folder, ...placing }, placing.files.length);
+      const digests = await this.run({ kind: "place", folder: kept.folder, ...placing }, placing.files.length);
       signal.throwIfAborted();
       return digests ?? [];
     } finally {
@@ -60,5 +62,13 @@ export class UnpackedCache {
 
   close(): Promise<void> {
     return this.pool.stop();
+  }
+
+  private run(task: Task, weight: number, signal?: AbortSignal): Promise<Answer> {
+    if (this.pool.start()) return this.pool.run(task, weight);
+    return carryOut(task, () => {
+      signal?.throwIfAborted();
+      return pauseIfDue();
+    });
   }
 }

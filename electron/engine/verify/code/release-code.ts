@@ -1,21 +1,22 @@
 // One release's modules. Their summaries are made when they are first wanted, and kept in the cache.
-import { getOrCreate } from "../../../../shared/collections";
+import { getOrCreate, present } from "../../../../shared/collections";
 import { ParseError } from "../../../../shared/errors";
 import { inMib, LIMITS } from "../../../../shared/limits";
 import { MAX_ENTRY_IN_MEMORY } from "../../archive";
 import type { DiskCache } from "../../index";
-import { pauseIfDue } from "../../system";
+import type { Job, Outcome } from "../python/outcome";
+import type { Summarizer } from "../python/summarizer";
 import { type Binding, type Depth, type ModuleSummary, SUMMARY_FORMAT } from "../python/summary";
 import type { CodeFiles } from "./files";
 import { isAside, moduleAt, parentOf } from "./modules";
 import { type NumpyAbi, numpyAbiOf } from "./numpy-abi";
 
-/** All that is known of a release's code, by each file's path. A summary that is a string says why there is none. */
+/** All that is known of a release's code, by each file's path. */
 export interface CodeRecord {
   sizes: [path: string, size: number][];
   isUnbuilt?: boolean;
-  outline: Record<string, ModuleSummary | string>;
-  whole: Record<string, ModuleSummary | string>;
+  outline: Record<string, Outcome>;
+  whole: Record<string, Outcome>;
   numpy: Record<string, NumpyAbi>;
 }
 
@@ -34,6 +35,9 @@ interface Origin {
   cache: DiskCache;
   key: string;
 }
+
+const BATCH_BYTES = 256 * 2 ** 10;
+const MAX_BATCHES = 2;
 
 const bindings = new WeakMap<ModuleSummary, Map<string, Binding>>();
 
@@ -92,30 +96,55 @@ export class ReleaseCode {
     return this.wanted.size > 0;
   }
 
-  async fetchWanted(signal: AbortSignal): Promise<void> {
-    const wanted = new Map(this.wanted);
-    this.wanted.clear();
+  get wantedBytes(): number {
+    return this.sizeOf([...this.wanted.keys()]);
+  }
+
+  /** With `followsAside`, what those import from its tests and vendored code comes too, which saves rounds. */
+  async fetchWanted(summarizer: Summarizer, followsAside: boolean): Promise<void> {
+    while (this.hasWants) {
+      const wanted = new Map(this.wanted);
+      this.wanted.clear();
+      await this.fetch(wanted, summarizer);
+      for (const path of followsAside ? wanted.keys() : []) this.wantAside(this.record.outline[path]);
+    }
+  }
+
+  private wantAside(summary: Outcome | undefined): void {
+    for (const { kind, of, when } of typeof summary === "object" ? summary.uses : []) {
+      if (kind !== "import" || when === "call" || !isAside(of.replace(":", "."))) continue;
+      for (let name = of.replace(":", "."); name; name = parentOf(name)) {
+        const source = this.modules.get(name)?.source;
+        if (source) this.summary(source);
+      }
+    }
+  }
+
+  private async fetch(wanted: ReadonlyMap<string, Depth>, summarizer: Summarizer): Promise<void> {
     this.isSaved = false;
-    const { summarize } = await import("../python/summarize");
-    const { pythonParser } = await import("../python/parser");
-    const parse = await pythonParser();
     for (const [path, depth] of wanted)
       if (this.sizeOf([path]) > LIMITS.pythonFileBytes)
         this.record[depth][path] = `it is larger than ${inMib(LIMITS.pythonFileBytes)}`;
     const paths = [...wanted].flatMap(([path, depth]) => (path in this.record[depth] ? [] : path));
     if (this.sizeOf(paths) > LIMITS.pythonPackageBytes)
       throw new ParseError(`it has more than ${inMib(LIMITS.pythonPackageBytes)} of Python`);
+    const batch: (Job & { path: string })[] = [];
+    const underWay: Promise<void>[] = [];
+    const send = (): void => {
+      const jobs = batch.splice(0);
+      const done = summarizer.summarize(jobs).then((outcomes) => {
+        for (const [i, { path, depth }] of jobs.entries()) this.record[depth][path] = present(outcomes[i]);
+      });
+      done.catch(() => {});
+      underWay.push(done);
+    };
     await this.origin?.files.read(paths, async (path, bytes) => {
-      await pauseIfDue();
-      signal.throwIfAborted();
-      const [depth = "outline", { module = "", isPackage = false } = {}] = [wanted.get(path), moduleAt(path)];
-      try {
-        this.record[depth][path] = summarize({ module, isPackage, bytes }, depth, parse);
-      } catch (error) {
-        if (!(error instanceof ParseError)) throw error;
-        this.record[depth][path] = error.message;
-      }
+      batch.push({ ...present(moduleAt(path)), path, bytes, depth: present(wanted.get(path)) });
+      if (this.sizeOf(batch.map((job) => job.path)) > BATCH_BYTES) send();
+      if (underWay.length > MAX_BATCHES) await underWay.shift();
     });
+    send();
+    await Promise.all(underWay);
   }
 
   /** One build makes all of a wheel's extensions, so the smallest that uses NumPy 2 speaks for the rest. */

@@ -14,16 +14,23 @@ function wasmOf(library: string): Buffer {
   return readFileSync(existsSync(beside) ? beside : createRequire(__filename).resolve(`${library}/${library}.wasm`));
 }
 
+type Binaries = Record<"runtime" | "grammar", Uint8Array>;
+
+export function parserBinaries(): Binaries {
+  return { runtime: wasmOf("web-tree-sitter"), grammar: wasmOf("tree-sitter-python") };
+}
+
 let loading: Promise<ParsePython> | undefined;
 
-export function pythonParser(): Promise<ParsePython> {
-  loading ??= load();
+/** A thread is handed the binaries, since it cannot read from Electron's archive. */
+export function pythonParser(binaries?: Binaries): Promise<ParsePython> {
+  loading ??= load(binaries ?? parserBinaries());
   return loading;
 }
 
-async function load(): Promise<ParsePython> {
-  await Parser.init({ wasmBinary: wasmOf("web-tree-sitter") });
-  const parser = new Parser().setLanguage(await Language.load(wasmOf("tree-sitter-python")));
+async function load({ runtime, grammar }: Binaries): Promise<ParsePython> {
+  await Parser.init({ wasmBinary: runtime });
+  const parser = new Parser().setLanguage(await Language.load(grammar));
   return (text, read) => {
     if (text.length > LIMITS.parsedPythonBytes)
       throw new ParseError(`it has more than ${inMib(LIMITS.parsedPythonBytes)} of code`);
@@ -32,8 +39,6 @@ async function load(): Promise<ParsePython> {
     try {
       if (!tree || tree.rootNode.hasError) throw new ParseError("it is not valid Python");
       return read(tree.rootNode);
-    } catch (error) {
-      throw error instanceof RangeError ? new ParseError("it is nested too deeply") : error;
     } finally {
       tree?.delete();
       parser.reset();

@@ -23,13 +23,14 @@ export interface PythonFile {
   module: string;
   /** Whether it is an `__init__`. */
   isPackage: boolean;
-  bytes: Buffer;
+  bytes: Uint8Array;
 }
 
 /** Throws a ParseError. */
 export function summarize(file: PythonFile, depth: Depth, parse: ParsePython): ModuleSummary {
-  if (file.bytes.includes(0)) throw new ParseError("it is not text");
-  const source = file.bytes
+  const bytes = Buffer.from(file.bytes.buffer, file.bytes.byteOffset, file.bytes.length);
+  if (bytes.includes(0)) throw new ParseError("it is not text");
+  const source = bytes
     .toString("utf8")
     .replace(/^\ufeff/, "")
     .replace(/\r\n?/g, "\n")

@@ -47,8 +47,8 @@ export interface ModuleSummary {
 }
 
 export function splitReference(reference: Reference): [module: string, attributes: string[]] {
-  const [module = "", attributes] = reference.split(":");
-  return [module, attributes ? attributes.split(".") : []];
+  const colon = reference.indexOf(":");
+  return [reference.slice(0, colon), colon === reference.length - 1 ? [] : reference.slice(colon + 1).split(".")];
 }
 
 export function extended(reference: Reference, attributes: readonly string[]): Reference {

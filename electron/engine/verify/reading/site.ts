@@ -32,7 +32,8 @@ export class Site {
   /** Those that two releases both have. Which one is left depends on the order of installing. */
   private readonly contested = new Set<string>();
   private readonly imported = new Map<string, Thing>();
-  private readonly attributes = new Map<string, Thing>();
+  private readonly followed = new Map<Reference, Thing>();
+  private readonly attributes = new Map<CodeModule, Map<string, Thing>>();
   private patches?: Set<string>;
   private hops = 0;
 
@@ -55,22 +56,27 @@ export class Site {
 
   /** What a reference stands for. If that is missing, it is for the statement that made the reference to say so. */
   follow(reference: Reference): Thing {
+    const known = this.followed.get(reference);
+    if (known) return known;
     const [module, attributes] = splitReference(reference);
     let thing = this.import(module);
     for (const name of attributes) thing = thing.is === "module" ? this.attribute(thing.module, name) : UNKNOWN;
-    return thing.is === "module" || thing.is === "function" ? thing : UNKNOWN;
+    if (thing.is !== "module" && thing.is !== "function") thing = UNKNOWN;
+    // Inside a circle, the answer is only for now.
+    if (this.hops === 0) this.followed.set(reference, thing);
+    return thing;
   }
 
   attribute(module: CodeModule, name: string): Thing {
-    const key = `${module.name}:${name}`;
-    const known = this.attributes.get(key);
+    const attributes = getOrCreate(this.attributes, module, () => new Map());
+    const known = attributes.get(name);
     if (known || this.hops > MAX_HOPS) return known ?? UNKNOWN;
     // For `from . import name` in an __init__, and any other circle.
-    this.attributes.set(key, this.submodule(module, name) ?? UNKNOWN);
+    attributes.set(name, this.submodule(module, name) ?? UNKNOWN);
     this.hops++;
     const thing = this.findAttribute(module, name);
     this.hops--;
-    this.attributes.set(key, thing);
+    attributes.set(name, thing);
     return thing;
   }
 

@@ -1,34 +1,34 @@
 import { existsSync, readFileSync } from "node:fs";
 import os from "node:os";
-import path from "node:path";
 import { Worker } from "node:worker_threads";
-import { attempt, pauseIfDue } from "../../system";
-import { type Answer, carryOut, type Task } from "./tasks";
+import { attempt } from "./files";
 
-/** The build puts it beside each bundle. Without it, the tasks run in this thread. */
-const THREAD_SCRIPT = path.join(__dirname, "unpack-thread.js");
-/** Beyond this, the disk is the limit. */
-const MAX_THREADS = 4;
-
-interface Waiting {
+interface Waiting<Task, Answer> {
   task: Task;
   weight: number;
-  answer(answer: Answer): void;
+  answer(answer?: Answer): void;
 }
 
 /** Threads that take the heaviest task first. They keep no process alive while they are idle. */
-export class Pool {
-  private readonly waiting: Waiting[] = [];
-  private readonly threads = new Map<Worker, Waiting | undefined>();
+export class ThreadPool<Task, Answer> {
+  private readonly waiting: Waiting<Task, Answer>[] = [];
+  private readonly threads = new Map<Worker, Waiting<Task, Answer> | undefined>();
   private readonly stopped = new WeakSet<Worker>();
 
-  /** Starts the threads ahead of their tasks. */
-  start(): void {
-    if (this.threads.size > 0 || !existsSync(THREAD_SCRIPT)) return;
+  /** The build puts each `script` beside the bundles. */
+  constructor(
+    private readonly script: string,
+    private readonly most: number,
+    private readonly workerData?: unknown,
+  ) {}
+
+  /** Starts the threads, and says whether there are any. */
+  start(): boolean {
+    if (this.threads.size > 0 || !existsSync(this.script)) return this.threads.size > 0;
     // As text, since a thread cannot load a file from Electron's archive.
-    const source = readFileSync(THREAD_SCRIPT, "utf8");
-    for (let i = 0; i < Math.min(os.availableParallelism(), MAX_THREADS); i++) {
-      const thread = attempt(() => new Worker(source, { eval: true, execArgv: [] }));
+    const source = readFileSync(this.script, "utf8");
+    for (let i = 0; i < Math.min(os.availableParallelism(), this.most); i++) {
+      const thread = attempt(() => new Worker(source, { eval: true, execArgv: [], workerData: this.workerData }));
       if (!thread) break;
       this.threads.set(thread, undefined);
       thread
@@ -37,16 +37,11 @@ export class Pool {
         .on("exit", () => this.lose(thread))
         .unref();
     }
+    return this.threads.size > 0;
   }
 
-  run(task: Task, weight: number, signal?: AbortSignal): Promise<Answer> {
-    this.start();
-    if (this.threads.size === 0) {
-      return carryOut(task, () => {
-        signal?.throwIfAborted();
-        return pauseIfDue();
-      });
-    }
+  /** Only once `start` has said yes. There is no answer if the task's thread is lost. */
+  run(task: Task, weight: number): Promise<Answer | undefined> {
     return new Promise((answer) => {
       this.waiting.push({ task, weight, answer });
       this.waiting.sort((a, b) => a.weight - b.weight);
