@@ -4,7 +4,7 @@ import { BuildFailed, isCancellation } from "../../shared/errors";
 import { describeError } from "../engine/system";
 import { addEnvironmentOptions, addFlags, addSolveOptions, INPUT_FLAGS, RULE_FLAGS, TARGET_FLAGS } from "./options";
 import { EXIT, note } from "./terminal";
-import { collect, collectNames, parseCount, parseDepth, parseName, parsePort } from "./values";
+import { collect, collectNames, parseCount, parseDepth, parseName, parsePort, parseSeconds } from "./values";
 
 const program = new Command("unknot")
   .description("Explore Python dependencies, untangle conflicts, and install the result.")
@@ -60,6 +60,8 @@ solveCommand("resolve", ["requirements", "json", "pylock"])
 solveCommand("verify")
   .description("read the code of a resolution, or of the environment at --python, for imports that will fail")
   .option("--fix <number>", "write that fix into your files, and read again", parseCount)
+  .option("--run", "also import each package, or run the command after --, in a throw-away environment; no sandbox")
+  .option("--time-limit <seconds>", "for each import (default: 30), or for the command (default: 1800)", parseSeconds)
   .action(lazily(() => import("./verify"), "verifyCommand"));
 
 const changeCommand = (name: string, venvText?: string): Command =>

@@ -1,5 +1,7 @@
+import { UnknotError } from "../../shared/errors";
+import { commandFails, NO_SANDBOX } from "../../shared/model";
 import { conflictReport, verificationReport } from "../../shared/reports";
-import { resolveProject, verifyProject } from "../engine/operations";
+import { resolveProject, tryProject, verifyProject } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { applyFix, chosenFix } from "./resolve";
 import { withProject } from "./session";
@@ -8,9 +10,22 @@ import { EXIT, note, report, warn } from "./terminal";
 interface VerifyFlags extends SolveFlags {
   format: "text" | "json";
   fix?: number;
+  run?: boolean;
+  timeLimit?: number;
 }
 
-export function verifyCommand(requirements: string[], flags: VerifyFlags): Promise<number> {
+/** Commander gives what follows `--` as more arguments. */
+function splitArguments(words: string[], { run, timeLimit }: VerifyFlags): [string[], string[]] {
+  const dashes = process.argv.indexOf("--");
+  const command = dashes < 0 ? [] : process.argv.slice(dashes + 1);
+  if (!run && (command.length > 0 || timeLimit !== undefined))
+    throw new UnknotError(`${command.length > 0 ? "a command after --" : "--time-limit"} needs --run`);
+  if (dashes >= 0 && run && command.length === 0) throw new UnknotError("give a command after --, or leave that out");
+  return [words.slice(0, words.length - command.length), command];
+}
+
+export function verifyCommand(words: string[], flags: VerifyFlags): Promise<number> {
+  const [requirements, command] = splitArguments(words, flags);
   return withProject({ ...flags, orEnvironment: true }, toLaunch(flags, requirements), async (project, call) => {
     const isEnvironment = project.environment !== undefined;
     const resolution = await resolveProject(project, { ...call, fixBudgetMs: 0 });
@@ -22,14 +37,18 @@ export function verifyCommand(requirements: string[], flags: VerifyFlags): Promi
     }
     let verification = await verifyProject(project, call);
     const fixes = verification.remedies.flatMap((remedy) => remedy.fixes);
-    if (flags.fix !== undefined) {
-      const fixed = await applyFix(flags.fix, chosenFix(flags.fix, fixes), project);
-      verification = await verifyProject(fixed, call);
+    const fixed = flags.fix === undefined ? undefined : await applyFix(flags.fix, chosenFix(flags.fix, fixes), project);
+    if (fixed) verification = await verifyProject(fixed, call);
+    if (flags.run) {
+      note(NO_SANDBOX);
+      const trying = { ...call, command, timeLimitSeconds: flags.timeLimit };
+      verification = await tryProject(fixed ?? project, verification, trying);
     }
     warn(verification.warnings);
     report(flags, verification, `${verificationReport(verification)}\n`);
     if (flags.fix === undefined && fixes.length > 0 && !isEnvironment && flags.format === "text")
       note("To write a fix into your files, run this again with --fix NUMBER.");
-    return verification.packages.some(({ verdict }) => verdict === "breaks") ? EXIT.finding : EXIT.success;
+    const breaks = verification.packages.some(({ verdict }) => verdict === "breaks");
+    return breaks || commandFails(verification.trial) ? EXIT.finding : EXIT.success;
   });
 }

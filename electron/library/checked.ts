@@ -38,11 +38,13 @@ const inputs = {
   fixSeconds: z.number().nonnegative().optional(),
 };
 const resolving = { ...inputs, pythonVersion: text, pythonPlatform: text };
+const trying = z.strictObject({ command: texts, timeLimitSeconds: z.number().optional() });
 const { output, kind, base, name, version, repack } = bundleSchema.shape;
 
 const SCHEMAS = {
   call: z.strictObject(call),
   resolve: z.strictObject(resolving),
+  verify: z.strictObject({ ...resolving, run: z.union([z.boolean(), trying]).optional() }),
   plan: z.strictObject({ ...inputs, venv: text, exact: flag, compile: flag }),
   bundle: z.strictObject({ ...resolving, output, kind, base, name, version, repack, dryRun: flag }),
 };

@@ -22,12 +22,13 @@ import {
   reviewBundles,
   reviewInstall,
   type SolveOptions,
+  tryProject,
   verifyProject,
   withBundleFlags,
 } from "../engine/operations";
 import { conceal, describeError } from "../engine/system";
 import { check, toLaunch } from "./checked";
-import type { BundleOptions, Call, InputOptions, PlanOptions, ResolveOptions } from "./options";
+import type { BundleOptions, Call, InputOptions, PlanOptions, ResolveOptions, VerifyOptions } from "./options";
 
 export { BuildFailed, UnknotError, UnreachableError } from "../../shared/errors";
 export type { BundlePlan, Cell, Made } from "../../shared/model/bundle";
@@ -36,6 +37,7 @@ export type { Handover, ProjectStatus, RulesMoved } from "../../shared/model/pro
 export type { Conflict, Dependency, Edit, ResolvedPackage } from "../../shared/model/resolution";
 export type { Rule } from "../../shared/model/rule";
 export type { StatusMarker } from "../../shared/model/status-marker";
+export type { CommandTrial, ImportFailure, PackageTrial, Trial } from "../../shared/model/trial";
 export type {
   CodeFinding,
   Evidence,
@@ -45,7 +47,19 @@ export type {
   VerifiedPackage,
 } from "../../shared/model/verification";
 export type { Warning, WarningKind } from "../../shared/model/warning";
-export type { BundleOptions, Call, Fix, InputOptions, Paths, Plan, PlanOptions, Resolution, ResolveOptions, TreeEntry };
+export type {
+  BundleOptions,
+  Call,
+  Fix,
+  InputOptions,
+  Paths,
+  Plan,
+  PlanOptions,
+  Resolution,
+  ResolveOptions,
+  TreeEntry,
+  VerifyOptions,
+};
 
 /** Chooses a version of every package. A conflict is no error: it is in the result, explained and with its fixes. */
 export async function resolve(options: ResolveOptions): Promise<Resolution> {
@@ -59,9 +73,13 @@ export async function fixes(options: ResolveOptions): Promise<Fix[]> {
 }
 
 /** Reads the chosen releases' code for imports that will fail. Given just `python`, it reads that environment. */
-export async function verify(options: ResolveOptions): Promise<Verification> {
-  check("resolve", options);
-  return withProject({ ...options, orEnvironment: true }, toLaunch(options), verifyProject);
+export async function verify(options: VerifyOptions): Promise<Verification> {
+  check("verify", options);
+  const { run } = options;
+  return withProject({ ...options, orEnvironment: true }, toLaunch(options), async (project, call) => {
+    const read = await verifyProject(project, call);
+    return run ? tryProject(project, read, { ...call, ...(run !== true && run) }) : read;
+  });
 }
 
 /** Moves the rules in a uv project's unknot.toml into [tool.uv], where uv sees them. It writes both files. */

@@ -48,6 +48,11 @@ export interface ResolveOptions extends InputOptions {
   pythonPlatform?: string;
 }
 
+export interface VerifyOptions extends ResolveOptions {
+  /** Also imports the packages, or runs a command with them, in a throw-away environment. It is no sandbox. */
+  run?: boolean | { command?: string[]; timeLimitSeconds?: number };
+}
+
 export interface PlanOptions extends InputOptions {
   /** A virtual environment, which `python` creates if it is missing. */
   venv?: string;

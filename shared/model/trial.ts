@@ -55,3 +55,8 @@ export interface Trial {
   /** What failures were compared with, if they were: the releases that differ once the rules are set aside. */
   baseline?: { name: string; version: string }[];
 }
+
+/** Whether a command failed, and is not known to fail without the rules too. */
+export function commandFails(trial?: Trial): boolean {
+  return trial?.command?.verdict === "breaks" || trial?.command?.verdict === "fails";
+}

@@ -31,12 +31,12 @@ function failureLines(packages: VerifiedPackage[], isShown: (failure: ImportFail
   });
 }
 
-/** Nothing, if the packages were only read. */
-export function trialLines({ trial, packages }: Verification): string[] {
+/** Paragraphs. None, if the packages were only read. */
+export function trialSections({ trial, packages }: Verification): string[] {
   if (!trial) return [];
   const releases = trial.baseline?.map(({ name, version }) => `${name} ${version}`) ?? [];
   const compared = releases.length ? [`Without the rules there would be ${someOf(releases)}.`] : [];
-  if (trial.command) return [...commandLines(trial.command), ...compared];
+  if (trial.command) return [[...commandLines(trial.command), ...compared].join("\n")];
 
   const trials = packages.flatMap((each) => each.trial ?? []);
   const sum = (key: "imported" | "untried"): number => trials.reduce((total, each) => total + (each[key] ?? 0), 0);
@@ -51,13 +51,13 @@ export function trialLines({ trial, packages }: Verification): string[] {
     ...(failures.length > counted ? [`${failures.length - counted} failed in ways that do not count`] : []),
     ...(sum("untried") ? [`${sum("untried")} left untried`] : []),
   ];
-  return [
-    ...section(
+  const sections = [
+    section(
       "Fails to import:",
       failureLines(packages, ({ counts }) => counts),
     ),
-    ...section("Fails to import, which does not count:", failureLines(packages, isNotable)),
-    ...compared,
-    `${parts.join("; ")}.`,
+    section("Fails to import, which does not count:", failureLines(packages, isNotable)),
+    [...compared, `${parts.join("; ")}.`],
   ];
+  return sections.map((lines) => lines.join("\n")).filter(Boolean);
 }

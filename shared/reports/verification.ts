@@ -2,6 +2,7 @@ import { unique } from "../collections";
 import type { CodeFinding, Evidence, Remedy, Verdict, Verification, VerifiedPackage } from "../model/verification";
 import { count, indent, listOf, someOf } from "../text";
 import { describeMoves, fixSteps } from "./conflicts";
+import { trialSections } from "./trial";
 
 const MAX_FINDINGS = 5;
 const DOUBTS = { call: "Only a call gets there.", dynamic: "The module may still supply it as it runs." };
@@ -49,6 +50,11 @@ function packageSection({ name, version, verdict, findings, reason }: VerifiedPa
     : `${name} ${version} ${verdict === "breaks" ? "breaks" : "is suspect"}\n${indent(lines)}`;
 }
 
+/** A break that only running found is in the trial's sections. */
+function isShownByReading({ verdict, findings }: VerifiedPackage): boolean {
+  return verdict !== "breaks" || findings.some((each) => each.verdict === "breaks");
+}
+
 export function describeBoundary({ dependency, names, boundary }: Remedy): string | undefined {
   return (
     boundary &&
@@ -71,7 +77,7 @@ function remedySections(remedies: readonly Remedy[]): string[] {
   });
 }
 
-export function verificationSummary({ packages, target }: Verification): string {
+export function verificationSummary({ packages, target, trial }: Verification): string {
   const tally = (verdict: Verdict, singular: string, plural: string): string[] => {
     const { length } = packages.filter((each) => each.verdict === verdict);
     return length > 0 ? [count(length, singular, plural)] : [];
@@ -82,13 +88,13 @@ export function verificationSummary({ packages, target }: Verification): string 
     ...tally("unread", "is unread", "are unread"),
     ...tally("clear", "shows nothing", "show nothing"),
   ];
-  return `Read ${count(packages.length, "package")} for ${target.label}${parts.length > 0 ? `: ${listOf(parts)}` : ""}.`;
+  return `Read ${trial && !trial.command ? "and tried " : ""}${count(packages.length, "package")} for ${target.label}${parts.length > 0 ? `: ${listOf(parts)}` : ""}.`;
 }
 
 export function verificationReport(verification: Verification): string {
   const { packages, remedies } = verification;
   const sections = (verdict: Verdict): string[] =>
-    packages.filter((each) => each.verdict === verdict).map(packageSection);
+    packages.filter((each) => each.verdict === verdict && isShownByReading(each)).map(packageSection);
   const skipped = unique(packages.flatMap((each) => (each.verdict === "unread" ? [] : (each.skipped ?? []))));
   return [
     ...sections("suspect"),
@@ -96,6 +102,7 @@ export function verificationReport(verification: Verification): string {
     ...(skipped.length > 0 ? [`Skipped, as too large or not Python: ${someOf(skipped, 3)}`] : []),
     ...sections("breaks"),
     ...remedySections(remedies),
+    ...trialSections(verification),
     verificationSummary(verification),
   ].join("\n\n");
 }

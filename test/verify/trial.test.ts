@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Engine, openProject, resolveProject, tryProject } from "../../electron/engine/operations";
-import { trialLines } from "../../shared/reports";
+import { trialSections } from "../../shared/reports";
 import { need, scratch, snapshot, unknot } from "../support/context";
 import { type IndexSpec, wheelFolder } from "../support/wheels";
 
@@ -37,7 +37,7 @@ async function tried(context, index: IndexSpec, flags, { launch = {}, findings =
       Object.fromEntries(named(name).trial.failures.map((each) => [each.module, each]));
     const counted = (name: string) =>
       named(name).trial.failures.flatMap(({ module, counts }) => (counts ? module : []));
-    return { ...result, named, failures, counted, text: trialLines(result).join("\n") };
+    return { ...result, named, failures, counted, text: trialSections(result).join("\n") };
   } finally {
     vi.unstubAllEnvs();
     expect(fs.readdirSync(temporary)).toEqual([]);
