@@ -54,6 +54,8 @@ solveCommand("resolve", ["requirements", "json", "pylock"])
   .option("--keep-refs", "give a repository's branch or tag as it was asked for, and not its commit id")
   .option("--emit-index-url", "give the options that lead pip to the same indexes")
   .option("--fix <number>", "write that fix into your files, and resolve with it", parseCount)
+  .option("--verify", "read the packages' code, for evidence on each fix and rule")
+  .option("--no-verify", "let --fix write a rule without reading first")
   .option("--trace", "add the solver's steps to the JSON")
   .action(lazily(() => import("./resolve"), "resolveCommand"));
 

@@ -12,6 +12,7 @@ import {
 import { count } from "../../shared/text";
 import {
   askGraph,
+  askImpactWithEvidence,
   askLocked,
   askOutdated,
   askRuleEffects,
@@ -82,7 +83,9 @@ export const impactCommand = whatIf.bind(undefined, true);
 
 function whatIf(replace: boolean, asked: string, requirements: string[], options: QuestionFlags): Promise<number> {
   return ask(options, requirements, async (project, call) => {
-    const answer = await askWhatIf(project, asked, replace, call);
+    const answer = await (options.format === "markdown"
+      ? askImpactWithEvidence(project, asked, call)
+      : askWhatIf(project, asked, replace, call));
     warn(answer.warnings);
     const text = (options.format === "markdown" ? impactMarkdown : whatIfReport)(answer);
     return { json: answer, text, isFinding: answer.status === "conflict" };

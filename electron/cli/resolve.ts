@@ -4,15 +4,25 @@ import type { Command } from "commander";
 import { UnknotError } from "../../shared/errors";
 import type { Fix, Resolution } from "../../shared/model";
 import type { CallOptions } from "../../shared/protocol/api";
-import { conflictReport, fixSteps, toPylock, toRequirementsText } from "../../shared/reports";
+import {
+  conflictReport,
+  evidenceLines,
+  fixSteps,
+  ruleEvidenceSections,
+  toPylock,
+  toRequirementsText,
+  verificationReport,
+} from "../../shared/reports";
 import { count, indent, listOf } from "../../shared/text";
 import {
+  askEvidence,
   fixedProject,
   type OpenProject,
   openProject,
   PROJECT_FILENAME,
   readInputs,
   resolveProject,
+  withEvidence,
   writeFix,
 } from "../engine/operations";
 import { readTextFile, relativeName, statOf } from "../engine/system";
@@ -28,6 +38,8 @@ interface ResolveFlags extends SolveFlags {
   output?: string;
   fix?: number;
   trace?: boolean;
+  /** Without it, only a rule that is about to be written is read. */
+  verify?: boolean;
 }
 
 function render(resolution: Resolution, flags: ResolveFlags): string {
@@ -44,7 +56,7 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
   const isLock = /(?:^|[/\\])pylock\.(?:[^./\\]+\.)?toml$/.test(flags.output ?? "");
   const options: ResolveFlags =
     isLock && command.getOptionValueSource("format") === "default" ? { ...flags, format: "pylock" } : flags;
-  const { format, output, fix, trace } = options;
+  const { format, output, fix, trace, verify } = options;
   const earlier = output !== undefined && (await statOf(output))?.isFile() ? output : undefined;
   if (/(?:^|[/\\])(?:uv|poetry|pdm|Pipfile)\.lock$/.test(output ?? ""))
     throw new UnknotError(`${output} is another tool's lock, which Unknot does not write`);
@@ -56,13 +68,19 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
       ...terminal,
       onFixes: announceFirstFix(),
       allHashes,
-      lockDepth: format === "json" ? undefined : ("pins" as const),
+      lockDepth: format === "json" || verify ? undefined : ("pins" as const),
     };
-    let resolution = await resolveProject(project, { ...call, trace });
+    const solve = async (subject: OpenProject, traced?: boolean): Promise<Resolution> => {
+      const solved = await resolveProject(subject, { ...call, trace: traced });
+      return verify ? withEvidence(subject, solved, call) : solved;
+    };
+    let resolution = await solve(project, trace);
     if (fix !== undefined && resolution.status === "conflict") {
       // After Ctrl+C the fixes are not the ones that the user was choosing from.
       call.signal?.throwIfAborted();
-      resolution = await resolveProject(await applyFix(fix, chosenFix(fix, resolution.fixes), project), call);
+      const chosen = chosenFix(fix, resolution.fixes);
+      if (verify !== false && !(await mayWrite(fix, chosen, project, call))) return EXIT.finding;
+      resolution = await solve(await applyFix(fix, chosen, project));
     } else if (fix !== undefined) note("There is no conflict, so nothing was changed.");
 
     const resolved = resolution.status === "resolved";
@@ -73,8 +91,15 @@ export async function resolveCommand(requirements: string[], flags: ResolveFlags
     const hint = resolution.fixes.length ? "\n\nTo write a fix into your files, run this again with --fix NUMBER." : "";
     if (resolved) note(`Resolved ${count(resolution.packages.length, "package")} for ${resolution.target.label}.`);
     else note(conflictReport(resolution) + hint);
+    const { verification } = resolution;
+    const read = [...ruleEvidenceSections(resolution), ...(verification ? [verificationReport(verification)] : [])];
+    warn(verification?.warnings ?? []);
+    if (read.length > 0) note(`\n${read.join("\n\n")}`);
+    if (verification?.remedies.some(({ fixes }) => fixes.length > 0))
+      note("To write one of these fixes into your files, run unknot verify --fix NUMBER.");
     if (!isLock || path.relative(resolution.project?.lock ?? ".", output ?? "") !== "") noteHandover(resolution);
-    return resolved ? EXIT.success : EXIT.finding;
+    const breaks = verification?.packages.some(({ verdict }) => verdict === "breaks");
+    return resolved && !breaks ? EXIT.success : EXIT.finding;
   });
 }
 
@@ -98,6 +123,19 @@ export function chosenFix(number: number, fixes: readonly Fix[]): Fix {
   const fix = fixes[number - 1];
   if (!fix) throw new UnknotError(`there is no fix ${number}: ${count(fixes.length, "fix was", "fixes were")} found`);
   return fix;
+}
+
+/** Reads the packages that a fix's rules would put side by side, and says what that finds. */
+async function mayWrite(number: number, fix: Fix, project: OpenProject, call: CallOptions): Promise<boolean> {
+  if (fix.rules.length === 0) return true;
+  const evidence = fix.evidence ?? (await askEvidence(project, { fix }, { ...call, fixBudgetMs: 0 }));
+  const lines = indent(evidenceLines(evidence));
+  if (evidence.verdict !== "breaks") note(`Read the code for fix ${number}:\n${lines}`);
+  else
+    note(
+      `Fix ${number} was not written, since an import would fail:\n${lines}\nTo see the evidence on every fix, use --verify in place of --fix. To write this one anyway, add --no-verify.`,
+    );
+  return evidence.verdict !== "breaks";
 }
 
 export async function applyFix(number: number, fix: Fix, project: OpenProject): Promise<OpenProject> {

@@ -1,4 +1,4 @@
-import { conflictReport, verificationReport } from "../../shared/reports";
+import { conflictReport, remedyFixes, verificationReport } from "../../shared/reports";
 import { resolveProject, verifyProject } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { applyFix, chosenFix } from "./resolve";
@@ -21,7 +21,7 @@ export function verifyCommand(requirements: string[], flags: VerifyFlags): Promi
       return EXIT.failure;
     }
     let verification = await verifyProject(project, call);
-    const fixes = verification.remedies.flatMap((remedy) => remedy.fixes);
+    const fixes = remedyFixes(verification.remedies);
     if (flags.fix !== undefined) {
       const fixed = await applyFix(flags.fix, chosenFix(flags.fix, fixes), project);
       verification = await verifyProject(fixed, call);

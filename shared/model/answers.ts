@@ -3,6 +3,7 @@ import type { VersionChange } from "./changes";
 import type { Conflict, Fix, Origin } from "./resolution";
 import type { Rule } from "./rule";
 import type { StatusMarker } from "./status-marker";
+import type { Evidence } from "./verification";
 import type { Warned } from "./warning";
 
 /** Something that keeps a package from a release. `text` says it in a sentence. */
@@ -39,6 +40,18 @@ export interface WhatIf extends Warned {
   /** How many conflicts remain that have nothing to do with it. */
   otherConflicts: number;
   target: string;
+  /** Present if the packages' code was read. */
+  evidence?: CapEvidence[];
+}
+
+/** On a package beside a release that it does not allow. Each is a name and a version. */
+export type CapEvidence = Evidence & { user: string; dependency: string };
+
+/** The best fix that asks only for caps to be lifted. */
+export function relaxingFix({ fixes }: WhatIf): Fix | undefined {
+  return fixes.find(
+    ({ edits, rules }) => edits.length === 0 && rules.length > 0 && rules.every(({ kind }) => kind === "relax"),
+  );
 }
 
 export interface RuleEffect {

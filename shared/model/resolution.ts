@@ -7,6 +7,7 @@ import type { ProjectStatus } from "./project";
 import type { Rule } from "./rule";
 import type { InstallOrigin } from "./source";
 import type { StatusMarker } from "./status-marker";
+import type { Evidence, Verification } from "./verification";
 import type { Warned } from "./warning";
 
 /** Where the user wrote something. Without a file, `line` is absent too. */
@@ -56,6 +57,9 @@ export interface Resolution extends Warned {
   /** How far the search for fixes got. Absent if there was none. */
   fixSearch?: "searching" | "complete" | "out-of-time" | "cancelled" | "failed";
   trace?: Trace;
+  /** These two are present if the packages' code was read. The second needs an input that resolves. */
+  ruleEvidence?: { rule: Rule; evidence: Evidence }[];
+  verification?: Verification;
 }
 
 export interface ResolvedPackage {
@@ -236,6 +240,8 @@ export interface Fix {
   smallest: boolean;
   /** How the packages would differ from the best effort. */
   moves: VersionChange[];
+  /** Present if the packages' code was read. */
+  evidence?: Evidence;
 }
 
 export type TraceStep = { package: string } & (

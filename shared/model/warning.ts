@@ -28,6 +28,7 @@ export type WarningKind =
   | "not-installed"
   | "not-removed"
   | "origin"
+  | "breaks"
   | "files"
   | "bundle";
 

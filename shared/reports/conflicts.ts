@@ -4,6 +4,7 @@ import { type Conflict, describeOrigin, type Edit, type Fix, type Resolution } f
 import { describeRule } from "../model/rule";
 import { didYouMean } from "../near-names";
 import { count, indent, listOf } from "../text";
+import { evidenceLines } from "./evidence";
 
 const MAX_LISTED_MOVES = 8;
 /** A longer fix is told under its conflicts, one part each, and not listed a second time. */
@@ -54,7 +55,10 @@ function conflictSection(conflict: Conflict, number?: number): string {
   const own =
     number === undefined
       ? []
-      : conflict.fixes.map((fix, i) => `${i ? "Or" : "For this one alone"}: ${listOf(fixSteps(fix))}`);
+      : conflict.fixes.flatMap((fix, i) => [
+          `${i ? "Or" : "For this one alone"}: ${listOf(fixSteps(fix))}`,
+          ...(fix.evidence ? evidenceLines(fix.evidence) : []).map((line) => `    ${line}`),
+        ]);
   return `${number === undefined ? "" : `${number}. `}${conflict.title}\n${indent([...sentences, ...advice, ...own])}`;
 }
 
@@ -78,7 +82,7 @@ export function fixSections(fixes: readonly Fix[], conflicts: readonly Conflict[
       fix.smallest ? "No such fix is smaller." : "A smaller one may exist.",
       describeMoves(fix) ?? [],
     ];
-    return `Fix ${i + 1}: ${fixHeading(fix)}\n${indent([...(isRepeat ? ["those given above, one for each conflict"] : steps), notes.flat().join(" ")])}`;
+    return `Fix ${i + 1}: ${fixHeading(fix)}\n${indent([...(isRepeat ? ["those given above, one for each conflict"] : steps), notes.flat().join(" "), ...(fix.evidence ? evidenceLines(fix.evidence) : [])])}`;
   });
 }
 

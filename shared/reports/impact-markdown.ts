@@ -1,6 +1,8 @@
 import { unique } from "../collections";
-import type { WhatIf } from "../model/answers";
+import { type CapEvidence, relaxingFix, type WhatIf } from "../model/answers";
 import type { Cause } from "../model/resolution";
+import type { CodeFinding } from "../model/verification";
+import { count } from "../text";
 
 /** Packages' text goes only into code spans, and cannot end one or a table cell. */
 function code(text: string): string {
@@ -36,17 +38,30 @@ function causeLines(cause: Cause): string[] {
   return [`- No usable ${code(cause.package)} is left: ${REASONS[cause.reason]}`];
 }
 
+const MAX_FINDINGS = 10;
+const FAULTS: Record<CodeFinding["kind"], string> = {
+  name: "is not there",
+  module: "is not there",
+  absent: "is not there",
+  "base-class": "is no longer a class",
+  "numpy-abi": "was built for NumPy 1",
+};
+
+function evidenceLines({ user, dependency, names, findings }: CapEvidence): string[] {
+  const uses = `- ${code(user)} uses ${count(names, "name")} from ${code(dependency)}`;
+  if (findings.length === 0) return [`${uses}${names > 0 ? `, and ${names > 1 ? "all are" : "it is"} there` : ""}.`];
+  const lines = findings.slice(0, MAX_FINDINGS).map(({ kind, module, name, file, line, verdict }) => {
+    const effect = verdict === "breaks" ? "so an import fails" : "which may matter";
+    const what = code(kind === "module" || !module ? name : `${module}.${name}`);
+    return `  - ${what} ${FAULTS[kind]}, ${effect}: ${code(file)}${line ? `, line ${line}` : ""}`;
+  });
+  const more = findings.length - lines.length;
+  return [`${uses}. These would need a change first:`, ...lines, ...(more > 0 ? [`  - and ${more} more`] : [])];
+}
+
 /** For a maintainer whose cap is too tight. It names no file, path or index of the user's. */
-export function impactMarkdown({
-  package: name,
-  status,
-  version,
-  changes,
-  conflicts,
-  fixes,
-  otherConflicts,
-  target,
-}: WhatIf): string {
+export function impactMarkdown(answer: WhatIf): string {
+  const { package: name, status, version, changes, conflicts, otherConflicts, target, evidence = [] } = answer;
   const subject = code(version ? `${name} ${version}` : name);
   const sections = [`## Installing ${subject} alongside our other packages`];
   const held = changes.flatMap(({ name: each, from, to, heldBy = [] }) =>
@@ -65,9 +80,8 @@ export function impactMarkdown({
     sections.push(`### No ${code(conflict.package)} fits`, conflict.causes.flatMap(causeLines).join("\n"));
   if (held.length) sections.push("### Caps that force a downgrade", held.join("\n"));
 
-  const relaxing = fixes.find(
-    ({ edits, rules }) => edits.length === 0 && rules.length > 0 && rules.every(({ kind }) => kind === "relax"),
-  );
+  const read = evidence.filter(({ verdict }) => verdict !== "unread");
+  const relaxing = relaxingFix(answer);
   if (relaxing) {
     const requests = unique(
       relaxing.rules.map(({ from = "", requirement = "" }) => `- ${code(from)}: also allow ${code(requirement)}`),
@@ -75,9 +89,17 @@ export function impactMarkdown({
     sections.push(
       "### What would be enough",
       requests.join("\n"),
-      "With that, everything resolves. This was checked from package metadata only; no tests were run.",
+      read.length > 0
+        ? "With that, everything resolves."
+        : "With that, everything resolves. This was checked from package metadata only; no tests were run.",
     );
   }
+  if (read.length > 0)
+    sections.push(
+      "### What the code shows",
+      read.flatMap(evidenceLines).join("\n"),
+      "This comes from reading the code, and proves nothing about how it behaves; no tests were run.",
+    );
   if (changes.length) {
     const rows = changes.map(
       ({ name: each, change, from, to }) => `| ${code(each)} | ${change} | ${from ?? ""} | ${to ?? ""} |`,

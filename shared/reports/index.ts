@@ -6,6 +6,7 @@ export * from "./bundle";
 export * from "./changelog";
 export * from "./check";
 export * from "./conflicts";
+export * from "./evidence";
 export * from "./exports";
 export * from "./impact-markdown";
 export * from "./markdown";

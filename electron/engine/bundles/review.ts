@@ -9,15 +9,18 @@ import {
   hasNoHash,
   toWarning,
   versionChanges,
+  type Warning,
   warned,
+  withWarnings,
 } from "../../../shared/model";
 import { contains } from "../../../shared/packaging";
 import { someOf } from "../../../shared/text";
 import type { InstalledPackage } from "../environments";
 import { overrulingsOf, type PlannedPackage, unmetIn, type Wanted } from "../install";
 import { pathOf } from "../projects";
-import { type Resolver, type SolveOptions, versionsOf } from "../resolve";
+import { type Resolved, type Resolver, type SolveOptions, versionsOf } from "../resolve";
 import { concealAll, isInside } from "../system";
+import { knownBreaks, solvedLineup } from "../verify";
 import { type Base, describeBase, glibcOf } from "./base/base";
 import { type BundleRequest, type CellSettings, cellsOf } from "./matrix/cells";
 import { type SolvedCell, solveMatrix } from "./matrix/matrix";
@@ -68,7 +71,20 @@ export async function planBundles(
   const cells = solved.map(({ cell }) => cell);
   const isReady = cells.every(({ status }) => status === "ready");
   const jobs = isReady ? solved.map((each, i) => jobFor(each, present(destinations[i]), resolver)) : [];
-  return { cells, plans: jobs.map(({ plan }) => plan), jobs };
+  const plans: BundlePlan[] = [];
+  for (const [i, { plan }] of jobs.entries())
+    plans.push(withWarnings(plan, await breaksIn(present(solved[i]?.resolved), resolver, options)));
+  return { cells, plans, jobs };
+}
+
+function breaksIn(
+  { solution, resolution, catalog: { target } }: Resolved,
+  { client }: Resolver,
+  { signal, onProgress }: SolveOptions,
+): Promise<Warning[]> {
+  const lineup = solvedLineup(solution, target);
+  const reviewed = { lineup, changed: [...lineup.keys()], resolution, isAwaited: true };
+  return knownBreaks(reviewed, { client, target, signal, onProgress });
 }
 
 function jobFor(

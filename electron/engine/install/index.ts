@@ -6,7 +6,7 @@ export { clearHistory, describeHistory } from "./history";
 export { install } from "./install";
 export { installOrder } from "./plan/order";
 export { type PlannedPackage, unmetIn } from "./plan/pip-check";
-export { overrulingsOf } from "./plan/plan";
+export { type InstallJob, overrulingsOf } from "./plan/plan";
 export { type InstallPlanOptions, installForBuild, planInstall } from "./plan-install";
 export type { Chosen } from "./trial/site";
 export { runTrial } from "./trial/trial";

@@ -12,6 +12,7 @@ import {
   resolutionSubject,
   ruleEffects,
   type Subject,
+  type WhatIfOptions,
   whatIf,
 } from "../questions";
 import type { ResolverCall, SolveOptions } from "../resolve";
@@ -65,7 +66,7 @@ export async function askWhatIf(
   project: OpenProject,
   requirement: string,
   replace: boolean,
-  call: ResolverCall,
+  call: ResolverCall & WhatIfOptions,
 ): Promise<WhatIf> {
   const origin = { source: "the question" };
   const source = { data: { requirements: [requirement] }, folder: process.cwd(), originOf: () => origin };

@@ -1,6 +1,15 @@
 // Changes to an environment. Each is planned first, and nothing changes until the plan's `commit` is called.
 
-import { describeOrigin, type HistoryEntry, type Plan, type Review, type Warned, warned } from "../../../shared/model";
+import {
+  describeOrigin,
+  type HistoryEntry,
+  type Plan,
+  type Review,
+  type Warned,
+  type Warning,
+  warned,
+  withWarnings,
+} from "../../../shared/model";
 import { type MarkerEnvironment, markerHolds, normalizeName } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
@@ -8,6 +17,7 @@ import { locateEnvironment } from "../environments";
 import {
   clearHistory,
   describeHistory,
+  type InstallJob,
   type InstallPlanOptions,
   install,
   planInstall,
@@ -18,7 +28,9 @@ import {
 } from "../install";
 import { chosenAsItIs, UNNAMED } from "../projects";
 import { isHashMode } from "../resolve";
+import { installedLineup, knownBreaks, solvedLineup } from "../verify";
 import { chooseForInstall } from "./choose";
+import type { Engine } from "./engine";
 import { readFlags } from "./launch";
 import type { OpenProject } from "./open";
 
@@ -40,7 +52,27 @@ export async function reviewInstall(
   engine.memory.folderMetadata.clear();
   const options = { ...call, preferences, requiresHashes: isHashMode(inputs) };
   const { job, ...review } = await planInstall(engine, inputs, environment, options);
-  return { ...review, commit: job && ((later) => install(engine, job, later).then(warned)) };
+  if (!job || !review.plan) return review;
+  const breaks = await breaksIn(job, engine, call).catch(async (error: unknown) => {
+    await job.unpacked?.close();
+    throw error;
+  });
+  const plan = withWarnings(review.plan, breaks);
+  return { ...review, plan, commit: (later) => install(engine, job, later).then(warned) };
+}
+
+function breaksIn(
+  { resolved, changes, leaving, sitePackages }: InstallJob,
+  { client }: Engine,
+  { signal, onProgress, downloads }: InstallPlanOptions,
+): Promise<Warning[]> {
+  const { resolution, solution, catalog } = resolved;
+  const { target } = catalog;
+  const changed = changes.map(({ name }) => name);
+  const staying = sitePackages.all.filter((each) => !leaving.includes(each)).reverse();
+  const coming = [...solvedLineup(solution, target)].filter(([name]) => changed.includes(name));
+  const lineup = new Map([...installedLineup(staying, resolution, target), ...coming]);
+  return knownBreaks({ lineup, changed, resolution, isAwaited: !downloads }, { client, target, signal, onProgress });
 }
 
 /** The packages that files name for a target. */

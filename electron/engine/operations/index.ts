@@ -27,5 +27,5 @@ export { movedHere, nextOpening, openSource } from "./opening";
 export { fixedProject, linesOf, resolveAsLocked, resolveProject, traceProject } from "./resolve";
 export { moveRulesToUv, rulesToUvIn } from "./rules-to-uv";
 export { tryProject } from "./try";
-export { askEvidence, verifyProject } from "./verify";
+export { askEvidence, askImpactWithEvidence, verifyProject, withEvidence } from "./verify";
 export { writeFix } from "./write-fix";

@@ -1,147 +1,25 @@
 // Whether chosen releases work together, as far as reading their code shows.
-import { present } from "../../../shared/collections";
+import { getOrCreate } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import {
-  type CodeFinding,
+  type CapEvidence,
   type Evidence,
   type Fix,
-  type Remedy,
+  parseRule,
   type Resolution,
-  toWarning,
+  relaxingFix,
   type Verification,
-  type Warning,
+  type WhatIf,
   warned,
 } from "../../../shared/model";
-import { describedTarget } from "../../../shared/packaging";
 import { count } from "../../../shared/text";
-import { metadataByName } from "../environments";
-import { environmentProblem, resolutionSubject } from "../questions";
-import { Catalog, DEFAULT_FIX_BUDGET_MS, type Problem, type ResolverCall, type SolveOptions } from "../resolve";
-import { concealAll, withScope } from "../system";
-import {
-  type Change,
-  type Chosen,
-  CodeReader,
-  evidenceOn,
-  findRemedies,
-  installedLineup,
-  type Lineup,
-  needsOf,
-  pairsOf,
-  solvedLineup,
-  toChosen,
-} from "../verify";
-import { withProblem } from "./choose";
+import type { Resolved, ResolverCall } from "../resolve";
+import { concealAll, publicRule } from "../system";
+import { type Change, evidenceOn, pairsOf, solvedLineup, toPairs } from "../verify";
+import { askWhatIf } from "./ask";
+import { readInputs } from "./choose";
 import type { OpenProject } from "./open";
-
-/** A project as it stands, and the means to read it. */
-class Reading {
-  readonly catalog: Catalog;
-  readonly reader: CodeReader;
-
-  constructor(
-    private readonly project: OpenProject,
-    problem: Problem,
-    private readonly call: SolveOptions,
-  ) {
-    this.catalog = new Catalog(problem);
-    this.reader = this.readerUntil(present(call.signal));
-  }
-
-  /** The lineup once a fix has moved its packages. */
-  async moved(before: Lineup, { moves, python }: Pick<Fix, "moves" | "python">): Promise<Lineup> {
-    const after = new Map(before);
-    const versions = new Map([...(python ? before.values() : [])].map(({ name, version }) => [name, version]));
-    for (const { name, to } of moves) {
-      if (to === null) after.delete(name);
-      if (to === null) versions.delete(name);
-      else versions.set(name, to);
-    }
-    const choose = async ([name, version]: [string, string]): Promise<void> => {
-      const project = await this.catalog.project(name);
-      const release = project.releases.find((each) => each.version.text === version);
-      const { file, metadata: recorded } = release?.distribution ?? {};
-      const metadata =
-        file && !file.source
-          ? await this.project.engine.client.metadata(file, name, this.reader.options.signal)
-          : recorded;
-      const needs = needsOf(metadata, [], this.catalog.target);
-      after.set(name, release ? toChosen(name, release, needs) : { name, version, needs });
-    };
-    await Promise.all([...versions].map(choose));
-    return after;
-  }
-
-  /** As many as the time for fixes allows. An index that cannot be asked is only a warning. */
-  async remedies(
-    findings: readonly CodeFinding[],
-    lineup: Lineup,
-  ): Promise<{ remedies: Remedy[]; warnings: Warning[] }> {
-    const { catalog, call, project } = this;
-    const remedies: Remedy[] = [];
-    const { fixBudgetMs = DEFAULT_FIX_BUDGET_MS } = call;
-    if (fixBudgetMs === 0 || !findings.some(({ verdict }) => verdict === "breaks")) return { remedies, warnings: [] };
-    const stop = new AbortController();
-    const timer = setTimeout(() => stop.abort(new UnknotError("it ran out of time")), fixBudgetMs);
-    try {
-      await withScope(call.signal, (outer) => {
-        outer.addEventListener("abort", () => stop.abort(outer.reason));
-        const installed = project.known.choices?.inspection?.installed;
-        const setting = { reader: this.readerUntil(stop.signal), catalog, lineup, installed };
-        return findRemedies(findings, setting, (remedy) => remedies.push(remedy));
-      });
-      return { remedies, warnings: [] };
-    } catch (error) {
-      if (!(error instanceof UnknotError)) throw error;
-      return { remedies, warnings: [toWarning("fix-search", `The search for fixes stopped early: ${error.message}`)] };
-    } finally {
-      clearTimeout(timer);
-    }
-  }
-
-  private readerUntil(signal: AbortSignal): CodeReader {
-    const { engine, environment, recordedCode: recorded } = this.project;
-    const anyReleaseOf = async (name: string): Promise<Chosen | undefined> => {
-      const project = await this.catalog.project(name);
-      const release = project.releases[project.best(project.usable & ~project.sources)];
-      return release && toChosen(name, release, []);
-    };
-    // An environment is read with no network.
-    const lookUp = environment === undefined ? { anyReleaseOf } : {};
-    const { onProgress } = this.call;
-    return new CodeReader({
-      client: engine.client,
-      target: this.catalog.target,
-      recorded,
-      signal,
-      onProgress,
-      ...lookUp,
-    });
-  }
-}
-
-/** Works from the project's latest solve, if it has one. With `python`, the reading is for that version. */
-function withReading<T>(
-  project: OpenProject,
-  call: ResolverCall & { python?: string },
-  work: (reading: Reading, lineup: Lineup, resolution: Resolution) => Promise<T>,
-): Promise<T> {
-  return withProblem(project, call, async (problem, scoped) => {
-    const { known } = project;
-    const { target } = problem;
-    const inspection = known.choices?.inspection;
-    if (inspection) {
-      const asProject = environmentProblem(problem, metadataByName(inspection.installed.values()));
-      const reading = new Reading(project, asProject, scoped);
-      return concealAll(await work(reading, installedLineup(inspection, target), inspection.resolution));
-    }
-    known.baseline ??= (await resolutionSubject(problem, scoped)).baseline;
-    const { solution, resolution } = known.baseline;
-    const retargeted = call.python && { target: describedTarget(call.python, target.platform) };
-    const reading = new Reading(project, { ...problem, ...retargeted }, scoped);
-    return concealAll(await work(reading, solvedLineup(solution, target), resolution));
-  });
-}
+import { withReading } from "./reading";
 
 /** Checks every package of a resolution, or of an environment, against the others. */
 export function verifyProject(project: OpenProject, call: ResolverCall): Promise<Verification> {
@@ -169,5 +47,68 @@ export function askEvidence(
     if (evidence.verdict !== "breaks") return evidence;
     onRead?.(concealAll(evidence));
     return { ...evidence, remedies: (await reading.remedies(evidence.findings, lineup)).remedies };
+  });
+}
+
+/** Gives each fix its evidence, and puts those that break last. What resolves is read whole, and so is each rule. */
+export async function withEvidence(
+  project: OpenProject,
+  resolution: Resolution,
+  call: ResolverCall,
+): Promise<Resolution> {
+  const quickly = { ...call, fixBudgetMs: 0 };
+  const known = new Map<string, Promise<Evidence>>();
+  const judged = async (fixes: readonly Fix[]): Promise<Fix[]> => {
+    const all: Fix[] = [];
+    for (const fix of fixes) {
+      const evidence = getOrCreate(known, JSON.stringify(fix), () => askEvidence(project, { fix }, quickly));
+      all.push({ ...fix, evidence: await evidence });
+    }
+    return all.sort((a, b) => Number(a.evidence?.verdict === "breaks") - Number(b.evidence?.verdict === "breaks"));
+  };
+  const verification = resolution.status === "resolved" ? await verifyProject(project, call) : undefined;
+  const ruleEvidence: Resolution["ruleEvidence"] = [];
+  for (const each of (await readInputs(project, call)).rules.filter(({ rule }) => rule.enabled !== false))
+    ruleEvidence.push({ rule: publicRule(each), evidence: await askEvidence(project, each, quickly) });
+  const conflicts: Resolution["conflicts"] = [];
+  for (const conflict of resolution.conflicts) conflicts.push({ ...conflict, fixes: await judged(conflict.fixes) });
+  return { ...resolution, conflicts, fixes: await judged(resolution.fixes), ruleEvidence, verification };
+}
+
+/** What one more requirement would do, with evidence on each cap that is in its way. */
+export async function askImpactWithEvidence(
+  project: OpenProject,
+  requirement: string,
+  call: ResolverCall,
+): Promise<WhatIf> {
+  let tried: Resolved | undefined;
+  const onTried = (after: Resolved): void => {
+    tried = after;
+  };
+  const answer = await askWhatIf(project, requirement, true, { ...call, onTried });
+  const relaxing = relaxingFix(answer);
+  const caps = [
+    ...(relaxing?.rules ?? [])
+      .map(parseRule)
+      .map(({ from = "", subject }) => ({ from, name: subject.name, moves: relaxing?.moves })),
+    ...answer.changes.flatMap(({ heldBy = [], ...change }) =>
+      heldBy.flatMap((holder) =>
+        holder.kind === "dependency"
+          ? { from: holder.from, name: change.name, moves: [{ ...change, to: change.from }] }
+          : [],
+      ),
+    ),
+  ];
+  return withReading(project, call, async (reading) => {
+    const evidence: CapEvidence[] = [];
+    const installed = project.known.choices?.inspection?.installed;
+    const before = tried ? solvedLineup(tried.solution, reading.catalog.target, installed) : new Map();
+    for (const { from, name, moves = [] } of caps) {
+      const lineup = await reading.moved(before, { moves });
+      const [user, dependency] = [from, name].map((each) => `${each} ${lineup.get(each)?.version}`);
+      const found = await evidenceOn(toPairs([[from, name]]), lineup, reading.reader);
+      if (user && dependency && lineup.has(from) && lineup.has(name)) evidence.push({ ...found, user, dependency });
+    }
+    return { ...answer, evidence };
   });
 }

@@ -4,4 +4,4 @@ export { declaredFacts, packageFacts } from "./facts";
 export { outdated } from "./outdated";
 export { ruleEffects } from "./rule-effects";
 export { environmentProblem, environmentSubject, resolutionSubject, type Subject } from "./subject";
-export { whatIf } from "./what-if";
+export { type WhatIfOptions, whatIf } from "./what-if";

@@ -3,9 +3,14 @@ import { UnknotError } from "../../../shared/errors";
 import { type Conflict, newWarnings, versionChanges, type WhatIf, warned } from "../../../shared/model";
 import { markerHolds, parseVersion } from "../../../shared/packaging";
 import type { UserRequirement } from "../projects";
-import { fits, resolve, type SolveOptions, versionsOf } from "../resolve";
+import { fits, type Resolved, resolve, type SolveOptions, versionsOf } from "../resolve";
 import { holdersOf } from "./holders";
 import type { Subject } from "./subject";
+
+export interface WhatIfOptions extends SolveOptions {
+  /** Gets the solve that has the requirement, if one was needed. */
+  onTried?(after: Resolved): void;
+}
 
 /**
  * Solves with one more requirement, moving as little else as it can.
@@ -15,7 +20,7 @@ export async function whatIf(
   { baseline, problem }: Subject,
   asked: UserRequirement,
   replace: boolean,
-  options: SolveOptions,
+  options: WhatIfOptions,
 ): Promise<WhatIf> {
   const { name, extras, marker } = asked.requirement;
   const { inputs, target } = problem;
@@ -51,6 +56,7 @@ export async function whatIf(
       spared: (reason) => "input" in reason && reason.input.origin === asked.origin,
     },
   );
+  options.onTried?.(after);
   // What was broken before may move whatever is asked, and that is not this requirement's doing.
   const anyway = conflictsBefore.length ? await resolve({ ...problem, preferences: { versions } }, call) : baseline;
   const versionsAnyway = versionsOf(anyway.solution);

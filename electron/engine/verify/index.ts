@@ -3,6 +3,7 @@
 
 export type { CodeRecord } from "./code/release-code";
 export { type Change, edgesAround, edgesIn, evidenceOn, pairsOf, toPairs } from "./evidence";
+export { knownBreaks } from "./known-breaks";
 export { type Chosen, installedLineup, type Lineup, needsOf, solvedLineup, toChosen } from "./lineup";
 export { CodeReader } from "./reader";
 export { findRemedies, type RemedySetting } from "./remedies";

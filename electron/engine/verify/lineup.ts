@@ -1,7 +1,8 @@
 // The releases that are to be read side by side.
 import { unique } from "../../../shared/collections";
+import type { Resolution } from "../../../shared/model";
 import { type CoreMetadata, declarationsOf, type Target } from "../../../shared/packaging";
-import type { Inspection, InstalledPackage } from "../environments";
+import type { InstalledPackage } from "../environments";
 import type { IndexFile } from "../index";
 import type { Release, Solution } from "../resolve";
 
@@ -47,11 +48,17 @@ export function solvedLineup(
   );
 }
 
-export function installedLineup({ installed, resolution }: Inspection, target: Target): Lineup {
+/** `resolution` says which extras are in use. */
+export function installedLineup(
+  installed: Iterable<InstalledPackage>,
+  { packages }: Resolution,
+  target: Target,
+): Lineup {
+  const extras = new Map(packages.map((each) => [each.name, each.extras]));
   return new Map(
-    resolution.packages.map(({ name, version, extras }) => {
-      const own = installed.get(name);
-      return [name, { name, version, needs: needsOf(own?.metadata, extras, target), installed: own }];
+    [...installed].map((each) => {
+      const { name, version, metadata } = each;
+      return [name, { name, version, needs: needsOf(metadata, extras.get(name) ?? [], target), installed: each }];
     }),
   );
 }

@@ -10,6 +10,7 @@ import type { CallOptions } from "../../../shared/protocol/api";
 import { compareText } from "../../../shared/text";
 import type { IndexClient } from "../index";
 import { conceal, describeError, errorCode, mapConcurrently } from "../system";
+import { rememberBreaks } from "./broken-before";
 import { type CodeFiles, folderFiles, installedFiles, wheelFiles } from "./code/files";
 import { type CodeModule, type CodeRecord, ReleaseCode } from "./code/release-code";
 import type { Chosen, Lineup } from "./lineup";
@@ -64,10 +65,30 @@ export class CodeReader {
       for (const name of files ? [] : lacking) round.lacking.set(name, await this.entrancesOf(name));
       const found = await round.untilSettled(subjects);
       const packages = subjects.map((chosen) => round.toVerified(chosen, found));
+      for (const each of files ? [] : packages) rememberBreaks(each, this.options.client.disk);
       return { packages: packages.sort((a, b) => compareText(a.name, b.name)), unread: round.unread };
     } finally {
       for (const release of round.releases.values()) release.save();
     }
+  }
+
+  /** The names of as many as can be read within so many bytes. */
+  async smallest(chosen: readonly Chosen[], bytes: number): Promise<string[]> {
+    const sizes: [name: string, size: number][] = [];
+    await new Round(this.options, new Map(), {}).each(chosen, async (each) => {
+      const release = await this.open(each);
+      release.save();
+      const files = [...release.modules.values()].filter(isWorkingCode);
+      const scanned = each.needs.includes("numpy") ? files.flatMap(({ extension }) => extension ?? []) : [];
+      sizes.push([each.name, release.sizeOf([...files.flatMap(({ source }) => source ?? []), ...scanned])]);
+    });
+    let left = bytes;
+    return sizes
+      .sort(([a, first], [b, second]) => first - second || compareText(a, b))
+      .flatMap(([name, size]) => {
+        left -= size;
+        return left >= 0 ? name : [];
+      });
   }
 
   private open(chosen: Chosen): Promise<ReleaseCode> {

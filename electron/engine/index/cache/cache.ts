@@ -29,7 +29,7 @@ const MAX_TOTAL_BYTES = 2 ** 30;
 const REMOVED = Buffer.alloc(0);
 
 /** The kind of an entry. When a kind's format changes, it gets a new name. */
-type EntryKind = "response" | "core-metadata" | "source" | "code-summary";
+type EntryKind = "response" | "core-metadata" | "source" | "code-summary" | "broken-with";
 
 export function cacheFolder(named?: string): string {
   return path.resolve(named || process.env.UNKNOT_CACHE_DIR || envPaths("unknot", { suffix: "" }).cache);

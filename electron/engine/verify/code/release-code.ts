@@ -174,7 +174,7 @@ export class ReleaseCode {
     this.isSaved = true;
   }
 
-  private sizeOf(paths: readonly string[]): number {
+  sizeOf(paths: readonly string[]): number {
     return paths.reduce((sum, path) => sum + (this.sizes.get(path) ?? 0), 0);
   }
 }

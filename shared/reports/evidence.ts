@@ -1,0 +1,49 @@
+import type { CodeFinding, Evidence } from "../model/verification";
+import { count, someOf } from "../text";
+
+const DOUBTS = { call: "Only a call gets there.", dynamic: "The module may still supply it as it runs." };
+
+export function describeCodeFinding(finding: Omit<CodeFinding, "chain" | "text">): string {
+  const { kind, dependency, dependencyVersion, name, file, line } = finding;
+  const release = `${dependency} ${dependencyVersion}`;
+  const what = {
+    name: `${release} lacks \`${name}\``,
+    module: `${release} lacks the module \`${name}\``,
+    "base-class": `in ${release}, the base class \`${name}\` is a function`,
+    absent: `${dependency} is not there for \`${name}\``,
+    "numpy-abi": `${finding.package} ${finding.version} was built for NumPy 1, and cannot load beside ${release}`,
+  }[kind];
+  return `${what} (${file}${line ? `, line ${line}` : ""})`;
+}
+
+/** One sentence. */
+export function describeEvidence({ verdict, findings, names, users, unread }: Evidence): string {
+  const [first, ...others] = findings.filter((each) => each.verdict === verdict);
+  if (first) return `${first.text}${others.length > 0 ? `, and ${others.length} more` : ""}.`;
+  const [failed] = unread;
+  if (failed)
+    return `${someOf(
+      unread.map(({ name }) => name),
+      3,
+    )} could not be read: ${failed.reason}.`;
+  if (users.length === 0) return "It puts no packages side by side, so there is nothing to read.";
+  const who = `${someOf(users, 3)} ${users.length > 1 ? "use" : "uses"}`;
+  if (names === 0) return `Reading found no name that ${who} from it.`;
+  return `${who} ${count(names, "name")}, and ${names > 1 ? "all are" : "it is"} there.`;
+}
+
+export function findingLines({ text, source, chain, doubt }: CodeFinding): string[] {
+  const notes = [source ?? [], chain.length > 1 ? `By way of ${chain.join(" → ")}` : [], doubt ? DOUBTS[doubt] : []];
+  return [text, ...notes.flat().map((note) => `    ${note}`)];
+}
+
+const VERDICTS = { breaks: "Breaks", suspect: "Suspect", clear: "Nothing found", unread: "Unread" };
+
+/** The verdict with its sentence, and then the line of code that it is about. */
+export function evidenceLines(evidence: Evidence): string[] {
+  const [first] = evidence.findings;
+  return [
+    `${VERDICTS[evidence.verdict]}: ${describeEvidence(evidence)}`,
+    ...(first ? findingLines(first).slice(1) : []),
+  ];
+}
