@@ -1,6 +1,6 @@
 import { UnknotError } from "../../shared/errors";
 import { commandFails, NO_SANDBOX } from "../../shared/model";
-import { conflictReport, verificationReport } from "../../shared/reports";
+import { conflictReport, remedyFixes, verificationReport } from "../../shared/reports";
 import { resolveProject, tryProject, verifyProject } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { applyFix, chosenFix } from "./resolve";
@@ -36,7 +36,7 @@ export function verifyCommand(words: string[], flags: VerifyFlags): Promise<numb
       return EXIT.failure;
     }
     let verification = await verifyProject(project, call);
-    const fixes = verification.remedies.flatMap((remedy) => remedy.fixes);
+    const fixes = remedyFixes(verification.remedies);
     const fixed = flags.fix === undefined ? undefined : await applyFix(flags.fix, chosenFix(flags.fix, fixes), project);
     if (fixed) verification = await verifyProject(fixed, call);
     if (flags.run) {
