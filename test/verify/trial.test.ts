@@ -48,6 +48,7 @@ const LIB = {
   "1": release("lib", { __init__: "old = 1\n" }),
   "2": release("lib", {
     __init__: [
+      "try:\n    from nowhere import fast\nexcept ImportError:\n    pass",
       "class Base: pass",
       "def helper(): pass",
       "def connect(): raise RuntimeError('settings are not configured')",
@@ -71,6 +72,8 @@ describe("with nothing to compare with", () => {
     const others = {
       optional: "import nowhere",
       advised: "try:\n    import nowhere\nexcept ImportError:\n    raise ImportError('needs lib>=2 with its extra')",
+      guarded: "from lib import fast",
+      [process.platform === "win32" ? "linux" : "win32"]: "from lib import old",
       platform: "from os import no_such_call",
       library: "raise ImportError('libGL.so.1: cannot open shared object file')",
       unconfigured: "import lib\nlib.connect()",

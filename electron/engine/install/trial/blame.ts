@@ -33,6 +33,13 @@ const ABOUT_VERSIONS = /\bversion|incompatib|compiled|failed to import|[<>=]=|\b
 const GONE = /\b(?:removed|renamed|moved|no longer|deprecated)\b/i;
 /** What Python raises when code and the interface that it uses disagree. */
 const INTERFACE_ERRORS = ["TypeError", "AttributeError", "ImportError", "NameError"];
+/** The words in a module's name that say which systems it is for, by `sys.platform`. */
+const SYSTEM_WORDS: [RegExp, string[]][] = [
+  [/^(?:win(?:32|64|dows|api|console|reg)?|msvc)$/, ["win32"]],
+  [/^(?:darwin|macosx?|osx|cocoa)$/, ["darwin"]],
+  [/^linux$/, ["linux"]],
+  [/^(?:posix|unix)$/, ["linux", "darwin"]],
+];
 
 const circumstance = (why: string): Blame => ({ counts: false, why, isCircumstance: true });
 
@@ -83,27 +90,23 @@ function absentModule(scene: Scene, module: string): Blame {
 /** The exception itself says which module lacks what. */
 function byMissingName(scene: Scene): Blame | undefined {
   const { site, raised, importer, called } = scene;
-  const { types, message } = raised;
+  const { lack, message } = raised;
   if (SYSTEM_LIBRARY.test(message)) return circumstance("It needs a system library that this machine lacks.");
-  const isModule = types.includes("ModuleNotFoundError");
-  const lacking =
-    isModule || message.startsWith("cannot import name")
-      ? raised.name
-      : types.includes("AttributeError") && /^module ['"]?([\w.]+)['"]? has no attribute/.exec(message)?.[1];
-  if (!lacking) return undefined;
-  const owner = site.modules.ownerOf(lacking);
-  if (owner && owner !== importer)
-    return misfit(scene, owner, `needs a ${isModule ? "module" : "name"} that is not in`);
+  if (!lack) return undefined;
+  const { module, name, isGuarded } = lack;
+  if (isGuarded) return circumstance(`${module} has ${name} only with an optional package, or on another system.`);
+  const owner = site.modules.ownerOf(module);
+  if (owner && owner !== importer) return misfit(scene, owner, `needs a ${name ? "name" : "module"} that is not in`);
   if (owner || !supportsPython(site, importer)) return undefined;
-  if (isModule) return absentModule({ ...scene, importer: called[0] ?? importer }, lacking);
-  return circumstance(`It needs a part of ${lacking} that this system or this Python lacks.`);
+  if (!name) return absentModule({ ...scene, importer: called[0] ?? importer }, module);
+  return circumstance(`It needs a part of ${module} that this system or this Python lacks.`);
 }
 
 /** A package's own check of a dependency's version, or an extension that was built for another. */
 function byMessage(scene: Scene): Blame | undefined {
   const { site, raised } = scene;
   const declared = declaredBy(scene).flatMap(({ to }) => (site.installed.has(to) ? to : []));
-  if (MISSING_SYMBOL.test(raised.message)) {
+  if (raised.types.includes("ImportError") && MISSING_SYMBOL.test(raised.message)) {
     const compiled = declared.find((each) => site.modules.packages.get(each)?.hasExtensions);
     return compiled ? misfit(scene, compiled, "has an extension that does not link beside") : undefined;
   }
@@ -145,10 +148,19 @@ function byRule(scene: Scene): Blame | undefined {
   return outer && isUnmet ? misfit({ ...scene, importer: outer }, importer, "cannot import") : undefined;
 }
 
+function isForAnotherSystem({ interpreter }: Site, module: string): boolean {
+  const words = module.split(".").flatMap((part, i) => (i > 0 ? part.toLowerCase().split("_") : []));
+  return SYSTEM_WORDS.some(
+    ([pattern, systems]) =>
+      !systems.includes(interpreter.markers.sys_platform) && words.some((word) => pattern.test(word)),
+  );
+}
+
 /** Why `module`, of the package `name`, failed. In doubt it does not count. */
 export function blame(site: Site, name: string, module: string, failure: Failure): Blame {
   if (failure.kind === "time-out") return circumstance("It ran out of time, which shows nothing.");
   if (failure.kind === "crash") return { counts: false, why: "Python ended, and nothing shows why." };
+  if (isForAnotherSystem(site, module)) return circumstance("By its name, it is for another system.");
   const scenes = failure.raised.map((each) => sceneOf(site, each, name, module));
   // The surest sign first, in any exception of the chain: a package often wraps the real cause in advice.
   for (const sign of [byMissingName, byMessage, byUse, byRule]) {

@@ -4,6 +4,7 @@ import importlib
 import importlib.machinery
 import json
 import os
+import re
 import site
 import sys
 import tokenize
@@ -22,10 +23,47 @@ def keep_bytecode_inside(folder):
     sys.dont_write_bytecode = False
 
 
+def parse(file):
+    with tokenize.open(file) as source:
+        return ast.parse(source.read())
+
+
+def guarded_names(node, is_guarded=False):
+    """The names that a module defines only under an `if` or a `try`, less those that are for type checkers."""
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.alias)):
+            if is_guarded:
+                yield getattr(child, "asname", None) or child.name.partition(".")[0]
+        elif isinstance(child, ast.Name):
+            if is_guarded and isinstance(child.ctx, ast.Store):
+                yield child.id
+        elif not (isinstance(child, ast.If) and "TYPE_CHECKING" in ast.dump(child.test)):
+            yield from guarded_names(child, is_guarded or isinstance(child, (ast.If, ast.Try)))
+
+
+def lack_in(error):
+    """The module that is missing, or the module and the name that it lacks."""
+    message = text_of(error)
+    taken = re.match(r"cannot import name '(\w+)'", message)
+    looked_up = re.match(r"module '?([\w.]+)'? has no attribute '?(\w+)", message)
+    if isinstance(error, ModuleNotFoundError):
+        module, name = error.name, None
+    elif isinstance(error, ImportError) and taken:
+        module, name = error.name, taken.group(1)
+    elif isinstance(error, AttributeError) and looked_up:
+        module, name = looked_up.groups()
+    else:
+        return None
+    try:
+        is_guarded = name in guarded_names(parse(sys.modules[module].__file__))
+    except Exception:
+        is_guarded = False
+    return {"module": module, "name": name, "isGuarded": is_guarded} if isinstance(module, str) else None
+
+
 def statement_at(file, line):
     """The expressions of the statement on a line, without the statements in its body."""
-    with tokenize.open(file) as source:
-        tree = ast.parse(source.read())
+    tree = parse(file)
 
     def start(node):
         return min([node.lineno] + [each.lineno for each in getattr(node, "decorator_list", [])])
@@ -80,11 +118,10 @@ def frames_of(error):
 
 def describe(error):
     frames = frames_of(error)[-100:]
-    name = getattr(error, "name", None) if isinstance(error, ImportError) else None
     return {
         "types": [each.__name__ for each in type(error).__mro__],
         "message": text_of(error),
-        "name": name if isinstance(name, str) else None,
+        "lack": lack_in(error),
         "file": text_of(error.filename) if isinstance(error, SyntaxError) else None,
         "frames": [
             {"module": text_of(frame.f_globals.get("__name__")), "isImport": frame.f_code.co_name == "<module>"}

@@ -11,8 +11,8 @@ const raisedSchema = z.object({
   /** Its class, and then the bases. */
   types: z.array(z.string()).min(1),
   message: z.string(),
-  /** The module that an ImportError is about. */
-  name: z.string().nullable(),
+  /** A missing module, or a name that a module lacks. It `isGuarded` if the module defines it under `if` or `try`. */
+  lack: z.object({ module: z.string(), name: z.string().nullable(), isGuarded: z.boolean() }).nullable(),
   /** The file that a SyntaxError is about. */
   file: z.string().nullable(),
   /** Outermost first. `isImport` is for a module's top level. */
