@@ -36,18 +36,6 @@ function isAlive(pid: number) {
   }
 }
 
-test("--run finds what reading cannot, and sweeps up after an earlier trial", async () => {
-  const cwd = scratch(wheelFolder(INDEX));
-  const temporary = scratch({ "unknot-trial-0000-1-abcdef/old": "", "unknot-trial-0000-2-abcdef/recent": "" });
-  fs.utimesSync(path.join(temporary, "unknot-trial-0000-1-abcdef"), 0, 0);
-  const env = { TMPDIR: temporary, TEMP: temporary };
-  const { code, stdout, stderr } = await unknotWith(env, cwd, "verify", "app", ...LOCAL, "--run");
-  expect(stderr).toContain("It is no sandbox");
-  expect(stdout).toContain("app: TypeError: start() got an unexpected keyword argument 'strict'");
-  expect(code).toBe(1);
-  expect(fs.readdirSync(temporary)).toEqual(["unknot-trial-0000-2-abcdef"]);
-});
-
 test("what follows -- is the command, which needs --run", async () => {
   const cwd = scratch({ ...wheelFolder(INDEX), "check.py": "import lib, sys\nprint(sys.argv[1:])\nsys.exit(3)" });
   const [verifying, command] = [
@@ -80,8 +68,8 @@ test("the library runs a command, and stops it at the time limit", async (contex
   expect(trial.command).toMatchObject({ verdict: "fails", timedOut: true, exitCode: null });
 });
 
-test.for(["SIGKILL", "SIGINT"] as const)("%s leaves no process and no folder", async (signal) => {
-  const [cwd, temporary] = [scratch(wheelFolder(INDEX)), scratch()];
+/** Kills a trial whose package hangs, waits until nothing is left, and returns the name that its folder had. */
+async function killed(signal: NodeJS.Signals, cwd: string, temporary: string) {
   const file = path.join(cwd, "pids");
   const env = { ...process.env, TMPDIR: temporary, TEMP: temporary, PIDS: file };
   const words = [CLI, "verify", "lingers", ...LOCAL, "--run", "--cache-dir", "cache"];
@@ -89,7 +77,27 @@ test.for(["SIGKILL", "SIGINT"] as const)("%s leaves no process and no folder", a
   onTestFinished(() => void child.kill());
   await expect.poll(() => fs.existsSync(file)).toBe(true);
   const pids = fs.readFileSync(file, "utf8").split(" ").map(Number);
+  const [folder] = fs.readdirSync(temporary);
   expect(pids.map(isAlive)).toEqual([true, true]);
   child.kill(signal);
-  await expect.poll(() => [...pids.filter(isAlive), ...fs.readdirSync(temporary)]).toEqual([]);
+  await expect.poll(() => [...[child.pid, ...pids].filter(isAlive), ...fs.readdirSync(temporary)]).toEqual([]);
+  return folder;
+}
+
+test("Ctrl+C leaves no process and no folder", async () => {
+  await killed("SIGINT", scratch(wheelFolder(INDEX)), scratch());
+});
+
+test("nor does kill -9, and the next trial sweeps up what a power cut would leave", async () => {
+  const [cwd, temporary] = [scratch(wheelFolder(INDEX)), scratch()];
+  const abandoned = await killed("SIGKILL", cwd, temporary);
+  const inUse = abandoned.replace(/-\d+-(?=\w+$)/, `-${process.pid}-`);
+  for (const name of [abandoned.replace(/\w+$/, "abcdef"), inUse]) fs.mkdirSync(path.join(temporary, name));
+
+  const env = { TMPDIR: temporary, TEMP: temporary };
+  const { code, stdout, stderr } = await unknotWith(env, cwd, "verify", "app", ...LOCAL, "--run");
+  expect(stderr).toContain("It is no sandbox");
+  expect(stdout).toContain("app: TypeError: start() got an unexpected keyword argument 'strict'");
+  expect(code).toBe(1);
+  expect(fs.readdirSync(temporary)).toEqual([inUse]);
 });

@@ -69,11 +69,13 @@ describe("with nothing to compare with", () => {
       a_binary: "raise ValueError('lib.dtype size changed, may indicate binary incompatibility')",
       wrapped: "try:\n    from lib import old\nexcept ImportError:\n    raise RuntimeError('broken')",
     };
+    const foreign = process.platform === "win32" ? "linux" : "win32";
     const others = {
       optional: "import nowhere",
       advised: "try:\n    import nowhere\nexcept ImportError:\n    raise ImportError('needs lib>=2 with its extra')",
       guarded: "from lib import fast",
-      [process.platform === "win32" ? "linux" : "win32"]: "from lib import old",
+      [foreign]: "from lib import old",
+      alias: `import app.${foreign}`,
       platform: "from os import no_such_call",
       library: "raise ImportError('libGL.so.1: cannot open shared object file')",
       unconfigured: "import lib\nlib.connect()",

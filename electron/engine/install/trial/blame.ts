@@ -160,7 +160,9 @@ function isForAnotherSystem({ interpreter }: Site, module: string): boolean {
 export function blame(site: Site, name: string, module: string, failure: Failure): Blame {
   if (failure.kind === "time-out") return circumstance("It ran out of time, which shows nothing.");
   if (failure.kind === "crash") return { counts: false, why: "Python ended, and nothing shows why." };
-  if (isForAnotherSystem(site, module)) return circumstance("By its name, it is for another system.");
+  const imported = failure.raised[0].frames.flatMap((frame) => (frame.isImport ? frame.module : []));
+  const foreign = [module, ...imported].find((each) => isForAnotherSystem(site, each));
+  if (foreign) return circumstance(`By its name, ${foreign} is for another system.`);
   const scenes = failure.raised.map((each) => sceneOf(site, each, name, module));
   // The surest sign first, in any exception of the chain: a package often wraps the real cause in advice.
   for (const sign of [byMissingName, byMessage, byUse, byRule]) {
