@@ -101,8 +101,8 @@ async function buildAll(): Promise<void> {
     }),
   ]);
   await copyFile(path.join(root, LAYOUT_WORKER), path.join(dist, "renderer", "layout-worker.js"));
-  await copyFile(path.join(root, "assets", "icon.png"), path.join(dist, "icon.png"));
-  for (const file of PARSER) await copyFile(path.join(root, file), path.join(dist, path.basename(file)));
+  for (const file of [...PARSER, "assets/icon.png", "assets/sample-code.json.gz"])
+    await copyFile(path.join(root, file), path.join(dist, path.basename(file)));
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
   await writeFile(path.join(dist, "NOTICES.txt"), await noticesFor(root, [...inputs, LAYOUT_WORKER, ...PARSER]));
   await chmod(path.join(dist, "unknot.js"), 0o755);

@@ -28,12 +28,15 @@ export function verifyCommand(words: string[], flags: VerifyFlags): Promise<numb
   const [requirements, command] = splitArguments(words, flags);
   return withProject({ ...flags, orEnvironment: true }, toLaunch(flags, requirements), async (project, call) => {
     const isEnvironment = project.environment !== undefined;
+    if (isEnvironment && flags.fix !== undefined)
+      throw new UnknotError("--fix writes into a project's files. To change an environment, use unknot install");
     const resolution = await resolveProject(project, { ...call, fixBudgetMs: 0 });
     warn(resolution.warnings);
     if (resolution.status === "conflict" && !isEnvironment) {
       note(conflictReport(resolution));
       note("Only what resolves can be verified. For fixes and their evidence, run unknot resolve --verify.");
-      return EXIT.failure;
+      report(flags, { target: resolution.target, packages: [], remedies: [], conflicts: resolution.conflicts });
+      return EXIT.finding;
     }
     let verification = await verifyProject(project, call);
     const fixes = remedyFixes(verification.remedies);

@@ -20,7 +20,7 @@ import type { Known } from "./choose";
 import { ProjectDocument } from "./document";
 import type { Engine } from "./engine";
 import { flagSource, type Launch, namesRequirements, namesTarget, targetChoiceOf } from "./launch";
-import { sampleSource } from "./sample";
+import { sampleCode, sampleSource } from "./sample";
 
 /** What the operations take. Flags and a window's draft both open as one of these. */
 export interface OpenProject {
@@ -44,7 +44,7 @@ export interface OpenProject {
   /** Read in place of any index. */
   recording?: PackageSource;
   /** Read in place of the recording's wheels, by "name version". */
-  recordedCode?: Readonly<Record<string, CodeRecord>>;
+  recordedCode?(): Record<string, CodeRecord>;
   /** What the project in `folder` may use of the user's. Without this, it may use anything. */
   consent?: { folder: string; allowed: readonly string[] };
   warnings?: Warning[];
@@ -122,7 +122,13 @@ export async function openDraft(
   if (source.kind === "sample") {
     const data = { requirements: draft.requirements, rule: draft.rules };
     const sources = [{ data, folder: path.resolve(), originOf: () => DRAFT_ORIGIN }];
-    return { ...common, launch: { ...launch, isolated: true }, sources, recording: sampleSource() };
+    return {
+      ...common,
+      launch: { ...launch, isolated: true },
+      sources,
+      recording: sampleSource(),
+      recordedCode: sampleCode,
+    };
   }
   const environment = await environmentAt(source, launch);
   if (environment) {

@@ -92,7 +92,7 @@ export class Reading {
   }
 
   private readerUntil(signal: AbortSignal): CodeReader {
-    const { engine, environment, recordedCode: recorded } = this.project;
+    const { engine, environment, recordedCode } = this.project;
     const anyReleaseOf = async (name: string): Promise<Chosen | undefined> => {
       const project = await this.catalog.project(name);
       const release = project.releases[project.best(project.usable & ~project.sources)];
@@ -104,7 +104,7 @@ export class Reading {
     return new CodeReader({
       client: engine.client,
       target: this.catalog.target,
-      recorded,
+      recorded: recordedCode?.(),
       signal,
       onProgress,
       ...lookUp,
