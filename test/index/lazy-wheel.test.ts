@@ -161,6 +161,7 @@ test.for([
     "a part that passes for the whole",
     (response, { part }) => response.writeHead(200, { "content-length": part.length }).end(part),
   ],
+  ["a filter's page", (response) => response.end("<html>Partial requests are blocked</html>")],
   ["other bytes", (response, { part, headers }) => response.writeHead(206, headers).end(Buffer.alloc(part.length))],
   ["too few bytes", (response, { part, headers }) => response.writeHead(206, headers).end(part.subarray(1))],
 ])("after %s for every range, the plain file is read", async ([, answer]) => {

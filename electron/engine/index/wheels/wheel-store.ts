@@ -2,6 +2,7 @@ import { createReadStream, existsSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { WheelFile } from "../../../../shared/model";
+import { readDirectory, withFileSource } from "../../archive";
 import { HashCheck, HashMismatch, ifExists, type ListedHashes, requireListed } from "../../system";
 import type { DiskCache } from "../cache/cache";
 import { NetworkError } from "../http/failures";
@@ -70,9 +71,11 @@ export class WheelStore {
     return SHA256.test(sha256) ? existsSync(this.locate(sha256.toLowerCase()).path) : this.knows(file);
   }
 
-  /** Keeps a whole wheel that a server sent in answer to a request for a part. */
+  /** Keeps a whole wheel that a server sent in answer to a request for a part. Throws if it is no ZIP. */
   async keep(file: WheelFile, response: HttpResponse): Promise<StoredWheel> {
     const stored = await this.save(file, (download) => download.receive(response));
+    // A filter that blocks ranges may send a page of its own, which must not be remembered as the wheel.
+    await withFileSource(stored.path, readDirectory);
     this.responses.put(file.url, WHOLE_FILE, response, Buffer.from(stored.sha256));
     return stored;
   }
