@@ -66,6 +66,18 @@ test("--find-links folders and extra indexes are searched together", async () =>
   await expect(newEngine().resolve(missing, LINUX_312)).rejects.toThrow("nowhere: no such folder or page");
 });
 
+test("an index's folder may lack a project, but one that is not there does not let a namesake win", async () => {
+  const [{ url }, folder] = [await serveIndex({ a: { 1: [] } }), scratch({ "mirror/other/index.html": "" })];
+  const beside = async (extra: string) =>
+    newEngine().resolve(
+      await inputsOf({ requirements: ["a"], index: { url, "extra-urls": [extra] } }, folder),
+      LINUX_312,
+    );
+  expect(pins(await beside("mirror"))).toBe("a==1");
+  for (const extra of ["unmounted", "index.invalid/simple"])
+    await expect(beside(extra)).rejects.toThrow(`${extra} is neither a folder nor a URL with https://`);
+});
+
 test("requests run many at once, over connections that are kept alive", async () => {
   const names = Array.from({ length: 100 }, (_, i) => `p${i}`);
   let arrived = 0;

@@ -1,6 +1,8 @@
 // An index or a --find-links location: where its pages are, and what its answer adds to a project's listing.
-import { UnreachableError } from "../../../shared/errors";
-import { describeOrigin, type IndexInUse } from "../../../shared/model";
+import { fileURLToPath } from "node:url";
+import { UnknotError, UnreachableError } from "../../../shared/errors";
+import { describeOrigin, displayUrl, type IndexInUse } from "../../../shared/model";
+import { statOf } from "../system";
 import type { IndexClient, PageAnswer } from "./client";
 import { unexpectedStatus } from "./http/failures";
 import type { IndexPolicy } from "./index-policy";
@@ -33,6 +35,19 @@ export function blamedOn({ shown: { origin, kind } }: Place, error: UnreachableE
 
 export function refusedBy(place: Place, project: string): UnreachableError {
   return blamedOn(place, unexpectedStatus({ url: pageUrl(place, project), status: 403, hadLogin: false }));
+}
+
+export function wayOut({ shown: { origin } }: Place): string {
+  return `mend it, or take it out${origin ? ` of ${describeOrigin(origin)}` : ""}`;
+}
+
+/** A folder that is not there is an index that is down: going on without it would let a stranger's namesake win. */
+export async function requireFolder(place: Place): Promise<void> {
+  const { address, shown } = place;
+  if (!address.startsWith("file:") || (await statOf(fileURLToPath(address)))?.isDirectory()) return;
+  throw new UnknotError(
+    `the index ${displayUrl(shown.url)} is neither a folder nor a URL with https:// or http://; ${wayOut(place)}`,
+  );
 }
 
 /** `pages` has what each place lists. */

@@ -1,6 +1,6 @@
 import { getOrCreate, groupBy, present, unique } from "../../../shared/collections";
 import { UnknotError, UnreachableError } from "../../../shared/errors";
-import { describeOrigin, displayUrl, type IndexInUse, type Origin } from "../../../shared/model";
+import { displayUrl, type IndexInUse, type Origin } from "../../../shared/model";
 import { type CoreMetadata, normalizeName } from "../../../shared/packaging";
 import { withoutLogin } from "../../../shared/text";
 import { conceal } from "../system";
@@ -11,7 +11,7 @@ import type { Meter } from "./meter";
 import { CompactPage } from "./pages/compact-page";
 import type { DirectDistribution, Listing, PackageSource, Refusal, Terms, Tie } from "./pages/package-source";
 import type { IndexFile } from "./pages/simple-api";
-import { blamedOn, isFlat, joined, type Place, pageUrl, refusedBy, rootUrl } from "./places";
+import { blamedOn, isFlat, joined, type Place, pageUrl, refusedBy, requireFolder, rootUrl, wayOut } from "./places";
 
 export const DEFAULT_INDEX = "https://pypi.org/simple/";
 
@@ -209,16 +209,16 @@ export class Repository implements PackageSource {
       : getOrCreate(this.linkedFiles, place.address, () => this.pageAt(place, "")));
     if (page === "refused") throw refusedBy(place, "");
     if (page) return page;
-    const { url, origin } = place.shown;
-    const where = origin ? ` of ${describeOrigin(origin)}` : "";
-    throw new UnknotError(`--find-links ${displayUrl(url)}: no such folder or page; mend it, or take it out${where}`);
+    throw new UnknotError(`--find-links ${displayUrl(place.shown.url)}: no such folder or page; ${wayOut(place)}`);
   }
 
-  private pageAt(place: Place, project: string): Promise<PageAnswer> {
-    return this.client.page(pageUrl(place, project), this.signal, project).catch((error: unknown) => {
+  private async pageAt(place: Place, project: string): Promise<PageAnswer> {
+    const page = await this.client.page(pageUrl(place, project), this.signal, project).catch((error: unknown) => {
       if (error instanceof NetworkError && place.policy?.absentStatuses?.includes(error.status ?? 0)) return null;
       throw error instanceof UnreachableError ? blamedOn(place, error) : error;
     });
+    if (!page && !isFlat(place)) await requireFolder(place);
+    return page;
   }
 }
 
