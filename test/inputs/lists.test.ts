@@ -9,6 +9,7 @@ import { formatRequirement } from "../../shared/packaging/requirement";
 import { need, run, scratch, unknot, write } from "../support/context";
 import { inputsOf, LINUX_312, newEngine, pins } from "../support/engine";
 import { listen, serveIndex } from "../support/index-server";
+import { stub } from "../support/network";
 import { fileUrl, flitProject, linesOf, under } from "../support/projects";
 import { makeWheel, sha256 } from "../support/wheels";
 
@@ -52,6 +53,16 @@ test("every bad line is reported, with its file, line, column and cause, and wit
     "line 15, column 21: the marker cannot be read from ~ '3'",
     expect.stringMatching(/^line 16, column 1: --no could be any of/),
   ]);
+});
+
+test("a variable that is empty is not said to be unset", async () => {
+  stub({ UNKNOT_EMPTY: "" });
+  expect(await faults("a==${UNKNOT_EMPTY}")).toEqual(["line 1, column 4: ${UNKNOT_EMPTY} is empty in the environment"]);
+});
+
+test.for(["list.toml", "list.py"])("a list that is named %s is told how to be read as one", async (name) => {
+  const inputs = inputsOf({ "requirement-files": [name] }, scratch({ [name]: "a\n" }));
+  await expect(inputs).rejects.toThrow("if it is a list, end its name in .txt");
 });
 
 test.for([

@@ -73,6 +73,8 @@ test("a large wheel is checked as a small one is", async (context) => {
   const stale = { a: { 1: { ...INDEX.a[1], tamper: { "a/code.py": "other" } } } };
   const { cli, listed } = await setUp(context, stale, { hashes: false });
   for (const _cache of ["cold", "warm"])
-    expect((await cli("install", "a")).stderr).toContain("a/code.py does not have the hash that its RECORD lists");
+    expect((await cli("install", "a")).stderr).toMatch(
+      /a\/code.py does not have the hash that its RECORD lists.*--generate-hashes/,
+    );
   expect(listed()).toBe("");
 });

@@ -99,7 +99,7 @@ export class FileReader extends Collector {
       return /\.(?:txt|in)$/i.test(location) && !format?.isLock ? undefined : format;
     if (format) return format;
     throw new ParseError(
-      `${nameOf(location)} is neither a pyproject.toml nor a pylock.toml; if it is a project of Unknot's, use --project`,
+      `${nameOf(location)} is neither a pyproject.toml nor a pylock.toml; if it is a project of Unknot's, use --project, and if it is a list, end its name in .txt`,
     );
   }
 

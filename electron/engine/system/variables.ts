@@ -17,7 +17,8 @@ const written = new Map<string, string>();
 export function expandVariables(text: string, used?: Set<string>): string {
   if (!text.includes("${")) return text;
   for (const { 0: variable, 1: name = "", index } of text.matchAll(VARIABLE)) {
-    if (!process.env[name]) throw new ParseError(`${variable} is not set in the environment`, index);
+    const value = process.env[name];
+    if (!value) throw new ParseError(`${variable} is ${value === "" ? "empty" : "not set"} in the environment`, index);
     used?.add(name);
   }
   const withLogins = text.replace(LOGIN, (login) => {

@@ -76,7 +76,10 @@ export function withIncoming<T>(
 
 /** Some published wheels have a stale RECORD, which pip lets pass. So do we, where the file is known to be genuine. */
 export function requireGenuine({ misrecorded: [file] }: { misrecorded: string[] }, { vouchedFor }: Incoming): void {
-  if (file && !vouchedFor) throw new ParseError(`${file} does not have the hash that its RECORD lists`);
+  if (file && !vouchedFor)
+    throw new ParseError(
+      `${file} does not have the hash that its RECORD lists; if you trust the wheel, install from the output of "unknot resolve --generate-hashes"`,
+    );
 }
 
 /** A package's file as its index lists it. The plan's copy is only for display. */

@@ -22,7 +22,7 @@ export async function read(input: InputFile, collector: Collector): Promise<Offe
   const block = scriptBlock(text);
   if (!block)
     throw new UnknotError(
-      `${source} has no block of comments from "# /// script" to "# ///", so it does not say what it needs`,
+      `${source} has no block of comments from "# /// script" to "# ///", so it does not say what it needs; if it is a list, end its name in .txt`,
     );
   if (scriptBlock(block.replaced("").replace("# /// script", "")))
     throw new UnknotError(`${source} has two "# /// script" blocks`);
