@@ -98,8 +98,9 @@ test("resolve --verify gives each fix its evidence, and puts the one that breaks
 });
 
 test("resolve --verify gives each rule its evidence, and fails if anything breaks", async () => {
-  const { cli } = await project("capped\ncautious\ndep==4.0\n");
-  const { code, stdout, stderr } = await cli("resolve", "--verify", "--relax", "dep<5");
+  const { cwd, cli } = await project("capped\ncautious\ndep==4.0\n");
+  write(cwd, { "relax.txt": "dep<5" });
+  const { code, stdout, stderr } = await cli("resolve", "--verify", "--relax", "relax.txt");
   expect([code, stdout]).toEqual([1, expect.stringContaining("dep==4.0")]);
   expect(stderr).toMatch(/Rule: relax dep<5\n +Breaks: dep 4.0 lacks `old` \(capped/);
 });
@@ -175,14 +176,15 @@ test("an environment's break gets a fix from the index", async (context) => {
 });
 
 test("an install's review says what will break, and the install then knows it", async (context) => {
-  const { json } = await setUp(context, INDEX);
+  const { cwd, json } = await setUp(context, INDEX);
+  write(cwd, { "relax.txt": "dep<5" });
   const breaks = async (...words: string[]) =>
     (await json("install", ...words)).plan.warningDetails.flatMap((each) =>
       each.kind === "breaks" ? each.package : [],
     );
   expect(await breaks("app==1.0", "--dry-run")).toEqual(["app"]);
   expect(await breaks("app==1.0")).toEqual(["app"]);
-  expect(await breaks("capped", "--relax", "dep<5")).toEqual(["capped"]);
+  expect(await breaks("capped", "--relax", "relax.txt")).toEqual(["capped"]);
   expect(await breaks("dep==2.2", "--dry-run")).toEqual([]);
 });
 

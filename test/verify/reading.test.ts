@@ -120,6 +120,27 @@ describe("what imports is never said to break", () => {
       },
       "suspect",
     ],
+    [
+      "a module that a helper writes into",
+      "from dep import made",
+      {
+        "dep/__init__.py": "from .a import export\n@export\nclass A: pass",
+        "dep/a.py": "import sys\ndef export(c): setattr(sys.modules[c.__module__], 'made', 1)",
+      },
+      "suspect",
+    ],
+    [
+      "a package with an import hook",
+      "import dep.made",
+      {
+        "dep/__init__.py": "from . import hook",
+        "dep/hook.py":
+          "import sys, importlib.util as u\nclass F:\n  def find_spec(*a): return u.spec_from_file_location(a[1], __file__)\nsys.meta_path.append(F())",
+      },
+      "suspect",
+    ],
+    ["a name from __future__", "from dep import annotations", "from __future__ import annotations"],
+    ["an __init__ by name", "import dep.__init__", DEP],
     ["try", "try:\n  from dep import gone\nexcept ImportError:\n  gone = None", DEP],
     ["try in a function", "import dep\ndef f():\n  try: return dep.gone\n  except AttributeError: pass", DEP],
     ["suppress", "import contextlib\nwith contextlib.suppress(ImportError):\n  import dep.gone", DEP],

@@ -7,6 +7,8 @@ const OWN_MODULE =
   /\b(?:modules(?:\[|\.get\()|import_module\()\s*__name__\s*[\]),]|\bf_globals\b[.[]|\bglobal_enum\b|\._convert_\(/;
 const IMPORT_SYSTEM =
   /\bmeta_path\b|\bpath_hooks\b|\bmodules(?:\[.{0,200}\] *=(?!=)|\.(?:setdefault|update)\()|\bdeclare_namespace\b|\b__path__ *(?:[+:]?=(?!=)|\[:\]|\.(?:append|insert|extend))/;
+const WRITES_ELSEWHERE =
+  /\bsetattr\(\s*(?:sys\.)?_?mod(?:ule)?s?\b|(?:\bf_globals|\b_?mod(?:ule)?(?:s\[.{0,80}\])?\.__dict__)(?:\[.{0,80}\] *=(?!=)|\.(?:update|setdefault)\()|\bf_globals *$/m;
 const CALL_WITH_OWN_NAME = /([\w.]*)\((?:[^()]{0,200}[,=])?\s*__name__\s*[,)]/g;
 /** Callees that only keep a module's name as a label. */
 const TAKES_A_LABEL = /log|version|warn|metadata|distribution|resource|files|format|tracer|meter|extend_path/i;
@@ -19,7 +21,7 @@ export function dynamicsOf(
   code: string,
   statements: string,
   hasGetattr: boolean,
-): Pick<ModuleSummary, "dynamic" | "makesModules"> {
+): Pick<ModuleSummary, "dynamic" | "makesModules" | "reachesOut"> {
   const writes = (text: string, namespace: RegExp): boolean =>
     namespace.test(text) && namespace.test(text.replace(READS_NAMESPACE, ""));
   const writesNames = writes(code, /\bglobals\(\)/) || writes(statements, /\b(?:locals\(\)|vars\(\)|exec\()/);
@@ -33,5 +35,10 @@ export function dynamicsOf(
   return {
     dynamic: isOpen ? "open" : hasGetattr || isHandedOver || loadsPlugIns ? "asked" : undefined,
     makesModules: IMPORT_SYSTEM.test(code) || isHandedOver || undefined,
+    reachesOut: WRITES_ELSEWHERE.test(code)
+      ? "writes"
+      : /\b(?:meta_path|path_hooks)\b/.test(code)
+        ? "hooks"
+        : undefined,
   };
 }

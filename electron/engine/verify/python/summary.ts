@@ -41,6 +41,8 @@ export interface ModuleSummary {
   dynamic?: "asked" | "open";
   /** Whether it adds to the import system, and so may have submodules that are no files. */
   makesModules?: boolean;
+  /** Whether it can give names to a module that imports it: by writing there, or by a hook in the import system. */
+  reachesOut?: "writes" | "hooks";
   uses: Use[];
   /** The attributes of other modules that it sets. A last attribute of "*" stands for any. */
   patches: Reference[];

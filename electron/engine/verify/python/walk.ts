@@ -74,7 +74,7 @@ export class Walk {
     else if (type === "keyword_argument") this.visit(field("value"), place);
     else if (type === "assignment" || type === "augmented_assignment") this.assignment(node, place);
     else if (type === "import_statement" || type === "import_from_statement") this.imports(node, place);
-    else if (type === "future_import_statement") this.postponesAnnotations ||= node.text.includes("annotations");
+    else if (type === "future_import_statement") this.future(node, place);
     else if (type === "function_definition" || type === "lambda") this.function(node, place);
     else if (type === "class_definition") this.class(node, place);
     else if (type === "if_statement" || type === "while_statement") this.branches(node, place);
@@ -158,6 +158,11 @@ export class Walk {
       if (name === "*") this.stars.push(module);
       else this.bindName(alias ?? name ?? top, place, alias || name ? of : `${top}:`);
     }
+  }
+
+  private future(statement: Node, place: Place): void {
+    this.postponesAnnotations ||= statement.text.includes("annotations");
+    for (const name of statement.descendantsOfType("identifier")) this.bind(name, place);
   }
 
   private call(node: Node, place: Place): void {

@@ -1,6 +1,6 @@
 // Some releases as Python would see them in one site-packages: which modules there are, and which names each has.
-import { getOrCreate } from "../../../../shared/collections";
-import { parentOf } from "../code/modules";
+import { getOrCreate, unique } from "../../../../shared/collections";
+import { isAside, parentOf } from "../code/modules";
 import { bindingIn, type CodeModule, type ReleaseCode } from "../code/release-code";
 import { isOnEveryModule, isStandard, topOf } from "../python/standard-names";
 import { FUNCTION, type ModuleSummary, type Reference, splitReference } from "../python/summary";
@@ -102,7 +102,7 @@ export class Site {
 
   private findModule(name: string): Thing {
     const module = this.modules.get(name);
-    if (isStandard(name)) return UNKNOWN;
+    if (isStandard(name) || name.endsWith(".__init__")) return UNKNOWN;
     if (module) return { is: "module", module };
     const above = name.includes(".") ? this.import(parentOf(name)) : ABSENT;
     if (above.is !== "module") return above;
@@ -113,7 +113,7 @@ export class Site {
     if (!summary || summary.makesModules || summary.dynamic === "open" || above.module.release.record.isUnbuilt)
       return UNKNOWN;
     if (this.mayBeUnread(name)) return UNKNOWN;
-    let isDynamic = false;
+    let isDynamic = this.isHelped(above.module);
     for (let at = parentOf(above.module.name); at; at = parentOf(at)) {
       const ancestor = this.modules.get(at);
       if (ancestor && isFile(ancestor)) isDynamic ||= this.summaryOf(ancestor)?.makesModules ?? false;
@@ -150,7 +150,7 @@ export class Site {
     if (module.isPackage && (module.release.record.isUnbuilt || this.mayBeUnread(module.name))) return UNKNOWN;
     const stub = summary.dynamic && module.stub ? module.release.summary(module.stub) : undefined;
     if (stub && (bindingIn(stub, name) !== undefined || stub.stars.length > 0)) return UNKNOWN;
-    return { is: "missing", module, name, isDynamic: summary.dynamic === "asked" };
+    return { is: "missing", module, name, isDynamic: summary.dynamic === "asked" || this.isHelped(module) };
   }
 
   /** What a module's star imports bring it under a name. Undefined if it is certain that they bring nothing. */
@@ -170,6 +170,22 @@ export class Site {
       return this.starred(thing.module, name, seen) ?? [];
     });
     return found.length > 1 ? UNKNOWN : found[0];
+  }
+
+  /** Whether a module imports one that may give it names. Others' hooks, vendored or not, serve their own modules. */
+  private isHelped(module: CodeModule): boolean {
+    const imported = (this.summaryOf(module)?.uses ?? []).flatMap(({ kind, of, when }) =>
+      kind === "import" && when !== "call" ? [of.replace(/:.*/, ""), of.replace(":", ".")] : [],
+    );
+    const helpers = unique(imported).flatMap((name) => this.modules.get(name) ?? []);
+    const helps = (helper: CodeModule): boolean => {
+      const { reachesOut } = this.summaryOf(helper) ?? {};
+      return (
+        reachesOut === "writes" ||
+        (reachesOut === "hooks" && helper.release === module.release && !isAside(helper.name))
+      );
+    };
+    return helpers.filter(helps).length > 0;
   }
 
   /** Whether any module that has been read sets such an attribute. It goes by the last names, since aliases abound. */
