@@ -44,6 +44,7 @@ const { output, kind, base, name, version, repack } = bundleSchema.shape;
 const SCHEMAS = {
   call: z.strictObject(call),
   resolve: z.strictObject(resolving),
+  fixes: z.strictObject({ ...resolving, verify: flag }),
   verify: z.strictObject({ ...resolving, run: z.union([z.boolean(), trying]).optional() }),
   plan: z.strictObject({ ...inputs, venv: text, exact: flag, compile: flag }),
   bundle: z.strictObject({ ...resolving, output, kind, base, name, version, repack, dryRun: flag }),

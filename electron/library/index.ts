@@ -25,10 +25,19 @@ import {
   tryProject,
   verifyProject,
   withBundleFlags,
+  withEvidence,
 } from "../engine/operations";
 import { conceal, describeError } from "../engine/system";
 import { check, toLaunch } from "./checked";
-import type { BundleOptions, Call, InputOptions, PlanOptions, ResolveOptions, VerifyOptions } from "./options";
+import type {
+  BundleOptions,
+  Call,
+  FixOptions,
+  InputOptions,
+  PlanOptions,
+  ResolveOptions,
+  VerifyOptions,
+} from "./options";
 
 export { BuildFailed, UnknotError, UnreachableError } from "../../shared/errors";
 export type { BundlePlan, Cell, Made } from "../../shared/model/bundle";
@@ -51,6 +60,7 @@ export type {
   BundleOptions,
   Call,
   Fix,
+  FixOptions,
   InputOptions,
   Paths,
   Plan,
@@ -62,13 +72,16 @@ export type {
 };
 
 /** Chooses a version of every package. A conflict is no error: it is in the result, explained and with its fixes. */
-export async function resolve(options: ResolveOptions): Promise<Resolution> {
-  check("resolve", options);
-  return withProject(options, toLaunch(options), resolveProject);
+export async function resolve(options: FixOptions): Promise<Resolution> {
+  check("fixes", options);
+  return withProject(options, toLaunch(options), async (project, call) => {
+    const resolution = await resolveProject(project, call);
+    return options.verify ? withEvidence(project, resolution, call) : resolution;
+  });
 }
 
 /** Each one alone makes the input resolve. There are none if it does already. */
-export async function fixes(options: ResolveOptions): Promise<Fix[]> {
+export async function fixes(options: FixOptions): Promise<Fix[]> {
   return (await resolve(options)).fixes;
 }
 

@@ -48,6 +48,11 @@ export interface ResolveOptions extends InputOptions {
   pythonPlatform?: string;
 }
 
+export interface FixOptions extends ResolveOptions {
+  /** Reads the packages' code, for evidence on each fix and rule. */
+  verify?: boolean;
+}
+
 export interface VerifyOptions extends ResolveOptions {
   /** Also imports the packages, or runs a command with them, in a throw-away environment. It is no sandbox. */
   run?: boolean | { command?: string[]; timeLimitSeconds?: number };

@@ -10,7 +10,7 @@ import type { Heat } from "./report";
 import { madeUpWheels, realWheels, withServer } from "./server";
 import { generated } from "./workloads";
 
-async function output([program = "", ...words]: string[]): Promise<string> {
+export async function output([program = "", ...words]: string[]): Promise<string> {
   return (await promisify(execFile)(program, words, { env: isolatedEnvironment(), maxBuffer: 2 ** 28 })).stdout;
 }
 

@@ -5,16 +5,29 @@ import path from "node:path";
 import { Command, Option } from "commander";
 import { collect, parseCount } from "../../electron/cli/values";
 import { messageOf, UnknotError } from "../../shared/errors";
-import { findPython, PEERS, preparePeers, prepareVaried, type Tool } from "../../test/support/tools";
+import { findPython, PEERS, preparePeers, prepareScience, prepareVaried, type Tool } from "../../test/support/tools";
 import { editHeat, repaintHeat } from "./editing";
 import { installHeat, readHeat, startHeat } from "./environments";
 import { lockHeat } from "./locks";
 import type { Bench } from "./race";
 import { type Heat, heatText } from "./report";
 import { resolveHeat, scaleHeats } from "./resolving";
+import { verifyHeats } from "./verifying";
 import { generated, largePages, readWorkloads, type Workload } from "./workloads";
 
-const SUITES = ["cold", "ranges", "warm", "edit", "repaint", "lock", "install", "read", "start", "scale"] as const;
+const SUITES = [
+  "cold",
+  "ranges",
+  "warm",
+  "edit",
+  "repaint",
+  "lock",
+  "install",
+  "read",
+  "verify",
+  "start",
+  "scale",
+] as const;
 
 interface Flags {
   index?: string;
@@ -55,6 +68,7 @@ async function* heatsOf(bench: Bench, workloads: Workload[], flags: Flags): Asyn
     else if (suite === "repaint") yield repaintHeat(bench, largest);
     else if (suite === "lock") yield lockHeat(bench);
     else if (suite === "read") yield readHeat(bench);
+    else if (suite === "verify") yield* verifyHeats(bench, need(prepareScience({ path: bench.peers })));
     else if (suite === "start") yield startHeat(bench);
     else yield* scaleHeats(bench);
   }

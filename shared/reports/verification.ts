@@ -50,7 +50,7 @@ export function ruleEvidenceSections({ ruleEvidence = [] }: Resolution): string[
   return ruleEvidence.map(({ rule, evidence }) => `Rule: ${describeRule(rule)}\n${indent(evidenceLines(evidence))}`);
 }
 
-export function verificationSummary({ packages, target, trial }: Verification): string {
+function verificationSummary({ packages, target, trial }: Verification): string {
   const tally = (verdict: Verdict, singular: string, plural: string): string[] => {
     const { length } = packages.filter((each) => each.verdict === verdict);
     return length > 0 ? [count(length, singular, plural)] : [];

@@ -109,6 +109,13 @@ export function prepareVaried(peers: Tool) {
   return downloaded("varied", peers, [["--no-deps", ...VARIED_WHEELS]]);
 }
 
+export const SCIENCE = ["jupyterlab", "pandas", "scipy", "matplotlib", "scikit-learn"];
+
+/** For the benchmark of reading code. botocore 1.29 brings urllib3 1, and the others urllib3 2. */
+export function prepareScience(peers: Tool) {
+  return downloaded("science", peers, [SCIENCE, ["botocore==1.29.31"]]);
+}
+
 export function prepareWheels(peers: Tool) {
   return {
     wheels: downloaded(

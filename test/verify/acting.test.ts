@@ -3,6 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { askEvidence, Engine, openDraft, openSource, resolveProject } from "../../electron/engine/operations";
+import * as library from "../../electron/library";
 import { scratch, unknot, write } from "../support/context";
 import { serveIndex } from "../support/index-server";
 import { setUp } from "../support/installs";
@@ -92,6 +93,8 @@ test("resolve --verify gives each fix its evidence, and puts the one that breaks
   expect(fixes).toHaveLength(plain.fixes.length);
   expect(fixes[0].evidence).toMatchObject({ verdict: "clear", names: 2, users: ["capped"] });
   expect(fixes.at(-1)).toMatchObject({ rules: [{ from: "capped" }], evidence: { verdict: "breaks" } });
+  const options = { requirements: ["capped", "dep==4.0"], indexUrl: server.url, cacheDir: scratch(), verify: true };
+  expect((await library.fixes(options)).map(({ evidence }) => evidence)).toEqual(fixes.map(({ evidence }) => evidence));
   const { stderr } = await cli("resolve", "--verify");
   expect(stderr).toContain("Nothing found: capped uses 2 names, and all are there.");
   expect(stderr).toContain("Breaks: dep 4.0 lacks `old` (capped/__init__.py, line 1).");

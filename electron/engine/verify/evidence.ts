@@ -12,7 +12,7 @@ export function toPairs(edges: Iterable<readonly [user: string, dependency: stri
   return pairs;
 }
 
-export function edgesIn(lineup: Lineup): [user: string, dependency: string][] {
+function edgesIn(lineup: Lineup): [user: string, dependency: string][] {
   return [...lineup.values()].flatMap(({ name, needs }) => needs.map((need): [string, string] => [name, need]));
 }
 

@@ -2,8 +2,8 @@
 // From the top: remedies.ts and evidence.ts, reading/ (the lookups), code/ (a release's files), python/ (one file).
 
 export type { CodeRecord } from "./code/release-code";
-export { type Change, edgesAround, edgesIn, evidenceOn, pairsOf, toPairs } from "./evidence";
+export { type Change, evidenceOn, pairsOf, toPairs } from "./evidence";
 export { knownBreaks } from "./known-breaks";
 export { type Chosen, installedLineup, type Lineup, needsOf, solvedLineup, toChosen } from "./lineup";
 export { CodeReader } from "./reader";
-export { findRemedies, type RemedySetting } from "./remedies";
+export { findRemedies } from "./remedies";
