@@ -78,5 +78,7 @@ export interface Evidence {
   /** The packages whose code was searched for them. */
   users: string[];
   unread: { name: string; reason: string }[];
+  /** How many more packages it touches, which are too many or too large to read unasked. */
+  left?: number;
   remedies?: Remedy[];
 }

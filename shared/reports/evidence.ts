@@ -16,17 +16,21 @@ export function describeCodeFinding(finding: Omit<CodeFinding, "chain" | "text">
   return `${what} (${file}${line ? `, line ${line}` : ""})`;
 }
 
-/** One sentence. */
-export function describeEvidence({ verdict, findings, names, users, unread }: Evidence): string {
+export function describeEvidence(evidence: Evidence): string {
+  const { verdict, findings, users, unread, left } = evidence;
   const [first, ...others] = findings.filter((each) => each.verdict === verdict);
   if (first) return `${first.text}${others.length > 0 ? `, and ${others.length} more` : ""}.`;
-  const [failed] = unread;
-  if (failed)
-    return `${someOf(
-      unread.map(({ name }) => name),
-      3,
-    )} could not be read: ${failed.reason}.`;
-  if (users.length === 0) return "It puts no packages side by side, so there is nothing to read.";
+  const names = unread.map(({ name }) => name);
+  if (unread[0]) return `${someOf(names, 3)} could not be read: ${unread[0].reason}.`;
+  if (!left)
+    return users.length > 0
+      ? describeNames(evidence)
+      : "It puts no packages side by side, so there is nothing to read.";
+  const rest = `${count(left, users.length > 0 ? "more package" : "package")} that it touches ${left > 1 ? "are" : "is"} read only when you verify everything.`;
+  return users.length > 0 ? `${describeNames(evidence)} ${rest}` : rest;
+}
+
+function describeNames({ names, users }: Evidence): string {
   const who = `${someOf(users, 3)} ${users.length > 1 ? "use" : "uses"}`;
   if (names === 0) return `Reading found no name that ${who} from it.`;
   return `${who} ${count(names, "name")}, and ${names > 1 ? "all are" : "it is"} there.`;

@@ -1,8 +1,15 @@
 import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { expect, test } from "vitest";
-import { askEvidence, Engine, openDraft, openSource, resolveProject } from "../../electron/engine/operations";
+import { expect, onTestFinished, test } from "vitest";
+import {
+  askEvidence,
+  Engine,
+  openDraft,
+  openProject,
+  openSource,
+  resolveProject,
+} from "../../electron/engine/operations";
 import * as library from "../../electron/library";
 import { scratch, unknot, write } from "../support/context";
 import { serveIndex } from "../support/index-server";
@@ -108,6 +115,34 @@ test("resolve --verify gives each rule its evidence, and fails if anything break
   expect(stderr).toMatch(/Rule: relax dep<5\n +Breaks: dep 4.0 lacks `old` \(capped/);
 });
 
+test("a rule that touches many packages reads those that it overrules, and says if it has left the rest", async () => {
+  const names = Array.from({ length: 31 }, (_, i) => `user${i}`);
+  const users = Object.fromEntries(names.map((name) => [name, { 1: module(name, "import dep", ["dep"]) }]));
+  const server = await serveIndex({ ...INDEX, ...users });
+  const engine = new Engine({ cacheDir: scratch() });
+  onTestFinished(() => engine.close());
+  const rule = [
+    { kind: "relax", requirement: "dep<5" },
+    { kind: "constrain", requirement: "dep>=3" },
+  ];
+  const flags = { requirements: ["cautious", ...names], rule, index: { url: server.url } };
+  const opened = await openProject(engine, { flags, isolated: true });
+  expect(await askEvidence(opened, { rule: rule[0] }, {})).toMatchObject({ verdict: "clear", users: ["cautious"] });
+  expect(await askEvidence(opened, { rule: rule[1] }, {})).toMatchObject({ verdict: "unread", left: 32 });
+  expect(server.wheelRequests().filter(({ path }) => path.includes("user"))).toEqual([]);
+});
+
+test("a search for fixes that runs out of time leaves the findings", async () => {
+  const intercept = ({ url }) => /dep-3.*\.whl$/.test(url);
+  const { url } = await serveIndex(INDEX, { intercept });
+  const { code, stdout, stderr } = await unknot(scratch(), "verify", "app==1.0", "-i", url, "--fix-time", "1");
+  expect([code, stdout, stderr]).toEqual([
+    1,
+    expect.stringContaining("lacks `old`"),
+    expect.stringContaining("out of time"),
+  ]);
+});
+
 test("--fix writes no rule that breaks, unless it is told to", async () => {
   const { cwd, cli, json, read } = await project("capped\ndep==4.0\n");
   const number = String((await json("resolve")).fixes.findIndex(({ rules }) => rules[0]?.kind === "relax") + 1);
@@ -148,7 +183,7 @@ test("a wheel that cannot be fetched is unread, and nothing is blamed on it", as
   const { code, stdout } = await unknot(cwd, "verify", "app==1.0", "-i", url, "--format", "json");
   expect([code, JSON.parse(stdout).packages]).toMatchObject([
     0,
-    [{ verdict: "clear" }, { verdict: "unread", reason: /404/ }],
+    [{ verdict: "clear" }, { verdict: "unread", reason: expect.stringContaining("does not have this file") }],
   ]);
 });
 

@@ -74,7 +74,8 @@ export class Reading {
     const { fixBudgetMs = DEFAULT_FIX_BUDGET_MS } = call;
     if (fixBudgetMs === 0 || !findings.some(({ verdict }) => verdict === "breaks")) return { remedies, warnings: [] };
     const stop = new AbortController();
-    const timer = setTimeout(() => stop.abort(new UnknotError("it ran out of time")), fixBudgetMs);
+    const late = new UnknotError("it ran out of time");
+    const timer = setTimeout(() => stop.abort(late), fixBudgetMs);
     try {
       await withScope(call.signal, (outer) => {
         outer.addEventListener("abort", () => stop.abort(outer.reason));
@@ -83,7 +84,8 @@ export class Reading {
         return findRemedies(findings, setting, (remedy) => remedies.push(remedy));
       });
       return { remedies, warnings: [] };
-    } catch (error) {
+    } catch (thrown) {
+      const error = stop.signal.reason === late ? late : thrown;
       if (!(error instanceof UnknotError)) throw error;
       return { remedies, warnings: [toWarning("fix-search", `The search for fixes stopped early: ${error.message}`)] };
     } finally {

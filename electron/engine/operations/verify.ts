@@ -15,7 +15,7 @@ import {
 import { count } from "../../../shared/text";
 import type { Resolved, ResolverCall } from "../resolve";
 import { concealAll, publicRule } from "../system";
-import { type Change, evidenceOn, pairsOf, solvedLineup, toPairs } from "../verify";
+import { type Change, evidenceFor, evidenceOn, solvedLineup, toPairs } from "../verify";
 import { askWhatIf } from "./ask";
 import { readInputs } from "./choose";
 import type { OpenProject } from "./open";
@@ -43,7 +43,7 @@ export function askEvidence(
   const python = "fix" in change ? change.fix.python : undefined;
   return withReading(project, { ...call, python }, async (reading, current, resolution) => {
     const lineup = "fix" in change ? await reading.moved(current, change.fix) : current;
-    const evidence = await evidenceOn(pairsOf(change, lineup, resolution), lineup, reading.reader);
+    const evidence = await evidenceFor(change, lineup, resolution, reading.reader);
     if (evidence.verdict !== "breaks") return evidence;
     onRead?.(concealAll(evidence));
     return { ...evidence, remedies: (await reading.remedies(evidence.findings, lineup)).remedies };

@@ -1,45 +1,47 @@
 // Which packages a rule or a fix puts side by side, and what reading those finds.
-import { getOrCreate } from "../../../shared/collections";
 import { type Evidence, type Fix, isSame, parseRule, type Resolution, type Rule } from "../../../shared/model";
 import type { Lineup } from "./lineup";
-import type { CodeReader, Pairs } from "./reader";
+import { type Edge, edgesAround, edgesIn, type Pairs, toPairs, worthReading } from "./pairs";
+import type { CodeReader } from "./reader";
 
 export type Change = { rule: Rule } | { fix: Pick<Fix, "rules" | "moves" | "python"> };
 
-export function toPairs(edges: Iterable<readonly [user: string, dependency: string]>): Pairs {
-  const pairs = new Map<string, Set<string>>();
-  for (const [user, dependency] of edges) getOrCreate(pairs, user, () => new Set()).add(dependency);
-  return pairs;
-}
-
-function edgesIn(lineup: Lineup): [user: string, dependency: string][] {
-  return [...lineup.values()].flatMap(({ name, needs }) => needs.map((need): [string, string] => [name, need]));
-}
-
-/** A package that moves meets both its users and its dependencies anew. */
-export function edgesAround(moved: readonly string[], lineup: Lineup): [string, string][] {
-  return edgesIn(lineup).filter((edge) => edge.some((name) => moved.includes(name)));
-}
-
-/** Those whose declarations a rule overrules. If it overrules none, all that it is about. */
-function edgesUnder(rule: Rule, lineup: Lineup, { dependencies }: Resolution): [string, string][] {
+/** The edges that a rule is about, and those of them that are risky: it overrules them, or names their package. */
+function edgesUnder(rule: Rule, lineup: Lineup, { dependencies }: Resolution): { about: Edge[]; risky: Edge[] } {
   const { kind, subject, from } = parseRule(rule);
-  if (kind === "ignore-python") return [];
+  if (kind === "ignore-python" || kind === "index") return { about: [], risky: [] };
   const about = edgesIn(lineup).filter(([user, dependency]) =>
     kind === "no-deps" ? user === subject.name : dependency === subject.name && (from ?? user) === user,
   );
   const overruled = dependencies.filter(
     ({ state, rules }) => state === "overruled" && rules?.some((each) => isSame(each, rule)),
   );
-  const narrowed = about.filter(([user, to]) => overruled.some((each) => each.from === user && each.to === to));
-  return narrowed.length > 0 ? narrowed : about;
+  const risky = about.filter(
+    ([user, to]) => from || kind === "no-deps" || overruled.some((each) => each.from === user && each.to === to),
+  );
+  return { about: risky.length > 0 ? risky : about, risky };
 }
 
 /** `lineup` is as it stands with the change made. */
-export function pairsOf(change: Change, lineup: Lineup, resolution: Resolution): Pairs {
+export async function evidenceFor(
+  change: Change,
+  lineup: Lineup,
+  resolution: Resolution,
+  reader: CodeReader,
+): Promise<Evidence> {
   const { rules, moves } = "fix" in change ? change.fix : { rules: [change.rule], moves: [] };
+  const ruled = rules.map((rule) => edgesUnder(rule, lineup, resolution));
   const moved = moves.flatMap(({ name, to }) => (to === null ? [] : name));
-  return toPairs([...rules.flatMap((rule) => edgesUnder(rule, lineup, resolution)), ...edgesAround(moved, lineup)]);
+  const edges = [...ruled.flatMap(({ about }) => about), ...edgesAround(moved, lineup)];
+  const pairs = await worthReading(
+    edges,
+    ruled.flatMap(({ risky }) => risky),
+    { lineup, reader, reach: "and-cheap" },
+  );
+  const left = toPairs(edges).size - pairs.size;
+  const evidence = await evidenceOn(pairs, lineup, reader);
+  if (left === 0) return evidence;
+  return { ...evidence, verdict: pairs.size === 0 ? "unread" : evidence.verdict, left };
 }
 
 export async function evidenceOn(pairs: Pairs, lineup: Lineup, reader: CodeReader): Promise<Evidence> {

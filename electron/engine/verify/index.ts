@@ -2,8 +2,9 @@
 // From the top: remedies.ts and evidence.ts, reading/ (the lookups), code/ (a release's files), python/ (one file).
 
 export type { CodeRecord } from "./code/release-code";
-export { type Change, evidenceOn, pairsOf, toPairs } from "./evidence";
+export { type Change, evidenceFor, evidenceOn } from "./evidence";
 export { knownBreaks } from "./known-breaks";
 export { type Chosen, installedLineup, type Lineup, needsOf, solvedLineup, toChosen } from "./lineup";
+export { toPairs } from "./pairs";
 export { CodeReader } from "./reader";
 export { findRemedies } from "./remedies";

@@ -5,8 +5,8 @@ import { type CodeFinding, type Edit, type Fix, type Remedy, versionChanges } fr
 import { compareVersions, contains, parseVersion, type Version, withSpecifier } from "../../../shared/packaging";
 import type { InstalledPackage } from "../environments";
 import { type Catalog, only, Pace, type Release, tryOut, widen, withProposal } from "../resolve";
-import { edgesAround, toPairs } from "./evidence";
 import { type Lineup, solvedLineup, toChosen } from "./lineup";
+import { edgesAround, toPairs } from "./pairs";
 import type { CodeReader } from "./reader";
 
 export interface RemedySetting {
