@@ -11,11 +11,13 @@ import { runCommand } from "./shell/commands";
 import { keepFocus } from "./shell/keep-focus";
 import { onShortcutKey } from "./shell/shortcuts";
 import { hasUnsavedWork, useStore } from "./store";
+import { readInBackground } from "./verify/background";
 
 const { connected, disconnected } = useStore.getState();
 connect({ onConnect: connected, onDisconnect: disconnected, onCommand: runCommand });
 
 keepFocus();
+readInBackground();
 window.addEventListener("keydown", onShortcutKey);
 window.addEventListener("beforeunload", (event) => {
   if (!hasUnsavedWork(useStore.getState())) return;

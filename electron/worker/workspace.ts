@@ -16,6 +16,7 @@ import type { Arrangement, Document, EnvironmentChoice, Params, Source } from ".
 import { serveApi } from "../../shared/protocol/server";
 import { toPylock, toRequirementsText } from "../../shared/reports";
 import {
+  askEvidence,
   askFacts,
   askOutdated,
   askRuleEffects,
@@ -47,6 +48,8 @@ import {
   sbomOf,
   toPath,
   traceProject,
+  tryProject,
+  verifyProject,
   workingFolder,
 } from "../engine/operations";
 import { conceal, describeError } from "../engine/system";
@@ -195,6 +198,15 @@ export class Workspace implements Api {
   outdated: Api["outdated"] = async (question, { signal }) => askOutdated(await this.lastOr(question), { signal });
   ruleEffects: Api["ruleEffects"] = async (question, { signal, onPartial }) =>
     askRuleEffects(await this.lastOr(question), { signal }, onPartial);
+
+  evidence: Api["evidence"] = async ({ subject, ...question }, { signal, onPartial }) =>
+    askEvidence(await this.lastOr(question), subject, { signal }, onPartial);
+
+  verify: Api["verify"] = async ({ run, ...question }, { signal, onProgress }) => {
+    const project = await this.lastOr(question);
+    const read = await verifyProject(project, { signal, onProgress });
+    return run ? tryProject(project, read, { ...run, signal, onProgress }) : read;
+  };
 
   rulesToUv: Api["rulesToUv"] = async (document, { signal }) =>
     rulesToUvIn(await this.projectOf(document), document.draft, { signal });

@@ -12,6 +12,8 @@ import type { OpenProject } from "../store/project";
 import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Working } from "../ui/Working";
+import { isBreak, KnownBreaks } from "../verify/KnownBreaks";
+import { VerdictPill } from "../verify/VerdictPill";
 import { MatrixView } from "./MatrixView";
 import { Obstacles } from "./Obstacles";
 import { SettingsForm } from "./SettingsForm";
@@ -101,27 +103,33 @@ function Choosing({ project: { source, draft, stamp }, isShown, failure }: Choos
 function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }): ReactElement {
   const { leaveBundleStep, writeBundles } = useStore.getState();
   const { cells, plans } = review;
+  const warnings = [...cells, ...plans].flatMap((each) => each.warningDetails);
   return (
     <div className="stack">
+      <KnownBreaks warnings={warnings} />
       {plans.length === 0 && <Obstacles matrix={review} />}
       {plans.map((plan, i) => (
         <section className="card stack" key={plan.cell}>
-          <strong>
-            {describeKind(plan)} for {cells[i] && describeCell(cells[i])}
-          </strong>
+          <div className="row spread">
+            <strong>
+              {describeKind(plan)} for {cells[i] && describeCell(cells[i])}
+            </strong>
+            {plan.warningDetails.some(isBreak) && <VerdictPill verdict="breaks" />}
+          </div>
           <code className="place">{plan.output}</code>
           <p>{planSentences(plan).join(" ")}</p>
           <PipCheck plan={{ unmet: plan.unmet, unusable: [] }} />
         </section>
       ))}
       {leftOut.length > 0 && <p className="callout">Left out: {leftOut.join("; ")}.</p>}
-      <Warnings warnings={[...cells, ...plans].flatMap((each) => each.warningDetails)} />
+      <Warnings warnings={warnings} />
       <div className="actions">
         <Button onClick={leaveBundleStep}>Back</Button>
         <span className="gap" />
         <Button onClick={close}>Cancel</Button>
         <Button primary disabled={plans.length === 0} onClick={writeBundles}>
           Make {plans.length > 1 ? count(plans.length, "bundle") : "the bundle"}
+          {warnings.some(isBreak) && " anyway"}
         </Button>
       </div>
     </div>
@@ -129,6 +137,7 @@ function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }
 }
 
 function Written({ made }: { made: Made[] }): ReactElement {
+  const warnings = made.flatMap((each) => each.warningDetails);
   return (
     <div className="stack">
       {made.map((each) => (
@@ -136,7 +145,8 @@ function Written({ made }: { made: Made[] }): ReactElement {
           ✓ {describeMade(each)}
         </p>
       ))}
-      <Warnings warnings={made.flatMap((each) => each.warningDetails)} />
+      <KnownBreaks warnings={warnings} />
+      <Warnings warnings={warnings} />
       <div className="actions">
         <Button primary onClick={close}>
           Done

@@ -1,8 +1,7 @@
 import "./conflicts.css";
 import { ChevronLeft, ChevronRight } from "lucide-react";
-import { Fragment, type ReactElement, useMemo } from "react";
-import { type Conflict, type Fix, firstDeclarer, type Graph } from "../../shared/model";
-import { fixSteps, UNFINISHED_SEARCH } from "../../shared/reports";
+import { Fragment, type ReactElement, useMemo, useState } from "react";
+import type { Conflict, Graph } from "../../shared/model";
 import { useFacts } from "../backend/use-answer";
 import { LookUp } from "../environment/LookUp";
 import { Warnings } from "../package/Warnings";
@@ -11,15 +10,17 @@ import { conflictRows } from "../ruler/claims";
 import { Ruler } from "../ruler/Ruler";
 import { usePackageRows } from "../ruler/use-rows";
 import { useStore } from "../store";
-import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
-import { FixCard } from "./FixCard";
+import { useHeld } from "../ui/use-held";
+import { useBoundaries } from "../verify/boundaries";
+import { Fixes } from "./Fixes";
 
 export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Conflict }): ReactElement {
   const { stepConflict } = useStore.getState();
   const { conflicts } = graph.resolution;
   const index = conflicts.indexOf(conflict);
+  const [isChoosing, setChoosing] = useState(false);
   const noun = graph.isEnvironment ? "problem" : "conflict";
   const arrows = conflicts.length > 1 && (
     <span className="row tight">
@@ -44,14 +45,24 @@ export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Con
         </ol>
         {conflict.kind !== "clash" && <p className="callout">{conflict.advice}</p>}
       </Section>
-      <ConflictRuler graph={graph} conflict={conflict} />
-      {!graph.isEnvironment && <Remedies graph={graph} conflict={conflict} index={index} />}
+      <ConflictRuler graph={graph} conflict={conflict} isHeld={isChoosing} />
+      {!graph.isEnvironment && (
+        <Fixes graph={graph} conflict={conflict} isPointedAt={isChoosing} onPointer={setChoosing} />
+      )}
       <Warnings warnings={besideBanner(graph.resolution)} />
     </>
   );
 }
 
-function ConflictRuler({ graph, conflict }: { graph: Graph; conflict: Conflict }): ReactElement | null {
+interface RulerProps {
+  graph: Graph;
+  conflict: Conflict;
+  /** One more row would push the fixes from under the pointer. */
+  isHeld: boolean;
+}
+
+function ConflictRuler({ graph, conflict, isHeld }: RulerProps): ReactElement | null {
+  const boundaries = useHeld(useBoundaries(conflict.package), isHeld, conflict);
   const { answer } = useFacts(conflict.package);
   const causes = useMemo(() => conflictRows(conflict), [conflict]);
   // In an environment the packages that are content matter too, since a repair must suit them.
@@ -61,35 +72,8 @@ function ConflictRuler({ graph, conflict }: { graph: Graph; conflict: Conflict }
   const installed = graph.isEnvironment ? graph.packages.get(conflict.package)?.version : undefined;
   return (
     <Section heading={`Who allows which ${conflict.package}`}>
-      <Ruler releases={answer.releases} rows={rows} chosen={installed} limit={8} />
+      <Ruler releases={answer.releases} rows={rows} boundaries={boundaries} chosen={installed} limit={8} />
       <LookUp />
     </Section>
-  );
-}
-
-function Remedies({ graph, conflict, index }: { graph: Graph; conflict: Conflict; index: number }): ReactElement {
-  const { conflicts = [], fixes = [], fixSearch } = useStore((state) => state.solved?.resolution) ?? {};
-  const isSearching = useStore((state) => state.status.kind === "fixing");
-  const own = conflicts[index]?.fixes ?? [];
-  const declarer = firstDeclarer(conflict);
-  const rule = { kind: declarer ? "relax" : "override", requirement: conflict.package, from: declarer } as const;
-  const cards = (list: readonly Fix[], isForAll: boolean): ReactElement[] =>
-    list.map((fix, i) => (
-      <FixCard key={fixSteps(fix).join()} graph={graph} fix={fix} isBest={i === 0 && !isForAll} isForAll={isForAll} />
-    ));
-  return (
-    <>
-      <Section heading="Fixes, each checked by resolving">
-        {cards(own, false)}
-        {own.length === 0 && !isSearching && conflict.kind === "clash" && <p className="callout">{conflict.advice}</p>}
-        <small role="status">{isSearching ? "Looking for fixes…" : fixSearch && UNFINISHED_SEARCH[fixSearch]}</small>
-        <LinkButton onClick={() => useStore.getState().showDialog({ kind: "rule", rule })}>
-          Write a rule for this conflict…
-        </LinkButton>
-      </Section>
-      {conflicts.length > 1 && fixes.length > 0 && (
-        <Section heading={`Fixes for all ${conflicts.length} conflicts`}>{cards(fixes, true)}</Section>
-      )}
-    </>
   );
 }

@@ -1,5 +1,5 @@
-import type { ReactElement } from "react";
-import { canEdit, describeChange, describeRule, type Fix, type Graph, withFix } from "../../shared/model";
+import type { ReactElement, ReactNode } from "react";
+import { canEdit, describeChange, describeRule, type Fix, type Graph, type Verdict, withFix } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
 import { MOVE_SIGNS } from "../preview/change";
 import { useStore } from "../store";
@@ -7,7 +7,9 @@ import { isCurrent } from "../store/view";
 import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
 import { Few } from "../ui/Few";
-import { fixBadge, fixRisks, fixTitle } from "./fix-wording";
+import { fixKey } from "../verify/subjects";
+import { VerdictPill } from "../verify/VerdictPill";
+import { fixBadge, fixRisks, fixTitle, overrules } from "./fix-wording";
 
 const MOVES_SHOWN = 5;
 
@@ -15,10 +17,13 @@ interface Props {
   graph: Graph;
   fix: Fix;
   isBest: boolean;
-  isForAll: boolean;
+  isForAll?: boolean;
+  verdict?: Verdict | "reading";
+  /** Its evidence. It stands below the buttons, so that they stay where they are when it comes. */
+  children?: ReactNode;
 }
 
-export function FixCard({ graph, fix, isBest, isForAll }: Props): ReactElement {
+export function FixCard({ graph, fix, isBest, isForAll, verdict, children }: Props): ReactElement {
   const { edit, showDialog, startPreview, attempt } = useStore.getState();
   const project = useStore((state) => state.project);
   // A fix belongs to the draft that was solved, so it waits while a newer one is.
@@ -29,14 +34,18 @@ export function FixCard({ graph, fix, isBest, isForAll }: Props): ReactElement {
   const { edits, rules, moves } = fix;
   const [rule] = rules;
   const title = fixTitle(fix, graph);
+  const risks = fixRisks(fix, graph);
   const steps = [
     ...edits.map(({ from, to }) => (to ? `${from} → ${to}` : `remove ${from}`)),
     ...rules.map(describeRule),
   ];
   const moved = moves.slice(0, MOVES_SHOWN).map(({ name, change }) => `${MOVE_SIGNS[change]}\u00a0${name}`);
   return (
-    <article className={classes("card stack fix", { best: isBest })} aria-label={title}>
-      <span className={rule ? "pill amber clip" : "pill green"}>{fixBadge(fix)}</span>
+    <article className={classes("card stack fix", { best: isBest, breaks: verdict === "breaks" })} aria-label={title}>
+      <div className="row spread">
+        <span className={fix.rules.some(overrules) ? "pill amber clip" : "pill green clip"}>{fixBadge(fix)}</span>
+        {verdict && <VerdictPill verdict={verdict} />}
+      </div>
       <strong>{title}</strong>
       <Few items={steps} limit={3}>
         {(step) => <code key={step}>{step}</code>}
@@ -47,20 +56,21 @@ export function FixCard({ graph, fix, isBest, isForAll }: Props): ReactElement {
           {moves.length > MOVES_SHOWN && ` and ${moves.length - MOVES_SHOWN} more`}
         </small>
       )}
-      {rule && <small>{fixRisks(fix, graph)}</small>}
-      {stranger ? (
+      {risks && <small>{risks}</small>}
+      {graph.isEnvironment ? undefined : stranger ? (
         <small>This changes a line from {stranger.source}. Change it there.</small>
       ) : (
         <div className="row wrap">
           <Button primary={isBest} disabled={!isReady} onClick={use(edit)}>
             {isForAll ? "Apply all" : "Apply"}
           </Button>
-          <Button disabled={!isReady} onClick={use((draft) => startPreview(title, draft))}>
+          <Button disabled={!isReady} onClick={use((draft) => startPreview(title, draft, fixKey(fix)))}>
             Preview
           </Button>
           {rule && steps.length === 1 && <Button onClick={() => showDialog({ kind: "rule", rule })}>Edit…</Button>}
         </div>
       )}
+      {children}
     </article>
   );
 }

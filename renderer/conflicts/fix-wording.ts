@@ -15,6 +15,11 @@ function versionAfter({ moves }: Fix, graph: Graph, name: string): string | unde
   return move ? (move.to ?? undefined) : graph.packages.get(name)?.version;
 }
 
+/** A constraint only narrows the choice. */
+export function overrules({ kind }: Rule): boolean {
+  return kind !== "constrain";
+}
+
 export function fixTitle(fix: Fix, graph: Graph): string {
   const [edit, rule] = [fix.edits[0], fix.rules[0]];
   if (fix.python) return `Use Python ${fix.python}`;
@@ -22,6 +27,7 @@ export function fixTitle(fix: Fix, graph: Graph): string {
   const name = edit?.package ?? (rule ? subjectOf(rule) : "");
   const version = versionAfter(fix, graph, name);
   if (edit) return edit.to === null ? `Do without ${edit.from}` : `Ask for ${name} ${version ?? "at another version"}`;
+  if (rule?.kind === "constrain") return `Use ${name} ${version ?? "at another version"}`;
   return rule?.kind === "ignore"
     ? `Leave ${name} out for ${rule.from}`
     : `Let ${rule?.from} use ${name} ${version ?? ""}`.trim();
@@ -29,13 +35,13 @@ export function fixTitle(fix: Fix, graph: Graph): string {
 
 export function fixBadge({ rules }: Fix): string {
   const overruled = unique(rules.flatMap(({ from }) => from ?? []));
-  if (rules.length === 0) return "keeps every declaration";
+  if (!rules.some(overrules)) return "keeps every declaration";
   return `overrules ${overruled.length > 1 ? count(overruled.length, "package") : overruled[0]}`;
 }
 
 /** What could go wrong, for a fix that overrules a package. */
 export function fixRisks(fix: Fix, graph: Graph): string | undefined {
-  const [rule, ...others] = fix.rules;
+  const [rule, ...others] = fix.rules.filter(overrules);
   if (!rule) return undefined;
   const ignored = fix.rules.filter(({ kind }) => kind === "ignore").map(subjectOf);
   if (ignored.length) return `Whatever uses ${listOf(unique(ignored))} will fail, and pip check will report it.`;

@@ -4,12 +4,13 @@ import type { Picture, Tone } from "../graph/picture";
 export const TONE_COLOURS: Record<Tone, string> = {
   plain: "#7b8598",
   conflict: "#c4241a",
+  breaks: "#c4241a",
   overruled: "#8f5a00",
   changed: "#6d35c7",
   removed: "#6d35c7",
 };
 
-export const isDashed = (tone: Tone): boolean => tone === "overruled" || tone === "removed";
+export const isDashed = (tone: Tone): boolean => ["breaks", "overruled", "removed"].includes(tone);
 
 export const printable = (text: string): string => text.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, " ");
 

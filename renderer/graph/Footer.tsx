@@ -15,6 +15,7 @@ export function Footer({ graph, picture: { nodes, edges } }: { graph: Graph; pic
       <ul className="legend row wrap gap" aria-label="Legend">
         <li className="requested">{graph.isEnvironment ? "top level" : "asked for"}</li>
         <li className="conflict">{graph.isEnvironment ? "not met" : "conflict"}</li>
+        {edges.some(({ tone }) => tone === "breaks") && <li className="breaks">breaks</li>}
         {!graph.isEnvironment && <li className="overruled">overruled</li>}
         {hasChanges && <li className="changed">changed</li>}
         {nodes.some(({ folded }) => folded > 0) && <li title="Dependencies whose edges are not drawn">+N not drawn</li>}

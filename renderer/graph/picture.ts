@@ -5,7 +5,7 @@ import { readableSpecifier } from "../../shared/packaging";
 import { moveCaption } from "../preview/change";
 import { edgeId, type Framing, type Link, linksIn, namesIn, withFolds } from "./scope";
 
-export type Tone = "plain" | "conflict" | "overruled" | "changed" | "removed";
+export type Tone = "plain" | "conflict" | "breaks" | "overruled" | "changed" | "removed";
 
 export function isChange({ tone }: { tone: Tone }): boolean {
   return tone === "changed" || tone === "removed";
@@ -117,13 +117,15 @@ function labelOf(declared: readonly Dependency[]): string {
 function edgeLook(
   link: Link,
   cause: DependencyCause | undefined,
-  { graph, change }: Framing,
+  { graph, change, broken }: Framing,
 ): Pick<PictureEdge, "tone" | "label"> {
   const declared = graph.between(link.from, link.to);
   const label = labelOf(declared);
   if (cause)
     return { tone: "conflict", label: label || readableSpecifier(cause.declarations.at(-1)?.specifier ?? "") || "any" };
   if (declared.some(({ state }) => state === "unmet")) return { tone: "conflict", label: label || "any" };
+  if (broken?.some(({ from, to }) => from === link.from && to === link.to))
+    return { tone: "breaks", label: "✕ breaks" };
   if (declared.some(isDropped)) return { tone: "overruled", label: "dropped" };
   if (declared.some(({ state }) => state === "overruled")) return { tone: "overruled", label };
   if (declared.length === 0) return { tone: "removed", label };

@@ -19,6 +19,8 @@ export interface Framing {
   conflict?: Conflict;
   change?: Change;
   isPreview?: boolean;
+  /** From each package whose import is known to fail, to the one that lacks what it needs. */
+  broken?: readonly Link[];
 }
 
 /** Beyond this a whole graph is a hairball, so it opens folded or around the conflict. */
@@ -136,7 +138,20 @@ function changeLinks({ before, after, moves, cleared, caused, viewed }: Change):
   return [...base, ...hung];
 }
 
-export function linksIn({ graph, scope, conflict, change }: Framing): Link[] {
+export function linksIn(framing: Framing): Link[] {
+  const { graph, scope, broken = [] } = framing;
+  const links = scopeLinks(framing);
+  // An overview leaves no break out. A closer look has those between the packages that it draws.
+  if (scope.kind === "requested")
+    return [...links, ...broken.flatMap((link) => [...shortestPath(graph, link.from ?? ""), link])];
+  const drawn = namesIn(links);
+  return [
+    ...links,
+    ...broken.filter(({ from, to }) => drawn.has(to) && (scope.kind === "changes" || drawn.has(from ?? ""))),
+  ];
+}
+
+function scopeLinks({ graph, scope, conflict, change }: Framing): Link[] {
   switch (scope.kind) {
     case "all": {
       const gone = change?.before.resolution.dependencies.filter(({ to }) => change.moves.get(to)?.change === "remove");

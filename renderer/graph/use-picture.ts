@@ -4,6 +4,7 @@ import { useStore } from "../store";
 import { currentConflict } from "../store/view";
 import { type Picture, toPicture } from "./picture";
 import { defaultScope, edgeId, type Framing, isPossible, type Link, pathLinks, type Scope } from "./scope";
+import { useBrokenLinks } from "./use-broken-links";
 import type { Request } from "./use-layout";
 
 export function drawsAll({ nodes, edges }: Picture, links: readonly Link[]): boolean {
@@ -21,16 +22,18 @@ export function usePicture(graph: Graph, tidied: number, isShown: boolean): Requ
   const conflict = useStore(currentConflict);
   const change = useStore((state) => state.change);
   const previewed = useStore((state) => state.preview?.change);
+  const broken = useBrokenLinks(false);
+  const brokenAfter = useBrokenLinks(true);
 
   const base = useMemo(() => {
-    const within = (scope: Scope): Framing => ({ graph, scope, conflict, change });
+    const within = (scope: Scope): Framing => ({ graph, scope, conflict, change, broken });
     const isChosen = chosen !== undefined && isPossible(within(chosen));
     const framing = within(isChosen ? chosen : defaultScope(graph, change));
     const picture = toPicture(framing, folds);
     const subject = framing.scope.kind === "conflict" ? conflict?.title : undefined;
     const outlook = JSON.stringify([isChosen ? chosen : framing.scope.kind === "requested", tidied]);
     return { framing, picture, outlook, subject, folds, isPreview: false };
-  }, [graph, chosen, conflict, change, folds, tidied]);
+  }, [graph, chosen, conflict, change, broken, folds, tidied]);
 
   return useMemo(() => {
     const redrawn = (framing: Framing): typeof base => ({ ...base, framing, picture: toPicture(framing, folds) });
@@ -38,7 +41,7 @@ export function usePicture(graph: Graph, tidied: number, isShown: boolean): Requ
       const scope: Scope = { kind: base.framing.scope.kind === "all" ? "all" : "changes" };
       const { outlook } = base;
       const isInPlace = ["all", "conflict"].includes(base.framing.scope.kind);
-      const diff = redrawn({ graph: previewed.after, scope, change: previewed, isPreview: true });
+      const diff = redrawn({ graph: previewed.after, scope, change: previewed, isPreview: true, broken: brokenAfter });
       return { ...diff, isPreview: true, outlook: isInPlace ? outlook : "preview" };
     }
     if (!revealed || !graph.has(revealed)) return base;
@@ -46,5 +49,5 @@ export function usePicture(graph: Graph, tidied: number, isShown: boolean): Requ
     if (base.framing.scope.kind !== "requested" && drawsAll(base.picture, pathLinks(graph, revealed))) return base;
     const paths = redrawn({ ...base.framing, scope: { kind: "paths", name: revealed } });
     return { ...paths, outlook: JSON.stringify([revealed, tidied]), subject: undefined };
-  }, [base, graph, folds, revealed, previewed, tidied]);
+  }, [base, graph, folds, revealed, previewed, brokenAfter, tidied]);
 }

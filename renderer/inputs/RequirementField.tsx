@@ -7,6 +7,7 @@ import { Ruler } from "../ruler/Ruler";
 import { usePackageRows } from "../ruler/use-rows";
 import { useStore } from "../store";
 import { Field } from "../ui/Field";
+import { useBoundaries } from "../verify/boundaries";
 import { completions, nameIn } from "./completion";
 
 const TYPING_MS = 200;
@@ -26,6 +27,7 @@ export function RequirementField({ value, error, rangeLabel, onChange }: Props):
   const name = nameIn(value);
   const { answer } = useFacts(name, name && graph?.has(name) ? 0 : TYPING_MS);
   const rows = usePackageRows(graph, name);
+  const boundaries = useBoundaries(name);
   const parsed = tryRequirement(value);
   const releases = answer?.releases ?? [];
   const pinned = releases.find(({ version }) => parsed && formatSpecifier(parsed.specifier) === `==${version}`);
@@ -46,7 +48,13 @@ export function RequirementField({ value, error, rangeLabel, onChange }: Props):
         data-autofocus
       />
       {name && releases.length > 0 && !parsed?.url && (
-        <Ruler releases={releases} rows={rows} chosen={graph?.packages.get(name)?.version} limit={2}>
+        <Ruler
+          releases={releases}
+          rows={rows}
+          boundaries={boundaries}
+          chosen={graph?.packages.get(name)?.version}
+          limit={2}
+        >
           {(scale) => (
             <RangeRow
               scale={scale}

@@ -10,6 +10,7 @@ import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
 import { Dialog } from "../ui/Dialog";
 import { Working } from "../ui/Working";
+import { isBreak, KnownBreaks } from "../verify/KnownBreaks";
 import { EnvironmentForm } from "./EnvironmentForm";
 import { History } from "./History";
 import { NoPlan } from "./NoPlan";
@@ -60,6 +61,7 @@ export function InstallDialog({ project, install }: { project: OpenProject; inst
           <p className="callout green" role="status">
             ✓ {describeOutcome(install.plan)} {WORDS[install.task.kind].where} {install.plan.environment.path}
           </p>
+          <KnownBreaks warnings={[...install.plan.warningDetails, ...install.warningDetails]} />
           <PipCheck plan={install.plan} />
           <Warnings warnings={install.warningDetails} />
           <div className="actions">
@@ -109,5 +111,6 @@ function Review({ task, review: { plan, resolution } }: { task: Task; review: Re
 }
 
 function commitLabel({ kind }: Task, plan?: Plan): string {
-  return plan?.changes.some(({ file }) => file?.source) ? "Build and install" : WORDS[kind].commit;
+  const label = plan?.changes.some(({ file }) => file?.source) ? "Build and install" : WORDS[kind].commit;
+  return plan?.warningDetails.some(isBreak) ? `${label} anyway` : label;
 }

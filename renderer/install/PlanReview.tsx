@@ -15,12 +15,14 @@ import { Warnings } from "../package/Warnings";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { ScrollingTable } from "../ui/ScrollingTable";
+import { KnownBreaks } from "../verify/KnownBreaks";
 
 const ACTIONS = { add: "+ add", upgrade: "↑ upgrade", downgrade: "↓ downgrade", reinstall: "↻ reinstall" };
 
 export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Resolution }): ReactElement {
   const { environment, changes, unchanged, undoes, sharedFiles } = plan;
   const built = changes.filter(({ file }) => file?.source).map(({ name }) => name);
+  const warnings = [...(resolution?.warningDetails ?? []), ...plan.warningDetails];
   const sentences = [
     isEmptyPlan(plan) ? "There is nothing to do" : describeTally(plan),
     undoes && `This takes back ${undoes.length > 1 ? "changes" : "change"} ${listOf(undoes.map(String))}`,
@@ -33,6 +35,7 @@ export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Reso
         {environment.create ? "Creates" : "Changes"} <code>{environment.path}</code>, with Python {environment.python}.
         {sentences.map((sentence) => (sentence ? ` ${sentence}.` : "")).join("")}
       </p>
+      <KnownBreaks warnings={warnings} />
       {resolution && <AgainstGraph resolution={resolution} />}
       {built.length > 0 && (
         <p className="callout amber">
@@ -48,7 +51,7 @@ export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Reso
         </section>
       )}
       <PipCheck plan={plan} />
-      <Warnings warnings={[...(resolution?.warningDetails ?? []), ...plan.warningDetails]} />
+      <Warnings warnings={warnings} />
     </>
   );
 }

@@ -7,6 +7,8 @@ import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
+import { BreakSection } from "../verify/BreakSection";
+import { useBreaks } from "../verify/breaks";
 import { keyOf, PackageLink, StatePill, stateOf } from "./PackageLink";
 import { Releases } from "./Releases";
 
@@ -14,6 +16,7 @@ export function EdgePanel({ graph, from, to }: { graph: Graph; from: string; to:
   const { select, showDialog } = useStore.getState();
   const facts = useFacts(to);
   const declared = graph.between(from, to);
+  const broken = useBreaks().find((each) => each.from === from && each.to === to);
   const requirement = to + readableSpecifier(declared[0]?.specifier ?? "");
   const offers: [string, Rule][] = [
     ["Relax…", { kind: "relax", requirement, from }],
@@ -26,7 +29,13 @@ export function EdgePanel({ graph, from, to }: { graph: Graph; from: string; to:
         <h2>
           <PackageLink name={from} /> → <PackageLink name={to} />
         </h2>
-        {declared.length === 0 && <p className="muted">Another release of {from} declares this, not the chosen one.</p>}
+        {declared.length === 0 && (
+          <p className="muted">
+            {broken
+              ? `${from} imports ${to} without declaring it.`
+              : `Another release of ${from} declares this, not the chosen one.`}
+          </p>
+        )}
         {declared.map((each) => (
           <p className="card" key={keyOf(each)}>
             {from} {graph.packages.get(from)?.version} needs <code>{each.requirement}</code>, and gets{" "}
@@ -44,6 +53,7 @@ export function EdgePanel({ graph, from, to }: { graph: Graph; from: string; to:
           </div>
         )}
       </Section>
+      {broken && <BreakSection graph={graph} broken={broken} />}
       <Releases graph={graph} name={to} facts={facts} />
     </>
   );

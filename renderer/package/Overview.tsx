@@ -4,6 +4,9 @@ import { count, formatBytes } from "../../shared/text";
 import { besideBanner } from "../project/banner-warnings";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
+import { BreakSection } from "../verify/BreakSection";
+import { useBreaks } from "../verify/breaks";
+import { VerifyOffer } from "../verify/VerifyOffer";
 import { keyOf, PackageLink } from "./PackageLink";
 import { totalSize } from "./provenance";
 import { Warnings } from "./Warnings";
@@ -15,15 +18,17 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
   const { packages, dependencies } = graph.resolution;
   const requested = packages.filter((each) => each.requested);
   const overruled = dependencies.filter(({ state }) => state === "overruled");
+  const breaks = useBreaks();
   const bytes = totalSize(packages);
   const heaviest = requested
     .map(({ name }) => ({ name, brings: graph.brings(name).size }))
     .filter(({ brings }) => brings > 0)
     .sort((a, b) => b.brings - a.brings)
     .slice(0, HEAVIEST_SHOWN);
-  const [whose, verdict, where] = graph.isEnvironment
+  const [whose, sound, where] = graph.isEnvironment
     ? [`The top level has ${requested.length}`, describeSoundness(graph.resolution).toLowerCase(), "on disk"]
     : [`You ask for ${requested.length}`, "no conflict", "of wheels"];
+  const verdict = breaks.length ? count(breaks.length, "break") : sound;
   return (
     <>
       <Section heading="Result">
@@ -35,6 +40,10 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
           </p>
         )}
       </Section>
+      <Few items={breaks} limit={2}>
+        {(each) => <BreakSection key={`${each.from} ${each.to}`} graph={graph} broken={each} />}
+      </Few>
+      {packages.length > 0 && <VerifyOffer />}
       {heaviest.length > 1 && (
         <Section heading="What brings in most">
           <ul>

@@ -9,6 +9,7 @@ import { useStore } from "../store";
 import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
+import { BreakLinks } from "../verify/BreakLinks";
 import { Declarations } from "./Declarations";
 import { PackageActions } from "./PackageActions";
 import { PackageLinks } from "./PackageLink";
@@ -51,6 +52,7 @@ export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
                 </LinkButton>
               ),
           )}
+        {!isPreview && <BreakLinks name={name} />}
         {marker && (
           <p className={marker.status === "quarantined" ? "callout red" : "callout"}>{describeMarker(name, marker)}</p>
         )}

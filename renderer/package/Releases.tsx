@@ -6,6 +6,7 @@ import { Ruler } from "../ruler/Ruler";
 import { usePackageRows } from "../ruler/use-rows";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
+import { useBoundaries } from "../verify/boundaries";
 
 interface Props {
   graph: Graph;
@@ -15,6 +16,7 @@ interface Props {
 
 export function Releases({ graph, name, facts: { answer, error } }: Props): ReactElement {
   const rows = usePackageRows(graph, name);
+  const boundaries = useBoundaries(name);
   const isLocal = useIsLocal();
   const version = graph.packages.get(name)?.version;
   const outdated = answer?.outdated;
@@ -24,7 +26,7 @@ export function Releases({ graph, name, facts: { answer, error } }: Props): Reac
         {!answer && <p className="muted">{error ?? "Reading its releases…"}</p>}
         {answer && rows.length === 0 && <p className="muted">Nothing limits its version.</p>}
         {answer && (rows.length > 0 || answer.releases.length > 1) && (
-          <Ruler releases={answer.releases} rows={rows} chosen={version} limit={4} />
+          <Ruler releases={answer.releases} rows={rows} boundaries={boundaries} chosen={version} limit={4} />
         )}
         <LookUp />
       </Section>

@@ -4,12 +4,15 @@ import { useStore } from "../store";
 import { LinkButton } from "../ui/Button";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
+import { isBreak } from "../verify/KnownBreaks";
 
+/** All but the breaks, which `KnownBreaks` shows first. */
 export function Warnings({ warnings }: { warnings: readonly Warning[] }): ReactElement | null {
-  if (warnings.length === 0) return null;
+  const shown = distinctWarnings(warnings.filter((each) => !isBreak(each)));
+  if (shown.length === 0) return null;
   return (
     <Section heading="Warnings">
-      <Few items={distinctWarnings(warnings)} limit={4}>
+      <Few items={shown} limit={4}>
         {({ text, suggestion }) => (
           <p className="callout" key={text}>
             {text}{" "}

@@ -15,6 +15,8 @@ interface Props {
   submit: string;
   /** What stands in the place of the effect until there is a draft. */
   idle: string;
+  /** More about the draft, shown in its effect once it has been solved. */
+  outlook?: ReactNode;
   /** Whether so much may have been typed that one Escape must not throw it away. */
   isPrecious?: boolean;
   children: ReactNode;
@@ -27,6 +29,7 @@ export function DraftDialog({
   previewTitle,
   submit,
   idle,
+  outlook,
   isPrecious,
   children,
 }: Props): ReactElement {
@@ -61,7 +64,9 @@ export function DraftDialog({
         onSubmit={apply}
       >
         {children}
-        <Effect draft={draft} idle={idle} />
+        <Effect draft={draft} idle={idle}>
+          {outlook}
+        </Effect>
         <div className="actions">
           {isWarned && (
             <small className="gap error" role="alert">

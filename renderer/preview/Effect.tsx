@@ -14,7 +14,7 @@ const TYPING_MS = 300;
 const ORDER = ["downgrade", "remove", "upgrade", "add"];
 
 /** What a draft would do, solved again as the user types. `draft` must be a new object only when it has changed. */
-export function Effect({ draft, idle }: { draft?: Draft; idle: string }): ReactElement {
+export function Effect({ draft, idle, children }: { draft?: Draft; idle: string; children?: ReactNode }): ReactElement {
   const source = useStore((state) => state.project?.source);
   const offline = useStore((state) => state.offline);
   const graph = useStore((state) => state.graph);
@@ -31,7 +31,7 @@ export function Effect({ draft, idle }: { draft?: Draft; idle: string }): ReactE
       {!draft && <p className="muted">{idle}</p>}
       {isAwaited && <p className="muted">Resolving with this change…</p>}
       {failure !== undefined && <Failure error={failure} />}
-      {change && !isAwaited && <Outcome change={change} />}
+      {change && !isAwaited && <Outcome change={change}>{children}</Outcome>}
     </EffectBox>
   );
 }
@@ -51,7 +51,7 @@ export function EffectBox({ label, isBusy, children }: BoxProps): ReactElement {
   );
 }
 
-export function Outcome({ change }: { change: Change }): ReactElement {
+export function Outcome({ change, children }: { change: Change; children?: ReactNode }): ReactElement {
   const { before, after, moves, caused } = change;
   const { conflicts } = after.resolution;
   const sorted = [...moves.values()].sort((a, b) => ORDER.indexOf(a.change) - ORDER.indexOf(b.change));
@@ -67,6 +67,7 @@ export function Outcome({ change }: { change: Change }): ReactElement {
         {summaryOf(change) || "Nothing changes"}
         {growth !== 0 && `; ${formatBytes(Math.abs(growth))} ${growth > 0 ? "more" : "less"} to download`}.
       </p>
+      {children}
       {caused.map(({ title, explanation, suggestions }) => (
         <p className="callout red" key={explanation}>
           <strong>{title}.</strong> {explanation}

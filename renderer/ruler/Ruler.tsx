@@ -11,13 +11,16 @@ import {
   useState,
 } from "react";
 import { allowedBy, type ListedRelease, type Scale, type Span, type Stop, spansOf, toScale } from "../../shared/model";
-import { count } from "../../shared/text";
+import { count, someOf } from "../../shared/text";
 import { useFew } from "../ui/Few";
+import type { Boundary } from "../verify/boundaries";
 import type { Row } from "./claims";
 
 interface Props {
   releases: readonly ListedRelease[];
   rows: readonly Row[];
+  /** Where names that other packages use come or go. */
+  boundaries: readonly Boundary[];
   /** The version to mark. */
   chosen?: string;
   limit?: number;
@@ -28,23 +31,39 @@ interface Props {
 /** The gaps and the chosen version, which every track shows. */
 const MarksContext = createContext<ReactNode>(null);
 
+/** A boundary on the scale. With `isGone`, it is the newer releases that lack the names. */
+interface Cut extends Boundary {
+  below: Stop;
+  above: Stop;
+  isGone: boolean;
+}
+
 function placed({ start, end }: Span): CSSProperties {
   return { left: `${start * 100}%`, width: `${(end - start) * 100}%` };
 }
 
 /** A project's releases from old to new, and which of them each party allows. */
-export function Ruler({ releases, rows, chosen, limit = 6, children }: Props): ReactElement {
+export function Ruler({ releases, rows, boundaries, chosen, limit = 6, children }: Props): ReactElement {
   const scale = useMemo(
     () =>
       toScale(
         releases.map(({ version }) => version),
         rows,
+        boundaries.flatMap(({ has, lacks }) => [has, lacks]),
       ),
-    [releases, rows],
+    [releases, rows, boundaries],
   );
   const { shown, toggle } = useFew(rows, limit);
   const { stops, gaps } = scale;
-  const mark = stops.find(({ version, isListed }) => isListed && version.text === chosen);
+  const stopAt = (text?: string): Stop | undefined =>
+    stops.find(({ version, isListed }) => isListed && version.text === text);
+  const mark = stopAt(chosen);
+  const cuts = boundaries.flatMap((boundary): Cut[] => {
+    const [has, lacks] = [stopAt(boundary.has), stopAt(boundary.lacks)];
+    if (!has || !lacks) return [];
+    const isGone = has.start < lacks.start;
+    return [{ ...boundary, isGone, below: isGone ? has : lacks, above: isGone ? lacks : has }];
+  });
   const marks = (
     <>
       {gaps.map((gap) => (
@@ -68,6 +87,9 @@ export function Ruler({ releases, rows, chosen, limit = 6, children }: Props): R
               </Track>
             );
           })}
+          {cuts.map((cut) => (
+            <CutTrack key={`${cut.user} ${cut.lacks}`} cut={cut} />
+          ))}
           {(unusable.size > 0 || rows.length === 0) && (
             <Track
               label="Usable on this target"
@@ -79,10 +101,15 @@ export function Ruler({ releases, rows, chosen, limit = 6, children }: Props): R
           )}
           {children?.(scale)}
         </MarksContext>
-        <Axis scale={scale} mark={mark} />
+        <Axis scale={scale} mark={mark} cuts={cuts} />
       </div>
       {toggle}
       {gaps.length > 0 && <small className="error">{describeGaps(gaps)}</small>}
+      {cuts.map(({ user, names, has, lacks }) => (
+        <small key={`${user} ${lacks}`} className="error">
+          {user} uses <code>{someOf(names, 2)}</code>, which {has} has and {lacks} lacks.
+        </small>
+      ))}
     </div>
   );
 }
@@ -92,6 +119,19 @@ function describeGaps(gaps: Scale["gaps"]): string {
     return "The ranges do not meet. A hollow bar is one with no known release.";
   const places = gaps.slice(0, 3).map(({ below, above }) => `between ${below.version.text} and ${above.version.text}`);
   return `${gaps.length > 1 ? "Gaps" : "The gap is"} ${places.join(", ")}${gaps.length > 3 ? ", and more" : ""}.`;
+}
+
+/** Only the releases near the boundary were read, so the bar fades away from it. */
+function CutTrack({ cut: { user, names, below, above, isGone } }: { cut: Cut }): ReactElement {
+  const span = isGone ? { start: 0, end: below.end } : { start: above.start, end: 1 };
+  return (
+    <Track label={`What ${user} imports`} caption={someOf(names, 1)} tone={isGone ? "code gone" : "code new"}>
+      <Bars spans={[span]} />
+      <b className="ruler-cut" style={{ left: `${(isGone ? above.start : below.end) * 100}%` }} aria-hidden>
+        ✕
+      </b>
+    </Track>
+  );
 }
 
 export function Track(props: { label: string; caption: string; tone: string; children: ReactNode }): ReactElement {
@@ -121,7 +161,9 @@ export function Bars({ spans, className }: { spans: readonly Span[]; className?:
 const CHARACTER_WIDTH = 7;
 
 /** As many labels as fit, the telling ones first. */
-function Axis({ scale: { stops, edges, gaps }, mark }: { scale: Scale; mark?: Stop }): ReactElement {
+function Axis({ scale, mark, cuts }: { scale: Scale; mark?: Stop; cuts: readonly Cut[] }): ReactElement {
+  const { stops, edges } = scale;
+  const gaps = [...scale.gaps, ...cuts];
   const ref = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
   useLayoutEffect(() => {

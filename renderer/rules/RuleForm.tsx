@@ -10,6 +10,7 @@ import { DraftDialog } from "../preview/DraftDialog";
 import { useStore } from "../store";
 import { Field } from "../ui/Field";
 import { Select } from "../ui/Select";
+import { RuleOutlook } from "./RuleEvidence";
 
 const MEANINGS: Record<RuleKind, string> = {
   relax: "where a package depends on this project, also accept these versions",
@@ -70,6 +71,7 @@ export function RuleForm({ rule: initial, index, draft: current }: Props): React
       draft={draft}
       previewTitle={describeRule(rule)}
       submit="Apply rule"
+      outlook={draft && <RuleOutlook draft={draft} index={index ?? current.rules.length} />}
       idle="What the rule would change is shown here before you apply it."
     >
       <Select label="Kind" choices={KINDS} value={kind} onChange={changeKind} />

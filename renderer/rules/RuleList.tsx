@@ -15,6 +15,7 @@ import { useStore } from "../store";
 import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
+import { RuleEvidence } from "./RuleEvidence";
 
 /** Judging takes a solve for each rule, so it gives way to whatever the user does next. */
 const JUDGE_AFTER_MS = 400;
@@ -87,6 +88,7 @@ function RuleCard({ rule, effect, children }: { rule: Rule; effect?: RuleEffect;
       <code>{describeRuleSubject(rule)}</code>
       {rule.reason && <p className="muted">{rule.reason}</p>}
       {isOn && <Verdict effect={effect} />}
+      {isOn && <RuleEvidence rule={rule} />}
     </li>
   );
 }

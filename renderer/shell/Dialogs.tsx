@@ -12,6 +12,7 @@ import { SourcesDialog } from "../sources/SourcesDialog";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import type { OpenDialog } from "../store/session";
+import { VerifyDialog } from "../verify/VerifyDialog";
 import { LeaveDialog } from "./LeaveDialog";
 import { Palette } from "./Palette";
 import { SaveAsDialog } from "./SaveAsDialog";
@@ -43,6 +44,8 @@ function formFor(dialog: OpenDialog | undefined, project: OpenProject, base: Ope
       return <SourcesDialog />;
     case "pins":
       return <PinsDialog />;
+    case "verify":
+      return <VerifyDialog project={project} />;
     case "bundle":
       return <BundleDialog project={project} />;
     case "diff":

@@ -10,15 +10,19 @@ import { allRules, isResolved } from "../store/view";
 import { Button } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Popover } from "../ui/Popover";
+import { useBreaks } from "../verify/breaks";
+import { canVerify } from "../verify/slice";
 import { actionsOf, runCommand } from "./commands";
 import { describeKeys } from "./shortcuts";
 import { TargetPicker } from "./TargetPicker";
 
 export function TopBar({ project }: { project: OpenProject }): ReactElement {
-  const { close, undo, redo, save, showConflict, chooseEnvironment } = useStore.getState();
+  const { close, undo, redo, save, select, showConflict, chooseEnvironment } = useStore.getState();
   const graph = useStore((state) => state.graph);
   const solved = useStore((state) => state.solved);
   const resolves = useStore(isResolved);
+  const isVerifiable = useStore(canVerify);
+  const breaks = useBreaks();
   const isEnvironment = project.kind === "environment";
   const conflicts = graph?.resolution.conflicts.length ?? 0;
   const rules = allRules(project.draft.rules, solved).filter((rule) => rule.enabled !== false);
@@ -27,6 +31,10 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
     : resolves
       ? undefined
       : "Only a project that resolves can be installed.";
+  const [firstBreak] = breaks;
+  // The overview has all the breaks, but it gives way to a conflict.
+  const showBreaks = (): void =>
+    select(firstBreak && conflicts > 0 ? { kind: "edge", from: firstBreak.from, to: firstBreak.to } : undefined);
   return (
     <header className="top-bar row">
       <IconButton icon={House} label="Close project" onClick={close} />
@@ -39,10 +47,15 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
           ✕ {count(conflicts, isEnvironment ? "problem" : "conflict")}
         </Button>
       )}
-      {resolves && (
+      {resolves && !(isEnvironment && firstBreak) && (
         <span className="pill green">
           ✓ {isEnvironment && graph ? describeSoundness(graph.resolution) : "Resolved"}
         </span>
+      )}
+      {firstBreak && (
+        <Button className="pill red" onClick={showBreaks}>
+          ✕ {count(breaks.length, "break")}
+        </Button>
       )}
       {rules.length > 0 && <span className="pill amber">{count(rules.length, "rule")}</span>}
       <span className="gap" />
@@ -62,7 +75,14 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
           {(done) => <Menu name={menu} done={done} />}
         </Popover>
       ))}
-      {isEnvironment && <Button onClick={() => runCommand("history")}>History…</Button>}
+      {isEnvironment && (
+        <>
+          <Button disabled={!isVerifiable} onClick={() => runCommand("verify")}>
+            Verify…
+          </Button>
+          <Button onClick={() => runCommand("history")}>History…</Button>
+        </>
+      )}
       {project.projectFile && (
         <Button disabled={!isDirty(project)} onClick={() => save()}>
           Save

@@ -12,6 +12,7 @@ import type { OpenDialog } from "../store/session";
 import type { State } from "../store/state";
 import { isResolved } from "../store/view";
 import { download } from "../ui/files";
+import { canVerify } from "../verify/slice";
 
 type Action = () => unknown;
 
@@ -65,6 +66,7 @@ export function actionsOf(state: State): Partial<Record<MenuCommand, Action | fa
     "import-rules": dialog({ kind: "import-rules" }),
     sources: dialog({ kind: "sources" }),
     offline: !welcome?.offline && (() => state.setOffline(!offline)),
+    verify: canVerify(state) && state.showVerification,
     install: resolution && project.projectFile !== undefined && state.chooseEnvironment,
     history: project.kind !== "sample" && (() => state.showHistory()),
     bundle: project.projectFile !== undefined && dialog({ kind: "bundle" }),

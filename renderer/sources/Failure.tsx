@@ -1,6 +1,7 @@
 import "./sources.css";
 import type { ReactElement } from "react";
 import { BuildFailed, type BuildQuestion, BuildRefused, messageOf, NeedsConsent } from "../../shared/errors";
+import { Log } from "../ui/Log";
 import { BuildPrompt } from "./BuildPrompt";
 import { ConsentPrompt } from "./ConsentPrompt";
 
@@ -24,12 +25,7 @@ export function Failure({ error, onAnswered }: Props): ReactElement {
       <p className="callout red failure" tabIndex={0}>
         {messageOf(error)}
       </p>
-      {error instanceof BuildFailed && error.log && (
-        // biome-ignore lint/a11y/noNoninteractiveTabindex: likewise
-        <pre className="build-log" role="log" aria-label="Build log" tabIndex={0} ref={showEnd}>
-          {error.log}
-        </pre>
-      )}
+      {error instanceof BuildFailed && error.log && <Log label="Build log" text={error.log} />}
     </>
   );
 }
@@ -42,9 +38,4 @@ export function FailureAlert({ error, onAnswered }: Props): ReactElement | null 
       <Failure error={error} onAnswered={onAnswered} />
     </div>
   );
-}
-
-/** The cause is in a log's last lines. */
-function showEnd(log: HTMLElement | null): void {
-  log?.scrollTo(0, log.scrollHeight);
 }

@@ -40,7 +40,7 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
 
   function replace(project: OpenProject | undefined): void {
     get().cancelSolve();
-    set({ ...NO_RESULT, ...FRESH_VIEW, project, dialog: undefined, notice: undefined });
+    set({ ...NO_RESULT, ...FRESH_VIEW, project, dialog: undefined, notice: undefined, keepsVerifying: false });
     watch();
   }
 

@@ -1,6 +1,7 @@
 import { create } from "zustand";
 import { createBundleSlice } from "../bundle/slice";
 import { createInstallSlice } from "../install/slice";
+import { createVerifySlice } from "../verify/slice";
 import { createDiskSlice } from "./disk";
 import { createProjectSlice, isDirty } from "./project";
 import { createSessionSlice } from "./session";
@@ -16,6 +17,7 @@ export const useStore = create<State>()((...store) => ({
   ...createViewSlice(...store),
   ...createInstallSlice(...store),
   ...createBundleSlice(...store),
+  ...createVerifySlice(...store),
 }));
 
 export function hasUnsavedWork(state: State): boolean {

@@ -21,6 +21,7 @@ export type OpenDialog =
         | "text"
         | "sources"
         | "pins"
+        | "verify"
         | "bundle"
         | "diff"
         | "audit"

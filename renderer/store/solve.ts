@@ -5,6 +5,7 @@ import type { Draft, Question } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
 import { Runner } from "../backend/runner";
 import { type Change, changeBetween } from "../preview/change";
+import { NOTHING_READ } from "../verify/slice";
 import type { Slice } from "./state";
 import { currentConflict } from "./view";
 
@@ -20,6 +21,8 @@ export type SolveStatus =
 export interface Preview {
   title: string;
   draft: Draft;
+  /** For a fix, the key of its evidence. */
+  subject?: string;
   /** Absent until it has been solved. */
   change?: Change;
 }
@@ -40,12 +43,13 @@ export interface SolveSlice {
   cancelSolve(): void;
   /** Lets questions about an environment use the index. */
   lookUp(): void;
-  startPreview(title: string, draft: Draft): Promise<void>;
+  startPreview(title: string, draft: Draft, subject?: string): Promise<void>;
   endPreview(): void;
   dismissChange(): void;
 }
 
 export const NO_RESULT = {
+  ...NOTHING_READ,
   solved: undefined,
   graph: undefined,
   question: undefined,
@@ -76,6 +80,7 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
         const state = get();
         const graph = isFirst ? new Graph(solved.resolution) : undefined;
         const fresh = graph && {
+          ...NOTHING_READ,
           graph,
           question: { ...document, lookUp: state.question?.lookUp },
           // The lock as it is written is only a stand-in, and its being replaced is no edit.
@@ -113,17 +118,18 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
 
     lookUp: () => set(({ question }) => ({ question: question && { ...question, lookUp: true } })),
 
-    async startPreview(title, draft) {
+    async startPreview(title, draft, subject) {
       const signal = previewing.start();
       const state = get();
       const { question, graph } = state;
       if (!question || !graph) return;
-      set({ preview: { title, draft } });
+      const preview = { title, draft, subject };
+      set({ preview });
       state.arrange({ view: "graph" });
       try {
         const after = await call("preview", { source: question.source, offline: question.offline, draft }, { signal });
         if (!signal.aborted)
-          set({ preview: { title, draft, change: changeBetween(graph, new Graph(after), currentConflict(state)) } });
+          set({ preview: { ...preview, change: changeBetween(graph, new Graph(after), currentConflict(state)) } });
       } catch (error) {
         if (!signal.aborted) set({ preview: undefined, notice: { text: messageOf(error), isError: true } });
       }

@@ -67,8 +67,15 @@ function gapsBetween(parties: readonly boolean[][]): [number, number][] {
   return [];
 }
 
-/** Runs that all claims treat alike are squeezed, so that two releases among a thousand can still be seen. */
-export function toScale(releases: readonly string[], claims: readonly Claim[]): Scale {
+/**
+ * Runs that all claims treat alike are squeezed, so that two releases among a thousand can still be seen. Each of
+ * `landmarks` is a run of its own.
+ */
+export function toScale(
+  releases: readonly string[],
+  claims: readonly Claim[],
+  landmarks: readonly string[] = [],
+): Scale {
   const listed = releases.flatMap((text) => tryParse(() => parseVersion(text)) ?? []);
   const witnesses = claims.flatMap((claim) =>
     listed.some(allowedBy(claim.specifiers)) ? [] : (witnessFor(claim) ?? []),
@@ -89,7 +96,8 @@ export function toScale(releases: readonly string[], claims: readonly Claim[]): 
 
   const runs: Stop[][] = [];
   for (const [i, stop] of stops.entries()) {
-    if (i === 0 || verdicts.some(({ row }) => row[i] !== row[i - 1])) runs.push([]);
+    const isAtLandmark = [stop, stops[i - 1]].some((each) => each && landmarks.includes(each.version.text));
+    if (i === 0 || isAtLandmark || verdicts.some(({ row }) => row[i] !== row[i - 1])) runs.push([]);
     runs.at(-1)?.push(stop);
   }
   let at = 0;

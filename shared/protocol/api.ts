@@ -7,6 +7,7 @@ import type { Progress, Traffic } from "../model/progress";
 import type { RulesMoved } from "../model/project";
 import type { Origin, Resolution, Trace } from "../model/resolution";
 import type { Rule } from "../model/rule";
+import type { Evidence, Verification } from "../model/verification";
 import type { Warned } from "../model/warning";
 import type { MenuCommand } from "./commands";
 import type { Arrangement, BuildAnswer, Draft, EnvironmentChoice, Method, Params, Source } from "./schemas";
@@ -127,6 +128,9 @@ export interface Results {
   facts: PackageFacts;
   outdated: Outdated[];
   ruleEffects: RuleEffect[];
+  /** A partial answer has the verdict, and no remedies yet. */
+  evidence: Evidence;
+  verify: Verification;
   review: Review & { planId?: string };
   reviewUninstall: { plan: Plan; planId: string };
   reviewUndo: { plan: Plan; planId: string };

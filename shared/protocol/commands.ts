@@ -34,6 +34,7 @@ export const MENUS = {
     "import-rules": { label: "Import rules from a pip or uv list…" },
     sources: { label: "Indexes and builds…" },
     offline: { label: "Work offline, or online again" },
+    verify: { label: "Verify that it works…", keys: "F7" },
     install: { label: "Review install…" },
     history: { label: "History of the environment…" },
   },

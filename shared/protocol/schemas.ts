@@ -116,6 +116,29 @@ const editedSchema = documentSchema.extend({ saved: draftSchema });
 const questionSchema = documentSchema.extend({ lookUp: z.boolean().optional() });
 export type Question = z.infer<typeof questionSchema>;
 
+const moveSchema = z.strictObject({
+  name: text,
+  change: z.enum(["add", "remove", "upgrade", "downgrade"]),
+  from: text.nullable(),
+  to: text.nullable(),
+});
+
+/** A rule of the draft, or a fix that its solve offered. */
+const evidenceSubjectSchema = z.union([
+  z.strictObject({ rule: ruleSchema }),
+  z.strictObject({
+    fix: z.strictObject({ rules: z.array(ruleSchema), moves: z.array(moveSchema), python: text.optional() }),
+  }),
+]);
+export type EvidenceSubject = z.infer<typeof evidenceSubjectSchema>;
+
+/** Without a command, each package is imported. */
+const trialChoiceSchema = z.strictObject({
+  command: z.array(text).min(1).optional(),
+  timeLimitSeconds: z.number().positive().max(86_400).optional(),
+});
+export type TrialChoice = z.infer<typeof trialChoiceSchema>;
+
 /** How the user left the window. Widths are in pixels. */
 export const arrangementSchema = z.object({
   view: z.enum(["graph", "tree", "table"]).optional(),
@@ -161,6 +184,9 @@ export const paramsSchemas = {
   facts: questionSchema.extend({ name: text }),
   outdated: questionSchema,
   ruleEffects: questionSchema,
+  evidence: questionSchema.extend({ subject: evidenceSubjectSchema }),
+  /** `run` runs the packages' code, so the page sends it only once the user has agreed. */
+  verify: questionSchema.extend({ run: trialChoiceSchema.optional() }),
   review: documentSchema.extend({ environment: environmentChoiceSchema, mode: installModeSchema.optional() }),
   reviewUninstall: placeSchema.extend({
     names: z.array(text),

@@ -1,0 +1,65 @@
+// Reads code for whatever is on show, and only while no solve is under way.
+import { messageOf } from "../../shared/errors";
+import type { Graph } from "../../shared/model";
+import type { EvidenceSubject, Question } from "../../shared/protocol/schemas";
+import { call } from "../backend/connection";
+import { useStore } from "../store";
+import { canVerify, type Gathered } from "./slice";
+import { subjectKey, subjectsOnShow } from "./subjects";
+
+/** The questions about one result. Each is asked once, when the one before it has its verdict. */
+class Round {
+  private readonly controller = new AbortController();
+  private awaited?: string;
+
+  constructor(
+    readonly graph: Graph,
+    private readonly question: Question,
+  ) {}
+
+  goOn(): void {
+    const state = useStore.getState();
+    if (this.awaited !== undefined && !state.gathered.has(this.awaited)) return;
+    const next = subjectsOnShow(state).find((subject) => !state.gathered.has(subjectKey(subject)));
+    if (next) this.ask(next);
+  }
+
+  cancel(): void {
+    this.controller.abort();
+  }
+
+  private ask(subject: EvidenceSubject): void {
+    const { signal } = this.controller;
+    const key = subjectKey(subject);
+    this.awaited = key;
+    const record = (answer: Gathered): void => {
+      if (!signal.aborted) useStore.setState(({ gathered }) => ({ gathered: new Map(gathered).set(key, answer) }));
+    };
+    call(
+      "evidence",
+      { ...this.question, subject },
+      { signal, onPartial: (evidence) => record({ evidence, isPartial: true }) },
+    ).then(
+      (evidence) => record({ evidence }),
+      // A search for remedies that fails does not take the verdict back.
+      (error: unknown) =>
+        record({ evidence: useStore.getState().gathered.get(key)?.evidence, error: messageOf(error) }),
+    );
+  }
+}
+
+export function readInBackground(): void {
+  let round: Round | undefined;
+  useStore.subscribe((state, before) => {
+    const { status, question } = state;
+    const graph = status.kind === "idle" ? state.graph : undefined;
+    const isNew = round?.graph !== graph;
+    if (isNew) {
+      round?.cancel();
+      round = graph && question && new Round(graph, question);
+      if (state.keepsVerifying && canVerify(state)) state.verify();
+      else state.stopVerifying();
+    }
+    if (isNew || state.gathered !== before.gathered || state.conflictIndex !== before.conflictIndex) round?.goOn();
+  });
+}

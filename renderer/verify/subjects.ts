@@ -1,0 +1,28 @@
+// The rules and fixes that evidence is asked about.
+import type { Fix, Rule } from "../../shared/model";
+import type { EvidenceSubject } from "../../shared/protocol/schemas";
+import type { State } from "../store/state";
+import { allRules, currentIndex } from "../store/view";
+
+function ofFix({ rules, moves, python }: Fix): EvidenceSubject {
+  return { fix: { rules, moves, python } };
+}
+
+export function subjectKey(subject: EvidenceSubject): string {
+  return JSON.stringify(subject);
+}
+
+export function fixKey(fix: Fix): string {
+  return subjectKey(ofFix(fix));
+}
+
+export function rulesInUse({ question, solved }: Pick<State, "question" | "solved">): Rule[] {
+  return allRules(question?.draft.rules ?? [], solved).filter(({ enabled }) => enabled !== false);
+}
+
+/** Those that the window shows, the most pressing first. */
+export function subjectsOnShow(state: State): EvidenceSubject[] {
+  const { conflicts = [], fixes = [] } = state.solved?.resolution ?? {};
+  const cards = [...(conflicts[currentIndex(state)]?.fixes ?? []), ...(conflicts.length > 1 ? fixes : [])];
+  return [...cards.map(ofFix), ...rulesInUse(state).map((rule) => ({ rule }))];
+}
