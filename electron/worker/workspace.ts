@@ -48,8 +48,6 @@ import {
   sbomOf,
   toPath,
   traceProject,
-  tryProject,
-  verifyProject,
   workingFolder,
 } from "../engine/operations";
 import { conceal, describeError } from "../engine/system";
@@ -59,6 +57,7 @@ import { Reviewed } from "./reviewed";
 import { MAX_TRACE_STEPS, solveForPage } from "./solves";
 import { StateFolder } from "./state-folder";
 import { UserState } from "./user-state";
+import { verifyForPage } from "./verifications";
 
 /** A review looks for fixes only briefly. */
 const BRIEFLY = { fixBudgetMs: 3000 };
@@ -198,15 +197,9 @@ export class Workspace implements Api {
   outdated: Api["outdated"] = async (question, { signal }) => askOutdated(await this.lastOr(question), { signal });
   ruleEffects: Api["ruleEffects"] = async (question, { signal, onPartial }) =>
     askRuleEffects(await this.lastOr(question), { signal }, onPartial);
-
   evidence: Api["evidence"] = async ({ subject, ...question }, { signal, onPartial }) =>
     askEvidence(await this.lastOr(question), subject, { signal }, onPartial);
-
-  verify: Api["verify"] = async ({ run, ...question }, { signal, onProgress }) => {
-    const project = await this.lastOr(question);
-    const read = await verifyProject(project, { signal, onProgress });
-    return run ? tryProject(project, read, { ...run, signal, onProgress }) : read;
-  };
+  verify: Api["verify"] = async (params, call) => verifyForPage(await this.lastOr(params), params, call);
 
   rulesToUv: Api["rulesToUv"] = async (document, { signal }) =>
     rulesToUvIn(await this.projectOf(document), document.draft, { signal });

@@ -9,7 +9,7 @@ import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Section } from "../ui/Section";
 import { Working } from "../ui/Working";
-import { toBreaks } from "./breaks";
+import { useBreaks } from "./breaks";
 import { PackageVerdicts } from "./PackageVerdicts";
 import { Remedies } from "./Remedies";
 import { canVerify } from "./slice";
@@ -27,17 +27,18 @@ export function VerifyDialog({ project }: { project: OpenProject }): ReactElemen
   const isPreviewed = useStore((state) => state.preview !== undefined);
   const [isAsking, setAsking] = useState(false);
 
+  const isBusy = verifying.step === "reading" || verifying.step === "running";
+
   /** Goes back one step. */
   function cancel(): void {
-    if (verifying.step !== "idle") cancelVerify();
+    if (isBusy) cancelVerify();
     if (isAsking) setAsking(false);
     else if (verifying.step !== "running") closeDialog();
   }
 
   function content(): ReactElement | undefined {
     if (isSolving) return <Working before="Resolving…" onCancel={cancel} />;
-    if (verifying.step !== "idle")
-      return <Working progress={verifying.progress} before="Starting…" onCancel={cancel} />;
+    if (isBusy) return <Working progress={verifying.progress} before="Starting…" onCancel={cancel} />;
     if (isAsking) return undefined;
     const isShown = graph && verification && isPossible;
     const cannotRun = project.kind === "sample" ? "The sample has nothing to install, so it cannot be run." : undefined;
@@ -68,7 +69,7 @@ export function VerifyDialog({ project }: { project: OpenProject }): ReactElemen
       {content()}
       <TrialForm
         isEnvironment={project.kind === "environment"}
-        isShown={isAsking && !isSolving && verifying.step === "idle"}
+        isShown={isAsking && !isSolving && !isBusy}
         onBack={cancel}
         onAgree={(run) => {
           setAsking(false);
@@ -81,6 +82,7 @@ export function VerifyDialog({ project }: { project: OpenProject }): ReactElemen
 
 function Report({ graph, verification }: { graph: Graph; verification: Verification }): ReactElement {
   const { trial, warningDetails } = verification;
+  const breaks = useBreaks();
   const broken = having("breaks", verification);
   const others = (["suspect", "unread", "clear"] as const).flatMap((verdict) => having(verdict, verification));
   return (
@@ -96,7 +98,7 @@ function Report({ graph, verification }: { graph: Graph; verification: Verificat
         </p>
       </div>
       <PackageVerdicts heading="What breaks" packages={broken} />
-      {toBreaks([], verification).map((each) => (
+      {breaks.map((each) => (
         <Section key={`${each.from} ${each.to}`} heading={`What would mend ${each.from} with ${each.to}`}>
           <Remedies graph={graph} broken={each} />
         </Section>

@@ -11,11 +11,11 @@ export function VerifyOffer(): ReactElement {
   const isPossible = useStore(canVerify);
   const verification = useStore((state) => state.verification);
   const isReading = useStore((state) => state.verifying.step === "reading");
-  const failure = useStore(({ verifying }) => (verifying.step === "idle" ? verifying.failure : undefined));
+  const failure = useStore((state) => state.verifying.failure);
   const otherwise =
     failure === undefined
       ? "Versions that fit can still fail on import. Verifying reads each package's code, and runs none."
-      : `The code could not be read: ${messageOf(failure)}`;
+      : `Verifying failed: ${messageOf(failure)}`;
   return (
     <Section heading="Will it work?">
       <p className="muted">{isReading ? "Reading the code…" : verification ? summaryOf(verification) : otherwise}</p>

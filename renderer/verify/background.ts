@@ -1,6 +1,5 @@
 // Reads code for whatever is on show, and only while no solve is under way.
 import { messageOf } from "../../shared/errors";
-import type { Graph } from "../../shared/model";
 import type { EvidenceSubject, Question } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
 import { useStore } from "../store";
@@ -12,10 +11,7 @@ class Round {
   private readonly controller = new AbortController();
   private awaited?: string;
 
-  constructor(
-    readonly graph: Graph,
-    private readonly question: Question,
-  ) {}
+  constructor(readonly question: Question) {}
 
   goOn(): void {
     const state = useStore.getState();
@@ -51,12 +47,11 @@ class Round {
 export function readInBackground(): void {
   let round: Round | undefined;
   useStore.subscribe((state, before) => {
-    const { status, question } = state;
-    const graph = status.kind === "idle" ? state.graph : undefined;
-    const isNew = round?.graph !== graph;
+    const question = state.status.kind === "idle" ? state.question : undefined;
+    const isNew = round?.question !== question;
     if (isNew) {
       round?.cancel();
-      round = graph && question && new Round(graph, question);
+      round = question && new Round(question);
       if (state.keepsVerifying && canVerify(state)) state.verify();
       else state.stopVerifying();
     }

@@ -1,9 +1,8 @@
 // What is known to break, put together from the rules' evidence and from a verification.
 import { useMemo } from "react";
 import { groupBy } from "../../shared/collections";
-import type { CodeFinding, Remedy, Verification } from "../../shared/model";
+import type { CodeFinding, Evidence, Remedy } from "../../shared/model";
 import { useStore } from "../store";
-import type { Gathered } from "./slice";
 import { rulesInUse, subjectKey } from "./subjects";
 
 /** All that one package misses in one other. */
@@ -14,6 +13,9 @@ export interface Break {
   remedy?: Remedy;
   isSearching: boolean;
 }
+
+/** Evidence, or as much of a verification. */
+type Answered = { evidence?: Pick<Evidence, "findings" | "remedies">; isPartial?: boolean };
 
 export function findingKey({ file, line, dependency, name }: CodeFinding): string {
   return `${file} ${line} ${dependency} ${name}`;
@@ -26,16 +28,17 @@ function distinct(findings: readonly CodeFinding[]): CodeFinding[] {
   );
 }
 
-export function toBreaks(answers: readonly (Gathered | undefined)[], whole?: Verification): Break[] {
-  const all = [...(whole?.packages ?? []), ...answers.flatMap((each) => each?.evidence ?? [])];
-  const remedies = [...(whole?.remedies ?? []), ...answers.flatMap((each) => each?.evidence?.remedies ?? [])];
+export function toBreaks(answers: readonly (Answered | undefined)[]): Break[] {
+  const all = answers.flatMap((each) => each?.evidence ?? []);
+  const remedies = all.flatMap((each) => each.remedies ?? []);
+  const isSearching = answers.some((each) => each?.isPartial);
   const certain = distinct(all.flatMap(({ findings }) => findings).filter(({ verdict }) => verdict === "breaks"));
   return [...groupBy(certain, (each) => `${each.package} ${each.dependency}`).values()].flatMap((findings) => {
     const [first] = findings;
     if (!first) return [];
     const { package: from, dependency: to } = first;
     const remedy = remedies.find((each) => each.package === from && each.dependency === to);
-    return { from, to, findings, remedy, isSearching: !remedy && answers.some((each) => each?.isPartial) };
+    return { from, to, findings, remedy, isSearching };
   });
 }
 
@@ -43,8 +46,13 @@ export function toBreaks(answers: readonly (Gathered | undefined)[], whole?: Ver
 export function useBreaks(): Break[] {
   const gathered = useStore((state) => state.gathered);
   const verification = useStore((state) => state.verification);
+  const isPartial = useStore((state) => state.verifying.step === "searching");
   return useMemo(() => {
+    const whole = verification && {
+      findings: verification.packages.flatMap((each) => each.findings),
+      remedies: verification.remedies,
+    };
     const answers = rulesInUse(useStore.getState()).map((rule) => gathered.get(subjectKey({ rule })));
-    return toBreaks(answers, verification);
-  }, [gathered, verification]);
+    return toBreaks([{ evidence: whole, isPartial }, ...answers]);
+  }, [gathered, verification, isPartial]);
 }

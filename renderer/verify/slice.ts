@@ -15,7 +15,12 @@ export interface Gathered {
 /** By `subjectKey`. */
 export type GatheredEvidence = ReadonlyMap<string, Gathered>;
 
-export type Verifying = { step: "reading" | "running"; progress?: Progress } | { step: "idle"; failure?: unknown };
+/** While "searching", the verdicts are on show and their remedies are not. */
+export interface Verifying {
+  step: "idle" | "reading" | "searching" | "running";
+  progress?: Progress;
+  failure?: unknown;
+}
 
 export interface VerifySlice {
   /** About the rules and fixes of the graph that is on show. */
@@ -66,8 +71,10 @@ export const createVerifySlice: Slice<VerifySlice> = (set, get) => {
         if (!signal.aborted) set(change);
       };
       const onProgress = (progress: Progress): void => update({ verifying: { step, progress } });
+      const onPartial = (verification: Verification): void =>
+        update({ verification, verifying: { step: "searching" } });
       update({ verifying: { step }, keepsVerifying: true });
-      await call("verify", { ...question, run }, { signal, onProgress }).then(
+      await call("verify", { ...question, run }, { signal, onProgress, onPartial }).then(
         (verification) => update({ verification, verifying: { step: "idle" } }),
         (failure: unknown) => update({ verifying: { step: "idle", failure } }),
       );

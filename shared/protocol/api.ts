@@ -128,7 +128,7 @@ export interface Results {
   facts: PackageFacts;
   outdated: Outdated[];
   ruleEffects: RuleEffect[];
-  /** A partial answer has the verdict, and no remedies yet. */
+  /** Of this and of `verify`, a partial answer has the verdicts and no remedies yet. */
   evidence: Evidence;
   verify: Verification;
   review: Review & { planId?: string };
