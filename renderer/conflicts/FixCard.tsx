@@ -18,7 +18,7 @@ interface Props {
   fix: Fix;
   isBest: boolean;
   isForAll?: boolean;
-  verdict?: Verdict | "reading";
+  verdict?: Verdict | "awaited";
   /** Its evidence. It stands below the buttons, so that they stay where they are when it comes. */
   children?: ReactNode;
 }

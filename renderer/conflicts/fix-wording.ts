@@ -23,11 +23,13 @@ export function overrules({ kind }: Rule): boolean {
 export function fixTitle(fix: Fix, graph: Graph): string {
   const [edit, rule] = [fix.edits[0], fix.rules[0]];
   if (fix.python) return `Use Python ${fix.python}`;
+  // A remedy's edits only make room for its constraint.
+  if (rule && fix.rules.length === 1 && !overrules(rule))
+    return `Use ${subjectOf(rule)} ${versionAfter(fix, graph, subjectOf(rule)) ?? "at another version"}`;
   if (fix.edits.length + fix.rules.length > 1 || edit?.useLocal) return fixHeading(fix);
   const name = edit?.package ?? (rule ? subjectOf(rule) : "");
   const version = versionAfter(fix, graph, name);
   if (edit) return edit.to === null ? `Do without ${edit.from}` : `Ask for ${name} ${version ?? "at another version"}`;
-  if (rule?.kind === "constrain") return `Use ${name} ${version ?? "at another version"}`;
   return rule?.kind === "ignore"
     ? `Leave ${name} out for ${rule.from}`
     : `Let ${rule?.from} use ${name} ${version ?? ""}`.trim();

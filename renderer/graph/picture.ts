@@ -84,7 +84,7 @@ function conflictCaption(graph: Graph, name: string): string {
 function nodeLook(
   name: string,
   conflicts: Conflict[] | undefined,
-  { graph, change, isPreview }: Framing,
+  { graph, change, isPreview, broken }: Framing,
 ): Pick<PictureNode, "caption" | "tone" | "demand"> {
   const move = change?.moves.get(name);
   if (conflicts) {
@@ -100,7 +100,7 @@ function nodeLook(
   if (move) return { caption: moveCaption(move), tone: move.change === "remove" ? "removed" : "changed" };
   const version = graph.packages.get(name)?.version;
   if (version && change?.cleared.some((each) => each.package === name))
-    return { caption: `✓ ${version} fits`, tone: "changed" };
+    return { caption: broken?.some(({ to }) => to === name) ? version : `✓ ${version} fits`, tone: "changed" };
   const source = graph.packages.get(name)?.file?.source;
   const from = source?.editable ? "editable" : source?.kind.replace("archive", "source").replace("directory", "local");
   if (version) return { caption: from ? `${version} · ${from}` : version, tone: "plain" };

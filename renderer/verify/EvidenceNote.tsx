@@ -6,8 +6,8 @@ import { Prose } from "../ui/Prose";
 import { SourceLine } from "./Findings";
 import type { Gathered } from "./slice";
 
-export function verdictOf(gathered: Gathered | undefined): Verdict | "reading" {
-  return gathered ? (gathered.evidence?.verdict ?? "unread") : "reading";
+export function verdictOf(gathered: Gathered | undefined): Verdict | "awaited" {
+  return gathered ? (gathered.evidence?.verdict ?? "unread") : "awaited";
 }
 
 interface Props {

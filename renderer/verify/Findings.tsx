@@ -1,6 +1,7 @@
 import "./verify.css";
 import type { ReactElement } from "react";
 import type { CodeFinding } from "../../shared/model";
+import { DOUBTS } from "../../shared/reports";
 import { inert } from "../../shared/text";
 import { Few } from "../ui/Few";
 import { Prose } from "../ui/Prose";
@@ -16,7 +17,8 @@ export function Findings({ findings, limit = 2 }: { findings: readonly CodeFindi
             <Prose text={finding.text} />
           </p>
           <SourceLine finding={finding} />
-          {finding.chain.length > 0 && (
+          {finding.doubt && <small>Only suspect. {DOUBTS[finding.doubt]}</small>}
+          {finding.chain.length > (finding.doubt ? 1 : 0) && (
             <small>
               Reached by importing <code>{finding.chain.join(" → ")}</code>
             </small>

@@ -4,12 +4,12 @@ import type { Verdict } from "../../shared/model";
 import { classes } from "../ui/classes";
 
 /** "clear" has neither a tick nor a green, since it is no proof. */
-const LOOKS: Record<Verdict | "reading", [label: string, meaning: string]> = {
+const LOOKS: Record<Verdict | "awaited", [label: string, meaning: string]> = {
   breaks: ["✕ breaks", "An import is certain to fail"],
   suspect: ["? suspect", "A name is missing, but may never be needed"],
   clear: ["clear", "Nothing was found. That is no proof that it works"],
   unread: ["unread", "The code could not be read"],
-  reading: ["reading…", "The code is being read. None of it is run"],
+  awaited: ["reading…", "The code is being read. None of it is run"],
 };
 
 export function VerdictPill({ verdict }: { verdict: keyof typeof LOOKS }): ReactElement {

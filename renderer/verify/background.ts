@@ -54,6 +54,7 @@ export function readInBackground(): void {
       round = question && new Round(question);
       if (state.keepsVerifying && canVerify(state)) state.verify();
       else state.stopVerifying();
+      if (state.verifying.step === "running") state.notify({ text: "The project changed, so the run was stopped." });
     }
     if (isNew || state.gathered !== before.gathered || state.conflictIndex !== before.conflictIndex) round?.goOn();
   });

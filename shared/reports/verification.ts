@@ -4,7 +4,7 @@ import { count, indent, listOf, someOf } from "../text";
 import { describeMoves, fixSteps } from "./conflicts";
 
 const MAX_FINDINGS = 5;
-const DOUBTS = { call: "Only a call gets there.", dynamic: "The module may still supply it as it runs." };
+export const DOUBTS = { call: "Only a call gets there.", dynamic: "The module may still supply it as it runs." };
 
 export function describeCodeFinding(finding: Omit<CodeFinding, "chain" | "text">): string {
   const { kind, dependency, dependencyVersion, name, file, line } = finding;
