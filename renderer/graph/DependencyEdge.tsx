@@ -26,8 +26,7 @@ export function DependencyEdge({ data }: EdgeProps<DependencyFlowEdge>): ReactEl
             className={`tag nopan ${tone} ${emphasis}`}
             title={tone === "breaks" ? `${from} breaks with this ${to}` : `${from} needs ${to} ${edge.label}`}
             style={{
-              // A break is found after the layout, which may have left it too little room.
-              maxWidth: tone === "breaks" ? undefined : label.width,
+              maxWidth: label.width,
               transform: `translate(-50%, 0) translate(${label.x + label.width / 2}px, ${label.y}px)`,
             }}
             onClick={() => useStore.getState().select({ kind: "edge", from, to })}

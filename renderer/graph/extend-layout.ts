@@ -60,9 +60,9 @@ export function extendLayout(old: Layout, { nodes, edges }: Shape): Layout | und
     }
   }
 
-  for (const { id, from, to, labelWidth } of edges) {
+  for (const { id, from, to, labelWidth, isUrgent } of edges) {
     const route = routes.get(id) ?? straight(present(positions.get(from)), present(positions.get(to)), isAcross);
-    const label = labelWidth > (route.label?.width ?? 0) ? roomOn(route, labelWidth, taken) : undefined;
+    const label = labelWidth > (route.label?.width ?? 0) ? roomOn(route, labelWidth, taken, isUrgent) : undefined;
     if (label) taken.push(label);
     routes.set(id, label ? { ...route, label } : route);
   }
@@ -79,11 +79,13 @@ function straight(from: Point, to: Point, isAcross: boolean): Route {
 }
 
 /** A free place for a label, where the old one was or in the middle of a stretch of the edge. */
-function roomOn({ points, label }: Route, width: number, taken: readonly Box[]): Box | undefined {
+function roomOn({ points, label }: Route, width: number, taken: readonly Box[], isUrgent?: boolean): Box | undefined {
   const middles = points
     .slice(1)
     .map(({ x, y }, i) => ({ x: (x + present(points[i]).x) / 2, y: (y + present(points[i]).y) / 2 }));
-  return [...(label ? [{ x: label.x + label.width / 2, y: label.y + LABEL_HEIGHT / 2 }] : []), ...middles]
-    .map(({ x, y }) => ({ x: x - width / 2, y: y - LABEL_HEIGHT / 2, width, height: LABEL_HEIGHT }))
-    .find((box) => !taken.some((other) => other !== label && overlap(box, other)));
+  const places = [...(label ? [{ x: label.x + label.width / 2, y: label.y + LABEL_HEIGHT / 2 }] : []), ...middles].map(
+    ({ x, y }) => ({ x: x - width / 2, y: y - LABEL_HEIGHT / 2, width, height: LABEL_HEIGHT }),
+  );
+  const free = places.find((box) => !taken.some((other) => other !== label && overlap(box, other)));
+  return free ?? (isUrgent ? places[label ? 0 : middles.length >> 1] : undefined);
 }

@@ -34,7 +34,8 @@ export interface Layout {
 
 export interface Shape {
   nodes: string[];
-  edges: { id: string; from: string; to: string; labelWidth: number }[];
+  /** With `isUrgent`, the label is placed even where it covers something. */
+  edges: { id: string; from: string; to: string; labelWidth: number; isUrgent?: boolean }[];
 }
 
 export function boxAt(corner: Point): Box {

@@ -35,6 +35,7 @@ function shapeOf({ nodes, edges }: Picture): Shape {
       from: edge.from,
       to: edge.to,
       labelWidth: labelWidthOf(edge, edges.length),
+      isUrgent: edge.tone === "breaks",
     })),
   };
 }

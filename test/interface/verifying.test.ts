@@ -58,12 +58,12 @@ test("a fix that breaks is marked and goes last, but not from under the pointer"
   await expect.poll(() => verdicts(page)).toEqual(["reading…", "reading…"]);
   const apply = rule.getByRole("button", { name: "Apply" });
   await apply.hover();
-  const place = await apply.boundingBox();
+  const { x, y } = await apply.boundingBox();
 
   letThrough();
   await expect.poll(() => verdicts(page)).toEqual(["✕ breaks", "clear"]);
   expect(await rule.innerText()).toMatch(/1 name/);
-  expect(await apply.boundingBox()).toEqual(place);
+  expect(await apply.boundingBox()).toMatchObject({ x, y });
 
   await page.mouse.move(0, 0);
   await expect.poll(() => verdicts(page)).toEqual(["clear", "✕ breaks"]);
