@@ -26,5 +26,6 @@ export { environmentAt, type OpenProject, openDraft, openProject } from "./open"
 export { movedHere, nextOpening, openSource } from "./opening";
 export { fixedProject, linesOf, resolveAsLocked, resolveProject, traceProject } from "./resolve";
 export { moveRulesToUv, rulesToUvIn } from "./rules-to-uv";
-export { askEvidence, verifyProject } from "./verify";
+export { tryProject } from "./try";
+export { askEvidence, askImpactWithEvidence, verifyProject, withEvidence } from "./verify";
 export { writeFix } from "./write-fix";
