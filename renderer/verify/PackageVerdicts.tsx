@@ -68,7 +68,11 @@ function PackageVerdict({ verified }: { verified: VerifiedPackage }): ReactEleme
         <Few items={failures} limit={1}>
           {(failure) => <FailedImport key={failure.module} failure={failure} />}
         </Few>
-        {untried ? <small>There was no time left for {count(untried, "module")}.</small> : null}
+        {untried ? (
+          <small>
+            After repeated time-outs or crashes, {count(untried, "module was", "modules were")} left untried.
+          </small>
+        ) : null}
         {skipped.length > 0 && <small>Could not be read as Python: {someOf(skipped, 5)}.</small>}
       </div>
     </details>

@@ -1,4 +1,5 @@
 import { type ReactElement, useEffect, useRef, useState } from "react";
+import { DEFAULT_TIME_LIMITS, NO_SANDBOX } from "../../shared/model";
 import { wordsOf } from "../../shared/packaging/words";
 import type { TrialChoice } from "../../shared/protocol/schemas";
 import { Button } from "../ui/Button";
@@ -31,8 +32,7 @@ export function TrialForm({ isEnvironment, isShown, onBack, onAgree }: Props): R
   return (
     <Form className="stack" onSubmit={agree}>
       <p className="callout amber" role="alert">
-        <strong>This runs the packages' code on this machine, with your rights. It is no sandbox:</strong> that code can
-        read and change your files and use the network. Go on only if you would install these packages.
+        <strong>{NO_SANDBOX}</strong> Go on only if you would install these packages.
       </p>
       <p>
         {isEnvironment
@@ -48,7 +48,11 @@ export function TrialForm({ isEnvironment, isShown, onBack, onAgree }: Props): R
       />
       <Field
         label="Time limit in seconds"
-        placeholder="the usual"
+        placeholder={
+          words.length
+            ? `${DEFAULT_TIME_LIMITS.command} for the command`
+            : `${DEFAULT_TIME_LIMITS.import} for each import`
+        }
         error={isValid ? undefined : `Give a number above 0, up to ${MAX_SECONDS}.`}
         value={limit}
         onChange={setLimit}

@@ -1,5 +1,6 @@
 import type { ReactElement } from "react";
 import { messageOf } from "../../shared/errors";
+import { commandFails } from "../../shared/model";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { Section } from "../ui/Section";
@@ -18,7 +19,10 @@ export function VerifyOffer(): ReactElement {
       : `Verifying failed: ${messageOf(failure)}`;
   return (
     <Section heading="Will it work?">
-      <p className="muted">{isReading ? "Reading the code…" : verification ? summaryOf(verification) : otherwise}</p>
+      <p className="muted">
+        {isReading ? "Reading the code…" : verification ? summaryOf(verification) : otherwise}
+        {commandFails(verification?.trial) && " Your command failed."}
+      </p>
       <div className="row">
         <Button disabled={!isPossible} onClick={useStore.getState().showVerification}>
           {verification ? "Show each package…" : "Verify all packages…"}

@@ -1,6 +1,6 @@
 // What a trial found, for a terminal.
 import { groupBy } from "../collections";
-import type { CommandTrial, ImportFailure } from "../model/trial";
+import type { CommandTrial, ImportFailure, Trial } from "../model/trial";
 import type { Verification, VerifiedPackage } from "../model/verification";
 import { count, section, someOf } from "../text";
 
@@ -31,33 +31,42 @@ function failureLines(packages: VerifiedPackage[], isShown: (failure: ImportFail
   });
 }
 
-/** Paragraphs. None, if the packages were only read. */
-export function trialSections({ trial, packages }: Verification): string[] {
-  if (!trial) return [];
-  const releases = trial.baseline?.map(({ name, version }) => `${name} ${version}`) ?? [];
-  const compared = releases.length ? [`Without the rules there would be ${someOf(releases)}.`] : [];
-  if (trial.command) return [[...commandLines(trial.command), ...compared].join("\n")];
+/** What failures were compared with, if they were. */
+export function describeBaseline({ baseline = [] }: Trial): string | undefined {
+  const releases = baseline.map(({ name, version }) => `${name} ${version}`);
+  return releases.length ? `Without the rules there would be ${someOf(releases)}.` : undefined;
+}
 
+export function describeImports({ python }: Trial, packages: readonly VerifiedPackage[]): string {
   const trials = packages.flatMap((each) => each.trial ?? []);
   const sum = (key: "imported" | "untried"): number => trials.reduce((total, each) => total + (each[key] ?? 0), 0);
   const failures = trials.flatMap((each) => each.failures);
   const counted = failures.filter(({ counts }) => counts).length;
-  // A sound environment has dozens of modules for optional packages and other systems. Those are only counted.
-  const isNotable = ({ counts, module, dependency, timedOut }: ImportFailure): boolean =>
-    !counts && (!module.includes(".") || dependency !== undefined || timedOut === true);
   const parts = [
-    `${count(sum("imported"), "module")} imported on Python ${trial.python}`,
+    `${count(sum("imported"), "module")} imported on Python ${python}`,
     ...(counted ? [`${counted} failed because of the releases beside ${counted > 1 ? "them" : "it"}`] : []),
     ...(failures.length > counted ? [`${failures.length - counted} failed in ways that do not count`] : []),
     ...(sum("untried") ? [`${sum("untried")} left untried`] : []),
   ];
+  return `${parts.join("; ")}.`;
+}
+
+/** Paragraphs. None, if the packages were only read. */
+export function trialSections({ trial, packages }: Verification): string[] {
+  if (!trial) return [];
+  const compared = [describeBaseline(trial) ?? []].flat();
+  if (trial.command) return [[...commandLines(trial.command), ...compared].join("\n")];
+
+  // A sound environment has dozens of modules for optional packages and other systems. Those are only counted.
+  const isNotable = ({ counts, module, dependency, timedOut }: ImportFailure): boolean =>
+    !counts && (!module.includes(".") || dependency !== undefined || timedOut === true);
   const sections = [
     section(
       "Fails to import:",
       failureLines(packages, ({ counts }) => counts),
     ),
     section("Fails to import, which does not count:", failureLines(packages, isNotable)),
-    [...compared, `${parts.join("; ")}.`],
+    [...compared, describeImports(trial, packages)],
   ];
   return sections.map((lines) => lines.join("\n")).filter(Boolean);
 }
