@@ -118,7 +118,7 @@ function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }
           </div>
           <code className="place">{plan.output}</code>
           <p>{planSentences(plan).join(" ")}</p>
-          <PipCheck plan={{ unmet: plan.unmet, unusable: [] }} />
+          <PipCheck plan={{ ...plan, unusable: [] }} />
         </section>
       ))}
       {leftOut.length > 0 && <p className="callout">Left out: {leftOut.join("; ")}.</p>}

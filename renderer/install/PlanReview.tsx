@@ -15,7 +15,7 @@ import { Warnings } from "../package/Warnings";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { ScrollingTable } from "../ui/ScrollingTable";
-import { KnownBreaks } from "../verify/KnownBreaks";
+import { isBreak, KnownBreaks } from "../verify/KnownBreaks";
 
 const ACTIONS = { add: "+ add", upgrade: "↑ upgrade", downgrade: "↓ downgrade", reinstall: "↻ reinstall" };
 
@@ -107,8 +107,10 @@ function ChangeTable({ plan: { changes, removals } }: { plan: Plan }): ReactElem
   );
 }
 
-export function PipCheck({ plan: { unmet, unusable } }: { plan: Pick<Plan, "unmet" | "unusable"> }): ReactElement {
-  if (unmet.length + unusable.length === 0) return <p className="muted">pip check will find nothing broken.</p>;
+export function PipCheck({ plan }: { plan: Pick<Plan, "unmet" | "unusable" | "warningDetails"> }): ReactElement {
+  const { unmet, unusable, warningDetails } = plan;
+  const silence = warningDetails.some(isBreak) ? "not notice: it reads only metadata" : "find nothing broken";
+  if (unmet.length + unusable.length === 0) return <p className="muted">pip check will {silence}.</p>;
   // What this plan breaks must not be among those that are folded away.
   const worstFirst = [...unmet].sort((a, b) => Number(b.cause === "install") - Number(a.cause === "install"));
   return (

@@ -17,7 +17,7 @@ export function Findings({ findings, limit = 2 }: { findings: readonly CodeFindi
             <Prose text={finding.text} />
           </p>
           <SourceLine finding={finding} />
-          {finding.doubt && <small>Only suspect. {DOUBTS[finding.doubt]}</small>}
+          {finding.doubt && <small>Not certain. {DOUBTS[finding.doubt]}</small>}
           {finding.chain.length > (finding.doubt ? 1 : 0) && (
             <small>
               Reached by importing <code>{finding.chain.join(" → ")}</code>

@@ -64,10 +64,10 @@ function PackageVerdict({ verified }: { verified: VerifiedPackage }): ReactEleme
     <details open={isCause(verified)}>
       <summary>{line}</summary>
       <div className="stack">
-        <Findings findings={findings} />
         <Few items={failures} limit={1}>
           {(failure) => <FailedImport key={failure.module} failure={failure} />}
         </Few>
+        <Findings findings={findings} />
         {untried ? (
           <small>
             After repeated time-outs or crashes, {count(untried, "module was", "modules were")} left untried.

@@ -50,6 +50,7 @@ export async function walkTheMainJob(context, page: Page, folder: string) {
   await button(page, "Apply rule").click();
   await page.getByText("✓ Resolved").waitFor();
   await expect.poll(() => tags(page, "overruled")).toEqual([">=3.0.0,<3.1.0"]);
+  await page.getByText(/flake8 uses \d+ names, and all are there/).waitFor();
   await button(page, "Save").click();
   await page.getByText("Unsaved changes").waitFor({ state: "hidden" });
   await page.getByText("Rules are saved in the project file").waitFor();
