@@ -48,6 +48,7 @@ const LIB = {
   "1": release("lib", { __init__: "old = 1\n" }),
   "2": release("lib", {
     __init__: [
+      "try:\n    from nowhere import fast\nexcept ImportError:\n    pass",
       "class Base: pass",
       "def helper(): pass",
       "def connect(): raise RuntimeError('settings are not configured')",
@@ -68,9 +69,13 @@ describe("with nothing to compare with", () => {
       a_binary: "raise ValueError('lib.dtype size changed, may indicate binary incompatibility')",
       wrapped: "try:\n    from lib import old\nexcept ImportError:\n    raise RuntimeError('broken')",
     };
+    const foreign = process.platform === "win32" ? "linux" : "win32";
     const others = {
       optional: "import nowhere",
       advised: "try:\n    import nowhere\nexcept ImportError:\n    raise ImportError('needs lib>=2 with its extra')",
+      guarded: "from lib import fast",
+      [foreign]: "from lib import old",
+      alias: `import app.${foreign}`,
       platform: "from os import no_such_call",
       library: "raise ImportError('libGL.so.1: cannot open shared object file')",
       unconfigured: "import lib\nlib.connect()",
