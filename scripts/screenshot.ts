@@ -26,6 +26,7 @@ const IN_THE_MANUAL: Record<string, Theme> = {
   preview: "dark",
   rule: "light",
   table: "dark",
+  verify: "light",
   bundle: "light",
   consent: "light",
   project: "light",
@@ -141,6 +142,13 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await page.getByRole("dialog").getByRole("table").waitFor();
     await shoot(page, "compare");
   },
+  async verify(page) {
+    await page.getByRole("button", { name: /Open the sample/ }).click();
+    await press(page, "Apply all");
+    await press(page, "Verify all packages…");
+    await page.getByRole("dialog").getByRole("article").waitFor();
+    await shoot(page, "verify");
+  },
   async consent(page) {
     await page.getByRole("button", { name: /^Allow/ }).waitFor();
     await shoot(page, "consent");
@@ -213,6 +221,7 @@ withIndex(corpusRoot, [], async (address) => {
     if (!name.match(only)) continue;
     const own: Record<string, Subject> = {
       environment: { words: [python, "--no-index"] },
+      verify: { words: ["--no-index"] },
       bundle: bundleSubject(address),
       consent: { words: ["requirements.txt"], files: { "requirements.txt": STRANGERS_LIST } },
     };

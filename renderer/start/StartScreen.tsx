@@ -74,7 +74,7 @@ export function StartScreen({ welcome }: { welcome: Welcome }): ReactElement {
             <Choice
               icon={FlaskConical}
               name="Open the sample"
-              note="Two real conflicts. Needs no network and no Python."
+              note="Two real conflicts, and a rule that breaks. Needs no network and no Python."
               onClick={() => open({ kind: "sample" })}
             />
           </Section>

@@ -45,7 +45,7 @@ function gistOf({ name, verdict, findings, names, reason, trial }: VerifiedPacka
     ? `with ${someOf(unique(own.map(({ dependency }) => dependency)), 3)}`
     : worst.length
       ? `through ${someOf(unique(worst.map((each) => each.package)), 3)}`
-      : (reason ?? `takes ${count(names, "name")} from others`);
+      : (reason ?? `takes ${names ? count(names, "name") : "no name"} from others`);
   if (!trial) return read;
   return `${read}; ${count(trial.imported, "module")} imported${failures ? `, ${failures} did not` : ""}`;
 }

@@ -38,7 +38,7 @@ test("the sample's conflicts are drawn in layers, cleared by rules, and brought 
   expect(await node(page, "wrapt").boundingBox()).toEqual(wrapt);
   expect(await page.getByRole("region", { name: "Last change" }).innerText()).toContain("1 conflict cleared");
 
-  await page.getByRole("checkbox").first().uncheck();
+  await page.getByRole("checkbox").last().uncheck();
   await button(page, "✕ 1 conflict").waitFor();
   await page.keyboard.press("ControlOrMeta+z");
   await page.getByText("✓ Resolved").waitFor();
@@ -116,4 +116,5 @@ test("one checked fix clears all of the sample's conflicts", async (context) => 
   expect(await page.getByRole("complementary", { name: "Inputs" }).textContent()).toMatch(
     /Jinja2==2\.10\.3.*wrapt==1\.11\.2/s,
   );
+  await expect.poll(() => page.locator(".rule .verdict").allInnerTexts()).toEqual(["clear", "✕ breaks"]);
 });
