@@ -1,4 +1,4 @@
-import { type PointerEvent, type ReactElement, useState } from "react";
+import { type PointerEvent, type ReactElement, useEffect, useState } from "react";
 import { type Conflict, type Fix, firstDeclarer, type Graph } from "../../shared/model";
 import { fixSteps, UNFINISHED_SEARCH } from "../../shared/reports";
 import { useStore } from "../store";
@@ -26,8 +26,16 @@ export function Fixes({ graph, conflict, isPointedAt, onPointer }: Props): React
   const isSearching = useStore((state) => state.status.kind === "fixing");
   const gathered = useStore((state) => state.gathered);
   const [cardsAbove, setCardsAbove] = useState(0);
-  const [hasFocus, setHasFocus] = useState(false);
-  const ranking = useHeld(gathered, isPointedAt || hasFocus, conflict);
+  // A card that is applied goes away without telling that it has lost the focus or the pointer.
+  const [focusedIn, setFocusedIn] = useState<Conflict>();
+  useEffect(() => {
+    const check = ({ target }: Event): void => {
+      if (target instanceof Element && !target.closest(".fixes")) onPointer(false);
+    };
+    document.addEventListener("pointerover", check);
+    return () => document.removeEventListener("pointerover", check);
+  }, [onPointer]);
+  const ranking = useHeld(gathered, isPointedAt || focusedIn === conflict, conflict);
 
   const breaksBy = (known: GatheredEvidence, fix: Fix): boolean => verdictOf(known.get(fixKey(fix))) === "breaks";
   const ranked = (list: readonly Fix[]): Fix[] =>
@@ -66,8 +74,8 @@ export function Fixes({ graph, conflict, isPointedAt, onPointer }: Props): React
       className="stack fixes"
       onPointerOver={onPointerOver}
       onPointerLeave={() => onPointer(false)}
-      onFocus={({ target }) => setHasFocus(target.matches(":focus-visible"))}
-      onBlur={({ currentTarget, relatedTarget }) => currentTarget.contains(relatedTarget) || setHasFocus(false)}
+      onFocus={({ target }) => setFocusedIn(target.matches(":focus-visible") ? conflict : undefined)}
+      onBlur={({ currentTarget, relatedTarget }) => currentTarget.contains(relatedTarget) || setFocusedIn(undefined)}
     >
       <Section heading="Fixes, each checked by resolving">
         {own.map(card)}

@@ -22,6 +22,7 @@ const INDEX = {
   tidy: { 1: release("tidy", "from net import get", "net<2") },
   fresh: { 1: release("fresh", "from net import get", "net>=3") },
   web: { 1: release("web", SOURCE, "net") },
+  junk: { 1: release("junk", "def (:") },
   shop: { 1: release("shop", "import web", "web") },
 };
 
@@ -33,7 +34,7 @@ async function openList(context, text: string, options = {}) {
   return open(context, scratch({ "in.txt": text }), "in.txt", "-i", server.url, ...TARGET);
 }
 
-test("a fix that breaks is marked and goes last, but not from under the pointer", async (context) => {
+test("a fix that breaks is marked and goes last, but not from under the pointer or the focus", async (context) => {
   let letThrough = () => {};
   const gate = new Promise<void>((resolve) => {
     letThrough = resolve;
@@ -65,11 +66,14 @@ test("a fix that breaks is marked and goes last, but not from under the pointer"
   expect(await rule.innerText()).toMatch(/1 name/);
   expect(await apply.boundingBox()).toMatchObject({ x, y });
 
+  await apply.press("Tab");
   await page.mouse.move(0, 0);
+  await page.getByText("web uses CIPHERS, which 2 has and 3 lacks.").waitFor();
+  expect(await verdicts(page)).toEqual(["✕ breaks", "clear"]);
+  await page.keyboard.press("F6");
   await expect.poll(() => verdicts(page)).toEqual(["clear", "✕ breaks"]);
   expect(await edit.innerText()).toMatch(/lacks CIPHERS \(web\/__init__\.py, line 1\)/);
   expect(await edit.locator(".source-line").innerText()).toBe(SOURCE);
-  await page.getByText("web uses CIPHERS, which 2 has and 3 lacks.").waitFor();
   expect(await violations(page)).toEqual([]);
 
   await node(page, "web").click();
@@ -105,11 +109,12 @@ test("a rule has its evidence in the form and in the list, and a remedy mends it
 });
 
 test("a project is verified by keyboard, and again once a remedy is applied", async (context) => {
-  const page = await openList(context, "shop\n");
+  const page = await openList(context, "shop\njunk\n");
   await page.getByText("✓ Resolved").waitFor();
   await page.keyboard.press("F7");
   await page.getByRole("dialog").getByRole("article", { name: "Use net 2" }).waitFor();
-  expect(await dialog(page)).toMatch(/2 of 3 packages break.*web 1 with net.*lacks CIPHERS.*shop 1 through web/s);
+  expect(await dialog(page)).toMatch(/2 of 4 packages break.*web 1 with net.*lacks CIPHERS.*shop 1 through web/s);
+  expect(await dialog(page)).toMatch(/unread junk 1 .*not valid Python/);
   await page.getByText("through web").click();
   await page.getByText("Reached by importing shop → web").waitFor();
   expect(await violations(page)).toEqual([]);
@@ -119,7 +124,10 @@ test("a project is verified by keyboard, and again once a remedy is applied", as
   expect(await tags(page, "breaks")).toEqual(["✕ breaks"]);
   await button(page, "Show each package…").click();
   await page.getByRole("dialog").getByRole("button", { name: "Apply" }).press("Enter");
-  await page.getByRole("dialog").getByText("No break was found in 3 packages. That is no proof").waitFor();
+  await page
+    .getByRole("dialog")
+    .getByText("No break was found in 3 packages. 1 could not be read. That is no proof")
+    .waitFor();
   await page.keyboard.press("Escape");
   expect(await region(page, "Rules").innerText()).toMatch(/constrain.*net<3.*net 4 lacks CIPHERS/s);
 
