@@ -43,7 +43,9 @@ export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }
     [selected, lit],
   );
   const hidesPaths = selected && paths && !isPreview && !isFocus && !drawsAll(picture, paths);
-  const anchor = isFocus ? scope.name : conflict?.package;
+  const revealed = useStore((state) => state.revealed);
+  const edgeEnd = selection?.kind === "edge" && selection.from === revealed ? selection.to : undefined;
+  const anchor = edgeEnd ?? (isFocus ? scope.name : conflict?.package);
   // The picture that is about to go is left as it is.
   const shown = useRef({ emphasis, anchor });
   if (placed?.picture === picture) shown.current = { emphasis, anchor };

@@ -141,13 +141,13 @@ function changeLinks({ before, after, moves, cleared, caused, viewed }: Change):
 export function linksIn(framing: Framing): Link[] {
   const { graph, scope, broken = [] } = framing;
   const links = scopeLinks(framing);
-  // An overview leaves no break out. A closer look has those between the packages that it draws.
+  // An overview leaves no break out. A closer look has those of the packages that it draws.
   if (scope.kind === "requested")
     return [...links, ...broken.flatMap((link) => [...shortestPath(graph, link.from ?? ""), link])];
   const drawn = namesIn(links);
   return [
     ...links,
-    ...broken.filter(({ from, to }) => drawn.has(to) && (scope.kind === "changes" || drawn.has(from ?? ""))),
+    ...broken.filter(({ from, to }) => drawn.has(from ?? "") || (scope.kind === "changes" && drawn.has(to))),
   ];
 }
 

@@ -20,11 +20,7 @@ export function RuleEvidence({ rule }: { rule: Rule }): ReactElement | null {
   const [broken] = toBreaks([shown]);
   return (
     <EvidenceNote gathered={shown} lead={<VerdictPill verdict={verdictOf(gathered)} />}>
-      {broken && (
-        <LinkButton onClick={() => useStore.getState().select({ kind: "edge", from: broken.from, to: broken.to })}>
-          What would mend it
-        </LinkButton>
-      )}
+      {broken && <LinkButton onClick={() => useStore.getState().revealEdge(broken)}>What would mend it</LinkButton>}
     </EvidenceNote>
   );
 }

@@ -17,7 +17,7 @@ import { describeKeys } from "./shortcuts";
 import { TargetPicker } from "./TargetPicker";
 
 export function TopBar({ project }: { project: OpenProject }): ReactElement {
-  const { close, undo, redo, save, select, showConflict, chooseEnvironment } = useStore.getState();
+  const { close, undo, redo, save, select, revealEdge, showConflict, chooseEnvironment } = useStore.getState();
   const graph = useStore((state) => state.graph);
   const solved = useStore((state) => state.solved);
   const resolves = useStore(isResolved);
@@ -33,8 +33,7 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
       : "Only a project that resolves can be installed.";
   const [firstBreak] = breaks;
   // The overview has all the breaks, but it gives way to a conflict.
-  const showBreaks = (): void =>
-    select(firstBreak && conflicts > 0 ? { kind: "edge", from: firstBreak.from, to: firstBreak.to } : undefined);
+  const showBreaks = (): void => (firstBreak && conflicts > 0 ? revealEdge(firstBreak) : select(undefined));
   return (
     <header className="top-bar row">
       <IconButton icon={House} label="Close project" onClick={close} />

@@ -21,6 +21,7 @@ export interface ViewSlice {
   showsSteps: boolean;
   select(selection?: Selection): void;
   reveal(name: string): void;
+  revealEdge(edge: { from: string; to: string }): void;
   showConflict(index: number): void;
   stepConflict(by: number): void;
   /** Also brings the graph to the front. */
@@ -45,6 +46,7 @@ export const createViewSlice: Slice<ViewSlice> = (set, get) => ({
   showsSteps: false,
   select: (selection) => set(({ revealed }) => ({ selection, revealed: selection && revealed })),
   reveal: (name) => set({ selection: { kind: "package", name }, revealed: name }),
+  revealEdge: ({ from, to }) => set({ selection: { kind: "edge", from, to }, revealed: from }),
 
   showConflict(conflictIndex) {
     get().endPreview();

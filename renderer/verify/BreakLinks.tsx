@@ -6,7 +6,7 @@ import { useBreaks } from "./breaks";
 
 /** The breaks that a package has a part in. Each leads to its edge. */
 export function BreakLinks({ name }: { name: string }): ReactElement {
-  const { select } = useStore.getState();
+  const { revealEdge } = useStore.getState();
   const own = useStore((state) => state.verification?.packages.find((each) => each.name === name));
   const breaks = useBreaks().filter(
     ({ from, to }) =>
@@ -15,7 +15,7 @@ export function BreakLinks({ name }: { name: string }): ReactElement {
   return (
     <Few items={breaks} limit={2}>
       {({ from, to }) => (
-        <LinkButton className="callout red" key={`${from} ${to}`} onClick={() => select({ kind: "edge", from, to })}>
+        <LinkButton className="callout red" key={`${from} ${to}`} onClick={() => revealEdge({ from, to })}>
           ✕ {from} breaks with {to}
         </LinkButton>
       )}

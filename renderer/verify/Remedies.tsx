@@ -16,6 +16,8 @@ export function Remedies({ graph, broken }: { graph: Graph; broken: Break }): Re
   }
   if (isLocal) return <LookUp />;
   if (!remedy?.fixes.length) {
+    if (!graph.isEnvironment && graph.resolution.status === "conflict")
+      return <small>A remedy is checked by resolving, so clear the conflicts first.</small>;
     const none = remedy
       ? "No change was found that both resolves and mends this."
       : "The search for a remedy did not finish.";
