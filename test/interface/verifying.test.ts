@@ -159,6 +159,10 @@ test("an environment is read without its index, and nothing is run until the use
   expect(fs.existsSync(trace)).toBe(true);
 
   await button(page, "Try it for real…").click();
+  await page.getByLabel("Command").fill('python -c "import time; time.sleep(600)"');
+  await button(page, "Run the command").click();
+  await button(page, "Cancel").click();
+  await button(page, "Try it for real…").click();
   await page.getByLabel("Command").fill(`python -c "import net; print('has', net.get.__name__)"`);
   await button(page, "Run the command").click();
   expect(await page.getByRole("log", { name: "What the command printed" }).innerText()).toContain("has get");
