@@ -16,6 +16,7 @@ import type { Arrangement, Document, EnvironmentChoice, Params, Source } from ".
 import { serveApi } from "../../shared/protocol/server";
 import { toPylock, toRequirementsText } from "../../shared/reports";
 import {
+  askEvidence,
   askFacts,
   askOutdated,
   askRuleEffects,
@@ -56,6 +57,7 @@ import { Reviewed } from "./reviewed";
 import { MAX_TRACE_STEPS, solveForPage } from "./solves";
 import { StateFolder } from "./state-folder";
 import { UserState } from "./user-state";
+import { verifyForPage } from "./verifications";
 
 /** A review looks for fixes only briefly. */
 const BRIEFLY = { fixBudgetMs: 3000 };
@@ -195,6 +197,9 @@ export class Workspace implements Api {
   outdated: Api["outdated"] = async (question, { signal }) => askOutdated(await this.lastOr(question), { signal });
   ruleEffects: Api["ruleEffects"] = async (question, { signal, onPartial }) =>
     askRuleEffects(await this.lastOr(question), { signal }, onPartial);
+  evidence: Api["evidence"] = async ({ subject, ...question }, { signal, onPartial }) =>
+    askEvidence(await this.lastOr(question), subject, { signal }, onPartial);
+  verify: Api["verify"] = async (params, call) => verifyForPage(await this.lastOr(params), params, call);
 
   rulesToUv: Api["rulesToUv"] = async (document, { signal }) =>
     rulesToUvIn(await this.projectOf(document), document.draft, { signal });

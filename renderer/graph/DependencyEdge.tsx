@@ -24,7 +24,7 @@ export function DependencyEdge({ data }: EdgeProps<DependencyFlowEdge>): ReactEl
           <Button
             tabIndex={-1}
             className={`tag nopan ${tone} ${emphasis}`}
-            title={`${from} needs ${to} ${edge.label}`}
+            title={tone === "breaks" ? `${from} breaks with this ${to}` : `${from} needs ${to} ${edge.label}`}
             style={{
               maxWidth: label.width,
               transform: `translate(-50%, 0) translate(${label.x + label.width / 2}px, ${label.y}px)`,

@@ -5,7 +5,7 @@ import { readableSpecifier } from "../../shared/packaging";
 import { moveCaption } from "../preview/change";
 import { edgeId, type Framing, type Link, linksIn, namesIn, withFolds } from "./scope";
 
-export type Tone = "plain" | "conflict" | "overruled" | "changed" | "removed";
+export type Tone = "plain" | "conflict" | "breaks" | "overruled" | "changed" | "removed";
 
 export function isChange({ tone }: { tone: Tone }): boolean {
   return tone === "changed" || tone === "removed";
@@ -84,7 +84,7 @@ function conflictCaption(graph: Graph, name: string): string {
 function nodeLook(
   name: string,
   conflicts: Conflict[] | undefined,
-  { graph, change, isPreview }: Framing,
+  { graph, change, isPreview, broken }: Framing,
 ): Pick<PictureNode, "caption" | "tone" | "demand"> {
   const move = change?.moves.get(name);
   if (conflicts) {
@@ -100,7 +100,7 @@ function nodeLook(
   if (move) return { caption: moveCaption(move), tone: move.change === "remove" ? "removed" : "changed" };
   const version = graph.packages.get(name)?.version;
   if (version && change?.cleared.some((each) => each.package === name))
-    return { caption: `✓ ${version} fits`, tone: "changed" };
+    return { caption: broken?.some(({ to }) => to === name) ? version : `✓ ${version} fits`, tone: "changed" };
   const source = graph.packages.get(name)?.file?.source;
   const from = source?.editable ? "editable" : source?.kind.replace("archive", "source").replace("directory", "local");
   if (version) return { caption: from ? `${version} · ${from}` : version, tone: "plain" };
@@ -117,13 +117,15 @@ function labelOf(declared: readonly Dependency[]): string {
 function edgeLook(
   link: Link,
   cause: DependencyCause | undefined,
-  { graph, change }: Framing,
+  { graph, change, broken }: Framing,
 ): Pick<PictureEdge, "tone" | "label"> {
   const declared = graph.between(link.from, link.to);
   const label = labelOf(declared);
   if (cause)
     return { tone: "conflict", label: label || readableSpecifier(cause.declarations.at(-1)?.specifier ?? "") || "any" };
   if (declared.some(({ state }) => state === "unmet")) return { tone: "conflict", label: label || "any" };
+  if (broken?.some(({ from, to }) => from === link.from && to === link.to))
+    return { tone: "breaks", label: "✕ breaks" };
   if (declared.some(isDropped)) return { tone: "overruled", label: "dropped" };
   if (declared.some(({ state }) => state === "overruled")) return { tone: "overruled", label };
   if (declared.length === 0) return { tone: "removed", label };

@@ -15,12 +15,14 @@ import { Warnings } from "../package/Warnings";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { ScrollingTable } from "../ui/ScrollingTable";
+import { isBreak, KnownBreaks } from "../verify/KnownBreaks";
 
 const ACTIONS = { add: "+ add", upgrade: "↑ upgrade", downgrade: "↓ downgrade", reinstall: "↻ reinstall" };
 
 export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Resolution }): ReactElement {
   const { environment, changes, unchanged, undoes, sharedFiles } = plan;
   const built = changes.filter(({ file }) => file?.source).map(({ name }) => name);
+  const warnings = [...(resolution?.warningDetails ?? []), ...plan.warningDetails];
   const sentences = [
     isEmptyPlan(plan) ? "There is nothing to do" : describeTally(plan),
     undoes && `This takes back ${undoes.length > 1 ? "changes" : "change"} ${listOf(undoes.map(String))}`,
@@ -33,6 +35,7 @@ export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Reso
         {environment.create ? "Creates" : "Changes"} <code>{environment.path}</code>, with Python {environment.python}.
         {sentences.map((sentence) => (sentence ? ` ${sentence}.` : "")).join("")}
       </p>
+      <KnownBreaks warnings={warnings} />
       {resolution && <AgainstGraph resolution={resolution} />}
       {built.length > 0 && (
         <p className="callout amber">
@@ -48,7 +51,7 @@ export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Reso
         </section>
       )}
       <PipCheck plan={plan} />
-      <Warnings warnings={[...(resolution?.warningDetails ?? []), ...plan.warningDetails]} />
+      <Warnings warnings={warnings} />
     </>
   );
 }
@@ -104,8 +107,10 @@ function ChangeTable({ plan: { changes, removals } }: { plan: Plan }): ReactElem
   );
 }
 
-export function PipCheck({ plan: { unmet, unusable } }: { plan: Pick<Plan, "unmet" | "unusable"> }): ReactElement {
-  if (unmet.length + unusable.length === 0) return <p className="muted">pip check will find nothing broken.</p>;
+export function PipCheck({ plan }: { plan: Pick<Plan, "unmet" | "unusable" | "warningDetails"> }): ReactElement {
+  const { unmet, unusable, warningDetails } = plan;
+  const silence = warningDetails.some(isBreak) ? "not notice: it reads only metadata" : "find nothing broken";
+  if (unmet.length + unusable.length === 0) return <p className="muted">pip check will {silence}.</p>;
   // What this plan breaks must not be among those that are folded away.
   const worstFirst = [...unmet].sort((a, b) => Number(b.cause === "install") - Number(a.cause === "install"));
   return (

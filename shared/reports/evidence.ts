@@ -1,7 +1,7 @@
 import type { CodeFinding, Evidence } from "../model/verification";
 import { count, someOf } from "../text";
 
-const DOUBTS = { call: "Only a call gets there.", dynamic: "The module may still supply it as it runs." };
+export const DOUBTS = { call: "Only a call gets there.", dynamic: "The module may still supply it as it runs." };
 
 export function describeCodeFinding(finding: Omit<CodeFinding, "chain" | "text">): string {
   const { kind, dependency, dependencyVersion, name, file, line } = finding;
