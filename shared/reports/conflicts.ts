@@ -27,10 +27,13 @@ export function fixHeading({ edits, rules, python }: Fix): string {
     return `Use your local ${listOf(unique(edits.map((edit) => edit.package)))}`;
   const removed = edits.filter(({ to }) => to === null).length;
   const ignored = rules.filter(({ kind }) => kind === "ignore").length;
+  const constrained = rules.filter(({ kind }) => kind === "constrain").length;
+  const relaxed = rules.length - ignored - constrained;
   const parts = [
     edits.length > removed && `change ${edits.length - removed} of your lines`,
     removed > 0 && `remove ${removed} of your lines`,
-    rules.length > ignored && `relax ${count(rules.length - ignored, "declaration")}`,
+    relaxed > 0 && `relax ${count(relaxed, "declaration")}`,
+    constrained > 0 && `add ${count(constrained, "constraint")}`,
     ignored > 0 && `ignore ${count(ignored, "dependency", "dependencies")}`,
   ].filter((part) => part !== false);
   return listOf(parts).replace(/^./, (first) => first.toUpperCase());

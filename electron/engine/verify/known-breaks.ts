@@ -1,6 +1,5 @@
 // What a review says will break. It has to be quick, so it reads only where a break is likely or reading is cheap.
 import { type Resolution, toWarning, type Warning } from "../../../shared/model";
-import { count } from "../../../shared/text";
 import { concealAll, withScope } from "../system";
 import type { Lineup } from "./lineup";
 import { edgesAround, overruledIn, worthReading } from "./pairs";
@@ -27,7 +26,7 @@ export function knownBreaks(
     const { packages } = await reader.read(lineup, { pairs }).finally(() => options.client.disk.flush());
     const warnings = packages.flatMap(({ name, version, findings }) => {
       const [first, ...others] = findings.filter(({ verdict }) => verdict === "breaks");
-      const more = others.length > 0 ? `, and unknot verify shows ${count(others.length, "more break")}` : "";
+      const more = others.length > 0 ? `, and ${others.length} more` : "";
       return first ? toWarning("breaks", `${name} ${version} will break: ${first.text}${more}`, { package: name }) : [];
     });
     return concealAll(warnings);
