@@ -98,6 +98,15 @@ describe("what is certain to fail breaks, and Python agrees", () => {
       DEP,
       "gone",
     ],
+    [
+      "a module whose helper only reads its caller's names",
+      "from dep import gone",
+      {
+        "dep/__init__.py": "from .a import f\nf()",
+        "dep/a.py": "import sys\ndef f():\n  seen = sys._getframe(1).f_globals\n  return seen['__name__']",
+      },
+      "gone",
+    ],
     ["Windows line ends and a BOM", "\ufeffimport dep\r\nx = \\\r\n dep.gone\r\n", DEP, "gone"],
   ])("%s", async ([, app, dep, name], context) => {
     expect((await pair(app, dep)).app).toMatchObject({ verdict: "breaks", findings: [{ dependency: "dep", name }] });
@@ -136,6 +145,15 @@ describe("what imports is never said to break", () => {
         "dep/__init__.py": "from . import hook",
         "dep/hook.py":
           "import sys, importlib.util as u\nclass F:\n  def find_spec(*a): return u.spec_from_file_location(a[1], __file__)\nsys.meta_path.append(F())",
+      },
+      "suspect",
+    ],
+    [
+      "a module whose helper writes its caller's names",
+      "from dep import made",
+      {
+        "dep/__init__.py": "from .a import f\nf()",
+        "dep/a.py": "import sys\ndef f():\n  seen = sys._getframe(1).f_globals\n  seen['made'] = 1",
       },
       "suspect",
     ],
@@ -304,6 +322,10 @@ describe("a file that is no fair Python", () => {
     expect(app).toMatchObject({ verdict: "clear", skipped: ["app/odd.py"] });
     expect(dep).toMatchObject({ verdict: "unread", reason: expect.stringContaining(cause) });
   });
+});
+
+test("a name of a million letters is read to the end", async () => {
+  expect((await pair(`from dep import gone\n${"a".repeat(900_000)} + __name__`, DEP)).app.verdict).toBe("breaks");
 });
 
 test("enough code to be read in threads gives the same findings", async () => {

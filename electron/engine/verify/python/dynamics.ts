@@ -8,13 +8,22 @@ const OWN_MODULE =
 const IMPORT_SYSTEM =
   /\bmeta_path\b|\bpath_hooks\b|\bmodules(?:\[.{0,200}\] *=(?!=)|\.(?:setdefault|update)\()|\bdeclare_namespace\b|\b__path__ *(?:[+:]?=(?!=)|\[:\]|\.(?:append|insert|extend))/;
 const WRITES_ELSEWHERE =
-  /\bsetattr\(\s*(?:sys\.)?_?mod(?:ule)?s?\b|(?:\bf_globals|\b_?mod(?:ule)?(?:s\[.{0,80}\])?\.__dict__)(?:\[.{0,80}\] *=(?!=)|\.(?:update|setdefault)\()|\bf_globals *$/m;
-const CALL_WITH_OWN_NAME = /([\w.]*)\((?:[^()]{0,200}[,=])?\s*__name__\s*[,)]/g;
+  /\bsetattr\(\s*(?:sys\.)?_?mod(?:ule)?s?\b|(?:\bf_globals|\b_?mod(?:ule)?(?:s\[.{0,80}\])?\.__dict__)(?:\[.{0,80}\] *=(?!=)|\.(?:update|setdefault)\()/;
+const CALLERS_GLOBALS = /^ *(\w+) = .{0,80}\bf_globals *$/gm;
+const CALL_WITH_OWN_NAME = /(?<![\w.])([\w.]*)\((?:[^()]{0,200}[,=])?\s*__name__\s*[,)]/g;
 /** Callees that only keep a module's name as a label. */
 const TAKES_A_LABEL = /log|version|warn|metadata|distribution|resource|files|format|tracer|meter|extend_path/i;
 
 const FINDS_PLUG_INS = /^for .*\b(?:iterdir|listdir|r?glob|iter_modules|walk_packages|(?:iter_)?entry_points)\(/m;
 const LOADS = /\b(?:import_module|__import__|load)\(/;
+
+function writesElsewhere(code: string): boolean {
+  const aliases = code.includes("f_globals") ? [...code.matchAll(CALLERS_GLOBALS)].map(([, name]) => name) : [];
+  const write = new RegExp(
+    `\\b(?:${aliases.slice(0, 20).join("|")})(?:\\[.{0,80}\\] *=(?!=)|\\.(?:update|setdefault)\\()`,
+  );
+  return WRITES_ELSEWHERE.test(code) || (aliases.length > 0 && write.test(code));
+}
 
 /** `code` is all of the module and `statements` is its top level, both without comments and strings. */
 export function dynamicsOf(
@@ -35,10 +44,6 @@ export function dynamicsOf(
   return {
     dynamic: isOpen ? "open" : hasGetattr || isHandedOver || loadsPlugIns ? "asked" : undefined,
     makesModules: IMPORT_SYSTEM.test(code) || isHandedOver || undefined,
-    reachesOut: WRITES_ELSEWHERE.test(code)
-      ? "writes"
-      : /\b(?:meta_path|path_hooks)\b/.test(code)
-        ? "hooks"
-        : undefined,
+    reachesOut: writesElsewhere(code) ? "writes" : /\b(?:meta_path|path_hooks)\b/.test(code) ? "hooks" : undefined,
   };
 }
