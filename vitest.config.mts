@@ -1,9 +1,12 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+const SLOW = "test/**/*.slow.test.ts";
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.ts"],
+    include: [mode === "slow" ? SLOW : "test/**/*.test.ts"],
+    exclude: mode === "slow" ? [] : [SLOW],
     globalSetup: "test/support/global-setup.ts",
     setupFiles: "test/support/isolate.ts",
     // The verbose reporter is the one that prints why a test was skipped.
@@ -14,4 +17,4 @@ export default defineConfig({
     hookTimeout: 120_000,
     expect: { poll: { timeout: 30_000 } },
   },
-});
+}));

@@ -42,6 +42,7 @@ jobs:
           npx install-electron
           echo "UNKNOT_TEST_ELECTRON=$(node -p 'require("electron")')" >> "$GITHUB_ENV"
       - run: $DISPLAY_WRAPPER npm test
+      - run: $DISPLAY_WRAPPER npm run test:slow
       - if: ${{ !cancelled() }}
         run: npm run make
       - if: ${{ !cancelled() }}

@@ -47,7 +47,7 @@ export function matrixCommand(requirements: string[], options: BundleFlags): Pro
 export function bundleCommand(requirements: string[], options: BundleFlags): Promise<number> {
   return withProject(options, bundleLaunch(requirements, options), async (project, call) => {
     const only = { targets: options.target, flavours: options.flavour };
-    const { cells, plans, writers } = await reviewBundles(project, only, call);
+    const { cells, plans, writers } = await reviewBundles(project, only, { ...call, writes: !options.dryRun });
     const isBlocked = statusOf({ cells }) === "blocked";
     if (isBlocked) note([...obstacleSections({ cells }), "Nothing was written."].join("\n\n"));
     warn(unique(plans.flatMap(({ warnings }) => warnings)));

@@ -157,7 +157,7 @@ export async function bundle(options: BundleOptions): Promise<BundleReview & { b
   const launch = withBundleFlags(toLaunch(options), { output, kind, base, name, version, repack });
   return withProject(options, launch, async (project, call) => {
     const only = { flavours: flavour === undefined ? undefined : [flavour] };
-    const { writers, ...review } = await reviewBundles(project, only, call);
+    const { writers, ...review } = await reviewBundles(project, only, { ...call, writes: !options.dryRun });
     const bundles: Made[] = [];
     for (const write of options.dryRun ? [] : writers) bundles.push(await write(call));
     return { ...review, bundles };

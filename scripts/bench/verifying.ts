@@ -30,8 +30,12 @@ export async function* verifyHeats(bench: Bench, wheels: string): AsyncGenerator
   const whole = coldAndWarm(["verify", "--python", venv, "--no-index"], /^Read \d+ packages(?!.*unread)/m);
   yield { title: `verifying an environment of ${SCIENCE.join(", ")}`, outcomes: await race(whole, bench.runs) };
   yield withServer(await realWheels(wheels), { latencyMs: 30, metadata: true }, async (served) => {
-    const words = ["impact", "botocore==1.29.31", "urllib3", "--format", "markdown", "--index-url", served.url];
+    const words = ["impact", "botocore==1.29.31", "urllib3", "--index-url", served.url];
     const title = "two solves and the evidence on botocore 1.29 beside urllib3 2, 30 ms latency";
-    return { title, outcomes: await race(coldAndWarm(words, /DEFAULT_CIPHERS/, served), bench.runs) };
+    const contenders = [
+      ...coldAndWarm([...words, "--format", "markdown"], /DEFAULT_CIPHERS/, served),
+      ...coldAndWarm(words, /urllib3/, served).map((each) => ({ ...each, name: `${each.name}, no evidence` })),
+    ];
+    return { title, outcomes: await race(contenders, bench.runs) };
   });
 }

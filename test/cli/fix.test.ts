@@ -58,7 +58,7 @@ test.for([
 ])("a fix that cannot be written changes nothing: %j", async ([words, message]) => {
   const cwd = scratch({ ...WHEELS, "unknot.toml": 'requirements = ["app"]\n' });
   const before = snapshot(cwd);
-  expect(await unknot(cwd, "resolve", ...words, ...FLAGS)).toMatchObject({
+  expect(await unknot(cwd, "resolve", ...words, ...FLAGS, "--no-cache-dir")).toMatchObject({
     code: 2,
     stderr: expect.stringContaining(message),
   });

@@ -2,5 +2,5 @@
 
 export type { BundleRequest, ChosenCells } from "./matrix/cells";
 export { solveMatrix } from "./matrix/matrix";
-export { planBundles } from "./review";
+export { type BundlePlanOptions, planBundles } from "./review";
 export { writeBundle } from "./write";

@@ -60,10 +60,15 @@ async function destinationOf(
   return { output, outputState: stateOf(output), earlier: await earlierBundle(output, signal) };
 }
 
+export interface BundlePlanOptions extends SolveOptions {
+  /** Whether the bundles are sure to be written, so that nobody waits to see the review. */
+  writes?: boolean;
+}
+
 export async function planBundles(
   resolver: Resolver,
   request: BundleRequest,
-  options: SolveOptions,
+  options: BundlePlanOptions,
 ): Promise<BundleReview & { jobs: BundleJob[] }> {
   const destinations: Destination[] = [];
   for (const each of cellsOf(request)) destinations.push(await destinationOf(each, options.signal));
@@ -80,10 +85,10 @@ export async function planBundles(
 function breaksIn(
   { solution, resolution, catalog: { target } }: Resolved,
   { client }: Resolver,
-  { signal, onProgress }: SolveOptions,
+  { signal, onProgress, writes }: BundlePlanOptions,
 ): Promise<Warning[]> {
   const lineup = solvedLineup(solution, target);
-  const reviewed = { lineup, changed: [...lineup.keys()], resolution, isAwaited: true };
+  const reviewed = { lineup, changed: [...lineup.keys()], resolution, isAwaited: !writes };
   return knownBreaks(reviewed, { client, target, signal, onProgress });
 }
 

@@ -2,7 +2,7 @@
 import { tryParse } from "../../../shared/errors";
 import type { BundleReview, Made, Matrix } from "../../../shared/model";
 import type { BundleSettings } from "../../../shared/protocol/schemas";
-import type { BundleRequest, ChosenCells } from "../bundles";
+import type { BundlePlanOptions, BundleRequest, ChosenCells } from "../bundles";
 import { emptyInputs, type Inputs, isOnServer } from "../projects";
 import type { SolveOptions } from "../resolve";
 import { expandVariables } from "../system";
@@ -37,7 +37,7 @@ export async function resolveMatrix(project: OpenProject, only: ChosenCells, cal
 export async function reviewBundles(
   project: OpenProject,
   only: ChosenCells,
-  call: SolveOptions,
+  call: BundlePlanOptions,
 ): Promise<BundleReview & { writers: ((call: SolveOptions) => Promise<Made>)[] }> {
   const { planBundles, writeBundle } = await import("../bundles");
   const { jobs, ...review } = await planBundles(project.engine, await requestOf(project, only, call), call);
