@@ -56,6 +56,13 @@ test("the packaged application has its fuses set, and does the whole job", { tim
     cwd: folder,
     env: { ...process.env, UNKNOT_CACHE_DIR: cache },
   });
-  await walkTheMainJob(context, await windowOf(child, userData), folder);
+  const page = await windowOf(child, userData);
+  await walkTheMainJob(context, page, folder);
   expect(fs.readdirSync(path.join(cache, "v1", "unpacked")).length).toBeGreaterThan(0);
+
+  await page.keyboard.press("F7");
+  await page.getByRole("dialog").getByText("No break was found in 6 packages").waitFor();
+  await page.getByRole("button", { name: "Try it for real…" }).click();
+  await page.getByRole("button", { name: "Run the imports" }).click();
+  await page.getByText(/\d+ modules imported on Python/).waitFor();
 });
