@@ -7,8 +7,8 @@ import { count, section, someOf } from "../text";
 const SHOWN_FAILURES = 3;
 const SHOWN_OUTPUT_LINES = 40;
 
-function commandLines({ words, output, verdict, why, exitCode }: CommandTrial): string[] {
-  const tail = verdict === "passes" || !output.trim() ? [] : output.trimEnd().split("\n").slice(-SHOWN_OUTPUT_LINES);
+function commandLines({ words, output, why, exitCode }: CommandTrial): string[] {
+  const tail = output.trim() ? output.trimEnd().split("\n").slice(-SHOWN_OUTPUT_LINES) : [];
   return [
     ...section("The end of its output:", tail),
     `${words.join(" ")}${exitCode ? ` (status ${exitCode})` : ""}: ${why}`,
