@@ -10,18 +10,7 @@ import { cannotRun, need, pip, snapshot, unknot, write } from "../support/contex
 import { installedTree, listedIn } from "../support/installs";
 import { flitProject, gitRepository } from "../support/projects";
 import { executableIn } from "../support/tools";
-import { drawn, LOCAL, LONG, setUp, UPGRADE, wholeTree } from "./crashing";
-
-function said(child, text: string) {
-  let heard = "";
-  return new Promise((resolve, reject) => {
-    child.stderr.on("data", (chunk) => {
-      heard += chunk;
-      if (heard.includes(text)) resolve(heard);
-    });
-    child.on("close", () => reject(new Error(`it ended without saying ${text}: ${heard}`)));
-  });
-}
+import { drawn, LOCAL, LONG, said, setUp, UPGRADE, wholeTree } from "./crashing";
 
 test.for([
   ["an install is killed", "kill", UPGRADE, undefined],

@@ -110,3 +110,14 @@ export async function setUp(context, installed = ["a==1", "gone", "stays"]) {
   };
   return { cwd, venv, site, start, faulty, checkpoint, countCalls, rehearse, halted };
 }
+
+export function said(child, text: string) {
+  let heard = "";
+  return new Promise((resolve, reject) => {
+    child.stderr.on("data", (chunk) => {
+      heard += chunk;
+      if (heard.includes(text)) resolve(heard);
+    });
+    child.on("close", () => reject(new Error(`it ended without saying ${text}: ${heard}`)));
+  });
+}
