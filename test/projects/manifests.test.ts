@@ -180,7 +180,9 @@ test("uv takes a name from the first index that has it, with the login of its va
       await solveFile({ "pyproject.toml": app, "uv.toml": `index-strategy = "unsafe-best-match"\n${index("index")}` }),
     ),
   ).toBe("acme==9 lib==3");
-  await expect(solveFile({ "pyproject.toml": app + index("tool.uv.index").replace("403", "") })).rejects.toThrow("403");
+  await expect(solveFile({ "pyproject.toml": app + index("tool.uv.index").replace("[403]", "[]") })).rejects.toThrow(
+    "403",
+  );
 });
 
 test("[tool.uv] has uv's meaning, by -r and by -e alike", async () => {
