@@ -11,6 +11,12 @@ export interface VersionChange {
   to: string | null;
 }
 
+export function versionsByName<T extends { name: string; version?: string }>(
+  packages: Iterable<T>,
+): Map<string, T["version"]> {
+  return new Map([...packages].map((each) => [each.name, each.version]));
+}
+
 export function versionChanges(
   before: ReadonlyMap<string, string>,
   after: ReadonlyMap<string, string>,

@@ -9,6 +9,7 @@ import {
   hasNoHash,
   toWarning,
   versionChanges,
+  versionsByName,
   type Warning,
   warned,
   withWarnings,
@@ -166,8 +167,8 @@ function jobFor(
     changes:
       earlier &&
       versionChanges(
-        new Map(earlier.manifest.packages.map(({ name, version }) => [name, version])),
-        new Map([...included.map(({ name, version }) => [name, version] as const), ...versionsOf(solution)]),
+        versionsByName(earlier.manifest.packages),
+        new Map([...versionsByName(included), ...versionsOf(solution)]),
       ),
     ...warned(warnings.flatMap((text) => (text ? toWarning("bundle", text) : []))),
   };

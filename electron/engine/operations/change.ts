@@ -13,7 +13,7 @@ import {
 import { type MarkerEnvironment, markerHolds, normalizeName } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import type { EnvironmentChoice } from "../../../shared/protocol/schemas";
-import { locateEnvironment } from "../environments";
+import { firstCopies, locateEnvironment } from "../environments";
 import {
   clearHistory,
   describeHistory,
@@ -68,9 +68,9 @@ function breaksIn(
 ): Promise<Warning[]> {
   const { resolution, solution, catalog } = resolved;
   const { target } = catalog;
-  const changed = changes.map(({ name }) => name);
-  const staying = sitePackages.all.filter((each) => !leaving.includes(each)).reverse();
-  const coming = [...solvedLineup(solution, target)].filter(([name]) => changed.includes(name));
+  const changed = new Set(changes.map(({ name }) => name));
+  const staying = firstCopies(sitePackages.all.filter((each) => !leaving.includes(each))).values();
+  const coming = [...solvedLineup(solution, target)].filter(([name]) => changed.has(name));
   const lineup = new Map([...installedLineup(staying, resolution, target), ...coming]);
   return knownBreaks({ lineup, changed, resolution, isAwaited: !downloads }, { client, target, signal, onProgress });
 }

@@ -7,6 +7,7 @@ import {
   type Remedy,
   type Resolution,
   toWarning,
+  versionsByName,
   type Warning,
 } from "../../../shared/model";
 import { describedTarget } from "../../../shared/packaging";
@@ -17,6 +18,7 @@ import { concealAll, withScope } from "../system";
 import {
   type Chosen,
   CodeReader,
+  type CodeRecord,
   findRemedies,
   installedLineup,
   type Lineup,
@@ -30,6 +32,7 @@ import type { OpenProject } from "./open";
 export class Reading {
   readonly catalog: Catalog;
   readonly reader: CodeReader;
+  private readonly recorded?: Record<string, CodeRecord>;
 
   constructor(
     private readonly project: OpenProject,
@@ -37,17 +40,19 @@ export class Reading {
     private readonly call: SolveOptions,
   ) {
     this.catalog = new Catalog(problem);
+    this.recorded = project.recordedCode?.();
     this.reader = this.readerUntil(present(call.signal));
   }
 
   /** The lineup once a fix has moved its packages. */
   async moved(before: Lineup, { moves, python }: Pick<Fix, "moves" | "python">): Promise<Lineup> {
     const after = new Map(before);
-    const versions = new Map([...(python ? before.values() : [])].map(({ name, version }) => [name, version]));
+    const versions = versionsByName(python ? before.values() : []);
     for (const { name, to } of moves) {
-      if (to === null) after.delete(name);
-      if (to === null) versions.delete(name);
-      else versions.set(name, to);
+      if (to === null) {
+        after.delete(name);
+        versions.delete(name);
+      } else versions.set(name, to);
     }
     const choose = async ([name, version]: [string, string]): Promise<void> => {
       const project = await this.catalog.project(name);
@@ -94,7 +99,7 @@ export class Reading {
   }
 
   private readerUntil(signal: AbortSignal): CodeReader {
-    const { engine, environment, recordedCode } = this.project;
+    const { engine, environment } = this.project;
     const anyReleaseOf = async (name: string): Promise<Chosen | undefined> => {
       const project = await this.catalog.project(name);
       const release = project.releases[project.best(project.usable & ~project.sources)];
@@ -106,7 +111,7 @@ export class Reading {
     return new CodeReader({
       client: engine.client,
       target: this.catalog.target,
-      recorded: recordedCode?.(),
+      recorded: this.recorded,
       signal,
       onProgress,
       ...lookUp,

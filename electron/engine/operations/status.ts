@@ -8,6 +8,7 @@ import {
   toWarning,
   type VersionChange,
   versionChanges,
+  versionsByName,
   withWarnings,
 } from "../../../shared/model";
 import { normalizeName } from "../../../shared/packaging";
@@ -33,13 +34,10 @@ function changesBetween(before: Versions, after: Versions): VersionChange[] {
   return versionChanges(known(before, after), known(after, before));
 }
 
-const versionsIn = (items: Iterable<{ name: string; version?: string }>): Versions =>
-  new Map([...items].map(({ name, version }) => [name, version]));
-
 function movesOf({ lock, chosen, all }: KeptLock, result: Versions): VersionChange[] {
   // What another group has locked already is no news to the lock.
   const locked = [...all.values()].filter(({ name }) => chosen.has(name) || result.has(name));
-  return changesBetween(versionsIn(locked), result).filter(({ name }) => name !== lock.own?.name);
+  return changesBetween(versionsByName(locked), result).filter(({ name }) => name !== lock.own?.name);
 }
 
 /** A function that adds the status to a result, if a folder is the project. */
@@ -79,17 +77,17 @@ function statusAdder(
   function driftOf(result: Versions, isResolved: boolean): VersionChange[] {
     if (!environment || hasOtherPython || isElsewhere || (kept ? kept.unfit : !isResolved)) return [];
     const expected = kept
-      ? versionsIn(
+      ? versionsByName(
           [...kept.all.values()].filter(({ name }) => kept.chosen.has(name) || environment.installed.has(name)),
         )
       : result;
-    return changesBetween(expected, versionsIn(environment.installed.values())).filter(
+    return changesBetween(expected, versionsByName(environment.installed.values())).filter(
       ({ name, change }) => change !== "add" || (kept && !expectedAnyway.has(name)),
     );
   }
 
   return (resolution) => {
-    const result = versionsIn(resolution.packages);
+    const result = versionsByName(resolution.packages);
     const isResolved = resolution.status === "resolved";
     const moves = kept && isResolved && !isForOthers ? movesOf(kept, result) : [];
     const lacking = moves.flatMap(({ name, from }) => (isCovered && from === null ? name : []));

@@ -7,6 +7,7 @@ import {
   type Verification,
   type VerifiedPackage,
   versionChanges,
+  versionsByName,
   withWarnings,
 } from "../../../shared/model";
 import { type Chosen, runTrial, type TriedPackage } from "../install";
@@ -56,9 +57,7 @@ async function withoutRules(project: OpenProject, read: Verification, call: Reso
   const { target, preferences } = await choose(project, call);
   const { signal, onProgress } = call;
   const { resolution } = await project.engine.withProblem(inputs, target, { signal, onProgress, preferences }, resolve);
-  const versionsIn = ({ packages }: Pick<Chosen, "packages">): Map<string, string> =>
-    new Map(packages.map(({ name, version }) => [name, version]));
-  const differs = versionChanges(versionsIn(read), versionsIn(resolution)).length > 0;
+  const differs = versionChanges(versionsByName(read.packages), versionsByName(resolution.packages)).length > 0;
   return resolution.status === "resolved" && differs ? { inputs, packages: resolution.packages } : undefined;
 }
 

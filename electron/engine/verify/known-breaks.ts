@@ -8,7 +8,7 @@ import { CodeReader, type ReaderOptions } from "./reader";
 interface Reviewed {
   lineup: Lineup;
   /** The names of those that come or move. */
-  changed: readonly string[];
+  changed: Iterable<string>;
   resolution: Resolution;
   /** Whether someone will look at the review before anything is done. */
   isAwaited: boolean;

@@ -24,8 +24,9 @@ export function edgesIn(lineup: Lineup): Edge[] {
 }
 
 /** A package that moves meets both its users and its dependencies anew. */
-export function edgesAround(moved: readonly string[], lineup: Lineup): Edge[] {
-  return edgesIn(lineup).filter((edge) => edge.some((name) => moved.includes(name)));
+export function edgesAround(moved: Iterable<string>, lineup: Lineup): Edge[] {
+  const names = new Set(moved);
+  return edgesIn(lineup).filter((edge) => edge.some((name) => names.has(name)));
 }
 
 export function overruledIn({ dependencies }: Resolution): Edge[] {

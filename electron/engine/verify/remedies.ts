@@ -1,10 +1,20 @@
 // For a break: the nearest releases that do not have it, and the fixes that lead there.
+
 import { groupBy, present, unique } from "../../../shared/collections";
 import { tryParse } from "../../../shared/errors";
-import { type CodeFinding, type Edit, type Fix, type Remedy, versionChanges } from "../../../shared/model";
+import {
+  type CodeFinding,
+  type Edit,
+  type Fix,
+  type Remedy,
+  versionChanges,
+  versionsByName,
+} from "../../../shared/model";
 import { compareVersions, contains, parseVersion, type Version, withSpecifier } from "../../../shared/packaging";
 import type { InstalledPackage } from "../environments";
+import { pinnedVersions } from "../projects";
 import { type Catalog, only, Pace, type Release, tryOut, widen, withProposal } from "../resolve";
+import { isWithin } from "./code/modules";
 import { type Lineup, solvedLineup, toChosen } from "./lineup";
 import { edgesAround, toPairs } from "./pairs";
 import type { CodeReader } from "./reader";
@@ -96,7 +106,7 @@ class Search {
     const files = new Set(this.breaks.map(({ file }) => file));
     const { packages, unread } = await reader.read(other, { pairs: toPairs([[user, dependency]]), files });
     const isSame = (finding: CodeFinding): boolean =>
-      this.breaks.some((each) => each.name === finding.name || `${each.module}.`.startsWith(`${finding.name}.`));
+      this.breaks.some((each) => each.name === finding.name || isWithin(each.module ?? "", finding.name));
     return unread.size === 0 && !packages.some(({ findings }) => findings.some(isSame));
   }
 
@@ -116,18 +126,14 @@ class Search {
     const requirement = isOlder ? `${name}<${lacks.text}` : `${name}>=${has.text}`;
     const reason = this.first.text.replaceAll("`", "");
     const proposal = { edits, rules: isPinned ? [] : [{ kind: "constrain" as const, requirement, reason }] };
-    const versions = new Map(
-      [...lineup.values()].flatMap((each) => tryParse(() => [[each.name, parseVersion(each.version)] as const]) ?? []),
-    );
+    const versions = pinnedVersions([...lineup.values()]);
     const solution = await tryOut(
       { ...problem, inputs: withProposal(problem.inputs, proposal), preferences: { versions } },
       new Pace({ signal: reader.options.signal }),
     );
     if (!solution) return [];
     const after = solvedLineup(solution, target, installed);
-    const versionsIn = (each: Lineup): Map<string, string> =>
-      new Map([...each].map(([key, { version }]) => [key, version]));
-    const moves = versionChanges(versionsIn(lineup), versionsIn(after));
+    const moves = versionChanges(versionsByName(lineup.values()), versionsByName(after.values()));
     const moved = moves.map((move) => move.name);
     const { packages } = await reader.read(after, { pairs: toPairs(edgesAround(moved, after)) });
     const isOld = (finding: CodeFinding): boolean =>

@@ -1,10 +1,12 @@
 // One reading, in rounds. Each checks what has arrived, which shows what else to fetch.
+
 import { getOrCreate, unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
 import { counter, type VerifiedPackage } from "../../../shared/model";
 import { normalizeName, pythonOf } from "../../../shared/packaging";
 import { compareText } from "../../../shared/text";
 import { conceal, describeError, errorCode, mapConcurrently } from "../system";
+import { isWithin } from "./code/modules";
 import type { CodeModule, ReleaseCode } from "./code/release-code";
 import type { Chosen, Lineup } from "./lineup";
 import { topOf } from "./python/standard-names";
@@ -121,7 +123,7 @@ export class Rounds {
         this.lineup.get(name)?.needs.find((need) => {
           const entrances = this.lacking.get(need);
           if (!entrances?.length) return entrances && normalizeName(topOf(module)) === need;
-          return entrances.some((entrance) => `${module}.`.startsWith(`${entrance}.`));
+          return entrances.some((entrance) => isWithin(module, entrance));
         }),
       dependsOn: ({ name }, dependency) =>
         getOrCreate(this.closures, name, () => {

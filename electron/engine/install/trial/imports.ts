@@ -1,8 +1,10 @@
 // Imports one package's modules in a process of its own, and in another after each crash or time-out.
+
 import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
 import path from "node:path";
 import * as z from "zod";
 import { attempt } from "../../system";
+import { isWithin } from "../../verify";
 import { runGuarded } from "./guarded";
 import type { Scratch } from "./scratch";
 import type { Site } from "./site";
@@ -54,10 +56,6 @@ const MOST = { "time-out": 2, crash: 10 };
 const HOMES = ["HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "TMPDIR", "TEMP", "TMP"].concat(
   ["CACHE", "CONFIG", "DATA", "STATE"].map((kind) => `XDG_${kind}_HOME`),
 );
-
-export function isWithin(module: string, parent: string): boolean {
-  return module === parent || module.startsWith(`${parent}.`);
-}
 
 export async function importModules(site: Site, modules: readonly string[], run: Run): Promise<Imports> {
   const result: Imports = { imported: new Set(), failed: new Map(), untried: 0 };

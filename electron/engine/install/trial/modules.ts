@@ -1,10 +1,12 @@
 // Which modules each installed package has, and which of them are worth importing.
+
 import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { getOrCreate, unique } from "../../../../shared/collections";
 import { compareText } from "../../../../shared/text";
 import { type InstalledPackage, readInfo, recordOf } from "../../environments";
 import { attempt, listTree, relativeName } from "../../system";
+import { parentOf } from "../../verify";
 
 /** A plain .so is often a library that is no module. It is tried through the module that loads it. */
 const MODULE_FILE = /^((?:[\p{L}_][\p{L}\d_]*\/)*[\p{L}_][\p{L}\d_]*)(?:\.py|\.[\w-]+\.so|(?:\.[\w-]+)?\.pyd)$/u;
@@ -75,7 +77,7 @@ export class ModuleMap {
 
   /** The package that has this module or, if none has, the one in which it would be. A namespace is nobody's. */
   ownerOf(module: string): string | undefined {
-    for (let name = module; name; name = name.replace(/\.?[^.]*$/, "")) {
+    for (let name = module; name; name = parentOf(name)) {
       const [owner, second] = this.owners.get(name) ?? [];
       if (owner) return second || (name !== module && this.isOldNamespace(name)) ? undefined : owner;
     }

@@ -1,10 +1,12 @@
 // Imports every package, and decides which failures count.
+
 import os from "node:os";
 import { counter, type ImportFailure, type PackageTrial } from "../../../../shared/model";
 import type { CallOptions } from "../../../../shared/protocol/api";
 import { mapConcurrently } from "../../system";
+import { isWithin } from "../../verify";
 import { type Blame, blame } from "./blame";
-import { type Failure, type Imports, importModules, isWithin, type Run } from "./imports";
+import { type Failure, type Imports, importModules, type Run } from "./imports";
 import { errorOf, tracebackOf } from "./shown";
 import type { Site } from "./site";
 

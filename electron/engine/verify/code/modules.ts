@@ -25,6 +25,10 @@ export function parentOf(module: string): string {
   return module.slice(0, Math.max(0, module.lastIndexOf(".")));
 }
 
+export function isWithin(module: string, parent: string): boolean {
+  return module === parent || module.startsWith(`${parent}.`);
+}
+
 const ASIDE =
   /(?:^|\.)(?:_*(?:tests?|testsuite|examples?|docs?|demos?|benchmarks?|vendor(?:ed)?|extern(?:als?)?|third_?party)_*|conftest|setup|test_\w*|\w*_tests?)(?:\.|$)/;
 

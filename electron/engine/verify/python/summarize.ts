@@ -1,5 +1,6 @@
 import { unique } from "../../../../shared/collections";
 import { ParseError, tryParse } from "../../../../shared/errors";
+import { isWithin, parentOf } from "../code/modules";
 import { dynamicsOf } from "./dynamics";
 import { codeOf, outlineOf, REST } from "./outline";
 import type { ParsePython } from "./parser";
@@ -37,11 +38,11 @@ export function summarize(file: PythonFile, depth: Depth, parse: ParsePython): M
     .replaceAll("\f", "");
   const code = codeOf(source);
   const { statements, rest } = outlineOf(code);
-  const home = file.isPackage ? file.module : file.module.replace(/\.?[^.]*$/, "");
+  const home = file.isPackage ? file.module : parentOf(file.module);
   const walkOf = (text: string): Walk => parse(text, (root) => new Walk(root, home));
   // After a star import from elsewhere, any name in a class or a decorator may be another package's.
   const stars = statements.match(/(?<=^from )\w+(?=[\w.]* import \*)/gm) ?? [];
-  const mayOutline = depth === "outline" && stars.every((top) => isStandard(top) || `${home}.`.startsWith(`${top}.`));
+  const mayOutline = depth === "outline" && stars.every((top) => isStandard(top) || isWithin(home, top));
   const walk = (mayOutline && tryParse(() => walkOf(statements + rest))) || walkOf(source);
   const lines = depth === "whole" ? source.split("\n") : undefined;
   const mentions = walk.mentions.map((mention) => ({ mention, of: rootOf(mention, walk, file.module) }));
