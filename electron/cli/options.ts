@@ -15,6 +15,7 @@ export interface InputOptions {
   timeout?: number;
   /** False with --no-cache-dir. */
   cacheDir?: string | false;
+  advisories?: string;
   offline?: boolean;
   refresh?: boolean;
   refreshPackage?: string[];
@@ -100,6 +101,7 @@ export const INPUT_FLAGS: Flag[] = [
   ["--no-deps", "leave out all dependencies", "no-deps"],
   ["--ignore-requires-python", "disregard every package's Requires-Python", "ignore-requires-python"],
   ["--exclude-newer <date>", "leave out files uploaded after this day or time", "exclude-newer"],
+  ["--advisories <location>", "a copy of OSV's advisories for PyPI, by path or URL"],
   ["--cache-dir <dir>", "where to keep pages, metadata and wheels"],
   ["--offline", "use only the cache"],
   ["--refresh", "check every cached page with its index"],
@@ -156,6 +158,7 @@ export function toLaunch(options: SolveFlags, requirements: string[] = [], path?
       strategy: options.upgradeStrategy ?? (options.upgrade ? "only-if-needed" : undefined),
       upgrade: options.upgradePackage,
     },
+    advisories: options.advisories,
     cacheDir: options.cacheDir || undefined,
     offline: options.offline,
     refresh,

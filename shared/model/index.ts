@@ -1,5 +1,6 @@
 // The plain data that leaves the engine, and queries on it. Start at resolution.ts.
 
+export * from "./advisory";
 export * from "./answers";
 export * from "./bundle";
 export * from "./bundle-settings";
@@ -23,5 +24,6 @@ export * from "./status-marker";
 export * from "./toml-editor";
 export * from "./tree";
 export * from "./trial";
+export * from "./upgrade";
 export * from "./verification";
 export * from "./warning";

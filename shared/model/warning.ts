@@ -29,6 +29,8 @@ export type WarningKind =
   | "not-removed"
   | "origin"
   | "breaks"
+  | "advisories"
+  | "upgrade"
   | "files"
   | "bundle";
 

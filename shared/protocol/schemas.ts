@@ -17,6 +17,17 @@ export const ruleSchema = z.strictObject({
   enabled: z.boolean().optional(),
 });
 
+export const acceptedAdvisorySchema = z.strictObject({ id: text, reason: text, until: text.optional() });
+
+export const upgradeGoalsSchema = z.strictObject({
+  packages: z.array(text).optional(),
+  secure: z.union([z.boolean(), z.array(text)]).optional(),
+  toPython: text.optional(),
+  all: z.boolean().optional(),
+  minAgeDays: z.number().nonnegative().optional(),
+  allowDowngrades: z.boolean().optional(),
+});
+
 /** A Python version such as "3.12", and a platform name. What is left out is taken from this machine. */
 const targetChoiceSchema = z.strictObject({ python: text.optional(), platform: text.optional() });
 export type TargetChoice = z.infer<typeof targetChoiceSchema>;
@@ -101,6 +112,9 @@ export const draftSchema = z.strictObject({
   bundle: bundleSchema.optional(),
   /** The one that is drawn. */
   flavour: text.optional(),
+  accepted: z.array(acceptedAdvisorySchema).optional(),
+  /** Pins from an applied upgrade. Each stands in for the locked or installed version until that catches up. */
+  upgrades: z.array(text).optional(),
   /** The texts of the user's lists, by path. They are read in place of what is on disk. */
   files: z.record(text, z.string().max(8 * 2 ** 20)).optional(),
 });

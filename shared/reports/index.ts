@@ -1,5 +1,6 @@
 // That data as text: for a terminal, as Markdown, and as the files that pip reads.
 
+export * from "./advisories";
 export * from "./answers";
 export * from "./audit";
 export * from "./bundle";

@@ -7,6 +7,7 @@ export { cacheFolder, cleanCache, describeCache, Meter, type SystemProxy } from 
 export { findInputFiles, KEYRING_PROVIDERS, PROJECT_FILENAME, type ProjectData, toPath } from "../projects";
 export { DEFAULT_FIX_BUDGET_MS, type ResolverCall, type SolveOptions, UPGRADE_STRATEGIES } from "../resolve";
 export type { MayBuild } from "../sources";
+export { askAdvisories } from "./advisories";
 export { askFacts, askGraph, askLocked, askOutdated, askRuleEffects, askWhatIf } from "./ask";
 export { resolveMatrix, reviewBundles } from "./bundle";
 export {
@@ -27,5 +28,7 @@ export { movedHere, nextOpening, openSource } from "./opening";
 export { fixedProject, linesOf, resolveAsLocked, resolveProject, traceProject } from "./resolve";
 export { moveRulesToUv, rulesToUvIn } from "./rules-to-uv";
 export { tryProject } from "./try";
+export { type PlannedUpgrade, planUpgrade } from "./upgrade";
 export { askEvidence, askImpactWithEvidence, verifyProject, withEvidence } from "./verify";
 export { writeFix } from "./write-fix";
+export { draftWithUpgrade, writeUpgrade } from "./write-upgrade";

@@ -18,6 +18,8 @@ export const launchSchema = z.object({
   upgrade: z
     .object({ strategy: z.enum(UPGRADE_STRATEGIES).optional(), upgrade: z.array(z.string()).optional() })
     .optional(),
+  /** A copy of the advisories, by path or URL, in place of OSV's. */
+  advisories: z.string().optional(),
   cacheDir: z.string().optional(),
   offline: z.boolean().optional(),
   /** The projects whose cached pages are checked with their indexes, or ":all:". */

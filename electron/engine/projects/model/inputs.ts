@@ -1,4 +1,4 @@
-import type { Origin, Rule, Tool, Warning } from "../../../../shared/model";
+import type { AcceptedAdvisory, Origin, Rule, Tool, Warning } from "../../../../shared/model";
 import type { Marker, Requirement, Specifier, Version } from "../../../../shared/packaging";
 import type { Distribution, IndexSettings, NetworkSettings, Tie } from "../../index";
 import type { KeptLock, Lock, LockEntry } from "./lock";
@@ -97,6 +97,7 @@ export interface Inputs {
   /** For the environments of builds. */
   buildConstraints: UserRequirement[];
   rules: UserRule[];
+  accepted: (AcceptedAdvisory & { origin: Origin })[];
   indexes: IndexSettings;
   /** For a build: the projects that the user's own inputs name. One may show that an index serves pages. */
   outerNames?: string[];
@@ -148,6 +149,7 @@ export function emptyInputs(): Inputs {
     constraints: [],
     buildConstraints: [],
     rules: [],
+    accepted: [],
     indexes: {
       extraIndexUrls: [],
       findLinks: [],

@@ -1,0 +1,65 @@
+// Security advisories, as OSV publishes them for PyPI.
+import type { Origin } from "./resolution";
+import type { Warned } from "./warning";
+
+/** The worst first. */
+export const SEVERITIES = ["critical", "high", "medium", "low", "unknown"] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+/** A project's decision to live with an advisory. */
+export interface AcceptedAdvisory {
+  /** Its id, or any of its aliases. */
+  id: string;
+  reason: string;
+  /** The last day on which it counts, as 2027-03-31. */
+  until?: string;
+}
+
+/** One flaw in one project. Records that name each other as aliases are merged into it. */
+export interface Advisory {
+  id: string;
+  aliases: string[];
+  summary?: string;
+  severity: Severity;
+  /** The CVSS base score. */
+  score?: number;
+  /** Always https. */
+  url?: string;
+  /** The first later version without it. Absent if none is known. */
+  fixedIn?: string;
+  /** Present while the project accepts it. */
+  accepted?: AcceptedAdvisory & { origin: Origin };
+}
+
+/** Which copy of the advisories an answer rests on. Times are ISO 8601. */
+export interface AdvisoryData {
+  /** A path, or a URL without credentials. */
+  source: string;
+  records: number;
+  /** The latest change to any record. */
+  newest: string;
+  /** When it was last fetched or found unchanged. Absent for a local copy. */
+  fetched?: string;
+}
+
+export interface AffectedPackage {
+  name: string;
+  version: string;
+  /** The worst first. */
+  advisories: Advisory[];
+  /** The first later version with no advisory but accepted ones. */
+  firstClear?: string;
+  /** The shortest ways from the user's requirements to it, as names. */
+  paths: string[][];
+}
+
+export interface AdvisoryReport extends Warned {
+  schema: 1;
+  data: AdvisoryData;
+  /** How many packages were looked up. */
+  checked: number;
+  /** The worst first. */
+  packages: AffectedPackage[];
+  /** Those that the data cannot speak for, such as a folder of the user's. */
+  unchecked: { name: string; reason: string }[];
+}

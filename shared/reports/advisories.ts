@@ -1,0 +1,2 @@
+// Advisories as text.
+export {};
