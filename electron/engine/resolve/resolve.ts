@@ -1,6 +1,6 @@
 import { present, unique } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, isCancellation, UnknotError, UnreachableError } from "../../../shared/errors";
-import { type Resolution, type Trace, toWarning, withWarnings } from "../../../shared/model";
+import { type Resolution, type Trace, toWarning, type Warning, withWarnings } from "../../../shared/model";
 import { contains, declarationsOf, describedTarget, parseVersion } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { pythonsOf } from "../projects";
@@ -97,8 +97,8 @@ async function resolveOnce(problem: Problem, options: SolveOptions): Promise<Res
   const trace = recorder?.finish();
   if (first) {
     const solution = await balance(solving.withSources("none"), first);
-    warnings.push(...(await acceptRefusals(namesIn(solution), catalog)), ...farBehindWarnings(solution, catalog));
-    const resolved = { resolution: { ...toResolution(solution, [], warnings, catalog), trace }, solution, catalog };
+    const resolved = await toResolved(solution, catalog, [...warnings, ...farBehindWarnings(solution, catalog)]);
+    resolved.resolution.trace = trace;
     options.onSolved?.(resolved);
     return resolved;
   }
@@ -114,6 +114,12 @@ async function resolveOnce(problem: Problem, options: SolveOptions): Promise<Res
     ? await withFixes(explained, problem, solving.withSources("none"), diagnosis, options)
     : explained;
   return { resolution, solution, catalog };
+}
+
+/** For a solution with no conflict. It throws if that rests on an index's refusal which cannot be taken for "not here". */
+export async function toResolved(solution: Solution, catalog: Catalog, warnings: Warning[]): Promise<Resolved> {
+  const refusals = await acceptRefusals(namesIn(solution), catalog);
+  return { resolution: toResolution(solution, [], [...warnings, ...refusals], catalog), solution, catalog };
 }
 
 function namesIn({ demands }: Solution): string[] {

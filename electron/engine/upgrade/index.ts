@@ -1,2 +1,6 @@
-// Plans upgrades: the fewest moves that reach some goals, and what blocks the rest. Start at plan.ts.
-export {};
+// Plans upgrades: the fewest moves that reach some goals, and what blocks the rest. Start at upgrade.ts.
+// holds.ts puts the goals as limits on projects, and search.ts finds the fewest limits to give up.
+
+export { parseGoals } from "./goals";
+export { DEFAULT_SEARCH_BUDGET_MS, type Planned, type UpgradeOptions, upgrade } from "./upgrade";
+export type { Start } from "./starting-releases";

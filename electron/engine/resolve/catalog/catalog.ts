@@ -137,6 +137,7 @@ export class Catalog {
       prefersWheels: preferBinary || noBuild,
       oldestPython: this.inputs.oldestPython,
       keep: versionToKeep(name, this),
+      staysNear: this.problem.preferences?.staysNear,
     };
     const project = rememberedProject(name, { direct, listed, suitability, order });
     this.arrived.set(name, project);

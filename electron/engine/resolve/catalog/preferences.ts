@@ -15,6 +15,8 @@ export interface Preferences {
   strategy?: (typeof UPGRADE_STRATEGIES)[number];
   /** Upgraded whatever the strategy. */
   upgrade?: readonly string[];
+  /** A version that cannot be kept gives way to the nearest one, and not to the newest. */
+  staysNear?: boolean;
 }
 
 /** Whether the user wants the newest release of this project, even at the cost of moving others. */

@@ -3,6 +3,7 @@ import type { Distribution, PackageSource } from "../../index";
 import type { Inputs } from "../../projects";
 import type { LockUse } from "../locks/lock-source";
 import type { DeclaredUrl } from "./direct-urls";
+import type { Holds } from "./hold";
 import type { Preferences } from "./preferences";
 /** All that decides a resolution. */
 export interface Problem {
@@ -16,6 +17,7 @@ export interface Problem {
   /** Installed projects that the user's requirements do not reach. No upgrade strategy is about them. */
   bystanders?: ReadonlySet<string>;
   preferences?: Preferences;
+  holds?: Holds;
   /** Without it, a lock's entries are read from their own files, as an install needs. */
   lockUse?: LockUse;
   /** The URLs that packages have been seen to declare. */

@@ -22,6 +22,7 @@ export interface ReleaseOrder {
   /** A release that does not run on it comes after those that do. */
   oldestPython?: Version;
   keep?: Version;
+  staysNear?: boolean;
 }
 
 /**
@@ -47,6 +48,8 @@ export class Project {
   /** The releases that are not usable, by what is in their way. */
   readonly obstructed: { obstacle: Obstacle; releases: VersionSet }[] = [];
   readonly openToPrereleases: boolean;
+  /** The releases after the one to keep, if the nearest of them is to be tried next. */
+  private readonly aboveKept?: VersionSet;
   private readonly firstChoices: VersionSet;
   /** Releases that meet every preference. */
   private readonly unremarkable: VersionSet;
@@ -56,7 +59,7 @@ export class Project {
   constructor(
     readonly name: string,
     readonly releases: readonly Release[],
-    { openToPrereleases, prefersWheels, oldestPython, keep }: ReleaseOrder,
+    { openToPrereleases, prefersWheels, oldestPython, keep, staysNear }: ReleaseOrder,
   ) {
     this.openToPrereleases = openToPrereleases;
     this.sources = setOf(releases, isSource);
@@ -71,6 +74,7 @@ export class Project {
     this.direct = setOf(releases, (release) => release.distribution.file?.direct === true);
     this.installed = setOf(releases, (release) => release.distribution.installed === true);
     this.kept = keep ? setOf(releases, ({ version }) => compareVersions(version, keep) === 0) : 0n;
+    if (keep && staysNear) this.aboveKept = setOf(releases, ({ version }) => compareVersions(version, keep) > 0);
     this.ordinary = this.usable & ~this.yanked & ~this.prereleases;
     this.unremarkable =
       (openToPrereleases ? this.usable & ~this.yanked : this.ordinary) & ~this.direct & this.firstChoices;
@@ -114,7 +118,15 @@ export class Project {
 
   /** The release to try first among these, or -1: the one to keep, else the newest that needs no special leave. */
   best(allowed: VersionSet): number {
-    return highest((this.kept && allowed & this.usable & this.kept) || this.plainest(allowed));
+    const kept = this.kept && allowed & this.usable & this.kept;
+    if (kept) return highest(kept);
+    const above = this.aboveKept && this.plainest(allowed) & this.aboveKept;
+    return above ? lowest(above) : this.newest(allowed);
+  }
+
+  /** The newest among these that needs no special leave, or -1. */
+  newest(allowed: VersionSet): number {
+    return highest(this.plainest(allowed));
   }
 
   /** The release among these that is nearest to `aim`. Going up, it is the newest of the nearest minor series. */

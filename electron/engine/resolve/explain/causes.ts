@@ -21,7 +21,7 @@ import type { Catalog } from "../catalog/catalog";
 import { whyNoFiles } from "../catalog/listing-notes";
 import type { Need } from "../catalog/needs";
 import type { Project } from "../catalog/project";
-import { highest, isSingle, type VersionSet } from "../pubgrub/term";
+import { highest, isSingle, lowest, type VersionSet } from "../pubgrub/term";
 import { allowedBy, type Reason } from "../solving/reason";
 import { allowedByGroup, type CauseGroup, type Clash } from "./clash";
 import { describeObstacle, describeVersions, publicRules, versionsIn } from "./wording";
@@ -66,6 +66,12 @@ export function toCause(group: CauseGroup, clash: Clash, catalog: Catalog): Caus
       const rule = publicRule(reason.rule);
       const text = `Your rule allows only ${rule.requirement}${place(origin)}.`;
       return { kind: "rule", package: name, rule, specifier: formatSpecifier(subject.specifier), origin, text };
+    }
+    case "hold": {
+      const { project, allowed, text } = reason.hold;
+      const specifier = allowed ? `>=${project.release(lowest(allowed)).version.text}` : "";
+      const origin = { source: "the upgrade" };
+      return { kind: "constraint", package: name, requirement: name + specifier, specifier, origin, text };
     }
     case "dependency":
       return dependencyCause(

@@ -21,6 +21,7 @@ import {
   type CauseKey,
   dependencyKey,
   fileReasons,
+  held,
   limitReasons,
   type PythonFact,
   type Reason,
@@ -46,9 +47,10 @@ export type Steering = ReadonlyMap<Project, VersionSet | undefined>;
 
 /**
  * Which source distributions a solve may fetch and build to learn their metadata. With "none" it also follows no new
- * URL: that is for trying out fixes and better solutions, which the user has not asked for.
+ * URL: that is for trying out fixes and better solutions, which the user has not asked for. A function says which
+ * projects are as with "any", and no other is built.
  */
-export type SourcePolicy = "any" | "if-no-wheel" | "none";
+export type SourcePolicy = "any" | "if-no-wheel" | "none" | ((project: Project) => boolean);
 
 /** What the solver has been told of a project so far. */
 interface PackageState {
@@ -57,6 +59,8 @@ interface PackageState {
   promoted: boolean;
   /** For each release that was tried, the extras whose facts were told; "" is the release itself. */
   told: Map<number, Set<string>>;
+  /** How many of its holds were told. */
+  holds: number;
   /** Those that something has asked for. */
   extras: Extra[];
   project: Project;
@@ -103,6 +107,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     const facts: PythonFact[] = [];
     const roots = this.started ? [] : this.catalog.user.roots.filter((root) => this.isInScope(root));
     this.started = true;
+    if (this.catalog.problem.holds) for (const state of this.states.values()) this.tellHolds(state, facts);
     this.prefetcher.follow(roots);
     await this.prefetcher.open(roots);
     for (const root of roots) {
@@ -119,6 +124,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
         (line) => this.isInScope(line.key) && this.isInForce(line),
       );
     }
+    if (reason.kind === "hold" && !this.catalog.problem.holds?.isInForce(reason.hold)) return false;
     if (reason.kind === "unavailable") return (reason.waiverCount ?? this.waiverCount) === this.waiverCount;
     return waiverOf(reason, this.waivers) === (reason.anyVersion ? "loosened" : undefined);
   }
@@ -173,7 +179,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     const { project } = state;
     const told = getOrCreate(state.told, position, () => new Set());
     const release = project.release(position);
-    if (this.catalog.contents.isUnreadSource(release) && (this.scope || this.sources === "none")) {
+    if (this.catalog.contents.isUnreadSource(release) && (this.scope || this.sourcesOf(project) === "none")) {
       // A core holds whatever such a release needs. A fix or a solution has to be sure.
       return this.scope ? [] : [unavailable(project, only(position), NOT_LOOKED_AT)];
     }
@@ -249,14 +255,25 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     const aim = this.steering.get(project)?.aim;
     if (!aim) {
       const best = project.best(allowed);
-      if (this.sources === "any" || !project.sources || !has(project.sources, best)) return best;
+      if (this.sourcesOf(project) === "any" || !project.sources || !has(project.sources, best)) return best;
     }
     const unread =
-      this.sources === "any" || !project.sources
+      this.sourcesOf(project) === "any" || !project.sources
         ? 0n
         : setOf(project.releases, (each) => contents.isUnreadSource(each));
     const candidates = unread && allowed & project.ordinary & ~unread ? allowed & ~unread : allowed;
     return aim ? project.nearest(candidates, aim) : project.best(candidates);
+  }
+
+  private sourcesOf(project: Project): SourcePolicy {
+    if (typeof this.sources === "string") return this.sources;
+    return this.sources(project) ? "any" : "none";
+  }
+
+  private tellHolds(state: PackageState, facts: PythonFact[]): void {
+    const holds = this.catalog.problem.holds?.on(state.project) ?? [];
+    for (const hold of holds.slice(state.holds)) if (this.isInScope(hold)) facts.push(held(hold));
+    state.holds = holds.length;
   }
 
   private isInScope(key: CauseKey): boolean {
@@ -283,7 +300,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
     const { name } = project;
     const urgency = isToUpgrade(name, this.catalog) ? TO_UPGRADE : project.kept ? KEPT : 0;
     const priority = urgency + this.states.size;
-    const state = { project, priority, promoted: false, told: new Map(), extras: [], unexplored: undefined };
+    const state = { project, priority, promoted: false, told: new Map(), holds: 0, extras: [], unexplored: undefined };
     this.states.set(name, state);
     const listing = this.catalog.listingOf(name);
     if (listing.skipped.length > 0) this.warnings.push(...skippedLinkWarnings(name, listing));
@@ -292,6 +309,7 @@ export class PythonProvider implements Provider<SolverPackage, Reason> {
       if (this.isInScope(origin.key)) facts.push({ terms: [[project, project.all & ~allowedBy(origin)]], origin });
     }
     for (const { obstacle, releases } of project.obstructed) facts.push(unavailable(project, releases, obstacle));
+    this.tellHolds(state, facts);
     return state;
   }
 }

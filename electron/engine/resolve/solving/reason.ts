@@ -1,6 +1,7 @@
 import { describeRule } from "../../../../shared/model";
 import type { UserRequirement } from "../../projects";
 import type { Catalog } from "../catalog/catalog";
+import type { Hold } from "../catalog/hold";
 import type { Need } from "../catalog/needs";
 import type { Project, SolverPackage } from "../catalog/project";
 import type { Obstacle } from "../catalog/releases";
@@ -9,7 +10,7 @@ import type { Fact } from "../pubgrub/incompatibility";
 import type { VersionSet } from "../pubgrub/term";
 
 /** What a user sees as one cause: a line, a rule, or all that one project, or one extra of it, says of another. */
-export type CauseKey = string | UserRequirement | ActiveRule;
+export type CauseKey = string | UserRequirement | ActiveRule | Hold;
 
 /** What one edit or one rule can change: every line with a certain text, or all that one project says of another. */
 export type Lever = string;
@@ -25,6 +26,7 @@ export type Reason = {
   | { kind: "requirement"; input: UserRequirement; need: Need }
   | { kind: "constraint"; input: UserRequirement }
   | { kind: "rule"; rule: ActiveRule }
+  | { kind: "hold"; hold: Hold }
   /** All the releases of `from` that have been seen to declare this. */
   | { kind: "dependency"; from: Project; extra: string; releases: VersionSet; need: Need }
   /** With `waiverCount`, a whole solution was rejected for it, which holds only until the waivers change. */
@@ -96,10 +98,19 @@ export function waiverOf(cause: { key: CauseKey; lever: Lever; need?: Need }, wa
 export function allowedBy(reason: Reason): VersionSet {
   const { project } = reason;
   if (reason.kind === "unavailable") return project.all & ~reason.releases;
+  if (reason.kind === "hold") return reason.hold.allowed;
   if (reason.anyVersion) return project.all;
   return project.matching(
     "need" in reason ? reason.need.accepts : [reason.kind === "rule" ? reason.rule.subject : reason.input.requirement],
   );
+}
+
+export function held(hold: Hold): PythonFact {
+  const { project, allowed } = hold;
+  return {
+    terms: [[project, project.all & ~allowed]],
+    origin: { kind: "hold", key: hold, lever: `hold ${project.name}`, project, hold },
+  };
 }
 
 export function unavailable(
