@@ -23,6 +23,14 @@ export const LIMITS = {
   parsedPythonBytes: MIB,
   /** All that is read of one package, unpacked. */
   pythonPackageBytes: 256 * MIB,
+  /** A copy of the advisories: its ZIP, all that is in that, and what is kept of it. */
+  advisoryArchiveBytes: 256 * MIB,
+  advisoryUnpackedBytes: 1024 * MIB,
+  advisoryDigestBytes: 64 * MIB,
+  advisories: 250_000,
+  /** One record. */
+  advisoryBytes: 4 * MIB,
+  advisoryDepth: 100,
   /** For a page or metadata to arrive, however steadily it trickles. */
   answerSeconds: 600,
 };

@@ -27,6 +27,10 @@ export interface Advisory {
   url?: string;
   /** The first later version without it. Absent if none is known. */
   fixedIn?: string;
+  /** In place of `fixedIn`, if the records name only the last version with it. */
+  lastAffected?: string;
+  /** The release is malicious, and not just flawed. Its severity is "critical". */
+  malware?: true;
   /** Present while the project accepts it. */
   accepted?: AcceptedAdvisory & { origin: Origin };
 }
@@ -49,6 +53,8 @@ export interface AffectedPackage {
   advisories: Advisory[];
   /** The first later version with no advisory but accepted ones. */
   firstClear?: string;
+  /** In place of `firstClear`, if the records name only the last version that is not clear. */
+  lastAffected?: string;
   /** The shortest ways from the user's requirements to it, as names. */
   paths: string[][];
 }
@@ -62,4 +68,11 @@ export interface AdvisoryReport extends Warned {
   packages: AffectedPackage[];
   /** Those that the data cannot speak for, such as a folder of the user's. */
   unchecked: { name: string; reason: string }[];
+}
+
+type Rated = Pick<Advisory, "severity" | "score" | "malware">;
+
+export function worstFirst(a: Rated, b: Rated): number {
+  const rankOf = ({ severity, malware }: Rated): number => (malware ? -1 : SEVERITIES.indexOf(severity));
+  return rankOf(a) - rankOf(b) || (b.score ?? -1) - (a.score ?? -1);
 }

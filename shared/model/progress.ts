@@ -9,6 +9,7 @@ const COUNTED_PHASES = {
   verify: "Checking files",
   import: "Importing",
   read: "Reading code",
+  advisories: "Reading the advisories",
   matrix: "Resolving each bundle",
   prepare: "Checking wheels",
   pack: "Writing the packages",

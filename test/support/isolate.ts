@@ -15,6 +15,8 @@ for (const name of Object.keys(process.env)) {
 Object.assign(process.env, {
   PIP_CONFIG_FILE: process.platform === "win32" ? "nul" : devNull,
   PIP_DISABLE_PIP_VERSION_CHECK: "1",
+  // Nothing fetches OSV's export. A test of that sets this to a server of its own.
+  UNKNOT_OSV_URL: "off",
   UV_NO_CONFIG: "1",
   NETRC: devNull,
   PYTHON_KEYRING_BACKEND: "keyring.backends.null.Keyring",

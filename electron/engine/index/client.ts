@@ -17,8 +17,9 @@ import { type ByteSource, readWheelMetadata, withFileSource } from "../archive";
 import { HashCheck } from "../system";
 import { DiskCache } from "./cache/cache";
 import { readBody } from "./http/body";
+import { Credentials } from "./http/credentials";
 import { NetworkError, unexpectedStatus } from "./http/failures";
-import { HttpClient, type HttpOptions, type HttpResponse } from "./http/http";
+import { HttpClient, type HttpOptions, type HttpRequest, type HttpResponse } from "./http/http";
 import { type CachedResponse, type Form, HttpCache } from "./http/response-cache";
 import { CompactPage, toCompact } from "./pages/compact-page";
 import { readLocalPage } from "./pages/local-page";
@@ -158,6 +159,26 @@ export class IndexClient {
     const { found, body } = await this.responses.get(address, DOCUMENT, signal);
     if (!found) throw new NetworkError(address, "the server does not have this file");
     return body;
+  }
+
+  /**
+   * A file whose caller keeps it. There is no body if `validators`, from an earlier answer, show that it is unchanged.
+   * No index's login is sent, even to the same server.
+   */
+  ifChanged(
+    url: string,
+    { validators, limit, ...request }: HttpRequest & { validators?: Record<string, string>; limit: number },
+  ): Promise<{ body?: Buffer; validators?: Record<string, string> }> {
+    const credentials = new Credentials();
+    const headers = { ...validators, "cache-control": "max-age=0" };
+    return this.http.request(credentials.take(url), { ...request, headers, credentials }, async (response) => {
+      if (response.status === 304 && validators) return { validators };
+      if (response.status !== 200) throw unexpectedStatus(response);
+      const { etag, "last-modified": modified } = response.headers;
+      const body = await readBody(response, limit);
+      const [header, value] = etag ? ["if-none-match", etag] : ["if-modified-since", modified];
+      return { body, validators: value ? { [header]: value } : undefined };
+    });
   }
 
   /** An index's own list of its projects. Many have none, and a list as long as PyPI's is not worth its bytes. */

@@ -1,6 +1,7 @@
 import type { AdvisoryReport } from "../../../shared/model";
 import type { Advisories } from "../advisories";
 import type { ResolverCall } from "../resolve";
+import { readInputs } from "./choose";
 import type { OpenProject } from "./open";
 
 export interface AdvisoryCall extends ResolverCall {
@@ -9,8 +10,20 @@ export interface AdvisoryCall extends ResolverCall {
 }
 
 /** Undefined only with "never", if there is no copy yet. Any other lack of data is an error. */
-export async function advisoriesFor(_project: OpenProject, _call: AdvisoryCall): Promise<Advisories | undefined> {
-  throw new Error("to do");
+export async function advisoriesFor(project: OpenProject, call: AdvisoryCall): Promise<Advisories | undefined> {
+  const { engine, launch } = project;
+  const { network, requireConsentToKeyring, accepted } = await readInputs(project, call);
+  const store = await engine.advisoryStore();
+  engine.client.http.configure(network, requireConsentToKeyring);
+  const copy = await store.open({
+    named: launch.advisories,
+    fetch: call.fetchAdvisories,
+    refresh: launch.refresh?.includes(":all:"),
+    signal: call.signal,
+    onProgress: call.onProgress,
+  });
+  const { Advisories } = await import("../advisories");
+  return copy && new Advisories(copy, accepted);
 }
 
 export async function askAdvisories(_project: OpenProject, _call: AdvisoryCall): Promise<AdvisoryReport | undefined> {

@@ -1,5 +1,6 @@
 import { getOrCreate } from "../../../shared/collections";
 import type { FoundEnvironment } from "../../../shared/protocol/api";
+import type { AdvisoryStore } from "../advisories";
 import { defaultInterpreter, findBasePythons, type Interpreter, type PythonHome, pythonHome } from "../environments";
 import { Resolver, type ResolverOptions } from "../resolve";
 import type { FoundTarget } from "./choose";
@@ -10,6 +11,7 @@ export class Engine extends Resolver {
   readonly targets = new Map<string, FoundTarget>();
 
   private readonly homes = new Map<string | undefined, Promise<PythonHome | undefined>>();
+  private store?: AdvisoryStore;
   private usual?: Promise<Interpreter | undefined>;
   private bases?: Promise<FoundEnvironment[]>;
 
@@ -39,8 +41,16 @@ export class Engine extends Resolver {
     return this.bases;
   }
 
+  /** Loaded late: most runs look up none. */
+  async advisoryStore(): Promise<AdvisoryStore> {
+    const { AdvisoryStore } = await import("../advisories");
+    this.store ??= new AdvisoryStore(this.client);
+    return this.store;
+  }
+
   override forget(): void {
     super.forget();
+    this.store?.forget();
     this.usual = undefined;
     this.bases = undefined;
     this.homes.clear();

@@ -11,6 +11,7 @@ export const CACHE_PARTS = {
   wheels: "wheels and source archives",
   unpacked: "unpacked wheels",
   checkouts: "repositories",
+  advisories: "advisories",
   logs: "build logs",
   http: "an earlier release's pages",
   metadata: "an earlier release's metadata",

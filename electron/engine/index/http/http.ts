@@ -31,6 +31,8 @@ export interface HttpRequest {
   conditions?(url: string): Record<string, string> | undefined;
   /** Gives up sooner, because there is another way or the answer is not needed. */
   isOptional?: boolean;
+  /** In place of the logins that the indexes have. */
+  credentials?: Credentials;
   signal: AbortSignal;
 }
 
@@ -123,18 +125,20 @@ export class HttpClient {
     request: HttpRequest,
     consume: (response: HttpResponse) => Promise<T>,
   ): Promise<T> {
-    const url = new URL(start.includes("@") ? this.credentials.take(start) : start);
+    const { credentials = this.credentials } = request;
+    const access = { credentials, routes: this.routes, vetKeyring: this.vetKeyring };
+    const url = new URL(start.includes("@") ? credentials.take(start) : start);
     const tried = new Set<string>();
-    let hop: Hop = { url, login: this.credentials.for(url), viaTemporaryRedirect: false };
+    let hop: Hop = { url, login: credentials.for(url), viaTemporaryRedirect: false };
     for (let count = 0; count <= MAX_REDIRECTS; count++) {
       const outcome = await this.exchange(hop, request, async (response): Promise<{ next: Hop } | { result: T }> => {
         const { status, headers } = response;
         if (BUSY_STATUSES.has(status))
           throw new AttemptFailed(unexpectedStatus(response), 1, retryAfterMs(headers["retry-after"]));
         if ([301, 302, 303, 307, 308].includes(status) && headers.location)
-          return { next: redirected(hop, status, headers.location, this) };
+          return { next: redirected(hop, status, headers.location, access) };
         const login =
-          status === 401 || status === 403 ? await otherLogin(hop, status, tried, request.signal, this) : undefined;
+          status === 401 || status === 403 ? await otherLogin(hop, status, tried, request.signal, access) : undefined;
         return login ? { next: { ...hop, login } } : { result: await consume(response) };
       });
       if ("result" in outcome) return outcome.result;
