@@ -111,8 +111,10 @@ export function mergeDrafts(base: Draft, mine: Draft, theirs: Draft): Draft {
   });
   const targetOf = (key: keyof Draft["target"]): string | undefined =>
     (base.target[key] === mine.target[key] ? theirs : mine).target[key];
-  const chosen = <K extends "extras" | "groups" | "noDefaultGroups" | "bundle" | "flavour">(key: K): Draft[K] =>
-    (isSame(base[key], mine[key]) ? theirs : mine)[key];
+  const chosen = <K extends "extras" | "groups" | "noDefaultGroups" | "bundle" | "flavour" | "upgrades">(
+    key: K,
+  ): Draft[K] => (isSame(base[key], mine[key]) ? theirs : mine)[key];
+  const accepted = mergeLists(base.accepted ?? [], mine.accepted ?? [], theirs.accepted ?? []);
   return {
     requirements: mergeLists(base.requirements, mine.requirements, theirs.requirements),
     rules: mergeLists(base.rules, mine.rules, theirs.rules),
@@ -122,6 +124,9 @@ export function mergeDrafts(base: Draft, mine: Draft, theirs: Draft): Draft {
     noDefaultGroups: chosen("noDefaultGroups"),
     bundle: chosen("bundle"),
     flavour: chosen("flavour"),
+    accepted: accepted.length ? accepted : undefined,
+    // They are one plan, and a mix of two might not hold.
+    upgrades: chosen("upgrades"),
     files: theirs.files && { ...theirs.files, ...Object.fromEntries(merged) },
   };
 }

@@ -28,12 +28,14 @@ import {
   gatherInputs,
   type Inputs,
   keyringPermission,
+  pendingUpgrades,
   permissionsNeeded,
   pinnedVersions,
   pipConfigIn,
   pythonsOf,
   readLockedVersions,
   repositoryPermission,
+  versionsBeforeUpgrades,
 } from "../projects";
 import type { Preferences, Problem, Resolved, ResolverCall, SolveOptions } from "../resolve";
 import { blaming, displayPath } from "../system";
@@ -155,7 +157,7 @@ async function findTarget(project: OpenProject, call: CallOptions): Promise<Foun
   return found;
 }
 
-/** The versions to keep where they fit: those of --lock, and last those that are installed. */
+/** The versions to keep where they fit: those of an applied upgrade, those of --lock, and last those that are installed. */
 async function preferencesOf(
   { lock, earlierOutput, upgrade }: Launch,
   inputs: Inputs,
@@ -164,7 +166,12 @@ async function preferencesOf(
 ): Promise<Preferences> {
   const file = lock ?? (inputs.manifest?.lock ? undefined : earlierOutput);
   const kept = file === undefined ? undefined : await readLockedVersions(file, markers, inputs.warnings);
-  return { ...upgrade, ...kept, installedVersions: pinnedVersions([...installed].reverse()) };
+  const installedVersions = pinnedVersions([...installed].reverse());
+  const preferences = { ...upgrade, ...kept, installedVersions };
+  if (inputs.upgrades.length === 0) return preferences;
+  const before = versionsBeforeUpgrades(inputs, markers, kept?.versions, installedVersions);
+  const pending = pendingUpgrades(inputs, markers, before);
+  return pending.size ? { ...preferences, versions: new Map([...(kept?.versions ?? []), ...pending]) } : preferences;
 }
 
 /** For resolving, and for questions. */
@@ -212,7 +219,9 @@ export async function chooseForInstall(
     throw new UnknotError(
       `${displayPath(environment.path)} has Python ${markers.python_version}, and the project is for ${formatSpecifier(range)}; remove it, or name an environment with --venv`,
     );
-  return { inputs, environment, preferences: await preferencesOf(project.launch, inputs, markers) };
+  // The plan reads these for itself. Here they only tell which upgrades are spent.
+  const installed = inputs.upgrades.length ? (await readSitePackages(environment)).all : [];
+  return { inputs, environment, preferences: await preferencesOf(project.launch, inputs, markers, installed) };
 }
 
 /** For a trial: the Python that is named, or else one of this machine's that is like the target. */

@@ -138,7 +138,7 @@ export class ProjectDocument {
   }
 
   get draft(): Draft {
-    const { requirements = [], rule: rules = [], target, bundle, flavour } = this.stored.data;
+    const { requirements = [], rule: rules = [], target, bundle, flavour, accept, upgrades } = this.stored.data;
     const chosen = (key: "extras" | "groups"): string[] | undefined =>
       unlessEmpty(unique([...(this.stored.data[key] ?? []), ...(this.launch.flags[key] ?? [])]));
     return {
@@ -150,6 +150,8 @@ export class ProjectDocument {
       noDefaultGroups: this.launch.flags["no-default-groups"] ?? this.stored.data["no-default-groups"],
       bundle,
       flavour: this.launch.flags.flavour ?? flavour,
+      accepted: unlessEmpty(accept),
+      upgrades: unlessEmpty(upgrades),
     };
   }
 
@@ -162,13 +164,14 @@ export class ProjectDocument {
       bundle: undefined,
       flavour: undefined,
     };
-    const files = { ...this.stored.data, ...inDraft, requirements: [], rule: [] };
+    const files = { ...this.stored.data, ...inDraft, requirements: [], rule: [], accept: [], upgrades: [] };
     const { requirements, rules: rule, extras, groups, noDefaultGroups, bundle, flavour } = draft;
+    const decided = { rule, accept: draft.accepted, upgrades: draft.upgrades };
     return [
       { folder, data: files, originOf: stored.originOf ?? (() => DRAFT_ORIGIN) },
       {
         folder,
-        data: { requirements, rule, extras, groups, "no-default-groups": noDefaultGroups, bundle, flavour },
+        data: { requirements, ...decided, extras, groups, "no-default-groups": noDefaultGroups, bundle, flavour },
         originOf: () => DRAFT_ORIGIN,
       },
       flagSource({ flags: { ...this.launch.flags, ...inDraft } }),
@@ -199,7 +202,9 @@ export class ProjectDocument {
     try {
       const document = await ProjectDocument.at(file, this.launch);
       const rules = [...document.draft.rules, ...draft.rules];
-      const own = { ...document.draft, rules, target: draft.target, bundle: draft.bundle, flavour: draft.flavour };
+      const accepted = unlessEmpty([...(document.draft.accepted ?? []), ...(draft.accepted ?? [])]);
+      const { target, bundle, flavour, upgrades } = draft;
+      const own = { ...document.draft, rules, accepted, target, bundle, flavour, upgrades };
       if (!isSame(own, document.draft)) await document.save(own, document.draft);
     } catch (error) {
       await rm(file);
@@ -230,7 +235,13 @@ export class ProjectDocument {
   }
 
   private async textFor(draft: Draft, saved: Draft): Promise<string> {
-    const content = ({ requirements, rules, bundle }: Draft): unknown => ({ requirements, rules, bundle });
+    const content = ({ requirements, rules, bundle, accepted = [], upgrades = [] }: Draft): unknown => [
+      requirements,
+      rules,
+      bundle,
+      accepted,
+      upgrades,
+    ];
     if (this.stored.originOf ? !isSame(content(this.draft), content(saved)) : await statOf(this.file))
       throw changedElsewhere(this.file);
     const target = isSame(draft.target, saved.target)
@@ -241,6 +252,7 @@ export class ProjectDocument {
       ...this.stored.data,
       index: this.stored.data.index ?? unlessEmpty(this.launchIndex()),
       requirements: unlessEmpty(draft.requirements),
+      upgrades: unlessEmpty(draft.upgrades),
       extras: unlessEmpty(draft.extras),
       groups: unlessEmpty(draft.groups),
       "no-default-groups": draft.noDefaultGroups,
@@ -248,6 +260,7 @@ export class ProjectDocument {
       target,
       bundle: unlessEmpty(draft.bundle),
       rule: unlessEmpty(draft.rules),
+      accept: unlessEmpty(draft.accepted),
     } as const;
     // Loaded late: terminal commands open documents too, and never save one.
     const { projectText } = await import("../projects");

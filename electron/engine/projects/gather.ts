@@ -11,12 +11,13 @@ import { everyFlavour, withFlavour } from "./flavours";
 import { withoutBuilds } from "./locks/entries";
 import type { ReadOptions } from "./model/collector";
 import type { Inputs } from "./model/inputs";
-import type { InputSource } from "./model/project-schema";
+import { acceptSchema, type InputSource } from "./model/project-schema";
 import { formatOf } from "./readers/formats";
 import { pipConfiguration } from "./readers/pip-config";
 import { readProjectFile } from "./readers/project-file";
 import type { Offered } from "./readers/reader";
 import { readList } from "./readers/requirements-list";
+import { parseUpgradePin } from "./upgrades";
 
 /** Reads every source, and every file that they name. A later source's index URL replaces an earlier one's. */
 export async function gatherInputs(sources: readonly InputSource[], options: GatherOptions = {}): Promise<Inputs> {
@@ -104,6 +105,8 @@ class Gatherer extends FileReader {
           ),
       );
     }
+    for (const [i, pin] of (data.upgrades ?? []).entries())
+      await this.problems.check(originOf("upgrades", i), () => this.inputs.upgrades.push(parseUpgradePin(pin)));
     await this.addLocalProjects();
     for (const file of data["rule-files"] ?? []) {
       const location = path.resolve(folder, file);
@@ -134,6 +137,13 @@ class Gatherer extends FileReader {
     for (const [i, rule] of (source.data.rule ?? []).entries()) {
       const origin = source.originOf("rule", i);
       await this.problems.check(origin, () => this.addRule(rule, origin, source));
+    }
+    for (const [i, accepted] of (source.data.accept ?? []).entries()) {
+      const origin = source.originOf("accept", i);
+      // A draft's have not been through the file's schema.
+      const [fault] = acceptSchema.safeParse(accepted).error?.issues ?? [];
+      if (fault) this.problems.add(origin, `"${fault.path.join(".")}" of an accepted advisory: ${fault.message}`);
+      else this.inputs.accepted.push({ ...accepted, id: accepted.id.trim(), origin });
     }
   }
 

@@ -49,6 +49,7 @@ export { keyringPermission, permissionsNeeded, repositoryPermission } from "./pe
 export { type Format, formatOf, manifestOfLock } from "./readers/formats";
 export { pipConfigFiles, pipConfigIn } from "./readers/pip-config";
 export { parseProject, readProjectFile } from "./readers/project-file";
+export { formatUpgradePin, parseUpgradePin, pendingUpgrades, versionsBeforeUpgrades } from "./upgrades";
 export { changedElsewhere, editedLists } from "./writers/list-writer";
 export { projectText } from "./writers/project-writer";
 export { withRulesInUv } from "./writers/uv-rules";

@@ -46,6 +46,14 @@ export interface UserRule {
   extras?: readonly string[];
 }
 
+/** A version from an upgrade that was applied. */
+export interface UpgradePin {
+  name: string;
+  version: Version;
+  /** For a downgrade: the only version that it replaces. */
+  from?: Version;
+}
+
 /** What a file says of the targets that it is for. */
 export interface Expectation {
   origin: Origin;
@@ -98,6 +106,7 @@ export interface Inputs {
   buildConstraints: UserRequirement[];
   rules: UserRule[];
   accepted: (AcceptedAdvisory & { origin: Origin })[];
+  upgrades: UpgradePin[];
   indexes: IndexSettings;
   /** For a build: the projects that the user's own inputs name. One may show that an index serves pages. */
   outerNames?: string[];
@@ -150,6 +159,7 @@ export function emptyInputs(): Inputs {
     buildConstraints: [],
     rules: [],
     accepted: [],
+    upgrades: [],
     indexes: {
       extraIndexUrls: [],
       findLinks: [],

@@ -12,9 +12,24 @@ export const KEYRING_PROVIDERS = ["auto", "disabled", "import", "subprocess"] as
 const strings = z.array(z.string()).optional();
 const flag = z.boolean().optional();
 
+const filled = z.string().regex(/\S/, "it is empty");
+
+export const acceptSchema = z.strictObject({
+  id: filled,
+  reason: filled,
+  // A TOML date prints itself as it was written, so one with a time is refused too.
+  until: z
+    .preprocess(
+      (day) => (day instanceof Date ? day.toISOString() : day),
+      z.iso.date("expected a day, as in 2027-03-31"),
+    )
+    .optional(),
+});
+
 export const projectSchema = z.strictObject({
   format: z.literal(PROJECT_FORMAT).optional(),
   rule: z.array(ruleSchema).optional(),
+  accept: z.array(acceptSchema).optional(),
   manifest: z.string().optional(),
   requirements: strings,
   "requirement-files": strings,
@@ -23,6 +38,7 @@ export const projectSchema = z.strictObject({
   "relax-files": strings,
   "override-files": strings,
   "rule-files": strings,
+  upgrades: strings,
   extras: strings,
   "all-extras": flag,
   groups: strings,
@@ -61,7 +77,7 @@ export const projectSchema = z.strictObject({
   bundle: bundleSchema.optional(),
 });
 
-/** The content of unknot.toml. A rules file is one that has only `format` and `rule`. */
+/** The content of unknot.toml. A rules file is one that has only `format`, `rule` and `accept`. */
 export type ProjectData = z.infer<typeof projectSchema>;
 
 export interface ProjectFile extends Pick<TomlFile, "originOf" | "faultAt"> {

@@ -17,5 +17,10 @@ export function parseProject(text: string, source: string): ProjectFile {
   if (typeof table.format === "number" && table.format > PROJECT_FORMAT) {
     throw new UnknotError(`${describeOrigin(originOf("format"))}: format ${table.format} needs a newer Unknot`);
   }
-  return { text, data: checked(projectSchema), originOf, faultAt };
+  const data = checked(projectSchema);
+  // The parser takes 30 February for 2 March.
+  const misread = data.accept?.findIndex(({ until }) => until && !text.includes(until)) ?? -1;
+  if (misread >= 0)
+    throw new UnknotError(`${describeOrigin(originOf("accept", misread, "until"))}: "until": there is no such day`);
+  return { text, data, originOf, faultAt };
 }

@@ -62,6 +62,8 @@ function withoutRemoved(current: string, { bundle: now }: ProjectData): string {
   return text && readsAs(text, data) ? text : current;
 }
 
+const TABLES = ["bundle", "rule", "accept"] as const;
+
 /** The best first. toml-patch cannot start an array of tables, and gets some edits of them wrong. */
 function waysToPatch(current: string, data: ProjectData): (() => string | undefined)[] {
   const had = parseProject(current, "").data;
@@ -69,11 +71,11 @@ function waysToPatch(current: string, data: ProjectData): (() => string | undefi
   const marks = (text: string): number => text.split("#").length - 1;
 
   /** `afresh` are written anew at the end of the file. */
-  function write(afresh: ("bundle" | "rule")[]): string | undefined {
+  function write(afresh: readonly (typeof TABLES)[number][]): string | undefined {
     const cleared = afresh.length ? patchTables(current, without(had, afresh)) : current;
     const inValues = marks(JSON.stringify(afresh.map((key) => had[key])));
     if (marks(cleared) + inValues < marks(current)) return undefined;
-    const tables = (["bundle", "rule"] as const).filter((key) => data[key] && (!had[key] || afresh.includes(key)));
+    const tables = TABLES.filter((key) => data[key] && (!had[key] || afresh.includes(key)));
     const lists = (["target", "flavour"] as const).filter(
       (key) => !tables.includes("bundle") && bundle?.[key] && !had.bundle?.[key],
     );
@@ -90,7 +92,9 @@ function waysToPatch(current: string, data: ProjectData): (() => string | undefi
     () => write([]),
     () => write(["bundle"]),
     () => write(["rule"]),
+    () => write(["accept"]),
     () => write(["bundle", "rule"]),
+    () => write(TABLES),
     () => patchTables(current, data),
   ];
 }
