@@ -118,12 +118,9 @@ test("with no lock it is measured against the environment, in an install too", a
   const index = await serveIndex({ a: { 1: [], 2: [], 3: [], 4: [] } });
   const folder = scratch({ "unknot.toml": 'requirements = ["a"]\nupgrades = ["a==2"]\n' });
   const install = (...words: string[]) => unknot(folder, "install", "-i", index.url, "--venv", "env", ...words);
-  const dryRun = async () => ({
-    ...JSON.parse((await install("--dry-run", "--format", "json")).stdout),
-    status: "resolved",
-  });
+  const dryRun = async () => JSON.parse((await install("--dry-run", "--format", "json")).stdout).plan.changes;
   await install("a==1");
-  expect(pins(await dryRun())).toBe("a==2");
+  expect(await dryRun()).toMatchObject([{ name: "a", installed: "1", version: "2" }]);
   await install("a==3");
-  expect(pins(await dryRun())).toBe("a==3");
+  expect(await dryRun()).toEqual([]);
 });
