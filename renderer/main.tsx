@@ -4,6 +4,7 @@ import "./ui/controls.css";
 import "./ui/overlays.css";
 import { createRoot } from "react-dom/client";
 import { present } from "../shared/collections";
+import { adviseInBackground } from "./advisories/background";
 import { connect } from "./backend/connection";
 import { warmUpLayout } from "./graph/layout";
 import { App } from "./shell/App";
@@ -11,6 +12,7 @@ import { runCommand } from "./shell/commands";
 import { keepFocus } from "./shell/keep-focus";
 import { onShortcutKey } from "./shell/shortcuts";
 import { hasUnsavedWork, useStore } from "./store";
+import { planInBackground } from "./upgrade/background";
 import { readInBackground } from "./verify/background";
 
 const { connected, disconnected } = useStore.getState();
@@ -18,6 +20,8 @@ connect({ onConnect: connected, onDisconnect: disconnected, onCommand: runComman
 
 keepFocus();
 readInBackground();
+adviseInBackground();
+planInBackground();
 window.addEventListener("keydown", onShortcutKey);
 window.addEventListener("beforeunload", (event) => {
   if (!hasUnsavedWork(useStore.getState())) return;

@@ -1,4 +1,5 @@
-// What the window remembers from one run to the next: recent projects, its arrangement and unsaved edits.
+// What the window remembers from one run to the next: recent projects, its arrangement, unsaved edits, and
+// whether it may fetch the advisories.
 import { createHash } from "node:crypto";
 import { rm } from "node:fs/promises";
 import * as z from "zod";
@@ -24,6 +25,7 @@ const stateSchema = z.object({
   format: z.literal(FORMAT),
   recent: z.array(z.object({ source: sourceSchema, name: z.string() })),
   arrangement: arrangementSchema,
+  fetchesAdvisories: z.boolean().optional(),
 });
 type State = z.infer<typeof stateSchema>;
 
@@ -35,6 +37,9 @@ const unsavedSchema = z.object({
 });
 
 export class UserState {
+  /** The answer about advisories, while it could not be stored. */
+  private unstored?: boolean;
+
   constructor(private readonly folder: StateFolder) {}
 
   /** `recordOf` says under what the unsaved edits of a source are kept. */
@@ -52,6 +57,17 @@ export class UserState {
 
   arrange(arrangement: Arrangement): Promise<void> {
     return this.change((state) => ({ ...state, arrangement }));
+  }
+
+  /** Read each time, so that an answer that is taken back in another window counts here too. */
+  get fetchesAdvisories(): boolean {
+    return this.unstored ?? this.readState().fetchesAdvisories ?? false;
+  }
+
+  async allowAdvisories(fetchesAdvisories: boolean): Promise<void> {
+    this.unstored = fetchesAdvisories;
+    await this.change((state) => ({ ...state, fetchesAdvisories }));
+    if (this.readState().fetchesAdvisories === this.unstored) this.unstored = undefined;
   }
 
   opened(source: Source, name: string): Promise<void> {

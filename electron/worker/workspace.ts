@@ -51,11 +51,13 @@ import {
   workingFolder,
 } from "../engine/operations";
 import { conceal, describeError } from "../engine/system";
+import { adviseForPage } from "./advisories";
 import { BuildAnswers } from "./build-answers";
 import { Consent } from "./consent";
 import { Reviewed } from "./reviewed";
 import { MAX_TRACE_STEPS, solveForPage } from "./solves";
 import { StateFolder } from "./state-folder";
+import { planForPage, standingForPage } from "./upgrades";
 import { UserState } from "./user-state";
 import { verifyForPage } from "./verifications";
 
@@ -195,6 +197,11 @@ export class Workspace implements Api {
   facts: Api["facts"] = async ({ name, lookUp, ...document }, { signal }) =>
     askFacts(await this.lastOr(document), name, { signal, lookUp });
   outdated: Api["outdated"] = async (question, { signal }) => askOutdated(await this.lastOr(question), { signal });
+  standing: Api["standing"] = async (question, call) => standingForPage(await this.lastOr(question), call);
+  advisories: Api["advisories"] = async ({ fetch, ...question }, { signal }) =>
+    adviseForPage(await this.lastOr(question), { fetch, isAgreed: this.state.fetchesAdvisories, signal });
+  allowAdvisories: Api["allowAdvisories"] = (allow) => this.state.allowAdvisories(allow).then(() => null);
+  upgrade: Api["upgrade"] = async (params, call) => planForPage(await this.lastOr(params), params, call);
   ruleEffects: Api["ruleEffects"] = async (question, { signal, onPartial }) =>
     askRuleEffects(await this.lastOr(question), { signal }, onPartial);
   evidence: Api["evidence"] = async ({ subject, ...question }, { signal, onPartial }) =>
@@ -296,8 +303,8 @@ export class Workspace implements Api {
   }
 
   private projectOf(document: Document): Promise<OpenProject> {
-    // --offline on the command line is a promise that the page cannot take back.
-    const offline = Boolean(this.launch.offline || document.offline);
+    // --offline on the command line is a promise that the page cannot take back. So is the sample.
+    const offline = Boolean(this.launch.offline || document.offline || document.source.kind === "sample");
     const { cacheDir } = this.launch;
     const mayBuild: MayBuild = ({ subject }) => this.answers.answerFor(subject);
     const engine = getOrCreate(

@@ -49,7 +49,9 @@ export function useAnswer<M extends Method>(method: M, params: Params[M] | undef
 
 export function useFacts(name: string | undefined, delay = 0): Answer<PackageFacts> {
   const question = useStore((state) => state.question);
-  const params = useMemo(() => (question && name ? { ...question, name } : undefined), [question, name]);
+  // The releases come with their advisories, so new data is a reason to ask again.
+  const data = useStore((state) => state.advised?.report?.data.newest);
+  const params = useMemo(() => (question && name ? { ...question, name } : undefined), [question, name, data]);
   const { answer, ...rest } = useAnswer("facts", params, delay);
   return { ...rest, answer: answer?.name === name ? answer : undefined };
 }

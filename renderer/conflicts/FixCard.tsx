@@ -19,11 +19,13 @@ interface Props {
   isBest: boolean;
   isForAll?: boolean;
   verdict?: Verdict | "awaited";
+  /** In place of the buttons that apply it to the draft. */
+  actions?: ReactNode;
   /** Its evidence. It stands below the buttons, so that they stay where they are when it comes. */
   children?: ReactNode;
 }
 
-export function FixCard({ graph, fix, isBest, isForAll, verdict, children }: Props): ReactElement {
+export function FixCard({ graph, fix, isBest, isForAll, verdict, actions, children }: Props): ReactElement {
   const { edit, showDialog, startPreview, attempt } = useStore.getState();
   const project = useStore((state) => state.project);
   // A fix belongs to the draft that was solved, so it waits while a newer one is.
@@ -57,8 +59,10 @@ export function FixCard({ graph, fix, isBest, isForAll, verdict, children }: Pro
         </small>
       )}
       {risks && <small>{risks}</small>}
-      {graph.isEnvironment ? undefined : stranger ? (
+      {project?.kind === "environment" ? undefined : stranger ? (
         <small>This changes a line from {stranger.source}. Change it there.</small>
+      ) : actions ? (
+        <div className="row">{actions}</div>
       ) : (
         <div className="row wrap">
           <Button primary={isBest} disabled={!isReady} onClick={use(edit)}>

@@ -1,6 +1,8 @@
 import { Handle, type Node, type NodeProps, Position } from "@xyflow/react";
 import { type ReactElement, useContext } from "react";
 import { count } from "../../shared/text";
+import { AdvisoryBadge } from "../advisories/AdvisoryBadge";
+import { drawnAdvisories } from "../advisories/affected";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
@@ -14,6 +16,7 @@ export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): Rea
   const { select, reveal, setFold } = useStore.getState();
   const { name, caption, tone, requested, demand, folded, unfolded } = node;
   const { selected, lit } = useContext(EmphasisContext);
+  const advisories = useStore((state) => drawnAdvisories(state, name));
   const isSelected = name === selected;
   const unfold = `Unfold ${count(folded, "dependency", "dependencies")} of ${name}`;
   return (
@@ -32,6 +35,7 @@ export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): Rea
         </strong>
         <span>{caption}</span>
       </Button>
+      {advisories && <AdvisoryBadge advisories={advisories} />}
       <span className="folds">
         {unfolded > 0 && (
           <Button

@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import { describeSoundness, type Graph } from "../../shared/model";
 import { count, formatBytes } from "../../shared/text";
+import { AdvisorySummary } from "../advisories/AdvisorySummary";
 import { besideBanner } from "../project/banner-warnings";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
@@ -44,6 +45,7 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
         {(each) => <BreakSection key={`${each.from} ${each.to}`} graph={graph} broken={each} />}
       </Few>
       {packages.length > 0 && <VerifyOffer />}
+      {packages.length > 0 && <AdvisorySummary />}
       {heaviest.length > 1 && (
         <Section heading="What brings in most">
           <ul>

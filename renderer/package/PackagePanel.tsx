@@ -3,6 +3,7 @@ import { X } from "lucide-react";
 import { type ReactElement, useDeferredValue, useMemo } from "react";
 import { describeMarker, describeSource, type Graph, type ResolvedPackage, shortPlace } from "../../shared/model";
 import { count, formatBytes, listOf } from "../../shared/text";
+import { NoAdvisories, PackageAdvisories } from "../advisories/PackageAdvisories";
 import { useFacts } from "../backend/use-answer";
 import { TieButtons } from "../sources/TieButtons";
 import { useStore } from "../store";
@@ -66,8 +67,10 @@ export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
         )}
         {!isPreview && <PackageActions graph={graph} name={name} />}
       </Section>
+      <PackageAdvisories graph={graph} name={name} isPreview={isPreview} />
       <Why graph={graph} name={name} />
       {!isPreview && <Releases graph={graph} name={name} facts={facts} />}
+      {isWhole && !isPreview && <NoAdvisories graph={graph} name={name} />}
       {isWhole && <Declarations graph={graph} name={name} facts={facts.answer} />}
       {isWhole && chosen && <Leaving graph={graph} name={name} />}
       {isWhole && chosen && <Particulars chosen={chosen} python={facts.answer?.requiresPython} />}

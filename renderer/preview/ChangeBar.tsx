@@ -12,15 +12,21 @@ import { EffectBox, Outcome } from "./Effect";
 export function ChangeBar(): ReactElement | null {
   const preview = useStore((state) => state.preview);
   const change = useStore((state) => (state.status.kind === "failed" ? undefined : state.change));
-  const { edit, endPreview, dismissChange, setScope, closeDialog } = useStore.getState();
+  const { edit, endPreview, dismissChange, setScope, closeDialog, applyPlan, arrange } = useStore.getState();
   const hasForm = useStore((state) => state.dialog !== undefined);
   const [isListed, setListed] = useState(false);
   const shown = preview ? preview.change : change;
+  const draft = preview?.draft;
   const summary = shown && summaryOf(shown);
   if (!preview && !summary) return null;
   function apply(draft: Draft): void {
     closeDialog();
-    edit(draft);
+    if (preview?.isUpgrade) applyPlan();
+    else edit(draft);
+  }
+  function leave(): void {
+    endPreview();
+    if (preview?.isUpgrade) arrange({ view: "upgrade" });
   }
   return (
     <section className="change-bar" aria-label={preview ? "Preview" : "Last change"}>
@@ -34,10 +40,12 @@ export function ChangeBar(): ReactElement | null {
         </LinkButton>
         {preview ? (
           <>
-            <Button primary onClick={() => apply(preview.draft)} ref={focus}>
-              Apply
-            </Button>
-            <Button onClick={endPreview}>{hasForm ? "Back" : "Discard"}</Button>
+            {draft && (
+              <Button primary onClick={() => apply(draft)} ref={focus}>
+                Apply
+              </Button>
+            )}
+            <Button onClick={leave}>{hasForm || preview.isUpgrade ? "Back" : "Discard"}</Button>
           </>
         ) : (
           <>

@@ -10,7 +10,16 @@ import {
   useRef,
   useState,
 } from "react";
-import { allowedBy, type ListedRelease, type Scale, type Span, type Stop, spansOf, toScale } from "../../shared/model";
+import {
+  allowedBy,
+  firstAfter,
+  type ListedRelease,
+  type Scale,
+  type Span,
+  type Stop,
+  spansOf,
+  toScale,
+} from "../../shared/model";
 import { count, someOf } from "../../shared/text";
 import { useFew } from "../ui/Few";
 import type { Boundary } from "../verify/boundaries";
@@ -44,20 +53,30 @@ function placed({ start, end }: Span): CSSProperties {
 
 /** A project's releases from old to new, and which of them each party allows. */
 export function Ruler({ releases, rows, boundaries, chosen, limit = 6, children }: Props): ReactElement {
-  const scale = useMemo(
-    () =>
-      toScale(
-        releases.map(({ version }) => version),
-        rows,
-        boundaries.flatMap(({ has, lacks }) => [has, lacks]),
-      ),
-    [releases, rows, boundaries],
+  const affected = useMemo(
+    () => new Set(releases.flatMap(({ version, advisories }) => (advisories?.length ? version : []))),
+    [releases],
   );
+  const scale = useMemo(() => {
+    const versions = releases.map(({ version }) => version);
+    return toScale(versions, rows, [
+      ...boundaries.flatMap(({ has, lacks }) => [has, lacks]),
+      ...firstAfter(versions, affected),
+    ]);
+  }, [releases, rows, boundaries, affected]);
   const { shown, toggle } = useFew(rows, limit);
   const { stops, gaps } = scale;
   const stopAt = (text?: string): Stop | undefined =>
     stops.find(({ version, isListed }) => isListed && version.text === text);
   const mark = stopAt(chosen);
+  const cleared = stops.find(
+    (stop) =>
+      stop.isListed &&
+      mark &&
+      stop.start > mark.start &&
+      affected.has(mark.version.text) &&
+      !affected.has(stop.version.text),
+  );
   const cuts = boundaries.flatMap((boundary): Cut[] => {
     const [has, lacks] = [stopAt(boundary.has), stopAt(boundary.lacks)];
     if (!has || !lacks) return [];
@@ -99,9 +118,18 @@ export function Ruler({ releases, rows, boundaries, chosen, limit = 6, children 
               <Bars spans={spansOf(stops, isUsable)} />
             </Track>
           )}
+          {affected.size > 0 && (
+            <Track
+              label="With an advisory"
+              caption={`${affected.size} of ${count(releases.length, "release")}`}
+              tone="affected"
+            >
+              <Bars spans={spansOf(stops, ({ isListed, version }) => isListed && affected.has(version.text))} />
+            </Track>
+          )}
           {children?.(scale)}
         </MarksContext>
-        <Axis scale={scale} mark={mark} cuts={cuts} />
+        <Axis scale={scale} mark={mark} cuts={cuts} cleared={cleared} />
       </div>
       {toggle}
       {gaps.length > 0 && <small className="error">{describeGaps(gaps)}</small>}
@@ -160,8 +188,16 @@ export function Bars({ spans, className }: { spans: readonly Span[]; className?:
 
 const CHARACTER_WIDTH = 7;
 
+interface AxisProps {
+  scale: Scale;
+  mark?: Stop;
+  cuts: readonly Cut[];
+  /** The first release after the marked one that has no advisory. */
+  cleared?: Stop;
+}
+
 /** As many labels as fit, the telling ones first. */
-function Axis({ scale, mark, cuts }: { scale: Scale; mark?: Stop; cuts: readonly Cut[] }): ReactElement {
+function Axis({ scale, mark, cuts, cleared }: AxisProps): ReactElement {
   const { stops, edges } = scale;
   const gaps = [...scale.gaps, ...cuts];
   const ref = useRef<HTMLDivElement>(null);
@@ -176,6 +212,7 @@ function Axis({ scale, mark, cuts }: { scale: Scale; mark?: Stop; cuts: readonly
   for (const stop of [
     mark,
     ...gaps.flatMap(({ below, above }) => [below, above]),
+    cleared,
     listed.at(-1),
     listed[0],
     ...edges,

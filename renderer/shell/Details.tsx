@@ -6,6 +6,7 @@ import { PackagePanel } from "../package/PackagePanel";
 import { useStore } from "../store";
 import { currentConflict, selectedName } from "../store/view";
 import { Contained } from "../ui/Contained";
+import { PlanPanel } from "../upgrade/PlanPanel";
 
 /** The right pane: whatever is selected, in words. */
 export function Details(): ReactElement {
@@ -15,7 +16,10 @@ export function Details(): ReactElement {
   const name = useStore(selectedName);
   const conflict = useStore(currentConflict);
   const edge = selection?.kind === "edge" && graph?.has(selection.from) ? selection : undefined;
-  const subject = name ?? (edge && `${edge.from} ${edge.to}`) ?? conflict?.title;
+  const isUpgrading = useStore((state) => state.arrangement.view === "upgrade" || state.preview?.isUpgrade);
+  const fixes = useStore((state) => state.wishes.fixes.length);
+  const showsPlan = isUpgrading && !(conflict && selection?.kind === "conflict");
+  const subject = name ?? (edge && `${edge.from} ${edge.to}`) ?? (showsPlan ? fixes : conflict?.title);
 
   const pane = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
@@ -30,6 +34,7 @@ export function Details(): ReactElement {
         <PackagePanel key={name} graph={isPreview && previewed ? previewed : graph} name={name} isPreview={isPreview} />
       );
     if (edge) return <EdgePanel key={subject} graph={graph} from={edge.from} to={edge.to} />;
+    if (showsPlan) return <PlanPanel graph={graph} />;
     return conflict ? <ConflictPanel graph={graph} conflict={conflict} /> : <Overview graph={graph} />;
   }
   return (

@@ -1,4 +1,6 @@
 import { Fragment, type ReactElement, useMemo } from "react";
+import { AcceptDialog } from "../advisories/AcceptDialog";
+import { DataDialog } from "../advisories/DataDialog";
 import { BundleDialog } from "../bundle/BundleDialog";
 import { CompareDialog } from "../compare/CompareDialog";
 import { PinsDialog } from "../export/PinsDialog";
@@ -42,6 +44,10 @@ function formFor(dialog: OpenDialog | undefined, project: OpenProject, base: Ope
       return <ExportDialog rules={project.draft.rules} />;
     case "sources":
       return <SourcesDialog />;
+    case "advisories":
+      return <DataDialog />;
+    case "accept":
+      return <AcceptDialog advisory={dialog.advisory} />;
     case "pins":
       return <PinsDialog />;
     case "verify":

@@ -2,6 +2,7 @@ import { ChevronDown, ChevronUp, CloudOff } from "lucide-react";
 import type { ReactElement } from "react";
 import { describeTraffic } from "../../shared/model";
 import { count } from "../../shared/text";
+import { AdvisoryAge } from "../advisories/DataNote";
 import { wheelBytes } from "../package/provenance";
 import { Reading } from "../steps/Reading";
 import { useStore } from "../store";
@@ -12,6 +13,7 @@ export function StatusBar({ project }: { project: OpenProject }): ReactElement {
   const { cancelSolve, toggleSteps, setOffline, welcome } = useStore.getState();
   const { kind } = useStore((state) => state.status);
   const solved = useStore((state) => state.solved);
+  const graph = useStore((state) => state.graph);
   const offline = useStore((state) => state.offline);
   const showsSteps = useStore((state) => state.showsSteps);
   const { packages = [], target, environment } = solved?.resolution ?? {};
@@ -30,6 +32,7 @@ export function StatusBar({ project }: { project: OpenProject }): ReactElement {
         <span className="clip">{environment ?? describeTraffic(solved.traffic, wheelBytes(packages))}</span>
       )}
       <span className="gap" />
+      {graph && <AdvisoryAge />}
       {offline && (
         <span className="row">
           <CloudOff size={14} aria-hidden /> Offline

@@ -3,6 +3,7 @@ import type { ReactElement } from "react";
 import { describeSoundness } from "../../shared/model";
 import { COMMANDS, MENUS, type MenuName } from "../../shared/protocol/commands";
 import { count } from "../../shared/text";
+import { AdvisoryCount } from "../advisories/AdvisorySummary";
 import { MakeProject } from "../environment/MakeProject";
 import { useStore } from "../store";
 import { isDirty, type OpenProject } from "../store/project";
@@ -56,6 +57,7 @@ export function TopBar({ project }: { project: OpenProject }): ReactElement {
           ✕ {count(breaks.length, "break")}
         </Button>
       )}
+      <AdvisoryCount />
       {rules.length > 0 && <span className="pill amber">{count(rules.length, "rule")}</span>}
       <span className="gap" />
       <Button className="find row" title={MENUS.View.palette.label} onClick={() => runCommand("palette")}>

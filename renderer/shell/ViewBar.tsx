@@ -6,6 +6,7 @@ const VIEWS = [
   ["graph", "Graph"],
   ["tree", "Tree"],
   ["table", "Table"],
+  ["upgrade", "Upgrade"],
 ] as const;
 
 export function ViewTabs(): ReactElement {

@@ -10,11 +10,12 @@ import { TableView } from "../table/TableView";
 import { TreeView } from "../tree/TreeView";
 import { Button } from "../ui/Button";
 import { Contained } from "../ui/Contained";
+import { UpgradeView } from "../upgrade/UpgradeView";
 import { runCommand } from "./commands";
 import { SolveBanner } from "./SolveBanner";
 import { ViewTabs } from "./ViewBar";
 
-/** The middle pane: three views of one selection. */
+/** The middle pane: four views of one selection. */
 export function Views({ project }: { project: OpenProject }): ReactElement {
   const graph = useStore((state) => state.graph);
   const view = useStore((state) => state.arrangement.view ?? "graph");
@@ -33,6 +34,7 @@ export function Views({ project }: { project: OpenProject }): ReactElement {
             </ReactFlowProvider>
             {view === "tree" && <TreeView graph={graph} />}
             {view === "table" && <TableView graph={graph} />}
+            {view === "upgrade" && <UpgradeView graph={graph} />}
           </Contained>
         </div>
       )}

@@ -4,8 +4,10 @@ import { isSame, mergeDrafts } from "../../shared/model";
 import type { Opened } from "../../shared/protocol/api";
 import type { Draft, Source, TargetChoice } from "../../shared/protocol/schemas";
 import { listOf } from "../../shared/text";
+import { NO_ADVISORIES } from "../advisories/slice";
 import { call } from "../backend/connection";
 import { Runner } from "../backend/runner";
+import { NO_WISHES } from "../upgrade/slice";
 import { isDirty, type OpenProject } from "./project";
 import { NO_RESULT } from "./solve";
 import type { Slice } from "./state";
@@ -40,6 +42,8 @@ export const createDiskSlice: Slice<DiskSlice> = (set, get) => {
 
   function replace(project: OpenProject | undefined): void {
     get().cancelSolve();
+    get().stopFetchingAdvisories();
+    set({ ...NO_ADVISORIES, wishes: NO_WISHES });
     set({ ...NO_RESULT, ...FRESH_VIEW, project, dialog: undefined, notice: undefined, keepsVerifying: false });
     watch();
   }

@@ -1,6 +1,8 @@
 import { create } from "zustand";
+import { createAdvisorySlice } from "../advisories/slice";
 import { createBundleSlice } from "../bundle/slice";
 import { createInstallSlice } from "../install/slice";
+import { createUpgradeSlice } from "../upgrade/slice";
 import { createVerifySlice } from "../verify/slice";
 import { createDiskSlice } from "./disk";
 import { createProjectSlice, isDirty } from "./project";
@@ -18,6 +20,8 @@ export const useStore = create<State>()((...store) => ({
   ...createInstallSlice(...store),
   ...createBundleSlice(...store),
   ...createVerifySlice(...store),
+  ...createAdvisorySlice(...store),
+  ...createUpgradeSlice(...store),
 }));
 
 export function hasUnsavedWork(state: State): boolean {

@@ -1,5 +1,5 @@
 import { messageOf } from "../../shared/errors";
-import { isSame, type Rule } from "../../shared/model";
+import { type Advisory, isSame, type Rule } from "../../shared/model";
 import type { InputLine, Welcome } from "../../shared/protocol/api";
 import type { Arrangement, BuildAnswer } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
@@ -20,6 +20,7 @@ export type OpenDialog =
         | "export-rules"
         | "text"
         | "sources"
+        | "advisories"
         | "pins"
         | "verify"
         | "bundle"
@@ -29,6 +30,7 @@ export type OpenDialog =
     }
   /** With an index, it replaces that rule of the draft. */
   | { kind: "rule"; rule: Rule; index?: number }
+  | { kind: "accept"; advisory: Advisory }
   /** With a line, it replaces that. */
   | { kind: "requirement"; text: string; line?: InputLine }
   /** `next` is what the user asked for that would lose unsaved edits. */

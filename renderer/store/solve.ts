@@ -1,5 +1,5 @@
 import { isCancellation, messageOf } from "../../shared/errors";
-import { Graph, isSame, type Progress } from "../../shared/model";
+import { type AdvisoryReport, Graph, isSame, type Progress } from "../../shared/model";
 import type { Solved } from "../../shared/protocol/api";
 import type { Draft, Question } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
@@ -20,11 +20,14 @@ export type SolveStatus =
 /** A draft that is drawn without having been applied. */
 export interface Preview {
   title: string;
-  draft: Draft;
+  /** Absent for an upgrade that cannot be applied. */
+  draft?: Draft;
+  isUpgrade?: boolean;
   /** For a fix, the key of its evidence. */
   subject?: string;
   /** Absent until it has been solved. */
   change?: Change;
+  advisories?: AdvisoryReport;
 }
 
 export interface SolveSlice {
@@ -127,9 +130,14 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
       set({ preview });
       state.arrange({ view: "graph" });
       try {
-        const after = await call("preview", { source: question.source, offline: question.offline, draft }, { signal });
-        if (!signal.aborted)
-          set({ preview: { ...preview, change: changeBetween(graph, new Graph(after), currentConflict(state)) } });
+        const document = { source: question.source, offline: question.offline, draft };
+        const after = await call("preview", document, { signal });
+        if (signal.aborted) return;
+        const drawn = { ...preview, change: changeBetween(graph, new Graph(after), currentConflict(state)) };
+        set({ preview: drawn });
+        if (!state.advised?.report) return;
+        const { report } = await call("advisories", document, { signal });
+        if (!signal.aborted) set({ preview: { ...drawn, advisories: report } });
       } catch (error) {
         if (!signal.aborted) set({ preview: undefined, notice: { text: messageOf(error), isError: true } });
       }

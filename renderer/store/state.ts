@@ -1,6 +1,8 @@
 import type { StateCreator } from "zustand";
+import type { AdvisorySlice } from "../advisories/slice";
 import type { BundleSlice } from "../bundle/slice";
 import type { InstallSlice } from "../install/slice";
+import type { UpgradeSlice } from "../upgrade/slice";
 import type { VerifySlice } from "../verify/slice";
 import type { DiskSlice } from "./disk";
 import type { ProjectSlice } from "./project";
@@ -15,6 +17,8 @@ export type State = SessionSlice &
   ViewSlice &
   InstallSlice &
   BundleSlice &
-  VerifySlice;
+  VerifySlice &
+  AdvisorySlice &
+  UpgradeSlice;
 
 export type Slice<T> = StateCreator<State, [], [], T>;

@@ -2,6 +2,8 @@ import "./table.css";
 import { type ReactElement, useMemo, useState } from "react";
 import type { Graph } from "../../shared/model";
 import { count } from "../../shared/text";
+import { AdvisoryBadge } from "../advisories/AdvisoryBadge";
+import { affectedIn } from "../advisories/affected";
 import { useAnswer } from "../backend/use-answer";
 import { LookUp, useIsLocal } from "../environment/LookUp";
 import { MOVE_SIGNS } from "../preview/change";
@@ -11,7 +13,7 @@ import { selectedName } from "../store/view";
 import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
 import { Cell, Rows } from "../ui/Rows";
-import { arranged, columnsFor, type Order, type TableRow } from "./columns";
+import { ADVISORIES, arranged, columnsFor, type TableRow } from "./columns";
 
 export function TableView({ graph }: { graph: Graph }): ReactElement {
   const selected = useStore(selectedName);
@@ -19,9 +21,11 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
   const question = useStore((state) => state.question);
   const { answer, error, isAwaited } = useAnswer("outdated", useIsLocal() ? undefined : question);
   const { project } = graph.resolution;
-  const columns = useMemo(() => columnsFor(project), [project]);
-  const [filters, setFilters] = useState<string[]>([]);
-  const [order, setOrder] = useState<Order>({ column: 0, isDescending: false });
+  const report = useStore((state) => state.advised?.report);
+  const columns = useMemo(() => columnsFor(project, report !== undefined), [project, report]);
+  // By title, since columns come and go.
+  const [filters, setFilters] = useState<Record<string, string>>({});
+  const [order, setOrder] = useState({ title: "Name", isDescending: false });
   const all = useMemo(() => {
     const behind = new Map(answer?.map((each) => [each.name, each]));
     return graph.resolution.packages.map((each): TableRow => {
@@ -30,10 +34,16 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
         package: each,
         dependents: graph.neededBy(each.name).length,
         outdated: outdated?.version === each.version ? outdated : undefined,
+        advisories: affectedIn(report, each.name, each.version)?.advisories,
       };
     });
-  }, [graph, answer]);
-  const rows = useMemo(() => arranged(all, filters, order, columns), [all, filters, order, columns]);
+  }, [graph, answer, report]);
+  const rows = useMemo(() => {
+    const titles = columns.map(({ title }) => title);
+    const texts = titles.map((title) => filters[title] ?? "");
+    return arranged(all, texts, { ...order, column: titles.indexOf(order.title) }, columns);
+  }, [all, filters, order, columns]);
+  const unchecked = new Map(report?.unchecked.map(({ name, reason }) => [name, reason]));
   const clashing = new Set(graph.resolution.conflicts.map((conflict) => conflict.package));
 
   const layout: Record<string, string> = {
@@ -43,8 +53,8 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
   const header = (
     <Cell role="rowgroup" className="table-head">
       <Cell role="row" aria-rowindex={1}>
-        {columns.map(({ title, isNumeric }, column) => {
-          const isSorted = order.column === column;
+        {columns.map(({ title, isNumeric }) => {
+          const isSorted = order.title === title;
           const isDescending = isSorted ? !order.isDescending : Boolean(isNumeric);
           return (
             <Cell
@@ -53,7 +63,7 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
               className={classes({ numeric: isNumeric })}
               aria-sort={!isSorted ? undefined : order.isDescending ? "descending" : "ascending"}
             >
-              <Button onClick={() => setOrder({ column, isDescending })}>
+              <Button onClick={() => setOrder({ title, isDescending })}>
                 {title}
                 <span aria-hidden>{isSorted && (order.isDescending ? " ↓" : " ↑")}</span>
               </Button>
@@ -62,15 +72,13 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
         })}
       </Cell>
       <Cell role="row" aria-rowindex={2}>
-        {columns.map(({ title, example }, column) => (
+        {columns.map(({ title, example }) => (
           <Cell key={title}>
             <input
               aria-label={`Filter by ${title.toLowerCase()}`}
               placeholder={example}
-              value={filters[column] ?? ""}
-              onChange={({ target }) =>
-                setFilters(columns.map((_, i) => (i === column ? target.value : (filters[i] ?? ""))))
-              }
+              value={filters[title] ?? ""}
+              onChange={({ target }) => setFilters({ ...filters, [title]: target.value })}
             />
           </Cell>
         ))}
@@ -101,6 +109,13 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
         {(row) =>
           columns.map(({ title, text, isNumeric }, column) => {
             const { name, requested } = row.package;
+            if (title === ADVISORIES.title)
+              return (
+                <Cell key={title} className="clip" title={unchecked.get(name)}>
+                  {row.advisories && <AdvisoryBadge advisories={row.advisories} />}
+                  {unchecked.has(name) && <small>not checked</small>}
+                </Cell>
+              );
             const move = column === 1 ? moves?.get(name) : undefined;
             const isBeside = title === "Locked" || title === "Installed";
             const differs = isBeside && text(row) !== row.package.version && !row.package.file?.source;

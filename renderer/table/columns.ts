@@ -1,14 +1,24 @@
 import { unique } from "../../shared/collections";
 import { tryParse } from "../../shared/errors";
-import { allowedBy, type FoundProject, type Holder, type Outdated, type ResolvedPackage } from "../../shared/model";
+import {
+  type Advisory,
+  allowedBy,
+  type FoundProject,
+  type Holder,
+  type Outdated,
+  type ResolvedPackage,
+  SEVERITIES,
+} from "../../shared/model";
 import { compareVersions, normalizeName, parseVersion } from "../../shared/packaging";
 import { compareText, formatBytes } from "../../shared/text";
+import { gistOf, unaccepted } from "../advisories/affected";
 import { sizeOf, sourceOf } from "../package/provenance";
 
 export interface TableRow {
   package: ResolvedPackage;
   dependents: number;
   outdated?: Outdated;
+  advisories?: Advisory[];
 }
 
 export interface Column {
@@ -87,12 +97,34 @@ function holderName(holder: Holder): string {
   return holder.kind === "unavailable" ? "this target" : `your ${holder.kind}`;
 }
 
+export function holdersOf(outdated: Outdated | undefined): string {
+  return unique(outdated?.heldBy.map(holderName) ?? []).join(", ");
+}
+
+/** Greater for a worse one, and then for more of them. */
+function gravityOf({ advisories }: TableRow): number {
+  const [worst, ...others] = unaccepted(advisories);
+  return worst ? SEVERITIES.length - SEVERITIES.indexOf(worst.severity) - 1 / (others.length + 2) : 0;
+}
+
+/** Its filter also takes a severity or an id of any of them. */
+export const ADVISORIES: Column = {
+  ...textColumn("Advisories", ({ advisories = [] }) =>
+    [gistOf(advisories), ...advisories.flatMap(({ id, aliases, severity }) => [id, ...aliases, severity])]
+      .join(" ")
+      .trim(),
+  ),
+  example: "* for any",
+  width: "104px",
+  compare: (a, b) => gravityOf(b) - gravityOf(a),
+};
+
 export const COLUMNS: Column[] = [
   { ...textColumn("Name", (row) => row.package.name, normalizeName), width: "minmax(0, 2.1fr)" },
   versionColumn("Version", (row) => row.package.version),
   { ...versionColumn("Newest", (row) => row.outdated?.newest), example: "* for any" },
   {
-    ...textColumn("Held back by", (row) => unique(row.outdated?.heldBy.map(holderName) ?? []).join(", ")),
+    ...textColumn("Held back by", (row) => holdersOf(row.outdated)),
     width: "minmax(0, 1.5fr)",
   },
   { ...numberColumn("Dependents", ">5", (row) => row.dependents, String, "="), width: "96px" },
@@ -102,10 +134,12 @@ export const COLUMNS: Column[] = [
 ];
 
 /** A project's lock and environment come between the version that is chosen and the newest. */
-export function columnsFor(project?: FoundProject): Column[] {
+export function columnsFor(project: FoundProject | undefined, hasAdvisoryData: boolean): Column[] {
   const locked = project?.lock ? [versionColumn("Locked", (row) => row.package.locked)] : [];
   const installed = project?.environment ? [versionColumn("Installed", (row) => row.package.installed)] : [];
-  return [...COLUMNS.slice(0, 2), ...locked, ...installed, ...COLUMNS.slice(2)];
+  // An empty column would say that there are none.
+  const advisories = hasAdvisoryData ? [ADVISORIES] : [];
+  return [...COLUMNS.slice(0, 2), ...advisories, ...locked, ...installed, ...COLUMNS.slice(2)];
 }
 
 export interface Order {

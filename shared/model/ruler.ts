@@ -116,6 +116,11 @@ export function toScale(
   };
 }
 
+/** The release that follows each stretch of `marked` ones. As a landmark, it keeps the stretch's end in sight. */
+export function firstAfter(releases: readonly string[], marked: ReadonlySet<string>): string[] {
+  return releases.filter((version, i) => !marked.has(version) && marked.has(releases[i - 1] ?? ""));
+}
+
 export function spansOf(stops: readonly Stop[], isIn: (stop: Stop) => boolean): Span[] {
   const spans: Span[] = [];
   let open: Span | undefined;

@@ -1,4 +1,5 @@
 import type { BuildQuestion } from "../errors";
+import type { AdvisoryReport } from "../model/advisory";
 import type { Outdated, PackageFacts, RuleEffect } from "../model/answers";
 import type { BundleReview, Made, Matrix } from "../model/bundle";
 import type { Audit, Diff } from "../model/inventory";
@@ -7,6 +8,8 @@ import type { Progress, Traffic } from "../model/progress";
 import type { RulesMoved } from "../model/project";
 import type { Origin, Resolution, Trace } from "../model/resolution";
 import type { Rule } from "../model/rule";
+import type { StatusMarker } from "../model/status-marker";
+import type { Upgrade } from "../model/upgrade";
 import type { Evidence, Verification } from "../model/verification";
 import type { Warned } from "../model/warning";
 import type { MenuCommand } from "./commands";
@@ -105,6 +108,35 @@ export interface Solved {
   isProvisional?: boolean;
 }
 
+/** What the indexes say of the packages of a result. */
+export interface Standing {
+  outdated: Outdated[];
+  /** Releases that are yanked, and projects that are not active. A partial answer lacks it. */
+  withdrawn?: { name: string; version: string; isYanked: boolean; projectStatus?: StatusMarker }[];
+}
+
+export interface Advised {
+  /** Absent while there is no copy of the data. */
+  report?: AdvisoryReport;
+  /** Why the data could not be fetched or read. */
+  error?: string;
+  /** Where the data comes from, without credentials. */
+  address: string;
+  /** What lets it be fetched: that the command line names it, or that the user has agreed. */
+  leave?: "named" | "agreed";
+}
+
+/** A partial answer has only `upgrade`. */
+export interface Planned {
+  upgrade: Upgrade;
+  /** With the plan applied. Absent for an environment, and for a plan that cannot be installed. */
+  draft?: Draft;
+  /** For an environment, how to carry the plan out. */
+  next?: string;
+  /** Those that remain afterwards. */
+  advisories?: AdvisoryReport;
+}
+
 export interface Results {
   welcome: Welcome;
   environments: FoundEnvironment[];
@@ -127,6 +159,11 @@ export interface Results {
   preview: Resolution;
   facts: PackageFacts;
   outdated: Outdated[];
+  standing: Standing;
+  advisories: Advised;
+  allowAdvisories: null;
+  /** A cancelled search still answers, if it has found a plan. */
+  upgrade: Planned;
   ruleEffects: RuleEffect[];
   /** Of this and of `verify`, a partial answer has the verdicts and no remedies yet. */
   evidence: Evidence;

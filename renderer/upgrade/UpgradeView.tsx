@@ -1,0 +1,72 @@
+import "../table/table.css";
+import "./upgrade.css";
+import { type ReactElement, useMemo, useState } from "react";
+import type { Graph } from "../../shared/model";
+import { normalizeName } from "../../shared/packaging";
+import { DataNote } from "../advisories/DataNote";
+import { useAnswer } from "../backend/use-answer";
+import { LookUp, useIsLocal } from "../environment/LookUp";
+import { ViewBar } from "../shell/ViewBar";
+import { useStore } from "../store";
+import { selectedName } from "../store/view";
+import { Button, LinkButton } from "../ui/Button";
+import { CandidateList } from "./CandidateList";
+import { candidatesIn, KINDS, type Kind } from "./candidates";
+import { OptionsBar } from "./OptionsBar";
+
+/** What could be upgraded. The plan for what is ticked is in the pane beside it. */
+export function UpgradeView({ graph }: { graph: Graph }): ReactElement {
+  const question = useStore((state) => state.question);
+  const report = useStore((state) => state.advised?.report);
+  const hidesPlan = useStore((state) => state.planning !== undefined && selectedName(state) !== undefined);
+  const isLocal = useIsLocal();
+  const { answer, error, isAwaited } = useAnswer("standing", isLocal ? undefined : question);
+  const [kind, setKind] = useState<Kind>();
+  const [filter, setFilter] = useState("");
+  const all = useMemo(() => candidatesIn(graph, answer, report), [graph, answer, report]);
+  const rows = useMemo(
+    () => all.filter((each) => (!kind || KINDS[kind](each)) && each.name.includes(normalizeName(filter.trim()))),
+    [all, kind, filter],
+  );
+  // A count that is not known must not read as zero.
+  const isKnown = { Vulnerable: report, Behind: answer, Yanked: answer?.withdrawn, Archived: answer?.withdrawn };
+  const upToDate = `Every package is at its newest release${report ? ", with no advisory to clear" : ""}.`;
+  return (
+    <div className="view table upgrade">
+      <ViewBar>
+        {hidesPlan && <LinkButton onClick={() => useStore.getState().select(undefined)}>Back to the plan</LinkButton>}
+        <input
+          aria-label="Filter by name"
+          placeholder="Filter by name"
+          value={filter}
+          onChange={({ target }) => setFilter(target.value)}
+        />
+      </ViewBar>
+      <div className="upgrade-head stack">
+        <div className="row wrap kinds">
+          <Button className="pill" aria-pressed={!kind} onClick={() => setKind(undefined)}>
+            All {all.length}
+          </Button>
+          {(Object.keys(KINDS) as Kind[]).map((each) => (
+            <Button key={each} className="pill" aria-pressed={each === kind} onClick={() => setKind(each)}>
+              {each} {isKnown[each] ? all.filter(KINDS[each]).length : "?"}
+            </Button>
+          ))}
+          <small role="status">{isAwaited && "Looking up releases…"}</small>
+        </div>
+        {isLocal && (
+          <p>
+            A plan needs the index, which then hears the names of these packages. <LookUp />
+          </p>
+        )}
+        {error && <p className="callout red">Newest releases are unknown: {error}</p>}
+        <DataNote asks="here" />
+      </div>
+      <CandidateList rows={rows} order={`${kind} ${filter}`} />
+      <p className="view-note gap" hidden={rows.length > 0}>
+        {all.length > 0 ? "No package matches these filters." : answer && !isAwaited && upToDate}
+      </p>
+      <OptionsBar python={graph.resolution.target.python} />
+    </div>
+  );
+}
