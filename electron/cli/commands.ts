@@ -2,9 +2,9 @@ import { Argument, Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
 import { BuildFailed, isCancellation } from "../../shared/errors";
 import { describeError } from "../engine/system";
-import { addEnvironmentOptions, addFlags, addSolveOptions, INPUT_FLAGS, RULE_FLAGS, TARGET_FLAGS } from "./options";
+import { addEnvironmentOptions, addFlags, addLockOptions, addSolveOptions, INPUT_FLAGS, RULE_FLAGS, TARGET_FLAGS } from "./options";
 import { EXIT, note } from "./terminal";
-import { collect, collectNames, parseCount, parseDepth, parseName, parsePort, parseSeconds } from "./values";
+import { collect, collectNames, parseAge, parseCount, parseDepth, parseName, parsePort, parseSeconds } from "./values";
 
 const program = new Command("unknot")
   .description("Explore Python dependencies, untangle conflicts, and install the result.")
@@ -148,6 +148,25 @@ solveCommand("outdated")
   .description("list each package below its newest release, and who holds it there")
   .action(lazily(() => import("./questions"), "outdatedCommand"));
 
+solveCommand("advisories", ["text", "json", "markdown"])
+  .description("list the security advisories of a resolution, a lock, a bundle, or the environment at --python")
+  .action(lazily(() => import("./advisories"), "advisoriesCommand"));
+
+addLockOptions(addFlags(program.command("upgrade"), INPUT_FLAGS, TARGET_FLAGS))
+  .description("plan the fewest moves that take a lock, or the environment at --python, to your goals")
+  .argument("[packages...]", "take these to their newest release that fits; each may have a range, as in 'django>=5'")
+  .option("--secure", "leave as few packages with an advisory as can be")
+  .option("--to-python <version>", "make every package run on this Python, with a wheel if it had one")
+  .option("--all", "take everything to its newest release")
+  .option("--min-age <age>", "leave out releases younger than this, such as 7d", parseAge)
+  .option("--allow-downgrades", "let packages go back where that reaches a goal")
+  .option("--search-time <seconds>", "how long to look for a smaller plan (default: 60)", parseSeconds)
+  .option("--fix <number>", "plan with that fix; --write then writes it too", parseCount)
+  .option("--no-verify", "do not read the packages' code for evidence on the fixes")
+  .option("--write", "update the lock, or give its own tool's command")
+  .addOption(formatOption("text", "json", "markdown"))
+  .action(lazily(() => import("./upgrade"), "upgradeCommand"));
+
 solveCommand("rules")
   .description("show what each rule overrules, and whether it is still needed")
   .option("--to-uv", "move the project's rules into [tool.uv], where uv sees them")
@@ -184,6 +203,8 @@ program
   .option("-o, --output <file>", "write it to a file")
   .option("--python-version <version>", "read a lock of several targets for this Python")
   .option("--python-platform <platform>", "and for this platform")
+  .option("--advisories <location>", "a copy of OSV's advisories for PyPI, by path or URL")
+  .option("--cache-dir <dir>", "the cache whose advisories are used")
   .action(lazily(() => import("./inventory"), "diffCommand"));
 
 addEnvironmentOptions(program.command("sbom"))

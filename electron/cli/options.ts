@@ -135,14 +135,18 @@ export interface SolveFlags extends InputOptions {
   fixTime?: number;
 }
 
-export function addSolveOptions(command: Command): Command {
+export function addLockOptions(command: Command): Command {
   return command
     .option("--no-cache-dir", "fetch and build everything afresh, and keep nothing")
     .option("--lock <file>", "keep the versions of a lock or an earlier result where they fit")
+    .option("--fix-time <seconds>", "how long to look for fixes; 0 for not at all (default: 20)", parseSeconds);
+}
+
+export function addSolveOptions(command: Command): Command {
+  return addLockOptions(command)
     .option("-U, --upgrade", "upgrade your own requirements, and what they need upgraded")
     .option("-P, --upgrade-package <name>", "upgrade this package", collectNames)
-    .addOption(new Option("--upgrade-strategy <strategy>", "how much to upgrade").choices(UPGRADE_STRATEGIES))
-    .option("--fix-time <seconds>", "how long to look for fixes; 0 for not at all (default: 20)", parseSeconds);
+    .addOption(new Option("--upgrade-strategy <strategy>", "how much to upgrade").choices(UPGRADE_STRATEGIES));
 }
 
 export function toLaunch(options: SolveFlags, requirements: string[] = [], path?: string): Launch {

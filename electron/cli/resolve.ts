@@ -126,7 +126,7 @@ export function chosenFix(number: number, fixes: readonly Fix[]): Fix {
 }
 
 /** Reads the packages that a fix's rules would put side by side, and says what that finds. */
-async function mayWrite(number: number, fix: Fix, project: OpenProject, call: CallOptions): Promise<boolean> {
+export async function mayWrite(number: number, fix: Fix, project: OpenProject, call: CallOptions): Promise<boolean> {
   if (fix.rules.length === 0) return true;
   const evidence = fix.evidence ?? (await askEvidence(project, { fix }, { ...call, fixBudgetMs: 0 }));
   const lines = indent(evidenceLines(evidence));

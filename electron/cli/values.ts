@@ -31,6 +31,16 @@ export function parseSeconds(text: string): number {
   return Number(text);
 }
 
+const DAYS_IN: Record<string, number> = { h: 1 / 24, d: 1, w: 7 };
+
+/** In days. */
+export function parseAge(text: string): number {
+  const [, amount, unit = "d"] = /^(\d{1,5}) ?(h|hours?|d|days?|w|weeks?)?$/.exec(text.trim().toLowerCase()) ?? [];
+  const days = DAYS_IN[unit.charAt(0)];
+  if (!amount || !days) throw new InvalidArgumentError("It must be an age such as 36h, 7d or 2w.");
+  return Number(amount) * days;
+}
+
 export function parseCount(text: string): number {
   if (!/^[1-9]\d{0,3}$/.test(text)) throw new InvalidArgumentError("It must be a number from 1 to 9999.");
   return Number(text);

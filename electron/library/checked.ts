@@ -1,7 +1,7 @@
 // A caller in plain JavaScript can pass anything, and a misspelt option must not pass for one that was left out.
 import * as z from "zod";
 import { UnknotError } from "../../shared/errors";
-import { bundleSchema, ruleSchema } from "../../shared/protocol/schemas";
+import { bundleSchema, ruleSchema, upgradeGoalsSchema } from "../../shared/protocol/schemas";
 import type { Launch } from "../engine/operations";
 import type { ResolveOptions } from "./options";
 
@@ -35,6 +35,8 @@ const inputs = {
   refresh: flag,
   refreshPackages: texts,
   cacheDir: text,
+  advisories: text,
+  lock: text,
   fixSeconds: z.number().nonnegative().optional(),
 };
 const resolving = { ...inputs, pythonVersion: text, pythonPlatform: text };
@@ -46,6 +48,7 @@ const SCHEMAS = {
   resolve: z.strictObject(resolving),
   fixes: z.strictObject({ ...resolving, verify: flag }),
   verify: z.strictObject({ ...resolving, run: z.union([z.boolean(), trying]).optional() }),
+  upgrade: z.strictObject({ ...resolving, ...upgradeGoalsSchema.shape, searchSeconds: z.number().nonnegative().optional(), verify: flag, write: flag }),
   plan: z.strictObject({ ...inputs, venv: text, exact: flag, compile: flag }),
   bundle: z.strictObject({ ...resolving, output, kind, base, name, version, repack, dryRun: flag }),
 };
@@ -63,6 +66,8 @@ export function toLaunch(options: ResolveOptions): Launch {
   return {
     path: options.project,
     python: options.python,
+    lock: options.lock,
+    advisories: options.advisories,
     isolated: options.isolated,
     refresh: options.refresh ? [":all:"] : options.refreshPackages,
     flags: {

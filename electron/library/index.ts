@@ -1,5 +1,8 @@
 // The library: `import { resolve } from "unknot"`. It prints nothing, and what it returns is the command line's JSON.
+import { present } from "../../shared/collections";
 import { isCancellation, UnknotError } from "../../shared/errors";
+import type { AdvisoryReport } from "../../shared/model/advisory";
+import type { Upgrade } from "../../shared/model/upgrade";
 import type { BundleReview, Made } from "../../shared/model/bundle";
 import { Graph } from "../../shared/model/graph";
 import type { Paths } from "../../shared/model/paths";
@@ -11,6 +14,9 @@ import type { Warned } from "../../shared/model/warning";
 import { normalizeName } from "../../shared/packaging/name";
 import { type TreeEntry, treeJson } from "../../shared/reports/tree";
 import {
+  askAdvisories,
+  planUpgrade,
+  writeUpgrade,
   DEFAULT_FIX_BUDGET_MS,
   Engine,
   type Launch,
@@ -36,10 +42,13 @@ import type {
   InputOptions,
   PlanOptions,
   ResolveOptions,
+  UpgradeOptions,
   VerifyOptions,
 } from "./options";
 
 export { BuildFailed, UnknotError, UnreachableError } from "../../shared/errors";
+export type { Advisory, AdvisoryData, AdvisoryReport, AffectedPackage, Severity } from "../../shared/model/advisory";
+export type { Blocked, Upgrade, UpgradeChange, UpgradeGoals } from "../../shared/model/upgrade";
 export type { BundlePlan, Cell, Made } from "../../shared/model/bundle";
 export type { Progress } from "../../shared/model/progress";
 export type { Handover, ProjectStatus, RulesMoved } from "../../shared/model/project";
@@ -68,6 +77,7 @@ export type {
   Resolution,
   ResolveOptions,
   TreeEntry,
+  UpgradeOptions,
   VerifyOptions,
 };
 
@@ -92,6 +102,26 @@ export async function verify(options: VerifyOptions): Promise<Verification> {
   return withProject({ ...options, orEnvironment: true }, toLaunch(options), async (project, call) => {
     const read = await verifyProject(project, call);
     return run ? tryProject(project, read, { ...call, ...(run !== true && run) }) : read;
+  });
+}
+
+/** The advisories of a resolution, a lock or a bundle. Given just `python`, those of that environment. */
+export async function advisories(options: ResolveOptions): Promise<AdvisoryReport> {
+  check("resolve", options);
+  return present(await withProject({ ...options, orEnvironment: true }, toLaunch(options), askAdvisories));
+}
+
+/** The fewest moves that take a lock or, given just `python`, that environment to some goals. */
+export async function upgrade(options: UpgradeOptions): Promise<Upgrade> {
+  check("upgrade", options);
+  const { packages, secure, toPython, all, minAgeDays, allowDowngrades, searchSeconds, verify, lock } = options;
+  const goals = { packages, secure, toPython, all, minAgeDays, allowDowngrades };
+  const searchBudgetMs = searchSeconds === undefined ? undefined : searchSeconds * 1000;
+  return withProject({ ...options, orEnvironment: lock === undefined }, toLaunch(options), async (project, call) => {
+    const planned = await planUpgrade(project, goals, { ...call, searchBudgetMs, verify });
+    if (!options.write || planned.upgrade.status === "conflict") return planned.upgrade;
+    call.signal?.throwIfAborted();
+    return { ...planned.upgrade, written: (await writeUpgrade(project, planned, call)).written };
   });
 }
 

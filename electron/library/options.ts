@@ -2,6 +2,7 @@
 import type { BundleKind } from "../../shared/model/bundle";
 import type { Progress } from "../../shared/model/progress";
 import type { Rule } from "../../shared/model/rule";
+import type { UpgradeGoals } from "../../shared/model/upgrade";
 
 export interface Call {
   /** Cancels. An install that is under way is rolled back first. */
@@ -39,6 +40,10 @@ export interface InputOptions extends Call {
   refresh?: boolean;
   refreshPackages?: string[];
   cacheDir?: string;
+  /** A copy of OSV's advisories, by path or URL. */
+  advisories?: string;
+  /** A lock or a pinned list, whose versions are kept where they fit. */
+  lock?: string;
   /** How long to look for fixes: 20 by default, 0 for not at all. */
   fixSeconds?: number;
 }
@@ -56,6 +61,15 @@ export interface FixOptions extends ResolveOptions {
 export interface VerifyOptions extends ResolveOptions {
   /** Also imports the packages, or runs a command with them, in a throw-away environment. It is no sandbox. */
   run?: boolean | { command?: string[]; timeLimitSeconds?: number };
+}
+
+export interface UpgradeOptions extends ResolveOptions, UpgradeGoals {
+  /** How long to look for a smaller plan: 60 by default. */
+  searchSeconds?: number;
+  /** False leaves the fixes without evidence. */
+  verify?: boolean;
+  /** Updates the lock, if it is a pinned list or Unknot's own. */
+  write?: boolean;
 }
 
 export interface PlanOptions extends InputOptions {

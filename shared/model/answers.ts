@@ -71,6 +71,8 @@ export interface ListedRelease {
   caveat?: string;
   /** Whether nothing would make it install on the target. */
   isUnusable?: boolean;
+  /** The ids of those that the project does not accept. Present if a copy of the advisories is at hand. */
+  advisories?: string[];
 }
 
 /** What the package panel shows beyond the graph. */

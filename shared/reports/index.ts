@@ -16,4 +16,5 @@ export * from "./plan";
 export * from "./project";
 export * from "./tree";
 export * from "./trial";
+export * from "./upgrade";
 export * from "./verification";

@@ -2,6 +2,9 @@
 
 import { present } from "../../../shared/collections";
 import { Graph, type Outdated, type PackageFacts, type RuleEffect, type WhatIf } from "../../../shared/model";
+import { UnknotError } from "../../../shared/errors";
+import { parseVersion } from "../../../shared/packaging";
+import { advisoriesFor } from "./advisories";
 import { metadataByName } from "../environments";
 import { everyLock, gatherInputs, inputsForTarget } from "../projects";
 import {
@@ -95,6 +98,18 @@ export async function askFacts(
   name: string,
   call: ResolverCall & { lookUp?: boolean },
 ): Promise<PackageFacts> {
+  const facts = await factsOf(project, name, call);
+  // The advisories have their own question, which tells of any fault in them.
+  const advisories = await advisoriesFor(project, { signal: call.signal, fetchAdvisories: "never" }).catch((error: unknown) =>
+    error instanceof UnknotError ? undefined : Promise.reject(error),
+  );
+  if (!advisories) return facts;
+  const idsAt = (version: string): string[] =>
+    advisories.affecting(name, parseVersion(version)).flatMap(({ id, accepted }) => (accepted ? [] : id));
+  return { ...facts, releases: facts.releases.map((each) => ({ ...each, advisories: idsAt(each.version) })) };
+}
+
+async function factsOf(project: OpenProject, name: string, call: ResolverCall & { lookUp?: boolean }): Promise<PackageFacts> {
   const { inspection, target } = await choose(project, call);
   if (!inspection || call.lookUp) return ask(project, call, (subject) => packageFacts(subject, name));
   const { metadata } = inspection.installed.get(name) ?? {};

@@ -31,4 +31,4 @@ export { tryProject } from "./try";
 export { type PlannedUpgrade, planUpgrade } from "./upgrade";
 export { askEvidence, askImpactWithEvidence, verifyProject, withEvidence } from "./verify";
 export { writeFix } from "./write-fix";
-export { draftWithUpgrade, writeUpgrade } from "./write-upgrade";
+export { draftWithUpgrade, nextStep, writeUpgrade } from "./write-upgrade";

@@ -75,10 +75,14 @@ export async function openProject(
   const namesNothing = launch.path === undefined && !namesRequirements(flags);
   const environment = namesNothing && orEnvironment ? python : undefined;
   const isImplied = namesNothing && environment === undefined;
-  if (isImplied && (await findInputFiles(".")).length === 0)
+  if (isImplied && (await findInputFiles(".")).length === 0) {
+    // A lock alone stands for its own requirements.
+    const alone = launch.lock === undefined ? undefined : { ...flags, "requirement-files": [launch.lock] };
+    if (alone) return openProject(engine, { ...launch, flags: alone }, { flagsName });
     throw new UnknotError(
       "nothing to resolve: this folder holds no project. Name requirements, or use -r FILE (which may be a pyproject.toml) or --project PATH",
     );
+  }
   const project = isImplied || launch.path !== undefined ? await readProject(launch.path ?? ".") : undefined;
   const target = targetChoiceOf(launch, project?.data.target);
   const emptyWarning =

@@ -50,6 +50,10 @@ export function askEvidence(
   });
 }
 
+export function breakingLast(fixes: Fix[]): Fix[] {
+  return fixes.sort((a, b) => Number(a.evidence?.verdict === "breaks") - Number(b.evidence?.verdict === "breaks"));
+}
+
 /** Gives each fix its evidence, and puts those that break last. What resolves is read whole, and so is each rule. */
 export async function withEvidence(
   project: OpenProject,
@@ -64,7 +68,7 @@ export async function withEvidence(
       const evidence = getOrCreate(known, JSON.stringify(fix), () => askEvidence(project, { fix }, quickly));
       all.push({ ...fix, evidence: await evidence });
     }
-    return all.sort((a, b) => Number(a.evidence?.verdict === "breaks") - Number(b.evidence?.verdict === "breaks"));
+    return breakingLast(all);
   };
   const verification = resolution.status === "resolved" ? await verifyProject(project, call) : undefined;
   const ruleEvidence: Resolution["ruleEvidence"] = [];
