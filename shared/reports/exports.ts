@@ -7,12 +7,21 @@ import { displayUrl, hasNoHash, shortPlace } from "../model/source";
 import { formatLocation, parseLocation, resolveUrl } from "../packaging/location";
 import type { ExportOptions } from "../protocol/schemas";
 
+const HEADING = "# Resolved by Unknot for ";
+/** What a `# via` comment calls the user's own lines. */
+export const USERS_OWN = "your requirements";
+
+/** An earlier export, whose heading now names this result's target. */
+export function withHeading(text: string, { target }: Resolution): string {
+  return text.startsWith(HEADING) ? text.replace(/.*/, () => HEADING + target.label) : text;
+}
+
 /** pip splits options as a POSIX shell does. */
 function quoted(word: string): string {
   return /^[\w@%+=:,./${}-]+$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`;
 }
 
-function pinOf({ name, version, file, tied }: ResolvedPackage, { keepRefs }: ExportOptions): string {
+export function pinOf({ name, version, file, tied }: ResolvedPackage, { keepRefs }: ExportOptions): string {
   // pip cannot tie a name to an index, but it can be given the file.
   if (file && tied) return `${name} @ ${formatLocation({ url: file.url, hashes: strongest(file.hashes) })}`;
   if (!file?.link) return `${name}==${version}`;
@@ -45,9 +54,7 @@ export function toRequirementsText(resolution: Resolution, options: ExportOption
   const entries = packages.map((each) => {
     const { name, file } = each;
     const dependents = graph.dependentsOf(name).filter((dependency) => !isDropped(dependency));
-    const via = unique(
-      dependents.map(({ from, isLockEntry }) => from ?? (isLockEntry ? "the lock" : "your requirements")),
-    );
+    const via = unique(dependents.map(({ from, isLockEntry }) => from ?? (isLockEntry ? "the lock" : USERS_OWN)));
     const parts = [
       pinOf(each, options),
       ...(file?.source?.settings ?? []).map((setting) => `--config-settings=${quoted(setting)}`),
@@ -61,7 +68,7 @@ export function toRequirementsText(resolution: Resolution, options: ExportOption
   const forced = packages.filter(({ file }) => file?.source?.forced).map(({ name }) => name);
   const isPartlyHashed = options.hashes && packages.some(({ file }) => file && hasNoHash(file));
   return [
-    `# Resolved by Unknot for ${target.label}`,
+    HEADING + target.label,
     ...(options.indexes ? indexOptions(indexes) : []),
     ...(forced.length ? [`--no-binary ${forced.join(",")}`] : []),
     ...(isPartlyHashed ? ["--no-require-hashes  # A folder or a repository has no hash."] : []),
@@ -113,5 +120,5 @@ function lockEntry(
 export function toPylock(resolution: Resolution, options: LockOptions = {}): string {
   const packages = resolution.packages.map((each) => lockEntry(each, resolution, options));
   const lock = { "lock-version": "1.0", ...options.limits, "created-by": "unknot", packages };
-  return `# Resolved by Unknot for ${resolution.target.label}\n${stringify(lock)}`;
+  return `${HEADING}${resolution.target.label}\n${stringify(lock)}`;
 }

@@ -4,14 +4,20 @@ import { describeRule } from "../model/rule";
 import { count, indent, listOf } from "../text";
 
 /** `folder` is the project's, or "." if that is the working folder. */
-export function handoverReport(
-  { lock, tool, moves }: ProjectStatus,
+export function handoverReport(status: ProjectStatus, handover: Handover, folder: string): string {
+  const { lock, moves } = status;
+  const against = moves.length ? `Against ${lock}, this:\n${indent(moves.map(describeChange))}` : "";
+  return [against, nextCommand(status, handover, folder)].filter(Boolean).join("\n");
+}
+
+/** The same without the moves. */
+export function nextCommand(
+  { lock, tool }: Pick<ProjectStatus, "lock" | "tool">,
   { command, note, unseenRules }: Handover,
   folder: string,
 ): string {
   const rules = tool === "uv" && unseenRules.length ? listOf(unseenRules.map(describeRule)) : "";
   return [
-    moves.length ? `Against ${lock}, this:\n${indent(moves.map(describeChange))}` : [],
     rules
       ? `uv does not see ${rules}. To move your rules into [tool.uv], run:\n${indent(["unknot rules --to-uv"])}`
       : [],

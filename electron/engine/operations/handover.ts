@@ -10,6 +10,7 @@ import {
   TOOL_NAMES,
 } from "../../../shared/model";
 import { listOf } from "../../../shared/text";
+import type { Lock } from "../projects";
 import { hasOtherFiles, type Problem, type Resolved, type SolveOptions } from "../resolve";
 import { publicRule } from "../system";
 import { LOCK_COMMANDS } from "./lock-commands";
@@ -35,14 +36,7 @@ export async function handoverOf(
 ): Promise<Handover | undefined> {
   const { kept } = problem.inputs;
   if (!kept || (kept.unfit && status.stale.length === 0)) return undefined;
-  const { lock } = kept;
-  const { tool } = lock;
-  const rules = unseenRules(problem, resolved.resolution);
-  const { picks } = resolved.solution;
-  const moves = status.moves.filter(
-    ({ name, to }) => to !== null && !picks.get(name)?.release.distribution.file?.direct,
-  );
-  const relocated = [...picks].flatMap(([name, { release }]) => {
+  const relocated = [...resolved.solution.picks].flatMap(([name, { release }]) => {
     const entry = kept.all.get(name);
     return entry && !resolved.catalog.user.isLocked(name) && hasOtherFiles(entry, release.distribution) ? name : [];
   });
@@ -53,22 +47,48 @@ export async function handoverOf(
       !origin.source.endsWith(kept.lock.source) &&
       !origin.source.includes(status.manifest),
   );
-  const notes = outside.length
-    ? [`First add ${listOf(unique(outside.map(({ text }) => text)))} to ${status.manifest}.`]
-    : [];
-  const toHandover = (command?: string, ...more: string[]): Handover => ({
-    command,
-    note: [...notes, ...more].join(" ") || undefined,
-    unseenRules: rules,
-  });
-  if (!tool) return toHandover(undefined, `Write ${kept.lock.source} again with the tool that made it.`);
+  const handover = await handoverOfMoves({ ...status, lock: kept.lock, relocated }, problem, resolved, options);
+  const first = outside.length
+    ? `First add ${listOf(unique(outside.map(({ text }) => text)))} to ${status.manifest}.`
+    : "";
+  return { ...handover, note: [first, handover.note].filter(Boolean).join(" ") || undefined };
+}
+
+/** For any lock, be it the project's or not. */
+export async function handoverOfMoves(
+  {
+    lock,
+    manifest,
+    moves: all,
+    stale,
+    relocated = [],
+  }: Pick<ProjectStatus, "manifest" | "moves" | "stale"> & { lock: Lock; relocated?: string[] },
+  problem: Problem,
+  resolved: Resolved,
+  options: SolveOptions,
+): Promise<Handover> {
+  const { tool } = lock;
+  const rules = unseenRules(problem, resolved.resolution);
+  const refusal = (note: string): Handover => ({ command: undefined, note, unseenRules: rules });
+  if (!tool) return refusal(`Write ${lock.source} again with the tool that made it.`);
   if (rules.length && tool !== "uv")
-    return toHandover(
-      undefined,
-      `${TOOL_NAMES[tool]} does not read Unknot's rules, so it cannot lock this result. Choose a fix that edits ${status.manifest}.`,
+    return refusal(
+      `${TOOL_NAMES[tool]} does not read Unknot's rules, so it cannot lock this result. Choose a fix that edits ${manifest}.`,
     );
-  const hasRemovals = status.moves.some(({ to }) => to === null);
-  const relock = { lock, manifest: status.manifest, moves, relocated, hasRemovals, problem, resolved, options };
-  const { command, note } = await LOCK_COMMANDS[tool](relock);
-  return toHandover(command, ...(note ? [note] : []));
+  const moves = all.filter(
+    ({ name, to }) => to !== null && !resolved.solution.picks.get(name)?.release.distribution.file?.direct,
+  );
+  const hasRemovals = all.some(({ to }) => to === null);
+  const relock = {
+    lock,
+    manifest,
+    moves,
+    relocated,
+    hasRemovals,
+    isStale: stale.length > 0,
+    problem,
+    resolved,
+    options,
+  };
+  return { ...(await LOCK_COMMANDS[tool](relock)), unseenRules: rules };
 }

@@ -32,6 +32,7 @@ export interface Relock {
   /** The packages that now have another commit, or other files of the same version. */
   relocated: string[];
   hasRemovals: boolean;
+  isStale: boolean;
   problem: Problem;
   resolved: Resolved;
   options: SolveOptions;
@@ -40,8 +41,9 @@ export interface Relock {
 type Command = Pick<Handover, "command" | "note">;
 
 /** Whether a tool that keeps what it can, and takes the newest of the rest, has no other way to go. */
-async function isInevitable({ moves, problem, resolved: { solution }, options }: Relock): Promise<boolean> {
-  if (moves.length > MOST_MOVES_CHECKED) return false;
+async function isInevitable({ moves, isStale, problem, resolved: { solution }, options }: Relock): Promise<boolean> {
+  // A tool leaves a lock alone that still meets its manifest.
+  if (moves.length > (isStale ? MOST_MOVES_CHECKED : 0)) return false;
   for (const { name, from } of moves) {
     const { project, position } = present(solution.picks.get(name));
     const allowed = solution.demands

@@ -4,7 +4,7 @@
 
 export { withPin } from "./adjustments";
 export { buildInputs } from "./build-inputs";
-export type { GatherOptions } from "./file-reader";
+export { type GatherOptions, locate } from "./file-reader";
 export { findInputFiles, locksOf } from "./find-project";
 export { layerOf } from "./flavours";
 export { inputsForTarget } from "./for-target";
@@ -51,5 +51,7 @@ export { pipConfigFiles, pipConfigIn } from "./readers/pip-config";
 export { parseProject, readProjectFile } from "./readers/project-file";
 export { formatUpgradePin, parseUpgradePin, pendingUpgrades, versionsBeforeUpgrades } from "./upgrades";
 export { changedElsewhere, editedLists } from "./writers/list-writer";
+export { type EntryEdit, type ListEntry, PinnedList, viaOf } from "./writers/pinned-list";
 export { projectText } from "./writers/project-writer";
+export { withLockEntries } from "./writers/pylock-writer";
 export { withRulesInUv } from "./writers/uv-rules";

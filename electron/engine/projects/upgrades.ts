@@ -32,7 +32,7 @@ export function versionsBeforeUpgrades(
   { manifest, requirements }: Inputs,
   markers: MarkerEnvironment,
   given: Versions | undefined,
-  installed: Versions,
+  installed: Versions = new Map(),
 ): Versions {
   const own = manifest?.lock && toKeptLock(manifest.lock, requirements, markers).versions;
   return own || given ? new Map([...(own ?? []), ...(given ?? [])]) : installed;
