@@ -2,7 +2,15 @@ import { Argument, Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
 import { BuildFailed, isCancellation } from "../../shared/errors";
 import { describeError } from "../engine/system";
-import { addEnvironmentOptions, addFlags, addLockOptions, addSolveOptions, INPUT_FLAGS, RULE_FLAGS, TARGET_FLAGS } from "./options";
+import {
+  addEnvironmentOptions,
+  addFlags,
+  addLockOptions,
+  addSolveOptions,
+  INPUT_FLAGS,
+  RULE_FLAGS,
+  TARGET_FLAGS,
+} from "./options";
 import { EXIT, note } from "./terminal";
 import { collect, collectNames, parseAge, parseCount, parseDepth, parseName, parsePort, parseSeconds } from "./values";
 

@@ -21,38 +21,48 @@ interface UpgradeFlags extends SolveFlags, Pick<UpgradeGoals, "toPython" | "all"
 export function upgradeCommand(packages: string[], flags: UpgradeFlags): Promise<number> {
   const { secure, toPython, all, allowDowngrades, minAge: minAgeDays, searchTime, fix, verify, write } = flags;
   const goals = { packages, secure, toPython, all, allowDowngrades, minAgeDays };
-  return withProject({ ...flags, orEnvironment: flags.lock === undefined }, toLaunch(flags), async (opened, terminal) => {
-    const searchBudgetMs = searchTime === undefined ? undefined : searchTime * 1000;
-    const call = { ...terminal, searchBudgetMs, verify, onPlan: announcePlan() };
-    let project = opened;
-    let planned = await planUpgrade(project, goals, call);
-    // After Ctrl+C neither the plan nor its fixes are what the user has seen.
-    if (fix !== undefined || write) call.signal?.throwIfAborted();
-    if (fix !== undefined) {
-      const chosen = chosenFix(fix, planned.upgrade.fixes);
-      if (write && verify && !(await mayWrite(fix, chosen, planned.after, call))) return EXIT.finding;
-      if (!write) note(`Planning with fix ${fix}, which is not written:\n${indent(fixSteps(chosen))}`);
-      project = write ? await applyFix(fix, chosen, project) : fixedProject(project, chosen);
-      planned = await planUpgrade(project, goals, call);
-      if (write) call.signal?.throwIfAborted();
-    }
+  return withProject(
+    { ...flags, orEnvironment: flags.lock === undefined },
+    toLaunch(flags),
+    async (opened, terminal) => {
+      const searchBudgetMs = searchTime === undefined ? undefined : searchTime * 1000;
+      const call = { ...terminal, searchBudgetMs, verify, onPlan: announcePlan() };
+      let project = opened;
+      let planned = await planUpgrade(project, goals, call);
+      // After Ctrl+C neither the plan nor its fixes are what the user has seen.
+      if (fix !== undefined || write) call.signal?.throwIfAborted();
+      if (fix !== undefined) {
+        const chosen = chosenFix(fix, planned.upgrade.fixes);
+        if (write && verify && !(await mayWrite(fix, chosen, planned.after, call))) return EXIT.finding;
+        if (!write) note(`Planning with fix ${fix}, which is not written:\n${indent(fixSteps(chosen))}`);
+        project = write ? await applyFix(fix, chosen, project) : fixedProject(project, chosen);
+        planned = await planUpgrade(project, goals, call);
+        if (write) call.signal?.throwIfAborted();
+      }
 
-    const { upgrade } = planned;
-    const isWritten = write && upgrade.status === "resolved";
-    const outcome = isWritten ? await writeUpgrade(project, planned, call) : undefined;
-    warn([...upgrade.warnings, ...(outcome?.warnings ?? [])]);
-    const text = (flags.format === "markdown" ? upgradeMarkdown : upgradeReport)(upgrade);
-    report(flags, { ...upgrade, written: outcome?.written }, `${text}\n`);
-    if (outcome?.written.length) note(`Wrote ${listOf(outcome.written)}.`);
-    else if (write) note(isWritten ? "Nothing was written." : "Nothing was written, since this cannot be installed.");
-    const next = outcome ? outcome.next : await adviceOn(planned, (each) => nextStep(project, each, call), call.signal);
-    if (next) note(next);
-    if (upgrade.fixes.length > 0 && fix === undefined) note("To plan with a fix, add --fix NUMBER.");
-    return isReached(upgrade) ? EXIT.success : EXIT.finding;
-  });
+      const { upgrade } = planned;
+      const isWritten = write && upgrade.status === "resolved";
+      const outcome = isWritten ? await writeUpgrade(project, planned, call) : undefined;
+      warn([...upgrade.warnings, ...(outcome?.warnings ?? [])]);
+      const text = (flags.format === "markdown" ? upgradeMarkdown : upgradeReport)(upgrade);
+      report(flags, { ...upgrade, written: outcome?.written }, `${text}\n`);
+      if (outcome?.written.length) note(`Wrote ${listOf(outcome.written)}.`);
+      else if (write) note(isWritten ? "Nothing was written." : "Nothing was written, since this cannot be installed.");
+      const next = outcome
+        ? outcome.next
+        : await adviceOn(planned, (each) => nextStep(project, each, call), call.signal);
+      if (next) note(next);
+      if (upgrade.fixes.length > 0 && fix === undefined) note("To plan with a fix, add --fix NUMBER.");
+      return isReached(upgrade) ? EXIT.success : EXIT.finding;
+    },
+  );
 }
 
-async function adviceOn(planned: PlannedUpgrade, ask: (planned: PlannedUpgrade) => Promise<string | undefined>, signal?: AbortSignal): Promise<string | undefined> {
+async function adviceOn(
+  planned: PlannedUpgrade,
+  ask: (planned: PlannedUpgrade) => Promise<string | undefined>,
+  signal?: AbortSignal,
+): Promise<string | undefined> {
   const { changes, status, start } = planned.upgrade;
   if (changes.length === 0 || status === "conflict" || signal?.aborted) return undefined;
   return (await ask(planned)) ?? `To write this into ${start.path}, add --write.`;

@@ -48,7 +48,13 @@ const SCHEMAS = {
   resolve: z.strictObject(resolving),
   fixes: z.strictObject({ ...resolving, verify: flag }),
   verify: z.strictObject({ ...resolving, run: z.union([z.boolean(), trying]).optional() }),
-  upgrade: z.strictObject({ ...resolving, ...upgradeGoalsSchema.shape, searchSeconds: z.number().nonnegative().optional(), verify: flag, write: flag }),
+  upgrade: z.strictObject({
+    ...resolving,
+    ...upgradeGoalsSchema.shape,
+    searchSeconds: z.number().nonnegative().optional(),
+    verify: flag,
+    write: flag,
+  }),
   plan: z.strictObject({ ...inputs, venv: text, exact: flag, compile: flag }),
   bundle: z.strictObject({ ...resolving, output, kind, base, name, version, repack, dryRun: flag }),
 };

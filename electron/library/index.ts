@@ -2,27 +2,26 @@
 import { present } from "../../shared/collections";
 import { isCancellation, UnknotError } from "../../shared/errors";
 import type { AdvisoryReport } from "../../shared/model/advisory";
-import type { Upgrade } from "../../shared/model/upgrade";
 import type { BundleReview, Made } from "../../shared/model/bundle";
 import { Graph } from "../../shared/model/graph";
 import type { Paths } from "../../shared/model/paths";
 import type { Plan } from "../../shared/model/plan";
 import type { ProjectStatus, RulesMoved } from "../../shared/model/project";
 import type { Fix, Resolution } from "../../shared/model/resolution";
+import type { Upgrade } from "../../shared/model/upgrade";
 import type { Verification } from "../../shared/model/verification";
 import type { Warned } from "../../shared/model/warning";
 import { normalizeName } from "../../shared/packaging/name";
 import { type TreeEntry, treeJson } from "../../shared/reports/tree";
 import {
   askAdvisories,
-  planUpgrade,
-  writeUpgrade,
   DEFAULT_FIX_BUDGET_MS,
   Engine,
   type Launch,
   moveRulesToUv,
   type OpenProject,
   openProject,
+  planUpgrade,
   readInstalled,
   resolveProject,
   reviewBundles,
@@ -32,6 +31,7 @@ import {
   verifyProject,
   withBundleFlags,
   withEvidence,
+  writeUpgrade,
 } from "../engine/operations";
 import { conceal, describeError } from "../engine/system";
 import { check, toLaunch } from "./checked";
@@ -48,7 +48,6 @@ import type {
 
 export { BuildFailed, UnknotError, UnreachableError } from "../../shared/errors";
 export type { Advisory, AdvisoryData, AdvisoryReport, AffectedPackage, Severity } from "../../shared/model/advisory";
-export type { Blocked, Upgrade, UpgradeChange, UpgradeGoals } from "../../shared/model/upgrade";
 export type { BundlePlan, Cell, Made } from "../../shared/model/bundle";
 export type { Progress } from "../../shared/model/progress";
 export type { Handover, ProjectStatus, RulesMoved } from "../../shared/model/project";
@@ -56,6 +55,7 @@ export type { Conflict, Dependency, Edit, ResolvedPackage } from "../../shared/m
 export type { Rule } from "../../shared/model/rule";
 export type { StatusMarker } from "../../shared/model/status-marker";
 export type { CommandTrial, ImportFailure, PackageTrial, Trial } from "../../shared/model/trial";
+export type { Blocked, Upgrade, UpgradeChange, UpgradeGoals } from "../../shared/model/upgrade";
 export type {
   CodeFinding,
   Evidence,

@@ -25,8 +25,10 @@ export function describeUpgradeChange({ name, from, to, why, change }: UpgradeCh
 /** What moves, and whether that is the least. */
 export function upgradeSummary(upgrade: Upgrade): string {
   const { changes, blocked, search, smallest, packages } = upgrade;
-  if (hasNoPlan(upgrade)) return `There is no plan: the input has ${count(upgrade.conflicts.length, "conflict")} whatever moves.`;
-  const amount = (...kinds: UpgradeChange["change"][]): number => changes.filter(({ change }) => kinds.includes(change)).length;
+  if (hasNoPlan(upgrade))
+    return `There is no plan: the input has ${count(upgrade.conflicts.length, "conflict")} whatever moves.`;
+  const amount = (...kinds: UpgradeChange["change"][]): number =>
+    changes.filter(({ change }) => kinds.includes(change)).length;
   const [moved, added, removed] = [amount("upgrade", "downgrade"), amount("add"), amount("remove")];
   const parts = [
     `${moved} of ${count(packages.length - added + removed, "package")} ${moved === 1 ? "moves" : "move"}`,
@@ -36,7 +38,11 @@ export function upgradeSummary(upgrade: Upgrade): string {
   const ending = search === "cancelled" ? "was stopped" : "ran out of time";
   return [
     changes.length > 0 ? `${listOf(parts.flat())}.` : blocked.length > 0 ? "Nothing moves." : "Nothing has to move.",
-    smallest ? (moved > 0 ? "No plan that reaches as much moves fewer." : []) : `The search ${ending}, so a better plan may exist.`,
+    smallest
+      ? moved > 0
+        ? "No plan that reaches as much moves fewer."
+        : []
+      : `The search ${ending}, so a better plan may exist.`,
     blocked.length > 0 ? `${count(blocked.length, "goal is", "goals are")} not reached.` : [],
   ]
     .flat()
@@ -44,7 +50,11 @@ export function upgradeSummary(upgrade: Upgrade): string {
 }
 
 function describeStart({ start, target }: Upgrade): string {
-  const from = { lock: start.path, environment: `what is installed in ${start.path}`, resolution: "what the requirements resolve to today, as nothing is locked" };
+  const from = {
+    lock: start.path,
+    environment: `what is installed in ${start.path}`,
+    resolution: "what the requirements resolve to today, as nothing is locked",
+  };
   return `From ${from[start.kind]}, for ${target.label}.`;
 }
 
@@ -55,7 +65,9 @@ function sentencesOf({ explanation, causes }: Blocked): string[] {
 }
 
 function fixNumbers({ fixes: own }: Blocked, { fixes }: Upgrade): string[] {
-  const numbers = own.map((fix) => String(fixes.findIndex((each) => fixSteps(each).join() === fixSteps(fix).join()) + 1));
+  const numbers = own.map((fix) =>
+    String(fixes.findIndex((each) => fixSteps(each).join() === fixSteps(fix).join()) + 1),
+  );
   return numbers.length > 0 ? [`${numbers.length > 1 ? "Fixes" : "Fix"} ${listOf(numbers)} would reach it.`] : [];
 }
 
@@ -89,20 +101,38 @@ export function upgradeMarkdown(upgrade: Upgrade): string {
     goals.secure ? "clear advisories" : [],
     goals.toPython ? `move to Python ${goals.toPython}` : [],
   ];
-  const moves = changes.map(({ name, from, to, why }) => [name, from ?? "", to ?? "removed", why.replace(/^because /, "")]);
+  const moves = changes.map(({ name, from, to, why }) => [
+    name,
+    from ?? "",
+    to ?? "removed",
+    why.replace(/^because /, ""),
+  ]);
   const cleared = changes.flatMap(({ name, clears = [] }) =>
     clears.map(({ id, aliases, severity, summary }) => [name, [id, ...aliases].join(", "), severity, summary ?? ""]),
   );
-  const held = behind.map(({ name, version, newest, heldBy }) => [name, version, newest, heldBy.map(({ text }) => text).join(" ")]);
+  const held = behind.map(({ name, version, newest, heldBy }) => [
+    name,
+    version,
+    newest,
+    heldBy.map(({ text }) => text).join(" "),
+  ]);
   const items = (sentences: readonly string[]): string[] => sentences.map((each) => `- ${plain(each)}`);
   return [
     `## ${plain(listOf(aims.flat()).replace(/^./, (first) => first.toUpperCase()))}`,
     plain(`${upgradeSummary(upgrade)} Planned for ${target.label}.`),
-    (hasNoPlan(upgrade) ? conflicts : []).flatMap(({ title, explanation }) => [`### ${plain(title)}`, plain(explanation)]),
+    (hasNoPlan(upgrade) ? conflicts : []).flatMap(({ title, explanation }) => [
+      `### ${plain(title)}`,
+      plain(explanation),
+    ]),
     moves.length > 0 ? table(["package", "from", "to", "why"], moves) : [],
-    cleared.length > 0 ? ["### Advisories cleared", table(["package", "advisory", "severity", "summary"], cleared)] : [],
+    cleared.length > 0
+      ? ["### Advisories cleared", table(["package", "advisory", "severity", "summary"], cleared)]
+      : [],
     held.length > 0 ? ["### Not at the newest release", table(["package", "version", "newest", "held by"], held)] : [],
-    blocked.flatMap((each) => [`### Blocked: ${plain(each.title)}`, [...items(sentencesOf(each)), ...each.fixes.map(fixItem)].join("\n")]),
+    blocked.flatMap((each) => [
+      `### Blocked: ${plain(each.title)}`,
+      [...items(sentencesOf(each)), ...each.fixes.map(fixItem)].join("\n"),
+    ]),
     // The copy's place may be a path of this machine.
     advisoryData ? `The latest change to the advisories is from ${plain(advisoryData.newest.slice(0, 10))}.` : [],
   ]

@@ -1,10 +1,9 @@
 // Questions about a project's resolution, or about an environment as it is installed.
 
 import { present } from "../../../shared/collections";
-import { Graph, type Outdated, type PackageFacts, type RuleEffect, type WhatIf } from "../../../shared/model";
 import { UnknotError } from "../../../shared/errors";
+import { Graph, type Outdated, type PackageFacts, type RuleEffect, type WhatIf } from "../../../shared/model";
 import { parseVersion } from "../../../shared/packaging";
-import { advisoriesFor } from "./advisories";
 import { metadataByName } from "../environments";
 import { everyLock, gatherInputs, inputsForTarget } from "../projects";
 import {
@@ -20,6 +19,7 @@ import {
 } from "../questions";
 import type { ResolverCall, SolveOptions } from "../resolve";
 import { concealAll } from "../system";
+import { advisoriesFor } from "./advisories";
 import { choose, withProblem } from "./choose";
 import type { OpenProject } from "./open";
 import { statusOf } from "./status";
@@ -100,8 +100,8 @@ export async function askFacts(
 ): Promise<PackageFacts> {
   const facts = await factsOf(project, name, call);
   // The advisories have their own question, which tells of any fault in them.
-  const advisories = await advisoriesFor(project, { signal: call.signal, fetchAdvisories: "never" }).catch((error: unknown) =>
-    error instanceof UnknotError ? undefined : Promise.reject(error),
+  const advisories = await advisoriesFor(project, { signal: call.signal, fetchAdvisories: "never" }).catch(
+    (error: unknown) => (error instanceof UnknotError ? undefined : Promise.reject(error)),
   );
   if (!advisories) return facts;
   const idsAt = (version: string): string[] =>
@@ -109,7 +109,11 @@ export async function askFacts(
   return { ...facts, releases: facts.releases.map((each) => ({ ...each, advisories: idsAt(each.version) })) };
 }
 
-async function factsOf(project: OpenProject, name: string, call: ResolverCall & { lookUp?: boolean }): Promise<PackageFacts> {
+async function factsOf(
+  project: OpenProject,
+  name: string,
+  call: ResolverCall & { lookUp?: boolean },
+): Promise<PackageFacts> {
   const { inspection, target } = await choose(project, call);
   if (!inspection || call.lookUp) return ask(project, call, (subject) => packageFacts(subject, name));
   const { metadata } = inspection.installed.get(name) ?? {};

@@ -30,15 +30,20 @@ export async function startOf(project: OpenProject, given: Problem, call: SolveO
     return { place, problem: whole, metadata, warnings: [] };
   };
   const fromLock = (source: string): Promise<FoundStart> => {
-    const isOfLock = ({ origin, entry }: UserRequirement): boolean => entry !== undefined || path.relative(origin.source, source) === "";
+    const isOfLock = ({ origin, entry }: UserRequirement): boolean =>
+      entry !== undefined || path.relative(origin.source, source) === "";
     const pins = pinsAmong([...inputs.requirements, ...inputs.constraints].filter(isOfLock), problem);
     const versions = new Map([...pins, ...(preferences.versions ?? [])]);
-    return solved({ kind: "lock", path: source }, { inputs: unpinned(inputs, isOfLock), preferences: { versions, indexes: preferences.indexes } });
+    return solved(
+      { kind: "lock", path: source },
+      { inputs: unpinned(inputs, isOfLock), preferences: { versions, indexes: preferences.indexes } },
+    );
   };
 
   const { lock } = project.launch;
   if (lock !== undefined) return fromLock(displayPath(path.resolve(lock)));
-  if (inputs.kept) return solved({ kind: "lock", path: inputs.kept.lock.source }, { preferences: { versions: preferences.versions } });
+  if (inputs.kept)
+    return solved({ kind: "lock", path: inputs.kept.lock.source }, { preferences: { versions: preferences.versions } });
   if (inputs.locks[0]) return fromLock(inputs.locks[0].source);
   const list = pinnedList(problem);
   const frozen = list === undefined ? undefined : await fromLock(list);
@@ -72,7 +77,11 @@ function fromEnvironment({ installed, resolution }: Inspection, problem: Problem
   const unlisted = packages.filter(({ installation }) => (installation?.origin?.kind ?? "index") !== "index");
   return {
     place: { kind: "environment", path: present(resolution.environment) },
-    problem: { ...problem, inputs: { ...problem.inputs, requirements }, preferences: { versions: versionsIn(metadata) } },
+    problem: {
+      ...problem,
+      inputs: { ...problem.inputs, requirements },
+      preferences: { versions: versionsIn(metadata) },
+    },
     metadata,
     unlisted: new Set(unlisted.map(({ name }) => name)),
     warnings: [],
@@ -96,7 +105,11 @@ function pinsAmong(lines: readonly UserRequirement[], { target }: Problem): Map<
 /** The one list that all the requirements are in, if it pins them all. */
 function pinnedList({ inputs: { requirements } }: Problem): string | undefined {
   const [source, other] = unique(requirements.map(({ origin }) => origin.source));
-  const isList = source !== undefined && other === undefined && !/\.(?:toml|cfg|py|in|ya?ml)$|Pipfile$/i.test(source) && !isOnServer(source);
+  const isList =
+    source !== undefined &&
+    other === undefined &&
+    !/\.(?:toml|cfg|py|in|ya?ml)$|Pipfile$/i.test(source) &&
+    !isOnServer(source);
   const isPinned = ({ requirement, origin }: UserRequirement): boolean =>
     origin.line !== undefined && (requirement.url !== undefined || isPin(requirement.specifier));
   return isList && requirements.every(isPinned) ? source : undefined;
@@ -107,7 +120,8 @@ function pinnedList({ inputs: { requirements } }: Problem): string | undefined {
  * import any of them.
  */
 function unpinned(inputs: Inputs, isOfLock: (line: UserRequirement) => boolean): Inputs {
-  const hasRoots = inputs.requirements.some(({ isLockRoot }) => isLockRoot) && inputs.locks.every(({ hasEdges }) => hasEdges);
+  const hasRoots =
+    inputs.requirements.some(({ isLockRoot }) => isLockRoot) && inputs.locks.every(({ hasEdges }) => hasEdges);
   const isMovable = (line: UserRequirement): boolean => isOfLock(line) && isPin(line.requirement.specifier);
   const requirements = inputs.requirements.flatMap((line): UserRequirement[] => {
     if (line.isLockRoot) return [{ ...line, isLockRoot: undefined, verbatim: undefined }];
@@ -123,7 +137,9 @@ function unpinned(inputs: Inputs, isOfLock: (line: UserRequirement) => boolean):
 
 /** pip-tools keeps requirements.txt beside requirements.in. Only what is named counts, so say so. */
 async function compiledBeside({ requirements }: Inputs): Promise<Warning[]> {
-  const compiled = requirements.find(({ origin }) => origin.source.endsWith(".in"))?.origin.source.replace(/in$/, "txt");
+  const compiled = requirements
+    .find(({ origin }) => origin.source.endsWith(".in"))
+    ?.origin.source.replace(/in$/, "txt");
   if (compiled === undefined || !(await statOf(compiled))) return [];
   return [toWarning("unused-lock", `${compiled} is not in use. To start from its versions, add --lock ${compiled}`)];
 }

@@ -1,6 +1,15 @@
 // Plans an upgrade. It changes nothing: write-upgrade.ts does that.
 import { UnknotError } from "../../../shared/errors";
-import { type Blocked, describeOrigin, type Evidence, type Fix, type Resolution, type Upgrade, type UpgradeGoals, withWarnings } from "../../../shared/model";
+import {
+  type Blocked,
+  describeOrigin,
+  type Evidence,
+  type Fix,
+  type Resolution,
+  type Upgrade,
+  type UpgradeGoals,
+  withWarnings,
+} from "../../../shared/model";
 import { contains, describedTarget, formatSpecifier, pythonOf } from "../../../shared/packaging";
 import { inputsForTarget } from "../projects";
 import type { Problem } from "../resolve";
@@ -29,15 +38,23 @@ export interface UpgradeCall extends AdvisoryCall {
   onPlan?(upgrade: Upgrade): void;
 }
 
-export async function planUpgrade(project: OpenProject, asked: UpgradeGoals, call: UpgradeCall): Promise<PlannedUpgrade> {
+export async function planUpgrade(
+  project: OpenProject,
+  asked: UpgradeGoals,
+  call: UpgradeCall,
+): Promise<PlannedUpgrade> {
   const goals = parseGoals(asked);
   const quietly = { signal: call.signal, onProgress: call.onProgress };
-  const advisories = await advisoriesFor(project, { ...quietly, fetchAdvisories: goals.secure ? call.fetchAdvisories : "never" });
+  const advisories = await advisoriesFor(project, {
+    ...quietly,
+    fetchAdvisories: goals.secure ? call.fetchAdvisories : "never",
+  });
   if (goals.secure && !advisories) throw new UnknotError("there is no copy of the advisories yet; fetch one first");
 
   return withProblem(project, quietly, async (given, scoped) => {
     const start = await startOf(project, given, scoped);
-    const problem = asked.toPython === undefined ? start.problem : await onPython(project, start.problem, asked.toPython, call);
+    const problem =
+      asked.toPython === undefined ? start.problem : await onPython(project, start.problem, asked.toPython, call);
     const outOfRange = asked.toPython === undefined ? [] : pythonRangeBlocks(problem);
     const withStatus = await statusOf(afterwards(project, problem, asked), problem, call);
     const toUpgrade = ({ plan }: Planned, resolution: Resolution): Upgrade =>
@@ -82,11 +99,26 @@ function pythonRangeBlocks({ inputs, target }: Problem): Blocked[] {
     if (!python || contains(python, pythonOf(target))) return [];
     const title = `The project itself is not for Python ${version}`;
     const explanation = `It asks for Python ${formatSpecifier(python)} (${describeOrigin(origin)}). Widen that range.`;
-    return [{ package: inputs.manifest?.name ?? "python", goal: "python", title, explanation, blockers: [], causes: [], fixes: [] }];
+    return [
+      {
+        package: inputs.manifest?.name ?? "python",
+        goal: "python",
+        title,
+        explanation,
+        blockers: [],
+        causes: [],
+        fixes: [],
+      },
+    ];
   });
 }
 
-function afterwards(project: OpenProject, { inputs, target, preferences }: Problem, { toPython }: UpgradeGoals, planned?: Planned): OpenProject {
+function afterwards(
+  project: OpenProject,
+  { inputs, target, preferences }: Problem,
+  { toPython }: UpgradeGoals,
+  planned?: Planned,
+): OpenProject {
   const picks = [...(planned?.resolved.solution.picks ?? [])];
   const versions = new Map(picks.map(([name, { release }]) => [name, release.version]));
   const choices = { inputs, target, preferences: { ...preferences, versions } };
@@ -101,7 +133,8 @@ function afterwards(project: OpenProject, { inputs, target, preferences }: Probl
 /** Reads for one fix at a time. Once that is cancelled, the plan stands with the evidence that it has. */
 async function withFixEvidence(plan: Upgrade, after: OpenProject, call: UpgradeCall): Promise<Upgrade> {
   const known = new Map<string, Evidence>();
-  const judged = (fixes: readonly Fix[]): Fix[] => breakingLast(fixes.map((fix) => ({ ...fix, evidence: known.get(JSON.stringify(fix)) })));
+  const judged = (fixes: readonly Fix[]): Fix[] =>
+    breakingLast(fixes.map((fix) => ({ ...fix, evidence: known.get(JSON.stringify(fix)) })));
   const soFar = (): Upgrade => ({
     ...plan,
     fixes: judged(plan.fixes),

@@ -3,7 +3,17 @@ import { groupBy, present, unique } from "../../../shared/collections";
 import { type Blocked, type Fix, isSame, versionChanges } from "../../../shared/model";
 import { compareVersions, formatSpecifier } from "../../../shared/packaging";
 import { compareText, count, someOf } from "../../../shared/text";
-import { describeObstacle, explainFailure, has, type Proposal, proposeRepair, type Solution, setOf, versionsOf, withProposal } from "../resolve";
+import {
+  describeObstacle,
+  explainFailure,
+  has,
+  type Proposal,
+  proposeRepair,
+  type Solution,
+  setOf,
+  versionsOf,
+  withProposal,
+} from "../resolve";
 import type { UpgradeHold } from "./holds";
 import { GOAL_KINDS, type Planner } from "./planner";
 
@@ -61,7 +71,11 @@ export class Blocks {
         cause.kind === "dependency" && cause.declarations.some(({ specifier }) => specifier) ? cause : [],
       );
       const direct = caps.filter((cause) => cause.package === conflict.package);
-      Object.assign(blocked, { causes, explanation, blockers: unique((direct.length ? direct : caps).map(({ from }) => from)) });
+      Object.assign(blocked, {
+        causes,
+        explanation,
+        blockers: unique((direct.length ? direct : caps).map(({ from }) => from)),
+      });
       if (goal.kind !== "range") continue;
       this.insistOn([goal], []);
       if ((await solving.attempt()).solution) blocked.explanation += "\nAllowing downgrades would reach it.";
@@ -90,8 +104,14 @@ export class Blocks {
     const fixable = this.blocked.filter(({ fixes }) => fixes.length > 0);
     if (fixable.length < 2) return;
     const isOfPython = ({ fixes }: Blocked): boolean => fixes[0]?.rules[0]?.kind === "ignore-python";
-    const repair = await this.propose(fixable.filter((each) => !isOfPython(each)), "both");
-    const rules = [...(repair?.rules ?? []), ...fixable.filter(isOfPython).flatMap(({ fixes }) => present(fixes[0]).rules)];
+    const repair = await this.propose(
+      fixable.filter((each) => !isOfPython(each)),
+      "both",
+    );
+    const rules = [
+      ...(repair?.rules ?? []),
+      ...fixable.filter(isOfPython).flatMap(({ fixes }) => present(fixes[0]).rules),
+    ];
     const proposal = { edits: repair?.edits ?? [], rules, smallest: repair?.smallest ?? true };
     this.together = await this.checked(proposal, fixable, replan);
   }
@@ -102,13 +122,18 @@ export class Blocks {
   }
 
   /** The fix, if the plan that it leads to reaches these goals and all that this one does. */
-  private async checked(proposal: Proposal & { smallest: boolean }, some: readonly Blocked[], replan: Replan): Promise<Fix | undefined> {
+  private async checked(
+    proposal: Proposal & { smallest: boolean },
+    some: readonly Blocked[],
+    replan: Replan,
+  ): Promise<Fix | undefined> {
     const { best, holds } = await replan(withProposal(this.planner.catalog.inputs, proposal));
     if (!best) return undefined;
     const keyOf = ({ kind, project }: UpgradeHold): string => `${kind} ${project.name}`;
     const excused = new Set([...this.broken].map(keyOf));
     for (const each of some) excused.delete(keyOf(present(this.goals.get(each))));
-    const isMissed = (hold: UpgradeHold): boolean => GOAL_KINDS.some((kind) => kind === hold.kind) && !excused.has(keyOf(hold));
+    const isMissed = (hold: UpgradeHold): boolean =>
+      GOAL_KINDS.some((kind) => kind === hold.kind) && !excused.has(keyOf(hold));
     if (holds.brokenBy(best).some(isMissed)) return undefined;
     return { ...proposal, moves: versionChanges(versionsOf(this.solution), versionsOf(best)) };
   }
@@ -156,16 +181,26 @@ export class Blocks {
     const newest = project.release(project.newest(project.all)).version.text;
     if (kind === "range") blocked.explanation = `No release of ${name} is in that range. The newest is ${newest}.`;
     else if (kind === "clean") {
-      const advisoriesAt = (position: number): number => holds.advisoriesOf(name, project.release(position).version).length;
+      const advisoriesAt = (position: number): number =>
+        holds.advisoriesOf(name, project.release(position).version).length;
       const now = blocked.advisories?.length ?? 0;
       const candidates = [...releases.keys()].filter((position) => has(later & project.ordinary, position));
-      const [better] = candidates.filter((each) => advisoriesAt(each) < now).sort((a, b) => advisoriesAt(a) - advisoriesAt(b));
-      const partly = better === undefined ? "" : ` ${project.release(better).version.text} has only ${count(advisoriesAt(better), "advisory", "advisories")}; to move to it, name ${name} as a goal.`;
+      const [better] = candidates
+        .filter((each) => advisoriesAt(each) < now)
+        .sort((a, b) => advisoriesAt(a) - advisoriesAt(b));
+      const partly =
+        better === undefined
+          ? ""
+          : ` ${project.release(better).version.text} has only ${count(advisoriesAt(better), "advisory", "advisories")}; to move to it, name ${name} as a goal.`;
       blocked.explanation = `${later ? "Every later release has an advisory too." : "There is no later release."}${partly}`;
     } else {
       const { obstacle } = holds.setting.starting.get(name) ?? {};
-      const own = obstacle ? `It ${describeObstacle(obstacle.reason, obstacle.detail ? [obstacle.detail] : [], true, catalog.target)}. ` : "";
-      const others = later ? `No later release ${kind === "runs" ? "runs there" : "has one"} either.` : "There is no later release.";
+      const own = obstacle
+        ? `It ${describeObstacle(obstacle.reason, obstacle.detail ? [obstacle.detail] : [], true, catalog.target)}. `
+        : "";
+      const others = later
+        ? `No later release ${kind === "runs" ? "runs there" : "has one"} either.`
+        : "There is no later release.";
       blocked.explanation = own + others;
     }
   }

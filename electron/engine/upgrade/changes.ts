@@ -13,7 +13,9 @@ type Why = Pick<UpgradeChange, "reason" | "by" | "why">;
 export function changesOf(planner: Planner, solution: Solution): UpgradeChange[] {
   const { holds } = planner;
   const names = unique([...holds.setting.starting.keys(), ...solution.picks.keys()]);
-  const before = new Map(names.flatMap((name) => (holds.startOf(name) ? [[name, present(holds.startOf(name)).text]] : [])));
+  const before = new Map(
+    names.flatMap((name) => (holds.startOf(name) ? [[name, present(holds.startOf(name)).text]] : [])),
+  );
   const changes = versionChanges(before, versionsOf(solution));
   const reasons = new Reasons(planner, solution);
 
@@ -41,7 +43,9 @@ class Reasons {
     private readonly planner: Planner,
     private readonly solution: Solution,
   ) {
-    const inForce = solution.demands.filter(({ need, by }) => need.accepts.length > 0 && by?.project.name !== need.requirement.name);
+    const inForce = solution.demands.filter(
+      ({ need, by }) => need.accepts.length > 0 && by?.project.name !== need.requirement.name,
+    );
     this.demandsOn = groupBy(inForce, ({ need }) => need.requirement.name);
   }
 
@@ -71,7 +75,9 @@ class Reasons {
     const { goals, starting } = holds.setting;
     const pick = present(this.solution.picks.get(name));
     const reaches = (kind: UpgradeHold["kind"]): boolean =>
-      holds.on(pick.project).some((each) => each.kind === kind && has(each.allowed, pick.position) && !(each.allowed & pick.project.kept));
+      holds
+        .on(pick.project)
+        .some((each) => each.kind === kind && has(each.allowed, pick.position) && !(each.allowed & pick.project.kept));
     const { obstacle = { reason: "no-wheel" } } = starting.get(name) ?? {};
     const python = `Python ${catalog.target.markers.python_version}`;
     const lack = obstacle.reason === "python" ? `needs Python ${obstacle.detail}` : `has no wheel for ${python}`;
@@ -94,7 +100,9 @@ class Reasons {
     if (!project.kept) return input(`because no index has ${old.text}`);
     const { obstacle } = project.release(lowest(project.kept));
     if (obstacle)
-      return input(`because ${old.text} ${describeObstacle(obstacle.reason, obstacle.detail ? [obstacle.detail] : [], true, target)}`);
+      return input(
+        `because ${old.text} ${describeObstacle(obstacle.reason, obstacle.detail ? [obstacle.detail] : [], true, target)}`,
+      );
     const isConstrained = user.narrowingsOn(name).some(({ specifier }) => !contains(specifier, old));
     return isConstrained ? input(`because a constraint of yours rules out ${old.text}`) : [];
   }
@@ -108,17 +116,34 @@ class Reasons {
       .flatMap((extra) => (metadata ? catalog.needsOf(metadata, extra) : []))
       .filter(({ accepts, requirement }) => accepts.length > 0 && requirement.name !== name);
     const capping = needs
-      .filter(({ requirement, accepts }) => picks.has(requirement.name) && !fits(requirement.name, accepts, this.solution))
+      .filter(
+        ({ requirement, accepts }) => picks.has(requirement.name) && !fits(requirement.name, accepts, this.solution),
+      )
       .map(({ requirement }): Why => {
         const by = requirement.name;
         const version = picks.get(by)?.release.version.text;
-        return { reason: "held", by, why: `because ${old.text} needs ${plainly(requirement)}, which rules out ${version}` };
+        return {
+          reason: "held",
+          by,
+          why: `because ${old.text} needs ${plainly(requirement)}, which rules out ${version}`,
+        };
       });
     const gone = unique(needs.flatMap(({ requirement }) => (picks.has(requirement.name) ? [] : requirement.name)));
-    const vulnerable = gone.find((each) => holds.setting.goals.secure && this.cleared({ name: each, change: "remove", from: holds.startOf(each)?.text ?? null, to: null }));
-    if (vulnerable) return [...capping, { reason: "secure", by: vulnerable, why: `to be rid of ${vulnerable} and its advisories` }];
+    const vulnerable = gone.find(
+      (each) =>
+        holds.setting.goals.secure &&
+        this.cleared({ name: each, change: "remove", from: holds.startOf(each)?.text ?? null, to: null }),
+    );
+    if (vulnerable)
+      return [...capping, { reason: "secure", by: vulnerable, why: `to be rid of ${vulnerable} and its advisories` }];
     if (capping.length > 0 || gone.length === 0) return capping;
-    return [{ reason: "held", by: gone[0], why: `because a goal cannot be reached with ${someOf(gone, 3)}, which ${old.text} brings in` }];
+    return [
+      {
+        reason: "held",
+        by: gone[0],
+        why: `because a goal cannot be reached with ${someOf(gone, 3)}, which ${old.text} brings in`,
+      },
+    ];
   }
 }
 

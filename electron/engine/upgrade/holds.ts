@@ -108,9 +108,14 @@ export class UpgradeHolds implements Holds {
     if (goals.toPython !== undefined && start) {
       const standIn = where(({ distribution }) => distribution === start.standIn);
       const version = start.metadata.version.text;
-      if (start.obstacle) add("runs", all & ~standIn, `${name} ${version} does not run on Python ${markers.python_version}.`);
+      if (start.obstacle)
+        add("runs", all & ~standIn, `${name} ${version} does not run on Python ${markers.python_version}.`);
       if (start.hadWheel)
-        add("wheel", where((each) => !isSource(each)) & ~standIn, `${name} is to have a wheel for ${label}${standIn ? `, and ${version} has none` : ""}.`);
+        add(
+          "wheel",
+          where((each) => !isSource(each)) & ~standIn,
+          `${name} is to have a wheel for ${label}${standIn ? `, and ${version} has none` : ""}.`,
+        );
     }
 
     // Clearing some packages must not put an advisory on another.
@@ -125,10 +130,16 @@ export class UpgradeHolds implements Holds {
 
 function describeClean(project: Project, clean: VersionSet, from: Version | undefined, now: Advisory[]): string {
   const first = project.releases.find(
-    ({ version }, position) => has(clean & ~project.prereleases, position) && (!from || compareVersions(version, from) > 0),
+    ({ version }, position) =>
+      has(clean & ~project.prereleases, position) && (!from || compareVersions(version, from) > 0),
   );
   if (now.length === 0) return `${project.name} is to have no advisory, which rules out some of its releases.`;
-  const ids = someOf(now.map(({ id }) => id), 3);
-  const remedy = first ? `the first release with no advisory is ${first.version.text}` : "no later final release is free of advisories";
+  const ids = someOf(
+    now.map(({ id }) => id),
+    3,
+  );
+  const remedy = first
+    ? `the first release with no advisory is ${first.version.text}`
+    : "no later final release is free of advisories";
   return `${project.name} ${from?.text} has ${ids}, and ${remedy}.`;
 }

@@ -2,5 +2,5 @@
 // holds.ts puts the goals as limits on projects, and search.ts finds the fewest limits to give up.
 
 export { parseGoals } from "./goals";
-export { DEFAULT_SEARCH_BUDGET_MS, type Planned, type UpgradeOptions, upgrade } from "./upgrade";
 export type { Start } from "./starting-releases";
+export { DEFAULT_SEARCH_BUDGET_MS, type Planned, type UpgradeOptions, upgrade } from "./upgrade";

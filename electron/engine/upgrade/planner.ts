@@ -1,7 +1,18 @@
 // The order in which an upgrade's wishes count: its goals, then the newest of what is named, then few and short moves.
 import { present } from "../../../shared/collections";
 import { compareVersions } from "../../../shared/packaging";
-import { between, Catalog, only, type Pace, type Pick, type Problem, type Project, type Solution, Solving, setOf } from "../resolve";
+import {
+  between,
+  Catalog,
+  only,
+  type Pace,
+  type Pick,
+  type Problem,
+  type Project,
+  type Solution,
+  Solving,
+  setOf,
+} from "../resolve";
 import { type Setting, SOFT_KINDS, type UpgradeHold, UpgradeHolds } from "./holds";
 import { HoldSearch, meets } from "./search";
 
@@ -86,7 +97,10 @@ export class Planner {
     const { holds, search } = this;
     const noFurther = ({ project, position }: Pick, isStrict: boolean): UpgradeHold => {
       const side = Math.sign(compareVersions(project.release(position).version, present(holds.startOf(project.name))));
-      const onItsSide = setOf(project.releases, ({ version }) => side * compareVersions(version, present(holds.startOf(project.name))) >= 0);
+      const onItsSide = setOf(
+        project.releases,
+        ({ version }) => side * compareVersions(version, present(holds.startOf(project.name))) >= 0,
+      );
       const beyond = side > 0 ? ~between(0, position + 1) : between(0, position);
       return holds.step(project, onItsSide & ~beyond & ~(isStrict ? only(position) : 0n));
     };

@@ -24,7 +24,11 @@ export class HoldSearch {
   ) {}
 
   /** Improves on `known`, if that is given, and tells `onImproved` each time. Undefined if nothing solves. */
-  async cheapest(terms: Terms, known: Solution | undefined, onImproved: (best: Solution) => void): Promise<Solution | undefined> {
+  async cheapest(
+    terms: Terms,
+    known: Solution | undefined,
+    onImproved: (best: Solution) => void,
+  ): Promise<Solution | undefined> {
     let best = known;
     for (let bound = this.lowerBound(terms); bound; bound = this.lowerBound(terms)) {
       if (best && compareCosts(this.holds.brokenBy(best), bound, terms) <= 0) break;
@@ -53,7 +57,8 @@ export class HoldSearch {
     const counts = countsUnder(terms);
     this.holds.isInForce = (hold) => counts(hold) && !givenUp.has(hold);
     const { solution, core } = await this.solving.attempt(new Map(), terms.steering);
-    if (core) this.cores.push(unique(core.flatMap((reason) => (reason.kind === "hold" ? (reason.hold as UpgradeHold) : []))));
+    if (core)
+      this.cores.push(unique(core.flatMap((reason) => (reason.kind === "hold" ? (reason.hold as UpgradeHold) : []))));
     return solution;
   }
 
@@ -75,7 +80,9 @@ export class HoldSearch {
   /** The cheapest holds to give up, as far as the cores show. Undefined if they show that nothing solves. */
   private lowerBound(terms: Terms): UpgradeHold[] | undefined {
     const counts = countsUnder(terms);
-    const sets = this.cores.filter((core) => core.every(counts)).map((core) => core.filter((hold) => isSoft(hold, terms)));
+    const sets = this.cores
+      .filter((core) => core.every(counts))
+      .map((core) => core.filter((hold) => isSoft(hold, terms)));
     if (sets.some(({ length }) => length === 0)) return undefined;
     const all = unique(sets.flat());
     const weights = new Map<UpgradeHold["kind"], number>();
@@ -85,7 +92,12 @@ export class HoldSearch {
       below += (below + 1) * all.filter((hold) => hold.kind === kind).length;
     }
     const check = (): void => this.solving.pace.check();
-    return smallestHittingSet(sets, (hold) => this.rank(hold), check, ({ kind }) => present(weights.get(kind)));
+    return smallestHittingSet(
+      sets,
+      (hold) => this.rank(hold),
+      check,
+      ({ kind }) => present(weights.get(kind)),
+    );
   }
 
   /** Where either would do, it is more natural to move a package that a goal is about than one that brings it in. */
@@ -110,6 +122,7 @@ function countsUnder(terms: Terms): (hold: UpgradeHold) => boolean {
 }
 
 function compareCosts(a: readonly UpgradeHold[], b: readonly UpgradeHold[], { kinds }: Terms): number {
-  const amount = (holds: readonly UpgradeHold[], kind: SoftKind): number => holds.filter((each) => each.kind === kind).length;
+  const amount = (holds: readonly UpgradeHold[], kind: SoftKind): number =>
+    holds.filter((each) => each.kind === kind).length;
   return kinds.map((kind) => amount(a, kind) - amount(b, kind)).find(Boolean) ?? 0;
 }

@@ -1,11 +1,28 @@
 import { present } from "../../../shared/collections";
 import { isCancellation, UnknotError } from "../../../shared/errors";
-import { type Conflict, type Outdated, toWarning, type Upgrade, type Warning, withWarnings } from "../../../shared/model";
+import {
+  type Conflict,
+  type Outdated,
+  toWarning,
+  type Upgrade,
+  type Warning,
+  withWarnings,
+} from "../../../shared/model";
 import { closest, didYouMean } from "../../../shared/near-names";
 import { compareText, someOf } from "../../../shared/text";
 import type { Advisories } from "../advisories";
 import { behindNewest, indexCatalog } from "../questions";
-import { followingUrls, has, Pace, type Problem, type Resolved, resolveAsGiven, type Solution, type SolveOptions, toResolved } from "../resolve";
+import {
+  followingUrls,
+  has,
+  Pace,
+  type Problem,
+  type Resolved,
+  resolveAsGiven,
+  type Solution,
+  type SolveOptions,
+  toResolved,
+} from "../resolve";
 import { Blocks } from "./blocked";
 import { changesOf } from "./changes";
 import type { Goals } from "./goals";
@@ -86,7 +103,10 @@ export async function upgrade(start: Start, problem: Problem, goals: Goals, opti
     if (!(error instanceof UnknotError)) throw error;
     const failed = planned("failed");
     const warning = toWarning("fix-search", `The search for fixes stopped early: ${error.message}`);
-    return { ...failed, resolved: { ...failed.resolved, resolution: withWarnings(failed.resolved.resolution, [warning]) } };
+    return {
+      ...failed,
+      resolved: { ...failed.resolved, resolution: withWarnings(failed.resolved.resolution, [warning]) },
+    };
   }
 }
 
@@ -116,7 +136,10 @@ async function withoutPlan(problem: Problem, goals: Goals, options: SolveOptions
     throw new UnknotError(
       `the requirements can be met only by ${goals.minAgeDays ? "releases that are younger than the minimum age, or by " : ""}building a source or replacing a package that is not from an index; resolve or install them first`,
     );
-  return { resolved, plan: { changes: [], blocked: [], behind: [], search: "complete", smallest: false, fixes, fixSearch } };
+  return {
+    resolved,
+    plan: { changes: [], blocked: [], behind: [], search: "complete", smallest: false, fixes, fixSearch },
+  };
 }
 
 function withRealFiles({ picks, demands }: Solution, { starting }: Setting): Solution {
@@ -131,18 +154,35 @@ function withRealFiles({ picks, demands }: Solution, { starting }: Setting): Sol
 function warningsAbout({ holds }: Planner, { picks }: Solution): Warning[] {
   const { goals, starting } = holds.setting;
   const moved = [...picks.values()].filter(({ project, position }) => !has(project.kept, position));
-  const undated = moved.filter(({ release: { distribution: { file } } }) => goals.minAgeDays && file && !file.direct && file.uploaded === undefined);
-  const unlisted = [...starting].filter(([name, each]) => goals.toPython && each.isUnlisted && !each.obstacle && picks.has(name));
+  const undated = moved.filter(
+    ({
+      release: {
+        distribution: { file },
+      },
+    }) => goals.minAgeDays && file && !file.direct && file.uploaded === undefined,
+  );
+  const unlisted = [...starting].filter(
+    ([name, each]) => goals.toPython && each.isUnlisted && !each.obstacle && picks.has(name),
+  );
   const gained = moved.flatMap(({ project: { name }, release: { version } }) => {
     const from = holds.startOf(name);
     const had = from ? holds.advisoriesOf(name, from).map(({ id }) => id) : [];
     const ids = holds.advisoriesOf(name, version).flatMap(({ id }) => (had.includes(id) ? [] : id));
-    return ids.length > 0 ? toWarning("advisories", `${name} ${version.text} brings in ${someOf(ids, 3)}`, { package: name }) : [];
+    return ids.length > 0
+      ? toWarning("advisories", `${name} ${version.text} brings in ${someOf(ids, 3)}`, { package: name })
+      : [];
   });
-  const about = (names: string[], text: (names: string) => string): Warning[] => names.length > 0 ? [toWarning("upgrade", text(someOf(names)))] : [];
+  const about = (names: string[], text: (names: string) => string): Warning[] =>
+    names.length > 0 ? [toWarning("upgrade", text(someOf(names)))] : [];
   return [
-    ...about(undated.map(({ project }) => project.name), (names) => `The age of ${names} is not known: the index gives no upload times`),
-    ...about(unlisted.map(([name]) => name), (names) => `No index has the installed release of ${names}, so only its Requires-Python was checked`),
+    ...about(
+      undated.map(({ project }) => project.name),
+      (names) => `The age of ${names} is not known: the index gives no upload times`,
+    ),
+    ...about(
+      unlisted.map(([name]) => name),
+      (names) => `No index has the installed release of ${names}, so only its Requires-Python was checked`,
+    ),
     ...gained,
   ];
 }
@@ -150,7 +190,9 @@ function warningsAbout({ holds }: Planner, { picks }: Solution): Warning[] {
 async function stillBehind(planner: Planner, resolved: Resolved, problem: Problem): Promise<Outdated[]> {
   const catalog = indexCatalog(problem);
   const { goals, unlisted } = planner.holds.setting;
-  const named = [...resolved.solution.picks.values()].filter((pick) => planner.isNamed(pick) && !unlisted?.has(pick.project.name));
+  const named = [...resolved.solution.picks.values()].filter(
+    (pick) => planner.isNamed(pick) && !unlisted?.has(pick.project.name),
+  );
   const answers = await Promise.all(named.map((pick) => behindNewest(pick, resolved, catalog)));
   return answers
     .flatMap((each) => each ?? [])
@@ -158,8 +200,12 @@ async function stillBehind(planner: Planner, resolved: Resolved, problem: Proble
       if (each.heldBy.length > 0) return each;
       const { project } = present(resolved.solution.picks.get(each.name));
       const position = project.releases.findIndex(({ version }) => version.text === each.newest);
-      const hold = planner.holds.on(project).find(({ kind, allowed }) => kind !== "step" && kind !== "keep" && !has(allowed, position));
-      const text = hold?.text ?? `It would take ${goals.allowDowngrades ? "" : "a downgrade, or "}a clash with another package or goal.`;
+      const hold = planner.holds
+        .on(project)
+        .find(({ kind, allowed }) => kind !== "step" && kind !== "keep" && !has(allowed, position));
+      const text =
+        hold?.text ??
+        `It would take ${goals.allowDowngrades ? "" : "a downgrade, or "}a clash with another package or goal.`;
       return { ...each, heldBy: [{ kind: "unavailable", text }] };
     })
     .sort((a, b) => compareText(a.name, b.name));

@@ -8,14 +8,22 @@ type Weight<T> = (element: T) => number;
  * Among equals it favours a low `rank`. `check` is called often, and may throw to give up.
  * With `weight`, a whole number for each element, smallest means lightest.
  */
-export function smallestHittingSet<T>(sets: Sets<T>, rank: (element: T) => number, check: () => void, weight: Weight<T> = () => 1): T[] {
+export function smallestHittingSet<T>(
+  sets: Sets<T>,
+  rank: (element: T) => number,
+  check: () => void,
+  weight: Weight<T> = () => 1,
+): T[] {
   const found = search(sets, Infinity, weight, check) ?? [];
   for (const [i, element] of found.entries()) {
     const hitOnlyByIt = sets.filter(
       (set) => set.includes(element) && !found.some((other) => other !== element && set.includes(other)),
     );
     const substitutes = hitOnlyByIt[0]?.filter((each) => hitOnlyByIt.every((set) => set.includes(each))) ?? [];
-    found[i] = substitutes.reduce((best, each) => (weight(each) === weight(best) && rank(each) < rank(best) ? each : best), element);
+    found[i] = substitutes.reduce(
+      (best, each) => (weight(each) === weight(best) && rank(each) < rank(best) ? each : best),
+      element,
+    );
   }
   return found;
 }
@@ -42,7 +50,7 @@ function search<T>(original: Sets<T>, limit: number, weight: Weight<T>, check: (
       const others = search(
         rest.filter((set) => !set.includes(element)),
         toBeat - weight(element),
- weight,
+        weight,
         check,
       );
       if (others) {
