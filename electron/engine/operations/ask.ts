@@ -1,7 +1,9 @@
 // Questions about a project's resolution, or about an environment as it is installed.
 
 import { present } from "../../../shared/collections";
+import { UnknotError } from "../../../shared/errors";
 import { Graph, type Outdated, type PackageFacts, type RuleEffect, type WhatIf } from "../../../shared/model";
+import { parseVersion } from "../../../shared/packaging";
 import { metadataByName } from "../environments";
 import { everyLock, gatherInputs, inputsForTarget } from "../projects";
 import {
@@ -17,6 +19,7 @@ import {
 } from "../questions";
 import type { ResolverCall, SolveOptions } from "../resolve";
 import { concealAll } from "../system";
+import { advisoriesFor } from "./advisories";
 import { choose, withProblem } from "./choose";
 import type { OpenProject } from "./open";
 import { statusOf } from "./status";
@@ -91,6 +94,22 @@ export function askRuleEffects(
 
 /** An installed package's facts come from its own metadata, unless `lookUp` lets the index be asked. */
 export async function askFacts(
+  project: OpenProject,
+  name: string,
+  call: ResolverCall & { lookUp?: boolean },
+): Promise<PackageFacts> {
+  const facts = await factsOf(project, name, call);
+  // The advisories have their own question, which tells of any fault in them.
+  const advisories = await advisoriesFor(project, { signal: call.signal, fetchAdvisories: "never" }).catch(
+    (error: unknown) => (error instanceof UnknotError ? undefined : Promise.reject(error)),
+  );
+  if (!advisories) return facts;
+  const idsAt = (version: string): string[] =>
+    advisories.affecting(name, parseVersion(version)).flatMap(({ id, accepted }) => (accepted ? [] : id));
+  return { ...facts, releases: facts.releases.map((each) => ({ ...each, advisories: idsAt(each.version) })) };
+}
+
+async function factsOf(
   project: OpenProject,
   name: string,
   call: ResolverCall & { lookUp?: boolean },
