@@ -30,6 +30,7 @@ const IN_THE_MANUAL: Record<string, Theme> = {
   bundle: "light",
   consent: "light",
   project: "light",
+  upgrade: "light",
 };
 
 const press = (page: Page, name: string): Promise<void> =>
@@ -149,6 +150,21 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await page.getByRole("dialog").getByRole("article").waitFor();
     await shoot(page, "verify");
   },
+  async upgrade(page) {
+    await page.getByRole("button", { name: /^\d+ advisories$/ }).click();
+    await page.getByRole("button", { name: /^Archived \d/ }).waitFor();
+    await page.getByRole("button", { name: /^Vulnerable/ }).click();
+    await page.getByLabel("Tick all").check();
+    await page.getByRole("button", { name: /^All \d/ }).click();
+    await page.getByRole("button", { name: "Copy as Markdown", disabled: false }).waitFor();
+    await shoot(page, "upgrade");
+    await press(page, "Preview");
+    await shoot(page, "upgrade-preview");
+    await press(page, "Back");
+    await page.getByRole("gridcell", { name: "starlette", exact: true }).first().click();
+    await page.getByText("With an advisory").waitFor();
+    await shoot(page, "advisories");
+  },
   async consent(page) {
     await page.getByRole("button", { name: /^Allow/ }).waitFor();
     await shoot(page, "consent");
@@ -197,11 +213,10 @@ function bundleSubject(address: string): Subject {
   };
 }
 
-/** Locked and installed by the real uv. */
-async function uvProject(address: string): Promise<string> {
+/** A project on the corpus's index, after these commands of the real uv. */
+async function uvProject(address: string, needs: string, commands: string[][]): Promise<string> {
   const project = path.join(await mkdtemp(path.join(os.tmpdir(), "unknot-")), "shop");
   const index = `${address}/pypi-2025/simple/`;
-  const needs = 'dependencies = ["fastapi==0.111.0", "jinja2"]\n[dependency-groups]\ndev = ["pytest"]';
   await mkdir(project);
   await writeFile(
     path.join(project, "pyproject.toml"),
@@ -209,11 +224,29 @@ async function uvProject(address: string): Promise<string> {
   );
   const found = findPython();
   const uv = executableIn(present(preparePeers(found).path), "uv");
-  const options = { cwd: project, env: { ...isolatedEnvironment(), UV_DEFAULT_INDEX: index, UV_NO_CACHE: "1" } };
-  execFileSync(uv, ["sync", "--python", present(found.path), "-P", "pytest==8.2.0", "-P", "anyio<4.5"], options);
-  execFileSync(uv, ["pip", "install", "anyio>4.5"], options);
+  const env = { ...isolatedEnvironment(), UV_DEFAULT_INDEX: index, UV_NO_CACHE: "1" };
+  for (const words of commands)
+    execFileSync(uv, words[0] === "pip" ? words : [...words, "--python", present(found.path)], { cwd: project, env });
   return project;
 }
+
+const held = (...ranges: string[]): string[] => ranges.flatMap((range) => ["-P", range]);
+
+/** The arguments for the tours that need a uv project. */
+const UV_TOURS: Record<string, (address: string) => Promise<string[]>> = {
+  project: async (address) => [
+    await uvProject(address, 'dependencies = ["fastapi==0.111.0", "jinja2"]\n[dependency-groups]\ndev = ["pytest"]', [
+      ["sync", ...held("pytest==8.2.0", "anyio<4.5")],
+      ["pip", "install", "anyio>4.5"],
+    ]),
+  ],
+  upgrade: async (address) => [
+    await uvProject(address, 'dependencies = ["fastapi<0.100", "jinja2", "requests", "sqlalchemy", "pillow"]', [
+      ["lock", ...held("requests<2.29", "urllib3<1.26.16", "idna<3.5", "certifi<2023.6", "anyio<4", "pillow<10")],
+    ]),
+    ...["--advisories", path.resolve(corpusRoot, "corpus", "advisories.zip")],
+  ],
+};
 
 process.env.INDEX_TOKEN = "unused";
 withIndex(corpusRoot, [], async (address) => {
@@ -226,10 +259,8 @@ withIndex(corpusRoot, [], async (address) => {
       consent: { words: ["requirements.txt"], files: { "requirements.txt": STRANGERS_LIST } },
     };
     for (const size of folder ? SIZES : SIZES.slice(0, 1)) {
-      const subject =
-        name === "project"
-          ? { words: [await uvProject(address)] }
-          : (own[name] ?? (await corpusCase(corpusRoot, address, name)));
+      const words = await UV_TOURS[name]?.(address);
+      const subject = words ? { words } : (own[name] ?? (await corpusCase(corpusRoot, address, name)));
       await withWindow(subject, async (page, url) => {
         await page.setViewportSize(size);
         await page.goto(url);

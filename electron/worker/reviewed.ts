@@ -9,7 +9,7 @@ export class Reviewed<Result> {
   private readonly kept = new Map<string, (call: CallOptions) => Promise<Result>>();
   private readonly running = new Set<Promise<unknown>>();
 
-  constructor(private readonly subject: "install" | "bundle") {}
+  constructor(private readonly subject: "install" | "bundle" | "upgrade") {}
 
   keep(carryOut: (call: CallOptions) => Promise<Result>): string {
     const planId = randomUUID();

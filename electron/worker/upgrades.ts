@@ -1,17 +1,18 @@
 // What could be upgraded, and the plan for it with all that the page needs to draw and apply it.
 import { setImmediate } from "node:timers/promises";
+import { UnknotError } from "../../shared/errors";
 import type { CallOptions, Planned, Standing } from "../../shared/protocol/api";
-import type { Params } from "../../shared/protocol/schemas";
+import type { Draft, Params } from "../../shared/protocol/schemas";
 import {
   askAdvisories,
   askFacts,
   askOutdated,
   DEFAULT_FIX_BUDGET_MS,
   draftWithUpgrade,
+  nextStep,
   type OpenProject,
   planUpgrade,
 } from "../engine/operations";
-import { concealAll } from "../engine/system";
 import { AT_HAND } from "./advisories";
 
 /** A lock or an environment is read without its index, so its graph does not say what is yanked or archived. */
@@ -39,23 +40,29 @@ export async function standingForPage(
   return { outdated, withdrawn };
 }
 
+/** `apply` waits until it is asked for, since renewing a list's hashes may take downloads. */
 export async function planForPage(
   project: OpenProject,
   { goals, draft }: Pick<Params["upgrade"], "goals" | "draft">,
   { signal, onProgress, onPartial }: CallOptions<Planned>,
-): Promise<Planned> {
+): Promise<Planned & { apply(call: CallOptions): Promise<Draft> }> {
   const planned = await planUpgrade(project, goals, {
     ...AT_HAND,
     fixBudgetMs: DEFAULT_FIX_BUDGET_MS,
     signal,
     onProgress,
-    onPlan: (upgrade) => onPartial?.({ upgrade: concealAll(upgrade) }),
+    onPlan: (upgrade) => onPartial?.({ upgrade }),
   });
   // These take no signal: a search that was stopped still gives the best plan that it found.
   return {
-    upgrade: concealAll(planned.upgrade),
-    draft: planned.upgrade.status === "resolved" ? await draftWithUpgrade(project, planned, draft, {}) : undefined,
+    upgrade: planned.upgrade,
+    next: project.environment === undefined ? undefined : await nextStep(project, planned, {}),
     // Damaged data is reported where it is read for the graph, and is no reason to lose the plan.
     advisories: await askAdvisories(planned.after, AT_HAND).catch(() => undefined),
+    async apply({ signal }) {
+      const applied = await draftWithUpgrade(project, planned, draft, { signal });
+      if (!applied) throw new UnknotError("There is nothing here that the plan could be applied to.");
+      return applied;
+    },
   };
 }

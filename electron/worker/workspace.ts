@@ -12,7 +12,7 @@ import type {
   Solved,
   Welcome,
 } from "../../shared/protocol/api";
-import type { Arrangement, Document, EnvironmentChoice, Params, Source } from "../../shared/protocol/schemas";
+import type { Arrangement, Document, Draft, EnvironmentChoice, Params, Source } from "../../shared/protocol/schemas";
 import { serveApi } from "../../shared/protocol/server";
 import { toPylock, toRequirementsText } from "../../shared/reports";
 import {
@@ -85,6 +85,7 @@ export class Workspace implements Api {
   private keeping: Promise<unknown> = Promise.resolve();
   private readonly plans = new Reviewed<Warned>("install");
   private readonly bundles = new Reviewed<Made[]>("bundle");
+  private readonly upgrades = new Reviewed<Draft>("upgrade");
 
   constructor(
     private readonly launch: Launch,
@@ -201,7 +202,11 @@ export class Workspace implements Api {
   advisories: Api["advisories"] = async ({ fetch, ...question }, { signal }) =>
     adviseForPage(await this.lastOr(question), { fetch, isAgreed: this.state.fetchesAdvisories, signal });
   allowAdvisories: Api["allowAdvisories"] = (allow) => this.state.allowAdvisories(allow).then(() => null);
-  upgrade: Api["upgrade"] = async (params, call) => planForPage(await this.lastOr(params), params, call);
+  upgrade: Api["upgrade"] = async (params, call) => {
+    const { apply, ...planned } = await planForPage(await this.lastOr(params), params, call);
+    return { ...planned, planId: this.upgrades.keep(apply) };
+  };
+  applyUpgrade: Api["applyUpgrade"] = ({ planId }, call) => this.upgrades.carryOut(planId, call);
   ruleEffects: Api["ruleEffects"] = async (question, { signal, onPartial }) =>
     askRuleEffects(await this.lastOr(question), { signal }, onPartial);
   evidence: Api["evidence"] = async ({ subject, ...question }, { signal, onPartial }) =>

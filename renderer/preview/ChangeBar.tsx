@@ -1,10 +1,10 @@
 import "./preview.css";
 import { X } from "lucide-react";
 import { type ReactElement, useState } from "react";
-import type { Draft } from "../../shared/protocol/schemas";
 import { useStore } from "../store";
 import { Button, LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
+import { canApply } from "../upgrade/slice";
 import { summaryOf } from "./change";
 import { EffectBox, Outcome } from "./Effect";
 
@@ -14,15 +14,15 @@ export function ChangeBar(): ReactElement | null {
   const change = useStore((state) => (state.status.kind === "failed" ? undefined : state.change));
   const { edit, endPreview, dismissChange, setScope, closeDialog, applyPlan, arrange } = useStore.getState();
   const hasForm = useStore((state) => state.dialog !== undefined);
+  const isApplicable = useStore((state) => state.preview?.draft !== undefined || canApply(state));
   const [isListed, setListed] = useState(false);
   const shown = preview ? preview.change : change;
-  const draft = preview?.draft;
   const summary = shown && summaryOf(shown);
   if (!preview && !summary) return null;
-  function apply(draft: Draft): void {
+  function apply(): void {
     closeDialog();
-    if (preview?.isUpgrade) applyPlan();
-    else edit(draft);
+    if (preview?.draft) edit(preview.draft);
+    else applyPlan();
   }
   function leave(): void {
     endPreview();
@@ -40,8 +40,8 @@ export function ChangeBar(): ReactElement | null {
         </LinkButton>
         {preview ? (
           <>
-            {draft && (
-              <Button primary onClick={() => apply(draft)} ref={focus}>
+            {isApplicable && (
+              <Button primary onClick={apply} ref={focus}>
                 Apply
               </Button>
             )}

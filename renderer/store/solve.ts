@@ -20,7 +20,7 @@ export type SolveStatus =
 /** A draft that is drawn without having been applied. */
 export interface Preview {
   title: string;
-  /** Absent for an upgrade that cannot be applied. */
+  /** An upgrade has none until it is applied. */
   draft?: Draft;
   isUpgrade?: boolean;
   /** For a fix, the key of its evidence. */

@@ -1,8 +1,11 @@
+import { Copy } from "lucide-react";
 import type { ReactElement } from "react";
 import type { Planned } from "../../shared/protocol/api";
 import { upgradeMarkdown } from "../../shared/reports";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
+import { IconButton } from "../ui/IconButton";
+import { canApply } from "./slice";
 
 interface Props {
   planned: Planned;
@@ -10,12 +13,12 @@ interface Props {
   isRunning: boolean;
 }
 
-export function PlanActions({ planned: { upgrade, draft, next }, hasMoves, isRunning }: Props): ReactElement {
+export function PlanActions({ planned: { upgrade, next }, hasMoves, isRunning }: Props): ReactElement {
   const { applyPlan, previewPlan, attempt, notify } = useStore.getState();
   const isEnvironment = useStore((state) => state.project?.kind === "environment");
   const isPreviewed = useStore((state) => state.preview?.isUpgrade);
-  const hasEffect = hasMoves || upgrade.goals.toPython !== undefined;
-  const copy = (text: string) => (): Promise<void> =>
+  const isApplicable = useStore(canApply);
+  const copy = (text: string): Promise<void> =>
     attempt(async () => {
       await navigator.clipboard.writeText(text);
       notify({ text: "Copied." });
@@ -24,7 +27,7 @@ export function PlanActions({ planned: { upgrade, draft, next }, hasMoves, isRun
     <>
       <div className="row wrap plan-actions">
         {!isEnvironment && !isPreviewed && (
-          <Button primary disabled={!draft || !hasEffect} onClick={applyPlan}>
+          <Button primary disabled={!isApplicable} onClick={applyPlan}>
             Apply
           </Button>
         )}
@@ -33,11 +36,21 @@ export function PlanActions({ planned: { upgrade, draft, next }, hasMoves, isRun
             Preview
           </Button>
         )}
-        <Button disabled={isRunning} onClick={() => copy(upgradeMarkdown(upgrade))()}>
+        <Button disabled={isRunning} onClick={() => copy(upgradeMarkdown(upgrade))}>
           Copy as Markdown
         </Button>
       </div>
-      {next && <p>{next}</p>}
+      {next?.split("\n").map((line) =>
+        // The commands are the lines that are indented.
+        line.startsWith(" ") ? (
+          <p className="callout row top plan-command" key={line}>
+            <code className="gap">{line.trim()}</code>
+            <IconButton icon={Copy} label="Copy the command" onClick={() => copy(line.trim())} />
+          </p>
+        ) : (
+          <p key={line}>{line}</p>
+        ),
+      )}
     </>
   );
 }

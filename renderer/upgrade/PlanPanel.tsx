@@ -123,6 +123,7 @@ function gistOf({ changes, smallest, search, status }: Upgrade, isRunning: boole
 
 function activityOf({ step, planned, progress }: Planning): string {
   if (step === "stopping") return "Stopping…";
+  if (step === "applying") return "Applying…";
   if (planned) return planned.upgrade.blocked.length ? "Looking for fixes…" : "Finishing…";
   return progress ? describeProgress(progress) : "Looking for the fewest moves…";
 }

@@ -4,7 +4,7 @@ import type { Planned } from "../../shared/protocol/api";
 import { call } from "../backend/connection";
 import { Runner } from "../backend/runner";
 import { changeBetween } from "../preview/change";
-import type { Slice } from "../store/state";
+import type { Slice, State } from "../store/state";
 import { type Aim, goalsOf, type UpgradeOptions } from "./candidates";
 
 /** What the user has asked of an upgrade. */
@@ -17,7 +17,7 @@ export interface Wishes {
 
 export interface Planning {
   /** "stopping" waits for the best plan so far. */
-  step: "running" | "stopping" | "done";
+  step: "running" | "stopping" | "done" | "applying";
   progress?: Progress;
   planned?: Planned;
   failure?: unknown;
@@ -30,11 +30,11 @@ export interface UpgradeSlice {
   /** Without an aim, a package is unticked. */
   pick(changes: [name: string, aim?: Aim][]): void;
   wish(change: Partial<Wishes>): void;
-  planUpgrade(): Promise<void>;
+  planUpgrade(): void;
   stopPlanning(): void;
   dropPlan(): void;
   previewPlan(): void;
-  applyPlan(): void;
+  applyPlan(): Promise<void>;
 }
 
 export const NO_WISHES: Wishes = { picks: new Map(), options: {}, fixes: [] };
@@ -42,10 +42,50 @@ export const NO_WISHES: Wishes = { picks: new Map(), options: {}, fixes: [] };
 /** Lets the user tick a few in a row. */
 const TICKING_MS = 200;
 
+/** An environment has no draft to edit. */
+export function canApply({ project, planning, wishes }: State): boolean {
+  const upgrade = planning?.planned?.upgrade;
+  if (upgrade?.status !== "resolved" || project?.kind === "environment") return false;
+  const hasEffect = upgrade.changes.length + wishes.fixes.length > 0 || upgrade.goals.toPython !== undefined;
+  return hasEffect && planning?.step !== "applying" && planning?.failure === undefined;
+}
+
 export const createUpgradeSlice: Slice<UpgradeSlice> = (set, get) => {
   const runner = new Runner();
   /** Tells a search that was stopped, whose answer still counts, from one that was replaced. */
   let current: AbortSignal | undefined;
+  let searching = Promise.resolve();
+
+  function update(signal: AbortSignal | undefined, change: Partial<Planning>): void {
+    if (current === signal) set(({ planning }) => ({ planning: planning && { ...planning, ...change } }));
+  }
+  const failed = (signal: AbortSignal, error: unknown): void =>
+    update(signal, { step: "done", failure: isCancellation(error) ? undefined : error });
+
+  async function search(signal: AbortSignal): Promise<void> {
+    const { question, project, wishes } = get();
+    const goals = goalsOf(wishes.picks, wishes.options);
+    if (!question || !project || !goals) return;
+    set({ planning: { step: "running" } });
+    await new Promise((resolve) => setTimeout(resolve, TICKING_MS));
+    const draft = wishes.fixes.reduce((each, { fix }) => withFix(each, project.files, fix), question.draft);
+    const planned = await call(
+      "upgrade",
+      { ...question, draft, goals },
+      {
+        signal,
+        onProgress: (progress) => update(signal, { progress }),
+        onPartial: (partial) => update(signal, { planned: partial }),
+      },
+    );
+    update(signal, { step: "done", planned });
+    // Only now is it known which advisories remain.
+    if (current === signal)
+      set(({ preview }) => ({
+        preview: preview?.isUpgrade ? { ...preview, advisories: planned.advisories } : preview,
+      }));
+  }
+
   return {
     wishes: NO_WISHES,
 
@@ -65,58 +105,61 @@ export const createUpgradeSlice: Slice<UpgradeSlice> = (set, get) => {
       set({ wishes: isEmpty ? { ...wishes, fixes: [] } : wishes, selection: undefined });
     },
 
-    async planUpgrade() {
-      const { question, project, wishes } = get();
-      const goals = goalsOf(wishes.picks, wishes.options);
-      if (!question || !project || !goals) return;
+    planUpgrade() {
       const signal = runner.start();
       current = signal;
-      const update = (change: Partial<Planning>): void => {
-        if (current === signal) set(({ planning }) => ({ planning: { step: "running", ...planning, ...change } }));
-      };
-      set({ planning: { step: "running" } });
-      await new Promise((resolve) => setTimeout(resolve, TICKING_MS));
-      try {
-        const draft = wishes.fixes.reduce((each, { fix }) => withFix(each, project.files, fix), question.draft);
-        const planned = await call(
-          "upgrade",
-          { ...question, draft, goals },
-          { signal, onProgress: (progress) => update({ progress }), onPartial: (planned) => update({ planned }) },
-        );
-        update({ step: "done", planned });
-        if (current === signal && get().preview?.isUpgrade) get().previewPlan();
-      } catch (error) {
-        update({ step: "done", failure: isCancellation(error) ? undefined : error });
-      }
+      searching = search(signal).catch((error: unknown) => failed(signal, error));
     },
 
     stopPlanning() {
-      set(({ planning }) => ({ planning: { ...planning, step: "stopping" } }));
+      update(current, { step: "stopping" });
       runner.cancel();
     },
 
     dropPlan() {
       current = undefined;
       runner.cancel();
-      set(({ preview }) => ({ planning: undefined, preview: preview?.isUpgrade ? undefined : preview }));
+      // One that has been applied stays on show until its draft is solved.
+      set(({ preview }) => ({
+        planning: undefined,
+        preview: preview?.isUpgrade && !preview.draft ? undefined : preview,
+      }));
     },
 
     previewPlan() {
       const { graph, planning, endPreview, arrange } = get();
       if (!graph || !planning?.planned) return;
-      const { upgrade, draft, advisories } = planning.planned;
+      const { upgrade, advisories } = planning.planned;
       endPreview();
       const change = changeBetween(graph, new Graph(upgrade));
-      set({ preview: { title: "the upgrade", isUpgrade: true, draft, change, advisories }, selection: undefined });
+      set({ preview: { title: "the upgrade", isUpgrade: true, change, advisories }, selection: undefined });
       arrange({ view: "graph" });
     },
 
-    applyPlan() {
-      const draft = get().planning?.planned?.draft;
-      if (!draft) return;
-      get().edit(draft);
-      set(({ wishes }) => ({ wishes: { ...NO_WISHES, options: { ...wishes.options, toPython: undefined } } }));
-      get().arrange({ view: "graph" });
+    async applyPlan() {
+      // The moves are settled before the fixes are looked for, so that search need not be waited for.
+      const shown = current;
+      if (get().planning?.step === "running") get().stopPlanning();
+      await searching;
+      const planId = get().planning?.planned?.planId;
+      if (current !== shown || !planId || !canApply(get())) return;
+      const signal = runner.start();
+      current = signal;
+      update(signal, { step: "applying" });
+      try {
+        const draft = await call("applyUpgrade", { planId }, { signal });
+        signal.throwIfAborted();
+        set(({ preview, wishes }) => ({
+          preview: preview?.isUpgrade ? { ...preview, draft } : undefined,
+          wishes: { ...NO_WISHES, options: { ...wishes.options, toPython: undefined } },
+        }));
+        get().edit(draft);
+        get().arrange({ view: "graph" });
+      } catch (error) {
+        // A plan is carried out only once.
+        update(signal, { planned: undefined });
+        failed(signal, error);
+      }
     },
   };
 };

@@ -129,8 +129,7 @@ export interface Advised {
 /** A partial answer has only `upgrade`. */
 export interface Planned {
   upgrade: Upgrade;
-  /** With the plan applied. Absent for an environment, and for a plan that cannot be installed. */
-  draft?: Draft;
+  planId?: string;
   /** For an environment, how to carry the plan out. */
   next?: string;
   /** Those that remain afterwards. */
@@ -164,6 +163,8 @@ export interface Results {
   allowAdvisories: null;
   /** A cancelled search still answers, if it has found a plan. */
   upgrade: Planned;
+  /** The draft that was planned with, with the plan applied. */
+  applyUpgrade: Draft;
   ruleEffects: RuleEffect[];
   /** Of this and of `verify`, a partial answer has the verdicts and no remedies yet. */
   evidence: Evidence;

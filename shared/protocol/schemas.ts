@@ -202,6 +202,7 @@ export const paramsSchemas = {
   advisories: questionSchema.extend({ fetch: z.enum(["daily", "now"]).optional() }),
   allowAdvisories: z.boolean(),
   upgrade: questionSchema.extend({ goals: upgradeGoalsSchema }),
+  applyUpgrade: z.strictObject({ planId: text }),
   ruleEffects: questionSchema,
   evidence: questionSchema.extend({ subject: evidenceSubjectSchema }),
   /** `run` runs the packages' code, so the page sends it only once the user has agreed. */
