@@ -2,7 +2,7 @@ import path from "node:path";
 import { UnknotError } from "../../shared/errors";
 import type { EnvironmentChoice } from "../../shared/protocol/schemas";
 import { auditReport, changelog, describeSbom } from "../../shared/reports";
-import { auditInstalled, compare, sbomOf } from "../engine/operations";
+import { auditInstalled, compare, Engine, sbomOf } from "../engine/operations";
 import { isInside, statOf } from "../engine/system";
 import { toChoice } from "./options";
 import { deliver, EXIT, note, report, terminalCall, toJson, warn } from "./terminal";
@@ -12,6 +12,8 @@ interface DiffFlags {
   output?: string;
   pythonVersion?: string;
   pythonPlatform?: string;
+  advisories?: string;
+  cacheDir?: string;
 }
 
 export async function diffCommand(before: string, after: string, flags: DiffFlags): Promise<number> {
@@ -21,7 +23,9 @@ export async function diffCommand(before: string, after: string, flags: DiffFlag
   const isTaken = written !== undefined && (await statOf(written)) !== undefined;
   if (isTaken && [old, now].some((each) => each === written || isInside(each, written)))
     throw new UnknotError(`${output} belongs to the inputs, and -o would overwrite it`);
-  const result = await compare(old, now, { python, platform }, terminalCall());
+  const engine = new Engine({ cacheDir: flags.cacheDir });
+  const setting = { engine, launch: { flags: {}, advisories: flags.advisories } };
+  const result = await compare(old, now, { python, platform }, terminalCall(), setting).finally(() => engine.close());
   warn(result.warnings);
   await deliver(flags.format === "json" ? toJson({ schema: 1, ...result }) : changelog(result), output);
   return EXIT.success;

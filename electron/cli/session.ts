@@ -17,7 +17,7 @@ import { note, terminalCall } from "./terminal";
 
 /** Opens what a command's flags name, with an engine that lasts as long as the command runs. */
 export function withProject(
-  { cacheDir, fixTime, orEnvironment }: SolveFlags & { orEnvironment?: boolean },
+  { cacheDir, fixTime, orEnvironment, orInventory }: SolveFlags & { orEnvironment?: boolean; orInventory?: boolean },
   launch: Launch,
   run: (project: OpenProject, call: SolveOptions) => Promise<number>,
 ): Promise<number> {
@@ -26,8 +26,8 @@ export function withProject(
     const engine = new Engine({ cacheDir: folder, offline: launch.offline, isCacheTemporary: cacheDir === false });
     optimiseLater();
     try {
-      const project = await openProject(engine, launch, { orEnvironment });
-      const found = await findProject(project, call);
+      const project = await openProject(engine, launch, { orEnvironment, orInventory });
+      const found = project.inventory ? undefined : await findProject(project, call);
       if (found) note(describeFound(found.project));
       return await run(project, call);
     } finally {

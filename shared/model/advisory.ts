@@ -76,3 +76,21 @@ export function worstFirst(a: Rated, b: Rated): number {
   const rankOf = ({ severity, malware }: Rated): number => (malware ? -1 : SEVERITIES.indexOf(severity));
   return rankOf(a) - rankOf(b) || (b.score ?? -1) - (a.score ?? -1);
 }
+
+/** What a bundle, or the later side of a comparison, ships and clears. */
+export interface AdvisoryChanges {
+  data: AdvisoryData;
+  /** The worst first. Accepted advisories are among them, marked. */
+  shipped: AffectedPackage[];
+  /** The earlier side's releases, each with the advisories that are gone. Empty if there is no earlier side. */
+  cleared: AffectedPackage[];
+  unchecked: AdvisoryReport["unchecked"];
+}
+
+/** Only the advisories that are accepted, or only those that are not, and only the packages that have any. */
+export function whereAccepted(packages: readonly AffectedPackage[], isAccepted: boolean): AffectedPackage[] {
+  return packages.flatMap((each) => {
+    const advisories = each.advisories.filter(({ accepted }) => Boolean(accepted) === isAccepted);
+    return advisories.length ? { ...each, advisories } : [];
+  });
+}

@@ -1,4 +1,5 @@
 import { groupBy, unique } from "../collections";
+import type { AdvisoryChanges } from "./advisory";
 import type { VersionChange } from "./changes";
 import type { UnmetDeclaration } from "./plan";
 import type { Conflict, Fix } from "./resolution";
@@ -68,6 +69,8 @@ export interface BundlePlan extends Warned {
   unmet: UnmetDeclaration[];
   /** Against the earlier bundle that it replaces. Absent if there is none. */
   changes?: VersionChange[];
+  /** Absent if there was no copy to check with. */
+  advisories?: AdvisoryChanges;
 }
 
 /** There are plans only if every cell is ready. */

@@ -1,4 +1,5 @@
 // What a lock, a bundle, an SBOM and an environment have in common: a list of packages.
+import type { AdvisoryChanges } from "./advisory";
 import { type VersionChange, versionChanges } from "./changes";
 import type { InstallOrigin } from "./source";
 import { type Warned, type Warning, warned } from "./warning";
@@ -49,6 +50,8 @@ export interface Diff extends Warned {
   /** At the same version, and not from the same file or commit. */
   rebuilt: { name: string; version: string }[];
   unchanged: number;
+  /** Absent if there was no copy to check with. */
+  advisories?: AdvisoryChanges;
 }
 
 export const FINDING_KINDS = ["missing", "extra", "version", "hash", "source", "modified"] as const;

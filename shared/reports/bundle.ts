@@ -15,6 +15,7 @@ import {
 import { describeChange } from "../model/changes";
 import { describeUnmet } from "../model/plan";
 import { count, formatBytes, indent, listOf, section, someOf } from "../text";
+import { shippedSentences } from "./advisories";
 import { conflictSections, fixSections } from "./conflicts";
 
 export const STATUS_MARKS = { ready: "✓", gaps: "!", conflict: "✕", failed: "✕" };
@@ -133,7 +134,8 @@ export function matrixReport(matrix: Matrix): string {
   return `${[columns(grid), ...versions, ...obstacleSections(matrix)].join("\n\n")}\n`;
 }
 
-export function planSentences({ base, packages, included, download, builds, repacks, changes }: BundlePlan): string[] {
+export function planSentences(plan: BundlePlan): string[] {
+  const { base, packages, included, download, builds, repacks, changes, advisories } = plan;
   const size = download.bytes ? ` (${download.unknown ? "at least " : ""}${formatBytes(download.bytes)})` : "";
   const moves = changes?.length ? `it ${someOf(changes.map(describeChange), 6)}` : "the versions are the same";
   return [
@@ -143,6 +145,7 @@ export function planSentences({ base, packages, included, download, builds, repa
     ...(builds.length ? [`Builds ${someOf(builds)} from source, which runs code on this machine.`] : []),
     ...(repacks.length ? [`Repacks ${someOf(repacks)} with your rules.`] : []),
     ...(changes ? [`Replaces an earlier bundle; ${moves}.`] : []),
+    ...shippedSentences(advisories),
   ];
 }
 

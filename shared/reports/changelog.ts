@@ -1,5 +1,6 @@
 import type { Diff } from "../model/inventory";
 import { count, listOf } from "../text";
+import { shippedMarkdown } from "./advisories";
 import { plain, table } from "./markdown";
 
 export const CHANGE_HEADINGS = { add: "New", upgrade: "Upgraded", downgrade: "Downgraded", remove: "Removed" } as const;
@@ -38,5 +39,6 @@ export function changelog(diff: Diff): string {
     `# Changes from ${plain(describeSide(before))} to ${plain(describeSide(after))}`,
     `${describeDiff(diff)}.${hasMoved ? plain(` Python ${from} → ${to}.`) : ""}`,
     ...sections,
+    ...(diff.advisories ? shippedMarkdown(diff.advisories) : []),
   ].join("\n\n")}\n`;
 }

@@ -16,9 +16,11 @@ import {
 } from "../../../shared/model";
 import { contains } from "../../../shared/packaging";
 import { someOf } from "../../../shared/text";
+import { type Advisories, changesBetween, listedIn, listedOf } from "../advisories";
 import type { InstalledPackage } from "../environments";
 import { overrulingsOf, type PlannedPackage, unmetIn, type Wanted } from "../install";
-import { pathOf } from "../projects";
+import { inventoryOf } from "../inventories";
+import { type Inputs, pathOf } from "../projects";
 import { type Resolved, type Resolver, type SolveOptions, versionsOf } from "../resolve";
 import { concealAll, isInside } from "../system";
 import { knownBreaks, solvedLineup } from "../verify";
@@ -64,6 +66,7 @@ async function destinationOf(
 export interface BundlePlanOptions extends SolveOptions {
   /** Whether the bundles are sure to be written, so that nobody waits to see the review. */
   writes?: boolean;
+  advisoriesFor?(inputs: Inputs): Promise<Advisories | undefined>;
 }
 
 export async function planBundles(
@@ -78,9 +81,25 @@ export async function planBundles(
   const isReady = cells.every(({ status }) => status === "ready");
   const jobs = isReady ? solved.map((each, i) => jobFor(each, present(destinations[i]), resolver)) : [];
   const plans: BundlePlan[] = [];
-  for (const [i, { plan }] of jobs.entries())
+  for (const [i, job] of jobs.entries()) {
+    const plan = await withAdvisories(job, destinations[i]?.earlier, options);
     plans.push(withWarnings(plan, await breaksIn(present(solved[i]?.resolved), resolver, options)));
+  }
   return { cells, plans, jobs };
+}
+
+/** Only the review has them. They change from day to day, and a bundle's bytes must not. */
+async function withAdvisories(
+  { plan, wanted: { resolved }, included }: BundleJob,
+  earlier: Earlier | undefined,
+  { advisoriesFor }: BundlePlanOptions,
+): Promise<BundlePlan> {
+  const advisories = await advisoriesFor?.(resolved.catalog.inputs);
+  if (!advisories) return plan;
+  const before = earlier ? listedOf(inventoryOf(earlier.manifest).packages) : [];
+  const after = [...listedIn(resolved.resolution), ...included.map(({ name, version }) => ({ name, version }))];
+  const { warnings, ...changes } = changesBetween(advisories, before, after);
+  return withWarnings({ ...plan, advisories: changes }, warnings);
 }
 
 function breaksIn(

@@ -3,5 +3,5 @@
 export { audit } from "./audit";
 export { ARCHIVE, inventoryOf, JUNK_FILE, readManifest, recordIn, withBundleFiles } from "./bundle-reader";
 export { describeInstallation } from "./installation";
-export { diff } from "./read";
+export { diff, openInventory } from "./read";
 export { toSbom } from "./sbom";

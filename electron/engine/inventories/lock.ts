@@ -83,7 +83,12 @@ async function itemOf(
 }
 
 /** Without a target, every entry counts whatever its marker. A tool's lock may give several items of one name. */
-export async function readLock(file: string, target: Target | undefined, warnings: Warning[]): Promise<Item[]> {
+export async function readLock(
+  file: string,
+  target: Target | undefined,
+  warnings: Warning[],
+  keepsAll = false,
+): Promise<Item[]> {
   const originOf = (): Origin => ({ source: "the command line" });
   const source = { data: { "requirement-files": [file] }, folder: path.resolve(), originOf };
   const {
@@ -133,7 +138,7 @@ export async function readLock(file: string, target: Target | undefined, warning
       isProject: true,
     });
   const copies = [...groupBy(items, ({ name }) => name).values()];
-  if (lock?.tool) return copies.flatMap((alike) => alike.sort(newestFirst));
+  if (lock?.tool || keepsAll) return copies.flatMap((alike) => alike.sort(newestFirst));
   const several = copies.flatMap((alike) =>
     unique(alike.map(({ version }) => version)).length > 1 ? present(alike[0]).name : [],
   );

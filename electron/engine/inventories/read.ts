@@ -3,10 +3,19 @@ import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { UnknotError } from "../../../shared/errors";
-import { type Diff, diffInventories, type Inventory, type Item, type Warning } from "../../../shared/model";
+import {
+  type Diff,
+  diffInventories,
+  type Inventory,
+  type Item,
+  type Warning,
+  withoutSeeds,
+  withWarnings,
+} from "../../../shared/model";
 import type { Target } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { someOf } from "../../../shared/text";
+import { type Advisories, changesBetween, listedOf } from "../advisories";
 import { withFileSource } from "../archive";
 import { executableIn } from "../environments";
 import { DEFAULT_NAMES, MANIFEST, type Manifest, parseManifest } from "../index";
@@ -16,14 +25,15 @@ import { inventoryOf, readManifest } from "./bundle-reader";
 import { readInstallation, targetOf } from "./installation";
 import { fromResolution, isIn, readLock, withOneOfEach } from "./lock";
 import { fromSbom } from "./sbom";
+import { withVia } from "./via";
 
 export interface InventoryReader {
   /** If it is for just one. */
   target?: Target;
   /** Absent unless the bundle's own files are there. */
   manifest?: Manifest;
-  /** A lock may be for several targets. */
-  read(target: Target | undefined, warnings: Warning[]): Promise<Inventory>;
+  /** A lock may be for several targets. With `keepsAll`, a list gives every version that it has of a name. */
+  read(target: Target | undefined, warnings: Warning[], keepsAll?: boolean): Promise<Inventory>;
 }
 
 const ready = (inventory: Inventory, target?: Target): InventoryReader => ({ target, read: async () => inventory });
@@ -64,7 +74,11 @@ export async function openInventory(location: string, call: CallOptions): Promis
     throw new UnknotError(`${shown} is a ${format.name}, and not a lock; "unknot resolve" makes one`);
   if (format || !text.trimStart().startsWith("{"))
     return {
-      read: async (target, warnings) => ({ kind: "lock", name, packages: await readLock(location, target, warnings) }),
+      read: async (target, warnings, keepsAll) => ({
+        kind: "lock",
+        name,
+        packages: withVia(await readLock(location, target, warnings, keepsAll), format ? "" : text),
+      }),
     };
   if (encoding === "latin1") throw new UnknotError(`${shown} is not in UTF-8, as JSON has to be`);
   const alone = parseManifest(text, shown);
@@ -76,7 +90,11 @@ export async function openInventory(location: string, call: CallOptions): Promis
 }
 
 /** A lock is read for `target` or, without one, for that of the other side. */
-export async function diff(before: string, after: string, call: CallOptions & { target?: Target }): Promise<Diff> {
+export async function diff(
+  before: string,
+  after: string,
+  { advisories, ...call }: CallOptions & { target?: Target; advisories?: Advisories },
+): Promise<Diff> {
   const [old, now] = [await openInventory(before, call), await openInventory(after, call)];
   const target = call.target ?? old.target ?? now.target;
   const warnings: Warning[] = [];
@@ -85,13 +103,20 @@ export async function diff(before: string, after: string, call: CallOptions & { 
   const fitting = (other: Inventory) => (item: Item) => isIn(other, item) !== (other.kind === "lock");
   const a = withOneOfEach(first, fitting(second), warnings);
   const b = withOneOfEach(second, fitting(first), warnings);
-  if (a.name !== b.name || a.version !== b.version) return diffInventories(a, b, warnings);
   const named = (side: Inventory, location: string): Inventory => ({
     ...side,
     name: lastDifferingPart(location, location === before ? after : before),
     version: undefined,
   });
-  return diffInventories(named(a, before), named(b, after), warnings);
+  const areAlike = a.name === b.name && a.version === b.version;
+  const result = diffInventories(areAlike ? named(a, before) : a, areAlike ? named(b, after) : b, warnings);
+  if (!advisories) return result;
+  const { warnings: more, ...changes } = changesBetween(
+    advisories,
+    listedOf(withoutSeeds(first, second)),
+    listedOf(second.packages),
+  );
+  return withWarnings({ ...result, advisories: changes }, more);
 }
 
 /** The shortest end of a path that tells it from another. A changelog is published, so the rest is left out. */

@@ -6,6 +6,7 @@ import type { BundlePlanOptions, BundleRequest, ChosenCells } from "../bundles";
 import { emptyInputs, type Inputs, isOnServer } from "../projects";
 import type { SolveOptions } from "../resolve";
 import { expandVariables } from "../system";
+import { advisoriesWith } from "./advisories";
 import { chooseForBundles, consentCheckOf } from "./choose";
 import type { OpenProject } from "./open";
 
@@ -40,6 +41,9 @@ export async function reviewBundles(
   call: BundlePlanOptions,
 ): Promise<BundleReview & { writers: ((call: SolveOptions) => Promise<Made>)[] }> {
   const { planBundles, writeBundle } = await import("../bundles");
-  const { jobs, ...review } = await planBundles(project.engine, await requestOf(project, only, call), call);
+  const { jobs, ...review } = await planBundles(project.engine, await requestOf(project, only, call), {
+    ...call,
+    advisoriesFor: (inputs) => advisoriesWith(project, inputs, { ...call, fetchAdvisories: "never" }),
+  });
   return { ...review, writers: jobs.map((job) => (later) => writeBundle(project.engine, job, later)) };
 }

@@ -13,8 +13,9 @@ import {
   openRecovered,
 } from "../environments";
 import { checkEnvironment } from "../install";
+import { advisoriesWithoutProject } from "./advisories";
 import { type Launch, readFlags } from "./launch";
-import { readProject } from "./open";
+import { type OpenProject, readProject } from "./open";
 
 /** What an interpreter or environment has installed, in the shape of a resolution. */
 export async function readInstalled(python: string, call: CallOptions): Promise<Resolution> {
@@ -51,9 +52,19 @@ export async function auditInstalled(choice: EnvironmentChoice, against: string,
   return audit(choice, path.resolve(against), call);
 }
 
-/** A lock of several targets is read for `choice` or, if that is empty, for the other side's target. */
-export async function compare(before: string, after: string, choice: TargetChoice, call: CallOptions): Promise<Diff> {
+/**
+ * A lock of several targets is read for `choice` or, if that is empty, for the other side's target. With `setting`, a
+ * named or cached copy of the advisories is looked in too.
+ */
+export async function compare(
+  before: string,
+  after: string,
+  choice: TargetChoice,
+  call: CallOptions,
+  setting?: Pick<OpenProject, "engine" | "launch">,
+): Promise<Diff> {
   const { diff } = await import("../inventories");
   const target = choice.python || choice.platform ? await chooseTarget(choice) : undefined;
-  return diff(path.resolve(before), path.resolve(after), { ...call, target });
+  const advisories = setting && (await advisoriesWithoutProject(setting, call));
+  return diff(path.resolve(before), path.resolve(after), { ...call, target, advisories });
 }

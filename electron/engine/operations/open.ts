@@ -41,6 +41,8 @@ export interface OpenProject {
   implied?: { file: string; data: ProjectData };
   /** An interpreter or environment whose installed packages are the subject, in place of any requirements. */
   environment?: string;
+  /** A bundle, an SBOM or a list of pins that is the subject, just as it is written. */
+  inventory?: string;
   /** Read in place of any index. */
   recording?: PackageSource;
   /** Read in place of the recording's wheels, by "name version". */
@@ -64,17 +66,23 @@ export async function readProject(named: string): Promise<InputSource & { file: 
 
 /**
  * Opens what flags name: a project, requirements or both. If they name neither, that is the working folder's project
- * or, with `orEnvironment`, what is installed at their Python. `flagsName` is what messages call the flags.
+ * or, with `orEnvironment`, what is installed at their Python. With `orInventory`, they may name anything that lists
+ * packages. `flagsName` is what messages call the flags.
  */
 export async function openProject(
   engine: Engine,
-  launch: Launch,
-  { orEnvironment, flagsName }: { orEnvironment?: boolean; flagsName?: string } = {},
+  given: Launch,
+  {
+    orEnvironment,
+    orInventory,
+    flagsName,
+  }: { orEnvironment?: boolean; orInventory?: boolean; flagsName?: string } = {},
 ): Promise<OpenProject> {
+  const { launch, inventory } = orInventory ? await (await import("./subject")).subjectOf(given) : { launch: given };
   const { python, flags } = launch;
   const namesNothing = launch.path === undefined && !namesRequirements(flags);
-  const environment = namesNothing && orEnvironment ? python : undefined;
-  const isImplied = namesNothing && environment === undefined;
+  const environment = namesNothing && orEnvironment && !inventory ? python : undefined;
+  const isImplied = namesNothing && environment === undefined && !inventory;
   if (isImplied && (await findInputFiles(".")).length === 0)
     throw new UnknotError(
       "nothing to resolve: this folder holds no project. Name requirements, or use -r FILE (which may be a pyproject.toml) or --project PATH",
@@ -95,6 +103,7 @@ export async function openProject(
     file: project?.text === undefined ? undefined : project.file,
     implied: project?.text === undefined ? project : undefined,
     environment,
+    inventory,
     warnings: project ? emptyWarning : await unusedRulesWarning(flags),
     known: {},
   };
