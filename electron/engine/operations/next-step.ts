@@ -3,6 +3,7 @@ import path from "node:path";
 import { present } from "../../../shared/collections";
 import { type Handover, TOOL_NAMES, type Upgrade } from "../../../shared/model";
 import { nextCommand } from "../../../shared/reports";
+import { LEFT_OUT, shellWord } from "../../../shared/shell-word";
 import { indent, withoutSecrets } from "../../../shared/text";
 import { type Format, manifestOfLock } from "../projects";
 import type { ResolverCall } from "../resolve";
@@ -12,19 +13,6 @@ import { handoverOfMoves } from "./handover";
 import { type Launch, readFlags } from "./launch";
 import type { OpenProject } from "./open";
 import type { PlannedUpgrade } from "./upgrade";
-
-const LEFT_OUT = "YOUR_VALUE";
-
-/** One word in sh, fish, PowerShell and cmd. What no quotes can make safe is left for the user to fill in. */
-export function shellWord(written: string, isWindows = process.platform === "win32"): string {
-  const word = isWindows ? written.replaceAll("\\", "/") : written;
-  if (/^[\w./-][\w@+=:./-]*$/.test(word)) return word;
-  // PowerShell takes curly quotes for straight ones.
-  if (/[\p{C}\\\u2018-\u201f]/u.test(word)) return LEFT_OUT;
-  if (!/["$`!%]/.test(word)) return `"${word}"`;
-  // To cmd, single quotes are plain text.
-  return isWindows || /['"&|<>^]/.test(word) ? LEFT_OUT : `'${word}'`;
-}
 
 /** The flags that say where packages come from, and under which rules. */
 function sourceFlags({ flags, isolated }: Launch): string[] {
@@ -76,7 +64,7 @@ const withoutLogins = (word: string, i: number, words: readonly string[]): strin
 
 function toRun(purpose: string, ...commands: string[][]): string {
   const lines = commands.map((words) =>
-    ["unknot", ...words.map(withoutLogins).map((word) => shellWord(word))].join(" "),
+    ["unknot", ...words.map(withoutLogins).map((word) => shellWord(word, process.platform === "win32"))].join(" "),
   );
   const hadLogin = commands.some((words) => words.some((word, i) => withoutLogins(word, i, words) !== word));
   return [
