@@ -270,8 +270,11 @@ export class Workspace implements Api {
   };
 
   bundle: Api["bundle"] = ({ planId }, call) => this.bundles.carryOut(planId, call);
-  diff: Api["diff"] = async ({ source, before, after }, call) =>
-    compare(await this.pathFrom(source, before), await this.pathFrom(source, after), {}, call);
+  diff: Api["diff"] = async ({ source, before, after, offline }, call) =>
+    compare(await this.pathFrom(source, before), await this.pathFrom(source, after), {}, call, {
+      engine: this.engineFor({ source, offline }),
+      launch: this.launch,
+    });
   audit: Api["audit"] = async ({ source, python, against }, call) =>
     auditInstalled({ python: await this.pathFrom(source, python) }, await this.pathFrom(source, against), call);
   sbom: Api["sbom"] = async ({ source, python }, call) => sbomOf({ python: await this.pathFrom(source, python) }, call);
@@ -307,17 +310,20 @@ export class Workspace implements Api {
     return ProjectDocument.open(source, this.launch);
   }
 
-  private projectOf(document: Document): Promise<OpenProject> {
+  private engineFor(document: Omit<Document, "draft">): Engine {
     // --offline on the command line is a promise that the page cannot take back. So is the sample.
     const offline = Boolean(this.launch.offline || document.offline || document.source.kind === "sample");
     const { cacheDir } = this.launch;
     const mayBuild: MayBuild = ({ subject }) => this.answers.answerFor(subject);
-    const engine = getOrCreate(
+    return getOrCreate(
       this.engines,
       offline,
       () => new Engine({ cacheDir, offline, mayBuild, systemProxy: this.desktop?.systemProxy }),
     );
-    return openDraft(engine, this.launch, document, (folder) => this.consents.allowed(folder));
+  }
+
+  private projectOf(document: Document): Promise<OpenProject> {
+    return openDraft(this.engineFor(document), this.launch, document, (folder) => this.consents.allowed(folder));
   }
 
   private async installable(document: Document): Promise<OpenProject> {

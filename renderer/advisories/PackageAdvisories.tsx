@@ -1,5 +1,6 @@
 import type { ReactElement } from "react";
 import { type Advisory, describeOrigin, type Graph } from "../../shared/model";
+import { describeFixedIn } from "../../shared/reports";
 import { inert, someOf } from "../../shared/text";
 import { useStore } from "../store";
 import { LinkButton } from "../ui/Button";
@@ -10,17 +11,12 @@ import { AdvisoryBadge } from "./AdvisoryBadge";
 import { drawnAdvisories, drawnReport, isAdvised, unaccepted } from "./affected";
 import { DataNote } from "./DataNote";
 
-interface Props {
-  graph: Graph;
-  name: string;
-  isPreview: boolean;
-}
-
 /** The package panel's section, for a package that has some. */
-export function PackageAdvisories({ graph, name, isPreview }: Props): ReactElement | null {
+export function PackageAdvisories({ name, isPreview }: { name: string; isPreview: boolean }): ReactElement | null {
   const advisories = useStore((state) => drawnAdvisories(state, name));
   const { firstClear, lastAffected } =
     useStore((state) => drawnReport(state)?.packages.find((each) => each.name === name)) ?? {};
+  const isSavable = useStore((state) => state.project?.projectFile !== undefined);
   if (!advisories) return null;
   const { pick, arrange } = useStore.getState();
   function plan(): void {
@@ -34,13 +30,13 @@ export function PackageAdvisories({ graph, name, isPreview }: Props): ReactEleme
           {firstClear
             ? `${firstClear} is the first release with none.`
             : lastAffected
-              ? `Any release after ${lastAffected} has none.`
+              ? `Releases after ${lastAffected} are not listed as affected.`
               : "No later release is known to have none."}{" "}
           {!isPreview && <LinkButton onClick={plan}>Plan the upgrade</LinkButton>}
         </p>
       )}
       <Few items={advisories} limit={2}>
-        {(each) => <AdvisoryCard key={each.id} advisory={each} canEdit={!isPreview && !graph.isEnvironment} />}
+        {(each) => <AdvisoryCard key={each.id} advisory={each} canEdit={!isPreview && isSavable} />}
       </Few>
       <DataNote />
     </Section>
@@ -48,7 +44,7 @@ export function PackageAdvisories({ graph, name, isPreview }: Props): ReactEleme
 }
 
 /** The same for any other package. It stands further down, as it is seldom what the user came for. */
-export function NoAdvisories({ graph, name }: Omit<Props, "isPreview">): ReactElement | null {
+export function NoAdvisories({ graph, name }: { graph: Graph; name: string }): ReactElement | null {
   const hasSome = useStore((state) => drawnAdvisories(state, name) !== undefined);
   const report = useStore((state) => state.advised?.report);
   const isKnown = useStore(isAdvised);
@@ -65,7 +61,7 @@ export function NoAdvisories({ graph, name }: Omit<Props, "isPreview">): ReactEl
 }
 
 function AdvisoryCard({ advisory, canEdit }: { advisory: Advisory; canEdit: boolean }): ReactElement {
-  const { id, aliases, summary, score, url, fixedIn, lastAffected, accepted } = advisory;
+  const { id, aliases, summary, score, url, accepted } = advisory;
   const isOurs = useStore((state) => state.project?.draft.accepted?.some((each) => isAbout(advisory, each)));
   return (
     <article className="card stack advisory" aria-label={id}>
@@ -83,7 +79,7 @@ function AdvisoryCard({ advisory, canEdit }: { advisory: Advisory; canEdit: bool
       </div>
       {summary && <p>{inert(summary)}</p>}
       <small>
-        {fixedIn ? `Fixed in ${fixedIn}.` : lastAffected ? `Up to ${lastAffected}.` : "No fixed release is known."}
+        {describeFixedIn(advisory).replace(/^./, (first) => first.toUpperCase())}.
         {score !== undefined && ` CVSS ${score.toFixed(1)}.`}
         {aliases.length > 0 && ` Also ${someOf(aliases, 4)}.`}
       </small>

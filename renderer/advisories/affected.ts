@@ -1,5 +1,6 @@
 // What a report says of one package, and its few words on a badge.
-import type { Advisory, AdvisoryReport, AffectedPackage } from "../../shared/model";
+import { type Advisory, type AdvisoryReport, type AffectedPackage, whereAccepted } from "../../shared/model";
+import { describeSeverity } from "../../shared/reports";
 import { count } from "../../shared/text";
 import type { State } from "../store/state";
 
@@ -40,12 +41,17 @@ export function unaccepted(advisories: readonly Advisory[] = []): Advisory[] {
 export function gistOf(advisories: readonly Advisory[]): string {
   const [worst, ...others] = unaccepted(advisories);
   if (!worst) return advisories.length ? "accepted" : "";
-  const rating = worst.malware ? "malware" : worst.severity === "unknown" ? "unrated" : worst.severity;
+  const rating = describeSeverity({ ...worst, score: undefined });
   return rating + (others.length ? ` +${others.length}` : "");
 }
 
+/** "3 advisories in 2 packages". */
+export function tallyOf(packages: readonly AffectedPackage[]): string {
+  const { length } = packages.flatMap(({ advisories }) => advisories);
+  return `${count(length, "advisory", "advisories")} in ${count(packages.length, "package")}`;
+}
+
 export function describeOpen({ packages }: AdvisoryReport): string | undefined {
-  const open = packages.map(({ advisories }) => unaccepted(advisories).length).filter(Boolean);
-  const total = open.reduce((sum, each) => sum + each, 0);
-  return total ? `${count(total, "advisory", "advisories")} in ${count(open.length, "package")}` : undefined;
+  const open = whereAccepted(packages, false);
+  return open.length ? tallyOf(open) : undefined;
 }

@@ -1,7 +1,7 @@
-import { isCancellation, messageOf } from "../../shared/errors";
-import type { AdvisoryReport } from "../../shared/model";
+import { messageOf } from "../../shared/errors";
+import { newWarnings } from "../../shared/model";
 import type { Advised } from "../../shared/protocol/api";
-import type { Question } from "../../shared/protocol/schemas";
+import type { Params, Question } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
 import { Runner } from "../backend/runner";
 import type { Slice } from "../store/state";
@@ -31,9 +31,7 @@ export const createAdvisorySlice: Slice<AdvisorySlice> = (set, get) => {
       const { question } = get();
       if (!question) return;
       const signal = reading.start();
-      const answer = await call("advisories", question, { signal }).catch((error: unknown) => ({
-        error: messageOf(error),
-      }));
+      const answer = await askFor(question, signal);
       if (signal.aborted) return;
       set({ advised: { ...answer, question } });
       const { advised, fetching, offline, project } = get();
@@ -46,13 +44,14 @@ export const createAdvisorySlice: Slice<AdvisorySlice> = (set, get) => {
       if (!question) return;
       const signal = downloading.start();
       set({ fetching: { isRunning: true } });
-      const trouble = await call("advisories", { ...question, fetch }, { signal }).then(
-        ({ report, error }) => error ?? troubleIn(report),
-        (error: unknown) => (isCancellation(error) ? undefined : messageOf(error)),
-      );
+      const fetched = await askFor({ ...question, fetch }, signal);
       if (signal.aborted) return;
       if (get().status.kind === "idle") await get().readAdvisories();
-      if (!signal.aborted) set({ fetching: { trouble } });
+      // What only the fetch warns of, as when an old copy had to do.
+      const usual = get().advised?.report;
+      const [warning] = fetched.report && usual ? newWarnings(usual, fetched.report) : [];
+      const isOfData = warning?.kind === "advisories" && get().advised?.question === question;
+      if (!signal.aborted) set({ fetching: { trouble: fetched.error ?? (isOfData ? warning.text : undefined) } });
     },
 
     stopFetchingAdvisories() {
@@ -69,7 +68,6 @@ export const createAdvisorySlice: Slice<AdvisorySlice> = (set, get) => {
   };
 };
 
-/** Such as that an old copy had to do. */
-function troubleIn(report: AdvisoryReport | undefined): string | undefined {
-  return report?.warningDetails.find(({ kind, origin }) => kind === "advisories" && !origin)?.text;
+function askFor(params: Params["advisories"], signal: AbortSignal): Promise<Partial<Advised>> {
+  return call("advisories", params, { signal }).catch((error: unknown) => ({ error: messageOf(error) }));
 }

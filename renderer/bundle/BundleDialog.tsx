@@ -1,8 +1,9 @@
 import "./bundle.css";
 import { type ReactElement, useMemo, useState } from "react";
-import { type BundleReview, describeCell, type Made } from "../../shared/model";
-import { describeKind, describeMade, planSentences } from "../../shared/reports";
+import { type BundlePlan, type BundleReview, describeCell, type Made } from "../../shared/model";
+import { describeKind, describeMade, planSentences, shippedSentences } from "../../shared/reports";
 import { count } from "../../shared/text";
+import { Shipped } from "../advisories/Shipped";
 import { useAnswer } from "../backend/use-answer";
 import { PipCheck } from "../install/PlanReview";
 import { Warnings } from "../package/Warnings";
@@ -100,6 +101,14 @@ function Choosing({ project: { source, draft, stamp }, isShown, failure }: Choos
   );
 }
 
+/** Without its advisories, which get a table. */
+function describePlan(plan: BundlePlan): string {
+  const tabled = shippedSentences(plan.advisories);
+  return planSentences(plan)
+    .filter((each) => !tabled.includes(each))
+    .join(" ");
+}
+
 function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }): ReactElement {
   const { leaveBundleStep, writeBundles } = useStore.getState();
   const { cells, plans } = review;
@@ -117,7 +126,8 @@ function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }
             {plan.warningDetails.some(isBreak) && <VerdictPill verdict="breaks" />}
           </div>
           <code className="place">{plan.output}</code>
-          <p>{planSentences(plan).join(" ")}</p>
+          <p>{describePlan(plan)}</p>
+          <Shipped changes={plan.advisories} isOpen={plans.length === 1} />
           <PipCheck plan={{ ...plan, unusable: [] }} />
         </section>
       ))}

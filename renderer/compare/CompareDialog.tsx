@@ -52,8 +52,9 @@ export function CompareDialog({ project, task }: { project: OpenProject; task: T
   const { isAwaited, error } = { diff, audit, sbom }[task];
   const [first = "", second = ""] = paths.map(typedPath);
   const { source } = project;
+  const offline = useStore((state) => state.offline);
   const questions = {
-    diff: { source, before: first, after: second },
+    diff: { source, before: first, after: second, offline },
     audit: { source, python: first, against: second },
     sbom: { source, python: first },
   };

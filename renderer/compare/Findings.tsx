@@ -8,6 +8,7 @@ import {
   describeUnverified,
   FINDING_HEADINGS,
 } from "../../shared/reports";
+import { Shipped } from "../advisories/Shipped";
 import { Warnings } from "../package/Warnings";
 import { ScrollingTable } from "../ui/ScrollingTable";
 
@@ -43,6 +44,7 @@ export function DiffView({ diff }: { diff: Diff }): ReactElement {
         {describeDiff(diff)}.
       </p>
       <Rows headings={["Change", "Package", "Version"]} rows={[...changes, ...rebuilt]} />
+      <Shipped changes={diff.advisories} isOpen />
       <Warnings warnings={diff.warningDetails} />
     </>
   );

@@ -3,6 +3,7 @@ import { describeSoundness, type Graph } from "../../shared/model";
 import { count, formatBytes } from "../../shared/text";
 import { AdvisorySummary } from "../advisories/AdvisorySummary";
 import { besideBanner } from "../project/banner-warnings";
+import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
 import { BreakSection } from "../verify/BreakSection";
@@ -20,6 +21,7 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
   const requested = packages.filter((each) => each.requested);
   const overruled = dependencies.filter(({ state }) => state === "overruled");
   const breaks = useBreaks();
+  const ofAdvisories = useStore((state) => state.advised?.report?.warningDetails);
   const bytes = totalSize(packages);
   const heaviest = requested
     .map(({ name }) => ({ name, brings: graph.brings(name).size }))
@@ -73,7 +75,12 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
           </Few>
         </Section>
       )}
-      <Warnings warnings={besideBanner(graph.resolution)} />
+      <Warnings
+        warnings={[
+          ...besideBanner(graph.resolution),
+          ...(ofAdvisories ?? []).filter(({ kind }) => kind === "advisories"),
+        ]}
+      />
     </>
   );
 }

@@ -67,7 +67,7 @@ export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
         )}
         {!isPreview && <PackageActions graph={graph} name={name} />}
       </Section>
-      <PackageAdvisories graph={graph} name={name} isPreview={isPreview} />
+      <PackageAdvisories name={name} isPreview={isPreview} />
       <Why graph={graph} name={name} />
       {!isPreview && <Releases graph={graph} name={name} facts={facts} />}
       {isWhole && !isPreview && <NoAdvisories graph={graph} name={name} />}

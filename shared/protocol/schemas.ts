@@ -220,7 +220,7 @@ export const paramsSchemas = {
   matrix: documentSchema,
   reviewBundle: documentSchema.extend({ cells: strings }),
   bundle: z.strictObject({ planId: text }),
-  diff: z.strictObject({ source: sourceSchema, before: text, after: text }),
+  diff: z.strictObject({ source: sourceSchema, before: text, after: text, offline: z.boolean().optional() }),
   audit: z.strictObject({ source: sourceSchema, python: text, against: text }),
   sbom: z.strictObject({ source: sourceSchema, python: text }),
   buildAnswers: z.null(),
