@@ -1,4 +1,5 @@
 import type { ReactElement } from "react";
+import { describeAdvisoryData } from "../../shared/reports";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
@@ -8,6 +9,7 @@ import { DataNote, Terms } from "./DataNote";
 export function DataDialog(): ReactElement {
   const { closeDialog, allowAdvisories } = useStore.getState();
   const { leave, address } = useStore((state) => state.advised) ?? {};
+  const data = useStore((state) => state.advised?.report?.data);
   const isAgreed = leave === "agreed";
   const cannotFetch = useStore((state) => state.offline || state.project?.kind === "sample" || !state.advised);
   function agree(): void {
@@ -30,6 +32,7 @@ export function DataDialog(): ReactElement {
             )}
           </p>
         )}
+        {data && <p className="muted advisory">{describeAdvisoryData(data)}</p>}
         <DataNote asks="nowhere" />
         <div className="actions">
           {isAgreed && <Button onClick={() => allowAdvisories(false)}>Stop fetching</Button>}

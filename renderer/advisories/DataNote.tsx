@@ -1,6 +1,7 @@
 import "./advisories.css";
 import { ShieldQuestion } from "lucide-react";
 import { type ReactElement, useEffect, useState } from "react";
+import type { AdvisoryData } from "../../shared/model";
 import { describeAdvisoryData, describeAge } from "../../shared/reports";
 import { useStore } from "../store";
 import { Button, LinkButton } from "../ui/Button";
@@ -15,6 +16,10 @@ function useNow(): number {
   return Date.now();
 }
 
+function ageOf({ fetched, newest }: AdvisoryData, now: number): string {
+  return `Advisories ${fetched ? "fetched" : "last changed"} ${describeAge(fetched ?? newest, now)}`;
+}
+
 /** For the status bar, where it goes with the marks in every view. */
 export function AdvisoryAge(): ReactElement | null {
   const advised = useStore((state) => state.advised);
@@ -22,8 +27,7 @@ export function AdvisoryAge(): ReactElement | null {
   const now = useNow();
   if (!advised) return null;
   const data = advised.report?.data;
-  const age =
-    data && `Advisories ${data.fetched ? "fetched" : "last changed"} ${describeAge(data.fetched ?? data.newest, now)}`;
+  const age = data && ageOf(data, now);
   return (
     <LinkButton
       title={data && describeAdvisoryData(data, now)}
@@ -73,8 +77,8 @@ export function DataNote({ asks = "in a dialog" }: { asks?: "here" | "in a dialo
       : "Not checked for advisories.";
   const fault = error ?? trouble;
   return (
-    <small className="advisory-data" role="status">
-      {report ? describeAdvisoryData(report.data, now) : isRunning ? "" : advised ? lack : "Reading the advisories…"}{" "}
+    <small role="status" title={report && describeAdvisoryData(report.data, now)}>
+      {report ? `${ageOf(report.data, now)}.` : isRunning ? "" : advised ? lack : "Reading the advisories…"}{" "}
       {fault && !isRunning && <span className="error">{fault} </span>}
       {isRunning && (
         <>

@@ -1,7 +1,9 @@
 import { useReactFlow } from "@xyflow/react";
-import { Maximize, ZoomIn, ZoomOut } from "lucide-react";
+import { Maximize, ShieldAlert, ZoomIn, ZoomOut } from "lucide-react";
 import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model";
+import { drawnAdvisories } from "../advisories/affected";
+import { useStore } from "../store";
 import { IconButton } from "../ui/IconButton";
 import { isChange, type Picture } from "./picture";
 
@@ -9,6 +11,7 @@ import { isChange, type Picture } from "./picture";
 export function Footer({ graph, picture: { nodes, edges } }: { graph: Graph; picture: Picture }): ReactElement {
   const { zoomIn, zoomOut, fitView } = useReactFlow();
   const hasChanges = [...nodes, ...edges].some(isChange);
+  const hasAdvisories = useStore((state) => nodes.some(({ name }) => drawnAdvisories(state, name)));
   const shown = nodes.filter(({ name }) => graph.packages.has(name)).length;
   return (
     <div className="graph-footer row tight">
@@ -18,6 +21,12 @@ export function Footer({ graph, picture: { nodes, edges } }: { graph: Graph; pic
         {edges.some(({ tone }) => tone === "breaks") && <li className="breaks">breaks</li>}
         {!graph.isEnvironment && <li className="overruled">overruled</li>}
         {hasChanges && <li className="changed">changed</li>}
+        {hasAdvisories && (
+          <li className="row tight">
+            <ShieldAlert size={12} aria-hidden />
+            advisory
+          </li>
+        )}
         {nodes.some(({ folded }) => folded > 0) && <li title="Dependencies whose edges are not drawn">+N not drawn</li>}
       </ul>
       <small className="tally" title="Packages drawn, of all">

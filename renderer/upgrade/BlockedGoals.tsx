@@ -5,7 +5,7 @@ import { FixCard } from "../conflicts/FixCard";
 import { fixTitle } from "../conflicts/fix-wording";
 import { PackageLinks } from "../package/PackageLink";
 import { useStore } from "../store";
-import { Button } from "../ui/Button";
+import { Button, LinkButton } from "../ui/Button";
 import { Few } from "../ui/Few";
 import { Section } from "../ui/Section";
 import { EvidenceNote } from "../verify/EvidenceNote";
@@ -47,6 +47,9 @@ export function BlockedGoals({ upgrade, after, isSearching }: Props): ReactEleme
           )}
           {fixes.map((fix) => card(fix, fix === best))}
           {fixes.length === 0 && <small>{isSearching ? "Looking for fixes…" : "No fix was found."}</small>}
+          {goal === "secure" && (
+            <LinkButton onClick={() => useStore.getState().reveal(name)}>Show its advisories</LinkButton>
+          )}
         </div>
       </details>
     );

@@ -138,8 +138,7 @@ function Cells({ row, aim, move, isBlocked }: CellsProps): ReactElement {
           aim && <span className="aim">{aim === "secure" ? aim : "newest"}</span>
         )}
       </Cell>
-      <Cell className={isBlocked ? "clip error" : "clip move"} title={outcome.join(", ")}>
-        {isBlocked && "✕ "}
+      <Cell className={isBlocked ? "clip differs" : "clip move"} title={outcome.join(", ")}>
         {outcome.join(", ")}
       </Cell>
     </>

@@ -3,6 +3,7 @@ import { type Fix, Graph, type Progress, withFix } from "../../shared/model";
 import type { Planned } from "../../shared/protocol/api";
 import { call } from "../backend/connection";
 import { Runner } from "../backend/runner";
+import { defaultScope } from "../graph/scope";
 import { changeBetween } from "../preview/change";
 import type { Slice, State } from "../store/state";
 import { type Aim, goalsOf, type UpgradeOptions } from "./candidates";
@@ -153,8 +154,11 @@ export const createUpgradeSlice: Slice<UpgradeSlice> = (set, get) => {
           preview: preview?.isUpgrade ? { ...preview, draft } : undefined,
           wishes: { ...NO_WISHES, options: { ...wishes.options, toPython: undefined } },
         }));
-        get().edit(draft);
-        get().arrange({ view: "graph" });
+        const { graph, edit, arrange } = get();
+        edit(draft);
+        // A large graph opens folded, which would hide what has moved.
+        if (graph && defaultScope(graph).kind !== "all") set({ scope: { kind: "changes" }, revealed: undefined });
+        arrange({ view: "graph" });
       } catch (error) {
         // A plan is carried out only once.
         update(signal, { planned: undefined });
