@@ -139,11 +139,23 @@ test("what pip-compile leaves out stays out", async () => {
 });
 
 test("an included list is written too, and stays whole by itself", async () => {
+  const { put, written, read, at } = await compiled("-r base/all.txt\nutil==1.0\n");
+  put({ "base/all.txt": "core==1.0\nold==1.0\nweb==1.0\n" });
+  expect((await written()).written).toEqual([at("base/all.txt")]);
+  expect(read("base/all.txt")).toBe("core==2.0\nnew==1.0\nweb==10.0\n");
+  const before = { "pins.txt": "web==1.0\n-r absent.txt\n" };
+  put(before);
+  await expect(written()).rejects.toThrow("line 2: this includes what is not a list on this machine");
+  expect(read()).toBe(before["pins.txt"]);
+});
+
+test("a list that is its own requirements loses no line, in the terminal or the window", async () => {
   const { put, upgrade, read, at, apply } = await setUp(INDEX);
-  put({ "pins.txt": "-r base/all.txt\nwin==1.0\n", "base/all.txt": "core==1.0\nold==1.0\nutil==1.0\nweb==1.0\n" });
-  const after = "core==2.0\nnew==1.0\nold==1.0\nutil==1.0\nweb==10.0\n";
+  put({ "pins.txt": "core==1.0\n  # via web\nold==1.0\n  # via web\nutil==1.0\nweb==1.0\n" });
+  const after =
+    "core==2.0\n  # via web\nnew==1.0\n  # via web\nold==1.0\nutil==1.0\n  # via\n  #   new\n  #   web\nweb==10.0\n";
   const { plan, draft, solved } = await apply(WEB, "pins.txt");
-  expect([draft.files[at("base/all.txt")], pins(solved)]).toEqual([after, pins(plan)]);
-  expect((await upgrade(WEB)).written).toEqual([at("base/all.txt")]);
-  expect(read("base/all.txt")).toBe(after);
+  expect([draft.files[at("pins.txt")], pins(solved)]).toEqual([after, pins(plan)]);
+  await upgrade(WEB);
+  expect(read()).toBe(after);
 });

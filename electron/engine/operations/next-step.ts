@@ -14,6 +14,10 @@ import { type Launch, readFlags } from "./launch";
 import type { OpenProject } from "./open";
 import type { PlannedUpgrade } from "./upgrade";
 
+function withValues(flags: Record<string, string | string[] | undefined>): string[] {
+  return Object.entries(flags).flatMap(([flag, value = []]) => [value].flat().flatMap((each) => [flag, each]));
+}
+
 /** The flags that say where packages come from, and under which rules. */
 function sourceFlags({ flags, isolated }: Launch): string[] {
   const { index = {} } = flags;
@@ -41,20 +45,18 @@ function sourceFlags({ flags, isolated }: Launch): string[] {
     "--ignore-requires-python": flags["ignore-requires-python"],
     "--isolated": isolated,
   };
-  return [
-    ...Object.entries(values).flatMap(([flag, value]) => [value ?? []].flat().flatMap((each) => [flag, each])),
-    ...Object.entries(switches).flatMap(([flag, isOn]) => (isOn ? flag : [])),
-  ];
+  return [...withValues(values), ...Object.entries(switches).flatMap(([flag, isOn]) => (isOn ? flag : []))];
 }
 
-/** The flags that name the project, where that is not the working folder's. */
-function projectFlags({ path: named, flags }: Launch): string[] {
+/** The flags that name the project. Its files may hold indexes and rules too. */
+function projectFlags({ launch: { path: named, flags }, file, implied }: OpenProject): string[] {
   return [
-    ...(named === undefined ? [] : ["--project", named]),
-    ...(flags["requirement-files"] ?? []).flatMap((file) => ["-r", file]),
-    ...(flags.requirements ?? []),
+    ...(file || implied ? ["--project", named ?? "."] : []),
+    ...(flags["requirement-files"] ?? []).flatMap((each) => ["-r", each]),
+    ...(flags.requirements ?? []).flatMap((line) => (line.startsWith("-e ") ? ["-e", line.slice(3)] : line)),
     ...(flags.extras ?? []).flatMap((extra) => ["--extra", extra]),
     ...(flags.groups ?? []).flatMap((group) => ["--group", group]),
+    ...(["all-extras", "all-groups", "no-default-groups"] as const).flatMap((key) => (flags[key] ? `--${key}` : [])),
   ];
 }
 
@@ -75,40 +77,33 @@ function toRun(purpose: string, ...commands: string[][]): string {
 }
 
 export function stepForEnvironment(project: OpenProject, { start, changes, packages, goals }: Upgrade): string {
-  const { launch, environment } = project;
-  const place = ["--python", environment === undefined ? present(start.path) : displayPath(environment)];
-  // The project's own files hold its indexes and rules.
-  const sources = [
-    ...(environment === undefined && launch.path ? ["--project", launch.path] : []),
-    ...sourceFlags(launch),
-  ];
-  const own = (project.file ?? project.implied) ? (launch.path ? [] : ["--project", "."]) : [];
+  const inputs = [...projectFlags(project), ...sourceFlags(project.launch)];
   if (goals.toPython) {
     const pins = packages.map(({ name, version, file }) =>
       file?.link ? `${name} @ ${file.link}` : `${name}==${version}`,
     );
     const fresh = ["--venv", `.venv-${goals.toPython}`, "--python", `python${goals.toPython}`];
-    return toRun("An environment keeps its Python. To make a new one", [
-      "install",
-      ...fresh,
-      ...own,
-      ...sources,
-      ...pins,
-    ]);
+    return toRun("An environment keeps its Python. To make a new one", ["install", ...fresh, ...inputs, ...pins]);
   }
+  const place = ["--python", project.launch.python ?? project.environment ?? present(start.path)];
   const pins = changes.flatMap(({ name, to }) => (to === null ? [] : `${name}==${to}`));
   const unneeded = changes.flatMap(({ name, to }) => (to === null ? name : []));
   return toRun(
-    `To make these changes in ${start.path}`,
-    ...(pins.length ? [["install", ...place, ...own, ...sources, ...pins]] : []),
+    "To make these changes in the environment",
+    ...(pins.length ? [["install", ...place, ...inputs, ...pins]] : []),
     ...(unneeded.length ? [["uninstall", ...place, ...unneeded]] : []),
   );
 }
 
-export function stepWithoutLock({ launch, implied, file }: OpenProject): string {
-  const isFolder = implied !== undefined || file !== undefined;
-  const command = ["resolve", ...projectFlags(launch), ...sourceFlags(launch), "-o", "pylock.toml"];
-  return `${toRun(`Nothing is locked, so there is nothing to write to. To make a lock`, command)}\nThen upgrade again with --lock pylock.toml${isFolder ? "" : " added"}.`;
+export function stepWithoutLock(project: OpenProject): string {
+  const { python, flags } = project.launch;
+  const target = withValues({
+    "--python": python,
+    "--python-version": flags.target?.python,
+    "--python-platform": flags.target?.platform,
+  });
+  const command = ["resolve", ...projectFlags(project), ...sourceFlags(project.launch), ...target, "-o", "pylock.toml"];
+  return `${toRun("There is no lock to write to. To make one", command)}\nThen upgrade again, with --lock pylock.toml.`;
 }
 
 /** For the lock of uv, Poetry, PDM or Pipenv. */

@@ -9,9 +9,10 @@ import {
   markerHolds,
   normalizeName,
   parseRequirement,
+  splitLine,
   type Version,
 } from "../../../../shared/packaging";
-import { attempt, displayPath, readTextFile } from "../../system";
+import { attempt, displayPath, readTextFile, statOf } from "../../system";
 import { Collector } from "../model/collector";
 import { formatOf } from "../readers/formats";
 import type { Pin } from "../readers/reader";
@@ -56,7 +57,7 @@ export async function readLockedVersions(
       ...entriesFor(lock, markers, lock.chosen(markers, [])).values(),
     ]);
   }
-  if (!reader && !text.trimStart().startsWith("{")) return applying(linePins(text));
+  if (!reader && !text.trimStart().startsWith("{")) return applying(await linePins(text, path.resolve(file)));
   const result = attempt(() =>
     reader?.pins ? { status: "resolved", packages: reader.pins(text) } : resultSchema.parse(JSON.parse(text)),
   );
@@ -76,10 +77,18 @@ export function pinnedVersions(pins: readonly Pin[]): Map<string, Version> {
   );
 }
 
-function linePins(text: string): Pin[] {
-  return logicalLines(text).flatMap((line) => {
+/** With those of the lists that it includes from this machine. */
+async function linePins(text: string, file: string, seen = new Set([file])): Promise<Pin[]> {
+  const pins: Pin[] = [];
+  for (const line of logicalLines(text)) {
     const requirement = tryParse(() => parseRequirement(line.text.replace(/ --.*/, "")));
     const pin = requirement?.specifier.find(({ operator }) => operator === "==");
-    return requirement && pin ? { ...requirement, version: pin.text.slice(2) } : [];
-  });
+    if (requirement && pin) pins.push({ ...requirement, version: pin.text.slice(2) });
+    const options = line.text.startsWith("-") ? tryParse(() => splitLine(line.text).options) : undefined;
+    const named = options?.find(({ name }) => name === "requirement")?.value;
+    const included = named && path.resolve(path.dirname(file), named.replaceAll("\\", path.sep));
+    if (included && !seen.has(included) && (await statOf(included))?.isFile())
+      pins.push(...(await linePins((await readTextFile(included)).text, included, seen.add(included))));
+  }
+  return pins;
 }
