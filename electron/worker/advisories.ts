@@ -15,11 +15,10 @@ export async function adviseForPage(
   { fetch, isAgreed, signal }: Pick<Params["advisories"], "fetch"> & { isAgreed: boolean; signal?: AbortSignal },
 ): Promise<Advised> {
   const named = project.launch.advisories ?? (process.env.UNKNOT_ADVISORIES || undefined);
-  const leave = named ? "named" : isAgreed ? "agreed" : undefined;
-  const terms = {
-    address: withoutSecrets(named ?? (process.env.UNKNOT_OSV_URL?.trim() || OSV_EXPORT)),
-    leave,
-  } as const;
+  const usual = process.env.UNKNOT_OSV_URL?.trim() || OSV_EXPORT;
+  const address = named ?? (usual === "off" ? undefined : usual);
+  const leave = named ? "named" : isAgreed && address ? "agreed" : undefined;
+  const terms = { address: address && withoutSecrets(address), leave } as const;
   const mayFetch = leave && fetch && !project.recording;
   const fetchAdvisories = !mayFetch ? "never" : fetch === "now" ? "now" : undefined;
   try {

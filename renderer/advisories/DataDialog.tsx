@@ -11,7 +11,7 @@ export function DataDialog(): ReactElement {
   const { leave, address } = useStore((state) => state.advised) ?? {};
   const data = useStore((state) => state.advised?.report?.data);
   const isAgreed = leave === "agreed";
-  const cannotFetch = useStore((state) => state.offline || state.project?.kind === "sample" || !state.advised);
+  const cannotFetch = useStore((state) => state.offline || state.project?.kind === "sample");
   function agree(): void {
     closeDialog();
     allowAdvisories(true);
@@ -38,7 +38,7 @@ export function DataDialog(): ReactElement {
           {isAgreed && <Button onClick={() => allowAdvisories(false)}>Stop fetching</Button>}
           <span className="gap" />
           <Button onClick={closeDialog}>Close</Button>
-          {!leave && (
+          {address && !leave && (
             <Button primary disabled={cannotFetch} onClick={agree}>
               Fetch advisories
             </Button>

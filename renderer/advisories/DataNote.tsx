@@ -43,8 +43,8 @@ export function Terms(): ReactElement {
   const address = useStore((state) => state.advised?.address);
   return (
     <>
-      Unknot downloads OSV's whole list for PyPI from <code>{address}</code>, at most once a day. No package name leaves
-      this machine.
+      With your consent, Unknot downloads OSV's whole list for PyPI from <code>{address}</code>, at most once a day. No
+      package name leaves this machine.
     </>
   );
 }
@@ -58,9 +58,8 @@ export function DataNote({ asks = "in a dialog" }: { asks?: "here" | "in a dialo
   const isSample = useStore((state) => state.project?.kind === "sample");
   const now = useNow();
   const { report, leave, address, error } = advised ?? {};
-  const canFetch = advised && !offline && !isSample && !isRunning;
-  const needsConsent = address !== undefined && !leave;
-  if (asks === "here" && canFetch && needsConsent && !report && !error)
+  const canFetch = address !== undefined && !offline && !isSample && !isRunning;
+  if (asks === "here" && canFetch && !leave && !report && !error)
     return (
       <div className="advisory-offer row">
         <ShieldQuestion size={18} aria-hidden />
@@ -74,7 +73,9 @@ export function DataNote({ asks = "in a dialog" }: { asks?: "here" | "in a dialo
     ? "Not checked for advisories: the sample never uses the network."
     : offline
       ? "Not checked for advisories: you are offline, and there is no copy."
-      : "Not checked for advisories.";
+      : address || error
+        ? "Not checked for advisories."
+        : "Not checked for advisories: UNKNOT_OSV_URL is off.";
   const fault = error ?? trouble;
   return (
     <small role="status" title={report && describeAdvisoryData(report.data, now)}>
@@ -86,7 +87,7 @@ export function DataNote({ asks = "in a dialog" }: { asks?: "here" | "in a dialo
         </>
       )}
       {canFetch &&
-        (needsConsent ? (
+        (!leave ? (
           asks !== "nowhere" && (
             <LinkButton onClick={() => showDialog({ kind: "advisories" })}>{report ? "Refresh…" : "Check…"}</LinkButton>
           )

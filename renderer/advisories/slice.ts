@@ -8,7 +8,7 @@ import type { Slice } from "../store/state";
 
 export interface AdvisorySlice {
   /** The last answer. It stays on show while the next is awaited, so `question` says what it is about. */
-  advised?: Partial<Advised> & { question: Question };
+  advised?: Advised & { question: Question };
   /** Absent until the data has been fetched for this project, or found fresh. */
   fetching?: { isRunning?: boolean; trouble?: string };
   /** From the copy that is at hand. */
@@ -68,6 +68,6 @@ export const createAdvisorySlice: Slice<AdvisorySlice> = (set, get) => {
   };
 };
 
-function askFor(params: Params["advisories"], signal: AbortSignal): Promise<Partial<Advised>> {
+function askFor(params: Params["advisories"], signal: AbortSignal): Promise<Advised> {
   return call("advisories", params, { signal }).catch((error: unknown) => ({ error: messageOf(error) }));
 }

@@ -24,7 +24,7 @@ export interface Framing {
 }
 
 /** Beyond this a whole graph is a hairball, so it opens folded or around the conflict. */
-const OPENS_WHOLE_UP_TO = 40;
+export const OPENS_WHOLE_UP_TO = 40;
 /** With more layers than this, a conflict may not fit into the window along with the rest. */
 const FITS_LAYERS = 3;
 export const PATHS_SHOWN = 10;

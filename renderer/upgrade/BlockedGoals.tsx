@@ -18,7 +18,8 @@ interface Props {
 }
 
 export function BlockedGoals({ upgrade, after, isSearching }: Props): ReactElement | null {
-  const { blocked, conflicts, fixes } = upgrade;
+  const { blocked, conflicts, fixes, fixSearch = "cancelled" } = upgrade;
+  const lack = fixSearch === "complete" ? "No fix was found." : "The search for fixes did not finish.";
   const unexplained = conflicts.filter((conflict) => !blocked.some((each) => each.package === conflict.package));
   if (blocked.length + unexplained.length === 0) return null;
   const own = new Set(blocked.flatMap((each) => each.fixes.map((fix) => fixSteps(fix).join())));
@@ -33,7 +34,7 @@ export function BlockedGoals({ upgrade, after, isSearching }: Props): ReactEleme
       isSearching={isSearching}
     />
   );
-  const goal = ({ package: name, goal, title, explanation, blockers, fixes }: Blocked): ReactElement => {
+  const goal = ({ package: name, goal, title, explanation, blockers, causes, fixes }: Blocked): ReactElement => {
     const best = fixes.find(({ evidence }) => evidence?.verdict !== "breaks");
     return (
       <details className="blocked" key={`${name} ${goal}`} open={blocked.length <= 2}>
@@ -46,7 +47,7 @@ export function BlockedGoals({ upgrade, after, isSearching }: Props): ReactEleme
             </div>
           )}
           {fixes.map((fix) => card(fix, fix === best))}
-          {fixes.length === 0 && <small>{isSearching ? "Looking for fixes…" : "No fix was found."}</small>}
+          {fixes.length === 0 && causes.length > 0 && <small>{isSearching ? "Looking for fixes…" : lack}</small>}
           {goal === "secure" && (
             <LinkButton onClick={() => useStore.getState().reveal(name)}>Show its advisories</LinkButton>
           )}

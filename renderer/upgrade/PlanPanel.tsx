@@ -3,7 +3,7 @@ import "./upgrade.css";
 import { X } from "lucide-react";
 import { type ReactElement, useMemo } from "react";
 import { describeProgress, Graph, type Upgrade, type UpgradeChange, versionChanges } from "../../shared/model";
-import { count, someOf } from "../../shared/text";
+import { count, listOf, someOf } from "../../shared/text";
 import { LookUp, useIsLocal } from "../environment/LookUp";
 import { PackageLink } from "../package/PackageLink";
 import { Warnings } from "../package/Warnings";
@@ -31,7 +31,7 @@ export function PlanPanel({ graph }: { graph: Graph }): ReactElement {
   const planned = planning?.planned;
   const upgrade = planned?.upgrade;
   const after = useMemo(() => upgrade && new Graph(upgrade), [upgrade]);
-  const moves = useMemo(() => (after && upgrade ? movesOf(upgrade, hasFixes ? graph : after) : []), [after]);
+  const moves = useMemo(() => (after && upgrade ? movesOf(upgrade, hasFixes ? graph : after, after) : []), [after]);
   if (!hasGoals) return <Introduction />;
   const isRunning = planning !== undefined && planning.step !== "done";
   return (
@@ -42,7 +42,7 @@ export function PlanPanel({ graph }: { graph: Graph }): ReactElement {
       >
         <h2 aria-live="polite">{upgrade ? headlineOf(upgrade, moves) : isRunning ? "Planning…" : "No plan yet"}</h2>
         {isLocal && <LookUp />}
-        {upgrade && <p className="muted">{gistOf(upgrade, isRunning)}</p>}
+        {upgrade && <p className="muted">{gistOf(upgrade, moves)}</p>}
         <FailureAlert error={planning?.failure} onAnswered={planUpgrade} />
         {planned && <PlanActions planned={planned} hasMoves={moves.length > 0} isRunning={isRunning} />}
         {isRunning && (
@@ -54,7 +54,7 @@ export function PlanPanel({ graph }: { graph: Graph }): ReactElement {
             </LinkButton>
           </div>
         )}
-        {planning && !isRunning && (!upgrade || upgrade.search === "cancelled") && (
+        {planning && !isRunning && (!upgrade || [upgrade.search, upgrade.fixSearch].includes("cancelled")) && (
           <LinkButton onClick={planUpgrade}>Plan again</LinkButton>
         )}
       </Section>
@@ -94,28 +94,40 @@ function Introduction(): ReactElement {
   );
 }
 
-/** With nothing locked, the plan starts from what its fixes have moved already. */
-function movesOf(upgrade: Upgrade, before: Graph): UpgradeChange[] {
-  const { changes } = upgrade;
-  const ofFixes = versionChanges(before.versions(), new Graph(upgrade).versions())
+const isOfGoal = ({ reason }: UpgradeChange): boolean => ["named", "secure", "python", "all"].includes(reason);
+
+/** Those of the goals first. With nothing locked, the plan starts from what its fixes have moved already. */
+function movesOf({ changes }: Upgrade, before: Graph, after: Graph): UpgradeChange[] {
+  const ofFixes = versionChanges(before.versions(), after.versions())
     .filter(({ name }) => !changes.some((each) => each.name === name))
     .map((move): UpgradeChange => ({ ...move, reason: "input", why: "because of the fix" }));
-  return [...changes, ...ofFixes];
+  return [...changes.filter(isOfGoal), ...ofFixes, ...changes.filter((each) => !isOfGoal(each))];
 }
 
-function headlineOf({ blocked }: Upgrade, moves: readonly UpgradeChange[]): string {
-  const moving = moves.length ? count(moves.length, "package moves", "packages move") : "Nothing moves";
+function headlineOf({ blocked, status }: Upgrade, moves: readonly UpgradeChange[]): string {
+  if (status === "conflict" && blocked.length === 0) return "There is no plan";
+  const { length } = moves.filter(({ from, to }) => from && to);
+  const moving = length ? count(length, "package moves", "packages move") : "Nothing moves";
   return blocked.length ? `${moving}, ${blocked.length} blocked` : moving;
 }
 
-function gistOf({ changes, smallest, search, status }: Upgrade, isRunning: boolean): string {
-  const cleared = changes.flatMap(({ clears = [] }) => clears).length;
-  const cut = search === "cancelled" ? "The search was cancelled" : "The search ran out of time";
-  const unproven = search === "complete" || isRunning ? "Not proven smallest." : `${cut}: a smaller plan may exist.`;
+function gistOf({ blocked, goals, smallest, search, status }: Upgrade, moves: readonly UpgradeChange[]): string {
+  if (status === "conflict" && blocked.length === 0) return "The requirements conflict, whatever moves.";
+  const cleared = moves.flatMap(({ clears = [] }) => clears).length;
+  const amount = (kind: UpgradeChange["change"]): number => moves.filter(({ change }) => change === kind).length;
+  const deeds = [
+    cleared > 0 ? `clears ${count(cleared, "advisory", "advisories")}` : [],
+    goals.toPython ? `is for Python ${goals.toPython}` : [],
+    amount("add") > 0 ? `adds ${count(amount("add"), "package")}` : [],
+    amount("remove") > 0 ? `removes ${count(amount("remove"), "package")}` : [],
+  ].flat();
+  const cut = search === "cancelled" ? "was cancelled" : "ran out of time";
   return [
-    status === "conflict" && "As it stands, this cannot be installed.",
-    cleared > 0 && `It clears ${count(cleared, "advisory", "advisories")}.`,
-    !smallest ? unproven : changes.length > 0 && "Proven smallest: no plan does as much with fewer moves.",
+    deeds.length > 0 && `It ${listOf(deeds)}.`,
+    status === "conflict" && "As it stands, it cannot be installed.",
+    !smallest
+      ? `Not proven smallest: the search ${cut}.`
+      : moves.length > 0 && "Proven smallest: no plan does as much with fewer moves.",
   ]
     .filter(Boolean)
     .join(" ");

@@ -3,7 +3,7 @@ import { type Fix, Graph, type Progress, withFix } from "../../shared/model";
 import type { Planned } from "../../shared/protocol/api";
 import { call } from "../backend/connection";
 import { Runner } from "../backend/runner";
-import { defaultScope } from "../graph/scope";
+import { OPENS_WHOLE_UP_TO } from "../graph/scope";
 import { changeBetween } from "../preview/change";
 import type { Slice, State } from "../store/state";
 import { type Aim, goalsOf, type UpgradeOptions } from "./candidates";
@@ -142,8 +142,8 @@ export const createUpgradeSlice: Slice<UpgradeSlice> = (set, get) => {
       const shown = current;
       if (get().planning?.step === "running") get().stopPlanning();
       await searching;
-      const planId = get().planning?.planned?.planId;
-      if (current !== shown || !planId || !canApply(get())) return;
+      const { planId, upgrade } = get().planning?.planned ?? {};
+      if (current !== shown || !planId || !upgrade || !canApply(get())) return;
       const signal = runner.start();
       current = signal;
       update(signal, { step: "applying" });
@@ -157,7 +157,8 @@ export const createUpgradeSlice: Slice<UpgradeSlice> = (set, get) => {
         const { graph, edit, arrange } = get();
         edit(draft);
         // A large graph opens folded, which would hide what has moved.
-        if (graph && defaultScope(graph).kind !== "all") set({ scope: { kind: "changes" }, revealed: undefined });
+        if (graph && graph.packages.size > OPENS_WHOLE_UP_TO && upgrade.changes.length <= OPENS_WHOLE_UP_TO)
+          set({ scope: { kind: "changes" }, revealed: undefined });
         arrange({ view: "graph" });
       } catch (error) {
         // A plan is carried out only once.

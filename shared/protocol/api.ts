@@ -120,8 +120,8 @@ export interface Advised {
   report?: AdvisoryReport;
   /** Why the data could not be fetched or read. */
   error?: string;
-  /** Where the data comes from, without credentials. */
-  address: string;
+  /** Where the data comes from, without credentials. Absent if fetching is turned off. */
+  address?: string;
   /** What lets it be fetched: that the command line names it, or that the user has agreed. */
   leave?: "named" | "agreed";
 }
