@@ -53,7 +53,7 @@ function describeClear({ firstClear, lastAffected }: AffectedPackage): string {
     : "no later release is known to be clear";
 }
 
-const describePath = (path: string[]): string => (path.length > 1 ? path.join(" → ") : "your requirements");
+const describePath = (path: string[]): string => (path.length > 1 ? path.join(" → ") : "asked for directly");
 
 function tally(packages: readonly AffectedPackage[], adjective = ""): string {
   const { length } = packages.flatMap(({ advisories }) => advisories);
@@ -89,7 +89,7 @@ export function advisoriesReport(report: AdvisoryReport): string {
   const paragraphs = [
     ...open.map((each) =>
       section(`${each.name} ${each.version}: ${describeClear(each)}`, [
-        ...each.paths.map((path) => `Through ${describePath(path)}`),
+        ...each.paths.map((path) => `Path: ${describePath(path)}`),
         ...each.advisories.flatMap(linesOf),
       ]),
     ),
@@ -107,7 +107,7 @@ type Column = [heading: string, cell: (advisory: Advisory, of: AffectedPackage) 
 
 const SUMMARY: Column = ["Summary", ({ summary = "" }) => summary];
 const FIX: Column = ["Fix", describeFixedIn];
-const THROUGH: Column = ["Through", (_, { paths }) => paths.map(describePath).join("; ")];
+const PATHS: Column = ["Paths", (_, { paths }) => paths.map(describePath).join("; ")];
 
 /** A row for each advisory, under a heading. Nothing at all if there are none, and no column that is empty. */
 function tableOf(heading: string, packages: readonly AffectedPackage[], more: Column[]): string[] {
@@ -147,7 +147,7 @@ export function advisoriesMarkdown(report: AdvisoryReport): string {
   const open = whereAccepted(report.packages, false);
   return `${[
     `${verdictOf(report)} ${datedSentence(report.data)}`,
-    ...tableOf("Advisories", open, [FIX, SUMMARY, THROUGH]),
+    ...tableOf("Advisories", open, [FIX, SUMMARY, PATHS]),
     ...acceptedTable(report.packages),
     ...uncheckedSentence(report.unchecked).map(plain),
     ...(open.length ? [`${NEXT_STEP} \`${COMMAND}\``] : []),

@@ -19,6 +19,8 @@ export interface RecordFile {
   read(): Promise<Buffer>;
 }
 
+/** In a ZIP's directory, with a long name. */
+const BYTES_PER_ENTRY = 200;
 const DAY_MS = 86_400_000;
 
 export async function filesInZip(source: ByteSource): Promise<RecordFile[]> {
@@ -26,7 +28,7 @@ export async function filesInZip(source: ByteSource): Promise<RecordFile[]> {
     throw new ParseError(`it is larger than the limit of ${inMib(LIMITS.advisoryArchiveBytes)}`);
   if ((await source.read(0, 2)).toString() !== "PK")
     throw new ParseError("it is not a ZIP archive. OSV's all.zip is one; a folder of its JSON files will do too");
-  const entries = await readDirectory(source);
+  const entries = await readDirectory(source, LIMITS.advisories * BYTES_PER_ENTRY);
   // Entries may share their bytes, so that a small archive has the same stretch inflated again and again.
   if (entries.reduce((sum, { compressedSize }) => sum + compressedSize, 0) > source.size)
     throw new ParseError("it is not a valid ZIP archive (its entries overlap)");
@@ -92,7 +94,8 @@ export async function digestOf(all: readonly RecordFile[], call: CallOptions): P
     call.signal?.throwIfAborted();
   }
   const ours = [...records.values()].filter(({ isForPypi }) => isForPypi);
-  if (ours.length === 0) throw new ParseError("it has no record for PyPI");
+  if (ours.length === 0)
+    throw new ParseError(`it has no record for PyPI${files.length ? "" : ", and no .json file at all"}`);
   const projects = new Map<string, Flaw[]>();
   for (const { flaws } of ours) for (const [name, flaw] of flaws) getOrCreate(projects, name, () => []).push(flaw);
   // A record that is dated in the future must not make an old copy look new.

@@ -1,6 +1,6 @@
 // One record in OSV's format, checked, and cut down to what it says of each project on PyPI.
 import * as z from "zod";
-import { groupBy, memoize } from "../../../shared/collections";
+import { groupBy, memoize, present } from "../../../shared/collections";
 import { ParseError, tryParse } from "../../../shared/errors";
 import { isValidName, normalizeName, parseVersion, resolveUrl } from "../../../shared/packaging";
 import { inert } from "../../../shared/text";
@@ -31,7 +31,24 @@ function oneLine(text: string): string {
   return inert(characters.slice(0, MAX_TEXT_LENGTH).join("")) + (characters.length > MAX_TEXT_LENGTH ? "…" : "");
 }
 
-const list = <T extends z.ZodType>(item: T) => z.array(item).nullish();
+/** An array that stops at its first bad item. Zod's own describes them all, and there may be millions. */
+function arrayOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
+  return z.array(z.unknown()).transform((all, { issues }) => {
+    const items: T[] = [];
+    for (const [i, input] of all.entries()) {
+      const result = item.safeParse(input);
+      if (!result.success) {
+        const { path, message } = present(result.error.issues[0]);
+        issues.push({ code: "custom", path: [i, ...path], message, input });
+        break;
+      }
+      items.push(result.data);
+    }
+    return items;
+  });
+}
+
+const list = <T>(item: z.ZodType<T>) => arrayOf(item).nullish();
 const text = z.string().nullish();
 const id = z.string().trim().min(1).max(MAX_TEXT_LENGTH);
 const time = z
@@ -48,7 +65,7 @@ const event = z
   );
 const affectedSchema = z.object({
   package: z.object({ ecosystem: z.string(), name: z.string() }).nullish(),
-  ranges: list(z.object({ type: z.string(), events: z.array(event) })),
+  ranges: list(z.object({ type: z.string(), events: arrayOf(event) })),
   versions: list(z.string()),
   severity,
   database_specific: specific,

@@ -13,8 +13,10 @@ const V4_BASE_METRIC = /^(?:CVSS|A[VCT]|PR|UI|[VS][CIA]):/;
 function baseScore(vector: string): number {
   const base = vector.split("/").filter((metric) => V4_BASE_METRIC.test(metric));
   if (vector.startsWith("CVSS:4.0/")) return new CVSS40(base.join("/")).Score();
-  if (vector.startsWith("CVSS:3.1/")) return new CVSS31(vector).BaseScore();
-  return vector.startsWith("CVSS:3.0/") ? new CVSS30(vector).BaseScore() : new CVSS20(vector).BaseScore();
+  if (!vector.startsWith("CVSS:3.")) return new CVSS20(vector).BaseScore();
+  const score = new (vector.startsWith("CVSS:3.0/") ? CVSS30 : CVSS31)(vector).BaseScore();
+  // Version 3 rounds up to one decimal. The library leaves a few scores with two.
+  return Math.ceil(Math.round(score * 1000) / 100) / 10;
 }
 
 const rateVector = memoize((vector): Rating => {

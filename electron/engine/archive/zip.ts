@@ -117,9 +117,9 @@ function zip64Values(extra: Buffer): number[] {
   return [];
 }
 
-export async function readDirectory(source: ByteSource): Promise<ZipEntry[]> {
+export async function readDirectory(source: ByteSource, maxBytes = MAX_DIRECTORY): Promise<ZipEntry[]> {
   const { start, length } = await locateDirectory(source);
-  if (length > MAX_DIRECTORY) throw damaged("its directory is too large");
+  if (length > maxBytes) throw damaged("its directory is too large");
   const entries = parseEntries(await readExactly(source, start, length), 0);
   if (!entries) throw damaged("its directory is damaged");
   return entries;

@@ -1,5 +1,6 @@
 // The advisories of a resolution, a lock, an environment or a bundle. Their code is loaded late: most runs look up none.
 import { present } from "../../../shared/collections";
+import { UnknotError } from "../../../shared/errors";
 import {
   type AdvisoryReport,
   distinctWarnings,
@@ -18,7 +19,7 @@ import { concealAll } from "../system";
 import { choose, readInputs } from "./choose";
 import { flagSource, namesTarget } from "./launch";
 import type { OpenProject } from "./open";
-import { resolveProject } from "./resolve";
+import { resolveAsLocked, resolveProject } from "./resolve";
 
 export interface AdvisoryCall extends ResolverCall {
   /** "never" makes do with a cached or named copy. By default a copy that is a day old is fetched again. */
@@ -63,14 +64,27 @@ interface Subject {
   warnings: Warning[];
 }
 
-/** With no target named, a lock's entries for every target count. */
+/** A lock that is not for this machine has no graph here, and is checked all the same. */
+function unlessUnfit(error: unknown): undefined {
+  if (!(error instanceof UnknotError)) throw error;
+}
+
+/** A lock's entries count for every extra and group and, unless one is named, for every target. */
 async function listedSubject(project: OpenProject, call: ResolverCall): Promise<Subject> {
-  const [{ listedOf }, { openInventory }] = await Promise.all([import("../advisories"), import("../inventories")]);
+  const [{ listedIn, listedOf }, { openInventory }] = await Promise.all([
+    import("../advisories"),
+    import("../inventories"),
+  ]);
   const opened = await openInventory(present(project.inventory), call);
   const target = namesTarget(project.launch) ? (await choose(project, call)).target : undefined;
   const warnings: Warning[] = [];
   const { packages } = await opened.read(target, warnings, true);
-  return { listed: listedOf(packages), missing: [], elsewhere: [], warnings };
+  const drawn = project.launch.flags["requirement-files"] && (await resolveAsLocked(project, call).catch(unlessUnfit));
+  const inGraph = drawn ? listedIn(drawn) : [];
+  const listed = listedOf(packages).map(
+    (each) => inGraph.find(({ name, version }) => name === each.name && version === each.version) ?? each,
+  );
+  return { listed, missing: [], elsewhere: [], warnings };
 }
 
 async function resolvedSubject(project: OpenProject, call: ResolverCall): Promise<Subject> {

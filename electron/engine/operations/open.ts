@@ -41,7 +41,7 @@ export interface OpenProject {
   implied?: { file: string; data: ProjectData };
   /** An interpreter or environment whose installed packages are the subject, in place of any requirements. */
   environment?: string;
-  /** A bundle, an SBOM or a list of pins that is the subject, just as it is written. */
+  /** A bundle, an SBOM, a lock or a list of pins that is the subject, just as it is written. */
   inventory?: string;
   /** Read in place of any index. */
   recording?: PackageSource;

@@ -54,9 +54,8 @@ export async function subjectOf(launch: Launch): Promise<{ launch: Launch; inven
     if (project && kind === "listing") return listing(project, { ...bare, path: undefined });
     if (project && kind === "environment") return { launch: { ...bare, path: undefined, python: project } };
     if (project !== undefined || lock === undefined) return { launch };
-    const rest = { ...bare, lock: undefined };
-    if ((await kindOf(lock)) === "lock") return { launch: { ...asFile(lock), lock: undefined } };
-    return namesRequirements(others) ? { launch } : listing(lock, rest);
+    if (namesRequirements(others)) return { launch };
+    return listing(lock, { ...((await kindOf(lock)) === "lock" ? asFile(lock) : bare), lock: undefined });
   }
 
   const isArgument = requirements.length > 0;
@@ -72,7 +71,9 @@ export async function subjectOf(launch: Launch): Promise<{ launch: Launch; inven
   if (kind === "listing" || (kind === "environment" && !isAlone)) return listing(only);
   if (kind === "environment") return { launch: { ...bare, python: only } };
   if (!isArgument) return kind === "compiled" && isAlone ? listing(only) : { launch };
-  if (kind === "compiled" || kind === "pins" || (kind === "lock" && !isAlone)) return listing(only);
+  // A lock is read as requirements too, since only its graph has the paths.
+  if (kind === "lock" && isAlone) return listing(only, asFile(only));
+  if (kind === "compiled" || kind === "pins" || kind === "lock") return listing(only);
   if (kind === "project") return { launch: isAlone ? { ...bare, path: only } : launch };
   return { launch: kind ? asFile(only) : launch };
 }
