@@ -22,6 +22,11 @@ export function describeUpgradeChange({ name, from, to, why, change }: UpgradeCh
   return `${name} ${from} → ${to}${change === "downgrade" ? " (a downgrade)" : ""}, ${why}`;
 }
 
+export function movesFirst(changes: readonly UpgradeChange[]): UpgradeChange[] {
+  const order = ({ from, to }: UpgradeChange): number => (from === null ? 1 : to === null ? 2 : 0);
+  return [...changes].sort((a, b) => order(a) - order(b));
+}
+
 /** What moves, and whether that is the least. */
 export function upgradeSummary(upgrade: Upgrade): string {
   const { changes, blocked, search, smallest, packages } = upgrade;
@@ -31,7 +36,9 @@ export function upgradeSummary(upgrade: Upgrade): string {
     changes.filter(({ change }) => kinds.includes(change)).length;
   const [moved, added, removed] = [amount("upgrade", "downgrade"), amount("add"), amount("remove")];
   const parts = [
-    `${moved} of ${count(packages.length - added + removed, "package")} ${moved === 1 ? "moves" : "move"}`,
+    moved > 0
+      ? `${moved} of ${count(packages.length - added + removed, "package")} ${moved === 1 ? "moves" : "move"}`
+      : "No package moves",
     added > 0 ? `${added} ${added === 1 ? "is" : "are"} added` : [],
     removed > 0 ? `${removed} ${removed === 1 ? "is" : "are"} removed` : [],
   ];
@@ -76,7 +83,7 @@ export function upgradeReport(upgrade: Upgrade): string {
   return [
     `${describeStart(upgrade)}\n${upgradeSummary(upgrade)}`,
     hasNoPlan(upgrade) ? conflictSections(conflicts) : [],
-    changes.length > 0 ? indent(changes.map(describeUpgradeChange)) : [],
+    changes.length > 0 ? indent(movesFirst(changes).map(describeUpgradeChange)) : [],
     behind.length > 0 ? `Not at the newest release:\n${indent(outdatedReport(behind).split("\n"))}` : [],
     blocked.map((each) => `Blocked: ${each.title}\n${indent([...sentencesOf(each), ...fixNumbers(each, upgrade)])}`),
     fixSections(fixes, []),
@@ -101,7 +108,7 @@ export function upgradeMarkdown(upgrade: Upgrade): string {
     goals.secure ? "clear advisories" : [],
     goals.toPython ? `move to Python ${goals.toPython}` : [],
   ];
-  const moves = changes.map(({ name, from, to, why }) => [
+  const moves = movesFirst(changes).map(({ name, from, to, why }) => [
     name,
     from ?? "",
     to ?? "removed",

@@ -59,7 +59,7 @@ export async function planUpgrade(
     const withStatus = await statusOf(afterwards(project, problem, asked), problem, call);
     const toUpgrade = ({ plan }: Planned, resolution: Resolution): Upgrade =>
       concealAll({
-        ...withWarnings(resolution, [...start.warnings, ...(advisories?.warnings ?? [])]),
+        ...withWarnings(resolution, [...start.warnings, ...((goals.secure && advisories?.warnings) || [])]),
         ...plan,
         blocked: [...outOfRange, ...plan.blocked],
         goals: asked,

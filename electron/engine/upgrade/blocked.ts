@@ -7,7 +7,6 @@ import {
   describeObstacle,
   explainFailure,
   has,
-  type Proposal,
   proposeRepair,
   type Solution,
   setOf,
@@ -85,9 +84,12 @@ export class Blocks {
   async findFixes(replan: Replan, onFound: () => void): Promise<void> {
     for (const blocked of this.blocked) {
       const add = async (proposal: Omit<Fix, "moves"> | undefined): Promise<void> => {
-        const fix = proposal && (await this.checked(proposal, [blocked], replan));
-        if (fix) blocked.fixes = [...blocked.fixes, fix];
-        if (fix) onFound();
+        const outcome = proposal && (await this.check(proposal, replan));
+        if (!outcome) return;
+        // Where two goals compete for what a fix sets free, the next plan may give it to the other.
+        for (const each of outcome.reached.includes(blocked) ? [blocked] : outcome.reached)
+          if (!each.fixes.some((fix) => isSame(fix, outcome.fix))) each.fixes = [...each.fixes, outcome.fix];
+        onFound();
       };
       if (!this.hopeless.has(blocked)) {
         for (const by of ["edits", "rules"] as const) await add(await this.propose([blocked], by));
@@ -113,7 +115,8 @@ export class Blocks {
       ...fixable.filter(isOfPython).flatMap(({ fixes }) => present(fixes[0]).rules),
     ];
     const proposal = { edits: repair?.edits ?? [], rules, smallest: repair?.smallest ?? true };
-    this.together = await this.checked(proposal, fixable, replan);
+    const outcome = await this.check(proposal, replan);
+    if (fixable.every((each) => outcome?.reached.includes(each))) this.together = outcome?.fix;
   }
 
   private propose(some: readonly Blocked[], by: "edits" | "rules" | "both"): ReturnType<typeof proposeRepair> {
@@ -121,21 +124,23 @@ export class Blocks {
     return proposeRepair(this.planner.solving, by);
   }
 
-  /** The fix, if the plan that it leads to reaches these goals and all that this one does. */
-  private async checked(
-    proposal: Proposal & { smallest: boolean },
-    some: readonly Blocked[],
+  /** Which of the blocked goals the next plan would reach. Undefined if that misses one which this plan reaches. */
+  private async check(
+    proposal: Omit<Fix, "moves">,
     replan: Replan,
-  ): Promise<Fix | undefined> {
+  ): Promise<{ fix: Fix; reached: Blocked[] } | undefined> {
     const { best, holds } = await replan(withProposal(this.planner.catalog.inputs, proposal));
     if (!best) return undefined;
-    const keyOf = ({ kind, project }: UpgradeHold): string => `${kind} ${project.name}`;
-    const excused = new Set([...this.broken].map(keyOf));
-    for (const each of some) excused.delete(keyOf(present(this.goals.get(each))));
-    const isMissed = (hold: UpgradeHold): boolean =>
-      GOAL_KINDS.some((kind) => kind === hold.kind) && !excused.has(keyOf(hold));
-    if (holds.brokenBy(best).some(isMissed)) return undefined;
-    return { ...proposal, moves: versionChanges(versionsOf(this.solution), versionsOf(best)) };
+    const missedIn = (broken: readonly UpgradeHold[]): string[] =>
+      broken.flatMap(({ kind, project }) =>
+        GOAL_KINDS.some((each) => each === kind) ? `${kind} ${project.name}` : [],
+      );
+    const [before, after] = [missedIn([...this.broken]), missedIn(holds.brokenBy(best))];
+    if (after.some((each) => !before.includes(each))) return undefined;
+    return {
+      fix: { ...proposal, moves: versionChanges(versionsOf(this.solution), versionsOf(best)) },
+      reached: this.blocked.filter((each) => !after.includes(`${this.goals.get(each)?.kind} ${each.package}`)),
+    };
   }
 
   /** Puts these goals in force, beside the holds of these kinds that the plan meets. */

@@ -22,16 +22,16 @@ export function changesOf(planner: Planner, solution: Solution): UpgradeChange[]
   // Two packages may each need the other's move. The reason to give is the one that leads back to a goal.
   const open = new Map(changes.map((change) => [change.name, reasons.for(change)]));
   const chosen = new Map<string, Why>();
+  const settle = (choose: (name: string, all: Why[]) => Why | undefined): boolean => {
+    const found = [...open].map(([name, all]) => ({ name, why: choose(name, all) }));
+    for (const { name, why } of found) if (why && open.delete(name)) chosen.set(name, why);
+    return found.some(({ why }) => why);
+  };
+  const isGrounded = ({ by }: Why): boolean => !by || !open.has(by);
   while (open.size > 0) {
-    const grounded = [...open].flatMap(([name, all]) => {
-      const why = all.find(({ reason, by }) => !by || reason === "secure" || !open.has(by));
-      return why ? { name, why } : [];
-    });
-    const [name, [why]] = present([...open][0]);
-    for (const each of grounded.length > 0 ? grounded : [{ name, why: present(why) }]) {
-      chosen.set(each.name, each.why);
-      open.delete(each.name);
-    }
+    const [first] = open.keys();
+    if (settle((_, all) => all.find(isGrounded)) || settle((name) => reasons.shedding(name))) continue;
+    settle((name, all) => (name === first ? (all[0] ?? reasons.lastly(name)) : undefined));
   }
   return changes.map((change) => ({ ...change, ...present(chosen.get(change.name)), clears: reasons.cleared(change) }));
 }
@@ -57,9 +57,39 @@ class Reasons {
     if (from === null) return demands.map(becauseOf);
     const old = parseVersion(from);
     const forbidding = demands.filter(({ need }) => !need.accepts.some(({ specifier }) => contains(specifier, old)));
-    const direct = [...this.ofGoals(change), ...this.ofInput(name, old), ...forbidding.map(becauseOf)];
-    const all = [...direct, ...this.ofOldNeeds(name, old)];
-    return all.length > 0 ? all : [{ reason: "input", why: `because no plan was found that keeps ${from}` }];
+    return [
+      ...this.ofGoals(change),
+      ...this.ofInput(name, old),
+      ...forbidding.map(becauseOf),
+      ...this.ofCaps(name, old),
+    ];
+  }
+
+  /** Where the old version brings in a package that has an advisory, and the plan is rid of that. */
+  shedding(name: string): Why | undefined {
+    const { holds } = this.planner;
+    const gone = new Set(this.goneWith(name));
+    for (const each of gone) for (const next of this.goneWith(each)) gone.add(next);
+    const by = [...gone].find((each) => {
+      const version = holds.startOf(each);
+      return holds.setting.goals.secure && version && holds.advisoriesOf(each, version).length > 0;
+    });
+    return by === undefined ? undefined : { reason: "secure", by, why: `to be rid of ${by} and its advisories` };
+  }
+
+  /** Nothing forbids the old version, and it forbids nothing that is there. */
+  lastly(name: string): Why {
+    const from = this.planner.holds.startOf(name)?.text;
+    const { picks } = this.solution;
+    const gone = this.oldNeeds(name)
+      .map(({ requirement }) => requirement)
+      .filter(
+        (each) => !picks.has(each.name) || each.extras.some((extra) => !picks.get(each.name)?.extras.includes(extra)),
+      );
+    const names = someOf(unique(gone.map((each) => plainly({ ...each, specifier: [] }))), 3);
+    return gone[0]
+      ? { reason: "held", by: gone[0].name, why: `because ${from} brings in ${names}, which a goal rules out` }
+      : { reason: "input", why: `because no plan was found that keeps ${from}` };
   }
 
   cleared({ name, from, to }: VersionChange): UpgradeChange["clears"] {
@@ -107,43 +137,40 @@ class Reasons {
     return isConstrained ? input(`because a constraint of yours rules out ${old.text}`) : [];
   }
 
-  /** Where nothing forbids the old version, it needed something that the plan does not have. */
-  private ofOldNeeds(name: string, old: Version): Why[] {
-    const { catalog, holds } = this.planner;
-    const { picks } = this.solution;
-    const metadata = holds.setting.starting.get(name)?.metadata;
-    const needs = ["", ...present(picks.get(name)).extras]
-      .flatMap((extra) => (metadata ? catalog.needsOf(metadata, extra) : []))
-      .filter(({ accepts, requirement }) => accepts.length > 0 && requirement.name !== name);
-    const capping = needs
-      .filter(
-        ({ requirement, accepts }) => picks.has(requirement.name) && !fits(requirement.name, accepts, this.solution),
-      )
-      .map(({ requirement }): Why => {
-        const by = requirement.name;
-        const version = picks.get(by)?.release.version.text;
-        return {
+  private ofCaps(name: string, old: Version): Why[] {
+    return this.oldNeeds(name).flatMap(({ requirement, accepts }): Why[] => {
+      const by = requirement.name;
+      const version = this.solution.picks.get(by)?.release.version.text;
+      if (version === undefined || fits(by, accepts, this.solution)) return [];
+      return [
+        {
           reason: "held",
           by,
-          why: `because ${old.text} needs ${plainly(requirement)}, which rules out ${version}`,
-        };
-      });
-    const gone = unique(needs.flatMap(({ requirement }) => (picks.has(requirement.name) ? [] : requirement.name)));
-    const vulnerable = gone.find(
-      (each) =>
-        holds.setting.goals.secure &&
-        this.cleared({ name: each, change: "remove", from: holds.startOf(each)?.text ?? null, to: null }),
+          why: `because ${old.text} needs ${plainly(requirement)}, which rules out ${by} ${version}`,
+        },
+      ];
+    });
+  }
+
+  /** What the old version needs, and the plan does not have. */
+  private goneWith(name: string): string[] {
+    return unique(this.oldNeeds(name).map(({ requirement }) => requirement.name)).filter(
+      (each) => !this.solution.picks.has(each),
     );
-    if (vulnerable)
-      return [...capping, { reason: "secure", by: vulnerable, why: `to be rid of ${vulnerable} and its advisories` }];
-    if (capping.length > 0 || gone.length === 0) return capping;
-    return [
-      {
-        reason: "held",
-        by: gone[0],
-        why: `because a goal cannot be reached with ${someOf(gone, 3)}, which ${old.text} brings in`,
-      },
-    ];
+  }
+
+  private oldNeeds(name: string): Demand["need"][] {
+    const { catalog, holds } = this.planner;
+    const metadata = holds.setting.starting.get(name)?.metadata;
+    const extras = new Set(["", ...(this.solution.picks.get(name)?.extras ?? [])]);
+    const needs: Demand["need"][] = [];
+    for (const extra of extras) {
+      for (const need of metadata ? catalog.needsOf(metadata, extra) : []) {
+        if (need.requirement.name === name) for (const own of need.requirement.extras) extras.add(own);
+        else if (need.accepts.length > 0) needs.push(need);
+      }
+    }
+    return needs;
   }
 }
 
