@@ -1,10 +1,9 @@
 // --write on locks and environments, and the window's Apply.
-import { execSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { resolveProject } from "../../electron/engine/operations";
 import { toPylock } from "../../shared/reports";
 import { shellWord } from "../../shared/shell-word";
-import { CLI, cannotRun, snapshot, unknot } from "../support/context";
+import { CLI, cannotRun, run, snapshot, unknot } from "../support/context";
 import { pins } from "../support/engine";
 import { setUp, wheelFor } from "./writing-support";
 
@@ -106,15 +105,18 @@ test("with nothing locked, the next step makes a lock", async () => {
 
 test("an environment gets the command that makes the moves, with no login in it", async (context) => {
   if (process.platform === "win32") cannotRun(context, "it needs sh");
-  const { folder, server } = await setUp(INDEX);
+  const { folder, server, at } = await setUp(INDEX);
   const venv = "my $env";
   await unknot(folder, "install", "web==1", "-i", server.url, "--venv", venv);
   const url = server.url.replace("//", "//me:hunter2@");
   const { stdout, stderr } = await unknot(folder, "upgrade", "web<3", "--python", venv, "-i", url, "--write");
   expect(stdout + stderr).not.toContain("hunter2");
   for (const [, words] of (stdout + stderr).matchAll(/^ +unknot ((?:un)?install .*)/gm))
-    execSync(`"${process.execPath}" "${CLI}" ${words}`, { cwd: folder, stdio: "pipe" });
-  expect((await unknot(folder, "freeze", "--python", venv)).stdout).toMatch(/^core==2\nnew==1\n(old==1\n)?web==2\n$/);
+    await run("sh", ["-c", `"${process.execPath}" "${CLI}" ${words}`], {
+      cwd: folder,
+      env: { ...process.env, UNKNOT_CACHE_DIR: at(".cache") },
+    });
+  expect((await unknot(folder, "freeze", "--python", venv)).stdout).toBe("core==2\nnew==1\nold==1\nweb==2\n");
 });
 
 test.each([

@@ -5,6 +5,7 @@ import { UnreachableError } from "../../../shared/errors";
 import { type Handover, TOOL_NAMES, type Tool, type VersionChange, versionChanges } from "../../../shared/model";
 import {
   bothMarkers,
+  compareVersions,
   contains,
   floorOf,
   formatMarker,
@@ -14,6 +15,7 @@ import {
   negated,
   normalizeName,
   parseRequirement,
+  type Version,
 } from "../../../shared/packaging";
 import { listOf } from "../../../shared/text";
 import { type Lock, pythonsOf } from "../projects";
@@ -79,16 +81,36 @@ function pinsOf(relock: Relock, operatorFor: (name: string) => "==" | "<=" = () 
   });
 }
 
-function forUv(relock: Relock): Command {
-  const { lock, manifest, relocated, problem, resolved } = relock;
-  const oldest = floorOf(pythonsOf(problem.inputs));
-  // An older Python may need an older release.
-  const pins = pinsOf(relock, (name) => {
-    const { requiresPython } = present(resolved.solution.picks.get(name)).metadata;
-    const isForAll =
-      (!oldest || contains(requiresPython, oldest)) && lock.entries.filter((each) => each.name === name).length < 2;
-    return isForAll ? "==" : "<=";
+/** The moves to releases that do not run on the oldest Python that is locked for, each with the oldest that it takes. */
+function tooNew({ lock, moves, problem, resolved }: Relock): { name: string; floor: Version }[] {
+  const declared = pythonsOf(problem.inputs);
+  const locked = lock.expectations.flatMap(({ python = [], marker }) => (marker ? [] : python));
+  const oldest = floorOf(declared.length ? declared : locked);
+  return moves.flatMap(({ name }) => {
+    const floor = floorOf(present(resolved.solution.picks.get(name)).metadata.requiresPython);
+    return oldest && floor && compareVersions(floor, oldest) > 0 ? { name, floor } : [];
   });
+}
+
+/** Poetry and PDM lock one release for every Python of the project. */
+function rangeNoteOf(tool: Tool, relock: Relock): string | undefined {
+  const [newest] = tooNew(relock).sort((a, b) => compareVersions(b.floor, a.floor));
+  return (
+    newest &&
+    `Before that, raise the project's oldest Python to ${newest.floor.text} in ${relock.manifest}: ${TOOL_NAMES[tool]} cannot lock the new ${newest.name} otherwise.`
+  );
+}
+
+const sentences = (...notes: (string | undefined)[]): string | undefined =>
+  notes.filter(Boolean).join(" ") || undefined;
+
+function forUv(relock: Relock): Command {
+  const { lock, manifest, relocated } = relock;
+  // An older Python may need an older release, and so older releases of what that needs.
+  const forks = tooNew(relock).length > 0;
+  const pins = pinsOf(relock, (name) =>
+    forks || lock.entries.filter((each) => each.name === name).length > 1 ? "<=" : "==",
+  );
   const script = manifest.endsWith(".py") ? ` --script "${path.basename(manifest)}"` : "";
   return { command: `uv lock${script}${[...pins, ...relocated].map((each) => ` -P ${each}`).join("")}` };
 }
@@ -96,11 +118,12 @@ function forUv(relock: Relock): Command {
 async function forPoetry(relock: Relock): Promise<Command> {
   const { manifest, relocated } = relock;
   const plain = relocated.length ? `poetry update --lock ${relocated.join(" ")}` : "poetry lock";
-  if (await isInevitable(relock)) return { command: plain };
+  const range = rangeNoteOf("poetry", relock);
+  if (await isInevitable(relock)) return { command: plain, note: range };
   // Poetry takes a version only from its manifest. It then keeps it for as long as it fits.
   return {
     command: `poetry add --lock --group ${PIN_GROUP} ${pinsOf(relock).join(" ")}`,
-    note: `Then delete the group ${PIN_GROUP} from ${manifest}, and run ${plain}.`,
+    note: sentences(range, `Then delete the group ${PIN_GROUP} from ${manifest}, and run ${plain}.`),
   };
 }
 
@@ -118,7 +141,7 @@ async function forPdm(relock: Relock): Promise<Command> {
     ? ` -G ${[...lock.extras, ...lock.groups, ...unlocked].map(normalizeName).filter(isValidName).join(",")}`
     : "";
   const command = relocated.length ? `pdm update --no-sync ${relocated.join(" ")}` : `pdm lock --update-reuse${groups}`;
-  return { command, note: await caveatOf("pdm", relock) };
+  return { command, note: sentences(rangeNoteOf("pdm", relock), await caveatOf("pdm", relock)) };
 }
 
 /** `pipenv lock` takes the newest of everything. `pipenv upgrade` keeps the rest, and with it what should go. */
