@@ -4,6 +4,7 @@ import { UnknotError } from "../errors";
 import { Graph, isDropped } from "../model/graph";
 import type { IndexInUse, Resolution, ResolvedPackage, WheelFile } from "../model/resolution";
 import { displayUrl, hasNoHash, shortPlace } from "../model/source";
+import type { Upgrade } from "../model/upgrade";
 import { formatLocation, parseLocation, resolveUrl } from "../packaging/location";
 import type { ExportOptions } from "../protocol/schemas";
 
@@ -11,9 +12,14 @@ const HEADING = "# Resolved by Unknot for ";
 /** What a `# via` comment calls the user's own lines. */
 export const USERS_OWN = "your requirements";
 
-/** An earlier export, whose heading now names this result's target. */
-export function withHeading(text: string, { target }: Resolution): string {
-  return text.startsWith(HEADING) ? text.replace(/.*/, () => HEADING + target.label) : text;
+/** Whether a text is an export for this result's target. */
+export function hasHeading(text: string, { target }: Resolution): boolean {
+  return /.*/.exec(text)?.[0] === HEADING + target.label;
+}
+
+/** An earlier export, whose heading names the new Python if the upgrade has one. */
+export function withHeading(text: string, { target, goals }: Upgrade): string {
+  return goals.toPython && text.startsWith(HEADING) ? text.replace(/.*/, () => HEADING + target.label) : text;
 }
 
 /** pip splits options as a POSIX shell does. */

@@ -38,7 +38,7 @@ test.each([
   [
     "Unknot",
     "# Resolved by Unknot for elsewhere\ncore==1.0\n    # via web\nold==1.0\n    # via web\nutil==1.0\n    # via web\nweb==1.0\n    # via your requirements\n",
-    "# Resolved by Unknot for LABEL\ncore==2.0\n    # via web\nnew==1.0\n    # via web\nutil==1.0\n    # via new, web\nweb==10.0\n    # via your requirements\n",
+    "# Resolved by Unknot for elsewhere\ncore==2.0\n    # via web\nnew==1.0\n    # via web\nutil==1.0\n    # via new, web\nweb==10.0\n    # via your requirements\n",
   ],
   [
     "a person",
@@ -48,7 +48,7 @@ test.each([
 ])("a list in the style of %s keeps that style", async (_, before, after) => {
   const { written, read, at } = await compiled(before);
   const { plan, ...result } = await written();
-  expect(read()).toBe(after.replace("LABEL", plan.target.label));
+  expect(read()).toBe(after);
   expect(result).toEqual({ written: [at("pins.txt")], warnings: [] });
   const { mtimeMs } = fs.statSync(at("pins.txt"));
   expect((await written()).written).toEqual([]);
@@ -91,6 +91,21 @@ test.for([true, false])(
     expect(stdout, stderr).toContain("Successfully installed core-2.0 new-1.0 util-1.0 web-10.0");
   },
 );
+
+test("Unknot's own list keeps to one hash, if it is for this target", async () => {
+  const files = [wheelFor("util", "2.0", "cp312-cp312-win_amd64")];
+  const { put, hashes, upgrade, read } = await setUp(INDEX, { files });
+  for (const [system, start] of [
+    ["Linux x86_64", "util-2.0-py3"],
+    ["Windows x64", "util-2.0"],
+  ]) {
+    const list = (version: string, all: string[]) =>
+      `# Resolved by Unknot for Python 3.12 on ${system}\nutil==${version} ${all.join(" ")}\n`;
+    put({ "pins.txt": list("1.0", hashes("util-1.0")) });
+    await upgrade({ all: true });
+    expect(read()).toBe(list("2.0", hashes(start)));
+  }
+});
 
 test("a new Python gets the hash of its own wheel, unless the release is another one now", async () => {
   const index = { web: { "1.0": { tag: "cp312-none-any" } } };

@@ -49,6 +49,12 @@ test("for a new Python it takes the other wheel of a release that stays", async 
   expect(read("pylock.toml")).not.toContain("cp312");
 });
 
+test("a pylock.toml for another platform is not mixed with this one's wheels", async () => {
+  const { put, read, written } = await locked();
+  put({ "pylock.toml": read("pylock.toml").replaceAll("util-1-py3-none-any", "util-1-py3-none-win_amd64") });
+  await expect(written()).rejects.toThrow("util-1-py3-none-win_amd64.whl, which is not for Python 3.12 on Linux");
+});
+
 test("Unknot's JSON is written again", async () => {
   const { put, read, at, upgrade, solve } = await locked();
   put({ "lock.json": JSON.stringify(await solve("web==1")) });

@@ -28,14 +28,13 @@ import {
   gatherInputs,
   type Inputs,
   keyringPermission,
-  pendingUpgrades,
   permissionsNeeded,
   pinnedVersions,
   pipConfigIn,
   pythonsOf,
   readLockedVersions,
   repositoryPermission,
-  versionsBeforeUpgrades,
+  withUpgrades,
 } from "../projects";
 import type { Preferences, Problem, Resolved, ResolverCall, SolveOptions } from "../resolve";
 import { blaming, displayPath } from "../system";
@@ -167,11 +166,8 @@ async function preferencesOf(
   const file = lock ?? (inputs.manifest?.lock ? undefined : earlierOutput);
   const kept = file === undefined ? undefined : await readLockedVersions(file, markers, inputs.warnings);
   const installedVersions = pinnedVersions([...installed].reverse());
-  const preferences = { ...upgrade, ...kept, installedVersions };
-  if (inputs.upgrades.length === 0) return preferences;
-  const before = versionsBeforeUpgrades(inputs, markers, kept?.versions, installedVersions);
-  const pending = pendingUpgrades(inputs, markers, before);
-  return pending.size ? { ...preferences, versions: new Map([...(kept?.versions ?? []), ...pending]) } : preferences;
+  const versions = withUpgrades(inputs, markers, kept?.versions, installedVersions);
+  return { ...upgrade, ...kept, versions, installedVersions };
 }
 
 /** For resolving, and for questions. */

@@ -116,8 +116,9 @@ export async function stepForTool(
   const { project } = upgrade;
   const tool = present(format.tool);
   const folder = displayPath(path.dirname(path.resolve(file)));
-  if (project?.lock !== undefined && path.relative(project.lock, file) === "")
-    return project.handover && nextCommand(project, project.handover, displayPath(project.folder));
+  if (project?.handover && path.relative(project.lock ?? "", file) === "")
+    return nextCommand(project, project.handover, displayPath(project.folder));
+  if (upgrade.changes.length === 0) return undefined;
   const manifest = path.join(path.dirname(file), manifestOfLock(path.basename(file), format));
   const [lock] = (await readFlags({ flags: { "requirement-files": [file] } })).locks;
   if (!lock) return `Write ${file} again with ${TOOL_NAMES[tool]}.`;

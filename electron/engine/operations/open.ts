@@ -133,7 +133,12 @@ export async function openDraft(
 ): Promise<OpenProject> {
   const common = { engine, launch, reading: { overlay: draft.files }, target: draft.target, known: {} };
   if (source.kind === "sample") {
-    const data = { requirements: draft.requirements, rule: draft.rules };
+    const data = {
+      requirements: draft.requirements,
+      rule: draft.rules,
+      accept: draft.accepted,
+      upgrades: draft.upgrades,
+    };
     const sources = [{ data, folder: path.resolve(), originOf: () => DRAFT_ORIGIN }];
     return {
       ...common,

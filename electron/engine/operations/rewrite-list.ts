@@ -19,7 +19,7 @@ import {
   type Requirement,
   withExtrasOn,
 } from "../../../shared/packaging";
-import { pinOf, USERS_OWN, withHeading } from "../../../shared/reports";
+import { hasHeading, pinOf, USERS_OWN, withHeading } from "../../../shared/reports";
 import { listOf, someOf } from "../../../shared/text";
 import { type IndexFile, isWheel, type WheelStore } from "../index";
 import { type EntryEdit, type ListEntry, type PinnedList, viaOf } from "../projects";
@@ -276,7 +276,9 @@ class ListRewrite {
 
   /** Unknot's own lists are for one target, and have the hash of its file alone. */
   private get listsOneFile(): boolean {
-    return this.lists.every(({ isUnknots }) => isUnknots) && this.lines.every(({ entry }) => entry.hashes.length < 2);
+    const { upgrade } = this.planned;
+    const isForTarget = ({ original }: PinnedList): boolean => hasHeading(withHeading(original, upgrade), upgrade);
+    return this.lists.every(isForTarget) && this.lines.every(({ entry }) => entry.hashes.length < 2);
   }
 
   private async hashesOf({ name, file }: ResolvedPackage, ofEveryFile = !this.listsOneFile): Promise<string[]> {

@@ -2,9 +2,9 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { present } from "../../../shared/collections";
-import { UnknotError } from "../../../shared/errors";
+import { tryParse, UnknotError } from "../../../shared/errors";
 import { describeOrigin, type Upgrade, versionChanges, versionsByName } from "../../../shared/model";
-import { isPipList, parseVersion } from "../../../shared/packaging";
+import { isPipList, parseVersion, parseWheelName } from "../../../shared/packaging";
 import type { Draft } from "../../../shared/protocol/schemas";
 import { toPylock, withHeading } from "../../../shared/reports";
 import { lineEndOf } from "../../../shared/text";
@@ -112,6 +112,19 @@ async function rewrittenPylock(
   { upgrade, after }: PlannedUpgrade,
   call: ResolverCall,
 ): Promise<string> {
+  const { target } = await choose(after, call);
+  const fits = (tag: string): boolean =>
+    upgrade.goals.toPython
+      ? ["any", ...target.platform.tags].includes(tag.replace(/.*-/, ""))
+      : target.tags.includes(tag);
+  // It has one wheel of each release, so a mix of two targets would install on neither.
+  const misfit = [...text.matchAll(/^name = "(.*\.whl)"/gm)].find(
+    ([, name = ""]) => tryParse(() => parseWheelName(name))?.tags.some(fits) === false,
+  );
+  if (misfit)
+    throw new UnknotError(
+      `${displayPath(file)} was not written: it has ${misfit[1]}, which is not for ${target.label}. Name its target with --python-version and --python-platform`,
+    );
   const resolution = await resolveProject(after, { ...call, allHashes: true });
   const fresh = toPylock(resolution, { pathOf: (url) => relativeName(path.dirname(file), fileURLToPath(url)) || "." });
   // Another Python may take another wheel of the same release.

@@ -49,7 +49,7 @@ export { keyringPermission, permissionsNeeded, repositoryPermission } from "./pe
 export { type Format, formatOf, manifestOfLock } from "./readers/formats";
 export { pipConfigFiles, pipConfigIn } from "./readers/pip-config";
 export { parseProject, readProjectFile } from "./readers/project-file";
-export { formatUpgradePin, parseUpgradePin, pendingUpgrades, versionsBeforeUpgrades } from "./upgrades";
+export { formatUpgradePin, parseUpgradePin, versionsBeforeUpgrades, withUpgrades } from "./upgrades";
 export { changedElsewhere, editedLists } from "./writers/list-writer";
 export { type EntryEdit, type ListEntry, PinnedList, viaOf } from "./writers/pinned-list";
 export { projectText } from "./writers/project-writer";

@@ -39,7 +39,7 @@ export function versionsBeforeUpgrades(
 }
 
 /** The pins that are not spent yet. */
-export function pendingUpgrades(
+function pendingUpgrades(
   { upgrades, manifest, requirements }: Inputs,
   markers: MarkerEnvironment,
   before: Versions,
@@ -58,4 +58,16 @@ export function pendingUpgrades(
   const moves = upgrades.filter(({ name }) => before.has(name));
   const isPending = moves.length ? moves.some(isAhead) : isLockBehind;
   return new Map(isPending ? upgrades.filter(isAhead).map(({ name, version }) => [name, version]) : []);
+}
+
+/** The versions of --lock, with the pending pins over them. While none is, a project's lock can still answer alone. */
+export function withUpgrades(
+  inputs: Inputs,
+  markers: MarkerEnvironment,
+  given: Versions | undefined,
+  installed?: Versions,
+): Versions | undefined {
+  if (inputs.upgrades.length === 0) return given;
+  const pending = pendingUpgrades(inputs, markers, versionsBeforeUpgrades(inputs, markers, given, installed));
+  return pending.size ? new Map([...(given ?? []), ...pending]) : given;
 }
