@@ -16,6 +16,6 @@ export function advisoriesCommand(requirements: string[], flags: AdvisoryFlags):
     const found = present(await askAdvisories(project, call));
     warn(found.warnings);
     report(flags, found, (flags.format === "markdown" ? advisoriesMarkdown : advisoriesReport)(found));
-    return whereAccepted(found.packages, false).length ? EXIT.finding : EXIT.success;
+    return found.hasConflicts || whereAccepted(found.packages, false).length ? EXIT.finding : EXIT.success;
   });
 }

@@ -68,6 +68,8 @@ export interface AdvisoryReport extends Warned {
   packages: AffectedPackage[];
   /** Those that the data cannot speak for, such as a folder of the user's. */
   unchecked: { name: string; reason: string }[];
+  /** The input does not resolve, so the packages are those of the best effort. */
+  hasConflicts?: true;
 }
 
 type Rated = Pick<Advisory, "severity" | "score" | "malware">;

@@ -51,10 +51,11 @@ test("a resolution's advisories are listed, with exit 1", async () => {
   const { url } = await serveIndex(INDEX);
   const cwd = scratch({ "osv.zip": OSV });
   const cli = (...words: string[]) => unknot(cwd, "advisories", "-i", url, ...words);
-  const [bad, good, unknown] = await Promise.all([
+  const [bad, good, unknown, mistyped] = await Promise.all([
     cli("web==1", "--advisories", "osv.zip"),
     cli("web", "--advisories", "osv.zip", "--format", "json"),
     cli("web"),
+    cli("wbe", "--advisories", "osv.zip"),
   ]);
   expect(bad.code).toBe(1);
   expect(bad.stdout.replace(/last changed.*/, "…")).toBe(`lib 1: the first clear release is 2
@@ -69,6 +70,7 @@ To clear them with the fewest changes: unknot upgrade --secure
 `);
   expect([good.code, JSON.parse(good.stdout)]).toMatchObject([0, { schema: 1, checked: 2, packages: [] }]);
   expect(unknown).toMatchObject({ code: 2, stdout: "" });
+  expect(mistyped).toMatchObject({ code: 1, stdout: expect.stringContaining("No package was checked.") });
 });
 
 test("locks and compiled lists are checked without an index", async () => {

@@ -140,7 +140,7 @@ export function readRecord(json: unknown): OsvRecord {
     );
   }
   const id = oneLine(data.id);
-  const entries = (data.affected ?? []).filter((each) => /^pypi(?::|$)/i.test(each.package?.ecosystem ?? ""));
+  const entries = (data.affected ?? []).filter((each) => /^pypi(?::|$)/i.test(each.package?.ecosystem.trim() ?? ""));
   const isWithdrawn = Date.parse(data.withdrawn ?? "") <= Date.now();
   const byName = groupBy(isWithdrawn ? [] : entries, (each) => normalizeName(each.package?.name.trim() ?? ""));
   const common = {

@@ -61,6 +61,7 @@ interface Subject {
   missing: AdvisoryReport["unchecked"];
   /** What its locks have beside `listed`. */
   elsewhere: Listed[];
+  hasConflicts?: true;
   warnings: Warning[];
 }
 
@@ -113,6 +114,7 @@ async function resolvedSubject(project: OpenProject, call: ResolverCall): Promis
       .flatMap(({ name, version, url }) =>
         version && !url?.startsWith("file:") && graph.packages.get(name)?.version !== version ? { name, version } : [],
       ),
+    hasConflicts: conflicts > 0 || undefined,
     warnings: [
       ...(conflicts ? [toWarning("advisories", text)] : []),
       ...resolution.warningDetails.filter(({ kind }) => kinds.includes(kind)),
@@ -142,6 +144,7 @@ export async function askAdvisories(project: OpenProject, call: AdvisoryCall): P
     checked: releases.length,
     packages,
     unchecked: [...unchecked, ...subject.missing],
+    hasConflicts: subject.hasConflicts,
     ...warned(distinctWarnings(warnings)),
   });
 }

@@ -7,7 +7,7 @@ export { cacheFolder, cleanCache, describeCache, Meter, type SystemProxy } from 
 export { findInputFiles, KEYRING_PROVIDERS, PROJECT_FILENAME, type ProjectData, toPath } from "../projects";
 export { DEFAULT_FIX_BUDGET_MS, type ResolverCall, type SolveOptions, UPGRADE_STRATEGIES } from "../resolve";
 export type { MayBuild } from "../sources";
-export { askAdvisories } from "./advisories";
+export { advisoriesFor, askAdvisories } from "./advisories";
 export { askFacts, askGraph, askLocked, askOutdated, askRuleEffects, askWhatIf } from "./ask";
 export { resolveMatrix, reviewBundles } from "./bundle";
 export {

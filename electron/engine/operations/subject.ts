@@ -22,8 +22,10 @@ async function kindOf(location: string): Promise<Kind | undefined> {
     if (!stats.isDirectory()) return undefined;
   }
   if (await environmentAt({ kind: "file", path: location }, { flags: {} })) return "environment";
+  if (stats.isDirectory() && (await findInputFiles(location)).length) return "project";
+  if (stats.isDirectory() && (await statOf(path.join(location, "setup.py")))) return undefined;
   // Of a folder that is none of these, the inventories' error says what to name.
-  if (stats.isDirectory()) return (await findInputFiles(location)).length ? "project" : "listing";
+  if (stats.isDirectory()) return "listing";
   if (!stats.isFile()) return "input";
   if (path.basename(location).endsWith(PROJECT_FILENAME)) return "project";
   const { text } = await readTextFile(location);
