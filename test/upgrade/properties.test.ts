@@ -140,7 +140,8 @@ function expectCheapest(world, plan, candidates, costOf) {
   ).toEqual(differing);
   // A release that rules itself out, once an extra is asked of it, gets only the general reason.
   const limitsItself = (name) => world.projects[name].flat().some((need) => need.name === name && need.operator);
-  for (const { name, why } of plan.changes) if (!limitsItself(name)) expect(why, about).not.toMatch(/no plan was found|undefined/);
+  for (const { name, why } of plan.changes)
+    if (!limitsItself(name)) expect(why, about).not.toMatch(/no plan was found|undefined/);
 }
 
 /** No candidate that reaches the same goals has a shorter move, unless it has a longer one too. */
@@ -268,7 +269,7 @@ test("a new Python: the most packages run there and keep a wheel, alone and toge
   expect(plans.filter(({ status }) => status === "conflict").length).toBeGreaterThan(10);
 });
 
-test("each fix clears its package and leaves no other worse off, and one is found wherever a line or a cap is in the way", async () => {
+test("each fix clears its package and leaves fewer in all, and one is found wherever a line or a cap is in the way", async () => {
   let fixes = 0;
   for (const world of WORLDS) {
     const plan = await planIn(world, { secure: true }, Infinity);
@@ -293,7 +294,9 @@ test("each fix clears its package and leaves no other worse off, and one is foun
         expect(reach(world, picks, (from, need) => (isLoosened(from, need) ? "any" : undefined))).toEqual(
           Object.keys(picks).sort(),
         );
-        expect(isCleared(picks)).toBe(true);
+        expect(vulnerableNames(world)(picks)).not.toContain(blocked.package);
+        expect(vulnerableIn(world, picks)).toBeLessThan(left.length);
+        expect(downgradesIn(world, picks)).toBe(0);
         fixes++;
       }
     }

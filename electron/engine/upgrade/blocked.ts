@@ -124,7 +124,7 @@ export class Blocks {
     return proposeRepair(this.planner.solving, by);
   }
 
-  /** Which of the blocked goals the next plan would reach. Undefined if that misses one which this plan reaches. */
+  /** Which of the blocked goals the next plan would reach. Undefined unless it misses fewer than this plan. */
   private async check(
     proposal: Omit<Fix, "moves">,
     replan: Replan,
@@ -136,7 +136,7 @@ export class Blocks {
         GOAL_KINDS.some((each) => each === kind) ? `${kind} ${project.name}` : [],
       );
     const [before, after] = [missedIn([...this.broken]), missedIn(holds.brokenBy(best))];
-    if (after.some((each) => !before.includes(each))) return undefined;
+    if (after.length >= before.length) return undefined;
     return {
       fix: { ...proposal, moves: versionChanges(versionsOf(this.solution), versionsOf(best)) },
       reached: this.blocked.filter((each) => !after.includes(`${this.goals.get(each)?.kind} ${each.package}`)),
