@@ -1,6 +1,8 @@
 // --write on lists of pins.
 import fs from "node:fs";
 import { expect, test } from "vitest";
+import { resolveProject } from "../../electron/engine/operations";
+import { toRequirementsText } from "../../shared/reports";
 import { need, pip, run } from "../support/context";
 import { pins } from "../support/engine";
 import { setUp, wheelFor } from "./writing-support";
@@ -44,6 +46,16 @@ test.each([
     "a person",
     "Web[x] == 1.0  # see #12\r\n\r\nCORE == \\\r\n  1.0 --config-settings=a=1.0\r\nold == 1.0\r\nutil == 1.0",
     "new == 1.0\r\nWeb[x] == 10.0  # see #12\r\n\r\nCORE == \\\r\n  2.0 --config-settings=a=1.0\r\nutil == 1.0",
+  ],
+  [
+    "a person who says via",
+    "core (==1.0)  # via Bob's fork\nold===1.0\nutil==1.0\nweb\u00a0==1.0,!=1.1\t# ours\n",
+    "core (==2.0)  # via Bob's fork\nnew==1.0\nutil==1.0\nweb\u00a0==10.0,!=1.1\t# ours\n",
+  ],
+  [
+    "an old Mac",
+    "core==1.0 \r    # via web \rold==1.0 \r    # via web \rutil==1.0\r    # via web\rweb==1.0\r",
+    "core==2.0 \r    # via web \rnew==1.0\r    # via web\rutil==1.0\r    # via\r    #   new\r    #   web\rweb==10.0\r",
   ],
 ])("a list in the style of %s keeps that style", async (_, before, after) => {
   const { written, read, at } = await compiled(before);
@@ -151,6 +163,35 @@ test("what pip-compile leaves out stays out", async () => {
   const { written, read } = await compiled(`core==1.0\nold==1.0\nutil==1.0\nweb==1.0\n${rest}`);
   await written();
   expect(read()).toBe(`core==2.0\nutil==1.0\nweb==10.0\n${rest}`);
+});
+
+test("the backslash that an old pip-compile put before its comment goes with that comment", async () => {
+  const { put, hashes, upgrade, read } = await setUp(INDEX);
+  const line = (release: string, via = "") => `${release.replace("-", "==")} \\\n    ${hashes(release)}${via}\n`;
+  const via = " \\\n    # via web";
+  put({ "pins.txt": line("core-1.0", via) + line("old-1.0", via) + line("util-1.0", via) + line("web-1.0") });
+  await upgrade(WEB);
+  expect(read()).toBe(
+    line("core-2.0", via) +
+      line("new-1.0", "\n    # via web") +
+      line("old-1.0") +
+      line("util-1.0", " \\\n    # via\n    #   new\n    #   web") +
+      line("web-10.0"),
+  );
+});
+
+test("a package that is tied to an index gets its new file, and a URL of the user's stays", async () => {
+  const { put, open, upgrade, read, at, server } = await setUp(INDEX);
+  const direct = `old @ ${server.origin}/files/old-1.0-py3-none-any.whl`;
+  const flags = (util: string) => ({
+    requirements: [util, direct],
+    rule: [{ kind: "index", package: "util", url: server.url }],
+  });
+  const exported = async (util: string) =>
+    toRequirementsText(await resolveProject(await open({ flags: flags(util) }), {}));
+  put({ "pins.txt": await exported("util==1") });
+  await upgrade({ all: true }, { lock: at("pins.txt"), flags: flags("util") });
+  expect(read()).toBe(await exported("util==2"));
 });
 
 test("an included list is written too, and stays whole by itself", async () => {

@@ -114,7 +114,7 @@ class ListRewrite {
       : isPin(specifier) && (!contains(specifier, version) || change?.from);
     if (isMoved) {
       const pin = url || file?.direct ? pinAfterName(each) : `==${each.version}`;
-      return { pin, hashes: entry.hashes.length ? await this.hashesOf(each) : undefined };
+      return { pin, release: url && each.version, hashes: entry.hashes.length ? await this.hashesOf(each) : undefined };
     }
     const { sha256 } = file?.hashes ?? {};
     const isListed =

@@ -82,8 +82,8 @@ async function linePins(text: string, file: string, seen = new Set([file])): Pro
   const pins: Pin[] = [];
   for (const line of logicalLines(text)) {
     const requirement = tryParse(() => parseRequirement(line.text.replace(/ --.*/, "")));
-    const pin = requirement?.specifier.find(({ operator }) => operator === "==");
-    if (requirement && pin) pins.push({ ...requirement, version: pin.text.slice(2) });
+    const pin = requirement?.specifier.find(({ operator }) => operator.startsWith("=="));
+    if (requirement && pin) pins.push({ ...requirement, version: pin.text.replace(/^=+/, "") });
     const options = line.text.startsWith("-") ? tryParse(() => splitLine(line.text).options) : undefined;
     const named = options?.find(({ name }) => name === "requirement")?.value;
     const included = named && path.resolve(path.dirname(file), named.replaceAll("\\", path.sep));

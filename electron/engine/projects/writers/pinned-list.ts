@@ -1,10 +1,12 @@
 // A list of pins as text, from pip-compile, uv, pip freeze or Unknot. An edit leaves every other character as it is.
+import { present } from "../../../../shared/collections";
 import { tryParse, UnknotError } from "../../../../shared/errors";
 import { splitStatements } from "../../../../shared/model";
 import {
   logicalLines,
   normalizeName,
   parseRequirement,
+  plainSpaces,
   type Requirement,
   splitLine,
 } from "../../../../shared/packaging";
@@ -29,13 +31,26 @@ export type ListEntry = Block & { requirement: Requirement };
 export interface EntryEdit {
   /** "==1.2" or "@ URL". */
   pin?: string;
+  /** The version behind that URL. */
+  release?: string;
   hashes?: readonly string[];
   via?: readonly string[];
+}
+
+interface Style {
+  isAsSpelled: boolean;
+  /** Around ==. */
+  space: string;
+  /** Those of one entry. */
+  hashes: RegExpMatchArray[];
+  via?: RegExpExecArray;
+  isViaOnOneLine: boolean;
 }
 
 const HASH = /((?:\s|\\\s)+)(--hash[= ]\s*)[^\s\\]+/g;
 /** With the names on its line, or one on each line below. */
 const VIA = /([ \t]*(?:\\?(?:\r\n?|\n))?[ \t]*)# via\b[ \t]*(.*)((?:(?:\r\n?|\n)[ \t]+#[ \t]{2,}\S.*)*)/;
+const VIA_ITEM = /^(?:[\w.-]+(?: \(.*\))?|-.*|your requirements|the lock)$/;
 const PIN = /^([^#=@]*?===?[\s\\]*)[^\s\\;,)#]+/;
 const ANY_PIN = /^(\s*[\w.-]+(?:\s*\[[^\]]*\])?)\s*(?:@\s*\S+|===?\s*[^\s\\;]+)/;
 /** pip-compile and uv name below it, as comments, the packages that they leave out. */
@@ -69,18 +84,31 @@ function blocksOf(text: string): Block[] {
   return blocks;
 }
 
-/** Undefined if it has no such comment. */
-export function viaOf({ text }: Block): string[] | undefined {
+/** Undefined if it has no such comment. "# via Bob's fork" is a person's. */
+export function viaOf({ text }: Pick<Block, "text">): string[] | undefined {
   const [whole, , first = "", rest = ""] = VIA.exec(text) ?? [];
-  const items = [...first.split(","), ...rest.split(/[\r\n][ \t]+#/)];
-  return whole === undefined ? undefined : items.flatMap((item) => item.trim() || []);
+  const items = [...first.split(","), ...rest.split(/[\r\n][ \t]+#/)].flatMap((item) => plainSpaces(item).trim() || []);
+  return whole !== undefined && items.every((item) => VIA_ITEM.test(item)) ? items : undefined;
+}
+
+/** How a list's entries are laid out, for what is added to it. */
+function styleOf(entries: readonly ListEntry[]): Style {
+  const texts = entries.map(({ text }) => text);
+  const hashed = entries.find(({ hashes }) => hashes.length > 1) ?? entries.find(({ hashes }) => hashes.length > 0);
+  const vias = entries.flatMap((entry) => (viaOf(entry) ? [present(VIA.exec(entry.text) ?? undefined)] : []));
+  return {
+    isAsSpelled: entries.some(({ text, requirement }) => !text.trimStart().startsWith(requirement.name)),
+    space: texts.length && texts.every((text) => /^[^#;]* == /.test(text)) ? " " : "",
+    hashes: [...(hashed?.text.matchAll(HASH) ?? [])],
+    via: vias[0],
+    isViaOnOneLine: vias.some(([, lead = "", items]) => items?.includes(", ") || !/[\r\n]/.test(lead)),
+  };
 }
 
 export class PinnedList {
   private readonly blocks: Block[];
   private readonly end: string;
-  /** The entries as they were read, which set the style. */
-  private readonly models: ListEntry[];
+  private readonly style: Style;
 
   constructor(
     /** As origins name it. */
@@ -89,7 +117,7 @@ export class PinnedList {
   ) {
     this.end = lineEndOf(original);
     this.blocks = blocksOf(/[^\r\n]$/.test(original) ? original + this.end : original);
-    this.models = this.entries.map((entry) => ({ ...entry }));
+    this.style = styleOf(this.entries);
   }
 
   get text(): string {
@@ -118,9 +146,11 @@ export class PinnedList {
     return start >= 0 && this.blocks.slice(start).some(({ text }) => normalizeName(text.trim()) === `# ${name}`);
   }
 
-  edit(entry: ListEntry, { pin, hashes, via }: EntryEdit): void {
+  edit(entry: ListEntry, { pin, release, hashes, via }: EntryEdit): void {
     let { text } = entry;
     if (pin) text = withPin(text, pin);
+    // Unknot says below a URL which release it is.
+    if (release) text = text.replace(/(?<=^[ \t]+# [\w.-]+==)\S+(?= of )/m, () => release);
     if (hashes) text = this.withHashes(text, hashes);
     if (via) text = this.withVia(text, via);
     const { requirement, hashes: read } = toBlock(aligned(text, entry.text), entry.line);
@@ -140,9 +170,8 @@ export class PinnedList {
 
   /** `pip freeze` spells each name as its authors do. The others normalize it. */
   add(name: string, displayName: string | undefined, marker: string | undefined, edit: EntryEdit): void {
-    const isAsSpelled = this.models.some(({ text, requirement }) => !text.trimStart().startsWith(requirement.name));
+    const { isAsSpelled, space } = this.style;
     const spelled = isAsSpelled && displayName && /^[\w.-]+$/.test(displayName) ? displayName : name;
-    const space = this.models.every(({ text }) => /^[^#;]* == /.test(text)) && this.models.length ? " " : "";
     const text = `${spelled}${space}==${space}0${marker ? ` ; ${marker}` : ""}${this.end}`;
     const at = this.placeOf(name);
     const entry = { text, line: this.blocks[at]?.line ?? 1, requirement: parseRequirement(name), hashes: [] };
@@ -164,39 +193,32 @@ export class PinnedList {
   }
 
   private withHashes(text: string, hashes: readonly string[]): string {
-    const all = [text, ...this.models.map((each) => each.text)].map((each) => [...each.matchAll(HASH)]);
-    const [first] = all.find(({ length }) => length > 0) ?? [];
-    const second = all.find(({ length }) => length > 1)?.[1] ?? first;
+    const own = [...text.matchAll(HASH)];
     const below = ` \\${this.end}    `;
-    const [lead = below, flag = "--hash="] = first?.slice(1) ?? [];
+    const [, lead = below, flag = "--hash="] = own[0] ?? this.style.hashes[0] ?? [];
+    const between = (own[1] ?? this.style.hashes[1])?.[1] ?? lead;
     // A comment may stand between a backslash and its line end.
     const joining = (gap: string): string => (/^[^\\]*[\r\n]/.test(gap) ? below : gap);
-    const [own] = all[0] ?? [];
-    const written = hashes
-      .map((hash, i) => (i ? joining(second?.[1] ?? below) : own ? lead : joining(lead)) + flag + hash)
-      .join("");
-    const at = own?.index ?? text.search(/[ \t]+#|[\r\n]/);
-    return text.slice(0, at) + written + text.slice(at).replace(HASH, "");
+    const written = hashes.map((hash, i) => (i ? joining(between) : own[0] ? lead : joining(lead)) + flag + hash);
+    const at = own[0]?.index ?? text.search(/[ \t]+#|[\r\n]/);
+    return text.slice(0, at) + written.join("") + text.slice(at).replace(HASH, "");
   }
 
   private withVia(text: string, via: readonly string[]): string {
-    const models = [text, ...this.models.map((each) => each.text)].flatMap((each) => [VIA.exec(each) ?? []]);
-    const model = models.find(({ length }) => length > 0);
-    const isOnOneLine =
-      this.isUnknots || !/[\r\n]/.test(model?.[1] ?? "\n") || models.some((each) => each[2]?.includes(", "));
-    const [, lead = `${this.end}    `] = model ?? [];
+    const own = VIA.exec(text);
+    if (own && !viaOf({ text })) return text;
+    const model = own ?? this.style.via;
+    const lead = model?.[1] ?? `${this.end}    `;
     const indent = lead.replace(/^.*[\r\n]/s, "");
-    const items =
-      via.length > 1 && !isOnOneLine
-        ? via.map((item) => `${this.end}${indent}#   ${item}`).join("")
-        : ` ${via.join(", ")}`;
+    const isOnOneLine = via.length < 2 || this.isUnknots || this.style.isViaOnOneLine;
+    const items = isOnOneLine ? ` ${via.join(", ")}` : via.map((item) => `${this.end}${indent}#   ${item}`).join("");
     const comment = via.length ? `# via${items}` : "";
-    if (VIA.test(text)) return text.replace(VIA, () => comment && lead + comment);
+    if (own) return text.replace(VIA, () => comment && lead + comment);
     const body = text.replace(/[\r\n]+$/, "");
-    if (!comment || /[\r\n]/.test(lead)) return body + (comment && lead.replace(/^.*\\/, "") + comment) + this.end;
+    if (!comment || lead !== indent) return body + (comment && this.end + indent + comment) + this.end;
     // On the pin's own line, it stands in the others' column.
-    const column = (model && "index" in model ? model.index : 0) + lead.length;
-    return `${`${body} `.padEnd(lead.length > 2 ? column : body.length + lead.length)}${comment}${this.end}`;
+    const column = (lead.length > 2 && model ? model.index : body.length) + lead.length;
+    return `${body} `.padEnd(column) + comment + this.end;
   }
 }
 
