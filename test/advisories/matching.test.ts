@@ -41,7 +41,9 @@ test("several ranges agree with the schema's evaluation, and name the first clea
   );
   const isWithin = (events, version: number) => {
     const limits = events.filter(({ kind }) => kind === "limit");
-    const passed = events.filter(({ kind, at }) => kind !== "limit" && (kind === "last_affected" ? version > at : version >= at));
+    const passed = events.filter(
+      ({ kind, at }) => kind !== "limit" && (kind === "last_affected" ? version > at : version >= at),
+    );
     const latest = passed.sort((a, b) => a.at - b.at).at(-1);
     return latest?.kind === "introduced" && (limits.length === 0 || limits.some(({ at }) => version < at));
   };
