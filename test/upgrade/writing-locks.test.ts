@@ -1,10 +1,9 @@
 // --write on locks and environments, and the window's Apply.
-import { execSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { resolveProject } from "../../electron/engine/operations";
 import { toPylock } from "../../shared/reports";
 import { shellWord } from "../../shared/shell-word";
-import { CLI, cannotRun, snapshot, unknot } from "../support/context";
+import { CLI, cannotRun, run, snapshot, unknot } from "../support/context";
 import { pins } from "../support/engine";
 import { setUp, wheelFor } from "./writing-support";
 
@@ -48,6 +47,12 @@ test("for a new Python it takes the other wheel of a release that stays", async 
   await written({ toPython: "3.13" });
   expect(read("pylock.toml")).toMatch(/^# .*3\.13.*web-1-cp313/s);
   expect(read("pylock.toml")).not.toContain("cp312");
+});
+
+test("a pylock.toml for another platform is not mixed with this one's wheels", async () => {
+  const { put, read, written } = await locked();
+  put({ "pylock.toml": read("pylock.toml").replaceAll("util-1-py3-none-any", "util-1-py3-none-win_amd64") });
+  await expect(written()).rejects.toThrow("util-1-py3-none-win_amd64.whl, which is not for Python 3.12 on Linux");
 });
 
 test("Unknot's JSON is written again", async () => {
@@ -106,15 +111,18 @@ test("with nothing locked, the next step makes a lock", async () => {
 
 test("an environment gets the command that makes the moves, with no login in it", async (context) => {
   if (process.platform === "win32") cannotRun(context, "it needs sh");
-  const { folder, server } = await setUp(INDEX);
+  const { folder, server, at } = await setUp(INDEX);
   const venv = "my $env";
   await unknot(folder, "install", "web==1", "-i", server.url, "--venv", venv);
   const url = server.url.replace("//", "//me:hunter2@");
   const { stdout, stderr } = await unknot(folder, "upgrade", "web<3", "--python", venv, "-i", url, "--write");
   expect(stdout + stderr).not.toContain("hunter2");
   for (const [, words] of (stdout + stderr).matchAll(/^ +unknot ((?:un)?install .*)/gm))
-    execSync(`"${process.execPath}" "${CLI}" ${words}`, { cwd: folder, stdio: "pipe" });
-  expect((await unknot(folder, "freeze", "--python", venv)).stdout).toMatch(/^core==2\nnew==1\n(old==1\n)?web==2\n$/);
+    await run("sh", ["-c", `"${process.execPath}" "${CLI}" ${words}`], {
+      cwd: folder,
+      env: { ...process.env, UNKNOT_CACHE_DIR: at(".cache") },
+    });
+  expect((await unknot(folder, "freeze", "--python", venv)).stdout).toBe("core==2\nnew==1\nold==1\nweb==2\n");
 });
 
 test.each([

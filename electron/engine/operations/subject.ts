@@ -22,8 +22,10 @@ async function kindOf(location: string): Promise<Kind | undefined> {
     if (!stats.isDirectory()) return undefined;
   }
   if (await environmentAt({ kind: "file", path: location }, { flags: {} })) return "environment";
+  if (stats.isDirectory() && (await findInputFiles(location)).length) return "project";
+  if (stats.isDirectory() && (await statOf(path.join(location, "setup.py")))) return undefined;
   // Of a folder that is none of these, the inventories' error says what to name.
-  if (stats.isDirectory()) return (await findInputFiles(location)).length ? "project" : "listing";
+  if (stats.isDirectory()) return "listing";
   if (!stats.isFile()) return "input";
   if (path.basename(location).endsWith(PROJECT_FILENAME)) return "project";
   const { text } = await readTextFile(location);
@@ -54,9 +56,8 @@ export async function subjectOf(launch: Launch): Promise<{ launch: Launch; inven
     if (project && kind === "listing") return listing(project, { ...bare, path: undefined });
     if (project && kind === "environment") return { launch: { ...bare, path: undefined, python: project } };
     if (project !== undefined || lock === undefined) return { launch };
-    const rest = { ...bare, lock: undefined };
-    if ((await kindOf(lock)) === "lock") return { launch: { ...asFile(lock), lock: undefined } };
-    return namesRequirements(others) ? { launch } : listing(lock, rest);
+    if (namesRequirements(others)) return { launch };
+    return listing(lock, { ...((await kindOf(lock)) === "lock" ? asFile(lock) : bare), lock: undefined });
   }
 
   const isArgument = requirements.length > 0;
@@ -72,7 +73,9 @@ export async function subjectOf(launch: Launch): Promise<{ launch: Launch; inven
   if (kind === "listing" || (kind === "environment" && !isAlone)) return listing(only);
   if (kind === "environment") return { launch: { ...bare, python: only } };
   if (!isArgument) return kind === "compiled" && isAlone ? listing(only) : { launch };
-  if (kind === "compiled" || kind === "pins" || (kind === "lock" && !isAlone)) return listing(only);
+  // A lock is read as requirements too, since only its graph has the paths.
+  if (kind === "lock" && isAlone) return listing(only, asFile(only));
+  if (kind === "compiled" || kind === "pins" || kind === "lock") return listing(only);
   if (kind === "project") return { launch: isAlone ? { ...bare, path: only } : launch };
   return { launch: kind ? asFile(only) : launch };
 }
