@@ -194,7 +194,7 @@ test("a package that is tied to an index gets its new file, and a URL of the use
   expect(read()).toBe(await exported("util==2"));
 });
 
-test("an included list is written too, and stays whole by itself", async () => {
+test("an included list is written too, and gets the packages that its own need", async () => {
   const { put, written, read, at } = await compiled("-r base/all.txt\nutil==1.0\n");
   put({ "base/all.txt": "core==1.0\nold==1.0\nweb==1.0\n" });
   expect((await written()).written).toEqual([at("base/all.txt")]);

@@ -100,6 +100,12 @@ test("Apply holds a downgrade too", async () => {
   expect([draft.upgrades, pins(solved)]).toEqual([["util==1 from 2"], "util==1"]);
 });
 
+test("Apply says so where a lock is opened by itself, and so taken as it is", async () => {
+  const { put, read, apply } = await locked();
+  put({ "alone/pylock.toml": read("pylock.toml") });
+  await expect(apply(WEB, "alone/pylock.toml")).rejects.toThrow("run unknot upgrade --write");
+});
+
 test("with nothing locked, the next step makes a lock", async () => {
   const { upgrade, server } = await setUp(INDEX);
   const { next } = await upgrade(

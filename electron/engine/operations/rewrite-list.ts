@@ -1,47 +1,24 @@
 // Which lines of a pinned list an upgrade changes, and what they then say.
 import { present, unique } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import { Graph, hasNoHash, isDropped, type ResolvedPackage, type Upgrade } from "../../../shared/model";
+import { Graph, hasNoHash, isDropped, type ResolvedPackage } from "../../../shared/model";
 import {
   bothMarkers,
   compareVersions,
   contains,
-  describedTarget,
   formatMarker,
   isPin,
   isValidName,
   type Marker,
-  type MarkerEnvironment,
-  markerHolds,
   negated,
   normalizeName,
-  parsePlatform,
-  type Requirement,
   withExtrasOn,
 } from "../../../shared/packaging";
 import { hasHeading, pinOf, USERS_OWN, withHeading } from "../../../shared/reports";
-import { listOf, someOf } from "../../../shared/text";
-import { type IndexFile, isWheel, type WheelStore } from "../index";
-import { type EntryEdit, type ListEntry, type PinnedList, viaOf } from "../projects";
-import type { Problem, Resolved } from "../resolve";
+import type { IndexFile } from "../index";
+import { type EntryEdit, type PinnedList, viaOf } from "../projects";
 import { mapConcurrently } from "../system";
-
-const PLATFORMS = ["linux", "windows", "macos"];
-const PYTHONS = ["3.8", "3.9", "3.10", "3.11", "3.12", "3.13", "3.14", "3.15"];
-
-interface Line {
-  list: PinnedList;
-  entry: ListEntry;
-  name: string;
-}
-
-export interface Planned {
-  upgrade: Upgrade;
-  problem: Problem;
-  resolved: Resolved;
-  store: WheelStore;
-  signal?: AbortSignal;
-}
+import { type Line, OtherTargets, type Planned } from "./list-targets";
 
 /** The new text of each list. The first includes the others. */
 export async function rewriteLists(
@@ -50,40 +27,29 @@ export async function rewriteLists(
 ): Promise<{ texts: string[]; warnings: string[] }> {
   const rewrite = new ListRewrite(lists, planned);
   await rewrite.run();
-  return { texts: lists.map(({ text }) => withHeading(text, planned.upgrade)), warnings: rewrite.warnings };
+  return { texts: lists.map(({ text }) => withHeading(text, planned.upgrade)), warnings: rewrite.others.warnings() };
 }
 
 class ListRewrite {
-  readonly warnings: string[] = [];
   private readonly lines: Line[];
-  /** The lines for other targets than the plan's. */
-  private readonly foreign: Line[];
+  readonly others: OtherTargets;
   private readonly graph: Graph;
   private readonly changed: Set<string>;
-  private readonly isUniversal: boolean;
-  /** The targets that the list may be installed on. */
-  private readonly targets: MarkerEnvironment[];
 
   constructor(
     private readonly lists: readonly PinnedList[],
     private readonly planned: Planned,
   ) {
-    const { upgrade, problem } = planned;
-    const { markers } = problem.target;
+    const { upgrade } = planned;
     this.lines = lists.flatMap((list) => list.entries.map((entry) => ({ list, entry, name: entry.requirement.name })));
-    this.foreign = this.lines.filter(({ entry }) => !markerHolds(entry.requirement.marker, markers));
+    this.others = new OtherTargets(this.lines, planned);
     this.graph = new Graph(upgrade);
     this.changed = new Set(upgrade.changes.map(({ name }) => name));
-    this.isUniversal = this.lines.some(({ entry }) => entry.requirement.marker);
-    // A list with no markers is for one Python, but may well have been made on another platform.
-    this.targets = (this.isUniversal ? PYTHONS : [markers.python_version]).flatMap((python) =>
-      PLATFORMS.map((platform) => describedTarget(python, parsePlatform(platform)).markers),
-    );
   }
 
   async run(): Promise<void> {
     const { upgrade, signal } = this.planned;
-    const removed = await this.removable();
+    const removed = await this.others.removable();
     for (const { list, entry } of removed) list.remove(entry);
     const edits = await mapConcurrently(upgrade.packages, { concurrency: 8, signal }, (each) => this.editsFor(each));
     for (const edit of edits.flat()) edit();
@@ -91,12 +57,11 @@ class ListRewrite {
     const names = new Set(staying.map(({ name }) => name));
     const gone = new Set(removed.flatMap(({ name }) => (names.has(name) ? [] : name)));
     for (const line of staying) this.renewVia(line, gone);
-    this.warnOfOtherTargets();
   }
 
   private async editsFor(each: ResolvedPackage): Promise<(() => void)[]> {
     const named = this.lines.filter(({ name }) => name === each.name);
-    const own = named.filter((line) => !this.foreign.includes(line));
+    const own = named.filter((line) => !this.others.lines.includes(line));
     if (own.length === 0) return named.length || this.changed.has(each.name) ? this.addition(each, named) : [];
     const edits = await Promise.all(own.map((line) => this.editOf(line, each)));
     return own.flatMap(({ list, entry }, i) => (edits[i] ? () => list.edit(entry, present(edits[i])) : []));
@@ -152,8 +117,8 @@ class ListRewrite {
 
   /** In a list with markers, a new package is for the targets on which something needs it. */
   private markerOf(name: string, seen: readonly string[] = []): Marker | undefined {
-    if (!this.isUniversal || seen.includes(name)) return undefined;
-    const own = this.lines.find((line) => line.name === name && !this.foreign.includes(line));
+    if (!this.others.isUniversal || seen.includes(name)) return undefined;
+    const own = this.lines.find((line) => line.name === name && !this.others.lines.includes(line));
     if (own) return own.entry.requirement.marker;
     const ways = this.planned.resolved.solution.demands
       .filter(({ need }) => need.requirement.name === name)
@@ -189,7 +154,7 @@ class ListRewrite {
   private renewVia({ list, entry, name }: Line, gone: ReadonlySet<string>): void {
     const { resolved, upgrade } = this.planned;
     const via = viaOf(entry);
-    const parents = this.foreign.some((line) => line.entry === entry) ? [] : this.parentsOf(name);
+    const parents = this.others.lines.some((line) => line.entry === entry) ? [] : this.parentsOf(name);
     const isTrue = (item: string): boolean => {
       const parent = isValidName(item) ? normalizeName(item) : "";
       const pick = resolved.solution.picks.get(parent);
@@ -197,7 +162,7 @@ class ListRewrite {
       if (parents.includes(parent) || !(this.changed.has(parent) || upgrade.goals.toPython)) return true;
       // A list may not say which extras it was made for.
       const extras = resolved.solution.picks.has(name) && parents.length === 0 ? pick.metadata.extras : pick.extras;
-      return this.needs(pick.metadata.requires, extras).includes(name);
+      return this.others.needs(pick.metadata.requires, extras).includes(name);
     };
     const kept = via?.filter(isTrue) ?? [];
     const coming = parents.filter(
@@ -205,73 +170,6 @@ class ListRewrite {
     );
     if (coming.length === 0 && kept.length === (via?.length ?? 0)) return;
     if (via || list.entries.some(viaOf)) list.edit(entry, { via: [...kept, ...coming].sort() });
-  }
-
-  /** What these declarations bring in, on any of the list's targets. */
-  private needs(requires: readonly Requirement[], extras: readonly string[]): string[] {
-    const applies = ({ marker }: Requirement): boolean =>
-      this.targets.some((target) => ["", ...extras].some((extra) => markerHolds(marker, target, extra)));
-    return requires.filter(applies).map(({ name }) => name);
-  }
-
-  /** What the plan's packages need on other targets only. */
-  private neededElsewhere(): { name: string; by: string }[] {
-    const { picks } = this.planned.resolved.solution;
-    const { markers } = this.planned.problem.target;
-    return [...picks].flatMap(([by, { metadata, extras }]) => {
-      const unmet = metadata.requires.filter(
-        ({ marker }) => !["", ...extras].some((extra) => markerHolds(marker, markers, extra)),
-      );
-      return this.needs(unmet, extras).flatMap((name) => (picks.has(name) ? [] : { name, by }));
-    });
-  }
-
-  /** The plan knows only its own target. A line that another may still need stays. */
-  private async removable(): Promise<Line[]> {
-    const leaving = new Set(this.planned.upgrade.changes.flatMap(({ name, to }) => (to === null ? name : [])));
-    const candidates = this.lines.filter((line) => leaving.has(line.name) && !this.foreign.includes(line));
-    const kept = new Set<Line>();
-    const keep = (names: readonly string[]): void => {
-      for (const line of candidates) if (names.includes(line.name)) kept.add(line);
-    };
-    keep(this.neededElsewhere().map(({ name }) => name));
-    for (const line of candidates.length ? this.foreign : []) keep((await this.needsOf(line)) ?? [...leaving]);
-    for (const line of kept) keep((await this.needsOf(line)) ?? [...leaving]);
-    if (kept.size)
-      this.warnings.push(
-        `${listOf([...kept].map(({ name }) => name))} ${kept.size > 1 ? "stay" : "stays"} in ${this.lists[0]?.source}, for the sake of other targets`,
-      );
-    return candidates.filter((line) => !kept.has(line));
-  }
-
-  /** Undefined if only a build could tell, or the index does not. */
-  private async needsOf({ name, entry: { requirement } }: Line): Promise<string[] | undefined> {
-    const { problem, resolved } = this.planned;
-    try {
-      const { distributions } = await problem.source.list(name, resolved.catalog.user.tieOf(name));
-      const { file } =
-        distributions.find(
-          ({ version, file }) =>
-            file && isWheel(file) && isPin(requirement.specifier) && contains(requirement.specifier, version),
-        ) ?? {};
-      const metadata = file && (await problem.source.metadata(file, name, { hashes: [], settings: [] }));
-      return metadata && this.needs(metadata.requires, requirement.extras);
-    } catch (error) {
-      if (error instanceof UnknotError) return undefined;
-      throw error;
-    }
-  }
-
-  private warnOfOtherTargets(): void {
-    const { upgrade } = this.planned;
-    if (!this.isUniversal || upgrade.changes.length === 0) return;
-    const lacking = this.neededElsewhere().flatMap(({ name, by }) =>
-      this.changed.has(by) && !this.lines.some((line) => line.name === name) ? `${name} for ${by}` : [],
-    );
-    const lack = lacking.length ? `. Some of those now need ${someOf(unique(lacking))}` : "";
-    this.warnings.push(
-      `${this.lists[0]?.source} has markers, and was checked only for ${upgrade.target.label} and not for its other targets${lack}`,
-    );
   }
 
   /** Unknot's own lists are for one target, and have the hash of its file alone. */
