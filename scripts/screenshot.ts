@@ -2,7 +2,7 @@
 // PYTHON is an environment to show. With FOLDER, every scene goes there too, in both themes and at two sizes.
 // TOURS is a pattern for the names of those to take.
 import { execFileSync } from "node:child_process";
-import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, readFile, writeFile } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
 import type { Page } from "playwright-core";
@@ -161,7 +161,7 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await press(page, "Preview");
     await shoot(page, "upgrade-preview");
     await press(page, "Back");
-    await page.getByRole("gridcell", { name: "starlette", exact: true }).first().click();
+    await page.getByRole("gridcell", { name: "urllib3", exact: true }).first().click();
     await page.getByText("With an advisory").waitFor();
     await shoot(page, "advisories");
   },
@@ -232,20 +232,28 @@ async function uvProject(address: string, needs: string, commands: string[][]): 
 
 const held = (...ranges: string[]): string[] => ranges.flatMap((range) => ["-P", range]);
 
-/** The arguments for the tours that need a uv project. */
-const UV_TOURS: Record<string, (address: string) => Promise<string[]>> = {
-  project: async (address) => [
-    await uvProject(address, 'dependencies = ["fastapi==0.111.0", "jinja2"]\n[dependency-groups]\ndev = ["pytest"]', [
+/** The tours that need a uv project. */
+const UV_SUBJECTS: Record<string, (address: string) => Promise<Subject>> = {
+  async project(address) {
+    const needs = 'dependencies = ["fastapi==0.111.0", "jinja2"]\n[dependency-groups]\ndev = ["pytest"]';
+    const commands = [
       ["sync", ...held("pytest==8.2.0", "anyio<4.5")],
       ["pip", "install", "anyio>4.5"],
-    ]),
-  ],
-  upgrade: async (address) => [
-    await uvProject(address, 'dependencies = ["fastapi<0.100", "jinja2", "requests", "sqlalchemy", "pillow"]', [
-      ["lock", ...held("requests<2.29", "urllib3<1.26.16", "idna<3.5", "certifi<2023.6", "anyio<4", "pillow<10")],
-    ]),
-    ...["--advisories", path.resolve(corpusRoot, "corpus", "advisories.zip")],
-  ],
+    ];
+    return { words: [await uvProject(address, needs, commands)] };
+  },
+  async upgrade(address) {
+    const needs = 'dependencies = ["fastapi<0.100", "jinja2", "requests", "sqlalchemy", "pillow"]';
+    const old = held("requests<2.29", "urllib3<1.26.16", "idna<3.5", "certifi<2023.6", "anyio<4", "pillow<10");
+    const project = await uvProject(address, needs, [["lock", ...old]]);
+    // In the working folder, so that the picture has short paths.
+    const files = {
+      "pyproject.toml": await readFile(path.join(project, "pyproject.toml")),
+      "uv.lock": await readFile(path.join(project, "uv.lock")),
+      "osv.zip": await readFile(path.join(corpusRoot, "corpus", "advisories.zip")),
+    };
+    return { words: ["pyproject.toml", "--advisories", "osv.zip"], files };
+  },
 };
 
 process.env.INDEX_TOKEN = "unused";
@@ -259,8 +267,7 @@ withIndex(corpusRoot, [], async (address) => {
       consent: { words: ["requirements.txt"], files: { "requirements.txt": STRANGERS_LIST } },
     };
     for (const size of folder ? SIZES : SIZES.slice(0, 1)) {
-      const words = await UV_TOURS[name]?.(address);
-      const subject = words ? { words } : (own[name] ?? (await corpusCase(corpusRoot, address, name)));
+      const subject = own[name] ?? (await (UV_SUBJECTS[name]?.(address) ?? corpusCase(corpusRoot, address, name)));
       await withWindow(subject, async (page, url) => {
         await page.setViewportSize(size);
         await page.goto(url);

@@ -16,7 +16,7 @@ export function PackageAdvisories({ name, isPreview }: { name: string; isPreview
   const advisories = useStore((state) => drawnAdvisories(state, name));
   const { firstClear, lastAffected } =
     useStore((state) => drawnReport(state)?.packages.find((each) => each.name === name)) ?? {};
-  const isSavable = useStore((state) => state.project?.projectFile !== undefined);
+  const isProject = useStore((state) => state.project?.kind !== "environment");
   if (!advisories) return null;
   const { pick, arrange } = useStore.getState();
   function plan(): void {
@@ -36,7 +36,7 @@ export function PackageAdvisories({ name, isPreview }: { name: string; isPreview
         </p>
       )}
       <Few items={advisories} limit={2}>
-        {(each) => <AdvisoryCard key={each.id} advisory={each} canEdit={!isPreview && isSavable} />}
+        {(each) => <AdvisoryCard key={each.id} advisory={each} canEdit={!isPreview && isProject} />}
       </Few>
       <DataNote />
     </Section>

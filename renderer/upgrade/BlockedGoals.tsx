@@ -1,9 +1,9 @@
 import type { ReactElement } from "react";
 import type { Blocked, Fix, Graph, Upgrade } from "../../shared/model";
 import { fixSteps } from "../../shared/reports";
+import { count, someOf } from "../../shared/text";
 import { FixCard } from "../conflicts/FixCard";
 import { fixTitle } from "../conflicts/fix-wording";
-import { PackageLinks } from "../package/PackageLink";
 import { useStore } from "../store";
 import { Button, LinkButton } from "../ui/Button";
 import { Few } from "../ui/Few";
@@ -22,6 +22,8 @@ export function BlockedGoals({ upgrade, after, isSearching }: Props): ReactEleme
   const lack = fixSearch === "complete" ? "No fix was found." : "The search for fixes did not finish.";
   const unexplained = conflicts.filter((conflict) => !blocked.some((each) => each.package === conflict.package));
   if (blocked.length + unexplained.length === 0) return null;
+  // Not by their fixes, which arrive while the user is reading.
+  const mendableFirst = [...blocked].sort((a, b) => Math.sign(b.causes.length) - Math.sign(a.causes.length));
   const own = new Set(blocked.flatMap((each) => each.fixes.map((fix) => fixSteps(fix).join())));
   const forAll = fixes.find((fix) => !own.has(fixSteps(fix).join()));
   const card = (fix: Fix, isBest: boolean, label = "Plan with this"): ReactElement => (
@@ -38,14 +40,19 @@ export function BlockedGoals({ upgrade, after, isSearching }: Props): ReactEleme
     const best = fixes.find(({ evidence }) => evidence?.verdict !== "breaks");
     return (
       <details className="blocked" key={`${name} ${goal}`} open={blocked.length <= 2}>
-        <summary>{title}</summary>
+        <summary>
+          {title}{" "}
+          <small>
+            {[
+              blockers.length > 0 && `held by ${someOf(blockers, 3)}`,
+              fixes.length > 0 && count(fixes.length, "fix", "fixes"),
+            ]
+              .filter(Boolean)
+              .join(", ")}
+          </small>
+        </summary>
         <div className="stack">
           <p className="explanation">{explanation}</p>
-          {blockers.length > 0 && (
-            <div className="row wrap">
-              <small>Blocked by</small> <PackageLinks names={blockers} />
-            </div>
-          )}
           {fixes.map((fix) => card(fix, fix === best))}
           {fixes.length === 0 && causes.length > 0 && <small>{isSearching ? "Looking for fixes…" : lack}</small>}
           {goal === "secure" && (
@@ -62,7 +69,7 @@ export function BlockedGoals({ upgrade, after, isSearching }: Props): ReactEleme
           <strong>✕ {title}.</strong> {explanation}
         </p>
       ))}
-      <Few items={blocked} limit={5}>
+      <Few items={mendableFirst} limit={5}>
         {goal}
       </Few>
       {forAll && card(forAll, false, "Plan with all of these")}

@@ -3,6 +3,7 @@ import "./upgrade.css";
 import { type ReactElement, useMemo, useState } from "react";
 import type { Graph } from "../../shared/model";
 import { normalizeName } from "../../shared/packaging";
+import { count, someOf } from "../../shared/text";
 import { DataNote } from "../advisories/DataNote";
 import { useAnswer } from "../backend/use-answer";
 import { LookUp, useIsLocal } from "../environment/LookUp";
@@ -10,17 +11,20 @@ import { ViewBar } from "../shell/ViewBar";
 import { useStore } from "../store";
 import { selectedName } from "../store/view";
 import { Button, LinkButton } from "../ui/Button";
+import { useHeld } from "../ui/use-held";
 import { CandidateList } from "./CandidateList";
 import { candidatesIn, KINDS, type Kind } from "./candidates";
 import { OptionsBar } from "./OptionsBar";
 
 /** What could be upgraded. The plan for what is ticked is in the pane beside it. */
 export function UpgradeView({ graph }: { graph: Graph }): ReactElement {
-  const question = useStore((state) => state.question);
+  // The look-up gives way to a solve.
+  const question = useStore((state) => (state.status.kind === "running" ? undefined : state.question));
   const report = useStore((state) => state.advised?.report);
   const hidesPlan = useStore((state) => state.planning !== undefined && selectedName(state) !== undefined);
   const isLocal = useIsLocal();
-  const { answer, error, isAwaited } = useAnswer("standing", isLocal ? undefined : question);
+  const { answer: latest, error, isAwaited } = useAnswer("standing", isLocal ? undefined : question);
+  const answer = useHeld(latest, !question, undefined);
   const [kind, setKind] = useState<Kind>();
   const [filter, setFilter] = useState("");
   const all = useMemo(() => candidatesIn(graph, answer, report), [graph, answer, report]);
@@ -61,6 +65,7 @@ export function UpgradeView({ graph }: { graph: Graph }): ReactElement {
         )}
         {error && <p className="callout red">Newest releases are unknown: {error}</p>}
         <DataNote asks="here" />
+        <AppliedPins />
       </div>
       <CandidateList rows={rows} order={`${kind} ${filter}`} />
       <p className="view-note gap" hidden={rows.length > 0}>
@@ -68,5 +73,17 @@ export function UpgradeView({ graph }: { graph: Graph }): ReactElement {
       </p>
       <OptionsBar python={graph.resolution.target.python} />
     </div>
+  );
+}
+
+/** Nothing else shows them, and once they are saved no undo reaches them. */
+function AppliedPins(): ReactElement | null {
+  const pins = useStore((state) => state.project?.draft.upgrades);
+  if (!pins?.length) return null;
+  return (
+    <small title={someOf(pins, 20)}>
+      The project keeps {count(pins.length, "version")} from an applied upgrade, until a lock has caught up.{" "}
+      <LinkButton onClick={() => useStore.getState().edit({ upgrades: undefined })}>Drop the upgrade</LinkButton>
+    </small>
   );
 }

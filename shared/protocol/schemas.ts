@@ -17,7 +17,7 @@ export const ruleSchema = z.strictObject({
   enabled: z.boolean().optional(),
 });
 
-export const acceptedAdvisorySchema = z.strictObject({ id: text, reason: text, until: text.optional() });
+const acceptedAdvisorySchema = z.strictObject({ id: text, reason: text, until: text.optional() });
 
 export const upgradeGoalsSchema = z.strictObject({
   packages: z.array(text).optional(),

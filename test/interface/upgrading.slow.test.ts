@@ -3,9 +3,10 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Page } from "playwright-core";
 import { expect, test } from "vitest";
+import { setVariables } from "../projects/support";
 import { osvZip } from "../support/advisories";
 import { scratch, unknot, write } from "../support/context";
-import { serveIndex } from "../support/index-server";
+import { listen, serveIndex } from "../support/index-server";
 import { setUp } from "../support/installs";
 import { button, details, field, node, open, TARGET, violations } from "./page";
 
@@ -84,6 +85,25 @@ test("a plan can be cancelled and taken up again, and an edit drops the fix that
   await field(page, "Requirement").fill("lint>1");
   await button(page, "Add").click();
   await heading(page, "Nothing moves, 1 blocked");
+});
+
+test("data that cannot be had is told, and never reads as no advisories", async (context) => {
+  let body = "<h1>Log in</h1>" as string | Buffer;
+  const { origin } = await listen((_request, response) => response.end(body));
+  setVariables({ UNKNOT_OSV_URL: origin });
+  const { url } = await serveIndex(INDEX);
+  const page = await open(context, scratch({ "in.txt": "cloud\n" }), "in.txt", "-i", url, ...TARGET);
+  await button(page, "Check…").click();
+  await button(page, "Fetch advisories").click();
+  await expect.poll(() => details(page)).toMatch(/Not checked for advisories\..*was refused/s);
+  expect(await details(page)).not.toContain("None is known");
+
+  body = FLAWS;
+  await button(page, "Try again").click();
+  await expect.poll(() => details(page)).toContain("1 advisory in 1 package.");
+  body = "gone";
+  await button(page, "Refresh").click();
+  await expect.poll(() => details(page)).toMatch(/1 advisory in 1 package.*could not be fetched again/s);
 });
 
 test("a bundle's review and a comparison name the advisories that are shipped and cleared", async (context) => {
