@@ -1,7 +1,15 @@
 import type { Upgrade, UpgradeGoals } from "../../shared/model";
+import type { CallOptions } from "../../shared/protocol/api";
 import { fixSteps, isReached, upgradeMarkdown, upgradeReport } from "../../shared/reports";
 import { count, indent, listOf } from "../../shared/text";
-import { fixedProject, nextStep, type PlannedUpgrade, planUpgrade, writeUpgrade } from "../engine/operations";
+import {
+  fixedProject,
+  nextStep,
+  type OpenProject,
+  type PlannedUpgrade,
+  planUpgrade,
+  writeUpgrade,
+} from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { applyFix, chosenFix, mayWrite } from "./resolve";
 import { withProject } from "./session";
@@ -48,9 +56,7 @@ export function upgradeCommand(packages: string[], flags: UpgradeFlags): Promise
       report(flags, { ...upgrade, written: outcome?.written }, `${text}\n`);
       if (outcome?.written.length) note(`Wrote ${listOf(outcome.written)}.`);
       else if (write) note(isWritten ? "Nothing was written." : "Nothing was written, since this cannot be installed.");
-      const next = outcome
-        ? outcome.next
-        : await adviceOn(planned, (each) => nextStep(project, each, call), call.signal);
+      const next = outcome ? outcome.next : await adviceOn(project, planned, call);
       if (next) note(next);
       if (upgrade.fixes.length > 0 && fix === undefined) note("To plan with a fix, add --fix NUMBER.");
       return isReached(upgrade) ? EXIT.success : EXIT.finding;
@@ -58,14 +64,11 @@ export function upgradeCommand(packages: string[], flags: UpgradeFlags): Promise
   );
 }
 
-async function adviceOn(
-  planned: PlannedUpgrade,
-  ask: (planned: PlannedUpgrade) => Promise<string | undefined>,
-  signal?: AbortSignal,
-): Promise<string | undefined> {
+async function adviceOn(project: OpenProject, planned: PlannedUpgrade, call: CallOptions): Promise<string | undefined> {
   const { changes, status, start } = planned.upgrade;
-  if (changes.length === 0 || status === "conflict" || signal?.aborted) return undefined;
-  return (await ask(planned)) ?? `To write this into ${start.path}, add --write.`;
+  if (status === "conflict" || call.signal?.aborted) return undefined;
+  const toWrite = changes.length > 0 ? `To write this into ${start.path}, add --write.` : undefined;
+  return (await nextStep(project, planned, call)) ?? toWrite;
 }
 
 function announcePlan(): (partial: Upgrade) => void {

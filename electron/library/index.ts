@@ -108,7 +108,9 @@ export async function verify(options: VerifyOptions): Promise<Verification> {
 /** The advisories of a resolution, a lock or a bundle. Given just `python`, those of that environment. */
 export async function advisories(options: ResolveOptions): Promise<AdvisoryReport> {
   check("resolve", options);
-  return present(await withProject({ ...options, orEnvironment: true }, toLaunch(options), askAdvisories));
+  return present(
+    await withProject({ ...options, orEnvironment: true, orInventory: true }, toLaunch(options), askAdvisories),
+  );
 }
 
 /** The fewest moves that take a lock or, given just `python`, that environment to some goals. */
@@ -195,7 +197,15 @@ export async function bundle(options: BundleOptions): Promise<BundleReview & { b
 }
 
 function withProject<T>(
-  { cacheDir, offline, signal, onProgress, fixSeconds, orEnvironment }: InputOptions & { orEnvironment?: boolean },
+  {
+    cacheDir,
+    offline,
+    signal,
+    onProgress,
+    fixSeconds,
+    orEnvironment,
+    orInventory,
+  }: InputOptions & { orEnvironment?: boolean; orInventory?: boolean },
   launch: Launch,
   work: (project: OpenProject, call: SolveOptions) => Promise<T>,
 ): Promise<T> {
@@ -203,7 +213,7 @@ function withProject<T>(
   const fixBudgetMs = fixSeconds === undefined ? DEFAULT_FIX_BUDGET_MS : fixSeconds * 1000;
   const call = { signal, onProgress, fixBudgetMs };
   return closing(engine, async () =>
-    work(await openProject(engine, launch, { flagsName: "the options", orEnvironment }), call),
+    work(await openProject(engine, launch, { flagsName: "the options", orEnvironment, orInventory }), call),
   );
 }
 

@@ -12,6 +12,7 @@ import { lockHeat } from "./locks";
 import type { Bench } from "./race";
 import { type Heat, heatText } from "./report";
 import { resolveHeat, scaleHeats } from "./resolving";
+import { upgradeHeat } from "./upgrading";
 import { verifyHeats } from "./verifying";
 import { generated, largePages, readWorkloads, type Workload } from "./workloads";
 
@@ -25,6 +26,7 @@ const SUITES = [
   "install",
   "read",
   "verify",
+  "upgrade",
   "start",
   "scale",
 ] as const;
@@ -33,6 +35,7 @@ interface Flags {
   index?: string;
   cases?: string;
   case?: string[];
+  advisories?: string;
   suite: (typeof SUITES)[number][];
   runs: number;
   limit: number;
@@ -64,6 +67,11 @@ async function* heatsOf(bench: Bench, workloads: Workload[], flags: Flags): Asyn
     } else if (suite === "install") {
       const wheels = need(prepareVaried({ path: bench.peers }));
       for (const setting of ["cold", "warm", "beside"] as const) yield installHeat(bench, wheels, setting, flags.pip);
+    } else if (suite === "upgrade") {
+      for (const workload of workloads.filter(({ lock }) => lock)) {
+        if (!flags.advisories) throw new UnknotError("cases with a lock need --advisories");
+        yield upgradeHeat(bench, workload, fromUser(flags.advisories));
+      }
     } else if (suite === "edit") yield editHeat(bench, largest);
     else if (suite === "repaint") yield repaintHeat(bench, largest);
     else if (suite === "lock") yield lockHeat(bench);
@@ -105,6 +113,7 @@ new Command("npm run bench --")
   .option("--index <file>", "projects and their releases, as JSON or gzipped JSON (default: generated)")
   .option("--cases <file>", "inputs for that index, as JSON")
   .option("--case <name>", "only this case; may be repeated", collect)
+  .option("--advisories <file>", "OSV's records, for the upgrade suite, which takes the cases that have a lock")
   .addOption(new Option("--suite <names...>", "what to time").choices(SUITES).default(SUITES, "all"))
   .option("--runs <number>", "how many runs each median is of", parseCount, 5)
   .option("--limit <seconds>", "how long one run may take", parseCount, 60)

@@ -48,6 +48,7 @@ export function isolatedEnvironment(): NodeJS.ProcessEnv {
     ...Object.fromEntries(kept),
     PIP_CONFIG_FILE: process.platform === "win32" ? "nul" : os.devNull,
     PIP_DISABLE_PIP_VERSION_CHECK: "1",
+    UNKNOT_OSV_URL: "off",
     UV_NO_CONFIG: "1",
     UV_PYTHON_DOWNLOADS: "never",
   };
@@ -66,10 +67,15 @@ export interface Timed {
   /** Says what is wrong with the output. */
   check(stdout: string): string | undefined | Promise<string | undefined>;
   served?: Served;
+  /** Whether exit code 1 comes with an answer too. */
+  mayHaveFinding?: boolean;
 }
 
 /** One whole process. */
-export async function timed({ python, limitSeconds, work }: Bench, { command, check, served }: Timed): Promise<Sample> {
+export async function timed(
+  { python, limitSeconds, work }: Bench,
+  { command, check, served, mayHaveFinding }: Timed,
+): Promise<Sample> {
   served?.takeTraffic();
   const words = [path.join(__dirname, "measure.py"), String(limitSeconds), ...command];
   const output = await promisify(execFile)(python, words, {
@@ -80,7 +86,8 @@ export async function timed({ python, limitSeconds, work }: Bench, { command, ch
   const { ms, peakBytes, code, stdout, stderr } = measuredSchema.parse(JSON.parse(output.stdout));
   const sample = { ms, peakBytes: peakBytes ?? undefined, ...served?.takeTraffic() };
   if (code === null) return { ...sample, peakBytes: undefined, isLate: true };
-  if (code !== 0) return { ...sample, hasFailed: true, fault: `exit ${code}: ${stderr.trim().split("\n").at(-1)}` };
+  if (code > Number(Boolean(mayHaveFinding)) || code < 0)
+    return { ...sample, hasFailed: true, fault: `exit ${code}: ${stderr.trim().split("\n").at(-1)}` };
   return { ...sample, fault: await check(stdout) };
 }
 

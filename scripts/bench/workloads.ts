@@ -17,7 +17,17 @@ export type Release = z.infer<typeof releaseSchema>;
 const indexSchema = z.record(z.string(), z.record(z.string(), releaseSchema));
 export type Index = z.infer<typeof indexSchema>;
 
-const casesSchema = z.array(z.object({ name: z.string(), python: z.string(), requirements: z.array(z.string()) }));
+const casesSchema = z.array(
+  z.object({
+    name: z.string(),
+    python: z.string(),
+    requirements: z.array(z.string()),
+    /** For an upgrade: the versions to start from, and the optimum. */
+    lock: z.record(z.string(), z.string()).optional(),
+    fewest_left: z.number().optional(),
+    fewest_moves: z.number().optional(),
+  }),
+);
 export type Workload = z.infer<typeof casesSchema>[number] & { index: Index };
 
 function readJson<T>(file: string, schema: z.ZodType<T>): T {

@@ -109,6 +109,7 @@ async function planIn(world, goals, fixBudgetMs = 0) {
   };
   const metadata = new Map(locked.map(([name, version]) => [name, metadataAt(world, name, version)]));
   const advisories = {
+    doubts: () => [],
     affecting: (name, { text }) => (world.vulnerable[name][text - 1] ? [{ id: `ID-${name}` }] : []),
   };
   const after = goals.toPython ? { ...problem, target: LINUX_314 } : problem;

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { upgrade } from "../../electron/library";
+import { advisories as advisoriesOf, bundle, upgrade } from "../../electron/library";
 import { osvZip } from "../support/advisories";
 import { scratch, snapshot, unknot, write } from "../support/context";
 import { serveIndex } from "../support/index-server";
@@ -154,7 +154,7 @@ test("pins of only the direct requirements are not a lock, and one fix edits the
     { id: "A-1", name: "client", fixed: "0.25" },
     { id: "A-2", name: "crypto", fixed: "2.0" },
   ];
-  const { bare } = await project({ "pins.txt": "client==0.24\ncrypto==1.0\n" }, INDEX, advisories);
+  const { cwd, bare } = await project({ "pins.txt": "client==0.24\ncrypto==1.0\n" }, INDEX, advisories);
   const { start, fixes } = JSON.parse(
     (await bare("-r", "pins.txt", "--secure", "--no-verify", "--format", "json")).stdout,
   );
@@ -167,6 +167,8 @@ test("pins of only the direct requirements are not a lock, and one fix edits the
   // A list that pins everything is its own lock.
   for (const flag of ["-r", "--lock"])
     expect((await bare(flag, "lock.txt", "--secure")).stdout).toContain("client 0.24 → 0.25");
+  write(cwd, { "dev.txt": "-r lock.txt\ncrypto==1.0\n" });
+  expect((await bare("-r", "dev.txt", "--secure", "--write")).stderr).toContain("Wrote dev.txt and lock.txt.");
 });
 
 test("an accepted advisory is no goal, and clearing some puts none on another package", async () => {
@@ -299,4 +301,21 @@ test("a conflict in the input is the answer, and bad goals are refused", async (
   });
   write(cwd, { "in.txt": "client>=0.27\ncore<1\n" });
   expect(await cli("--all")).toMatchObject({ code: 1, stdout: expect.stringMatching(/There is no plan[\s\S]*Fix 1/) });
+});
+
+test("the library lists a lock's advisories, and a bundle takes the versions of an applied upgrade", async () => {
+  const { url } = await serveIndex(INDEX);
+  const cwd = scratch({
+    "osv.zip": osvZip([WIRE]),
+    "lock.txt": LOCK,
+    "unknot.toml": 'requirements = ["wire"]\nupgrades = ["wire==0.16"]\n[bundle]\nlock = "lock.txt"\n',
+  });
+  const at = (name: string) => path.join(cwd, name);
+  const common = { advisories: at("osv.zip"), cacheDir: at("cache"), indexUrl: url };
+  expect(await advisoriesOf({ ...common, lock: at("lock.txt") })).toMatchObject({
+    checked: 4,
+    packages: [{ name: "wire", firstClear: "0.16" }],
+  });
+  const { cells } = await bundle({ ...common, project: cwd, output: at("out"), dryRun: true });
+  expect(cells[0].versions).toEqual({ wire: "0.16" });
 });

@@ -1,10 +1,10 @@
 // Which versions an upgrade starts from, and which of a project's lines are its lock and not its requirements.
 import path from "node:path";
-import { present, unique } from "../../../shared/collections";
+import { present } from "../../../shared/collections";
 import { ENVIRONMENT_SOURCE, SEEDS, toWarning, type UpgradeStart, type Warning } from "../../../shared/model";
 import { type CoreMetadata, formatRequirement, isPin, markerHolds, type Version } from "../../../shared/packaging";
 import { type Inspection, metadataByName } from "../environments";
-import { type Inputs, isOnServer, pinnedVersions, type UserRequirement } from "../projects";
+import { type Inputs, isOnServer, locate, pinnedVersions, type UserRequirement } from "../projects";
 import { type Problem, resolveAsGiven, type SolveOptions } from "../resolve";
 import { displayPath, statOf } from "../system";
 import type { Start } from "../upgrade";
@@ -29,9 +29,11 @@ export async function startOf(project: OpenProject, given: Problem, call: SolveO
     const metadata = new Map([...solution.picks].map(([name, pick]) => [name, pick.metadata]));
     return { place, problem: whole, metadata, warnings: [] };
   };
+  const list = soleList(project, inputs);
   const fromLock = (source: string): Promise<FoundStart> => {
-    const isOfLock = ({ origin, entry }: UserRequirement): boolean =>
-      entry !== undefined || path.relative(origin.source, source) === "";
+    const own = new Set(source === list ? inputs.requirements : []);
+    const isOfLock = (line: UserRequirement): boolean =>
+      line.entry !== undefined || own.has(line) || path.relative(line.origin.source, source) === "";
     const pins = pinsAmong([...inputs.requirements, ...inputs.constraints].filter(isOfLock), problem);
     const versions = new Map([...pins, ...(preferences.versions ?? [])]);
     return solved(
@@ -45,8 +47,8 @@ export async function startOf(project: OpenProject, given: Problem, call: SolveO
   if (inputs.kept)
     return solved({ kind: "lock", path: inputs.kept.lock.source }, { preferences: { versions: preferences.versions } });
   if (inputs.locks[0]) return fromLock(inputs.locks[0].source);
-  const list = pinnedList(problem);
-  const frozen = list === undefined ? undefined : await fromLock(list);
+  const isPinned = inputs.requirements.every(({ requirement: { url, specifier } }) => url || isPin(specifier));
+  const frozen = list !== undefined && isPinned ? await fromLock(list) : undefined;
   // Pins of only the direct requirements are the user's considered choice, and no lock.
   const listed = new Set([...SEEDS, ...inputs.requirements.map(({ requirement }) => requirement.name)]);
   if (frozen && [...frozen.metadata.keys()].every((name) => listed.has(name))) return frozen;
@@ -102,17 +104,14 @@ function pinsAmong(lines: readonly UserRequirement[], { target }: Problem): Map<
   );
 }
 
-/** The one list that all the requirements are in, if it pins them all. */
-function pinnedList({ inputs: { requirements } }: Problem): string | undefined {
-  const [source, other] = unique(requirements.map(({ origin }) => origin.source));
-  const isList =
-    source !== undefined &&
-    other === undefined &&
-    !/\.(?:toml|cfg|py|in|ya?ml)$|Pipfile$/i.test(source) &&
-    !isOnServer(source);
-  const isPinned = ({ requirement, origin }: UserRequirement): boolean =>
-    origin.line !== undefined && (requirement.url !== undefined || isPin(requirement.specifier));
-  return isList && requirements.every(isPinned) ? source : undefined;
+/** The one list that the project names, if all its requirements are in that or in those that it includes. */
+function soleList({ sources }: OpenProject, { requirements }: Inputs): string | undefined {
+  const [file, ...others] = sources.flatMap(({ data, folder }) =>
+    [data.manifest ?? [], data["requirement-files"] ?? []].flat().map((each) => locate(each, folder)),
+  );
+  const isInList = ({ origin: { source, line } }: UserRequirement): boolean =>
+    line !== undefined && !isOnServer(source) && !/\.(?:toml|cfg|py|in|ya?ml)$|Pipfile$/i.test(source);
+  return file !== undefined && others.length === 0 && requirements.every(isInList) ? displayPath(file) : undefined;
 }
 
 /**

@@ -152,7 +152,7 @@ function withRealFiles({ picks, demands }: Solution, { starting }: Setting): Sol
 }
 
 function warningsAbout({ holds }: Planner, { picks }: Solution): Warning[] {
-  const { goals, starting } = holds.setting;
+  const { goals, starting, advisories } = holds.setting;
   const moved = [...picks.values()].filter(({ project, position }) => !has(project.kept, position));
   const undated = moved.filter(
     ({
@@ -184,6 +184,7 @@ function warningsAbout({ holds }: Planner, { picks }: Solution): Warning[] {
       (names) => `No index has the installed release of ${names}, so only its Requires-Python was checked`,
     ),
     ...gained,
+    ...[...picks].flatMap(([name, { release }]) => (goals.secure && advisories?.doubts(name, release.version)) || []),
   ];
 }
 

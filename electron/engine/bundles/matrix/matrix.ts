@@ -4,7 +4,7 @@ import { BuildRefused, UnknotError, UnreachableError } from "../../../../shared/
 import { type Cell, counter, toWarning, type Warning, warned, withWarnings } from "../../../../shared/model";
 import type { Target } from "../../../../shared/packaging";
 import { chooseTarget } from "../../environments";
-import { type Inputs, pathOf } from "../../projects";
+import { type Inputs, pathOf, withUpgrades } from "../../projects";
 import {
   isHashMode,
   Pace,
@@ -79,7 +79,12 @@ async function prepare(resolver: Resolver, request: BundleRequest, options: Matr
     resolver.client.http.configure(inputs.network, inputs.requireConsentToKeyring);
     const located = await locate(each);
     const versions = each.lock && (await keptVersions(pathOf(each.lock), each.id, located.target, inputs.warnings));
-    prepared.push({ each, inputs, versions, ...located });
+    prepared.push({
+      each,
+      inputs,
+      versions: withUpgrades(inputs, located.target.markers, versions || undefined),
+      ...located,
+    });
   }
   return prepared;
 }
