@@ -248,11 +248,11 @@ const UV_SUBJECTS: Record<string, (address: string) => Promise<Subject>> = {
     const project = await uvProject(address, needs, [["lock", ...old]]);
     // In the working folder, so that the picture has short paths.
     const files = {
-      "pyproject.toml": await readFile(path.join(project, "pyproject.toml")),
-      "uv.lock": await readFile(path.join(project, "uv.lock")),
+      "shop/pyproject.toml": await readFile(path.join(project, "pyproject.toml")),
+      "shop/uv.lock": await readFile(path.join(project, "uv.lock")),
       "osv.zip": await readFile(path.join(corpusRoot, "corpus", "advisories.zip")),
     };
-    return { words: ["pyproject.toml", "--advisories", "osv.zip"], files };
+    return { words: ["shop", "--advisories", "osv.zip"], files };
   },
 };
 
@@ -268,7 +268,9 @@ withIndex(corpusRoot, [], async (address) => {
     };
     for (const size of folder ? SIZES : SIZES.slice(0, 1)) {
       const subject = own[name] ?? (await (UV_SUBJECTS[name]?.(address) ?? corpusCase(corpusRoot, address, name)));
-      await withWindow(subject, async (page, url) => {
+      // With an address for the advisories, the window offers them as it does to a user. No tour agrees.
+      const variables = { UNKNOT_OSV_URL: `${address}/osv.zip` };
+      await withWindow({ ...subject, variables }, async (page, url) => {
         await page.setViewportSize(size);
         await page.goto(url);
         await tour(page);

@@ -1,7 +1,7 @@
 // Opens the built interface in a Chromium on a case of the corpus, for the screenshots and the benchmark.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
 import { chromium, type Page } from "playwright-core";
@@ -14,6 +14,7 @@ export interface Subject {
   /** The arguments of `unknot serve`. */
   words: string[];
   files?: Record<string, string | Uint8Array>;
+  variables?: Record<string, string>;
 }
 
 export async function corpusCase(corpusRoot: string, address: string, name: string): Promise<Subject> {
@@ -36,11 +37,18 @@ export const STOPWATCH = `
   window.firstGraph = paintOf(() => document.querySelector(".package-body"));`;
 
 /** `use` gets the address of `unknot serve`. */
-export async function withInterface<T>({ words, files = {} }: Subject, use: (url: string) => Promise<T>): Promise<T> {
+export async function withInterface<T>(
+  { words, files = {}, variables }: Subject,
+  use: (url: string) => Promise<T>,
+): Promise<T> {
   const cwd = await mkdtemp(path.join(os.tmpdir(), "unknot-window-"));
-  for (const [name, text] of Object.entries(files)) await writeFile(path.join(cwd, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    await mkdir(path.dirname(path.join(cwd, name)), { recursive: true });
+    await writeFile(path.join(cwd, name), text);
+  }
   const env = {
     ...isolatedEnvironment(),
+    ...variables,
     INIT_CWD: cwd,
     UNKNOT_CACHE_DIR: path.join(cwd, "cache"),
     UNKNOT_STATE_DIR: path.join(cwd, "state"),
