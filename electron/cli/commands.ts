@@ -135,6 +135,14 @@ solveCommand("tree", ["text", "json", "json-tree"])
   .addOption(new Option("--json-tree", "and of --format json-tree").implies({ format: "json-tree" }))
   .action(lazily(() => import("./tree"), "treeCommand"));
 
+solveCommand("report", ["html", "json"])
+  .description(
+    "write an overview and a browsable graph of a resolution, or of the environment at --python, as one file",
+  )
+  .option("-o, --output <file>", "write it to a file")
+  .option("--verify", "also read the packages' code, for imports that will fail")
+  .action(lazily(() => import("./report"), "reportCommand"));
+
 solveCommand("why", ["text", "json"], new Argument("<name>", "the package").argParser(parseName))
   .description("show the paths by which a package is pulled in")
   .option("--limit <number>", "the most paths to list", parseCount, 10)

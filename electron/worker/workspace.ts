@@ -19,6 +19,7 @@ import {
   askEvidence,
   askFacts,
   askOutdated,
+  askOverview,
   askRuleEffects,
   auditInstalled,
   compare,
@@ -37,6 +38,7 @@ import {
   openSource,
   type PlannedChange,
   ProjectDocument,
+  reportOn,
   resolveMatrix,
   resolveProject,
   reviewBundles,
@@ -207,6 +209,10 @@ export class Workspace implements Api {
     return { ...planned, planId: this.upgrades.keep(apply) };
   };
   applyUpgrade: Api["applyUpgrade"] = ({ planId }, call) => this.upgrades.carryOut(planId, call);
+  overview: Api["overview"] = async ({ lookUp, ...document }, { signal }) =>
+    askOverview(await this.lastOr(document), { signal, lookUp, fetchAdvisories: "never" });
+  report: Api["report"] = async ({ lookUp, ...document }, { signal }) =>
+    reportOn(await this.lastOr(document), { signal, lookUp, fetchAdvisories: "never" });
   ruleEffects: Api["ruleEffects"] = async (question, { signal, onPartial }) =>
     askRuleEffects(await this.lastOr(question), { signal }, onPartial);
   evidence: Api["evidence"] = async ({ subject, ...question }, { signal, onPartial }) =>

@@ -7,6 +7,7 @@ const VIEWS = [
   ["tree", "Tree"],
   ["table", "Table"],
   ["upgrade", "Upgrade"],
+  ["overview", "Overview"],
 ] as const;
 
 export function ViewTabs(): ReactElement {

@@ -1,7 +1,9 @@
 import { ReactFlowProvider } from "@xyflow/react";
 import { PackagePlus } from "lucide-react";
 import type { ReactElement } from "react";
+import { ConflictsView } from "../conflicts/ConflictsView";
 import { GraphView } from "../graph/GraphView";
+import { OverviewView } from "../overview/OverviewView";
 import { ChangeBar } from "../preview/ChangeBar";
 import { ProjectBanner } from "../project/ProjectBanner";
 import { useStore } from "../store";
@@ -15,7 +17,7 @@ import { runCommand } from "./commands";
 import { SolveBanner } from "./SolveBanner";
 import { ViewTabs } from "./ViewBar";
 
-/** The middle pane: four views of one selection. */
+/** The middle pane: several views of one selection. */
 export function Views({ project }: { project: OpenProject }): ReactElement {
   const graph = useStore((state) => state.graph);
   const view = useStore((state) => state.arrangement.view ?? "graph");
@@ -34,6 +36,8 @@ export function Views({ project }: { project: OpenProject }): ReactElement {
             </ReactFlowProvider>
             {view === "tree" && <TreeView graph={graph} />}
             {view === "table" && <TableView graph={graph} />}
+            {view === "overview" && <OverviewView graph={graph} />}
+            {view === "conflicts" && <ConflictsView graph={graph} />}
             {view === "upgrade" && <UpgradeView graph={graph} />}
           </Contained>
         </div>

@@ -28,7 +28,7 @@ function focusNextPane(): void {
 
 /** The commands that can be run now. */
 export function actionsOf(state: State): Partial<Record<MenuCommand, Action | false>> {
-  const { project, graph, drawn, welcome, offline } = state;
+  const { project, graph, question, drawn, welcome, offline } = state;
   const always = {
     new: () => state.startList(),
     open: welcome?.canBrowse ? () => state.browseAndOpen() : project && state.close,
@@ -57,6 +57,8 @@ export function actionsOf(state: State): Partial<Record<MenuCommand, Action | fa
     tree: () => state.arrange({ view: "tree" }),
     table: () => state.arrange({ view: "table" }),
     upgrade: () => state.arrange({ view: "upgrade" }),
+    overview: () => state.arrange({ view: "overview" }),
+    conflicts: hasConflicts && canEdit && (() => state.arrange({ view: "conflicts" })),
     steps: canEdit && state.toggleSteps,
     "next-pane": focusNextPane,
     "next-conflict": hasConflicts && (() => state.stepConflict(1)),
@@ -79,6 +81,7 @@ export function actionsOf(state: State): Partial<Record<MenuCommand, Action | fa
     "export-png": picture("png", (each) => toPng(toSvg(each.picture, each.layout))),
     "export-dot": picture("dot", (each) => toDot(each.picture)),
     "export-mermaid": picture("mmd", (each) => toMermaid(each.picture)),
+    "export-report": question && saved("dependencies.html", () => call("report", question)),
     "export-requirements": resolution && canEdit && saved(PINS_FILE, () => toRequirementsText(resolution)),
     "export-pins": resolution && project.projectFile !== undefined && dialog({ kind: "pins" }),
     "export-pylock":

@@ -100,6 +100,11 @@ export function isResolved({ status, graph }: State): boolean {
   return status.kind === "idle" && graph?.resolution.status === "resolved";
 }
 
+/** The user's lines. They are there even if the solve has failed. */
+export function inputLines({ solved }: State): Pick<Solved, "requirements" | "constraints"> | undefined {
+  return solved;
+}
+
 /** The draft's own rules, and those from other files. */
 export function allRules(own: readonly Rule[], solved: Solved | undefined): Rule[] {
   return [...own, ...(solved?.otherRules.map(({ rule }) => rule) ?? [])];

@@ -11,6 +11,7 @@ export * from "./graph";
 export * from "./inventory";
 export * from "./line-editor";
 export * from "./manifest-editor";
+export * from "./overview";
 export * from "./paths";
 export * from "./plan";
 export * from "./progress";

@@ -3,6 +3,7 @@ import type { AdvisoryReport } from "../model/advisory";
 import type { Outdated, PackageFacts, RuleEffect } from "../model/answers";
 import type { BundleReview, Made, Matrix } from "../model/bundle";
 import type { Audit, Diff } from "../model/inventory";
+import type { Overview } from "../model/overview";
 import type { HistoryEntry, Plan, Review } from "../model/plan";
 import type { Progress, Traffic } from "../model/progress";
 import type { RulesMoved } from "../model/project";
@@ -111,6 +112,9 @@ export interface Solved {
 /** What the indexes say of the packages of a result. */
 export interface Standing {
   outdated: Outdated[];
+  overview: Overview;
+  /** HTML. */
+  report: string;
   /** Releases that are yanked, and projects that are not active. A partial answer lacks it. */
   withdrawn?: { name: string; version: string; isYanked: boolean; projectStatus?: StatusMarker }[];
 }

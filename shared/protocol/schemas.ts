@@ -155,7 +155,7 @@ export type TrialChoice = z.infer<typeof trialChoiceSchema>;
 
 /** How the user left the window. Widths are in pixels. */
 export const arrangementSchema = z.object({
-  view: z.enum(["graph", "tree", "table", "upgrade"]).optional(),
+  view: z.enum(["graph", "tree", "table", "upgrade", "overview", "conflicts"]).optional(),
   left: z.number().optional(),
   right: z.number().optional(),
 });
@@ -197,6 +197,8 @@ export const paramsSchemas = {
   preview: documentSchema,
   facts: questionSchema.extend({ name: text }),
   outdated: questionSchema,
+  overview: questionSchema,
+  report: questionSchema,
   standing: questionSchema,
   /** Without `fetch`, or without the user's consent, it makes do with the copy that is at hand. */
   advisories: questionSchema.extend({ fetch: z.enum(["daily", "now"]).optional() }),

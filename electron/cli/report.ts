@@ -1,0 +1,3 @@
+export async function reportCommand(): Promise<number> {
+  return 2;
+}

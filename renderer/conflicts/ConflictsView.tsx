@@ -1,0 +1,6 @@
+import type { ReactElement } from "react";
+import type { Graph } from "../../shared/model";
+
+export function ConflictsView(_props: { graph: Graph }): ReactElement {
+  return <div className="view" />;
+}
