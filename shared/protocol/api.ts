@@ -112,9 +112,6 @@ export interface Solved {
 /** What the indexes say of the packages of a result. */
 export interface Standing {
   outdated: Outdated[];
-  overview: Overview;
-  /** HTML. */
-  report: string;
   /** Releases that are yanked, and projects that are not active. A partial answer lacks it. */
   withdrawn?: { name: string; version: string; isYanked: boolean; projectStatus?: StatusMarker }[];
 }
@@ -169,6 +166,9 @@ export interface Results {
   upgrade: Planned;
   /** The draft that was planned with, with the plan applied. */
   applyUpgrade: Draft;
+  overview: Overview;
+  /** HTML. */
+  report: string;
   ruleEffects: RuleEffect[];
   /** Of this and of `verify`, a partial answer has the verdicts and no remedies yet. */
   evidence: Evidence;
