@@ -1,4 +1,4 @@
-import { displayUrl, type ResolvedPackage, shortPlace } from "../../shared/model";
+import { displayUrl, type ResolvedPackage, shortPlace, sizeOf } from "../../shared/model";
 
 /** The index or URL that its file comes from or, for an installed package, the tool that put it there. */
 export function sourceOf({ file, index, installation }: ResolvedPackage): string | undefined {
@@ -24,9 +24,7 @@ export function originEntries({ origin, outside }: NonNullable<ResolvedPackage["
   ];
 }
 
-export function sizeOf({ file, installation }: ResolvedPackage): number | undefined {
-  return file?.size ?? installation?.size;
-}
+export { sizeOf };
 
 export function totalSize(packages: readonly ResolvedPackage[]): number {
   return packages.reduce((sum, each) => sum + (sizeOf(each) ?? 0), 0);

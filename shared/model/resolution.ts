@@ -69,6 +69,8 @@ export interface ResolvedPackage {
   version: string;
   summary?: string;
   license?: string;
+  /** Whether `license` is an SPDX expression. */
+  isSpdx?: boolean;
   /** Those that something asked for. */
   extras: string[];
   /** Whether the user's own requirements name it. */

@@ -2,6 +2,7 @@ import { getOrCreate, memoize, unique } from "../collections";
 import { ParseError, tryParse } from "../errors";
 import { LIMITS } from "../limits";
 import { expandTags } from "./filename";
+import { type Licence, licenceIn } from "./licence";
 import { requiredExtra } from "./marker";
 import { normalizeName } from "./name";
 import { parseRequirement, type Requirement } from "./requirement";
@@ -10,15 +11,12 @@ import type { Target } from "./target";
 import { parseVersion, type Version } from "./version";
 
 /** The core metadata fields that Unknot uses. */
-export interface CoreMetadata {
+export interface CoreMetadata extends Licence {
   name: string;
   /** The name as its authors spell it. */
   displayName: string;
   version: Version;
   summary?: string;
-  license?: string;
-  /** Whether `license` is an SPDX expression. */
-  isSpdx?: boolean;
   requiresPython: Specifier;
   readonly requires: readonly Requirement[];
   /** A part of `requires` that has all that can apply with this extra. Reading the rest may never be needed. */
@@ -72,8 +70,7 @@ export function fieldsOf(headers: Map<string, string[]>): MetadataFields {
   return {
     displayName,
     version,
-    license: licenseOf(headers),
-    isSpdx: Boolean(headers.get("license-expression")?.[0]) || undefined,
+    ...licenceIn(headers),
     summary: summary && summary !== "UNKNOWN" ? summary : undefined,
     requiresPython: headers.get("requires-python")?.[0],
     requires,
@@ -120,16 +117,6 @@ class LazyRequires {
     const { requiredExtras } = this;
     return this.texts.filter((_, i) => requiredExtras[i] === "" || requiredExtras[i] === extra).map(parseDeclaration);
   }
-}
-
-/** The License field often holds a whole licence text, so it counts only when it is short. */
-function licenseOf(fields: Map<string, string[]>): string | undefined {
-  const classified = (fields.get("classifier") ?? []).flatMap(
-    (classifier) => /^License :: (?:.* :: )?(?!OSI Approved$)([^:]+)$/.exec(classifier)?.[1] ?? [],
-  );
-  const [free = ""] = fields.get("license") ?? [];
-  const named = free.length <= 60 && free !== "UNKNOWN" ? free : "";
-  return fields.get("license-expression")?.[0] || classified.join(", ") || named || undefined;
 }
 
 const parseDeclaration = memoize((text): Requirement => {

@@ -68,6 +68,7 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
       version,
       summary: metadata?.summary,
       license: metadata?.license,
+      isSpdx: metadata?.isSpdx,
       extras: [...(extras.get(name) ?? [])].filter(Boolean).sort(),
       requested: topLevel.includes(name),
       installation: installationOf(each, own.includes(each) || emptyInfos.includes(each)),

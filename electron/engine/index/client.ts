@@ -28,6 +28,9 @@ import { ACCEPT_SIMPLE, type IndexFile, type PageText, parsePage, parseRootPage 
 import { LazyWheels } from "./wheels/lazy-wheel";
 import { WheelStore } from "./wheels/wheel-store";
 
+/** Of the cached metadata. Since 2, a licence is SPDX wherever it can be. */
+const FIELDS_FORMAT = 2;
+
 const PAGE_HEADERS = { accept: ACCEPT_SIMPLE, "accept-encoding": "gzip, deflate" };
 const DISTRIBUTION = /\.(?:whl|gz|zip)$/i;
 
@@ -256,7 +259,9 @@ export class IndexClient {
   private storedFields(file: IndexFile): MetadataFields | undefined {
     if (file.url.startsWith("file:") || !(isImmutable(file) || this.http.offline)) return undefined;
     const stored = this.disk.read("core-metadata", metadataKey(file));
-    return stored && JSON.parse(stored.toString());
+    const fields: (MetadataFields & { format?: number }) | undefined = stored && JSON.parse(stored.toString());
+    // An older entry differs only in the wording of its licence, which is no reason to fail offline.
+    return fields?.format === FIELDS_FORMAT || this.http.offline ? fields : undefined;
   }
 
   private async readFields(file: IndexFile, project: string, signal: AbortSignal): Promise<MetadataFields> {
@@ -264,7 +269,7 @@ export class IndexClient {
     const text =
       (isLocal ? undefined : await this.metadataFile(file, signal)) ??
       (await this.withWheel(file, signal, (source) => readWheelMetadata(source, project)));
-    const json = JSON.stringify(withRequiredExtras(fieldsOf(parseHeaders(text))));
+    const json = JSON.stringify({ ...withRequiredExtras(fieldsOf(parseHeaders(text))), format: FIELDS_FORMAT });
     if (!isLocal) this.disk.write("core-metadata", metadataKey(file), Buffer.from(json));
     // The fields are slices of the text, and would keep its whole description in memory.
     return JSON.parse(json);

@@ -88,6 +88,7 @@ function toPackage(
     version: release.version.text,
     summary: metadata.summary,
     license: metadata.license,
+    isSpdx: metadata.isSpdx,
     extras,
     requested,
     file: file && toFile(file, name, catalog),
