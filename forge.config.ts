@@ -12,7 +12,7 @@ const icon = (extension = ""): string => path.resolve("assets", `icon${extension
 
 /** Everything is bundled, so node_modules stays out. The command line and the library need Node, which the fuses take away. */
 const SHIPPED =
-  /^$|^\/(?:package\.json|LICENSE|dist|dist\/(?:main|preload|worker|\w+-thread)\.js|dist\/(?:[\w-]+\.wasm|sample-code\.json\.gz|icon\.png|NOTICES\.txt)|dist\/renderer(?:\/.*)?)$/;
+  /^$|^\/(?:package\.json|LICENSE|dist|dist\/(?:main|preload|worker|\w+-thread)\.js|dist\/(?:[\w-]+\.wasm|sample-code\.json\.gz|report\.(?:js|css)|icon\.png|NOTICES\.txt)|dist\/renderer(?:\/.*)?)$/;
 
 /** For a machine that cannot download Electron: a file named as its releases are, electron-vVERSION-PLATFORM-ARCH.zip. */
 const runtime = process.env.UNKNOT_ELECTRON_ZIP;

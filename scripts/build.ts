@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { chmod, copyFile, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { promisify } from "node:util";
-import { type BuildOptions, build, type Plugin } from "esbuild";
+import { type BuildOptions, type BuildResult, build, type Plugin } from "esbuild";
 import { withTemporaryFolder } from "../electron/engine/system";
 import { makeWheel } from "../test/support/wheels";
 import { noticesFor } from "./notices";
@@ -57,6 +57,35 @@ const pastEntrances: Plugin = {
 
 const common: BuildOptions = { absWorkingDir: root, bundle: true, metafile: true, logLevel: "warning" };
 
+const forPage: BuildOptions = {
+  ...common,
+  target: "chrome114",
+  minify: true,
+  define: { "process.env.NODE_ENV": '"production"' },
+};
+
+/** The script and the styles that go into each HTML report. A report travels alone, so it has its own notices. */
+async function buildReport(): Promise<BuildResult> {
+  const result = await build({
+    ...forPage,
+    entryPoints: { report: "renderer/report/main.tsx" },
+    outdir: dist,
+    legalComments: "none",
+    loader: { ".woff2": "empty" },
+  });
+  const file = path.join(dist, "report.js");
+  const used = Object.entries(result.metafile?.outputs["dist/report.js"]?.inputs ?? {});
+  const notices = await noticesFor(
+    root,
+    used.flatMap(([input, { bytesInOutput }]) => (bytesInOutput ? input : [])),
+  );
+  // A browser changes line ends before it takes the script's hash.
+  const script = `${await readFile(file, "utf8")}/*\n${notices.replaceAll("*/", "* /")}\n*/`.replace(/\r\n?/g, "\n");
+  if (/<!--|<\/script/i.test(script)) throw new Error("The report's script cannot stand inside a <script> element");
+  await writeFile(file, script);
+  return result;
+}
+
 async function buildAll(): Promise<void> {
   await rm(dist, { recursive: true, force: true });
   // The targets are those of the oldest Electron that the tests run on.
@@ -87,18 +116,16 @@ async function buildAll(): Promise<void> {
       plugins: [rawImports, pastEntrances],
     }),
     build({
-      ...common,
+      ...forPage,
       entryPoints: {
         index: "renderer/index.html",
         icon: "assets/icon.svg",
         app: "renderer/main.tsx",
       },
       outdir: path.join(dist, "renderer"),
-      target: "chrome114",
-      minify: true,
-      define: { "process.env.NODE_ENV": '"production"' },
       loader: { ".html": "copy", ".svg": "copy", ".woff2": "file" },
     }),
+    buildReport(),
   ]);
   await copyFile(path.join(root, LAYOUT_WORKER), path.join(dist, "renderer", "layout-worker.js"));
   for (const file of [...PARSER, "assets/icon.png", "assets/sample-code.json.gz"])

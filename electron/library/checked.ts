@@ -47,6 +47,7 @@ const SCHEMAS = {
   call: z.strictObject(call),
   resolve: z.strictObject(resolving),
   fixes: z.strictObject({ ...resolving, verify: flag }),
+  overview: z.strictObject({ ...resolving, verify: flag, lookUp: flag }),
   verify: z.strictObject({ ...resolving, run: z.union([z.boolean(), trying]).optional() }),
   upgrade: z.strictObject({
     ...resolving,

@@ -4,6 +4,7 @@ import { isCancellation, UnknotError } from "../../shared/errors";
 import type { AdvisoryReport } from "../../shared/model/advisory";
 import type { BundleReview, Made } from "../../shared/model/bundle";
 import { Graph } from "../../shared/model/graph";
+import type { Overview } from "../../shared/model/overview";
 import type { Paths } from "../../shared/model/paths";
 import type { Plan } from "../../shared/model/plan";
 import type { ProjectStatus, RulesMoved } from "../../shared/model/project";
@@ -15,14 +16,17 @@ import { normalizeName } from "../../shared/packaging/name";
 import { type TreeEntry, treeJson } from "../../shared/reports/tree";
 import {
   askAdvisories,
+  askOverview,
   DEFAULT_FIX_BUDGET_MS,
   Engine,
   type Launch,
   moveRulesToUv,
   type OpenProject,
+  type OverviewCall,
   openProject,
   planUpgrade,
   readInstalled,
+  reportOn,
   resolveProject,
   reviewBundles,
   reviewInstall,
@@ -40,6 +44,7 @@ import type {
   Call,
   FixOptions,
   InputOptions,
+  OverviewOptions,
   PlanOptions,
   ResolveOptions,
   UpgradeOptions,
@@ -71,6 +76,8 @@ export type {
   Fix,
   FixOptions,
   InputOptions,
+  Overview,
+  OverviewOptions,
   Paths,
   Plan,
   PlanOptions,
@@ -110,6 +117,27 @@ export async function advisories(options: ResolveOptions): Promise<AdvisoryRepor
   check("resolve", options);
   return present(
     await withProject({ ...options, orEnvironment: true, orInventory: true }, toLaunch(options), askAdvisories),
+  );
+}
+
+/** Size, licences, age, caps, advisories and breaks. Given just `python`, those of that environment. */
+export async function overview(options: OverviewOptions): Promise<Overview> {
+  return surveyed(options, askOverview);
+}
+
+/** The overview and a browsable graph, as the text of one HTML file. */
+export async function report(options: OverviewOptions): Promise<string> {
+  return surveyed(options, reportOn);
+}
+
+function surveyed<T>(
+  options: OverviewOptions,
+  work: (project: OpenProject, call: OverviewCall) => Promise<T>,
+): Promise<T> {
+  check("overview", options);
+  const { verify, lookUp } = options;
+  return withProject({ ...options, orEnvironment: true }, toLaunch(options), (project, call) =>
+    work(project, { ...call, verify, lookUp, fetchAdvisories: "never" }),
   );
 }
 

@@ -63,6 +63,13 @@ export interface VerifyOptions extends ResolveOptions {
   run?: boolean | { command?: string[]; timeLimitSeconds?: number };
 }
 
+export interface OverviewOptions extends ResolveOptions {
+  /** Reads the packages' code, for imports that will fail. */
+  verify?: boolean;
+  /** Lets the index be asked about an environment, for ages and caps. */
+  lookUp?: boolean;
+}
+
 export interface UpgradeOptions extends ResolveOptions, UpgradeGoals {
   /** How long to look for a smaller plan: 60 by default. */
   searchSeconds?: number;

@@ -1,7 +1,9 @@
 import type { ReactElement } from "react";
 import { describeSoundness, type Graph } from "../../shared/model";
-import { count, formatBytes } from "../../shared/text";
+import { count } from "../../shared/text";
 import { AdvisorySummary } from "../advisories/AdvisorySummary";
+import { Digest } from "../overview/Digest";
+import { openOverview, useOverview } from "../overview/use-overview";
 import { besideBanner } from "../project/banner-warnings";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
@@ -10,10 +12,10 @@ import { BreakSection } from "../verify/BreakSection";
 import { useBreaks } from "../verify/breaks";
 import { VerifyOffer } from "../verify/VerifyOffer";
 import { keyOf, PackageLink } from "./PackageLink";
-import { totalSize } from "./provenance";
 import { Warnings } from "./Warnings";
 
-const HEAVIEST_SHOWN = 6;
+/** Advisories and breaks have sections of their own, with what to do about them. */
+const DIGESTED = ["size", "licences", "age", "caps"] as const;
 
 /** What the right pane shows when there is no conflict and nothing is selected. */
 export function Overview({ graph }: { graph: Graph }): ReactElement {
@@ -22,15 +24,10 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
   const overruled = dependencies.filter(({ state }) => state === "overruled");
   const breaks = useBreaks();
   const ofAdvisories = useStore((state) => state.advised?.report?.warningDetails);
-  const bytes = totalSize(packages);
-  const heaviest = requested
-    .map(({ name }) => ({ name, brings: graph.brings(name).size }))
-    .filter(({ brings }) => brings > 0)
-    .sort((a, b) => b.brings - a.brings)
-    .slice(0, HEAVIEST_SHOWN);
-  const [whose, sound, where] = graph.isEnvironment
-    ? [`The top level has ${requested.length}`, describeSoundness(graph.resolution).toLowerCase(), "on disk"]
-    : [`You ask for ${requested.length}`, "no conflict", "of wheels"];
+  const { headlines } = useOverview(graph, "in passing");
+  const [whose, sound] = graph.isEnvironment
+    ? [`The top level has ${requested.length}`, describeSoundness(graph.resolution).toLowerCase()]
+    : [`You ask for ${requested.length}`, "no conflict"];
   const verdict = breaks.length ? count(breaks.length, "break") : sound;
   return (
     <>
@@ -38,29 +35,20 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
         <h2>{packages.length ? `${count(packages.length, "package")}, ${verdict}` : "No packages"}</h2>
         {packages.length > 0 && (
           <p className="muted">
-            {whose}, which {requested.length === 1 ? "brings" : "bring"} in {packages.length - requested.length} more
-            {bytes > 0 && `: ${formatBytes(bytes)} ${where} in all`}. Select a package to see why it is here.
+            {whose}, which {requested.length === 1 ? "brings" : "bring"} in {packages.length - requested.length} more.
+            Select a package to see why it is here.
           </p>
         )}
       </Section>
       <Few items={breaks} limit={2}>
         {(each) => <BreakSection key={`${each.from} ${each.to}`} graph={graph} broken={each} />}
       </Few>
-      {packages.length > 0 && <VerifyOffer />}
-      {packages.length > 0 && <AdvisorySummary />}
-      {heaviest.length > 1 && (
-        <Section heading="What brings in most">
-          <ul>
-            {heaviest.map(({ name, brings }) => (
-              <li className="row spread" key={name}>
-                <span className="gap">
-                  <PackageLink name={name} />
-                </span>{" "}
-                <small className="version">{count(brings, "package")}</small>
-              </li>
-            ))}
-          </ul>
-        </Section>
+      {packages.length > 0 && (
+        <>
+          <Digest headlines={headlines} topics={DIGESTED} onOpen={openOverview} />
+          <AdvisorySummary />
+          <VerifyOffer />
+        </>
       )}
       {overruled.length > 0 && (
         <Section heading={overruled.every(({ rules }) => rules) ? "Overruled by your rules" : "Overruled"}>

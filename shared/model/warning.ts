@@ -30,6 +30,7 @@ export type WarningKind =
   | "origin"
   | "breaks"
   | "advisories"
+  | "releases"
   | "upgrade"
   | "files"
   | "bundle";

@@ -40,9 +40,8 @@ const SHORT_FORMS: [RegExp, string][] = [
 /** The words that tell one licence from another: "Apache License, Version 2.0" and "Apache-2.0" have the same. */
 function wordsOf(name: string): string[] {
   // A last word in brackets only repeats the name, as in "ISC License (ISCL)".
-  const plain = name.toLowerCase().replace(/(?<=\S) \((?:[a-z]+|[a-z]+[ v-][\d.]+\+?)\)$/, (short) => {
-    return /\d/.test(short) && !/\d/.test(name.slice(0, -short.length)) ? short : "";
-  });
+  const plain = name.toLowerCase().replace(/(?<=\S) \((?:[a-z]+|[a-z]+[ v-][\d.]+\+?)\)$/, (short) =>
+    /\d/.test(short) && !/\d/.test(name.slice(0, -short.length)) ? short : "");
   return SHORT_FORMS.reduce((text, [long, short]) => text.replace(long, short), plain)
     .replace(/v\.?(?=\d)|(?<=gpl|apache|mpl)(?=\d)/g, " ")
     .split(/[\s,()_-]+/)

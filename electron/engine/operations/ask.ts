@@ -25,7 +25,7 @@ import type { OpenProject } from "./open";
 import { statusOf } from "./status";
 
 /** Answers from the project's latest solve, if it has one. `onSolved` gets what the answer is about. */
-function ask<T>(
+export function ask<T>(
   project: OpenProject,
   call: ResolverCall,
   answer: (subject: Subject, scoped: SolveOptions) => Promise<T>,

@@ -25,7 +25,7 @@ export { auditInstalled, checkInstalled, compare, freezeInstalled, readInstalled
 export { type Launch, launchSchema, namesRequirements, namesTarget, withBundleFlags, workingFolder } from "./launch";
 export { environmentAt, type OpenProject, openDraft, openProject } from "./open";
 export { movedHere, nextOpening, openSource } from "./opening";
-export { askOverview, reportOn } from "./overview";
+export { askOverview, type OverviewCall, reportOn } from "./overview";
 export { fixedProject, linesOf, resolveAsLocked, resolveProject, traceProject } from "./resolve";
 export { moveRulesToUv, rulesToUvIn } from "./rules-to-uv";
 export { tryProject } from "./try";

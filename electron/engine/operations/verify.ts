@@ -21,6 +21,13 @@ import { readInputs } from "./choose";
 import type { OpenProject } from "./open";
 import { withReading } from "./reading";
 
+const verified = new WeakMap<OpenProject, Verification>();
+
+/** What `verifyProject` last found in this project. */
+export function lastVerification(project: OpenProject): Verification | undefined {
+  return verified.get(project);
+}
+
 /** Checks every package of a resolution, or of an environment, against the others. */
 export function verifyProject(project: OpenProject, call: ResolverCall): Promise<Verification> {
   return withReading(project, call, async (reading, lineup, { target, conflicts, environment }) => {
@@ -29,7 +36,9 @@ export function verifyProject(project: OpenProject, call: ResolverCall): Promise
     const { packages } = await reading.reader.read(lineup);
     const own = packages.flatMap(({ name, findings }) => findings.filter((each) => each.package === name));
     const { remedies, warnings } = await reading.remedies(own, lineup);
-    return { schema: 1, target, packages, remedies, ...warned(warnings) };
+    const verification: Verification = { schema: 1, target, packages, remedies, ...warned(warnings) };
+    verified.set(project, verification);
+    return verification;
   });
 }
 

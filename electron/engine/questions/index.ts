@@ -3,6 +3,7 @@
 export { declaredFacts, packageFacts } from "./facts";
 export { plainly } from "./holders";
 export { behindNewest, indexCatalog, outdated } from "./outdated";
+export { releasesOf } from "./releases";
 export { ruleEffects } from "./rule-effects";
 export { environmentProblem, environmentSubject, resolutionSubject, type Subject } from "./subject";
 export { type WhatIfOptions, whatIf } from "./what-if";

@@ -36,12 +36,16 @@ export async function outdated({ baseline, problem }: Subject): Promise<Outdated
   return (await Promise.all(answers)).flatMap((each) => each ?? []).sort((a, b) => compareText(a.name, b.name));
 }
 
+export function newestOf(project: Project): Release | undefined {
+  const candidates = project.all & ~project.yanked & ~(project.openToPrereleases ? 0n : project.prereleases);
+  return project.releases[highest(candidates)];
+}
+
 export async function behindNewest(pick: Pick, baseline: Resolved, catalog: Catalog): Promise<Outdated | undefined> {
   // An index has no newer release of a folder, only a stranger's namesake.
   if (baseline.catalog.inputs.manifest && pick.release.distribution.file?.direct) return undefined;
   const project = await catalog.project(pick.project.name);
-  const candidates = project.all & ~project.yanked & ~(project.openToPrereleases ? 0n : project.prereleases);
-  const newest = project.releases[highest(candidates)];
+  const newest = newestOf(project);
   if (!newest || compareVersions(newest.version, pick.release.version) <= 0) return undefined;
   const direct = holdersOf(project.name, newest.version, baseline, catalog);
   const heldBy = direct.length ? direct : await ownObstacles(project, newest, pick, baseline, catalog);
