@@ -1,4 +1,4 @@
-import "./overview.css";
+import "./digest.css";
 import { ChevronRight } from "lucide-react";
 import type { ReactElement } from "react";
 import { type Headline, TOPICS, type Topic } from "../../shared/reports/overview";

@@ -62,11 +62,11 @@ export function Treemap({ groups, onZoom }: Props): ReactElement {
     <div ref={frame} className="treemap" role="toolbar" aria-label="Treemap of size" onKeyDown={onKeyDown}>
       {tiles.map((tile, i) => {
         const { label, bytes, owner, role, tone, x, y, leadsTo } = tile;
-        const words = [label, formatBytes(bytes), owner].filter(Boolean).join(", ");
+        const words = [`${label} ${formatBytes(bytes)}`, owner].filter(Boolean).join(", ");
         const room = roomIn(tile);
         return (
           <Button
-            // biome-ignore lint/suspicious/noArrayIndexKey: the first tile keeps the focus through a zoom
+            // By position, so that the first tile keeps the focus through a zoom.
             key={i}
             className={classes("tile", `tile-${role}`, `tone-${tone}`, { picked: leadsTo === picked })}
             style={{ left: x, top: y, width: tile.width, height: tile.height }}
@@ -76,8 +76,7 @@ export function Treemap({ groups, onZoom }: Props): ReactElement {
             onFocus={() => setCurrent(i)}
             onClick={() => follow(tile)}
           >
-            {room !== "nothing" && <b>{label}</b>}
-            {room === "both" && <span>{formatBytes(bytes)}</span>}
+            {room !== "nothing" && <b>{label}</b>} {room === "both" && <span>{formatBytes(bytes)}</span>}
           </Button>
         );
       })}

@@ -44,7 +44,8 @@ function place<T extends { bytes: number }>(items: readonly T[], box: Box, gap: 
       const [left, right] = [Math.round(x0 * stretch), Math.round(x1 * stretch)];
       const [top, bottom] = [Math.round(y0), Math.round(y1)];
       const [width, height] = [Math.max(1, right - left - gap), Math.max(1, bottom - top - gap)];
-      return item ? [[item, { x: box.x + left, y: box.y + top, width, height }]] : [];
+      const [x, y] = [box.x + Math.min(left, box.width - width), box.y + Math.min(top, box.height - height)];
+      return item ? [[item, { x, y, width, height }]] : [];
     });
 }
 

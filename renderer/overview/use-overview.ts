@@ -18,7 +18,7 @@ const SETTLING_MS = 400;
 const useLookUp = create<{ question?: Question; releases?: Releases; trouble?: string }>(() => ({}));
 
 const settledQuestion = ({ status, question }: State): Question | undefined =>
-  status.kind === "running" || status.kind === "fixing" ? undefined : question;
+  status.kind === "running" ? undefined : question;
 
 async function lookUp(question: Question): Promise<void> {
   if (useLookUp.getState().question === question) return;

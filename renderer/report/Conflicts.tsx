@@ -10,7 +10,9 @@ export function Conflicts({ conflicts }: Pick<ReportData, "conflicts">): ReactEl
     <Few items={conflicts} limit={3}>
       {({ package: name, title, causes }) => (
         <div className="card conflict stack" key={[title, ...causes].join()}>
-          <LinkButton onClick={() => pick(name)}>✕ {title}</LinkButton>
+          <LinkButton className="conflict-title" onClick={() => pick(name)}>
+            ✕ {title}
+          </LinkButton>
           <ul>
             {causes.map((cause) => (
               <li key={cause}>{cause}</li>

@@ -15,7 +15,7 @@ import { classes } from "../ui/classes";
 import { MAX_WHOLE, NODE_HEIGHT, type Picture, pictureOf } from "./neighbourhood";
 
 /** A picture is fitted to the view, but never so small that its names cannot be read. */
-const LEGIBLE = 0.62;
+const LEGIBLE = 0.7;
 const [MIN_ZOOM, MAX_ZOOM, ZOOM_STEP] = [0.1, 2.5, 1.25];
 
 function curveThrough(points: Picture["edges"][number]["points"]): string {
@@ -45,7 +45,9 @@ export function Drawing({ graph, start, onClear }: { graph: Graph; start?: strin
     const { clientWidth = 0, clientHeight = 0 } = frame.current ?? {};
     const whole = Math.min(1.1, (clientWidth - 4) / picture.width, (clientHeight - 4) / picture.height);
     const { x, y } = picture.nodes.find(({ name }) => name === subject) ?? { x: 0, y: picture.height / 2 };
-    setCamera({ zoom: Math.max(whole, least), x, y });
+    // What has to be scrolled anyway may as well fill the width.
+    const wide = Math.max(least, Math.min(1, (clientWidth - 16) / picture.width));
+    setCamera({ zoom: whole >= least ? whole : wide, x, y });
   }
   function zoomBy(factor: number): void {
     const { scrollLeft = 0, scrollTop = 0, clientWidth = 0, clientHeight = 0 } = frame.current ?? {};
@@ -57,7 +59,12 @@ export function Drawing({ graph, start, onClear }: { graph: Graph; start?: strin
       y: middle(scrollTop, clientHeight, picture.height),
     });
   }
-  useLayoutEffect(() => fit(LEGIBLE), [picture]);
+  useLayoutEffect(() => {
+    const refit = (): void => fit(LEGIBLE);
+    refit();
+    window.addEventListener("resize", refit);
+    return () => window.removeEventListener("resize", refit);
+  }, [picture]);
   useLayoutEffect(() => {
     const view = frame.current;
     view?.scrollTo(camera.x * camera.zoom - view.clientWidth / 2, camera.y * camera.zoom - view.clientHeight / 2);
@@ -73,8 +80,16 @@ export function Drawing({ graph, start, onClear }: { graph: Graph; start?: strin
     view?.addEventListener("wheel", onWheel, { passive: false });
     return () => view?.removeEventListener("wheel", onWheel);
   });
-  function drag({ buttons, pointerType, movementX, movementY }: PointerEvent): void {
-    if (buttons === 1 && pointerType === "mouse") frame.current?.scrollBy(-movementX, -movementY);
+  const grip = useRef({ x: 0, y: 0 });
+  function grab({ target, currentTarget, pointerId, clientX, clientY }: PointerEvent): void {
+    if (target instanceof Element && target.closest("button")) return;
+    currentTarget.setPointerCapture(pointerId);
+    grip.current = { x: clientX, y: clientY };
+  }
+  function drag({ currentTarget, pointerId, pointerType, clientX, clientY }: PointerEvent): void {
+    if (pointerType !== "mouse" || !currentTarget.hasPointerCapture(pointerId)) return;
+    frame.current?.scrollBy(grip.current.x - clientX, grip.current.y - clientY);
+    grip.current = { x: clientX, y: clientY };
   }
 
   return (
@@ -92,11 +107,16 @@ export function Drawing({ graph, start, onClear }: { graph: Graph; start?: strin
         <Button aria-label="Zoom in" onClick={() => zoomBy(ZOOM_STEP)}>
           +
         </Button>
-        <Button onClick={() => fit(MIN_ZOOM)}>Fit</Button>
+        <Button onClick={() => fit(0)}>Fit</Button>
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must be able to reach it */}
-      <section ref={frame} className="drawing" aria-label="Drawing of the graph" tabIndex={0} onPointerMove={drag}>
-        <div style={{ width: picture.width * zoom, height: picture.height * zoom }}>
+      <section ref={frame} className="drawing" aria-label="Drawing of the graph" tabIndex={0}>
+        <div
+          className="extent"
+          onPointerDown={grab}
+          onPointerMove={drag}
+          style={{ width: picture.width * zoom, height: picture.height * zoom }}
+        >
           <div className="sheet" style={{ width: picture.width, height: picture.height, scale: String(zoom) }}>
             <Edges picture={picture} />
             {picture.nodes.map(({ name, x, y, width }) => {

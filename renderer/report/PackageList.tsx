@@ -10,7 +10,7 @@ function moveFocus(event: KeyboardEvent<HTMLElement>): void {
   if (!step) return;
   event.preventDefault();
   const stops = [...event.currentTarget.querySelectorAll<HTMLElement>("input, button")];
-  stops[stops.findIndex((each) => each === event.target) + step]?.focus();
+  stops[stops.findIndex((each) => each.matches(":focus")) + step]?.focus();
 }
 
 /** Every package, with the requirements first. A search puts the closest name first. */
@@ -47,7 +47,12 @@ export function PackageList({ graph, onPick }: { graph: Graph; onPick(): void })
           const { version = "missing", requested } = graph.packages.get(name) ?? {};
           return (
             <li key={name}>
-              <Button aria-current={name === picked} tabIndex={name === tabStop ? 0 : -1} onClick={() => choose(name)}>
+              <Button
+                className="package-row"
+                aria-current={name === picked}
+                tabIndex={name === tabStop ? 0 : -1}
+                onClick={() => choose(name)}
+              >
                 {requested ? <b>{name}</b> : <span>{name}</span>} <small>{version}</small>
               </Button>
             </li>

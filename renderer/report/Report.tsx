@@ -24,6 +24,7 @@ export function Report({ data }: { data: ReportData }): ReactElement {
   const [picked, pick] = useState<string>();
   const [wanted, setWanted] = useState<{ topic: Topic }>();
   const picking = useMemo(() => ({ picked, pick }), [picked]);
+  const largest = overview.size.groups[0]?.requirement ?? graph.names()[0];
   const headlines = headlinesOf(overview);
   const notes = {
     advisories: !overview.advisories && <small>The report was made with no copy of the advisories.</small>,
@@ -44,7 +45,7 @@ export function Report({ data }: { data: ReportData }): ReactElement {
               ✕ {count(conflicts.length, "conflict")}
             </Button>
           )}
-          <nav className="row tight" aria-label="View">
+          <nav className="report-tabs row tight" aria-label="View">
             {VIEWS.map((each) => (
               <Button key={each} aria-pressed={each === view} onClick={() => setView(each)}>
                 {each}
@@ -58,11 +59,7 @@ export function Report({ data }: { data: ReportData }): ReactElement {
           {overview.packages === 0 && conflicts.length === 0 ? (
             <p className="muted">There are no packages.</p>
           ) : view === "Graph" ? (
-            <Drawing
-              graph={graph}
-              onClear={() => pick(undefined)}
-              start={conflicts[0]?.package ?? overview.size.groups[0]?.packages[0]?.name}
-            />
+            <Drawing graph={graph} onClear={() => pick(undefined)} start={conflicts[0]?.package ?? largest} />
           ) : (
             <Board overview={overview} headlines={headlines} notes={notes} wanted={wanted} />
           )}

@@ -5,7 +5,7 @@ import type { Dependency } from "../../shared/model";
 import type { Graph } from "../../shared/model/graph";
 
 /** More than this would be a hairball. */
-export const MAX_WHOLE = 60;
+export const MAX_WHOLE = 35;
 /** Beyond so many packages, only the subject's own edges are drawn. */
 const MAX_INTERLINKED = 25;
 
@@ -54,7 +54,7 @@ export function pictureOf(graph: Graph, subject: string | undefined): Picture {
   const placing = new Layout();
   placing.setGraph({ rankdir: "LR", nodesep: 12, edgesep: 8, ranksep: 44, marginx: 24, marginy: 24 });
   const widthOf = (name: string): number =>
-    28 + 7.6 * Math.max(8, name.length, graph.packages.get(name)?.version.length ?? 0);
+    30 + 7.8 * Math.max(8, name.length, graph.packages.get(name)?.version.length ?? 0);
   for (const name of names) placing.setNode(name, { width: widthOf(name), height: NODE_HEIGHT });
 
   const links = [...names].flatMap((from) =>

@@ -37,37 +37,37 @@ const SHORT_FORMS: [RegExp, string][] = [
   [/\+/, " or later"],
 ];
 
+const FILLERS = new Set(["", "the", "gnu", "license", "licence", "software", "version"]);
+
+function split(text: string): string[] {
+  return text
+    .replace(/(?<=\d)\.0(?![.\d])/g, "")
+    .split(/[\s,()_-]+/)
+    .filter((word) => !FILLERS.has(word));
+}
+
 /** The words that tell one licence from another: "Apache License, Version 2.0" and "Apache-2.0" have the same. */
 function wordsOf(name: string): string[] {
-  // A last word in brackets only repeats the name, as in "ISC License (ISCL)".
-  const plain = name.toLowerCase().replace(/(?<=\S) \((?:[a-z]+|[a-z]+[ v-][\d.]+\+?)\)$/, (short) =>
-    /\d/.test(short) && !/\d/.test(name.slice(0, -short.length)) ? short : "");
-  return SHORT_FORMS.reduce((text, [long, short]) => text.replace(long, short), plain)
-    .replace(/v\.?(?=\d)|(?<=gpl|apache|mpl)(?=\d)/g, " ")
-    .split(/[\s,()_-]+/)
-    .filter((word) => !/^(?:|the|gnu|licen[cs]e|software|version)$/.test(word))
-    .map((word) => word.replace(/(?<=\d)\.0$/, ""));
+  // A last word in brackets only repeats the name, as in "ISC License (ISCL)", unless it alone has the version.
+  const [, long = name, short = ""] = /^(.*\S) \(([a-z]+(?:[ v-][\d.]+\+?)?)\)$/i.exec(name) ?? [];
+  const isOther = FAMILIES.some((family) => family.test(short) && !family.test(long));
+  const plain = (isOther ? name : /\d/.test(short) && !/\d/.test(long) ? short : long).toLowerCase();
+  const shortened = SHORT_FORMS.reduce((text, [from, to]) => text.replace(from, to), plain);
+  return split(shortened.replace(/v\.?(?=\d)|(?<=gpl|apache|mpl)(?=\d)/g, " "));
 }
 
-const keyOf = (name: string): string => wordsOf(name).sort().join(" ");
-
-let known: { byId: Map<string, string>; byKey: Map<string, string> } | undefined;
-
-function lookUp(): NonNullable<typeof known> {
-  if (known) return known;
-  const ids = [...current, ...RETIRED];
-  // People write "LGPLv2" for both 2.0 and 2.1.
-  const plain = ids.filter((id) => !id.startsWith("LGPL-2.0"));
-  known = {
-    byId: new Map(ids.map((id) => [id.toLowerCase(), id])),
-    byKey: new Map(plain.map((id) => [keyOf(id), id])),
-  };
-  return known;
-}
+let byId: Map<string, string> | undefined;
+let byWords: Map<string, string> | undefined;
 
 function idOf(name: string): string | undefined {
-  const { byId, byKey } = lookUp();
-  return byId.get(name.toLowerCase()) ?? byKey.get(keyOf(name));
+  byId ??= new Map([...current, ...RETIRED].map((id) => [id.toLowerCase(), id]));
+  const exact = byId.get(name.toLowerCase());
+  if (exact) return exact;
+  // People write "LGPLv2" for both 2.0 and 2.1.
+  byWords ??= new Map(
+    [...byId].filter(([id]) => !id.startsWith("lgpl-2.0")).map(([id, spelt]) => [split(id).sort().join(" "), spelt]),
+  );
+  return byWords.get(wordsOf(name).sort().join(" "));
 }
 
 /** Works an SPDX expression out from its ids. Undefined if it is none, or if `id` refuses one. */

@@ -76,7 +76,7 @@ function ofAge(releases: Releases): Headline {
   const median = ages[ages.length >> 1];
   const ofSome = ages.length < packages.length ? `, of ${ages.length} with a date` : "";
   return {
-    figure: behind ? `${behind} of ${packages.length} behind the newest` : `All ${packages.length} at their newest`,
+    figure: behind ? `${behind} of ${packages.length} outdated` : `All ${packages.length} at their newest`,
     detail: joined(
       median === undefined ? "The index gives no dates" : `Median age ${describeDays(median)}${ofSome}`,
       unlisted.length && `${unlisted.length} not on an index`,
@@ -100,9 +100,9 @@ function ofAdvisories({ advisories }: Overview): Headline {
   const { packages, checked, unchecked, data } = advisories;
   const open = packages.map((each) => each.advisories.filter(({ isAccepted }) => !isAccepted).length).filter(Boolean);
   const total = open.reduce((sum, each) => sum + each, 0);
-  const none = packages.length ? "All accepted" : checked ? `None known in ${checked}` : "Not checked";
+  const none = packages.length ? "All accepted" : checked ? "None known" : "Not checked";
   return {
-    figure: total ? `${total} in ${count(open.length, "package")}` : none,
+    figure: total ? `${count(total, "advisory", "advisories")} in ${count(open.length, "package")}` : none,
     detail: joined(`Data of ${data.newest.slice(0, 10)}`, unchecked.length && `${unchecked.length} not checked`),
   };
 }
@@ -111,8 +111,12 @@ function ofBreaks({ breaks }: Overview): Headline {
   if (!breaks) return { figure: "Not verified" };
   const { broken, read, suspect, unread } = breaks;
   return {
-    figure: broken.length ? count(broken.length, "break") : read ? `None found in ${read}` : "Not read",
-    detail: joined(suspect.length && `${suspect.length} suspect`, unread.length && `${unread.length} unread`),
+    figure: broken.length ? count(broken.length, "break") : read ? "None found" : "Not read",
+    detail: joined(
+      `${read} read`,
+      suspect.length && `${suspect.length} suspect`,
+      unread.length && `${unread.length} unread`,
+    ),
   };
 }
 

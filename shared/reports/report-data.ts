@@ -10,6 +10,7 @@ import {
   type ResolvedPackage,
   type Unavailability,
 } from "../model";
+import { readableSpecifier } from "../packaging";
 import { inert, someOf, withTexts } from "../text";
 
 export interface ReportData {
@@ -60,7 +61,8 @@ function publicPackage(each: ResolvedPackage): ResolvedPackage {
 }
 
 /** The line as it was written may have a URL or a folder, so it is put together again. */
-function publicDependency({ from, to, specifier, extra, extras, state }: Dependency): Dependency {
+function publicDependency({ from, to, specifier: declared, extra, extras, state }: Dependency): Dependency {
+  const specifier = readableSpecifier(declared);
   const requirement = `${to}${extras?.length ? `[${extras.join(",")}]` : ""}${specifier}`;
   return { from, to, requirement, specifier, extra, extras, state };
 }
@@ -87,12 +89,12 @@ function publicCause(cause: Cause): string {
   const name = cause.package;
   if (cause.kind === "unavailable")
     return `${`${name} ${someOf(cause.versions, 3)}`.trim()}: ${OBSTACLES[cause.reason]}.`;
-  if (cause.kind === "requirement") return `The project asks for ${name}${cause.specifier}.`;
-  if (cause.kind !== "dependency") return `A ${cause.kind} allows only ${name}${cause.specifier}.`;
+  if (cause.kind === "requirement") return `The project asks for ${name}${readableSpecifier(cause.specifier)}.`;
+  if (cause.kind !== "dependency") return `A ${cause.kind} allows only ${name}${readableSpecifier(cause.specifier)}.`;
   const declarer = cause.extra ? `${cause.from}[${cause.extra}]` : cause.from;
   const said = cause.declarations.map(
     ({ versions, specifier }) =>
-      `${declarer} ${someOf(versions, 3)} ${versions.length > 1 ? "need" : "needs"} ${name}${specifier}.`,
+      `${declarer} ${someOf(versions, 3)} ${versions.length > 1 ? "need" : "needs"} ${name}${readableSpecifier(specifier)}.`,
   );
   return (said.length > 4 ? [said[0], `${said.length - 2} more ranges follow.`, said.at(-1)] : said).join(" ");
 }

@@ -1,6 +1,6 @@
 // How old each chosen release is, how far it is behind, and which caps keep it there.
 import { setImmediate } from "node:timers/promises";
-import { getOrCreate } from "../../../shared/collections";
+import { getOrCreate, unique } from "../../../shared/collections";
 import {
   type Cap,
   Graph,
@@ -9,7 +9,7 @@ import {
   type Releases,
   type ResolvedPackage,
 } from "../../../shared/model";
-import { compareVersions, isPrerelease } from "../../../shared/packaging";
+import { compareVersions, isPrerelease, readableSpecifier } from "../../../shared/packaging";
 import { compareText } from "../../../shared/text";
 import { type Catalog, isYanked, type Pick, type Resolved } from "../resolve";
 import { holdersOf } from "./holders";
@@ -61,8 +61,8 @@ async function standingOf(pick: Pick, baseline: Resolved, catalog: Catalog): Pro
   const { name } = pick.project;
   const { version } = pick.release;
   const project = await catalog.project(name);
-  // In an environment, the installed release stands in for the index's own, and has no upload time.
-  const listed = catalog.listingOf(name).distributions.filter(({ file, metadata }) => file || metadata);
+  // Among the project's releases, an installed one stands in for the index's own, and has no upload time.
+  const listed = catalog.listingOf(name).distributions;
   if (listed.length === 0) return undefined;
   const firstUpload = (of: typeof version): number | undefined => {
     const times = listed.flatMap((each) => (compareVersions(each.version, of) === 0 && each.file?.uploaded) || []);
@@ -96,7 +96,7 @@ function capsIn(outdated: readonly Outdated[], graph: Graph): Cap[] {
     );
     for (const [key, { kind, by }] of parties) {
       const edges = by || kind === "requirement" ? graph.between(by ?? null, held.name) : [];
-      const specifier = [...new Set(edges.flatMap((each) => each.specifier || []))].join(",") || undefined;
+      const specifier = unique(edges.flatMap((each) => readableSpecifier(each.specifier) || [])).join(",") || undefined;
       const { holds } = getOrCreate(caps, key, () => ({ kind, by, holds: [] }));
       holds.push({ ...held, specifier, isAlone: parties.size === 1 });
     }
