@@ -171,9 +171,12 @@ function Edges({ picture: { width, height, edges } }: { picture: Picture }): Rea
       {edges.map(
         ({ key, label, state }) =>
           label && (
-            <text key={key} className={state} x={label.x} y={label.y}>
-              {label.text}
-            </text>
+            <g key={key}>
+              <rect x={label.x - label.width / 2} y={label.y - 8} width={label.width} height={16} rx={4} />
+              <text className={state} x={label.x} y={label.y}>
+                {label.text}
+              </text>
+            </g>
           ),
       )}
     </svg>

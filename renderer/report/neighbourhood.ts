@@ -26,6 +26,8 @@ export function waysTo(graph: Graph, name: string): string[][] {
   return found;
 }
 
+const labelWidth = (text: string): number => 6.8 * text.length + 8;
+
 type Point = { x: number; y: number };
 
 export interface Picture {
@@ -36,7 +38,7 @@ export interface Picture {
   edges: {
     key: string;
     points: Point[];
-    label?: Point & { text: string };
+    label?: Point & { text: string; width: number };
     state: Dependency["state"];
     isOwn: boolean;
   }[];
@@ -67,7 +69,7 @@ export function pictureOf(graph: Graph, subject: string | undefined): Picture {
       const specifier = unique(declared.flatMap((each) => each.specifier || [])).join(",");
       const marked = { met: isOwn ? specifier : "", unmet: `✕ ${specifier}`, overruled: `${specifier} overruled` };
       const text = marked[state].trim();
-      placing.setEdge(from, to, text ? { width: 6.8 * text.length + 8, height: 16, labelpos: "c" } : {});
+      placing.setEdge(from, to, text ? { width: labelWidth(text), height: 16, labelpos: "c" } : {});
       return { from, to, state, text, isOwn: isOwn || isOnWay || !subject };
     }),
   );
@@ -87,7 +89,13 @@ export function pictureOf(graph: Graph, subject: string | undefined): Picture {
       };
       const bends: Point[] = points.slice(1, -1);
       const ends = [sideOf(from, placing.node(to)), ...bends, sideOf(to, placing.node(from))];
-      return { key: `${from} ${to}`, points: ends, label: text ? { x, y, text } : undefined, state, isOwn };
+      return {
+        key: `${from} ${to}`,
+        points: ends,
+        label: text ? { x, y, text, width: labelWidth(text) } : undefined,
+        state,
+        isOwn,
+      };
     }),
   };
 }

@@ -82,6 +82,7 @@ test("a report works from a file, keeps text as text, and has no credential and 
   const requests = [];
   page.on("request", (request) => requests.push(request.url()));
   const address = pathToFileURL(path.join(cwd, "out.html")).href;
+  await page.setViewportSize({ width: 1100, height: 720 });
   await page.goto(address);
   await expect.poll(() => details(page)).toMatch(/2 conflicts.*web 1 needs core<2/s);
   expect(await details(page)).toContain("No project named no-such-thing was found");

@@ -108,9 +108,8 @@ test("the index hears of an environment only with leave, and never of a package 
   expect(log.filter((each) => each.path.includes("forms"))).toEqual([]);
 });
 
-test("a lock has an overview while its index is down", async () => {
-  let isDown = false;
-  const { url } = await serveIndex(INDEX, { intercept: (request) => isDown && request.socket.destroy() });
+test("a lock has an overview with no network", async () => {
+  const { url } = await serveIndex(INDEX);
   const cwd = scratch();
   await unknot(
     cwd,
@@ -125,8 +124,7 @@ test("a lock has an overview while its index is down", async () => {
     "pylock.toml",
     "--no-cache-dir",
   );
-  isDown = true;
-  const { code, overview } = await overviewIn(cwd, "-r", "pylock.toml", "-i", url, "--retries", "0", ...TARGET);
+  const { code, overview } = await overviewIn(cwd, "-r", "pylock.toml", "-i", url, "--offline", ...TARGET);
   expect([code, overview.packages, overview.releases]).toEqual([0, 3, undefined]);
   expect(overview.warnings.join()).toContain("Releases were not looked up");
 });
