@@ -4,25 +4,32 @@ import { formatBytes } from "../../shared/text";
 import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
 import { PickingContext } from "./picking";
-import { type Tile, tilesOf } from "./tiles";
+import { CHARACTER, type Tile, tilesOf } from "./tiles";
 
-const CHARACTER = 6.9;
 const LINE = 15;
+const [TIGHT_CHARACTER, TIGHT_LINE] = [5.9, 12];
 const STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
 
-/** How much of its text a tile has room for. A name is whole or absent, so no two look alike. */
-function roomIn({ label, width, height, role }: Tile): "nothing" | "name" | "both" {
-  const columns = Math.floor((width - 8) / CHARACTER);
-  if (role === "heading") return label.length + 8 <= columns ? "both" : label.length <= columns ? "name" : "nothing";
-  let lines = 1;
-  let used = 0;
+/** How many lines a name takes if it is broken only at hyphens and spaces. */
+function linesOf(label: string, columns: number): number {
+  let [lines, used] = [1, 0];
   for (const word of label.split(/(?<=[- ])/)) {
-    if (word.trimEnd().length > columns) return "nothing";
-    if (used + word.trimEnd().length > columns) [lines, used] = [lines + 1, 0];
+    const { length } = word.trimEnd();
+    if (length > columns) return Infinity;
+    if (used + length > columns) [lines, used] = [lines + 1, 0];
     used += word.length;
   }
-  const spare = Math.floor((height - 4) / LINE) - lines;
-  return spare < 0 ? "nothing" : spare > 0 && columns >= 6 ? "both" : "name";
+  return lines;
+}
+
+/** How much of its text a tile has room for. A name is whole or absent, so no two look alike. */
+function roomIn({ label, width, height, role }: Tile): "nothing" | "tight" | "name" | "both" {
+  const columns = Math.floor((width - 8) / CHARACTER);
+  if (role === "heading") return label.length + 8 <= columns ? "both" : "name";
+  const spare = Math.floor((height - 4) / LINE) - linesOf(label, columns);
+  if (spare >= 0) return spare > 0 && columns >= 6 ? "both" : "name";
+  const tight = Math.floor((width - 5) / TIGHT_CHARACTER);
+  return tight >= 5 && Math.ceil(label.length / tight) * TIGHT_LINE < height ? "tight" : "nothing";
 }
 
 interface Props {
@@ -68,7 +75,10 @@ export function Treemap({ groups, onZoom }: Props): ReactElement {
           <Button
             // By position, so that the first tile keeps the focus through a zoom.
             key={i}
-            className={classes("tile", `tile-${role}`, `tone-${tone}`, { picked: leadsTo === picked })}
+            className={classes("tile", `tile-${role}`, `tone-${tone}`, {
+              picked: leadsTo === picked,
+              tight: room === "tight",
+            })}
             style={{ left: x, top: y, width: tile.width, height: tile.height }}
             title={words}
             aria-label={role === "package" ? words : `${words}: zoom in`}

@@ -22,8 +22,10 @@ export interface Tile extends Box {
   leadsTo: string | SizeGroup[];
 }
 
+/** A little over the width of a letter of a name. */
+export const CHARACTER = 7.2;
 const HEADING = 20;
-const MIN_AREA = 2000;
+const MIN_AREA = 2400;
 const TONES = 4;
 /** With less of the whole than this, what is shared gets a corner and not a column. */
 const COLUMN_SHARE = 0.12;
@@ -61,7 +63,7 @@ function tilesOfGroup(group: SizeGroup, box: Box, tone: Tile["tone"]): Tile[] {
   const sized = group.packages.flatMap((each) => (each.bytes ? { ...each, bytes: each.bytes } : []));
   if (sized.length === 1 && sized[0]?.name === requirement)
     return [{ ...box, label, bytes, tone, role: "package", leadsTo: label }];
-  if (box.height < HEADING + 30 || box.width < 84)
+  if (box.height < HEADING + 30 || box.width < Math.max(84, 10 + CHARACTER * label.length))
     return [{ ...box, label, bytes, tone, role: "folded", leadsTo: [group] }];
 
   const inner = { ...box, y: box.y + HEADING, height: box.height - HEADING };

@@ -6,8 +6,8 @@ import type { Graph } from "../../shared/model/graph";
 
 /** More than this would be a hairball. */
 export const MAX_WHOLE = 35;
-/** Beyond so many packages, only the subject's own edges are drawn. */
-const MAX_INTERLINKED = 25;
+/** Edges among a subject's neighbours are drawn unless there are more neighbours, or they need a wider picture. */
+const MAX_INTERLINKED = { packages: 25, width: 900 };
 
 export const NODE_HEIGHT = 40;
 
@@ -52,7 +52,19 @@ export function pictureOf(graph: Graph, subject: string | undefined): Picture {
   const names = new Set(
     subject ? [...way, subject, ...graph.neededBy(subject), ...graph.needs(subject)] : graph.names(),
   );
-  const isInterlinked = !subject || names.size <= MAX_INTERLINKED;
+  const whole = (!subject || names.size <= MAX_INTERLINKED.packages) && place(graph, { subject, way, names }, true);
+  return whole && (!subject || whole.width <= MAX_INTERLINKED.width)
+    ? whole
+    : place(graph, { subject, way, names }, false);
+}
+
+interface Part {
+  subject?: string;
+  way: string[];
+  names: Set<string>;
+}
+
+function place(graph: Graph, { subject, way, names }: Part, isInterlinked: boolean): Picture {
   const placing = new Layout();
   placing.setGraph({ rankdir: "LR", nodesep: 12, edgesep: 8, ranksep: 44, marginx: 24, marginy: 24 });
   const widthOf = (name: string): number =>
