@@ -4,6 +4,7 @@ import { UnknotError } from "../../shared/errors";
 import type { Made, Matrix } from "../../shared/model";
 import { type BundleSettings, bundleSchema } from "../../shared/protocol/schemas";
 import { bundlePlanReport, describeMade, matrixReport, obstacleSections } from "../../shared/reports";
+import { indent } from "../../shared/text";
 import { type Launch, namesTarget, resolveMatrix, reviewBundles, withBundleFlags } from "../engine/operations";
 import { type SolveFlags, toLaunch } from "./options";
 import { withProject } from "./session";
@@ -58,7 +59,7 @@ export function bundleCommand(requirements: string[], options: BundleFlags): Pro
       const made = await write(call);
       bundles.push(made);
       warn(made.warnings);
-      note(`${describeMade(made)}.`);
+      note(`${describeMade(made)}.\n${made.usage.text}\n${indent(made.usage.command.split("\n"))}`);
     }
     const status = isBlocked ? "blocked" : options.dryRun ? "planned" : "written";
     report(options, { status, cells, plans, bundles });

@@ -6,6 +6,7 @@ import {
   dialog,
   MessageChannelMain,
   session,
+  shell,
   type UtilityProcess,
   utilityProcess,
 } from "electron";
@@ -40,11 +41,13 @@ export class WorkerHost {
       serviceName: "Unknot engine",
       env: { ...process.env },
     });
-    this.worker.on("message", async (message: FromWorker) => this.send(await this.answer(message)));
+    this.worker.on("message", async (message: FromWorker) =>
+      message.kind === "show" ? shell.showItemInFolder(message.file) : this.send(await this.answer(message)),
+    );
     this.worker.on("exit", () => this.restart());
   }
 
-  private async answer(message: FromWorker): Promise<ToWorker> {
+  private async answer(message: Exclude<FromWorker, { kind: "show" }>): Promise<ToWorker> {
     if (message.kind === "browse") return { kind: "browsed", path: await browse(this.window, message.what) };
     return { ...message, route: await session.defaultSession.resolveProxy(message.url).catch(() => "DIRECT") };
   }

@@ -3,10 +3,8 @@ import { isCancellation } from "../../shared/errors";
 import type { Advised } from "../../shared/protocol/api";
 import type { Params } from "../../shared/protocol/schemas";
 import { withoutSecrets } from "../../shared/text";
-import { askAdvisories, type OpenProject } from "../engine/operations";
+import { advisoryAddress, askAdvisories, type OpenProject } from "../engine/operations";
 import { conceal, describeError } from "../engine/system";
-
-const OSV_EXPORT = "https://osv-vulnerabilities.storage.googleapis.com/PyPI/all.zip";
 
 export const AT_HAND = { fetchAdvisories: "never" } as const;
 
@@ -14,10 +12,8 @@ export async function adviseForPage(
   project: OpenProject,
   { fetch, isAgreed, signal }: Pick<Params["advisories"], "fetch"> & { isAgreed: boolean; signal?: AbortSignal },
 ): Promise<Advised> {
-  const named = project.launch.advisories ?? (process.env.UNKNOT_ADVISORIES || undefined);
-  const usual = process.env.UNKNOT_OSV_URL?.trim() || OSV_EXPORT;
-  const address = named ?? (usual === "off" ? undefined : usual);
-  const leave = named ? "named" : isAgreed && address ? "agreed" : undefined;
+  const { location: address, isNamed } = advisoryAddress(project.launch.advisories);
+  const leave = isNamed ? "named" : isAgreed && address ? "agreed" : undefined;
   const terms = { address: address && withoutSecrets(address), leave } as const;
   const mayFetch = leave && fetch && !project.recording;
   const fetchAdvisories = !mayFetch ? "never" : fetch === "now" ? "now" : undefined;

@@ -12,4 +12,5 @@ export type ToWorker =
   | { kind: "proxy"; url: string; route: string }
   | { kind: "quit" };
 
-export type FromWorker = { kind: "browse"; what: Params["browse"] } | { kind: "proxy"; url: string };
+export type FromWorker =
+  { kind: "browse"; what: Params["browse"] } | { kind: "proxy"; url: string } | { kind: "show"; file: string };

@@ -18,6 +18,7 @@ const workspace = new Workspace(launch, {
     parentPort.postMessage({ kind: "browse", what } satisfies FromWorker);
     return new Promise((resolve) => awaitingDialog.push(resolve));
   },
+  showInFolder: (file) => parentPort.postMessage({ kind: "show", file } satisfies FromWorker),
   // Chromium knows more of the system's settings than pip does: PAC scripts, and those of GNOME and KDE.
   async systemProxy({ origin: url }) {
     parentPort.postMessage({ kind: "proxy", url } satisfies FromWorker);

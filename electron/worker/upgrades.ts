@@ -1,12 +1,9 @@
-// What could be upgraded, and the plan for it with all that the page needs to draw and apply it.
-import { setImmediate } from "node:timers/promises";
+// An upgrade's plan, with all that the page needs to draw and apply it.
 import { UnknotError } from "../../shared/errors";
-import type { CallOptions, Planned, Standing } from "../../shared/protocol/api";
+import type { CallOptions, Planned } from "../../shared/protocol/api";
 import type { Draft, Params } from "../../shared/protocol/schemas";
 import {
   askAdvisories,
-  askFacts,
-  askOutdated,
   DEFAULT_FIX_BUDGET_MS,
   draftWithUpgrade,
   nextStep,
@@ -14,31 +11,6 @@ import {
   planUpgrade,
 } from "../engine/operations";
 import { AT_HAND } from "./advisories";
-
-/** A lock or an environment is read without its index, so its graph does not say what is yanked or archived. */
-export async function standingForPage(
-  project: OpenProject,
-  { signal, onPartial }: CallOptions<Standing>,
-): Promise<Standing> {
-  let packages: { name: string; version: string }[] = [];
-  const outdated = await askOutdated(project, {
-    signal,
-    onSolved({ resolution }) {
-      packages = resolution.packages.filter(({ file }) => !file?.source || file.source.kind === "archive");
-    },
-  });
-  onPartial?.({ outdated });
-  const withdrawn: Standing["withdrawn"] = [];
-  for (const { name, version } of packages) {
-    // The pages are at hand by now, so nothing else would let a solve or a cancellation in.
-    await setImmediate();
-    signal?.throwIfAborted();
-    const { releases, projectStatus } = await askFacts(project, name, { signal, lookUp: true });
-    const isYanked = releases.some((each) => each.version === version && each.caveat === "was yanked");
-    if (isYanked || projectStatus) withdrawn.push({ name, version, isYanked, projectStatus });
-  }
-  return { outdated, withdrawn };
-}
 
 /** `apply` waits until it is asked for, since renewing a list's hashes may take downloads. */
 export async function planForPage(

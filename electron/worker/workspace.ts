@@ -18,9 +18,11 @@ import { toPylock, toRequirementsText } from "../../shared/reports";
 import {
   askEvidence,
   askFacts,
+  askInputs,
   askOutdated,
   askOverview,
   askRuleEffects,
+  askStanding,
   auditInstalled,
   compare,
   Engine,
@@ -59,7 +61,7 @@ import { Consent } from "./consent";
 import { Reviewed } from "./reviewed";
 import { MAX_TRACE_STEPS, solveForPage } from "./solves";
 import { StateFolder } from "./state-folder";
-import { planForPage, standingForPage } from "./upgrades";
+import { planForPage } from "./upgrades";
 import { UserState } from "./user-state";
 import { verifyForPage } from "./verifications";
 
@@ -70,6 +72,7 @@ const NOT_A_PROJECT = "An environment is not a project. Make one of it first.";
 /** What only the desktop has. */
 interface Desktop {
   showDialog(kind: Params["browse"]): Promise<string | null>;
+  showInFolder(file: string): void;
   systemProxy: SystemProxy;
 }
 
@@ -87,6 +90,7 @@ export class Workspace implements Api {
   private keeping: Promise<unknown> = Promise.resolve();
   private readonly plans = new Reviewed<Warned>("install");
   private readonly bundles = new Reviewed<Made[]>("bundle");
+  private readonly outputs = new Set<string>();
   private readonly upgrades = new Reviewed<Draft>("upgrade");
 
   constructor(
@@ -193,6 +197,7 @@ export class Workspace implements Api {
     return solveForPage(project, { trace, lockFirst }, call);
   }
 
+  inputs: Api["inputs"] = async (document, { signal }) => askInputs(await this.lastOr(document), { signal });
   steps: Api["steps"] = async (question, { signal }) =>
     traceProject(await this.lastOr(question), MAX_TRACE_STEPS, { signal });
   preview: Api["preview"] = async (document, { signal }) =>
@@ -200,7 +205,7 @@ export class Workspace implements Api {
   facts: Api["facts"] = async ({ name, lookUp, ...document }, { signal }) =>
     askFacts(await this.lastOr(document), name, { signal, lookUp });
   outdated: Api["outdated"] = async (question, { signal }) => askOutdated(await this.lastOr(question), { signal });
-  standing: Api["standing"] = async (question, call) => standingForPage(await this.lastOr(question), call);
+  standing: Api["standing"] = async (question, { signal }) => askStanding(await this.lastOr(question), { signal });
   advisories: Api["advisories"] = async ({ fetch, ...question }, { signal }) =>
     adviseForPage(await this.lastOr(question), { fetch, isAgreed: this.state.fetchesAdvisories, signal });
   allowAdvisories: Api["allowAdvisories"] = (allow) => this.state.allowAdvisories(allow).then(() => null);
@@ -270,12 +275,18 @@ export class Workspace implements Api {
           writers.length > 1 && "done" in progress ? { ...progress, current } : progress;
         made.push(await write({ ...later, onProgress: (progress) => later.onProgress?.(named(progress)) }));
       }
+      for (const { output } of made) this.outputs.add(output);
       return made;
     };
     return { ...review, planId: writers.length > 0 ? this.bundles.keep(writeAll) : undefined };
   };
 
   bundle: Api["bundle"] = ({ planId }, call) => this.bundles.carryOut(planId, call);
+  showBundle: Api["showBundle"] = async ({ output }) => {
+    if (!this.outputs.has(output)) throw new UnknotError("That is not a bundle that was just made.");
+    this.desktop?.showInFolder(output);
+    return null;
+  };
   diff: Api["diff"] = async ({ source, before, after, offline }, call) =>
     compare(await this.pathFrom(source, before), await this.pathFrom(source, after), {}, call, {
       engine: this.engineFor({ source, offline }),

@@ -1,23 +1,17 @@
 import "./bundle.css";
 import { type ReactElement, useMemo, useState } from "react";
-import { type BundlePlan, type BundleReview, describeCell, type Made } from "../../shared/model";
-import { describeKind, describeMade, planSentences, shippedSentences } from "../../shared/reports";
-import { count } from "../../shared/text";
-import { Shipped } from "../advisories/Shipped";
+import { describeCell } from "../../shared/model";
 import { useAnswer } from "../backend/use-answer";
-import { PipCheck } from "../install/PlanReview";
-import { Warnings } from "../package/Warnings";
 import { FailureAlert } from "../sources/Failure";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { Button } from "../ui/Button";
 import { Dialog } from "../ui/Dialog";
 import { Working } from "../ui/Working";
-import { isBreak, KnownBreaks } from "../verify/KnownBreaks";
-import { VerdictPill } from "../verify/VerdictPill";
 import { MatrixView } from "./MatrixView";
-import { Obstacles } from "./Obstacles";
+import { Review } from "./Review";
 import { SettingsForm } from "./SettingsForm";
+import { Written } from "./Written";
 
 const TITLES = {
   choosing: "Bundle",
@@ -51,8 +45,8 @@ export function BundleDialog({ project }: { project: OpenProject }): ReactElemen
         failure={step === "choosing" ? bundling.failure : undefined}
       />
       {isRunning && <Working progress={bundling.progress} before="Starting…" onCancel={leaveBundleStep} />}
-      {step === "reviewing" && <Review review={bundling.review} leftOut={bundling.leftOut} />}
-      {step === "written" && <Written made={bundling.made} />}
+      {step === "reviewing" && <Review review={bundling.review} leftOut={bundling.leftOut} onClose={close} />}
+      {step === "written" && <Written made={bundling.made} onClose={close} />}
     </Dialog>
   );
 }
@@ -95,71 +89,6 @@ function Choosing({ project: { source, draft, stamp }, isShown, failure }: Choos
           onClick={() => useStore.getState().reviewBundles(chosen, leftOut)}
         >
           {chosen.length > 1 ? `Review ${chosen.length} bundles…` : "Review bundle…"}
-        </Button>
-      </div>
-    </div>
-  );
-}
-
-/** Without its advisories, which get a table. */
-function describePlan(plan: BundlePlan): string {
-  const tabled = shippedSentences(plan.advisories);
-  return planSentences(plan)
-    .filter((each) => !tabled.includes(each))
-    .join(" ");
-}
-
-function Review({ review, leftOut }: { review: BundleReview; leftOut: string[] }): ReactElement {
-  const { leaveBundleStep, writeBundles } = useStore.getState();
-  const { cells, plans } = review;
-  const warnings = [...cells, ...plans].flatMap((each) => each.warningDetails);
-  return (
-    <div className="stack">
-      <KnownBreaks warnings={warnings} />
-      {plans.length === 0 && <Obstacles matrix={review} />}
-      {plans.map((plan, i) => (
-        <section className="card stack" key={plan.cell}>
-          <div className="row spread">
-            <strong>
-              {describeKind(plan)} for {cells[i] && describeCell(cells[i])}
-            </strong>
-            {plan.warningDetails.some(isBreak) && <VerdictPill verdict="breaks" />}
-          </div>
-          <code className="place">{plan.output}</code>
-          <p>{describePlan(plan)}</p>
-          <Shipped changes={plan.advisories} isOpen={plans.length === 1} />
-          <PipCheck plan={{ ...plan, unusable: [] }} />
-        </section>
-      ))}
-      {leftOut.length > 0 && <p className="callout">Left out: {leftOut.join("; ")}.</p>}
-      <Warnings warnings={warnings} />
-      <div className="actions">
-        <Button onClick={leaveBundleStep}>Back</Button>
-        <span className="gap" />
-        <Button onClick={close}>Cancel</Button>
-        <Button primary disabled={plans.length === 0} onClick={writeBundles}>
-          Make {plans.length > 1 ? count(plans.length, "bundle") : "the bundle"}
-          {warnings.some(isBreak) && " anyway"}
-        </Button>
-      </div>
-    </div>
-  );
-}
-
-function Written({ made }: { made: Made[] }): ReactElement {
-  const warnings = made.flatMap((each) => each.warningDetails);
-  return (
-    <div className="stack">
-      {made.map((each) => (
-        <p className="callout green" role="status" key={each.cell}>
-          ✓ {describeMade(each)}
-        </p>
-      ))}
-      <KnownBreaks warnings={warnings} />
-      <Warnings warnings={warnings} />
-      <div className="actions">
-        <Button primary onClick={close}>
-          Done
         </Button>
       </div>
     </div>

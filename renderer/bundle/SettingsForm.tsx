@@ -1,8 +1,9 @@
 import { X } from "lucide-react";
-import { type ReactElement, useState } from "react";
+import type { ReactElement } from "react";
+import { unique } from "../../shared/collections";
 import { kindOf, type ListedTarget, labelFault, targetName } from "../../shared/model";
 import type { BundleSettings } from "../../shared/protocol/schemas";
-import { PLATFORMS, PYTHONS } from "../shell/TargetPicker";
+import { choicesWith, PLATFORMS, PYTHONS } from "../shell/TargetPicker";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { Checkbox } from "../ui/Checkbox";
@@ -87,23 +88,41 @@ interface TargetsProps {
   isPortable: boolean;
 }
 
+/** A target is listed as soon as it is on show, so the selects never say what the bundle would not be. */
 function Targets({ targets, sharedBase, isPortable }: TargetsProps): ReactElement {
-  const [next, setNext] = useState({ python: "3.13", platform: "windows" });
+  const drawn = useStore((state) => state.graph?.resolution.target);
   const replace = (old: ListedTarget, ...now: ListedTarget[]): void =>
     change({ target: targets.flatMap((each) => (each === old ? now : each)) });
+  const pythons = unique(
+    [targets.at(-1)?.python ?? [], /^\d+\.\d+/.exec(drawn?.python ?? "") ?? [], ...PYTHONS.keys()].flat(),
+  );
+  const next = pythons
+    .flatMap((python) => ["windows", "linux", "macos"].map((platform) => ({ python, platform })))
+    .find((each) => !targets.some((target) => targetName(target) === targetName(each)));
   return (
     <section className="stack">
       <h3>Targets</h3>
       {targets.length === 0 && (
-        <small>With none listed, the bundle is for {isPortable ? "its base" : "the graph's target"}.</small>
+        <small>
+          With none listed, the bundle is for {isPortable ? "its base" : (drawn?.label ?? "the graph's target")}.
+        </small>
       )}
       {targets.map((target, i) => (
-        <div className="card stack" key={i}>
-          <div className="row">
-            <span className="gap">
-              {target.name && <strong>{target.name} </strong>}
-              Python {target.python} on {PLATFORMS.get(target.platform) ?? target.platform}
-            </span>
+        <fieldset className="card stack" key={i} aria-label={`Target ${targetName(target)}`}>
+          {target.name && <strong>{target.name}</strong>}
+          <div className="row bottom">
+            <Select
+              label="Python"
+              choices={choicesWith(PYTHONS, target.python)}
+              value={target.python}
+              onChange={(python) => replace(target, { ...target, python })}
+            />
+            <Select
+              label="Platform"
+              choices={choicesWith(PLATFORMS, target.platform)}
+              value={target.platform}
+              onChange={(platform) => replace(target, { ...target, platform })}
+            />
             <IconButton icon={X} label={`Remove the target ${targetName(target)}`} onClick={() => replace(target)} />
           </div>
           {isPortable && (
@@ -115,25 +134,10 @@ function Targets({ targets, sharedBase, isPortable }: TargetsProps): ReactElemen
             />
           )}
           <AdjustmentList table={target} onChange={(part) => replace(target, { ...target, ...part })} />
-        </div>
+        </fieldset>
       ))}
-      <div className="row bottom">
-        <Select
-          label="Python"
-          choices={[...PYTHONS]}
-          value={next.python}
-          onChange={(python) => setNext({ ...next, python })}
-        />
-        <Select
-          label="Platform"
-          choices={[...PLATFORMS]}
-          value={next.platform}
-          onChange={(platform) => setNext({ ...next, platform })}
-        />
-        <Button
-          disabled={targets.some((each) => targetName(each) === targetName(next))}
-          onClick={() => change({ target: [...targets, next] })}
-        >
+      <div className="row">
+        <Button disabled={!next} onClick={() => next && change({ target: [...targets, next] })}>
           Add target
         </Button>
       </div>

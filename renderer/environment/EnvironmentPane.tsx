@@ -12,7 +12,7 @@ export function EnvironmentPane({ graph }: { graph: Graph }): ReactElement {
   const { reveal, select, setScope } = useStore.getState();
   const selected = useStore(selectedName);
   const cycles = useMemo(() => graph.cycles(), [graph]);
-  const topLevel = useMemo(() => graph.resolution.packages.filter(({ requested }) => requested), [graph]);
+  const asked = useMemo(() => graph.resolution.packages.filter(({ requested }) => requested), [graph]);
   function showCycle([name = "", ...rest]: string[]): void {
     select({ kind: "package", name });
     setScope({ kind: "cycle", name, through: rest });
@@ -37,12 +37,12 @@ export function EnvironmentPane({ graph }: { graph: Graph }): ReactElement {
           </Rows>
         </Section>
       )}
-      {topLevel.length > 0 && (
-        <Section heading={`Top-level packages (${topLevel.length})`} className="list">
+      {asked.length > 0 && (
+        <Section heading={`Asked for (${asked.length})`} className="list">
           <Rows
             kind="listbox"
-            label="Top-level packages"
-            rows={topLevel}
+            label="Asked for"
+            rows={asked}
             isSelected={({ name }) => name === selected}
             onChoose={({ name }) => reveal(name)}
           >

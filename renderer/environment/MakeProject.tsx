@@ -19,8 +19,8 @@ export function MakeProject({ graph }: { graph: Graph }): ReactElement {
     <Popover label="Make a project" alignRight>
       {() => (
         <div className="menu">
-          <Button onClick={() => make(true)}>Top-level packages, at their installed versions</Button>
-          <Button onClick={() => make(false)}>Top-level packages, at any version</Button>
+          <Button onClick={() => make(true)}>What was asked for, at the installed versions</Button>
+          <Button onClick={() => make(false)}>What was asked for, at any version</Button>
         </div>
       )}
     </Popover>

@@ -11,7 +11,7 @@ import {
   type Resolution,
 } from "../../shared/model";
 import { count, formatBytes, listOf, someOf } from "../../shared/text";
-import { Warnings } from "../package/Warnings";
+import { listedWarnings, Warnings } from "../package/Warnings";
 import { useStore } from "../store";
 import { Few } from "../ui/Few";
 import { ScrollingTable } from "../ui/ScrollingTable";
@@ -36,6 +36,7 @@ export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Reso
         {sentences.map((sentence) => (sentence ? ` ${sentence}.` : "")).join("")}
       </p>
       <KnownBreaks warnings={warnings} />
+      <Cautions plan={plan} warnings={listedWarnings(warnings).length} />
       {resolution && <AgainstGraph resolution={resolution} />}
       {built.length > 0 && (
         <p className="callout amber">
@@ -54,6 +55,23 @@ export function PlanReview({ plan, resolution }: { plan: Plan; resolution?: Reso
       <Warnings warnings={warnings} />
     </>
   );
+}
+
+/** They are listed below the packages, where they may be out of sight. */
+function Cautions({
+  plan: { unmet, unusable, sharedFiles },
+  warnings,
+}: {
+  plan: Plan;
+  warnings: number;
+}): ReactElement | null {
+  const faults = unmet.length + unusable.length;
+  const parts = [
+    faults > 0 ? `${count(faults, "fault")} that pip check will report` : [],
+    sharedFiles.length > 0 ? `${count(sharedFiles.length, "set")} of shared files` : [],
+    warnings > 0 ? count(warnings, "warning") : [],
+  ].flat();
+  return parts.length > 0 ? <p className="callout">Below the packages: {listOf(parts)}.</p> : null;
 }
 
 /** An install is for the environment's own Python and keeps the versions there, so it can differ from the graph. */
@@ -115,7 +133,7 @@ export function PipCheck({ plan }: { plan: Pick<Plan, "unmet" | "unusable" | "wa
   const worstFirst = [...unmet].sort((a, b) => Number(b.cause === "install") - Number(a.cause === "install"));
   return (
     <section className="stack">
-      <h3>pip check will report</h3>
+      <h3>pip check will report {count(unmet.length + unusable.length, "fault")}</h3>
       <Sentences
         items={[
           ...worstFirst.map((each): Sentence => [describeUnmet(each), each.cause === "install" ? "red" : "amber"]),

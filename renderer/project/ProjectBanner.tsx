@@ -1,5 +1,5 @@
 import "./project.css";
-import { Copy, LockOpen, TriangleAlert } from "lucide-react";
+import { LockOpen, TriangleAlert } from "lucide-react";
 import type { ReactElement } from "react";
 import { describeDrift, describeStale, type ProjectStatus } from "../../shared/model";
 import { count } from "../../shared/text";
@@ -7,8 +7,9 @@ import { useStore } from "../store";
 import { isDirty } from "../store/project";
 import { isResolved } from "../store/view";
 import { LinkButton } from "../ui/Button";
-import { IconButton } from "../ui/IconButton";
+import { Command } from "./Command";
 import { writeRulesIntoUv } from "./rules-to-uv";
+import { WantedPython } from "./WantedPython";
 
 /** The window's title says which folder it is. */
 function shortened(text: string | undefined, { manifest }: ProjectStatus): string | undefined {
@@ -23,11 +24,21 @@ export function ProjectBanner(): ReactElement | null {
   const { arrange, chooseEnvironment } = useStore.getState();
   const drift = status && shortened(describeDrift(status), status);
   const hasLockNews = status && status.stale.length + status.moves.length > 0;
-  if (!status || (!drift && !hasLockNews)) return null;
+  const wanted = useStore((state) => (state.status.kind === "failed" ? undefined : state.solved?.wantedPython));
+  if (!drift && !hasLockNews && !wanted) return null;
   return (
     <section className="project-banner" aria-label="Lock and environment">
+      {wanted && (
+        <div className="news">
+          <TriangleAlert size={16} aria-hidden />
+          <p>
+            {wanted.origin.source.replace(/.*[/\\]/, "")} is for Python <code>{wanted.range}</code>, and the target is
+            not. <WantedPython />
+          </p>
+        </div>
+      )}
       {hasLockNews && <LockNews status={status} />}
-      {drift && (
+      {status && drift && (
         <div className="news">
           <TriangleAlert size={16} aria-hidden />
           <p>
@@ -43,14 +54,9 @@ export function ProjectBanner(): ReactElement | null {
 function LockNews({ status }: { status: ProjectStatus }): ReactElement {
   const isUnsaved = useStore((state) => isDirty(state.project));
   const isAsLocked = useStore((state) => state.solved?.isProvisional);
-  const { attempt, notify, save } = useStore.getState();
+  const { save } = useStore.getState();
   const { lock, moves, handover, tool } = status;
   const { command, note, unseenRules = [] } = handover ?? {};
-  const copy = (): Promise<void> =>
-    attempt(async () => {
-      await navigator.clipboard.writeText(command ?? "");
-      notify({ text: `Copied. Run it in ${status.folder}` });
-    });
   return (
     <div className="news">
       <LockOpen size={16} aria-hidden />
@@ -67,19 +73,15 @@ function LockNews({ status }: { status: ProjectStatus }): ReactElement {
           </p>
         ) : (
           command && (
-            <p className="command">
-              <span>
-                {isUnsaved ? (
-                  <>
-                    <LinkButton onClick={() => save()}>Save your edits</LinkButton>, then run
-                  </>
-                ) : (
-                  "To bring it up to date, run"
-                )}
-              </span>
-              <code>{command}</code>
-              <IconButton icon={Copy} label="Copy the command" onClick={copy} />
-            </p>
+            <Command text={command} notice={`Copied. Run it in ${status.folder}`}>
+              {isUnsaved ? (
+                <>
+                  <LinkButton onClick={() => save()}>Save your edits</LinkButton>, then run
+                </>
+              ) : (
+                "To bring it up to date, run"
+              )}
+            </Command>
           )
         )}
         {note && <p>{shortened(note, status)}</p>}

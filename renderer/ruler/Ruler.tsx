@@ -92,17 +92,21 @@ export function Ruler({ releases, rows, boundaries, chosen, limit = 6, children 
     </>
   );
   const unusable = new Set(releases.flatMap(({ version, isUnusable }) => (isUnusable ? version : [])));
-  const isUsable = ({ isListed, version }: Stop): boolean => isListed && !unusable.has(version.text);
+  const ofReleases = (test: (version: string) => boolean): Span[] =>
+    spansOf(stops, ({ isListed, version }) => (isListed ? test(version.text) : undefined));
   return (
     <div className="stack">
       <div className="ruler">
         <MarksContext value={marks}>
           {shown.map(({ party, label, caption, tone, specifiers }) => {
             const allows = allowedBy(specifiers);
+            const hasRelease = stops.some(({ isListed, version }) => isListed && allows(version));
             return (
               <Track key={`${party} ${label} ${caption}`} label={label} caption={caption} tone={tone}>
-                <Bars spans={spansOf(stops, (stop) => stop.isListed && allows(stop.version))} />
-                <Bars spans={spansOf(stops, (stop) => !stop.isListed && allows(stop.version))} className="hollow" />
+                <Bars
+                  spans={spansOf(stops, ({ version }) => allows(version))}
+                  className={hasRelease ? undefined : "hollow"}
+                />
               </Track>
             );
           })}
@@ -115,7 +119,7 @@ export function Ruler({ releases, rows, boundaries, chosen, limit = 6, children 
               caption={`${releases.length - unusable.size} of ${count(releases.length, "release")}`}
               tone="usable"
             >
-              <Bars spans={spansOf(stops, isUsable)} />
+              <Bars spans={ofReleases((version) => !unusable.has(version))} />
             </Track>
           )}
           {affected.size > 0 && (
@@ -124,7 +128,7 @@ export function Ruler({ releases, rows, boundaries, chosen, limit = 6, children 
               caption={`${affected.size} of ${count(releases.length, "release")}`}
               tone="affected"
             >
-              <Bars spans={spansOf(stops, ({ isListed, version }) => isListed && affected.has(version.text))} />
+              <Bars spans={ofReleases((version) => affected.has(version))} />
             </Track>
           )}
           {children?.(scale)}

@@ -1,6 +1,7 @@
 import { CircleAlert, CirclePause, CloudOff, Hammer, ShieldQuestion } from "lucide-react";
 import type { ReactElement } from "react";
 import { BuildFailed, BuildRefused, NeedsConsent, UnreachableError } from "../../shared/errors";
+import { WantedPython } from "../project/WantedPython";
 import { ConsentPrompt } from "../sources/ConsentPrompt";
 import { Failure, questionIn } from "../sources/Failure";
 import { Reading } from "../steps/Reading";
@@ -52,6 +53,7 @@ export function SolveBanner({ project }: { project: OpenProject }): ReactElement
       )}
       {hasGraph && <p className="muted">The last result is still on show.</p>}
       <div className="row wrap">
+        {failure && !isQuestion && <WantedPython />}
         {!isQuestion && <Button onClick={reload}>Try again</Button>}
         {failure?.error instanceof BuildRefused && !isQuestion && (
           <Button onClick={() => runCommand("sources")}>Your answers…</Button>

@@ -37,13 +37,13 @@ export function TargetPicker({ draft: { target, flavour = "", bundle } }: { draf
         <div className="stack target">
           <Select
             label="Python version"
-            choices={choicesWith(PYTHONS, python, isFolder ? "The project's" : undefined)}
+            choices={choicesWith(PYTHONS, python, isFolder ? "The project's" : "This machine's")}
             value={python}
             onChange={(value) => choose({ python: value || undefined })}
           />
           <Select
             label="Platform"
-            choices={choicesWith(PLATFORMS, platform)}
+            choices={choicesWith(PLATFORMS, platform, "This machine's")}
             value={platform}
             onChange={(value) => choose({ platform: value || undefined })}
           />
@@ -62,11 +62,7 @@ export function TargetPicker({ draft: { target, flavour = "", bundle } }: { draf
 }
 
 /** A project may name a target that is not among the usual ones. */
-function choicesWith(
-  usual: ReadonlyMap<string, string>,
-  value: string,
-  unchosen = "This machine's",
-): [string, string][] {
-  const all = new Map([["", unchosen], ...usual]);
+export function choicesWith(usual: ReadonlyMap<string, string>, value: string, unchosen?: string): [string, string][] {
+  const all = new Map(unchosen ? [["", unchosen], ...usual] : usual);
   return [...(all.has(value) ? all : all.set(value, value))];
 }

@@ -14,7 +14,7 @@ export function whyInUse({ origin }: IndexInUse): string {
 
 /** Where packages are looked for and why, in brief. */
 export function IndexList(): ReactElement | null {
-  const indexes = useStore((state) => state.solved?.resolution.indexes);
+  const indexes = useStore((state) => state.unsolved?.indexes ?? state.solved?.resolution.indexes);
   const unbuilt = useStore((state) => state.solved?.unbuilt?.length);
   if (!indexes) return null;
   const open = (): void => useStore.getState().showDialog({ kind: "sources" });

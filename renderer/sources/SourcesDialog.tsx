@@ -22,7 +22,8 @@ const KINDS: Record<IndexInUse["kind"], string> = {
 
 export function SourcesDialog(): ReactElement {
   const solved = useStore((state) => state.solved);
-  const { indexes = [], packages = [] } = solved?.resolution ?? {};
+  const unsolved = useStore((state) => state.unsolved);
+  const { indexes = [], packages = [] } = { ...solved?.resolution, ...(unsolved && { indexes: unsolved.indexes }) };
   const shared = packages.filter(({ alsoOn }) => alsoOn);
   const { closeDialog } = useStore.getState();
   return (
@@ -35,8 +36,9 @@ export function SourcesDialog(): ReactElement {
                 <code>{displayUrl(index.url)}</code>
                 <br />
                 <small>
-                  {KINDS[index.kind]}, {whyInUse(index)}. It gave{" "}
-                  {count(packages.filter((each) => each.index === index.url).length, "package")}.
+                  {KINDS[index.kind]}, {whyInUse(index)}.
+                  {!unsolved &&
+                    ` It gave ${count(packages.filter((each) => each.index === index.url).length, "package")}.`}
                 </small>
               </p>
             ))}

@@ -1,6 +1,6 @@
 import { isCancellation, messageOf } from "../../shared/errors";
 import { type AdvisoryReport, Graph, isSame, type Progress } from "../../shared/model";
-import type { Solved } from "../../shared/protocol/api";
+import type { Results, Solved } from "../../shared/protocol/api";
 import type { Draft, Question } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
 import { Runner } from "../backend/runner";
@@ -35,6 +35,8 @@ export interface SolveSlice {
   progress?: Progress;
   /** The last answer. It stays on show while the next is worked out, and if that fails. */
   solved?: Solved;
+  /** What the draft asks for, if its solve has failed. */
+  unsolved?: Results["inputs"];
   /** One for each solve. Fixes come later, and are only in `solved`. */
   graph?: Graph;
   /** What was solved, for asking more about it. */
@@ -54,6 +56,7 @@ export interface SolveSlice {
 export const NO_RESULT = {
   ...NOTHING_READ,
   solved: undefined,
+  unsolved: undefined,
   graph: undefined,
   question: undefined,
   change: undefined,
@@ -93,7 +96,7 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
           preview: undefined,
         };
         isFirst = Boolean(solved.isProvisional);
-        set({ status: { kind: isFirst ? "running" : kind }, solved, ...fresh });
+        set({ status: { kind: isFirst ? "running" : kind }, solved, unsolved: undefined, ...fresh });
         if (graph) performance.mark("result");
       };
       try {
@@ -110,6 +113,9 @@ export const createSolveSlice: Slice<SolveSlice> = (set, get) => {
       } catch (error) {
         if (signal.aborted || isCancellation(error)) return;
         set({ status: { kind: "failed", error }, preview: undefined });
+        // If the inputs themselves are at fault, the failure has said so.
+        const unsolved = await call("inputs", document, { signal }).catch(() => undefined);
+        if (!signal.aborted) set({ unsolved });
       }
     },
 

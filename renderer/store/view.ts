@@ -1,5 +1,5 @@
 import type { Conflict, Rule } from "../../shared/model";
-import type { Solved } from "../../shared/protocol/api";
+import type { Asked, Solved } from "../../shared/protocol/api";
 import type { Scope } from "../graph/scope";
 import type { Placed } from "../graph/use-layout";
 import type { Slice, State } from "./state";
@@ -101,8 +101,8 @@ export function isResolved({ status, graph }: State): boolean {
 }
 
 /** The user's lines. They are there even if the solve has failed. */
-export function inputLines({ solved }: State): Pick<Solved, "requirements" | "constraints"> | undefined {
-  return solved;
+export function inputLines({ solved, unsolved }: State): Asked | undefined {
+  return unsolved ?? solved;
 }
 
 /** The draft's own rules, and those from other files. */

@@ -33,7 +33,7 @@ export function UpgradeView({ graph }: { graph: Graph }): ReactElement {
     [all, kind, filter],
   );
   // A count that is not known must not read as zero.
-  const isKnown = { Vulnerable: report, Behind: answer, Yanked: answer?.withdrawn, Archived: answer?.withdrawn };
+  const isKnown = { Vulnerable: report, Behind: answer, Yanked: answer, Archived: answer };
   const upToDate = `Every package is at its newest release${report ? ", with no advisory to clear" : ""}.`;
   return (
     <div className="view table upgrade">

@@ -45,7 +45,7 @@ function urgencyOf({ affected, isYanked, projectStatus }: Candidate): number {
 /** The most pressing first, and otherwise by name. */
 export function candidatesIn(graph: Graph, standing?: Standing, report?: AdvisoryReport): Candidate[] {
   const behind = new Map(standing?.outdated.map((each) => [`${each.name} ${each.version}`, each]));
-  const withdrawn = new Map(standing?.withdrawn?.map((each) => [`${each.name} ${each.version}`, each]));
+  const withdrawn = new Map(standing?.withdrawn.map((each) => [`${each.name} ${each.version}`, each]));
   return graph.resolution.packages
     .map(
       ({ name, version, projectStatus }): Candidate => ({

@@ -23,6 +23,14 @@ export interface Outdated {
   heldBy: Holder[];
 }
 
+/** A chosen release that was yanked, or whose project is not active. */
+export interface Withdrawn {
+  name: string;
+  version: string;
+  isYanked: boolean;
+  projectStatus?: StatusMarker;
+}
+
 /** What one more requirement would do. */
 export interface WhatIf extends Warned {
   requirement: string;
@@ -84,6 +92,8 @@ export interface PackageFacts {
   outdated?: Outdated;
   projectStatus?: StatusMarker;
   requiresPython?: string;
+  /** In an environment: what Uninstall would offer to remove with it. */
+  orphans?: string[];
   extras: { name: string; isOn: boolean; adds: string[] }[];
   /** Dependencies that do not apply to the target. */
   skipped: { requirement: string; reason: string }[];

@@ -85,6 +85,8 @@ export interface Made extends Warned {
   files: number;
   /** Before any compression. */
   bytes: number;
+  /** What to run on the target to use it, and a sentence that leads up to that. */
+  usage: { text: string; command: string };
 }
 
 export function describeCell({ target, flavour }: Pick<Cell, "target" | "flavour">): string {

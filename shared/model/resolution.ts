@@ -137,6 +137,8 @@ export interface Dependency {
   origin?: Origin;
   /** Whether it is no requirement of the user's, but an entry of a lock that nothing is known to need. */
   isLockEntry?: boolean;
+  /** In an environment: the package was installed by name, and another needs it as well. */
+  isNeededToo?: boolean;
   /** "overruled": it is not met because a rule says so. "unmet": it is not met because of a conflict. */
   state: "met" | "overruled" | "unmet";
   /** The rules that changed it. */

@@ -121,11 +121,14 @@ export function firstAfter(releases: readonly string[], marked: ReadonlySet<stri
   return releases.filter((version, i) => !marked.has(version) && marked.has(releases[i - 1] ?? ""));
 }
 
-export function spansOf(stops: readonly Stop[], isIn: (stop: Stop) => boolean): Span[] {
+/** A stop for which `isIn` has no answer, as one that is no release has none, does not break a span. */
+export function spansOf(stops: readonly Stop[], isIn: (stop: Stop) => boolean | undefined): Span[] {
   const spans: Span[] = [];
   let open: Span | undefined;
   for (const stop of stops) {
-    if (!isIn(stop)) open = undefined;
+    const verdict = isIn(stop);
+    if (verdict === undefined) continue;
+    if (!verdict) open = undefined;
     else if (open) open.end = stop.end;
     else {
       open = { start: stop.start, end: stop.end };

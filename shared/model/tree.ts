@@ -35,7 +35,14 @@ export function branchesOf(graph: Graph, name: string, reverse: boolean): Branch
 /** The user's requirements or, reversed, the packages that need nothing and one of each cycle that leads to none. */
 export function rootsOf(graph: Graph, reverse: boolean): Branch[] {
   if (!reverse)
-    return [...groupBy(graph.dependenciesOf(null), ({ to }) => to)].map((each) => toBranch(...each)).sort(byName);
+    return [
+      ...groupBy(
+        graph.dependenciesOf(null).filter(({ isNeededToo }) => !isNeededToo),
+        ({ to }) => to,
+      ),
+    ]
+      .map((each) => toBranch(...each))
+      .sort(byName);
   const isAtTheEnd = (name: string): boolean =>
     [...graph.brings(name)].every((other) => name <= other && graph.brings(other).has(name));
   return graph

@@ -1,15 +1,14 @@
 import type { BuildQuestion } from "../errors";
 import type { AdvisoryReport } from "../model/advisory";
-import type { Outdated, PackageFacts, RuleEffect } from "../model/answers";
+import type { Outdated, PackageFacts, RuleEffect, Withdrawn } from "../model/answers";
 import type { BundleReview, Made, Matrix } from "../model/bundle";
 import type { Audit, Diff } from "../model/inventory";
 import type { Overview } from "../model/overview";
 import type { HistoryEntry, Plan, Review } from "../model/plan";
 import type { Progress, Traffic } from "../model/progress";
 import type { RulesMoved } from "../model/project";
-import type { Origin, Resolution, Trace } from "../model/resolution";
+import type { IndexInUse, Origin, Resolution, Trace } from "../model/resolution";
 import type { Rule } from "../model/rule";
-import type { StatusMarker } from "../model/status-marker";
 import type { Upgrade } from "../model/upgrade";
 import type { Evidence, Verification } from "../model/verification";
 import type { Warned } from "../model/warning";
@@ -96,12 +95,18 @@ export interface InputLine {
   hasHashes: boolean;
 }
 
-export interface Solved {
-  resolution: Resolution;
+/** What the user asks for. */
+export interface Asked {
   requirements: InputLine[];
   constraints: InputLine[];
   /** Rules that come from other files, and that the window cannot edit. */
   otherRules: { rule: Rule; origin: Origin }[];
+  /** If the project or its lock forbids the target: its range of Pythons, and the nearest version in that. */
+  wantedPython?: { range: string; version: string; origin: Origin };
+}
+
+export interface Solved extends Asked {
+  resolution: Resolution;
   traffic: Traffic;
   /** Sources that were passed over because the user has not said whether they may be built. */
   unbuilt?: BuildQuestion[];
@@ -112,8 +117,7 @@ export interface Solved {
 /** What the indexes say of the packages of a result. */
 export interface Standing {
   outdated: Outdated[];
-  /** Releases that are yanked, and projects that are not active. A partial answer lacks it. */
-  withdrawn?: { name: string; version: string; isYanked: boolean; projectStatus?: StatusMarker }[];
+  withdrawn: Withdrawn[];
 }
 
 export interface Advised {
@@ -153,6 +157,8 @@ export interface Results {
   /** What to open from now on. */
   save: Source;
   resolve: Solved;
+  /** For when the solve fails. It asks no index. */
+  inputs: Asked & { indexes?: IndexInUse[] };
   /** Null for an environment, which is not solved. */
   steps: Trace | null;
   /** A solve of a draft that the user is only considering. It has no fixes. */
@@ -185,6 +191,7 @@ export interface Results {
   matrix: Matrix;
   reviewBundle: BundleReview & { planId?: string };
   bundle: Made[];
+  showBundle: null;
   diff: Diff;
   audit: Audit;
   /** `unknown` are the packages with no record of their origin. */

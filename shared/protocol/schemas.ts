@@ -193,6 +193,7 @@ export const paramsSchemas = {
   save: editedSchema.extend({ as: text.optional() }),
   /** With `trace: false`, the solver's steps are left for `steps` to fetch. `lockFirst` asks for a provisional answer. */
   resolve: documentSchema.extend({ trace: z.boolean().optional(), lockFirst: z.boolean().optional() }),
+  inputs: documentSchema,
   steps: questionSchema,
   preview: documentSchema,
   facts: questionSchema.extend({ name: text }),
@@ -222,6 +223,8 @@ export const paramsSchemas = {
   matrix: documentSchema,
   reviewBundle: documentSchema.extend({ cells: strings }),
   bundle: z.strictObject({ planId: text }),
+  /** Only one that this worker has written. */
+  showBundle: z.strictObject({ output: text }),
   diff: z.strictObject({ source: sourceSchema, before: text, after: text, offline: z.boolean().optional() }),
   audit: z.strictObject({ source: sourceSchema, python: text, against: text }),
   sbom: z.strictObject({ source: sourceSchema, python: text }),

@@ -12,11 +12,12 @@ const STATE_NOTES = { met: "", overruled: " (overruled by a rule)", unmet: " (no
 
 export function whyReport(graph: Graph, name: string, { paths, more, steps }: Paths): string {
   const versionOf = (each: string): string => graph.packages.get(each)?.version ?? "(no version fits)";
-  const describeStep = ({ from, extra, requirement, origin, state, isLockEntry }: Dependency): string => {
+  const describeStep = ({ from, extra, requirement, origin, state, isLockEntry, isNeededToo }: Dependency): string => {
     if (from) return `${from}${extra ? `[${extra}]` : ""} ${versionOf(from)} needs ${requirement}${STATE_NOTES[state]}`;
     const isInstalled = origin?.source === ENVIRONMENT_SOURCE;
     const place = origin?.line === undefined ? "" : ` (${describeOrigin(origin)})`;
     if (isLockEntry) return `the lock has ${requirement}${place}, and nothing else is known to need it`;
+    if (isNeededToo) return `${requirement} was installed by name`;
     return isInstalled
       ? `${requirement} is installed, and nothing else needs it`
       : `you ask for ${requirement}${place}${STATE_NOTES[state]}`;

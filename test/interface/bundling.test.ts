@@ -33,7 +33,6 @@ test("the Bundle view takes targets and flavours, closes gaps, reviews, writes a
   await choose(page, "Bundle…");
   await page.getByText("✓ 2 packages").waitFor();
   await button(page, "Add target").click();
-  await field(page, "Platform").selectOption("linux");
   await button(page, "Add target").click();
   for (const [name, requirement] of [
     ["slim", ""],

@@ -24,9 +24,9 @@ import {
   relativeName,
   withScope,
 } from "../system";
+import { advisoryAddress } from "./address";
 import { DIGEST_FORMAT, Digest } from "./digest";
 
-const OSV_EXPORT = "https://osv-vulnerabilities.storage.googleapis.com/PyPI/all.zip";
 const FRESH_MS = 86_400_000;
 /** After a failed fetch, an earlier copy is used for this long before the server is tried again. */
 const RETRY_MS = 600_000;
@@ -65,7 +65,11 @@ export class AdvisoryStore {
 
   /** Undefined only with "never". Calls take turns, so that several at once make one download. */
   open(request: CopyRequest): Promise<Copy | undefined> {
-    const opened = this.queue.then(() => withScope(request.signal, (signal) => this.find({ ...request, signal })));
+    const find = (): Promise<Copy | undefined> =>
+      withScope(request.signal, (signal) => this.find({ ...request, signal }));
+    // One that fetches nothing need not wait for a download.
+    if (request.fetch === "never" && !advisoryAddress(request.named).isNamed) return find();
+    const opened = this.queue.then(find);
     this.queue = opened.catch(() => {});
     return opened;
   }
@@ -76,10 +80,9 @@ export class AdvisoryStore {
   }
 
   private async find(request: CopyRequest & { signal: AbortSignal }): Promise<Copy | undefined> {
-    const named = (request.named ?? (process.env.UNKNOT_ADVISORIES || undefined))?.trim();
-    if (named === "") throw new UnknotError("--advisories needs a path or a URL");
-    const location = named ?? (process.env.UNKNOT_OSV_URL?.trim() || OSV_EXPORT);
-    if (named === undefined && location === "off") {
+    const { location, isNamed } = advisoryAddress(request.named);
+    if (location === "") throw new UnknotError("--advisories needs a path or a URL");
+    if (location === undefined) {
       if (request.fetch === "never") return undefined;
       throw new UnknotError(
         "there are no advisories to check with: UNKNOT_OSV_URL is off; name a copy with --advisories",
@@ -91,7 +94,7 @@ export class AdvisoryStore {
       return this.local(fileURLToPath(url), request);
     if (!url || !/^https?:$/.test(url.protocol))
       throw new UnknotError(`cannot fetch the advisories: ${publicUrl(location)} is not a valid http or https URL`);
-    return this.remote(url, { ...request, fetch: named && request.fetch === "never" ? undefined : request.fetch });
+    return this.remote(url, { ...request, fetch: isNamed && request.fetch === "never" ? undefined : request.fetch });
   }
 
   private fileFor(location: string): string {

@@ -16,6 +16,7 @@ import { Ledger } from "./output/ledger";
 import { writeOutput } from "./output/output";
 import { writePapers } from "./output/papers";
 import { withoutAnySecrets, withoutLocalPaths } from "./output/scrub";
+import { usageOf } from "./output/usage";
 import { type Packed, packWheels } from "./output/wheels";
 import { findLaunchers } from "./portable/launchers";
 import { writePortable } from "./portable/portable";
@@ -114,7 +115,15 @@ export function writeBundle(resolver: Resolver, job: BundleJob, options: SolveOp
       signal.throwIfAborted();
       warnings.push(...ledger.warnings(target.markers.os_name === "nt"));
       const details = warnings.map((text) => toWarning("bundle", text));
-      return { cell: plan.cell, output: plan.output, files: ledger.rows.size, bytes: ledger.bytes, ...warned(details) };
+      const usage = usageOf(plan.output, folder, target.markers.os_name === "nt", base);
+      return {
+        cell: plan.cell,
+        output: plan.output,
+        files: ledger.rows.size,
+        bytes: ledger.bytes,
+        usage,
+        ...warned(details),
+      };
     }),
   );
 }

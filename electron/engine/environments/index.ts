@@ -24,7 +24,16 @@ export {
 export { InstalledWalk, walkInstalled } from "./installed-graph";
 export { defaultInterpreter, executableIn, type Interpreter, isPythonCommand, openInterpreter } from "./interpreter";
 export { infoFoldersIn } from "./later-work";
-export { acceptanceOf, EARLIER_INSTALL, type Notes, notesAfter, notesFile, readNotes, stageNotes } from "./notes";
+export {
+  acceptanceOf,
+  EARLIER_INSTALL,
+  isRequested,
+  type Notes,
+  notesAfter,
+  notesFile,
+  readNotes,
+  stageNotes,
+} from "./notes";
 export { CHECKOUT_RECORD, DIRECT_URL, PROVENANCE_URL, readDirectOrigin, readOrigin } from "./origin";
 export type { ProjectEnvironment } from "./project-environment";
 export { findProjectEnvironment, newProjectEnvironment } from "./project-environment";

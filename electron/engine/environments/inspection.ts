@@ -17,11 +17,11 @@ import {
 import { contains, declarationsOf, parseVersion, type Requirement, readableSpecifier } from "../../../shared/packaging";
 import { compareText, listOf } from "../../../shared/text";
 import { attempt, publicRequirement } from "../system";
-import { ownEnvironment } from "./environment";
+import { type Environment, ownEnvironment } from "./environment";
 import { everyMetadata, type InstalledPackage, installerOf, readInfo } from "./installed";
 import { walkInstalled } from "./installed-graph";
 import type { Interpreter } from "./interpreter";
-import { acceptanceOf, type Notes, readNotes } from "./notes";
+import { acceptanceOf, isRequested, type Notes, readNotes } from "./notes";
 import { readOrigin } from "./origin";
 import { readSitePackages } from "./site-packages";
 import { interpreterTarget } from "./target";
@@ -33,6 +33,7 @@ type Installed = Map<string, InstalledPackage>;
 export interface Inspection {
   resolution: Resolution;
   installed: Installed;
+  environment: Environment;
 }
 
 export async function inspectEnvironment(interpreter: Interpreter): Promise<Inspection> {
@@ -52,8 +53,21 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
     }),
   );
   const origin = { source: ENVIRONMENT_SOURCE };
-  const roots = topLevel.map(
-    (to): Dependency => ({ from: null, to, requirement: to, specifier: "", origin, state: "met" }),
+  // uv marks all that it installs as requested, so its mark says nothing.
+  const named = [...installed.values()].filter(
+    (each) => notes.requested.includes(each.name) || (isRequested(each, notes) && installerOf(each) !== "uv"),
+  );
+  const requested = new Set([...topLevel, ...named.map(({ name }) => name)]);
+  const roots = [...requested].map(
+    (to): Dependency => ({
+      from: null,
+      to,
+      requirement: to,
+      specifier: "",
+      origin,
+      state: "met",
+      isNeededToo: !topLevel.includes(to) || undefined,
+    }),
   );
   const unmet = groupBy(
     declared.filter(({ state }) => state === "unmet"),
@@ -69,7 +83,7 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
       summary: metadata?.summary,
       license: metadata?.license,
       extras: [...(extras.get(name) ?? [])].filter(Boolean).sort(),
-      requested: topLevel.includes(name),
+      requested: requested.has(name),
       installation: installationOf(each, own.includes(each) || emptyInfos.includes(each)),
     };
   });
@@ -91,7 +105,7 @@ export async function inspectEnvironment(interpreter: Interpreter): Promise<Insp
       ...leftoverWarnings(environment, sitePackages),
     ]),
   };
-  return { resolution, installed };
+  return { resolution, installed, environment };
 }
 
 function toDependency(from: string, extra: string, requirement: Requirement, installed: Installed): Dependency {

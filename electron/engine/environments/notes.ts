@@ -5,6 +5,7 @@ import * as z from "zod";
 import { OVERRULINGS, type UnmetDeclaration } from "../../../shared/model";
 import { readJson } from "../system";
 import type { Store } from "../transaction";
+import { type InstalledPackage, readInfo } from "./installed";
 
 const FORMAT = 1;
 
@@ -35,6 +36,10 @@ export function notesFile({ folder }: Store): string {
 
 export function readNotes(store: Store, file = notesFile(store)): Notes {
   return readJson(file, notesSchema) ?? { format: FORMAT, requested: [], accepted: [] };
+}
+
+export function isRequested(installed: InstalledPackage, notes: Notes): boolean {
+  return notes.requested.includes(installed.name) || readInfo(installed, "REQUESTED") !== undefined;
 }
 
 export async function stageNotes(notes: Notes, store: Store, mirror: string): Promise<void> {

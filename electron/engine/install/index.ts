@@ -12,7 +12,7 @@ export type { Chosen } from "./trial/site";
 export { runTrial } from "./trial/trial";
 export type { TriedPackage } from "./trial/try-imports";
 export { planUndo, undo } from "./undo";
-export { planUninstall, uninstall } from "./uninstall";
+export { orphansWithout, planUninstall, uninstall } from "./uninstall";
 export {
   buildAll,
   download,

@@ -10,6 +10,7 @@ import {
   type InstalledPackage,
   InstalledWalk,
   interpreterTarget,
+  isRequested,
   type Notes,
   notesAfter,
   type SitePackages,
@@ -17,7 +18,7 @@ import {
 import { commit, type Job } from "./commit/commit";
 import { guessWarnings, isUnrecorded, refusalToRemove, requireRemovable } from "./commit/unrecorded";
 import { predictPipCheck } from "./plan/pip-check";
-import { debrisOf, emptyPlan, isRequested, isSeed, readEnvironmentState } from "./plan/plan";
+import { debrisOf, emptyPlan, isSeed, readEnvironmentState } from "./plan/plan";
 import { leftBehind } from "./plan/shared-files";
 
 export async function planUninstall(
@@ -65,6 +66,13 @@ export async function planUninstall(
   const requested = notes.requested.filter((name) => !leaving.some((each) => each.name === name));
   const after = leaving.length ? notesAfter(notes, plan.unmet, requested) : undefined;
   return { plan, environment, sitePackages, leaving, debris, notes: after };
+}
+
+/** What an uninstall of one package would offer to remove with it. */
+export async function orphansWithout(name: string, environment: Environment): Promise<string[]> {
+  const { sitePackages, notes } = await readEnvironmentState(environment);
+  const leaving = sitePackages.own.filter((each) => each.name === name);
+  return orphansOf(leaving, sitePackages, environment, (each) => isRequested(each, notes)).map((each) => each.name);
 }
 
 export function uninstall(job: Job, call: CallOptions): Promise<void> {

@@ -12,7 +12,7 @@ import {
   whereAccepted,
 } from "../../../shared/model";
 import { count, someOf } from "../../../shared/text";
-import type { Advisories, Listed } from "../advisories";
+import { type Advisories, advisoryAddress, type Listed } from "../advisories";
 import { everyLock, gatherInputs, type Inputs, UNKNOWN_VERSION } from "../projects";
 import type { ResolverCall } from "../resolve";
 import { concealAll } from "../system";
@@ -49,8 +49,12 @@ export async function advisoriesFor(project: OpenProject, call: AdvisoryCall): P
 
 /** A named or cached copy. pip's configuration is read only if the copy is on a server, for its proxy and certificates. */
 export async function advisoriesWithoutProject(setting: Setting, call: ResolverCall): Promise<Advisories | undefined> {
-  const { advisories = process.env.UNKNOT_ADVISORIES ?? "", isolated, flags } = setting.launch;
-  const options = { isolated: isolated || !/^\s*https?:/i.test(advisories), python: () => setting.engine.homeOf() };
+  const { advisories, isolated, flags } = setting.launch;
+  const { location = "", isNamed } = advisoryAddress(advisories);
+  const options = {
+    isolated: isolated || !isNamed || !/^https?:/i.test(location),
+    python: () => setting.engine.homeOf(),
+  };
   const inputs = await gatherInputs([flagSource({ flags: { index: flags.index } })], options);
   return advisoriesWith(setting, inputs, { ...call, fetchAdvisories: "never" });
 }
@@ -105,6 +109,9 @@ async function resolvedSubject(project: OpenProject, call: ResolverCall): Promis
     .names()
     .filter((name) => !graph.packages.has(name) && !graph.dependentsOf(name).every(isDropped));
   const text = `The input has ${count(conflicts, "conflict")}, so these are the advisories of the best effort`;
+  // A version that this result has moved away from is not one of another extra, group or target.
+  const isLeft = (name: string, version: string): boolean =>
+    resolution.project?.moves.some((move) => move.name === name && move.from === version) ?? false;
   const kinds = ["empty-input", "lock", "stale-lock", "drift"];
   return {
     listed: listedIn(resolution).map((each) => (each.version === UNKNOWN_VERSION ? { ...each, version: "" } : each)),
@@ -112,7 +119,9 @@ async function resolvedSubject(project: OpenProject, call: ResolverCall): Promis
     elsewhere: everyLock(inputs)
       .flatMap(({ entries }) => entries)
       .flatMap(({ name, version, url }) =>
-        version && !url?.startsWith("file:") && graph.packages.get(name)?.version !== version ? { name, version } : [],
+        version && !url?.startsWith("file:") && graph.packages.get(name)?.version !== version && !isLeft(name, version)
+          ? { name, version }
+          : [],
       ),
     hasConflicts: conflicts > 0 || undefined,
     warnings: [

@@ -2,7 +2,14 @@
 
 import { present } from "../../../shared/collections";
 import { UnknotError } from "../../../shared/errors";
-import { Graph, type Outdated, type PackageFacts, type RuleEffect, type WhatIf } from "../../../shared/model";
+import {
+  Graph,
+  type Outdated,
+  type PackageFacts,
+  type RuleEffect,
+  type WhatIf,
+  type Withdrawn,
+} from "../../../shared/model";
 import { parseVersion } from "../../../shared/packaging";
 import { metadataByName } from "../environments";
 import { everyLock, gatherInputs, inputsForTarget } from "../projects";
@@ -16,6 +23,7 @@ import {
   type Subject,
   type WhatIfOptions,
   whatIf,
+  withdrawn,
 } from "../questions";
 import type { ResolverCall, SolveOptions } from "../resolve";
 import { concealAll } from "../system";
@@ -84,6 +92,17 @@ export function askOutdated(project: OpenProject, call: ResolverCall): Promise<O
   return ask(project, call, outdated);
 }
 
+/** What is behind its newest release, and what is withdrawn. */
+export function askStanding(
+  project: OpenProject,
+  call: ResolverCall,
+): Promise<{ outdated: Outdated[]; withdrawn: Withdrawn[] }> {
+  return ask(project, call, async (subject) => ({
+    outdated: await outdated(subject),
+    withdrawn: await withdrawn(subject),
+  }));
+}
+
 export function askRuleEffects(
   project: OpenProject,
   call: ResolverCall,
@@ -98,7 +117,9 @@ export async function askFacts(
   name: string,
   call: ResolverCall & { lookUp?: boolean },
 ): Promise<PackageFacts> {
-  const facts = await factsOf(project, name, call);
+  const { environment } = (await choose(project, call)).inspection ?? {};
+  const orphans = environment && (await (await import("../install")).orphansWithout(name, environment));
+  const facts = { ...(await factsOf(project, name, call)), orphans };
   // The advisories have their own question, which tells of any fault in them.
   const advisories = await advisoriesFor(project, { signal: call.signal, fetchAdvisories: "never" }).catch(
     (error: unknown) => (error instanceof UnknotError ? undefined : Promise.reject(error)),

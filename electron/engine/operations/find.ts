@@ -15,6 +15,8 @@ import type { OpenProject } from "./open";
 
 export const PYTHON_VERSION_FILE = ".python-version";
 
+export const MINORS = Array.from({ length: 25 }, (_, i) => `3.${i + 6}`);
+
 export interface Found {
   project: FoundProject;
   environment?: ProjectEnvironment & { installed: Map<string, InstalledPackage> };
@@ -23,7 +25,7 @@ export interface Found {
 type PythonChoice = NonNullable<FoundProject["python"]>;
 
 /** The version as it is or, for one such as 3.12, its first release that is in the range. Undefined if none is. */
-function withinRange(version: string, range: Specifier): string | undefined {
+export function withinRange(version: string, range: Specifier): string | undefined {
   const [, minor, micro, suffix = ""] = /^(3\.\d+)(\.\d+)?(t)?$/.exec(version) ?? [];
   const candidates = micro ? [micro] : ["", ...Array.from({ length: 40 }, (_, i) => `.${i + 1}`)];
   const fitting = minor && candidates.find((each) => contains(range, parseVersion(minor + each)));
@@ -60,9 +62,8 @@ async function choosePython(
 ): Promise<PythonChoice | undefined> {
   const declared = pythonsOf(inputs);
   const locked = manifest.lock?.expectations.flatMap(({ python = [], marker }) => (marker ? [] : python)) ?? [];
-  const minors = Array.from({ length: 25 }, (_, i) => `3.${i + 6}`);
   // A stale lock may be for other Pythons altogether.
-  const range = minors.some((each) => withinRange(each, [...declared, ...locked]))
+  const range = MINORS.some((each) => withinRange(each, [...declared, ...locked]))
     ? [...declared, ...locked]
     : declared;
   const pinned = await pinnedPython(manifest, declared, inputs.warnings);
@@ -77,7 +78,7 @@ async function choosePython(
     return { ...pinned, version: isUsualFine ? usual : (withinRange(pinned.version, range) ?? pinned.version) };
   if (isUsualFine) return undefined;
   const here = (await engine.basePythons()).map(({ version }) => version);
-  const fitting = minors.filter((each) => withinRange(each, range));
+  const fitting = MINORS.filter((each) => withinRange(each, range));
   const minor = fitting.filter((each) => here.includes(each)).at(-1) ?? (floorOf(range) ? fitting[0] : fitting.at(-1));
   const version = minor && withinRange(minor, range);
   const source = declared.length ? manifest.source : manifest.lock?.source;

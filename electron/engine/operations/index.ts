@@ -2,13 +2,15 @@
 // Start at open.ts, then choose.ts. The operations are in resolve.ts, ask.ts, change.ts, verify.ts, bundle.ts
 // and inspect.ts.
 
+export { advisoryAddress } from "../advisories";
 export { type FreezeOptions, findEnvironments } from "../environments";
 export { cacheFolder, cleanCache, describeCache, Meter, type SystemProxy } from "../index";
 export { findInputFiles, KEYRING_PROVIDERS, PROJECT_FILENAME, type ProjectData, toPath } from "../projects";
 export { DEFAULT_FIX_BUDGET_MS, type ResolverCall, type SolveOptions, UPGRADE_STRATEGIES } from "../resolve";
 export type { MayBuild } from "../sources";
 export { advisoriesFor, askAdvisories } from "./advisories";
-export { askFacts, askGraph, askLocked, askOutdated, askRuleEffects, askWhatIf } from "./ask";
+export { askFacts, askGraph, askLocked, askOutdated, askRuleEffects, askStanding, askWhatIf } from "./ask";
+export { askInputs, linesOf } from "./asked";
 export { resolveMatrix, reviewBundles } from "./bundle";
 export {
   listHistory,
@@ -26,7 +28,7 @@ export { type Launch, launchSchema, namesRequirements, namesTarget, withBundleFl
 export { environmentAt, type OpenProject, openDraft, openProject } from "./open";
 export { movedHere, nextOpening, openSource } from "./opening";
 export { askOverview, reportOn } from "./overview";
-export { fixedProject, linesOf, resolveAsLocked, resolveProject, traceProject } from "./resolve";
+export { fixedProject, resolveAsLocked, resolveProject, traceProject } from "./resolve";
 export { moveRulesToUv, rulesToUvIn } from "./rules-to-uv";
 export { tryProject } from "./try";
 export { type PlannedUpgrade, planUpgrade } from "./upgrade";

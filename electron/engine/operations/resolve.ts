@@ -1,8 +1,6 @@
 import { present } from "../../../shared/collections";
-import { DRAFT_ORIGIN, type Fix, type Resolution, type Trace } from "../../../shared/model";
-import { markerHolds } from "../../../shared/packaging";
-import type { InputLine, Solved } from "../../../shared/protocol/api";
-import { everyLock, isAllLocked, type UserRequirement } from "../projects";
+import type { Fix, Resolution, Trace } from "../../../shared/model";
+import { everyLock, isAllLocked } from "../projects";
 import {
   heldTo,
   onLock,
@@ -15,7 +13,7 @@ import {
   withAllHashes,
   withProposal,
 } from "../resolve";
-import { concealAll, publicRule } from "../system";
+import { concealAll } from "../system";
 import { choose, withProblem } from "./choose";
 import { handoverOf } from "./handover";
 import type { OpenProject } from "./open";
@@ -80,25 +78,4 @@ export async function traceProject(project: OpenProject, limit: number, call: Re
 export function fixedProject(project: OpenProject, fix: Fix): OpenProject {
   const retargeted = fix.python && { target: { ...project.target, python: fix.python }, targetOrigin: undefined };
   return { ...project, ...retargeted, known: { inputs: withProposal(present(project.known.inputs), fix) } };
-}
-
-/** The lines that a resolved project came from. */
-export function linesOf({ known }: OpenProject): Pick<Solved, "requirements" | "constraints" | "otherRules"> {
-  const { inputs, target } = present(known.choices);
-  const hasRoots = inputs.requirements.some(({ isLockRoot }) => isLockRoot);
-  const toLine = ({ text, origin, requirement, hashes }: UserRequirement): InputLine => ({
-    text,
-    origin,
-    name: requirement.name,
-    applies: markerHolds(requirement.marker, target.markers),
-    editable: origin === DRAFT_ORIGIN,
-    hasHashes: hashes.length > 0,
-  });
-  return {
-    requirements: inputs.requirements.filter(({ entry }) => !entry || !hasRoots).map(toLine),
-    constraints: inputs.constraints.map(toLine),
-    otherRules: inputs.rules
-      .filter(({ origin }) => origin !== DRAFT_ORIGIN)
-      .map((each) => ({ origin: each.origin, rule: publicRule(each) })),
-  };
 }

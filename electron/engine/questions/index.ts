@@ -2,7 +2,7 @@
 
 export { declaredFacts, packageFacts } from "./facts";
 export { plainly } from "./holders";
-export { behindNewest, indexCatalog, outdated } from "./outdated";
+export { behindNewest, indexCatalog, outdated, withdrawn } from "./outdated";
 export { ruleEffects } from "./rule-effects";
 export { environmentProblem, environmentSubject, resolutionSubject, type Subject } from "./subject";
 export { type WhatIfOptions, whatIf } from "./what-if";

@@ -1,4 +1,4 @@
-import { type Holder, type Outdated, parseRule } from "../../../shared/model";
+import { type Holder, type Outdated, parseRule, type Withdrawn } from "../../../shared/model";
 import { compareVersions, contains } from "../../../shared/packaging";
 import { compareText } from "../../../shared/text";
 import type { UserRequirement } from "../projects";
@@ -7,6 +7,8 @@ import {
   describeObstacle,
   highest,
   isSource,
+  isYanked,
+  markerOf,
   type Pick,
   type Problem,
   type Project,
@@ -34,6 +36,21 @@ export async function outdated({ baseline, problem }: Subject): Promise<Outdated
   const catalog = indexCatalog(problem);
   const answers = [...baseline.solution.picks.values()].map((pick) => behindNewest(pick, baseline, catalog));
   return (await Promise.all(answers)).flatMap((each) => each ?? []).sort((a, b) => compareText(a.name, b.name));
+}
+
+/** A lock or an environment is read without its index, so its own graph does not say. */
+export async function withdrawn({ baseline, problem }: Subject): Promise<Withdrawn[]> {
+  const catalog = indexCatalog(problem);
+  const listed = [...baseline.solution.picks.values()].filter(({ release }) => !release.distribution.file?.direct);
+  const answers = listed.map(async ({ project: { name }, release: { version } }): Promise<Withdrawn[]> => {
+    const release = (await catalog.project(name)).releases.find((each) => compareVersions(each.version, version) === 0);
+    const found = {
+      isYanked: release !== undefined && isYanked(release),
+      projectStatus: markerOf(catalog.listingOf(name)),
+    };
+    return found.isYanked || found.projectStatus ? [{ name, version: version.text, ...found }] : [];
+  });
+  return (await Promise.all(answers)).flat().sort((a, b) => compareText(a.name, b.name));
 }
 
 export async function behindNewest(pick: Pick, baseline: Resolved, catalog: Catalog): Promise<Outdated | undefined> {

@@ -20,6 +20,7 @@ import {
   EARLIER_INSTALL,
   type Environment,
   type InstalledPackage,
+  isRequested,
   type Notes,
   notesAfter,
   pathFileWarnings,
@@ -114,10 +115,6 @@ export function isSeed(name: string, { interpreter: { markers }, kind }: Environ
   return (
     kind === "own" && (name === "pip" || (name === "setuptools" && Number(markers.python_version.split(".")[1]) < 12))
   );
-}
-
-export function isRequested(installed: InstalledPackage, notes: Notes): boolean {
-  return notes.requested.includes(installed.name) || readInfo(installed, "REQUESTED") !== undefined;
 }
 
 /** A plan that changes nothing. */
