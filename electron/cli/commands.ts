@@ -126,13 +126,20 @@ addEnvironmentOptions(program.command("freeze"))
   .addOption(formatOption("requirements", "json"))
   .action(lazily(() => import("./environment"), "freezeCommand"));
 
-solveCommand("tree", ["text", "json", "json-tree"])
+solveCommand("tree", ["text", "json", "json-tree", "mermaid", "dot"])
   .description("show the dependency tree of a resolution, or of the environment at --python")
   .option("--reverse", "show under each package those that need it")
   .option("-p, --packages <names>", "start from these, with commas between; * and ? are wildcards")
   .option("-d, --depth <number>", "how many levels to show below the first", parseDepth)
+  .option("--exclude <names>", "leave these out, written as for --packages")
+  .option("--exclude-dependencies", "and what only they need")
+  .option("--fold", "show a package's branches only the first time (default: on a terminal)")
+  .option("--no-fold", "repeat them")
+  .option("--size", "give each package's size, and the total")
+  .option("--license", "give each package's licence")
   .addOption(new Option("--json", "pipdeptree's spelling of --format json").implies({ format: "json" }))
   .addOption(new Option("--json-tree", "and of --format json-tree").implies({ format: "json-tree" }))
+  .addOption(new Option("--mermaid", "and of --format mermaid").implies({ format: "mermaid" }))
   .action(lazily(() => import("./tree"), "treeCommand"));
 
 solveCommand("report", ["html", "json"])

@@ -1,7 +1,7 @@
 // The graph as pipdeptree sees it: one link for each pair of packages, read downwards or upwards.
-import { groupBy, unique } from "../collections";
+import { groupBy, rootsAmong, unique } from "../collections";
 import { compareText } from "../text";
-import { type Graph, isDropped } from "./graph";
+import { Graph, isDropped } from "./graph";
 import type { Dependency } from "./resolution";
 
 export interface Branch {
@@ -49,4 +49,24 @@ export function rootsOf(graph: Graph, reverse: boolean): Branch[] {
     .names()
     .filter(isAtTheEnd)
     .map((name) => toBranch(name, []));
+}
+
+/** What only the excluded packages need becomes a root or, with `andTheirOwn`, goes too. */
+export function without(graph: Graph, excluded: readonly string[], andTheirOwn = false): Graph {
+  const { resolution } = graph;
+  const links = resolution.dependencies.filter(({ from, to }) => ![from, to].some((each) => excluded.includes(each ?? "")));
+  const rest = new Graph({ ...resolution, dependencies: links });
+  const roots = rest.dependenciesOf(null).filter(({ isNeededToo }) => !isNeededToo).map(({ to }) => to);
+  const names = [...graph.packages.keys()].filter((name) => !excluded.includes(name));
+  const isToStay = (name: string): boolean => !andTheirOwn || Boolean(graph.packages.get(name)?.requested);
+  const newRoots = rootsAmong(names.filter(isToStay), (name) => [...rest.needs(name)], roots);
+  const kept = new Set([...roots, ...newRoots].flatMap((name) => [name, ...rest.brings(name)]));
+  return new Graph({
+    ...resolution,
+    packages: resolution.packages.filter(({ name }) => kept.has(name)),
+    dependencies: [
+      ...newRoots.map((to): Dependency => ({ from: null, to, requirement: to, specifier: "", state: "met" })),
+      ...links.filter(({ from, to }) => kept.has(from ?? to)),
+    ],
+  });
 }

@@ -9,6 +9,7 @@ export * from "./check";
 export * from "./conflicts";
 export * from "./evidence";
 export * from "./exports";
+export * from "./graph-text";
 export * from "./impact-markdown";
 export * from "./markdown";
 export * from "./package-list";
