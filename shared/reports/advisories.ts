@@ -25,7 +25,7 @@ export function describeAdvisoryData({ source, records, newest, fetched }: Advis
 }
 
 /** Its id, with the CVE that most people know it by. */
-export function advisoryName({ id, aliases }: Pick<Advisory, "id" | "aliases">): string {
+function advisoryName({ id, aliases }: Pick<Advisory, "id" | "aliases">): string {
   const cve = id.startsWith("CVE-") ? undefined : aliases.find((alias) => alias.startsWith("CVE-"));
   return cve ? `${id} (${cve})` : id;
 }

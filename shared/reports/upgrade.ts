@@ -16,19 +16,19 @@ function hasNoPlan({ status, blocked, conflicts }: Upgrade): boolean {
   return status === "conflict" && !conflicts.every(({ title }) => blocked.some((each) => each.title === title));
 }
 
-export function describeUpgradeChange({ name, from, to, why, change }: UpgradeChange): string {
+function describeUpgradeChange({ name, from, to, why, change }: UpgradeChange): string {
   if (from === null) return `${name} ${to} is added, ${why}`;
   if (to === null) return `${name} ${from} is removed, ${why}`;
   return `${name} ${from} → ${to}${change === "downgrade" ? " (a downgrade)" : ""}, ${why}`;
 }
 
-export function movesFirst(changes: readonly UpgradeChange[]): UpgradeChange[] {
+function movesFirst(changes: readonly UpgradeChange[]): UpgradeChange[] {
   const order = ({ from, to }: UpgradeChange): number => (from === null ? 1 : to === null ? 2 : 0);
   return [...changes].sort((a, b) => order(a) - order(b));
 }
 
 /** What moves, and whether that is the least. */
-export function upgradeSummary(upgrade: Upgrade): string {
+function upgradeSummary(upgrade: Upgrade): string {
   const { changes, blocked, search, smallest, packages } = upgrade;
   if (hasNoPlan(upgrade))
     return `There is no plan: the input has ${count(upgrade.conflicts.length, "conflict")} whatever moves.`;

@@ -14,7 +14,7 @@ export { isSource, isYanked, type Obstacle, pythonObstacle, type Release } from 
 export { type Acceptance, type ActiveRule, Rulebook } from "./catalog/rulebook";
 export { UserRequirements } from "./catalog/user-requirements";
 export { describeObstacle } from "./explain/wording";
-export { type Proposal, withProposal } from "./fixes/fix";
+export { withProposal } from "./fixes/fix";
 export { smallestHittingSet } from "./fixes/hitting-set";
 export { explainFailure, proposeRepair } from "./fixes/unblock";
 export { widen } from "./fixes/widen";

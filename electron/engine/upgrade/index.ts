@@ -3,4 +3,4 @@
 
 export { parseGoals } from "./goals";
 export type { Start } from "./starting-releases";
-export { DEFAULT_SEARCH_BUDGET_MS, type Planned, type UpgradeOptions, upgrade } from "./upgrade";
+export { type Planned, upgrade } from "./upgrade";

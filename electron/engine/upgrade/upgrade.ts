@@ -30,14 +30,14 @@ import type { Setting } from "./holds";
 import { Planner } from "./planner";
 import { type Start, startingReleases } from "./starting-releases";
 
-export const DEFAULT_SEARCH_BUDGET_MS = 60_000;
+const DEFAULT_SEARCH_BUDGET_MS = 60_000;
 
 export interface Planned {
   resolved: Resolved;
   plan: Pick<Upgrade, "changes" | "blocked" | "behind" | "search" | "smallest" | "fixes" | "fixSearch">;
 }
 
-export interface UpgradeOptions extends SolveOptions {
+interface UpgradeOptions extends SolveOptions {
   advisories?: Advisories;
   /** How long to look for a smaller plan. The search always goes on until it has one. */
   searchBudgetMs?: number;
