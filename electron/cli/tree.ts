@@ -22,7 +22,8 @@ interface TreeFlags extends SolveFlags {
 }
 
 export function treeCommand(requirements: string[], flags: TreeFlags): Promise<number> {
-  if (flags.excludeDependencies && flags.exclude === undefined) throw new UnknotError("--exclude-dependencies needs --exclude");
+  if (flags.excludeDependencies && flags.exclude === undefined)
+    throw new UnknotError("--exclude-dependencies needs --exclude");
   return withProject({ ...flags, orEnvironment: true }, toLaunch(flags, requirements), async (project, call) => {
     const whole = new Graph(await resolveProject(project, { ...call, fixBudgetMs: 0 }));
     const excluded = flags.exclude === undefined ? undefined : matching(whole, flags.exclude, "--exclude");
@@ -38,7 +39,8 @@ export function treeCommand(requirements: string[], flags: TreeFlags): Promise<n
     ]);
     // What goes to a file or a program stays pipdeptree's, line for line.
     if (format === "text") print(treeText(graph, { ...options, fold: flags.fold ?? process.stdout.isTTY }));
-    else if (format === "dot" || format === "mermaid") print((format === "dot" ? toDot : toMermaid)(treeDrawing(graph, options)));
+    else if (format === "dot" || format === "mermaid")
+      print((format === "dot" ? toDot : toMermaid)(treeDrawing(graph, options)));
     else print(toJson((format === "json" ? flatJson : treeJson)(graph, options)));
     return conflicts.length ? EXIT.finding : EXIT.success;
   });

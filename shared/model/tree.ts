@@ -54,9 +54,14 @@ export function rootsOf(graph: Graph, reverse: boolean): Branch[] {
 /** What only the excluded packages need becomes a root or, with `andTheirOwn`, goes too. */
 export function without(graph: Graph, excluded: readonly string[], andTheirOwn = false): Graph {
   const { resolution } = graph;
-  const links = resolution.dependencies.filter(({ from, to }) => ![from, to].some((each) => excluded.includes(each ?? "")));
+  const links = resolution.dependencies.filter(
+    ({ from, to }) => ![from, to].some((each) => excluded.includes(each ?? "")),
+  );
   const rest = new Graph({ ...resolution, dependencies: links });
-  const roots = rest.dependenciesOf(null).filter(({ isNeededToo }) => !isNeededToo).map(({ to }) => to);
+  const roots = rest
+    .dependenciesOf(null)
+    .filter(({ isNeededToo }) => !isNeededToo)
+    .map(({ to }) => to);
   const names = [...graph.packages.keys()].filter((name) => !excluded.includes(name));
   const isToStay = (name: string): boolean => !andTheirOwn || Boolean(graph.packages.get(name)?.requested);
   const newRoots = rootsAmong(names.filter(isToStay), (name) => [...rest.needs(name)], roots);

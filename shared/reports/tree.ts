@@ -3,9 +3,9 @@ import { UnknotError } from "../errors";
 import type { Graph } from "../model/graph";
 import { licenceOf } from "../model/licence";
 import { sizeOf } from "../model/size";
+import { type Branch, branchesOf, byName, rootsOf, toBranch } from "../model/tree";
 import { count, formatBytes } from "../text";
 import type { Drawing } from "./graph-text";
-import { type Branch, branchesOf, byName, rootsOf, toBranch } from "../model/tree";
 
 export interface TreeOptions {
   reverse: boolean;
@@ -55,14 +55,19 @@ function grow(graph: Graph, { reverse, packages, depth = Infinity, fold }: TreeO
     const chain = [...above, branch.name];
     const levels = depth - above.length;
     const next = (levels > 0 ? (branches.get(branch.name) ?? []) : []).filter(({ name }) => !chain.includes(name));
-    if (fold && next.length > 0 && (shown.get(branch.name) ?? 0) >= levels) return { ...branch, children: [], isFolded: true };
+    if (fold && next.length > 0 && (shown.get(branch.name) ?? 0) >= levels)
+      return { ...branch, children: [], isFolded: true };
     if (next.length > 0) shown.set(branch.name, levels);
     return { ...branch, children: next.map((each) => visit(each, chain)) };
   };
   return (packages?.map((name) => toBranch(name, [])) ?? rootsOf(graph, reverse)).map((root) => visit(root, []));
 }
 
-function identity(graph: Graph, key: string, options: TreeOptions): Omit<TreeEntry, "required_version" | "dependencies"> {
+function identity(
+  graph: Graph,
+  key: string,
+  options: TreeOptions,
+): Omit<TreeEntry, "required_version" | "dependencies"> {
   const found = graph.packages.get(key);
   const { displayName = key, version = "?" } = found ?? {};
   return {

@@ -120,27 +120,56 @@ test("repeats fold on a terminal, and --exclude is pipdeptree's", async (context
   expect(await tree("--fold")).toBe(folded);
   expect((await tree()).match(/socks/g)).toHaveLength(2);
   if (process.platform !== "win32") {
-    const onTerminal = ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", process.execPath, CLI, "tree", "--python", python];
+    const onTerminal = [
+      "-c",
+      "import pty, sys; pty.spawn(sys.argv[1:])",
+      process.execPath,
+      CLI,
+      "tree",
+      "--python",
+      python,
+    ];
     expect((await run(python, onTerminal)).stdout).toContain(folded);
   }
-  for (const flags of [["--exclude", "tool"], ["--exclude", "ap*,http"], ["--exclude", "tool", "--exclude-dependencies"]]) {
-    const theirs = await run(executableIn(need(context, "peers")), ["-X", "utf8", "-m", "pipdeptree", "--python", python, ...flags]);
+  for (const flags of [
+    ["--exclude", "tool"],
+    ["--exclude", "ap*,http"],
+    ["--exclude", "tool", "--exclude-dependencies"],
+  ]) {
+    const theirs = await run(executableIn(need(context, "peers")), [
+      "-X",
+      "utf8",
+      "-m",
+      "pipdeptree",
+      "--python",
+      python,
+      ...flags,
+    ]);
     expect(await tree(...flags)).toBe(theirs.stdout);
   }
 });
 
 test("a tree has sizes and licences, and comes as Mermaid and DOT", async (context) => {
   const cwd = scratch();
-  const { python, site } = await makeEnvironment(context, path.join(cwd, "v"), { ...SHARED, "socks 1": { requires: ["end>1"] } });
+  const { python, site } = await makeEnvironment(context, path.join(cwd, "v"), {
+    ...SHARED,
+    "socks 1": { requires: ["end>1"] },
+  });
   fs.appendFileSync(path.join(site, "http-2.dist-info", "METADATA"), "License-Expression: Apache-2.0\n");
   fs.writeFileSync(path.join(site, "http-2.dist-info", "RECORD"), "http/a.py,,1500\nhttp/b.py,,500\n");
-  const tree = async (...words: string[]) => (await unknot(cwd, "tree", "--python", python, "-p", "http", ...words)).stdout;
+  const tree = async (...words: string[]) =>
+    (await unknot(cwd, "tree", "--python", python, "-p", "http", ...words)).stdout;
   expect(await tree("--size", "--license", "-d", "1")).toBe(`http==2 (Apache-2.0, 2.0 kB)
 └── socks [required: Any, installed: 1] (licence unknown, size unknown)
 2 packages: 2.0 kB on disk; the size of 1 is not known.
 `);
-  expect(JSON.parse(await tree("--json-tree", "--size", "--license"))[0]).toMatchObject({ size: 2000, license: "Apache-2.0" });
-  expect(await tree("--mermaid")).toMatch(/^flowchart LR\n {2}n0\["end<br>missing"\][\s\S]*n1 --> n2\n {2}n2 -->\|"#62;1"\| n0/);
+  expect(JSON.parse(await tree("--json-tree", "--size", "--license"))[0]).toMatchObject({
+    size: 2000,
+    license: "Apache-2.0",
+  });
+  expect(await tree("--mermaid")).toMatch(
+    /^flowchart LR\n {2}n0\["end<br>missing"\][\s\S]*n1 --> n2\n {2}n2 -->\|"#62;1"\| n0/,
+  );
   const dot = await tree("--format", "dot", "--reverse");
   expect(dot.match(/"\w+" -> "\w+" \[label=".*?"/g)).toEqual([
     '"http" -> "app" [label=">=2"',
@@ -152,7 +181,10 @@ test("a tree has sizes and licences, and comes as Mermaid and DOT", async (conte
 test("a package that was installed by name is asked for, though the tree still starts where pipdeptree's does", async (context) => {
   const cwd = scratch();
   const { python, site } = await makeEnvironment(context, path.join(cwd, "v"), SHARED);
-  for (const [info, installer] of [["http-2", "pip"], ["own-1", "uv"]])
+  for (const [info, installer] of [
+    ["http-2", "pip"],
+    ["own-1", "uv"],
+  ])
     write(path.join(site, `${info}.dist-info`), { REQUESTED: "", INSTALLER: `${installer}\n` });
   const { packages } = await readEnvironment(python);
   expect(packages.flatMap(({ name, requested }) => (requested ? name : []))).toEqual(["app", "http"]);

@@ -6,12 +6,17 @@ import { makeEnvironment } from "../support/environments";
 import { listen, serveIndex } from "../support/index-server";
 import { setUp } from "../support/installs";
 import { executableIn } from "../support/tools";
-import { button, details, field, node, open, region, TARGET, violations } from "./page";
+import { button, field, node, open, region, TARGET, violations } from "./page";
 
 test("an index that is down leaves the requirements and the indexes on screen", async (context) => {
   const { server, origin } = await listen(() => {});
   await once(server.close(), "close");
-  const page = await open(context, scratch({ "in.txt": `-i ${origin}/simple/\nflask>=3\nrich\n` }), "in.txt", ...TARGET);
+  const page = await open(
+    context,
+    scratch({ "in.txt": `-i ${origin}/simple/\nflask>=3\nrich\n` }),
+    "in.txt",
+    ...TARGET,
+  );
   await page.getByRole("heading", { name: "The index could not be used" }).waitFor({ timeout: 30_000 });
   await expect.poll(() => region(page, "Requirements").innerText()).toMatch(/flask\s*>=3\s+rich/);
   expect(await region(page, "Indexes").innerText()).toContain(new URL(origin).host);
@@ -21,10 +26,14 @@ test("an index that is down leaves the requirements and the indexes on screen", 
 test("a target that the project or its lock forbids offers the Python that it wants", async (context) => {
   const { url } = await serveIndex({ lib: { 1: [] } });
   const cwd = scratch({
-    "app/pyproject.toml": '[project]\nname = "app"\nversion = "1"\nrequires-python = ">=3.13.2"\ndependencies = ["lib"]\n',
+    "app/pyproject.toml":
+      '[project]\nname = "app"\nversion = "1"\nrequires-python = ">=3.13.2"\ndependencies = ["lib"]\n',
     "pylock.toml": 'lock-version = "1.0"\ncreated-by = "x"\nrequires-python = "==3.10.*"\npackages = []\n',
   });
-  for (const [name, python] of [["app", "3.13.2"], ["pylock.toml", "3.10"]]) {
+  for (const [name, python] of [
+    ["app", "3.13.2"],
+    ["pylock.toml", "3.10"],
+  ]) {
     const page = await open(context, cwd, name, "-i", url, ...TARGET);
     await button(page, `Use Python ${python}`).click();
     await button(page, `Python ${python} · Linux x86_64`).waitFor();
@@ -34,7 +43,11 @@ test("a target that the project or its lock forbids offers the Python that it wa
 });
 
 test("a bundle is for the target on show, lists its packages, and gives the command that installs it", async (context) => {
-  const { url } = await serveIndex({ app: { 1: ["lib", "colour; os_name == 'nt'"] }, lib: { 2: [] }, colour: { 1: [] } });
+  const { url } = await serveIndex({
+    app: { 1: ["lib", "colour; os_name == 'nt'"] },
+    lib: { 2: [] },
+    colour: { 1: [] },
+  });
   const cwd = scratch({ "in.txt": `-i ${url}\napp\n` });
   const page = await open(context, cwd, "in.txt", ...TARGET);
   await page.getByText("✓ Resolved").waitFor();
@@ -57,30 +70,45 @@ test("a bundle is for the target on show, lists its packages, and gives the comm
   const command = await page.locator(".command code").innerText();
   const [program, ...words] = command.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ""));
   const pip = executableIn(need(context, "peers"), program);
-  expect((await run(pip, [...words, "--target", "site"], { cwd })).stdout).toContain("Successfully installed app-1 lib-2");
+  expect((await run(pip, [...words, "--target", "site"], { cwd })).stdout).toContain(
+    "Successfully installed app-1 lib-2",
+  );
 });
 
 test("what would leave with an installed package is what Uninstall offers to remove", async (context) => {
-  const { cwd, venv, install } = await setUp(context, { app: { 1: ["mine", "helper"] }, mine: { 1: [] }, helper: { 1: [] } });
+  const { cwd, venv, install } = await setUp(context, {
+    app: { 1: ["mine", "helper"] },
+    mine: { 1: [] },
+    helper: { 1: [] },
+  });
   await install("app", "mine");
   const page = await open(context, cwd, venv, "--no-index");
   await expect.poll(() => page.getByRole("listbox", { name: "Asked for" }).innerText()).toMatch(/^app\s+1\s+mine\s+1$/);
   await node(page, "app").click();
-  await expect.poll(() => details(page)).toMatch(/leave with it[^\n]*\s+helper\s*(?:\n|$)/i);
-  expect(await details(page)).not.toMatch(/leave with it[^\n]*\s+[^\n]*mine/i);
-  const { plan } = JSON.parse((await unknot(cwd, "uninstall", "app", "--venv", venv, "--dry-run", "--format", "json")).stdout);
+  await expect
+    .poll(() => region(page, "If it were removed").innerText())
+    .toMatch(/1 other would leave with it.*\s+helper$/);
+  const { plan } = JSON.parse(
+    (await unknot(cwd, "uninstall", "app", "--venv", venv, "--dry-run", "--format", "json")).stdout,
+  );
   expect(plan.orphans).toEqual(["helper"]);
 });
 
 test("an environment's ruler draws a continuous range as one bar", async (context) => {
   const venv = path.join(scratch(), "v");
-  const needing = { "wide 1": { requires: ["lib>=1"] }, "old 1": { requires: ["lib==1.5"] }, "new 1": { requires: ["lib>=3"] } };
+  const needing = {
+    "wide 1": { requires: ["lib>=1"] },
+    "old 1": { requires: ["lib==1.5"] },
+    "new 1": { requires: ["lib>=3"] },
+  };
   await makeEnvironment(context, venv, { ...needing, "lib 2": {} });
   const page = await open(context, path.dirname(venv), venv, "--no-index");
   await node(page, "lib").click();
   const bars = (party: string) => page.locator(".ruler-row", { hasText: party }).locator("i");
   await bars("wide 1").first().waitFor();
-  expect(await bars("wide 1").evaluateAll((all) => all.map((bar) => [bar.className, bar.style.width]))).toEqual([["", "100%"]]);
+  expect(await bars("wide 1").evaluateAll((all) => all.map((bar) => [bar.className, bar.style.width]))).toEqual([
+    ["", "100%"],
+  ]);
   expect(await bars("new 1").evaluateAll((all) => all.map((bar) => bar.className))).toEqual(["hollow"]);
 });
 
@@ -88,7 +116,10 @@ test("an install review counts its warnings and faults where they can be seen", 
   const names = Array.from({ length: 12 }, (_, i) => `pkg${i}`);
   const index = Object.fromEntries(names.map((name) => [name, { 1: { yanked: true, requires: ["lib<2"] } }]));
   const { url } = await serveIndex({ ...index, lib: { 2: [] } });
-  const cwd = scratch({ "in.txt": `-i ${url}\n${names.map((name) => `${name}==1\n`).join("")}`, "relax.txt": "lib<3\n" });
+  const cwd = scratch({
+    "in.txt": `-i ${url}\n${names.map((name) => `${name}==1\n`).join("")}`,
+    "relax.txt": "lib<3\n",
+  });
   const page = await open(context, cwd, "in.txt", "--relax", "relax.txt");
   await page.setViewportSize({ width: 1280, height: 720 });
   await button(page, "Review install…").click();
