@@ -55,7 +55,7 @@ export function upgradeCommand(packages: string[], flags: UpgradeFlags): Promise
       const text = (flags.format === "markdown" ? upgradeMarkdown : upgradeReport)(upgrade);
       report(flags, { ...upgrade, written: outcome?.written }, `${text}\n`);
       if (outcome?.written.length) note(`Wrote ${listOf(outcome.written)}.`);
-      else if (write) note(isWritten ? "Nothing was written." : "Nothing was written, since this cannot be installed.");
+      else if (write) note(`The plan was not written${isWritten ? "" : ", since it cannot be installed"}.`);
       const next = outcome ? outcome.next : await adviceOn(project, planned, call);
       if (next) note(next);
       if (upgrade.fixes.length > 0 && fix === undefined) note("To plan with a fix, add --fix NUMBER.");

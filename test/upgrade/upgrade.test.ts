@@ -232,7 +232,7 @@ test("--to-python moves what has no wheel there, follows its markers, and lists 
     ],
     fixes: [{ rules: [{ kind: "ignore-python", package: "capped" }] }],
   });
-  expect(stderr).toContain("Nothing was written");
+  expect(stderr).toContain("The plan was not written");
   expect(read("lock.txt")).toBe(lock);
 
   write(cwd, { "pyproject.toml": manifest("fast") });
@@ -318,4 +318,17 @@ test("the library lists a lock's advisories, and a bundle takes the versions of 
   });
   const { cells } = await bundle({ ...common, project: cwd, output: at("out"), dryRun: true });
   expect(cells[0].versions).toEqual({ wire: "0.16" });
+});
+
+test("an advisory in a part of the lock that is not planned for is a warning", async () => {
+  const entry = (name: string, version: string, more = "") =>
+    `[[package]]\nname = "${name}"\nversion = "${version}"\nsource = { ${more ? 'virtual = "."' : 'registry = "https://pypi.org/simple"'} }\n${more}\n`;
+  const own = 'dependencies = [{ name = "crypto" }]\n[package.optional-dependencies]\nnet = [{ name = "wire" }]';
+  const { bare } = await project({
+    "pyproject.toml":
+      '[project]\nname = "mine"\nversion = "1"\ndependencies = ["crypto"]\noptional-dependencies = { net = ["wire"] }\n',
+    "uv.lock": `version = 1\n${entry("crypto", "1.0")}${entry("mine", "1", own)}${entry("wire", "0.14")}`,
+  });
+  expect((await bare("--secure")).stderr).toContain("The lock also has advisories in wire, for other extras");
+  expect((await bare("--secure", "--all-extras")).stdout).toContain("wire 0.14 → 0.16");
 });

@@ -197,7 +197,7 @@ export class Blocks {
         better === undefined
           ? ""
           : ` ${project.release(better).version.text} has only ${count(advisoriesAt(better), "advisory", "advisories")}; to move to it, name ${name} as a goal.`;
-      blocked.explanation = `${later ? "Every later release has an advisory too." : "There is no later release."}${partly}`;
+      blocked.explanation = `${later ? "Every later release on the index has an advisory too." : "The index has no later release."}${partly}`;
     } else {
       const { obstacle } = holds.setting.starting.get(name) ?? {};
       const own = obstacle
@@ -205,7 +205,7 @@ export class Blocks {
         : "";
       const others = later
         ? `No later release ${kind === "runs" ? "runs there" : "has one"} either.`
-        : "There is no later release.";
+        : "The index has no later release.";
       blocked.explanation = own + others;
     }
   }

@@ -151,7 +151,7 @@ function withRealFiles({ picks, demands }: Solution, { starting }: Setting): Sol
   return { picks: new Map(real), demands };
 }
 
-function warningsAbout({ holds }: Planner, { picks }: Solution): Warning[] {
+function warningsAbout({ holds, catalog }: Planner, { picks }: Solution): Warning[] {
   const { goals, starting, advisories } = holds.setting;
   const moved = [...picks.values()].filter(({ project, position }) => !has(project.kept, position));
   const undated = moved.filter(
@@ -172,6 +172,11 @@ function warningsAbout({ holds }: Planner, { picks }: Solution): Warning[] {
       ? toWarning("advisories", `${name} ${version.text} brings in ${someOf(ids, 3)}`, { package: name })
       : [];
   });
+  const elsewhere = [...(catalog.inputs.kept?.versions ?? [])].flatMap(([name, version]) =>
+    goals.secure === true && !starting.has(name) && !picks.has(name) && holds.advisoriesOf(name, version).length > 0
+      ? name
+      : [],
+  );
   const about = (names: string[], text: (names: string) => string): Warning[] =>
     names.length > 0 ? [toWarning("upgrade", text(someOf(names)))] : [];
   return [
@@ -182,6 +187,11 @@ function warningsAbout({ holds }: Planner, { picks }: Solution): Warning[] {
     ...about(
       unlisted.map(([name]) => name),
       (names) => `No index has the installed release of ${names}, so only its Requires-Python was checked`,
+    ),
+    ...about(
+      elsewhere,
+      (names) =>
+        `The lock also has advisories in ${names}, for other extras or groups. To plan for those too, add --all-extras --all-groups`,
     ),
     ...gained,
     ...[...picks].flatMap(([name, { release }]) => (goals.secure && advisories?.doubts(name, release.version)) || []),
