@@ -253,7 +253,7 @@ test("an environment is a start too, and what it has from a file stays", async (
   const plan = JSON.parse(stdout);
   expect(exit).toBe(0);
   expect(plan.changes.map(({ name, to }) => `${name} ${to}`)).toEqual(["client 0.28", "core 1.1", "wire 0.17"]);
-  expect(plan.packages.flatMap(({ name, requested }) => (requested ? name : []))).toEqual(["app", "crypto"]);
+  expect(plan.packages.flatMap(({ name, requested }) => (requested ? name : []))).toEqual(["app", "client", "crypto"]);
   expect(stderr).toContain("unknot install");
   expect(listed()).toBe("app-1.0 client-0.24 core-0.17 crypto-1.0 wire-0.14");
 });
@@ -299,6 +299,12 @@ test("a conflict in the input is the answer, and bad goals are refused", async (
     code: 2,
     stderr: expect.stringContaining("such as 36h"),
   });
+  write(cwd, { "lock.txt": "" });
+  await expect(plan({ all: true })).rejects.toThrow("lock.txt pins no package");
+  write(cwd, { "lock.txt": LOCK.replace("core==", "core=") });
+  expect((await plan({ all: true })).warnings).toEqual([
+    expect.stringContaining("lock.txt, line 3: this is not a pin"),
+  ]);
   write(cwd, { "in.txt": "client>=0.27\ncore<1\n" });
   expect(await cli("--all")).toMatchObject({ code: 1, stdout: expect.stringMatching(/There is no plan[\s\S]*Fix 1/) });
 });

@@ -190,7 +190,8 @@ test("a package that is tied to an index gets its new file, and a URL of the use
   const exported = async (util: string) =>
     toRequirementsText(await resolveProject(await open({ flags: flags(util) }), {}));
   put({ "pins.txt": await exported("util==1") });
-  await upgrade({ all: true }, { lock: at("pins.txt"), flags: flags("util") });
+  const { plan } = await upgrade({ all: true }, { lock: at("pins.txt"), flags: flags("util") });
+  expect(plan.changes).toMatchObject([{ name: "util", from: "1.0", to: "2.0" }]);
   expect(read()).toBe(await exported("util==2"));
 });
 

@@ -1,6 +1,7 @@
 // Which versions an upgrade starts from, and which of a project's lines are its lock and not its requirements.
 import path from "node:path";
 import { present } from "../../../shared/collections";
+import { UnknotError } from "../../../shared/errors";
 import { ENVIRONMENT_SOURCE, SEEDS, toWarning, type UpgradeStart, type Warning } from "../../../shared/model";
 import { type CoreMetadata, formatRequirement, isPin, markerHolds, type Version } from "../../../shared/packaging";
 import { type Inspection, metadataByName } from "../environments";
@@ -43,6 +44,8 @@ export async function startOf(project: OpenProject, given: Problem, call: SolveO
   };
 
   const { lock } = project.launch;
+  if (lock !== undefined && !preferences.versions?.size)
+    throw new UnknotError(`${lock} pins no package for ${problem.target.label}, so there is nothing to start from`);
   if (lock !== undefined) return fromLock(displayPath(path.resolve(lock)));
   if (inputs.kept)
     return solved({ kind: "lock", path: inputs.kept.lock.source }, { preferences: { versions: preferences.versions } });

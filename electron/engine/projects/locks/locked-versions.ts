@@ -2,13 +2,15 @@
 import path from "node:path";
 import * as z from "zod";
 import { tryParse, UnknotError } from "../../../../shared/errors";
-import { toWarning, type Warning } from "../../../../shared/model";
+import { toWarning, type Warning, warningAt } from "../../../../shared/model";
 import {
   logicalLines,
   type MarkerEnvironment,
   markerHolds,
   normalizeName,
   parseRequirement,
+  parseWheelName,
+  resolveUrl,
   splitLine,
   type Version,
 } from "../../../../shared/packaging";
@@ -57,7 +59,7 @@ export async function readLockedVersions(
       ...entriesFor(lock, markers, lock.chosen(markers, [])).values(),
     ]);
   }
-  if (!reader && !text.trimStart().startsWith("{")) return applying(await linePins(text, path.resolve(file)));
+  if (!reader && !text.trimStart().startsWith("{")) return applying(await linePins(text, path.resolve(file), warnings));
   const result = attempt(() =>
     reader?.pins ? { status: "resolved", packages: reader.pins(text) } : resultSchema.parse(JSON.parse(text)),
   );
@@ -78,17 +80,33 @@ export function pinnedVersions(pins: readonly Pin[]): Map<string, Version> {
 }
 
 /** With those of the lists that it includes from this machine. */
-async function linePins(text: string, file: string, seen = new Set([file])): Promise<Pin[]> {
+async function linePins(text: string, file: string, warnings: Warning[], seen = new Set([file])): Promise<Pin[]> {
   const pins: Pin[] = [];
   for (const line of logicalLines(text)) {
     const requirement = tryParse(() => parseRequirement(line.text.replace(/ --.*/, "")));
     const pin = requirement?.specifier.find(({ operator }) => operator.startsWith("=="));
-    if (requirement && pin) pins.push({ ...requirement, version: pin.text.replace(/^=+/, "") });
+    // A package that is tied to an index is written as its wheel's URL.
+    const version = pin?.text.replace(/^=+/, "") ?? (requirement?.url && wheelVersionAt(requirement.url));
+    if (requirement && version) pins.push({ ...requirement, version });
+    // An option, a path and a URL have no version to keep.
+    if (!requirement && !/^[-.]|[/\\]/.test(line.text) && line.text.trim())
+      warnings.push(
+        warningAt(
+          { source: displayPath(file), line: line.number },
+          "ignored-input",
+          "this is not a pin such as name==1.0, so no version is kept for it",
+        ),
+      );
     const options = line.text.startsWith("-") ? tryParse(() => splitLine(line.text).options) : undefined;
     const named = options?.find(({ name }) => name === "requirement")?.value;
     const included = named && path.resolve(path.dirname(file), named.replaceAll("\\", path.sep));
     if (included && !seen.has(included) && (await statOf(included))?.isFile())
-      pins.push(...(await linePins((await readTextFile(included)).text, included, seen.add(included))));
+      pins.push(...(await linePins((await readTextFile(included)).text, included, warnings, seen.add(included))));
   }
   return pins;
+}
+
+function wheelVersionAt(url: string): string | undefined {
+  const filename = path.posix.basename(resolveUrl(url)?.pathname ?? "").replace(/%2B/gi, "+");
+  return tryParse(() => parseWheelName(filename))?.version.text;
 }
