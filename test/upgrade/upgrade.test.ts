@@ -232,7 +232,7 @@ test("--to-python moves what has no wheel there, follows its markers, and lists 
     ],
     fixes: [{ rules: [{ kind: "ignore-python", package: "capped" }] }],
   });
-  expect(stderr).toContain("Nothing was written");
+  expect(stderr).toContain("The plan was not written");
   expect(read("lock.txt")).toBe(lock);
 
   write(cwd, { "pyproject.toml": manifest("fast") });
@@ -253,7 +253,7 @@ test("an environment is a start too, and what it has from a file stays", async (
   const plan = JSON.parse(stdout);
   expect(exit).toBe(0);
   expect(plan.changes.map(({ name, to }) => `${name} ${to}`)).toEqual(["client 0.28", "core 1.1", "wire 0.17"]);
-  expect(plan.packages.flatMap(({ name, requested }) => (requested ? name : []))).toEqual(["app", "crypto"]);
+  expect(plan.packages.flatMap(({ name, requested }) => (requested ? name : []))).toEqual(["app", "client", "crypto"]);
   expect(stderr).toContain("unknot install");
   expect(listed()).toBe("app-1.0 client-0.24 core-0.17 crypto-1.0 wire-0.14");
 });
@@ -299,6 +299,12 @@ test("a conflict in the input is the answer, and bad goals are refused", async (
     code: 2,
     stderr: expect.stringContaining("such as 36h"),
   });
+  write(cwd, { "lock.txt": "" });
+  await expect(plan({ all: true })).rejects.toThrow("lock.txt pins no package");
+  write(cwd, { "lock.txt": LOCK.replace("core==", "core=") });
+  expect((await plan({ all: true })).warnings).toEqual([
+    expect.stringContaining("lock.txt, line 3: this is not a pin"),
+  ]);
   write(cwd, { "in.txt": "client>=0.27\ncore<1\n" });
   expect(await cli("--all")).toMatchObject({ code: 1, stdout: expect.stringMatching(/There is no plan[\s\S]*Fix 1/) });
 });
@@ -318,4 +324,17 @@ test("the library lists a lock's advisories, and a bundle takes the versions of 
   });
   const { cells } = await bundle({ ...common, project: cwd, output: at("out"), dryRun: true });
   expect(cells[0].versions).toEqual({ wire: "0.16" });
+});
+
+test("an advisory in a part of the lock that is not planned for is a warning", async () => {
+  const entry = (name: string, version: string, more = "") =>
+    `[[package]]\nname = "${name}"\nversion = "${version}"\nsource = { ${more ? 'virtual = "."' : 'registry = "https://pypi.org/simple"'} }\n${more}\n`;
+  const own = 'dependencies = [{ name = "crypto" }]\n[package.optional-dependencies]\nnet = [{ name = "wire" }]';
+  const { bare } = await project({
+    "pyproject.toml":
+      '[project]\nname = "mine"\nversion = "1"\ndependencies = ["crypto"]\noptional-dependencies = { net = ["wire"] }\n',
+    "uv.lock": `version = 1\n${entry("crypto", "1.0")}${entry("mine", "1", own)}${entry("wire", "0.14")}`,
+  });
+  expect((await bare("--secure")).stderr).toContain("The lock also has advisories in wire, for other extras");
+  expect((await bare("--secure", "--all-extras")).stdout).toContain("wire 0.14 → 0.16");
 });
