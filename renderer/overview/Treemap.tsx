@@ -29,7 +29,8 @@ function roomIn({ label, width, height, role }: Tile): "nothing" | "tight" | "na
   const spare = Math.floor((height - 4) / LINE) - linesOf(label, columns);
   if (spare >= 0) return spare > 0 && columns >= 6 ? "both" : "name";
   const tight = Math.floor((width - 5) / TIGHT_CHARACTER);
-  return tight >= 5 && Math.ceil(label.length / tight) * TIGHT_LINE < height ? "tight" : "nothing";
+  const lines = label.split(/(?<=[- ])/).reduce((sum, word) => sum + Math.ceil(word.length / tight), 0);
+  return tight >= 5 && Math.min(lines, linesOf(label, tight)) * TIGHT_LINE < height ? "tight" : "nothing";
 }
 
 interface Props {

@@ -27,7 +27,7 @@ function Edges(props: { heading: string; edges: Dependency[]; end: "from" | "to"
                 {each.extra && <small> with [{each.extra}]</small>}
               </span>{" "}
               <span>
-                <code>{each.requirement.slice(each.to.length) || "any"}</code>{" "}
+                <code>{each.requirement.slice(each.to.length)}</code>{" "}
                 {each.state === "unmet" && <span className="pill red">✕ not met</span>}
                 {each.state === "overruled" && <span className="pill amber">overruled</span>}
               </span>
