@@ -148,6 +148,7 @@ solveCommand("report", ["html", "json"])
   )
   .option("-o, --output <file>", "write it to a file")
   .option("--verify", "also read the packages' code, for imports that will fail")
+  .option("--look-up", "ask the index about an environment's packages, for their ages and caps")
   .action(lazily(() => import("./report"), "reportCommand"));
 
 solveCommand("why", ["text", "json"], new Argument("<name>", "the package").argParser(parseName))

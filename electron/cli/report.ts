@@ -10,6 +10,7 @@ interface ReportFlags extends SolveFlags {
   format: "html" | "json";
   output?: string;
   verify?: boolean;
+  lookUp?: boolean;
 }
 
 export function reportCommand(requirements: string[], flags: ReportFlags): Promise<number> {
@@ -19,13 +20,13 @@ export function reportCommand(requirements: string[], flags: ReportFlags): Promi
   const launch = toLaunch(flags, requirements);
   const { url, "extra-urls": extras, "find-links": links } = launch.flags.index ?? {};
   // Naming an index is leave to ask it about an environment.
-  const lookUp = Boolean(url || extras?.length || links?.length);
+  const lookUp = Boolean(flags.lookUp || url || extras?.length || links?.length);
   return withProject({ ...flags, orEnvironment: true }, launch, async (project, given) => {
     const call = { ...given, verify, lookUp, fetchAdvisories: "never" as const };
     let status: number = EXIT.success;
     const onOverview = ({ warnings, isEnvironment, advisories, conflicts, breaks }: Overview): void => {
       warn(warnings);
-      if (isEnvironment && !lookUp) note("Releases were not looked up. For ages and caps, give --index-url.");
+      if (isEnvironment && !lookUp) note("Releases were not looked up. For ages and caps, add --look-up.");
       if (!advisories) note("Advisories were not checked. Run unknot advisories first, or give --advisories.");
       if (conflicts || breaks?.broken.length) status = EXIT.finding;
     };

@@ -3,10 +3,7 @@
 import type { Verification } from "../../shared/model";
 import type { CallOptions } from "../../shared/protocol/api";
 import type { Params } from "../../shared/protocol/schemas";
-import { type OpenProject, tryProject, verifyProject } from "../engine/operations";
-
-/** So that a trial need not search for the remedies again. */
-const finished = new WeakMap<OpenProject, Verification>();
+import { lastVerification, type OpenProject, tryProject, verifyProject } from "../engine/operations";
 
 export async function verifyForPage(
   project: OpenProject,
@@ -14,7 +11,7 @@ export async function verifyForPage(
   { signal, onProgress, onPartial }: CallOptions<Verification>,
 ): Promise<Verification> {
   const read = (): Promise<Verification> => verifyProject(project, { signal, onProgress, fixBudgetMs: 0 });
-  if (run) return tryProject(project, finished.get(project) ?? (await read()), { ...run, signal, onProgress });
+  if (run) return tryProject(project, lastVerification(project) ?? (await read()), { ...run, signal, onProgress });
 
   let verification = await read();
   // Remedies are looked for on the index, which hears about an environment only if the user says so.
@@ -23,6 +20,5 @@ export async function verifyForPage(
     onPartial?.(verification);
     verification = await verifyProject(project, { signal });
   }
-  finished.set(project, verification);
   return verification;
 }

@@ -32,6 +32,6 @@ export { fixedProject, resolveAsLocked, resolveProject, traceProject } from "./r
 export { moveRulesToUv, rulesToUvIn } from "./rules-to-uv";
 export { tryProject } from "./try";
 export { type PlannedUpgrade, planUpgrade } from "./upgrade";
-export { askEvidence, askImpactWithEvidence, verifyProject, withEvidence } from "./verify";
+export { askEvidence, askImpactWithEvidence, lastVerification, verifyProject, withEvidence } from "./verify";
 export { writeFix } from "./write-fix";
 export { draftWithUpgrade, nextStep, writeUpgrade } from "./write-upgrade";
