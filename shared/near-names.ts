@@ -1,4 +1,5 @@
 import { distance } from "fastest-levenshtein";
+import { normalizeName } from "./packaging/name";
 import { listOf } from "./text";
 
 export const MAX_SUGGESTIONS = 3;
@@ -23,6 +24,25 @@ export function closest(name: string, candidates: Iterable<string>): string[] {
     .sort((a, b) => a.score - b.score)
     .map(({ each }) => each)
     .slice(0, MAX_SUGGESTIONS);
+}
+
+/** A text that is shorter than this is near to too much. */
+const SHORTEST_FORGIVEN = 4;
+
+/** Whether `typed` is a slip of the finger for the start of one of the text's words, or of several in a row. */
+export function nearlyIn(typed: string, text: string): boolean {
+  if (typed.length < SHORTEST_FORGIVEN) return false;
+  const parts = [...text.matchAll(/[^\s-]+/g)].flatMap(({ index }) =>
+    [-1, 0, 1].map((more) => text.slice(index, index + typed.length + more)),
+  );
+  return closest(typed, parts).length > 0;
+}
+
+/** A filter for these names. It keeps those that hold the text or, if none does, those that it may be a typo for. */
+export function nameFilter(text: string, names: readonly string[]): (name: string) => boolean {
+  const typed = normalizeName(text.trim());
+  const holds = (name: string): boolean => name.includes(typed);
+  return names.some(holds) ? holds : (name) => nearlyIn(typed, name);
 }
 
 /** "Did you mean a or b?" after `before`, or nothing if there are no suggestions. After a semicolon it is in lower case. */

@@ -28,13 +28,9 @@ export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Con
       <IconButton icon={ChevronRight} label={`Next ${noun}`} onClick={() => stepConflict(1)} />
     </span>
   );
-  return (
+  const explanation = (
     <>
-      <Section
-        heading={`${graph.isEnvironment ? "Problem" : "Conflict"} ${index + 1} of ${conflicts.length}`}
-        tools={arrows}
-      >
-        <h2>{conflict.title}</h2>
+      <Section heading="Why">
         <ol className="causes">
           {conflict.causes.map((cause) => (
             <Fragment key={cause.text}>
@@ -46,8 +42,22 @@ export function ConflictPanel({ graph, conflict }: { graph: Graph; conflict: Con
         {conflict.kind !== "clash" && <p className="callout">{conflict.advice}</p>}
       </Section>
       <ConflictRuler graph={graph} conflict={conflict} isHeld={isChoosing} />
-      {!graph.isEnvironment && (
-        <Fixes graph={graph} conflict={conflict} isPointedAt={isChoosing} onPointer={setChoosing} />
+    </>
+  );
+  return (
+    <>
+      <Section
+        heading={`${graph.isEnvironment ? "Problem" : "Conflict"} ${index + 1} of ${conflicts.length}`}
+        tools={arrows}
+      >
+        <h2>{conflict.title}</h2>
+      </Section>
+      {graph.isEnvironment ? (
+        explanation
+      ) : (
+        <Fixes graph={graph} conflict={conflict} isPointedAt={isChoosing} onPointer={setChoosing}>
+          {explanation}
+        </Fixes>
       )}
       <Warnings warnings={besideBanner(graph.resolution)} />
     </>

@@ -1,9 +1,10 @@
 import type { ReactElement } from "react";
-import { canEdit, type Fix, type Resolution, withFix } from "../../shared/model";
+import { type Fix, type Resolution, withFix } from "../../shared/model";
 import { fixSteps } from "../../shared/reports";
 import { listOf } from "../../shared/text";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
+import { strangerIn } from "./FixCard";
 
 interface Props extends Pick<Resolution, "conflicts" | "fixes"> {
   /** The one that was solved, if that is not the graph's. */
@@ -15,8 +16,6 @@ interface Props extends Pick<Resolution, "conflicts" | "fixes"> {
 export function FixChoices({ conflicts, fixes: all, flavour, onFixed }: Props): ReactElement {
   const { project, edit } = useStore.getState();
   const fixes = all.filter(({ python }) => !python);
-  const canApply = ({ edits }: Fix): boolean =>
-    edits.flatMap(({ origins }) => origins).every((origin) => canEdit(origin, project?.files ?? []));
   function apply(fix: Fix): void {
     if (!project) return;
     const { draft, files } = project;
@@ -36,7 +35,7 @@ export function FixChoices({ conflicts, fixes: all, flavour, onFixed }: Props): 
           {fixes.map((fix) => (
             <div className="card row" key={fixSteps(fix).join()}>
               <span className="gap">{listOf(fixSteps(fix))}</span>
-              <Button disabled={!canApply(fix)} onClick={() => apply(fix)}>
+              <Button disabled={strangerIn(fix, project?.files) !== undefined} onClick={() => apply(fix)}>
                 Apply
               </Button>
             </div>

@@ -1,13 +1,13 @@
-import { type PointerEvent, type ReactElement, useEffect, useState } from "react";
-import { type Conflict, type Fix, firstDeclarer, type Graph } from "../../shared/model";
-import { fixSteps, UNFINISHED_SEARCH } from "../../shared/reports";
+import { type PointerEvent, type ReactElement, type ReactNode, useEffect, useState } from "react";
+import { type Conflict, type Fix, firstDeclarer, fixIdentity, type Graph, rankFixes } from "../../shared/model";
+import { UNFINISHED_SEARCH } from "../../shared/reports";
 import { useStore } from "../store";
 import { LinkButton } from "../ui/Button";
 import { Section } from "../ui/Section";
 import { useHeld } from "../ui/use-held";
 import { EvidenceNote, verdictOf } from "../verify/EvidenceNote";
-import type { Gathered, GatheredEvidence } from "../verify/slice";
-import { fixKey } from "../verify/subjects";
+import type { Gathered } from "../verify/slice";
+import { fixesFor, fixKey } from "../verify/subjects";
 import { FixCard } from "./FixCard";
 
 interface Props {
@@ -15,14 +15,17 @@ interface Props {
   conflict: Conflict;
   isPointedAt: boolean;
   onPointer(isOver: boolean): void;
+  /** The explanation. It follows the leading fix, so that no length of it can push that out of sight. */
+  children: ReactNode;
 }
 
 /**
- * A conflict's fixes, with those that break last. Evidence arrives while the user is choosing, so nothing may move under
+ * A conflict's fixes, best first. Evidence arrives while the user is choosing, so nothing may move under
  * them: a verdict shows at once, but the order, and the height of the cards above the pointer, wait until they leave.
  */
-export function Fixes({ graph, conflict, isPointedAt, onPointer }: Props): ReactElement {
-  const { conflicts = [], fixes = [], fixSearch } = useStore((state) => state.solved?.resolution) ?? {};
+export function Fixes({ graph, conflict, isPointedAt, onPointer, children }: Props): ReactElement {
+  const resolution = useStore((state) => state.solved?.resolution) ?? graph.resolution;
+  const { conflicts, fixSearch } = resolution;
   const isSearching = useStore((state) => state.status.kind === "fixing");
   const gathered = useStore((state) => state.gathered);
   const [cardsAbove, setCardsAbove] = useState(0);
@@ -37,22 +40,19 @@ export function Fixes({ graph, conflict, isPointedAt, onPointer }: Props): React
   }, [onPointer]);
   const ranking = useHeld(gathered, isPointedAt || focusedIn === conflict, conflict);
 
-  const breaksBy = (known: GatheredEvidence, fix: Fix): boolean => verdictOf(known.get(fixKey(fix))) === "breaks";
-  const ranked = (list: readonly Fix[]): Fix[] =>
-    [...list].sort((a, b) => Number(breaksBy(ranking, a)) - Number(breaksBy(ranking, b)));
-  const own = ranked(conflicts[graph.resolution.conflicts.indexOf(conflict)]?.fixes ?? []);
-  const forAll = conflicts.length > 1 ? ranked(fixes) : [];
-  const best = own.find((fix) => !breaksBy(gathered, fix));
+  const offered = fixesFor(resolution, graph.resolution.conflicts.indexOf(conflict));
+  const fixes = rankFixes(offered, (fix) => ranking.get(fixKey(fix))?.evidence?.verdict);
+  const best = fixes.find((fix) => verdictOf(gathered.get(fixKey(fix))) !== "breaks");
 
   function card(fix: Fix, place: number): ReactElement {
     const note = gathered.get(fixKey(fix));
     return (
       <FixCard
-        key={fixSteps(fix).join()}
+        key={fixIdentity(fix)}
         graph={graph}
         fix={fix}
-        isBest={place < own.length && fix === best}
-        isForAll={place >= own.length}
+        isBest={fix === best}
+        conflicts={conflicts.length}
         verdict={verdictOf(note)}
       >
         <HeldNote gathered={note} isHeld={isPointedAt && place < cardsAbove} conflict={conflict} />
@@ -60,37 +60,43 @@ export function Fixes({ graph, conflict, isPointedAt, onPointer }: Props): React
     );
   }
 
-  function onPointerOver({ clientY, currentTarget }: PointerEvent): void {
-    const cards = [...currentTarget.querySelectorAll("article")];
+  function onPointerOver({ clientY }: PointerEvent): void {
+    const cards = [...document.querySelectorAll(".fixes article")];
     setCardsAbove(cards.filter((each) => each.getBoundingClientRect().bottom < clientY).length);
     onPointer(true);
   }
 
   const declarer = firstDeclarer(conflict);
   const rule = { kind: declarer ? "relax" : "override", requirement: conflict.package, from: declarer } as const;
-  return (
+  const watched = (content: ReactNode): ReactElement => (
     // biome-ignore lint/a11y/noStaticElementInteractions: it only notes where the user is
     <div
       className="stack fixes"
       onPointerOver={onPointerOver}
       onPointerLeave={() => onPointer(false)}
       onFocus={({ target }) => setFocusedIn(target.matches(":focus-visible") ? conflict : undefined)}
-      onBlur={({ currentTarget, relatedTarget }) => currentTarget.contains(relatedTarget) || setFocusedIn(undefined)}
+      onBlur={({ relatedTarget }) => relatedTarget?.closest(".fixes") || setFocusedIn(undefined)}
     >
-      <Section heading="Fixes, each checked by resolving">
-        {own.map(card)}
-        {own.length === 0 && !isSearching && conflict.kind === "clash" && <p className="callout">{conflict.advice}</p>}
-        <small role="status">{isSearching ? "Looking for fixes…" : fixSearch && UNFINISHED_SEARCH[fixSearch]}</small>
-        <LinkButton onClick={() => useStore.getState().showDialog({ kind: "rule", rule })}>
-          Write a rule for this conflict…
-        </LinkButton>
-      </Section>
-      {forAll.length > 0 && (
-        <Section heading={`Fixes for all ${conflicts.length} conflicts`}>
-          {forAll.map((fix, i) => card(fix, own.length + i))}
-        </Section>
-      )}
+      {content}
     </div>
+  );
+  const [lead, ...others] = fixes;
+  const status = isSearching ? "Looking for fixes…" : fixSearch && UNFINISHED_SEARCH[fixSearch];
+  return (
+    <>
+      {lead && watched(<Section heading="Best fix, checked by resolving">{card(lead, 0)}</Section>)}
+      {children}
+      {watched(
+        <Section heading={lead ? "Other ways out" : "Fixes"}>
+          {others.map((fix, i) => card(fix, i + 1))}
+          {!lead && !isSearching && conflict.kind === "clash" && <p className="callout">{conflict.advice}</p>}
+          <small role="status">{status}</small>
+          <LinkButton onClick={() => useStore.getState().showDialog({ kind: "rule", rule })}>
+            Write a rule for this conflict…
+          </LinkButton>
+        </Section>,
+      )}
+    </>
   );
 }
 

@@ -1,12 +1,12 @@
 import { unique } from "../../shared/collections";
 import { tryParse } from "../../shared/errors";
-import type { Fix, Graph, Rule } from "../../shared/model";
+import { type Fix, type Graph, isRemoval, majorDowngrades, overrules, type Rule, sizeOf } from "../../shared/model";
 import { boundsOf, compareVersions, parseSpecifier, parseVersion, readableSpecifier } from "../../shared/packaging";
-import { fixHeading } from "../../shared/reports";
+import { fixCautions, fixHeading } from "../../shared/reports";
 import { count, listOf } from "../../shared/text";
 import { tryRequirement } from "../ruler/claims";
 
-function subjectOf({ requirement, package: name }: Rule): string {
+export function subjectOf({ requirement, package: name }: Rule): string {
   return tryRequirement(requirement ?? name)?.name ?? "";
 }
 
@@ -15,18 +15,13 @@ function versionAfter({ moves }: Fix, graph: Graph, name: string): string | unde
   return move ? (move.to ?? undefined) : graph.packages.get(name)?.version;
 }
 
-/** A constraint only narrows the choice. */
-export function overrules({ kind }: Rule): boolean {
-  return kind !== "constrain";
-}
-
 export function fixTitle(fix: Fix, graph: Graph): string {
   const [edit, rule] = [fix.edits[0], fix.rules[0]];
   if (fix.python) return `Use Python ${fix.python}`;
   // A remedy's edits only make room for its constraint.
   if (rule && fix.rules.length === 1 && !overrules(rule))
     return `Use ${subjectOf(rule)} ${versionAfter(fix, graph, subjectOf(rule)) ?? "at another version"}`;
-  if (fix.edits.length + fix.rules.length > 1 || edit?.useLocal) return fixHeading(fix);
+  if (sizeOf(fix) > 1 || edit?.useLocal || edit?.replacement) return fixHeading(fix);
   const name = edit?.package ?? (rule ? subjectOf(rule) : "");
   const version = versionAfter(fix, graph, name);
   if (edit) return edit.to === null ? `Do without ${edit.from}` : `Ask for ${name} ${version ?? "at another version"}`;
@@ -35,14 +30,36 @@ export function fixTitle(fix: Fix, graph: Graph): string {
     : `Let ${rule?.from} use ${name} ${version ?? ""}`.trim();
 }
 
-export function fixBadge({ rules }: Fix): string {
-  const overruled = unique(rules.flatMap(({ from }) => from ?? []));
-  if (!rules.some(overrules)) return "keeps every declaration";
-  return `overrules ${overruled.length > 1 ? count(overruled.length, "package") : overruled[0]}`;
+/** For a list of choices, where "Change 2 of your lines" would not tell one from another. */
+export function fixOption(fix: Fix, graph: Graph): string {
+  const { edits, rules } = fix;
+  if (edits.length < 2 || rules.length > 0 || edits.some(({ to }) => to === null)) return fixTitle(fix, graph);
+  return `Ask for ${listOf(edits.map(({ package: name }) => `${name} ${versionAfter(fix, graph, name) ?? ""}`.trim()))}`;
 }
 
-/** What could go wrong, for a fix that overrules a package. */
-export function fixRisks(fix: Fix, graph: Graph): string | undefined {
+/** Its worst side. Only a fix that has none is green. */
+export function fixBadge(fix: Fix): { text: string; tone?: "green" | "amber" } {
+  const { edits, rules, python } = fix;
+  const overruled = unique(rules.flatMap(({ from }) => from ?? []));
+  const removed = edits.filter(isRemoval).length;
+  if (removed) return { text: `removes ${count(removed, "requirement")}`, tone: "amber" };
+  if (rules.some(overrules))
+    return {
+      text: `overrules ${overruled.length > 1 ? count(overruled.length, "package") : (overruled[0] ?? "a package")}`,
+      tone: "amber",
+    };
+  const older = majorDowngrades(fix).length;
+  if (older) return { text: older > 1 ? `${older} major downgrades` : "major downgrade", tone: "amber" };
+  if (edits.some(({ replacement }) => replacement)) return { text: "check the name" };
+  return python ? { text: "changes the target" } : { text: "keeps every declaration", tone: "green" };
+}
+
+/** What could go wrong. */
+export function fixRisks(fix: Fix, graph: Graph): string {
+  return [overrulingRisk(fix, graph) ?? [], fixCautions(fix)].flat().join(" ");
+}
+
+function overrulingRisk(fix: Fix, graph: Graph): string | undefined {
   const [rule, ...others] = fix.rules.filter(overrules);
   if (!rule) return undefined;
   const ignored = fix.rules.filter(({ kind }) => kind === "ignore").map(subjectOf);

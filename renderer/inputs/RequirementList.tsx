@@ -1,17 +1,20 @@
 import "./inputs.css";
 import { FileText, Pencil, Trash2, TriangleAlert } from "lucide-react";
-import { type ReactElement, useDeferredValue, useMemo } from "react";
+import { type ReactElement, useDeferredValue, useMemo, useState } from "react";
 import { canEdit, describeOrigin, type Graph, type Origin } from "../../shared/model";
+import { nameFilter } from "../../shared/near-names";
 import type { InputLine } from "../../shared/protocol/api";
 import { MOVE_SIGNS } from "../preview/change";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
-import { currentIndex, isCurrent, selectedName } from "../store/view";
+import { currentIndex, inputLines, isCurrent, selectedName } from "../store/view";
 import { LinkButton } from "../ui/Button";
 import { Elided } from "../ui/Elided";
 import { IconButton } from "../ui/IconButton";
+import { ListTools } from "../ui/ListTools";
 import { Cell, Rows } from "../ui/Rows";
 import { Section } from "../ui/Section";
+import { bulkActions } from "./bulk-actions";
 import { withoutLine } from "./line-edits";
 
 /** In a longer list, the lines that clash would be out of sight, so they come first. */
@@ -19,8 +22,8 @@ const KEEPS_ORDER_UP_TO = 20;
 
 export function RequirementList({ project }: { project: OpenProject }): ReactElement {
   const { showDialog } = useStore.getState();
-  const requirements = useStore((state) => state.solved?.requirements) ?? [];
-  const constraints = useStore((state) => state.solved?.constraints) ?? [];
+  const requirements = useStore((state) => inputLines(state)?.requirements);
+  const constraints = useStore((state) => inputLines(state)?.constraints);
   const graph = useStore((state) => state.graph);
   const tools = (
     <>
@@ -33,12 +36,12 @@ export function RequirementList({ project }: { project: OpenProject }): ReactEle
   return (
     <>
       <Section heading="Requirements" tools={tools} className="list">
-        {graph && requirements.length > 0 && (
+        {requirements && requirements.length > 0 && (
           <Lines label="Requirements" lines={requirements} project={project} graph={graph} />
         )}
-        {graph && requirements.length === 0 && <small>None yet.</small>}
+        {requirements?.length === 0 && <small>None yet.</small>}
       </Section>
-      {graph && constraints.length > 0 && (
+      {constraints && constraints.length > 0 && (
         <Section heading="Constraints" className="list short">
           <Lines label="Constraints" lines={constraints} project={project} graph={graph} />
         </Section>
@@ -53,7 +56,8 @@ interface LinesProps {
   label: string;
   lines: InputLine[];
   project: OpenProject;
-  graph: Graph;
+  /** Absent if nothing could be solved. */
+  graph?: Graph;
 }
 
 function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
@@ -61,9 +65,11 @@ function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
   // Scrolling to the selected line can wait until the panel has answered.
   const selected = useDeferredValue(useStore(selectedName));
   const moves = useStore((state) => state.change?.moves);
-  const isReady = useStore(isCurrent);
-  const rows = useMemo(() => {
-    const causing = graph.resolution.conflicts.map(
+  // After a failure, changing a line may be the way out.
+  const isReady = useStore((state) => isCurrent(state) || state.status.kind === "failed");
+  const [filter, setFilter] = useState("");
+  const ordered = useMemo(() => {
+    const causing = (graph?.resolution.conflicts ?? []).map(
       ({ causes }) =>
         new Set(causes.flatMap((cause) => ("requirement" in cause ? keyOf(cause.requirement, cause.origin) : []))),
     );
@@ -74,15 +80,27 @@ function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
     const clashes = ({ conflicts }: (typeof all)[number]): number => Math.sign(conflicts.length);
     return all.length > KEEPS_ORDER_UP_TO ? all.sort((a, b) => clashes(b) - clashes(a)) : all;
   }, [lines, graph]);
+  const rows = useMemo(() => {
+    const typed = filter.trim().toLowerCase();
+    const holding = ordered.filter(({ line }) => line.text.toLowerCase().includes(typed));
+    if (holding.length > 0) return holding;
+    const isWanted = nameFilter(
+      typed,
+      ordered.map(({ line }) => line.name),
+    );
+    return ordered.filter(({ line }) => isWanted(line.name));
+  }, [ordered, filter]);
 
   const isEditable = (line: InputLine): boolean => isReady && canEdit(line.origin, project.files);
   const change = (line: InputLine): void => showDialog({ kind: "requirement", text: line.text, line });
   const remove = (line: InputLine): Promise<void> => attempt(async () => edit(withoutLine(project, line)));
-  return (
+  const actions = () => bulkActions(rows.map(({ line }) => line).filter(isEditable), project, graph);
+  const list = (
     <Rows
       kind="grid"
       label={`${label}. F2 changes a line, and Delete removes it`}
       rows={rows}
+      order={filter}
       isSelected={({ line }) => line.name === selected}
       attributesOf={({ line, conflicts }) => ({
         className: conflicts.length ? "line red" : "line",
@@ -101,7 +119,7 @@ function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
     >
       {({ line, conflicts }) => {
         const move = moves?.get(line.name);
-        const version = line.applies ? graph.packages.get(line.name)?.version : "other target";
+        const version = line.applies ? graph?.packages.get(line.name)?.version : "other target";
         return (
           <>
             <Cell className="clip gap">
@@ -126,6 +144,19 @@ function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
         );
       }}
     </Rows>
+  );
+  return (
+    <>
+      <ListTools
+        noun={label.toLowerCase()}
+        filter={filter}
+        shown={rows.length}
+        total={lines.length}
+        actions={actions}
+        onFilter={setFilter}
+      />
+      {rows.length > 0 ? list : <small>No line matches.</small>}
+    </>
   );
 }
 

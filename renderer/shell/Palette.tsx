@@ -2,8 +2,9 @@ import "./palette.css";
 import { useCombobox } from "downshift";
 import { type ReactElement, useMemo, useState } from "react";
 import { flushSync } from "react-dom";
+import { nearlyIn } from "../../shared/near-names";
 import { COMMANDS } from "../../shared/protocol/commands";
-import { matchingNames } from "../inputs/completion";
+import { matchingNames, namesHolding } from "../inputs/completion";
 import { tryRequirement } from "../ruler/claims";
 import { useStore } from "../store";
 import type { State } from "../store/state";
@@ -22,13 +23,12 @@ interface Entry {
 function entriesFor(query: string, state: State): Entry[] {
   const { graph, project, welcome } = state;
   const words = query.toLowerCase().split(/\s+/).filter(Boolean);
-  const isWanted = ({ label }: Entry): boolean => words.every((word) => label.toLowerCase().includes(word));
-  const names = graph && words.length ? matchingNames(words.join("-"), graph.names()).slice(0, MAX_PACKAGES) : [];
-  const packages = names.map((name) => ({
+  const names = graph && words.length ? graph.names() : [];
+  const toEntry = (name: string): Entry => ({
     label: name,
     note: graph?.packages.get(name)?.version,
     run: () => state.reveal(name),
-  }));
+  });
 
   const actions = actionsOf(state);
   const commands = COMMANDS.flatMap(({ id, label, menu, keys }): Entry[] => {
@@ -47,7 +47,14 @@ function entriesFor(query: string, state: State): Entry[] {
     asked && (asked.specifier.length > 0 || !graph?.has(asked.name))
       ? [{ label: `Try ${query.trim()}…`, run: () => state.showDialog({ kind: "requirement", text: query.trim() }) }]
       : [];
-  return [...packages, ...[...recent, ...commands].filter(isWanted), ...tried];
+  const search = (find: typeof matchingNames, isIn: (word: string, label: string) => boolean): Entry[] => [
+    ...find(words.join("-"), names).slice(0, MAX_PACKAGES).map(toEntry),
+    ...[...recent, ...commands].filter(({ label }) => words.every((word) => isIn(word, label.toLowerCase()))),
+  ];
+  const exact = search(namesHolding, (word, label) => label.includes(word));
+  // With a specifier the query is a requirement to try, however near it is to a name.
+  if (exact.length > 0 || (asked && asked.specifier.length > 0)) return [...exact, ...tried];
+  return [...search(matchingNames, (word, label) => label.includes(word) || nearlyIn(word, label)), ...tried];
 }
 
 export function Palette(): ReactElement {

@@ -8,13 +8,16 @@ const VIEWS = [
   ["table", "Table"],
   ["upgrade", "Upgrade"],
   ["overview", "Overview"],
+  ["conflicts", "Conflicts"],
 ] as const;
 
 export function ViewTabs(): ReactElement {
   const current = useStore((state) => state.arrangement.view ?? "graph");
+  const hasSeveral = useStore(({ graph }) => graph && !graph.isEnvironment && graph.resolution.conflicts.length > 1);
+  const views = VIEWS.filter(([view]) => view !== "conflicts" || hasSeveral || view === current);
   return (
     <nav className="view-tabs" aria-label="View">
-      {VIEWS.map(([view, label]) => (
+      {views.map(([view, label]) => (
         <Button key={view} aria-pressed={view === current} onClick={() => useStore.getState().arrange({ view })}>
           {label}
         </Button>

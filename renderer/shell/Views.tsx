@@ -2,12 +2,14 @@ import { ReactFlowProvider } from "@xyflow/react";
 import { PackagePlus } from "lucide-react";
 import type { ReactElement } from "react";
 import { ConflictsView } from "../conflicts/ConflictsView";
+import { useOpeningView } from "../conflicts/use-opening-view";
 import { GraphView } from "../graph/GraphView";
 import { OverviewView } from "../overview/OverviewView";
 import { ChangeBar } from "../preview/ChangeBar";
 import { ProjectBanner } from "../project/ProjectBanner";
 import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
+import { inputLines } from "../store/view";
 import { TableView } from "../table/TableView";
 import { TreeView } from "../tree/TreeView";
 import { Button } from "../ui/Button";
@@ -22,6 +24,7 @@ export function Views({ project }: { project: OpenProject }): ReactElement {
   const graph = useStore((state) => state.graph);
   const view = useStore((state) => state.arrangement.view ?? "graph");
   const isEmpty = useStore((state) => state.graph?.resolution.dependencies.length === 0 && !state.preview);
+  useOpeningView(project.source);
   return (
     <main data-pane tabIndex={-1}>
       <SolveBanner project={project} />
@@ -37,7 +40,7 @@ export function Views({ project }: { project: OpenProject }): ReactElement {
             {view === "tree" && <TreeView graph={graph} />}
             {view === "table" && <TableView graph={graph} />}
             {view === "overview" && <OverviewView graph={graph} />}
-            {view === "conflicts" && <ConflictsView graph={graph} />}
+            <ConflictsView graph={graph} isShown={view === "conflicts"} />
             {view === "upgrade" && <UpgradeView graph={graph} />}
           </Contained>
         </div>
@@ -48,7 +51,7 @@ export function Views({ project }: { project: OpenProject }): ReactElement {
 }
 
 function Empty({ isEnvironment }: { isEnvironment: boolean }): ReactElement {
-  const hasLines = useStore((state) => Boolean(state.solved?.requirements.length));
+  const hasLines = useStore((state) => Boolean(inputLines(state)?.requirements.length));
   return (
     <div className="solve-banner alone stack">
       <PackagePlus size={28} aria-hidden />

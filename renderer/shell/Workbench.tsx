@@ -21,6 +21,7 @@ const clamp = (least: number, value: number, most: number): number =>
 
 export function Workbench({ project }: { project: OpenProject }): ReactElement {
   const graph = useStore((state) => state.graph);
+  const listsConflicts = useStore((state) => state.arrangement.view !== "conflicts");
   const showsSteps = useStore((state) => state.showsSteps && project.kind !== "environment");
   const [widths] = useState(() => ({
     left: clamp(216, innerWidth * 0.18, 300),
@@ -45,7 +46,9 @@ export function Workbench({ project }: { project: OpenProject }): ReactElement {
                 graph && <EnvironmentPane graph={graph} />
               ) : (
                 <>
-                  {graph && graph.resolution.conflicts.length > 1 && <ConflictList graph={graph} heading="Conflicts" />}
+                  {graph && listsConflicts && graph.resolution.conflicts.length > 1 && (
+                    <ConflictList graph={graph} heading="Conflicts" />
+                  )}
                   <Found />
                   <RequirementList project={project} />
                   <Choices project={project} of="extras" />

@@ -42,6 +42,8 @@ export interface SessionSlice {
   notice?: Notice;
   dialog?: OpenDialog;
   arrangement: Arrangement;
+  /** The view to remember and to go back to. The table of conflicts never is, since it belongs to one project. */
+  lastingView?: Arrangement["view"];
   offline: boolean;
   /** Counts the answers about builds, so that whatever waited for one asks again. */
   buildsAnswered: number;
@@ -86,8 +88,9 @@ export const createSessionSlice: Slice<SessionSlice> = (set, get) => ({
   arrange(change) {
     const arrangement = { ...get().arrangement, ...change };
     if (isSame(arrangement, get().arrangement)) return;
-    set({ arrangement });
-    call("arrange", arrangement).catch(() => {});
+    const lastingView = arrangement.view === "conflicts" ? get().lastingView : arrangement.view;
+    set({ arrangement, lastingView });
+    call("arrange", { ...arrangement, view: lastingView }).catch(() => {});
   },
 
   setOffline(offline) {
@@ -108,7 +111,8 @@ export const createSessionSlice: Slice<SessionSlice> = (set, get) => ({
         return get().resume();
       }
       const welcome = await call("welcome", null);
-      set({ arrangement: welcome.arrangement, offline: welcome.offline });
+      const { arrangement, offline } = welcome;
+      set({ arrangement, lastingView: arrangement.view === "conflicts" ? undefined : arrangement.view, offline });
       if (welcome.launch) await get().open(welcome.launch);
       set({ welcome });
     }),

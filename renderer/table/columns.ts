@@ -9,6 +9,7 @@ import {
   type ResolvedPackage,
   SEVERITIES,
 } from "../../shared/model";
+import { nameFilter } from "../../shared/near-names";
 import { compareVersions, normalizeName, parseVersion } from "../../shared/packaging";
 import { compareText, formatBytes } from "../../shared/text";
 import { gistOf, unaccepted } from "../advisories/affected";
@@ -29,6 +30,8 @@ export interface Column {
   text(row: TableRow): string;
   compare(a: TableRow, b: TableRow): number;
   matches(row: TableRow, filter: string): boolean;
+  /** Whether it holds a package's name, in which a typo is forgiven. */
+  isName?: boolean;
   isNumeric?: boolean;
   /** As a grid has it. */
   width: string;
@@ -120,7 +123,7 @@ export const ADVISORIES: Column = {
 };
 
 export const COLUMNS: Column[] = [
-  { ...textColumn("Name", (row) => row.package.name, normalizeName), width: "minmax(0, 2.1fr)" },
+  { ...textColumn("Name", (row) => row.package.name, normalizeName), isName: true, width: "minmax(0, 2.1fr)" },
   versionColumn("Version", (row) => row.package.version),
   { ...versionColumn("Newest", (row) => row.outdated?.newest), example: "* for any" },
   {
@@ -154,9 +157,14 @@ export function arranged(
   { column, isDescending }: Order,
   columns = COLUMNS,
 ): TableRow[] {
-  const kept = rows.filter((row) =>
-    columns.every(({ matches }, i) => !filters[i]?.trim() || matches(row, filters[i].trim())),
-  );
+  const tests = columns.flatMap(({ matches, text, isName }, i): ((row: TableRow) => boolean)[] => {
+    const filter = filters[i]?.trim();
+    if (!filter) return [];
+    if (!isName || filter === "*") return [(row) => matches(row, filter)];
+    const isWanted = nameFilter(filter, rows.map(text));
+    return [(row) => isWanted(text(row))];
+  });
+  const kept = rows.filter((row) => tests.every((passes) => passes(row)));
   const by = columns[column];
   if (!by) return kept;
   const filled = kept.filter((row) => by.text(row)).sort((a, b) => by.compare(a, b) * (isDescending ? -1 : 1));

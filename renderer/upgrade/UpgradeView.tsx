@@ -2,7 +2,7 @@ import "../table/table.css";
 import "./upgrade.css";
 import { type ReactElement, useMemo, useState } from "react";
 import type { Graph } from "../../shared/model";
-import { normalizeName } from "../../shared/packaging";
+import { nameFilter } from "../../shared/near-names";
 import { count, someOf } from "../../shared/text";
 import { DataNote } from "../advisories/DataNote";
 import { useAnswer } from "../backend/use-answer";
@@ -28,10 +28,13 @@ export function UpgradeView({ graph }: { graph: Graph }): ReactElement {
   const [kind, setKind] = useState<Kind>();
   const [filter, setFilter] = useState("");
   const all = useMemo(() => candidatesIn(graph, answer, report), [graph, answer, report]);
-  const rows = useMemo(
-    () => all.filter((each) => (!kind || KINDS[kind](each)) && each.name.includes(normalizeName(filter.trim()))),
-    [all, kind, filter],
-  );
+  const rows = useMemo(() => {
+    const isWanted = nameFilter(
+      filter,
+      all.map(({ name }) => name),
+    );
+    return all.filter((each) => (!kind || KINDS[kind](each)) && isWanted(each.name));
+  }, [all, kind, filter]);
   // A count that is not known must not read as zero.
   const isKnown = { Vulnerable: report, Behind: answer, Yanked: answer?.withdrawn, Archived: answer?.withdrawn };
   const upToDate = `Every package is at its newest release${report ? ", with no advisory to clear" : ""}.`;

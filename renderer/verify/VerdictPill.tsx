@@ -12,10 +12,13 @@ const LOOKS: Record<Verdict | "awaited", [label: string, meaning: string]> = {
   awaited: ["reading…", "The code is being read. None of it is run"],
 };
 
-export function VerdictPill({ verdict }: { verdict: keyof typeof LOOKS }): ReactElement {
+export function VerdictPill({ verdict, detail }: { verdict: keyof typeof LOOKS; detail?: string }): ReactElement {
   const [label, meaning] = LOOKS[verdict];
   return (
-    <span className={classes("pill verdict", verdict, { red: verdict === "breaks" })} title={meaning}>
+    <span
+      className={classes("pill verdict", verdict, { red: verdict === "breaks" })}
+      title={detail ? `${meaning}. ${detail}` : meaning}
+    >
       {label}
     </span>
   );

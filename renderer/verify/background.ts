@@ -56,6 +56,7 @@ export function readInBackground(): void {
       else state.stopVerifying();
       if (state.verifying.step === "running") state.notify({ text: "The project changed, so the run was stopped." });
     }
-    if (isNew || state.gathered !== before.gathered || state.conflictIndex !== before.conflictIndex) round?.goOn();
+    const isOther = state.conflictIndex !== before.conflictIndex || state.chosenFixes !== before.chosenFixes;
+    if (isNew || isOther || state.gathered !== before.gathered) round?.goOn();
   });
 }

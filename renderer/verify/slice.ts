@@ -1,4 +1,4 @@
-import type { Evidence, Progress, Verification } from "../../shared/model";
+import type { Evidence, Fix, Progress, Verification } from "../../shared/model";
 import type { TrialChoice } from "../../shared/protocol/schemas";
 import { call } from "../backend/connection";
 import { Runner } from "../backend/runner";
@@ -25,6 +25,8 @@ export interface Verifying {
 export interface VerifySlice {
   /** About the rules and fixes of the graph that is on show. */
   gathered: GatheredEvidence;
+  /** Those that the table of conflicts shows, whose evidence is wanted first. */
+  chosenFixes: readonly Fix[];
   /** Of the whole of that graph. */
   verification?: Verification;
   verifying: Verifying;
@@ -39,7 +41,8 @@ export interface VerifySlice {
   cancelVerify(): void;
 }
 
-export const NOTHING_READ: Pick<VerifySlice, "gathered" | "verification"> = {
+export const NOTHING_READ: Pick<VerifySlice, "gathered" | "chosenFixes" | "verification"> = {
+  chosenFixes: [],
   gathered: new Map(),
   verification: undefined,
 };

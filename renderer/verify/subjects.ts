@@ -1,5 +1,5 @@
 // The rules and fixes that evidence is asked about.
-import type { Fix, Rule } from "../../shared/model";
+import { type Fix, type Resolution, type Rule, rankFixes } from "../../shared/model";
 import type { EvidenceSubject } from "../../shared/protocol/schemas";
 import type { State } from "../store/state";
 import { allRules, currentIndex } from "../store/view";
@@ -20,9 +20,13 @@ export function rulesInUse({ question, solved }: Pick<State, "question" | "solve
   return allRules(question?.draft.rules ?? [], solved).filter(({ enabled }) => enabled !== false);
 }
 
+/** The fixes that clear one conflict, those for the whole input among them. */
+export function fixesFor({ conflicts, fixes }: Resolution, index: number): Fix[] {
+  return rankFixes([...(conflicts[index]?.fixes ?? []), ...fixes]);
+}
+
 /** Those that the window shows, the most pressing first. */
 export function subjectsOnShow(state: State): EvidenceSubject[] {
-  const { conflicts = [], fixes = [] } = state.solved?.resolution ?? {};
-  const cards = [...(conflicts[currentIndex(state)]?.fixes ?? []), ...(conflicts.length > 1 ? fixes : [])];
-  return [...cards.map(ofFix), ...rulesInUse(state).map((rule) => ({ rule }))];
+  const cards = state.solved ? fixesFor(state.solved.resolution, currentIndex(state)) : [];
+  return [...[...state.chosenFixes, ...cards].map(ofFix), ...rulesInUse(state).map((rule) => ({ rule }))];
 }

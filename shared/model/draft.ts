@@ -51,7 +51,7 @@ export function editOf({ text, name, origin }: InputLine, to: string | null): Ed
   return { from: text, to, package: name, origins: [origin] };
 }
 
-export function withFix(draft: Draft, files: readonly ListFile[], fix: Fix): Draft {
+export function withFix(draft: Draft, files: readonly ListFile[], fix: Pick<Fix, "edits" | "rules" | "python">): Draft {
   return {
     ...withLineEdits(draft, files, fix.edits),
     rules: [...draft.rules, ...fix.rules],

@@ -7,6 +7,7 @@ export * from "./bundle-settings";
 export * from "./changes";
 export * from "./check";
 export * from "./draft";
+export * from "./fix-ranking";
 export * from "./graph";
 export * from "./inventory";
 export * from "./line-editor";

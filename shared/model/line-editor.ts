@@ -12,6 +12,8 @@ export interface LineEdit {
   /** Null removes the requirement's lines. */
   to: string | null;
   dropsHashes?: boolean;
+  /** Present if it mends a mistyped name, and so is still the same dependency. */
+  replacement?: string;
 }
 
 /** Each line together with those that continue it. */

@@ -52,7 +52,12 @@ function toEntry(toml: TomlText, requirement: Requirement, earlier: TableDepende
 }
 
 /** `keys` lead to a dependency or, where a name has several constraints, to one of them. */
-function editEntry(toml: TomlText, keys: Keys, dependency: TableDependency, { from, to }: LineEdit): string {
+function editEntry(
+  toml: TomlText,
+  keys: Keys,
+  dependency: TableDependency,
+  { from, to, replacement }: LineEdit,
+): string {
   const isItem = typeof keys.at(-1) === "number";
   if (to === null) return toml.remove(isItem && toml.keysIn(keys.slice(0, -1)).length === 1 ? keys.slice(0, -1) : keys);
   const [before, after] = [tryParse(() => parseRequirement(from, "lenient")), parseRequirement(to, "lenient")];
@@ -65,9 +70,10 @@ function editEntry(toml: TomlText, keys: Keys, dependency: TableDependency, { fr
   }
   const { start = 0, value } = toml.position(keys) ?? {};
   const isRenamed = before?.name !== after.name;
-  if (!value || after.url || (isItem && isRenamed))
+  const isTaken = toml.keysIn(keys.slice(0, -1)).some((key) => normalizeName(String(key)) === after.name);
+  if (!value || after.url || (isRenamed && (isItem || isTaken)))
     throw new UnknotError(`${to} cannot be put in the place of ${from}; edit the file as text`);
-  const entry = toEntry(toml, after, isRenamed ? {} : dependency);
+  const entry = toEntry(toml, after, isRenamed && !replacement ? {} : dependency);
   if (isRenamed) return toml.splice(start, value[1], `${tomlKey(after.name)} = ${entry}`);
   return toml.set(keys, isItem && !entry.startsWith("{") ? `{ version = ${entry} }` : entry);
 }

@@ -155,7 +155,7 @@ export interface Conflict {
   suggestions?: string[];
   /** None can be left out. */
   causes: Cause[];
-  /** Each clears this conflict and makes no new one, with the other conflicts set aside. */
+  /** Best first. Each clears this conflict and makes no new one, with the other conflicts set aside. */
   fixes: Fix[];
 }
 
@@ -220,6 +220,8 @@ export interface Edit {
   origins: Origin[];
   /** Whether it takes a pin away so that the user's local copy of the project is used. */
   useLocal?: boolean;
+  /** The project that `to` names in place of a mistyped one. That it exists does not make it trustworthy. */
+  replacement?: string;
 }
 
 /** A project's own list of requirements with these edits made. */
@@ -238,6 +240,8 @@ export interface Fix {
   python?: string;
   /** Whether it is proven that no fix of the same sort makes fewer changes. */
   smallest: boolean;
+  /** The conflicts that it is known to clear, by their places in the list of conflicts, from 0. */
+  clears?: number[];
   /** How the packages would differ from the best effort. */
   moves: VersionChange[];
   /** Present if the packages' code was read. */

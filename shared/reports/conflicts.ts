@@ -1,9 +1,10 @@
 import { groupBy, unique } from "../collections";
 import { describeChange } from "../model/changes";
+import { isRemoval, majorDowngrades } from "../model/fix-ranking";
 import { type Conflict, describeOrigin, type Edit, type Fix, type Resolution } from "../model/resolution";
 import { describeRule } from "../model/rule";
 import { didYouMean } from "../near-names";
-import { count, indent, listOf } from "../text";
+import { count, indent, listOf, someOf } from "../text";
 import { evidenceLines } from "./evidence";
 
 const MAX_LISTED_MOVES = 8;
@@ -26,11 +27,15 @@ export function fixHeading({ edits, rules, python }: Fix): string {
   if (rules.length === 0 && edits.every(({ useLocal }) => useLocal))
     return `Use your local ${listOf(unique(edits.map((edit) => edit.package)))}`;
   const removed = edits.filter(({ to }) => to === null).length;
+  const names = edits.flatMap(({ replacement }) => replacement ?? []);
+  const changed = edits.length - removed - names.length;
   const ignored = rules.filter(({ kind }) => kind === "ignore").length;
   const constrained = rules.filter(({ kind }) => kind === "constrain").length;
   const relaxed = rules.length - ignored - constrained;
   const parts = [
-    edits.length > removed && `change ${edits.length - removed} of your lines`,
+    names.length > 0 &&
+      (edits.length + rules.length === 1 ? `replace with ${names[0]}` : `replace ${count(names.length, "name")}`),
+    changed > 0 && `change ${changed} of your lines`,
     removed > 0 && `remove ${removed} of your lines`,
     relaxed > 0 && `relax ${count(relaxed, "declaration")}`,
     constrained > 0 && `add ${count(constrained, "constraint")}`,
@@ -39,8 +44,21 @@ export function fixHeading({ edits, rules, python }: Fix): string {
   return listOf(parts).replace(/^./, (first) => first.toUpperCase());
 }
 
-function fixRisk({ edits, rules }: Fix): string {
-  if (rules.length === 0) return "Keeps every declaration true.";
+/** What a fix costs the user's own code, whatever it does to the packages' declarations. */
+export function fixCautions(fix: Fix): string[] {
+  const names = unique(fix.edits.flatMap(({ replacement }) => replacement ?? []));
+  const removed = unique(fix.edits.filter(isRemoval).map((edit) => edit.package));
+  const older = majorDowngrades(fix).map(({ name }) => name);
+  return [
+    names.length > 0 && `Anyone can publish under a near name, so make sure that you mean ${someOf(names, 3)}.`,
+    removed.length > 0 && `You no longer ask for ${someOf(removed, 3)}.`,
+    older.length > 0 && `${someOf(older, 3)} ${older.length > 1 ? "go" : "goes"} back a major version.`,
+  ].filter((caution) => caution !== false);
+}
+
+function fixRisk({ edits, rules }: Fix): string | undefined {
+  if (rules.length === 0)
+    return edits.some((edit) => isRemoval(edit) || edit.replacement) ? undefined : "Keeps every declaration true.";
   if (rules.some(({ kind }) => kind === "ignore")) return "Whatever uses an ignored dependency will fail.";
   return `${edits.length ? "" : "Keeps your versions. "}The packages' authors have not tested this.`;
 }
@@ -51,6 +69,11 @@ export function describeMoves({ moves }: Fix): string | undefined {
   return `It ${listOf([...moves.slice(0, MAX_LISTED_MOVES).map(describeChange), ...(more > 0 ? [`moves ${more} more`] : [])])}.`;
 }
 
+function leadIn({ clears = [] }: Fix, place: number): string {
+  if (clears.length < 2) return place ? "Or" : "For this one alone";
+  return `${place ? "Or, for" : "For"} this one and ${clears.length - 1} more`;
+}
+
 function conflictSection(conflict: Conflict, number?: number): string {
   const sentences = conflict.causes.flatMap(({ text, upshot }) => (upshot ? [text, `=> ${upshot}`] : [text]));
   // A clash's advice is general, and its fixes say it better.
@@ -59,7 +82,7 @@ function conflictSection(conflict: Conflict, number?: number): string {
     number === undefined
       ? []
       : conflict.fixes.flatMap((fix, i) => [
-          `${i ? "Or" : "For this one alone"}: ${listOf(fixSteps(fix))}`,
+          `${leadIn(fix, i)}: ${listOf(fixSteps(fix))}`,
           ...(fix.evidence ? evidenceLines(fix.evidence) : []).map((line) => `    ${line}`),
         ]);
   return `${number === undefined ? "" : `${number}. `}${conflict.title}\n${indent([...sentences, ...advice, ...own])}`;
@@ -78,10 +101,11 @@ export function fixSections(fixes: readonly Fix[], conflicts: readonly Conflict[
     const isRepeat =
       steps.length > MAX_REPEATED_RULES &&
       missing.size < 2 &&
-      conflicts.length > 1 &&
+      steps.length === conflicts.length &&
       steps.every((step) => told.has(step));
     const notes = [
-      fixRisk(fix),
+      fixRisk(fix) ?? [],
+      fixCautions(fix),
       fix.smallest ? "No such fix is smaller." : "A smaller one may exist.",
       describeMoves(fix) ?? [],
     ];

@@ -7,6 +7,7 @@ import {
   type Fix,
   parseRule,
   type Resolution,
+  rankFixes,
   relaxingFix,
   type Verification,
   type WhatIf,
@@ -50,11 +51,12 @@ export function askEvidence(
   });
 }
 
+/** For an upgrade's fixes, which stay in the order of its goals. */
 export function breakingLast(fixes: Fix[]): Fix[] {
   return fixes.sort((a, b) => Number(a.evidence?.verdict === "breaks") - Number(b.evidence?.verdict === "breaks"));
 }
 
-/** Gives each fix its evidence, and puts those that break last. What resolves is read whole, and so is each rule. */
+/** Gives each fix its evidence, and ranks them again. What resolves is read whole, and so is each rule. */
 export async function withEvidence(
   project: OpenProject,
   resolution: Resolution,
@@ -68,7 +70,7 @@ export async function withEvidence(
       const evidence = getOrCreate(known, JSON.stringify(fix), () => askEvidence(project, { fix }, quickly));
       all.push({ ...fix, evidence: await evidence });
     }
-    return breakingLast(all);
+    return rankFixes(all);
   };
   const verification = resolution.status === "resolved" ? await verifyProject(project, call) : undefined;
   const ruleEvidence: Resolution["ruleEvidence"] = [];

@@ -18,7 +18,7 @@ import { LockSource } from "./locks/lock-source";
 import { toResolution } from "./resolution";
 import { balance, farBehindWarnings } from "./solving/balance";
 import type { SourcePolicy } from "./solving/provider";
-import type { Reason } from "./solving/reason";
+import type { Reason, Waivers } from "./solving/reason";
 import type { Solution } from "./solving/solution";
 import { Pace, Solving } from "./solving/solving";
 import { TraceRecorder } from "./solving/trace";
@@ -127,17 +127,22 @@ function namesIn({ demands }: Solution): string[] {
 }
 
 /** The picks of `resolve`, without its work of explaining a conflict. */
-export function solveOnly(problem: Problem, pace: Pace, sources: SourcePolicy = "any"): Promise<Solution | undefined> {
+export function solveOnly(
+  problem: Problem,
+  pace: Pace,
+  sources: SourcePolicy = "any",
+  waivers?: Waivers,
+): Promise<Solution | undefined> {
   return followingUrls(problem, async (whole) => {
     const solving = new Solving(new Catalog(whole), pace, sources);
-    const { solution } = await solving.attempt();
-    return solution && balance(solving.withSources("none"), solution);
+    const { solution } = await solving.attempt(waivers);
+    return solution && !waivers?.size ? balance(solving.withSources("none"), solution) : solution;
   });
 }
 
 /** Solves a change that may be proposed. One that stops at a build has no solution: the user's run would stop too. */
-export function tryOut(problem: Problem, pace: Pace): Promise<Solution | undefined> {
-  return solveOnly(problem, pace, "none").catch((error: unknown) =>
+export function tryOut(problem: Problem, pace: Pace, waivers?: Waivers): Promise<Solution | undefined> {
+  return solveOnly(problem, pace, "none", waivers).catch((error: unknown) =>
     error instanceof BuildFailed || error instanceof BuildRefused ? undefined : Promise.reject(error),
   );
 }
@@ -173,18 +178,23 @@ async function withFixes(
     otherPythons: PYTHON_MINORS.filter((each) => each !== minor && isAllowed(each))
       .sort((a, b) => Math.abs(a - minor) - Math.abs(b - minor) || b - a)
       .map((each) => `3.${each}`),
-    check: (proposal: Proposal) => {
+    nearNames: explained.conflicts.map(({ suggestions }) => suggestions),
+    check: (proposal: Proposal, waivers?: Waivers) => {
       const { python } = proposal;
       const retargeted = python && { target: describedTarget(python, target.platform), installed: undefined };
-      return tryOut({ ...problem, inputs: withProposal(problem.inputs, proposal), ...retargeted }, solving.pace);
+      return tryOut(
+        { ...problem, inputs: withProposal(problem.inputs, proposal), ...retargeted },
+        solving.pace,
+        waivers,
+      );
     },
     onImproved: () => options.onFixes?.(snapshot("searching")),
   });
   const snapshot = (fixSearch: Resolution["fixSearch"]): Resolution => {
-    const { fixes, forConflicts } = finder;
+    const { fixes, own } = finder;
     const conflicts = explained.conflicts.map((conflict, i, all) => ({
       ...conflict,
-      fixes: all.length === 1 ? fixes : (forConflicts[i] ?? []),
+      fixes: all.length === 1 ? fixes : own.forConflict(i),
     }));
     return { ...explained, conflicts, fixes, fixSearch };
   };

@@ -11,7 +11,7 @@ import { type Move, type Repair, toWaivers, WaiverSearch } from "./waiver-search
 
 export interface Diagnosis {
   /** Each with the move that sets it aside, and that no other conflict's move can stand in for. */
-  findings: { conflict: Conflict; move: Move }[];
+  findings: { conflict: Conflict; move: Move; core: Reason[] }[];
   /** With all those moves made. Its solution is the best-effort graph. */
   repair: Repair;
   /** May be run on, for a smaller repair. */
@@ -31,7 +31,7 @@ export async function diagnose(solving: Solving): Promise<Diagnosis> {
     const core = await coreBehind(move, repair.moves, solving);
     if (!core) continue;
     const clash = new Clash(core, move.reason.project);
-    findings.push({ conflict: explain(clash, solving.catalog), move });
+    findings.push({ conflict: explain(clash, solving.catalog), move, core });
   }
   // Two chains may end in the same clash, and each needs a fix of its own.
   for (const twins of groupBy(findings, ({ conflict }) => conflict.title).values()) {

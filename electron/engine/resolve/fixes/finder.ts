@@ -1,16 +1,19 @@
-import type { Fix } from "../../../../shared/model";
-import type { Reason } from "../solving/reason";
+import { type Fix, rankFixes } from "../../../../shared/model";
+import type { Reason, Waivers } from "../solving/reason";
 import type { Solution } from "../solving/solution";
 import type { Pace, Solving } from "../solving/solving";
 import type { Diagnosis } from "./diagnose";
-import { compareFixes, type Proposal, sizeOf, tighten, toFix, toProposal } from "./fix";
-import { EDIT, EDIT_OR_RELAX, IGNORE, type Means, RELAX, REMOVE, SET_ASIDE, sparing } from "./means";
-import { type Move, type Repair, WaiverSearch } from "./waiver-search";
+import { type Proposal, tighten, toFix, toProposal } from "./fix";
+import { EDIT, EDIT_OR_RELAX, IGNORE, type Means, RELAX, REMOVE, sparing } from "./means";
+import { OwnFixes, ROUNDS_FOR_ONE_CONFLICT } from "./own-fixes";
+import { type Repair, WaiverSearch } from "./waiver-search";
 
 export interface FinderOptions {
   budgetMs: number;
-  /** Solves the inputs afresh with a proposal made, exactly as the user's next run would. */
-  check(proposal: Proposal): Promise<Solution | undefined>;
+  /** Solves the inputs afresh with a proposal made, exactly as the user's next run would, but for any waivers. */
+  check(proposal: Proposal, waivers?: Waivers): Promise<Solution | undefined>;
+  /** For each of the diagnosis's findings, the names that the user may have meant. */
+  nearNames: readonly (readonly string[] | undefined)[];
   /** Python versions to try, nearest first, where nothing else will do. */
   otherPythons: readonly string[];
   /** Causes that no fix may touch. */
@@ -20,12 +23,11 @@ export interface FinderOptions {
 
 /** Other fixes of the same size are worth listing only while a fix is small enough to take in at a glance. */
 const MAX_SIZE_WITH_ALTERNATIVES = 2;
-const ROUNDS_FOR_ONE_CONFLICT = 4;
+const MAX_ALTERNATIVES = 3;
 
 /** Finds fixes within a time budget: first any that work, then one for each conflict, then the smallest, then others. */
 export class FixFinder {
-  /** For each of the diagnosis's findings, in its order. */
-  readonly forConflicts: Fix[][];
+  readonly own: OwnFixes;
   private readonly offers = new Map<WaiverSearch | string, { fix: Fix; repair?: Repair }>();
   private readonly pace: Pace;
 
@@ -35,12 +37,12 @@ export class FixFinder {
     private readonly options: FinderOptions,
   ) {
     this.pace = solving.pace;
-    this.forConflicts = diagnosis.findings.map(() => []);
+    this.own = new OwnFixes(solving, diagnosis, options);
   }
 
   /** For the whole input, best first. */
   get fixes(): Fix[] {
-    return ranked([...this.offers.values()].map(({ fix }) => fix));
+    return rankFixes([...this.offers.values()].map(({ fix }) => fix));
   }
 
   /** Returns whether it did all that it would, within the budget. */
@@ -56,16 +58,19 @@ export class FixFinder {
       searches.unshift(diagnostic);
     }
 
+    const replaced = await this.pace.until(at(0.3), () => this.own.findReplacements());
     const foundAny = await this.pace.until(at(0.6), () => this.findAny(searches));
     await this.improve(searches, at(0.3));
-    const foundForEach = await this.pace.until(at(0.7), () => this.findForEachConflict());
+    const foundForEach = await this.pace.until(at(0.7), () => this.own.findForEach());
+    // The smallest fix matters more, so what is shared gets only a part of the time until that is known.
+    const foundShared = await this.pace.until(at(0.8), () => this.own.findShared());
     const complete =
       (await this.improve(searches, at(1))) && (await this.pace.until(at(1), () => this.findAlternatives(searches)));
-    return Boolean(foundAny && foundForEach && complete);
+    return Boolean(replaced && foundAny && foundForEach && foundShared && complete);
   }
 
-  private newSearch(means: Means[], given: readonly Move[] = []): WaiverSearch {
-    return new WaiverSearch(this.solving, this.options.spared ? sparing(means, this.options.spared) : means, given);
+  private newSearch(means: Means[]): WaiverSearch {
+    return new WaiverSearch(this.solving, this.options.spared ? sparing(means, this.options.spared) : means);
   }
 
   private async findAny(searches: WaiverSearch[]): Promise<true> {
@@ -114,7 +119,19 @@ export class FixFinder {
   }
 
   private async offer(search: WaiverSearch, repair: Repair): Promise<void> {
-    await this.offerChecked(search, toProposal(repair, this.solving.catalog.inputs), search.isProvenSmallest, repair);
+    const proposal = toProposal(repair, this.solving.catalog.inputs);
+    for (const each of this.withNearNames(proposal))
+      await this.offerChecked(JSON.stringify(each), each, search.isProvenSmallest);
+    await this.offerChecked(search, proposal, search.isProvenSmallest, repair);
+  }
+
+  /** The proposal with mistyped lines replaced, where it removes them. One such line gets each name, several the likeliest. */
+  private withNearNames(proposal: Proposal): Proposal[] {
+    const choices = proposal.edits.map(({ from, to }) => (to === null && this.own.replacements.get(from)) || []);
+    const typos = choices.filter(({ length }) => length > 0);
+    return (typos[0] ?? [])
+      .slice(0, typos.length > 1 ? 1 : undefined)
+      .map((_, rank) => ({ ...proposal, edits: proposal.edits.map((edit, i) => choices[i]?.[rank] ?? edit) }));
   }
 
   private async offerChecked(
@@ -125,7 +142,8 @@ export class FixFinder {
   ): Promise<boolean> {
     const outcome = await this.options.check(proposal);
     if (!outcome) return false;
-    this.offers.set(key, { fix: toFix(proposal, outcome, this.diagnosis.repair.solution, smallest), repair });
+    const all = [...this.diagnosis.findings.keys()];
+    this.offers.set(key, { fix: toFix(proposal, outcome, this.diagnosis.repair.solution, smallest, all), repair });
     this.options.onImproved();
     return true;
   }
@@ -135,50 +153,21 @@ export class FixFinder {
       const moves = search.best?.moves ?? [];
       if (moves.length > MAX_SIZE_WITH_ALTERNATIVES) continue;
       for (const { lever } of moves) {
-        const other = new WaiverSearch(
-          this.solving,
-          sparing(search.means.slice(0, 1), (reason) => reason.lever === lever),
-        );
-        await other.run(ROUNDS_FOR_ONE_CONFLICT);
-        if (other.best?.moves.length !== moves.length) continue;
-        const proposal = toProposal(await tighten(this.solving, other.best, []), this.solving.catalog.inputs);
-        await this.offerChecked(JSON.stringify(proposal), proposal, search.isProvenSmallest);
+        // Of several single changes, the best may be the last that is found.
+        const tried = new Set([lever]);
+        do {
+          const other = new WaiverSearch(
+            this.solving,
+            sparing(search.means.slice(0, 1), (reason) => tried.has(reason.lever)),
+          );
+          await other.run(ROUNDS_FOR_ONE_CONFLICT);
+          if (other.best?.moves.length !== moves.length) break;
+          const proposal = toProposal(await tighten(this.solving, other.best, []), this.solving.catalog.inputs);
+          await this.offerChecked(JSON.stringify(proposal), proposal, search.isProvenSmallest);
+          for (const move of other.best.moves) tried.add(move.lever);
+        } while (moves.length === 1 && tried.size <= MAX_ALTERNATIVES);
       }
     }
     return true;
   }
-
-  /** Each is solved with the other conflicts set aside, so it clears its own and makes no new one. */
-  private async findForEachConflict(): Promise<true> {
-    const { findings, repair } = this.diagnosis;
-    if (findings.length < 2) return true;
-    const add = (index: number, own: Repair, smallest: boolean): void => {
-      const proposal = toProposal(own, this.solving.catalog.inputs);
-      const fixes = this.forConflicts[index] ?? [];
-      if (sizeOf(proposal))
-        this.forConflicts[index] = ranked([...fixes, toFix(proposal, own.solution, repair.solution, smallest)]);
-    };
-    for (const [index, { move }] of findings.entries()) {
-      if (!SET_ASIDE.covers(move.reason) && !this.options.spared?.(move.reason))
-        add(index, { moves: [move], solution: repair.solution }, true);
-    }
-    this.options.onImproved();
-    for (const [index, { move }] of findings.entries()) {
-      const search = this.newSearch(
-        [EDIT],
-        repair.moves.filter((each) => each !== move),
-      );
-      await search.run(ROUNDS_FOR_ONE_CONFLICT);
-      if (!search.best) continue;
-      if (move.waiver === "dropped") this.forConflicts[index] = [];
-      add(index, await tighten(this.solving, search.best, search.given), search.isProvenSmallest);
-    }
-    this.options.onImproved();
-    return true;
-  }
-}
-
-function ranked(fixes: Fix[]): Fix[] {
-  const distinct = new Map(fixes.map((fix) => [JSON.stringify([fix.edits, fix.rules, fix.python]), fix]));
-  return [...distinct.values()].sort(compareFixes);
 }

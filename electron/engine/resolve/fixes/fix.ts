@@ -85,13 +85,9 @@ export function withProposal(inputs: Inputs, { edits, rules }: Proposal): Inputs
     const edit = editsAt.get(line.text)?.find(({ origins }) => origins.includes(line.origin));
     if (!edit) return [line];
     if (edit.to === null) return [];
-    return [
-      {
-        ...line,
-        text: edit.to,
-        requirement: { ...line.requirement, specifier: parseRequirement(edit.to, "lenient").specifier },
-      },
-    ];
+    const { name, specifier } = parseRequirement(edit.to, "lenient");
+    const requirement = { ...line.requirement, specifier, ...(edit.replacement && { name }) };
+    return [{ ...line, text: edit.to, requirement }];
   };
   return {
     ...inputs,
@@ -101,21 +97,12 @@ export function withProposal(inputs: Inputs, { edits, rules }: Proposal): Inputs
   };
 }
 
-export function toFix(proposal: Proposal, outcome: Solution, baseline: Solution, smallest: boolean): Fix {
-  return { ...proposal, smallest, moves: versionChanges(versionsOf(baseline), versionsOf(outcome)) };
-}
-
-export function sizeOf({ edits, rules, python }: Proposal): number {
-  return edits.length + rules.length + Number(python !== undefined);
-}
-
-/** Edits keep every declaration true, so they come first. Leaving something out comes last. */
-export function compareFixes(a: Fix, b: Fix): number {
-  const sort = ({ edits, rules, python }: Fix): number => {
-    if (python) return 3;
-    if (edits.some(({ to, useLocal }) => to === null && !useLocal)) return 5;
-    if (rules.some(({ kind }) => kind === "ignore")) return 4;
-    return rules.length === 0 ? 0 : edits.length === 0 ? 1 : 2;
-  };
-  return sort(a) - sort(b) || sizeOf(a) - sizeOf(b) || a.moves.length - b.moves.length;
+export function toFix(
+  proposal: Proposal,
+  outcome: Solution,
+  baseline: Solution,
+  smallest: boolean,
+  clears: number[],
+): Fix {
+  return { ...proposal, smallest, clears, moves: versionChanges(versionsOf(baseline), versionsOf(outcome)) };
 }

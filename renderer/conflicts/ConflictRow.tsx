@@ -1,0 +1,120 @@
+import { type ReactElement, useEffect, useRef } from "react";
+import { describeChange, type Fix, fixIdentity, type Graph } from "../../shared/model";
+import { readableSpecifier } from "../../shared/packaging";
+import { describeEvidence, fixSteps } from "../../shared/reports";
+import { count } from "../../shared/text";
+import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
+import { classes } from "../ui/classes";
+import { Prose } from "../ui/Prose";
+import { verdictOf } from "../verify/EvidenceNote";
+import { fixKey } from "../verify/subjects";
+import { VerdictPill } from "../verify/VerdictPill";
+import type { BlamedConflict } from "./blame";
+import type { Choice } from "./choices";
+import { fixBadge, fixOption } from "./fix-wording";
+
+interface Props {
+  graph: Graph;
+  row: BlamedConflict;
+  choice?: Choice;
+  /** For the first row of its group. */
+  groupSize?: number;
+  isCurrent: boolean;
+  /** Whether the conflict is still there once the ticked fixes are made. */
+  isLeft: boolean;
+  isSearching: boolean;
+  onTick(isTicked: boolean): void;
+  onPick(fix: Fix): void;
+}
+
+export function ConflictRow(props: Props): ReactElement {
+  const { graph, row, choice, groupSize, isCurrent, isLeft, isSearching, onTick, onPick } = props;
+  const { conflict, index, blamed, claims } = row;
+  const { options = [], fix, isTicked = false, rival } = choice ?? {};
+  const opener = useRef<HTMLButtonElement>(null);
+  const isSelected = useStore((state) => isCurrent && state.selection?.kind === "conflict");
+  useEffect(() => {
+    if (isSelected) opener.current?.closest("tr")?.scrollIntoView({ block: "nearest" });
+  }, [isSelected]);
+  const sides = claims.flatMap(({ specifier }) => readableSpecifier(specifier) || []);
+  return (
+    <tr className={classes({ current: isCurrent })}>
+      {groupSize && (
+        <th scope="rowgroup" rowSpan={groupSize}>
+          {blamed}
+          <small>
+            {graph.packages.get(blamed)?.version}
+            {groupSize > 1 && ` · ${groupSize}\u00a0conflicts`}
+          </small>
+        </th>
+      )}
+      <td>
+        <input
+          type="checkbox"
+          aria-label={`Fix: ${conflict.title}`}
+          checked={isTicked}
+          disabled={!fix || rival !== undefined}
+          onChange={({ target }) => onTick(target.checked)}
+        />
+      </td>
+      <td>
+        <LinkButton ref={opener} title={conflict.title} onClick={() => useStore.getState().showConflict(index)}>
+          {conflict.package}
+        </LinkButton>
+        <small>{sides.length > 1 ? sides.slice(0, 2).join(" against ") : conflict.title}</small>
+      </td>
+      <td>
+        {fix ? (
+          <>
+            <select
+              aria-label={`Fix for: ${conflict.title}`}
+              title={fixSteps(fix).join("\n")}
+              value={fixIdentity(fix)}
+              onChange={({ target }) => onPick(options[target.selectedIndex] ?? fix)}
+            >
+              {options.map((each) => (
+                <option key={fixIdentity(each)} value={fixIdentity(each)}>
+                  {fixOption(each, graph)}
+                </option>
+              ))}
+            </select>
+            <FixFacts fix={fix} />
+            {rival && <small className="error">Left out: another row changes {rival.from} differently.</small>}
+            {isTicked && isLeft && <small className="error">Still in conflict beside the other choices.</small>}
+          </>
+        ) : (
+          <small>{isSearching ? "Looking for fixes…" : conflict.advice}</small>
+        )}
+      </td>
+    </tr>
+  );
+}
+
+function FixFacts({ fix }: { fix: Fix }): ReactElement {
+  const gathered = useStore((state) => state.gathered.get(fixKey(fix)));
+  const verdict = verdictOf(gathered);
+  const sentence = gathered?.evidence ? describeEvidence(gathered.evidence) : gathered?.error;
+  const { text, tone } = fixBadge(fix);
+  const { moves, clears = [] } = fix;
+  const facts = [
+    clears.length > 1 && `clears ${clears.length}`,
+    moves.length > 0 && `moves ${count(moves.length, "package")}`,
+  ];
+  return (
+    <>
+      <div className="row facts">
+        <span className={classes("pill clip", tone)}>{text}</span>
+        <small className="clip gap" title={moves.map(describeChange).join("\n")}>
+          {facts.filter(Boolean).join(", ")}
+        </small>
+        <VerdictPill verdict={verdict} detail={sentence} />
+      </div>
+      {sentence && (verdict === "breaks" || verdict === "suspect") && (
+        <small className={classes({ error: verdict === "breaks" })}>
+          <Prose text={sentence} />
+        </small>
+      )}
+    </>
+  );
+}
