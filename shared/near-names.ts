@@ -13,9 +13,8 @@ export function swaps(name: string): string[] {
 }
 
 /** The candidates that a slip of the finger could have made into `name`, nearest first. */
-export function closest(name: string, candidates: Iterable<string>): string[] {
+export function closest(name: string, candidates: Iterable<string>, limit = name.length < 6 ? 1 : 2): string[] {
   const swapped = new Set(swaps(name));
-  const limit = name.length < 6 ? 1 : 2;
   const scored = [...candidates]
     .filter((each) => each !== name && Math.abs(each.length - name.length) <= limit)
     .map((each) => ({ each, score: swapped.has(each) ? 1 : distance(name, each) }))
@@ -35,7 +34,8 @@ export function nearlyIn(typed: string, text: string): boolean {
   const parts = [...text.matchAll(/[^\s-]+/g)].flatMap(({ index }) =>
     [-1, 0, 1].map((more) => text.slice(index, index + typed.length + more)),
   );
-  return closest(typed, parts).length > 0;
+  // A part of a name is near to more than a whole name is, so it takes a longer one to be forgiven two slips.
+  return closest(typed, parts, typed.length < 9 ? 1 : 2).length > 0;
 }
 
 /** A filter for these names. It keeps those that hold the text or, if none does, those that it may be a typo for. */

@@ -1,4 +1,4 @@
-import { type ReactElement, type ReactNode, useMemo } from "react";
+import { Fragment, type ReactElement, type ReactNode, useMemo } from "react";
 import { messageOf } from "../../shared/errors";
 import { Graph, majorDowngrades, withFix } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
@@ -7,12 +7,13 @@ import { useAnswer } from "../backend/use-answer";
 import { type Change, changeBetween, summaryOf } from "../preview/change";
 import { useStore } from "../store";
 import { isCurrent } from "../store/view";
-import { Button } from "../ui/Button";
+import { Button, LinkButton } from "../ui/Button";
 import { fixKey } from "../verify/subjects";
 import { type Choice, combined } from "./choices";
 
 /** Lets a run of ticks settle. */
 const CHECK_AFTER_MS = 150;
+const NAMED = 3;
 
 interface Effect {
   /** With the ticked fixes made. Absent if none is ticked. */
@@ -87,6 +88,8 @@ export function CombinedEffect({ effect: { draft, change, error }, choices, chil
 function Outcome({ change }: { change: Change }): ReactElement {
   const left = change.after.resolution.conflicts.length;
   const older = majorDowngrades({ moves: [...change.moves.values()] }).map(({ name }) => name);
+  const titles = new Set(change.after.resolution.conflicts.map(({ title }) => title));
+  const staying = [...change.before.resolution.conflicts.entries()].filter(([, { title }]) => titles.has(title));
   const caused = change.caused.map(({ title }) => title);
   return (
     <>
@@ -96,8 +99,18 @@ function Outcome({ change }: { change: Change }): ReactElement {
         </strong>{" "}
         {summaryOf(change)}
       </p>
+      {staying.slice(0, NAMED).map(([index, conflict]) => (
+        <Fragment key={index}>
+          <LinkButton title={conflict.title} onClick={() => useStore.getState().showConflict(index)}>
+            {conflict.package}
+          </LinkButton>{" "}
+        </Fragment>
+      ))}
+      {staying.length > 0 && (
+        <small>{staying.length > NAMED && `and ${staying.length - NAMED} more `}would stay in conflict. </small>
+      )}
       {caused.length > 0 && <small title={caused.join("\n")}>New: {someOf(caused, 2)}. </small>}
-      {older.length > 0 && <small title={older.join("\n")}>Back a major version: {someOf(older, 3)}. </small>}
+      {older.length > 0 && <small title={older.join("\n")}>Back a major version: {someOf(older, NAMED)}. </small>}
     </>
   );
 }

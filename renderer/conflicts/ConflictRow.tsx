@@ -12,7 +12,7 @@ import { fixKey } from "../verify/subjects";
 import { VerdictPill } from "../verify/VerdictPill";
 import type { BlamedConflict } from "./blame";
 import type { Choice } from "./choices";
-import { fixBadge, fixOption } from "./fix-wording";
+import { fixBadge, fixOption, isWorthTelling } from "./fix-wording";
 
 interface Props {
   graph: Graph;
@@ -37,15 +37,13 @@ export function ConflictRow(props: Props): ReactElement {
   useEffect(() => {
     if (isSelected) opener.current?.closest("tr")?.scrollIntoView({ block: "nearest" });
   }, [isSelected]);
-  const sides = claims.flatMap(({ specifier }) => readableSpecifier(specifier) || []);
   return (
     <tr className={classes({ current: isCurrent })}>
       {groupSize && (
         <th scope="rowgroup" rowSpan={groupSize}>
           {blamed}
           <small>
-            {graph.packages.get(blamed)?.version}
-            {groupSize > 1 && ` · ${groupSize}\u00a0conflicts`}
+            {[claims[0]?.version, groupSize > 1 && `${groupSize}\u00a0conflicts`].filter(Boolean).join(" · ")}
           </small>
         </th>
       )}
@@ -62,7 +60,7 @@ export function ConflictRow(props: Props): ReactElement {
         <LinkButton ref={opener} title={conflict.title} onClick={() => useStore.getState().showConflict(index)}>
           {conflict.package}
         </LinkButton>
-        <small>{sides.length > 1 ? sides.slice(0, 2).join(" against ") : conflict.title}</small>
+        <small>{gistOf(row)}</small>
       </td>
       <td>
         {fix ? (
@@ -91,6 +89,14 @@ export function ConflictRow(props: Props): ReactElement {
   );
 }
 
+/** The title says the same, but repeats the names that the row has. */
+function gistOf({ conflict: { kind, title }, claims }: BlamedConflict): string {
+  const sides = claims.flatMap(({ specifier }) => readableSpecifier(specifier) || []);
+  if (kind === "no-project") return "no such project";
+  if (kind === "no-version" && sides[0]) return `no ${sides[0]}`;
+  return kind === "clash" && sides.length > 1 ? sides.slice(0, 2).join(" against ") : title;
+}
+
 function FixFacts({ fix }: { fix: Fix }): ReactElement {
   const gathered = useStore((state) => state.gathered.get(fixKey(fix)));
   const verdict = verdictOf(gathered);
@@ -99,7 +105,7 @@ function FixFacts({ fix }: { fix: Fix }): ReactElement {
   const { moves, clears = [] } = fix;
   const facts = [
     clears.length > 1 && `clears ${clears.length}`,
-    moves.length > 0 && `moves ${count(moves.length, "package")}`,
+    moves.length > 0 && `moves ${clears.length > 1 ? moves.length : count(moves.length, "package")}`,
   ];
   return (
     <>
@@ -108,7 +114,7 @@ function FixFacts({ fix }: { fix: Fix }): ReactElement {
         <small className="clip gap" title={moves.map(describeChange).join("\n")}>
           {facts.filter(Boolean).join(", ")}
         </small>
-        <VerdictPill verdict={verdict} detail={sentence} />
+        {isWorthTelling(fix, verdict) && <VerdictPill verdict={verdict} detail={sentence} />}
       </div>
       {sentence && (verdict === "breaks" || verdict === "suspect") && (
         <small className={classes({ error: verdict === "breaks" })}>

@@ -10,7 +10,7 @@ import { fixKey } from "../verify/subjects";
 import { groupedByBlame } from "./blame";
 import { CombinedEffect, useCombinedEffect } from "./CombinedEffect";
 import { ConflictRow } from "./ConflictRow";
-import { choose, type Decisions, NO_DECISIONS, type Preference } from "./choices";
+import { choose, type Decisions, failing, NO_DECISIONS, type Preference } from "./choices";
 import { strangerIn } from "./FixCard";
 
 const PREFERENCES: [Preference, string][] = [
@@ -52,7 +52,16 @@ function ConflictTable({ graph, decisions, decide }: Props): ReactElement {
     const offered = conflicts.map(({ fixes }) => fixes.filter((fix) => !strangerIn(fix, files)));
     return choose(offered, decisions, (fix) => ranking.get(fixKey(fix))?.evidence?.verdict);
   }, [conflicts, files, decisions, ranking]);
-  const effect = useCombinedEffect(graph, choices, decisions.picks.size + decisions.ticks.size > 0);
+  const isTouched = decisions.picks.size + decisions.ticks.size > 0;
+  const effect = useCombinedEffect(graph, choices, isTouched);
+  const left = new Set(effect.change?.after.resolution.conflicts.map(({ title }) => title));
+
+  // Until the user takes over, a row whose fix fails beside the others moves on to its next.
+  useEffect(() => {
+    const failed = isTouched ? [] : failing(choices, (index) => left.has(conflicts[index]?.title ?? ""));
+    const { avoided } = decisions;
+    if (failed.some((each) => !avoided.includes(each))) decide({ avoided: [...avoided, ...failed] });
+  }, [effect.change]);
 
   useEffect(() => {
     const inOrder = groups.flatMap(([, rows]) => rows.map(({ index }) => index));
@@ -67,7 +76,6 @@ function ConflictTable({ graph, decisions, decide }: Props): ReactElement {
     decide({ picks: new Map([...[...decisions.picks].filter(([row]) => row !== index), [index, fixIdentity(fix)]]) });
   const tickable = choices.filter(({ fix, rival }) => fix && !rival);
   const ticked = tickable.filter(({ isTicked }) => isTicked).length;
-  const left = new Set(effect.change?.after.resolution.conflicts.map(({ title }) => title));
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: it only notes where the user is
     <div
@@ -82,7 +90,7 @@ function ConflictTable({ graph, decisions, decide }: Props): ReactElement {
           aria-label="Fixes for every row"
           value={decisions.preference}
           onChange={({ target }) =>
-            decide({ preference: PREFERENCES[target.selectedIndex]?.[0] ?? "best", picks: new Map() })
+            decide({ preference: PREFERENCES[target.selectedIndex]?.[0] ?? "best", picks: new Map(), avoided: [] })
           }
         >
           {PREFERENCES.map(([value, label]) => (

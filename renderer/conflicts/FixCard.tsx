@@ -19,7 +19,7 @@ import { classes } from "../ui/classes";
 import { Few } from "../ui/Few";
 import { fixKey } from "../verify/subjects";
 import { VerdictPill } from "../verify/VerdictPill";
-import { fixBadge, fixRisks, fixTitle } from "./fix-wording";
+import { fixBadge, fixRisks, fixTitle, isWorthTelling } from "./fix-wording";
 
 const MOVES_SHOWN = 5;
 
@@ -65,7 +65,7 @@ export function FixCard({ graph, fix, isBest, conflicts = 1, verdict, actions, c
     <article className={classes("card stack fix", { best: isBest, breaks: verdict === "breaks" })} aria-label={title}>
       <div className="row spread">
         <span className={classes("pill clip", badge.tone)}>{badge.text}</span>
-        {verdict && <VerdictPill verdict={verdict} />}
+        {verdict && isWorthTelling(fix, verdict) && <VerdictPill verdict={verdict} />}
       </div>
       <strong>{title}</strong>
       {conflicts > 1 && (
@@ -104,7 +104,7 @@ export function FixCard({ graph, fix, isBest, conflicts = 1, verdict, actions, c
           {rule && steps.length === 1 && <Button onClick={() => showDialog({ kind: "rule", rule })}>Edit…</Button>}
         </div>
       )}
-      {children}
+      {isWorthTelling(fix, verdict) && children}
     </article>
   );
 }

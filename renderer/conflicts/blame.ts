@@ -7,6 +7,8 @@ import { compareText } from "../../shared/text";
 /** One party's word on the package in conflict. For a line or a rule of the user's, `by` is absent. */
 interface Claim {
   by?: string;
+  /** The newest release of `by` that says so. */
+  version?: string;
   specifier: string;
 }
 
@@ -31,7 +33,8 @@ function toBlamed(conflict: Conflict, index: number): BlamedConflict {
   const claims = conflict.causes.flatMap((cause): Claim[] => {
     if (cause.package !== conflict.package || cause.kind === "unavailable") return [];
     if (cause.kind !== "dependency") return [{ specifier: cause.specifier }];
-    return [{ by: cause.from, specifier: cause.declarations.at(-1)?.specifier ?? "" }];
+    const { versions = [], specifier = "" } = cause.declarations.at(-1) ?? {};
+    return [{ by: cause.from, version: versions.at(-1), specifier }];
   });
   claims.sort((a, b) => {
     const [x, y] = [capOf(a), capOf(b)];

@@ -9,9 +9,11 @@ export interface Decisions {
   preference: Preference;
   picks: ReadonlyMap<number, string>;
   ticks: ReadonlyMap<number, boolean>;
+  /** Fixes that work alone, but left their conflict in place beside the others. A row takes one only if it must. */
+  avoided: readonly string[];
 }
 
-export const NO_DECISIONS: Decisions = { preference: "best", picks: new Map(), ticks: new Map() };
+export const NO_DECISIONS: Decisions = { preference: "best", picks: new Map(), ticks: new Map(), avoided: [] };
 
 export interface Choice {
   /** Best first. */
@@ -25,7 +27,7 @@ export interface Choice {
 /** The user's picks stand. Other rows take the best fix that edits no line differently from a fix already taken. */
 export function choose(
   offered: readonly (readonly Fix[])[],
-  { preference, picks, ticks }: Decisions,
+  { preference, picks, ticks, avoided }: Decisions,
   verdictOn: (fix: Fix) => Verdict | undefined,
 ): Choice[] {
   const choices = offered.map((fixes): Choice => ({ options: rankFixes(fixes, verdictOn), isTicked: false }));
@@ -49,12 +51,21 @@ export function choose(
   // The latest pick has the last word on a line.
   for (const [row, identity] of [...picks].reverse())
     for (const { index, fix } of offers.get(identity) ?? []) if (index === row) take(index, fix, true);
-  const ranked = rankFixes(offered.flat(), verdictOn);
+  const ranked = rankFixes(offered.flat(), verdictOn).filter((fix) => !avoided.includes(fixIdentity(fix)));
   const isPreferred = (fix: Fix): boolean => preference !== "best" && fix[preference].length > 0 && !isDrastic(fix);
   for (const each of [...ranked.filter(isPreferred), ...ranked])
     if (!rivalOf(each)) for (const { index, fix } of offers.get(fixIdentity(each)) ?? []) take(index, fix, false);
   for (const [index, { options }] of choices.entries()) if (options[0]) take(index, options[0], false);
   return choices;
+}
+
+/** The chosen fixes of the rows that are still in conflict, where a row has another to try. */
+export function failing(choices: readonly Choice[], isLeft: (index: number) => boolean): string[] {
+  return choices.flatMap(({ fix, options, isTicked }, index) =>
+    fix && isTicked && isLeft(index) && options.some((each) => each !== fix && !isLastResort(each))
+      ? fixIdentity(fix)
+      : [],
+  );
 }
 
 /** The changes of the ticked rows, each once. */

@@ -1,6 +1,15 @@
 import { unique } from "../../shared/collections";
 import { tryParse } from "../../shared/errors";
-import { type Fix, type Graph, isRemoval, majorDowngrades, overrules, type Rule, sizeOf } from "../../shared/model";
+import {
+  type Fix,
+  type Graph,
+  isRemoval,
+  majorDowngrades,
+  overrules,
+  type Rule,
+  sizeOf,
+  type Verdict,
+} from "../../shared/model";
 import { boundsOf, compareVersions, parseSpecifier, parseVersion, readableSpecifier } from "../../shared/packaging";
 import { fixCautions, fixHeading } from "../../shared/reports";
 import { count, listOf } from "../../shared/text";
@@ -52,6 +61,11 @@ export function fixBadge(fix: Fix): { text: string; tone?: "green" | "amber" } {
   if (older) return { text: older > 1 ? `${older} major downgrades` : "major downgrade", tone: "amber" };
   if (edits.some(({ replacement }) => replacement)) return { text: "check the name" };
   return python ? { text: "changes the target" } : { text: "keeps every declaration", tone: "green" };
+}
+
+/** Beside a near name, "clear" would read as "safe to install". */
+export function isWorthTelling({ edits }: Fix, verdict: Verdict | "awaited" | undefined): boolean {
+  return verdict === "breaks" || verdict === "suspect" || !edits.some(({ replacement }) => replacement);
 }
 
 /** What could go wrong. */

@@ -58,6 +58,7 @@ export function RuleList({ rules }: { rules: Rule[] }): ReactElement {
     holding.length > 0 ? holding : all.filter(({ rule }) => nearlyIn(typed, `${rule.from ?? ""} ${subjectOf(rule)}`));
   const own = shown.flatMap(({ rule, origin }) => (origin ? [] : rule));
   const unneeded = own.filter((rule) => rule.enabled !== false && effectOf(rule)?.verdict === "unneeded");
+  const isJudging = own.some((rule) => rule.enabled !== false && !effectOf(rule));
   async function tidy(): Promise<void> {
     setRemoving(true);
     await attempt(() => removeUnneeded(unneeded));
@@ -85,13 +86,14 @@ export function RuleList({ rules }: { rules: Rule[] }): ReactElement {
       {unneeded.length > 0 && (
         <LinkButton disabled={isRemoving} onClick={tidy}>
           Remove {count(unneeded.length, "unneeded rule")}
+          {isJudging && " so far"}
         </LinkButton>
       )}
       {total > 0 && shown.length === 0 && <small>No rule matches.</small>}
       <ul hidden={shown.length === 0}>
         {shown.map(({ rule, index, origin }) => (
           <RuleRow
-            key={origin ? `${describeOrigin(origin)} ${describeRule(rule)}` : index}
+            key={origin ? `${describeOrigin(origin)} ${describeRule(rule)}` : `${index} ${describeRule(rule)}`}
             rule={rule}
             name={subjectOf(rule)}
             effect={effectOf(rule)}

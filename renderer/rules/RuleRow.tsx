@@ -42,10 +42,10 @@ export function RuleRow({ rule, name, effect, startsOpen, onSwitch, children }: 
           onChange={({ target }) => onSwitch?.(target.checked)}
         />
         <Button className="row" title={describeRule(rule)} aria-expanded={isOpen} onClick={() => setOpened(!isOpen)}>
-          {rule.from ? <Elided text={rule.from} /> : <span className="muted">{rule.kind}</span>}
-          {rule.from && <span className="muted">→</span>}
-          <Elided text={name} />
-          <span className="gap" />
+          <span className="rule-names gap">
+            {rule.from ? <Elided text={rule.from} /> : <span className="muted">{rule.kind}</span>}
+            <Elided text={rule.from ? `→ ${name}` : name} />
+          </span>
           {!isOpen && trouble && <small className="error">✕ {trouble}</small>}
           {!isOpen && !trouble && isUnneeded && <small className="unneeded">unneeded</small>}
           <Chevron size={14} aria-hidden />

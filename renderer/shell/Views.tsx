@@ -24,7 +24,7 @@ export function Views({ project }: { project: OpenProject }): ReactElement {
   const graph = useStore((state) => state.graph);
   const view = useStore((state) => state.arrangement.view ?? "graph");
   const isEmpty = useStore((state) => state.graph?.resolution.dependencies.length === 0 && !state.preview);
-  useOpeningView(project.source);
+  useOpeningView();
   return (
     <main data-pane tabIndex={-1}>
       <SolveBanner project={project} />

@@ -53,7 +53,7 @@ export function Workbench({ project }: { project: OpenProject }): ReactElement {
                   <RequirementList project={project} />
                   <Choices project={project} of="extras" />
                   <Choices project={project} of="groups" />
-                  <RuleList rules={project.draft.rules} />
+                  <RuleList key={JSON.stringify(project.source)} rules={project.draft.rules} />
                   <IndexList />
                 </>
               )}

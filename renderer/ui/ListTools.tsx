@@ -40,20 +40,22 @@ export function ListTools({ noun, filter, shown, total, actions, onFilter }: Pro
         title={`Change these ${noun}`}
         alignRight
       >
-        {(close) =>
-          actions().map(({ label, run }) => (
-            <Button
-              key={label}
-              disabled={!run}
-              onClick={() => {
-                close();
-                run?.();
-              }}
-            >
-              {label}
-            </Button>
-          ))
-        }
+        {(close) => (
+          <div className="menu">
+            {actions().map(({ label, run }) => (
+              <Button
+                key={label}
+                disabled={!run}
+                onClick={() => {
+                  close();
+                  run?.();
+                }}
+              >
+                {label}
+              </Button>
+            ))}
+          </div>
+        )}
       </Popover>
     </div>
   );

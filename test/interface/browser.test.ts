@@ -109,7 +109,7 @@ test("one checked fix clears all of the sample's conflicts", async (context) => 
   const page = await open(context, scratch(), "--offline", "--no-index");
   await button(page, /Open the sample/).click();
   const card = page
-    .getByRole("region", { name: "Fixes for all 2 conflicts" })
+    .getByRole("region", { name: "Best fix, checked by resolving" })
     .locator(".fix", { hasText: "Change 2 of your lines" });
   await card.getByRole("button", { name: "Apply all" }).click();
   await page.getByText("✓ Resolved").waitFor();
