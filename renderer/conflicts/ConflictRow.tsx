@@ -21,8 +21,8 @@ interface Props {
   /** For the first row of its group. */
   groupSize?: number;
   isCurrent: boolean;
-  /** Whether the conflict is still there once the ticked fixes are made. */
-  isLeft: boolean;
+  /** Whether the conflict is still there once the ticked fixes are made. Absent until that is known. */
+  isLeft?: boolean;
   isSearching: boolean;
   onTick(isTicked: boolean): void;
   onPick(fix: Fix): void;
@@ -79,6 +79,7 @@ export function ConflictRow(props: Props): ReactElement {
             </select>
             <FixFacts fix={fix} />
             {rival && <small className="error">Left out: another row changes {rival.from} differently.</small>}
+            {!isTicked && isLeft === false && <small>The ticked fixes clear this one too.</small>}
             {isTicked && isLeft && <small className="error">Still in conflict beside the other choices.</small>}
           </>
         ) : (
@@ -93,7 +94,7 @@ export function ConflictRow(props: Props): ReactElement {
 function gistOf({ conflict: { kind, title }, claims }: BlamedConflict): string {
   const sides = claims.flatMap(({ specifier }) => readableSpecifier(specifier) || []);
   if (kind === "no-project") return "no such project";
-  if (kind === "no-version" && sides[0]) return `no ${sides[0]}`;
+  if (kind === "no-version" && sides[0]) return `none is ${sides[0]}`;
   return kind === "clash" && sides.length > 1 ? sides.slice(0, 2).join(" against ") : title;
 }
 

@@ -130,7 +130,7 @@ function ConflictTable({ graph, decisions, decide }: Props): ReactElement {
                   choice={choices[row.index]}
                   groupSize={i === 0 ? rows.length : undefined}
                   isCurrent={row.index === current}
-                  isLeft={left.has(row.conflict.title)}
+                  isLeft={effect.change && left.has(row.conflict.title)}
                   isSearching={isSearching}
                   onTick={(isTicked) => tick([row.index], isTicked)}
                   onPick={(fix) => pick(row.index, fix)}

@@ -69,8 +69,12 @@ export function failing(choices: readonly Choice[], isLeft: (index: number) => b
 }
 
 /** The changes of the ticked rows, each once. */
-export function combined(choices: readonly Choice[]): Pick<Fix, "edits" | "rules"> {
+export function combined(choices: readonly Choice[]): Pick<Fix, "edits" | "rules" | "python"> {
   const fixes = choices.flatMap(({ fix, isTicked }) => (isTicked && fix) || []);
   const once = <T>(items: T[]): T[] => [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
-  return { edits: once(fixes.flatMap(({ edits }) => edits)), rules: once(fixes.flatMap(({ rules }) => rules)) };
+  return {
+    edits: once(fixes.flatMap(({ edits }) => edits)),
+    rules: once(fixes.flatMap(({ rules }) => rules)),
+    python: fixes.find(({ python }) => python)?.python,
+  };
 }

@@ -28,5 +28,6 @@ export function fixesFor({ conflicts, fixes }: Resolution, index: number): Fix[]
 /** Those that the window shows, the most pressing first. */
 export function subjectsOnShow(state: State): EvidenceSubject[] {
   const cards = state.solved ? fixesFor(state.solved.resolution, currentIndex(state)) : [];
-  return [...[...state.chosenFixes, ...cards].map(ofFix), ...rulesInUse(state).map((rule) => ({ rule }))];
+  const fixes = [...cards.slice(0, 1), ...state.chosenFixes, ...cards.slice(1)];
+  return [...fixes.map(ofFix), ...rulesInUse(state).map((rule) => ({ rule }))];
 }

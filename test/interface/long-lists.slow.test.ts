@@ -33,10 +33,7 @@ test("500 lines and 46 rules are filtered and changed in bulk", async (context) 
   await button(page, "Undo").click();
   await button(page, "Remove 42 unneeded rules").click();
   await page.getByText("Removed 41 rules, and kept 1").waitFor();
-  await button(page, "5 rules")
-    .or(page.getByText("5 rules", { exact: true }))
-    .first()
-    .waitFor();
+  await page.getByText("5 rules", { exact: true }).waitFor();
   await page.getByText("✓ Resolved").waitFor();
 
   const filter = page.getByLabel("Filter the requirements");

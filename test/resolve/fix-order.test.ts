@@ -6,7 +6,7 @@ import { editLines, majorDowngrades, rankFixes } from "../../shared/model";
 import { nameFilter } from "../../shared/near-names";
 import { fixHeading, fixSteps } from "../../shared/reports/conflicts";
 import { scratch, unknot } from "../support/context";
-import { resolveIn } from "../support/engine";
+import { resolveAt, resolveIn } from "../support/engine";
 import { serveIndex } from "../support/index-server";
 
 const plain = (...versions) => Object.fromEntries(versions.map((version) => [version, []]));
@@ -64,6 +64,15 @@ test("one upgrade that clears several conflicts leads each of them, beside one t
     ["change x==2 to x==1", [3]],
   ]);
   expect(steps(conflicts[0].fixes)).toContain("relax old → a<2.1");
+});
+
+test("another Python that clears several conflicts leads each, ahead of its removal", async () => {
+  const server = await serveIndex({ a: { 1: { python: ">=3.14" } }, b: { 1: { python: ">=3.14" } } });
+  const { conflicts } = await resolveAt(server.url, ["a", "b"], { options: FIXING });
+  expect(conflicts.map(({ fixes }) => steps(fixes))).toEqual([
+    ["use Python 3.14", "remove a"],
+    ["use Python 3.14", "remove b"],
+  ]);
 });
 
 const INDEX = {

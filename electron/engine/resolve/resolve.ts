@@ -1,6 +1,14 @@
 import { present, unique } from "../../../shared/collections";
 import { BuildFailed, BuildRefused, isCancellation, UnknotError, UnreachableError } from "../../../shared/errors";
-import { type Resolution, type Trace, toWarning, type Warning, withWarnings } from "../../../shared/model";
+import {
+  type Resolution,
+  rankFixes,
+  sizeOf,
+  type Trace,
+  toWarning,
+  type Warning,
+  withWarnings,
+} from "../../../shared/model";
 import { contains, declarationsOf, describedTarget, parseVersion } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { pythonsOf } from "../projects";
@@ -192,9 +200,11 @@ async function withFixes(
   });
   const snapshot = (fixSearch: Resolution["fixSearch"]): Resolution => {
     const { fixes, own } = finder;
+    // One change that clears everything, such as another Python, is a way out of each conflict too.
+    const single = fixes.filter((fix) => sizeOf(fix) === 1);
     const conflicts = explained.conflicts.map((conflict, i, all) => ({
       ...conflict,
-      fixes: all.length === 1 ? fixes : own.forConflict(i),
+      fixes: all.length === 1 ? fixes : rankFixes([...own.forConflict(i), ...single]),
     }));
     return { ...explained, conflicts, fixes, fixSearch };
   };
