@@ -69,6 +69,8 @@ export interface ResolvedPackage {
   version: string;
   summary?: string;
   license?: string;
+  /** Whether `license` is an SPDX expression. */
+  isSpdx?: boolean;
   /** Those that something asked for. */
   extras: string[];
   /** Whether the user's own requirements name it. */
@@ -137,6 +139,8 @@ export interface Dependency {
   origin?: Origin;
   /** Whether it is no requirement of the user's, but an entry of a lock that nothing is known to need. */
   isLockEntry?: boolean;
+  /** In an environment: the package was installed by name, and another needs it as well. */
+  isNeededToo?: boolean;
   /** "overruled": it is not met because a rule says so. "unmet": it is not met because of a conflict. */
   state: "met" | "overruled" | "unmet";
   /** The rules that changed it. */
