@@ -1,6 +1,6 @@
 import { Fragment, type ReactElement, type ReactNode, useMemo } from "react";
 import { messageOf } from "../../shared/errors";
-import { Graph, majorDowngrades, sizeOf, withFix } from "../../shared/model";
+import { Graph, majorDowngrades, stepCount, withFix } from "../../shared/model";
 import type { Draft } from "../../shared/protocol/schemas";
 import { count, someOf } from "../../shared/text";
 import { useAnswer } from "../backend/use-answer";
@@ -30,7 +30,7 @@ export function useCombinedEffect(graph: Graph, choices: readonly Choice[], isUr
   const changes = combined(choices);
   // Evidence renews the choices many times over without changing them.
   const made = useMemo((): Effect => {
-    if (!question || sizeOf(changes) === 0) return {};
+    if (!question || stepCount(changes) === 0) return {};
     try {
       return { draft: withFix(question.draft, useStore.getState().project?.files ?? [], changes) };
     } catch (error) {

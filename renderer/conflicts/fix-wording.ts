@@ -7,7 +7,7 @@ import {
   majorDowngrades,
   overrules,
   type Rule,
-  sizeOf,
+  stepCount,
   type Verdict,
 } from "../../shared/model";
 import { boundsOf, compareVersions, parseSpecifier, parseVersion, readableSpecifier } from "../../shared/packaging";
@@ -30,7 +30,7 @@ export function fixTitle(fix: Fix, graph: Graph): string {
   // A remedy's edits only make room for its constraint.
   if (rule && fix.rules.length === 1 && !overrules(rule))
     return `Use ${subjectOf(rule)} ${versionAfter(fix, graph, subjectOf(rule)) ?? "at another version"}`;
-  if (sizeOf(fix) > 1 || edit?.useLocal || edit?.replacement) return fixHeading(fix);
+  if (stepCount(fix) > 1 || edit?.useLocal || edit?.replacement) return fixHeading(fix);
   const name = edit?.package ?? (rule ? subjectOf(rule) : "");
   const version = versionAfter(fix, graph, name);
   if (edit) return edit.to === null ? `Do without ${edit.from}` : `Ask for ${name} ${version ?? "at another version"}`;

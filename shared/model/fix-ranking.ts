@@ -26,7 +26,7 @@ export function majorDowngrades({ moves }: Pick<Fix, "moves">): VersionChange[] 
   return moves.filter(({ change, from, to }) => change === "downgrade" && seriesOf(from) !== seriesOf(to));
 }
 
-export function sizeOf({ edits, rules, python }: Pick<Fix, "edits" | "rules" | "python">): number {
+export function stepCount({ edits, rules, python }: Pick<Fix, "edits" | "rules" | "python">): number {
   return edits.length + rules.length + Number(python !== undefined);
 }
 
@@ -57,7 +57,7 @@ function costsOf(fix: Fix, verdict: Verdict | undefined): number[] {
     moves.length,
     moves.filter(({ change }) => change === "downgrade").length,
     majorDowngrades({ moves }).length,
-    sizeOf(fix),
+    stepCount(fix),
   ].map(Number);
 }
 

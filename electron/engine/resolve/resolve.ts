@@ -3,7 +3,7 @@ import { BuildFailed, BuildRefused, isCancellation, UnknotError, UnreachableErro
 import {
   type Resolution,
   rankFixes,
-  sizeOf,
+  stepCount,
   type Trace,
   toWarning,
   type Warning,
@@ -201,7 +201,7 @@ async function withFixes(
   const snapshot = (fixSearch: Resolution["fixSearch"]): Resolution => {
     const { fixes, own } = finder;
     // One change that clears everything, such as another Python, is a way out of each conflict too.
-    const single = fixes.filter((fix) => sizeOf(fix) === 1);
+    const single = fixes.filter((fix) => stepCount(fix) === 1);
     const conflicts = explained.conflicts.map((conflict, i, all) => ({
       ...conflict,
       fixes: all.length === 1 ? fixes : rankFixes([...own.forConflict(i), ...single]),

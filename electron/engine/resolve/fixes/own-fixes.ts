@@ -1,6 +1,6 @@
 // Fixes for some of the conflicts. Each is solved with the others set aside, so it clears its own and makes no new one.
 import { groupBy, present } from "../../../../shared/collections";
-import { type Edit, type Fix, rankFixes, sizeOf } from "../../../../shared/model";
+import { type Edit, type Fix, rankFixes, stepCount } from "../../../../shared/model";
 import { isMet, type Solution } from "../solving/solution";
 import type { Solving } from "../solving/solving";
 import type { Diagnosis } from "./diagnose";
@@ -26,7 +26,7 @@ export class OwnFixes {
   /** Best first. One that was found for another conflict counts too, unless it takes more changes than it clears. */
   forConflict(index: number): Fix[] {
     const offered = this.found.filter(
-      ({ fix, owner }) => owner === index || (fix.clears?.includes(index) && sizeOf(fix) <= fix.clears.length),
+      ({ fix, owner }) => owner === index || (fix.clears?.includes(index) && stepCount(fix) <= fix.clears.length),
     );
     const hasEdit = offered.some(({ fix, isStopgap }) => !isStopgap && !fix.edits[0]?.replacement);
     return rankFixes(offered.filter(({ isStopgap }) => !(isStopgap && hasEdit)).map(({ fix }) => fix));
@@ -59,7 +59,7 @@ export class OwnFixes {
     for (const [owner, { move }] of findings.entries()) {
       if (SET_ASIDE.covers(move.reason) || spared?.(move.reason)) continue;
       const fix = this.toFix({ moves: [move], solution: repair.solution }, [move], true);
-      if (sizeOf(fix)) this.found.push({ fix, owner, isStopgap: move.waiver === "dropped" });
+      if (stepCount(fix)) this.found.push({ fix, owner, isStopgap: move.waiver === "dropped" });
     }
     onImproved();
     for (const [owner, { move }] of findings.entries()) {
@@ -100,7 +100,7 @@ export class OwnFixes {
 
   private async add(repair: Repair, replaced: Move[], smallest: boolean, owner?: number): Promise<void> {
     const fix = this.toFix(await tighten(this.solving, repair, this.movesBut(replaced)), replaced, smallest);
-    if (sizeOf(fix)) this.found.push({ fix, owner });
+    if (stepCount(fix)) this.found.push({ fix, owner });
   }
 
   /** It clears the conflicts whose moves it has `replaced`, and any whose overruled declaration its solution meets. */
