@@ -1,23 +1,25 @@
 // The drawn graph as a picture that stands alone, always on white.
 import { present } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
-import { arrowOf, boxAt, curveOf, enclosing, type Layout, NODE_HEIGHT, NODE_WIDTH, type Size } from "../graph/geometry";
+import { arrowOf, boundsOf, curveOf, type Layout, type Size } from "../graph/geometry";
 import type { Picture, Tone } from "../graph/picture";
-import { isDashed, printable, TONE_COLOURS } from "./graph-text";
+import { FONTS, textWidth } from "../graph/shape";
+import { isDashed, omittedNote, printable, TONE_COLOURS } from "./graph-text";
 
 const MARGIN = 28;
 /** Within what every browser's canvas can hold. */
 const MAX_SIDE = 16_000;
 const MAX_PIXELS = 100e6;
 
-function text(content: string, room: number, size: number, attributes: string): string {
+function text(content: string, width: number, attributes: string): string {
   const escaped = printable(content).replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`);
-  // Nothing can be hovered over here, so a long text is made smaller in place of being cut.
-  const fitted = Math.min(size, room / (content.length * 0.62)).toFixed(1);
-  return `<text font-size="${fitted}" ${attributes}>${escaped}</text>`;
+  // The viewer may have other fonts, so each text is told how wide to be.
+  return `<text textLength="${Math.ceil(width)}" lengthAdjust="spacingAndGlyphs" ${attributes}>${escaped}</text>`;
 }
 
-export function toSvg({ nodes, edges }: Picture, { positions, routes, direction }: Layout): Size & { svg: string } {
+export function toSvg(picture: Picture, layout: Layout): Size & { svg: string } {
+  const { nodes, edges } = picture;
+  const { routes, direction, form } = layout;
   const stroke = (tone: Tone): string =>
     `stroke="${TONE_COLOURS[tone]}" stroke-width="${tone === "plain" ? 1 : 2}"${isDashed(tone) ? ' stroke-dasharray="6 4"' : ""}`;
   const ink = (tone: Tone): string => `fill="${tone === "plain" ? "#5b667a" : TONE_COLOURS[tone]}"`;
@@ -32,40 +34,54 @@ export function toSvg({ nodes, edges }: Picture, { positions, routes, direction 
           `<rect x="${box.x}" y="${box.y}" width="${box.width}" height="${box.height}" rx="5" fill="#fff" stroke="#dde1e8"/>`,
           text(
             label,
-            box.width - 8,
-            11,
-            `x="${box.x + box.width / 2}" y="${box.y + 13}" text-anchor="middle" font-family="monospace" ${ink(tone)}`,
+            Math.min(box.width - 8, textWidth(label, FONTS.label)),
+            `x="${box.x + box.width / 2}" y="${box.y + 13}" font-size="11" text-anchor="middle" font-family="monospace" ${ink(tone)}`,
           ),
         ]
       : [],
   );
   const boxes = nodes.flatMap(({ name, caption, tone, requested, demand, folded }) => {
-    const { x, y } = present(positions.get(name));
-    const room = NODE_WIDTH - 18;
+    const { x, y, width, height } = present(layout.boxes.get(name));
+    const nameWidth = textWidth(name, FONTS.name);
+    const said = [caption, folded ? `(+${folded})` : [], demand && form === "row" ? `you ask ${demand}` : []]
+      .flat()
+      .join(" ");
+    const [left, top] = form === "row" ? [17 + nameWidth, 18] : [10, 36];
+    const asked = demand && form === "card" && `you ask ${demand}`;
     return [
-      `<rect x="${x}" y="${y}" width="${NODE_WIDTH}" height="${NODE_HEIGHT}" rx="8" fill="#fff" ${stroke(tone)}/>`,
-      requested ? `<rect x="${x + 2}" y="${y + 6}" width="3" height="${NODE_HEIGHT - 12}" fill="#2457d6"/>` : [],
-      text(name, room, 13, `x="${x + 10}" y="${y + 19}" font-weight="600" fill="#1b2230"`),
-      text(folded ? `${caption} (+${folded})` : caption, room, 12, `x="${x + 10}" y="${y + 36}" ${ink(tone)}`),
-      demand
-        ? text(`you ask ${demand}`, room, 11, `x="${x + NODE_WIDTH}" y="${y - 4}" text-anchor="end" ${ink(tone)}`)
+      `<rect x="${x}" y="${y}" width="${width}" height="${height}" rx="8" fill="#fff" ${stroke(tone)}/>`,
+      requested ? `<rect x="${x + 2}" y="${y + 6}" width="3" height="${height - 12}" fill="#2457d6"/>` : [],
+      text(name, nameWidth, `x="${x + 10}" y="${y + 18}" font-size="13" font-weight="600" fill="#1b2230"`),
+      text(
+        said,
+        Math.min(width - left - 4, textWidth(said, FONTS.caption)),
+        `x="${x + left}" y="${y + top}" font-size="12" ${ink(tone)}`,
+      ),
+      asked
+        ? text(
+            asked,
+            Math.min(width, textWidth(asked, FONTS.caption)),
+            `x="${x}" y="${y - 4}" font-size="11" ${ink(tone)}`,
+          )
         : [],
     ].flat();
   });
-  const bounds = enclosing([
-    ...nodes.map(({ name }) => boxAt(present(positions.get(name)))),
-    ...routed.flatMap(({ route }) =>
-      [route.label ?? [], enclosing(route.points.map((point) => ({ ...point, width: 0, height: 0 })))].flat(),
-    ),
-  ]);
+  const drawn = boundsOf(
+    nodes.map(({ name }) => present(layout.boxes.get(name))),
+    routed.map(({ route }) => route),
+  );
+  const note = omittedNote(picture);
+  const noteWidth = note ? textWidth(note, FONTS.caption) : 0;
+  const bounds = { ...drawn, width: Math.max(drawn.width, noteWidth) };
   const [x, y] = [bounds.x - MARGIN, bounds.y - MARGIN];
   const [width, height] = [Math.ceil(bounds.width) + 2 * MARGIN, Math.ceil(bounds.height) + 2 * MARGIN];
   const svg = [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="${x} ${y} ${width} ${height}" font-family="sans-serif">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="${x} ${y} ${width} ${height}" font-family="Inter, Helvetica, Arial, sans-serif">`,
     `<rect x="${x}" y="${y}" width="${width}" height="${height}" fill="#fff"/>`,
     ...lines,
     ...labels,
     ...boxes,
+    ...(note ? [text(note, noteWidth, `x="${bounds.x}" y="${y + height - 9}" font-size="12" ${ink("plain")}`)] : []),
     "</svg>\n",
   ].join("\n");
   return { svg, width, height };

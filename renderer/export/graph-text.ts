@@ -1,4 +1,5 @@
 // The drawn graph as DOT and Mermaid. Names and labels come from packages, so each is quoted and escaped.
+import { count } from "../../shared/text";
 import type { Picture, Tone } from "../graph/picture";
 
 export const TONE_COLOURS: Record<Tone, string> = {
@@ -14,13 +15,20 @@ export const isDashed = (tone: Tone): boolean => ["breaks", "overruled", "remove
 
 export const printable = (text: string): string => text.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, " ");
 
-export function toDot({ nodes, edges }: Picture): string {
+export function omittedNote({ omitted }: Picture): string | undefined {
+  return omitted ? `Left out: ${count(omitted, "edge")} between these packages` : undefined;
+}
+
+export function toDot(picture: Picture): string {
+  const { nodes, edges } = picture;
+  const note = omittedNote(picture);
   const quoted = (...lines: string[]): string =>
     `"${lines.map((line) => printable(line).replace(/["\\]/g, "\\$&").replaceAll("&", "&amp;")).join("\\n")}"`;
   const look = (tone: Tone, ...styles: string[]): string =>
     `color="${TONE_COLOURS[tone]}", style="${[...styles, isDashed(tone) ? "dashed" : "solid"].join(",")}"`;
   const lines = [
     "rankdir=LR",
+    ...(note ? [`label=${quoted(note)}`] : []),
     'node [shape=box, fontname="sans-serif"]',
     'edge [fontname="monospace", fontsize=10]',
     ...nodes.map(
@@ -34,7 +42,9 @@ export function toDot({ nodes, edges }: Picture): string {
   return `digraph dependencies {\n${lines.map((line) => `  ${line};\n`).join("")}}\n`;
 }
 
-export function toMermaid({ nodes, edges }: Picture): string {
+export function toMermaid(picture: Picture): string {
+  const { nodes, edges } = picture;
+  const note = omittedNote(picture);
   // A name such as "end" or "click" is a keyword, so nodes go by number.
   const ids = new Map(nodes.map(({ name }, i) => [name, `n${i}`]));
   const escaped = (text: string): string =>
@@ -49,5 +59,5 @@ export function toMermaid({ nodes, edges }: Picture): string {
     ...nodes.flatMap(({ name, tone }) => (tone === "plain" ? [] : `style ${ids.get(name)} ${stroke(tone)}`)),
     ...edges.flatMap(({ tone }, i) => (tone === "plain" ? [] : `linkStyle ${i} ${stroke(tone)}`)),
   ];
-  return `flowchart LR\n${lines.map((line) => `  ${line}\n`).join("")}`;
+  return `${note ? `---\ntitle: "${note}"\n---\n` : ""}flowchart LR\n${lines.map((line) => `  ${line}\n`).join("")}`;
 }

@@ -2,35 +2,41 @@ import { Background, MiniMap, type NodeHandle, Position, ReactFlow, useViewportS
 import { memo, type ReactElement, useEffect, useMemo } from "react";
 import { present } from "../../shared/collections";
 import { useStore } from "../store";
+import { Beyond } from "./Beyond";
 import { Camera } from "./Camera";
 import { DependencyEdge, type DependencyFlowEdge } from "./DependencyEdge";
-import { NODE_HEIGHT, NODE_WIDTH } from "./geometry";
+import type { Size } from "./geometry";
 import { type PackageFlowNode, PackageNode } from "./PackageNode";
 import type { Placed } from "./use-layout";
-import { boxOf, isInView } from "./viewport";
+import { type Subject, wholeOf } from "./viewport";
 
 const NODE_TYPES = { package: PackageNode };
 const EDGE_TYPES = { dependency: DependencyEdge };
-const SIZE = { width: NODE_WIDTH, height: NODE_HEIGHT };
-// With these given, nothing has to be measured, so only what is in view is ever rendered.
-const HANDLES: NodeHandle[] = [
-  { type: "target", position: Position.Left, x: 0, y: NODE_HEIGHT / 2, width: 1, height: 1 },
-  { type: "source", position: Position.Right, x: NODE_WIDTH, y: NODE_HEIGHT / 2, width: 1, height: 1 },
-];
 const MINIMAP_STYLE = { width: 112, height: 84 };
 const LABELS_FROM_ZOOM = 0.85;
 const CULLS_FROM_NODES = 60;
 
+/** With these given, nothing has to be measured, so only what is in view is ever rendered. */
+function handlesOf({ width, height }: Size): NodeHandle[] {
+  return [
+    { type: "target", position: Position.Left, x: 0, y: height / 2, width: 1, height: 1 },
+    { type: "source", position: Position.Right, x: width, y: height / 2, width: 1, height: 1 },
+  ];
+}
+
 function flowNodes({ picture, layout }: Placed): PackageFlowNode[] {
-  return picture.nodes.map((node) => ({
-    id: node.name,
-    type: "package",
-    position: present(layout.positions.get(node.name)),
-    ...SIZE,
-    measured: SIZE,
-    handles: HANDLES,
-    data: { node },
-  }));
+  return picture.nodes.map((node) => {
+    const { x, y, ...size } = present(layout.boxes.get(node.name));
+    return {
+      id: node.name,
+      type: "package",
+      position: { x, y },
+      ...size,
+      measured: size,
+      handles: handlesOf(size),
+      data: { node, form: layout.form, foldsDependents: picture.pathsTo !== undefined },
+    };
+  });
 }
 
 function flowEdges({ picture, layout }: Placed): DependencyFlowEdge[] {
@@ -43,14 +49,15 @@ function flowEdges({ picture, layout }: Placed): DependencyFlowEdge[] {
   }));
 }
 
-/** `anchor` is the package to have in view while none is selected. */
-export const Canvas = memo(function Canvas({ placed, anchor }: { placed: Placed; anchor?: string }): ReactElement {
+export const Canvas = memo(function Canvas({ placed, subject }: { placed: Placed; subject: Subject }): ReactElement {
   const nodes = useMemo(() => flowNodes(placed), [placed]);
   const edges = useMemo(() => flowEdges(placed), [placed]);
   const isClose = useViewportStore((state) => state.transform[2] >= LABELS_FROM_ZOOM);
-  const bounds = useMemo(() => boxOf(placed), [placed]);
-  const isAllInView = useViewportStore(({ transform: [x, y, zoom], width, height }) =>
-    isInView(bounds, { x, y, zoom }, { width, height }),
+  const bounds = useMemo(() => wholeOf(placed), [placed]);
+  // A map covers packages, and is worth that only where one could get lost.
+  const isVast = useViewportStore(
+    ({ transform: [, , zoom], width, height }) =>
+      bounds.width * zoom > 1.5 * width && bounds.height * zoom > 1.5 * height,
   );
   useEffect(() => {
     useStore.setState({ drawn: placed });
@@ -79,11 +86,9 @@ export const Canvas = memo(function Canvas({ placed, anchor }: { placed: Placed;
       onEdgeClick={(_event, { source, target }) => select({ kind: "edge", from: source, to: target })}
     >
       <Background gap={20} />
-      <Camera placed={placed} anchor={anchor} />
-
-      {!isAllInView && (
-        <MiniMap<PackageFlowNode> pannable zoomable style={MINIMAP_STYLE} nodeClassName={minimapClass} />
-      )}
+      <Camera placed={placed} subject={subject} />
+      <Beyond placed={placed} />
+      {isVast && <MiniMap<PackageFlowNode> pannable zoomable style={MINIMAP_STYLE} nodeClassName={minimapClass} />}
     </ReactFlow>
   );
 });

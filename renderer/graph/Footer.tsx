@@ -2,13 +2,18 @@ import { useReactFlow } from "@xyflow/react";
 import { Maximize, ShieldAlert, ZoomIn, ZoomOut } from "lucide-react";
 import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model";
+import { count } from "../../shared/text";
 import { drawnAdvisories } from "../advisories/affected";
 import { useStore } from "../store";
+import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
-import { isChange, type Picture } from "./picture";
+import { isChange, type Picture, type Tone } from "./picture";
 
 /** The legend and the zoom, kept off the canvas so that they cover no package. */
-export function Footer({ graph, picture: { nodes, edges } }: { graph: Graph; picture: Picture }): ReactElement {
+export function Footer({ graph, picture }: { graph: Graph; picture: Picture }): ReactElement {
+  const { nodes, edges, omitted, pathsTo } = picture;
+  const hasAllEdges = useStore((state) => state.hasAllEdges);
+  const has = (tone: Tone): boolean => [...nodes, ...edges].some((each) => each.tone === tone);
   const { zoomIn, zoomOut, fitView } = useReactFlow();
   const hasChanges = [...nodes, ...edges].some(isChange);
   const hasAdvisories = useStore((state) => nodes.some(({ name }) => drawnAdvisories(state, name)));
@@ -17,9 +22,9 @@ export function Footer({ graph, picture: { nodes, edges } }: { graph: Graph; pic
     <div className="graph-footer row tight">
       <ul className="legend row wrap gap" aria-label="Legend">
         <li className="requested">{graph.isEnvironment ? "top level" : "asked for"}</li>
-        <li className="conflict">{graph.isEnvironment ? "not met" : "conflict"}</li>
-        {edges.some(({ tone }) => tone === "breaks") && <li className="breaks">breaks</li>}
-        {!graph.isEnvironment && <li className="overruled">overruled</li>}
+        {has("conflict") && <li className="conflict">{graph.isEnvironment ? "not met" : "conflict"}</li>}
+        {has("breaks") && <li className="breaks">breaks</li>}
+        {has("overruled") && <li className="overruled">overruled</li>}
         {hasChanges && <li className="changed">changed</li>}
         {hasAdvisories && (
           <li className="row tight">
@@ -27,8 +32,16 @@ export function Footer({ graph, picture: { nodes, edges } }: { graph: Graph; pic
             advisory
           </li>
         )}
-        {nodes.some(({ folded }) => folded > 0) && <li title="Dependencies whose edges are not drawn">+N not drawn</li>}
+        {nodes.some(({ folded }) => folded > 0) && <li>+N {pathsTo ? "dependents" : "dependencies"} folded</li>}
       </ul>
+      {(omitted > 0 || hasAllEdges) && (
+        <small className="omitted">
+          {omitted > 0 && `${count(omitted, "edge")} left out `}
+          <LinkButton onClick={useStore.getState().toggleAllEdges}>
+            {omitted ? "Draw all" : "Draw fewer edges"}
+          </LinkButton>
+        </small>
+      )}
       <small className="tally" title="Packages drawn, of all">
         {shown} of {graph.packages.size}
       </small>

@@ -12,11 +12,14 @@ import { IconButton } from "../ui/IconButton";
 import { Canvas } from "./Canvas";
 import { EmphasisContext } from "./emphasis";
 import { Footer } from "./Footer";
+import { fitOf, SMALLEST_WHOLE_ZOOM } from "./geometry";
 import { KEY_HELP, onCanvasKey } from "./keys";
+import type { PictureEdge } from "./picture";
 import { ScopePicker } from "./ScopePicker";
-import { causeLinks, edgeId, type Link, namesIn, pathLinks } from "./scope";
+import { causeLinks, edgeId, type Link, namesIn, pathLinks, stepsTo } from "./scope";
 import { useLayout } from "./use-layout";
 import { drawsAll, usePicture } from "./use-picture";
+import { boxOf, subjectOf } from "./viewport";
 
 export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }): ReactElement {
   // Behind another view it does not follow the selection, which would only slow that view down.
@@ -30,7 +33,7 @@ export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }
   const { scope, conflict } = framing;
 
   const isFocus = "name" in scope && scope.kind !== "paths";
-  const paths = useMemo(() => (selected ? pathLinks(framing.graph, selected) : undefined), [framing.graph, selected]);
+  const paths = useMemo(() => (selected ? stepsTo(framing.graph, selected) : undefined), [framing.graph, selected]);
   const lit = useMemo((): Link[] | undefined => {
     if (isPreview) return undefined;
     if (selection?.kind === "edge") return [selection];
@@ -42,13 +45,24 @@ export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }
     () => ({ selected, lit: lit && new Set([...namesIn(lit), ...lit.map(edgeId)]) }),
     [selected, lit],
   );
-  const hidesPaths = selected && paths && !isPreview && !isFocus && !drawsAll(picture, paths);
+  const hidesPaths = useMemo(() => {
+    if (!selected || isPreview || isFocus || picture.pathsTo === selected || placed?.picture !== picture) return false;
+    const lacksLabel = ({ id, to, label }: PictureEdge): boolean =>
+      to === selected && label !== "" && !placed.layout.routes.get(id)?.label;
+    const links = pathLinks(framing.graph, selected);
+    const isSpread = fitOf(boxOf(placed, [...namesIn(links)]), placed.canvas) < SMALLEST_WHOLE_ZOOM;
+    return isSpread || !drawsAll(picture, links) || picture.edges.some(lacksLabel);
+  }, [framing.graph, picture, placed, selected, isPreview, isFocus]);
   const revealed = useStore((state) => state.revealed);
   const edgeEnd = selection?.kind === "edge" && selection.from === revealed ? selection.to : undefined;
-  const anchor = edgeEnd ?? (isFocus ? scope.name : conflict?.package);
+  const anchor = selected ?? edgeEnd ?? ("name" in scope ? scope.name : isPreview ? undefined : conflict?.package);
+  const subject = useMemo(() => {
+    const asked = paths && lit ? paths : lit;
+    return subjectOf(picture, asked && namesIn(asked), anchor);
+  }, [picture, paths, lit, anchor]);
   // The picture that is about to go is left as it is.
-  const shown = useRef({ emphasis, anchor });
-  if (placed?.picture === picture) shown.current = { emphasis, anchor };
+  const shown = useRef({ emphasis, subject });
+  if (placed?.picture === picture) shown.current = { emphasis, subject };
 
   return (
     <div className="view graph" inert={!isShown}>
@@ -69,10 +83,10 @@ export function GraphView({ graph, isShown }: { graph: Graph; isShown: boolean }
         onKeyDown={(event) => placed && onCanvasKey(event, placed, selected)}
       >
         <EmphasisContext value={shown.current.emphasis}>
-          {placed && <Canvas placed={placed} anchor={shown.current.anchor} />}
+          {placed && <Canvas placed={placed} subject={shown.current.subject} />}
         </EmphasisContext>
-        {hidesPaths && (
-          <Button className="graph-offer" onClick={() => useStore.getState().reveal(selected)}>
+        {hidesPaths && selected && (
+          <Button className="graph-offer" onClick={() => useStore.getState().showPaths(selected)}>
             Show the paths to {selected}
           </Button>
         )}

@@ -6,21 +6,22 @@ import { drawnAdvisories } from "../advisories/affected";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
-import { Elided } from "../ui/Elided";
 import { EmphasisContext } from "./emphasis";
+import type { Form } from "./geometry";
 import type { PictureNode } from "./picture";
 
-export type PackageFlowNode = Node<{ node: PictureNode }, "package">;
+export type PackageFlowNode = Node<{ node: PictureNode; form: Form; foldsDependents: boolean }, "package">;
 
-export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): ReactElement {
-  const { select, reveal, setFold } = useStore.getState();
+export function PackageNode({ data: { node, form, foldsDependents } }: NodeProps<PackageFlowNode>): ReactElement {
+  const { select, showPaths, setFold } = useStore.getState();
   const { name, caption, tone, requested, demand, folded, unfolded } = node;
   const { selected, lit } = useContext(EmphasisContext);
   const advisories = useStore((state) => drawnAdvisories(state, name));
   const isSelected = name === selected;
-  const unfold = `Unfold ${count(folded, "dependency", "dependencies")} of ${name}`;
+  const hidden = foldsDependents ? count(folded, "dependent") : count(folded, "dependency", "dependencies");
+  const look = { requested, selected: isSelected, faded: lit && !lit.has(name) };
   return (
-    <div className={classes("package", tone, { requested, selected: isSelected, faded: lit && !lit.has(name) })}>
+    <div className={classes("package", `as-${form}`, tone, look)}>
       <Handle type="target" position={Position.Left} isConnectable={false} />
       <Button
         tabIndex={-1}
@@ -28,11 +29,9 @@ export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): Rea
         title={`${name} ${caption}`}
         aria-pressed={isSelected}
         onClick={() => select({ kind: "package", name })}
-        onDoubleClick={() => reveal(name)}
+        onDoubleClick={() => showPaths(name)}
       >
-        <strong className={name.length > 19 ? "long" : undefined}>
-          <Elided text={name} />
-        </strong>
+        <strong>{name}</strong>
         <span>{caption}</span>
       </Button>
       {advisories && <AdvisoryBadge advisories={advisories} />}
@@ -49,7 +48,12 @@ export function PackageNode({ data: { node } }: NodeProps<PackageFlowNode>): Rea
           </Button>
         )}
         {folded > 0 && (
-          <Button tabIndex={-1} className="pill" title={unfold} onClick={() => setFold(name, true)}>
+          <Button
+            tabIndex={-1}
+            className="pill"
+            title={`Unfold ${hidden} of ${name}`}
+            onClick={() => setFold(name, true)}
+          >
             +{folded}
           </Button>
         )}

@@ -2,13 +2,11 @@
 import { present } from "../../shared/collections";
 import {
   type Box,
-  boxAt,
   enclosing,
+  FORMS,
   LABEL_HEIGHT,
   type Layout,
-  NODE_GAP,
-  NODE_HEIGHT,
-  NODE_WIDTH,
+  mapped,
   overlap,
   type Point,
   type Route,
@@ -18,62 +16,76 @@ import {
 const MAX_NEW_NODES = 40;
 
 /** Undefined if so much is new that a fresh layout would read better. What has gone keeps its place, for an undo. */
-export function extendLayout(old: Layout, { nodes, edges }: Shape): Layout | undefined {
-  const waiting = nodes.filter((name) => !old.positions.has(name));
+export function extendLayout(earlier: Layout, { nodes, edges }: Shape): Layout | undefined {
+  const { direction, form } = earlier;
+  const widths = new Map(nodes.map(({ name, widths }) => [name, widths[form]]));
+  const waiting = [...widths.keys()].filter((name) => !earlier.boxes.has(name));
   if (waiting.length > Math.min(MAX_NEW_NODES, nodes.length - waiting.length)) return undefined;
-  const isAcross = old.direction === "RIGHT";
+  const old = widened(earlier, widths);
+  const { height, gap } = FORMS[form];
+  const isAcross = direction === "RIGHT";
   const [along, aside] = isAcross ? (["x", "y"] as const) : (["y", "x"] as const);
-  const layerStep = isAcross ? NODE_WIDTH + 140 : NODE_HEIGHT + 70;
-  const sideStep = (isAcross ? NODE_HEIGHT : NODE_WIDTH) + NODE_GAP;
-  const positions = new Map(old.positions);
+  const [length, breadth] = isAcross ? (["width", "height"] as const) : (["height", "width"] as const);
+  const layerGap = isAcross && form === "card" ? 140 : 70;
+  const boxes = new Map(old.boxes);
   const routes = new Map(old.routes);
-  const taken: Box[] = [
-    ...[...positions.values()].map(boxAt),
-    ...[...routes.values()].flatMap(({ label }) => label ?? []),
-  ];
+  const taken: Box[] = [...boxes.values(), ...[...routes.values()].flatMap(({ label }) => label ?? [])];
 
-  const placedAt = (name: string, end: "from" | "to"): Point[] =>
-    edges.flatMap((edge) => (edge[end === "from" ? "to" : "from"] === name && positions.get(edge[end])) || []);
+  const placedAt = (name: string, end: "from" | "to"): Box[] =>
+    edges.flatMap((edge) => (edge[end === "from" ? "to" : "from"] === name && boxes.get(edge[end])) || []);
 
-  function wishOf(name: string): Point {
+  function wishOf(name: string): Box {
+    const size = { width: present(widths.get(name)), height };
     const [parent] = placedAt(name, "from").sort((a, b) => b[along] - a[along]);
     const [child] = placedAt(name, "to").sort((a, b) => a[along] - b[along]);
     const near = parent ?? child;
     if (!near) {
-      const { x, y, height } = enclosing(nodes.flatMap((each) => positions.get(each) ?? []).map(boxAt));
-      return { x, y: y + height + NODE_GAP };
+      const all = enclosing(nodes.flatMap((each) => boxes.get(each.name) ?? []));
+      return { x: all.x, y: all.y + all.height + gap, ...size };
     }
-    const ideal = near[along] + (parent ? layerStep : -layerStep);
-    const layer = [...positions.values()].find((corner) => Math.abs(corner[along] - ideal) < layerStep / 3);
-    return { ...near, [along]: layer?.[along] ?? ideal };
+    const ideal = near[along] + (parent ? near[length] + layerGap : -size[length] - layerGap);
+    const layer = [...boxes.values()].find((box) => Math.abs(box[along] - ideal) < layerGap * 0.7);
+    return { ...near, ...size, [along]: layer?.[along] ?? ideal };
   }
 
   while (waiting.length) {
     const ready = (end: "from" | "to"): number => waiting.findIndex((name) => placedAt(name, end).length > 0);
     const name = present(waiting.splice([ready("from"), ready("to"), 0].find((i) => i >= 0) ?? 0, 1)[0]);
     const wish = wishOf(name);
-    for (let i = 0; !positions.has(name); i++) {
+    const sideStep = wish[breadth] + gap;
+    for (let i = 0; !boxes.has(name); i++) {
       const spot = { ...wish, [aside]: wish[aside] + (Math.ceil(i / 2) * (i % 2 ? sideStep : -sideStep)) / 2 };
-      if (taken.some((box) => overlap(box, boxAt(spot), NODE_GAP / 2))) continue;
-      positions.set(name, spot);
-      taken.push(boxAt(spot));
+      if (taken.some((box) => overlap(box, spot, gap / 2))) continue;
+      boxes.set(name, spot);
+      taken.push(spot);
     }
   }
 
-  for (const { id, from, to, labelWidth, isUrgent } of edges) {
-    const route = routes.get(id) ?? straight(present(positions.get(from)), present(positions.get(to)), isAcross);
-    const label = labelWidth > (route.label?.width ?? 0) ? roomOn(route, labelWidth, taken, isUrgent) : undefined;
+  for (const { id, from, to, labelWidth, need } of edges) {
+    const route = routes.get(id) ?? straight(present(boxes.get(from)), present(boxes.get(to)), isAcross);
+    // Among rows that were laid out without them, a few plain labels would only be clutter.
+    const wantsRoom = labelWidth > (route.label?.width ?? 0) && (need !== "optional" || form === "card" || route.label);
+    const label = wantsRoom ? roomOn(route, labelWidth, taken, need === "urgent") : undefined;
     if (label) taken.push(label);
     routes.set(id, label ? { ...route, label } : route);
   }
-  return { direction: old.direction, positions, routes };
+  return { direction, form, boxes, routes };
 }
 
-function straight(from: Point, to: Point, isAcross: boolean): Route {
-  const side = ({ x, y }: Point, far: boolean): Point =>
-    isAcross
-      ? { x: x + (far ? NODE_WIDTH : 0), y: y + NODE_HEIGHT / 2 }
-      : { x: x + NODE_WIDTH / 2, y: y + (far ? NODE_HEIGHT : 0) };
+/** Where a caption has outgrown its node, all that lies to the right makes way. */
+function widened(layout: Layout, widths: ReadonlyMap<string, number>): Layout {
+  let wider = layout;
+  for (const [name, width] of widths) {
+    const box = wider.boxes.get(name);
+    if (box && width > box.width + 1)
+      wider = mapped(wider, ({ x, y }) => ({ x: x > box.x + box.width - 1 ? x + width - box.width : x, y }));
+  }
+  return wider;
+}
+
+function straight(from: Box, to: Box, isAcross: boolean): Route {
+  const side = ({ x, y, width, height }: Box, far: boolean): Point =>
+    isAcross ? { x: x + (far ? width : 0), y: y + height / 2 } : { x: x + width / 2, y: y + (far ? height : 0) };
   const isForward = isAcross ? to.x > from.x : to.y > from.y;
   return { points: [side(from, isForward), side(to, !isForward)] };
 }

@@ -1,7 +1,18 @@
-export const NODE_WIDTH = 172;
-export const NODE_HEIGHT = 46;
-export const NODE_GAP = 18;
 export const LABEL_HEIGHT = 18;
+/** What is left free around a picture on the canvas. */
+export const MARGIN = 24;
+/** At this zoom a package's name is about 10 px high. */
+export const READABLE_ZOOM = 0.72;
+/** Seeing all of a picture is worth somewhat smaller text. */
+export const SMALLEST_WHOLE_ZOOM = 0.6;
+
+/** A card has its caption under its name. A row has both on one line, so that twice as many fit. */
+export type Form = "card" | "row";
+
+export const FORMS: Record<Form, { height: number; gap: number }> = {
+  card: { height: 46, gap: 18 },
+  row: { height: 26, gap: 9 },
+};
 
 export interface Point {
   x: number;
@@ -19,27 +30,44 @@ export type Box = Point & Size;
 export type Direction = "RIGHT" | "DOWN";
 
 export interface Route {
-  /** From the edge of one node to the edge of the other. */
-  points: Point[];
+  /** From the edge of one node to the edge of the other. At a corner, two straight stretches meet. */
+  points: (Point & { isCorner?: boolean })[];
   /** Absent if there is no room for one. */
   label?: Box;
 }
 
 export interface Layout {
   direction: Direction;
-  /** The top left corner of each node. */
-  positions: Map<string, Point>;
+  form: Form;
+  boxes: Map<string, Box>;
   routes: Map<string, Route>;
 }
 
-export interface Shape {
-  nodes: string[];
-  /** With `isUrgent`, the label is placed even where it covers something. */
-  edges: { id: string; from: string; to: string; labelWidth: number; isUrgent?: boolean }[];
+export interface ShapeEdge {
+  id: string;
+  from: string;
+  to: string;
+  labelWidth: number;
+  /** An optional label is given up to make a picture fit. An urgent one is placed even where it covers something. */
+  need?: "optional" | "urgent";
 }
 
-export function boxAt(corner: Point): Box {
-  return { ...corner, width: NODE_WIDTH, height: NODE_HEIGHT };
+/** All that a layout has to know of a picture. */
+export interface Shape {
+  nodes: { name: string; widths: Record<Form, number> }[];
+  edges: ShapeEdge[];
+}
+
+/** The zoom, of at most 1, at which something just fits on a canvas. */
+export function fitOf({ width, height }: Size, canvas: Size): number {
+  return Math.min(1, (canvas.width - 2 * MARGIN) / (width || 1), (canvas.height - 2 * MARGIN) / (height || 1));
+}
+
+/** The box around the nodes, the edges and their labels. */
+export function boundsOf(boxes: Iterable<Box>, routes: Iterable<Route>): Box {
+  const around = ({ points, label }: Route): Box =>
+    enclosing([...points.map(({ x, y }) => ({ x, y, width: 0, height: 0 })), ...(label ? [label] : [])]);
+  return enclosing([...boxes, ...[...routes].map(around)]);
 }
 
 export function enclosing(boxes: readonly Box[]): Box {
@@ -59,16 +87,29 @@ export function overlap(a: Box, b: Box, margin = 0): boolean {
   );
 }
 
+const CORNER_RADIUS = 7;
+
 /** Leaves and reaches each point in the direction of the layers. */
-export function curveOf({ points: [start = { x: 0, y: 0 }, ...rest] }: Route, direction: Direction): string {
-  let last = start;
-  const curves = rest.map((next) => {
-    const [x, y] = [(last.x + next.x) / 2, (last.y + next.y) / 2];
-    const controls = direction === "RIGHT" ? `${x},${last.y} ${x},${next.y}` : `${last.x},${y} ${next.x},${y}`;
+export function curveOf({ points }: Route, direction: Direction): string {
+  let last = points[0] ?? { x: 0, y: 0 };
+  const stretches = points.map((next, i) => {
+    const from = last;
     last = next;
+    if (i === 0) return `M${next.x},${next.y}`;
+    if (next.isCorner) {
+      const towards = ({ x, y }: Point): Point => {
+        const share = Math.min(0.5, CORNER_RADIUS / (Math.hypot(x - next.x, y - next.y) || 1));
+        return { x: next.x + (x - next.x) * share, y: next.y + (y - next.y) * share };
+      };
+      const before = towards(from);
+      last = towards(points[i + 1] ?? next);
+      return `L${before.x},${before.y} Q${next.x},${next.y} ${last.x},${last.y}`;
+    }
+    const [x, y] = [(from.x + next.x) / 2, (from.y + next.y) / 2];
+    const controls = direction === "RIGHT" ? `${x},${from.y} ${x},${next.y}` : `${from.x},${y} ${next.x},${y}`;
     return `C${controls} ${next.x},${next.y}`;
   });
-  return `M${start.x},${start.y} ${curves.join(" ")}`;
+  return stretches.join(" ");
 }
 
 export function arrowOf({ points }: Route, direction: Direction): string {
@@ -77,14 +118,29 @@ export function arrowOf({ points }: Route, direction: Direction): string {
   return `M${x},${y} ${direction === "RIGHT" ? `l${back},-4.5 v9` : `l-4.5,${back} h9`} z`;
 }
 
-/** Moves a whole layout. */
-export function shifted({ direction, positions, routes }: Layout, by: Point): Layout {
-  const move = <T extends Point>(point: T): T => ({ ...point, x: point.x + by.x, y: point.y + by.y });
-  return {
-    direction,
-    positions: new Map([...positions].map(([name, corner]) => [name, move(corner)])),
-    routes: new Map(
-      [...routes].map(([id, { points, label }]) => [id, { points: points.map(move), label: label && move(label) }]),
-    ),
+/** Moves each point, and both corners of each box. */
+export function mapped(layout: Layout, move: (point: Point) => Point): Layout {
+  const moveBox = ({ x, y, width, height }: Box): Box => {
+    const [a, b] = [move({ x, y }), move({ x: x + width, y })];
+    return { x: Math.min(a.x, b.x), y: a.y, width: Math.abs(b.x - a.x), height };
   };
+  const moveRoute = ({ points, label }: Route): Route => ({
+    points: points.map((point) => ({ ...point, ...move(point) })),
+    label: label && moveBox(label),
+  });
+  return {
+    ...layout,
+    boxes: new Map([...layout.boxes].map(([name, box]) => [name, moveBox(box)])),
+    routes: new Map([...layout.routes].map(([id, route]) => [id, moveRoute(route)])),
+  };
+}
+
+export function shifted(layout: Layout, by: Point): Layout {
+  return mapped(layout, ({ x, y }) => ({ x: x + by.x, y: y + by.y }));
+}
+
+/** Puts the nodes and edges of `part` into `whole`. */
+export function addTo(whole: Layout, part: Layout): void {
+  for (const [name, box] of part.boxes) whole.boxes.set(name, box);
+  for (const [id, route] of part.routes) whole.routes.set(id, route);
 }

@@ -1,109 +1,115 @@
-// A layout from scratch: layers by ELK in a web worker, and below them a grid of whatever has no edge.
-import Elk, { type ELK, type ElkNode } from "elkjs/lib/elk-api";
+// A layout from scratch. It tries ever tighter styles, until one lets the picture fit on the canvas.
+import { present } from "../../shared/collections";
+import { fansOf, spread } from "./fans";
 import {
-  boxAt,
+  boundsOf,
   type Direction,
-  enclosing,
-  LABEL_HEIGHT,
+  FORMS,
+  fitOf,
   type Layout,
-  NODE_GAP,
-  NODE_HEIGHT,
-  NODE_WIDTH,
-  type Route,
+  MARGIN,
+  READABLE_ZOOM,
   type Shape,
   type Size,
+  SMALLEST_WHOLE_ZOOM,
 } from "./geometry";
+import { evenOut, layers, type Style } from "./layers";
+import { packed, partsOf } from "./pack";
 
-const LAYERED = {
-  algorithm: "layered",
-  "elk.edgeRouting": "POLYLINE",
-  "elk.padding": "[top=0,left=0,bottom=0,right=0]",
-  separateConnectedComponents: "false",
-  "spacing.nodeNode": String(NODE_GAP + 2),
-  "spacing.edgeEdge": "6",
-  "spacing.edgeNode": "8",
-  "spacing.edgeLabel": "0",
-  "spacing.nodeNodeBetweenLayers": "24",
-  "layered.nodePlacement.bk.fixedAlignment": "BALANCED",
-  "layered.edgeLabels.centerLabelPlacementStrategy": "HEAD_LAYER",
-};
-/** With this many edges, labels and a thorough untangling would take minutes. */
-const HASTY_FROM = 400;
-const HASTY = {
-  "layered.thoroughness": "1",
-  "layered.layering.strategy": "LONGEST_PATH_SOURCE",
-  "layered.crossingMinimization.greedySwitch.type": "OFF",
-  "spacing.edgeEdge": "1",
-  "spacing.nodeNodeBetweenLayers": "120",
-};
-const TRIES_BOTH_WAYS_UP_TO = 24;
+interface Attempt extends Style {
+  /** Whether it leaves out the optional labels. */
+  isBare?: boolean;
+  /** More leaves than this on one package are set as a fan. */
+  fanRows?: number;
+}
 
-let worker: ELK | undefined;
+const GOOD_ZOOM = 0.8;
+/** A tighter style has to show a picture this much larger to be worth it. */
+const WORTH = 1.08;
+const PACKING_ZOOMS = [1, 0.9, GOOD_ZOOM, READABLE_ZOOM, 0.66, SMALLEST_WHOLE_ZOOM];
+/** About how much of the canvas a node takes at the good zoom, with its share of the gaps and edges. */
+const AREA = { linkedCard: 20_000, looseCard: 8000, linkedRow: 6000 };
+/** Beside a fan, for its hub. */
+const HUB_WIDTH = 170;
 
 /** Starting the worker takes longer than most layouts do. */
 export function warmUpLayout(): void {
+  const blocks = ["a", "b"].map((name) => ({ name, width: 9, height: 9 }));
   const edges = [{ id: "a→b", from: "a", to: "b", labelWidth: 10 }];
-  layers({ nodes: ["a", "b"], edges }, "RIGHT", new AbortController().signal).catch(() => {});
+  layers(blocks, edges, { direction: "RIGHT", form: "card" }, new AbortController().signal).catch(() => {});
 }
 
-/** After an abort it may never settle. Without a direction, it takes the one that fills the canvas better. */
+function zoomOf({ boxes, routes }: Layout, canvas: Size): number {
+  return fitOf(boundsOf(boxes.values(), routes.values()), canvas);
+}
+
+/** Roomiest first, and only those that stand a chance, since each takes time. */
+function attemptsFor({ nodes, edges }: Shape, canvas: Size, direction?: Direction): Attempt[] {
+  const linked = new Set(edges.flatMap(({ from, to }) => [from, to])).size;
+  const area = canvas.width * canvas.height;
+  const rowsAt = (zoom: number): number =>
+    Math.max(4, Math.floor((canvas.height - 2 * MARGIN) / zoom / (FORMS.row.height + FORMS.row.gap)));
+  const rows: Attempt = { direction: "RIGHT", form: "row", fanRows: rowsAt(GOOD_ZOOM) };
+  const bare = { ...rows, isBare: true };
+  const tight = { ...bare, isTight: true };
+  const fitsCards = linked * AREA.linkedCard + (nodes.length - linked) * AREA.looseCard <= area;
+  const fitsRows = nodes.length * AREA.linkedRow <= area;
+  const directions: Direction[] = direction ? [direction] : ["RIGHT", "DOWN"];
+  const hasOptional = edges.some(({ need, labelWidth }) => need === "optional" && labelWidth > 0);
+  if (!fitsRows) return [rows];
+  return [
+    ...(fitsCards ? directions.map((each): Attempt => ({ direction: each, form: "card" })) : []),
+    ...(fitsCards || !hasOptional ? [rows] : []),
+    ...(hasOptional ? [bare] : []),
+    tight,
+    ...(linked > rowsAt(1) ? [{ ...tight, layerBound: rowsAt(1) }, { ...tight, fanRows: 4 }] : []),
+    ...(linked <= 2 * rowsAt(1) && !direction ? [{ ...bare, direction: "DOWN" as const, fanRows: undefined }] : []),
+  ];
+}
+
+/** After an abort it may never settle. With `direction`, cards keep to that. */
 export async function layOut(shape: Shape, canvas: Size, signal: AbortSignal, direction?: Direction): Promise<Layout> {
-  const linked = new Set(shape.edges.flatMap(({ from, to }) => [from, to]));
-  const core = { ...shape, nodes: shape.nodes.filter((name) => linked.has(name)) };
-  const fit = ({ positions }: Layout): number => {
-    const { width, height } = enclosing([...positions.values()].map(boxAt));
-    return Math.min(1, canvas.width / (width + 48), canvas.height / (height + 48));
-  };
-  let layout = await layers(core, direction ?? "RIGHT", signal);
-  if (!direction && linked.size <= TRIES_BOTH_WAYS_UP_TO && fit(layout) < 0.9) {
-    const down = await layers(core, "DOWN", signal);
-    if (fit(down) > fit(layout) * 1.1) layout = down;
+  let best: { layout: Layout; zoom: number } | undefined;
+  for (const attempt of attemptsFor(shape, canvas, direction)) {
+    const layout = await attempted(shape, attempt, canvas, signal);
+    const zoom = zoomOf(layout, canvas);
+    const makesItFit = best && best.zoom < SMALLEST_WHOLE_ZOOM && zoom >= SMALLEST_WHOLE_ZOOM;
+    if (!best || makesItFit || zoom > best.zoom * WORTH) best = { layout, zoom };
+    if (signal.aborted || best.zoom >= (attempt.isBare ? READABLE_ZOOM : GOOD_ZOOM)) break;
   }
-
-  const loose = shape.nodes.filter((name) => !linked.has(name));
-  const { width, height } = enclosing([...layout.positions.values()].map(boxAt));
-  const across = Math.floor((Math.max(width, canvas.width - 48) + NODE_GAP) / (NODE_WIDTH + NODE_GAP));
-  const columns = Math.max(1, across, Math.ceil(Math.sqrt(loose.length / 6)));
-  for (const [i, name] of loose.entries()) {
-    const y = (height && height + 2 * NODE_GAP) + Math.floor(i / columns) * (NODE_HEIGHT + NODE_GAP);
-    layout.positions.set(name, { x: (i % columns) * (NODE_WIDTH + NODE_GAP), y });
-  }
-  return layout;
+  return present(best).layout;
 }
 
-async function layers({ nodes, edges }: Shape, direction: Direction, signal: AbortSignal): Promise<Layout> {
-  if (edges.length === 0) return { direction, positions: new Map(), routes: new Map() };
-  worker ??= new Elk({ workerUrl: "layout-worker.js", algorithms: ["layered"] });
-  const stop = (): void => {
-    worker?.terminateWorker();
-    worker = undefined;
-  };
-  // A small layout ends sooner than another worker would start.
-  if (edges.length > HASTY_FROM / 4) signal.addEventListener("abort", stop);
-  const isHasty = edges.length >= HASTY_FROM;
-  const label = { text: " ", height: LABEL_HEIGHT, layoutOptions: { "edgeLabels.inline": "true" } };
-  const graph: ElkNode = {
-    id: " ",
-    layoutOptions: { ...LAYERED, ...(isHasty && HASTY), "elk.direction": direction },
-    children: nodes.map((id) => ({ id, width: NODE_WIDTH, height: NODE_HEIGHT })),
-    edges: edges.map(({ id, from, to, labelWidth: width }) => ({
-      id,
-      sources: [from],
-      targets: [to],
-      // Even an empty label takes a layer, which keeps the nodes of one depth in line.
-      labels: isHasty ? [] : [{ ...label, width: width || 1 }],
-    })),
-  };
-  const done: ElkNode = await worker.layout(graph).finally(() => signal.removeEventListener("abort", stop));
-  const routes = (done.edges ?? []).map(({ id, sections, labels }): [string, Route] => {
-    const { startPoint, bendPoints = [], endPoint } = sections?.[0] ?? {};
-    const { x = 0, y = 0, width = 0 } = labels?.[0] ?? {};
-    const points = [startPoint ?? [], bendPoints, endPoint ?? []].flat();
-    return [id, { points, label: width > 1 ? { x, y, width, height: LABEL_HEIGHT } : undefined }];
+async function attempted(shape: Shape, attempt: Attempt, canvas: Size, signal: AbortSignal): Promise<Layout> {
+  const { form, isBare, fanRows } = attempt;
+  const roomAt = (zoom: number): number => (canvas.width - 2 * MARGIN) / zoom;
+  const widths = new Map(shape.nodes.map(({ name, widths }) => [name, widths[form]]));
+  const all = shape.edges.map((edge) => (isBare && edge.need === "optional" ? { ...edge, labelWidth: 0 } : edge));
+  const fans = fanRows ? fansOf(all, widths, fanRows, roomAt(0.66) - HUB_WIDTH) : [];
+  const fanned = new Set(fans.flatMap(({ inside }) => [...inside.routes.keys()]));
+  const edges = [...all.filter(({ id }) => !fanned.has(id)), ...fans.map(({ edge }) => edge)];
+  const namesOf = (some: typeof edges): Set<string> => new Set(some.flatMap(({ from, to }) => [from, to]));
+  const [layered, linked] = [namesOf(edges), namesOf(all)];
+  const blocks = [...widths].flatMap(([name, width]) =>
+    layered.has(name) ? { name, width, height: FORMS[form].height } : [],
+  );
+  const whole = await layers([...blocks, ...fans.map(({ block }) => block)], edges, attempt, signal);
+
+  const parts = partsOf(edges).map((own) => {
+    const part: Layout = {
+      ...whole,
+      boxes: new Map([...namesOf(own)].map((name) => [name, present(whole.boxes.get(name))])),
+      routes: new Map(own.map(({ id }) => [id, present(whole.routes.get(id))])),
+    };
+    evenOut(part, own, (name) => widths.has(name));
+    for (const fan of fans) spread(part, fan);
+    return part;
   });
-  return {
-    direction,
-    positions: new Map(done.children?.map(({ id, x = 0, y = 0 }) => [id, { x, y }])),
-    routes: new Map(routes),
-  };
+  const loose = [...widths].filter(([name]) => !linked.has(name));
+  for (const zoom of PACKING_ZOOMS) {
+    const layout = packed(whole, parts, loose, roomAt(zoom));
+    if (zoomOf(layout, canvas) >= zoom) return layout;
+  }
+  // It is too much for one look, so it only has to be moved up and down.
+  return packed(whole, parts, loose, roomAt(READABLE_ZOOM));
 }

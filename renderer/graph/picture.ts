@@ -1,9 +1,20 @@
 // How the links that are drawn look.
 import { groupBy, unique } from "../../shared/collections";
-import { type Cause, type Conflict, type Dependency, type Graph, isDropped } from "../../shared/model";
+import { type Conflict, type Dependency, type Graph, isDropped } from "../../shared/model";
 import { readableSpecifier } from "../../shared/packaging";
 import { moveCaption } from "../preview/change";
-import { edgeId, type Framing, type Link, linksIn, namesIn, withFolds } from "./scope";
+import { type Explained, explainedIn } from "./explained";
+import {
+  edgeId,
+  type Framing,
+  type Link,
+  linksIn,
+  namesIn,
+  OPENS_WHOLE_UP_TO,
+  stepsTo,
+  withDependents,
+  withFolds,
+} from "./scope";
 
 export type Tone = "plain" | "conflict" | "breaks" | "overruled" | "changed" | "removed";
 
@@ -19,7 +30,7 @@ export interface PictureNode {
   requested: boolean;
   /** What the user's own lines say of it, where they clash here. */
   demand?: string;
-  /** How many of its dependencies are not drawn, and how many are. */
+  /** How many of its dependencies are not drawn, and how many are. In the paths to a package, of its dependents. */
   folded: number;
   unfolded: number;
 }
@@ -36,44 +47,66 @@ export interface PictureEdge {
 export interface Picture {
   nodes: PictureNode[];
   edges: PictureEdge[];
+  /** How many edges between these packages are left out. */
+  omitted: number;
+  /** The package whose paths this is, if it is that. */
+  pathsTo?: string;
 }
 
-type DependencyCause = Extract<Cause, { kind: "dependency" }>;
+/** Edges that the scope did not ask for are drawn unasked while they are this few, and make no hairball. */
+const FEW_MORE_EDGES = 12;
+const EDGES_PER_NODE = 1.5;
 
 export function toPicture(framing: Framing, folds: ReadonlyMap<string, boolean>): Picture {
   const { graph, scope, conflict } = framing;
-  const links = withFolds(linksIn(framing), graph, folds);
+  const pathsTo = scope.kind === "paths" ? scope.name : undefined;
+  const steps = pathsTo ? stepsTo(graph, pathsTo) : [];
+  const links = pathsTo
+    ? withDependents(linksIn(framing), steps, pathsTo, folds)
+    : withFolds(linksIn(framing), graph, folds);
   const conflicts = scope.kind === "conflict" && conflict ? [conflict] : graph.resolution.conflicts;
-  const clashing = new Map(
-    conflicts
-      .flatMap(({ causes }) => causes)
-      .flatMap((cause) =>
-        cause.kind === "dependency" ? [[edgeId({ ...cause, to: cause.package }), cause] as const] : [],
-      ),
+  const explained = explainedIn(framing, conflicts);
+  const names = namesIn(links);
+  const pairs = byId(links);
+
+  // What the chosen release needs says nothing of a node that stands for other releases.
+  const needsOf = (name: string): Link[] => (explained.others.has(name) ? [] : graph.dependenciesOf(name));
+  const rest = [...byId([...names].flatMap(needsOf).filter(({ to }) => names.has(to)))].filter(
+    ([id]) => !pairs.has(id),
   );
-  const pairs = new Map(
-    links.filter(({ from, to }) => from !== null && from !== to).map((link) => [edgeId(link), link]),
-  );
+  const isFew = rest.length <= FEW_MORE_EDGES && pairs.size + rest.length <= names.size * EDGES_PER_NODE;
+  const isList = names.size > (pathsTo ? FEW_MORE_EDGES : OPENS_WHOLE_UP_TO);
+  const isFolded = ({ from, to }: Link): boolean => folds.get((pathsTo ? to : from) ?? "") === false;
+  const added = rest.filter(([, link]) => framing.hasAllEdges || (isFew && !isList && !isFolded(link)));
+
   // A fixed order gives the same layout from one run to the next.
-  const edges = [...pairs]
+  const edges = [...pairs, ...added]
     .sort(([a], [b]) => (a < b ? -1 : 1))
-    .map(([id, link]) => ({ id, from: link.from ?? "", to: link.to, ...edgeLook(link, clashing.get(id), framing) }));
+    .map(([id, link]) => ({ id, from: link.from ?? "", to: link.to, ...edgeLook(link, explained, framing) }));
   // The opening overview does without labels, which would spread it beyond a small window.
   if (scope.kind === "requested" && folds.size === 0)
     for (const edge of edges) if (edge.tone === "plain") edge.label = "";
+  for (const edge of edges) if (edge.to === pathsTo && edge.tone !== "removed" && edges.length > 1) edge.label ||= "any";
+  const drawn = new Set(edges.map(({ id }) => id));
   const conflictsAt = groupBy(conflicts, (each) => each.package);
-  const nodes = [...namesIn(links)].sort().map((name): PictureNode => {
-    const needs = unique(graph.dependenciesOf(name).map(({ to }) => to)).filter((to) => to !== name);
-    const unfolded = needs.filter((to) => pairs.has(edgeId({ from: name, to }))).length;
+  const arriving = groupBy(steps, ({ to }) => to);
+  const nodes = [...names].sort().map((name): PictureNode => {
+    const foldable = [...byId(pathsTo ? (arriving.get(name) ?? []) : needsOf(name)).keys()];
+    const unfolded = foldable.filter((id) => drawn.has(id)).length;
     return {
       name,
-      ...nodeLook(name, conflictsAt.get(name), framing),
+      ...nodeLook(name, conflictsAt.get(name), explained, framing),
       requested: graph.dependentsOf(name).some(({ from }) => from === null),
-      folded: needs.length - unfolded,
+      folded: foldable.length - unfolded,
       unfolded,
     };
   });
-  return { nodes, edges };
+  return { nodes, edges, omitted: rest.length - added.length, pathsTo };
+}
+
+/** Those links that are edges, each once. */
+function byId(links: readonly Link[]): Map<string, Link> {
+  return new Map(links.filter(({ from, to }) => from !== null && from !== to).map((link) => [edgeId(link), link]));
 }
 
 function conflictCaption(graph: Graph, name: string): string {
@@ -84,6 +117,7 @@ function conflictCaption(graph: Graph, name: string): string {
 function nodeLook(
   name: string,
   conflicts: Conflict[] | undefined,
+  { captions }: Explained,
   { graph, change, isPreview, broken }: Framing,
 ): Pick<PictureNode, "caption" | "tone" | "demand"> {
   const move = change?.moves.get(name);
@@ -97,6 +131,8 @@ function nodeLook(
       demand: unique(demands).join(" and ") || undefined,
     };
   }
+  const told = captions.get(name);
+  if (told && !(move && isPreview)) return { caption: told, tone: move ? "changed" : "plain" };
   if (move) return { caption: moveCaption(move), tone: move.change === "remove" ? "removed" : "changed" };
   const version = graph.packages.get(name)?.version;
   if (version && change?.cleared.some((each) => each.package === name))
@@ -116,13 +152,14 @@ function labelOf(declared: readonly Dependency[]): string {
 
 function edgeLook(
   link: Link,
-  cause: DependencyCause | undefined,
+  { labels, others }: Explained,
   { graph, change, broken }: Framing,
 ): Pick<PictureEdge, "tone" | "label"> {
   const declared = graph.between(link.from, link.to);
   const label = labelOf(declared);
-  if (cause)
-    return { tone: "conflict", label: label || readableSpecifier(cause.declarations.at(-1)?.specifier ?? "") || "any" };
+  const told = labels.get(edgeId(link));
+  if (told) return { tone: "conflict", label: told };
+  if (others.has(link.from ?? "")) return { tone: "plain", label: "" };
   if (declared.some(({ state }) => state === "unmet")) return { tone: "conflict", label: label || "any" };
   if (broken?.some(({ from, to }) => from === link.from && to === link.to))
     return { tone: "breaks", label: "✕ breaks" };

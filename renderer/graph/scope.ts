@@ -21,14 +21,18 @@ export interface Framing {
   isPreview?: boolean;
   /** From each package whose import is known to fail, to the one that lacks what it needs. */
   broken?: readonly Link[];
+  /** Whether the user asked for every edge between the packages that are drawn. */
+  hasAllEdges?: boolean;
 }
 
 /** Beyond this a whole graph is a hairball, so it opens folded or around the conflict. */
 export const OPENS_WHOLE_UP_TO = 40;
 /** With more layers than this, a conflict may not fit into the window along with the rest. */
 const FITS_LAYERS = 3;
-export const PATHS_SHOWN = 10;
+/** What lies behind a package's direct dependents is drawn while the picture stays this small. */
+const PATHS_UP_TO = 12;
 const BYSTANDERS_SHOWN = 2;
+const FEW_CONFLICTS = 3;
 /** How many of the heaviest requirements open, and how many dependencies of each package on each level below. */
 const BACKBONE = { roots: 4, branches: [2, 1] };
 
@@ -59,12 +63,23 @@ export function causeLinks({ causes }: Conflict): Link[] {
   return causes.map((cause) => ({ from: cause.kind === "dependency" ? cause.from : null, to: cause.package }));
 }
 
+/** Every step on the way to a package, and the dependencies on it that a rule dropped. */
+export function stepsTo(graph: Graph, name: string): Link[] {
+  return [{ from: null, to: name }, ...graph.why(name, 0).steps, ...graph.dependentsOf(name).filter(isDropped)];
+}
+
+/** Every direct dependent. Behind them all paths if they are few, or else the shortest ones while there is room. */
 export function pathLinks(graph: Graph, name: string): Link[] {
-  return [
-    { from: null, to: name },
-    ...graph.why(name, PATHS_SHOWN).paths.flat(),
-    ...graph.dependentsOf(name).filter(isDropped),
-  ];
+  const links: Link[] = [{ from: null, to: name }, ...graph.dependentsOf(name)];
+  const all = [...links, ...stepsTo(graph, name)];
+  if (namesIn(all).size <= PATHS_UP_TO) return all;
+  if (namesIn(links).size >= PATHS_UP_TO) return links;
+  for (const dependent of graph.neededBy(name)) {
+    const path = shortestPath(graph, dependent);
+    if (links.length === graph.dependentsOf(name).length + 1 || namesIn([...links, ...path]).size <= PATHS_UP_TO)
+      links.push(...path);
+  }
+  return links;
 }
 
 const shortestPath = (graph: Graph, name: string): Link[] => graph.why(name, 1).paths[0] ?? [];
@@ -120,13 +135,35 @@ function focusLinks(graph: Graph, { kind, name, depth }: Extract<Scope, { depth:
   return links;
 }
 
-/** Each package that moved, hung from those of its dependents that are drawn anyway, or else from the nearest. */
-function changeLinks({ before, after, moves, cleared, caused, viewed }: Change): Link[] {
-  const base = [
-    ...(viewed ? conflictLinks(before, viewed) : cleared.flatMap(causeLinks)),
-    ...caused.flatMap(causeLinks),
+/** The declarations that a rule has come to overrule, or no longer does. */
+function overruledAnew({ before, after }: Change): Link[] {
+  const overruled = ({ resolution }: Graph): Link[] =>
+    resolution.dependencies.filter((each) => each.state === "overruled" || isDropped(each));
+  const [was, is] = [overruled(before), overruled(after)];
+  const [wasIds, isIds] = [new Set(was.map(edgeId)), new Set(is.map(edgeId))];
+  return [
+    ...is.filter((link) => !wasIds.has(edgeId(link))),
+    ...was.filter((link) => !isIds.has(edgeId(link)) && after.between(link.from, link.to).length > 0),
   ];
+}
+
+/** One conflict keeps its whole picture. Of several, each package that was in conflict is enough. */
+function conflictsChanged({ before, cleared, caused, viewed }: Change): Link[] {
+  const one = cleared.length > 1 ? undefined : (cleared[0] ?? viewed);
+  const named = (conflict: Conflict): Link => ({ from: null, to: conflict.package });
+  return [
+    ...(one ? conflictLinks(before, one) : cleared.map(named)),
+    ...caused.flatMap((conflict) => (caused.length > FEW_CONFLICTS ? named(conflict) : causeLinks(conflict))),
+  ];
+}
+
+/** All that changed. Each package that moved hangs from its dependents that are drawn anyway, or else from the nearest. */
+function changeLinks(change: Change): Link[] {
+  const { before, after, moves } = change;
+  const base = [...conflictsChanged(change), ...overruledAnew(change)];
   const drawn = new Set([...namesIn(base), ...moves.keys()]);
+  // So many would be a hairball with their edges, and can be read as a list.
+  if (drawn.size > OPENS_WHOLE_UP_TO) return [...base, ...[...moves.keys()].map((to) => ({ from: null, to }))];
   const hung = [...moves.values()].flatMap(({ name, change }): Link[] => {
     const graph = change === "remove" ? before : after;
     const near = graph.dependentsOf(name).filter(({ from }) => from === null || drawn.has(from));
@@ -174,6 +211,27 @@ function scopeLinks({ graph, scope, conflict, change }: Framing): Link[] {
     default:
       return focusLinks(graph, scope);
   }
+}
+
+/** In the paths to a package, unfolding goes the other way: it shows what needs a package. */
+export function withDependents(
+  links: Link[],
+  steps: Link[],
+  name: string,
+  folds: ReadonlyMap<string, boolean>,
+): Link[] {
+  const [given, all] = [groupBy(links, ({ to }) => to), groupBy(steps, ({ to }) => to)];
+  const found = new Set([name]);
+  // A break may lead away from the paths.
+  const onPaths = namesIn(steps);
+  const shown = links.filter(({ to }) => !onPaths.has(to));
+  for (const to of found) {
+    const arriving =
+      folds.get(to) === false ? [] : [...(given.get(to) ?? []), ...((folds.get(to) && all.get(to)) || [])];
+    shown.push({ from: null, to }, ...arriving);
+    for (const { from } of arriving) if (from !== null) found.add(from);
+  }
+  return shown;
 }
 
 /** An unfolded package shows all its dependencies. A folded one shows none, nor what only they led to. */

@@ -3,7 +3,16 @@ import type { Graph } from "../../shared/model";
 import { useStore } from "../store";
 import { currentConflict } from "../store/view";
 import { type Picture, toPicture } from "./picture";
-import { defaultScope, edgeId, type Framing, isPossible, type Link, pathLinks, type Scope } from "./scope";
+import {
+  defaultScope,
+  edgeId,
+  type Framing,
+  isPossible,
+  type Link,
+  OPENS_WHOLE_UP_TO,
+  pathLinks,
+  type Scope,
+} from "./scope";
 import { useBrokenLinks } from "./use-broken-links";
 import type { Request } from "./use-layout";
 
@@ -18,7 +27,10 @@ export function usePicture(graph: Graph, tidied: number, isShown: boolean): Requ
   const held = useRef<string>(undefined);
   const revealed = useStore((state) => (isShown ? state.revealed : held.current));
   held.current = revealed;
+  const isIsolated = useStore((state) => state.isIsolated);
   const folds = useStore((state) => state.folds);
+  const pathFolds = useStore((state) => state.pathFolds);
+  const hasAllEdges = useStore((state) => state.hasAllEdges);
   const conflict = useStore(currentConflict);
   const change = useStore((state) => state.change);
   const previewed = useStore((state) => state.preview?.change);
@@ -26,28 +38,43 @@ export function usePicture(graph: Graph, tidied: number, isShown: boolean): Requ
   const brokenAfter = useBrokenLinks(true);
 
   const base = useMemo(() => {
-    const within = (scope: Scope): Framing => ({ graph, scope, conflict, change, broken });
+    const within = (scope: Scope): Framing => ({ graph, scope, conflict, change, broken, hasAllEdges });
     const isChosen = chosen !== undefined && isPossible(within(chosen));
     const framing = within(isChosen ? chosen : defaultScope(graph, change));
-    const picture = toPicture(framing, folds);
+    const own = framing.scope.kind === "paths" ? pathFolds : folds;
+    const picture = toPicture(framing, own);
     const subject = framing.scope.kind === "conflict" ? conflict?.title : undefined;
-    const outlook = JSON.stringify([isChosen ? chosen : framing.scope.kind === "requested", tidied]);
-    return { framing, picture, outlook, subject, folds, isPreview: false };
-  }, [graph, chosen, conflict, change, broken, folds, tidied]);
+    const outlook = JSON.stringify([isChosen ? chosen : framing.scope.kind === "requested", tidied, hasAllEdges]);
+    return { framing, picture, outlook, subject, folds: own, isPreview: false };
+  }, [graph, chosen, conflict, change, broken, folds, pathFolds, hasAllEdges, tidied]);
 
   return useMemo(() => {
-    const redrawn = (framing: Framing): typeof base => ({ ...base, framing, picture: toPicture(framing, folds) });
     if (previewed) {
       const scope: Scope = { kind: base.framing.scope.kind === "all" ? "all" : "changes" };
-      const { outlook } = base;
+      const framing = {
+        graph: previewed.after,
+        scope,
+        change: previewed,
+        isPreview: true,
+        broken: brokenAfter,
+        hasAllEdges,
+      };
       const isInPlace = ["all", "conflict"].includes(base.framing.scope.kind);
-      const diff = redrawn({ graph: previewed.after, scope, change: previewed, isPreview: true, broken: brokenAfter });
-      return { ...diff, isPreview: true, outlook: isInPlace ? outlook : "preview" };
+      const picture = toPicture(framing, folds);
+      return { ...base, framing, picture, folds, isPreview: true, outlook: isInPlace ? base.outlook : "preview" };
     }
     if (!revealed || !graph.has(revealed)) return base;
-    // Among hundreds of requirements, a path is easier to follow by itself.
-    if (base.framing.scope.kind !== "requested" && drawsAll(base.picture, pathLinks(graph, revealed))) return base;
-    const paths = redrawn({ ...base.framing, scope: { kind: "paths", name: revealed } });
-    return { ...paths, outlook: JSON.stringify([revealed, tidied]), subject: undefined };
-  }, [base, graph, folds, revealed, previewed, brokenAfter, tidied]);
+    // Among many packages, paths are easier to follow by themselves.
+    const isSmall = base.picture.nodes.length <= OPENS_WHOLE_UP_TO && !base.picture.pathsTo;
+    if (
+      isSmall &&
+      !isIsolated &&
+      base.framing.scope.kind !== "requested" &&
+      drawsAll(base.picture, pathLinks(graph, revealed))
+    )
+      return base;
+    const framing: Framing = { ...base.framing, scope: { kind: "paths", name: revealed } };
+    const outlook = JSON.stringify([revealed, tidied, hasAllEdges]);
+    return { framing, picture: toPicture(framing, pathFolds), outlook, folds: pathFolds, isPreview: false };
+  }, [base, graph, folds, pathFolds, hasAllEdges, revealed, isIsolated, previewed, brokenAfter, tidied]);
 }

@@ -1,42 +1,77 @@
 import type { Viewport } from "@xyflow/react";
 import { unique } from "../../shared/collections";
-import { type Box, boxAt, enclosing, type Size } from "./geometry";
+import {
+  type Box,
+  boundsOf,
+  enclosing,
+  fitOf,
+  MARGIN,
+  READABLE_ZOOM,
+  type Size,
+  SMALLEST_WHOLE_ZOOM,
+} from "./geometry";
+import { isChange, type Picture } from "./picture";
 import type { Placed } from "./use-layout";
 
-const MARGIN = 24;
-/** At this zoom a package's name is about 10 px high. */
-const READABLE_ZOOM = 0.72;
-/** Seeing all of a picture is worth somewhat smaller text. */
-const SMALLEST_WHOLE_ZOOM = 0.6;
-
-/** The box around some packages, or by default around all that are drawn. */
-export function boxOf({ layout, picture }: Placed, names = picture.nodes.map(({ name }) => name)): Box {
-  return enclosing(names.flatMap((name) => layout.positions.get(name) ?? []).map(boxAt));
+/** What has to be in view. */
+export interface Subject {
+  names: string[];
+  /** The one that matters most, if not all of them can be. */
+  anchor?: string;
 }
 
-/** Shows all of a picture if its text stays readable. Otherwise shows `anchor`, and as much as it can of what matters. */
-export function frame(placed: Placed, canvas: Size, anchor?: string): Viewport {
+/** What was asked about, or else what changed, or else what the user requires. */
+export function subjectOf({ nodes, edges }: Picture, asked: ReadonlySet<string> | undefined, anchor?: string): Subject {
+  const marked = new Set(edges.flatMap(({ from, to, tone }) => (tone === "plain" ? [] : [from, to])));
+  const candidates = [
+    nodes.filter(({ name }) => asked?.has(name)),
+    nodes.filter((node) => isChange(node)),
+    nodes.filter(({ name, tone }) => tone !== "plain" || marked.has(name)),
+    nodes.filter(({ requested }) => requested),
+  ];
+  const names = (candidates.find(({ length }) => length > 0) ?? []).map(({ name }) => name);
+  return nodes.some(({ name }) => name === anchor) && anchor
+    ? { names: unique([anchor, ...names]), anchor }
+    : { names };
+}
+
+export function boxOf({ layout }: Placed, names: readonly string[]): Box {
+  return enclosing(names.flatMap((name) => layout.boxes.get(name) ?? []));
+}
+
+/** The box around all that is drawn. A layout may also hold the places of what has gone. */
+export function wholeOf({ layout, picture }: Placed): Box {
+  return boundsOf(
+    picture.nodes.flatMap(({ name }) => layout.boxes.get(name) ?? []),
+    picture.edges.flatMap(({ id }) => layout.routes.get(id) ?? []),
+  );
+}
+
+/** Shows all of a picture if its text stays readable. Otherwise shows the subject, and as much else as it can. */
+export function frame(placed: Placed, canvas: Size, { names, anchor }: Subject): Viewport {
   const { nodes, edges } = placed.picture;
   const room = { width: canvas.width - 2 * MARGIN, height: canvas.height - 2 * MARGIN };
-  const fit = ({ width, height }: Size): number => Math.min(1, room.width / width, room.height / height);
-  const linked = new Set(edges.flatMap(({ from, to }) => [from, to]));
-  const marked = new Set(edges.flatMap(({ from, to, tone }) => (tone === "plain" ? [] : [from, to])));
-  const labels = edges.flatMap(({ id }) => placed.layout.routes.get(id)?.label ?? []);
-  const whole = enclosing([boxOf(placed), ...labels]);
+  const whole = wholeOf(placed);
+  // Failing the whole, its width or the subject are worth a smaller text too.
+  const wishes = [fitOf(boxOf(placed, names), canvas), room.width / whole.width].filter(
+    (each) => each >= SMALLEST_WHOLE_ZOOM,
+  );
   const zoom =
-    fit(whole) >= SMALLEST_WHOLE_ZOOM
-      ? fit(whole)
-      : Math.max(READABLE_ZOOM, fit(linked.size ? boxOf(placed, [...linked]) : whole));
+    fitOf(whole, canvas) >= SMALLEST_WHOLE_ZOOM
+      ? fitOf(whole, canvas)
+      : Math.min(wishes.length > 1 ? 1 : READABLE_ZOOM, ...wishes);
 
-  let wanted = nodes.map(({ name, tone }) => ({
+  const linked = new Set(edges.flatMap(({ from, to }) => [from, to]));
+  const subject = new Set(names);
+  let wanted = nodes.map(({ name }) => ({
     ...boxOf(placed, [name]),
-    weight: name === anchor ? 1e6 : tone !== "plain" || marked.has(name) ? 1000 : linked.has(name) ? 20 : 1,
+    weight: name === anchor ? 1e9 : (subject.has(name) ? 1e4 : 1) * (linked.has(name) ? 5 : 1),
   }));
   const offset = (at: "x" | "y", extent: "width" | "height"): number => {
     const span = room[extent] / zoom;
     if (whole[extent] <= span + 1) return MARGIN - (whole[at] - (span - whole[extent]) / 2) * zoom;
     const within = (start: number): typeof wanted =>
-      wanted.filter((box) => box[at] >= start && box[at] + box[extent] <= start + span);
+      wanted.filter((box) => box[at] >= start && box[at] + box[extent] <= start + span + 1);
     const starts = unique(wanted.map((box) => box[at])).sort((a, b) => a - b);
     const weights = starts.map((start) => within(start).reduce((sum, { weight }) => sum + weight, 0));
     wanted = within(starts[weights.indexOf(Math.max(...weights))] ?? 0);

@@ -3,8 +3,11 @@ import type { ReactElement } from "react";
 import { describeRule, type Graph, type Rule } from "../../shared/model";
 import { readableSpecifier } from "../../shared/packaging";
 import { useFacts } from "../backend/use-answer";
+import { describeReleases } from "../graph/explained";
 import { useStore } from "../store";
+import { currentConflict } from "../store/view";
 import { Button } from "../ui/Button";
+import { Few } from "../ui/Few";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
 import { BreakSection } from "../verify/BreakSection";
@@ -17,7 +20,15 @@ export function EdgePanel({ graph, from, to }: { graph: Graph; from: string; to:
   const facts = useFacts(to);
   const declared = graph.between(from, to);
   const broken = useBreaks().find((each) => each.from === from && each.to === to);
-  const requirement = to + readableSpecifier(declared[0]?.specifier ?? "");
+  const conflict = useStore(currentConflict);
+  const chosen = graph.packages.get(from)?.version;
+  // A conflict may run through other releases than the chosen one.
+  const explained = (conflict?.causes ?? [])
+    .flatMap((cause) =>
+      cause.kind === "dependency" && cause.from === from && cause.package === to ? cause.declarations : [],
+    )
+    .filter(({ versions }) => versions.join() !== chosen);
+  const requirement = to + readableSpecifier((declared[0] ?? explained.at(-1))?.specifier ?? "");
   const offers: [string, Rule][] = [
     ["Relax…", { kind: "relax", requirement, from }],
     ["Override…", { kind: "override", requirement, from }],
@@ -29,7 +40,14 @@ export function EdgePanel({ graph, from, to }: { graph: Graph; from: string; to:
         <h2>
           <PackageLink name={from} /> → <PackageLink name={to} />
         </h2>
-        {declared.length === 0 && (
+        <Few items={explained} limit={3}>
+          {({ versions, requirement }) => (
+            <p className="card" key={`${versions} ${requirement}`}>
+              In the conflict, {from} ({describeReleases(versions)}) needs <code>{requirement}</code>.
+            </p>
+          )}
+        </Few>
+        {declared.length === 0 && (broken || explained.length === 0) && (
           <p className="muted">
             {broken
               ? `${from} imports ${to} without declaring it.`

@@ -5,8 +5,10 @@ import { describeMarker, describeSource, type Graph, type ResolvedPackage, short
 import { count, formatBytes, listOf } from "../../shared/text";
 import { NoAdvisories, PackageAdvisories } from "../advisories/PackageAdvisories";
 import { useFacts } from "../backend/use-answer";
+import { describeReleases, releasesIn } from "../graph/explained";
 import { TieButtons } from "../sources/TieButtons";
 import { useStore } from "../store";
+import { currentConflict } from "../store/view";
 import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
 import { Section } from "../ui/Section";
@@ -53,6 +55,7 @@ export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
                 </LinkButton>
               ),
           )}
+        {!isPreview && chosen && <OtherReleases graph={graph} chosen={chosen} />}
         {!isPreview && <BreakLinks name={name} />}
         {marker && (
           <p className={marker.status === "quarantined" ? "callout red" : "callout"}>{describeMarker(name, marker)}</p>
@@ -75,6 +78,19 @@ export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
       {isWhole && chosen && <Leaving graph={graph} name={name} />}
       {isWhole && chosen && <Particulars chosen={chosen} python={facts.answer?.requiresPython} />}
     </>
+  );
+}
+
+/** The graph draws a conflict with the releases of its explanation, which need not be the chosen one. */
+function OtherReleases({ graph, chosen }: { graph: Graph; chosen: ResolvedPackage }): ReactElement | null {
+  const conflict = useStore(currentConflict);
+  const versions = conflict && !graph.isEnvironment ? releasesIn(conflict).get(chosen.name) : undefined;
+  if (!conflict || !versions || versions.join() === chosen.version) return null;
+  return (
+    <p className="callout">
+      The conflict over {conflict.package} is about {describeReleases(versions)}. What follows is about {chosen.version}
+      , which stands in until that is fixed.
+    </p>
   );
 }
 

@@ -14,23 +14,35 @@ export interface ViewSlice {
   scope?: Scope;
   /** A package that was chosen outside the graph, whose paths the graph must therefore bring into view. */
   revealed?: string;
+  /** Whether its paths are drawn by themselves in any case. */
+  isIsolated: boolean;
   /** The packages that the user unfolded (true) or folded. The last is the one that must not move. */
   folds: ReadonlyMap<string, boolean>;
+  /** The same for the paths to a package, in which it is the dependents that fold. */
+  pathFolds: ReadonlyMap<string, boolean>;
+  /** Whether the user asked for the edges that the picture would leave out. */
+  hasAllEdges: boolean;
   /** What the graph shows, for exporting it. */
   drawn?: Placed;
   showsSteps: boolean;
   select(selection?: Selection): void;
   reveal(name: string): void;
+  /** Draws its paths by themselves, even if the graph has them all. */
+  showPaths(name: string): void;
   revealEdge(edge: { from: string; to: string }): void;
   showConflict(index: number): void;
   stepConflict(by: number): void;
   /** Also brings the graph to the front. */
   setScope(scope?: Scope): void;
   setFold(name: string, isOpen: boolean): void;
+  toggleAllEdges(): void;
   toggleSteps(): void;
 }
 
 const NO_FOLDS: ViewSlice["folds"] = new Map();
+
+/** What the user did to one picture does not carry over to the next. */
+const NEW_PICTURE = { pathFolds: NO_FOLDS, hasAllEdges: false, isIsolated: false };
 
 export const FRESH_VIEW = {
   selection: undefined,
@@ -38,6 +50,7 @@ export const FRESH_VIEW = {
   scope: undefined,
   revealed: undefined,
   folds: NO_FOLDS,
+  ...NEW_PICTURE,
   drawn: undefined,
 };
 
@@ -45,8 +58,9 @@ export const createViewSlice: Slice<ViewSlice> = (set, get) => ({
   ...FRESH_VIEW,
   showsSteps: false,
   select: (selection) => set(({ revealed }) => ({ selection, revealed: selection && revealed })),
-  reveal: (name) => set({ selection: { kind: "package", name }, revealed: name }),
-  revealEdge: ({ from, to }) => set({ selection: { kind: "edge", from, to }, revealed: from }),
+  reveal: (name) => set({ selection: { kind: "package", name }, revealed: name, ...NEW_PICTURE }),
+  showPaths: (name) => set({ selection: { kind: "package", name }, revealed: name, ...NEW_PICTURE, isIsolated: true }),
+  revealEdge: ({ from, to }) => set({ selection: { kind: "edge", from, to }, revealed: from, ...NEW_PICTURE }),
 
   showConflict(conflictIndex) {
     get().endPreview();
@@ -55,6 +69,7 @@ export const createViewSlice: Slice<ViewSlice> = (set, get) => ({
       selection: { kind: "conflict" },
       conflictIndex,
       revealed: undefined,
+      ...NEW_PICTURE,
       ...(!keepsScope && { scope: undefined, folds: NO_FOLDS }),
     });
   },
@@ -66,11 +81,14 @@ export const createViewSlice: Slice<ViewSlice> = (set, get) => ({
 
   setScope(scope) {
     get().endPreview();
-    set({ scope, revealed: undefined, folds: NO_FOLDS });
+    set({ scope, revealed: undefined, folds: NO_FOLDS, ...NEW_PICTURE });
     get().arrange({ view: "graph" });
   },
-  setFold: (name, isOpen) =>
-    set(({ folds }) => ({ folds: new Map([...[...folds].filter(([each]) => each !== name), [name, isOpen]]) })),
+  setFold(name, isOpen) {
+    const key = get().drawn?.picture.pathsTo ? "pathFolds" : "folds";
+    set({ [key]: new Map([...[...get()[key]].filter(([each]) => each !== name), [name, isOpen]]) });
+  },
+  toggleAllEdges: () => set(({ hasAllEdges }) => ({ hasAllEdges: !hasAllEdges })),
   toggleSteps: () => set(({ showsSteps }) => ({ showsSteps: !showsSteps })),
 });
 

@@ -157,8 +157,7 @@ export const createUpgradeSlice: Slice<UpgradeSlice> = (set, get) => {
         const { graph, edit, arrange } = get();
         edit(draft);
         // A large graph opens folded, which would hide what has moved.
-        if (graph && graph.packages.size > OPENS_WHOLE_UP_TO && upgrade.changes.length <= OPENS_WHOLE_UP_TO)
-          set({ scope: { kind: "changes" }, revealed: undefined });
+        if (graph && graph.packages.size > OPENS_WHOLE_UP_TO) set({ scope: { kind: "changes" }, revealed: undefined });
         arrange({ view: "graph" });
       } catch (error) {
         // A plan is carried out only once.

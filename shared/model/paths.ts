@@ -83,3 +83,19 @@ export class PathFinder {
     return [...steps];
   }
 }
+
+/** For each of the user's requirements among `steps`, its shortest path to a package. The shortest come first. */
+export function pathOfEachRequirement(steps: readonly Dependency[], name: string): Dependency[][] {
+  const arriving = new Map<string, Dependency[]>();
+  for (const step of steps) for (const end of endsOf(step)) getOrCreate(arriving, end, () => []).push(step);
+  const onward = new Map<string, Dependency[]>([[name, []]]);
+  const paths = new Map<Dependency, Dependency[]>();
+  for (const [at, rest] of onward) {
+    for (const step of arriving.get(at) ?? []) {
+      const start = startOf(step);
+      if (start === null) getOrCreate(paths, step, () => [step, ...rest]);
+      else getOrCreate(onward, start, () => [step, ...rest]);
+    }
+  }
+  return [...paths.values()];
+}
