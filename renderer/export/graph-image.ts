@@ -46,12 +46,16 @@ export function toSvg(picture: Picture, layout: Layout): Size & { svg: string } 
     const said = [caption, folded ? `(+${folded})` : [], demand && form === "row" ? `you ask ${demand}` : []]
       .flat()
       .join(" ");
-    const [left, top] = form === "row" ? [17 + nameWidth, 18] : [10, 36];
-    const asked = demand && form === "card" && `you ask ${demand}`;
+    const [left, top] = form === "row" ? [17 + nameWidth, 18] : [10, height - 8];
+    const asked = demand && form !== "row" && `you ask ${demand}`;
     return [
       `<rect x="${x}" y="${y}" width="${width}" height="${height}" rx="8" fill="#fff" ${stroke(tone)}/>`,
       requested ? `<rect x="${x + 2}" y="${y + 6}" width="3" height="${height - 12}" fill="#2457d6"/>` : [],
-      text(name, nameWidth, `x="${x + 10}" y="${y + 18}" font-size="13" font-weight="600" fill="#1b2230"`),
+      text(
+        name,
+        nameWidth,
+        `x="${x + 10}" y="${y + (form === "tile" ? 15 : 18)}" font-size="13" font-weight="600" fill="#1b2230"`,
+      ),
       text(
         said,
         Math.min(width - left - 4, textWidth(said, FONTS.caption)),

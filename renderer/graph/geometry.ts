@@ -6,11 +6,12 @@ export const READABLE_ZOOM = 0.72;
 /** Seeing all of a picture is worth somewhat smaller text. */
 export const SMALLEST_WHOLE_ZOOM = 0.6;
 
-/** A card has its caption under its name. A row has both on one line, so that twice as many fit. */
-export type Form = "card" | "row";
+/** A card has its caption under its name. A row has both on one line, for many packages. A tile is a small card, for many layers. */
+export type Form = "card" | "row" | "tile";
 
 export const FORMS: Record<Form, { height: number; gap: number }> = {
   card: { height: 46, gap: 18 },
+  tile: { height: 36, gap: 8 },
   row: { height: 26, gap: 9 },
 };
 

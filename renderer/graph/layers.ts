@@ -39,6 +39,7 @@ const LAYERED = {
 };
 const BY_FORM = {
   card: { "spacing.edgeEdge": "6", "spacing.edgeNode": "8" },
+  tile: { "spacing.edgeEdge": "3", "spacing.edgeNode": "5" },
   row: { "spacing.edgeEdge": "3", "spacing.edgeNode": "5" },
 };
 /** With this many edges, labels and a thorough untangling would take minutes. */
@@ -75,7 +76,7 @@ export async function layers(blocks: Block[], edges: ShapeEdge[], style: Style, 
     layoutOptions: {
       ...LAYERED,
       ...BY_FORM[form],
-      ...(!hasLabelLayers && { "spacing.nodeNodeBetweenLayers": "36" }),
+      ...(!hasLabelLayers && { "spacing.nodeNodeBetweenLayers": form === "tile" ? "28" : "36" }),
       ...(layerBound && {
         "layered.layering.strategy": "COFFMAN_GRAHAM",
         "layered.layering.coffmanGraham.layerBound": String(layerBound),

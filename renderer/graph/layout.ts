@@ -31,6 +31,7 @@ const PACKING_ZOOMS = [1, 0.9, GOOD_ZOOM, READABLE_ZOOM, 0.66, SMALLEST_WHOLE_ZO
 const AREA = { linkedCard: 20_000, looseCard: 8000, linkedRow: 6000 };
 /** Beside a fan, for its hub. */
 const HUB_WIDTH = 170;
+const NARROW_FAN = 4;
 
 /** Starting the worker takes longer than most layouts do. */
 export function warmUpLayout(): void {
@@ -43,6 +44,11 @@ function zoomOf({ boxes, routes }: Layout, canvas: Size): number {
   return fitOf(boundsOf(boxes.values(), routes.values()), canvas);
 }
 
+function isTooWide({ boxes }: Layout, canvas: Size): boolean {
+  const { width, height } = boundsOf(boxes.values(), []);
+  return width / canvas.width > height / canvas.height;
+}
+
 /** Roomiest first, and only those that stand a chance, since each takes time. */
 function attemptsFor({ nodes, edges }: Shape, canvas: Size, direction?: Direction): Attempt[] {
   const linked = new Set(edges.flatMap(({ from, to }) => [from, to])).size;
@@ -52,6 +58,7 @@ function attemptsFor({ nodes, edges }: Shape, canvas: Size, direction?: Directio
   const rows: Attempt = { direction: "RIGHT", form: "row", fanRows: rowsAt(GOOD_ZOOM) };
   const bare = { ...rows, isBare: true };
   const tight = { ...bare, isTight: true };
+  const tiles: Attempt = { direction: "RIGHT", form: "tile", isBare: true };
   const fitsCards = linked * AREA.linkedCard + (nodes.length - linked) * AREA.looseCard <= area;
   const fitsRows = nodes.length * AREA.linkedRow <= area;
   const directions: Direction[] = direction ? [direction] : ["RIGHT", "DOWN"];
@@ -62,8 +69,15 @@ function attemptsFor({ nodes, edges }: Shape, canvas: Size, direction?: Directio
     ...(fitsCards || !hasOptional ? [rows] : []),
     ...(hasOptional ? [bare] : []),
     tight,
-    ...(linked > rowsAt(1) ? [{ ...tight, layerBound: rowsAt(1) }, { ...tight, fanRows: 4 }] : []),
-    ...(linked <= 2 * rowsAt(1) && !direction ? [{ ...bare, direction: "DOWN" as const, fanRows: undefined }] : []),
+    tiles,
+    ...(linked > rowsAt(1)
+      ? [
+          { ...tight, layerBound: rowsAt(1) },
+          { ...tight, fanRows: NARROW_FAN },
+        ]
+      : []),
+    { ...tiles, isTight: true },
+    { ...tiles, direction: "DOWN" },
   ];
 }
 
@@ -71,6 +85,8 @@ function attemptsFor({ nodes, edges }: Shape, canvas: Size, direction?: Directio
 export async function layOut(shape: Shape, canvas: Size, signal: AbortSignal, direction?: Direction): Promise<Layout> {
   let best: { layout: Layout; zoom: number } | undefined;
   for (const attempt of attemptsFor(shape, canvas, direction)) {
+    // Where the width is what does not fit, it is no use to trade more of it for height.
+    if (best && (attempt.layerBound || attempt.fanRows === NARROW_FAN) && isTooWide(best.layout, canvas)) continue;
     const layout = await attempted(shape, attempt, canvas, signal);
     const zoom = zoomOf(layout, canvas);
     const makesItFit = best && best.zoom < SMALLEST_WHOLE_ZOOM && zoom >= SMALLEST_WHOLE_ZOOM;

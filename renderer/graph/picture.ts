@@ -86,7 +86,8 @@ export function toPicture(framing: Framing, folds: ReadonlyMap<string, boolean>)
   // The opening overview does without labels, which would spread it beyond a small window.
   if (scope.kind === "requested" && folds.size === 0)
     for (const edge of edges) if (edge.tone === "plain") edge.label = "";
-  for (const edge of edges) if (edge.to === pathsTo && edge.tone !== "removed" && edges.length > 1) edge.label ||= "any";
+  for (const edge of edges)
+    if (edge.to === pathsTo && edge.tone !== "removed" && edges.length > 1) edge.label ||= "any";
   const drawn = new Set(edges.map(({ id }) => id));
   const conflictsAt = groupBy(conflicts, (each) => each.package);
   const arriving = groupBy(steps, ({ to }) => to);

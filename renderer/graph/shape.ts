@@ -42,6 +42,7 @@ function widthsOf({ name, caption, folded, demand }: PictureNode): Record<Form, 
   const asked = demand ? tagWidth(`you ask ${demand}`) : 0;
   return {
     card: Math.ceil(Math.max(CARD_WIDTH, FRAME + first, FRAME + second, asked + 10)),
+    tile: Math.ceil(FRAME - 2 + Math.max(first, second, asked)),
     row: Math.ceil(FRAME + first + 5 + second + (asked && asked + 12)),
   };
 }

@@ -1,6 +1,6 @@
 import { Fragment, type ReactElement, useMemo, useState } from "react";
-import { type Dependency, describeOrigin, type Graph, pathOfEachRequirement } from "../../shared/model";
 import { groupBy } from "../../shared/collections";
+import { type Dependency, describeOrigin, type Graph, pathOfEachRequirement } from "../../shared/model";
 import { count } from "../../shared/text";
 import { useFew } from "../ui/Few";
 import { Section } from "../ui/Section";

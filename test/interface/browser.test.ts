@@ -91,7 +91,6 @@ test("a large graph opens folded, and a solve can be cancelled", async (context)
   await expect.poll(drawn).toBe("3 of 62");
   await node(page, "middle").getByText("+59").click();
   await expect.poll(drawn).toBe("62 of 62");
-  await page.locator(".react-flow__minimap").waitFor();
   await button(page, "Fold middle").click();
   await expect.poll(drawn).toBe("2 of 62");
   await node(page, "middle").getByText("+60").waitFor();

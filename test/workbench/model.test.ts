@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toDot, toMermaid } from "../../renderer/export/graph-text";
 import { extendLayout } from "../../renderer/graph/extend-layout";
-import { boxAt, overlap } from "../../renderer/graph/geometry";
+import { overlap } from "../../renderer/graph/geometry";
 import { arranged, COLUMNS } from "../../renderer/table/columns";
 import { mergeDrafts, withRequirement } from "../../shared/model/draft";
 import { editLines } from "../../shared/model/line-editor";
@@ -126,20 +126,22 @@ test("new nodes join a layout without moving or covering any other", () => {
   const parents = fc.array(fc.nat(), { minLength: 1, maxLength: 8 });
   fc.assert(
     fc.property(parents, fc.constantFrom("RIGHT", "DOWN"), (picks, direction) => {
-      const positions = new Map(Array.from({ length: 8 }, (_, i) => [`n${i}`, { x: (i % 2) * 300, y: (i >> 1) * 66 }]));
+      const old = new Map(
+        Array.from({ length: 8 }, (_, i) => [`n${i}`, { x: (i % 2) * 300, y: (i >> 1) * 66, width: 172, height: 46 }]),
+      );
       const edges = picks.map((pick, i) => ({
         id: `e${i}`,
         from: `n${pick % (8 + i)}`,
         to: `n${8 + i}`,
         labelWidth: 40,
       }));
-      const nodes = [...positions.keys(), ...edges.map(({ to }) => to)];
-      const grown = extendLayout({ direction, positions, routes: new Map() }, { nodes, edges });
-      expect([...grown.positions].slice(0, 8)).toEqual([...positions]);
-      const boxes = [
-        ...nodes.map((name) => boxAt(grown.positions.get(name))),
-        ...edges.flatMap(({ id }) => grown.routes.get(id).label ?? []),
-      ];
+      const nodes = [...old.keys(), ...edges.map(({ to }) => to)].map((name, i) => ({
+        name,
+        widths: { card: i < 8 ? 172 : 20 * i },
+      }));
+      const grown = extendLayout({ direction, form: "card", boxes: old, routes: new Map() }, { nodes, edges });
+      expect([...grown.boxes].slice(0, 8)).toEqual([...old]);
+      const boxes = [...grown.boxes.values(), ...edges.flatMap(({ id }) => grown.routes.get(id).label ?? [])];
       expect(boxes.filter((box) => boxes.some((other) => other !== box && overlap(box, other)))).toEqual([]);
     }),
     SEEDED,
