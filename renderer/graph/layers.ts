@@ -34,6 +34,8 @@ const LAYERED = {
   "elk.padding": "[top=0,left=0,bottom=0,right=0]",
   "layered.nodePlacement.bk.fixedAlignment": "BALANCED",
   "spacing.edgeLabel": "0",
+  // Otherwise an edge cuts the corner beside a thin layer, and passes under a node.
+  "layered.edgeRouting.polyline.slopedEdgeZoneWidth": "0",
   "spacing.nodeNodeBetweenLayers": "24",
   "layered.edgeLabels.centerLabelPlacementStrategy": "HEAD_LAYER",
 };

@@ -91,7 +91,7 @@ export async function layOut(shape: Shape, canvas: Size, signal: AbortSignal, di
     const zoom = zoomOf(layout, canvas);
     const makesItFit = best && best.zoom < SMALLEST_WHOLE_ZOOM && zoom >= SMALLEST_WHOLE_ZOOM;
     if (!best || makesItFit || zoom > best.zoom * WORTH) best = { layout, zoom };
-    if (signal.aborted || best.zoom >= (attempt.isBare ? READABLE_ZOOM : GOOD_ZOOM)) break;
+    if (signal.aborted || best.zoom >= (attempt.form === "card" ? GOOD_ZOOM : READABLE_ZOOM)) break;
   }
   return present(best).layout;
 }

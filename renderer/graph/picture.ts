@@ -99,7 +99,7 @@ export function toPicture(framing: Framing, folds: ReadonlyMap<string, boolean>)
       ...nodeLook(name, conflictsAt.get(name), explained, framing),
       requested: graph.dependentsOf(name).some(({ from }) => from === null),
       folded: foldable.length - unfolded,
-      unfolded,
+      unfolded: name === pathsTo ? 0 : unfolded,
     };
   });
   return { nodes, edges, omitted: rest.length - added.length, pathsTo };

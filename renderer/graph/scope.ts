@@ -33,6 +33,7 @@ const FITS_LAYERS = 3;
 const PATHS_UP_TO = 12;
 const BYSTANDERS_SHOWN = 2;
 const FEW_CONFLICTS = 3;
+const CHANGES_HUNG_UP_TO = 20;
 /** How many of the heaviest requirements open, and how many dependencies of each package on each level below. */
 const BACKBONE = { roots: 4, branches: [2, 1] };
 
@@ -162,8 +163,8 @@ function changeLinks(change: Change): Link[] {
   const { before, after, moves } = change;
   const base = [...conflictsChanged(change), ...overruledAnew(change)];
   const drawn = new Set([...namesIn(base), ...moves.keys()]);
-  // So many would be a hairball with their edges, and can be read as a list.
-  if (drawn.size > OPENS_WHOLE_UP_TO) return [...base, ...[...moves.keys()].map((to) => ({ from: null, to }))];
+  // With their edges so many would not fit, and as a list they do.
+  if (drawn.size > CHANGES_HUNG_UP_TO) return [...base, ...[...moves.keys()].map((to) => ({ from: null, to }))];
   const hung = [...moves.values()].flatMap(({ name, change }): Link[] => {
     const graph = change === "remove" ? before : after;
     const near = graph.dependentsOf(name).filter(({ from }) => from === null || drawn.has(from));
