@@ -1,5 +1,6 @@
 import { Handle, type Node, type NodeProps, Position } from "@xyflow/react";
-import { type ReactElement, useContext } from "react";
+import { memo, type ReactElement, useContext } from "react";
+import { isSame } from "../../shared/model";
 import { count } from "../../shared/text";
 import { AdvisoryBadge } from "../advisories/AdvisoryBadge";
 import { drawnAdvisories } from "../advisories/affected";
@@ -12,7 +13,10 @@ import type { PictureNode } from "./picture";
 
 export type PackageFlowNode = Node<{ node: PictureNode; form: Form; foldsDependents: boolean }, "package">;
 
-export function PackageNode({ data: { node, form, foldsDependents } }: NodeProps<PackageFlowNode>): ReactElement {
+/** An edit makes every node's data anew, and changes few. */
+export const PackageNode = memo(Package, (a, b) => isSame(a.data, b.data));
+
+function Package({ data: { node, form, foldsDependents } }: NodeProps<PackageFlowNode>): ReactElement {
   const { select, showPaths, setFold } = useStore.getState();
   const { name, caption, tone, requested, demand, folded, unfolded } = node;
   const { selected, lit } = useContext(EmphasisContext);

@@ -51,7 +51,9 @@ export function shapeOf({ nodes, edges, pathsTo }: Picture): Shape {
   const edgeOf = ({ id, from, to, label, tone }: PictureEdge): ShapeEdge => {
     const isOptional = ["plain", "changed", "removed"].includes(tone) && to !== pathsTo;
     // Among many edges, long plain labels are cut, to keep the layers close.
-    const labelWidth = label ? Math.min(tagWidth(label), isOptional && tone === "plain" && edges.length > 12 ? 112 : 280) : 0;
+    const labelWidth = label
+      ? Math.min(tagWidth(label), isOptional && tone === "plain" && edges.length > 12 ? 112 : 280)
+      : 0;
     return { id, from, to, labelWidth, need: tone === "breaks" ? "urgent" : isOptional ? "optional" : undefined };
   };
   return { nodes: nodes.map((node) => ({ name: node.name, widths: widthsOf(node) })), edges: edges.map(edgeOf) };

@@ -74,7 +74,10 @@ export function frame(placed: Placed, canvas: Size, { names, anchor }: Subject):
       wanted.filter((box) => box[at] >= start && box[at] + box[extent] <= start + span + 1);
     const starts = unique(wanted.map((box) => box[at])).sort((a, b) => a - b);
     const weights = starts.map((start) => within(start).reduce((sum, { weight }) => sum + weight, 0));
-    wanted = within(starts[weights.indexOf(Math.max(...weights))] ?? 0);
+    const core = boxOf(placed, names);
+    // A list that is longer than the canvas is read from its top.
+    const isList = at === "y" && !anchor && core.height > span && whole.width <= room.width / zoom + 1;
+    wanted = within(isList ? core.y : (starts[weights.indexOf(Math.max(...weights))] ?? 0));
     const seen = enclosing(wanted);
     const centred = seen[at] - (span - seen[extent]) / 2;
     return MARGIN - Math.max(whole[at], Math.min(centred, whole[at] + whole[extent] - span)) * zoom;

@@ -16,8 +16,8 @@ test("a wide project opens whole, no two names look the same, and it follows the
 
   await page.setViewportSize({ width: 1920, height: 1080 });
   await expect.poll(() => legible(page)).toEqual(all);
-  await page.setViewportSize({ width: 1280, height: 500 });
-  await expectInView(page, roots.slice(0, 1));
+  await page.setViewportSize({ width: 1280, height: 720 });
+  await expect.poll(() => legible(page)).toEqual(all);
 });
 
 test("why draws every direct dependent with its specifier, and lists each requirement", async (context) => {
