@@ -9,6 +9,7 @@ import type { Paths } from "../../shared/model/paths";
 import type { Plan } from "../../shared/model/plan";
 import type { ProjectStatus, RulesMoved } from "../../shared/model/project";
 import type { Fix, Resolution } from "../../shared/model/resolution";
+import { without } from "../../shared/model/tree";
 import type { Upgrade } from "../../shared/model/upgrade";
 import type { Verification } from "../../shared/model/verification";
 import type { Warned } from "../../shared/model/warning";
@@ -177,10 +178,20 @@ export function why(resolution: Resolution, name: string, limit = 10): Paths {
 /** In pipdeptree's shape. */
 export function tree(
   resolution: Resolution,
-  options: { reverse?: boolean; packages?: string[]; depth?: number } = {},
+  options: {
+    reverse?: boolean;
+    packages?: string[];
+    depth?: number;
+    exclude?: string[];
+    excludeDependencies?: boolean;
+    size?: boolean;
+    license?: boolean;
+  } = {},
 ): TreeEntry[] {
-  const { reverse = false, packages, depth } = options;
-  return treeJson(new Graph(resolution), { reverse, depth, packages: packages?.map(normalizeName) });
+  const { reverse = false, packages, depth, exclude, excludeDependencies, size, license } = options;
+  const whole = new Graph(resolution);
+  const graph = exclude ? without(whole, exclude.map(normalizeName), excludeDependencies) : whole;
+  return treeJson(graph, { reverse, depth, size, license, packages: packages?.map(normalizeName) });
 }
 
 /** `plan` is absent if the resolution has a conflict. */

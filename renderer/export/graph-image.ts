@@ -1,10 +1,10 @@
 // The drawn graph as a picture that stands alone, always on white.
 import { present } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
+import { isDashed, omittedNote, printable, TONE_COLOURS } from "../../shared/reports";
 import { arrowOf, boundsOf, curveOf, type Layout, type Size } from "../graph/geometry";
 import type { Picture, Tone } from "../graph/picture";
 import { FONTS, textWidth } from "../graph/shape";
-import { isDashed, omittedNote, printable, TONE_COLOURS } from "./graph-text";
 
 const MARGIN = 28;
 /** Within what every browser's canvas can hold. */

@@ -2,12 +2,13 @@ import { useReactFlow } from "@xyflow/react";
 import { Maximize, ShieldAlert, ZoomIn, ZoomOut } from "lucide-react";
 import type { ReactElement } from "react";
 import type { Graph } from "../../shared/model";
+import type { Tone } from "../../shared/reports";
 import { count } from "../../shared/text";
 import { drawnAdvisories } from "../advisories/affected";
 import { useStore } from "../store";
 import { LinkButton } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
-import { isChange, type Picture, type Tone } from "./picture";
+import { isChange, type Picture } from "./picture";
 
 /** The legend and the zoom, kept off the canvas so that they cover no package. */
 export function Footer({ graph, picture }: { graph: Graph; picture: Picture }): ReactElement {

@@ -1,7 +1,9 @@
 // How the links that are drawn look.
+
 import { groupBy, unique } from "../../shared/collections";
 import { type Conflict, type Dependency, type Graph, isDropped } from "../../shared/model";
 import { readableSpecifier } from "../../shared/packaging";
+import type { Tone } from "../../shared/reports";
 import { moveCaption } from "../preview/change";
 import { type Explained, explainedIn } from "./explained";
 import {
@@ -15,8 +17,6 @@ import {
   withDependents,
   withFolds,
 } from "./scope";
-
-export type Tone = "plain" | "conflict" | "breaks" | "overruled" | "changed" | "removed";
 
 export function isChange({ tone }: { tone: Tone }): boolean {
   return tone === "changed" || tone === "removed";

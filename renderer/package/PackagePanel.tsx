@@ -75,7 +75,7 @@ export function PackagePanel({ graph, name, isPreview }: Props): ReactElement {
       {!isPreview && <Releases graph={graph} name={name} facts={facts} />}
       {isWhole && !isPreview && <NoAdvisories graph={graph} name={name} />}
       {isWhole && <Declarations graph={graph} name={name} facts={facts.answer} />}
-      {isWhole && chosen && <Leaving graph={graph} name={name} />}
+      {isWhole && chosen && <Leaving graph={graph} name={name} orphans={facts.answer?.orphans} />}
       {isWhole && chosen && <Particulars chosen={chosen} python={facts.answer?.requiresPython} />}
     </>
   );
@@ -94,8 +94,10 @@ function OtherReleases({ graph, chosen }: { graph: Graph; chosen: ResolvedPackag
   );
 }
 
-function Leaving({ graph, name }: { graph: Graph; name: string }): ReactElement {
-  const leaving = useMemo(() => graph.leavesWith(name), [graph, name]);
+/** In an environment the engine says, since Uninstall goes by more than the graph holds. */
+function Leaving({ graph, name, orphans }: { graph: Graph; name: string; orphans?: string[] }): ReactElement | null {
+  const leaving = useMemo(() => (graph.isEnvironment ? orphans : graph.leavesWith(name)), [graph, name, orphans]);
+  if (!leaving) return null;
   const bytes = totalSize([name, ...leaving].flatMap((each) => graph.packages.get(each) ?? []));
   const { length } = graph.neededBy(name);
   return (

@@ -23,7 +23,7 @@ export function Why({ graph, name }: { graph: Graph; name: string }): ReactEleme
       ) : (
         <>
           <p className="muted">
-            {paths.length} {graph.isEnvironment ? "top-level packages" : "of your requirements"} lead here:
+            {paths.length} {graph.isEnvironment ? "packages that were asked for" : "of your requirements"} lead here:
           </p>
           <Ways graph={graph} paths={paths} />
         </>

@@ -1,9 +1,8 @@
 // What each command does. The menus, the palette, the shortcuts and the buttons all come here.
 import { MENUS, type MenuCommand } from "../../shared/protocol/commands";
-import { toRequirementsText } from "../../shared/reports";
+import { toDot, toMermaid, toRequirementsText } from "../../shared/reports";
 import { call } from "../backend/connection";
 import { toPng, toSvg } from "../export/graph-image";
-import { toDot, toMermaid } from "../export/graph-text";
 import { PINS_FILE } from "../export/PinsDialog";
 import type { Placed } from "../graph/use-layout";
 import { useStore } from "../store";

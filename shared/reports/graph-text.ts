@@ -1,10 +1,13 @@
 // A graph as DOT and Mermaid. Names and labels come from packages, so each is quoted and escaped.
+import { count } from "../text";
 
 export type Tone = "plain" | "conflict" | "breaks" | "overruled" | "changed" | "removed";
 
 export interface Drawing {
   nodes: readonly { name: string; caption: string; tone: Tone; requested: boolean }[];
   edges: readonly { from: string; to: string; label: string; tone: Tone }[];
+  /** How many edges between these nodes are not among `edges`. */
+  omitted?: number;
 }
 
 export const TONE_COLOURS: Record<Tone, string> = {
@@ -20,13 +23,20 @@ export const isDashed = (tone: Tone): boolean => ["breaks", "overruled", "remove
 
 export const printable = (text: string): string => text.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, " ");
 
-export function toDot({ nodes, edges }: Drawing): string {
+export function omittedNote({ omitted }: Drawing): string | undefined {
+  return omitted ? `Left out: ${count(omitted, "edge")} between these packages` : undefined;
+}
+
+export function toDot(drawing: Drawing): string {
+  const { nodes, edges } = drawing;
+  const note = omittedNote(drawing);
   const quoted = (...lines: string[]): string =>
     `"${lines.map((line) => printable(line).replace(/["\\]/g, "\\$&").replaceAll("&", "&amp;")).join("\\n")}"`;
   const look = (tone: Tone, ...styles: string[]): string =>
     `color="${TONE_COLOURS[tone]}", style="${[...styles, isDashed(tone) ? "dashed" : "solid"].join(",")}"`;
   const lines = [
     "rankdir=LR",
+    ...(note ? [`label=${quoted(note)}`] : []),
     'node [shape=box, fontname="sans-serif"]',
     'edge [fontname="monospace", fontsize=10]',
     ...nodes.map(
@@ -40,7 +50,9 @@ export function toDot({ nodes, edges }: Drawing): string {
   return `digraph dependencies {\n${lines.map((line) => `  ${line};\n`).join("")}}\n`;
 }
 
-export function toMermaid({ nodes, edges }: Drawing): string {
+export function toMermaid(drawing: Drawing): string {
+  const { nodes, edges } = drawing;
+  const note = omittedNote(drawing);
   // A name such as "end" or "click" is a keyword, so nodes go by number.
   const ids = new Map(nodes.map(({ name }, i) => [name, `n${i}`]));
   const escaped = (text: string): string =>
@@ -55,5 +67,5 @@ export function toMermaid({ nodes, edges }: Drawing): string {
     ...nodes.flatMap(({ name, tone }) => (tone === "plain" ? [] : `style ${ids.get(name)} ${stroke(tone)}`)),
     ...edges.flatMap(({ tone }, i) => (tone === "plain" ? [] : `linkStyle ${i} ${stroke(tone)}`)),
   ];
-  return `flowchart LR\n${lines.map((line) => `  ${line}\n`).join("")}`;
+  return `${note ? `---\ntitle: "${note}"\n---\n` : ""}flowchart LR\n${lines.map((line) => `  ${line}\n`).join("")}`;
 }

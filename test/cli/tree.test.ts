@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { readEnvironment } from "../../electron/library";
+import { readEnvironment, tree as treeOf } from "../../electron/library";
 import { CLI, need, run, scratch, unknot, write } from "../support/context";
 import { BROKEN, makeEnvironment } from "../support/environments";
 import { executableIn } from "../support/tools";
@@ -147,6 +147,8 @@ test("repeats fold on a terminal, and --exclude is pipdeptree's", async (context
     ]);
     expect(await tree(...flags)).toBe(theirs.stdout);
   }
+  const [app] = treeOf(await readEnvironment(python), { exclude: ["Tool"], excludeDependencies: true });
+  expect(app.dependencies.map(({ key }) => key)).toEqual(["http"]);
 });
 
 test("a tree has sizes and licences, and comes as Mermaid and DOT", async (context) => {

@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { toDot, toMermaid } from "../../renderer/export/graph-text";
 import { extendLayout } from "../../renderer/graph/extend-layout";
 import { overlap } from "../../renderer/graph/geometry";
 import { arranged, COLUMNS } from "../../renderer/table/columns";
@@ -10,6 +9,7 @@ import { readRuleList, writeRuleList } from "../../shared/model/rule-lists";
 import { allowedBy, rangeOf, spansOf, toScale } from "../../shared/model/ruler";
 import { parseMetadata } from "../../shared/packaging/metadata";
 import { parseVersion } from "../../shared/packaging/version";
+import { toDot, toMermaid } from "../../shared/reports/graph-text";
 
 const SEEDED = { seed: 4, numRuns: 150 };
 const draftOf = (text: string) => ({ requirements: [], rules: [], target: {}, files: { f: text } });

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { toDot, toMermaid } from "../../renderer/export/graph-text";
 import { toPicture } from "../../renderer/graph/picture";
 import { changeBetween } from "../../renderer/preview/change";
 import { Graph, pathOfEachRequirement } from "../../shared/model";
+import { toDot, toMermaid } from "../../shared/reports/graph-text";
 
 function graphOf(links: [string | null, string, object?][], versions = {}, conflicts = []) {
   const dependencies = links.map(([from, to, rest]) => ({
