@@ -1,9 +1,9 @@
 // The drawn graph as a picture that stands alone, always on white.
 import { present } from "../../shared/collections";
 import { UnknotError } from "../../shared/errors";
-import { isDashed, omittedNote, printable, TONE_COLOURS } from "../../shared/reports";
+import { isDashed, omittedNote, printable, TONE_COLOURS, type Tone } from "../../shared/reports";
 import { arrowOf, boundsOf, curveOf, type Layout, type Size } from "../graph/geometry";
-import type { Picture, Tone } from "../graph/picture";
+import type { Picture } from "../graph/picture";
 import { FONTS, textWidth } from "../graph/shape";
 
 const MARGIN = 28;
