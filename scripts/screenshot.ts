@@ -1,5 +1,5 @@
 // Takes the manual's pictures: tsx scripts/screenshot.ts CORPUS_ROOT PYTHON [FOLDER [TOURS]]
-// PYTHON is an environment to show. With FOLDER, every scene goes there too, in both themes and at two sizes.
+// PYTHON is an environment to show. With FOLDER, every scene goes there in their place, in both themes and at two sizes.
 // TOURS is a pattern for the names of those to take.
 import { execFileSync } from "node:child_process";
 import { mkdir, mkdtemp, readFile, writeFile } from "node:fs/promises";
@@ -13,11 +13,13 @@ import { isolatedEnvironment } from "./bench/race";
 import { withIndex } from "./corpus";
 import { corpusCase, type Subject, withWindow } from "./window";
 
-const [corpusRoot = "../shared", python = "", folder, only = ""] = process.argv.slice(2);
-const SIZES = [
-  { width: 1440, height: 900 },
-  { width: 1024, height: 700 },
-];
+const [corpusRoot = "../shared", python = "", folder = "", only = ""] = process.argv.slice(2);
+const SIZES = folder
+  ? [
+      { width: 1280, height: 720 },
+      { width: 1920, height: 1080 },
+    ]
+  : [{ width: 1440, height: 900 }];
 type Theme = "light" | "dark";
 
 const IN_THE_MANUAL: Record<string, Theme> = {
@@ -31,6 +33,8 @@ const IN_THE_MANUAL: Record<string, Theme> = {
   consent: "light",
   project: "light",
   upgrade: "light",
+  "many-conflicts": "light",
+  "environment-overview": "light",
 };
 
 const press = (page: Page, name: string): Promise<void> =>
@@ -46,8 +50,7 @@ async function shoot(page: Page, scene: string): Promise<void> {
   };
   const { width } = page.viewportSize() ?? {};
   const theme = IN_THE_MANUAL[scene];
-  if (theme && width === SIZES[0]?.width)
-    await take(path.join(__dirname, "..", "docs", "images", `${scene}.png`), theme);
+  if (theme && !folder) await take(path.join(__dirname, "..", "docs", "images", `${scene}.png`), theme);
   if (folder)
     for (const each of ["light", "dark"] as const) await take(path.join(folder, `${scene}-${width}-${each}.png`), each);
 }
@@ -57,10 +60,29 @@ async function find(page: Page, text: string): Promise<void> {
   await page.getByRole("combobox", { name: "Package or command" }).fill(text);
 }
 
+/** The views that any subject has. */
+async function shootViews(page: Page, subject: string): Promise<void> {
+  for (const view of ["Graph", "Tree", "Table", "Upgrade", "Overview"]) {
+    await page.getByRole("navigation", { name: "View" }).getByRole("button", { name: view }).click();
+    await page.waitForTimeout(1500);
+    await page.getByText("Looking up").first().waitFor({ state: "hidden" });
+    await shoot(page, `${subject}-${view.toLowerCase()}`);
+  }
+  await press(page, "Graph");
+}
+
+async function fixesFound(page: Page): Promise<void> {
+  await page.getByRole("article").first().waitFor();
+  await page
+    .getByText(/^Looking for (?:better )?fixes…/)
+    .first()
+    .waitFor({ state: "hidden", timeout: 60_000 });
+}
+
 const TOURS: Record<string, (page: Page) => Promise<void>> = {
   async "clash-7"(page) {
-    await page.getByText("Looking for fixes…").first().waitFor();
-    await page.getByText("Looking for fixes…").first().waitFor({ state: "hidden" });
+    await fixesFound(page);
+    await press(page, "Graph");
     await page.getByTitle(/^No greenlet/).click();
     await shoot(page, "conflict");
     await press(page, "Edit…");
@@ -74,12 +96,12 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
   },
   async project(page) {
     await page.getByText("✓ Resolved").waitFor();
-    await shoot(page, "locked");
+    await shootViews(page, "small");
     await press(page, "Add requirement");
     await page.getByRole("combobox", { name: "Requirement", exact: true }).fill("starlette>=0.40");
     await press(page, "Add");
     await page.getByText("1 conflict").first().waitFor();
-    await page.getByText("Looking for fixes…").first().waitFor({ state: "hidden" });
+    await fixesFound(page);
     await shoot(page, "stale");
     await page
       .getByRole("button", { name: /^Apply/ })
@@ -99,7 +121,7 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await find(page, "grpc");
     await shoot(page, "palette");
     await page.keyboard.press("Enter");
-    await shoot(page, "why");
+    await shoot(page, "why-grpcio");
     await press(page, "Tree");
     await shoot(page, "tree");
     await press(page, "Table");
@@ -113,14 +135,33 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await press(page, "Edit as text");
     await shoot(page, "text");
   },
+  async "private-gpt-2024"(page) {
+    await page.getByText("✓ Resolved").waitFor();
+    await find(page, "numpy");
+    await page.keyboard.press("Enter");
+    await shoot(page, "why");
+  },
+  async "clash-10"(page) {
+    await fixesFound(page);
+    await shoot(page, "lead-fix");
+  },
   async distribution(page) {
     await page.getByText("✓ Resolved").waitFor();
     await press(page, "Resolver steps");
     await shoot(page, "large");
   },
   async "distribution-at-newest"(page) {
-    await page.getByRole("button", { name: "Apply all" }).first().waitFor();
+    await fixesFound(page);
+    await page.waitForTimeout(8000);
     await shoot(page, "many-conflicts");
+    await shootViews(page, "large");
+    await page.keyboard.press("ControlOrMeta+6");
+    await page
+      .getByRole("main")
+      .getByRole("button", { name: /^Apply/, disabled: false })
+      .click();
+    await page.getByText("✓ Resolved").waitFor();
+    await shoot(page, "applied");
   },
   async bundle(page) {
     await page.getByText("✓ Resolved").waitFor();
@@ -171,7 +212,7 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
   },
   async environment(page) {
     await page.locator(".package").first().waitFor();
-    await shoot(page, "environment");
+    await shootViews(page, "environment");
     await press(page, "Close project");
     await page.getByRole("region", { name: "Recent" }).waitFor();
     await shoot(page, "start");
@@ -261,12 +302,14 @@ withIndex(corpusRoot, [], async (address) => {
   for (const [name, tour] of Object.entries(TOURS)) {
     if (!name.match(only)) continue;
     const own: Record<string, Subject> = {
-      environment: { words: [python, "--no-index"] },
+      environment: {
+        words: [python, "--no-index", "--advisories", path.resolve(corpusRoot, "corpus", "advisories.zip")],
+      },
       verify: { words: ["--no-index"] },
       bundle: bundleSubject(address),
       consent: { words: ["requirements.txt"], files: { "requirements.txt": STRANGERS_LIST } },
     };
-    for (const size of folder ? SIZES : SIZES.slice(0, 1)) {
+    for (const size of SIZES) {
       const subject = own[name] ?? (await (UV_SUBJECTS[name]?.(address) ?? corpusCase(corpusRoot, address, name)));
       // With an address for the advisories, the window offers them as it does to a user. No tour agrees.
       const variables = { UNKNOT_OSV_URL: `${address}/osv.zip` };

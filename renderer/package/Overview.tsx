@@ -26,7 +26,10 @@ export function Overview({ graph }: { graph: Graph }): ReactElement {
   const ofAdvisories = useStore((state) => state.advised?.report?.warningDetails);
   const { headlines } = useOverview(graph, "in passing");
   const [whose, sound] = graph.isEnvironment
-    ? [`${requested.length} ${requested.length === 1 ? "was" : "were"} asked for`, describeSoundness(graph.resolution).toLowerCase()]
+    ? [
+        `${requested.length} ${requested.length === 1 ? "was" : "were"} asked for`,
+        describeSoundness(graph.resolution).toLowerCase(),
+      ]
     : [`You ask for ${requested.length}`, "no conflict"];
   const verdict = breaks.length ? count(breaks.length, "break") : sound;
   return (
