@@ -88,7 +88,7 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await press(page, "Edit…");
     await shoot(page, "rule");
     await press(page, "Apply rule");
-    await page.getByText("Needed to resolve.").waitFor();
+    await page.getByText("Needed to resolve.").first().waitFor();
     await page.getByTitle(/^No networkx/).click();
     await press(page, "Preview");
     await page.getByRole("region", { name: "Preview" }).getByText("cleared").waitFor();
@@ -109,7 +109,7 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
       .click();
     await press(page, "Save your edits");
     await press(page, "Table");
-    await page.getByText("Looking up").waitFor({ state: "hidden" });
+    await page.getByText("Looking up").first().waitFor({ state: "hidden" });
     await shoot(page, "project");
     await press(page, "Review install…");
     await press(page, "Show the plan");
@@ -125,7 +125,7 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await press(page, "Tree");
     await shoot(page, "tree");
     await press(page, "Table");
-    await page.getByText("Looking up").waitFor({ state: "hidden" });
+    await page.getByText("Looking up").first().waitFor({ state: "hidden" });
     await press(page, "Held back by");
     await shoot(page, "table");
     await press(page, "Add requirement");
@@ -302,9 +302,7 @@ withIndex(corpusRoot, [], async (address) => {
   for (const [name, tour] of Object.entries(TOURS)) {
     if (!name.match(only)) continue;
     const own: Record<string, Subject> = {
-      environment: {
-        words: [python, "--no-index", "--advisories", path.resolve(corpusRoot, "corpus", "advisories.zip")],
-      },
+      environment: { words: [python, "--no-index"] },
       verify: { words: ["--no-index"] },
       bundle: bundleSubject(address),
       consent: { words: ["requirements.txt"], files: { "requirements.txt": STRANGERS_LIST } },

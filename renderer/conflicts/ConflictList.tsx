@@ -2,9 +2,9 @@ import type { ReactElement } from "react";
 import { type Conflict, firstDeclarer, type Graph } from "../../shared/model";
 import { useStore } from "../store";
 import { currentConflict, selectedName } from "../store/view";
-import { Elided } from "../ui/Elided";
 import { Rows } from "../ui/Rows";
 import { Section } from "../ui/Section";
+import { Wrapped } from "../ui/Wrapped";
 
 export function ConflictList({ graph, heading }: { graph: Graph; heading: string }): ReactElement | null {
   const { conflicts } = graph.resolution;
@@ -28,9 +28,11 @@ export function ConflictList({ graph, heading }: { graph: Graph; heading: string
         {(conflict) => (
           <>
             <small className="error number">{conflicts.indexOf(conflict) + 1}</small>
-            <span className="clip subject">{conflict.package}</span>
+            <span className="clip subject">
+              <Wrapped text={conflict.package} />
+            </span>
             <small className="clip gap note">
-              <Elided text={noteOn(conflict)} />
+              <Wrapped text={noteOn(conflict)} />
             </small>
           </>
         )}

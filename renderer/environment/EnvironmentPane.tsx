@@ -3,9 +3,9 @@ import type { Graph } from "../../shared/model";
 import { ConflictList } from "../conflicts/ConflictList";
 import { useStore } from "../store";
 import { selectedName } from "../store/view";
-import { Elided } from "../ui/Elided";
 import { Rows } from "../ui/Rows";
 import { Section } from "../ui/Section";
+import { Wrapped } from "../ui/Wrapped";
 
 /** The left pane for an installed environment: what is wrong with it, and what it is made of. */
 export function EnvironmentPane({ graph }: { graph: Graph }): ReactElement {
@@ -49,7 +49,7 @@ export function EnvironmentPane({ graph }: { graph: Graph }): ReactElement {
             {({ name, version }) => (
               <>
                 <code className="clip gap">
-                  <Elided text={name} />
+                  <Wrapped text={name} />
                 </code>{" "}
                 <small className="version">{version}</small>
               </>

@@ -22,7 +22,7 @@ export function Footer({ graph, picture }: { graph: Graph; picture: Picture }): 
   return (
     <div className="graph-footer row tight">
       <ul className="legend row wrap gap" aria-label="Legend">
-        <li className="requested">{graph.isEnvironment ? "top level" : "asked for"}</li>
+        <li className="requested">asked for</li>
         {has("conflict") && <li className="conflict">{graph.isEnvironment ? "not met" : "conflict"}</li>}
         {has("breaks") && <li className="breaks">breaks</li>}
         {has("overruled") && <li className="overruled">overruled</li>}

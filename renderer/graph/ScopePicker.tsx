@@ -13,7 +13,7 @@ export function ScopePicker({ framing, selected }: { framing: Framing; selected?
     (scope.kind === kind && "name" in scope ? scope.name : name) || "a package";
   const choices: [Scope, string][] = [
     [{ kind: "all" }, "everything"],
-    [{ kind: "requested" }, graph.isEnvironment ? "top-level packages" : "your requirements"],
+    [{ kind: "requested" }, graph.isEnvironment ? "what was asked for" : "your requirements"],
     [{ kind: "conflict" }, graph.isEnvironment ? "around the problem" : "around the conflict"],
     [{ kind: "changes" }, "what changed"],
     [{ kind: "paths", name }, `paths to ${named("paths")}`],

@@ -9,11 +9,11 @@ import { useStore } from "../store";
 import type { OpenProject } from "../store/project";
 import { currentIndex, inputLines, isCurrent, selectedName } from "../store/view";
 import { LinkButton } from "../ui/Button";
-import { Elided } from "../ui/Elided";
 import { IconButton } from "../ui/IconButton";
 import { ListTools } from "../ui/ListTools";
 import { Cell, Rows } from "../ui/Rows";
 import { Section } from "../ui/Section";
+import { Wrapped } from "../ui/Wrapped";
 import { bulkActions } from "./bulk-actions";
 import { withoutLine } from "./line-edits";
 
@@ -160,13 +160,13 @@ function Lines({ label, lines, project, graph }: LinesProps): ReactElement {
   );
 }
 
-/** Where room is short the name is cut last, and a pin not at all. */
+/** Where room is short a range is cut, and a name or a pin is wrapped. */
 function LineText({ text }: { text: string }): ReactElement {
-  const rest = text.replace(/^[\w.-]*/, "");
+  const rest = text.replace(/^[\w.-]*(?:==[\w.]{1,12}$)?/, "");
   return (
     <code className="line-text">
-      <Elided text={text.slice(0, text.length - rest.length)} />
-      <span className={/^==[\w.]{1,10}$/.test(rest) ? "pin" : "clip"}>{rest}</span>
+      <Wrapped text={text.slice(0, text.length - rest.length)} />
+      {rest && <span className="clip">{rest}</span>}
     </code>
   );
 }

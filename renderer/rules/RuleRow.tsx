@@ -5,7 +5,7 @@ import { count } from "../../shared/text";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
-import { Elided } from "../ui/Elided";
+import { Wrapped } from "../ui/Wrapped";
 import { subjectKey } from "../verify/subjects";
 import { RuleEvidence } from "./RuleEvidence";
 
@@ -43,8 +43,8 @@ export function RuleRow({ rule, name, effect, startsOpen, onSwitch, children }: 
         />
         <Button className="row" title={describeRule(rule)} aria-expanded={isOpen} onClick={() => setOpened(!isOpen)}>
           <span className="rule-names gap">
-            {rule.from ? <Elided text={rule.from} /> : <span className="muted">{rule.kind}</span>}
-            <Elided text={rule.from ? `→ ${name}` : name} />
+            {rule.from ? <Wrapped text={rule.from} /> : <span className="muted">{rule.kind}</span>}
+            <Wrapped text={rule.from ? `→ ${name}` : name} />
           </span>
           {!isOpen && trouble && <small className="error">✕ {trouble}</small>}
           {!isOpen && !trouble && isUnneeded && <small className="unneeded">unneeded</small>}

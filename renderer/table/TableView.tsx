@@ -13,16 +13,23 @@ import { selectedName } from "../store/view";
 import { Button } from "../ui/Button";
 import { classes } from "../ui/classes";
 import { Cell, Rows } from "../ui/Rows";
+import { Wrapped } from "../ui/Wrapped";
 import { ADVISORIES, arranged, columnsFor, type TableRow } from "./columns";
+
+const FROM_THE_INDEX = ["Newest", "Held back by"];
 
 export function TableView({ graph }: { graph: Graph }): ReactElement {
   const selected = useStore(selectedName);
   const moves = useStore((state) => state.change?.moves);
   const question = useStore((state) => state.question);
-  const { answer, error, isAwaited } = useAnswer("outdated", useIsLocal() ? undefined : question);
+  const isLocal = useIsLocal();
+  const { answer, error, isAwaited } = useAnswer("outdated", isLocal ? undefined : question);
   const { project } = graph.resolution;
   const report = useStore((state) => state.advised?.report);
-  const columns = useMemo(() => columnsFor(project, report !== undefined), [project, report]);
+  const columns = useMemo(
+    () => columnsFor(project, report !== undefined).filter(({ title }) => !isLocal || !FROM_THE_INDEX.includes(title)),
+    [project, report, isLocal],
+  );
   // By title, since columns come and go.
   const [filters, setFilters] = useState<Record<string, string>>({});
   const [order, setOrder] = useState({ title: "Name", isDescending: false });
@@ -120,6 +127,7 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
             const isBeside = title === "Locked" || title === "Installed";
             const differs = isBeside && text(row) !== row.package.version && !row.package.file?.source;
             const isClash = column === 0 && clashing.has(name);
+            const content = column === 0 ? <Wrapped text={`${isClash ? "✕ " : ""}${name}`} /> : text(row);
             return (
               <Cell
                 key={title}
@@ -132,10 +140,9 @@ export function TableView({ graph }: { graph: Graph }): ReactElement {
                 })}
                 title={title === "Held back by" ? row.outdated?.heldBy.map((each) => each.text).join("\n") : text(row)}
               >
-                {isClash && "✕ "}
                 {move && `${MOVE_SIGNS[move.change]} `}
                 {differs && (text(row) ? "≠ " : "— ")}
-                {text(row) || (title === "Newest" && answer && !isAwaited && <small>same</small>)}
+                {content || (title === "Newest" && answer && !isAwaited && <small>same</small>)}
               </Cell>
             );
           })

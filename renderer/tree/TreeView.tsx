@@ -8,9 +8,9 @@ import { moveCaption } from "../preview/change";
 import { ViewBar } from "../shell/ViewBar";
 import { useStore } from "../store";
 import { selectedName } from "../store/view";
-import { Elided } from "../ui/Elided";
 import { IconButton } from "../ui/IconButton";
 import { Rows } from "../ui/Rows";
+import { Wrapped } from "../ui/Wrapped";
 import { Outline, type TreeRow } from "./rows";
 
 const OPENS_WHOLE_UP_TO = 60;
@@ -119,7 +119,7 @@ export function TreeView({ graph }: { graph: Graph }): ReactElement {
                     {children > 0 && <Chevron size={15} />}
                   </span>
                   <span className="clip" title={name}>
-                    <Elided text={name} />
+                    <Wrapped text={name} />
                   </span>
                   {children > 0 && !isOpen && <small>{children}</small>}
                   {isCycle && <span className="pill">↻ cycle</span>}

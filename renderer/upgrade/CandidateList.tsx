@@ -6,6 +6,7 @@ import { useStore } from "../store";
 import { selectedName } from "../store/view";
 import { holdersOf } from "../table/columns";
 import { Cell, Rows } from "../ui/Rows";
+import { Wrapped } from "../ui/Wrapped";
 import { type Aim, type Candidate, KINDS, usualAim } from "./candidates";
 
 const HEADINGS = ["Package", "Version", "Newest", "Concern", "Held back by", "Goal", "Plan"];
@@ -108,7 +109,7 @@ function Cells({ row, aim, move, isBlocked }: CellsProps): ReactElement {
         </label>
       </Cell>
       <Cell className="clip name" title={name}>
-        {name}
+        <Wrapped text={name} />
       </Cell>
       <Cell className="clip" title={version}>
         {version}

@@ -66,3 +66,19 @@ test("lit paths and a search result come into view, and stay there as the window
   await page.setViewportSize({ width: 1100, height: 520 });
   await expectInView(page, ["other", "part19"]);
 });
+
+test("no list cuts a name short, so the packages of one family can be told apart", async (context) => {
+  const names = ["embeddings-azure-openai", "embeddings-azure-inference", "llms-openai", "embeddings-openai"].map(
+    (each) => `llama-index-${each}`,
+  );
+  const page = await openSmall(
+    context,
+    names.map((name, i) => name + (i % 2 ? "<2,>=0.1.0" : "==1")),
+    Object.fromEntries(names.map((name) => [name, { 1: [], 2: [] }])),
+  );
+  const whole = `[...document.querySelectorAll(".wrapped")].filter((each) => each.scrollHeight <= each.clientHeight + 2).map((each) => each.textContent.replace("==1", ""))`;
+  for (const key of ["2", "3", "4"]) {
+    await page.keyboard.press(`ControlOrMeta+${key}`);
+    await expect.poll(async () => (await page.evaluate<string[]>(whole)).sort()).toEqual([...names, ...names].sort());
+  }
+});
