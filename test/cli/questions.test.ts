@@ -168,7 +168,7 @@ test("with only --python, the questions are about that environment, and an insta
   );
   const about = (...words: string[]) => unknot(cwd, ...words, "--python", "env");
   expect((await about("why", "array", "--no-index")).stdout).toBe(
-    "array 1 is needed by app.\n\n1. app is installed, and nothing else needs it\n   -> app 1 needs array\n",
+    "array 1 is needed by app.\n\n1. array was installed by name\n\n2. app is installed, and nothing else needs it\n   -> app 1 needs array\n",
   );
   expect((await about("outdated", ...LOCAL)).stdout).toContain("array 1 (newest: 2)\n   Nothing here forbids it");
   expect((await about("impact", "stats==2", ...LOCAL)).stdout).toContain("Upgrades 2:\n   array 1 → 2\n   stats 1 → 2");

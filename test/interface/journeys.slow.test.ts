@@ -219,7 +219,7 @@ test("open an environment with no network, find what is broken, and make a proje
   await expect.poll(() => server.log.length).toBeGreaterThan(0);
 
   await button(page, "Make a project").click();
-  await button(page, /at their installed versions/).click();
+  await button(page, /at the installed versions/).click();
   await page.getByText("✓ Resolved").waitFor();
   await button(page, "Save").click();
   await page.getByRole("dialog").getByRole("button", { name: "Save" }).click();
