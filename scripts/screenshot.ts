@@ -84,13 +84,13 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
     await fixesFound(page);
     await press(page, "Graph");
     await page.getByTitle(/^No greenlet/).click();
-    await shoot(page, "conflict");
+    await shoot(page, "one-of-many");
     await press(page, "Edit…");
     await shoot(page, "rule");
     await press(page, "Apply rule");
     await page.getByText("Needed to resolve.").first().waitFor();
     await page.getByTitle(/^No networkx/).click();
-    await press(page, "Preview");
+    await page.getByRole("button", { name: "Preview" }).last().click();
     await page.getByRole("region", { name: "Preview" }).getByText("cleared").waitFor();
     await shoot(page, "preview");
   },
@@ -143,7 +143,7 @@ const TOURS: Record<string, (page: Page) => Promise<void>> = {
   },
   async "clash-10"(page) {
     await fixesFound(page);
-    await shoot(page, "lead-fix");
+    await shoot(page, "conflict");
   },
   async distribution(page) {
     await page.getByText("✓ Resolved").waitFor();

@@ -78,7 +78,7 @@ function Packages({ cell, plan, isOpen }: { cell: Cell; plan: BundlePlan; isOpen
   };
   return (
     <details open={isOpen}>
-      <summary>{count(versions.size, "package")}</summary>
+      <summary>What it holds</summary>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must be able to reach it */}
       <div className="bundle-packages" tabIndex={0}>
         <ul aria-label="Packages">

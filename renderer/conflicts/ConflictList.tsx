@@ -32,7 +32,7 @@ export function ConflictList({ graph, heading }: { graph: Graph; heading: string
               <Wrapped text={conflict.package} />
             </span>
             <small className="clip gap note">
-              <Wrapped text={noteOn(conflict)} />
+              <bdi dir="ltr">{noteOn(conflict)}</bdi>
             </small>
           </>
         )}

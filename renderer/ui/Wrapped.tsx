@@ -1,10 +1,33 @@
-import type { ReactElement } from "react";
+import { type ReactElement, useLayoutEffect, useRef } from "react";
 import { classes } from "./classes";
 
-/** Beyond this, breaking only at hyphens would need a third line. */
+/** A longer one is set smaller. */
 const LONG = 26;
 
 /** A name on up to two lines of one row. Cut short, the packages of one family would all look the same. */
 export function Wrapped({ text }: { text: string }): ReactElement {
-  return <span className={classes("wrapped", { long: text.length > LONG })}>{text}</span>;
+  const ref = useRef<HTMLSpanElement>(null);
+  const isLong = text.length > LONG;
+  useLayoutEffect(() => {
+    const span = ref.current;
+    if (!span || !isLong) return undefined;
+    // A word is broken only where breaking at hyphens would need a third line.
+    const observer = new ResizeObserver(() => {
+      span.style.wordBreak = "";
+      if (span.scrollHeight > span.clientHeight + 4) span.style.wordBreak = "break-all";
+    });
+    observer.observe(span);
+    return () => {
+      observer.disconnect();
+      span.style.wordBreak = "";
+    };
+  }, [text, isLong]);
+  const [name, pin] = text.split(/(?===)/);
+  return (
+    <span ref={ref} className={classes("wrapped", { long: isLong })}>
+      {name}
+      {pin && <wbr />}
+      {text.slice(name?.length)}
+    </span>
+  );
 }

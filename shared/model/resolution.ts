@@ -265,6 +265,11 @@ export interface Trace {
   omitted: number;
 }
 
+/** A dependency of which only the two names are known. */
+export function bareEdge(from: string | null, to: string): Dependency {
+  return { from, to, requirement: to, specifier: "", state: "met" };
+}
+
 /** The part of a dependency that its requirement alone decides. */
 export function edgeTo({
   name,

@@ -2,7 +2,7 @@
 import { groupBy, rootsAmong, unique } from "../collections";
 import { compareText } from "../text";
 import { Graph, isDropped } from "./graph";
-import type { Dependency } from "./resolution";
+import { bareEdge, type Dependency } from "./resolution";
 
 export interface Branch {
   name: string;
@@ -70,7 +70,7 @@ export function without(graph: Graph, excluded: readonly string[], andTheirOwn =
     ...resolution,
     packages: resolution.packages.filter(({ name }) => kept.has(name)),
     dependencies: [
-      ...newRoots.map((to): Dependency => ({ from: null, to, requirement: to, specifier: "", state: "met" })),
+      ...newRoots.map((to) => bareEdge(null, to)),
       ...links.filter(({ from, to }) => kept.has(from ?? to)),
     ],
   });

@@ -5,7 +5,7 @@ import {
   type AdvisoryChanges,
   type AdvisoryReport,
   type AffectedPackage,
-  type Dependency,
+  bareEdge,
   Graph,
   type Item,
   PathFinder,
@@ -45,20 +45,13 @@ export function listedOf(items: readonly Item[]): Listed[] {
   const byName = new Map(items.map((item) => [item.name, item]));
   const requested = items.flatMap(({ name, requested }) => (requested ? name : []));
   const needsOf = (name: string): string[] => byName.get(name)?.dependencies ?? [];
-  const edge = (from: string | null, to: string): Dependency => ({
-    from,
-    to,
-    requirement: to,
-    specifier: "",
-    state: "met",
-  });
   // A list that does not say what was asked for starts at the packages that nothing needs.
   const roots = requested.length
     ? requested
     : rootsAmong([...byName.keys()], needsOf).filter((name) => needsOf(name).length);
   const finder = new PathFinder([
-    ...roots.map((name) => edge(null, name)),
-    ...[...byName.keys()].flatMap((name) => needsOf(name).map((to) => edge(name, to))),
+    ...roots.map((name) => bareEdge(null, name)),
+    ...[...byName.keys()].flatMap((name) => needsOf(name).map((to) => bareEdge(name, to))),
   ]);
   return items.flatMap(({ name, version, origins, isProject }) =>
     isProject

@@ -1,13 +1,7 @@
 // The files that say what a bundle holds. All are worked out from the wheels and the resolution, and hold no date.
 import path from "node:path";
 import { present } from "../../../../shared/collections";
-import {
-  type Dependency,
-  hasNoHash,
-  type Resolution,
-  type ResolvedPackage,
-  type WheelFile,
-} from "../../../../shared/model";
+import { bareEdge, hasNoHash, type Resolution, type ResolvedPackage, type WheelFile } from "../../../../shared/model";
 import type { Target } from "../../../../shared/packaging";
 import { packageListCsv, packageListMarkdown, toPylock, toRequirementsText } from "../../../../shared/reports";
 import { inert, someOf } from "../../../../shared/text";
@@ -56,16 +50,9 @@ function pinsOf(
       tied: each.tied && !isWheelhouse && !each.file?.url.startsWith("file:"),
     }),
   );
-  const edge = (from: string | null, to: string): Dependency => ({
-    from,
-    to,
-    requirement: to,
-    specifier: "",
-    state: "met",
-  });
   const dependencies = [
-    ...wheels.flatMap(({ entry }) => (entry.requested ? edge(null, entry.name) : [])),
-    ...wheels.flatMap(({ entry }) => entry.dependencies.map((to) => edge(entry.name, to))),
+    ...wheels.flatMap(({ entry }) => (entry.requested ? bareEdge(null, entry.name) : [])),
+    ...wheels.flatMap(({ entry }) => entry.dependencies.map((to) => bareEdge(entry.name, to))),
   ];
   const locked = withoutLocalPaths(withoutAnySecrets({ ...resolution, packages, dependencies }));
   // A 32-bit Python reports the machine of the Windows that it runs on.

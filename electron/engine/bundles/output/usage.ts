@@ -9,17 +9,18 @@ import { terminalScript } from "../portable/terminal";
 export function usageOf(output: string, top: string, isWindows: boolean, base?: BaseFacts): Made["usage"] {
   const isArchive = ARCHIVE.test(output);
   const folder = isArchive ? top : path.basename(output);
-  const where = isArchive
-    ? `Unpack ${path.basename(output)} on the target. From the same folder,`
-    : "On the target, from the folder that holds it,";
+  const how = isArchive ? "unpack it and run" : "run this in its parent folder";
   const word = (text: string): string => shellWord(text, isWindows);
   if (base) {
     const script = `${isWindows ? ".\\" : "./"}${terminalScript(base).name}`;
-    return { text: `${where} this opens a terminal with its Python:`, command: `cd ${word(folder)}\n${script}` };
+    return {
+      text: `To open a terminal with its Python on the target, ${how}:`,
+      command: `cd ${word(folder)}\n${script}`,
+    };
   }
   const options = `--no-index --find-links ${word(folder)} --require-hashes --no-deps`;
   return {
-    text: `${where} this installs it:`,
+    text: `To install it on the target, ${how}:`,
     command: `pip install ${options} -r ${word(`${folder}/requirements.txt`)}`,
   };
 }
