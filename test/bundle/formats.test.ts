@@ -3,7 +3,6 @@ import path from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { bytesOf, fileOfBytes, TarWriter, withMembers, ZipWriter } from "../../electron/engine/archive";
-import { usageOf } from "../../electron/engine/bundles/output/usage";
 import { parseProject, projectText } from "../../electron/engine/projects";
 import { need, run, scratch } from "../support/context";
 import { sha256 } from "../support/wheels";
@@ -130,11 +129,4 @@ test("comments stay with their targets and flavours when others are removed, cha
       table("flavour", "d", 'drop = ["z"]\n'),
     ].join("\n"),
   );
-});
-
-test("a finished bundle's command starts where it is unpacked, in the target's own shell", () => {
-  const base = { isWindows: true, root: "python", scripts: "python/Scripts" };
-  expect(usageOf("out/a.zip", "My Python", true, base).command).toBe('cd "My Python"\n.\\terminal.cmd');
-  expect(usageOf("out/py", "top", false, { ...base, isWindows: false }).command).toBe("cd py\n./terminal.sh");
-  expect(usageOf("out/a.tar.gz", "top", false).command).toMatch(/--find-links top .* -r top\/requirements.txt$/);
 });

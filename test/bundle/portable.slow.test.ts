@@ -60,6 +60,7 @@ test("a Linux bundle, moved to a path with spaces, imports compiled code and run
     "tool",
   );
   expect(made).toMatchObject({ code: 0, stderr: expect.stringContaining("were left out: python/share/outside") });
+  expect(made.stderr).toMatch(/cd out\n +\.\/terminal\.sh\n/);
   const moved = path.join(cwd, "it's moved hère");
   fs.renameSync(path.join(cwd, "out"), moved);
   fs.rmSync(base, { recursive: true });
@@ -154,7 +155,9 @@ test("a Windows bundle has Windows's wheels, dependencies, layout and launchers"
   expect((await bundle(url, "out")).stderr).toContain("needs its hash");
   expect((await bundle(`${url}#sha256=${"0".repeat(64)}`, "out")).stderr).toContain("has the wrong hash");
   const base = `${url}#sha256=${sha256(EMBEDDABLE)}`;
-  expect((await bundle(base, "out")).stdout).toContain("Python 3.11.9 on Windows x64");
+  const made = await bundle(base, "out");
+  expect(made.stdout).toContain("Python 3.11.9 on Windows x64");
+  expect(made.stderr).toContain(".\\terminal.cmd");
 
   const site = "out/python/Lib/site-packages";
   expect(list(`${site}/markupsafe`)).toContain("_speedups.cp311-win_amd64.pyd");
