@@ -13,13 +13,13 @@ export function Wrapped({ text }: { text: string }): ReactElement {
     if (!span || !isLong) return undefined;
     // A word is broken only where breaking at hyphens would need a third line.
     const observer = new ResizeObserver(() => {
-      span.style.wordBreak = "";
-      if (span.scrollHeight > span.clientHeight + 4) span.style.wordBreak = "break-all";
+      delete span.dataset.tight;
+      if (span.scrollHeight > span.clientHeight + 4) span.dataset.tight = "";
     });
     observer.observe(span);
     return () => {
       observer.disconnect();
-      span.style.wordBreak = "";
+      delete span.dataset.tight;
     };
   }, [text, isLong]);
   const [name, pin] = text.split(/(?===)/);

@@ -79,6 +79,8 @@ test("no list cuts a name short, so the packages of one family can be told apart
   const whole = `[...document.querySelectorAll(".wrapped")].filter((each) => each.scrollHeight <= each.clientHeight + 2).map((each) => each.textContent.replace("==1", ""))`;
   for (const key of ["2", "3", "4"]) {
     await page.keyboard.press(`ControlOrMeta+${key}`);
-    await expect.poll(async () => (await page.evaluate<string[]>(whole)).sort()).toEqual([...names, ...names].sort());
+    await expect
+      .poll(async () => (await page.evaluate<string[]>(whole)).sort(), { message: `view ${key}` })
+      .toEqual([...names, ...names].sort());
   }
 });
