@@ -2,13 +2,7 @@
 import { hierarchy, treemap, treemapSquarify } from "d3-hierarchy";
 import { type SizeGroup, totalBytes } from "../../shared/model";
 import { count } from "../../shared/text";
-
-interface Box {
-  x: number;
-  y: number;
-  width: number;
-  height: number;
-}
+import type { Box } from "../graph/geometry";
 
 export interface Tile extends Box {
   label: string;

@@ -2,6 +2,7 @@ import { Copy } from "lucide-react";
 import type { ReactElement } from "react";
 import type { Planned } from "../../shared/protocol/api";
 import { upgradeMarkdown } from "../../shared/reports";
+import { copy } from "../project/Command";
 import { useStore } from "../store";
 import { Button } from "../ui/Button";
 import { IconButton } from "../ui/IconButton";
@@ -14,15 +15,10 @@ interface Props {
 }
 
 export function PlanActions({ planned: { upgrade, next }, hasMoves, isRunning }: Props): ReactElement {
-  const { applyPlan, previewPlan, attempt, notify } = useStore.getState();
+  const { applyPlan, previewPlan } = useStore.getState();
   const isEnvironment = useStore((state) => state.project?.kind === "environment");
   const isPreviewed = useStore((state) => state.preview?.isUpgrade);
   const isApplicable = useStore(canApply);
-  const copy = (text: string): Promise<void> =>
-    attempt(async () => {
-      await navigator.clipboard.writeText(text);
-      notify({ text: "Copied." });
-    });
   return (
     <>
       <div className="row wrap plan-actions">

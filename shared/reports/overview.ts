@@ -1,6 +1,7 @@
 // An overview's headline facts, in the words that the window and the report share.
 import type { Cap, LicenceKind, Overview, ReleaseAge, Releases, Sizes } from "../model";
 import { count, formatBytes } from "../text";
+import { DAY_MS } from "../time";
 
 export const TOPICS = {
   size: "Size",
@@ -18,7 +19,6 @@ export interface Headline {
 }
 
 const MEASURES: Record<Sizes["measure"], string> = { wheels: "of wheels", files: "to download", disk: "on disk" };
-const DAY_MS = 86_400_000;
 
 const joined = (...parts: (string | false | 0 | null | undefined)[]): string | undefined =>
   parts.filter(Boolean).join(" · ") || undefined;

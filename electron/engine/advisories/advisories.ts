@@ -11,6 +11,7 @@ import {
 import { normalizeName, type Version } from "../../../shared/packaging";
 import { describeAge } from "../../../shared/reports";
 import { compareText } from "../../../shared/text";
+import { DAY_MS } from "../../../shared/time";
 import { type Flaw, HAS_PAGE_AT_OSV, idsOf } from "./flaw";
 import { holds, unionOf, wayOut } from "./spans";
 import type { Copy } from "./store";
@@ -18,7 +19,7 @@ import type { Copy } from "./store";
 type Acceptance = NonNullable<Advisory["accepted"]>;
 
 /** OSV's export changes daily. */
-const OLD_MS = 7 * 86_400_000;
+const OLD_MS = 7 * DAY_MS;
 
 const keyOf = (id: string): string => id.trim().toUpperCase();
 

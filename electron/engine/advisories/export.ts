@@ -6,6 +6,7 @@ import { inMib, LIMITS } from "../../../shared/limits";
 import { counter } from "../../../shared/model";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { inert } from "../../../shared/text";
+import { DAY_MS } from "../../../shared/time";
 import { type ByteSource, readDirectory, readEntry } from "../archive";
 import { parseJson, pauseIfDue } from "../system";
 import { Digest } from "./digest";
@@ -21,7 +22,6 @@ export interface RecordFile {
 
 /** In a ZIP's directory, with a long name. */
 const BYTES_PER_ENTRY = 200;
-const DAY_MS = 86_400_000;
 
 export async function filesInZip(source: ByteSource): Promise<RecordFile[]> {
   if (source.size > LIMITS.advisoryArchiveBytes)

@@ -10,6 +10,7 @@ import { type AdvisoryData, toWarning, type Warning } from "../../../shared/mode
 import { resolveUrl } from "../../../shared/packaging";
 import type { CallOptions } from "../../../shared/protocol/api";
 import { describeAge } from "../../../shared/reports";
+import { DAY_MS } from "../../../shared/time";
 import { withFileSource } from "../archive";
 import type { IndexClient } from "../index";
 import {
@@ -27,7 +28,7 @@ import {
 import { advisoryAddress } from "./address";
 import { DIGEST_FORMAT, Digest } from "./digest";
 
-const FRESH_MS = 86_400_000;
+const FRESH_MS = DAY_MS;
 /** After a failed fetch, an earlier copy is used for this long before the server is tried again. */
 const RETRY_MS = 600_000;
 

@@ -35,7 +35,7 @@ export async function packageFacts({ baseline, problem }: Subject, name: string)
 function toListed(release: Release, target: Target): ListedRelease {
   const { obstacle, version } = release;
   const caveat = obstacle
-    ? describeObstacle(obstacle.reason, obstacle.detail ? [obstacle.detail] : [], true, target)
+    ? describeObstacle(obstacle, target)
     : isYanked(release)
       ? "was yanked"
       : isPrerelease(version)

@@ -83,8 +83,7 @@ async function ownObstacles(
     return [{ kind: "unavailable", text: `${subject} comes only as source, so what it needs was not looked at.` }];
   const content = newest.obstacle ? { obstacle: newest.obstacle } : await catalog.contents.of(project, newest);
   if (content.obstacle) {
-    const { reason, detail } = content.obstacle;
-    const why = describeObstacle(reason, detail ? [detail] : [], true, catalog.target);
+    const why = describeObstacle(content.obstacle, catalog.target);
     return [{ kind: "unavailable", text: `${subject} ${why}.` }];
   }
   const holders: Holder[] = [];

@@ -11,12 +11,12 @@ import {
 } from "../../../shared/model";
 import { compareVersions, isPrerelease, readableSpecifier } from "../../../shared/packaging";
 import { compareText } from "../../../shared/text";
+import { DAY_MS } from "../../../shared/time";
 import { type Catalog, isYanked, type Pick, type Resolved } from "../resolve";
 import { holdersOf } from "./holders";
 import { indexCatalog, newestOf } from "./outdated";
 import type { Subject } from "./subject";
 
-const DAY_MS = 86_400_000;
 /** After so many packages, a solve or a cancellation gets its turn. */
 const BATCH = 48;
 

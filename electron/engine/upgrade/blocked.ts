@@ -200,9 +200,7 @@ export class Blocks {
       blocked.explanation = `${later ? "Every later release on the index has an advisory too." : "The index has no later release."}${partly}`;
     } else {
       const { obstacle } = holds.setting.starting.get(name) ?? {};
-      const own = obstacle
-        ? `It ${describeObstacle(obstacle.reason, obstacle.detail ? [obstacle.detail] : [], true, catalog.target)}. `
-        : "";
+      const own = obstacle ? `It ${describeObstacle(obstacle, catalog.target)}. ` : "";
       const others = later
         ? `No later release ${kind === "runs" ? "runs there" : "has one"} either.`
         : "The index has no later release.";

@@ -129,10 +129,7 @@ class Reasons {
     if (project.direct === project.all) return input("because its URL now holds that version");
     if (!project.kept) return input(`because no index has ${old.text}`);
     const { obstacle } = project.release(lowest(project.kept));
-    if (obstacle)
-      return input(
-        `because ${old.text} ${describeObstacle(obstacle.reason, obstacle.detail ? [obstacle.detail] : [], true, target)}`,
-      );
+    if (obstacle) return input(`because ${old.text} ${describeObstacle(obstacle, target)}`);
     const isConstrained = user.narrowingsOn(name).some(({ specifier }) => !contains(specifier, old));
     return isConstrained ? input(`because a constraint of yours rules out ${old.text}`) : [];
   }

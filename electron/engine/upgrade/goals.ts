@@ -2,9 +2,8 @@ import { groupBy } from "../../../shared/collections";
 import { ParseError, UnknotError } from "../../../shared/errors";
 import type { UpgradeGoals } from "../../../shared/model";
 import { normalizeName, parseRequirement, type Specifier } from "../../../shared/packaging";
+import { DAY_MS } from "../../../shared/time";
 import { conceal } from "../system";
-
-const DAY_MS = 86_400_000;
 
 export interface Goals extends Omit<UpgradeGoals, "packages" | "secure"> {
   /** With an empty specifier, any release will do. */

@@ -96,11 +96,9 @@ export class Planner {
   private async shortenMoves(given: readonly UpgradeHold[]): Promise<void> {
     const { holds, search } = this;
     const noFurther = ({ project, position }: Pick, isStrict: boolean): UpgradeHold => {
-      const side = Math.sign(compareVersions(project.release(position).version, present(holds.startOf(project.name))));
-      const onItsSide = setOf(
-        project.releases,
-        ({ version }) => side * compareVersions(version, present(holds.startOf(project.name))) >= 0,
-      );
+      const start = present(holds.startOf(project.name));
+      const side = Math.sign(compareVersions(project.release(position).version, start));
+      const onItsSide = setOf(project.releases, ({ version }) => side * compareVersions(version, start) >= 0);
       const beyond = side > 0 ? ~between(0, position + 1) : between(0, position);
       return holds.step(project, onItsSide & ~beyond & ~(isStrict ? only(position) : 0n));
     };

@@ -5,6 +5,7 @@ import path from "node:path";
 import { UnknotError } from "../../../../shared/errors";
 import { describeOrigin, type Origin, warningAt } from "../../../../shared/model";
 import { listOf } from "../../../../shared/text";
+import { DAY_MS } from "../../../../shared/time";
 import type { PythonHome } from "../../environments";
 import { readTextFile, statOf } from "../../system";
 import { type InputSource, KEYRING_PROVIDERS, type ProjectData } from "../model/project-schema";
@@ -102,9 +103,7 @@ const UNREAD = ["requirement", "editable", "config-settings", "no-build-isolatio
 /** pip takes a number of days such as P7D, or a moment, which without a zone is in local time. */
 function cutOff(text: string | undefined): string | undefined {
   const days = /^P(\d+)D$/.exec(text ?? "")?.[1];
-  const moment = days
-    ? Date.now() - Number(days) * 86_400_000
-    : Date.parse(text?.replace(/^[\d-]{10}$/, "$&T00:00") ?? "");
+  const moment = days ? Date.now() - Number(days) * DAY_MS : Date.parse(text?.replace(/^[\d-]{10}$/, "$&T00:00") ?? "");
   return Number.isNaN(moment) ? text : new Date(moment - 1).toISOString();
 }
 

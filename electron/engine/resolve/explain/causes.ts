@@ -24,7 +24,7 @@ import type { Project } from "../catalog/project";
 import { highest, isSingle, lowest, type VersionSet } from "../pubgrub/term";
 import { allowedBy, type Reason } from "../solving/reason";
 import { allowedByGroup, type CauseGroup, type Clash } from "./clash";
-import { describeObstacle, describeVersions, publicRules, versionsIn } from "./wording";
+import { describeUnavailability, describeVersions, publicRules, versionsIn } from "./wording";
 
 type Of<Kind> = Extract<Reason, { kind: Kind }>;
 
@@ -237,7 +237,7 @@ function unavailableCause(reasons: Of<"unavailable">[], clash: Clash, { target }
   const details = unique(
     reasons.filter((each) => each.releases & releases).flatMap((each) => each.obstacle.detail || []),
   );
-  const predicate = describeObstacle(obstacle.reason, details, isSingle(releases), target);
+  const predicate = describeUnavailability(obstacle.reason, details, isSingle(releases), target);
   const text = `${project.name} ${describeVersions(project, releases)} ${predicate}.`;
   return {
     kind: "unavailable",

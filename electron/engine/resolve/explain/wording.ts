@@ -4,6 +4,7 @@ import type { Target } from "../../../../shared/packaging";
 import { listOf } from "../../../../shared/text";
 import { publicRule } from "../../system";
 import type { Project } from "../catalog/project";
+import type { Obstacle } from "../catalog/releases";
 import type { ActiveRule } from "../catalog/rulebook";
 import { has, membersOf, type VersionSet } from "../pubgrub/term";
 
@@ -29,8 +30,13 @@ export function describeVersions(project: Project, set: VersionSet): string {
   return parts.length <= MAX_RUNS ? listOf(parts) : `(${all.length} releases from ${all[0]} to ${all.at(-1)})`;
 }
 
-/** Completes a sentence that starts with one release, or with several. */
-export function describeObstacle(
+/** Completes a sentence that starts with one release. */
+export function describeObstacle({ reason, detail }: Obstacle, target: Target): string {
+  return describeUnavailability(reason, detail ? [detail] : [], true, target);
+}
+
+/** The same for one release or for several, each with a detail of its own. */
+export function describeUnavailability(
   reason: Unavailability,
   details: readonly string[],
   isOne: boolean,

@@ -1,13 +1,13 @@
 import { groupBy } from "../../../../shared/collections";
 import { toWarning, type Warning } from "../../../../shared/model";
 import { count } from "../../../../shared/text";
+import { DAY_MS } from "../../../../shared/time";
 import type { Catalog } from "../catalog/catalog";
 import type { Project } from "../catalog/project";
 import { between, has, membersOf, type VersionSet } from "../pubgrub/term";
 import { demandsOf, type Pick, type Solution } from "./solution";
 import type { Solving } from "./solving";
 
-const DAY_MS = 86_400_000;
 /** Where an index gives no upload times, one release stands for this long. */
 const DAYS_PER_RELEASE = 60;
 const WORTH_A_RETRY_DAYS = 120;
